@@ -1,0 +1,40 @@
+"""A min-heap for kernels, in two arrays that the caller owns and makes large enough.
+
+It is 4-ary, which suits Dijkstra's many pushes. There is no decrease-key: push again, and skip stale entries.
+"""
+
+from solvers.kernel import inner
+from solvers.network import Floats, Ints
+
+
+@inner
+def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
+    """Add an entry, and return the new size."""
+    hole = size
+    while hole > 0:
+        parent = (hole - 1) >> 2
+        if keys[parent] <= key:
+            break
+        keys[hole], items[hole] = keys[parent], items[parent]
+        hole = parent
+    keys[hole], items[hole] = key, item
+    return size + 1
+
+
+@inner
+def pop(keys: Floats, items: Ints, size: int) -> int:
+    """Remove the least entry, which the caller has read at position 0, and return the new size."""
+    size -= 1
+    key, item, hole = keys[size], items[size], 0
+    while 4 * hole + 1 < size:
+        child = 4 * hole + 1
+        least = keys[child]
+        for sibling in range(child + 1, min(child + 4, size)):
+            if keys[sibling] < least:
+                child, least = sibling, keys[sibling]
+        if least >= key:
+            break
+        keys[hole], items[hole] = least, items[child]
+        hole = child
+    keys[hole], items[hole] = key, item
+    return size

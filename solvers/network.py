@@ -1,0 +1,76 @@
+"""A road network as arrays. Junctions are numbered from 0; `ids` gives their names."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+
+
+class Arcs(NamedTuple):
+    """The arcs at junction v are `first[v]:first[v + 1]`, sorted by the junction at their other end."""
+
+    first: Ints
+    other: Ints
+    length: Floats
+
+
+def _arcs(size: int, ends: Ints, others: Ints, lengths: Floats) -> Arcs:
+    order = np.lexsort((lengths, others, ends))
+    ends, others, lengths = ends[order], others[order], lengths[order]
+    keep = ends != others
+    keep[1:] &= (ends[1:] != ends[:-1]) | (others[1:] != others[:-1])
+    first = np.searchsorted(ends[keep], np.arange(size + 1)).astype(np.int32)
+    return Arcs(first, others[keep], lengths[keep])
+
+
+class Network:
+    """Of parallel roads the shortest is kept, and loops are dropped. It need not be connected."""
+
+    def __init__(
+        self, ids: Sequence[str], tails: ArrayLike, heads: ArrayLike, lengths: ArrayLike, *, directed: bool
+    ) -> None:
+        self.ids = list(ids)
+        self.index = {name: junction for junction, name in enumerate(self.ids)}
+        self.directed = directed
+        start, end = np.asarray(tails, np.int32), np.asarray(heads, np.int32)
+        metres = np.asarray(lengths, np.float64)
+        if not directed:
+            start, end, metres = np.r_[start, end], np.r_[end, start], np.r_[metres, metres]
+        self.out = _arcs(len(self.ids), start, end, metres)
+        self.into = _arcs(len(self.ids), end, start, metres) if directed else self.out
+
+    @classmethod
+    def from_edges(cls, edges: Iterable[tuple[str, str, float]], *, directed: bool = False) -> "Network":
+        """Junctions are numbered in the order in which the edges name them."""
+        rows = list(edges)
+        ids = list(dict.fromkeys(name for row in rows for name in row[:2]))
+        index = {name: junction for junction, name in enumerate(ids)}
+        tails, heads = [index[row[0]] for row in rows], [index[row[1]] for row in rows]
+        return cls(ids, tails, heads, [row[2] for row in rows], directed=directed)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @property
+    def tails(self) -> Ints:
+        """The junction at which each arc of `out` starts."""
+        return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.out.first))
+
+    def road_length(self, tail: int, head: int) -> float:
+        """The length of the road from one junction straight to another; infinite if there is none."""
+        low, high = self.out.first[tail], self.out.first[tail + 1]
+        at = low + self.out.other[low:high].searchsorted(head)
+        return float(self.out.length[at]) if at < high and self.out.other[at] == head else np.inf
+
+    def path_length(self, path: Sequence[str]) -> float:
+        """The length of a path given as junction ids, as in a leg."""
+        return sum(self.road_length(a, b) for a, b in pairwise(self.index[name] for name in path))
+
+    def names(self, junctions: ArrayLike) -> tuple[str, ...]:
+        """Junction numbers as the ids that a leg lists."""
+        return tuple(map(self.ids.__getitem__, np.asarray(junctions).tolist()))

@@ -1,0 +1,79 @@
+"""The one shape of every answer: routes are what moves, and riders are who or what is on a leg."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+FORMAT = 1
+Status = Literal["optimal", "feasible"]
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A drive without a stop, through two or more junctions. Times are seconds from midnight."""
+
+    path: tuple[str, ...]
+    depart: float
+    arrive: float
+    riders: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Route:
+    """The legs of one carrier, vehicle, truck or group, in order."""
+
+    id: str
+    legs: tuple[Leg, ...]
+
+
+@dataclass(frozen=True)
+class Unserved:
+    """Cargo that is left out, and why. `count` is given for truck loads."""
+
+    id: str
+    reason: str
+    count: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """An answer, with the answer without cooperation as its `baseline` (which has none of its own)."""
+
+    status: Status
+    cost: float
+    routes: tuple[Route, ...]
+    unserved: tuple[Unserved, ...] = ()
+    bound: float | None = None
+    destination: str | None = None
+    stats: dict[str, Any] = field(default_factory=dict)
+    baseline: "Plan | None" = None
+    problem: str = ""
+    method: str = ""
+    seconds: float = 0.0
+
+    @property
+    def unserved_count(self) -> int:
+        """How many parcels or loads are left out."""
+        return sum(1 if entry.count is None else entry.count for entry in self.unserved)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The contents of a plan file."""
+        head = {"format": FORMAT, "problem": self.problem, "method": self.method, "seconds": self.seconds}
+        return head | self._side() | ({"baseline": self.baseline._side()} if self.baseline else {})
+
+    def _side(self) -> dict[str, Any]:
+        side: dict[str, Any] = {"status": self.status, "cost": float(self.cost)}
+        side["bound"] = None if self.bound is None else float(self.bound)
+        if self.destination is not None:
+            side["destination"] = self.destination
+        if self.stats:
+            side["stats"] = self.stats
+        side["routes"] = [{"id": route.id, "legs": [_leg(leg) for leg in route.legs]} for route in self.routes]
+        side["unserved"] = [
+            {"id": entry.id, "reason": entry.reason} | ({} if entry.count is None else {"count": int(entry.count)})
+            for entry in self.unserved
+        ]
+        return side
+
+
+def _leg(leg: Leg) -> dict[str, Any]:
+    return {"path": list(leg.path), "depart": float(leg.depart), "arrive": float(leg.arrive), "with": list(leg.riders)}

@@ -1,0 +1,1 @@
+"""People on their own trips pass parcels on at handoff points."""

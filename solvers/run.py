@@ -1,0 +1,67 @@
+"""From a problem to a checked plan.
+
+Each problem's folder has `solve.py`, with `warm_up(problem, method)` and `solve(problem, method, budget, **options)`,
+and `check.py`, with `check(problem, plan)`. They are imported only when needed.
+"""
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from importlib import import_module
+
+from solvers.budget import Budget, Progress
+from solvers.errors import InputError, InvalidPlan
+from solvers.plan import Plan
+from solvers.problem import Option, Problem
+
+
+def method_options(problem: Problem, method: str, given: Mapping[str, Option]) -> dict[str, Option]:
+    """A method's options, with defaults for those not given."""
+    if method not in problem.methods:
+        raise InputError(f'There is no method "{method}" for {problem.name}. Use one of: {", ".join(problem.methods)}.')
+    defaults = problem.methods[method]
+    for name, value in given.items():
+        if name not in defaults:
+            remedy = f"Use one of: {', '.join(defaults)}." if defaults else "Leave it out: this method has none."
+            raise InputError(f'Method "{method}" has no option "{name}". {remedy}')
+        kind = type(defaults[name])
+        if (type(value) is not kind and (kind, type(value)) != (float, int)) or not value >= 0:
+            wanted = {bool: "true or false", int: "a whole number from 0", float: "a number from 0"}[kind]
+            raise InputError(f'Option "{name}" is {value!r}. Give {wanted}.')
+    return {**defaults, **given}
+
+
+def warm_up(problem: Problem, method: str) -> None:
+    """Import and compile what this method will use on this problem, so that no time limit pays for it."""
+    import_module(f"solvers.{problem.name}.solve").warm_up(problem, method)
+
+
+def check(problem: Problem, plan: Plan) -> None:
+    """Raise InvalidPlan unless the plan and its baseline keep the problem's rules and cost what they say."""
+    if plan.problem not in ("", problem.name):
+        raise InvalidPlan(f'The plan is for the problem "{plan.problem}", but the scenario is "{problem.name}".')
+    import_module(f"solvers.{problem.name}.check").check(problem, plan)
+
+
+def run(
+    problem: Problem,
+    method: str = "auto",
+    *,
+    time_limit: float = 10.0,
+    seed: int = 0,
+    iterations: int | None = None,
+    options: Mapping[str, Option] | None = None,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """Solve a problem and its baseline. Setting `stop` ends the search, and keeps the best plan so far."""
+    chosen = method_options(problem, method, options or {})
+    warm_up(problem, method)
+    budget = Budget(
+        seconds=time_limit, seed=seed, iterations=iterations, stop=stop or threading.Event(), on_progress=on_progress
+    )
+    budget.report(None)
+    plan: Plan = import_module(f"solvers.{problem.name}.solve").solve(problem, method, budget, **chosen)
+    plan = replace(plan, problem=problem.name, method=plan.method or method, seconds=budget.elapsed)
+    check(problem, plan)
+    return plan

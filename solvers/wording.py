@@ -1,0 +1,43 @@
+"""Distances, times and lists as people say them, for messages and reasons."""
+
+import math
+from collections.abc import Sequence
+
+DAY = 86_400
+
+
+def length_text(metres: float) -> str:
+    """'850 m', '1.25 km' or '37.4 km'."""
+    size = abs(metres)
+    if size < 99.95:
+        return f"{round(metres, 1) + 0.0:g} m"
+    if size < 999.5:
+        return f"{metres:.0f} m"
+    return f"{metres / 1000:,.{2 if size < 9995 else 1}f} km"
+
+
+def clock_text(seconds: float, *, exact: bool = False) -> str:
+    """'09:20' or '00:30 the next day'. With `exact`, seconds are rounded up and shown unless they are zero."""
+    whole = math.ceil(seconds - 1e-6) if exact else math.floor(seconds + 1e-6)
+    day, rest = divmod(whole, DAY)
+    text = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if exact and rest % 60 else "")
+    return text if day == 0 else f"{text} the next day" if day == 1 else f"{text} on day {day + 1}"
+
+
+def duration_text(seconds: float) -> str:
+    """'45 s', '12 min' or '2 h 05 min'."""
+    if seconds < 59.5:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def names_text(names: Sequence[str], *, most: int = 6) -> str:
+    """'Ann', 'Ann and Bo', or 'Ann, Bo and 12 more'."""
+    shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def count_text(count: int, noun: str, plural: str = "") -> str:
+    """'1 parcel' or '3 parcels'."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
