@@ -62,9 +62,10 @@ def trace(before: Ints, junction: int) -> list[int]:
     return path
 
 
-def _lanes(searches: int, network: Network) -> list[range]:
-    lanes = LANES if searches > 1 and searches * len(network) >= _WORTH_A_THREAD else 1
-    return [range(lane, searches, lanes) for lane in range(lanes)]
+def lanes(searches: int, network: Network) -> list[range]:
+    """The searches that each thread does: all on one, if they are too few to pay for another."""
+    count = LANES if searches > 1 and searches * len(network) >= _WORTH_A_THREAD else 1
+    return [range(lane, searches, count) for lane in range(count)]
 
 
 def table(network: Network, sources: ArrayLike, targets: ArrayLike) -> Floats:
@@ -76,7 +77,7 @@ def table(network: Network, sources: ArrayLike, targets: ArrayLike) -> Floats:
         for row in lane:
             distances[row] = grow_tree(network.out, int(rows[row]), columns, math.inf)[0][columns]
 
-    side_by_side(fill, _lanes(len(rows), network))
+    side_by_side(fill, lanes(len(rows), network))
     return distances
 
 
@@ -93,5 +94,5 @@ def between(network: Network, pairs: Sequence[tuple[int, int]]) -> list[tuple[fl
             for end in ends[origin]:
                 found[origin, end] = distance.item(end), trace(before, end)[::-1] if distance[end] < math.inf else []
 
-    side_by_side(search, _lanes(len(origins), network))
+    side_by_side(search, lanes(len(origins), network))
     return [found[origin, destination] for origin, destination in pairs]

@@ -1,0 +1,104 @@
+"""A relay problem as arrays: the places where parcels are picked up or put down, and the distances that matter."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.budget import Budget
+from solvers.network import Floats, Ints
+from solvers.problem import TOLERANCE, own_trip_faults, refuse
+from solvers.relay.atlas import Atlas, open_atlas
+from solvers.relay.problem import Relay
+
+
+@dataclass(frozen=True, kw_only=True)
+class Instance:
+    """Carriers and parcels are numbered as in the problem, and places from 0; `junctions` gives each place's junction.
+
+    `distance` has a row and a column for each place, and then one for each carrier: row `home(c)` is from c's origin,
+    and column `home(c)` is to its destination. So a tour is a walk from `home(c)` to `home(c)`. What lies beyond a
+    carrier's `reach` may be infinite in its row, and from one carrier's origin to another's destination means nothing.
+    """
+
+    problem: Relay
+    atlas: Atlas
+    junctions: Ints
+    distance: Floats
+    complete: bool  # False if the time ran out first: then nothing can be carried, and nothing is proven
+    own: Floats  # each carrier's own shortest trip
+    reach: Floats  # the most that each carrier can drive, by its window and its detour limit
+    origin: Ints  # each parcel's place of origin
+    destination: Ints
+    direct: Floats  # each parcel's shortest distance; infinite where there is no road
+    chains: tuple[tuple[int, ...], ...]  # each parcel's origin, dividing points and destination; one place if they meet
+    hubs: Ints  # the relay points that are open to every parcel; none under the paper's rules
+
+    @property
+    def places(self) -> int:
+        return len(self.junctions)
+
+    def home(self, carrier: int) -> int:
+        """A carrier's row and column in `distance`."""
+        return len(self.junctions) + carrier
+
+    @cached_property
+    def in_reach(self) -> NDArray[np.bool_]:
+        """Whether a carrier (a row) can call at a place (a column) on its way."""
+        out, back = self.distance[self.places :, : self.places], self.distance[: self.places, self.places :]
+        return np.asarray(out + back.T <= self.reach[:, None] + TOLERANCE)
+
+
+def dividing_points(path: Sequence[int], along: Floats, count: int) -> list[int]:
+    """The junctions of a path nearest to the marks that cut it into `count` + 1 equal parts, without its ends.
+
+    `along` is the distance to each junction of the path. A tie goes to the earlier junction.
+    """
+    if len(path) < 3 or not count:
+        return []
+    marks = along[-1] * np.arange(1, count + 1) / (count + 1)
+    after = along.searchsorted(marks).clip(1, len(path) - 1)
+    nearest = after - (marks - along[after - 1] <= along[after] - marks)
+    return [path[at] for at in dict.fromkeys(nearest.tolist()) if 0 < at < len(path) - 1]
+
+
+def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = ()) -> Instance:
+    """Measure a problem, and refuse it if a carrier cannot make its own trip. `spare` junctions become places too."""
+    carriers, parcels = problem.carriers, problem.parcels
+    atlas = open_atlas(problem)
+    ways = atlas.ways([(parcel.origin, parcel.destination) for parcel in parcels])
+    place: dict[int, int] = {}
+
+    def number(junctions: Sequence[int]) -> tuple[int, ...]:
+        return tuple(place.setdefault(junction, len(place)) for junction in dict.fromkeys(junctions))
+
+    chains = tuple(
+        number([parcel.origin, *dividing_points(path, along, problem.points_per_parcel), parcel.destination])
+        for parcel, (path, along) in zip(parcels, ways)
+    )
+    hubs: set[int] = set()
+    if problem.rules == "free":
+        hubs.update(number([point.at for point in problem.relay_points]), *(chain[1:-1] for chain in chains))
+    number(spare)
+
+    in_time = np.array([(carrier.latest - carrier.earliest) * carrier.speed for carrier in carriers], np.float64)
+    trips = [(carrier.origin, carrier.destination) for carrier in carriers]
+    distance, complete = atlas.table(list(place), trips, in_time, budget)
+    own = distance.diagonal()[len(place) :].copy()
+    refuse([fault for c, trip in zip(carriers, own.tolist()) for fault in own_trip_faults("carrier", c, trip, c.speed)])
+    return Instance(
+        problem=problem,
+        atlas=atlas,
+        junctions=np.array(list(place), np.int32),
+        distance=distance,
+        complete=complete,
+        own=own,
+        reach=np.maximum(own, np.minimum(in_time, own + [carrier.max_detour for carrier in carriers])),
+        origin=np.array([chain[0] for chain in chains], np.int32),
+        destination=np.array([chain[-1] for chain in chains], np.int32),
+        direct=np.array([along[-1] if path else np.inf for path, along in ways], np.float64),
+        chains=chains,
+        hubs=np.array(sorted(hubs), np.int32),
+    )

@@ -1,0 +1,146 @@
+"""The form in which every relay method answers: who picks up and puts down what, and in which order."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from solvers.plan import Leg, Plan, Route, Status, Unserved
+from solvers.relay.instance import Instance
+from solvers.schedule import earliest_starts
+
+
+class Stop(NamedTuple):
+    """A parcel is picked up or put down at a place."""
+
+    parcel: int
+    place: int
+    pick: bool
+
+
+@dataclass(frozen=True)
+class Tours:
+    """Each carrier's stops in order. A parcel is picked up at most once at any one place."""
+
+    stops: tuple[tuple[Stop, ...], ...]
+    status: Status = "feasible"
+    bound: float | None = None
+
+
+class Totals(NamedTuple):
+    """What the objectives judge. Without prices, income and pay are 0."""
+
+    unserved: int
+    cost: float
+    largest_detour: float
+    income: float
+    pay: float
+
+
+def idle(instance: Instance) -> Tours:
+    """Everyone makes their own trip, and nothing is carried."""
+    return Tours(((),) * len(instance.problem.carriers))
+
+
+def undelivered(instance: Instance, tours: Tours) -> list[int]:
+    """The parcels that have somewhere to go, and that nobody takes."""
+    moved = {stop.parcel for stops in tours.stops for stop in stops}
+    return [parcel for parcel, chain in enumerate(instance.chains) if len(chain) > 1 and parcel not in moved]
+
+
+def totals(instance: Instance, tours: Tours) -> Totals:
+    problem, distance = instance.problem, instance.distance
+    cost = loaded = largest = 0.0
+    for carrier, stops in enumerate(tours.stops):
+        here, aboard, length = instance.home(carrier), 0, 0.0
+        for stop in stops:
+            step = distance.item(here, stop.place)
+            length += step
+            loaded += step if aboard else 0.0
+            here, aboard = stop.place, aboard + (1 if stop.pick else -1)
+        length += distance.item(here, instance.home(carrier))
+        cost += length
+        largest = max(largest, length - instance.own.item(carrier))
+    income = pay = 0.0
+    if prices := problem.prices:
+        moved = sorted({stop.parcel for stops in tours.stops for stop in stops})
+        income = prices.income * sum(problem.parcels[parcel].size * instance.direct.item(parcel) for parcel in moved)
+        unpaid = 0.0 if prices.own_trip_paid else float(instance.own.sum())
+        pay = prices.loaded * loaded + prices.empty * (cost - loaded - unpaid)
+    return Totals(len(undelivered(instance, tours)), cost, largest, income, pay)
+
+
+def rank(instance: Instance, tours: Tours) -> tuple[float, ...]:
+    """Less is better by the problem's objective. It is rounded, so that noise in a sum decides nothing."""
+    total = totals(instance, tours)
+    keys = {
+        "distance": (total.unserved, total.cost),
+        "fairness": (total.unserved, total.largest_detour, total.cost),
+        "profit": (total.pay - total.income, total.unserved, total.cost),
+    }
+    return tuple(round(key, 5) for key in keys[instance.problem.objective])
+
+
+class _Call(NamedTuple):
+    """A carrier's stops in a row at one junction. It puts down as it arrives, and picks up as it leaves."""
+
+    carrier: int
+    junction: int
+    seconds: float  # of the drive that leads here
+    stops: list[Stop]
+
+
+def _calls(instance: Instance, carrier: int, stops: tuple[Stop, ...]) -> list[_Call]:
+    trip, home = instance.problem.carriers[carrier], instance.home(carrier)
+    calls, here = [_Call(carrier, trip.origin, 0.0, [])], home
+    for stop in (*stops, None):
+        there, junction = (stop.place, instance.junctions.item(stop.place)) if stop else (home, trip.destination)
+        if junction != calls[-1].junction:
+            calls.append(_Call(carrier, junction, instance.distance.item(here, there) / trip.speed, []))
+        if stop:
+            calls[-1].stops.append(stop)
+        here = there
+    return calls
+
+
+def _departures(instance: Instance, calls: list[_Call]) -> list[float]:
+    """The earliest time at which each call can end. Raises Deadlock if carriers wait for each other in a ring."""
+    problem = instance.problem
+    ready = [problem.carriers[call.carrier].earliest for call in calls]
+    waits = [(at, at + 1, b.seconds) for at, (a, b) in enumerate(pairwise(calls)) if a.carrier == b.carrier]
+    left = {(stop.parcel, stop.place): at for at, call in enumerate(calls) for stop in call.stops if not stop.pick}
+    for at, call in enumerate(calls):
+        for parcel, place, pick in call.stops:
+            if pick and place == instance.origin[parcel]:
+                ready[at] = max(ready[at], problem.parcels[parcel].earliest)
+            elif pick and (source := left[parcel, place]) != at:
+                waits.append((source - 1, at, calls[source].seconds + problem.handoff_seconds))
+            elif not pick and place == instance.destination[parcel]:
+                ready[at] = max(ready[at], problem.parcels[parcel].deliver_from)
+    return earliest_starts(ready, waits)
+
+
+def to_plan(instance: Instance, tours: Tours, reasons: Mapping[int, str]) -> Plan:
+    """Give tours their streets and their earliest timetable. `reasons` has one for each undelivered parcel."""
+    problem = instance.problem
+    calls = [call for carrier, stops in enumerate(tours.stops) for call in _calls(instance, carrier, stops)]
+    drives = [(a, b, at) for at, (a, b) in enumerate(pairwise(calls)) if a.carrier == b.carrier]
+    paths = instance.atlas.paths([(a.junction, b.junction) for a, b, _ in drives])
+    departures = _departures(instance, calls)
+    legs: list[list[Leg]] = [[] for _ in problem.carriers]
+    aboard: list[int] = []
+    for (start, end, at), path in zip(drives, paths):
+        aboard = aboard if legs[start.carrier] else []
+        for stop in start.stops:
+            (aboard.append if stop.pick else aboard.remove)(stop.parcel)
+        riders = tuple(problem.parcels[parcel].id for parcel in sorted(aboard))
+        leg = Leg(problem.network.names(path), departures[at], departures[at] + end.seconds, riders)
+        legs[start.carrier].append(leg)
+    cost = totals(instance, tours).cost
+    return Plan(
+        status=tours.status,
+        cost=cost,
+        bound=None if tours.bound is None else min(tours.bound, cost),
+        routes=tuple(Route(carrier.id, tuple(own)) for carrier, own in zip(problem.carriers, legs)),
+        unserved=tuple(Unserved(problem.parcels[p].id, reasons[p]) for p in undelivered(instance, tours)),
+    )
