@@ -1,0 +1,67 @@
+"""Bytes to text, in the encodings in which editors and spreadsheets really save."""
+
+import codecs
+import re
+
+from solvers.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),  # begins like the next one, so it comes first
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+# What each reading looks like when it is the wrong one, and how much that counts against it.
+_KANA, _WIDE = "\uff61-\uff9f", "\x80-\uffff"
+_ODD = {
+    "cp1252": (
+        (r"[^\x00-\x7fÀ-ÖØ-öø-ÿ’]", 1),  # signs, where the first bytes of kana and kanji fall
+        (r"(?<![A-Za-z])’|(?<=[A-Za-z])[‘“]", 2),
+        (r"[ƒˆ‰‹˜†‡‚]", 2),
+        (r"(?<=[^\x00-\x7f])[^\x00-\x7f]", 1),
+    ),
+    "cp932": (
+        ("[\x80\ue000-\uf8ff]", 10),  # unassigned
+        (f"(?<![{_WIDE}])[{_KANA}](?![{_WIDE}])", 3),  # a capital with an accent, or a sign
+        (f"(?<=[A-Za-z])[{_WIDE}](?![{_WIDE}])|(?<![{_WIDE}])[{_WIDE}](?=[a-z])", 2),  # one kanji in a Latin word
+    ),
+}
+
+
+def decode_text(data: bytes, name: str) -> str:
+    """Read UTF-8, UTF-16 or UTF-32, else Shift-JIS or Windows-1252, whichever gives the more natural text."""
+    declared = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _bare_utf16(data)
+    text = _decoded(data, declared or "utf-8")
+    if text is None and declared is None:
+        readings = {encoding: found for encoding in _ODD if (found := _decoded(data, encoding)) is not None}
+        if readings:
+            text = readings[min(readings, key=lambda encoding: _oddness(readings[encoding], encoding))]
+    if text is None or "\x00" in text:
+        raise InputError(
+            f'"{name}" is not text in UTF-8, UTF-16, Shift-JIS or Windows-1252, or it is damaged. '
+            "Save it again as UTF-8."
+        )
+    return text.lstrip("\ufeff")
+
+
+def _bare_utf16(data: bytes) -> str | None:
+    """Without a mark, UTF-16 shows in the zero byte beside each digit, comma and line end."""
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    return None if even == odd else "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _oddness(text: str, encoding: str) -> int:
+    sample = " ".join(line[:10_000] for line in text.split("\n", 50_000) if not line.isascii())[:500_000]
+    oddness = sum(weight * len(re.findall(pattern, sample)) for pattern, weight in _ODD[encoding])
+    if encoding == "cp932":  # small letters with accents are the first bytes of the rare kanji
+        oddness += sum(letter.encode("cp932", "replace") >= b"\xe0" for letter in re.findall(f"[{_WIDE}]", sample))
+    return oddness
