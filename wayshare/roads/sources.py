@@ -1,0 +1,52 @@
+"""What a scenario's `network` may be: a bundled map's name, a file's path, or an object."""
+
+import difflib
+import gzip
+import json
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from solvers.errors import InputError
+from wayshare.roads.area import Area
+from wayshare.roads.graphs import area_from_graph
+from wayshare.roads.home import data_folder
+from wayshare.roads.network_json import area_from_dict, shown
+
+__all__ = ["BUNDLED", "area_from_graph", "bundled_area", "open_network"]
+
+BUNDLED: Mapping[str, str] = {"gothenburg": "Gothenburg, Sweden"}
+
+
+def open_network(spec: str | dict[str, Any], folder: Path | None) -> Area:
+    """Paths are relative to `folder`. Without a folder, as for an upload, no file but a bundled map is ever read."""
+    if not isinstance(spec, str):
+        return area_from_dict(spec)
+    if spec.lower() in BUNDLED:
+        return bundled_area(spec.lower())
+    close = difflib.get_close_matches(spec[:50].lower(), BUNDLED, 1)
+    maps = f'Did you mean "{close[0]}"?' if close else f"The bundled maps are: {', '.join(BUNDLED)}."
+    if folder is None:
+        raise InputError(
+            f"The network {shown(spec)} is not a bundled map, and an uploaded scenario cannot name a file. "
+            f'Put the network itself under "network", or open its file on the Areas page. {maps}'
+        )
+    if not _is_file(folder / spec):
+        raise InputError(f"The network {shown(spec)} is neither a bundled map nor a file in {folder}. {maps}")
+    try:
+        return area_from_dict(json.loads((folder / spec).read_bytes()), Path(spec).stem)
+    except (OSError, json.JSONDecodeError, UnicodeError, RecursionError) as error:
+        raise InputError(f"The network {shown(spec)} cannot be read: {error}.") from None
+
+
+@cache
+def bundled_area(name: str) -> Area:
+    return area_from_dict(json.loads(gzip.decompress((data_folder() / "maps" / f"{name}.json.gz").read_bytes())))
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False

@@ -1,0 +1,85 @@
+"""Every edge of a network as it was given, with what only a picture needs: names, classes and bends."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from solvers.network import Floats, Ints
+
+MAJOR = ("motorway", "trunk", "primary")
+MIDDLE = ("secondary", "tertiary")
+
+
+def rank(road_class: str) -> str:
+    """How boldly an OpenStreetMap highway class is drawn."""
+    return "major" if road_class.startswith(MAJOR) else "middle" if road_class.startswith(MIDDLE) else "minor"
+
+
+@dataclass(frozen=True, eq=False)
+class Streets:
+    """Edge e bends at `bends[first_bend[e]:first_bend[e + 1]]` on its way from tail to head."""
+
+    tails: Ints
+    heads: Ints
+    lengths: Floats
+    names: list[str]
+    classes: list[str]
+    first_bend: NDArray[np.int64]
+    bends: Floats
+
+    @classmethod
+    def of(
+        cls,
+        tails: ArrayLike,
+        heads: ArrayLike,
+        lengths: ArrayLike,
+        names: Sequence[str] = (),
+        classes: Sequence[str] = (),
+        shapes: Sequence[Sequence[Sequence[float]]] = (),
+    ) -> "Streets":
+        """From one entry per edge. Names, classes and shapes may each be left out."""
+        metres = np.asarray(lengths, np.float64)
+        blank = [""] * len(metres)
+        first = np.cumsum([0, *map(len, shapes or blank)], dtype=np.int64)
+        bends = np.array([bend for shape in shapes for bend in shape], np.float64).reshape(-1, 2)
+        ends = np.asarray(tails, np.int32), np.asarray(heads, np.int32)
+        return cls(*ends, metres, list(names or blank), list(classes or blank), first, bends)
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    def shape(self, edge: int) -> Floats:
+        return self.bends[self.first_bend[edge] : self.first_bend[edge + 1]]
+
+    def subset(self, edges: NDArray[np.intp], renumbered: NDArray[np.intp] | None = None) -> "Streets":
+        """Only these edges, with junction v called `renumbered[v]`."""
+        counts = np.diff(self.first_bend)[edges]
+        first = np.r_[0, np.cumsum(counts)].astype(np.int64)
+        bends = self.bends[np.repeat(self.first_bend[edges] - first[:-1], counts) + np.arange(first[-1])]
+        tails, heads = self.tails[edges], self.heads[edges]
+        if renumbered is not None:
+            tails, heads = renumbered[tails].astype(np.int32), renumbered[heads].astype(np.int32)
+        chosen = edges.tolist()
+        names, classes = [self.names[edge] for edge in chosen], [self.classes[edge] for edge in chosen]
+        return Streets(tails, heads, self.lengths[edges], names, classes, first, bends)
+
+    def without_reverses(self) -> "Streets":
+        """One edge of those that share their ends and their bends, so that a two-way street is drawn once."""
+        counts, middle = np.diff(self.first_bend), np.zeros((len(self), 2))
+        bent = counts > 0
+        middle[bent] = self.bends[self.first_bend[:-1][bent]] + self.bends[self.first_bend[1:][bent] - 1]
+        keys = np.c_[np.minimum(self.tails, self.heads), np.maximum(self.tails, self.heads), counts, middle]
+        order = np.lexsort(keys.T)
+        fresh = np.ones(len(order), bool)
+        fresh[1:] = (keys[order][1:] != keys[order][:-1]).any(axis=1)
+        return self.subset(np.sort(order[fresh]))
+
+    def polylines(self, points: Floats) -> tuple[Floats, NDArray[np.int64]]:
+        """All edges' corners, ends included, and where each edge's begin."""
+        first = self.first_bend + 2 * np.arange(len(self) + 1)
+        corners, inner = np.empty((first[-1], 2)), np.ones(first[-1], bool)
+        inner[first[:-1]] = inner[first[1:] - 1] = False
+        corners[first[:-1]], corners[first[1:] - 1], corners[inner] = points[self.tails], points[self.heads], self.bends
+        return corners, first
