@@ -1,0 +1,1 @@
+"""What many visitors share: the queue of solves, their drafts and their links. No Streamlit."""

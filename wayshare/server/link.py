@@ -1,0 +1,60 @@
+"""The server's end of a worker process. Nothing here blocks its caller."""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import IO, Any
+
+import psutil
+
+from wayshare.server.packing import receive, send
+
+# Not multiprocessing: its fork is unsafe among threads, and its spawn would run Streamlit's main module again.
+_START = "from wayshare.server.worker import main; main()"
+
+
+class Link:
+    """Starts a worker. `hear` gets each of its messages on a thread of the link's, and last of all "end"."""
+
+    def __init__(self, hear: Callable[[str, Any], None]) -> None:
+        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment
+        )
+        self._outbox: SimpleQueue[tuple[str, object]] = SimpleQueue()
+        threading.Thread(target=self._write, args=[self._process.stdin], daemon=True).start()
+        threading.Thread(target=self._read, args=[self._process.stdout, hear], daemon=True).start()
+
+    def tell(self, kind: str, body: object = None) -> None:
+        self._outbox.put((kind, body))
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    @property
+    def memory(self) -> int:
+        """The bytes that the worker holds."""
+        try:
+            return int(psutil.Process(self._process.pid).memory_info().rss)
+        except psutil.Error:
+            return 0
+
+    def _write(self, pipe: IO[bytes]) -> None:
+        with suppress(OSError), pipe:
+            for kind, body in iter(self._outbox.get, ("end", None)):
+                send(pipe, kind, body)
+
+    def _read(self, pipe: IO[bytes], hear: Callable[[str, Any], None]) -> None:
+        try:
+            with pipe:
+                while (message := receive(pipe))[0] != "end":
+                    hear(*message)
+        finally:
+            self.tell("end")
+            self._process.kill()
+            self._process.wait()
+            hear("end", None)
