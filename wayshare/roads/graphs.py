@@ -8,8 +8,7 @@ from typing import Any
 from solvers.errors import InputError
 from wayshare.roads.area import Area
 from wayshare.roads.network_json import area_from_dict, shown
-
-OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
+from wayshare.roads.tags import OSM_CREDIT
 
 
 def area_from_graph(graph: Any, weight: str = "length") -> Area:

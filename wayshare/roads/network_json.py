@@ -30,14 +30,13 @@ def area_from_dict(data: object, name: str = "") -> Area:
         raise InputError(f'The network is {shown(data)}. Write it as an object: {{"edges": [["a", "b", 4.5]]}}.')
     refuse(_top_faults(data))
     edges, nodes, shops = data["edges"], data.get("nodes") or [], data.get("shops") or []
-    limits.refuse_above(limits.MOST_EDGES, len(edges), "edges")
-    limits.refuse_above(limits.MOST_JUNCTIONS, len(nodes), "junctions")
-    limits.refuse_above(limits.MOST_SHOPS, len(shops), "shops")
+    limits.refuse_network(len(nodes), len(edges))
+    limits.refuse_above(limits.MAX_SHOPS, len(shops), "shops")
     refuse(chain(_node_faults(nodes), _edge_faults(edges)))
     ids = list(dict.fromkeys(chain((node["id"] for node in nodes), (end for edge in edges for end in edge[:2]))))
     if not ids:
         raise InputError('The network has no junctions. List its roads under "edges", such as [["a", "b", 4.5]].')
-    limits.refuse_above(limits.MOST_JUNCTIONS, len(ids), "junctions")
+    limits.refuse_network(len(ids), len(edges))
     given, geographic = _positions(nodes, len(ids))
     index = {junction: number for number, junction in enumerate(ids)}
     streets, notices = _streets(edges, index, geographic=geographic, placed=not np.isnan(given).all())
@@ -162,7 +161,7 @@ def _streets(
     refuse(_detail_faults(details, _on_map if geographic else _on_plane, "[lat, lon]" if geographic else "[x, y]"))
     names, classes = ([detail.get(key) or "" for detail in details] for key in ("name", "class"))
     shapes = [detail.get("shape") or () for detail in details]
-    limits.refuse_above(limits.MOST_POINTS, sum(map(len, shapes)), "bends")
+    limits.refuse_points(sum(map(len, shapes)))
     notices = []
     if unused := sorted(map(shown, set().union(*details) - DETAIL_KEYS)):
         notices.append(f"Of an edge's details only name, class and shape are used, not {', '.join(unused[:6])}.")

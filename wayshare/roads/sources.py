@@ -16,7 +16,7 @@ from wayshare.roads.network_json import area_from_dict, shown
 
 __all__ = ["BUNDLED", "area_from_graph", "bundled_area", "open_network"]
 
-BUNDLED: Mapping[str, str] = {"gothenburg": "Gothenburg, Sweden"}
+BUNDLED: Mapping[str, str] = {"gothenburg": "Gothenburg, Sweden", "coquimbo": "Coquimbo and La Serena, Chile"}
 
 
 def open_network(spec: str | dict[str, Any], folder: Path | None) -> Area:

@@ -1,0 +1,85 @@
+"""The last steps in making a map: keep the part where every trip is possible, thin the bends, attach the shops."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.sparse import csgraph, csr_array
+
+from solvers.errors import InputError
+from solvers.wording import count_text, length_text
+from wayshare.roads import limits
+from wayshare.roads.area import Area, Shop
+
+FARTHEST_SHOP = 300.0  # metres from a junction
+STRAIGHT_ENOUGH = 1e-5  # degrees: about a metre
+
+
+class Site(NamedTuple):
+    """A shop or locker that is not yet on a network."""
+
+    name: str
+    kind: str
+    lat: float
+    lon: float
+
+
+def finished_map(area: Area, sites: Iterable[Site] = ()) -> Area:
+    area = largest_part(area)
+    limits.refuse_network(len(area.ids), len(area.streets))
+    return _with_shops(_thinned(area), list(sites)) if area.geographic else area
+
+
+def largest_part(area: Area) -> Area:
+    """The largest strongly connected part, with a notice of what was dropped."""
+    streets, size = area.streets, len(area.ids)
+    links = csr_array((np.ones(len(streets)), (streets.tails, streets.heads)), shape=(size, size))
+    parts, part_of = csgraph.connected_components(links, directed=area.directed, connection="strong")
+    kept = part_of == np.bincount(part_of).argmax()
+    if kept.sum() < 2:
+        raise InputError(
+            "No two junctions of the map can be reached from each other and back. "
+            "Take a larger area, or check its one-way streets."
+        )
+    if parts == 1:
+        return area
+    inside = np.flatnonzero(kept[streets.tails] & kept[streets.heads])
+    notice = (
+        f"Kept the largest part in which every junction can reach every other: {kept.sum():,} of {size:,} junctions. "
+        f"Dropped {count_text(size - int(kept.sum()), 'junction')} and {count_text(len(streets) - len(inside), 'edge')}"
+        " on islands, on one-way streets with no way back, or cut off at the map's border."
+    )
+    ids = [area.ids[junction] for junction in np.flatnonzero(kept).tolist()]
+    streets = streets.subset(inside, np.cumsum(kept, dtype=np.intp) - 1)
+    return replace(area, ids=ids, streets=streets, given=area.given[kept], notices=(*area.notices, notice))
+
+
+def _thinned(area: Area) -> Area:
+    """Without the bends and decimals that no picture shows. Lengths were measured before, and are kept to 1 cm."""
+    streets = area.streets
+    if np.isnan(area.given).any():
+        return area
+    corners, first = streets.polylines(area.given)
+    lines = shapely.linestrings(corners, indices=np.repeat(np.arange(len(streets)), np.diff(first)))
+    simple = shapely.simplify(lines, STRAIGHT_ENOUGH, preserve_topology=False)
+    corners, owners = shapely.get_coordinates(simple, return_index=True)
+    inner = (np.diff(owners, prepend=-1) == 0) & (np.diff(owners, append=-1) == 0)
+    first = np.searchsorted(owners[inner], np.arange(len(streets) + 1)).astype(np.int64)
+    streets = replace(streets, lengths=streets.lengths.round(2), first_bend=first, bends=corners[inner].round(6))
+    return replace(area, streets=streets, given=area.given.round(6))
+
+
+def _with_shops(area: Area, sites: list[Site]) -> Area:
+    limits.refuse_above(limits.MAX_SHOPS, len(sites), "shops")
+    shops = []
+    for name, kind, lat, lon in sites:
+        junction, metres = area.nearest(lat, lon)
+        if metres <= FARTHEST_SHOP:
+            shops.append(Shop(name, kind, round(lat, 6), round(lon, 6), junction))
+    notices = area.notices
+    if far := len(sites) - len(shops):
+        what = count_text(far, "shop or locker", "shops and lockers")
+        notices += (f"Left out {what} more than {length_text(FARTHEST_SHOP)} from any junction.",)
+    return replace(area, shops=tuple(shops), notices=notices)
