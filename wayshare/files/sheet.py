@@ -13,6 +13,7 @@ from solvers.wording import names_text
 from wayshare.files.cells import Cell, Row, Sheet
 from wayshare.files.limits import MAX_CELLS, MAX_TABLE_BYTES, check_count, check_size
 from wayshare.files.numbers import find_decimal_mark
+from wayshare.files.sheet_writing import unguard_text
 from wayshare.files.text import decode_text
 
 _USUAL_DECIMAL = {"\t": "", ";": ",", "|": "", ",": "."}  # by separator; the first wins a tie
@@ -73,7 +74,7 @@ def _rows(text: str, separator: str, name: str) -> list[Row]:
     rows, number = [], 0
     try:
         for number, texts in enumerate(_split(text, separator, strict=True), 1):
-            cells: list[Cell] = [cell.strip() for cell in texts]
+            cells: list[Cell] = [unguard_text(cell.strip()) for cell in texts]
             if any(cells):
                 rows.append(Row(number, cells))
     except csv.Error as error:
