@@ -42,8 +42,17 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls."""
+    return _compile(function)
+
+
+def lean_kernel(function: F) -> F:
+    """A kernel that makes no arrays, nor do its callees. It counts no references, so it compiles and runs faster."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: F, **options: bool) -> F:
     _modules_with_kernels.add(function.__module__)
-    compiled = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     with suppress(RuntimeError):  # no folder can be written, not even the user's cache: compile on each start
         compiled._cache = _Cache(function)
     return cast(F, compiled)
