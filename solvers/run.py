@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from importlib import import_module
+from numbers import Integral, Real
 
 from solvers.budget import Budget, Progress
 from solvers.errors import InputError, InvalidPlan
@@ -29,6 +30,14 @@ def method_options(problem: Problem, method: str, given: Mapping[str, Option]) -
             wanted = {bool: "true or false", int: "a whole number from 0", float: "a number from 0"}[kind]
             raise InputError(f'Option "{name}" is {value!r}. Give {wanted}.')
     return {**defaults, **given}
+
+
+def check_limits(time_limit: float, seed: int = 0, iterations: int | None = None) -> None:
+    if not isinstance(time_limit, Real) or not 0 <= time_limit <= 1e7:
+        raise InputError(f"The time limit is {time_limit!r}. Give a number of seconds from 0 to 10,000,000.")
+    for name, value in (("seed", seed), ("number of iterations", iterations or 0)):
+        if not isinstance(value, Integral) or not 0 <= value < 2**31:
+            raise InputError(f"The {name} is {value!r}. Give a whole number from 0 to {2**31 - 1:,}.")
 
 
 def warm_up(problem: Problem, method: str) -> None:
@@ -56,6 +65,7 @@ def run(
 ) -> Plan:
     """Solve a problem and its baseline. Setting `stop` ends the search, and keeps the best plan so far."""
     chosen = method_options(problem, method, options or {})
+    check_limits(time_limit, seed, iterations)
     warm_up(problem, method)
     budget = Budget(
         seconds=time_limit, seed=seed, iterations=iterations, stop=stop or threading.Event(), on_progress=on_progress

@@ -1,0 +1,26 @@
+"""The command line. Each command is a function named `command` in a module here, with its heavy imports late."""
+
+import sys
+
+import typer
+
+from solvers.errors import InputError
+from wayshare.cli import check, serve, solve
+
+REFUSED = 2
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.callback(invoke_without_command=True)(serve.command)
+for _module in (solve, check):
+    app.command(_module.__name__.rpartition(".")[2])(_module.command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # names that the terminal's code page lacks
+    try:
+        app(prog_name="wayshare")
+    except InputError as refusal:
+        print(refusal, file=sys.stderr)
+        sys.exit(REFUSED)

@@ -1,0 +1,23 @@
+"""`wayshare check`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from solvers.errors import InvalidPlan
+from wayshare.api import check
+
+
+def command(
+    scenario: Annotated[Path, typer.Argument(help="A scenario file.")],
+    plan: Annotated[Path, typer.Argument(help="A plan for it, by any solver.")],
+) -> None:
+    """Check that a plan keeps its scenario's rules and costs what it says. Exits with 1 if not."""
+    try:
+        check(scenario, plan)
+    except InvalidPlan as fault:
+        print(f"The plan is not valid. {fault}", file=sys.stderr)
+        raise typer.Exit(1) from None
+    print("The plan and its baseline are valid, and cost what they say.")

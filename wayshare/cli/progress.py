@@ -1,0 +1,49 @@
+"""Progress on standard error during a long run, and Ctrl-C as the Stop button."""
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from solvers.budget import Progress
+from wayshare.report.progress import progress_text
+
+_QUIET_SECONDS = 2.0
+
+
+@contextmanager
+def watched() -> Iterator[tuple[threading.Event, Callable[[Progress], None]]]:
+    """A stop event that the first Ctrl-C sets, and a receiver of progress. A terminal gets one line, rewritten."""
+    stop, done, live = threading.Event(), threading.Event(), sys.stderr.isatty()
+    latest: tuple[Progress, float] | None = None
+
+    def receive(progress: Progress) -> None:
+        nonlocal latest
+        latest = progress, time.perf_counter() - progress.seconds
+
+    def show() -> None:
+        pause, said = _QUIET_SECONDS, ""
+        while not done.wait(pause):
+            pause, line = 0.25 if live else 5.0, "Compiling the solver. This happens once."
+            if latest:
+                line = progress_text(latest[0], time.perf_counter() - latest[1])
+            if line != said:
+                print(f"\r{line}\x1b[K" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
+            said = line
+        if live and said:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+    def interrupt(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    before, thread = signal.signal(signal.SIGINT, interrupt), threading.Thread(target=show, daemon=True)
+    thread.start()
+    try:
+        yield stop, receive
+    finally:
+        done.set()
+        thread.join()
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,60 @@
+"""`wayshare solve`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from solvers.errors import InputError
+from solvers.problem import Option
+from wayshare.cli.output import check_writable, write_file
+from wayshare.cli.progress import watched
+
+
+def parse_option(text: str) -> tuple[str, Option]:
+    name, _, value = text.partition("=")
+    try:
+        return name.strip(), json.loads(value.lower())
+    except ValueError:
+        raise InputError(f'--option is "{text}". Write NAME=VALUE, with a number, true or false.') from None
+
+
+def command(
+    scenario: Annotated[Path, typer.Argument(help="A scenario file.")],
+    method: Annotated[
+        str, typer.Option(help="auto, exact, heuristic, or one of the problem's paper methods.")
+    ] = "auto",
+    time_limit: Annotated[float, typer.Option(help="Seconds for the plan and its baseline together.")] = 10,
+    seed: Annotated[int, typer.Option(help="Seed of the search.")] = 0,
+    iterations: Annotated[int | None, typer.Option(help="Search this long, so that a seed repeats its plan.")] = None,
+    option: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="An option of the method.")] = None,
+    out: Annotated[Path | None, typer.Option(help="Write the plan to this file.")] = None,
+) -> None:
+    """Solve a scenario, with and without cooperation. Ctrl-C keeps the best plan so far."""
+    from solvers.run import run
+    from wayshare.report.describe import describe
+    from wayshare.report.summary import summary
+    from wayshare.scenario.loader import load_scenario
+
+    if out:
+        check_writable(out, scenario)
+    options = dict(map(parse_option, option or []))
+    loaded = load_scenario(scenario)
+    for notice in loaded.notices:
+        print(notice, file=sys.stderr)
+    with watched() as (stop, on_progress):
+        plan = run(
+            loaded.problem,
+            method,
+            time_limit=time_limit,
+            seed=seed,
+            iterations=iterations,
+            options=options,
+            stop=stop,
+            on_progress=on_progress,
+        )
+    if out:
+        write_file(out, json.dumps(plan.to_dict(), ensure_ascii=False).encode())
+    print(summary(describe(loaded, plan)))

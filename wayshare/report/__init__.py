@@ -1,0 +1,1 @@
+"""A plan as figures, itineraries, pictures and files. No Streamlit."""

@@ -1,0 +1,176 @@
+"""A relay plan in words: detours, handoffs, and each parcel's way."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from solvers.plan import Leg, Plan
+from solvers.relay.problem import Carrier, Parcel, Prices, Relay
+from solvers.wording import clock_text, names_text
+from wayshare.report.stories import Ride, drive_text, place, rides, wait_steps
+from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
+from wayshare.roads.area import Area
+from wayshare.scenario.loader import Scenario
+
+LOOK = Look(
+    together="With relays",
+    apart="Without relays",
+    no_gain="Relays do not help here: the best plan needs no handoff.",
+    cargo="parcel",
+    symbols={"carriers": "person", "parcels": "parcel", "relay_points": "store"},
+    movers=("carriers",),
+    solid="with a parcel",
+    dashed="empty",
+    signs={"handoff": "handoff"},
+)
+
+
+class _Spell(NamedTuple):
+    """A parcel's unbroken time with one carrier."""
+
+    carrier: str
+    first: Leg
+    last: Leg
+
+
+def _spells(journey: list[Ride]) -> list[_Spell]:
+    spells: list[_Spell] = []
+    before = None
+    for carrier, position, leg in journey:
+        if before == (carrier, position - 1):
+            spells[-1] = spells[-1]._replace(last=leg)
+        else:
+            spells.append(_Spell(carrier, leg, leg))
+        before = carrier, position
+    return spells
+
+
+class _Telling:
+    def __init__(self, area: Area, problem: Relay, plan: Plan) -> None:
+        from solvers.paths import between
+
+        self.area, self.problem, self.plan = area, problem, plan
+        self.stores = {area.network.ids[point.at]: point.id for point in problem.relay_points}
+        self.legs = {route.id: route.legs for route in plan.routes}
+        self.spells = {parcel: _spells(journey) for parcel, journey in rides(plan).items()}
+        self.reasons = {entry.id: entry.reason for entry in plan.unserved}
+        trips = (*problem.carriers, *(problem.parcels if problem.prices else ()))
+        ways = between(area.network, [(trip.origin, trip.destination) for trip in trips])
+        self.shortest = {trip.id: way[0] for trip, way in zip(trips, ways)}
+        self.lengths = {name: [area.network.path_length(x.path) for x in legs] for name, legs in self.legs.items()}
+
+    def where(self, junction: str) -> str:
+        return self.stores.get(junction) or place(self.area, junction)
+
+    def detour(self, carrier: Carrier) -> float:
+        return max(sum(self.lengths[carrier.id]) - self.shortest[carrier.id], 0.0)
+
+    def pay(self, carrier: Carrier, prices: Prices) -> float:
+        driven = zip(self.legs[carrier.id], self.lengths[carrier.id])
+        pay = sum(metres * (prices.loaded if leg.riders else prices.empty) for leg, metres in driven)
+        return pay - (0 if prices.own_trip_paid else prices.empty * self.shortest[carrier.id])
+
+    def income(self, parcel: Parcel, prices: Prices) -> float:
+        return 0.0 if parcel.id in self.reasons else prices.income * parcel.size * self.shortest[parcel.id]
+
+    def handoffs(self) -> Iterator[Event]:
+        for parcel, spells in self.spells.items():
+            for giver, taker in pairwise(spells):
+                junction, left, taken = giver.last.path[-1], giver.last.arrive, taker.first.depart
+                text = (
+                    f"{giver.carrier} leaves {parcel} at {self.where(junction)} at {clock_text(left)}, and "
+                    f"{taker.carrier} takes it on at {clock_text(taken)}."
+                )
+                yield Event("handoff", junction, text, (parcel, giver.carrier, taker.carrier), left)
+
+    def carrier_story(self, carrier: Carrier) -> Story:
+        legs, steps = self.legs[carrier.id], []
+        for before, leg, after in zip((None, *legs), legs, (*legs[1:], None)):
+            if before:
+                steps += wait_steps(before.arrive, leg.depart)
+            else:
+                steps.append(Step(leg.depart, f"Set out from {self.where(leg.path[0])}."))
+            for parcel in leg.riders:
+                if not before or parcel not in before.riders:
+                    steps.append(Step(leg.depart, self._pick_text(parcel, leg)))
+            steps.append(Step(leg.depart, f"Go {drive_text(self.area, leg)}{_with(leg)}."))
+            for parcel in leg.riders:
+                if not after or parcel not in after.riders:
+                    steps.append(Step(leg.arrive, self._drop_text(parcel, leg)))
+        steps.append(Step(legs[-1].arrive, "Arrive.") if legs else Step(carrier.earliest, "Stay at home."))
+        figures = [Figure("Detour", self.detour(carrier)), Figure("Distance", sum(self.lengths[carrier.id]))]
+        if prices := self.problem.prices:
+            figures.append(Figure("Pay", self.pay(carrier, prices), "money", "more"))
+        return Story(carrier.id, "carrier", tuple(steps), tuple(figures))
+
+    def _pick_text(self, parcel: str, leg: Leg) -> str:
+        giver = next((a.carrier for a, b in pairwise(self.spells[parcel]) if b.first is leg), None)
+        return f"Pick up {parcel}" + (f", which {giver} left here." if giver else ".")
+
+    def _drop_text(self, parcel: str, leg: Leg) -> str:
+        taker = next((b.carrier for a, b in pairwise(self.spells[parcel]) if a.last is leg), None)
+        return f"Leave {parcel} at {self.where(leg.path[-1])} for {taker}." if taker else f"Deliver {parcel}."
+
+    def parcel_story(self, parcel: Parcel) -> Story:
+        spells, steps = self.spells.get(parcel.id, []), []
+        for spell in spells:
+            start, end = self.where(spell.first.path[0]), self.where(spell.last.path[-1])
+            steps.append(Step(spell.first.depart, f"{spell.carrier} picks it up at {start}."))
+            verb = "delivers it to" if spell is spells[-1] else "leaves it at"
+            moment = max(spell.last.arrive, parcel.deliver_from if spell is spells[-1] else 0)
+            steps.append(Step(moment, f"{spell.carrier} {verb} {end}."))
+        if not spells:
+            reason = self.reasons.get(parcel.id)
+            steps.append(Step(parcel.earliest, f"Not delivered. {reason}" if reason else "It is already there."))
+        figures = (
+            Figure("Delivered", parcel.id not in self.reasons, "count", "more", of=1),
+            Figure("Handoffs", max(len(spells) - 1, 0), "count", "neither"),
+        )
+        return Story(parcel.id, "parcel", tuple(steps), figures)
+
+    def figures(self) -> dict[str, Figure]:
+        problem, detours = self.problem, [self.detour(carrier) for carrier in self.problem.carriers]
+        parcels = len(problem.parcels)
+        figures = {
+            "served": Figure("Parcels delivered", parcels - len(self.reasons), "count", "more", of=parcels),
+            "distance": Figure("Total distance", self.plan.cost, help="Of all carriers, their own trips included."),
+            "detour": Figure("Total detour", sum(detours), help="Beyond each carrier's own shortest trip."),
+            "fairness": Figure("Largest detour", max(detours, default=0.0)),
+        }
+        if prices := problem.prices:
+            income = sum(self.income(parcel, prices) for parcel in problem.parcels)
+            pay = sum(self.pay(carrier, prices) for carrier in problem.carriers)
+            money = {
+                "profit": Figure("Profit", income - pay, "money", "more", help="The operator's income less pay."),
+                "income": Figure("Income", income, "money", "more"),
+                "pay": Figure("Pay", pay, "money", "neither"),
+            }
+            figures = (
+                {"served": figures["served"]} | money | figures if problem.objective == "profit" else figures | money
+            )
+        handoffs = sum(len(spells) - 1 for spells in self.spells.values())
+        return figures | {"handoffs": Figure("Handoffs", handoffs, "count", "neither")}
+
+
+def _with(leg: Leg) -> str:
+    return f" with {names_text(leg.riders)}" if leg.riders else ""
+
+
+def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
+    problem = scenario.problem
+    assert isinstance(problem, Relay)
+    telling = _Telling(scenario.area, problem, plan)
+    figures = telling.figures()
+    return Side(
+        title=LOOK.apart if is_baseline else LOOK.together,
+        plan=plan,
+        figures=tuple(figures.values()),
+        aim=figures[problem.objective],
+        lines=tuple(
+            Line(route.id, leg, route.id, route.id + (_with(leg) or ", empty"), dashed=not leg.riders)
+            for route in plan.routes
+            for leg in route.legs
+        ),
+        events=tuple(telling.handoffs()),
+        stories=(*map(telling.carrier_story, problem.carriers), *map(telling.parcel_story, problem.parcels)),
+    )

@@ -1,0 +1,37 @@
+"""Pieces that the problems' reports share."""
+
+from collections import defaultdict
+
+from solvers.plan import Leg, Plan
+from solvers.wording import duration_text, length_text
+from wayshare.report.view import Step
+from wayshare.roads.area import Area
+
+Ride = tuple[str, int, Leg]  # the route, the leg's position in it, and the leg
+
+
+def place(area: Area, junction: str) -> str:
+    """A junction id in words."""
+    return area.place_name(area.network.index[junction])
+
+
+def drive_text(area: Area, leg: Leg) -> str:
+    """'1.20 km to Vasagatan'."""
+    return f"{length_text(area.network.path_length(leg.path))} to {place(area, leg.path[-1])}"
+
+
+def wait_steps(since: float, until: float) -> list[Step]:
+    """A step for a wait that is long enough to notice."""
+    return [Step(since, f"Wait {duration_text(until - since)}.")] if until - since >= 1 else []
+
+
+def rides(plan: Plan) -> dict[str, list[Ride]]:
+    """The legs that name each rider, in order of time."""
+    found: dict[str, list[Ride]] = defaultdict(list)
+    for route in plan.routes:
+        for position, leg in enumerate(route.legs):
+            for rider in leg.riders:
+                found[rider].append((route.id, position, leg))
+    for legs in found.values():
+        legs.sort(key=lambda ride: (ride[2].depart, ride[2].arrive))
+    return found

@@ -1,0 +1,151 @@
+"""The parts from which each problem's scenario model is made.
+
+A validator's message continues a sentence that names the item and the key: '"latest" is ...'.
+A field's `title` and `description` are its label and help wherever it is edited.
+"""
+
+import math
+from collections.abc import Mapping
+from enum import Enum
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo, model_validator
+
+from solvers.errors import InputError
+from solvers.wording import DAY, clock_text
+from wayshare.files.clock import parse_clock
+from wayshare.scenario.places import junction_of
+
+Document = dict[str, Any]  # a scenario as JSON holds it
+LARGEST = 1e10  # of any number in a scenario; beyond it, rounding would exceed a checker's slack
+
+
+class Holds(Enum):
+    """What a field holds, for editors and table readers."""
+
+    TEXT = "text"
+    PLACE = "place"
+    TIME = "time"
+    NUMBER = "number"
+    WHOLE = "whole"
+    FLAG = "flag"
+    CHOICE = "choice"
+    OTHER = "other"
+
+
+class _ClockTime(float):
+    """Seconds that were written as a clock time, and so may mean the next day."""
+
+
+def _time(value: Any) -> float:
+    if isinstance(value, str):
+        try:
+            return _ClockTime(parse_clock(value))
+        except InputError:
+            pass
+    elif isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= LARGEST:
+        return float(value)
+    raise ValueError(f'is {shown(value)}. Give a time such as "08:30", or seconds from midnight.')
+
+
+def shown(value: Any) -> str:
+    """A value as a message quotes it."""
+    text = f'"{value}"' if isinstance(value, str) else str(value)
+    return {"None": "null", "True": "true", "False": "false"}.get(text, text if len(text) <= 80 else text[:77] + "...")
+
+
+def seconds_of(item: Mapping[str, Any], key: str) -> float | None:
+    """One of the times of an item in a document, by the next-day rule; None if it has none that can be read."""
+    try:
+        seconds = _time(item.get(key))
+    except ValueError:
+        return None
+    return _after(seconds, 0.0 if key == "earliest" else seconds_of(item, "earliest") or 0.0)
+
+
+def time_text(seconds: float) -> str:
+    """Seconds as a scenario's clock time. Hours run on past 24, so the day is never in doubt."""
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{second:02}" if second else "")
+
+
+def _after(seconds: float, earliest: float) -> float:
+    return float(seconds) + (DAY if isinstance(seconds, _ClockTime) and seconds < earliest else 0)
+
+
+def _place(value: Any, info: ValidationInfo) -> int:
+    assert info.context, "validate with the area as context"
+    return junction_of(info.context["area"], value)
+
+
+Place = Annotated[int, PlainValidator(_place), Holds.PLACE]
+Time = Annotated[float, PlainValidator(_time), Holds.TIME]
+Amount = Annotated[float, Field(ge=0, le=LARGEST)]
+Positive = Annotated[float, Field(gt=0, le=LARGEST)]
+Speed = Annotated[float, Field(ge=0.01, le=10_000)]
+
+
+class Part(BaseModel):
+    """An object in a scenario. Unknown keys are refused, and a null means the default."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+    noun: ClassVar[str] = "entry"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_nulls(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or None not in data.values():
+            return data
+        fields = cls.model_fields
+        return {k: v for k, v in data.items() if v is not None or k not in fields or fields[k].is_required()}
+
+
+class Window(Part):
+    """Has `earliest` and `latest`. Each of its clock times that is before `earliest` means the next day."""
+
+    earliest: Time = Field(0.0, title="Earliest", description="Starts no sooner than this.")
+    latest: Time = Field(math.inf, title="Latest", description="Arrives no later than this.")
+
+    @model_validator(mode="after")
+    def _roll_over(self) -> Self:
+        for key, value in list(vars(self).items()):
+            if isinstance(value, _ClockTime):
+                vars(self)[key] = _after(value, self.earliest)
+        if self.latest < self.earliest:
+            raise ValueError(
+                f'has "latest" at {clock_text(self.latest, exact=True)}, before its "earliest" of '
+                f"{clock_text(self.earliest, exact=True)}. Change one of them."
+            )
+        return self
+
+
+class Item(Part):
+    """An entry of one of a scenario's lists, with an id that is unique across the scenario."""
+
+    id: str = Field(min_length=1, max_length=200, title="Name")
+
+
+class Travelling(Item):
+    origin: Place = Field(title="From")
+    destination: Place = Field(title="To")
+
+
+class TripItem(Window, Travelling):
+    def trip(self) -> dict[str, Any]:
+        """The arguments of a `solvers.problem.Trip`."""
+        return {key: getattr(self, key) for key in ("id", "origin", "destination", "earliest", "latest")}
+
+
+class ScenarioModel(Part):
+    """The keys that every scenario has. The loader has dealt with the first three."""
+
+    format: int = 1
+    problem: str
+    network: Any = None
+    title: str = Field("", max_length=200)
+    description: str = Field("", max_length=2000)
+    speed_kmh: Speed = Field(30, title="Speed (km/h)", description="How fast everything moves, unless it has its own.")
+
+    def speed(self, own_kmh: float | None = None) -> float:
+        """In metres a second."""
+        return (own_kmh or self.speed_kmh) / 3.6

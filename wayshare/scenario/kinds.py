@@ -1,0 +1,45 @@
+"""The problems that a scenario can pose. Each is a module here, named after it, that holds a `KIND`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from solvers.problem import Problem
+from wayshare.roads.area import Area
+from wayshare.scenario.fields import Document, ScenarioModel
+from wayshare.scenario.knobs import Knob
+from wayshare.scenario.sampler import Sampler
+
+PROBLEMS = ("relay", "confluence", "delegation", "platoon", "trucks")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    """All that the application knows of one problem's input.
+
+    `build(model, area, folder)` makes the solvers' problem; `folder` is None where no file may be read.
+    `draw(sampler, settings, counts)` gives random lists and places, to replace those in the document `settings`;
+    `counts` has a length for each list in `usual_counts`.
+    """
+
+    model: type[ScenarioModel]
+    problem: type[Problem]
+    build: Callable[[Any, Area, Path | None], Problem]
+    draw: Callable[[Sampler, Document, Mapping[str, int]], Document]
+    usual_counts: Mapping[str, int]
+    knobs: tuple[Knob, ...]
+
+
+def kind_of(problem: str) -> Kind:
+    kind: Kind = import_module(f"wayshare.scenario.{problem}").KIND
+    return kind
+
+
+def random_document(document: Document, sampler: Sampler, counts: Mapping[str, int] | None = None) -> Document:
+    """A scenario with this one's settings and random items: as many as `counts` says, or else as it has now."""
+    kind = kind_of(document["problem"])
+    now = {key: len(document.get(key) or ()) for key in kind.usual_counts}
+    settings = {key: value for key, value in document.items() if key not in ("title", "description")}
+    return settings | kind.draw(sampler, settings, {**now, **(counts or {})})

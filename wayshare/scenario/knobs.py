@@ -1,0 +1,69 @@
+"""The settings that a study can vary, and the usual ways in which they change a scenario."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from solvers.errors import InputError
+from wayshare.scenario.fields import Document, seconds_of
+from wayshare.scenario.sampler import Sampler
+
+
+@dataclass(frozen=True)
+class Knob:
+    """`turn(document, value, sampler)` returns a changed copy. `values` are worth trying first."""
+
+    key: str
+    title: str
+    values: tuple[float, ...]
+    turn: Callable[[Document, float, Sampler], Document]
+
+
+def _plain(value: float) -> float:
+    return int(value) if value == int(value) else value
+
+
+def setting(key: str, title: str, *values: float) -> Knob:
+    """Sets a key of the scenario itself."""
+    return Knob(key, title, values, lambda document, value, _: document | {key: _plain(value)})
+
+
+def each(items: str, key: str, title: str, *values: float) -> Knob:
+    """Sets a key of every item in a list."""
+
+    def turn(document: Document, value: float, _: Sampler) -> Document:
+        return document | {items: [item | {key: _plain(value)} for item in document.get(items, [])]}
+
+    return Knob(key, title, values, turn)
+
+
+def count(items: str, title: str, *values: float) -> Knob:
+    """Keeps the first so many of a list, and adds random ones where it has too few."""
+
+    def turn(document: Document, value: float, sampler: Sampler) -> Document:
+        from wayshare.scenario.kinds import random_document
+
+        if value != int(value) or not 0 <= value <= 10_000:
+            raise InputError(f'"{items}" is {value:g}. Give a whole number from 0 to 10,000.')
+        kept = document.get(items, [])[: int(value)]
+        if len(kept) == value:
+            return document | {items: kept}
+        drawn = random_document(document, sampler, {items: int(value)})[items][len(kept) :]
+        return document | {items: kept + [item | {"id": f"{item['id']} (added)"} for item in drawn]}
+
+    return Knob(items, title, values, turn)
+
+
+def window_scale(*lists: str) -> Knob:
+    """Multiplies the width of every time window, keeping its start."""
+
+    def widen(item: Document, scale: float) -> Document:
+        earliest, latest = seconds_of(item, "earliest") or 0.0, seconds_of(item, "latest")
+        return item if latest is None else item | {"latest": earliest + scale * (latest - earliest)}
+
+    def turn(document: Document, value: float, _: Sampler) -> Document:
+        return document | {key: [widen(item, value) for item in document.get(key, [])] for key in lists}
+
+    return Knob("window_scale", "Width of the time windows (times as wide)", (1, 1.25, 1.5, 2), turn)
+
+
+SPEED = setting("speed_kmh", "Speed (km/h)", 15, 20, 30, 40)

@@ -1,0 +1,80 @@
+"""From a scenario as it is written to a problem that can be solved."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from solvers.errors import InputError
+from solvers.plan import FORMAT
+from solvers.problem import Problem, refuse
+from wayshare.files.json_file import parse_json, read_bytes
+from wayshare.roads.area import Area
+from wayshare.roads.sources import BUNDLED, open_network
+from wayshare.scenario.columns import item_lists
+from wayshare.scenario.fields import Document, shown
+from wayshare.scenario.kinds import PROBLEMS, kind_of
+from wayshare.scenario.messages import explain, suggestion
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A scenario that has been read and found sound. `notices` tell what was changed or left out on the way."""
+
+    document: Document
+    area: Area
+    problem: Problem
+    notices: tuple[str, ...] = ()
+
+
+def check_format(document: Any, noun: str) -> Document:
+    """Refuse what is not a JSON object of a format that this version reads."""
+    if not isinstance(document, dict):
+        raise InputError(f"The {noun} is {shown(document)}. Give a JSON object, in {{ }}.")
+    number = document.get("format", FORMAT)
+    if type(number) is int and number > FORMAT:
+        raise InputError(f"The {noun} has format {number}, and this Wayshare reads format {FORMAT}. Upgrade Wayshare.")
+    if number != FORMAT or isinstance(number, bool):
+        raise InputError(f'The {noun}\'s "format" is {shown(number)}. Write "format": {FORMAT}.')
+    return document
+
+
+def read_scenario(document: Any, *, folder: Path | None = None, area: Area | None = None) -> Scenario:
+    """Check a scenario, and report all its faults at once.
+
+    Files that it names are sought in `folder`; without one, as for an upload, no file is read.
+    An `area` takes the place of its "network".
+    """
+    document = check_format(document, "scenario")
+    name = document.get("problem")
+    if name not in PROBLEMS:
+        found = 'has no "problem"' if name is None else f"poses the unknown problem {shown(name)}"
+        raise InputError(f"The scenario {found}. {suggestion(str(name), PROBLEMS)}")
+    kind = kind_of(name)
+    if area is None:
+        if document.get("network") is None:
+            raise InputError(f'The scenario has no "network". Name a file or a bundled map: {", ".join(BUNDLED)}.')
+        area = open_network(document["network"], folder)
+    faults = _repeated_ids(document)
+    try:
+        model = kind.model.model_validate(document, context={"area": area})
+    except ValidationError as error:
+        raise InputError(*(explain(kind.model, document, found) for found in error.errors()), *faults) from None
+    refuse(faults)
+    return Scenario(document, area, kind.build(model, area, folder))
+
+
+def _repeated_ids(document: Document) -> list[str]:
+    lists = [document.get(key) for key in item_lists(kind_of(document["problem"]).model)]
+    ids = [item.get("id") for items in lists if isinstance(items, list) for item in items if isinstance(item, dict)]
+    return [
+        f"The id {shown(name)} is used {times} times. Give each item a name of its own."
+        for name, times in Counter(name for name in ids if isinstance(name, str)).items()
+        if times > 1
+    ]
+
+
+def load_scenario(path: Path, *, area: Area | None = None) -> Scenario:
+    return read_scenario(parse_json(read_bytes(path), path.name), folder=path.parent, area=area)

@@ -1,0 +1,77 @@
+"""Reading anyone's plan. Keys that Wayshare does not know are passed over, since other solvers may add their own."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from solvers.errors import InputError
+from solvers.plan import Leg, Plan, Route, Status, Unserved
+from wayshare.files.json_file import parse_json, read_bytes
+from wayshare.scenario.fields import shown
+from wayshare.scenario.loader import check_format
+
+_Moment = Annotated[float, Field(ge=-1e15, le=1e15)]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, defer_build=True)
+
+
+class _Leg(_Part):
+    path: list[str]
+    depart: _Moment
+    arrive: _Moment
+    riders: list[str] = Field([], alias="with")
+
+
+class _Route(_Part):
+    id: str
+    legs: list[_Leg]
+
+
+class _Unserved(_Part):
+    id: str
+    reason: str = ""
+    count: int | None = Field(None, ge=1)
+
+
+class _Plan(_Part):
+    status: Status
+    cost: float
+    routes: list[_Route]
+    unserved: list[_Unserved] = []
+    bound: float | None = None
+    destination: str | None = None
+    stats: dict[str, Any] = {}
+    baseline: "_Plan | None" = None
+    problem: str = ""
+    method: str = ""
+    seconds: float = 0.0
+
+    def plan(self) -> Plan:
+        routes = tuple(
+            Route(route.id, tuple(Leg(tuple(x.path), x.depart, x.arrive, tuple(x.riders)) for x in route.legs))
+            for route in self.routes
+        )
+        unserved = tuple(Unserved(entry.id, entry.reason, entry.count) for entry in self.unserved)
+        baseline = self.baseline.plan() if self.baseline else None
+        return Plan(**dict(self) | {"routes": routes, "unserved": unserved, "baseline": baseline})
+
+
+def read_plan(document: Any) -> Plan:
+    try:
+        return _Plan.model_validate(check_format(document, "plan")).plan()
+    except ValidationError as error:
+        messages = []
+        for found in error.errors()[:20]:
+            where = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in found["loc"])[1:]
+            fault = (
+                "is missing. Add it" if found["type"] == "missing" else f"is {shown(found['input'])}. {found['msg']}"
+            )
+            messages.append(f"In the plan, {where} {fault}.")
+        raise InputError(*messages) from None
+
+
+def load_plan(path: Path) -> Plan:
+    return read_plan(parse_json(read_bytes(path), path.name))
