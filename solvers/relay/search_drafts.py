@@ -1,0 +1,109 @@
+"""Whole drafts: to and from tours, and the best parts of two."""
+
+import math
+from itertools import groupby
+
+import numpy as np
+
+from solvers.network import Ints
+from solvers.relay.search_state import Draft, Model
+from solvers.relay.search_timing import splice
+from solvers.relay.tours import Stop, Tours
+
+
+def to_tours(draft: Draft) -> Tours:
+    onward, parcel, place = (draft.nodes[field].tolist() for field in ("next", "parcel", "place"))
+    tours = []
+    for carrier in range(len(draft.carriers)):
+        stops, at = [], onward[2 * carrier]
+        while parcel[at] >= 0:
+            stops.append(Stop(parcel[at], place[at], at % 2 == 0))
+            at = onward[at]
+        tours.append(tuple(stops))
+    return Tours(tuple(tours))
+
+
+def _legs(tours: Tours) -> dict[tuple[int, int], int]:
+    """For each parcel and place where it is picked up, the place where it is next put down."""
+    legs, picked = {}, {}
+    for parcel, place, pick in (stop for stops in tours.stops for stop in stops):
+        if pick:
+            picked[parcel] = place
+        else:
+            legs[parcel, picked[parcel]] = place
+    return legs
+
+
+def from_tours(tours: Tours, model: Model, empty: Draft) -> Draft | None:
+    """The tours as a draft that is yet to be timed; None if a parcel has more legs than a draft has room for."""
+    draft, legs = empty.copy(), _legs(tours)
+    numbers: dict[Stop, int] = {}
+    for parcel in draft.parcels:
+        number, place = int(parcel["number"]), int(parcel["origin"])
+        while (number, place) in legs:
+            at = int(parcel["node"] + 2 * parcel["legs"])
+            numbers[Stop(number, place, True)] = at
+            place = legs.pop((number, place))
+            numbers[Stop(number, place, False)] = at + 1
+            parcel["legs"] += 1
+        if parcel["legs"] > model.most_legs:
+            return None
+    nodes = draft.nodes.view(np.recarray)
+    for carrier, stops in enumerate(tours.stops):
+        after = 2 * carrier
+        for _, call in groupby(stops, lambda stop: stop.place):
+            for stop in sorted(call, key=lambda stop: stop.pick):
+                at, parcel = numbers[stop], draft.parcels[stop.parcel]
+                if stop.pick and stop.place == parcel["origin"]:
+                    terms = -1, parcel["earliest"], parcel["pickup_by"]
+                elif not stop.pick and stop.place == parcel["destination"]:
+                    terms = -1, parcel["deliver_from"], parcel["latest"]
+                else:
+                    terms = at - 1 if stop.pick else at + 1, -math.inf, math.inf
+                splice(nodes, at, after, stop.place, *terms)
+                after = at
+    return draft
+
+
+def _pickups(draft: Draft) -> tuple[Ints, Ints]:
+    """The parcel and the carrier of each leg."""
+    legs = draft.parcels["legs"]
+    parcels = np.repeat(draft.parcels["number"], legs)
+    nth = np.arange(len(parcels)) - np.repeat(legs.cumsum() - legs, legs)
+    return parcels, draft.nodes["carrier"][draft.parcels["node"][parcels] + 2 * nth]
+
+
+def _groups(count: int, ones: Ints, others: Ints) -> Ints:
+    """For each of `count` items, the least item that the pairs join it to."""
+    group = np.arange(count, dtype=np.int32)
+    while (group[ones] != group[others]).any():
+        np.minimum.at(group, np.maximum(group[ones], group[others]), np.minimum(group[ones], group[others]))
+        while (group != (parent := group[group])).any():
+            group = parent
+    return group
+
+
+def blend(model: Model, draft: Draft, other: Draft) -> None:
+    """Give `draft` those parts of `other` that are better.
+
+    The legs of both join parcels and carriers into groups. No leg of either leads out of a group, so each group can be
+    taken from either draft, whatever is done with the rest.
+    """
+    carriers, count = len(draft.carriers), len(draft.carriers) + len(draft.parcels)
+    parcels, takers = (np.concatenate(pair) for pair in zip(_pickups(draft), _pickups(other)))
+    group = _groups(count, parcels + carriers, takers)
+    of_carrier, of_parcel = group[:carriers], group[carriers:]
+    gained = np.sign(other.parcels["legs"]) - np.sign(draft.parcels["legs"])
+    saved = np.bincount(of_carrier, draft.carriers["price"] - other.carriers["price"], count)
+    if model.may_decline:
+        better = saved + np.bincount(of_parcel, gained * draft.parcels["income"], count) > 0
+    else:
+        if model.fair:
+            saved[of_carrier[other.carriers["detour"] > draft.carriers["detour"].max()]] = 0
+            excess = draft.carriers["detour"] > other.carriers["detour"].max()
+            saved[of_carrier[excess]] = math.inf
+        delivered = np.bincount(of_parcel, gained, count)
+        better = (delivered > 0) | ((delivered == 0) & (saved > 0))
+    taken = np.concatenate((better[of_carrier].repeat(2), better[of_parcel].repeat(2 * model.most_legs)))
+    for mine, theirs, chosen in zip(draft, other, (taken, better[of_carrier], better[of_parcel])):
+        mine[chosen] = theirs[chosen]

@@ -1,0 +1,184 @@
+"""What the relay search works on, as arrays of records.
+
+A tour is a linked list of nodes. Carrier c starts at node 2c and ends at node 2c + 1. Each parcel owns a run of nodes
+after those, two for each leg: an even one that picks it up and an odd one that puts it down.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.network import Floats, Ints
+from solvers.relay.instance import Instance
+
+Records = NDArray[Any]
+
+_CARRIERS_AT_A_PLACE = 1024
+_HUBS_OF_A_CARRIER = 96
+_LABELS = 2048
+_TIE_BREAK = 1e-7  # a metre's weight beside money, relative to the highest price
+
+
+def _record(ints: str, floats: str) -> np.dtype[Any]:
+    return np.dtype([(name, "i4") for name in ints.split()] + [(name, "f8") for name in floats.split()], align=True)
+
+
+# `link` is the other half of a handoff, or -1. `step`, `load` and `aboard` are those of the drive to the next node.
+# `early` is the earliest time to go on, and `late` the latest time to arrive that keeps everyone on time.
+NODE = _record("next prev place carrier parcel link aboard", "opens closes step load early late leave_by")
+# A parcel's `size` must fit the `capacity`, and the `bulk` of all aboard must fit the `room`.
+CARRIER = _record("home", "earliest latest pace capacity room own reach detour price")
+# `node` is its first node, `points` the length of its chain, and `legs` 0 while it is undelivered.
+PARCEL = _record(
+    "number origin destination node points legs", "earliest pickup_by deliver_from latest size bulk income"
+)
+NEAR = _record("item", "detour")
+# A way to get a parcel to `place`: the `parent` label's way, and then one more leg.
+LABEL = _record("place parent sibling legs carrier pick_after drop_after", "time price peak")
+TALLY = _record("pending touched pooled labels open stamp", "bar weight blink limit")
+
+
+class Model(NamedTuple):
+    """What never changes.
+
+    `near[first[row]:first[row + 1]]` are the carriers that can call at a place, or in a carrier's row the hubs that it
+    can call at, each with the detour that this call alone would take, least first.
+    """
+
+    distance: Floats
+    first: Ints
+    near: Records
+    chains: Ints
+    most_legs: int
+    handoff: float
+    top_pace: float  # seconds a metre of the fastest carrier
+    rate: float  # the price of a metre
+    surcharge: float  # what a loaded metre costs beyond that
+    fair: bool
+    may_decline: bool
+
+
+class Draft(NamedTuple):
+    """A set of tours with its timetable."""
+
+    nodes: Records
+    carriers: Records
+    parcels: Records
+
+    def copy(self) -> "Draft":
+        return Draft(self.nodes.copy(), self.carriers.copy(), self.parcels.copy())
+
+
+class Desk(NamedTuple):
+    """One thread's scratch space. `tally[0]` has the lengths of its lists, and the terms of the next insertion."""
+
+    tally: Records
+    pending: Ints  # carriers whose times are stale
+    touched: Ints  # carriers that this iteration has changed
+    flags: Ints  # for each carrier, which of those two lists it is in
+    pool: Ints  # parcels that wait to be inserted
+    stack: Ints
+    order: Ints
+    marks: Ints
+    labels: Records
+    label_at: Ints  # each place's newest label
+    keys: Floats
+    items: Ints
+
+
+def _nearest(detours: Floats, most: int) -> Records:
+    """The finite entries of a row, least first."""
+    items = (detours < np.inf).nonzero()[0]
+    if len(items) > most:
+        items = items[detours[items].argpartition(most)[:most]]
+    items = items[detours[items].argsort(kind="stable")]
+    near = np.empty(len(items), NEAR)
+    near["item"], near["detour"] = items, detours[items]
+    return near
+
+
+def _near_lists(instance: Instance, hubs: Ints) -> tuple[Ints, Records]:
+    places, distance = instance.places, instance.distance
+    detours = distance[places:, :places] + distance[:places, places:].T
+    detours -= instance.own[:, None]
+    detours[~instance.in_reach] = np.inf
+    rows = [_nearest(column, _CARRIERS_AT_A_PLACE) for column in np.ascontiguousarray(detours.T)]
+    for row in detours[:, hubs]:
+        rows.append(_nearest(row, _HUBS_OF_A_CARRIER))
+        rows[-1]["item"] = hubs[rows[-1]["item"]]
+    first = np.cumsum([0, *map(len, rows)]).astype(np.int32)
+    near = np.empty(first[-1], NEAR)
+    for start, row in zip(first.tolist(), rows):
+        near[start : start + len(row)] = row
+    return first, near
+
+
+def make_model(instance: Instance, *, relays: bool) -> Model:
+    problem = instance.problem
+    chains = [chain if relays else (chain[0], chain[-1]) for chain in instance.chains]
+    longest = max(map(len, chains))
+    hubs = instance.hubs if relays else instance.hubs[:0]
+    rate, surcharge = 1.0, 0.0
+    if problem.objective == "profit" and (prices := problem.prices):
+        rate = prices.empty + _TIE_BREAK * (max(prices.income, prices.loaded, prices.empty) or 1.0)
+        surcharge = prices.loaded - prices.empty
+    return Model(
+        instance.distance,
+        *_near_lists(instance, hubs),
+        chains=np.array([chain[::-1] + (-1,) * (longest - len(chain)) for chain in chains], np.int32),
+        most_legs=max(longest - 1, min(len(hubs) + 1, max(8, 400 // len(chains)))),
+        handoff=float(problem.handoff_seconds),
+        top_pace=1 / max(carrier.speed for carrier in problem.carriers),
+        rate=float(rate),
+        surcharge=float(surcharge),
+        fair=problem.objective == "fairness",
+        may_decline=problem.objective == "profit",
+    )
+
+
+def empty_draft(instance: Instance, model: Model) -> Draft:
+    """Everyone makes their own trip."""
+    problem, count = instance.problem, len(instance.problem.carriers)
+    paper, income = problem.rules == "paper", problem.prices.income if problem.prices else 0.0
+    carriers = [
+        (instance.home(n), c.earliest, c.latest, 1 / c.speed, c.capacity, 1 if paper else c.capacity, own, reach, 0, 0)
+        for n, (c, own, reach) in enumerate(zip(problem.carriers, instance.own.tolist(), instance.reach.tolist()))
+    ]
+    parcels = [
+        (
+            *(n, chain[0], chain[-1], 2 * (count + n * model.most_legs), 0, 0),
+            *(p.earliest, p.pickup_by, p.deliver_from, p.latest, p.size, 1 if paper else p.size),
+            income * p.size * direct if direct < np.inf else 0.0,
+        )
+        for n, (p, chain, direct) in enumerate(zip(problem.parcels, instance.chains, instance.direct.tolist()))
+    ]
+    nodes = np.zeros(2 * (count + len(parcels) * model.most_legs), NODE)
+    draft = Draft(nodes, np.array(carriers, CARRIER), np.array(parcels, PARCEL))
+    draft.parcels["points"] = (model.chains >= 0).sum(axis=1)
+    ends, numbers = nodes[: 2 * count], np.arange(2 * count)
+    ends["next"] = ends["prev"] = numbers ^ 1
+    ends["carrier"], ends["place"] = numbers // 2, instance.places + numbers // 2
+    ends["parcel"] = ends["link"] = -1
+    ends["early"][::2], ends["opens"], ends["closes"] = draft.carriers["earliest"], -np.inf, np.inf
+    ends["closes"][1::2], ends["leave_by"] = draft.carriers["latest"], np.inf
+    nodes["parcel"][2 * count :] = np.arange(len(parcels)).repeat(2 * model.most_legs)
+    return draft
+
+
+def make_desk(model: Model, draft: Draft) -> Desk:
+    carriers, nodes = len(draft.carriers), len(draft.nodes)
+    return Desk(
+        tally=np.zeros(1, TALLY),
+        pending=np.zeros(carriers, np.int32),
+        touched=np.zeros(carriers, np.int32),
+        flags=np.zeros(carriers, np.int32),
+        pool=np.zeros(len(draft.parcels), np.int32),
+        stack=np.zeros(nodes, np.int32),
+        order=np.zeros(nodes, np.int32),
+        marks=np.zeros(nodes, np.int32),
+        labels=np.zeros(_LABELS, LABEL),
+        label_at=np.full(len(model.distance), -1, np.int32),
+        keys=np.zeros(_LABELS),
+        items=np.zeros(_LABELS, np.int32),
+    )
