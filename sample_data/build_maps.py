@@ -43,7 +43,7 @@ def gothenburg(package: Path) -> nx.MultiDiGraph:
         if geometry["type"] != "LineString" or not is_open(tags, Mode.DRIVE):
             continue
         way = [numbers.setdefault((x, y), len(numbers)) for x, y in geometry["coordinates"]]
-        details = {"highway": tags["highway"], "name": tags.get("name") or tags.get("ref")}
+        details = {"highway": tags["highway"], "name": tags.get("name"), "ref": tags.get("ref")}
         for step in [oneway] if (oneway := direction(tags, Mode.DRIVE)) else [1, -1]:
             graph.add_edges_from(pairwise(way[::step]), **details)
     graph.add_nodes_from((number, {"x": x, "y": y}) for (x, y), number in numbers.items())

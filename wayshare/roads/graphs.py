@@ -8,7 +8,7 @@ from typing import Any
 from solvers.errors import InputError
 from wayshare.roads.area import Area
 from wayshare.roads.network_json import area_from_dict, shown
-from wayshare.roads.tags import OSM_CREDIT
+from wayshare.roads.tags import OSM_CREDIT, street_name
 
 
 def area_from_graph(graph: Any, weight: str = "length") -> Area:
@@ -72,7 +72,8 @@ def _edge(graph: Any, tail: object, head: object, data: dict[str, Any], weight: 
     placed = corners and all(isinstance(value, Real) for value in start)
     if placed and math.dist(start, corners[-1]) < math.dist(start, corners[0]):
         corners.reverse()
-    details = {"name": text_of(data.get("name")), "class": text_of(data.get("highway")), "shape": corners[1:-1]}
+    name = street_name(text_of(data.get("name")), text_of(data.get("ref")))
+    details = {"name": name, "class": text_of(data.get("highway")), "shape": corners[1:-1]}
     return [str(tail), str(head), _number(data[weight]), details]
 
 

@@ -5,6 +5,7 @@ from wayshare.files.limits import MAX_EDGES, MAX_JUNCTIONS
 
 MAX_POINTS = 5_000_000  # junctions and bends together, before a map is simplified
 MAX_SHOPS = 100_000
+MAX_XML_TAGS = 6_000_000  # in GraphML, which is held whole in memory
 LONGEST_ROAD = 1e12
 LARGEST_COORDINATE = 1e12
 

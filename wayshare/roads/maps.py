@@ -80,6 +80,6 @@ def _with_shops(area: Area, sites: list[Site]) -> Area:
             shops.append(Shop(name, kind, round(lat, 6), round(lon, 6), junction))
     notices = area.notices
     if far := len(sites) - len(shops):
-        what = count_text(far, "shop or locker", "shops and lockers")
-        notices += (f"Left out {what} more than {length_text(FARTHEST_SHOP)} from any junction.",)
+        found = count_text(len(sites), "shop or locker", "shops and lockers")
+        notices += (f"Of {found}, left out {far:,} that no junction is within {length_text(FARTHEST_SHOP)} of.",)
     return replace(area, shops=tuple(shops), notices=notices)

@@ -13,6 +13,7 @@ from wayshare.roads.area import Area
 from wayshare.roads.graphs import area_from_graph
 from wayshare.roads.home import data_folder
 from wayshare.roads.network_json import area_from_dict, shown
+from wayshare.roads.readers.any_file import read_area
 
 __all__ = ["BUNDLED", "area_from_graph", "bundled_area", "open_network"]
 
@@ -34,10 +35,7 @@ def open_network(spec: str | dict[str, Any], folder: Path | None) -> Area:
         )
     if not _is_file(folder / spec):
         raise InputError(f"The network {shown(spec)} is neither a bundled map nor a file in {folder}. {maps}")
-    try:
-        return area_from_dict(json.loads((folder / spec).read_bytes()), Path(spec).stem)
-    except (OSError, json.JSONDecodeError, UnicodeError, RecursionError) as error:
-        raise InputError(f"The network {shown(spec)} cannot be read: {error}.") from None
+    return read_area(folder / spec)
 
 
 @cache

@@ -5,6 +5,7 @@ from enum import StrEnum
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 SHOP_TAGS = {"shop": "convenience", "amenity": "parcel_locker"}
+PLACE_KEYS = (*SHOP_TAGS, "vending")
 
 
 class Mode(StrEnum):
@@ -45,9 +46,8 @@ def is_open(tags: Mapping[str, str], mode: Mode) -> bool:
         return False
     if mode is Mode.BIKE and road_class == "footway":
         return tags.get("bicycle") in ("yes", "designated")
-    return road_class not in _BARRED_CLASSES[mode] and not (
-        tags.get("service") in (_BARRED_SERVICES if mode is Mode.DRIVE else {"private"})
-    )
+    services = _BARRED_SERVICES if mode is Mode.DRIVE else {"private"}
+    return road_class not in _BARRED_CLASSES[mode] and tags.get("service") not in services
 
 
 def direction(tags: Mapping[str, str], mode: Mode) -> int:
@@ -59,6 +59,11 @@ def direction(tags: Mapping[str, str], mode: Mode) -> int:
         return int(tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway")
     word = oneway.lower()
     return 1 if word in ("yes", "true", "1", "f", "ft") else -1 if word in ("-1", "reverse", "t", "tf") else 0
+
+
+def street_name(name: str, ref: str) -> str:
+    """A road without a name goes by its number, which alone could be taken for a junction's id."""
+    return name or (f"Route {ref}" if ref[:1].isdigit() else ref)
 
 
 def shop_kind(tags: Mapping[str, str]) -> str:

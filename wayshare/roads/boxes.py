@@ -1,0 +1,66 @@
+"""Boxes on the globe, and which of them may be downloaded."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from solvers.errors import InputError
+from wayshare.roads.geometry import distances
+from wayshare.roads.tags import Mode
+
+MAX_SQUARE_KM = {Mode.DRIVE: 250, Mode.BIKE: 80, Mode.WALK: 50}
+MAX_SIDE_KM = 50
+MIN_SIDE_KM = 0.1
+
+
+class Box(NamedTuple):
+    south: float
+    west: float
+    north: float
+    east: float
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return (self.south + self.north) / 2, (self.west + self.east) / 2
+
+    @property
+    def kilometres(self) -> tuple[float, float]:
+        """Width and height."""
+        lat, lon = self.centre
+        half_width, height = distances([(lat, self.west), (self.south, lon)], [(lat, lon), (self.north, lon)]) / 1000
+        return 2 * float(half_width), float(height)
+
+    def size_text(self) -> str:
+        width, height = self.kilometres
+        return f"{width:,.1f} × {height:,.1f} km ({width * height:,.{0 if width * height >= 10 else 1}f} km²)"
+
+    def check(self, mode: Mode) -> None:
+        """Refuse a box that should not be asked for."""
+        if not (-84 <= self.south < self.north <= 84 and -180 <= self.west < self.east <= 180):
+            raise InputError(
+                f"The box {', '.join(f'{edge:g}' for edge in self)} is not on the map. Give south, west, north and "
+                "east in that order, with latitudes from -84 to 84 and longitudes from -180 to 180."
+            )
+        width, height = self.kilometres
+        if width * height > MAX_SQUARE_KM[mode] or max(width, height) > MAX_SIDE_KM:
+            raise InputError(
+                f"The area is too large to download: {self.size_text()}. The limit for {mode.doing} is "
+                f"{MAX_SQUARE_KM[mode]} km², and {MAX_SIDE_KM} km a side. Take a smaller box, or open an .osm.pbf file."
+            )
+        if min(width, height) < MIN_SIDE_KM:
+            raise InputError(f"The area is too small: {self.size_text()}. Take a box of at least 100 m a side.")
+
+
+class Place(NamedTuple):
+    name: str
+    box: Box
+
+
+PRESETS: Mapping[str, Place] = {
+    # The relay paper's district, between Marutamachi, Kawabata, Kitaoji and Shirakawa streets.
+    "kyoto": Place("Kyoto, the relay paper's district", Box(35.016, 135.7705, 35.044, 135.7945)),
+    "tokyo": Place("Central Tokyo", Box(35.655, 139.725, 35.705, 139.79)),
+    "shibuya": Place("Shibuya, Tokyo", Box(35.6415, 139.6614, 35.6922, 139.7239)),
+    "amsterdam": Place("Central Amsterdam", Box(52.345, 4.855, 52.392, 4.94)),
+    "barcelona": Place("Central Barcelona", Box(41.37, 2.135, 41.412, 2.2)),
+    "manhattan": Place("Lower Manhattan", Box(40.7, -74.02, 40.745, -73.97)),
+}

@@ -1,0 +1,92 @@
+"""Places by name, within Nominatim's usage policy: our own user agent, one request a second, and answers cached."""
+
+import json
+import math
+import threading
+import time
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import requests
+
+from solvers.errors import InputError
+from wayshare.roads import isolated, store
+from wayshare.roads.boxes import Box, Place
+from wayshare.roads.geometry import METRES_PER_DEGREE
+from wayshare.roads.online.service import Service, refuse_if_off, user_agent
+from wayshare.settings import settings
+
+POLICY = "https://operations.osmfoundation.org/policies/nominatim/"
+SILENCE = 10.0  # seconds; a search is over within three times that, its turn included
+PAUSE = 1.0
+MAX_LETTERS = 200
+MAX_ANSWERS = 2000
+LEAST_HALF_SIDE = 1000.0  # metres: an address or a station becomes the district around it
+
+_turn = threading.Lock()
+_last_request = -math.inf
+
+
+def search(words: str, *, silence: float = SILENCE) -> list[Place]:
+    """The best matches first, and at least one. Call it only when the user has turned search on and pressed Search."""
+    query = " ".join(words.split())
+    if not 0 < len(query) <= MAX_LETTERS:
+        raise InputError(f'Type a place\'s name in at most {MAX_LETTERS} letters, such as "Shibuya, Tokyo".')
+    service = Service("Nominatim", settings().nominatim_url, "WAYSHARE_NOMINATIM_URL", silence)
+    path = settings().home / "searches" / f"{store.digest(service.url, query.casefold())}.cache"
+    if (places := _remembered(path)) is None:
+        refuse_if_off()
+        if not _turn.acquire(timeout=silence):
+            raise InputError("Many people are searching just now, and they take turns. Try again in a moment.")
+        try:
+            if (places := _remembered(path)) is None:
+                places = _ask_in_turn(service, query, path)
+        finally:
+            _turn.release()
+    if not places:
+        raise InputError(f'No place called "{query}" was found. Check the spelling, add the country, or draw a box.')
+    return places
+
+
+def _remembered(path: Path) -> list[Place] | None:
+    try:
+        return [Place(name, Box(*box)) for name, box in json.loads(path.read_bytes())]
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+def _ask_in_turn(service: Service, query: str, path: Path) -> list[Place]:
+    """The pause counts from the end of the last request: this process's, or another's by the cache folder's time."""
+    global _last_request
+    since = time.monotonic() - _last_request
+    with suppress(OSError):
+        since = min(since, abs(time.time() - path.parent.stat().st_mtime))
+    time.sleep(max(PAUSE - since, 0))
+    try:
+        places = isolated.call(partial(_ask, service, query), "The search", service.silence + 9)
+    finally:
+        _last_request = time.monotonic()
+    with suppress(OSError):
+        store.write_cached(path, json.dumps(places).encode(), MAX_ANSWERS)
+    return places
+
+
+def _ask(service: Service, query: str) -> list[Place]:
+    question, headers = {"q": query, "format": "json", "limit": "5"}, {"User-Agent": user_agent()}
+    with service.explained():
+        response = requests.get(f"{service.url}/search", question, headers=headers, timeout=service.silence)
+    reply = service.whole_reply(response)
+    try:
+        return [Place(str(match["display_name"]), _box(*map(float, match["boundingbox"]))) for match in reply[:5]]
+    except (KeyError, TypeError, ValueError):
+        raise service.cut_short() from None
+
+
+def _box(south: float, north: float, west: float, east: float) -> Box:
+    if not all(abs(edge) <= 180 for edge in (south, north, west, east)):
+        raise ValueError("not a box")
+    lat, lon = Box(south, west, north, east).centre
+    up = LEAST_HALF_SIDE / METRES_PER_DEGREE
+    across = up / max(math.cos(math.radians(lat)), 0.1)
+    return Box(min(south, lat - up), min(west, lon - across), max(north, lat + up), max(east, lon + across))

@@ -1,0 +1,167 @@
+"""Tells a map file's kind by its contents, since extensions often lie, and imports only the reader that it needs."""
+
+import bz2
+import gzip
+import re
+import shutil
+import tempfile
+import zipfile
+import zlib
+from dataclasses import replace
+from pathlib import Path
+
+from solvers.errors import InputError
+from wayshare.files.json_file import parse_json, read_bytes
+from wayshare.files.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES, MAX_UNPACKED_BYTES, check_size
+from wayshare.files.text import decode_text
+from wayshare.roads.area import Area
+from wayshare.roads.network_json import area_from_dict
+from wayshare.roads.tags import Mode
+
+EXTENSIONS = (
+    "osm",
+    "xml",
+    "bz2",
+    "gz",
+    "pbf",
+    "json",
+    "graphml",
+    "geojson",
+    "gpkg",
+    "zip",
+    "csv",
+    "tsv",
+    "txt",
+    "xlsx",
+)
+KINDS = (
+    "OpenStreetMap data (.osm, .osm.bz2, .osm.pbf, Overpass JSON), GraphML, GeoJSON, a GeoPackage, "
+    "a zipped shapefile, a JSON network, or an edge list or distance matrix"
+)
+_GEOJSON_TYPES = ("FeatureCollection", "Feature", "LineString", "MultiLineString", "Point", "Polygon", "MultiPolygon")
+_MARKS = {
+    "bz2": rb"BZh\d1AY",
+    "gzip": rb"\x1f\x8b",
+    "zip": rb"PK\x03\x04",
+    "gpkg": rb"SQLite format 3\x00",
+    "shp": rb"\x00\x00\x27\x0a",
+    "pbf": rb"\x00\x00..\x0a\x09OSMHeader",
+}
+_TEXT_MARKS = {
+    "json": rb"\s*[{\[]",
+    "osm": rb"\s*(?=<).*<osm[\s>]",
+    "graphml": rb"\s*(?=<).*<graphml",
+    "xml": rb"\s*<[?!a-zA-Z]",
+}
+_ENDING = 4096
+
+
+def read_area(path: Path, mode: Mode = Mode.DRIVE, name: str = "") -> Area:
+    """`mode` chooses the roads of a map that has classes. `name` is the file's, if it is stored under another."""
+    name = name or path.name
+    try:
+        check_size(path.stat().st_size, name)
+        with tempfile.TemporaryDirectory(prefix="wayshare-") as scratch:
+            area = _read(path, Path(scratch), name, mode)
+    except OSError as error:
+        raise InputError(f'"{name}" cannot be read: {error.strerror or error}. Check its name and place.') from None
+    title = re.sub(rf"(\.({'|'.join(EXTENSIONS)}|shp|overpass))+$", "", name, flags=re.IGNORECASE)
+    return area if area.name else replace(area, name=title.encode(errors="replace").decode())
+
+
+def _read(path: Path, scratch: Path, name: str, mode: Mode) -> Area:
+    if (kind := _kind(_head(path))) in ("bz2", "gzip"):
+        path, kind = _unpacked(path, kind, scratch / "unpacked", name)
+    if kind == "json":
+        return _read_json(parse_json(_bytes(path, name), name), name, mode)
+    if kind in ("osm", "pbf"):
+        return _read_osm(path, kind, name, mode)
+    if kind == "graphml":
+        from wayshare.roads.readers.graphml import read_graphml
+
+        return read_graphml(decode_text(_bytes(path, name), name), name)
+    if kind == "table" or (kind == "zip" and _is_workbook(path)):
+        from wayshare.roads.readers.table import read_table
+
+        return read_table(_bytes(path, name, MAX_TABLE_BYTES), name)
+    if kind not in ("zip", "gpkg", "shp"):
+        raise InputError(f'"{name}" is {"empty" if kind == "empty" else "not a map that can be read"}. Use {KINDS}.')
+    from wayshare.roads.readers import gis, lines
+
+    if kind == "zip":
+        return lines.area_from_layers(gis.zipped_layers(path, scratch, name), name, mode)
+    source = path.resolve() if kind == "shp" else Path(shutil.copyfile(path, scratch / "map.gpkg"))
+    return lines.area_from_layers(gis.gdal_layers(source, name), name, mode)
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(1 << 16)
+
+
+def _kind(head: bytes) -> str:
+    letters = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")  # enough to see through UTF-16 and its mark
+    for marks, start in ((_MARKS, head), (_TEXT_MARKS, letters)):
+        for kind, mark in marks.items():
+            if re.match(mark, start, re.DOTALL):
+                return kind
+    if not letters.strip():
+        return "empty"
+    return "binary" if b"\0\0" in head[:200] and not head.startswith((b"\xff\xfe", b"\xd0\xcf")) else "table"
+
+
+def _bytes(path: Path, name: str, limit: int = MAX_FILE_BYTES) -> bytes:
+    check_size(path.stat().st_size, name, limit)
+    return read_bytes(path)
+
+
+def _unpacked(path: Path, packing: str, target: Path, name: str) -> tuple[Path, str]:
+    """Unpack to disk, no further than a file of the kind inside may be long."""
+    try:
+        with bz2.open(path) if packing == "bz2" else gzip.open(path) as packed, target.open("wb") as file:
+            kind = _kind(chunk := packed.read(1 << 16))
+            limit = {"osm": MAX_UNPACKED_BYTES, "table": MAX_TABLE_BYTES}.get(kind, MAX_FILE_BYTES)
+            while chunk and kind not in ("empty", "binary"):
+                file.write(chunk)
+                check_size(file.tell(), name, limit, unpacked=True)
+                chunk = packed.read(1 << 22)
+    except (EOFError, OSError, zlib.error):
+        raise InputError(f'"{name}" is damaged or cut short. Download it again.') from None
+    return target, kind
+
+
+def _is_workbook(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "xl/workbook.xml" in archive.namelist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return False
+
+
+def _read_osm(path: Path, kind: str, name: str, mode: Mode) -> Area:
+    from wayshare.roads.readers import osm
+
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - _ENDING, 0))
+        if kind == "osm" and (remark := re.search(rb"<remark>(.*?)</remark>", file.read(), re.DOTALL)):
+            osm.refuse_remark(remark[1].decode(errors="replace"), f'"{name}"')
+    return osm.read_osm(path, kind, name, mode)
+
+
+def _read_json(document: object, name: str, mode: Mode) -> Area:
+    if isinstance(document, dict) and isinstance(document.get("elements"), list):
+        from wayshare.roads.readers.osm import read_overpass
+
+        return read_overpass(document, name, mode)
+    if isinstance(document, dict) and document.get("type") in _GEOJSON_TYPES:
+        from wayshare.roads.readers import gis, lines
+
+        return lines.area_from_layers(gis.geojson_layers(document, name), name, mode)
+    if isinstance(document, dict) and "problem" in document:
+        raise InputError(f'"{name}" is a scenario or a plan, not a network. Open it as that.')
+    if not isinstance(document, dict) or not document.keys() & {"edges", "nodes", "directed", "format"}:
+        raise InputError(f'"{name}" is JSON, but not a map: it has no "edges", "elements" or "features". Use {KINDS}.')
+    try:
+        return area_from_dict(document)
+    except InputError as error:
+        raise InputError(*(f'"{name}": {message}' for message in error.messages)) from None

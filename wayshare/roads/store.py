@@ -1,0 +1,95 @@
+"""Downloaded areas on disk, so that they open again offline. They are public map data, and all visitors share them.
+
+Nothing that a visitor uploads or types is ever put here.
+"""
+
+import gzip
+import hashlib
+import json
+import os
+import tempfile
+import zlib
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from wayshare.roads.area import Area
+from wayshare.roads.boxes import Box
+from wayshare.roads.network_json import area_from_dict
+from wayshare.roads.tags import Mode
+from wayshare.settings import settings
+
+MAX_AREAS = 100
+_UNREADABLE = (OSError, ValueError, EOFError, LookupError, TypeError, zlib.error)
+
+
+class Saved(NamedTuple):
+    name: str
+    box: Box
+    mode: Mode
+    junctions: int
+    day: str
+
+
+def saved_areas() -> list[Saved]:
+    """The most recently used first. Each file's first line says what it holds, and its second is the network."""
+    found = []
+    for path in _newest_first(_folder()):
+        with suppress(*_UNREADABLE), gzip.open(path) as file:
+            facts = json.loads(file.readline())
+            found.append(
+                Saved(facts["name"], Box(*facts["box"]), Mode(facts["mode"]), facts["junctions"], facts["day"])
+            )
+    return found
+
+
+def load(box: Box, mode: Mode) -> Area | None:
+    """None if it was never saved, or is damaged."""
+    path = _path(box, mode)
+    try:
+        facts, network = map(json.loads, gzip.decompress(path.read_bytes()).splitlines())
+        area = replace(area_from_dict(network), notices=tuple(facts["notices"]))
+    except _UNREADABLE:
+        return None
+    with suppress(OSError):
+        os.utime(path)
+    return area
+
+
+def save(box: Box, mode: Mode, area: Area) -> None:
+    facts = Saved(area.name, box, mode, len(area.ids), date.today().isoformat())._asdict() | {"notices": area.notices}
+    text = "\n".join(json.dumps(part, separators=(",", ":")) for part in (facts, area.to_dict()))
+    write_cached(_path(box, mode), gzip.compress(text.encode(), 3), MAX_AREAS)
+
+
+def write_cached(path: Path, data: bytes, most_files: int) -> None:
+    """Write a file whole or not at all, and delete the oldest in its folder beyond `most_files`."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".", dir=path.parent) as scratch:
+        (whole := Path(scratch) / path.name).write_bytes(data)
+        whole.replace(path)
+    for old in _newest_first(path.parent)[most_files:]:
+        old.unlink(missing_ok=True)
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
+
+
+def _folder() -> Path:
+    return settings().home / "areas"
+
+
+def _path(box: Box, mode: Mode) -> Path:
+    return _folder() / f"{digest([f'{edge:.5f}' for edge in box], mode)}.cache"
+
+
+def _newest_first(folder: Path) -> list[Path]:
+    times = {}
+    with suppress(OSError):
+        for path in folder.glob("*.cache"):
+            with suppress(OSError):
+                times[path] = path.stat().st_mtime_ns
+    return sorted(times, key=times.__getitem__, reverse=True)
