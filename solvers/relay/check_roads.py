@@ -1,0 +1,105 @@
+"""What the checker must know of the roads, found with as few shortest-path searches as it can."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from solvers.network import Floats
+from solvers.problem import TOLERANCE, Trip
+from solvers.relay.problem import Parcel, Relay
+from solvers.replay import Ruler
+
+_LANDMARKS = 12
+_MANY_TRIPS = 100  # from here on, landmarks save more searches than they cost
+
+
+class Survey:
+    def __init__(self, problem: Relay) -> None:
+        self._problem = problem
+        self._open = {point.at for point in problem.relay_points}  # those known so far to be open to all parcels
+        self._own: dict[str, set[int]] = {}
+
+    def has_shorter_way(self, trip: Trip, length: float) -> bool:
+        """Whether the trip can be made in less than `length`."""
+        if length <= 0 or self._at_least(trip.origin, trip.destination) >= length:
+            return False
+        return bool(self._ruler.distances(trip.origin, limit=length)[trip.destination] < length)
+
+    def is_relay_point(self, junction: int, parcel: Parcel, travelled: float) -> bool:
+        """Whether a parcel, which has a way of length `travelled`, may be put down at the junction."""
+        if self._problem.rules == "paper":
+            return junction in self._dividing_points(parcel, travelled)
+        if junction not in self._open:
+            self._open |= self._dividing_points(parcel, travelled)
+        if junction not in self._open:
+            others = [other for other in self._problem.parcels if other.id not in self._own]
+            for other in sorted(others, key=lambda other: self._way_round(other, junction)):
+                self._open |= self._dividing_points(other, math.inf)
+                if junction in self._open:
+                    break
+        return junction in self._open
+
+    def _dividing_points(self, parcel: Parcel, at_most: float) -> set[int]:
+        """Where shortest paths tie, or the junctions nearest to a mark do, every choice counts."""
+        if parcel.id in self._own:
+            return self._own[parcel.id]
+        points = self._own[parcel.id] = set()
+        if count := self._problem.points_per_parcel:
+            ahead = self._ruler.distances(parcel.origin, limit=at_most * (1 + 1e-9) + TOLERANCE)
+            total = ahead.item(parcel.destination)
+            if total < math.inf and (steps := self._shortest_steps(ahead, parcel.destination)):
+                ends = np.array(steps)
+                for mark in total * np.arange(1, count + 1) / (count + 1):
+                    off = ahead[ends] - mark
+                    across = (off[:, 0] <= TOLERANCE) & (off[:, 1] >= -TOLERANCE)
+                    nearest = np.abs(off) <= np.abs(off).min(axis=1, keepdims=True) + TOLERANCE
+                    points.update(ends[across[:, None] & nearest].tolist())
+        points -= {parcel.origin, parcel.destination}
+        return points
+
+    def _shortest_steps(self, ahead: Floats, end: int) -> list[tuple[int, int]]:
+        """The roads that lie on some shortest path to `end`, given each junction's distance from the start."""
+        first, other, length = self._problem.network.into
+        steps, seen, waiting = [], {end}, [end]
+        while waiting:
+            head = waiting.pop()
+            for arc in range(first.item(head), first.item(head + 1)):
+                tail = other.item(arc)
+                if ahead.item(tail) + length.item(arc) <= ahead.item(head) + TOLERANCE:
+                    steps.append((tail, head))
+                    if tail not in seen:
+                        seen.add(tail)
+                        waiting.append(tail)
+        return steps
+
+    def _way_round(self, parcel: Parcel, junction: int) -> float:
+        """Roughly how far the junction is from the nearest of a parcel's marks. It only orders the search."""
+        there, onward = self._at_least(parcel.origin, junction), self._at_least(junction, parcel.destination)
+        direct = self._at_least(parcel.origin, parcel.destination)
+        if not 0 < direct <= there + onward < math.inf:
+            return math.inf
+        piece = direct / (self._problem.points_per_parcel + 1)
+        return there + onward - direct + abs(there - piece * round(there / piece))
+
+    def _at_least(self, origin: int, destination: int) -> float:
+        """By the triangle inequality, a trip is at least as long as it takes one away from any landmark."""
+        if len(self._problem.carriers) + len(self._problem.parcels) < _MANY_TRIPS:
+            return 0.0
+        with np.errstate(invalid="ignore"):
+            return float(np.fmax.reduce(self._landmarks[destination] - self._landmarks[origin], initial=0.0))
+
+    @cached_property
+    def _landmarks(self) -> Floats:
+        """For each junction, its distances from a few far-flung ones, and less its distances to them."""
+        start = (self._problem.carriers or self._problem.parcels)[0].origin
+        nearest, columns = self._ruler.distances(start), []
+        for _ in range(_LANDMARKS):
+            landmark = int(np.where(np.isfinite(nearest), nearest, -1).argmax())
+            columns += [self._ruler.distances(landmark), -self._ruler.distances(landmark, backward=True)]
+            nearest = np.minimum(nearest, columns[-2])
+        return np.column_stack(columns)
+
+    @cached_property
+    def _ruler(self) -> Ruler:
+        return Ruler(self._problem.network)
