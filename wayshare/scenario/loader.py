@@ -17,6 +17,7 @@ from wayshare.scenario.columns import item_lists
 from wayshare.scenario.fields import Document, shown
 from wayshare.scenario.kinds import PROBLEMS, kind_of
 from wayshare.scenario.messages import explain, suggestion
+from wayshare.scenario.tables.named import with_tables
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,12 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     An `area` takes the place of its "network".
     """
     document = check_format(document, "scenario")
+    notices: list[str] = []
+    if "problem" not in document and ("shipments" in document or "jobs" in document):
+        from wayshare.scenario.vroom import from_vroom
+
+        document, notices = from_vroom(document, area)
+        area = None if "network" in document else area
     name = document.get("problem")
     if name not in PROBLEMS:
         found = 'has no "problem"' if name is None else f"poses the unknown problem {shown(name)}"
@@ -57,13 +64,14 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
         if document.get("network") is None:
             raise InputError(f'The scenario has no "network". Name a file or a bundled map: {", ".join(BUNDLED)}.')
         area = open_network(document["network"], folder)
+    document, from_tables = with_tables(document, folder, area)
     faults = _repeated_ids(document)
     try:
         model = kind.model.model_validate(document, context={"area": area})
     except ValidationError as error:
         raise InputError(*(explain(kind.model, document, found) for found in error.errors()), *faults) from None
     refuse(faults)
-    return Scenario(document, area, kind.build(model, area, folder))
+    return Scenario(document, area, kind.build(model, area, folder), (*notices, *from_tables))
 
 
 def _repeated_ids(document: Document) -> list[str]:

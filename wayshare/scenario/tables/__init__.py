@@ -1,0 +1,1 @@
+"""A scenario's lists as CSV and XLSX tables. The columns come from the item models, so every problem has them."""
