@@ -14,9 +14,25 @@ _QUIET_SECONDS = 2.0
 
 
 @contextmanager
+def interruptible() -> Iterator[threading.Event]:
+    """An event that the first Ctrl-C sets. The second ends the process."""
+    stop = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    before = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
 def watched() -> Iterator[tuple[threading.Event, Callable[[Progress], None]]]:
     """A stop event that the first Ctrl-C sets, and a receiver of progress. A terminal gets one line, rewritten."""
-    stop, done, live = threading.Event(), threading.Event(), sys.stderr.isatty()
+    done, live = threading.Event(), sys.stderr.isatty()
     latest: tuple[Progress, float] | None = None
 
     def receive(progress: Progress) -> None:
@@ -35,15 +51,11 @@ def watched() -> Iterator[tuple[threading.Event, Callable[[Progress], None]]]:
         if live and said:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
-    def interrupt(*_: object) -> None:
-        stop.set()
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    before, thread = signal.signal(signal.SIGINT, interrupt), threading.Thread(target=show, daemon=True)
+    thread = threading.Thread(target=show, daemon=True)
     thread.start()
     try:
-        yield stop, receive
+        with interruptible() as stop:
+            yield stop, receive
     finally:
         done.set()
         thread.join()
-        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,115 @@
+"""`wayshare sweep`."""
+
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import closing
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from solvers.errors import InputError
+from solvers.wording import count_text
+from wayshare.cli.output import check_writable
+from wayshare.cli.progress import interruptible
+
+if TYPE_CHECKING:
+    from wayshare.study.rows import Row
+    from wayshare.study.sweep import Run, Sweep, Value
+
+INTERRUPTED = 130
+
+
+def parse_vary(texts: list[str]) -> dict[str, list["Value"]]:
+    from wayshare.study.sweep import parse_value
+
+    vary: dict[str, list[Value]] = {}
+    for text in texts:
+        key, _, values = (part.strip() for part in text.partition("="))
+        if not key or not values:
+            raise InputError(f'--vary is "{text}". Write KEY=VALUES, such as speed_kmh=15,20,30.')
+        vary.setdefault(key, []).extend(parse_value(value) for value in values.split(",") if value.strip())
+    return vary
+
+
+def command(
+    scenario: Annotated[Path, typer.Argument(help="A scenario file.")],
+    out: Annotated[Path, typer.Option(help="The CSV file. If it holds part of this sweep, the sweep goes on.")],
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUES", help="A setting and its values. May be repeated.")
+    ] = None,
+    random: Annotated[int, typer.Option(metavar="N", help="Use N random scenarios like this one.")] = 0,
+    method: Annotated[str, typer.Option(help="As for solve.")] = "auto",
+    time_limit: Annotated[float, typer.Option(help="Seconds for each run.")] = 10,
+    seed: Annotated[int, typer.Option(help="The first seed.")] = 0,
+    iterations: Annotated[int | None, typer.Option(help="Search this long, so that a seed repeats its row.")] = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="Local processes. By default one a core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+) -> None:
+    """Solve a scenario for every combination of some settings, and write a row for each run."""
+    from wayshare.scenario.loader import load_scenario
+    from wayshare.study.rows import FAILED
+    from wayshare.study.sweep import make_sweep
+    from wayshare.study.table import Table
+
+    check_writable(out, scenario)
+    if not vary and not random:
+        raise InputError("There is nothing to sweep. Give --vary KEY=VALUES, or --random N, or both.")
+    if scheduler is not None and not find_spec("distributed"):
+        raise InputError('--scheduler needs Dask. Install Wayshare with its "cluster" extra.')
+    loaded = load_scenario(scenario)
+    sweep = make_sweep(
+        loaded,
+        parse_vary(vary or []),
+        folder=scenario.resolve().parent,
+        random=random,
+        method=method,
+        time_limit=time_limit,
+        seed=seed,
+        iterations=iterations,
+    )
+    table = Table(out, sweep)
+    for notice in loaded.notices:
+        _notify(notice)
+    if table.statuses:
+        _notify(f"Resuming after {count_text(len(table.statuses), 'run')}.")
+    runs = [run for run in sweep.runs() if run.id not in table.statuses]
+    with interruptible() as stop:
+        for row in _rows(sweep, runs, stop, workers, scheduler):
+            table.add(row)
+            _notify(f"{len(table.statuses):,} of {len(sweep):,}: {_row_text(row)}")
+    failures = sum(status == FAILED for status in table.statuses.values())
+    print(f"{out} holds {len(table.statuses):,} of {count_text(len(sweep), 'run')}.")
+    if failures:
+        print(f'{failures:,} failed: the column "error" says why.')
+    if len(table.statuses) < len(sweep):
+        print("Run the same command to go on.")
+        raise typer.Exit(INTERRUPTED)
+
+
+def _rows(
+    sweep: "Sweep", runs: list["Run"], stop: threading.Event, workers: int | None, scheduler: str | None
+) -> Iterator["Row"]:
+    if runs and scheduler is not None:
+        from wayshare.study.cluster import run_on_cluster
+
+        yield from run_on_cluster(sweep, runs, stop, scheduler, _notify)
+    elif runs:
+        from wayshare.server.jobs import JobQueue
+        from wayshare.settings import cores, settings
+        from wayshare.study.local import run_on_queue
+
+        lanes = min(workers or cores(), len(runs))
+        with closing(JobQueue(lanes, lanes, settings().worker_bytes)) as jobs:
+            yield from (row for row, _ in run_on_queue(sweep, runs, stop, jobs, lanes))
+
+
+def _row_text(row: "Row") -> str:
+    values = [f"{key}={value}" for key, value in row.run.values.items()]
+    return f"{', '.join([*values, f'seed {row.run.seed}'])}: {row.status}"
+
+
+def _notify(line: str) -> None:
+    print(line, file=sys.stderr, flush=True)

@@ -1,0 +1,1 @@
+"""What-if studies: sweeps over settings, and comparisons of two results. No Streamlit."""

@@ -1,0 +1,75 @@
+"""A visitor's sweep, which goes on through the server's queue while they look at other pages."""
+
+import pickle
+import threading
+import time
+import zlib
+
+from solvers.plan import Plan
+from wayshare.server.jobs import JobQueue
+from wayshare.study.local import run_on_queue
+from wayshare.study.rows import Row
+from wayshare.study.sweep import Run, Sweep
+
+_PLAN_BYTES = 20_000_000
+
+
+class BackgroundSweep:
+    """It stops when nobody has touched it for `patience` seconds, and `start` goes on from where it stopped."""
+
+    def __init__(self, sweep: Sweep, patience: float = 300.0) -> None:
+        self.sweep, self._patience = sweep, patience
+        self.runs = list(sweep.runs())
+        self._rows: dict[str, Row] = {}
+        self._plans: dict[str, bytes] = {}
+        self._stop, self._touched = threading.Event(), time.monotonic()
+        self._stop.set()
+
+    @property
+    def rows(self) -> list[Row]:
+        """Those that have finished, in the sweep's order."""
+        return [self._rows[run.id] for run in self.runs if run.id in self._rows]
+
+    @property
+    def running(self) -> bool:
+        return not self._stop.is_set()
+
+    def plan(self, run: Run) -> Plan | None:
+        """None if the run failed, or came after the room for plans was used up."""
+        return pickle.loads(zlib.decompress(self._plans[run.id])) if run.id in self._plans else None
+
+    def start(self, jobs: JobQueue) -> None:
+        if not self.running:
+            self.touch()
+            self._stop = threading.Event()
+            threading.Thread(target=self._work, args=[jobs, self._stop], daemon=True).start()
+            threading.Thread(target=self._watch, args=[self._stop], daemon=True).start()
+
+    def touch(self) -> None:
+        self._touched = time.monotonic()
+
+    def stop(self) -> None:
+        self._stop.set()
+
+    def wait(self, seconds: float) -> bool:
+        """Whether it has ended or been stopped, after waiting at most that long."""
+        self.touch()
+        return self._stop.wait(seconds)
+
+    def _work(self, jobs: JobQueue, stop: threading.Event) -> None:
+        runs = [run for run in self.runs if run.id not in self._rows]
+        room = _PLAN_BYTES - sum(map(len, self._plans.values()))
+        lanes = min(max(jobs.workers - 1, 1), 2)  # others' solves need not wait for a sweep
+        try:
+            for row, plan in run_on_queue(self.sweep, runs, stop, jobs, lanes, keep_plans=True):
+                if plan and room > 0:
+                    self._plans[row.run.id] = zlib.compress(pickle.dumps(plan), 1)
+                    room -= len(self._plans[row.run.id])
+                self._rows[row.run.id] = row
+        finally:
+            stop.set()
+
+    def _watch(self, stop: threading.Event) -> None:
+        while not stop.wait(self._patience / 10):
+            if time.monotonic() - self._touched > self._patience:
+                stop.set()

@@ -1,0 +1,92 @@
+"""One run of a sweep, solved, as a row of figures."""
+
+import threading
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from typing import Any
+
+from solvers import run as solving
+from solvers.plan import Plan
+from wayshare.report.describe import look_of
+from wayshare.scenario.columns import item_lists
+from wayshare.scenario.loader import Scenario
+from wayshare.server.worker import explain
+from wayshare.study.sweep import Run, Sweep, Value
+
+FAILED = "failed"
+COLUMNS = (
+    *("seed", "cost", "baseline_cost", "unserved", "baseline_unserved", "status", "seconds"),
+    *("baseline_status", "cargo", "error", "run"),
+)
+
+
+@dataclass(frozen=True)
+class Row:
+    """`cargo` counts the parcels or loads, served or not. A run that failed has only its `error`."""
+
+    run: Run
+    status: str = FAILED
+    error: str = ""
+    cost: float | None = None
+    baseline_cost: float | None = None
+    unserved: int | None = None
+    baseline_unserved: int | None = None
+    seconds: float | None = None
+    baseline_status: str | None = None
+    cargo: int | None = None
+
+    def cells(self) -> list[Value | None]:
+        """The varied values, then `COLUMNS`."""
+        named: dict[str, Any] = vars(self) | {"seed": self.run.seed, "run": self.run.id}
+        return [*self.run.values.values(), *(named[name] for name in COLUMNS)]
+
+
+def header(sweep: Sweep) -> list[str]:
+    return [*sweep.vary, *COLUMNS]
+
+
+def failed(run: Run, messages: Iterable[str]) -> Row:
+    return Row(run, error=" ".join(" ".join(messages).split())[:2000])
+
+
+def solve_run(
+    sweep: Sweep,
+    run: Run,
+    stop: threading.Event,
+    warming: Callable[[str], AbstractContextManager[object]] = nullcontext,
+) -> tuple[Row, Plan | None]:
+    """Whatever goes wrong becomes the row's `error`."""
+    try:
+        scenario = sweep.scenario(run)
+        with warming(scenario.problem.name):
+            solving.warm_up(scenario.problem, sweep.method)
+        plan = solving.run(
+            scenario.problem,
+            sweep.method,
+            time_limit=sweep.time_limit,
+            seed=run.seed,
+            iterations=sweep.iterations,
+            stop=stop,
+        )
+    except Exception as error:
+        return failed(run, explain(error)), None
+    assert plan.baseline, "a checked plan has a baseline"
+    return Row(
+        run,
+        status=plan.status,
+        cost=round(plan.cost, 3),
+        baseline_cost=round(plan.baseline.cost, 3),
+        unserved=plan.unserved_count,
+        baseline_unserved=plan.baseline.unserved_count,
+        seconds=round(plan.seconds, 4),
+        baseline_status=plan.baseline.status,
+        cargo=_cargo(sweep, scenario),
+    ), plan
+
+
+def _cargo(sweep: Sweep, scenario: Scenario) -> int:
+    noun = look_of(scenario.problem.name).cargo
+    lists = [key for key, model in item_lists(sweep.kind.model).items() if model.noun == noun]
+    counts = [item.get("count") for key in lists for item in scenario.document.get(key) or ()]
+    return sum(1 if count is None else count for count in counts)

@@ -1,0 +1,67 @@
+"""A sweep's rows, gathered by the values of its settings."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import NamedTuple
+
+from wayshare.study.rows import FAILED, Row
+from wayshare.study.sweep import Value
+
+
+class Spread(NamedTuple):
+    mean: float
+    low: float
+    high: float
+
+
+def _spread(values: Sequence[float]) -> Spread | None:
+    return Spread(fmean(values), min(values), max(values)) if values else None
+
+
+def like_for_like(row: Row) -> bool:
+    """Whether both sides served as much, without which their costs say nothing about a saving."""
+    return row.status != FAILED and row.unserved == row.baseline_unserved
+
+
+def cost(row: Row, *, baseline: bool) -> float | None:
+    """None unless it may be compared with the other side's."""
+    return (row.baseline_cost if baseline else row.cost) if like_for_like(row) else None
+
+
+def served(row: Row, *, baseline: bool) -> float | None:
+    """The share of the cargo that is served; None if there is no cargo."""
+    left = row.baseline_unserved if baseline else row.unserved
+    return 1 - left / row.cargo if row.cargo and left is not None else None
+
+
+@dataclass(frozen=True)
+class Group:
+    """The runs that have the same values, and differ by their seeds."""
+
+    values: dict[str, Value]
+    rows: list[Row]
+
+    def cost(self, *, baseline: bool) -> Spread | None:
+        return _spread([value for row in self.rows if (value := cost(row, baseline=baseline)) is not None])
+
+    def served(self, *, baseline: bool) -> Spread | None:
+        return _spread([value for row in self.rows if (value := served(row, baseline=baseline)) is not None])
+
+    @property
+    def compared(self) -> int:
+        return sum(map(like_for_like, self.rows))
+
+    @property
+    def saving(self) -> float | None:
+        """As a share of the cost without cooperation, over the runs that are like for like."""
+        together, apart = self.cost(baseline=False), self.cost(baseline=True)
+        return 1 - together.mean / apart.mean if together and apart and apart.mean else None
+
+
+def groups(rows: Iterable[Row]) -> list[Group]:
+    found: dict[tuple[tuple[str, Value], ...], list[Row]] = defaultdict(list)
+    for row in rows:
+        found[tuple(row.run.values.items())].append(row)
+    return [Group(dict(values), members) for values, members in found.items()]
