@@ -67,7 +67,7 @@ def dividing_points(path: Sequence[int], along: Floats, count: int) -> list[int]
 def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = ()) -> Instance:
     """Measure a problem, and refuse it if a carrier cannot make its own trip. `spare` junctions become places too."""
     carriers, parcels = problem.carriers, problem.parcels
-    atlas = open_atlas(problem)
+    atlas = open_atlas(problem, budget)
     ways = atlas.ways([(parcel.origin, parcel.destination) for parcel in parcels])
     place: dict[int, int] = {}
 

@@ -1,0 +1,167 @@
+"""Building a contraction hierarchy (Geisberger, Sanders, Schultes and Delling).
+
+Junctions are removed one at a time, least important first. Where a shortest path ran through a removed junction, a
+shortcut takes its place. Afterwards any two junctions are joined by a shortest path that first climbs and then
+descends in the order of removal.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.budget import Flag
+from solvers.heap import pop, push
+from solvers.kernel import halted, inner, lean_kernel
+from solvers.network import Floats, Ints, Network
+
+Records = NDArray[Any]
+
+_WITNESS_ARCS = 400  # a search for a way round gives up after reaching this many, which only costs a spare shortcut
+# A shortcut stands for the arcs `first` and `second`, which are -1 for a road.
+_ARC = np.dtype(
+    [*((name, "i4") for name in ("tail", "head", "next_out", "next_in", "first", "second")), ("length", "f8")]
+)
+_JUNCTION = np.dtype([*((name, "i4") for name in ("out", "into", "rank", "depth")), ("distance", "f8")])
+
+
+class _Graph(NamedTuple):
+    """Each junction has linked lists of its arcs to and from the junctions that remain."""
+
+    junctions: Records
+    arcs: Records
+    used: Ints  # how many arcs there are
+    keys: Floats
+    items: Ints
+    seen: Ints
+
+
+@inner
+def _join(graph: _Graph, tail: int, head: int, length: float, first: int, second: int) -> None:
+    """Add an arc, in place of any that joins the same junctions."""
+    at = graph.junctions[tail].out
+    while at >= 0 and graph.arcs[at].head != head:
+        at = graph.arcs[at].next_out
+    if at < 0:
+        at = graph.used[0]
+        graph.used[0] += 1
+        graph.arcs[at].next_out, graph.junctions[tail].out = graph.junctions[tail].out, at
+        graph.arcs[at].next_in, graph.junctions[head].into = graph.junctions[head].into, at
+    elif graph.arcs[at].length <= length:
+        return
+    arc = graph.arcs[at]
+    arc.tail, arc.head, arc.length, arc.first, arc.second = tail, head, length, first, second
+
+
+@inner
+def _search_round(graph: _Graph, source: int, avoided: int, limit: float, most: int) -> int:
+    """Give junctions near `source` the length of some way to them. Returns how many are listed in `seen`."""
+    junctions, keys, items = graph.junctions, graph.keys, graph.items
+    junctions[source].distance, keys[0], items[0], graph.seen[0] = 0.0, 0.0, source, source
+    size = seen = len(graph.used)
+    while size:
+        reached, junction = keys[0], junctions[items[0]]
+        size = pop(keys, items, size)
+        at = junction.out if reached == junction.distance else -1
+        while at >= 0:
+            arc = graph.arcs[at]
+            onward, at = reached + arc.length, arc.next_out
+            if onward <= limit and onward < junctions[arc.head].distance and arc.head != avoided:
+                junctions[arc.head].distance, graph.seen[seen] = onward, arc.head
+                size, seen = push(keys, items, size, onward, arc.head), seen + 1
+                if seen == most:
+                    return seen
+    return seen
+
+
+@inner
+def _bypass(graph: _Graph, junction: int, for_real: bool) -> float:
+    """Find the shortcuts that removing a junction takes, and return its importance; infinite if there is no room."""
+    junctions, arcs = graph.junctions, graph.arcs
+    added, removed, longest, at = 0, 0, 0.0, junctions[junction].out
+    while at >= 0:
+        removed, longest, at = removed + 1, max(longest, arcs[at].length), arcs[at].next_out
+    inward = junctions[junction].into
+    while inward >= 0:
+        tail, length = arcs[inward].tail, arcs[inward].length
+        seen = _search_round(
+            graph, tail, junction, length + longest, _WITNESS_ARCS if for_real else _WITNESS_ARCS // 16
+        )
+        at = junctions[junction].out
+        while at >= 0:
+            if junctions[arcs[at].head].distance > length + arcs[at].length:
+                added += 1
+                if graph.used[0] == len(arcs):
+                    return math.inf
+                if for_real:
+                    _join(graph, tail, arcs[at].head, length + arcs[at].length, inward, at)
+            at = arcs[at].next_out
+        for at in range(seen):
+            junctions[graph.seen[at]].distance = math.inf
+        removed, inward = removed + 1, arcs[inward].next_in
+    return float(4 * added / max(removed, 1) + junctions[junction].depth)
+
+
+@inner
+def _detach(graph: _Graph, junction: int) -> None:
+    """Take a junction's arcs out of its neighbours' lists."""
+    junctions, arcs, depth = graph.junctions, graph.arcs, graph.junctions[junction].depth + 1
+    gone = junctions[junction].out
+    while gone >= 0:
+        neighbour = junctions[arcs[gone].head]
+        neighbour.depth, at = max(neighbour.depth, depth), neighbour.into
+        if at == gone:
+            neighbour.into = arcs[gone].next_in
+        else:
+            while arcs[at].next_in != gone:
+                at = arcs[at].next_in
+            arcs[at].next_in = arcs[gone].next_in
+        gone = arcs[gone].next_out
+    gone = junctions[junction].into
+    while gone >= 0:
+        neighbour = junctions[arcs[gone].tail]
+        neighbour.depth, at = max(neighbour.depth, depth), neighbour.out
+        if at == gone:
+            neighbour.out = arcs[gone].next_out
+        else:
+            while arcs[at].next_out != gone:
+                at = arcs[at].next_out
+            arcs[at].next_out = arcs[gone].next_out
+        gone = arcs[gone].next_in
+
+
+@lean_kernel
+def _contract(graph: _Graph, keys: Floats, items: Ints, flag: Flag) -> bool:
+    """Rank all junctions. An importance is checked again when it comes up, rather than each time it changes."""
+    for at in range(graph.used[0]):
+        arc = graph.arcs[at]
+        arc.next_out, graph.junctions[arc.tail].out = graph.junctions[arc.tail].out, at
+        arc.next_in, graph.junctions[arc.head].into = graph.junctions[arc.head].into, at
+    size = len(items)
+    while size:
+        junction = items[0]
+        size = pop(keys, items, size)
+        importance = _bypass(graph, junction, size < 0)
+        if size and importance > keys[0]:
+            size = push(keys, items, size, importance, junction)
+        elif halted(flag) or _bypass(graph, junction, size >= 0) == math.inf:
+            return False
+        else:
+            _detach(graph, junction)
+            graph.junctions[junction].rank = len(items) - size - 1
+    return True
+
+
+def contract(network: Network, flag: Flag) -> tuple[Ints, Records] | None:
+    """Each junction's rank, and all roads and shortcuts. None if stopped, or if it takes too many shortcuts."""
+    size, roads = len(network), len(network.out.other)
+    junctions, arcs = np.zeros(size, _JUNCTION), np.zeros(4 * roads + 1, _ARC)
+    junctions["out"] = junctions["into"] = arcs["first"] = arcs["second"] = -1
+    junctions["distance"] = np.inf
+    arcs["tail"][:roads], arcs["head"][:roads], arcs["length"][:roads] = network.tails, *network.out[1:]
+    scratch = np.empty(_WITNESS_ARCS), np.empty(_WITNESS_ARCS, np.int32), np.empty(_WITNESS_ARCS, np.int32)
+    graph = _Graph(junctions, arcs, np.array([roads], np.int32), *scratch)
+    if not _contract(graph, np.full(size, -1.0), np.arange(size, dtype=np.int32), flag):
+        return None
+    return junctions["rank"].copy(), arcs[: graph.used[0]]

@@ -1,0 +1,155 @@
+"""Distance tables and paths from a contraction hierarchy, for thousands of places on a large network.
+
+Inside, junctions go by their rank. Every shortest path climbs in rank and then descends, so one sweep up and one sweep
+down settle all distances from a source with no queue at all, and for many sources at once.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.contraction import Records
+from solvers.heap import pop, push
+from solvers.kernel import inner, lean_kernel
+from solvers.network import Floats, Ints
+
+BATCH = 16  # sources in one sweep
+
+
+class _Slope(NamedTuple):
+    """Each junction's arcs to or from higher ones, as in `Arcs`, and their numbers among all arcs."""
+
+    first: Ints
+    other: Ints
+    length: Floats
+    arc: Ints
+
+
+class _Climb(NamedTuple):
+    """A search up a slope. It leaves the junctions that it reached in `seen`, and each one's arc in `via`."""
+
+    distance: Floats
+    via: Ints
+    seen: Ints
+    keys: Floats
+    items: Ints
+
+
+def _slope(size: int, low: Ints, high: Ints, lengths: Floats) -> _Slope:
+    arcs = (low < high).nonzero()[0]
+    arcs = arcs[low[arcs].argsort(kind="stable")].astype(np.int32)
+    return _Slope(low[arcs].searchsorted(np.arange(size + 1)).astype(np.int32), high[arcs], lengths[arcs], arcs)
+
+
+@lean_kernel
+def _sweep(up: _Slope, down: _Slope, distance: Floats, active: NDArray[np.bool_], wanted: NDArray[np.bool_]) -> None:
+    """Settle the `wanted` junctions. `distance` has a column for each source, and `active` marks the sources."""
+    for low in range(len(active)):
+        if active[low]:
+            for at in range(up.first[low], up.first[low + 1]):
+                high, length = np.uint32(up.other[at]), up.length[at]
+                active[high] = True
+                for source in range(BATCH):
+                    distance[high, source] = min(distance[high, source], distance[low, source] + length)
+        if wanted[low]:
+            for at in range(down.first[low], down.first[low + 1]):
+                wanted[down.other[at]] = True
+    for low in range(len(wanted) - 1, -1, -1):
+        if wanted[low]:
+            for at in range(down.first[low], down.first[low + 1]):
+                high, length = np.uint32(down.other[at]), down.length[at]
+                for source in range(BATCH):
+                    distance[low, source] = min(distance[low, source], distance[high, source] + length)
+
+
+@inner
+def _climb(slope: _Slope, start: int, climb: _Climb) -> int:
+    """Junctions are taken in order of rank, so each is settled when it comes up. Returns how many are reached."""
+    distance, via, seen, keys, items = climb
+    distance[start], via[start], keys[0], items[0] = 0.0, -1, start, start
+    size, count = np.int64(1), 0
+    while size:
+        low = seen[count] = items[0]
+        size, count = pop(keys, items, size), count + 1
+        for at in range(slope.first[low], slope.first[low + 1]):
+            high, onward = slope.other[at], distance[low] + slope.length[at]
+            if distance[high] == math.inf:
+                size = push(keys, items, size, float(high), high)
+            if onward < distance[high]:
+                distance[high], via[high] = onward, slope.arc[at]
+    return count
+
+
+@lean_kernel
+def _route(
+    up: _Slope, down: _Slope, arcs: Records, start: int, end: int, out: _Climb, back: _Climb, roads: Ints
+) -> int:
+    """List the roads of a shortest path, and return their number, or -1 if there is no path."""
+    ahead, behind = _climb(up, start, out), _climb(down, end, back)
+    top, least = -1, math.inf
+    for at in range(ahead):
+        junction = out.seen[at]
+        if out.distance[junction] + back.distance[junction] < least:
+            top, least = junction, out.distance[junction] + back.distance[junction]
+        out.distance[junction] = math.inf
+    for at in range(behind):
+        back.distance[back.seen[at]] = math.inf
+    if top < 0:
+        return -1
+    stack, waiting, count, junction = out.items, 0, 0, top
+    while junction != start:
+        stack[waiting] = out.via[junction]
+        junction, waiting = arcs[out.via[junction]].tail, waiting + 1
+    while waiting or top != end:
+        if waiting:
+            waiting -= 1
+            arc = stack[waiting]
+        else:
+            arc = back.via[top]
+            top = arcs[arc].head
+        while arcs[arc].first >= 0:
+            stack[waiting] = arcs[arc].second
+            arc, waiting = arcs[arc].first, waiting + 1
+        roads[count] = arc
+        count += 1
+    return count
+
+
+class Hierarchy:
+    """Made from the result of `contract`. Any number of threads may ask at once."""
+
+    def __init__(self, rank: Ints, arcs: Records) -> None:
+        self._rank, self._arcs, self._heads = rank, arcs.copy(), arcs["head"].copy()
+        tails, heads = self._arcs["tail"], self._arcs["head"] = rank[arcs["tail"]], rank[arcs["head"]]
+        self._up = _slope(len(rank), tails, heads, arcs["length"])
+        self._down = _slope(len(rank), heads, tails, arcs["length"])
+
+    def rows(self, batches: list[Ints], targets: Ints) -> Iterator[Floats]:
+        """For each batch of at most BATCH sources, the distance from each (a row) to each target (a column)."""
+        size, columns = len(self._rank), self._rank[targets]
+        distance, wanted = np.full((size, BATCH), np.inf), np.zeros(size, np.bool_)
+        wanted[columns] = True
+        for sources in batches:
+            active = np.zeros(size, np.bool_)
+            active[self._rank[sources]], distance[self._rank[sources], np.arange(len(sources))] = True, 0.0
+            _sweep(self._up, self._down, distance, active, wanted)
+            yield distance[columns, : len(sources)].T
+            distance[active | wanted] = np.inf
+
+    def ways(self, pairs: list[tuple[int, int]]) -> Iterator[tuple[list[int], Floats]]:
+        """Each pair's shortest path, which is empty if there is none, and the distance to each junction on it."""
+        size, rank, lengths = len(self._rank), self._rank, self._arcs["length"]
+        out, back = (
+            _Climb(np.full(size, np.inf), *np.empty((2, size), np.int32), np.empty(size), np.empty(2 * size, np.int32))
+            for _ in range(2)
+        )
+        roads = np.empty(2 * len(self._arcs), np.int32)
+        for start, end in pairs:
+            count = _route(self._up, self._down, self._arcs, rank.item(start), rank.item(end), out, back, roads)
+            if count < 0:
+                yield [], np.empty(0)
+            else:
+                yield [start, *self._heads[roads[:count]].tolist()], np.append(0.0, lengths[roads[:count]].cumsum())
