@@ -15,7 +15,7 @@ from wayshare.roads.home import data_folder
 from wayshare.roads.network_json import area_from_dict, shown
 from wayshare.roads.readers.any_file import read_area
 
-__all__ = ["BUNDLED", "area_from_graph", "bundled_area", "open_network"]
+__all__ = ["BUNDLED", "area_from_graph", "bundled_area", "is_file", "open_network"]
 
 BUNDLED: Mapping[str, str] = {"gothenburg": "Gothenburg, Sweden", "coquimbo": "Coquimbo and La Serena, Chile"}
 
@@ -33,7 +33,7 @@ def open_network(spec: str | dict[str, Any], folder: Path | None) -> Area:
             f"The network {shown(spec)} is not a bundled map, and an uploaded scenario cannot name a file. "
             f'Put the network itself under "network", or open its file on the Areas page. {maps}'
         )
-    if not _is_file(folder / spec):
+    if not is_file(folder / spec):
         raise InputError(f"The network {shown(spec)} is neither a bundled map nor a file in {folder}. {maps}")
     return read_area(folder / spec)
 
@@ -43,7 +43,8 @@ def bundled_area(name: str) -> Area:
     return area_from_dict(json.loads(gzip.decompress((data_folder() / "maps" / f"{name}.json.gz").read_bytes())))
 
 
-def _is_file(path: Path) -> bool:
+def is_file(path: Path) -> bool:
+    """False too for a name that no file could have."""
     try:
         return path.is_file()
     except (OSError, ValueError):

@@ -45,6 +45,10 @@ def saved_areas() -> list[Saved]:
     return found
 
 
+def is_saved(box: Box, mode: Mode) -> bool:
+    return os.path.isfile(_path(box, mode))
+
+
 def load(box: Box, mode: Mode) -> Area | None:
     """None if it was never saved, or is damaged."""
     path = _path(box, mode)

@@ -1,0 +1,83 @@
+"""`wayshare area`."""
+
+import json
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from solvers.errors import InputError
+from wayshare.cli.output import check_writable, write_file
+from wayshare.roads.tags import Mode
+
+if TYPE_CHECKING:
+    from wayshare.roads.area import Area
+    from wayshare.roads.boxes import Place
+
+SOURCE = (
+    "A map file; a bundled map (gothenburg, coquimbo); a preset to download (such as kyoto or tokyo); "
+    "a box to download, as box:SOUTH,WEST,NORTH,EAST; or, with --search, a place's name."
+)
+SEARCH = "Look SOURCE up with Nominatim. Its usage policy: https://operations.osmfoundation.org/policies/nominatim/"
+
+
+def command(
+    source: Annotated[str, typer.Argument(help=SOURCE)],
+    out: Annotated[Path | None, typer.Option(help="Write the JSON network to this file.")] = None,
+    mode: Annotated[Mode, typer.Option(help="Whose roads to keep.")] = Mode.DRIVE,
+    search: Annotated[bool, typer.Option("--search", help=SEARCH)] = False,
+    refresh: Annotated[bool, typer.Option("--refresh", help="Download again what is saved on disk.")] = False,
+    timeout: Annotated[float, typer.Option(help="Give up on a map server that is silent for so many seconds.")] = 45,
+) -> None:
+    """Turn a map file or a download into a JSON network."""
+    from wayshare.roads.summary import area_summary
+
+    if out:
+        check_writable(out, Path(source))
+    if not 1 <= timeout <= 3600:
+        raise InputError(f"--timeout is {timeout:g}. Give seconds from 1 to 3600.")
+    area = (None if search else _local(source, mode)) or _downloaded(source, mode, search, refresh, timeout)
+    if out:
+        write_file(out, json.dumps(area.to_dict(), ensure_ascii=False, separators=(",", ":")).encode())
+    print(f"{area.name}: {area_summary(area)}", *area.notices, *filter(None, [area.attribution]), sep="\n")
+
+
+def _local(source: str, mode: Mode) -> "Area | None":
+    from wayshare.roads.readers.any_file import read_area
+    from wayshare.roads.sources import BUNDLED, bundled_area, is_file
+
+    if source.lower() not in BUNDLED:
+        return read_area(Path(source), mode) if is_file(Path(source)) else None
+    if mode is not Mode.DRIVE:
+        raise InputError(f'The bundled map "{source}" has only roads for driving. Leave out --mode {mode}.')
+    return bundled_area(source.lower())
+
+
+def _downloaded(source: str, mode: Mode, search: bool, refresh: bool, timeout: float) -> "Area":
+    from wayshare.roads.online.download import download
+    from wayshare.roads.online.search import SILENCE
+    from wayshare.roads.online.search import search as find
+    from wayshare.roads.store import is_saved
+
+    place = find(source, silence=min(timeout, SILENCE))[0] if search else _place(source)
+    place.box.check(mode)
+    if refresh or not is_saved(place.box, mode):
+        what = f"{place.name or 'the box'}, {place.box.size_text()}"
+        print(f"Downloading {what}. A server that is silent for {timeout:g} s is given up on.", file=sys.stderr)
+    return download(place, mode, refresh=refresh, silence=timeout)
+
+
+def _place(source: str) -> "Place":
+    from wayshare.roads.boxes import PRESETS, Box, Place
+    from wayshare.roads.sources import BUNDLED
+
+    if source.lower() in PRESETS:
+        return PRESETS[source.lower()]
+    if box := re.fullmatch("(?:box:)?" + ",".join([r"\s*(-?\d+(?:\.\d+)?)\s*"] * 4), source):
+        return Place("", Box(*map(float, box.groups())))
+    raise InputError(
+        f'There is no file "{source}", and it is not a bundled map ({", ".join(BUNDLED)}), a preset '
+        f"({', '.join(PRESETS)}) or a box (box:SOUTH,WEST,NORTH,EAST). To look it up as a place's name, add --search."
+    )
