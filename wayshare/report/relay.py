@@ -22,6 +22,7 @@ LOOK = Look(
     solid="with a parcel",
     dashed="empty",
     signs={"handoff": "handoff"},
+    tangles=True,
 )
 
 

@@ -35,6 +35,7 @@ class Look:
 
     `symbols` has one for each list that has places, and for each place of the scenario's own, such as a depot.
     `movers` are the lists whose items get a colour each. `signs` explain the events in the legend.
+    With `tangles`, the routes of a crowd would hide each other, so only those that are followed are drawn.
     """
 
     together: str  # "With relays"
@@ -47,6 +48,7 @@ class Look:
     dashed: str = ""
     wide: str = ""
     signs: Mapping[Sign, str] = field(default_factory=dict)
+    tangles: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,20 @@
+"""One colour for each mover, the same on every map, timeline and itinerary."""
+
+from collections.abc import Iterable
+
+from wayshare.report.view import Look, Report
+from wayshare.scenario.fields import Document
+
+# Okabe and Ito's colours, then some of Paul Tol's: told apart with colour blindness, and seen on light and dark.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#AA4499", "#999933", "#7B68CE", "#44AA99")
+NEUTRAL = "#59636E"
+
+
+def _assign(names: Iterable[str]) -> dict[str, str]:
+    return {name: PALETTE[number % len(PALETTE)] for number, name in enumerate(dict.fromkeys(names))}
+
+
+def colours(document: Document, look: Look, report: Report | None = None) -> dict[str, str]:
+    """The scenario's own movers come first, so that their colours do not depend on the plan."""
+    own = [item["id"] for key in look.movers for item in document.get(key, [])]
+    return _assign([*own, *(line.mover for side in (report.sides if report else ()) for line in side.lines)])

@@ -1,0 +1,152 @@
+"""A report's parts as HTML, styled by `static/report.css`. Every text is escaped here."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+
+from solvers.wording import clock_text, count_text
+from wayshare.report.colours import NEUTRAL
+from wayshare.report.describe import gain
+from wayshare.report.view import Figure, Line, Look, Report, Side, Story, amount_text
+from wayshare.scenario.columns import columns, item_lists
+from wayshare.scenario.kinds import kind_of
+
+MOST_ROWS = 60
+_TICKS = (1, 5, 15, 60, 300, 600, 900, 1800, 3600, 7200, 21_600, 86_400)
+
+
+def _change(ours: Figure, theirs: Figure | None) -> str:
+    """A signed difference, so that a gain does not rest on its colour."""
+    better = gain(ours, theirs) if theirs else 0
+    size = amount_text(abs(better), ours.unit)
+    if not theirs or not size.strip("0.% ms"):
+        return ""
+    sign = "+" if ours.value > theirs.value else "−"
+    return f' <span class="ws-change {"ws-gain" if better > 0 else "ws-loss"}">{sign}{size}</span>'
+
+
+def headline(side: Side, against: Side | None = None) -> str:
+    """A side's first four figures. Distances are compared only where both sides serve the same."""
+    alike = against is not None and against.plan.unserved_count == side.plan.unserved_count
+    others = {f.label: f for f in (against.figures if against else ()) if alike or f.unit in ("count", "money")}
+    cells = (
+        f'<div title="{escape(figure.help)}"><dt>{escape(figure.label)}</dt>'
+        f"<dd><b>{figure.text}</b>{_change(figure, others.get(figure.label))}</dd></div>"
+        for figure in side.figures[:4]
+    )
+    return f'<dl class="ws-figures">{"".join(cells)}</dl>'
+
+
+def legend(problem: str, look: Look) -> str:
+    model = kind_of(problem).model
+    nouns = {key: column.title.lower() for key, column in columns(model).items()}
+    nouns |= {key: item.noun for key, item in item_lists(model).items()}
+    keys = [(f"ws-pin ws-{symbol}", nouns[key]) for key, symbol in look.symbols.items() if key in nouns]
+    if any("destination" in columns(item) for key, item in item_lists(model).items() if key in look.symbols):
+        keys.append(("ws-pin ws-end", "destination"))
+    keys += [(f"ws-sign ws-{sign}", text) for sign, text in look.signs.items()]
+    keys += [("ws-stroke", look.solid), ("ws-stroke ws-dashed", look.dashed), ("ws-stroke ws-wide", look.wide)]
+    entries = (f'<span><i class="{style}"></i>{escape(text)}</span>' for style, text in keys if text)
+    return f'<div class="ws-legend">{"".join(entries)}</div>'
+
+
+def _name(name: str, colour: Mapping[str, str]) -> str:
+    return f'<i class="ws-swatch" style="--c:{colour.get(name, NEUTRAL)}"></i>{escape(name)}'
+
+
+def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    top = "".join(f"<th>{escape(text)}</th>" for text in head)
+    body = "".join(f"<tr><th>{row[0]}</th>{''.join(f'<td>{cell}</td>' for cell in row[1:])}</tr>" for row in rows)
+    return f'<div class="ws-scroll"><table class="ws-table"><tr>{top}</tr>{body}</table></div>'
+
+
+def _more(total: int, shown: int) -> str:
+    return f'<p class="ws-quiet">The first {shown} of {total:,}.</p>' if total > shown else ""
+
+
+def comparison(report: Report) -> str:
+    """All the figures of all the sides."""
+    by_label = [{figure.label: figure.text for figure in side.figures} for side in report.sides]
+    rows = [(escape(label), *(found.get(label, "") for found in by_label)) for label in by_label[0]]
+    rows.append(("Proven best", *("yes" if side.plan.status == "optimal" else "no" for side in report.sides)))
+    return _table(("", *(side.title for side in report.sides)), rows)
+
+
+def shares(together: Side, apart: Side) -> list[str]:
+    """For each sort of mover or cargo, a table of what each one gains or loses; the largest changes, if many."""
+    theirs = {story.id: story.figures[0] for story in apart.stories if story.figures}
+    tables = []
+    for noun in dict.fromkeys(story.noun for story in together.stories):
+        pairs = [(s.id, s.figures[0], theirs[s.id]) for s in together.stories if s.noun == noun and s.id in theirs]
+        if len(pairs) > MOST_ROWS:
+            pairs.sort(key=lambda pair: -abs(gain(*pair[1:])))
+        if pairs:
+            head = (f"{pairs[0][1].label}, by {noun}", together.title, apart.title, "Change")
+            rows = ((escape(name), a.text, b.text, _change(a, b)) for name, a, b in pairs[:MOST_ROWS])
+            tables.append(_table(head, rows) + _more(len(pairs), MOST_ROWS))
+    return tables
+
+
+def unserved(side: Side, look: Look) -> str:
+    entries = side.plan.unserved
+    if not entries:
+        return ""
+    rows = "".join(f"<li><b>{escape(entry.id)}</b>: {escape(entry.reason)}</li>" for entry in entries[:5])
+    title = f"{count_text(side.plan.unserved_count, look.cargo)} not delivered"
+    return f'<div class="ws-note ws-warn"><b>{title}</b><ul>{rows}</ul>{_more(len(entries), 5)}</div>'
+
+
+def itineraries(stories: Sequence[Story], colour: Mapping[str, str], *, most: int = MOST_ROWS) -> str:
+    exact = _brief([step.time for story in stories[:most] for step in story.steps])
+    cards = []
+    for story in stories[:most]:
+        figures = " · ".join(f"{escape(figure.label.lower())} {figure.text}" for figure in story.figures)
+        steps = "".join(
+            f"<li><time>{clock_text(step.time, exact=exact)}</time><span>{escape(step.text)}</span></li>"
+            for step in story.steps[:500]
+        )
+        head = f'<h4>{_name(story.id, colour)}</h4><p class="ws-quiet">{escape(story.noun)} · {figures}'.rstrip("· ")
+        cards.append(f"<section>{head}</p><ol>{steps}</ol>{_more(len(story.steps), 500)}</section>")
+    return f'<div class="ws-stories">{"".join(cards)}</div>{_more(len(stories), most)}'
+
+
+def _brief(times: Sequence[float]) -> bool:
+    """Whether it is all over so soon that minutes would not tell the steps apart."""
+    return bool(times) and max(times) - min(times) < 300
+
+
+def time_span(sides: Iterable[Side]) -> tuple[float, float]:
+    legs = [line.leg for side in sides for line in side.lines]
+    return min((leg.depart for leg in legs), default=0.0), max((leg.arrive for leg in legs), default=0.0)
+
+
+def timeline(side: Side, colour: Mapping[str, str], span: tuple[float, float], follow: str | None = None) -> str:
+    """A row of bars for each mover and each rider, on an axis that the sides share."""
+    start, length = span[0], max(span[1] - span[0], 1e-9)
+    rows: dict[str, list[Line]] = {story.id: [] for story in side.stories}
+    for line in side.lines:
+        names = [name for name in dict.fromkeys((line.route, *line.leg.riders)) if name in rows]
+        for name in names if follow is None or follow in names else ():
+            rows[name].append(line)
+
+    def at(time: float) -> str:
+        return f"{100 * (time - start) / length:.2f}%"
+
+    def bar(line: Line) -> str:
+        tip = f"{clock_text(line.leg.depart)} to {clock_text(line.leg.arrive)}: {line.text}"
+        style = f"--c:{colour[line.mover]};left:{at(line.leg.depart)};right:calc(100% - {at(line.leg.arrive)})"
+        return f'<i class="{"ws-dashed" * line.dashed}" style="{style}" title="{escape(tip)}"></i>'
+
+    def signs(name: str) -> Iterable[str]:
+        for event in side.events:
+            if event.time is not None and name in event.who:
+                yield f'<b class="ws-sign ws-{event.sign}" style="left:{at(event.time)}" title="{escape(event.text)}"></b>'
+
+    busy = [name for name, lines in rows.items() if lines]
+    body = "".join(
+        f"<span>{escape(name)}</span><div>{''.join(map(bar, rows[name][:300]))}{''.join(signs(name))}</div>"
+        for name in busy[:MOST_ROWS]
+    )
+    step = next((tick for tick in _TICKS if length / tick <= 6), int(length / 5))
+    marks = range(-int(-start // step) * step, int(span[1]) + 1, step)
+    axis = "".join(f'<time style="left:{at(t)}">{clock_text(t % 86_400, exact=True)}</time>' for t in marks)
+    return f'<div class="ws-timeline"><span></span><nav>{axis}</nav>{body}</div>{_more(len(busy), MOST_ROWS)}'
