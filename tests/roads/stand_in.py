@@ -1,0 +1,73 @@
+"""Overpass and Nominatim on loopback."""
+
+import json
+import threading
+import time
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import NamedTuple
+from urllib.parse import unquote_plus
+
+from tests.roads import town
+
+PLACES = [{"display_name": "Testville, Japan", "boundingbox": ["34.999", "35.005", "134.999", "135.007"]}]
+
+
+class Request(NamedTuple):
+    text: str
+    agent: str
+    time: float
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.answer(unquote_plus(self.path), [] if "Nowhere" in self.path else PLACES, self.server.fault)
+
+    def do_POST(self):
+        query = unquote_plus(self.rfile.read(int(self.headers["Content-Length"])).decode())
+        if "convenience" in query:
+            self.answer(query, {"elements": town.SHOPS}, self.server.shop_fault)
+        else:
+            self.answer(query, {"elements": town.elements()}, self.server.fault)
+
+    def answer(self, text, reply, fault):
+        self.server.requests.append(Request(text, self.headers["User-Agent"], time.monotonic()))
+        if fault == "silent":
+            self.server.closing.wait()
+            return
+        other_replies = {
+            "remark": {"elements": town.elements(), "remark": "runtime error: Query timed out"},
+            "missing nodes": {"elements": town.elements()[3:]},
+            "empty": {"elements": []},
+            "other json": {"hello": "world"},
+        }
+        body = json.dumps(other_replies.get(fault, reply)).encode()
+        self.send_response(fault if isinstance(fault, int) else 200)
+        if fault != "cut without a length":
+            self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        with suppress(OSError):
+            self.wfile.write(body[: len(body) // 2] if str(fault).startswith("cut") else body)
+
+    def log_message(self, *_):
+        pass
+
+
+@contextmanager
+def stand_in():
+    """A server with `requests`, `fault` and `shop_fault`, and the `environment` that points Wayshare at it."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.requests, server.fault, server.shop_fault, server.closing = [], None, None, threading.Event()
+        server.url = f"http://127.0.0.1:{server.server_port}"
+        server.environment = {
+            "WAYSHARE_OVERPASS_URL": server.url,
+            "WAYSHARE_NOMINATIM_URL": server.url,
+            "WAYSHARE_DOWNLOADS": "1",
+            "no_proxy": "127.0.0.1",
+        }
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield server
+        finally:
+            server.closing.set()
+            server.shutdown()

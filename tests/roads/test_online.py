@@ -1,0 +1,168 @@
+import json
+import os
+import socket
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import osmnx as ox
+import pytest
+
+from solvers.errors import InputError
+from tests.roads import town
+from wayshare.cli import main
+from wayshare.roads import isolated, store
+from wayshare.roads.boxes import PRESETS, Box, Place
+from wayshare.roads.online.download import download
+from wayshare.roads.online.overpass import fetch
+from wayshare.roads.online.search import search
+from wayshare.roads.online.service import Service
+from wayshare.roads.sources import open_network
+from wayshare.roads.tags import Mode
+
+
+@pytest.fixture
+def fetch_here(services, monkeypatch):
+    """Without a child process, which would import OSMnx for each test. What OSMnx changes is put back."""
+    monkeypatch.setattr(socket, "getaddrinfo", socket.getaddrinfo)
+    for name, value in list(vars(ox.settings).items()):
+        monkeypatch.setattr(ox.settings, name, value)
+    return lambda mode=Mode.DRIVE: fetch(Service("Overpass", services.url, "THE_SETTING", 1), town.BOX, mode)
+
+
+@pytest.fixture
+def wayshare_area(monkeypatch, capsys):
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["wayshare", "area", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code, "".join(capsys.readouterr())
+
+    return run
+
+
+def test_a_download_opens_again_offline(services, wayshare_area, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code, said = wayshare_area("box:" + ",".join(map(str, town.BOX)), "--out", "town.json")
+    assert code == 0 and "5 junctions, 13 directed edges, 1 convenience store, 1 parcel locker" in said
+    written = open_network("town.json", tmp_path)
+    assert sorted(written.ids) == town.JUNCTIONS and written.name.startswith("Around ")
+    assert [request.agent.split("/")[0] for request in services.requests] == ["Wayshare"] * 2
+    assert sorted(os.listdir()) == ["home", "town.json"]
+
+    monkeypatch.setenv("WAYSHARE_DOWNLOADS", "0")
+    again = download(Place("", town.BOX), Mode.DRIVE)
+    assert again.key == written.key and "Dropped 1 junction" in again.notices[0]
+    assert [(saved.box, saved.junctions) for saved in store.saved_areas()] == [(town.BOX, 5)]
+    for refused in (partial(download, Place("", town.BOX), Mode.WALK), partial(search, "Testville")):
+        with pytest.raises(InputError, match="turned off"):
+            refused()
+    assert len(services.requests) == 2
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        (429, "busy"),
+        (504, "busy"),
+        (403, "refused.*403"),
+        ("silent", "did not answer within 1 s"),
+        ("cut", "incomplete"),
+        ("cut without a length", "incomplete"),
+        ("missing nodes", "incomplete"),
+        ("other json", "incomplete"),
+        ("remark", "incomplete.*Query timed out"),
+        ("empty", "no roads for driving"),
+    ],
+)
+def test_a_failing_server_is_asked_once_and_explained(services, fetch_here, fault, words):
+    services.fault = fault
+    with pytest.raises(InputError, match=words):
+        fetch_here()
+    assert len(services.requests) == 1
+
+
+def test_an_unreachable_server(services, fetch_here):
+    services.shutdown()
+    services.server_close()
+    with pytest.raises(InputError, match=r"cannot be reached.*THE_SETTING"):
+        fetch_here()
+
+
+def test_streets_are_kept_when_only_the_shops_fail(services, fetch_here):
+    services.shop_fault = 429
+    area = fetch_here(Mode.WALK)
+    assert area.network.path_length(["5", "2"]) == pytest.approx(town.STEP_NORTH, abs=0.05)
+    assert area.shops == () and "not the shops" in area.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("box", "words"),
+    [
+        (Box(35, 135, 36, 136), "too large.*250 km²"),
+        (Box(35, 135, 35.001, 137), "too large"),
+        (Box(35, -179, 35.01, 179), "too large"),
+        (Box(35, 135, 35.0001, 135.01), "too small"),
+        (Box(135, 35, 135.01, 35.01), "in that order"),
+    ],
+)
+def test_a_bad_box_is_refused_before_asking(services, box, words):
+    with pytest.raises(InputError, match=words):
+        download(Place("", box), Mode.DRIVE)
+    assert services.requests == []
+
+
+def test_every_preset_may_be_downloaded_in_every_mode():
+    assert [place.box.check(mode) for place in PRESETS.values() for mode in Mode] == [None] * 3 * len(PRESETS)
+
+
+def test_searches_take_turns_and_are_cached(services):
+    with ThreadPoolExecutor() as pool:
+        answers = list(pool.map(search, ["Testville", " testville ", "Other town"]))
+    assert {places[0].name for places in answers} == {"Testville, Japan"}
+    first, second = services.requests
+    assert second.time - first.time >= 1 and first.agent.startswith("Wayshare")
+    with pytest.raises(InputError, match='No place called "Nowhere"'):
+        search("Nowhere")
+
+
+def test_a_name_is_not_looked_up_unasked(services, wayshare_area):
+    code, said = wayshare_area("Testville")
+    assert (code, services.requests) == (2, []) and "--search" in said
+
+
+def test_a_file_is_converted_and_a_bad_one_writes_nothing(wayshare_area, tmp_path):
+    (tmp_path / "town.osm").write_bytes(town.xml(town.everything()))
+    (tmp_path / "half.osm").write_bytes(town.xml(town.everything())[:500])
+    assert wayshare_area(tmp_path / "half.osm", "--out", tmp_path / "n.json")[0] == 2
+    assert not (tmp_path / "n.json").exists()
+    code, said = wayshare_area(tmp_path / "town.osm", "--out", tmp_path / "n.json")
+    assert code == 0 and "Dropped 1 junction" in said
+    assert [node["id"] for node in json.loads((tmp_path / "n.json").read_bytes())["nodes"]] == town.JUNCTIONS
+
+
+def test_the_cache_is_bounded_and_survives_damage(services, monkeypatch, tmp_path):
+    monkeypatch.setattr(store, "MAX_AREAS", 2)
+    for mode in Mode:
+        store.save(town.BOX, mode, open_network({"edges": [["a", "b", 1]]}, None))
+    files = list((tmp_path / "home" / "areas").iterdir())
+    assert len(files) == 2
+    for file in files:
+        file.write_bytes(file.read_bytes()[:30])
+    assert store.saved_areas() == [] and store.load(town.BOX, Mode.WALK) is None
+
+
+def test_a_child_process_is_ended(monkeypatch):
+    sleep, stopped = partial(time.sleep, 60), threading.Event()
+    with pytest.raises(InputError, match=r"not finished within 0\.2 s"):
+        isolated.call(sleep, "It", 0.2)
+    with pytest.raises(InputError, match="failed unexpectedly"):
+        isolated.call(partial(os._exit, 3), "It", 60)
+    stopped.set()
+    with pytest.raises(InputError, match="cancelled"):
+        isolated.call(sleep, "It", 60, stopped)
+    monkeypatch.setenv("WAYSHARE_WORKER_MB", "2")
+    with pytest.raises(InputError, match="more than 2 MB"):
+        isolated.call(sleep, "It", 60)
