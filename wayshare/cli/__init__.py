@@ -5,13 +5,13 @@ import sys
 import typer
 
 from solvers.errors import InputError
-from wayshare.cli import area, check, serve, solve, sweep
+from wayshare.cli import area, check, export, serve, solve, sweep
 
 REFUSED = 2
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(serve.command)
-for _module in (solve, check, sweep, area):
+for _module in (solve, check, export, sweep, area):
     app.command(_module.__name__.rpartition(".")[2])(_module.command)
 
 

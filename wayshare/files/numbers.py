@@ -11,7 +11,7 @@ from wayshare.files.cells import Broken, Cell, DecimalMark, Row, cell_text
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII)
-_WITH_DECIMALS = re.compile(r"[+-]?\d+([.,])\d+", re.ASCII)
+_WITH_DECIMALS = re.compile(r"[+-]?(?:\d+|\d{1,3}(?:[., ]\d{3})+(?=[.,]\d\d?$))([.,])\d+", re.ASCII)
 
 
 def find_decimal_mark(rows: Iterable[Row], usual: str) -> DecimalMark:

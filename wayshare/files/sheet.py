@@ -14,7 +14,7 @@ from wayshare.files.cells import Cell, Row, Sheet
 from wayshare.files.limits import MAX_CELLS, MAX_TABLE_BYTES, check_count, check_size
 from wayshare.files.numbers import find_decimal_mark
 from wayshare.files.sheet_writing import unguard_text
-from wayshare.files.text import decode_text
+from wayshare.files.text import decode_and_guess
 
 _USUAL_DECIMAL = {"\t": "", ";": ",", "|": "", ",": "."}  # by separator; the first wins a tie
 
@@ -29,7 +29,8 @@ def read_sheets(data: bytes, name: str, limit: int = MAX_TABLE_BYTES) -> list[Sh
 
         sheets = read_workbook(data, name)
     else:
-        sheets = [_read_csv(decode_text(data, name), name)]
+        text, guess = decode_and_guess(data, name)
+        sheets = [_read_csv(text, name)._replace(guessed_encoding=guess)]
     if filled := [sheet for sheet in sheets if sheet.rows]:
         return filled
     raise InputError(f'"{name}" is empty. It should have a row of headers, and a row for each item.')

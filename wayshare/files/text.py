@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NAMES = {"cp1252": "Windows-1252", "cp932": "Shift-JIS"}
 
 # What each reading looks like when it is the wrong one, and how much that counts against it.
 _KANA, _WIDE = "\uff61-\uff9f", "\x80-\uffff"
@@ -32,18 +33,34 @@ _ODD = {
 
 def decode_text(data: bytes, name: str) -> str:
     """Read UTF-8, UTF-16 or UTF-32, else Shift-JIS or Windows-1252, whichever gives the more natural text."""
+    return decode_and_guess(data, name)[0]
+
+
+def decode_and_guess(data: bytes, name: str) -> tuple[str, str]:
+    """The text, and the name of its encoding if that had to be guessed."""
     declared = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _bare_utf16(data)
-    text = _decoded(data, declared or "utf-8")
+    text, guess = _decoded(data, declared or "utf-8"), ""
     if text is None and declared is None:
+        _refuse_mixture(data, name)
         readings = {encoding: found for encoding in _ODD if (found := _decoded(data, encoding)) is not None}
         if readings:
-            text = readings[min(readings, key=lambda encoding: _oddness(readings[encoding], encoding))]
+            best = min(readings, key=lambda encoding: _oddness(readings[encoding], encoding))
+            text, guess = readings[best], _NAMES[best]
     if text is None or "\x00" in text:
         raise InputError(
             f'"{name}" is not text in UTF-8, UTF-16, Shift-JIS or Windows-1252, or it is damaged. '
             "Save it again as UTF-8."
         )
-    return text.lstrip("\ufeff")
+    return text.lstrip("\ufeff"), guess
+
+
+def _refuse_mixture(data: bytes, name: str) -> None:
+    """UTF-8 with a stray byte would read as a code page, with all its other accents garbled."""
+    text = data.decode(errors="replace")
+    stray = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) > 3 * stray:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f'"{name}" is UTF-8, but line {line} has a character that is not. Type that line again.')
 
 
 def _bare_utf16(data: bytes) -> str | None:

@@ -28,6 +28,7 @@ class Scenario:
     area: Area
     problem: Problem
     notices: tuple[str, ...] = ()
+    tables: tuple[Path, ...] = ()  # the files that its lists were read from
 
 
 def check_format(document: Any, noun: str) -> Document:
@@ -64,14 +65,14 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
         if document.get("network") is None:
             raise InputError(f'The scenario has no "network". Name a file or a bundled map: {", ".join(BUNDLED)}.')
         area = open_network(document["network"], folder)
-    document, from_tables = with_tables(document, folder, area)
+    document, from_tables, tables = with_tables(document, folder, area)
     faults = _repeated_ids(document)
     try:
         model = kind.model.model_validate(document, context={"area": area})
     except ValidationError as error:
         raise InputError(*(explain(kind.model, document, found) for found in error.errors()), *faults) from None
     refuse(faults)
-    return Scenario(document, area, kind.build(model, area, folder), (*notices, *from_tables))
+    return Scenario(document, area, kind.build(model, area, folder), (*notices, *from_tables), tables)
 
 
 def _repeated_ids(document: Document) -> list[str]:

@@ -12,9 +12,10 @@ from wayshare.scenario.fields import Document, shown
 from wayshare.scenario.kinds import kind_of
 
 
-def with_tables(document: Document, folder: Path | None, area: Area) -> tuple[Document, list[str]]:
-    """The scenario with its tables read in, and their notices. Without a folder, as for an upload, none is read."""
+def with_tables(document: Document, folder: Path | None, area: Area) -> tuple[Document, list[str], tuple[Path, ...]]:
+    """The scenario with its tables read in, their notices and their paths. Without a folder, none is read."""
     problem, lists, notices, faults = document["problem"], {}, [], list[str]()
+    paths = []
     for key in item_lists(kind_of(problem).model):
         value = document.get(key)
         if isinstance(value, list):
@@ -27,11 +28,12 @@ def with_tables(document: Document, folder: Path | None, area: Area) -> tuple[Do
         elif isinstance(value, str) and folder:
             from wayshare.scenario.tables.reading import read_table
 
+            paths.append(folder / value.replace("\\", "/"))
             try:
-                data = read_bytes(folder / value.replace("\\", "/"), MAX_TABLE_BYTES)
+                data = read_bytes(paths[-1], MAX_TABLE_BYTES)
                 lists[key], found = read_table(data, value, problem, key, area)
                 notices += found
             except InputError as error:
                 faults += error.messages
     refuse(faults)
-    return document | lists if lists else document, notices
+    return document | lists if lists else document, notices, tuple(paths)

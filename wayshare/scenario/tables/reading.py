@@ -49,6 +49,8 @@ def read_table(data: bytes, name: str, problem: str, key: str, area: Area) -> Ta
     refuse([f"{source}, {fault}" for fault in reader.faults])
     if len(sheets) > 1 and not _is_titled(sheet, key, model):
         notices.append(f"{source}: only this sheet has the headers of a {model.noun}, so only it is read.")
+    if sheet.guessed_encoding:
+        notices.append(f"{source} is read as {sheet.guessed_encoding}. If names look wrong, save it as UTF-8.")
     if "id" not in header.at:
         notices.append(f'{source}: there is no column "id", so the rows are numbered.')
     return Table(items, notices + [f"{source}: {notice}" for notice in times.notices])
@@ -65,6 +67,11 @@ def _choose(sheets: list[Sheet], key: str, model: type[Item], name: str) -> Shee
         titles = names_text([shown(sheet.title) for sheet in chosen])
         raise InputError(f'"{name}" has several sheets: {titles}. Give the name "{key}" to the one to read.')
     return chosen[0]
+
+
+def _composed(text: str) -> str:
+    """macOS keeps accents apart from their letters. Kanji are left alone: NFC would change some in names."""
+    return re.sub(".[\u0300-\u036f\u3099\u309a]+", lambda match: unicodedata.normalize("NFC", match[0]), text)
 
 
 def _cell(header: Header, row: Row, key: str) -> Cell:
@@ -122,7 +129,7 @@ class _Reader:
         if column.holds in (Holds.NUMBER, Holds.WHOLE):
             number = parse_number(cell, self.sheet.decimal)
             return int(number) if number.is_integer() and abs(number) < 1e15 else number
-        return cell_text(cell)
+        return _composed(cell_text(cell).replace("\xa0", " "))
 
     def _place(self, row: Row, key: str, text: str) -> Written | None:
         """Beside coordinates, a text that is no junction is only a label, such as an address."""

@@ -25,16 +25,18 @@ class Times:
 
     def __init__(self, cells: Iterable[Cell], decimal: DecimalMark, *, on_map: bool) -> None:
         self._decimal = decimal
-        numbers, dates = [], []
+        numbers, dates, has_clock_times = [], [], False
         for cell in cells:
             with contextlib.suppress(InputError):
                 value = self._value(cell)
+                has_clock_times |= not isinstance(value, float)
                 if isinstance(value, datetime):
                     dates.append(value.date())
                 elif isinstance(value, float) and value > 0:
                     numbers.append(value)
         self._largest = max(numbers, default=0.0) if on_map else 0.0
         self._in_days = 0 < self._largest < 2 and any(number % 1 for number in numbers)
+        self._may_be_hours = on_map and (has_clock_times or self._largest <= _MOST_HOURS)
         self._midnight = datetime.combine(min(dates), time()) if dates else None
 
     @property
@@ -57,7 +59,7 @@ class Times:
             return _written(value.total_seconds())
         if self._in_days and value > 0:
             return _written(round(value * DAY))
-        if 0 < value <= self._largest <= _MOST_HOURS:
+        if self._may_be_hours and 0 < value <= _MOST_HOURS:
             raise InputError(f'"{cell_text(cell)}" could be hours or seconds. Write it with a colon, like 08:30.')
         return int(value) if value.is_integer() else value
 

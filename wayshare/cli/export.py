@@ -1,0 +1,34 @@
+"""`wayshare export`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from solvers.errors import InputError, InvalidPlan
+from wayshare.cli.output import check_writable, write_file
+
+
+def command(
+    scenario: Annotated[Path, typer.Argument(help="A scenario file.")],
+    plan: Annotated[Path, typer.Argument(help="A plan for it.")],
+    out: Annotated[Path, typer.Option(help="The file to write: .html, .xlsx, .csv, .geojson, .gpkg or .gpx.")],
+) -> None:
+    """Save a plan as a report, as itineraries or as map layers. The extension of --out chooses which."""
+    from solvers.run import check
+    from wayshare.report.describe import describe
+    from wayshare.report.export.formats import caveat, export, extension_of
+    from wayshare.scenario.loader import load_scenario
+    from wayshare.scenario.plan_file import load_plan
+
+    extension = extension_of(out.name)
+    loaded, answer = load_scenario(scenario), load_plan(plan)
+    check_writable(out, scenario, plan, *loaded.tables)
+    try:
+        check(loaded.problem, answer)
+    except InvalidPlan as fault:
+        raise InputError(f'"{plan}" is not a valid plan for "{scenario}". {fault} Solve the scenario again.') from None
+    write_file(out, export(loaded, describe(loaded, answer), extension))
+    for notice in filter(None, [*loaded.notices, caveat(extension, loaded.area)]):
+        print(notice, file=sys.stderr)

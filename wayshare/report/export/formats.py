@@ -1,0 +1,59 @@
+"""The kinds of file that a result can be saved as, by extension."""
+
+from importlib import import_module
+from typing import NamedTuple
+
+from solvers.errors import InputError
+from wayshare.report.view import Report
+from wayshare.roads.area import Area
+from wayshare.scenario.loader import Scenario
+
+
+class Format(NamedTuple):
+    """`writer` is "module.function" in this package, imported only when it is used."""
+
+    title: str
+    help: str
+    mime: str
+    writer: str
+
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+FORMATS = {
+    "html": Format("Report", "Both maps and all figures. Opens with no internet.", "text/html", "page.html"),
+    "xlsx": Format("Excel", "Figures, itineraries and legs, a sheet each.", _XLSX, "itineraries.xlsx"),
+    "csv": Format("CSV", "The itineraries, a row for each step.", "text/csv", "itineraries.csv"),
+    "geojson": Format("GeoJSON", "Legs, places and events, for web maps.", "application/geo+json", "gis.geojson"),
+    "gpkg": Format("GeoPackage", "The same in layers, for a GIS.", "application/geopackage+sqlite3", "gis.geopackage"),
+    "gpx": Format("GPX", "A track for each route, for a navigator.", "application/gpx+xml", "gpx.gpx"),
+}
+
+
+def extension_of(name: str) -> str:
+    extension = name.rpartition(".")[2].lower()
+    if extension not in FORMATS or "." not in name:
+        known = ", ".join(f".{known}" for known in FORMATS)
+        raise InputError(f'"{name}" is no kind of file that Wayshare writes. End its name in one of: {known}.')
+    return extension
+
+
+def obstacle(extension: str, area: Area) -> str:
+    """Why this format cannot hold a result in this area; "" if it can."""
+    if extension == "gpx" and not area.geographic:
+        return "GPX needs latitudes and longitudes, and this network has none. Choose another format."
+    return ""
+
+
+def caveat(extension: str, area: Area) -> str:
+    """What to know before using such a file; mostly ""."""
+    if extension in ("geojson", "gpkg") and not area.geographic:
+        return "This network has no latitudes and longitudes, so the coordinates are x and y on a plane."
+    return ""
+
+
+def export(scenario: Scenario, report: Report, extension: str) -> bytes:
+    if reason := obstacle(extension, scenario.area):
+        raise InputError(reason)
+    module, function = FORMATS[extension].writer.split(".")
+    data: bytes = getattr(import_module(f"wayshare.report.export.{module}"), function)(scenario, report)
+    return data

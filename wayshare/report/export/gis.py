@@ -1,0 +1,59 @@
+"""GeoJSON and GeoPackage. Coordinates are longitude and latitude in WGS 84, or x and y for a drawn graph."""
+
+import json
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any
+
+from wayshare.report.export import features
+from wayshare.report.view import Report
+from wayshare.roads.area import Area
+from wayshare.scenario.loader import Scenario
+
+Feature = dict[str, Any]
+
+
+def _layers(scenario: Scenario, report: Report) -> dict[str, list[Feature]]:
+    area = scenario.area
+    return {
+        "legs": [_feature(area, record._asdict()) for record in features.legs(area, report)],
+        "places": [_feature(area, record._asdict()) for record in features.places(scenario, report)],
+        "events": [_feature(area, record._asdict()) for record in features.events(report)],
+    }
+
+
+def _feature(area: Area, properties: dict[str, Any]) -> Feature:
+    if "path" in properties:
+        geometry = {"type": "LineString", "coordinates": [point[::-1] for point in area.line(properties.pop("path"))]}
+        properties["with"] = ", ".join(properties.pop("riders"))
+    else:
+        geometry = {"type": "Point", "coordinates": area.line([properties["junction"]])[0][::-1]}
+        if "id" in properties:  # GIS programs take a property called "id" for a unique key
+            properties = {"item": properties.pop("id"), **properties}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def geojson(scenario: Scenario, report: Report) -> bytes:
+    listed = [
+        feature | {"properties": {"layer": layer, **feature["properties"]}}
+        for layer, found in _layers(scenario, report).items()
+        for feature in found
+    ]
+    collection = {"type": "FeatureCollection", "attribution": scenario.area.attribution, "features": listed}
+    return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode()
+
+
+def geopackage(scenario: Scenario, report: Report) -> bytes:
+    """A layer each for legs, places and events, unless it would be empty."""
+    import geopandas
+
+    area, layers = scenario.area, _layers(scenario, report)
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        path = Path(folder) / "result.gpkg"
+        for layer in [layer for layer, found in layers.items() if found] or ["legs"]:
+            frame = geopandas.GeoDataFrame.from_features(layers[layer], columns=None if layers[layer] else ["geometry"])
+            frame = frame.set_crs("EPSG:4326") if area.geographic else frame
+            frame.to_file(path, layer=layer, layer_metadata={"DESCRIPTION": area.attribution})
+        return path.read_bytes()

@@ -1,0 +1,55 @@
+"""Itineraries for a spreadsheet."""
+
+from datetime import timedelta
+
+from wayshare.files.sheet_writing import Value, csv_bytes, xlsx_bytes
+from wayshare.report.export import features
+from wayshare.report.view import Figure, Report, Side
+from wayshare.scenario.loader import Scenario
+
+_STEP_HEADERS: list[Value] = ["id", "kind", "time", "step"]
+_UNITS = {"metres": " (m)", "seconds": " (s)"}
+
+
+def csv(_scenario: Scenario, report: Report) -> bytes:
+    rows = [[name, *step] for name, side in features.sides(report).items() for step in _steps(side)]
+    return csv_bytes([["side", *_STEP_HEADERS], *rows])
+
+
+def xlsx(scenario: Scenario, report: Report) -> bytes:
+    sides = features.sides(report)
+    figures: list[list[Value]] = [["figure", report.together.title, report.apart.title]]
+    for ours, theirs in zip(report.together.figures, report.apart.figures):
+        figures.append([_label(ours), round(ours.value, 3), round(theirs.value, 3)])
+    figures += [
+        [None] * 3,
+        *([text, None, None] for text in (report.verdict, report.proof, scenario.area.attribution) if text),
+    ]
+    legs: list[list[Value]] = [["side", "route", "leg", "with", "start", "end", "depart", "arrive", "metres"]]
+    for leg in features.legs(scenario.area, report):
+        times = _time(leg.depart_seconds), _time(leg.arrive_seconds)
+        legs.append([leg.side, leg.route, leg.leg, ", ".join(leg.riders), leg.start, leg.end, *times, leg.metres])
+    unserved: list[list[Value]] = [["side", "id", "count", "reason"]]
+    unserved += [[name, x.id, x.count or 1, x.reason] for name, side in sides.items() for x in side.plan.unserved]
+    return xlsx_bytes(
+        {
+            "Itineraries": [_STEP_HEADERS, *_steps(report.together)],
+            "Baseline itineraries": [_STEP_HEADERS, *_steps(report.apart)],
+            "Figures": figures,
+            "Legs": legs,
+            "Unserved": unserved,
+        }
+    )
+
+
+def _steps(side: Side) -> list[list[Value]]:
+    return [[story.id, story.noun, _time(step.time), step.text] for story in side.stories for step in story.steps]
+
+
+def _time(seconds: float) -> timedelta | float:
+    """Hours run on past 24. Beyond what a spreadsheet shows as a time, it is seconds."""
+    return timedelta(seconds=int(seconds + 1e-6)) if 0 <= seconds < 1e9 else seconds
+
+
+def _label(figure: Figure) -> str:
+    return figure.label + _UNITS.get(figure.unit, "") + ("" if figure.of is None else f" (of {figure.of})")

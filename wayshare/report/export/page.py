@@ -1,0 +1,57 @@
+"""One HTML file with both maps, which needs nothing beside it: no tiles, no fonts, no scripts from elsewhere."""
+
+import re
+from html import escape
+from pathlib import Path
+from string import Template
+
+from wayshare.report import assets, markup, picture
+from wayshare.report.colours import colours
+from wayshare.report.view import Report
+from wayshare.scenario.loader import Scenario
+
+_HERE = Path(__file__).parent
+_MOST_ITINERARIES = 2000
+
+
+def html(scenario: Scenario, report: Report) -> bytes:
+    area, document, look = scenario.area, scenario.document, report.look
+    sides, colour = (report.together, report.apart), colours(document, look, report)
+    span = markup.time_span(sides)
+    data = {
+        "backdrop": picture.backdrop(area),
+        "markers": picture.markers(document, area, look),
+        "pictures": [picture.side_picture(side, area, look, colour) for side in sides],
+        "span": span,
+    }
+    leaflet = assets.leaflet_folder()
+    styles = [assets.STATIC / name for name in dict.fromkeys(assets.MAP_STYLES + assets.PAGE_STYLES)]
+    scripts = [assets.STATIC / name for name in assets.MAP_SCRIPTS]
+    page = Template(_joined(_HERE / "page.html")).substitute(
+        title=escape(document.get("title") or f"{scenario.problem.name.capitalize()} plan"),
+        description=escape(document.get("description") or ""),
+        verdict=escape(report.verdict),
+        proof=escape(report.proof),
+        maps="".join(
+            f"<section><h2>{escape(side.title)}</h2>{markup.headline(side, against)}<div class=map></div>"
+            f"{markup.unserved(side, look)}</section>"
+            for side, against in zip(sides, (report.apart, None))
+        ),
+        legend=markup.legend(scenario.problem.name, look),
+        figures="".join(f"<div>{table}</div>" for table in [markup.comparison(report), *markup.shares(*sides)]),
+        timelines="".join(f"<div><h3>{escape(x.title)}</h3>{markup.timeline(x, colour, span)}</div>" for x in sides),
+        itineraries="".join(
+            f"<details{' open' * (side is report.together)}><summary>{escape(side.title)}</summary>"
+            f"{markup.itineraries(side.stories, colour, most=_MOST_ITINERARIES)}</details>"
+            for side in sides
+        ),
+        credit=escape(area.attribution),
+        data=picture.as_json(data).decode().replace("<", "\\u003c"),
+        styles=_joined(leaflet / "leaflet.css", *styles, _HERE / "page.css"),
+        scripts=_joined(leaflet / "leaflet.js", *scripts, _HERE / "page.js"),
+    )
+    return page.encode()
+
+
+def _joined(*paths: Path) -> str:
+    return re.sub(r"//# sourceMappingURL=\S*", "", "\n".join(path.read_text("utf-8") for path in paths))
