@@ -1,0 +1,1 @@
+"""Full truckloads between facilities: the fewest trucks, and the least empty running."""

@@ -1,0 +1,97 @@
+"""Whether a plan keeps the rules of a trucks problem."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from solvers.plan import Plan, Route
+from solvers.problem import Trip
+from solvers.replay import SLACK, Drive, Ruler, check_sides, check_trip, demand, measure, routes_by_id
+from solvers.trucks.problem import Trucks
+from solvers.wording import count_text, length_text
+
+
+def check(problem: Trucks, plan: Plan) -> None:
+    """Raise InvalidPlan at the first broken rule."""
+    measured: dict[tuple[str, ...], Drive] = {}
+    loads = {load.id: load for load in problem.loads}
+    depot = problem.depot
+
+    def replay(side: Plan, is_baseline: bool) -> float:
+        carried: Counter[str] = Counter()
+        cost = 0.0
+        for name, route in routes_by_id(side).items():
+            drives = list(_drives(problem, route, measured))
+            shift = Trip(
+                id=name, origin=depot, destination=depot, earliest=problem.shift_start, latest=problem.shift_end
+            )
+            check_trip(problem.network, shift, drives)
+            distance = sum(drive.length for drive in drives)
+            cost += distance
+            over = distance - problem.max_distance
+            demand(over <= SLACK, f'"{name}" drives {length_text(max(over, 0))} more than "max_distance".')
+            for drive in drives:
+                demand(len(drive.riders) <= 1, f'"{name}" carries two loads at once.')
+                for rider in drive.riders:
+                    demand(rider in loads, f'"{name}" carries "{rider}", which the scenario does not have.')
+                    check_trip(problem.network, loads[rider], [drive])
+                    carried[rider] += 1
+        _check_counts(problem, side, carried)
+        if is_baseline:
+            plain = _round_trips(problem)
+            fault = f"the routes cost {cost:.2f}, but a round trip for each load costs {plain:.2f}."
+            demand(abs(cost - plain) <= SLACK + 1e-9 * plain, fault)
+        return cost
+
+    check_sides(plan, replay)
+
+
+def _drives(problem: Trucks, route: Route, measured: dict[tuple[str, ...], Drive]) -> Iterator[Drive]:
+    """Thousands of legs may share a path, so each path is measured once."""
+    for position, leg in enumerate(route.legs):
+        known = measured.get(leg.path)
+        if known is None:
+            try:
+                known = measured[leg.path] = measure(problem.network, replace(route, legs=(leg,)), problem.speed)[0]
+            except ValueError:
+                known = None
+        if known is None or not abs(leg.arrive - leg.depart - known.length / problem.speed) <= SLACK:
+            known = measure(problem.network, route, problem.speed)[position]  # names the faulty leg by its number
+        yield Drive(route.id, position, known.path, leg.depart, leg.arrive, leg.riders, known.length)
+
+
+def _check_counts(problem: Trucks, side: Plan, carried: Counter[str]) -> None:
+    names = {load.id for load in problem.loads}
+    left: Counter[str] = Counter()
+    for entry in side.unserved:
+        demand(entry.id in names, f'"{entry.id}" is unserved, but the scenario does not have it.')
+        demand(entry.count is None or entry.count > 0, f'"{entry.id}" is unserved with a "count" of {entry.count}.')
+        left[entry.id] += entry.count or 1
+    for load in problem.loads:
+        demand(
+            load.origin == load.destination or carried[load.id] + left[load.id] == load.count,
+            f'"{load.id}" has a "count" of {load.count}, but is carried {count_text(carried[load.id], "time")} '
+            f"and unserved {count_text(left[load.id], 'time')}.",
+        )
+
+
+def _round_trips(problem: Trucks) -> float:
+    """The distance of a round trip for each load that can have one."""
+    ruler, by_origin, total = Ruler(problem.network), defaultdict(list), 0.0
+    out, back = ruler.distances(problem.depot), ruler.distances(problem.depot, backward=True)
+    for load in problem.loads:
+        if load.origin != load.destination:
+            by_origin[load.origin].append(load)
+    for origin, loads in by_origin.items():
+        onward = ruler.distances(origin)
+        for load in loads:
+            length, home = onward.item(load.destination), back.item(load.destination)
+            trip = out.item(origin) + length + home
+            leaves = max(problem.shift_start + out.item(origin) / problem.speed, load.earliest)
+            in_time = (
+                leaves + length / problem.speed <= min(load.latest, problem.shift_end - home / problem.speed) + 1e-6
+            )
+            if trip < math.inf and trip <= problem.max_distance + 1e-6 and in_time:
+                total += trip * load.count
+    return total

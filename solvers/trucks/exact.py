@@ -1,0 +1,26 @@
+"""Proofs: first of the fewest trucks, then of the least distance with that many."""
+
+from solvers.budget import Budget
+from solvers.trucks.connect import connect
+from solvers.trucks.partition import partition
+from solvers.trucks.record import Record
+from solvers.trucks.search import Search
+
+_MOST_ISLANDS = 2500
+_MOST_LANES = 400
+
+
+def prove(record: Record, budget: Budget) -> None:
+    """Return once the record is proven, the budget is spent, or the problem has turned out too large."""
+    haulage, tried = record.haulage, 0
+    while not (haulage.timed or record.proven or budget.spent) and tried < record.least_trucks:
+        tried = record.least_trucks
+        if record.flow.islands[0].max() < _MOST_ISLANDS:
+            amount = connect(record, tried, budget if tried == 1 else budget.part(0.3))
+            if tried == record.least_trucks and not record.proven:
+                Search(record, budget, budget.seed).share_out(amount)
+    while len(haulage.loads) <= _MOST_LANES and not (record.proven or budget.spent):
+        trucks = max(record.trucks - 1, record.least_trucks)
+        record.cheapest(trucks, budget)
+        if trucks >= record.least_trucks and not partition(record, trucks, budget):
+            return

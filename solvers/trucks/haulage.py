@@ -1,0 +1,173 @@
+"""The loads that can be served, as arrays over facilities, and the reasons for the others.
+
+Facility 0 is the depot. A lane is a load with its count, and a round is the lanes that one truck drives, in order;
+the empty hauls between them are implied. All trucks have one speed, so time is measured in metres since the start
+of the shift.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.errors import InputError
+from solvers.network import Floats, Ints
+from solvers.paths import table, tree
+from solvers.plan import Unserved
+from solvers.problem import TOLERANCE
+from solvers.trucks.legs import Ways
+from solvers.trucks.problem import Load, Trucks
+from solvers.wording import clock_text, length_text
+
+Round = list[int]
+MOST_FACILITIES = 10_000  # their distance table takes 800 MB
+MOST_TRUCKLOADS = 100_000  # the plan and the baseline list each one
+
+
+@dataclass(frozen=True, kw_only=True)
+class Haulage:
+    """A lane leaves between `ready` and `due`, which allow for the drive from the depot and back to it.
+
+    `reach` is how far a truck can go, by its limit or in its shift. Unless `timed`, nothing else restricts a round.
+    """
+
+    loads: tuple[Load, ...]
+    junctions: Ints
+    distance: Floats
+    origin: Ints
+    destination: Ints
+    count: Ints
+    length: Floats
+    ready: Floats
+    due: Floats
+    reach: float
+    timed: bool
+
+    @property
+    def truckloads(self) -> int:
+        return int(self.count.sum())
+
+    @property
+    def loaded(self) -> float:
+        return float(self.length @ self.count)
+
+    def driven(self, rounds: Sequence[Round]) -> float:
+        """The distance of all the rounds, loaded and empty."""
+        origin, destination = np.append(self.origin, 0), np.append(self.destination, 0)
+        lanes = np.array([-1, *(lane for lanes in rounds for lane in (*lanes, -1))])
+        stops = np.column_stack((origin[lanes], destination[lanes])).ravel()
+        return float(self.distance[stops[:-1], stops[1:]].sum())
+
+    def rank(self, rounds: Sequence[Round]) -> tuple[int, float]:
+        """Less is better."""
+        return len(rounds), self.driven(rounds)
+
+    def split(self, lanes: Round) -> list[Round]:
+        """Cut a round wherever the next lane would be late, or would leave the truck unable to get home."""
+        rounds: list[Round] = []
+        distance, place, driven, now = self.distance.item, 0, 0.0, 0.0
+        for lane in lanes:
+            origin, destination, length = self.origin.item(lane), self.destination.item(lane), self.length.item(lane)
+            haul = distance(place, origin)
+            too_far = driven + haul + length + distance(destination, 0) > self.reach + TOLERANCE
+            if not rounds or too_far or now + haul > self.due.item(lane) + TOLERANCE:
+                rounds.append([])
+                haul, driven, now = distance(0, origin), 0.0, 0.0
+            rounds[-1].append(lane)
+            place, driven, now = destination, driven + haul + length, max(now + haul, self.ready.item(lane)) + length
+        return rounds
+
+    def mended(self, rounds: Sequence[Round]) -> list[Round]:
+        """The same rounds if they keep the limits, and otherwise more and shorter ones that do."""
+        return [part for lanes in rounds for part in self.split(lanes)]
+
+
+def sort_out(problem: Trucks, ways: Ways) -> tuple[list[Load], tuple[Unserved, ...]]:
+    """The loads that need a truck and can have one, and those that cannot.
+
+    There is no limit on trucks, and no round reaches a load sooner or more briefly than its own round trip. So a
+    load can be served exactly if that round trip keeps the limits.
+    """
+    moving = [load for load in problem.loads if load.origin != load.destination]
+    if (total := sum(load.count for load in moving)) > MOST_TRUCKLOADS:
+        raise InputError(
+            f'The loads add up to {total:,} truckloads, and a plan holds at most {MOST_TRUCKLOADS:,}. Lower "count", '
+            "or plan a day at a time."
+        )
+    ways.find((load.origin, load.destination) for load in moving)
+    out, back = tree(problem.network, problem.depot)[0], tree(problem.network, problem.depot, backward=True)[0]
+    served, unserved = [], []
+    for load in moving:
+        length = ways.length(load.origin, load.destination)
+        if reason := _obstacle(problem, load, out.item(load.origin), length, back.item(load.destination)):
+            unserved.append(Unserved(load.id, reason, load.count))
+        else:
+            served.append(load)
+    return served, tuple(unserved)
+
+
+def _obstacle(problem: Trucks, load: Load, out: float, length: float, back: float) -> str:
+    stretches = ("the depot to its origin", "its origin to its destination", "its destination back to the depot")
+    for stretch, metres in zip(stretches, (out, length, back)):
+        if metres == math.inf:
+            return f"There is no road from {stretch}."
+    reasons = []
+    if (trip := out + length + back) > problem.max_distance + TOLERANCE:
+        reasons.append(
+            f"It is out of range: its round trip from the depot is {length_text(trip)}, which is "
+            f'{length_text(trip - problem.max_distance)} above the "max_distance" of '
+            f"{length_text(problem.max_distance)}."
+        )
+    at_origin = problem.shift_start + out / problem.speed
+    arrival = max(at_origin, load.earliest) + length / problem.speed
+    if arrival > load.latest + TOLERANCE:
+        start = f'Leaving at its "earliest" of {clock_text(load.earliest, exact=True)}'
+        if at_origin > load.earliest:
+            start = f"With a truck that starts its shift at {clock_text(problem.shift_start, exact=True)}"
+        reasons.append(
+            f'{start}, it arrives at {clock_text(arrival, exact=True)}, after its "latest" of '
+            f"{clock_text(load.latest, exact=True)}."
+        )
+    if (home := arrival + back / problem.speed) > problem.shift_end + TOLERANCE:
+        reasons.append(
+            f"Its truck would be back at the depot at {clock_text(home, exact=True)}, after the "
+            f'"shift" ends at {clock_text(problem.shift_end, exact=True)}.'
+        )
+    return " ".join(reasons)
+
+
+def haulage_of(problem: Trucks, loads: Sequence[Load]) -> Haulage:
+    """Lane n is `loads[n]`. Each must be one that `sort_out` serves."""
+    ends = (end for load in loads for end in (load.origin, load.destination))
+    facility = {junction: number for number, junction in enumerate(dict.fromkeys((problem.depot, *ends)))}
+    if len(facility) > MOST_FACILITIES:
+        raise InputError(
+            f"The loads join {len(facility):,} different places, and a plan holds at most {MOST_FACILITIES:,}. "
+            "Give neighbouring addresses one place, or plan a district at a time."
+        )
+    junctions = np.array(list(facility), np.int32)
+    distance = table(problem.network, junctions, junctions)
+    origin = np.array([facility[load.origin] for load in loads], np.int32)
+    destination = np.array([facility[load.destination] for load in loads], np.int32)
+    out, length, back = distance[0, origin], distance[origin, destination], distance[destination, 0]
+    earliest = (np.array([load.earliest for load in loads]) - problem.shift_start) * problem.speed
+    latest = (np.array([load.latest for load in loads]) - problem.shift_start) * problem.speed
+    shift = (problem.shift_end - problem.shift_start) * problem.speed
+    reach = float((out + length + back).max(initial=min(problem.max_distance, shift)))
+    ready = np.maximum(earliest, out)
+    due = np.maximum(np.minimum(latest, shift - back) - length, ready)
+    timed = bool(np.isfinite(due).any() and ((earliest > out).any() or (latest < reach - back).any()))
+    return Haulage(
+        loads=tuple(loads),
+        junctions=junctions,
+        distance=distance,
+        origin=origin,
+        destination=destination,
+        count=np.array([load.count for load in loads], np.int32),
+        length=length,
+        ready=ready if timed else np.zeros(len(loads)),
+        due=due if timed else np.full(len(loads), np.inf),
+        reach=reach,
+        timed=timed,
+    )

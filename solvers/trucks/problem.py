@@ -1,0 +1,29 @@
+"""The trucks problem. Places are junction numbers, lengths are metres, and the speed is metres a second."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from solvers.problem import COMMON_METHODS, Methods, Problem, Trip
+
+TOURS = 100  # random Euler tours that the paper's method draws, unless told otherwise
+
+
+@dataclass(frozen=True, kw_only=True)
+class Load(Trip):
+    """`count` full truckloads. Each leaves at `earliest` or later, and arrives by `latest`."""
+
+    count: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trucks(Problem):
+    name: ClassVar[str] = "trucks"
+    methods: ClassVar[Methods] = {**COMMON_METHODS, "euler-split": {"tours": TOURS}}
+
+    depot: int
+    loads: tuple[Load, ...]
+    speed: float
+    max_distance: float = math.inf
+    shift_start: float = 0.0
+    shift_end: float = math.inf

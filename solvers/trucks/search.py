@@ -1,0 +1,94 @@
+"""The annealing search: try to do without trucks, then shorten the rounds, and repeat with twice the steps."""
+
+import math
+
+import numpy as np
+
+from solvers.budget import Budget
+from solvers.network import Ints
+from solvers.trucks.anneal import Guide, anneal, guide_of
+from solvers.trucks.haulage import Round
+from solvers.trucks.record import Record, margin
+
+STEPS_PER_ITERATION = 1000
+_PATIENCE = 5000  # steps without gain, for each pair of truckloads
+_WARM, _COOL = 0.15, 0.02
+
+
+class Search:
+    def __init__(self, record: Record, budget: Budget, seed: int) -> None:
+        self.record, self.budget, self.random = record, budget, np.random.default_rng(seed)
+        self.steps, self.spent_steps = 50 * record.haulage.truckloads + 2000, 0
+        self._guided: tuple[int, Guide] | None = None
+        self._too_few: list[Round] = []
+
+    def start(self) -> None:
+        """Try the flow's own rounds for the smallest fleet. Where they can keep the limits, they are hard to beat."""
+        record = self.record
+        rounds = record.flow.rounds(record.cheapest(record.least_trucks, self.budget).amount, self.random)
+        record.offer(rounds)
+        if not record.proven:
+            self._anneal(rounds, _COOL, record.bound, 0.3)
+
+    def run(self, most_steps: float = math.inf) -> None:
+        """Until the record is proven, the budget or the steps are spent, or there has long been no gain."""
+        record, budget, gained_at = self.record, self.budget, self.spent_steps
+        patience = _PATIENCE * record.haulage.truckloads**2 if budget.iterations is None else math.inf
+        while not (record.proven or budget.spent) and self.spent_steps < min(most_steps, gained_at + patience):
+            before = record.trucks, record.cost
+            self.steps = int(min(self.steps, most_steps - self.spent_steps))
+            self._shed_trucks()
+            if not record.shortest_for_its_fleet:
+                self._shorten()
+            if (record.trucks, record.cost) < before:
+                gained_at = self.spent_steps
+            self.steps *= 2
+
+    def share_out(self, amount: Ints) -> None:
+        """Look for rounds that keep the limits and drive just these empty hauls, or little more."""
+        self.steps *= 20
+        rounds = self.record.flow.rounds(amount, self.random)
+        self._anneal(rounds, _COOL, self.record.haulage.driven(rounds), 0.2)
+
+    def _shed_trucks(self) -> None:
+        """Bisect between the bound and the best plan, then go on a truck at a time."""
+        record = self.record
+        low = record.least_trucks
+        while low < record.trucks - 1 and not self.budget.spent:
+            trucks = (low + record.trucks - 1) // 2
+            if not self._anneal(self._dissolved(trucks), _WARM, math.inf, 0.15):
+                low = trucks + 1
+        while record.trucks > record.least_trucks and not self.budget.spent:
+            trucks = record.trucks - 1
+            start = self._too_few if len(self._too_few) == trucks else self._dissolved(trucks)
+            if not self._anneal(start, _WARM, math.inf, 0.5):
+                break
+
+    def _shorten(self) -> None:
+        record = self.record
+        self._anneal(record.rounds, self.random.choice([_WARM, _WARM, _COOL]), record.bound, 1.0)
+
+    def _dissolved(self, trucks: int) -> list[Round]:
+        """The best rounds, with the loads of the shortest dealt out to the others, each where it fits in time."""
+        haulage = self.record.haulage
+        rounds = sorted((list(lanes) for lanes in self.record.rounds), key=lambda lanes: -haulage.length[lanes].sum())
+        kept, orphans = rounds[:trucks], [lane for lanes in rounds[trucks:] for lane in lanes]
+        for number, lane in enumerate(orphans):
+            lanes = kept[-1 - number % len(kept)]
+            lanes.insert(int((haulage.due[lanes] <= haulage.due[lane]).sum()), lane)
+        return kept
+
+    def _anneal(self, rounds: list[Round], heat: float, goal: float, share: float) -> bool:
+        record, trucks = self.record, len(rounds)
+        if self._guided is None or abs(self._guided[0] - trucks) > trucks // 10:
+            self._guided = trucks, guide_of(record.flow, record.cheapest(trucks, self.budget))
+        if trucks < record.least_trucks:
+            return False
+        budget = self.budget.part(share) if self.budget.iterations is None else self.budget
+        seed = int(self.random.integers(2**24))
+        found, valid = anneal(record.flow, self._guided[1], rounds, self.steps, heat, goal + margin(goal), budget, seed)
+        self.spent_steps += self.steps
+        record.offer(found)
+        if not valid:
+            self._too_few = found
+        return valid

@@ -1,0 +1,135 @@
+"""From a trucks problem to its plan, by any of its methods."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from solvers.budget import Budget
+from solvers.errors import InputError
+from solvers.network import Network
+from solvers.plan import Plan
+from solvers.threads import side_by_side
+from solvers.trucks.flow import flow_of
+from solvers.trucks.haulage import Round, haulage_of, sort_out
+from solvers.trucks.legs import Ways, drive, numbered, round_trips
+from solvers.trucks.paper import euler_split
+from solvers.trucks.problem import TOURS, Load, Trucks
+from solvers.trucks.record import Record
+from solvers.trucks.search import STEPS_PER_ITERATION, Search
+
+_MOST_CLIENTS = 1000  # beyond that, PyVRP's table of truckloads by truckloads costs more than it brings
+_FIRST_STEPS = 30_000
+_warm: set[str] = set()
+
+
+def warm_up(problem: Trucks, method: str) -> None:
+    """Run each kernel that the method uses on one load between two junctions."""
+    if method in _warm:
+        return
+    network = Network.from_edges([("a", "b", 1.0)])
+    sample = Trucks(network=network, depot=0, loads=(Load(id="load", origin=0, destination=1),), speed=1.0)
+    haulage, budget = haulage_of(sample, sort_out(sample, Ways(network, 0))[0]), Budget()
+    record = Record(flow_of(haulage), euler_split(haulage, 1, budget).rounds, budget, 0)
+    if method != "euler-split":
+        Search(record, budget, 0).share_out(record.cheapest(1, budget).amount)
+    if method in ("auto", "exact"):
+        import_module("solvers.trucks.exact")
+        import_module("solvers.trucks.cuts").short_sets(np.zeros((1, 1)))
+    if method in ("auto", "heuristic"):
+        import_module("solvers.trucks.vrp")
+    _warm.add(method)
+
+
+def solve(problem: Trucks, method: str, budget: Budget, tours: int = TOURS) -> Plan:
+    if tours < 1:
+        raise InputError(f'Option "tours" is {tours}. Give 1 or more.')
+    ways = Ways(problem.network, problem.depot)
+    loads, unserved = sort_out(problem, ways)
+    baseline = round_trips(problem, ways, loads, unserved)
+    if not loads:
+        return replace(baseline, stats=_stats(0, 0.0, 0.0, 0, 0.0, (0, 0.0)), baseline=baseline)
+    working = replace(budget, seconds=0.98 * budget.seconds - budget.elapsed)  # the plan's paths take as long again
+    haulage = haulage_of(problem, loads)
+    share = 0.7 if method == "euler-split" else 0.1 if budget.iterations is None else 1.0
+    paper = euler_split(haulage, tours, working.part(0.7), working.part(share)).rounds
+    record = Record(flow_of(haulage), paper, budget, baseline.unserved_count)
+    record.report()
+    record.find_bounds(working.part(0.5) if budget.iterations is None else working)
+    if method != "euler-split":
+        _improve(record, paper, method, replace(working, stop=_Until(lambda: budget.stop.is_set() or record.proven)))
+    routes, distances = drive(problem, ways, [[loads[lane] for lane in lanes] for lanes in record.rounds])
+    cost = sum(distances)
+    bound = cost if record.proven else min(record.bound, cost)
+    return Plan(
+        status="optimal" if record.proven else "feasible",
+        cost=cost,
+        bound=bound,
+        routes=numbered(sorted(routes, key=lambda legs: legs[0].depart), "Truck"),
+        unserved=unserved,
+        stats=_stats(record.trucks, cost, haulage.loaded, record.least_trucks, bound, haulage.rank(paper)),
+        baseline=baseline,
+    )
+
+
+def _stats(
+    trucks: int, cost: float, loaded: float, least_trucks: int, bound: float, paper: tuple[int, float]
+) -> dict[str, Any]:
+    return {
+        "trucks": trucks,
+        "least_trucks": least_trucks,
+        "loaded_distance": loaded,
+        "empty_distance": max(cost - loaded, 0.0),
+        "least_empty_distance": max(bound - loaded, 0.0),
+        "euler_split_trucks": paper[0],
+        "euler_split_cost": paper[1],
+    }
+
+
+class _Until(threading.Event):
+    """A stop that also comes when a condition holds."""
+
+    def __init__(self, condition: Callable[[], bool]) -> None:
+        super().__init__()
+        self._condition = condition
+
+    def is_set(self) -> bool:
+        return super().is_set() or self._condition()
+
+
+def _improve(record: Record, paper: list[Round], method: str, budget: Budget) -> None:
+    """A short search first, which settles most small problems. Then it goes on beside the proof, or beside PyVRP."""
+    if budget.spent:
+        return
+    search = Search(record, budget, budget.seed)
+    search.start()
+    search.run(_FIRST_STEPS)
+    searching = replace(budget, stop=_Until(budget.stop.is_set))
+
+    def anneal() -> None:
+        try:
+            search.run(STEPS_PER_ITERATION * budget.iterations if budget.iterations is not None else np.inf)
+        finally:
+            if budget.iterations is None:
+                searching.stop.set()
+
+    def beside() -> None:
+        if method != "heuristic":
+            from solvers.trucks.exact import prove
+
+            prove(record, budget)
+        if method != "exact" and record.haulage.truckloads <= _MOST_CLIENTS and budget.iterations != 0:
+            from solvers.trucks.vrp import improve
+
+            improve(record, paper, searching)
+        elif budget.iterations is None:
+            Search(record, searching, budget.seed + 1).run()
+
+    if budget.iterations is None:
+        side_by_side(lambda work: work(), [anneal, beside])
+    else:  # one after the other, so that neither's pace steers the other
+        anneal()
+        beside()

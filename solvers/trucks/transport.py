@@ -1,0 +1,111 @@
+"""Hitchcock's transport problem by the primal-dual method: whole amounts, at real costs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.budget import Budget, Flag
+from solvers.kernel import halted, inner, kernel
+from solvers.network import Floats, Ints
+
+
+class Transport(NamedTuple):
+    """`amount[row, column]` is sent. No cost is below its row's price plus its column's.
+
+    So `bound`, the value of all supply and demand at those prices, is a lower bound. It is the cost of `amount`
+    unless the time ran out.
+    """
+
+    amount: Ints
+    row_price: Floats
+    column_price: Floats
+    bound: float
+
+
+def transport(cost: Floats, supply: ArrayLike, demand: ArrayLike, budget: Budget) -> Transport:
+    """Send each row's supply to meet each column's demand. They add up to the same, and no cost is negative."""
+    left, wanted = np.array(supply, np.int32), np.array(demand, np.int32)
+    amount = np.zeros(cost.shape[::-1], np.int32)
+    row_price, column_price = np.zeros(len(left)), np.zeros(len(wanted))
+    with budget.alarm() as flag:
+        _send_all(np.ascontiguousarray(cost), left, wanted, amount, row_price, column_price, flag)
+    for row in np.flatnonzero(left):  # out of time: the rest goes to the nearest demand
+        while left[row]:
+            column = np.where(wanted > 0, cost[row], np.inf).argmin()
+            sent = min(left[row], wanted[column])
+            amount[column, row] += sent
+            left[row] -= sent
+            wanted[column] -= sent
+    bound = float(row_price @ np.asarray(supply) + column_price @ np.asarray(demand))
+    return Transport(amount.T, row_price, column_price, bound)
+
+
+@kernel
+def _send_all(
+    cost: Floats, left: Ints, wanted: Ints, amount: Ints, row_price: Floats, column_price: Floats, flag: Flag
+) -> None:
+    """Send as much as fits along a cheapest path to unmet demand, again and again. `amount` is by column, then row.
+
+    Amounts stay only where the prices add up to the cost, which proves them cheapest. Each path sends at least one
+    whole unit, so rounding cannot make it loop.
+    """
+    via_row, via_column = np.empty(len(wanted), np.int32), np.empty(len(left), np.int32)
+    for source in range(len(left)):
+        while left[source] and not halted(flag):
+            sink = _cheapest_path(cost, source, wanted, amount, row_price, column_price, via_row, via_column)
+            sent, row = min(left[source], wanted[sink]), via_row[sink]
+            while row != source:
+                sent = min(sent, amount[via_column[row], row])
+                row = via_row[via_column[row]]
+            left[source] -= sent
+            wanted[sink] -= sent
+            row = via_row[sink]
+            amount[sink, row] += sent
+            while row != source:
+                column = via_column[row]
+                amount[column, row] -= sent
+                row = via_row[column]
+                amount[column, row] += sent
+
+
+@inner
+def _cheapest_path(
+    cost: Floats,
+    source: int,
+    wanted: Ints,
+    amount: Ints,
+    row_price: Floats,
+    column_price: Floats,
+    via_row: Ints,
+    via_column: Ints,
+) -> int:
+    """Dijkstra on costs less prices, forward on any pair and back on those in use; then new prices. Gives the sink."""
+    rows, columns = cost.shape
+    to_row, to_column = np.full(rows, np.inf), np.full(columns, np.inf)
+    settled, fresh = np.full(columns, False), np.empty(rows, np.int32)
+    to_row[source], fresh[0], waiting = 0.0, source, 1
+    while True:
+        for at in range(waiting):
+            row = fresh[at]
+            base = to_row[row] - row_price[row]
+            for column in range(columns):
+                onward = base + cost[row, column] - column_price[column]
+                if onward < to_column[column] and not settled[column]:
+                    to_column[column], via_row[column] = onward, row
+        sink, reached, waiting = 0, np.inf, 0
+        for column in range(columns):
+            if to_column[column] <= reached and not settled[column] and (to_column[column] < reached or wanted[column]):
+                sink, reached = column, to_column[column]
+        if wanted[sink]:
+            break
+        settled[sink] = True
+        for row in range(rows):
+            if amount[sink, row] and to_row[row] == np.inf:
+                to_row[row], via_column[row], fresh[waiting] = reached, sink, row
+                waiting += 1
+    for row in range(rows):
+        row_price[row] += max(reached - to_row[row], 0.0)
+    for column in range(columns):
+        column_price[column] -= max(reached - to_column[column], 0.0)
+    return sink
