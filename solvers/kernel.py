@@ -64,6 +64,12 @@ def inner(function: F) -> F:
     return cast(F, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
 
 
+def inlined(function: F) -> F:
+    """An inner function that is copied into its callers: for hot ones that take big named tuples."""
+    _modules_with_kernels.add(function.__module__)
+    return cast(F, register_jitable(error_model="numpy", no_cfunc_wrapper=True, forceinline=True)(function))
+
+
 @intrinsic  # type: ignore[untyped-decorator]
 def _load_first(_context: Any, array: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
