@@ -35,6 +35,7 @@ def test_one_word_tells_shift_jis_from_windows_1252(encoding, words):
     ("data", "message"),
     [
         (b"", "is empty"),
+        (b'["one stray zero byte is not UTF-16 \x00"]', "not text"),
         ('["Åsa Björk Renée",\n"'.encode() + b'\xeb"]', "line 2 has a character"),
         (b"\x89PNG\x00\x00\x81\x00\x00", "not text"),
         (b'{"a": 1,\n  "b": NaN}', "line 2, column 8: NaN"),

@@ -66,7 +66,9 @@ def _refuse_mixture(data: bytes, name: str) -> None:
 def _bare_utf16(data: bytes) -> str | None:
     """Without a mark, UTF-16 shows in the zero byte beside each digit, comma and line end."""
     even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
-    return None if even == odd else "utf-16-le" if odd > even else "utf-16-be"
+    if abs(even - odd) <= min(len(data), 4096) / 20:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
 
 
 def _decoded(data: bytes, encoding: str) -> str | None:
