@@ -21,6 +21,7 @@ def lengths(area, *pairs):
         "始点,終点,距離\na,b,１５００\nb,c,2.5\n".encode("shift-jis"),
         ",a,b,c\na,0,1500,\nb,1500,0,2.5\nc,-,2.5,0\n",
         "Distances\nfrom/to\ta\tb\tc\nc\t\t2.5\t0\nb\t1500\t0\na\t0\n",
+        "PLACE,A,B,C\na,0,1500,\nb,1500,0,2.5\nc,n/a,2.5,0\n",
         "a,b,c\na,0,1500,inf\nb,0,0,2.5\nc,0,0,0\n",
     ],
 )
@@ -35,6 +36,13 @@ def test_a_workbook(read):
         book.active.append(row)
     book.save(buffer := io.BytesIO())
     assert lengths(read("roads.xlsx", buffer.getvalue()), "21") == [7.5]
+
+
+@pytest.mark.parametrize(
+    "content", [",1,2\n1,0,4\n2,4,0", "id,1,2\n1,0,4\n2,4,0", "1,2,4\n2,3,1\n3,4,1", "3,1,2\n1,2,4\n2,3,1\n3,4,1"]
+)
+def test_numbered_places(read, content):
+    assert lengths(read("r.csv", content), "12", "21") == [4, 4]
 
 
 def test_directions(read):
@@ -63,7 +71,7 @@ def test_all_bad_rows_are_reported(read):
     ("content", "words"),
     [
         (",a,b\na,0,-1\nb,1,0", 'row 2, column "b": the length is -1'),
-        (",a,b\na,0,1\nc,1,0", "same places"),
+        (",a,b\na,0,1\nc,1,0", 'column "b" but no such row'),
         (",a,a\na,0,1\na,1,0", '"a" twice'),
         ("from,to,length", "no roads"),
         ("from,to,minutes\na,b,1", '"from", "to" and "length"'),

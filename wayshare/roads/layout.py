@@ -46,7 +46,7 @@ def _between_neighbours(roads: csr_array, given: Floats, unknown: np.ndarray, kn
 
 
 def _row(size: int) -> Floats:
-    return np.c_[np.zeros(size), np.arange(size)]
+    return np.column_stack([np.zeros(size), np.arange(size)])
 
 
 def _part(roads: csr_array) -> Floats:

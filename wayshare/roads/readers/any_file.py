@@ -72,7 +72,7 @@ def read_area(path: Path, mode: Mode = Mode.DRIVE, name: str = "") -> Area:
 def _read(path: Path, scratch: Path, name: str, mode: Mode) -> Area:
     if (kind := _kind(_head(path))) in ("bz2", "gzip"):
         path, kind = _unpacked(path, kind, scratch / "unpacked", name)
-    if kind == "json":
+    if kind == "json" or (kind == "table" and name.lower().endswith("json")):
         return _read_json(parse_json(_bytes(path, name), name), name, mode)
     if kind in ("osm", "pbf"):
         return _read_osm(path, kind, name, mode)

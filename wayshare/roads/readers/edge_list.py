@@ -80,7 +80,7 @@ def junction_in(cell: Cell) -> str:
         raise InputError(f"{cell.cause}. Type the value itself.")
     if cell == "":
         raise InputError("the cell is empty. Name a junction.")
-    return cell_text(cell)
+    return unicodedata.normalize("NFC", cell_text(cell))
 
 
 def length_in(cell: Cell, decimal: DecimalMark) -> float:

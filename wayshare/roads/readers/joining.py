@@ -18,7 +18,7 @@ BATCH = 500
 class Joined(NamedTuple):
     segments: Segments
     points: Floats
-    count: int
+    joins: int
 
 
 def join_loose_ends(segments: Segments, points: Floats) -> Joined:

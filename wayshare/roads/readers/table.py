@@ -1,6 +1,7 @@
 """A network as a spreadsheet: an edge list or a distance matrix. Like a JSON network, it is used as it is."""
 
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
@@ -26,24 +27,40 @@ def read_table(data: bytes, name: str) -> Area:
     sheet = _without_margin(read_sheet(data, name))
     if header := find_header(sheet):
         return read_edge_list(sheet, header, name)
-    for above, row in enumerate(sheet.rows[:TITLE_ROWS], 1):
-        body = sheet.rows[above:]
-        places = [cell_text(cell) for cell in row.cells][-len(body) :] if len(body) > 1 else []
-        if len(places) == len(body) > 1 and set(places) == {cell_text(other.cells[0]) for other in body}:
-            by_place = {cell_text(other.cells[0]): Row(other.number, other.cells[1:]) for other in body}
-            return _read_matrix(places, [by_place[place] for place in places], sheet, name)
-    size = len(sheet.rows)
-    if size > 1 and all(
-        len(row.cells) == size and _number(row.cells[at], sheet) == 0 for at, row in enumerate(sheet.rows)
-    ):
-        return _read_matrix([str(number + 1) for number in range(size)], sheet.rows, sheet, name)
-    if len(first := sheet.rows[0].cells) == 3 and first[0] != "" and _number(first[2], sheet) is not None:
+    rows, first = sheet.rows, sheet.rows[0].cells
+    zeros = [len(row.cells) == len(rows) and _number(row.cells[at], sheet) == 0 for at, row in enumerate(rows)]
+    if len(rows) > 1 and all(zeros) and all(_number(cell, sheet) is not None for cell in first):
+        return _read_matrix([str(number + 1) for number in range(len(rows))], rows, sheet, name)
+    if len(first) == 3 and first[0] != "" and _number(first[2], sheet) is not None and zeros[1:] != [True, True]:
         return read_edge_list(sheet, Header({"from": 0, "to": 1, "length": 2}, 1.0, 0, 3), name)
+    if matrix := _labelled_matrix(sheet, name):
+        return _read_matrix(*matrix, sheet, name)
     raise InputError(
         f'"{name}" is not a map, an edge list or a distance matrix: it begins with '
         f'{shown(", ".join(map(cell_text, first[:20])))}. An edge list has the columns "from", "to" and "length". '
         "A matrix has the same places in its first row and its first column."
     )
+
+
+def _labelled_matrix(sheet: Sheet, name: str) -> tuple[list[str], list[Row]] | None:
+    """The places and their rows, in the order of the columns: found by a row with most of the first column's names."""
+    labels = [unicodedata.normalize("NFC", cell_text(row.cells[0])) for row in sheet.rows]
+    fold = str.casefold if len(set(map(str.casefold, labels))) == len(set(labels)) else str
+    for above, header in enumerate(sheet.rows[:TITLE_ROWS], 1):
+        rows = {fold(label): (label, row) for label, row in zip(labels[above:], sheet.rows[above:])}
+        titles = [unicodedata.normalize("NFC", cell_text(cell)) for cell in header.cells]
+        titles = titles if fold(titles[0]) in rows and len(titles) <= len(rows) else titles[1:]  # the corner
+        keys = list(map(fold, titles))
+        if len(keys) < 2 or 2 * sum(key in rows for key in keys) < max(len(keys), len(rows)):
+            continue
+        faults = [f"a column {shown(title)} but no such row" for title in titles if fold(title) not in rows]
+        faults += [f"a row {shown(rows[key][0])} but no such column" for key in sorted(rows.keys() - set(keys))]
+        for names in (titles, labels[above:]):
+            faults += [f"the place {shown(place)} twice" for place, count in Counter(names).items() if count > 1]
+        refuse(f'"{name}" has {fault}. A matrix has the same places across and down, once each.' for fault in faults)
+        places, found = zip(*(rows[key] for key in keys))
+        return list(places), [Row(row.number, row.cells[1:]) for row in found]
+    return None
 
 
 def _without_margin(sheet: Sheet) -> Sheet:
@@ -61,8 +78,8 @@ def _number(cell: Cell, sheet: Sheet) -> float | None:
 
 def _read_matrix(places: list[str], rows: list[Row], sheet: Sheet, name: str) -> Area:
     """Rows are origins. A matrix that is symmetric, or filled on one side of its diagonal only, is two-way."""
-    if twice := [place for place, count in Counter(places).items() if count > 1 or not place]:
-        raise InputError(f'"{name}" has the place {shown(twice[0])} twice, or without a name. Give each its own.')
+    if not all(places):
+        raise InputError(f'"{name}" has a row and a column without a name. Name the place, or remove them.')
     limits.refuse_network(len(places), len(places) * (len(places) - 1))
     lengths = np.full((len(places),) * 2, math.inf)
     refuse(_fill(lengths, places, rows, sheet, name))
