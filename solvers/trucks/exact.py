@@ -8,6 +8,7 @@ from solvers.trucks.search import Search
 
 _MOST_ISLANDS = 2500
 _MOST_LANES = 400
+MOST_IN_CIRCUIT = 80
 
 
 def prove(record: Record, budget: Budget) -> None:
@@ -22,5 +23,11 @@ def prove(record: Record, budget: Budget) -> None:
     while len(haulage.loads) <= _MOST_LANES and not (record.proven or budget.spent):
         trucks = max(record.trucks - 1, record.least_trucks)
         record.cheapest(trucks, budget)
-        if trucks >= record.least_trucks and not partition(record, trucks, budget):
+        if trucks < record.least_trucks or partition(record, trucks, budget):
+            continue
+        if haulage.truckloads > MOST_IN_CIRCUIT or budget.spent:
+            return
+        from solvers.trucks.circuit import circuit
+
+        if not circuit(record, trucks, budget):
             return

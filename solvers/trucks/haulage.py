@@ -17,12 +17,11 @@ from solvers.paths import table, tree
 from solvers.plan import Unserved
 from solvers.problem import TOLERANCE
 from solvers.trucks.legs import Ways
-from solvers.trucks.problem import Load, Trucks
+from solvers.trucks.problem import MOST_TRUCKLOADS, Load, Trucks
 from solvers.wording import clock_text, length_text
 
 Round = list[int]
 MOST_FACILITIES = 10_000  # their distance table takes 800 MB
-MOST_TRUCKLOADS = 100_000  # the plan and the baseline list each one
 
 
 @dataclass(frozen=True, kw_only=True)

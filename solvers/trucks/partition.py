@@ -1,7 +1,5 @@
 """The best plan for a fleet of a given size, chosen from the catalogue of rounds by set partitioning."""
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, eye_array
@@ -35,7 +33,7 @@ def partition(record: Record, trucks: int, budget: Budget) -> bool:
             break
         record.learn(trucks, min(floor + surcharge[order[many]], record.ceiling(trucks)))
         many *= 4
-    record.learn(trucks, record.cost if record.trucks <= trucks else math.inf)
+    record.settle(trucks)
     return True
 
 

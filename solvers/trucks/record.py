@@ -78,6 +78,10 @@ class Record:
             if floor == math.inf or floor > trucks * (self.haulage.reach + 1e-3):
                 self.least_trucks = max(self.least_trucks, trucks + 1)
 
+    def settle(self, trucks: int) -> None:
+        """No plan with this many trucks beats the best one."""
+        self.learn(trucks, self.cost if self.trucks <= trucks else math.inf)
+
     def learn_from_flow(self, trucks: int, floor: float) -> None:
         """Without windows, the flow lets one truck take over another's round, so its floor holds for more trucks."""
         if not self.haulage.timed and trucks <= self.least_trucks:

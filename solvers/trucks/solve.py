@@ -4,7 +4,6 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
-from typing import Any
 
 import numpy as np
 
@@ -51,7 +50,7 @@ def solve(problem: Trucks, method: str, budget: Budget, tours: int = TOURS) -> P
     loads, unserved = sort_out(problem, ways)
     baseline = round_trips(problem, ways, loads, unserved)
     if not loads:
-        return replace(baseline, stats=_stats(0, 0.0, 0.0, 0, 0.0, (0, 0.0)), baseline=baseline)
+        return _with_stats(baseline, baseline, 0.0, 0)
     working = replace(budget, seconds=0.98 * budget.seconds - budget.elapsed)  # the plan's paths take as long again
     haulage = haulage_of(problem, loads)
     share = 0.7 if method == "euler-split" else 0.1 if budget.iterations is None else 1.0
@@ -64,29 +63,25 @@ def solve(problem: Trucks, method: str, budget: Budget, tours: int = TOURS) -> P
     routes, distances = drive(problem, ways, [[loads[lane] for lane in lanes] for lanes in record.rounds])
     cost = sum(distances)
     bound = cost if record.proven else min(record.bound, cost)
-    return Plan(
+    plan = Plan(
         status="optimal" if record.proven else "feasible",
         cost=cost,
         bound=bound,
         routes=numbered(sorted(routes, key=lambda legs: legs[0].depart), "Truck"),
         unserved=unserved,
-        stats=_stats(record.trucks, cost, haulage.loaded, record.least_trucks, bound, haulage.rank(paper)),
-        baseline=baseline,
     )
+    return _with_stats(plan, baseline, haulage.loaded, record.least_trucks)
 
 
-def _stats(
-    trucks: int, cost: float, loaded: float, least_trucks: int, bound: float, paper: tuple[int, float]
-) -> dict[str, Any]:
-    return {
-        "trucks": trucks,
-        "least_trucks": least_trucks,
-        "loaded_distance": loaded,
-        "empty_distance": max(cost - loaded, 0.0),
-        "least_empty_distance": max(bound - loaded, 0.0),
-        "euler_split_trucks": paper[0],
-        "euler_split_cost": paper[1],
-    }
+def _with_stats(plan: Plan, baseline: Plan, loaded: float, least_trucks: int) -> Plan:
+    """Both sides get their own figures, and the bounds, which are the scenario's."""
+    bounds = {"least_trucks": least_trucks, "least_empty_distance": max((plan.bound or 0.0) - loaded, 0.0)}
+
+    def stats(side: Plan) -> dict[str, float]:
+        empty = max(side.cost - loaded, 0.0)
+        return {"trucks": len(side.routes), "loaded_distance": loaded, "empty_distance": empty} | bounds
+
+    return replace(plan, stats=stats(plan), baseline=replace(baseline, stats=stats(baseline)))
 
 
 class _Until(threading.Event):
