@@ -1,1 +1,24 @@
-"""Wayshare."""
+"""Wayshare's pages. Run `wayshare`, or `streamlit run app.py`."""
+
+import streamlit as st
+
+from wayshare.roads.home import data_folder
+from wayshare.ui.session import PROBLEM_PAGES, go_to, greet
+from wayshare.ui.style import UI_STATIC, apply_style
+
+TITLES = {**PROBLEM_PAGES, "what_if": "What-if", "classroom": "Classroom", "areas": "Areas"}
+
+st.set_page_config(page_icon=UI_STATIC / "icon.svg", layout="wide")
+pages = [
+    st.Page(f"pages/{name}.py", title=title, url_path=name.replace("_", "-"))
+    for name, title in TITLES.items()
+    if (data_folder().parent / "pages" / f"{name}.py").exists()
+]
+# The default page can have no path of its own, so it only leads on to /relay.
+start = st.Page(lambda: go_to("relay"), title="Wayshare", url_path="start", default=True, visibility="hidden")
+page = st.navigation([start, *pages], position="top")
+st.set_page_config(page_title=f"{page.title} · Wayshare")
+st.logo(UI_STATIC / "logo.svg")
+apply_style()
+greet()
+page.run()

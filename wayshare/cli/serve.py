@@ -40,8 +40,6 @@ def command(
     options = {
         "server.address": host,
         "server.headless": no_browser,
-        "server.showEmailPrompt": False,
-        "server.fileWatcherType": "none",
         "server.maxUploadSize": max(settings().upload_bytes // 2**20, 1),
         "browser.gatherUsageStats": False,
         **({"server.port": port} if port else {}),

@@ -1,0 +1,17 @@
+"""The relay page."""
+
+from wayshare.ui.page import Page, Tool
+from wayshare.ui.workbench import workbench
+
+workbench(
+    Page(
+        name="relay",
+        title="Relay",
+        tagline="People on their own trips pass parcels on.",
+        tools=(
+            Tool("carriers", "Carrier", "person", ("Click where a carrier starts.", "Now click where they are going.")),
+            Tool("parcels", "Parcel", "package_2", ("Click where a parcel waits.", "Now click where it must go.")),
+            Tool("relay_points", "Relay point", "storefront", ("Click where parcels may change hands.",)),
+        ),
+    )
+)

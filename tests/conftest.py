@@ -1,0 +1,85 @@
+"""Fixtures for all tests. Browser tests use `page` and `server`; see tests/browser.py for their helpers."""
+
+import os
+import shutil
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import Error, expect, sync_playwright
+
+from tests.browser import serving
+
+NO_BROWSER = "NO CHROMIUM, SO THE BROWSER TESTS WERE SKIPPED. Install Chromium, or run `playwright install chromium`."
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+ONLY_LOOPBACK = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_home(tmp_path_factory):
+    """No test reads the user's settings or folder, and none can reach a real service by default."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("WAYSHARE_")]:
+            patch.delenv(name)
+        patch.setenv("WAYSHARE_HOME", str(tmp_path_factory.mktemp("home")))
+        patch.setenv("WAYSHARE_TILES", "none")
+        patch.setenv("WAYSHARE_OVERPASS_URL", "http://127.0.0.1:9")
+        patch.setenv("WAYSHARE_NOMINATIM_URL", "http://127.0.0.1:9")
+        yield
+
+
+@pytest.fixture(scope="session")
+def browser():
+    expect.set_options(timeout=90_000)  # the first plan of a problem waits for the compiler
+    with sync_playwright() as playwright:
+        own = playwright.chromium.executable_path
+        path = shutil.which("chromium") or shutil.which("chromium-browser") or (own if Path(own).exists() else None)
+        try:
+            chromium = playwright.chromium.launch(executable_path=path, args=[*QUIET, ONLY_LOOPBACK])
+        except Error as error:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{NO_BROWSER} ({error.message.splitlines()[0]})")
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="session")
+def server(browser, tmp_path_factory):
+    """The URL of one app that the tests share. Each test is a visitor of its own."""
+    with serving(tmp_path_factory.mktemp("server")) as url:
+        yield url
+
+
+@pytest.fixture
+def new_page(browser):
+    """Makes pages, each in a browser profile of its own. A request beyond loopback or a script error fails the test."""
+    contexts, faults = [], []
+
+    def abort(route):
+        faults.append(f"asked for {route.request.url}")
+        route.abort()
+
+    def make(width=1440, height=900, **options):
+        context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        context.set_default_timeout(60_000)
+        context.route(lambda url: url.startswith("http") and urlsplit(url).hostname != "127.0.0.1", abort)
+        contexts.append(context)
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(f"script error: {error.stack or error.message}"))
+        return page
+
+    yield make
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+@pytest.fixture
+def page(new_page):
+    return new_page()
+
+
+def pytest_terminal_summary(terminalreporter):
+    skipped = [report for report in terminalreporter.stats.get("skipped", []) if NO_BROWSER in str(report.longrepr)]
+    if skipped:
+        terminalreporter.write_sep("!", f"{len(skipped)} TESTS DID NOT RUN", red=True, bold=True)
+        terminalreporter.write_line(NO_BROWSER, red=True, bold=True)

@@ -1,0 +1,148 @@
+"""A visitor's scenario as it is being edited, with its undo history and its solve."""
+
+import secrets
+from collections import deque
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from solvers.errors import InputError
+from solvers.plan import Plan
+from wayshare.roads.area import Area
+from wayshare.scenario.edits import with_values
+from wayshare.scenario.fields import Document
+from wayshare.scenario.loader import Scenario, read_scenario
+from wayshare.scenario.places import Written
+from wayshare.server import solving
+from wayshare.server.jobs import Job, queue
+from wayshare.server.solving import Request, Result, Update
+from wayshare.settings import settings
+
+UNDO_STEPS = 50
+
+
+class Hint(NamedTuple):
+    """A numbered marker that a panel puts on the map."""
+
+    junction: int
+    badge: str
+    text: str
+
+
+class Draft:
+    """`document` has no "network", need not be sound, and is never changed in place: pass a new one to `change`.
+
+    `result`, `faults` and `extras` belong to the current `version`, and are dropped by any change.
+    `alerts` say why the visitor's last action was refused, and `notices` what else came of it.
+    """
+
+    def __init__(self, document: Document, area: Area) -> None:
+        self.id = secrets.token_hex(8)
+        self.document, self.area = _bare(document), area
+        self.request = Request(time_limit=min(10.0, settings().time_limit))
+        self.version = self.frame = 0  # the map zooms to fit when `frame` changes
+        self.tool: str | None = None
+        self.follow: str | None = None
+        self.history: deque[tuple[Document, Area]] = deque(maxlen=UNDO_STEPS)
+        self.job: Job | None = None
+        self._reset()
+
+    def _reset(self) -> None:
+        if self.job:
+            self.job.cancel()
+        self.version += 1
+        self.job, self._started, self._on_trial, self._admitting = None, False, False, False
+        self.result: Result | None = None
+        self.faults: tuple[str, ...] = ()
+        self.alerts: tuple[str, ...] = ()
+        self.notices: tuple[str, ...] = ()
+        self.pending: list[Written] = []  # the clicks so far of an item that needs more
+        self.hints: tuple[Hint, ...] = ()
+        self.extras: dict[str, Any] = {}
+
+    def change(self, document: Document, area: Area | None = None) -> None:
+        """An edit, which can be undone. An example's title and description no longer hold after it."""
+        if document != self.document or area not in (None, self.area):
+            self._become(with_values(document, {"title": None, "description": None}), area or self.area)
+
+    def open(self, document: Document, area: Area, notices: tuple[str, ...] = ()) -> None:
+        """Another scenario altogether, which can be undone. If the solver refuses it, the former one comes back."""
+        self._become(document, area)
+        self.request = replace(self.request, method="auto", options={})
+        self.frame, self.follow, self.notices, self._on_trial = self.frame + 1, None, notices, True
+
+    def _become(self, document: Document, area: Area) -> None:
+        self.history.append((self.document, self.area))
+        self.frame += area is not self.area
+        self.document, self.area = _bare(document), area
+        self._reset()
+
+    def undo(self) -> None:
+        if self.pending:
+            self.pending = self.pending[:-1]
+        elif self.history:
+            problem, (self.document, area) = self.document["problem"], self.history.pop()
+            self.frame += area is not self.area
+            self.area = area
+            if problem != self.document["problem"]:
+                self.request = replace(self.request, method="auto", options={})
+            self._reset()
+
+    def ask(self, request: Request) -> None:
+        """Solve again, in this way."""
+        self.request = replace(request, time_limit=min(request.time_limit, settings().time_limit))
+        self._reset()
+
+    def scenario(self) -> Scenario:
+        """Raises InputError if the draft is not sound."""
+        return read_scenario(self.document, area=self.area)
+
+    def admit(self, plan: Plan) -> None:
+        """Show a plan that the visitor brings, if it fits."""
+        self.job = queue().submit(self.id, solving.admit, self.scenario(), plan)
+        self._started = self._admitting = True
+
+    @property
+    def busy(self) -> bool:
+        return self.job is not None
+
+    @property
+    def update(self) -> Update:
+        """The latest news of the solve that is running."""
+        return (self.job and self.job.progress) or Update(None, None)
+
+    def refresh(self) -> bool:
+        """Start the solve if it is due, and take what it has brought. Returns whether the page needs redrawing."""
+        if not self._started:
+            self._started = True
+            try:
+                self.job = queue().submit(self.id, solving.solve, self.scenario(), self.request)
+            except InputError as refusal:
+                self.faults = refusal.messages
+        if not (job := self.job):
+            return False
+        if not job.wait(0):
+            news = self.result is None and self.update.first is not None
+            self.result = self.result or self.update.first
+            return news
+        self.job = None
+        if isinstance(job.result, InputError):
+            self._refused(job.result.messages)
+        else:
+            self.result, self.faults = job.result or self.result, job.error
+        self._on_trial = self._admitting = False
+        return True
+
+    def _refused(self, messages: tuple[str, ...]) -> None:
+        if self._admitting:
+            self.alerts, self._admitting, self._started = messages, False, self.result is not None
+        elif self._on_trial:
+            self.pending = []
+            self.undo()
+            self.alerts, self.frame = messages, self.frame + 1
+        else:
+            self.faults = messages
+        self.refresh()
+
+
+def _bare(document: Document) -> Document:
+    return with_values(document, {"network": None})

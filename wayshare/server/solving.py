@@ -1,0 +1,113 @@
+"""What a worker does for the workbench: solve a scenario, and make everything that the page shows of the plan."""
+
+import time
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from solvers import run
+from solvers.budget import Progress
+from solvers.errors import InputError, InvalidPlan
+from solvers.plan import Plan
+from solvers.problem import Option
+from wayshare.report.colours import colours
+from wayshare.report.describe import describe, gain
+from wayshare.report.picture import as_json, side_picture
+from wayshare.report.view import Report
+from wayshare.scenario.edits import items_of
+from wayshare.scenario.loader import Scenario
+from wayshare.server.worker import Control
+
+GLANCE = 0.3  # seconds for the first plan of a small scenario, which is shown while the proof is sought
+SMALL = 60  # items
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str = "auto"
+    time_limit: float = 10.0
+    options: dict[str, Option] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Result:
+    """`pictures` has the JSON for the map of each of the report's sides."""
+
+    scenario: Scenario
+    report: Report
+    pictures: tuple[bytes, ...]
+
+
+class Update(NamedTuple):
+    progress: Progress | None
+    first: Result | None
+
+
+def result_of(scenario: Scenario, plan: Plan, rival_seconds: float = GLANCE / 2) -> Result:
+    report = describe(scenario, plan, rival_seconds=rival_seconds)
+    colour = colours(scenario.document, report.look, report)
+    pictures = (as_json(side_picture(side, scenario.area, report.look, colour)) for side in report.sides)
+    return Result(scenario, report, tuple(pictures))
+
+
+def warm_up(control: Control, scenario: Scenario, method: str = "auto") -> None:
+    with control.warming(scenario.problem.name):
+        run.warm_up(scenario.problem, method)
+
+
+def solve(control: Control, scenario: Scenario, request: Request) -> Result | InputError:
+    """A refusal is returned, not raised, so that the draft can tell it from a failure."""
+    try:
+        run.method_options(scenario.problem, request.method, request.options)
+        warm_up(control, scenario, request.method)
+        return _solve(control, scenario, request)
+    except InputError as refusal:
+        return refusal
+
+
+def _solve(control: Control, scenario: Scenario, request: Request) -> Result:
+    first, told = None, 0.0
+    if request.method == "auto" and request.time_limit > 3 * GLANCE and len(items_of(scenario.document)) <= SMALL:
+        first = result_of(scenario, run.run(scenario.problem, time_limit=GLANCE, stop=control.stop))
+        if first.report.proven or control.stop.is_set():
+            return first
+        control.report(Update(None, first))
+
+    def tell(progress: Progress) -> None:
+        nonlocal told
+        if time.monotonic() - told > 0.2:
+            told = time.monotonic() if progress.cost is not None else 0.0
+            control.report(Update(progress, first))
+
+    plan = run.run(
+        scenario.problem,
+        request.method,
+        time_limit=request.time_limit,
+        options=request.options,
+        stop=control.stop,
+        on_progress=tell,
+    )
+    last = result_of(scenario, plan, GLANCE / 2 if control.stop.is_set() else min(GLANCE / 2 + plan.seconds / 5, 5))
+    return first if first and _beats(first.report, last.report) else last
+
+
+def _beats(one: Report, other: Report) -> bool:
+    more = other.plan.unserved_count - one.plan.unserved_count
+    if more and one.together.aim.unit != "money":
+        return more > 0
+    return other.plan.status != "optimal" and gain(one.together.aim, other.together.aim) > 0
+
+
+def admit(control: Control, scenario: Scenario, plan: Plan) -> Result | InputError:
+    """Check a plan that a visitor brings. That it is best cannot be checked, so it is not said."""
+    warm_up(control, scenario)
+    try:
+        run.check(scenario.problem, plan)
+        assert plan.baseline
+        baseline = replace(plan.baseline, status="feasible", bound=None)
+        checked = replace(plan, problem=scenario.problem.name, status="feasible", bound=None, baseline=baseline)
+        result = result_of(scenario, checked)
+    except InvalidPlan as fault:
+        return InputError(f"That plan does not fit this scenario. {fault} Open its own scenario first.")
+    except InputError as refusal:
+        return refusal
+    return replace(result, report=replace(result.report, proof="Your plan: valid, but not proven best here."))

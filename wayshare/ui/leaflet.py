@@ -1,0 +1,95 @@
+"""A Folium map that needs no internet, and that `static/bridge.js` draws on.
+
+The map is built the same on each run, so that it keeps its zoom. What changes goes in one small message, in hex so
+that neither Jinja nor streamlit-folium's rewriting can touch users' text; what is large is fetched by URL.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import folium
+import streamlit as st
+from branca.element import MacroElement
+from jinja2 import Template
+from streamlit import runtime
+from streamlit.components.v1 import declare_component
+from streamlit_folium import st_folium
+
+from wayshare.report.assets import MAP_SCRIPTS, MAP_STYLES, STATIC, leaflet_folder
+from wayshare.report.picture import as_json, backdrop
+from wayshare.roads.area import Area
+from wayshare.settings import settings
+from wayshare.ui.style import UI_STATIC
+
+_backdrops: WeakKeyDictionary[Area, bytes] = WeakKeyDictionary()
+
+
+class _Call(MacroElement):
+    _template = Template("{% macro script(this, kwargs) %}{{ this.code }};{% endmacro %}")
+
+    def __init__(self, function: str, message: object) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        self.code = f"wayshare.bridge.{function}(map_div, '{as_json(message).hex()}')"
+
+
+def url_of(data: bytes, slot: str) -> str:
+    """Serve JSON to this visitor's maps until something else takes the slot. The URL is relative to a map's frame."""
+    return "../.." + runtime.get_instance().media_file_mgr.add(data, "application/json", f"wayshare-{slot}")
+
+
+def _links() -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
+    """Components that are never drawn serve the three folders of scripts and styles."""
+    folders = {"leaflet": leaflet_folder(), "report": STATIC, "ui": UI_STATIC}
+    leaflet, report, ui = (f"../{declare_component(name, path=path).name}/" for name, path in folders.items())
+    scripts = [leaflet + "leaflet.js", *(report + name for name in MAP_SCRIPTS)]
+    scripts += [ui + name for name in ("popup.js", "editor.js", "bridge.js")]
+    styles = [leaflet + "leaflet.css", *(report + name for name in MAP_STYLES), ui + "frame.css"]
+    return [(url, url) for url in scripts], [(url, url) for url in styles]
+
+
+def draw_map(
+    key: str,
+    area: Area,
+    state: Mapping[str, Any],
+    *,
+    channel: str,
+    on_event: Callable[[dict[str, Any]], None] | None = None,
+) -> None:
+    """Maps with one `channel` pan, zoom and play together. With `on_event` the map can be edited.
+
+    A map sends all the events that have not been acknowledged, numbered, so none is lost when reruns merge.
+    """
+    seen = st.session_state.setdefault(f"{key}-seen", {"client": "", "n": 0})
+
+    def receive() -> None:
+        message = st.session_state.get(key) or {}
+        if message.get("client", seen["client"]) != seen["client"]:
+            seen.update(client=message["client"], n=0)
+        for event in message.get("events", []):
+            if on_event and event["n"] > seen["n"]:
+                seen["n"] = event["n"]
+                on_event(event)
+
+    if area not in _backdrops:
+        _backdrops[area] = as_json(backdrop(area))
+    chart = folium.Map(
+        location=area.bounds[0],
+        zoom_start=1,
+        tiles=None,
+        crs="EPSG3857" if area.geographic else "Simple",
+        **{"minZoom": 3 if area.geographic else -30, "maxZoom": 19 if area.geographic else 30},  # type: ignore[arg-type]
+        zoom_snap=0.25,
+        double_click_zoom=False,
+    )
+    chart.default_js, chart.default_css = _links()
+    host = settings()
+    setup = {"roads": url_of(_backdrops[area], f"{key}-roads"), "channel": channel, "editable": on_event is not None}
+    tiles = {"url": host.tiles, "credit": host.tiles_credit} if host.tiles and area.geographic else None
+    _Call("start", setup | {"tiles": tiles}).add_to(chart)
+    changes = folium.FeatureGroup()
+    _Call("update", {**state, "seen": seen}).add_to(changes)
+    with st.container(key=f"ws-frame-{key}"):
+        st_folium(
+            chart, key, height=480, width=None, returned_objects=[], feature_group_to_add=changes, on_change=receive
+        )

@@ -1,0 +1,63 @@
+/* Joins a view to Streamlit: `start` runs once in each map's frame, and `update` whenever the page has news. */
+window.wayshare = window.wayshare || {};
+
+wayshare.bridge = (() => {
+  const decode = (hex) => JSON.parse(hex.replace(/../g, (pair) => String.fromCharCode(parseInt(pair, 16))));
+  const fetched = new Map();
+  let view, editor, ready, latest, shown = {};
+
+  /** The server drops a file once a newer one has taken its place; an update that names the newer one then follows. */
+  async function load(slot, url) {
+    if (!url) return null;
+    if (fetched.get(slot)?.url !== url) fetched.set(slot, { url, data: fetch(url).then((reply) => reply.json()) });
+    return fetched.get(slot).data.catch(() => (fetched.delete(slot), undefined));
+  }
+
+  /** streamlit-folium adds the style sheets after the scripts, and nothing can be measured before they are in. */
+  async function styled() {
+    const loading = () => [...document.querySelectorAll("link[rel=stylesheet]")].some((link) => !link.sheet);
+    for (let tries = 0; loading() && tries < 500; tries++) await new Promise((resume) => setTimeout(resume, 10));
+  }
+
+  function followTheme() {
+    const [red, green, blue] = getComputedStyle(parent.document.querySelector(".stApp")).backgroundColor.match(/\d+/g).map(Number);
+    view.setDark(red + green + blue < 384);
+  }
+
+  function start(map, hex) {
+    const { roads, channel, editable, tiles } = decode(hex);
+    view = wayshare.view = new wayshare.View(map);
+    if (editable) editor = new wayshare.Editor(view);
+    if (tiles) L.tileLayer(tiles.url, { attribution: wayshare.element("span", "", tiles.credit).innerHTML, maxZoom: 19, referrerPolicy: "origin" }).addTo(map);
+    ready = Promise.all([load("roads", roads), styled()]).then(([backdrop]) => {
+      map.invalidateSize({ animate: false });
+      followTheme();
+      if (backdrop) view.setBackdrop(backdrop);
+      new ResizeObserver(() => map.invalidateSize({ animate: false })).observe(map.getContainer());
+      Streamlit.events.addEventListener(Streamlit.RENDER_EVENT, followTheme);
+      const others = new BroadcastChannel(`${channel}-${(parent.wayshareTab ??= Math.random())}`);
+      const receive = wayshare.link(view, (message) => shown.scene && others.postMessage(message));
+      others.onmessage = ({ data }) => receive(data);
+    });
+  }
+
+  async function update(_map, hex) {
+    const state = (latest = decode(hex));
+    const [scene, picture] = await Promise.all([load("scene", state.scene), load("picture", state.picture), ready]);
+    if (state !== latest || !scene) return;
+    editor?.hear(state, scene);
+    const draw = () => {
+      if (state !== latest) return;
+      const stale = editor?.takeMoved() || ["scene", "picture", "follow"].some((key) => state[key] !== shown[key]);
+      if (stale) view.show({ markers: scene.markers, picture: picture ?? null, follow: state.follow });
+      if (state.frame !== shown.frame && view.backdrop) view.fit();
+      view.player.setSpan(state.span);
+      view.map.getContainer().classList.toggle("ws-second", !state.lead);
+      view.map.getContainer().dataset.plan = picture ? "drawn" : "none";
+      shown = state;
+    };
+    editor ? editor.whenStill(draw) : draw();
+  }
+
+  return { start, update };
+})();

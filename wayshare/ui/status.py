@@ -1,0 +1,78 @@
+"""The line that says what cooperation brings, or how the solve is going."""
+
+import time
+from dataclasses import replace
+from html import escape
+
+import streamlit as st
+
+from solvers.wording import count_text
+from wayshare.report.progress import progress_text
+from wayshare.server.draft import Draft
+from wayshare.settings import settings
+from wayshare.ui.style import note_html
+
+_POLL = 0.25  # seconds
+_SLOW = 1.0  # a solve that is over sooner needs no words
+
+
+def _doing(draft: Draft) -> str:
+    job, progress = draft.job, draft.update.progress
+    since = time.monotonic() - draft.extras.setdefault("began", time.monotonic())
+    if job and job.state == "waiting":
+        return f"Waiting for a free solver: you are number {job.place} in the queue."
+    if job and job.warming:
+        if since > 3 * _SLOW:
+            return "Compiling the solver for this computer. It takes up to half a minute, the first time only."
+        draft.extras.pop("working", None)
+        return "Solving…"
+    working = time.monotonic() - draft.extras.setdefault("working", time.monotonic())
+    if job and job.stopped:
+        return "Stopping…"
+    return progress_text(progress, working) if progress and working > _SLOW else "Solving…"
+
+
+def _line(draft: Draft, lacking: str | None) -> None:
+    result, parts = draft.result, []
+    if result:
+        parts.append(f'<strong class="ws-verdict">{escape(result.report.verdict)}</strong>')
+    if draft.busy:
+        parts.append(f'<span class="ws-busy">{escape(_doing(draft))}</span>')
+    elif result:
+        style = "ws-proof ws-proven" if result.report.proven else "ws-proof"
+        parts.append(f'<span class="{style}">{escape(result.report.proof)}</span>')
+    elif draft.faults:
+        parts.append(f'<strong class="ws-verdict">No plan: {count_text(len(draft.faults), "thing")} to mend.</strong>')
+    else:
+        parts.append(f'<strong class="ws-verdict">{escape(lacking or "Stopped before there was a plan.")}</strong>')
+    with st.container(horizontal=True, vertical_alignment="center", key="ws-status"):
+        st.html(f'<div class="ws-status" role="status">{"".join(parts)}</div>')
+        request = draft.request
+        if draft.job:
+            st.button("Stop", icon=":material/stop:", on_click=draft.job.stop, key="stop")
+        elif result and not result.report.proven and request.time_limit < settings().time_limit:
+            longer = replace(request, time_limit=3 * request.time_limit)
+            st.button("Search longer", on_click=draft.ask, args=(longer,), key="longer")
+        elif not result and not lacking:
+            st.button("Solve again", on_click=draft.ask, args=(request,), key="again")
+
+
+def status(draft: Draft, lacking: str | None) -> None:
+    """While a solve runs, this part alone is drawn again, until there is something new for the maps."""
+    drawn = draft.result, draft.busy, draft.version
+    first_draw = True
+
+    @st.fragment(run_every=_POLL if draft.busy else None)
+    def watch() -> None:
+        nonlocal first_draw
+        if not first_draw:
+            draft.refresh()
+            if draft.result is not drawn[0] or (draft.busy, draft.version) != drawn[1:]:
+                st.rerun()
+        first_draw = False
+        _line(draft, lacking)
+
+    watch()
+    about = draft.document.get("description")
+    notes = note_html(draft.alerts, "error") + note_html(draft.faults, "error") + note_html(draft.notices)
+    st.html(f"<div class='ws-notes'>{f'<p class=ws-quiet>{escape(about)}</p>' if about else ''}{notes}</div>")

@@ -1,0 +1,49 @@
+"""The app's style sheet, and text that stays text. Streamlit's own text elements would read it as Markdown."""
+
+from collections.abc import Sequence
+from functools import cache
+from html import escape
+from pathlib import Path
+from typing import Literal
+
+import streamlit as st
+
+from wayshare.report.assets import PAGE_STYLES, STATIC
+
+UI_STATIC = Path(__file__).parent / "static"
+_MOST_MESSAGES = 200
+
+
+@cache
+def _sheet() -> str:
+    return "".join(
+        path.read_text("utf-8") for path in (*(STATIC / name for name in PAGE_STYLES), UI_STATIC / "app.css")
+    )
+
+
+def apply_style() -> None:
+    st.html(f"<style>{_sheet()}</style>")
+
+
+def text(words: str, tag: str = "p", style: str = "") -> None:
+    st.html(f'<{tag} class="ws-text {style}">{escape(words)}</{tag}>')
+
+
+def heading(title: str, tagline: str) -> None:
+    """The first line of every page."""
+    st.html(f'<header class="ws-heading"><h1>{escape(title)}</h1><p>{escape(tagline)}</p></header>')
+
+
+def note_html(messages: Sequence[str], tone: Literal["info", "warn", "error"] = "info") -> str:
+    if not messages:
+        return ""
+    more = [f"and {len(messages) - _MOST_MESSAGES:,} more"] if len(messages) > _MOST_MESSAGES else []
+    lines = "".join(f"<li>{escape(line)}</li>" for line in (*messages[:_MOST_MESSAGES], *more))
+    body = escape(messages[0]) if len(messages) == 1 else f"<ul>{lines}</ul>"
+    return f'<div class="ws-note ws-{tone}" role="{"alert" if tone == "error" else "status"}">{body}</div>'
+
+
+def note(messages: Sequence[str], tone: Literal["info", "warn", "error"] = "info") -> None:
+    """A box with one or more messages, such as an InputError's."""
+    if messages:
+        st.html(note_html(messages, tone))

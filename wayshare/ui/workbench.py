@@ -1,0 +1,38 @@
+"""The page that all problems share: place, solve, compare, read."""
+
+import streamlit as st
+
+from wayshare.scenario.edits import items_of
+from wayshare.server.draft import Draft
+from wayshare.ui.details import details
+from wayshare.ui.file_menu import open_link
+from wayshare.ui.maps import editable_maps
+from wayshare.ui.page import Page
+from wayshare.ui.session import draft_of, go_to, through_app
+from wayshare.ui.status import status
+from wayshare.ui.toolbar import menus, tool_row
+
+_MOMENT = 0.06  # seconds: a plan that comes this soon is drawn with the edit, and saves a second run
+
+
+def _lacking(page: Page, draft: Draft) -> str | None:
+    return page.lacks(draft.document) or (None if items_of(draft.document) else "Click the map to begin.")
+
+
+def workbench(page: Page) -> None:
+    through_app()
+    draft = draft_of(page.name)
+    open_link(draft)
+    if (wanted := st.session_state.pop("go_to", page.name)) != page.name:
+        go_to(wanted)
+    lacking = _lacking(page, draft)
+    if not lacking:
+        fresh = not draft.busy
+        draft.refresh()
+        if fresh and draft.job and draft.job.wait(_MOMENT):
+            draft.refresh()
+    menus(page, draft)
+    tool_row(page, draft)
+    status(draft, lacking)
+    editable_maps(page, draft)
+    details(page, draft)
