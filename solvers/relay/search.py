@@ -34,18 +34,18 @@ class _Lane:
     """One thread's drafts. `record` is the score of `best`."""
 
     def __init__(self, model: Model, draft: Draft, seed: tuple[int, int]) -> None:
-        self.model, self.draft, self.saved, self.best = model, draft.copy(), draft.copy(), draft.copy()
+        self.model, self.draft, self.best = model, draft.copy(), draft.copy()
         self.record, self.desk = np.full(3, np.inf), make_desk(model, draft)
         self.seed = hash(seed)
 
     def work(
-        self, flag: Flag, iterations: int, heat: float = 0.0, cooling: float = 1.0, weight: float = _HEAVY
+        self, flag: Flag, iterations: int, heat: float = 0.0, cooling: float = 0.0, weight: float = _HEAVY
     ) -> bool:
         """Anneal, after trying every parcel if none is delivered yet. False if the draft has no timetable."""
         self.seed = hash((self.seed, 1))
         fill = not self.draft.parcels["legs"].any() or self.record[0] == np.inf
         work = Round(self.seed % 2**31, iterations, heat, cooling, weight * self.model.fair, bool(fill), np.empty(0))
-        return anneal(self.model, self.draft, self.saved, self.best, self.record, self.desk, work, flag)
+        return anneal(self.model, self.draft, self.draft.copy(), self.best, self.record, self.desk, work, flag)
 
 
 class _Search:
@@ -104,7 +104,7 @@ class _Search:
         while progress < 1 and not self.over:
             count = int(min(_ROUND if crowd else 4 * _ROUND, length / 4 + 1, first + length - self.done))
             step = max(count / length, step)
-            heat, cooling = scale * hot * (cold / hot) ** progress, (cold / hot) ** (step / count)
+            heat, cooling = scale * hot * (cold / hot) ** progress, math.log(hot / cold) * step / count
             self.round(count, heat, cooling, _LIGHT * (_HEAVY / _LIGHT) ** min(progress + step, 1) ** 2, crowd)
             reached = (self.done - first) / length if length < math.inf else 1 - self.budget.remaining / seconds
             progress, step = reached, reached - progress
@@ -172,8 +172,8 @@ def extra_pay(instance: Instance, tours: Tours, parcels: list[int], *, relays: b
     if draft is None:
         return {}
     lane, pays = _Lane(model, draft, (0, 0)), np.full(len(draft.parcels), np.inf)
-    work = Round(0, len(pays), 0.0, 1.0, 0.0, False, pays)
-    anneal(model, lane.draft, lane.saved, lane.best, lane.record, lane.desk, work, np.zeros(1, np.int32))
+    work = Round(0, len(pays), 0.0, 0.0, 0.0, False, pays)
+    anneal(model, lane.draft, draft, lane.best, lane.record, lane.desk, work, np.zeros(1, np.int32))
     return {number: pays.item(number) for number in parcels if pays[number] < np.inf}
 
 

@@ -16,12 +16,15 @@ from solvers.relay.search_insert import insert
 from solvers.relay.search_state import Desk, Draft, Model
 from solvers.relay.search_timing import clear, copy_changes, disturb, retime, withdraw
 
-_MOST_RUINED = 12
+_MOST_RUINED = 11
 _GAIN = 1e-6  # metres by which a draft must be better to count as better
 
 
 class Round(NamedTuple):
-    """One call's work. The heat falls by `cooling` in each iteration. `weight` prices the largest detour."""
+    """One call's work. The heat's logarithm falls by `cooling` in each iteration.
+
+    `weight` prices the largest detour.
+    """
 
     seed: int
     iterations: int
@@ -97,7 +100,7 @@ def _pool_rivals(model: Model, draft: Draft, desk: Desk, wanted: int) -> None:
         if nodes[nodes[nearest].prev].parcel >= 0:
             nearest = nodes[nearest].prev
     while length and tally.pooled < wanted and nodes[nearest].parcel >= 0:
-        _pool(draft, desk, nodes[nearest].parcel)
+        _pool(draft, desk, int(nodes[nearest].parcel))
         nearest, length = nodes[nearest].next, length - 1
 
 
@@ -153,7 +156,8 @@ def _recreate(model: Model, draft: Draft, saved: Draft, desk: Desk, allowed: flo
     if not retime(model, draft, desk):
         return False
     # A parcel that takes an odd way may open a relay that pays only once others share it.
-    odd = np.random.random() < 0.4 and allowed < math.inf
+    odd = np.random.random() < max(0.1, min(0.4, 16 / len(draft.parcels))) and allowed < math.inf
+    tally.thorough = np.random.random() < 0.1
     for at in range(tally.pooled):
         parcel = draft.parcels[desk.pool[at]]
         limit = allowed - _rise(model, draft, saved, desk)
@@ -202,43 +206,57 @@ def _copy(source: Draft, target: Draft) -> None:
         target.parcels[at] = source.parcels[at]
 
 
+@inner
+def _keep_if_best(model: Model, draft: Draft, best: Draft, record: Floats) -> None:
+    missed, largest, price = _score(model, draft)
+    better = missed < record[0]
+    if missed == record[0] and largest <= record[1] + _GAIN:
+        better = largest < record[1] - _GAIN or price < record[2] - _GAIN * model.rate
+    if better:
+        record[0], record[1], record[2] = missed, largest, price
+        _copy(draft, best)
+
+
+@inner
+def _iterate(model: Model, draft: Draft, saved: Draft, desk: Desk, work: Round, iteration: int, flag: Flag) -> bool:
+    """Ruin and recreate once, and say whether the result was kept. Iteration -1 only times the draft."""
+    allowed, quoting = math.inf, len(work.quotes) > 0
+    if iteration < 0:
+        for number in range(len(draft.carriers)):
+            disturb(desk, number)
+    elif quoting or (work.fill and not iteration):
+        for number in range(iteration, iteration + 1 if quoting else len(draft.parcels)):
+            if not draft.parcels[number].legs:
+                _pool(draft, desk, number)
+    else:
+        heat = work.heat * math.exp(-work.cooling * iteration)
+        allowed = _GAIN * model.rate - heat * math.log(1 - np.random.random())
+        _choose_ruin(model, draft, desk)
+    kept = _recreate(model, draft, saved, desk, allowed, flag)
+    if kept and quoting and iteration >= 0:
+        kept = False
+        if draft.parcels[iteration].legs:
+            work.quotes[iteration] = _rise(model, draft, saved, desk)
+    copy_changes(desk, draft if kept else saved, saved if kept else draft)
+    clear(desk)
+    return kept
+
+
 @lean_kernel
 def anneal(
     model: Model, draft: Draft, saved: Draft, best: Draft, record: Floats, desk: Desk, work: Round, flag: Flag
 ) -> bool:
-    """Improve `draft`. One that beats the score in `record` goes to `best`. False if the draft had no timetable."""
+    """Improve `draft`, of which `saved` is a copy. One that beats the score in `record` goes to `best`.
+
+    Returns False if the draft had no timetable.
+    """
     np.random.seed(work.seed)
-    tally, heat = desk.tally[0], work.heat
-    tally.weight = work.weight
-    for number in range(len(draft.carriers)):
-        disturb(desk, number)
-    sound = changed = retime(model, draft, desk)
-    _copy(draft, saved)
-    for iteration in range(work.iterations + 1):
-        if changed:
-            missed, largest, price = _score(model, draft)
-            if (missed, largest + _GAIN) < (record[0], record[1]) or (
-                (missed, largest - _GAIN) <= (record[0], record[1]) and price + _GAIN * model.rate < record[2]
-            ):
-                record[0], record[1], record[2] = missed, largest, price
-                _copy(draft, best)
-        clear(desk)
-        if iteration == work.iterations or halted(flag) or not sound:
+    desk.tally[0].weight = work.weight
+    for iteration in range(-1, work.iterations):
+        if _iterate(model, draft, saved, desk, work, iteration, flag):
+            _keep_if_best(model, draft, best, record)
+        elif iteration < 0:
+            return False
+        if halted(flag):
             break
-        allowed = -heat * math.log(1 - np.random.random()) + _GAIN * model.rate
-        quoting = len(work.quotes)
-        if quoting or (work.fill and not iteration):
-            allowed = math.inf
-            for number in range(iteration, iteration + 1 if quoting else len(draft.parcels)):
-                if not draft.parcels[number].legs:
-                    _pool(draft, desk, number)
-        else:
-            _choose_ruin(model, draft, desk)
-        changed = _recreate(model, draft, saved, desk, allowed, flag)
-        if quoting and changed:
-            changed = False
-            if draft.parcels[iteration].legs:
-                work.quotes[iteration] = _rise(model, draft, saved, desk)
-        copy_changes(desk, draft if changed else saved, saved if changed else draft)
-        heat *= work.cooling
-    return sound
+    return True

@@ -16,8 +16,8 @@ from solvers.kernel import inner
 from solvers.relay.search_state import Desk, Draft, Model
 from solvers.relay.search_timing import HANDOFF_PRICE, SLACK, disturb, splice
 
-_MOST_EXTENDED = 48
-_PULL = 0.1  # how strongly labels near the destination go first
+_FEW, _MANY = 8, 32  # labels that are extended: as a rule once a way is known, and at most
+_PULL = 0.25  # how strongly labels near the destination go first
 _BEST, _START = 0, 1  # the labels of the best whole way, and of the parcel at its origin
 
 
@@ -47,6 +47,7 @@ def _drops(model: Model, draft: Draft, desk: Desk, parcel: Any, leg: Any, here: 
     rate = model.rate + (model.surcharge if before.aboard else 0.0)
     surcharge = 0.0 if before.aboard else model.surcharge
     cheapest = model.rate + min(model.surcharge, 0.0)
+    least = leg.price + rate * (distance[here, after.place] - before.step)
     # Its own points come first, from the destination back to where it is, and then the carrier's hubs.
     at, last = -parcel.points, model.first[carrier.home + 1] - first
     while at < last:
@@ -59,7 +60,7 @@ def _drops(model: Model, draft: Draft, desk: Desk, parcel: Any, leg: Any, here: 
                 break
         final = at == -parcel.points
         at += 1
-        if not final and leg.legs == model.most_legs:
+        if not final and (leg.legs == model.most_legs or least + floor >= tally.limit):
             break
         if place == parent.place or place == parcel.origin:
             at = max(at, 0)
@@ -219,7 +220,7 @@ def insert(model: Model, draft: Draft, desk: Desk, number: int) -> bool:
     start.place, start.legs, start.time, start.price, start.peak = parcel.origin, 0, parcel.earliest, 0.0, tally.bar
     labels[_BEST].legs = 0
     desk.items[0], tally.open, tally.labels, extended = _START, 1, _START + 1, 0
-    while tally.open and extended < _MOST_EXTENDED:
+    while tally.open and extended < (_FEW if labels[_BEST].legs and not tally.thorough else _MANY + model.most_legs):
         leg.parent = desk.items[0]
         tally.open = pop(desk.keys, desk.items, tally.open)
         label = labels[leg.parent]

@@ -36,7 +36,7 @@ PARCEL = _record(
 NEAR = _record("item", "detour")
 # A way to get a parcel to `place`: the `parent` label's way, and then one more leg.
 LABEL = _record("place parent sibling legs carrier pick_after drop_after", "time price peak")
-TALLY = _record("pending touched pooled labels open stamp", "bar weight blink limit")
+TALLY = _record("pending touched pooled labels open stamp thorough", "bar weight blink limit")
 
 
 class Model(NamedTuple):
