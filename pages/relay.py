@@ -1,5 +1,6 @@
 """The relay page."""
 
+from wayshare.ui.areas_use import shops_button
 from wayshare.ui.page import Page, Tool
 from wayshare.ui.workbench import workbench
 
@@ -8,6 +9,7 @@ workbench(
         name="relay",
         title="Relay",
         tagline="People on their own trips pass parcels on.",
+        beside_tools=shops_button,
         tools=(
             Tool("carriers", "Carrier", "person", ("Click where a carrier starts.", "Now click where they are going.")),
             Tool("parcels", "Parcel", "package_2", ("Click where a parcel waits.", "Now click where it must go.")),

@@ -1,7 +1,6 @@
 """`wayshare area`."""
 
 import json
-import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -75,8 +74,8 @@ def _place(source: str) -> "Place":
 
     if source.lower() in PRESETS:
         return PRESETS[source.lower()]
-    if box := re.fullmatch("(?:box:)?" + ",".join([r"\s*(-?\d+(?:\.\d+)?)\s*"] * 4), source):
-        return Place("", Box(*map(float, box.groups())))
+    if box := Box.parse(source.removeprefix("box:")):
+        return Place("", box)
     raise InputError(
         f'There is no file "{source}", and it is not a bundled map ({", ".join(BUNDLED)}), a preset '
         f"({', '.join(PRESETS)}) or a box (box:SOUTH,WEST,NORTH,EAST). To look it up as a place's name, add --search."

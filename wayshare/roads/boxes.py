@@ -1,5 +1,6 @@
 """Boxes on the globe, and which of them may be downloaded."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -17,6 +18,15 @@ class Box(NamedTuple):
     west: float
     north: float
     east: float
+
+    @classmethod
+    def parse(cls, text: str) -> "Box | None":
+        """From 'south, west, north, east'."""
+        match = re.fullmatch(",".join([r"\s*(-?\d{1,9}(?:\.\d+)?)\s*"] * 4), text)
+        return cls(*map(float, match.groups())) if match else None
+
+    def __str__(self) -> str:
+        return ", ".join(f"{round(edge, 5):.10g}" for edge in self)
 
     @property
     def centre(self) -> tuple[float, float]:
@@ -37,7 +47,7 @@ class Box(NamedTuple):
         """Refuse a box that should not be asked for."""
         if not (-84 <= self.south < self.north <= 84 and -180 <= self.west < self.east <= 180):
             raise InputError(
-                f"The box {', '.join(f'{edge:g}' for edge in self)} is not on the map. Give south, west, north and "
+                f"The box {self} is not on the map. Give south, west, north and "
                 "east in that order, with latitudes from -84 to 84 and longitudes from -180 to 180."
             )
         width, height = self.kilometres

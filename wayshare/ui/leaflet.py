@@ -43,7 +43,7 @@ def _links() -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
     folders = {"leaflet": leaflet_folder(), "report": STATIC, "ui": UI_STATIC}
     leaflet, report, ui = (f"../{declare_component(name, path=path).name}/" for name, path in folders.items())
     scripts = [leaflet + "leaflet.js", *(report + name for name in MAP_SCRIPTS)]
-    scripts += [ui + name for name in ("popup.js", "editor.js", "bridge.js")]
+    scripts += [ui + name for name in ("popup.js", "editor.js", "areas.js", "bridge.js")]
     styles = [leaflet + "leaflet.css", *(report + name for name in MAP_STYLES), ui + "frame.css"]
     return [(url, url) for url in scripts], [(url, url) for url in styles]
 

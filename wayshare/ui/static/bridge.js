@@ -51,6 +51,7 @@ wayshare.bridge = (() => {
       const stale = editor?.takeMoved() || ["scene", "picture", "follow"].some((key) => state[key] !== shown[key]);
       if (stale) view.show({ markers: scene.markers, picture: picture ?? null, follow: state.follow });
       if (state.frame !== shown.frame && view.backdrop) view.fit();
+      if (scene.shops) wayshare.drawArea(view, state, scene, state.frame !== shown.frame);
       view.player.setSpan(state.span);
       view.map.getContainer().classList.toggle("ws-second", !state.lead);
       view.map.getContainer().dataset.plan = picture ? "drawn" : "none";

@@ -1,0 +1,102 @@
+"""What a visitor has chosen on the Areas page, and the download or file that is being read for them."""
+
+import tempfile
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from solvers.errors import InputError
+from wayshare.roads import isolated
+from wayshare.roads.area import Area
+from wayshare.roads.boxes import Place
+from wayshare.roads.readers.any_file import read_area
+from wayshare.roads.sources import bundled_area
+from wayshare.roads.tags import Mode
+from wayshare.ui.session import current_visitor
+
+READY, DOWNLOAD, FILE = "Ready to use", "Download", "Open a file"
+READ_SECONDS = 300
+MOST_FILES = 5
+
+_slots = threading.BoundedSemaphore(2)  # for all visitors together; also what Overpass allows one address
+
+
+@dataclass
+class Task:
+    """Makes an area in the background, so that a reload does not lose it."""
+
+    doing: str
+    is_file: bool
+    stop: threading.Event = field(default_factory=threading.Event)
+    outcome: Area | InputError | None = None
+
+    def run(self, make: Callable[[threading.Event], Area]) -> None:
+        outcome: Area | InputError = InputError("That failed on the server. Try again.")
+        try:
+            outcome = make(self.stop)
+        except InputError as refusal:
+            outcome = InputError(*refusal.messages)  # without its frames, which hold the upload
+        finally:
+            _slots.release()
+            self.outcome = outcome
+
+
+@dataclass
+class Choice:
+    area: Area
+    source: str = READY
+    mode: Mode = Mode.DRIVE
+    place: Place | None = None  # what would be downloaded
+    corner: tuple[float, float] | None = None  # of a box that is half drawn
+    frame: int = 0  # the map zooms to fit when this changes
+    may_search: bool = False
+    matches: list[Place] = field(default_factory=list)
+    files: list[Area] = field(default_factory=list)  # this visitor's alone
+    task: Task | None = None
+    asking: str | None = None  # the page whose draft would be replaced
+    alerts: tuple[str, ...] = ()
+
+    def show(self, area: Area) -> None:
+        self.area, self.source, self.asking, self.alerts = area, READY, None, ()
+        self.frame += 1
+
+    def aim_at(self, place: Place) -> None:
+        self.place, self.corner, self.alerts = place, None, ()
+        self.frame += 1
+
+    def start(self, doing: str, make: Callable[[threading.Event], Area], *, is_file: bool = False) -> None:
+        if self.task:
+            return
+        if not _slots.acquire(blocking=False):
+            self.alerts = ("The server is reading two other areas just now. Try again in a minute.",)
+            return
+        self.task, self.alerts = Task(doing, is_file), ()
+        threading.Thread(target=self.task.run, args=[make], daemon=True).start()
+
+    def collect(self) -> None:
+        """Take what a finished task has brought."""
+        if not (task := self.task) or task.outcome is None:
+            return
+        self.task = None
+        if isinstance(area := task.outcome, InputError):
+            self.alerts = () if task.stop.is_set() else area.messages
+            return
+        if task.is_file:
+            self.files = [area, *(other for other in self.files if other.key != area.key)][:MOST_FILES]
+        self.show(area)
+
+
+def current_choice() -> Choice:
+    extras = current_visitor().extras
+    if "areas" not in extras:
+        extras["areas"] = Choice(bundled_area("gothenburg"))
+    choice: Choice = extras["areas"]
+    return choice
+
+
+def read_upload(data: bytes, name: str, mode: Mode, stop: threading.Event) -> Area:
+    with tempfile.TemporaryDirectory(prefix="wayshare-") as folder:
+        (path := Path(folder) / "upload").write_bytes(data)
+        return isolated.call(partial(read_area, path, mode, name), "Reading the file", READ_SECONDS, stop)
