@@ -53,7 +53,8 @@ def _name(name: str, colour: Mapping[str, str]) -> str:
     return f'<i class="ws-swatch" style="--c:{colour.get(name, NEUTRAL)}"></i>{escape(name)}'
 
 
-def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """`head` is text, and the cells of `rows` are HTML."""
     top = "".join(f"<th>{escape(text)}</th>" for text in head)
     body = "".join(f"<tr><th>{row[0]}</th>{''.join(f'<td>{cell}</td>' for cell in row[1:])}</tr>" for row in rows)
     return f'<div class="ws-scroll"><table class="ws-table"><tr>{top}</tr>{body}</table></div>'
@@ -68,7 +69,7 @@ def comparison(report: Report) -> str:
     by_label = [{figure.label: figure.text for figure in side.figures} for side in report.sides]
     rows = [(escape(label), *(found.get(label, "") for found in by_label)) for label in by_label[0]]
     rows.append(("Proven best", *("yes" if side.plan.status == "optimal" else "no" for side in report.sides)))
-    return _table(("", *(side.title for side in report.sides)), rows)
+    return table(("", *(side.title for side in report.sides)), rows)
 
 
 def shares(together: Side, apart: Side) -> list[str]:
@@ -82,7 +83,7 @@ def shares(together: Side, apart: Side) -> list[str]:
         if pairs:
             head = (f"{pairs[0][1].label}, by {noun}", together.title, apart.title, "Change")
             rows = ((escape(name), a.text, b.text, _change(a, b)) for name, a, b in pairs[:MOST_ROWS])
-            tables.append(_table(head, rows) + _more(len(pairs), MOST_ROWS))
+            tables.append(table(head, rows) + _more(len(pairs), MOST_ROWS))
     return tables
 
 

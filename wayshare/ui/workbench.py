@@ -8,7 +8,7 @@ from wayshare.ui.details import details
 from wayshare.ui.file_menu import open_link
 from wayshare.ui.maps import editable_maps
 from wayshare.ui.page import Page
-from wayshare.ui.session import draft_of, go_to, through_app
+from wayshare.ui.session import current_visitor, draft_of, go_to, through_app
 from wayshare.ui.status import status
 from wayshare.ui.toolbar import menus, tool_row
 
@@ -22,6 +22,7 @@ def _lacking(page: Page, draft: Draft) -> str | None:
 def workbench(page: Page) -> None:
     through_app()
     draft = draft_of(page.name)
+    current_visitor().extras["page"] = page.name  # what-if studies the page that was seen last
     open_link(draft)
     if (wanted := st.session_state.pop("go_to", page.name)) != page.name:
         go_to(wanted)
