@@ -6,11 +6,11 @@ from wayshare.roads.home import data_folder
 from wayshare.ui.session import PROBLEM_PAGES, go_to, greet
 from wayshare.ui.style import UI_STATIC, apply_style
 
-TITLES = {**PROBLEM_PAGES, "what_if": "What-if", "classroom": "Classroom", "areas": "Areas"}
+TITLES = {**PROBLEM_PAGES, "what-if": "What-if", "classroom": "Classroom", "areas": "Areas"}
 
 st.set_page_config(page_icon=UI_STATIC / "icon.svg", layout="wide")
 pages = [
-    st.Page(f"pages/{name}.py", title=title, url_path=name.replace("_", "-"))
+    st.Page(f"pages/{name}.py", title=title, url_path=name)
     for name, title in TITLES.items()
     if (data_folder().parent / "pages" / f"{name}.py").exists()
 ]

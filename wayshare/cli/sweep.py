@@ -54,12 +54,12 @@ def command(
     from wayshare.study.sweep import make_sweep
     from wayshare.study.table import Table
 
-    check_writable(out, scenario)
     if not vary and not random:
         raise InputError("There is nothing to sweep. Give --vary KEY=VALUES, or --random N, or both.")
     if scheduler is not None and not find_spec("distributed"):
         raise InputError('--scheduler needs Dask. Install Wayshare with its "cluster" extra.')
     loaded = load_scenario(scenario)
+    check_writable(out, scenario, *loaded.tables)
     sweep = make_sweep(
         loaded,
         parse_vary(vary or []),

@@ -5,13 +5,20 @@ import threading
 import time
 import zlib
 
-from solvers.plan import Plan
-from wayshare.server.jobs import JobQueue
+from wayshare.server.jobs import Control, Job, JobQueue
+from wayshare.server.solving import Result, result_of, warm_up
 from wayshare.study.local import run_on_queue
 from wayshare.study.rows import Row
 from wayshare.study.sweep import Run, Sweep
 
 _PLAN_BYTES = 20_000_000
+
+
+def _open(control: Control, sweep: Sweep, run: Run, packed: bytes | None) -> Result:
+    scenario = sweep.scenario(run)
+    warm_up(control, scenario, sweep.method)
+    plan = pickle.loads(zlib.decompress(packed)) if packed else sweep.solve(scenario, run, control.stop)
+    return result_of(scenario, plan, rival_seconds=0)
 
 
 class BackgroundSweep:
@@ -34,9 +41,9 @@ class BackgroundSweep:
     def running(self) -> bool:
         return not self._stop.is_set()
 
-    def plan(self, run: Run) -> Plan | None:
-        """None if the run failed, or came after the room for plans was used up."""
-        return pickle.loads(zlib.decompress(self._plans[run.id])) if run.id in self._plans else None
+    def open(self, run: Run, jobs: JobQueue) -> Job:
+        """A job whose result is the run as the page shows it. A run whose plan found no room is solved again."""
+        return jobs.submit(f"opening {id(self)}", _open, self.sweep, run, self._plans.get(run.id))
 
     def start(self, jobs: JobQueue) -> None:
         if not self.running:

@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from solvers import run as solving
 from solvers.plan import Plan
+from solvers.run import warm_up
 from wayshare.report.describe import look_of
 from wayshare.scenario.columns import item_lists
 from wayshare.scenario.loader import Scenario
@@ -60,15 +60,8 @@ def solve_run(
     try:
         scenario = sweep.scenario(run)
         with warming(scenario.problem.name):
-            solving.warm_up(scenario.problem, sweep.method)
-        plan = solving.run(
-            scenario.problem,
-            sweep.method,
-            time_limit=sweep.time_limit,
-            seed=run.seed,
-            iterations=sweep.iterations,
-            stop=stop,
-        )
+            warm_up(scenario.problem, sweep.method)
+        plan = sweep.solve(scenario, run, stop)
     except Exception as error:
         return failed(run, explain(error)), None
     assert plan.baseline, "a checked plan has a baseline"

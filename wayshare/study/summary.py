@@ -1,7 +1,7 @@
 """A sweep's rows, gathered by the values of its settings."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
@@ -16,24 +16,29 @@ class Spread(NamedTuple):
     high: float
 
 
-def _spread(values: Sequence[float]) -> Spread | None:
-    return Spread(fmean(values), min(values), max(values)) if values else None
-
-
 def like_for_like(row: Row) -> bool:
     """Whether both sides served as much, without which their costs say nothing about a saving."""
     return row.status != FAILED and row.unserved == row.baseline_unserved
 
 
-def cost(row: Row, *, baseline: bool) -> float | None:
+def cost(row: Row, baseline: bool) -> float | None:
     """None unless it may be compared with the other side's."""
     return (row.baseline_cost if baseline else row.cost) if like_for_like(row) else None
 
 
-def served(row: Row, *, baseline: bool) -> float | None:
+def served(row: Row, baseline: bool) -> float | None:
     """The share of the cargo that is served; None if there is no cargo."""
     left = row.baseline_unserved if baseline else row.unserved
     return 1 - left / row.cargo if row.cargo and left is not None else None
+
+
+def saving(row: Row, baseline: bool = False) -> float | None:
+    """As a share of the cost without cooperation, which has no saving of its own."""
+    together, apart = cost(row, False), cost(row, True)
+    return None if baseline or together is None or not apart else 1 - together / apart
+
+
+Measure = Callable[[Row, bool], float | None]
 
 
 @dataclass(frozen=True)
@@ -43,21 +48,14 @@ class Group:
     values: dict[str, Value]
     rows: list[Row]
 
-    def cost(self, *, baseline: bool) -> Spread | None:
-        return _spread([value for row in self.rows if (value := cost(row, baseline=baseline)) is not None])
-
-    def served(self, *, baseline: bool) -> Spread | None:
-        return _spread([value for row in self.rows if (value := served(row, baseline=baseline)) is not None])
+    def spread(self, measure: Measure, *, baseline: bool = False) -> Spread | None:
+        """Over the runs that have this measure; None if none has."""
+        found = [value for row in self.rows if (value := measure(row, baseline)) is not None]
+        return Spread(fmean(found), min(found), max(found)) if found else None
 
     @property
     def compared(self) -> int:
         return sum(map(like_for_like, self.rows))
-
-    @property
-    def saving(self) -> float | None:
-        """As a share of the cost without cooperation, over the runs that are like for like."""
-        together, apart = self.cost(baseline=False), self.cost(baseline=True)
-        return 1 - together.mean / apart.mean if together and apart and apart.mean else None
 
 
 def groups(rows: Iterable[Row]) -> list[Group]:

@@ -3,15 +3,17 @@
 import hashlib
 import json
 import math
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from solvers import run as solving
 from solvers.errors import InputError
-from solvers.run import check_limits, method_options
+from solvers.plan import Plan
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import columns, item_lists, keys_holding
 from wayshare.scenario.fields import Document, Holds, ScenarioModel, shown
@@ -84,6 +86,10 @@ class Sweep:
             document = knobs[key].turn(document, float(value), sampler)
         return read_scenario(document, folder=self.folder, area=self.area)
 
+    def solve(self, scenario: Scenario, run: Run, stop: threading.Event) -> Plan:
+        limits: dict[str, Any] = {"time_limit": self.time_limit, "seed": run.seed, "iterations": self.iterations}
+        return solving.run(scenario.problem, self.method, stop=stop, **limits)
+
     @cached_property
     def _digest(self) -> str:
         return _digest(self.document, self.area.key, bool(self.random), self.method, self.time_limit, self.iterations)
@@ -139,8 +145,8 @@ def make_sweep(
 ) -> Sweep:
     """Refuses what would fail every run. A value that a scenario cannot take fails its own runs only."""
     kind = kind_of(scenario.problem.name)
-    method_options(scenario.problem, method, {})
-    check_limits(time_limit, seed, iterations)
+    solving.method_options(scenario.problem, method, {})
+    solving.check_limits(time_limit, seed, iterations)
     titles, numeric = sweepable(kind), {knob.key for knob in kind.knobs}
     for key, values in vary.items():
         if key not in titles:
