@@ -35,7 +35,7 @@ HEADER = "id,origin_lat,origin_lon,destination,earliest,latest,capacity\n"
 
 
 def carriers(data):
-    return read_table(data.encode() if isinstance(data, str) else data, "a.csv", "relay", "carriers", AREA)
+    return read_table(data.encode() if isinstance(data, str) else data, "a.csv", {"problem": "relay"}, "carriers", AREA)
 
 
 def faults(data):
@@ -154,11 +154,19 @@ def test_a_scenario_names_its_tables_but_an_upload_cannot(tmp_path):
         read_scenario(document | {"relay_points": str(tmp_path / "shops.csv")})
 
 
+def test_loads_may_go_between_facilities_by_name(tmp_path):
+    (tmp_path / "sites.csv").write_text("name,lat,lon\nMill,57.7,11.95\nPort,57.7,11.98")
+    (tmp_path / "loads.csv").write_text("from,to,qty\nMill,Port,3")
+    document = {"problem": "trucks", "depot": "2", "loads": "loads.csv", "facilities": "sites.csv"}
+    (load,) = read_scenario(document, folder=tmp_path, area=AREA).problem.loads
+    assert (AREA.ids[load.origin], AREA.ids[load.destination], load.count) == ("1", "=3", 3)
+
+
 @pytest.mark.parametrize("problem", PROBLEMS)
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 def test_every_template_reads_back(problem, extension):
     for key in item_lists(kind_of(problem).model):
-        table = read_table(template_bytes(problem, key, AREA, extension), "a", problem, key, AREA)
+        table = read_table(template_bytes(problem, key, AREA, extension), "a", {"problem": problem}, key, AREA)
         assert (len(table.items), table.notices) == (2, [])
 
 
@@ -181,7 +189,9 @@ parcels = st.fixed_dictionaries(
 @settings(derandomize=True, deadline=None, max_examples=60, database=None)
 @given(st.lists(parcels, max_size=3, unique_by=lambda item: item["id"]), st.sampled_from(["csv", "xlsx"]))
 def test_a_saved_list_reads_back_the_same(items, extension):
-    again = read_table(table_bytes(items, "relay", "parcels", extension), "a", "relay", "parcels", AREA).items
+    again = read_table(
+        table_bytes(items, "relay", "parcels", extension), "a", {"problem": "relay"}, "parcels", AREA
+    ).items
     before, after = (
         read_scenario({"problem": "relay", "carriers": [], "parcels": x}, area=AREA) for x in (items, again)
     )

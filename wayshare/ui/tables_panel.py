@@ -28,7 +28,7 @@ def _take(page: Page, draft: Draft, key: str, uploader: str) -> None:
     kept = draft.document.get(key, []) if st.session_state.get("table-adds") else []
     try:
         check_size(upload.size, upload.name, settings().upload_bytes)
-        items, notices = read_table(upload.getvalue(), upload.name, draft.document["problem"], key, draft.area)
+        items, notices = read_table(upload.getvalue(), upload.name, draft.document, key, draft.area)
         taken = {item.get("id") for item in items_of(draft.document | {key: kept})}
         if clashes := [shown(item["id"]) for item in items if item["id"] in taken]:
             raise InputError(f'"{upload.name}" has names that are in use already: {names_text(clashes)}. Change them.')
@@ -48,8 +48,15 @@ def tables_panel(page: Page, draft: Draft) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         key = next(iter(titles))
         if len(titles) > 1:
-            options = {"format_func": titles.__getitem__, "label_visibility": "collapsed", "key": f"{problem}-list"}
-            key = st.segmented_control("List", list(titles), default=key, required=True, **options)
+            key = st.segmented_control(
+                "List",
+                list(titles),
+                default=key,
+                required=True,
+                format_func=titles.__getitem__,
+                key=f"{problem}-list",
+                label_visibility="collapsed",
+            )
         st.checkbox("Add to the list instead of replacing it", key="table-adds")
     uploader = f"table-upload-{st.session_state.get('table_uploads', 0)}"
     st.file_uploader(

@@ -24,6 +24,7 @@ def _layers(scenario: Scenario, report: Report) -> dict[str, list[Feature]]:
 
 
 def _feature(area: Area, properties: dict[str, Any]) -> Feature:
+    geometry: dict[str, Any]
     if "path" in properties:
         geometry = {"type": "LineString", "coordinates": [point[::-1] for point in area.line(properties.pop("path"))]}
         properties["with"] = ", ".join(properties.pop("riders"))

@@ -21,10 +21,7 @@ def xlsx(scenario: Scenario, report: Report) -> bytes:
     figures: list[list[Value]] = [["figure", report.together.title, report.apart.title]]
     for ours, theirs in zip(report.together.figures, report.apart.figures):
         figures.append([_label(ours), round(ours.value, 3), round(theirs.value, 3)])
-    figures += [
-        [None] * 3,
-        *([text, None, None] for text in (report.verdict, report.proof, scenario.area.attribution) if text),
-    ]
+    figures += [[text, None, None] for text in (None, report.verdict, report.proof, scenario.area.attribution)]
     legs: list[list[Value]] = [["side", "route", "leg", "with", "start", "end", "depart", "arrive", "metres"]]
     for leg in features.legs(scenario.area, report):
         times = _time(leg.depart_seconds), _time(leg.arrive_seconds)

@@ -14,9 +14,8 @@ from wayshare.scenario.kinds import kind_of
 
 def with_tables(document: Document, folder: Path | None, area: Area) -> tuple[Document, list[str], tuple[Path, ...]]:
     """The scenario with its tables read in, their notices and their paths. Without a folder, none is read."""
-    problem, lists, notices, faults = document["problem"], {}, [], list[str]()
-    paths = []
-    for key in item_lists(kind_of(problem).model):
+    lists, notices, faults, paths = Document(), list[str](), list[str](), list[Path]()
+    for key in item_lists(kind_of(document["problem"]).model):
         value = document.get(key)
         if isinstance(value, list):
             check_count(len(value), "items", key, MAX_ITEMS)
@@ -31,7 +30,7 @@ def with_tables(document: Document, folder: Path | None, area: Area) -> tuple[Do
             paths.append(folder / value.replace("\\", "/"))
             try:
                 data = read_bytes(paths[-1], MAX_TABLE_BYTES)
-                lists[key], found = read_table(data, value, problem, key, area)
+                lists[key], found = read_table(data, value, document | lists, key, area)
                 notices += found
             except InputError as error:
                 faults += error.messages

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -34,9 +34,16 @@ class Table(NamedTuple):
     notices: list[str]
 
 
-def read_table(data: bytes, name: str, problem: str, key: str, area: Area) -> Table:
-    """Read the list `key` of a problem, such as a relay's "carriers", from a CSV or XLSX file."""
-    model = item_lists(kind_of(problem).model)[key]
+def read_table(data: bytes, name: str, document: Document, key: str, area: Area) -> Table:
+    """Read a scenario's list `key`, such as "carriers", from a CSV or XLSX file.
+
+    A place may be the name of one of the scenario's relay points or facilities.
+    """
+    lists = item_lists(kind_of(document["problem"]).model)
+    model = lists[key]
+    others = (document.get(other) for other in lists if other != key and "at" in columns(lists[other]))
+    sites = (item for items in others if isinstance(items, list) for item in items if isinstance(item, dict))
+    named = {str(site.get("id")): site["at"] for site in sites if "at" in site}
     sheets = read_sheets(data, name)
     sheet = _choose(sheets, key, model, name)
     source = f'"{name}"' if len(sheets) == 1 else f'"{name}", sheet "{sheet.title}"'
@@ -44,7 +51,7 @@ def read_table(data: bytes, name: str, problem: str, key: str, area: Area) -> Ta
     check_count(len(header.body), "rows", name, MAX_ITEMS)
     time_cells = (_cell(header, row, key) for key in keys_holding(model, Holds.TIME) for row in header.body)
     times = Times(time_cells, sheet.decimal, on_map=area.geographic)
-    reader = _Reader(model, sheet, header, times, area, [], {})
+    reader = _Reader(model, sheet, header, times, area, named, [], {})
     items = [reader.item(row, position) for position, row in enumerate(header.body, 1)]
     refuse([f"{source}, {fault}" for fault in reader.faults])
     if len(sheets) > 1 and not _is_titled(sheet, key, model):
@@ -86,6 +93,7 @@ class _Reader:
     header: Header
     times: Times
     area: Area
+    named: Mapping[str, Written]
     faults: list[str]
     row_of_id: dict[str, int]
 
@@ -137,6 +145,8 @@ class _Reader:
         junction = next((name for name in (text, tidy) if name and name in self.area.network.index), None)
         lat, lon = (_cell(self.header, row, f"{key}_{axis}") for axis in ("lat", "lon"))
         if lat == lon == "":
+            if text in self.named:
+                return self.named[text]
             pair = None if junction else _PAIR.fullmatch(unicodedata.normalize("NFKC", text))
             return {"lat": float(pair[1]), "lon": float(pair[2])} if pair else junction or text or None
         if "" in (lat, lon):
