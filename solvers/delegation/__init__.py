@@ -1,0 +1,1 @@
+"""Small vehicles that ride inside large ones, and change from one to another."""

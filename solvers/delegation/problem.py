@@ -1,0 +1,54 @@
+"""The delegation problem. Places are junction numbers, lengths are metres, and speeds are metres a second."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from solvers.network import Floats, Network
+from solvers.problem import COMMON_METHODS, Methods, Problem, Trip
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vehicle(Trip):
+    speed: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Large(Vehicle):
+    """It holds `capacity` small vehicles at a time, and must carry at least `min_riders` different ones."""
+
+    capacity: int = 1
+    min_riders: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Air:
+    """Straight lines between all junctions. `points` has a row of Cartesian coordinates in metres for each."""
+
+    points: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Delegation(Problem):
+    """`large_network` and `small_network` replace `network` for one kind, and number the junctions as it does."""
+
+    name: ClassVar[str] = "delegation"
+    methods: ClassVar[Methods] = {**COMMON_METHODS, "ip-na": {}, "ip-a": {}}
+
+    large: tuple[Large, ...]
+    small: tuple[Vehicle, ...]
+    rules: Literal["free", "paper"] = "free"
+    large_network: Network | None = None
+    small_network: Network | Air | None = None
+
+    @property
+    def vehicles(self) -> tuple[Vehicle, ...]:
+        """The large ones, then the small ones: the solvers number them in this order."""
+        return *self.large, *self.small
+
+    @property
+    def large_ways(self) -> Network:
+        return self.network if self.large_network is None else self.large_network
+
+    @property
+    def small_ways(self) -> Network | Air:
+        return self.network if self.small_network is None else self.small_network

@@ -1,0 +1,1 @@
+"""Vehicles that drive close behind each other, and so pay less."""

@@ -1,0 +1,54 @@
+"""The roads that each vehicle might take in a best plan.
+
+A vehicle adds at least eta a metre to any plan, and could go alone for its shortest distance d. So in a best plan it
+drives at most d / eta, and only arcs on a way that short, and inside its window, need be considered.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.budget import Budget
+from solvers.delegation.moves import Move
+from solvers.network import Floats, Ints
+from solvers.paths import tree
+from solvers.platoon.problem import Platoon
+from solvers.problem import TOLERANCE
+
+_MOST_ENTRIES = 6_000_000
+
+
+class Corridors(NamedTuple):
+    """Vehicle v's entries are `first[v]:first[v + 1]`. Each has an `arc` of `network.out`, and the vehicle's shortest
+    distances up to it (`ahead`) and on from it (`behind`). Unless `complete`, the widest detours were left out."""
+
+    first: Ints
+    arc: Ints
+    ahead: Floats
+    behind: Floats
+    complete: bool
+
+    @property
+    def owner(self) -> Ints:
+        return np.repeat(np.arange(len(self.first) - 1, dtype=np.int32), np.diff(self.first))
+
+
+def corridors_of(problem: Platoon, trips: Sequence[Move], budget: Budget) -> Corridors | None:
+    """`trips` are the vehicles' own, of which there is at least one. None if the time runs out."""
+    network, parts, complete = problem.network, [], True
+    tails, (_, heads, lengths), most = network.tails, network.out, max(_MOST_ENTRIES // len(trips), 500)
+    for vehicle, trip in zip(problem.vehicles, trips):
+        if budget.spent:
+            return None
+        in_time = (vehicle.latest - vehicle.earliest + TOLERANCE) * problem.speed
+        longest = max(min(trip.length / max(problem.eta, 1e-12), in_time), trip.length) * (1 + 1e-12) + 1e-9
+        ahead = tree(network, vehicle.origin, limit=longest)[0][tails]
+        behind = tree(network, vehicle.destination, backward=True, limit=longest)[0][heads]
+        through = np.where((heads != vehicle.origin) & (tails != vehicle.destination), ahead + lengths + behind, np.inf)
+        arcs = np.flatnonzero(through <= longest)
+        if len(arcs) > most:
+            arcs, complete = arcs[through[arcs] <= np.partition(through[arcs], most)[most] + TOLERANCE], False
+        parts.append((arcs.astype(np.int32), ahead[arcs], behind[arcs]))
+    arc, ahead, behind = (np.concatenate(column) for column in zip(*parts))
+    return Corridors(np.cumsum([0, *(len(part[0]) for part in parts)], dtype=np.int32), arc, ahead, behind, complete)
