@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import NamedTuple
 
-LESSONS = ("confluence", "trucks")
+LESSONS = ("confluence", "delegation", "trucks")
 Values = Mapping[str, int]
 
 
