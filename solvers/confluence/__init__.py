@@ -1,0 +1,1 @@
+"""Travellers who merge on the way to one destination."""

@@ -1,0 +1,57 @@
+"""Checks anyone's confluence plan by driving it again."""
+
+from itertools import pairwise
+
+from solvers.confluence.problem import Confluence
+from solvers.plan import Plan
+from solvers.problem import Trip
+from solvers.replay import Drive, check_sides, check_trip, demand, journeys, measure, routes_by_id
+
+
+def check(problem: Confluence, plan: Plan) -> None:
+    check_sides(plan, lambda side, is_baseline: _replay(problem, side, is_baseline))
+
+
+def _replay(problem: Confluence, plan: Plan, is_baseline: bool) -> float:
+    network = problem.network
+    demand(not plan.unserved, "someone is unserved, but every traveller must arrive.")
+    drives = [drive for route in routes_by_id(plan).values() for drive in measure(network, route, problem.speed)]
+    groups = {id(drive): frozenset(drive.riders) for drive in drives}
+    for drive in drives:
+        _check_group(problem, drive, groups[id(drive)], is_baseline)
+    destination = _destination(problem, plan)
+    trips = journeys(drives, {traveller.id: traveller.origin for traveller in problem.travellers})
+    arrivals, steps = set(), set()
+    for traveller in problem.travellers:
+        trip = trips[traveller.id]
+        check_trip(network, Trip(**vars(traveller), destination=destination), trip)
+        for before, after in pairwise(trip):
+            if (step := (id(before), id(after))) not in steps:
+                steps.add(step)
+                place = network.ids[after.path[0]]
+                demand(
+                    groups[step[0]] <= groups[step[1]], f'the group of "{traveller.id}" splits at junction "{place}".'
+                )
+        arrivals |= {groups[id(drive)] for drive in trip[-1:]}
+    fares = sum(len(drive.riders) * problem.alpha_of(drive.riders) * drive.length for drive in drives)
+    return fares + problem.merge_cost * sum(len(group) - 1 for group in arrivals)
+
+
+def _check_group(problem: Confluence, drive: Drive, group: frozenset[str], is_baseline: bool) -> None:
+    label = f'leg {drive.position + 1} of "{drive.route}"'
+    demand(group, f"{label} has nobody on it.")
+    demand(not is_baseline or len(group) == 1, f"{label} is shared, but everyone must go alone.")
+    demand(len(group) <= (problem.seats or len(group)), f"{label} has {len(group)} members for {problem.seats} seats.")
+    for first, second in problem.apart if len(group) > 1 else ():
+        if first in group and second in group:
+            demand(False, f'{label} joins "{first}" and "{second}", who must be kept apart.')
+
+
+def _destination(problem: Confluence, plan: Plan) -> int:
+    if problem.destination is not None:
+        wanted = problem.network.ids[problem.destination]
+        demand(plan.destination in (None, wanted), f'"destination" is "{plan.destination}", not "{wanted}".')
+        return problem.destination
+    demand(plan.destination is not None, 'the "destination" that was chosen is missing.')
+    demand(plan.destination in problem.network.index, f'the network has no junction "{plan.destination}" to end at.')
+    return problem.network.index[str(plan.destination)]

@@ -1,0 +1,126 @@
+"""The sparse table: a row for each group that is worth forming, with labels only where it is worth being.
+
+A label is a way to have the group at a junction. Neighbouring junctions share a block, and a row holds only the
+blocks in which it has labels, so two rows merge by a few vector operations on the blocks that they have in common.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.budget import Flag
+from solvers.confluence.rates import Keys
+from solvers.kernel import halted, lean_kernel
+from solvers.network import Arcs, Floats, Ints, Network
+
+Records = NDArray[Any]
+NONE = -1
+WIDTH = 16  # junctions in a block
+
+ROW = np.dtype(
+    [
+        ("mask", "i8"),
+        ("key", "i8"),
+        ("foes", "i8"),  # who may not join
+        ("due", "f8"),
+        ("arrival", "f8"),  # what it costs to bring the members to a fixed destination as one group,
+        ("arrival_source", "i8"),  # having formed at this junction
+        ("finish", "f8"),  # what some way of bringing all members to the destination costs
+        ("riddance", "f8"),  # what some way of handing them to others costs,
+        ("hosts", "i8"),  # namely to these
+        ("excess", "f8"),  # the least by which a label's cost exceeds the members' part of the lower bound
+        ("size", "i8"),
+        ("begin", "i8"),
+        ("end", "i8"),
+    ]
+)
+
+
+class Layout(NamedTuple):
+    """Junction v is at `place[v]`, in block `place[v] // WIDTH`; `junction` is the inverse."""
+
+    place: Ints
+    junction: Ints
+
+
+class Table(NamedTuple):
+    """A row's entries are `begin:end`, by `block`. A cost is infinite where there is no label.
+
+    `source` is where the group formed. With time windows a junction may have several labels, and its block comes
+    as many times; without, `time` is empty.
+    """
+
+    rows: Records
+    block: Ints
+    cost: Floats
+    source: Ints
+    time: Floats
+
+
+def empty_table(entries: int, *, timed: bool) -> Table:
+    """Room that is never filled takes no memory."""
+    shape = (entries, WIDTH)
+    cost, source, time = np.empty(shape), np.empty(shape, np.int32), np.empty((entries * timed, WIDTH))
+    return Table(np.empty(0, ROW), np.empty(entries, np.int32), cost, source, time)
+
+
+def layout_of(network: Network) -> Layout:
+    layout = Layout(np.full(len(network), NONE, np.int32), np.zeros(-(-len(network) // WIDTH) * WIDTH, np.int32))
+    _gather(network.out, layout, np.empty(len(network.out.other) + len(network), np.int32))
+    return layout
+
+
+@lean_kernel
+def _gather(arcs: Arcs, layout: Layout, waiting: Ints) -> None:
+    """Fill each block breadth first, starting from a junction that the last block had no room for."""
+    placed, scanned, stacked, unplaced = 0, 0, 0, 0
+    while placed < len(layout.place):
+        if stacked == 0:
+            waiting[0], stacked, unplaced = unplaced, 1, unplaced + 1
+        stacked -= 1
+        if layout.place[waiting[stacked]] != NONE:
+            continue
+        layout.place[waiting[stacked]], layout.junction[placed] = placed, waiting[stacked]
+        placed += 1
+        while scanned < placed:
+            junction = layout.junction[scanned]
+            for arc in range(arcs.first[junction], arcs.first[junction + 1]):
+                head = arcs.other[arc]
+                if layout.place[head] == NONE and placed % WIDTH:
+                    layout.place[head], layout.junction[placed] = placed, head
+                    placed += 1
+                elif layout.place[head] == NONE:
+                    waiting[stacked] = head
+                    stacked += 1
+            scanned += 1
+
+
+class Candidates(NamedTuple):
+    """The rows that have labels, as plain columns. Those with `n` parties are `starts[n]:starts[n + 1]`, by excess."""
+
+    row: Ints
+    mask: Keys
+    foes: Keys
+    size: Keys
+    excess: Floats
+    starts: Ints
+
+
+@lean_kernel
+def find_pairs(
+    rows: Candidates, fewer: int, more: int, seats: int, gap: float, pairs: Ints, found: int, flag: Flag
+) -> int:
+    """Add the pairs of rows, of `fewer` and of `more` parties, that may merge. It stops once there are too many."""
+    for one in range(rows.starts[fewer], rows.starts[fewer + 1]):
+        barred, room, spare = rows.mask[one] | rows.foes[one], seats - rows.size[one], gap - rows.excess[one]
+        for other in range(max(rows.starts[more], one + 1), rows.starts[more + 1]):
+            if rows.excess[other] > spare:
+                break
+            if rows.mask[other] & barred == 0 and rows.size[other] <= room:
+                if found < len(pairs):
+                    pairs[found, 0], pairs[found, 1] = rows.row[one], rows.row[other]
+                found += 1
+        if found > len(pairs) or halted(flag):
+            break
+    return found

@@ -1,0 +1,149 @@
+"""A confluence problem as arrays. Times are given as the metres that could be driven since midnight."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers import paths
+from solvers.confluence.problem import Confluence
+from solvers.confluence.rates import Keys, Rates, rate_of, rates_of, seats_of, traveller_keys
+from solvers.errors import InputError
+from solvers.network import Floats, Ints, Network
+from solvers.problem import TOLERANCE, Trip, own_trip_faults, refuse
+from solvers.threads import side_by_side
+from solvers.wording import names_text
+
+
+class Parties(NamedTuple):
+    """Those who set out: single travellers, or groups that are already formed."""
+
+    origin: Ints
+    size: Ints
+    key: Keys
+    ready: Floats
+    due: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Meeting:
+    """`to_goal` and `towards` are the shortest paths to `destination`; `apart` has a row for each barred pair.
+
+    Where the destination is free, `destination` is the one being tried, and `alone_to` is what going alone
+    costs to each junction: infinite where someone cannot get in time.
+    """
+
+    network: Network
+    parties: Parties
+    rates: Rates
+    apart: Ints
+    merge_cost: float
+    destination: int
+    to_goal: Floats
+    towards: Ints
+    alone_to: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.parties.origin)
+
+    @property
+    def free(self) -> bool:
+        return self.alone_to is not None
+
+    @cached_property
+    def timed(self) -> bool:
+        return bool(np.isfinite(self.parties.due).any())
+
+    @cached_property
+    def unrestricted(self) -> bool:
+        """Whether any travellers may form a group, at no charge."""
+        seated = seats_of(self.rates) >= self.parties.size.sum()
+        return bool(seated and not (len(self.apart) or self.timed or self.merge_cost))
+
+    @cached_property
+    def flat(self) -> bool:
+        """Whether every group that may travel pays the same for a metre."""
+        sizes = slice(1, seats_of(self.rates) + 1)
+        return bool(self.rates.most[sizes].max() <= self.rates.least[sizes].min() * (1 + 1e-12))
+
+    @cached_property
+    def own_rates(self) -> Floats:
+        return np.array([rate_of(self.rates, *party) for party in zip(self.parties.size, self.parties.key)], float)
+
+    def rate(self, members: list[int]) -> float:
+        """What these parties pay for a metre as one group; infinite if they may not form one."""
+        if len(self.apart) and np.isin(self.apart, members).all(axis=1).any():
+            return math.inf
+        key = np.bitwise_xor.reduce(self.parties.key[members])
+        return rate_of(self.rates, int(self.parties.size[members].sum()), int(key))
+
+    def heading_for(self, destination: int) -> "Meeting":
+        if destination == self.destination:
+            return self
+        to_goal, towards = paths.tree(self.network, destination, backward=True)
+        return replace(self, destination=destination, to_goal=to_goal, towards=towards)
+
+
+def meeting_of(problem: Confluence) -> Meeting:
+    """Refuses travellers who cannot get there. A free destination starts as the best one for going alone."""
+    travellers, keys = problem.travellers, traveller_keys(len(problem.travellers))
+    ready = np.array([traveller.earliest for traveller in travellers], float) * problem.speed
+    due = (np.array([traveller.latest for traveller in travellers], float) + TOLERANCE) * problem.speed
+    origins = np.array([traveller.origin for traveller in travellers], np.int32)
+    if not np.isfinite(due).any():
+        ready[:] = 0.0  # with no deadline, nobody's start matters
+    parties, rates = Parties(origins, np.ones(len(origins), np.int32), keys, ready, due), rates_of(problem, keys)
+    destination, alone_to = problem.destination, None
+    if destination is None:
+        alone_to = gathering_costs(problem.network, parties, np.array([rate_of(rates, 1, key) for key in keys]))
+        destination = int(alone_to.argmin())
+        if alone_to[destination] == math.inf:
+            raise InputError(_no_place(problem, parties))
+    to_goal, towards = paths.tree(problem.network, destination, backward=True)
+    trips = (Trip(**vars(traveller), destination=destination) for traveller in travellers)
+    refuse([fault for t in trips for fault in own_trip_faults("traveller", t, to_goal[t.origin], problem.speed)])
+    number = {traveller.id: n for n, traveller in enumerate(travellers)}
+    return Meeting(
+        network=problem.network,
+        parties=parties,
+        rates=rates,
+        apart=np.array([[number[name] for name in pair] for pair in problem.apart], np.int32).reshape(-1, 2),
+        merge_cost=float(problem.merge_cost),
+        destination=destination,
+        to_goal=to_goal,
+        towards=towards,
+        alone_to=alone_to,
+    )
+
+
+def gathering_costs(network: Network, parties: Parties, rates: Floats) -> Floats:
+    """For each junction, what it costs if each party goes there on its own; infinite if one cannot in time."""
+
+    def add_up(lane: range) -> Floats:
+        total = np.zeros(len(network))
+        for party in lane:
+            total += rates[party] * _reach(network, parties, party)
+        return total
+
+    return np.asarray(np.sum(side_by_side(add_up, paths.lanes(len(rates), network)), axis=0))
+
+
+def _reach(network: Network, parties: Parties, party: int) -> Floats:
+    return paths.tree(network, parties.origin[party], limit=parties.due[party] - parties.ready[party])[0]
+
+
+def _no_place(problem: Confluence, parties: Parties) -> str:
+    """Names the first traveller who shares no place with those before."""
+    shared = np.ones(len(problem.network), bool)
+    names = [f'"{traveller.id}"' for traveller in problem.travellers]
+    party = 0
+    while (shared := shared & np.isfinite(_reach(problem.network, parties, party))).any():
+        party += 1
+    timed = np.isfinite(parties.due[: party + 1]).any()
+    remedy = 'Allow a later "latest", or move them closer.' if timed else "Move one, and mind the one-way streets."
+    return (
+        f"There is no destination for everyone: traveller {names[party]} can reach no place{' in time' * bool(timed)} "
+        f"that {names_text(names[:party])} can reach too. {remedy}"
+    )

@@ -1,0 +1,1 @@
+"""The three methods of the paper, written to be read beside it."""

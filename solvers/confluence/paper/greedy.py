@@ -1,0 +1,75 @@
+"""Algorithm 3: merge the pair of groups that gains most, again and again."""
+
+import heapq
+from collections.abc import Callable
+from typing import NamedTuple
+
+from solvers import paths
+from solvers.budget import Budget
+from solvers.confluence.meeting import Meeting
+from solvers.confluence.paper.groups import Group, merged, move_costs, onward_costs, singles
+from solvers.confluence.paper.limits import refuse_beyond, search_seconds
+from solvers.confluence.tree import Answer, Sketch, Tree, alone, rounding
+from solvers.network import Floats
+
+
+class Merge(NamedTuple):
+    """One step: two groups (numbers of travellers) merge at a junction. `tree` is the plan as it then stands."""
+
+    first: list[int]
+    second: list[int]
+    junction: int
+    gain: float
+    tree: Tree
+
+
+class _Standing(NamedTuple):
+    group: Group
+    distance: Floats
+    moves: Floats
+
+
+def greedy(meeting: Meeting, budget: Budget, observe: Callable[[Merge], None] | None = None) -> Answer:
+    """It ends when no pair gains: the rest meet at the destination. A free one is the best for going alone."""
+    count, junctions = len(meeting), len(meeting.network)
+    seconds = count**2 * (1e-5 + 2e-9 * junctions) + 2 * count * search_seconds(meeting)
+    refuse_beyond("greedy", meeting, budget, seconds, 16 * count * junctions, "heuristic")
+    sketch, cost = Sketch(meeting), alone(meeting).cost
+    standing: dict[int, _Standing] = {}  # the paper's P
+    queue: list[tuple[float, int, int, int]] = []  # its Q; an entry is dropped when met, if one of its pair is gone
+
+    def enter(group: Group) -> None:
+        distance = paths.tree(meeting.network, group.at)[0]
+        new = _Standing(group, distance, move_costs(meeting, group, distance))
+        for other in standing.values():
+            gain, junction = _priority(meeting, other, new)
+            if gain > rounding(cost):
+                heapq.heappush(queue, (-gain, other.group.node, group.node, junction))
+        standing[group.node] = new
+
+    for single in singles(meeting):
+        if not budget.spent:
+            enter(single)
+    while queue and not budget.spent:
+        loss, first, second, junction = heapq.heappop(queue)
+        if first in standing and second in standing:
+            one, other = standing.pop(first), standing.pop(second)
+            node, away = sketch.merge(first, second, junction), [one.distance[junction], other.distance[junction]]
+            cost += loss
+            budget.report(cost)
+            if observe:
+                observe(
+                    Merge(
+                        one.group.members, other.group.members, junction, -loss, sketch.tree(meeting.destination, cost)
+                    )
+                )
+            enter(merged(meeting, node, (one.group, other.group), junction, away))
+    return Answer(sketch.tree(meeting.destination, cost))
+
+
+def _priority(meeting: Meeting, one: _Standing, other: _Standing) -> tuple[float, int]:
+    """Equation 11 less equation 10, and the junction that gives it."""
+    onward = onward_costs(meeting, (one.group, other.group), [one.distance, other.distance])
+    together = one.moves + other.moves + onward
+    junction = int(together.argmin())
+    return float(together[meeting.destination] - together[junction]), junction

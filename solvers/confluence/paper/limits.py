@@ -1,0 +1,31 @@
+"""Saying no at once, rather than running out of time or memory."""
+
+from solvers.budget import Budget
+from solvers.confluence.meeting import Meeting
+from solvers.errors import InputError
+from solvers.wording import count_text, duration_text
+
+MEMORY = 1.5e9  # bytes
+_PATIENCE = 86_400.0  # seconds, where there is no time limit
+
+
+def search_seconds(meeting: Meeting) -> float:
+    """About how long one run of Dijkstra's algorithm takes."""
+    return 2e-5 + 2e-8 * (len(meeting.network) + len(meeting.network.out.other))
+
+
+def refuse_beyond(method: str, meeting: Meeting, budget: Budget, seconds: float, memory: float, instead: str) -> None:
+    """`seconds` and `memory` are what the method would need, hopefully reckoned."""
+    size = f"{count_text(len(meeting), 'traveller')} on {count_text(len(meeting.network), 'junction')}"
+    if memory > MEMORY:
+        need, remedy = f"more than the {MEMORY / 1e9:g} GB of memory that it may use", ""
+    elif seconds > _PATIENCE:
+        need, remedy = "more than a day", ""
+    elif seconds > max(budget.seconds, 1.0):
+        need = f"about {duration_text(seconds)}, and the time limit is {duration_text(budget.seconds)}"
+        remedy = "raise the time limit, "
+    else:
+        return
+    raise InputError(
+        f'For {size}, method "{method}" needs {need}. Use method "{instead}", {remedy}or take fewer travellers.'
+    )

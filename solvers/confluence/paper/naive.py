@@ -1,0 +1,64 @@
+"""Algorithm 1: try every pair of groups at every junction, until one group is left."""
+
+import math
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+
+from solvers import paths
+from solvers.budget import Budget
+from solvers.confluence.meeting import Meeting
+from solvers.confluence.paper.groups import Group, merged, move_costs, onward_costs, singles
+from solvers.confluence.paper.limits import MEMORY, refuse_beyond, search_seconds
+from solvers.confluence.tree import Answer, Sketch, alone
+from solvers.network import Floats
+
+Merges = list[tuple[int, int, int]]  # two nodes and a junction
+
+
+def naive(meeting: Meeting, budget: Budget) -> Answer:
+    """Groups that had better not merge do so at the destination, where it is free."""
+    junctions = len(meeting.network)
+    refuse_beyond("naive", meeting, budget, _seconds(meeting), 0, "exact")
+    best, finished = alone(meeting), True
+
+    @lru_cache(maxsize=int(MEMORY / 3 / 8 / junctions))
+    def distances(junction: int) -> Floats:
+        return paths.tree(meeting.network, junction)[0]
+
+    def search(groups: list[Group], merges: Merges, cost: float) -> None:
+        nonlocal finished
+        for pair in combinations(groups, 2):  # select
+            away = [distances(group.at) for group in pair]
+            moved = cost + sum(move_costs(meeting, group, row) for group, row in zip(pair, away))  # move
+            assert isinstance(moved, np.ndarray)
+            if len(groups) == 2:  # a free destination is where the last two meet
+                finish(moved if meeting.free else moved + onward_costs(meeting, pair, away), merges, pair)
+                return
+            others = [group for group in groups if group not in pair]
+            for junction in np.flatnonzero(moved < math.inf).tolist():
+                if budget.spent:
+                    finished = False
+                    return
+                group = merged(meeting, len(meeting) + len(merges), pair, junction, [row[junction] for row in away])
+                search([*others, group], [*merges, (pair[0].node, pair[1].node, junction)], moved[junction])  # merge
+
+    def finish(totals: Floats, merges: Merges, pair: tuple[Group, Group]) -> None:
+        nonlocal best
+        if totals[junction := int(totals.argmin())] < best.cost:
+            sketch = Sketch(meeting)
+            for merge in [*merges, (pair[0].node, pair[1].node, junction)]:
+                sketch.merge(*merge)
+            best = sketch.tree(junction if meeting.free else meeting.destination, totals[junction])
+            budget.report(best.cost)
+
+    search(singles(meeting), [], 0.0)
+    return Answer(best, best.cost if finished else None)
+
+
+def _seconds(meeting: Meeting) -> float:
+    """Each state with two groups left takes one pass over the junctions."""
+    junctions = len(meeting.network)
+    states = math.prod(min(float(math.comb(left, 2) * junctions), 1e9) for left in range(3, min(len(meeting), 30) + 1))
+    return states * (5e-5 + 1e-8 * junctions) + min(states, junctions) * search_seconds(meeting)

@@ -1,0 +1,1 @@
+"""Good plans for any number of travellers."""

@@ -1,0 +1,194 @@
+"""A plan that is cheap to change: a binary tree of merges for each group that arrives, with its legs on the map.
+
+Nodes are the parties, then the merges. A node's leg leads to its parent's junction, and is a run of `steps`.
+Steps are never changed, only added, so a copy of the nodes is enough to undo any move. A step is live while it
+lies inside the run of its node; each junction chains the steps that were laid on it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.confluence.exact.table import NONE, Records
+from solvers.confluence.meeting import Meeting
+from solvers.confluence.rates import Rates, rate_of
+from solvers.confluence.tree import ROOT, Tree
+from solvers.kernel import inner
+from solvers.network import Floats, Ints
+
+LOOSE, UNUSED = -2, -3  # in place of a parent: the node waits to be attached; the merge is not in the plan
+
+NODE = np.dtype(
+    [
+        ("key", "i8"),
+        ("ready", "f8"),  # when the group is complete
+        ("due", "f8"),
+        ("rate", "f8"),
+        ("length", "f8"),  # of its leg
+        ("cost", "f8"),  # of its leg and its merge
+        *((name, "i4") for name in ("at", "parent", "one", "other", "size", "begin", "end", "touched")),
+    ],
+    align=True,
+)
+_STEP = np.dtype([("offset", "f8"), ("junction", "i4"), ("node", "i4"), ("next", "i4")], align=True)
+_TALLY = np.dtype([("cost", "f8"), ("unused", "i8"), ("steps", "i8"), ("stamp", "i8")], align=True)
+
+
+class Forest(NamedTuple):
+    """`tally` has the cost, the first unused merge (chained by `one`), and the number of steps laid."""
+
+    nodes: Records
+    steps: Records
+    first_step: Ints
+    tally: Records
+    rates: Rates
+    merge_cost: float
+    to_goal: Floats
+    towards: Ints
+
+
+def loose_forest(meeting: Meeting) -> Forest:
+    """Every party waits at its origin."""
+    count, parties = len(meeting), meeting.parties
+    nodes, tally = np.zeros(2 * count, NODE), np.zeros(1, _TALLY)
+    nodes["parent"], nodes["one"] = np.repeat([LOOSE, UNUSED], count), NONE
+    nodes["one"][count:], tally["unused"] = np.arange(count + 1, 2 * count + 1), count
+    for name, values in zip(("at", "size", "key", "ready", "due", "rate"), (*parties, meeting.own_rates)):
+        nodes[name][:count] = values
+    steps = np.empty(100_000 + 16 * len(meeting.network) + 4000 * count, _STEP)
+    first_step = np.full(len(meeting.network), NONE, np.int32)
+    return Forest(nodes, steps, first_step, tally, meeting.rates, meeting.merge_cost, meeting.to_goal, meeting.towards)
+
+
+def ordered(at: Ints, parent: Ints, size: Ints, destination: int, cost: float, parties: int) -> Tree:
+    """Nodes as a tree: without the unused merges, and the rest in order of size, so that each follows its parts."""
+    merges = parties + np.flatnonzero(parent[parties:] != UNUSED)
+    order = np.r_[np.arange(parties), merges[np.argsort(size[merges], kind="stable")]]
+    number = np.full(len(at) + 1, ROOT, np.int32)
+    number[order] = np.arange(len(order))
+    return Tree(at[order].astype(np.int32), number[parent[order]], destination, float(cost))
+
+
+def junctions_of(forest: Forest) -> Ints:
+    """Those that a forest passes, if it has not been changed since it was planted."""
+    return np.asarray(forest.steps["junction"][: forest.tally["steps"][0]])
+
+
+@inner
+def is_full(forest: Forest) -> bool:
+    """Whether steps were lost for want of room. The move that did so must be undone."""
+    return bool(forest.tally[0].steps >= len(forest.steps) - 1)
+
+
+@inner
+def lay(forest: Forest, node: int, junction: int, offset: float) -> None:
+    """Add a step to the leg that was begun last, `offset` metres from its start."""
+    tally = forest.tally[0]
+    step = forest.steps[tally.steps]
+    step.junction, step.node, step.offset, step.next = junction, node, offset, forest.first_step[junction]
+    forest.nodes[node].end, forest.nodes[node].length = tally.steps + 1, offset
+    if not is_full(forest):
+        forest.first_step[junction] = tally.steps
+        tally.steps += 1
+
+
+@inner
+def lay_again(forest: Forest, node: int, begin: int, end: int, shift: float) -> None:
+    for number in range(begin, end):
+        lay(forest, node, np.int64(forest.steps[number].junction), forest.steps[number].offset + shift)
+
+
+@inner
+def refresh(forest: Forest, node: int) -> None:
+    """Work out a node's group and cost again, and those of all that it is part of."""
+    nodes = forest.nodes
+    while node >= 0:
+        group, fee = nodes[node], 0.0
+        if group.one != NONE:
+            one, other, fee = nodes[group.one], nodes[group.other], forest.merge_cost
+            group.size, group.key, group.due = one.size + other.size, one.key ^ other.key, min(one.due, other.due)
+            group.ready = max(one.ready + one.length, other.ready + other.length)
+            group.rate = rate_of(forest.rates, group.size, group.key)
+        cost = group.rate * group.length + fee
+        forest.tally[0].cost += cost - group.cost
+        group.cost, node = cost, np.int64(group.parent)
+
+
+@inner
+def _take_place(forest: Forest, node: int, old: int) -> None:
+    parent = forest.nodes[node].parent = forest.nodes[old].parent
+    if parent >= 0:
+        if forest.nodes[parent].one == old:
+            forest.nodes[parent].one = node
+        else:
+            forest.nodes[parent].other = node
+
+
+@inner
+def cut(forest: Forest, node: int) -> None:
+    """Take a node's leg away. The merge that it led to is undone, and the other part goes on by itself."""
+    nodes, tally = forest.nodes, forest.tally[0]
+    group, above = nodes[node], np.int64(nodes[node].parent)
+    group.parent, group.length, group.begin, group.end = LOOSE, 0.0, 0, 0
+    refresh(forest, node)
+    if above < 0:
+        return
+    merge = nodes[above]
+    sibling = np.int64(merge.one + merge.other - node)
+    rest = nodes[sibling]
+    begin, end, length = np.int64(rest.begin), np.int64(rest.end), rest.length
+    _take_place(forest, sibling, above)
+    rest.begin, rest.end, rest.length, rest.touched = tally.steps, tally.steps, 0.0, 1
+    if rest.parent != LOOSE:
+        lay_again(forest, sibling, begin, end, 0.0)
+        lay_again(forest, sibling, merge.begin + 1, np.int64(merge.end), length)
+    tally.cost -= merge.cost
+    merge.parent, merge.cost, merge.begin, merge.end, merge.one, tally.unused = UNUSED, 0.0, 0, 0, tally.unused, above
+    refresh(forest, sibling)
+
+
+@inner
+def join(forest: Forest, node: int, step: int) -> None:
+    """Merge a node, whose leg ends at a live step, with the group that passes there."""
+    nodes, tally = forest.nodes, forest.tally[0]
+    number, host = tally.unused, np.int64(forest.steps[step].node)
+    merge, offset = nodes[number], forest.steps[step].offset
+    tally.unused, merge.begin = merge.one, tally.steps
+    lay_again(forest, number, step, np.int64(nodes[host].end), -offset)
+    _take_place(forest, number, host)
+    merge.at, merge.one, merge.other, merge.touched = forest.steps[step].junction, host, node, 1
+    nodes[host].parent, nodes[host].end, nodes[host].length, nodes[node].parent = number, step + 1, offset, number
+    tally.cost -= nodes[host].cost
+    nodes[host].cost = nodes[host].rate * offset + (forest.merge_cost if nodes[host].one != NONE else 0.0)
+    tally.cost += nodes[host].cost
+    refresh(forest, node)
+
+
+@inner
+def go_to_goal(forest: Forest, node: int) -> None:
+    """Give a node the shortest way to the destination as its leg."""
+    group = forest.nodes[node]
+    group.parent, group.begin, junction = ROOT, forest.tally[0].steps, np.int64(group.at)
+    while junction >= 0:
+        lay(forest, node, junction, forest.to_goal[group.at] - forest.to_goal[junction])
+        junction = np.int64(forest.towards[junction])
+    refresh(forest, node)
+
+
+@inner
+def tidy(forest: Forest) -> None:
+    """Drop the dead steps. No earlier copy of the nodes can be restored after this."""
+    steps, tally = forest.steps, forest.tally[0]
+    laid = tally.steps
+    for number in range(laid):
+        forest.first_step[steps[number].junction] = NONE
+    tally.steps = number = 0
+    while number < laid:
+        node = np.int64(steps[number].node)
+        begin, end = np.int64(forest.nodes[node].begin), np.int64(forest.nodes[node].end)
+        if begin == number < end:
+            forest.nodes[node].begin = tally.steps
+            lay_again(forest, node, begin, end, 0.0)
+            number = end
+        else:
+            number += 1

@@ -1,0 +1,32 @@
+"""Dijkstra's algorithm from all junctions at once, each with a cost of its own to start from."""
+
+import numpy as np
+
+from solvers.heap import pop, push
+from solvers.kernel import kernel
+from solvers.network import Arcs, Floats, Ints
+
+
+@kernel
+def spread(arcs: Arcs, row: Floats, rate: float) -> Ints:
+    """Lower each junction's cost in `row` to that of getting there from another, at `rate` for a metre.
+
+    It returns, for each junction, the one at which that way starts.
+    """
+    first, other, length = arcs
+    keys, items, size = np.empty(len(row) + len(other)), np.empty(len(row) + len(other), np.int32), 0
+    source = np.empty(len(row), np.int32)
+    for start in range(len(row)):
+        source[start] = start
+        if row[start] < np.inf:
+            size = push(keys, items, size, row[start], start)
+    while size:
+        cost, junction = keys[0], items[0]
+        size = pop(keys, items, size)
+        if cost == row[junction]:
+            for arc in range(first[junction], first[junction + 1]):
+                onward, head = cost + rate * length[arc], other[arc]
+                if onward < row[head]:
+                    row[head], source[head] = onward, source[junction]
+                    size = push(keys, items, size, onward, head)
+    return source
