@@ -43,6 +43,12 @@ def test_a_two_way_street_is_drawn_once():
     assert drawing["bounds"] == [[0, 0], [0.001, 0.02]]
 
 
+def test_a_large_matrix_is_drawn_by_its_near_neighbours():
+    area = inline(edges=[[str(a), str(b), b - a] for a in range(30) for b in range(a + 1, 30)])
+    assert 29 <= len(area.drawing()["minor"]) <= 90
+    assert np.argsort(area.points[:, 1]).tolist() == list(range(30))
+
+
 def test_places_are_named_in_words():
     area = inline(nodes=[*NODES, {"id": "d", "lat": -1, "lon": -2}], edges=[BENT, ["a", "d", 1], ["b", "c", 1]])
     assert [area.place_name(junction) for junction in (0, 2, 3)] == ["Bent Road", "near Bent Road", "1.0000°S 2.0000°W"]

@@ -19,6 +19,7 @@ from wayshare.roads.streets import Streets, rank
 
 FORMAT = 1
 NEARBY_METRES = 400
+TANGLE = 10  # streets for each junction; a town has under two
 
 
 class Shop(NamedTuple):
@@ -125,8 +126,13 @@ class Area:
         return f"{abs(lat):.4f}°{'NS'[lat < 0]} {abs(lon):.4f}°{'EW'[lon < 0]}"
 
     def drawing(self) -> dict[str, Any]:
-        """Every street once, as a list of points under "major", "middle" or "minor"; and "bounds"."""
+        """Every street once, as a list of points under "major", "middle" or "minor"; and "bounds".
+
+        A large distance matrix would be a solid blot, so of that only each place's three nearest are drawn.
+        """
         streets = self.streets.without_reverses()
+        if len(streets) > TANGLE * len(self.ids):
+            streets = streets.shortest_at_each_junction(3)
         corners, first = streets.polylines(self.points)
         rounded = self._rounded(corners)
         drawing: dict[str, Any] = {"major": [], "middle": [], "minor": [], "bounds": self.bounds}

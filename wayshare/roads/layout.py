@@ -33,7 +33,8 @@ def _drawn_lengths(network: Network) -> csr_array:
     """Lengths relative to the median, clipped so that no junctions coincide and none is far off the page."""
     lengths = network.out.length
     typical = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
-    drawn = np.clip(lengths, 0.4 * typical, 3 * typical) / typical
+    least = 0.4 if len(lengths) < 8 * len(network) else 0.02  # a distance matrix holds its own shape
+    drawn = np.clip(lengths, least * typical, 3 * typical) / typical
     roads = csr_array((drawn, network.out.other, network.out.first), shape=(len(network),) * 2)
     return roads.maximum(roads.T)
 
@@ -59,7 +60,9 @@ def _part(roads: csr_array) -> Floats:
     axes, weights, _ = np.linalg.svd(centred, full_matrices=False)
     points = axes[:, [1, 0]] * np.sqrt(weights[[1, 0]])
     points *= rows[0].max() / np.hypot(*(points - points[0]).T).max()
-    points += np.random.default_rng(0).uniform(-0.1, 0.1, points.shape)  # parts twins, such as a star's tips
+    points += (
+        np.random.default_rng(0).uniform(-0.25, 0.25, points.shape) * roads.data.min()
+    )  # parts twins, such as a star's tips
     if len(points) <= MOST_FOR_STRESS:
         points = _relaxed(points, csgraph.dijkstra(roads))
     points -= points.mean(axis=0)

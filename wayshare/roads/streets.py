@@ -76,6 +76,12 @@ class Streets:
         fresh[1:] = (keys[order][1:] != keys[order][:-1]).any(axis=1)
         return self.subset(np.sort(order[fresh]))
 
+    def shortest_at_each_junction(self, count: int) -> "Streets":
+        ends, edges = np.r_[self.tails, self.heads], np.tile(np.arange(len(self)), 2)
+        order = np.lexsort((self.lengths[edges], ends))
+        place = np.arange(len(order)) - np.searchsorted(ends[order], ends[order])
+        return self.subset(np.unique(edges[order][place < count]))
+
     def polylines(self, points: Floats) -> tuple[Floats, NDArray[np.int64]]:
         """All edges' corners, ends included, and where each edge's begin."""
         first = self.first_bend + 2 * np.arange(len(self) + 1)

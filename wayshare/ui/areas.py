@@ -82,6 +82,7 @@ def _map(choice: Choice) -> None:
     area = bundled_area("gothenburg") if drawing and not choice.area.geographic else choice.area
     if drawing:
         prompt = "Now click the opposite corner. Esc cancels." if choice.corner else "Click one corner of a new box."
+        prompt += "" if settings().tiles else f" Map tiles are off, so the only roads shown are those of {area.name}."
     else:
         prompt = f"{area.name}. " + "Dots are convenience stores and parcel lockers." * bool(area.shops)
     text(prompt, style="ws-prompt")
@@ -92,7 +93,10 @@ def _map(choice: Choice) -> None:
         "pending": [choice.corner] if choice.corner else [],
         "tool": {"clicks": 2, "joins": []},
         "frame": choice.frame,
-        **{"picture": None, "span": None, "follow": None, "lead": True},
+        "picture": None,
+        "span": None,
+        "follow": None,
+        "lead": True,
     }
     on_event = partial(_on_event, choice) if drawing else None
     draw_map("areas", area, state, channel=f"{current_visitor().id}-areas", on_event=on_event)

@@ -32,6 +32,8 @@ def ready(choice: Choice) -> None:
     for name, origin, opener in offers:
         label = f"{name} · {origin}"
         openers[f"{label} ({len(openers) + 1})" if label in openers else label] = opener
+    namesakes = [label for label, (name, *_) in zip(openers, offers) if name == choice.area.name]
+    shown = namesakes[0] if len(namesakes) == 1 else None
 
     def choose(label: str | None) -> None:
         if label in openers and (area := openers[label]()):
@@ -42,9 +44,9 @@ def ready(choice: Choice) -> None:
     st.selectbox(
         "Areas that open offline",
         list(openers),
-        index=None,
-        placeholder=f"Choose among {len(openers)} areas…",
-        **bound("area-ready", None, choose),
+        index=0 if shown else None,
+        placeholder="Choose an area…",
+        **bound("area-ready", shown, choose),
     )
 
 
@@ -70,7 +72,7 @@ def _places(choice: Choice, label: str, places: list[Place], placeholder: str) -
         list(dict.fromkeys(place.name for place in places)),
         index=None,
         placeholder=placeholder,
-        **bound(f"area-{label}", chosen, lambda name: name in by_name and choice.aim_at(by_name[name])),
+        **bound(f"area-{label}", chosen, lambda name: choice.aim_at(by_name.get(name))),
     )
 
 

@@ -62,7 +62,7 @@ class Choice:
         self.area, self.source, self.asking, self.alerts = area, READY, None, ()
         self.frame += 1
 
-    def aim_at(self, place: Place) -> None:
+    def aim_at(self, place: Place | None) -> None:
         self.place, self.corner, self.alerts = place, None, ()
         self.frame += 1
 

@@ -41,7 +41,8 @@ def area_card(choice: Choice) -> None:
         st.toggle("Use its shops and lockers as relay points", value=True, key="area-shops", persist_state="session")
     if choice.asking:
         _ask(choice, choice.asking)
-    _save_button("Save as a JSON network", "network.json", area.to_dict)
+    else:
+        _save_button("Save as a JSON network", "network.json", area.to_dict)
 
 
 def shops_button(draft: Draft) -> None:
@@ -65,7 +66,7 @@ def _save_button(label: str, name: str, contents: Callable[[], dict[str, Any]]) 
 
 
 def _use(choice: Choice, page: str) -> None:
-    """A scenario that fits the area moves with it. One that does not is replaced, but the visitor's own only if they agree."""
+    """A scenario that fits the area moves to it. Else an untouched example is replaced, and anything else asks."""
     draft, area = draft_of(page), choice.area
     if draft.area.key == area.key:
         go_to(page)
