@@ -179,7 +179,7 @@ class _Telling:
         rows = [
             (
                 name,
-                [Piece(haulage.loaded, "loaded", "cr-0"), Piece(empty, number(empty), "cr-1")],
+                [Piece(haulage.loaded, "loaded", "cr-grey"), Piece(empty, number(empty), "cr-4")],
                 f"{count_text(len(rounds), 'truck')}, {number(haulage.loaded + empty)} km",
             )
             for name, rounds in plans.items()

@@ -1,0 +1,58 @@
+import random
+from xml.etree import ElementTree
+
+import pytest
+
+from wayshare.classroom.lesson import LESSONS, lesson_of
+
+PARTS = {(lesson, part.key): part for lesson in LESSONS for part in lesson_of(lesson).parts}
+
+
+def told(lesson, part, **values):
+    return " ".join(step.text for step in PARTS[lesson, part].steps(**values))
+
+
+@pytest.mark.parametrize("key", PARTS, ids="-".join)
+def test_any_setting_of_the_dials_gives_steps_with_sound_pictures(key):
+    rng, dials = random.Random(1), PARTS[key].dials
+    settings = [{dial.key: bound for dial in dials} for bound in (-(10**9), 10**9)]
+    settings += [{dial.key: rng.randint(dial.least, dial.most) for dial in dials} for _ in range(12)]
+    for values in settings:
+        steps = PARTS[key].steps(**values)
+        assert len(steps) >= 3
+        for step in steps:
+            assert step.text.endswith((".", "?")) and step.pictures
+            assert all(ElementTree.fromstring(picture).tag == "figure" for picture in step.pictures)
+            assert "nan" not in "".join(step.pictures)
+
+
+def test_the_greedy_loses_until_its_first_merge_is_the_right_one():
+    # B and C gain 6 by merging, and A and B only 5; but A and B at p, then C at q, cost 4 + 4 + 4 + 4 + 5.
+    assert "the optimum, 21" in told("confluence", "dp")
+    assert "lost by 2" in told("confluence", "dp")
+    assert "as good as the DP" in told("confluence", "dp", b_c=3)
+
+
+def test_delegation_saves_more_than_a_platoon():
+    # Alone 16 + 12 + 13; together 6 + 8 on the spurs, and 10 in the middle at 1 + 0.7 + 0.7, or at 1.
+    for words in ["41 in all", "saves 3.", "saves 17."]:
+        assert words in told("delegation", "ways")
+    assert "too little" in told("delegation", "ways", eta=95)
+
+
+def test_the_sizes_of_the_programs():
+    # 24 arcs: 6 flows, and 4 x 3 (IP-NA) or 1 (IP-A) more on each; and 2 x 9 numbers for MTZ. 450 / 186.
+    assert "2.4 times the variables" in told("delegation", "sizes")
+
+
+def test_the_detached_cycle_pays_only_with_enough_riders():
+    assert "finds a cheat" in told("delegation", "cycle")
+    assert "true optimum is 22" in told("delegation", "cycle")
+    assert "gains nothing" in told("delegation", "cycle", smalls=1)
+
+
+def test_trucks_from_imbalance_to_packing():
+    for words in ["3 empty hauls of 6 km", "after 38 km", "Split what is too long", "still fits in truck"]:
+        assert words in told("trucks", "euler")
+    assert "1 empty haul of 4 km" in told("trucks", "euler", two_to_six=0, five_to_one=0)  # the paper's example
+    assert "needs 1 truck, 38 km" in told("trucks", "euler", range=60)
