@@ -1,43 +1,21 @@
 """Starting the app, and working its pages as a person would."""
 
 import json
-import os
-import socket
-import subprocess
-import sys
-import time
 from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import expect
 
+from benchmarks.server import COMMAND, running
+
 ROOT = Path(__file__).parent.parent
 
 
 @contextmanager
-def serving(folder, command=(sys.executable, "-m", "wayshare", "--no-browser", "--port"), **environment):
+def serving(folder, command=COMMAND, **environment):
     """Run the app on a free loopback port, with its home and its log in `folder`, and give its URL."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    environment = os.environ | {"WAYSHARE_TILES": "none", "WAYSHARE_HOME": str(folder / "home")} | environment
-    log = folder / "server.log"
-    with log.open("w") as output:
-        process = subprocess.Popen([*command, str(port)], env=environment, stdout=output, stderr=output, cwd=folder)
-    try:
-        deadline = time.monotonic() + 90
-        while True:
-            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
-            with socket.socket() as knock:
-                if knock.connect_ex(("127.0.0.1", port)) == 0:
-                    break
-            time.sleep(0.1)
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        process.terminate()
-        try:
-            process.wait(10)
-        except subprocess.TimeoutExpired:
-            process.kill()
+    with running(folder, command, **{"WAYSHARE_PREPARE": "0"} | environment) as server:
+        yield server.url
 
 
 def screenshot(page, name):

@@ -26,6 +26,7 @@ class Settings:
     upload_bytes: int
     sweep_runs: int  # the most runs in one sweep in the app
     workers: int
+    prepare: bool  # whether workers load every solver before it is asked for
     queue_length: int
     worker_bytes: int  # a worker that holds more memory than this is ended
 
@@ -44,7 +45,8 @@ def settings() -> Settings:
         time_limit=_amount("TIME_LIMIT", 10 if demo else 600),
         upload_bytes=int(_amount("UPLOAD_MB", 5 if demo else 200) * MEGABYTE),
         sweep_runs=math.ceil(_amount("SWEEP_RUNS", 60 if demo else 1000)),
-        workers=math.ceil(_amount("WORKERS", min(cores() + 1, 6))),
+        workers=math.ceil(_amount("WORKERS", min(cores() + 1, 4))),
+        prepare=_switch("PREPARE", True),
         queue_length=math.ceil(_amount("QUEUE_LENGTH", 100)),
         worker_bytes=int(_amount("WORKER_MB", 1500 if demo else 4000) * MEGABYTE),
     )

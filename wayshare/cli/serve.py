@@ -32,11 +32,13 @@ def command(
     """See what sharing the way saves. With no command, this opens the app."""
     if context.invoked_subcommand:
         return
-    from streamlit.web import cli
-
+    from wayshare.server.preparing import prepare_workers
     from wayshare.settings import settings
 
     _check_address(host, port or 0)
+    prepare_workers()  # the first solver compiles while Streamlit starts
+    from streamlit.web import cli
+
     options = {
         "server.address": host,
         "server.headless": no_browser,

@@ -57,6 +57,10 @@ class Group:
     def compared(self) -> int:
         return sum(map(like_for_like, self.rows))
 
+    @property
+    def proven(self) -> int:
+        return sum(row.status == row.baseline_status == "optimal" for row in self.rows)
+
 
 def groups(rows: Iterable[Row]) -> list[Group]:
     found: dict[tuple[tuple[str, Value], ...], list[Row]] = defaultdict(list)

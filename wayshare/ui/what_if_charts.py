@@ -65,7 +65,7 @@ def _chart(axes: _Axes, sides: tuple[str, ...], plot: Plot, random: bool) -> dic
     """Series differ by dashes and shapes, and not by colour alone."""
     (title, firsts), (second_title, seconds), *_ = *axes, (None, ("",))
     field, names = ("second:N", seconds) if second_title else ("side:N", sides)
-    legend = alt.Legend(orient="bottom", title=second_title, titleLimit=400, symbolOpacity=1)
+    legend = alt.Legend(orient="bottom", title=second_title, titleLimit=400, symbolOpacity=1, symbolStrokeWidth=0)
     base = alt.Chart().encode(
         alt.X("first:O", title=title).scale(domain=firsts, paddingInner=0.6, paddingOuter=0.2).axis(labelAngle=0),
         alt.XOffset("series:N").scale(domain=[second + side for second in seconds for side in sides]),
@@ -81,7 +81,8 @@ def _chart(axes: _Axes, sides: tuple[str, ...], plot: Plot, random: bool) -> dic
     tips = [alt.Tooltip(column, title=name) for column, (name, _) in zip(("first:O", "second:O"), axes)]
     tips += [alt.Tooltip("side:N", title="Plan"), alt.Tooltip("value:Q", title=plot.title, format=plot.format)]
     tips += [alt.Tooltip("scenario:O", title="Random scenario")] if random else []
-    runs = base.mark_point(filled=True, size=70 if random else 120, opacity=0.75, cursor="pointer")
+    pale = alt.Opacity("side:N", legend=None).scale(domain=sides, range=[0.8, 0.35 if second_title else 0.8])
+    runs = base.mark_point(filled=True, size=70 if random else 120, cursor="pointer").encode(pale)
     spec = alt.layer(
         base.mark_rule(strokeWidth=8, opacity=0.2).encode(y("min(value):Q"), alt.Y2("max(value):Q")),
         base.mark_line().encode(y("mean(value):Q"), dashes),
@@ -105,7 +106,7 @@ def means_table(sweep: Sweep, rows: Sequence[Row], look: Look) -> str:
     if any(row.cargo for row in rows):
         cells["Runs compared"] = lambda group: f"{group.compared} of {len(group.rows)}"
         cells |= {f"Served {side}": mean(served, "share", baseline) for side, baseline in sides}
-    cells["Proven best"] = lambda group: f"{sum(row.status == 'optimal' for row in group.rows)} of {len(group.rows)}"
+    cells["Proven best"] = lambda group: f"{group.proven} of {len(group.rows)}"
     head = [*(sweepable(sweep.kind)[key] for key in sweep.vary), *cells]
     body = [
         [*(escape(value_text(value)) for value in group.values.values()), *(cell(group) for cell in cells.values())]

@@ -82,7 +82,7 @@ def _form(study: _Study, draft: Draft) -> None:
     def values(label: str, key: str) -> None:
         typed = study.values.setdefault(key, ", ".join(f"{value:g}" for value in knobs[key].values))
         keep = partial(study.values.__setitem__, key)
-        st.text_input(label, max_chars=200, width=170, **bound(f"{problem}-sweep-{key}-values", typed, keep))
+        st.text_input(label, max_chars=200, width=160, **bound(f"{problem}-sweep-{key}-values", typed, keep))
 
     def title(key: str) -> str:
         return knobs[key].title
@@ -90,14 +90,14 @@ def _form(study: _Study, draft: Draft) -> None:
     if study.second == study.first:
         study.second = None
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        st.selectbox("Vary", list(knobs), format_func=title, width=270, **kept("first"))
+        st.selectbox("Vary", list(knobs), format_func=title, width=250, **kept("first"))
         values("Values", study.first)
         others = [key for key in knobs if key != study.first]
-        st.selectbox("And", others, None, title, placeholder="nothing else", width=270, **kept("second"))
+        st.selectbox("And", others, None, title, placeholder="nothing else", width=250, **kept("second"))
         if study.second:
             values("Its values", study.second)
         about = "Random scenarios have this one's settings, its numbers of trips, and its part of the map."
-        st.segmented_control("Over", [_OWN, _RANDOM], required=True, help=about, **kept("over"))
+        st.selectbox("Over", [_OWN, _RANDOM], help=about, width=155, **kept("over"))
         if study.over == _RANDOM:
             st.number_input("How many", min_value=1, width=90, **kept("scenarios"))
         most = settings().time_limit
@@ -111,6 +111,7 @@ def sweep_tab(page: str, draft: Draft) -> None:
     study = _studies().setdefault(problem, _Study(kind_of(problem).knobs[0].key))
     _form(study, draft)
     with st.container(gap="xsmall"):
+        st.space("xxsmall")
         note(study.alerts, "error")
         if not study.work:
             note(["A sweep solves the scenario for each value, with and without cooperation, and charts the results."])

@@ -1,0 +1,23 @@
+"""Getting the workers ready in the background, so that a visitor who turns to another page finds its solver warm."""
+
+from functools import cache
+
+from wayshare.server.jobs import Control, queue
+from wayshare.settings import settings
+
+_PROBLEMS = ("relay", "confluence", "trucks", "delegation")  # the page that opens first, first
+
+
+def _solve_example(control: Control, problem: str) -> None:
+    from wayshare.scenario.examples import examples
+    from wayshare.server.solving import GLANCE, Request, solve
+
+    for example in examples(problem)[:1]:
+        solve(control, example.open(), Request(time_limit=GLANCE))
+
+
+@cache
+def prepare_workers() -> None:
+    """Returns at once."""
+    for problem in _PROBLEMS if settings().prepare else ():
+        queue().prepare(_solve_example, problem)
