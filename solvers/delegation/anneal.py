@@ -35,7 +35,7 @@ def _below(count: int) -> int:
 
 @inner
 def _ruin(ground: Ground, fleet: Fleet, tour: Tour, ruined: Ints) -> int:
-    """Take out a small vehicle, more likely one that costs much, and others that share its hosts or stop near its way."""
+    """Take out a small vehicle, more likely a costly one, and others that share its hosts or stop near its way."""
     vehicles, smalls = fleet.vehicles, len(fleet.vehicles) - fleet.large
     seed, rival = fleet.large + _below(smalls), fleet.large + _below(smalls)
     if np.random.random() < 0.5 and vehicles[rival]["extra"] > vehicles[seed]["extra"]:

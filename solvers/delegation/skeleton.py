@@ -126,7 +126,7 @@ def _mark_paths(network: Network, ends: Ints, marked: Mask, budget: Budget) -> N
 
 
 def _chains(network: Network, kept: Mask) -> dict[tuple[int, int], tuple[float, list[int]]]:
-    """For kept junctions joined through others, which have two neighbours each: the length, and the way after the first."""
+    """For kept junctions joined through others of two neighbours each: the length, and the way after the first."""
     first, other, length = (column.tolist() for column in network.out)
     chains: dict[tuple[int, int], tuple[float, list[int]]] = {}
     for start in np.flatnonzero(kept).tolist():

@@ -38,7 +38,7 @@ class Setting(NamedTuple):
 
 
 class Tour(NamedTuple):
-    """Vehicle v makes the `count[v]` passes from `steps[corridors.first[v]]` on. Pass p, below `top[0]`, is on `arc[p]`."""
+    """Vehicle v makes the `count[v]` passes from `steps[corridors.first[v]]` on. Pass p < `top[0]` is on `arc[p]`."""
 
     steps: Ints
     count: Ints

@@ -102,7 +102,7 @@ def _pairs(slot: Numbers, soonest: Floats, last: Floats) -> Iterator[tuple[int, 
 
 
 def _add_followers(program: Program, drives: Numbers, leaders: Numbers, slot: Numbers, pairs: Numbers) -> Numbers:
-    """A vehicle follows at most one of a lower number, which itself follows nobody. All who follow nobody are leaders."""
+    """A vehicle follows at most one of a lower number, which itself follows nobody. Those are the leaders."""
     follows, each, (ahead, behind) = program.add(len(pairs)), np.arange(len(slot)), pairs.T
     leads = program.add(len(slot), whole=False)
     program.require(len(slot), (each, leads, 1), (behind, follows, 1), (each, drives, -1), low=0, high=0)

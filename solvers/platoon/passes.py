@@ -7,10 +7,11 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import count
 
 from solvers.delegation.moves import Move, timetable
+from solvers.network import Network
 from solvers.paths import between
 from solvers.plan import Leg, Route
 from solvers.platoon.problem import Platoon
-from solvers.problem import TOLERANCE, own_trip_faults, refuse
+from solvers.problem import TOLERANCE, Trip, own_trip_faults, refuse
 
 Pass = tuple[int, int]  # an arc of `network.out`, and a number that tells its platoons apart
 
@@ -46,13 +47,15 @@ def moves_of(problem: Platoon, journeys: Sequence[Sequence[Pass]]) -> list[Move]
     return None if late else moves
 
 
-def routes(problem: Platoon, moves: Iterable[Move]) -> tuple[Route, ...]:
+def routes_of(
+    network: Network, trips: Sequence[Trip], speeds: Sequence[float], moves: Iterable[Move]
+) -> tuple[Route, ...]:
     """What a vehicle drives alone is a route with its id. Each platoon is a route of its own, numbered by time."""
-    ids = [vehicle.id for vehicle in problem.vehicles]
+    ids = [trip.id for trip in trips]
     legs: dict[str, list[Leg]] = {name: [] for name in ids}
     names = (name for number in count(1) if (name := f"Platoon {number}") not in legs)
-    timed = timetable(problem.vehicles, [problem.speed] * len(ids), moves)
+    timed = timetable(trips, speeds, moves)
     for party, path, depart, arrive in sorted(timed, key=lambda leg: leg.depart):
-        leg = Leg(problem.network.names(path), depart, arrive, tuple(ids[member] for member in party))
+        leg = Leg(network.names(path), depart, arrive, tuple(ids[member] for member in party))
         legs.setdefault(ids[party[0]] if len(party) == 1 else next(names), []).append(leg)
     return tuple(Route(name, tuple(own)) for name, own in legs.items() if own)

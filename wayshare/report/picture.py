@@ -101,4 +101,5 @@ def side_picture(side: Side, area: Area, look: Look, colour: Mapping[str, str]) 
         for event in side.events
     ]
     unserved = [[entry.id, entry.reason] for entry in side.plan.unserved]
-    return {"lines": lines, "events": events, "unserved": unserved, "tangles": look.tangles}
+    closed = [area.line(path) for path in side.closed]
+    return {"lines": lines, "closed": closed, "events": events, "unserved": unserved, "tangles": look.tangles}

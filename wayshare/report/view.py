@@ -12,7 +12,7 @@ from solvers.plan import Leg, Plan
 from solvers.wording import duration_text, length_text
 
 Unit = Literal["metres", "seconds", "count", "share", "money"]
-Symbol = Literal["person", "parcel", "store", "van", "robot", "site", "flag"]
+Symbol = Literal["person", "parcel", "store", "van", "robot", "site", "flag", "closed"]
 Sign = Literal["handoff", "merge", "split", "board", "alight", "surplus", "shortage"]
 
 
@@ -69,7 +69,10 @@ class Figure:
 
 @dataclass(frozen=True)
 class Line:
-    """A leg on the map and the timeline. It has the colour of `mover`, and `width` counts those who share it."""
+    """A leg on the map and the timeline. It has the colour of `mover`, and `width` counts those who share it.
+
+    `length` is given where the area's roads may not tell it, as for a flight.
+    """
 
     route: str
     leg: Leg
@@ -77,6 +80,7 @@ class Line:
     text: str
     dashed: bool = False
     width: int = 1
+    length: float | None = None
 
 
 @dataclass(frozen=True)
@@ -116,7 +120,7 @@ class Story:
 class Side:
     """One way of making the trips. The first four `figures` are the headline; all sides list them in one order.
 
-    `aim` is the figure that the solver made best, after serving the most.
+    `aim` is the figure that the solver made best, after serving the most. `closed` are paths that some may not use.
     """
 
     title: str
@@ -126,6 +130,7 @@ class Side:
     lines: tuple[Line, ...]
     events: tuple[Event, ...] = ()
     stories: tuple[Story, ...] = ()
+    closed: tuple[tuple[str, ...], ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

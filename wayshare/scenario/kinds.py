@@ -22,6 +22,7 @@ class Kind:
     `build(model, area, folder)` makes the solvers' problem; `folder` is None where no file may be read.
     `draw(sampler, settings, counts)` gives random lists and places, to replace those in the document `settings`;
     `counts` has a length for each list in `usual_counts`.
+    `widen(document, area, folder)` adds to the area any further streets that the scenario brings.
     """
 
     model: type[ScenarioModel]
@@ -30,6 +31,7 @@ class Kind:
     draw: Callable[[Sampler, Document, Mapping[str, int]], Document]
     usual_counts: Mapping[str, int]
     knobs: tuple[Knob, ...]
+    widen: Callable[[Document, Area, Path | None], Area] | None = None
 
 
 def kind_of(problem: str) -> Kind:

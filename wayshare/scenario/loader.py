@@ -65,6 +65,8 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
         if document.get("network") is None:
             raise InputError(f'The scenario has no "network". Name a file or a bundled map: {", ".join(BUNDLED)}.')
         area = open_network(document["network"], folder)
+    if kind.widen:
+        area = kind.widen(document, area, folder)
     document, from_tables, tables = with_tables(document, folder, area)
     faults = _repeated_ids(document)
     try:

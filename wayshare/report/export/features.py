@@ -55,11 +55,14 @@ def sides(report: Report) -> dict[str, Side]:
 
 def legs(area: Area, report: Report) -> Iterator[LegRecord]:
     for name, side in sides(report).items():
+        told = {(line.route, line.leg): line.length for line in side.lines if line.length is not None}
         for route in side.plan.routes:
             for number, leg in enumerate(route.legs, 1):
                 start, end = (area.place_name(area.network.index[leg.path[at]]) for at in (0, -1))
                 times = clock_text(leg.depart), clock_text(leg.arrive), round(leg.depart, 3), round(leg.arrive, 3)
-                metres = round(area.network.path_length(leg.path), 3)
+                metres = round(
+                    told[route.id, leg] if (route.id, leg) in told else area.network.path_length(leg.path), 3
+                )
                 yield LegRecord(name, route.id, number, leg.riders, start, end, *times, metres, leg.path)
 
 

@@ -93,6 +93,10 @@ wayshare.View = class extends L.Evented {
 
   drawLines() {
     this.lineLayer.clearLayers();
+    for (const points of this.picture?.closed ?? []) {
+      const style = { renderer: this.canvas, color: "#c62828", weight: 11, opacity: 0.6, dashArray: "3 4", lineCap: "butt" };
+      this.explain(L.polyline(points, style).addTo(this.lineLayer), "Closed to large vehicles");
+    }
     const shown = this.visibleLines(), many = shown.length > 300;
     shown.sort(([a, aLit], [b, bLit]) => aLit - bLit || b.width - a.width || b.dashed - a.dashed);
     for (const [line, lit] of shown) {

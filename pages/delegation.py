@@ -1,0 +1,31 @@
+"""The delegation page, which also shows platoon scenarios."""
+
+from wayshare.ui.delegation import on_board, small_network
+from wayshare.ui.page import Page, Tool
+from wayshare.ui.workbench import workbench
+
+_WHERE_TO = "Now click where it is going."
+
+workbench(
+    Page(
+        name="delegation",
+        title="Delegation",
+        tagline="Small vehicles ride in large ones.",
+        also=("platoon",),
+        tools=(
+            Tool(
+                "large", "Large", "local_shipping", ("Click where a large vehicle starts.", _WHERE_TO), {"capacity": 3}
+            ),
+            Tool("small", "Small", "smart_toy", ("Click where a small vehicle starts.", _WHERE_TO)),
+            Tool(
+                "closed_to_large",
+                "Closed road",
+                "block",
+                ("Click one end of a road to close it to large vehicles.", "Now click its other end."),
+            ),
+            Tool("vehicles", "Vehicle", "local_shipping", ("Click where a vehicle starts.", _WHERE_TO)),
+        ),
+        settings=small_network,
+        panels={"On board": on_board},
+    )
+)

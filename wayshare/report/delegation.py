@@ -1,0 +1,232 @@
+"""A delegation plan in words: where each small vehicle boards, changes and gets off, and how full the large ones are."""
+
+import math
+from collections.abc import Iterator
+from itertools import count, pairwise
+from typing import NamedTuple
+
+from solvers.delegation.problem import Air, Delegation, Large, Vehicle
+from solvers.plan import Leg, Plan
+from solvers.wording import clock_text, length_text, names_text
+from wayshare.report import platoon
+from wayshare.report.stories import place, rides, wait_steps
+from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
+from wayshare.scenario.delegation_ways import closed_ways
+from wayshare.scenario.loader import Scenario
+from wayshare.scenario.places import junction_of
+
+LOOK = Look(
+    together="With delegation",
+    apart="Alone",
+    no_gain="Delegation does not help here: no ride saves more than its detour.",
+    symbols={"large": "van", "small": "robot", "closed_to_large": "closed"},
+    movers=("large", "small"),
+    solid="a large vehicle",
+    dashed="a small one on its own",
+    wide="wider with more aboard",
+    signs={"board": "boards", "handoff": "changes", "alight": "gets off"},
+)
+
+
+class Seat(NamedTuple):
+    """A small vehicle's unbroken ride in seat number `seat`, between so many metres along the large one's way."""
+
+    host: str
+    rider: str
+    seat: int
+    start: float
+    end: float
+    first: Leg
+    last: Leg
+
+
+def leg_length(problem: Delegation, is_large: bool, leg: Leg) -> float:
+    ways = problem.large_ways if is_large else problem.small_ways
+    if isinstance(ways, Air):
+        return sum(math.dist(a, b) for a, b in pairwise(ways.points[problem.network.index[name]] for name in leg.path))
+    return ways.path_length(leg.path)
+
+
+def seats(problem: Delegation, plan: Plan) -> list[Seat]:
+    """All rides. Whoever boards takes the lowest free seat."""
+    found: list[Seat] = []
+    for route in plan.routes:
+        aboard: dict[str, int] = {}
+        along = 0.0
+        for leg in route.legs if any(leg.riders for leg in route.legs) else ():
+            aboard = {rider: at for rider, at in aboard.items() if rider in leg.riders}
+            start, along = along, along + leg_length(problem, True, leg)
+            for rider in leg.riders:
+                if rider not in aboard:
+                    taken = {found[at].seat for at in aboard.values()}
+                    aboard[rider] = len(found)
+                    found.append(Seat(route.id, rider, next(n for n in count(1) if n not in taken), start, 0, leg, leg))
+                found[aboard[rider]] = found[aboard[rider]]._replace(end=along, last=leg)
+    return found
+
+
+class _Telling:
+    def __init__(self, scenario: Scenario, problem: Delegation, plan: Plan) -> None:
+        self.area, self.problem, self.seats = scenario.area, problem, seats(problem, plan)
+        self.legs = {vehicle.id: () for vehicle in problem.vehicles} | {route.id: route.legs for route in plan.routes}
+        self.metres = {
+            (vehicle.id, leg): leg_length(problem, isinstance(vehicle, Large), leg)
+            for vehicle in problem.vehicles
+            for leg in self.legs[vehicle.id]
+        }
+        self.rides: dict[str, list[Seat]] = {small.id: [] for small in problem.small}
+        for seat in sorted(self.seats, key=lambda seat: (seat.first.depart, seat.last.arrive)):
+            self.rides[seat.rider].append(seat)
+
+    def driven(self, *vehicles: Vehicle) -> float:
+        return sum(self.metres[vehicle.id, leg] for vehicle in vehicles for leg in self.legs[vehicle.id])
+
+    def lines(self) -> Iterator[Line]:
+        for large in self.problem.large:
+            for leg in self.legs[large.id]:
+                load = (
+                    f"with {names_text(leg.riders)} ({len(leg.riders)} of {large.capacity})" if leg.riders else "empty"
+                )
+                yield Line(
+                    large.id,
+                    leg,
+                    large.id,
+                    f"{large.id}, {load}",
+                    width=1 + len(leg.riders),
+                    length=self.metres[large.id, leg],
+                )
+        for small in self.problem.small:
+            for leg in self.legs[small.id]:
+                yield Line(
+                    small.id, leg, small.id, f"{small.id}, on its own", dashed=True, length=self.metres[small.id, leg]
+                )
+
+    def _at(self, junction: str, time: float) -> str:
+        return f"at {place(self.area, junction)} at {clock_text(time)}"
+
+    def events(self) -> Iterator[Event]:
+        for name, own in self.rides.items():
+            for before, ride, after in zip((None, *own), own, (*own[1:], None)):
+                start, end, boards, leaves = ride.first.path[0], ride.last.path[-1], ride.first.depart, ride.last.arrive
+                if before and before.last.path[-1] == start:
+                    text = f"{name} changes from {before.host} to {ride.host} {self._at(start, boards)}."
+                    yield Event("handoff", start, text, (name, before.host, ride.host), boards)
+                else:
+                    yield Event(
+                        "board",
+                        start,
+                        f"{name} boards {ride.host} {self._at(start, boards)}.",
+                        (name, ride.host),
+                        boards,
+                    )
+                if not after or after.first.path[0] != end:
+                    text = f"{name} gets off {ride.host} {self._at(end, leaves)}."
+                    yield Event("alight", end, text, (name, ride.host), leaves)
+
+    def _way(self, metres: float, leg: Leg) -> str:
+        return f"{length_text(metres)} to {place(self.area, leg.path[-1])}"
+
+    def _story(self, vehicle: Vehicle, noun: str, parts: list[tuple[Leg, Leg, list[Step]]], *figures: Figure) -> Story:
+        """Each part has its first leg, its last leg and its steps."""
+        parts.sort(key=lambda part: (part[0].depart, part[1].arrive))
+        steps = [Step(vehicle.earliest, "It is already there.")]
+        if parts:
+            steps = [Step(parts[0][0].depart, f"Set out from {place(self.area, parts[0][0].path[0])}."), *parts[0][2]]
+            for (_, last, _), (first, _, own) in pairwise(parts):
+                steps += wait_steps(last.arrive, first.depart) + own
+            steps.append(Step(parts[-1][1].arrive, "Arrive."))
+        return Story(vehicle.id, noun, tuple(steps), (Figure(platoon.COST, self.driven(vehicle)), *figures))
+
+    def large_story(self, large: Large) -> Story:
+        own, parts = [seat for seat in self.seats if seat.host == large.id], []
+        for leg in self.legs[large.id]:
+            on, off = [s.rider for s in own if s.first is leg], [s.rider for s in own if s.last is leg]
+            load = f"{len(leg.riders)} of {large.capacity} aboard" if leg.riders else "empty"
+            steps = [Step(leg.depart, f"Take {names_text(on)} aboard.")] if on else []
+            steps.append(Step(leg.depart, f"Drive {self._way(self.metres[large.id, leg], leg)}, {load}."))
+            parts.append((leg, leg, steps + ([Step(leg.arrive, f"Let {names_text(off)} off.")] if off else [])))
+        riders = Figure("Riders", len({seat.rider for seat in own}), "count", "neither")
+        fullest = Figure("Fullest", max((seat.seat for seat in own), default=0), "count", "neither", of=large.capacity)
+        return self._story(large, "large vehicle", parts, riders, fullest)
+
+    def small_story(self, small: Vehicle) -> Story:
+        verb, own = "Fly" if isinstance(self.problem.small_ways, Air) else "Drive", self.rides[small.id]
+        parts = [
+            (leg, leg, [Step(leg.depart, f"{verb} {self._way(self.metres[small.id, leg], leg)}.")])
+            for leg in self.legs[small.id]
+        ]
+        for ride in own:
+            text = f"Board {ride.host}, and ride {self._way(ride.end - ride.start, ride.last)}."
+            parts.append((ride.first, ride.last, [Step(ride.first.depart, text), Step(ride.last.arrive, "Get off.")]))
+        ridden = Figure("Ridden", sum(ride.end - ride.start for ride in own), better="neither")
+        return self._story(small, "small vehicle", parts, ridden)
+
+
+def _figures(
+    cost: float, large: float, small: float, ridden: float, boardings: int = 0, changes: int = 0
+) -> tuple[Figure, ...]:
+    return (
+        Figure(platoon.COST, cost, help="All that is driven. A ride is free, and following in a platoon costs less."),
+        Figure("Large vehicles", large, help="What the large vehicles drive."),
+        Figure("Small, on their own", small, help="What the small vehicles drive themselves."),
+        Figure("Small, riding", ridden, better="neither", help="What the small vehicles are carried."),
+        Figure("Boardings", boardings, "count", "neither"),
+        Figure("Changes of vehicle", changes, "count", "neither"),
+    )
+
+
+def _closed(scenario: Scenario) -> tuple[tuple[str, ...], ...]:
+    area, items = scenario.area, scenario.document.get("closed_to_large") or ()
+    ends = [(junction_of(area, item["origin"]), junction_of(area, item["destination"])) for item in items]
+    return tuple(map(area.network.names, closed_ways(area, ends)))
+
+
+def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
+    problem = scenario.problem
+    assert isinstance(problem, Delegation)
+    telling = _Telling(scenario, problem, plan)
+    ridden, boardings = sum(seat.end - seat.start for seat in telling.seats), len(telling.seats)
+    changes = boardings - len({seat.rider for seat in telling.seats})
+    figures = _figures(
+        plan.cost, telling.driven(*problem.large), telling.driven(*problem.small), ridden, boardings, changes
+    )
+    return Side(
+        title=LOOK.apart if is_baseline else LOOK.together,
+        plan=plan,
+        figures=figures,
+        aim=figures[0],
+        lines=tuple(telling.lines()),
+        events=tuple(telling.events()),
+        stories=(*map(telling.large_story, problem.large), *map(telling.small_story, problem.small)),
+        closed=_closed(scenario),
+    )
+
+
+def rivals(scenario: Scenario, _plan: Plan, seconds: float) -> tuple[Side, ...]:
+    """The same trips in platoons."""
+    from solvers.platoon.instead import in_platoons
+    from solvers.platoon.problem import Platoon
+
+    problem, eta = scenario.problem, scenario.document.get("eta")
+    assert isinstance(problem, Delegation)
+    eta, large = Platoon.eta if eta is None else eta, {vehicle.id for vehicle in problem.large}
+    plan = in_platoons(problem, eta, seconds)
+    telling = platoon.Telling(
+        scenario.area, problem.vehicles, eta, plan, lambda leg: leg_length(problem, leg.riders[0] in large, leg)
+    )
+    driven = {name: sum(telling.metres[leg] for *_, leg in own) for name, own in rides(plan).items()}
+    by_large = sum(driven.get(name, 0.0) for name in large)
+    figures = _figures(plan.cost, by_large, sum(driven.values()) - by_large, 0.0)
+    stories = (telling.story(v, "large vehicle" if v.id in large else "small vehicle") for v in problem.vehicles)
+    return (
+        Side(
+            title=platoon.LOOK.together,
+            plan=plan,
+            figures=figures,
+            aim=figures[0],
+            lines=telling.lines(),
+            events=tuple(telling.events()),
+            stories=tuple(stories),
+            closed=_closed(scenario),
+        ),
+    )

@@ -1,0 +1,183 @@
+"""Where the large and the small vehicles may go: a second network, closed roads, and the air."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.delegation.problem import Air
+from solvers.errors import InputError
+from solvers.network import Floats, Ints, Network
+from wayshare.roads.area import Area
+from wayshare.roads.geometry import EARTH_RADIUS
+from wayshare.roads.sources import open_network
+from wayshare.roads.streets import Streets
+
+SMALL_ONLY = "small vehicles only"  # the class of a street that large vehicles may not use
+SAME_PLACE = 10.0  # metres within which junctions of two maps are one
+
+
+class Overlay(NamedTuple):
+    """An area that also has the small vehicles' streets, and their network with that area's junction numbers."""
+
+    area: Area
+    small: Network
+
+
+def overlay(area: Area, spec: Any, folder: Path | None) -> Overlay:
+    """Lay the network that `spec` names over an area, in place of any that was laid over it before."""
+    try:
+        return _overlay(area, open_network(spec, folder))
+    except InputError as refusal:
+        raise InputError(*(f'In "small_network": {message}' for message in refusal.messages)) from None
+
+
+@lru_cache(maxsize=2)
+def _overlay(area: Area, small: Area) -> Overlay:
+    main = without_small_streets(area)
+    number = _shared_junctions(main, small)
+    fresh = np.flatnonzero(number < 0)
+    number[fresh] = len(main.ids) + np.arange(len(fresh))
+    ids, taken = list(main.ids), set(main.ids)
+    for name in (small.ids[junction] for junction in fresh):
+        while name in taken:
+            name += "'"
+        ids.append(name)
+        taken.add(name)
+    network = Network(
+        ids, number[small.streets.tails], number[small.streets.heads], small.streets.lengths, directed=small.directed
+    )
+    directed = main.directed or small.directed
+    roads, paths = (_both_ways(a.streets) if directed and not a.directed else a.streets for a in (main, small))
+    paths = paths.subset(np.arange(len(paths)), number)
+    known = _pairs(main.network.tails, main.network.out.other)
+    paths = paths.subset(np.flatnonzero(~np.isin(_pairs(paths.tails, paths.heads), known)))
+    placed = small.given[fresh] if small.geographic == main.geographic else np.full((len(fresh), 2), np.nan)
+    credits = dict.fromkeys(filter(None, [*main.attribution.split(" · "), small.attribution]))
+    both = replace(
+        main,
+        ids=ids,
+        streets=_joined(roads, replace(paths, classes=[SMALL_ONLY] * len(paths))),
+        given=np.r_[main.given, placed],
+        directed=directed,
+        attribution=" · ".join(credits),
+    )
+    return Overlay(area if both.key == area.key else both, network)
+
+
+def _shared_junctions(main: Area, small: Area) -> NDArray[np.intp]:
+    """For each junction of the small network, the same one in the main network or -1: by place on maps, else by id."""
+    number = np.array([main.network.index.get(name, -1) for name in small.ids], np.intp)
+    if main.geographic and small.geographic:
+        from scipy.spatial import KDTree
+
+        ours, theirs = (np.flatnonzero(~np.isnan(area.given[:, 0])) for area in (main, small))
+        here, there = _in_space(main.given), _in_space(small.given)
+        agrees = (number >= 0) & ~(np.linalg.norm(here[number] - there, axis=1) > SAME_PLACE)
+        number[~agrees] = -1
+        theirs = theirs[~agrees[theirs]]
+        gaps, nearest = KDTree(here[ours]).query(there[theirs], distance_upper_bound=SAME_PLACE)
+        taken = set(number.tolist())
+        for at in np.argsort(gaps, kind="stable")[: np.isfinite(gaps).sum()]:
+            if (junction := ours.item(nearest[at])) not in taken:
+                number[theirs[at]] = junction
+                taken.add(junction)
+    if (number < 0).all():
+        raise InputError(
+            "It shares no junction with the scenario's network, so no vehicle could board. Give shared junctions "
+            f"the same ids or, on a map, the same place to within {SAME_PLACE:g} m."
+        )
+    return number
+
+
+def without_small_streets(area: Area) -> Area:
+    """The area as it was before a network was laid over it."""
+    streets = area.streets
+    small = np.array([name == SMALL_ONLY for name in streets.classes], bool)
+    if not small.any():
+        return area
+    kept = np.ones(len(area.ids), bool)
+    kept[streets.tails[small]] = kept[streets.heads[small]] = False
+    kept[streets.tails[~small]] = kept[streets.heads[~small]] = True
+    number = np.cumsum(kept) - 1
+    return replace(
+        area,
+        ids=[name for name, stays in zip(area.ids, kept) if stays],
+        streets=streets.subset(np.flatnonzero(~small), number),
+        given=area.given[kept],
+        shops=tuple(shop._replace(junction=number.item(shop.junction)) for shop in area.shops if kept[shop.junction]),
+    )
+
+
+def _pairs(tails: Ints, heads: Ints) -> NDArray[np.int64]:
+    return (tails.astype(np.int64) << 32) + heads
+
+
+def _both_ways(streets: Streets) -> Streets:
+    shapes = [streets.shape(edge)[::-1].tolist() for edge in range(len(streets))]
+    return _joined(
+        streets, Streets.of(streets.heads, streets.tails, streets.lengths, streets.names, streets.classes, shapes)
+    )
+
+
+def _joined(one: Streets, other: Streets) -> Streets:
+    return Streets(
+        np.r_[one.tails, other.tails],
+        np.r_[one.heads, other.heads],
+        np.r_[one.lengths, other.lengths],
+        one.names + other.names,
+        one.classes + other.classes,
+        np.r_[one.first_bend, other.first_bend[1:] + one.first_bend[-1]],
+        np.r_[one.bends, other.bends],
+    )
+
+
+def _in_space(points: Floats) -> Floats:
+    """Latitudes and longitudes as metres from the earth's centre. Across a city, a chord is as long as its arc."""
+    lat, lon = np.radians(points).T
+    return np.asarray(EARTH_RADIUS * np.c_[np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def air_over(area: Area) -> Air:
+    unplaced = np.flatnonzero(np.isnan(area.given[:, 0]))
+    if len(unplaced):
+        raise InputError(
+            f'"drones" is true, but junction "{area.ids[unplaced[0]]}" has no coordinates, so a flight has no length. '
+            'Give every node "lat" and "lon", or "x" and "y" in metres.'
+        )
+    return Air(_in_space(area.given) if area.geographic else area.given)
+
+
+def closed_ways(area: Area, ends: Sequence[tuple[int, int]]) -> list[list[int]]:
+    """For each pair of junctions, the shortest way between them whatever the one-way streets; empty if none."""
+    if not ends:
+        return []
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    first, other, length = area.network.out
+    roads, ways = csr_array((length, other, first), shape=(len(area.ids),) * 2), []
+    for start, end in ends:
+        before, way = dijkstra(roads, directed=False, indices=start, return_predecessors=True)[1], [end]
+        while before[way[-1]] >= 0:
+            way.append(before.item(way[-1]))
+        ways.append(way[::-1] if way[-1] == start else [])
+    return ways
+
+
+def large_network(area: Area, closed: Sequence[Sequence[int]]) -> Network | None:
+    """The streets that are open to large vehicles; None if all are."""
+    streets = area.streets
+    is_open = np.array([name != SMALL_ONLY for name in streets.classes], bool)
+    for way in (np.array(junctions, np.int32) for junctions in closed):
+        both_ways = np.r_[_pairs(way[:-1], way[1:]), _pairs(way[1:], way[:-1])]
+        is_open &= ~np.isin(_pairs(streets.tails, streets.heads), both_ways)
+    if is_open.all():
+        return None
+    return Network(
+        area.ids, streets.tails[is_open], streets.heads[is_open], streets.lengths[is_open], directed=area.directed
+    )
