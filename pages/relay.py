@@ -2,6 +2,7 @@
 
 from wayshare.ui.areas_use import shops_button
 from wayshare.ui.page import Page, Tool
+from wayshare.ui.relay_sites import sites_panel
 from wayshare.ui.workbench import workbench
 
 workbench(
@@ -10,10 +11,12 @@ workbench(
         title="Relay",
         tagline="People on their own trips pass parcels on.",
         beside_tools=shops_button,
+        panels={"Where to put a relay point": sites_panel},
         tools=(
             Tool("carriers", "Carrier", "person", ("Click where a carrier starts.", "Now click where they are going.")),
             Tool("parcels", "Parcel", "package_2", ("Click where a parcel waits.", "Now click where it must go.")),
             Tool("relay_points", "Relay point", "storefront", ("Click where parcels may change hands.",)),
+            Tool("candidates", "Candidate", "help", ("Click a place to weigh as a relay point, then rank it below.",)),
         ),
     )
 )

@@ -51,6 +51,7 @@ class Relay(Problem):
     carriers: tuple[Carrier, ...]
     parcels: tuple[Parcel, ...]
     relay_points: tuple[RelayPoint, ...] = ()
+    candidates: tuple[RelayPoint, ...] = ()  # places to rank for one more relay point; no plan uses them
     points_per_parcel: int = 0
     handoff_seconds: float = 0.0
     rules: Literal["free", "paper"] = "free"

@@ -5,13 +5,14 @@ import sys
 import typer
 
 from solvers.errors import InputError
-from wayshare.cli import area, check, export, serve, solve, sweep
+from wayshare.cli import area, check, export, serve, sites, solve, sweep
+from wayshare.report.summary import printable
 
 REFUSED = 2
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(serve.command)
-for _module in (solve, check, export, sweep, area):
+for _module in (solve, check, export, sweep, sites, area):
     app.command(_module.__name__.rpartition(".")[2])(_module.command)
 
 
@@ -22,5 +23,5 @@ def main() -> None:
     try:
         app(prog_name="wayshare")
     except InputError as refusal:
-        print(refusal, file=sys.stderr)
+        print("\n".join(map(printable, str(refusal).split("\n"))), file=sys.stderr)
         sys.exit(REFUSED)

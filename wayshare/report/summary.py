@@ -8,6 +8,11 @@ from wayshare.report.view import Report
 _MOST = 8  # lines of one sort
 
 
+def printable(line: str) -> str:
+    """Without control characters, by which a name could steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line)
+
+
 def _some(heading: str, lines: list[str]) -> list[str]:
     more = [f"and {len(lines) - _MOST:,} more"] if len(lines) > _MOST else []
     return ["", heading, *(f"  {line}" for line in lines[:_MOST] + more)] if lines else []
@@ -29,4 +34,4 @@ def summary(report: Report) -> str:
             [f"{entry.id}: {entry.reason}" for entry in plan.unserved],
         ),
     ]
-    return "\n".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line) for line in lines)  # a name must not steer the terminal
+    return "\n".join(map(printable, lines))

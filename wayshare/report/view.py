@@ -12,8 +12,8 @@ from solvers.plan import Leg, Plan
 from solvers.wording import duration_text, length_text
 
 Unit = Literal["metres", "seconds", "count", "share", "money"]
-Symbol = Literal["person", "parcel", "store", "van", "robot", "site", "flag", "closed"]
-Sign = Literal["handoff", "merge", "split", "board", "alight", "surplus", "shortage"]
+Symbol = Literal["person", "parcel", "store", "van", "robot", "site", "maybe", "flag", "closed"]
+Sign = Literal["handoff", "merge", "split", "board", "alight", "surplus", "shortage", "goal"]
 
 
 def amount_text(value: float, unit: Unit) -> str:

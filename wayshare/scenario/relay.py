@@ -34,6 +34,10 @@ class RelayPointItem(Item):
     at: Place = Field(title="At")
 
 
+class CandidateItem(RelayPointItem):
+    noun: ClassVar[str] = "candidate"
+
+
 class PricesPart(Part):
     income: Amount = Field(title="Income", description="Per metre of a parcel's shortest way, for each unit of size.")
     loaded: Amount = Field(title="Pay when loaded", description="Per metre with a parcel aboard.")
@@ -47,6 +51,7 @@ class RelayModel(ScenarioModel):
     carriers: list[CarrierItem]
     parcels: list[ParcelItem]
     relay_points: list[RelayPointItem] = Field([])
+    candidates: list[CandidateItem] = Field([], title="Candidates for a relay point")
     points_per_parcel: int | None = Field(
         None,
         ge=0,
@@ -89,6 +94,7 @@ def build(model: RelayModel, area: Area, _folder: Path | None) -> Relay:
         ),
         parcels=tuple(Parcel(**dict(item)) for item in model.parcels),
         relay_points=tuple(RelayPoint(**dict(item)) for item in model.relay_points),
+        candidates=tuple(RelayPoint(**dict(item)) for item in model.candidates),
         points_per_parcel=usual_points if model.points_per_parcel is None else model.points_per_parcel,
         handoff_seconds=model.handoff_seconds,
         rules=model.rules,

@@ -9,6 +9,7 @@ from solvers.budget import Progress
 from solvers.errors import InputError, InvalidPlan
 from solvers.plan import Plan
 from solvers.problem import Option
+from wayshare.report import sites
 from wayshare.report.colours import colours
 from wayshare.report.describe import describe, gain
 from wayshare.report.picture import as_json, side_picture
@@ -95,6 +96,12 @@ def _beats(one: Report, other: Report) -> bool:
     if more and one.together.aim.unit != "money":
         return more > 0
     return other.plan.status != "optimal" and gain(one.together.aim, other.together.aim) > 0
+
+
+def rank_sites(control: Control, scenario: Scenario, seconds: float) -> sites.Ranking:
+    with control.warming(scenario.problem.name):
+        sites.warm_up(scenario)
+    return sites.rank(scenario, seconds, control.stop)
 
 
 def admit(control: Control, scenario: Scenario, plan: Plan) -> Result | InputError:

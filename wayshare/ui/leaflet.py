@@ -78,7 +78,8 @@ def draw_map(
         zoom_start=1,
         tiles=None,
         crs="EPSG3857" if area.geographic else "Simple",
-        **{"minZoom": 3 if area.geographic else -30, "maxZoom": 19 if area.geographic else 30},  # type: ignore[arg-type]
+        minZoom=3 if area.geographic else -30,  # Folium gives its own `min_zoom` to the tiles alone
+        maxZoom=19 if area.geographic else 30,
         zoom_snap=0.25,
         double_click_zoom=False,
     )

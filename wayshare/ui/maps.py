@@ -21,7 +21,7 @@ from wayshare.ui.style import text
 
 
 def _pair(key: str, problem: str, result: Result | None, draw: Callable[[str, dict[str, Any], bool], None]) -> None:
-    """`draw(key, state, is_left)` draws one map. Where there are other ways to compare with, the right one has a choice."""
+    """`draw(key, state, is_left)` draws one map. Where a report has rivals, the right map has a choice."""
     look, sides = look_of(problem), result.report.sides if result else ()
     with st.container(key=f"ws-pair-{key}"):
         left, right = st.columns(2, gap="small")

@@ -1,0 +1,146 @@
+"""`wayshare solve` and `wayshare check`, and the worked and refused cases."""
+
+import json
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import wayshare
+from wayshare.cli import main
+
+CASES = Path(__file__).parent.parent / "cases"
+HANDOFF = CASES / "worked/relay-handoff.json"
+
+# Each can be checked on paper: the cost, and how much is left unserved.
+WORKED = {
+    "confluence-cannot-wait": (36, 0),
+    "confluence-fork": (30, 0),
+    "confluence-full-taxi": (20, 0),
+    "confluence-hub": (9, 0),
+    "confluence-merge-cost": (36, 0),
+    "delegation-dead-end-free": (22, 0),
+    "delegation-dead-end-paper": (32, 0),
+    "delegation-deadlock": (7, 0),
+    "delegation-detached-cycle": (31, 0),
+    "delegation-no-going-back": (5, 0),
+    "relay-deadlock": (12, 0),
+    "relay-figure-detour-limit": (22, 0),
+    "relay-figure-fairness": (22, 0),
+    "relay-figure-total": (20, 0),
+    "relay-handoff": (1200, 0),
+    "relay-no-parcels": (1200, 0),
+    "relay-no-road": (5, 1),
+    "relay-odd-edges": (100, 0),
+    "relay-one-impossible": (1200, 1),
+    "relay-overnight": (1200, 0),
+    "relay-partner-leaves-early": (1200, 1),
+    "relay-shared-junction": (2400, 0),
+    "relay-too-big": (1200, 1),
+    "trucks-fractional-lengths": (5.4, 0),
+    "trucks-islands": (28, 0),
+    "trucks-out-of-range": (10, 1),
+    "trucks-six-facilities-limited": (30, 0),
+    "trucks-six-facilities": (28, 0),
+}
+REFUSED = {
+    "far-from-the-map": ["zelda", "363.0 km"],
+    "latitude-and-longitude-swapped": ["zelda", "swap"],
+    "misspelt-key": ["zelda", '"lastest"', '"latest"'],
+    "negative-length": ["-5"],
+    "newer-format": ["99", "Upgrade"],
+    "one-way-dead-end": ["zelda", "no road"],
+    "own-trip-too-long": ["zelda", "09:20"],
+    "same-id-twice": ["zelda", "2 times"],
+    "unknown-junction": ["zelda", "Q7"],
+}
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["wayshare", *map(str, arguments)])
+        with pytest.raises(SystemExit) as end:
+            main()
+        return end.value.code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("path", sorted(CASES.glob("worked/*.json")), ids=lambda path: path.stem)
+def test_worked_case(command, tmp_path, path):
+    code, said, _ = command("solve", path, "--out", tmp_path / "plan.json")
+    plan = json.loads((tmp_path / "plan.json").read_text())
+    assert (code, plan["cost"], len(plan["unserved"])) == (0, pytest.approx(WORKED[path.stem][0]), WORKED[path.stem][1])
+    assert plan["status"] == "optimal"
+    assert "Proven best" in said
+    assert command("check", path, tmp_path / "plan.json")[0] == 0
+
+
+@pytest.mark.parametrize("path", sorted(CASES.glob("refused/*.json")), ids=lambda path: path.stem)
+def test_refused_case(command, tmp_path, path):
+    code, _, complaint = command("solve", path, "--out", tmp_path / "plan.json")
+    assert code == 2
+    assert [word for word in REFUSED[path.stem] if word not in complaint] == []
+    assert not (tmp_path / "plan.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--method", "magic"], "auto, exact, heuristic"),
+        (["--time-limit", "-1"], "time limit is -1"),
+        (["--time-limit", "nan"], "time limit is nan"),
+        (["--seed", "-3"], "seed is -3"),
+        (["--option", "tours=3"], 'no option "tours"'),
+        (["--method", "search-tree", "--option", "time_pruning=3"], "true or false"),
+        (["--option", "tours"], "NAME=VALUE"),
+        (["--out", "no/such/folder/plan.json"], "cannot be written"),
+        (["--out", HANDOFF], "would be lost"),
+    ],
+)
+def test_bad_flags_are_refused(command, arguments, words):
+    code, _, complaint = command("solve", HANDOFF, *arguments)
+    assert code == 2
+    assert words in complaint
+
+
+def test_check_tells_a_wrong_plan_from_an_unreadable_one(command, tmp_path):
+    plan, path = wayshare.solve(HANDOFF).to_dict(), tmp_path / "plan.json"
+    plan["routes"][1]["legs"][0]["depart"] -= 60
+    path.write_text(json.dumps(plan))
+    code, _, complaint = command("check", HANDOFF, path)
+    assert code == 1
+    assert 'leg 1 of "c2" takes 660.00 s, not 600.00 s' in complaint
+    del plan["routes"][0]["legs"][0]["path"]
+    path.write_text(json.dumps(plan))
+    code, _, complaint = command("check", HANDOFF, path)
+    assert code == 2
+    assert "routes[0].legs[0].path is missing" in complaint
+
+
+def test_a_port_in_use_is_refused(command):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        code, _, complaint = command("--port", taken.getsockname()[1], "--no-browser")
+    assert code == 2
+    assert "another --port" in complaint
+
+
+def test_solving_imports_nothing_of_the_app_or_of_gis():
+    code = (
+        "import sys, wayshare, wayshare.cli; wayshare.solve(sys.argv[1]);"
+        "print(*sorted({'streamlit', 'osmnx', 'geopandas', 'pandas', 'networkx'} & set(sys.modules)))"
+    )
+    done = subprocess.run([sys.executable, "-c", code, HANDOFF], capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == ""
+
+
+def test_sites_names_the_place_that_makes_a_parcel_deliverable(command, tmp_path):
+    scenario = json.loads(HANDOFF.read_text()) | {"relay_points": [], "points_per_parcel": 0}
+    (tmp_path / "bare.json").write_text(json.dumps(scenario))
+    code, said, _ = command("sites", tmp_path / "bare.json")
+    assert code == 0
+    assert '1. H (junction "H"): Delivers 1 more parcel, with a handoff of p.' in said
+    assert command("sites", CASES / "worked/confluence-fork.json")[0] == 2

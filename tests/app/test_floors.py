@@ -1,0 +1,65 @@
+"""Imports run downward only."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent.parent
+FLOORS = [
+    "solvers",
+    "wayshare.settings",
+    "wayshare.files",
+    "wayshare.roads",
+    "wayshare.scenario",
+    "wayshare.api",
+    "wayshare.report",
+    "wayshare.classroom",
+    "wayshare.server",
+    "wayshare.study",
+    "wayshare.cli",
+    "wayshare.ui",
+    "pages",
+]
+PROBLEMS = {"relay", "confluence", "delegation", "platoon", "trucks"}
+SOURCES = sorted(path for top in ("solvers", "wayshare", "pages") for path in (ROOT / top).rglob("*.py"))
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def floor(module):
+    return next((number for number, name in enumerate(FLOORS) if f"{module}.".startswith(f"{name}.")), None)
+
+
+@pytest.fixture(scope="module")
+def edges():
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in SOURCES}
+    return [(module, name) for module, path in modules.items() if "wayshare.__" not in module for name in imports(path)]
+
+
+def test_no_module_imports_from_a_floor_above(edges):
+    ours = [(module, name) for module, name in edges if name.split(".")[0] in ("solvers", "wayshare", "pages")]
+    assert [pair for pair in ours if None in map(floor, pair) or floor(pair[1]) > floor(pair[0])] == []
+
+
+def test_only_the_top_floors_know_streamlit(edges):
+    users = {module for module, name in edges if name.startswith(("streamlit", "folium"))}
+    assert {module for module in users if floor(module) < FLOORS.index("wayshare.ui")} == {"wayshare.cli.serve"}
+
+
+def test_checkers_share_no_code_with_solvers(edges):
+    allowed = {"errors", "network", "plan", "problem", "replay", "wording", "check"}
+    for module, name in edges:
+        parts = [part for part in name.split(".")[1:] if part not in PROBLEMS]
+        if module.startswith("solvers.") and name.startswith("solvers."):
+            if module.endswith((".check", ".replay")):
+                assert parts[0] in allowed, (module, name)
+            else:
+                assert parts[0] not in ("replay", "check"), (module, name)
