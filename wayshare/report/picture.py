@@ -69,6 +69,10 @@ def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
                 "text": f"{label}{role} {area.place_name(junction)}",
             }
         )
+    hosted = {tuple(marker["point"]) for marker in found if (marker["list"] or marker["key"]) in look.hosts}
+    for marker in found:
+        if (marker["list"] or marker["key"]) not in look.hosts and tuple(marker["point"]) in hosted:
+            marker["covered"] = True
     return found
 
 

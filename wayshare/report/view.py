@@ -36,6 +36,7 @@ class Look:
     `symbols` has one for each list that has places, and for each place of the scenario's own, such as a depot.
     `movers` are the lists whose items get a colour each. `signs` explain the events in the legend.
     With `tangles`, the routes of a crowd would hide each other, so only those that are followed are drawn.
+    The markers of `hosts` cover all others at their junctions, as a facility does the ends of its loads.
     """
 
     together: str  # "With relays"
@@ -49,6 +50,7 @@ class Look:
     wide: str = ""
     signs: Mapping[Sign, str] = field(default_factory=dict)
     tangles: bool = False
+    hosts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

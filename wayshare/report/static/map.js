@@ -62,11 +62,11 @@ wayshare.View = class extends L.Evented {
     this.roads.forEach((road, rank) => road.setStyle({ color: shades[rank], weight: scale * [1, 1.6, 2.2][rank] }));
   }
 
-  /** Any of: markers, picture (null for no plan), and follow (the id that is picked out, or null). */
+  /** Any of: markers, picture (null for no plan), follow (the id that is picked out, or null), and uncovered (show covered starts). */
   show(changes) {
     Object.assign(this, changes, { hover: null });
     this.tip.hidden = true;
-    this.crowd = this.markers.length > wayshare.View.CROWD;
+    this.crowd = this.markers.reduce((sum, { covered }) => sum + (covered ? 0.25 : 1), 0) > wayshare.View.CROWD;
     this.drawLines();
     this.drawPins();
     this.fire("drawn");
@@ -154,6 +154,7 @@ wayshare.View = class extends L.Evented {
     };
     for (const marker of this.markers) {
       if (this.crowd && marker.list && !company.has(marker.id)) continue;
+      if (marker.covered && (marker.end || !this.uncovered)) continue;
       const face = wayshare.element("i", `ws-pin ws-${marker.symbol}${marker.end ? " ws-end" : ""}`);
       face.style.setProperty("--c", marker.colour);
       const reason = unserved.get(marker.id), text = reason ? `${marker.text}\nNot delivered. ${reason}` : marker.text;
