@@ -25,6 +25,7 @@ LOOK = Look(
     dashed="empty haul",
     signs={"surplus": "trucks to spare", "shortage": "trucks short"},
     tangles=True,
+    hosts=("depot", "facilities"),
 )
 _BOUND_HELP = "Proven: no plan that serves as much does with less."
 

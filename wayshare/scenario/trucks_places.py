@@ -1,0 +1,85 @@
+"""A trucks scenario by its places: loads follow a facility that moves, and make a from/to matrix.
+
+The scenario need not be sound: what cannot be placed is left alone.
+"""
+
+from collections import Counter
+from typing import Any
+
+from solvers.errors import InputError
+from wayshare.roads.area import Area
+from wayshare.scenario.edits import new_item
+from wayshare.scenario.fields import Document
+from wayshare.scenario.places import junction_of, written
+
+_ENDS = ("origin", "destination")
+Pair = tuple[int | None, int | None]
+
+
+def _junction(area: Area, place: Any) -> int | None:
+    try:
+        return junction_of(area, place)
+    except InputError:
+        return None
+
+
+def _pair(area: Area, load: Document) -> Pair:
+    return _junction(area, load.get("origin")), _junction(area, load.get("destination"))
+
+
+def _count(load: Document) -> int:
+    count = load.get("count")
+    return count if type(count) is int else 1
+
+
+def _anchors(document: Document, area: Area) -> dict[str, int]:
+    """The junction of each facility by its id, and of the depot under ""."""
+    places = {"": document.get("depot")} | {item["id"]: item.get("at") for item in document.get("facilities", [])}
+    return {name: at for name, place in places.items() if (at := _junction(area, place)) is not None}
+
+
+def loads_follow(before: Document, after: Document, area: Area) -> Document:
+    """Where a facility has moved, so do the ends of its loads. They follow the depot only if it was no facility too."""
+    was, now = _anchors(before, area), _anchors(after, area)
+    staying = {junction for name, junction in now.items() if name}
+    moves = {was[name]: written(area, now[name]) for name in was if now.get(name, was[name]) != was[name]}
+    if not (moves := {old: new for old, new in moves.items() if old not in staying}):
+        return after
+    loads = [
+        load | {end: moves[at] for end, at in zip(_ENDS, _pair(area, load)) if at in moves}
+        for load in after.get("loads", [])
+    ]
+    return after | {"loads": loads}
+
+
+def place_names(document: Document, area: Area) -> dict[int, str]:
+    """The rows and columns of the matrix, by junction: the facilities, the depot, and any other end of a load."""
+    anchors, names = _anchors(document, area), dict[int, str]()
+    for name in sorted(anchors, key=lambda name: not name):
+        names.setdefault(anchors[name], name or "Depot")
+    for load in document.get("loads", []):
+        names |= {at: area.place_name(at) for at in _pair(area, load) if at is not None and at not in names}
+    return names
+
+
+def truckloads(document: Document, area: Area) -> Counter[Pair]:
+    """The cells of the matrix, by the junctions from and to."""
+    cells: Counter[Pair] = Counter()
+    for load in document.get("loads", []):
+        cells[_pair(area, load)] += _count(load)
+    return cells
+
+
+def with_truckloads(document: Document, area: Area, origin: int, destination: int, total: int) -> Document:
+    """Set a cell. Its last load takes the difference, so that the others keep their counts and all their windows."""
+    loads = list(document.get("loads", []))
+    own = [at for at, load in enumerate(loads) if _pair(area, load) == (origin, destination)]
+    if total and not own:
+        fresh = new_item(document, "loads", [written(area, origin), written(area, destination)])
+        loads.append(fresh | {"count": total})
+    for at in own:
+        count = total if at == own[-1] else min(total, _count(loads[at]))
+        total -= count
+        if count != _count(loads[at]):
+            loads[at] = loads[at] | {"count": count} if count else {}
+    return document | {"loads": [load for load in loads if load]}
