@@ -116,8 +116,8 @@ class _Telling:
         )
 
     def greedy_steps(self) -> Iterator[Step]:
-        pairs = [list(pair) for pair in combinations(range(len(_PEOPLE)), 2)]
-        gains = [(_group(pair), sum(self.at([x], "T") for x in pair) - self.at(pair, "T")) for pair in pairs]
+        weighed = {_group(a + b): gain for merge in self.merges[:1] for a, b, _, gain in merge.gains}
+        gains = [(pair, weighed.get(pair, 0.0)) for pair in map("".join, combinations(_PEOPLE, 2))]
         chart = amounts("What each pair gains by merging", gains, max(gain for _, gain in gains))
         best = self.plan("The DP's plan", self.best)
         yield Step(

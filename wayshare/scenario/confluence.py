@@ -100,12 +100,17 @@ def draw(sampler: Sampler, settings: Document, counts: Mapping[str, int]) -> Doc
     return drawn | {key: [] for key in ("apart", "groups") if key in settings}
 
 
-def without_strangers(document: Document) -> Document:
-    """The scenario without the pairs and groups that name someone who is no longer in it."""
+def without_strangers(document: Document, renamed: Mapping[str, str] | None = None) -> Document:
+    """The scenario with its pairs and groups following any new names, and without those that name someone gone."""
     known = {item.get("id") for item in document.get("travellers") or []}
+
+    def now(names: list[str]) -> list[str]:
+        return [(renamed or {}).get(name, name) for name in names]
+
+    groups = (group | {"members": now(group["members"])} for group in document.get("groups") or [])
     kept = {
-        "apart": [pair for pair in document.get("apart") or [] if known.issuperset(pair)],
-        "groups": [group for group in document.get("groups") or [] if known.issuperset(group["members"])],
+        "apart": [pair for pair in map(now, document.get("apart") or []) if known.issuperset(pair)],
+        "groups": [group for group in groups if known.issuperset(group["members"])],
     }
     return document | {key: entries for key, entries in kept.items() if key in document}
 

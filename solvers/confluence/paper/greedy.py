@@ -14,13 +14,17 @@ from solvers.network import Floats
 
 
 class Merge(NamedTuple):
-    """One step: two groups (numbers of travellers) merge at a junction. `tree` is the plan as it then stands."""
+    """One step: two groups (numbers of travellers) merge at a junction. `tree` is the plan as it then stands.
+
+    `gains` has the first four fields for every pair that would have gained, best first.
+    """
 
     first: list[int]
     second: list[int]
     junction: int
     gain: float
     tree: Tree
+    gains: list[tuple[list[int], list[int], int, float]]
 
 
 class _Standing(NamedTuple):
@@ -51,18 +55,19 @@ def greedy(meeting: Meeting, budget: Budget, observe: Callable[[Merge], None] | 
         if not budget.spent:
             enter(single)
     while queue and not budget.spent:
-        loss, first, second, junction = heapq.heappop(queue)
+        loss, first, second, junction = best = heapq.heappop(queue)
         if first in standing and second in standing:
-            one, other = standing.pop(first), standing.pop(second)
-            node, away = sketch.merge(first, second, junction), [one.distance[junction], other.distance[junction]]
-            cost += loss
+            node, cost = sketch.merge(first, second, junction), cost + loss
             budget.report(cost)
             if observe:
-                observe(
-                    Merge(
-                        one.group.members, other.group.members, junction, -loss, sketch.tree(meeting.destination, cost)
-                    )
-                )
+                gains = [
+                    (standing[a].group.members, standing[b].group.members, at, -priority)
+                    for priority, a, b, at in (best, *sorted(queue))
+                    if a in standing and b in standing
+                ]
+                observe(Merge(*gains[0], sketch.tree(meeting.destination, cost), gains))
+            one, other = standing.pop(first), standing.pop(second)
+            away = [one.distance[junction], other.distance[junction]]
             enter(merged(meeting, node, (one.group, other.group), junction, away))
     return Answer(sketch.tree(meeting.destination, cost))
 

@@ -1,0 +1,23 @@
+"""The confluence page."""
+
+from wayshare.ui.confluence_people import follow_names, rules, timetable
+from wayshare.ui.confluence_sharing import sharing_menu
+from wayshare.ui.page import Page, Tool
+from wayshare.ui.workbench import workbench
+
+workbench(
+    Page(
+        name="confluence",
+        title="Confluence",
+        tagline="Travellers merge on the way to a meeting.",
+        tools=(
+            Tool("travellers", "Traveller", "person", ("Click where a traveller starts.",)),
+            Tool("destination", "Destination", "flag", ("Click where everyone meets.",)),
+        ),
+        own_settings=("seats",),
+        beside_tools=sharing_menu,
+        panels={"Who leaves when": timetable, "Who goes with whom": rules},
+        tidy=follow_names,
+        lacks=lambda document: None if document.get("travellers") else "Click the map to place a traveller.",
+    )
+)

@@ -1,0 +1,198 @@
+"""A confluence plan in words: who meets whom, where and when, and what each one's way costs."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from solvers.confluence.problem import Confluence, Traveller
+from solvers.errors import InputError
+from solvers.plan import Leg, Plan
+from solvers.wording import clock_text, duration_text, length_text, names_text
+from wayshare.report.stories import place, rides, wait_steps
+from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
+from wayshare.scenario.loader import Scenario
+
+LOOK = Look(
+    together="Merging on the way",
+    apart="Everyone alone",
+    no_gain="Merging does not help here: everyone does best to go alone.",
+    symbols={"travellers": "person", "destination": "flag"},
+    movers=("travellers",),
+    solid="alone",
+    wide="together: wider as people join",
+    signs={"merge": "merge point", "goal": "chosen destination"},
+)
+_MOST_FOR_GREEDY = 40  # travellers
+_COST_HELP = "Each traveller's distance times their group's alpha, plus any merge costs. Alone, it is the distance."
+
+
+@dataclass
+class Stretch:
+    """A leg, measured. `parts` are the groups that have come together for it, the largest first."""
+
+    route: str
+    leg: Leg
+    metres: float
+    alpha: float
+    start: str
+    end: str
+    parts: list[tuple[str, ...]] = field(default_factory=list)
+    leader: str = ""  # whose colour it has: that of its largest part, so that a line grows as people join
+
+
+@dataclass(frozen=True)
+class Way:
+    """One traveller's trip. `cost` includes an equal part of the merge costs of the group that they arrive with."""
+
+    traveller: Traveller
+    stretches: list[Stretch]
+    cost: float
+
+    @property
+    def leave(self) -> float:
+        return self.stretches[0].leg.depart if self.stretches else self.traveller.earliest
+
+    @property
+    def arrive(self) -> float:
+        return self.stretches[-1].leg.arrive if self.stretches else self.traveller.earliest
+
+    @property
+    def metres(self) -> float:
+        return sum(stretch.metres for stretch in self.stretches)
+
+    @property
+    def wait(self) -> float:
+        """For others: before leaving, and on the way."""
+        moving = sum(stretch.leg.arrive - stretch.leg.depart for stretch in self.stretches)
+        return max(self.arrive - self.traveller.earliest - moving, 0.0)
+
+    @property
+    def meetings(self) -> list[Stretch]:
+        return [stretch for stretch in self.stretches if len(stretch.parts) > 1]
+
+    def met(self, stretch: Stretch) -> list[str]:
+        """Those who join this traveller for a stretch."""
+        return [name for part in stretch.parts if self.traveller.id not in part for name in part]
+
+
+def ways_of(scenario: Scenario, plan: Plan) -> list[Way]:
+    problem, area, journeys = scenario.problem, scenario.area, rides(plan)
+    assert isinstance(problem, Confluence)
+    stretches = {
+        (route.id, position): Stretch(
+            route.id,
+            leg,
+            area.network.path_length(leg.path),
+            problem.alpha_of(leg.riders),
+            place(area, leg.path[0]),
+            place(area, leg.path[-1]),
+        )
+        for route in plan.routes
+        for position, leg in enumerate(route.legs)
+    }
+    feeders: dict[int, dict[int, Stretch | str]] = defaultdict(dict)
+    ways = []
+    for traveller in problem.travellers:
+        own = [stretches[ride[:2]] for ride in journeys.get(traveller.id, [])]
+        before: Stretch | str = traveller.id
+        for stretch in own:
+            feeders[id(stretch)][id(before)], before = before, stretch
+        fees = problem.merge_cost * (1 - 1 / len(own[-1].leg.riders)) if own else 0.0
+        ways.append(Way(traveller, own, sum(stretch.alpha * stretch.metres for stretch in own) + fees))
+    for stretch in sorted(stretches.values(), key=lambda x: (len(x.leg.riders), x.leg.depart)):
+        parts = [((x,), x) if isinstance(x, str) else (x.leg.riders, x.leader) for x in feeders[id(stretch)].values()]
+        parts.sort(key=lambda part: -len(part[0]))
+        stretch.parts, stretch.leader = [members for members, _ in parts], parts[0][1] or stretch.leg.riders[0]
+    return ways
+
+
+def _merge(stretch: Stretch) -> Event:
+    first, *others = stretch.parts
+    joining = names_text([name for part in others for name in part])
+    when = f"at {stretch.start} at {clock_text(stretch.leg.depart)}"
+    text = f"{names_text(first)} {'meet' if len(first) > 1 else 'meets'} {joining} {when}."
+    return Event(
+        "merge", stretch.leg.path[0], text, stretch.leg.riders, stretch.leg.depart, str(len(stretch.leg.riders))
+    )
+
+
+def _story(way: Way, going: dict[int, Step]) -> Story:
+    """`going` has the step for each stretch, which all its members share."""
+    traveller, steps = way.traveller, []
+    if way.stretches:
+        if traveller.earliest and way.leave - traveller.earliest >= 1:
+            held = duration_text(way.leave - traveller.earliest)
+            steps.append(Step(traveller.earliest, f"Wait {held} before leaving, so as to meet the others on time."))
+        steps.append(Step(way.leave, f"Leave from {way.stretches[0].start}."))
+    for before, stretch in pairwise([None, *way.stretches]):
+        assert stretch
+        if before:
+            steps += wait_steps(before.leg.arrive, stretch.leg.depart)
+        if len(stretch.parts) > 1:
+            own = before.leg.riders if before else (traveller.id,)
+            met = [name for part in stretch.parts if part != own for name in part]
+            steps.append(Step(stretch.leg.depart, f"Meet {names_text(met)}."))
+        steps.append(going[id(stretch)])
+    steps.append(Step(way.arrive, "Arrive." if way.stretches else "Already at the destination."))
+    figures = (Figure("Own cost", way.cost), Figure("Distance", way.metres, better="neither"))
+    return Story(traveller.id, "traveller", tuple(steps), figures)
+
+
+def _going(stretch: Stretch) -> Step:
+    size = len(stretch.leg.riders)
+    company = f", {size} together" if size > 1 else ""
+    return Step(stretch.leg.depart, f"Go {length_text(stretch.metres)} to {stretch.end}{company}.")
+
+
+def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
+    problem, ways = scenario.problem, ways_of(scenario, plan)
+    assert isinstance(problem, Confluence)
+    stretches = {id(stretch): stretch for way in ways for stretch in way.stretches}
+    events = [_merge(stretch) for stretch in stretches.values() if len(stretch.parts) > 1]
+    figures = (
+        Figure("Total cost", plan.cost, help=_COST_HELP),
+        Figure("Groups arriving", len({id(way.stretches[-1]) for way in ways if way.stretches}), "count", "neither"),
+        Figure("Merge points", len({event.junction for event in events}), "count", "neither"),
+        Figure("Longest trip", max((way.arrive - way.leave for way in ways), default=0.0), "seconds"),
+        Figure(
+            "Distance of the groups", sum(x.metres for x in stretches.values()), help="A shared stretch counts once."
+        ),
+        Figure("Distance of the travellers", sum(way.metres for way in ways), help="Each one's own way, added up."),
+        Figure("Largest group", max((len(x.leg.riders) for x in stretches.values()), default=0), "count", "neither"),
+    )
+    if problem.destination is None and plan.destination is not None and ways:
+        text = f"The best destination {'for going alone ' * is_baseline}is {place(scenario.area, plan.destination)}."
+        events.append(Event("goal", plan.destination, text, tuple(way.traveller.id for way in ways)))
+    going = {key: _going(stretch) for key, stretch in stretches.items()}
+    return Side(
+        title=LOOK.apart if is_baseline else LOOK.together,
+        plan=plan,
+        figures=figures,
+        aim=figures[0],
+        lines=tuple(
+            Line(
+                x.route,
+                x.leg,
+                x.leader,
+                f"{names_text(x.leg.riders)}, {length_text(x.metres)}",
+                width=len(x.leg.riders),
+            )
+            for x in stretches.values()
+        ),
+        events=tuple(events),
+        stories=tuple(_story(way, going) for way in ways),
+    )
+
+
+def rivals(scenario: Scenario, plan: Plan, seconds: float) -> list[Side]:
+    """The paper's greedy, where it is quick."""
+    from solvers.run import run
+
+    assert isinstance(scenario.problem, Confluence)
+    if plan.method == "greedy" or len(scenario.problem.travellers) > _MOST_FOR_GREEDY:
+        return []
+    try:
+        greedy = run(scenario.problem, "greedy", time_limit=seconds)
+    except InputError:
+        return []
+    return [replace(side(scenario, greedy, False), title="The paper's greedy")] if greedy.seconds < seconds else []
