@@ -64,10 +64,10 @@ def dividing_points(path: Sequence[int], along: Floats, count: int) -> list[int]
     return [path[at] for at in dict.fromkeys(nearest.tolist()) if 0 < at < len(path) - 1]
 
 
-def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = ()) -> Instance:
+def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = (), atlas: Atlas | None = None) -> Instance:
     """Measure a problem, and refuse it if a carrier cannot make its own trip. `spare` junctions become places too."""
     carriers, parcels = problem.carriers, problem.parcels
-    atlas = open_atlas(problem, budget)
+    atlas = atlas or open_atlas(problem, budget)
     ways = atlas.ways([(parcel.origin, parcel.destination) for parcel in parcels])
     place: dict[int, int] = {}
 

@@ -11,7 +11,7 @@ from solvers.relay.instance import Instance
 from solvers.relay.search import extra_pay
 from solvers.relay.soonest import Fleet, Terms, TooMuchWork, Way
 from solvers.relay.tours import Tours, undelivered
-from solvers.wording import clock_text, duration_text, length_text, names_text
+from solvers.wording import clock_text, duration_text, names_text
 
 _WORK = 6e7  # table entries, for all the reasons of one plan
 _NOT_FOUND = "No way to deliver it was found in the time; a longer search may find one."
@@ -67,7 +67,7 @@ def _plain_obstacle(fleet: Fleet, number: int) -> str:
 
 def _liftings(fleet: Fleet, number: int, terms: Terms) -> Iterator[tuple[Terms, str]]:
     """The parcel's terms with one limit lifted, and what to say if that makes a way."""
-    parcel, who = fleet.instance.problem.parcels[number], "carriers" if fleet.relays else "single carrier"
+    parcel, who = fleet.instance.problem.parcels[number], "carrier or relay" if fleet.relays else "one carrier"
     if not terms.able.all():
         yield (
             terms._replace(able=np.ones_like(terms.able)),
@@ -106,23 +106,23 @@ def _obstacle(fleet: Fleet, number: int) -> str:
         for lifted, reason in _liftings(fleet, number, terms):
             if fleet.soonest(number, lifted).carriers:
                 return reason
-    everyone = np.ones_like(terms.able)
     for name, place in ("origin", instance.origin.item(number)), ("destination", instance.destination.item(number)):
         if len(fleet.callers(place, terms, parcel.earliest, parcel.latest)):
             continue
-        if fleet.in_time.min() == math.inf and not (fleet.out[:, place] + fleet.back[:, place] < math.inf).any():
+        maybe_there = (fleet.out[:, place] < math.inf) | (fleet.in_time < math.inf)  # it was sought only within reach
+        if not (maybe_there & (fleet.back[:, place] < math.inf)).any():
             return f"No road takes any carrier to its {name} and on to the end of their own trip."
-        who = "carrier" if (terms.able == everyone).all() else "carrier with the capacity for it"
+        who = "carrier" if terms.able.all() else "carrier with the capacity for it"
         if len(fleet.callers(place, terms, -math.inf, math.inf)):
             until = f' and its "latest" of {_clock(parcel.latest)}' if parcel.latest < math.inf else ""
             when = f'{"between" if until else "from"} its "earliest" of {_clock(parcel.earliest)}{until}'
             return f"No {who} can be at its {name} {when}."
         return f"Its {name} is out of the reach of every {who}. Widen a carrier's window or detour limit."
     if not fleet.relays:
-        return f"No one carrier can fit in all {length_text(instance.direct.item(number))} of its way."
+        return "Carriers can reach each of its ends, but no one carrier can take it all the way."
     if not len(instance.hubs) and len(instance.chains[number]) == 2:
-        return "No one carrier can fit in all of its way, and it has no relay point at which to change hands."
-    return "Carriers pass both its ends, but no chain of them can meet at relay points in time to take it all the way."
+        return "No one carrier can take it all the way, and there is no relay point at which it could change hands."
+    return "Carriers can reach each of its ends, but no chain of them links the two by way of the relay points."
 
 
 def _loss(instance: Instance, number: int, pay: float | None) -> str:

@@ -5,6 +5,7 @@ tours, and after each round the better version of every independent part is kept
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -20,7 +21,7 @@ from solvers.relay.search_state import Draft, Model, empty_draft, make_desk, mak
 from solvers.relay.tours import Tours, idle, rank
 from solvers.threads import LANES, side_by_side
 
-_CROWD = 60  # parcels
+CROWD = 60  # parcels
 _HOT, _COLD = 0.4, 0.02  # in mean detours per delivered parcel
 _HOT_CROWD, _COLD_CROWD = 0.2, 0.005
 _LIGHT, _HEAVY = 2.0, 2000.0  # metres that a metre of the largest detour weighs, at the start and end of a run
@@ -53,7 +54,7 @@ class _Search:
         self.instance, self.budget, self.model, self.flag = instance, budget, model, flag
         self.empty = empty_draft(instance, model)
         self.lanes = [_Lane(model, self.empty, (budget.seed, lane)) for lane in range(LANES)]
-        self.parcels = len(self.empty.parcels)
+        self.parcels, self.crowd = len(model.focus), len(model.chains) >= CROWD
         self.still = sum(len(chain) == 1 for chain in instance.chains)
         self.done = 0
 
@@ -95,7 +96,7 @@ class _Search:
 
     def run(self, length: float) -> None:
         """Cool from hot to cold in `length` iterations or, if that is infinite, in the time that remains."""
-        crowd, best = self.parcels >= _CROWD, self.leader.best
+        crowd, best = self.crowd, self.leader.best
         hot, cold = (_HOT_CROWD, _COLD_CROWD) if crowd else (_HOT, _COLD)
         for lane in self.lanes:
             lane.draft = (best if crowd or lane is self.lanes[0] else self.empty).copy()
@@ -135,27 +136,36 @@ class _Search:
                 break
             else:
                 left = budget.remaining * (self.done - first) / (budget.elapsed - began)
-                self.run(length if left >= (12 if self.parcels >= _CROWD else 2) * length else math.inf)
+                self.run(length if left >= (12 if self.crowd else 2) * length else math.inf)
             if self.leader.record.round(5).tolist() < before:
                 gained_at = self.done
             length = min(2 * length, _LONGEST_RUN * self.parcels**2)
 
 
 def search(
-    instance: Instance, budget: Budget, *, relays: bool, start: Tours | None = None, effort: float = 1.0
+    instance: Instance,
+    budget: Budget,
+    *,
+    relays: bool,
+    start: Tours | None = None,
+    effort: float = 1.0,
+    focus: Sequence[int] = (),
 ) -> Tours:
     """Good tours, never worse than `start`. Without `relays`, no parcel is put down on the way.
 
-    `effort` scales how long it goes on without a gain; at 0 it gives its first answer. It is called optimal only when
-    all is delivered with no detour.
+    `effort` scales how long it goes on without a gain; at 0 it gives its first answer. With `focus`, it changes only
+    those parcels and their rivals. The tours are called optimal only when all is delivered with no detour.
     """
     problem, fallback = instance.problem, start or idle(instance)
     if not (instance.complete and problem.carriers and problem.parcels):
         return Tours(fallback.stops)
+    model = make_model(instance, relays=relays)
+    if focus:
+        model = model._replace(focus=np.array(focus, np.int32))
     with budget.alarm() as flag:
         if len(problem.parcels) * len(problem.carriers) <= 2500:
             flag = np.zeros_like(flag) if budget.spent else flag  # a first answer takes a moment, so give one anyway
-        work = _Search(instance, budget, make_model(instance, relays=relays), flag)
+        work = _Search(instance, budget, model, flag)
         work.begin(start)
         if effort and not work.over:
             work.improve(effort)

@@ -55,11 +55,11 @@ def _pool(draft: Draft, desk: Desk, number: int) -> None:
 
 
 @inner
-def _costly_parcel(draft: Draft) -> int:
+def _costly_parcel(model: Model, draft: Draft) -> int:
     """Of a few parcels drawn at random, the one whose carriers go furthest out of their way."""
     chosen, most = 0, -math.inf
-    for _ in range(1 + _below(min(len(draft.parcels) // 4, 16))):
-        parcel = draft.parcels[_below(len(draft.parcels))]
+    for _ in range(1 + _below(min(len(model.focus) // 4, 16))):
+        parcel = draft.parcels[model.focus[_below(len(model.focus))]]
         detour = 0.0 if parcel.legs or np.random.random() < 0.8 else math.inf
         for leg in range(parcel.legs):
             detour = max(detour, draft.carriers[draft.nodes[parcel.node + 2 * leg].carrier].detour)
@@ -115,8 +115,8 @@ def _worst_carrier(draft: Draft) -> int:
 
 @inner
 def _choose_ruin(model: Model, draft: Draft, desk: Desk) -> None:
-    count, tally = len(draft.parcels), desk.tally[0]
-    wanted, seed = 1 + _below(min(count, _MOST_RUINED)), _costly_parcel(draft)
+    count, tally = len(model.focus), desk.tally[0]
+    wanted, seed = 1 + _below(min(len(draft.parcels), _MOST_RUINED)), _costly_parcel(model, draft)
     if model.fair and np.random.random() < 0.3:
         seed = max(draft.nodes[draft.nodes[2 * _worst_carrier(draft)].next].parcel, 0)
     _pool(draft, desk, seed)
@@ -124,7 +124,7 @@ def _choose_ruin(model: Model, draft: Draft, desk: Desk) -> None:
     for _ in range(2 * wanted):
         if tally.pooled >= wanted:
             break
-        other = _below(count)
+        other = int(model.focus[_below(count)])
         if scattered or not tally.pooled or (not draft.parcels[other].legs and np.random.random() * count < 50):
             _pool(draft, desk, other)
         else:

@@ -49,7 +49,8 @@ class Model(NamedTuple):
     distance: Floats
     first: Ints
     near: Records
-    chains: Ints
+    chains: Ints  # each parcel's own places, from its destination back
+    focus: Ints  # the parcels from which a ruin may start
     most_legs: int
     handoff: float
     top_pace: float  # seconds a metre of the fastest carrier
@@ -127,6 +128,7 @@ def make_model(instance: Instance, *, relays: bool) -> Model:
         instance.distance,
         *_near_lists(instance, hubs),
         chains=np.array([chain[::-1] + (-1,) * (longest - len(chain)) for chain in chains], np.int32),
+        focus=np.arange(len(chains), dtype=np.int32),
         most_legs=max(longest - 1, min(len(hubs) + 1, max(8, 400 // len(chains)))),
         handoff=float(problem.handoff_seconds),
         top_pace=1 / max(carrier.speed for carrier in problem.carriers),
