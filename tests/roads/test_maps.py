@@ -135,6 +135,17 @@ def test_a_shapefile_without_a_part(read, shapefile, missing, words):
         read("town.zip", zipped({name: data for name, data in shapefile.items() if not name.endswith(missing)}))
 
 
+def test_a_coordinate_system_named_in_shift_jis(read, shapefile):
+    system = shapefile["data/Roads.prj"].replace(b"WGS_1984_UTM_Zone_53N", "平面直角座標系".encode("shift-jis"))
+    assert_is_the_town(read("town.zip", zipped(shapefile | {"data/Roads.prj": system})))
+
+
+def test_a_tangle_of_trips_is_refused(read):
+    trips = np.random.default_rng(0).random((3000, 2, 2)).tolist()
+    with pytest.raises(InputError, match="not of trips"):
+        read("trips.geojson", json.dumps(town.collection(*map(town.feature, trips))))
+
+
 def test_lines_drawn_by_hand_are_joined(read):
     across, up = town.feature([(0, -0.001), (0, 0.001)]), town.feature([(-0.001, 0), (0.001, 0)])
     short = town.feature([(0.001, 0.0005), (0.000005, 0.0005)])  # stops half a metre before `across`

@@ -81,5 +81,5 @@ def _with_shops(area: Area, sites: list[Site]) -> Area:
     notices = area.notices
     if far := len(sites) - len(shops):
         found = count_text(len(sites), "shop or locker", "shops and lockers")
-        notices += (f"Of {found}, left out {far:,} that no junction is within {length_text(FARTHEST_SHOP)} of.",)
+        notices += (f"Of {found}, left out {far:,} more than {length_text(FARTHEST_SHOP)} from the kept roads.",)
     return replace(area, shops=tuple(shops), notices=notices)

@@ -17,7 +17,8 @@ import pyproj
 import shapely
 
 from solvers.errors import InputError
-from wayshare.files.limits import MAX_EDGES, MAX_UNPACKED_BYTES, check_count, check_size
+from wayshare.files.limits import MAX_EDGES, MAX_UNPACKED_BYTES, MEGABYTE, check_count, check_size
+from wayshare.files.text import decode_text
 from wayshare.roads.network_json import shown
 from wayshare.roads.readers.lines import COLUMNS
 
@@ -72,7 +73,8 @@ def gdal_layers(path: Path, name: str) -> list[gpd.GeoDataFrame]:
                 layers.append(gpd.read_file(path, layer=title, columns=columns, on_invalid="ignore"))
     except InputError:
         raise
-    except (RuntimeError, ValueError, LookupError, shapely.errors.ShapelyError):
+    except (RuntimeError, ValueError, LookupError, UnboundLocalError, shapely.errors.ShapelyError):
+        # pyogrio raises UnboundLocalError for a coordinate system whose name is not UTF-8
         raise InputError(
             f'"{name}" cannot be read: it is damaged, or a part is missing. '
             "Export it again; a shapefile needs its .shp, .shx, .dbf and .prj together in one zip file."
@@ -96,6 +98,9 @@ def zipped_layers(path: Path, scratch: Path, name: str) -> list[gpd.GeoDataFrame
         raise
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError):
         raise InputError(f'"{name}" is damaged, cut short or has a password. Zip its files again.') from None
+    for system in scratch.glob("*.prj"):
+        check_size(system.stat().st_size, name, MEGABYTE, unpacked=True)
+        system.write_bytes(decode_text(system.read_bytes(), f"the .prj in {name}").encode())
     shapefiles = [file for file in sorted(scratch.glob("*.shp")) if _begins_with(file, SHAPEFILE_MARK)]
     if not shapefiles:
         raise InputError(f'"{name}" holds no shapefile. Zip the .shp, .shx, .dbf and .prj, or open the map unzipped.')

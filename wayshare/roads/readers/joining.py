@@ -5,14 +5,15 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from solvers.errors import InputError
 from solvers.network import Floats
-from wayshare.roads import limits
 from wayshare.roads.geometry import METRES_PER_DEGREE
 from wayshare.roads.readers.ways import Numbers, Segments
 
 GAP = 1.0  # metres
 SHARE_OF_BRIDGES = 0.2  # where lines are split at junctions, crossings without one are far rarer than this
-BATCH = 500
+OVERLAPS = 20  # for each segment; a street map has about four
+BATCH = 200
 
 
 class Joined(NamedTuple):
@@ -27,8 +28,9 @@ def join_loose_ends(segments: Segments, points: Floats) -> Joined:
     at = np.r_[segments.tails, segments.heads]
     loose = np.flatnonzero(np.bincount(at)[at] == 1)
     ends, own = at[loose], loose % len(segments.ways)
-    end, near = _pairs(shapely.STRtree(_lines(segments, flat)), shapely.points(flat[ends]), "dwithin", GAP)
-    other = segments.ways[near] != segments.ways[own[end]]
+    lines, tips = _lines(segments, flat), shapely.points(flat[ends])
+    end, near = _overlapping(shapely.box(*(flat[ends] - GAP).T, *(flat[ends] + GAP).T), lines)
+    other = (segments.ways[near] != segments.ways[own[end]]) & shapely.dwithin(tips[end], lines[near], GAP)
     return Joined(_led_through(segments, flat, near[other], ends[end[other]]), points, len(np.unique(end[other])))
 
 
@@ -36,8 +38,9 @@ def join_crossings(segments: Segments, points: Floats) -> Joined:
     """Make a junction of every crossing, unless the lines already meet so often that crossings must be bridges."""
     flat = _flat(points)
     lines = _lines(segments, flat)
-    one, other = _pairs(shapely.STRtree(lines), lines, "crosses")
-    one, other = one[one < other], other[one < other]
+    pairs = _overlapping(lines, lines)
+    pairs = pairs[:, pairs[0] < pairs[1]]
+    one, other = pairs[:, shapely.crosses(*lines[pairs])]
     if len(one) <= SHARE_OF_BRIDGES * np.count_nonzero(np.bincount(np.r_[segments.tails, segments.heads]) > 2):
         return Joined(segments, points, 0)
     crossings = shapely.get_coordinates(shapely.centroid(shapely.intersection(lines[one], lines[other])))
@@ -59,13 +62,16 @@ def _lines(segments: Segments, flat: Floats) -> np.ndarray:
     return np.asarray(shapely.linestrings(np.stack([flat[segments.tails], flat[segments.heads]], axis=1)))
 
 
-def _pairs(tree: shapely.STRtree, shapes: np.ndarray, relation: str, within: float | None = None) -> Numbers:
-    """In batches, because a tangle of lines has as many crossings as pairs."""
-    found, count = [np.empty((2, 0), np.intp)], 0
+def _overlapping(shapes: np.ndarray, lines: np.ndarray) -> Numbers:
+    """Pairs whose bounding boxes overlap. In batches, because a tangle of long lines has as many as there are pairs."""
+    tree, found, count = shapely.STRtree(lines), [np.empty((2, 0), np.intp)], 0
     for start in range(0, len(shapes), BATCH):
-        found.append(tree.query(shapes[start : start + BATCH], relation, within) + np.array([[start], [0]]))
+        found.append(tree.query(shapes[start : start + BATCH]) + np.array([[start], [0]]))
         count += found[-1].shape[1]
-        limits.refuse_network(count // 2, 0)
+        if count > 1_000_000 + OVERLAPS * len(lines):
+            raise InputError(
+                "The lines cross each other far more often than roads do. Use a file of roads, not of trips."
+            )
     return np.concatenate(found, axis=1)
 
 
