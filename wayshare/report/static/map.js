@@ -13,6 +13,7 @@ wayshare.clock = (seconds) =>
 
 wayshare.View = class extends L.Evented {
   static CROWD = 120; // more markers than this are drawn as dots
+  static STORES = 15; // more relay points than this are scenery: small, beneath the rest, and not zoomed to
   static NAMED = 44; // up to this many have their names beside them
 
   /** Fires "pin" with each marker that it draws, for an editor to take hold of, and "drawn" when all is drawn. */
@@ -66,7 +67,9 @@ wayshare.View = class extends L.Evented {
   show(changes) {
     Object.assign(this, changes, { hover: null });
     this.tip.hidden = true;
-    this.crowd = this.markers.reduce((sum, { covered }) => sum + (covered ? 0.25 : 1), 0) > wayshare.View.CROWD;
+    const stores = this.markers.filter(({ symbol }) => symbol === "store");
+    this.scenery = new Set(stores.length > wayshare.View.STORES ? stores : []);
+    this.crowd = this.markers.reduce((sum, marker) => sum + (this.scenery.has(marker) ? 0.1 : marker.covered ? 0.25 : 1), 0) > wayshare.View.CROWD;
     this.drawLines();
     this.drawPins();
     this.fire("drawn");
@@ -74,7 +77,7 @@ wayshare.View = class extends L.Evented {
 
   fit() {
     const lines = this.crowd ? [] : (this.picture?.lines ?? []).flatMap((line) => line.points);
-    const points = [...this.markers.map((marker) => marker.point), ...lines];
+    const points = [...this.markers.filter((marker) => !this.scenery?.has(marker)).map((marker) => marker.point), ...lines];
     const whole = points.length < 2 || !this.backdrop.geographic;
     const margins = { paddingTopLeft: [46, 34], paddingBottomRight: [46, 56] };
     this.map.fitBounds(whole ? this.backdrop.bounds : points, { ...margins, animate: false, maxZoom: this.backdrop.geographic ? 16 : 30 });
@@ -158,8 +161,9 @@ wayshare.View = class extends L.Evented {
       const face = wayshare.element("i", `ws-pin ws-${marker.symbol}${marker.end ? " ws-end" : ""}`);
       face.style.setProperty("--c", marker.colour);
       const reason = unserved.get(marker.id), text = reason ? `${marker.text}\nNot delivered. ${reason}` : marker.text;
-      const classes = [reason && "ws-unserved", marker.list && faded([marker.id]) && "ws-faded"];
-      const pin = add(marker.point, face, text, classes, { zIndexOffset: marker.end ? 0 : 100 });
+      const small = this.scenery.has(marker);
+      const classes = [reason && "ws-unserved", marker.list && faded([marker.id]) && "ws-faded", small && "ws-small"];
+      const pin = add(marker.point, face, text, classes, { zIndexOffset: small ? -1000 : marker.end ? 0 : 100 });
       if (!this.crowd) pin.on("mouseover mouseout", ({ type }) => this.setHover(type === "mouseover" ? marker.id : null));
       this.pins.push([pin, marker]);
       this.fire("pin", { pin, marker });
