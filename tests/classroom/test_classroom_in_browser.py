@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import screenshot
-from wayshare.classroom.lesson import LESSONS, lesson_of
+from wayshare.classroom.lesson import LESSONS, parts_of
 
 
 def shows(page, step):
@@ -15,7 +15,7 @@ def test_stepping_through_a_lesson_on_a_projector(new_page, server, lesson):
     page = new_page(1024, 768)
     page.goto(f"{server}/classroom")
     page.locator(".st-key-lesson").get_by_text(lesson.capitalize()).click()
-    steps = [step for part in lesson_of(lesson).parts for step in part.steps()]
+    steps = [step for part in parts_of(lesson) for step in part.steps()]
     for number, step in enumerate(steps):
         if number:
             page.get_by_role("button", name="Next").click()
@@ -29,6 +29,27 @@ def test_stepping_through_a_lesson_on_a_projector(new_page, server, lesson):
     shows(page, steps[-2])
     page.reload()
     shows(page, steps[-2])
+
+
+def test_a_student_makes_and_undoes_a_deadlock_and_switches_a_pruning(new_page, server):
+    page = new_page(1024, 768)
+    page.goto(f"{server}/classroom?lesson=relay&part=2")
+    sentence = page.locator(".cr-sentence")
+    page.get_by_role("button", name="Last step").click()
+    expect(sentence).to_contain_text("can you make a deadlock?")
+    page.get_by_text("Q2, then P1").click()
+    expect(sentence).to_contain_text("Deadlock!")
+    screenshot(page, "classroom-deadlock")
+    page.get_by_text("Q1, then P2").click()
+    expect(sentence).to_contain_text("All is delivered")
+    page.get_by_text("The search tree").click()
+    expect(sentence).to_contain_text("depth first")
+    screenshot(page, "classroom-tree")
+    page.get_by_role("button", name="Last step").click()
+    expect(sentence).to_contain_text("it took 28")
+    page.get_by_text("Time pruning").click()
+    expect(sentence).to_contain_text("it took 32")
+    expect(page.locator(".cr-board")).not_to_contain_text("✕ time")
 
 
 def test_changing_a_number_on_a_phone_in_the_dark(new_page, server):

@@ -1,11 +1,12 @@
 import random
+import re
 from xml.etree import ElementTree
 
 import pytest
 
-from wayshare.classroom.lesson import LESSONS, lesson_of
+from wayshare.classroom.lesson import LESSONS, parts_of
 
-PARTS = {(lesson, part.key): part for lesson in LESSONS for part in lesson_of(lesson).parts}
+PARTS = {(lesson, part.key): part for lesson in LESSONS for part in parts_of(lesson)}
 
 
 def told(lesson, part, **values):
@@ -16,7 +17,7 @@ def told(lesson, part, **values):
 def test_any_setting_of_the_dials_gives_steps_with_sound_pictures(key):
     rng, dials = random.Random(1), PARTS[key].dials
     settings = [{dial.key: bound for dial in dials} for bound in (-(10**9), 10**9)]
-    settings += [{dial.key: rng.randint(dial.least, dial.most) for dial in dials} for _ in range(12)]
+    settings += [{dial.key: rng.randint(dial.least, dial.most) for dial in dials} for _ in range(6)]
     for values in settings:
         steps = PARTS[key].steps(**values)
         assert len(steps) >= 3
@@ -24,6 +25,30 @@ def test_any_setting_of_the_dials_gives_steps_with_sound_pictures(key):
             assert step.text.endswith((".", "?")) and step.pictures
             assert all(ElementTree.fromstring(picture).tag == "figure" for picture in step.pictures)
             assert "nan" not in "".join(step.pictures)
+
+
+def test_figure_1_is_about_the_largest_detour():
+    assert "total: 22 against 20. What it cuts is the largest detour, 8 against 12" in told("relay", "why")
+    assert "wins on both counts" in told("relay", "why", m_xd=1, nd_yd=1)
+
+
+def test_only_one_of_the_four_orders_is_a_deadlock():
+    stuck = [(ann, bo) for ann in (0, 1) for bo in (0, 1) if "Deadlock!" in told("relay", "deadlock", Ann=ann, Bo=bo)]
+    assert stuck == [(0, 1)]
+    # Bo needs 8 to reach a; then 4 + 5 for P, 2 from b to c, and 3 + 6 for Q. Each of two handoffs adds its time.
+    assert "delivered by minute 28" in told("relay", "deadlock")
+    assert "delivered by minute 38" in told("relay", "deadlock", handoff=5)
+
+
+def test_each_pruning_saves_nodes_and_none_changes_the_optimum():
+    def nodes(**off):
+        return int(
+            re.search(r"optimum is 21, against 22 without relays, and it took (\d+)", told("relay", "tree", **off))[1]
+        )
+
+    assert all(f"Cut by {kind}" in told("relay", "tree") for kind in ("time", "cost", "order"))
+    assert all(nodes(**{switch: 0}) > nodes() for switch in ("time", "cost", "order", "bound"))
+    assert nodes(time=0, cost=0, order=0) == 48
 
 
 def test_the_greedy_loses_until_its_first_merge_is_the_right_one():

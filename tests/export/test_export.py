@@ -1,12 +1,14 @@
 import csv
 import json
 from datetime import timedelta
+from pathlib import Path
 from xml.etree import ElementTree
 
 import geopandas
 import openpyxl
 import pytest
 
+import wayshare
 from solvers.errors import InputError
 from tests.export.sample import FORMULA, JAPANESE, MARKUP, PLAN, SCENARIO, export
 from wayshare.report.export.formats import FORMATS
@@ -67,6 +69,15 @@ def test_an_empty_plan_is_saved_too(tmp_path, extension):
     side = {"status": "optimal", "cost": 0, "routes": []}
     empty = SCENARIO | {"carriers": [], "parcels": [], "relay_points": []}
     assert export(tmp_path, f"out.{extension}", empty, side | {"baseline": side}).stat().st_size
+
+
+@pytest.mark.parametrize("case", ["confluence-hub", "delegation-dead-end-free", "trucks-out-of-range"])
+def test_the_other_problems_are_saved_in_the_same_way(tmp_path, case):
+    scenario = json.loads((Path(__file__).parent.parent / "cases" / "worked" / f"{case}.json").read_bytes())
+    plan = wayshare.solve(scenario)
+    saved = {x: export(tmp_path, f"out.{x}", scenario, plan.to_dict()) for x in FORMATS if x != "gpx"}
+    legs = geopandas.read_file(saved["gpkg"], layer="legs")
+    assert (legs.side == "plan").sum() == sum(len(route.legs) for route in plan.routes) > 0
 
 
 def test_refusals_write_nothing(tmp_path):

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from solvers.errors import InputError
 from wayshare.files import workbook
 from wayshare.files.cells import Broken, Row
-from wayshare.files.limits import MAX_CELLS
-from wayshare.files.sheet import read_sheet
+from wayshare.files.limits import MAX_CELL_FORMATS, MAX_CELLS
+from wayshare.files.sheet import read_sheet, read_sheets
 from wayshare.files.sheet_writing import csv_bytes, xlsx_bytes
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60, database=None)
@@ -66,6 +66,10 @@ def test_files_past_the_limits_are_refused(monkeypatch):
     data = xlsx_bytes({"a": [["id"], ["Ann"]]})
     with pytest.raises(InputError, match="too many cells"):
         read_sheet(b"," * (MAX_CELLS + 1), "a.csv")
+    with pytest.raises(InputError, match="too many rows"):
+        read_sheets(data, "a.xlsx", most_rows=1)
+    with pytest.raises(InputError, match="too many formats"):
+        read_sheet(rewritten(data, b"</cellXfs>", b"<xf/>" * MAX_CELL_FORMATS + b"</cellXfs>"), "a.xlsx")
     monkeypatch.setattr(workbook, "MAX_CELLS", 1000)
     with pytest.raises(InputError, match="too many cells"):
         read_sheet(rewritten(data, b'<row r="2"', b'<row r="999999999"'), "a.xlsx")

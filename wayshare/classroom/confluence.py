@@ -9,7 +9,7 @@ from solvers.confluence.paper.dp import Row, dp
 from solvers.confluence.paper.greedy import Merge, greedy
 from solvers.confluence.problem import Confluence, Traveller
 from solvers.confluence.tree import Answer, Tree, alone, plan_of
-from wayshare.classroom.lesson import Dial, Lesson, Part, Step, Values, number
+from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import amounts, table
 from wayshare.classroom.sketch import Sketch, Way
 
@@ -171,6 +171,4 @@ _DIALS = (
     Dial("p_q", "Road p–q", 4, 1, 20),
     Dial("extra", "Each extra member (%)", 0, 0, 100, 10),
 )
-LESSON = Lesson(
-    "Confluence", (Part("dp", "The DP beside the greedy", _DIALS, lambda values: _Telling(values).steps()),)
-)
+PARTS = (Part("dp", "The DP beside the greedy", _DIALS, lambda values: _Telling(values).steps()),)

@@ -11,7 +11,7 @@ from solvers.platoon.exact import full_size
 from solvers.platoon.problem import Platoon
 from solvers.run import run
 from solvers.wording import count_text, names_text
-from wayshare.classroom.lesson import Dial, Lesson, Part, Step, Values, number
+from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import amounts, table
 from wayshare.classroom.sketch import Sketch, Way
 
@@ -202,38 +202,35 @@ def _cycle(values: Values) -> Iterator[Step]:
     )
 
 
-LESSON = Lesson(
-    "Delegation",
-    (
-        Part(
-            "ways",
-            "Alone, platoon, delegation",
-            (
-                Dial("eta", "A follower pays (%)", 70, 0, 100, 5),
-                Dial("seats", "Seats in L", 2, 1, 2),
-                Dial("direct", "Road C–D", 12, 1, 20),
-            ),
-            _three_ways,
+PARTS = (
+    Part(
+        "ways",
+        "Alone, platoon, delegation",
+        (
+            Dial("eta", "A follower pays (%)", 70, 0, 100, 5),
+            Dial("seats", "Seats in L", 2, 1, 2),
+            Dial("direct", "Road C–D", 12, 1, 20),
         ),
-        Part(
-            "sizes",
-            "IP-NA beside IP-A",
-            (
-                Dial("larges", "Large vehicles", 2, 1, 3),
-                Dial("seats", "Small ones for each", 2, 1, 3),
-                Dial("side", "Side of the grid", 3, 2, 4),
-            ),
-            _sizes,
+        _three_ways,
+    ),
+    Part(
+        "sizes",
+        "IP-NA beside IP-A",
+        (
+            Dial("larges", "Large vehicles", 2, 1, 3),
+            Dial("seats", "Small ones for each", 2, 1, 3),
+            Dial("side", "Side of the grid", 3, 2, 4),
         ),
-        Part(
-            "cycle",
-            "The detached cycle",
-            (
-                Dial("smalls", "Small vehicles", 3, 1, 4),
-                Dial("seats", "Seats in L", 3, 1, 4),
-                Dial("far", "Roads A–X and Y–B", 12, 1, 30),
-            ),
-            _cycle,
+        _sizes,
+    ),
+    Part(
+        "cycle",
+        "The detached cycle",
+        (
+            Dial("smalls", "Small vehicles", 3, 1, 4),
+            Dial("seats", "Seats in L", 3, 1, 4),
+            Dial("far", "Roads A–X and Y–B", 12, 1, 30),
         ),
+        _cycle,
     ),
 )

@@ -1,11 +1,11 @@
-"""What a lesson is. Each problem has a module here, named after it, that holds a `LESSON`."""
+"""What a lesson is. Each problem has a module here, named after it, that holds its `PARTS`."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from typing import NamedTuple
 
-LESSONS = ("confluence", "delegation", "trucks")
+LESSONS = ("relay", "confluence", "delegation", "trucks")
 Values = Mapping[str, int]
 
 
@@ -48,15 +48,9 @@ class Part:
         return list(self.tell(held))
 
 
-@dataclass(frozen=True)
-class Lesson:
-    title: str
-    parts: tuple[Part, ...]
-
-
-def lesson_of(problem: str) -> Lesson:
-    lesson: Lesson = import_module(f"wayshare.classroom.{problem}").LESSON
-    return lesson
+def parts_of(lesson: str) -> tuple[Part, ...]:
+    parts: tuple[Part, ...] = import_module(f"wayshare.classroom.{lesson}").PARTS
+    return parts
 
 
 def number(value: float) -> str:

@@ -1,12 +1,10 @@
 """Relay: the precedence graph of four legs, its earliest times, and the order of legs that makes a deadlock."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
-from solvers.paths import between
-from solvers.schedule import Deadlock, earliest_starts
 from solvers.wording import names_text
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
+from wayshare.classroom.relay_legs import Legs
 from wayshare.classroom.sketch import Sketch, Way
 
 _TOWN = Sketch(
@@ -15,26 +13,22 @@ _TOWN = Sketch(
     beside={"n": 30j},
 )
 _GRAPH = Sketch({"P1": 90 + 60j, "P2": 330 + 60j, "Q1": 330 + 245j, "Q2": 90 + 245j}, [], beside={"Q1": 32j, "Q2": 32j})
-_LEGS = {"P1": "am", "P2": "mb", "Q1": "cn", "Q2": "nd"}
-_HOMES = {"Ann": "m", "Bo": "n"}
+_CARRIERS, _PARCELS = {"Ann": "mn", "Bo": "nm"}, {"P": "ab", "Q": "cd"}
 _ORDERS = {"Ann": (("P2", "Q1"), ("Q1", "P2")), "Bo": (("P1", "Q2"), ("Q2", "P1"))}
 _COLOURS = {"Ann": "cr-0", "Bo": "cr-1"}
 
 
-def _minutes(start: str, end: str) -> float:
-    return between(_TOWN.network, [(_TOWN.junction(start), _TOWN.junction(end))])[0][0]
-
-
 def _tell(values: Values) -> Iterator[Step]:
     orders = {name: options[values[name]] for name, options in _ORDERS.items()}
-    names, lasts = list(_LEGS), {leg: _minutes(*ends) for leg, ends in _LEGS.items()}
-    waits = {(f"{parcel}1", f"{parcel}2"): lasts[f"{parcel}1"] + values["handoff"] for parcel in "PQ"}
-    waits |= {(a, b): lasts[a] + _minutes(_LEGS[a][1], _LEGS[b][0]) for a, b in orders.values()}
-    ready = {first: _minutes(_HOMES[name], _LEGS[first][0]) for name, (first, _) in orders.items()}
+    legs = Legs(_TOWN, _CARRIERS, _PARCELS, handoff=values["handoff"])
+    names, ends = legs.names, dict(zip(legs.names, legs.ends))
+    timetable = legs.timetable([[names.index(leg) for leg in order] for order in orders.values()])
     by_parcel = [Way((f"{parcel}1", f"{parcel}2"), "cr-grey cr-dashed", f"parcel {parcel}") for parcel in "PQ"]
     arrows = by_parcel + [Way(order, _COLOURS[name], name) for name, order in orders.items()]
-    legs = [Way(_LEGS[leg], _COLOURS[name], f"{leg}: {name}") for name, order in orders.items() for leg in order]
-    town = _TOWN.draw("The legs", legs, notes={at: f"{name} starts" for name, at in _HOMES.items()}, note="In minutes.")
+    shares = [Way(ends[leg], _COLOURS[name], f"{leg}: {name}") for name, order in orders.items() for leg in order]
+    town = _TOWN.draw(
+        "The legs", shares, notes={trip[0]: f"{name} starts" for name, trip in _CARRIERS.items()}, note="In minutes."
+    )
 
     def graph(ways: list[Way], marked: list[str], notes: dict[str, str] | None = None) -> tuple[str, str]:
         return town, _GRAPH.draw("The precedence graph", ways, marked=marked, notes=notes, roads=False)
@@ -50,28 +44,24 @@ def _tell(values: Values) -> Iterator[Step]:
         + ".",
         graph(arrows, []),
     )
-    try:
-        edges = [(names.index(a), names.index(b), minutes) for (a, b), minutes in waits.items()]
-        starts = dict(zip(names, earliest_starts([ready.get(leg, 0) for leg in names], edges)))
-    except Deadlock as deadlock:
-        ring = [names[leg] for leg in deadlock.cycle]
-        held = set(pairwise([*ring, ring[0]]))
+    if not timetable.placed.all():
+        ring = [leg for leg, placed in zip(names, timetable.placed) if not placed]
         yield Step(
             f"Deadlock! The arrows form a cycle, {' → '.join([*ring, ring[0]])}: each leg waits for another, and no "
             "timetable exists, however much time there is. Change either carrier's order to undo it.",
             graph(
-                [way._replace(style=way.style + " cr-wide" * (way.path in held)) for way in arrows],
+                [way._replace(style=way.style + " cr-wide") for way in arrows],
                 ring,
                 dict.fromkeys(ring, "waits"),
             ),
         )
         return
-    order = sorted(names, key=starts.__getitem__)
+    order, starts = [names[leg] for leg in timetable.order], dict(zip(names, timetable.starts))
     for count, leg in enumerate(order, 1):
-        before = [a for a, b in waits if b == leg]
+        before = [way.path[0] for way in arrows if way.path[1] == leg]
         why = f"waits for {names_text(before)}, and its carrier must get there" if before else "waits for no other leg"
         lead = "There is no cycle, so one pass along the arrows gives the earliest times. " * (count == 1)
-        done = max(starts[x] + lasts[x] for x in names)
+        done = timetable.ends.max()
         end = f" All is delivered by minute {number(done)}. Now reorder the legs below: can you make a deadlock?"
         notes = {x: f"minute {number(starts[x])}" for x in order[:count]}
         yield Step(

@@ -8,7 +8,7 @@ from solvers.trucks.haulage import Haulage, Round, haulage_of
 from solvers.trucks.paper import Steps, euler_split, loaded_hauls
 from solvers.trucks.problem import TOURS, Load, Trucks
 from solvers.wording import count_text, names_text
-from wayshare.classroom.lesson import Dial, Lesson, Part, Step, Values, number
+from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import Piece, bars, table
 from wayshare.classroom.sketch import Sketch, Way
 
@@ -217,4 +217,4 @@ _DIALS = (
     Dial("range", "Range of a truck (km)", 22, 13, 60),
     Dial("tour", "Random tour number", 2, 1, 99),
 )
-LESSON = Lesson("Trucks", (Part("euler", "From loads to trucks", _DIALS, _tell),))
+PARTS = (Part("euler", "From loads to trucks", _DIALS, _tell),)

@@ -12,7 +12,9 @@ MAX_JSON_VALUES = 20_000_000
 MAX_JUNCTIONS = 1_000_000
 MAX_EDGES = 3_000_000
 MAX_ITEMS = 20_000  # in one list of a scenario
+MAX_ROWS = 1_100_000  # of any table: a little more than a spreadsheet has
 MAX_CELLS = 5_000_000
+MAX_CELL_FORMATS = 200_000
 
 
 def check_size(size: int, name: str, limit: int = MAX_FILE_BYTES, *, unpacked: bool = False) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 from solvers.errors import InputError
 from solvers.wording import names_text
 from wayshare.files.cells import Cell, Row, Sheet
-from wayshare.files.limits import MAX_CELLS, MAX_TABLE_BYTES, check_count, check_size
+from wayshare.files.limits import MAX_CELLS, MAX_ROWS, MAX_TABLE_BYTES, check_count, check_size
 from wayshare.files.numbers import find_decimal_mark
 from wayshare.files.sheet_writing import unguard_text
 from wayshare.files.text import decode_and_guess
@@ -19,7 +19,7 @@ from wayshare.files.text import decode_and_guess
 _USUAL_DECIMAL = {"\t": "", ";": ",", "|": "", ",": "."}  # by separator; the first wins a tie
 
 
-def read_sheets(data: bytes, name: str, limit: int = MAX_TABLE_BYTES) -> list[Sheet]:
+def read_sheets(data: bytes, name: str, limit: int = MAX_TABLE_BYTES, most_rows: int = MAX_ROWS) -> list[Sheet]:
     """Every visible sheet that is not empty. The contents tell the kind of file, since extensions often lie."""
     check_size(len(data), name, limit)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -27,10 +27,10 @@ def read_sheets(data: bytes, name: str, limit: int = MAX_TABLE_BYTES) -> list[Sh
     if data.startswith(b"PK\x03\x04"):
         from wayshare.files.workbook import read_workbook
 
-        sheets = read_workbook(data, name)
+        sheets = read_workbook(data, name, most_rows)
     else:
         text, guess = decode_and_guess(data, name)
-        sheets = [_read_csv(text, name)._replace(guessed_encoding=guess)]
+        sheets = [_read_csv(text, name, most_rows)._replace(guessed_encoding=guess)]
     if filled := [sheet for sheet in sheets if sheet.rows]:
         return filled
     raise InputError(f'"{name}" is empty. It should have a row of headers, and a row for each item.')
@@ -45,16 +45,16 @@ def read_sheet(data: bytes, name: str, limit: int = MAX_TABLE_BYTES) -> Sheet:
     return first
 
 
-def _read_csv(text: str, name: str) -> Sheet:
+def _read_csv(text: str, name: str, most_rows: int) -> Sheet:
     if declared := re.match(r'"?sep=([\t;|,])"?[\t;|,]*(\r\n|\r|\n)', text, re.IGNORECASE):  # Excel hides this line
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_USUAL_DECIMAL, key=lambda candidate: _regular_rows(text[:200_000], candidate))
     check_count(text.count(separator) + max(text.count("\n"), text.count("\r")), "cells", name, MAX_CELLS)
     try:
-        rows = _rows(text, separator, name)
+        rows = _rows(text, separator, name, most_rows)
     except InputError:  # spaces after a closing quote do no harm
-        rows = _rows(re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', text), separator, name)
+        rows = _rows(re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', text), separator, name, most_rows)
     return Sheet(rows, find_decimal_mark(rows, _USUAL_DECIMAL[separator]))
 
 
@@ -71,13 +71,14 @@ def _regular_rows(text: str, separator: str) -> int:
     return max(widths.values(), default=0)
 
 
-def _rows(text: str, separator: str, name: str) -> list[Row]:
+def _rows(text: str, separator: str, name: str, most_rows: int) -> list[Row]:
     rows, number = [], 0
     try:
         for number, texts in enumerate(_split(text, separator, strict=True), 1):
             cells: list[Cell] = [unguard_text(cell.strip()) for cell in texts]
             if any(cells):
                 rows.append(Row(number, cells))
+                check_count(len(rows), "rows", name, most_rows)
     except csv.Error as error:
         if "field limit" in str(error) and '"' not in text:
             raise InputError(f'"{name}", row {number + 1}: a cell is far too long. Is this file a table?') from None

@@ -14,7 +14,7 @@ from openpyxl.utils.escape import unescape
 
 from solvers.errors import InputError
 from wayshare.files.cells import Broken, Cell, Row, Sheet
-from wayshare.files.limits import MAX_CELLS, MAX_UNPACKED_TABLE_BYTES, check_count, check_size
+from wayshare.files.limits import MAX_CELL_FORMATS, MAX_CELLS, MAX_UNPACKED_TABLE_BYTES, check_count, check_size
 from wayshare.files.numbers import find_decimal_mark
 
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
@@ -22,7 +22,7 @@ _FORMULA_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"(?![^<>]*t="str")[^<>]
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
 
 
-def read_workbook(data: bytes, name: str) -> list[Sheet]:
+def read_workbook(data: bytes, name: str, most_rows: int) -> list[Sheet]:
     """The visible sheets, with the values that their formulas had when they were saved."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
@@ -31,7 +31,7 @@ def read_workbook(data: bytes, name: str) -> list[Sheet]:
             check_size(unpacked, name, MAX_UNPACKED_TABLE_BYTES, unpacked=True)
             _check_markup(archive, name)
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            return _sheets(book, archive, name)
+            return _sheets(book, archive, name, most_rows)
     except InputError:
         raise
     except Exception:  # a damaged archive surfaces as almost any error of zipfile, zlib, the XML parser or openpyxl
@@ -42,14 +42,17 @@ def _check_markup(archive: zipfile.ZipFile, name: str) -> None:
     """A parsed element takes a hundred times the memory of its tag, so count the tags first."""
     tags = 0
     for member in archive.infolist():
-        if member.filename.endswith((".xml", ".rels")):
-            with archive.open(member) as part:
-                while chunk := part.read(1 << 20):
-                    tags += chunk.count(b"<") - chunk.count(b"</")
-                    check_count(tags, "cells and formats", name, MAX_CELLS)
+        markup = archive.read(member)
+        if b"<!ENTITY" in markup:
+            raise zipfile.BadZipFile("no spreadsheet program declares entities")
+        own = markup.count(b"<") - markup.count(b"</")
+        tags += own
+        check_count(tags, "cells and formats", name, MAX_CELLS)
+        if member.filename.endswith(("styles.xml", "workbook.xml", "].xml", ".rels")):  # these are parsed whole
+            check_count(own, "formats", name, MAX_CELL_FORMATS)
 
 
-def _sheets(book: Any, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
+def _sheets(book: Any, archive: zipfile.ZipFile, name: str, most_rows: int) -> list[Sheet]:
     sheets, seen = [], 0
     for sheet in book.worksheets:
         if sheet.sheet_state != "visible":
@@ -64,6 +67,7 @@ def _sheets(book: Any, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
             cells = [_cell(cell, (number, column) in formulas) for column, cell in enumerate(found)]
             if any(cell != "" for cell in cells):
                 rows.append(Row(number, cells))
+                check_count(len(rows), "rows", name, most_rows)
         _fill_merged(rows, markup, name)
         sheets.append(Sheet(rows, find_decimal_mark(rows, ""), sheet.title))
     return sheets

@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from wayshare import classroom
-from wayshare.classroom.lesson import LESSONS, Dial, Part, Step, lesson_of
+from wayshare.classroom.lesson import LESSONS, Dial, Part, Step, parts_of
 from wayshare.ui.style import UI_STATIC, heading
 
 _END = 998  # past every part's last step, so that it stays the last when a number changes
@@ -21,7 +21,7 @@ def _sheet() -> str:
 
 @st.cache_data(max_entries=200, show_spinner="Running the method. The first time, it is compiled too.")
 def _steps(lesson: str, part: int, values: dict[str, int]) -> list[Step]:
-    return lesson_of(lesson).parts[part].steps(**values)
+    return parts_of(lesson)[part].steps(**values)
 
 
 def _place() -> tuple[str, int, int]:
@@ -32,7 +32,7 @@ def _place() -> tuple[str, int, int]:
         max(int(text) - 1, 0) if (text := asked.get(key, "")).isdecimal() and len(text) < 5 else 0
         for key in ("part", "step")
     )
-    return lesson, min(part, len(lesson_of(lesson).parts) - 1), step
+    return lesson, min(part, len(parts_of(lesson)) - 1), step
 
 
 def _go(lesson: str, part: int = 0, step: int = 0) -> None:
@@ -94,14 +94,14 @@ def _move(by: int) -> None:
     step = min(step, last) + by
     if 0 <= step <= last:
         _go(lesson, part, step)
-    elif 0 <= part + by < len(lesson_of(lesson).parts):
+    elif 0 <= part + by < len(parts_of(lesson)):
         _go(lesson, part + by, 0 if by > 0 else _END)
 
 
 def classroom_page() -> None:
     st.html(f"<style>{_sheet()}</style>")
     lesson, part, step = _place()
-    parts, values = lesson_of(lesson).parts, _values(lesson, part)
+    parts, values = parts_of(lesson), _values(lesson, part)
     _choosers(lesson, parts, part)
     with st.container(key="cr-step"):
         steps = _steps(lesson, part, values)

@@ -14,7 +14,7 @@ from wayshare.files.cells import Row, Sheet, cell_text
 from wayshare.scenario.columns import columns, keys_holding
 from wayshare.scenario.fields import Holds, Item, shown
 
-_TITLE_ROWS = 50  # the header is sought among these
+TITLE_ROWS = 50  # the header is sought among these
 _SYNONYMS = {
     "id": "name, label, identifier, 名前, 氏名, 名称",
     "origin": "orig, source, pickup, home, 出発地, 出発, 起点, 集荷先",
@@ -95,12 +95,12 @@ def _known(row: Row, model: type[Item]) -> int:
 
 
 def fits(sheet: Sheet, model: type[Item]) -> bool:
-    return any(_known(row, model) >= 2 for row in sheet.rows[:_TITLE_ROWS])
+    return any(_known(row, model) >= 2 for row in sheet.rows[:TITLE_ROWS])
 
 
 def find_header(sheet: Sheet, model: type[Item], name: str) -> tuple[Header, list[str]]:
     """The row that names most keys, and notices of the rows above it and of the columns that are left out."""
-    row = max(sheet.rows[:_TITLE_ROWS], key=lambda row: _known(row, model))
+    row = max(sheet.rows[:TITLE_ROWS], key=lambda row: _known(row, model))
     if not _known(row, model):
         raise InputError(
             f"{name} has no row of headers: row {row.number} begins with {shown(cell_text(row.cells[0]))}. "

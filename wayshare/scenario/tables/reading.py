@@ -21,7 +21,7 @@ from wayshare.scenario.fields import Document, Holds, Item, shown
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.messages import explain
 from wayshare.scenario.places import Written
-from wayshare.scenario.tables.headers import Header, find_header, fits, plain
+from wayshare.scenario.tables.headers import TITLE_ROWS, Header, find_header, fits, plain
 from wayshare.scenario.tables.times import Times
 
 _PAIR = re.compile(r"\(?(-?\d+\.\d+)[,; ] *(-?\d+\.\d+)\)?", re.ASCII)  # "57.70, 11.95", as web maps copy a point
@@ -44,7 +44,7 @@ def read_table(data: bytes, name: str, document: Document, key: str, area: Area)
     others = (document.get(other) for other in lists if other != key and "at" in columns(lists[other]))
     sites = (item for items in others if isinstance(items, list) for item in items if isinstance(item, dict))
     named = {str(site.get("id")): site["at"] for site in sites if "at" in site}
-    sheets = read_sheets(data, name)
+    sheets = read_sheets(data, name, most_rows=MAX_ITEMS + TITLE_ROWS)
     sheet = _choose(sheets, key, model, name)
     source = f'"{name}"' if len(sheets) == 1 else f'"{name}", sheet "{sheet.title}"'
     header, notices = find_header(sheet, model, source)
