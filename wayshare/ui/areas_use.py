@@ -96,7 +96,8 @@ def _ask(choice: Choice, page: str) -> None:
 
 
 def _start_afresh(page: str, area: Area) -> None:
-    document, notice = emptied(draft_of(page).document), f"The area is now {area.name}. {UNDO}"
+    document = with_values(emptied(draft_of(page).document), {"small_network": None})  # it lay over the old area
+    notice = f"The area is now {area.name}. {UNDO}"
     if st.session_state.get("area-random", True):
         try:
             counts = kind_of(document["problem"]).usual_counts
