@@ -53,7 +53,9 @@ def _dialog(page: str, draft: Draft) -> None:
             note(job.error or ["This run could not be opened. Choose it again."], "error")
         return
     with slot.container(horizontal=True, vertical_alignment="center"):
-        text(f"{result.report.verdict} {result.report.proof}", style="ws-verdict")
+        with st.container(gap=None):
+            text(result.report.verdict, style="ws-verdict")
+            text(result.report.proof, style="ws-quiet")
         if st.button("Edit this scenario", help="It takes the place of yours, and Undo brings yours back."):
             draft.open(result.scenario.document, result.scenario.area)
             _close()
