@@ -1,12 +1,7 @@
-"""The relay heuristic: runs of annealing on two threads, each run longer than the last.
+"""The relay heuristic: ruin and recreate, where a parcel goes back in with any number of handoffs."""
 
-On a small problem one thread reheats the best tours while the other starts afresh. On a crowd both work on the same
-tours, and after each round the better version of every independent part is kept.
-"""
-
-import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
@@ -16,130 +11,38 @@ from solvers.network import Network
 from solvers.relay.instance import Instance, build
 from solvers.relay.problem import Carrier, Parcel, Relay
 from solvers.relay.search_anneal import Round, anneal
-from solvers.relay.search_drafts import blend, from_tours, to_tours
-from solvers.relay.search_state import Draft, Model, empty_draft, make_desk, make_model
+from solvers.relay.search_drafts import from_tours, to_tours
+from solvers.relay.search_runs import Runs
+from solvers.relay.search_state import empty_draft, make_desk, make_model
 from solvers.relay.tours import Tours, idle, rank
-from solvers.threads import LANES, side_by_side
 
-CROWD = 60  # parcels
-_HOT, _COLD = 0.4, 0.02  # in mean detours per delivered parcel
-_HOT_CROWD, _COLD_CROWD = 0.2, 0.005
-_LIGHT, _HEAVY = 2.0, 2000.0  # metres that a metre of the largest detour weighs, at the start and end of a run
-_ROUND = 500  # iterations
-_FIRST_RUN = 50  # iterations per parcel
-_LONGEST_RUN = 100  # iterations per parcel squared
-_PATIENCE = 1000  # iterations without a gain, per parcel squared
+_SMALL = 300  # parcels x (carriers + hubs)
+_BASELINE_SHARE = 0.3  # of the time; its iterations are several times quicker
 
 
-class _Lane:
-    """One thread's drafts. `record` is the score of `best`."""
-
-    def __init__(self, model: Model, draft: Draft, seed: tuple[int, int]) -> None:
-        self.model, self.draft, self.best = model, draft.copy(), draft.copy()
-        self.record, self.desk = np.full(3, np.inf), make_desk(model, draft)
-        self.seed = hash(seed)
-
-    def work(
-        self, flag: Flag, iterations: int, heat: float = 0.0, cooling: float = 0.0, weight: float = _HEAVY
-    ) -> bool:
-        """Anneal, after trying every parcel if none is delivered yet. False if the draft has no timetable."""
-        self.seed = hash((self.seed, 1))
-        fill = not self.draft.parcels["legs"].any() or self.record[0] == np.inf
-        work = Round(self.seed % 2**31, iterations, heat, cooling, weight * self.model.fair, bool(fill), np.empty(0))
-        return anneal(self.model, self.draft, self.draft.copy(), self.best, self.record, self.desk, work, flag)
+def _searchable(instance: Instance) -> bool:
+    return bool(instance.complete and instance.problem.carriers and instance.problem.parcels)
 
 
-class _Search:
-    def __init__(self, instance: Instance, budget: Budget, model: Model, flag: Flag) -> None:
-        self.instance, self.budget, self.model, self.flag = instance, budget, model, flag
-        self.empty = empty_draft(instance, model)
-        self.lanes = [_Lane(model, self.empty, (budget.seed, lane)) for lane in range(LANES)]
-        self.parcels, self.crowd = len(model.focus), len(model.chains) >= CROWD
-        self.still = sum(len(chain) == 1 for chain in instance.chains)
-        self.done = 0
+@contextmanager
+def _alarm(instance: Instance, budget: Budget) -> Iterator[Flag]:
+    """A small problem's rounds take a moment, so they are never cut short, and it always gets its first answer."""
+    if len(instance.problem.parcels) * (len(instance.problem.carriers) + len(instance.hubs)) <= _SMALL:
+        yield np.zeros(1, np.int32)
+    else:
+        with budget.alarm() as flag:
+            yield flag
 
-    @property
-    def leader(self) -> _Lane:
-        return min(self.lanes, key=lambda lane: lane.record.round(5).tolist())
 
-    @property
-    def unserved(self) -> int:
-        return int((self.leader.best.parcels["legs"] == 0).sum()) - self.still
+def _report(instance: Instance, budget: Budget, runs: Runs) -> None:
+    if budget.on_progress:
+        budget.report(float(instance.own.sum()) + runs.detour, None, runs.unserved)
 
-    @property
-    def detour(self) -> float:
-        return max(float(self.leader.best.carriers["detour"].sum()), 0.0)
 
-    @property
-    def perfect(self) -> bool:
-        """Whether all is delivered with no detour, which no plan can beat on distance or fairness."""
-        return not self.model.may_decline and not self.unserved and self.detour < 1e-5
-
-    @property
-    def over(self) -> bool:
-        return self.budget.spent or self.perfect or self.done >= (self.budget.iterations or math.inf)
-
-    def begin(self, start: Tours | None) -> None:
-        """A first answer on one thread: insert every parcel, and improve briefly."""
-        lane, count = self.lanes[0], min(15 * self.parcels, 150)
-        self.done = count if self.budget.iterations is None else max(min(count, self.budget.iterations), 1)
-        given = start and any(start.stops) and from_tours(start, self.model, self.empty)
-        lane.draft = given or lane.draft
-        if not lane.work(self.flag, self.done):
-            lane.draft = self.empty.copy()
-            lane.work(self.flag, self.done)
-        self.report()
-
-    def report(self) -> None:
-        if self.budget.on_progress:
-            self.budget.report(float(self.instance.own.sum()) + self.detour, None, self.unserved)
-
-    def run(self, length: float) -> None:
-        """Cool from hot to cold in `length` iterations or, if that is infinite, in the time that remains."""
-        crowd, best = self.crowd, self.leader.best
-        hot, cold = (_HOT_CROWD, _COLD_CROWD) if crowd else (_HOT, _COLD)
-        for lane in self.lanes:
-            lane.draft = (best if crowd or lane is self.lanes[0] else self.empty).copy()
-        scale = self.model.rate * self.detour / max(np.count_nonzero(best.parcels["legs"]), 1)
-        first, seconds, progress, step = self.done, self.budget.remaining, 0.0, 0.0
-        while progress < 1 and not self.over:
-            count = int(min(_ROUND if crowd else 4 * _ROUND, length / 4 + 1, first + length - self.done))
-            step = max(count / length, step)
-            heat, cooling = scale * hot * (cold / hot) ** progress, math.log(hot / cold) * step / count
-            self.round(count, heat, cooling, _LIGHT * (_HEAVY / _LIGHT) ** min(progress + step, 1) ** 2, crowd)
-            reached = (self.done - first) / length if length < math.inf else 1 - self.budget.remaining / seconds
-            progress, step = reached, reached - progress
-
-    def round(self, count: int, heat: float, cooling: float, weight: float, crowd: bool) -> None:
-        side_by_side(lambda lane: lane.work(self.flag, count, heat, cooling, weight), self.lanes)
-        self.done += count
-        if crowd:
-            first, *others = self.lanes
-            for lane in others:
-                blend(self.model, first.draft, lane.draft)
-            for lane in others:
-                lane.draft = first.draft.copy()
-            first.work(self.flag, 0)
-        self.report()
-
-    def improve(self, effort: float) -> None:
-        """Make runs until the budget is spent, or until they have long brought nothing."""
-        budget, length, gained_at = self.budget, _FIRST_RUN * self.parcels, self.done
-        first, began = self.done, budget.elapsed
-        self.run(min(length, _ROUND, (budget.iterations or _ROUND) - self.done) or 1)  # shows the speed
-        while not self.over:
-            before = self.leader.record.round(5).tolist()
-            if budget.iterations is not None:
-                left = budget.iterations - self.done
-                self.run(length if left >= 3 * length else left)
-            elif self.done - gained_at > effort * _PATIENCE * self.parcels**2:
-                break
-            else:
-                left = budget.remaining * (self.done - first) / (budget.elapsed - began)
-                self.run(length if left >= (12 if self.crowd else 2) * length else math.inf)
-            if self.leader.record.round(5).tolist() < before:
-                gained_at = self.done
-            length = min(2 * length, _LONGEST_RUN * self.parcels**2)
+def _answer(instance: Instance, runs: Runs, rival: Tours) -> Tours:
+    """The search's tours, or the rival's if they are as good. No plan is shorter than everyone's own trip."""
+    stops = min(rival, to_tours(runs.best), key=lambda tours: rank(instance, tours)).stops
+    return Tours(stops, "optimal", float(instance.own.sum())) if runs.perfect else Tours(stops)
 
 
 def search(
@@ -156,23 +59,50 @@ def search(
     `effort` scales how long it goes on without a gain; at 0 it gives its first answer. With `focus`, it changes only
     those parcels and their rivals. The tours are called optimal only when all is delivered with no detour.
     """
-    problem, fallback = instance.problem, start or idle(instance)
-    if not (instance.complete and problem.carriers and problem.parcels):
-        return Tours(fallback.stops)
+    if not _searchable(instance):
+        return Tours((start or idle(instance)).stops)
     model = make_model(instance, relays=relays)
-    if focus:
-        model = model._replace(focus=np.array(focus, np.int32))
-    with budget.alarm() as flag:
-        if len(problem.parcels) * len(problem.carriers) <= 2500:
-            flag = np.zeros_like(flag) if budget.spent else flag  # a first answer takes a moment, so give one anyway
-        work = _Search(instance, budget, model, flag)
-        work.begin(start)
-        if effort and not work.over:
-            work.improve(effort)
-    tours = to_tours(work.leader.best)
-    if rank(instance, fallback) <= rank(instance, tours):
-        tours = Tours(fallback.stops)
-    return replace(tours, status="optimal", bound=float(instance.own.sum())) if work.perfect else tours
+    with _alarm(instance, budget) as flag:
+        runs = Runs(instance, model._replace(focus=np.array(focus, np.int32)) if focus else model, budget, flag)
+        runs.begin(start)
+        _report(instance, budget, runs)
+        for _ in runs.rounds(effort):
+            _report(instance, budget, runs)
+    return _answer(instance, runs, start or idle(instance))
+
+
+def search_both(
+    instance: Instance, budget: Budget, *, starts: tuple[Tours, Tours] | None = None, effort: float = 1.0
+) -> tuple[Tours, Tours]:
+    """The baseline and the plan, as by `search`. They are improved in turns, so a stop at any time leaves a fair pair.
+
+    The plan is never worse than the baseline, and a plan without handoffs is the baseline too.
+    """
+    baseline, plan = starts or (idle(instance), idle(instance))
+    if not _searchable(instance):
+        return Tours(baseline.stops), Tours(plan.stops)
+    with _alarm(instance, budget) as flag:
+        direct = Runs(instance, make_model(instance, relays=False), budget, flag)
+        direct.begin(baseline)
+        baseline = _answer(instance, direct, baseline)
+        relayed = direct
+        if not (direct.perfect or flag[0]) and (len(instance.hubs) or max(map(len, instance.chains)) > 2):
+            relayed = Runs(instance, make_model(instance, relays=True), budget, flag)
+            relayed.begin(min(baseline, plan, key=lambda tours: rank(instance, tours)))
+        _report(instance, budget, relayed)
+        shares = {direct: _BASELINE_SHARE, relayed: 1 - _BASELINE_SHARE}
+        rounds, used = {runs: runs.rounds(effort) for runs in shares}, dict.fromkeys(shares, 0.0)
+        while used:
+            runs, began = min(used, key=used.__getitem__), budget.elapsed
+            if next(rounds[runs], True):
+                del used[runs]
+            else:
+                used[runs] += (budget.elapsed - began) / shares[runs]
+            _report(instance, budget, relayed)
+    baseline = _answer(instance, direct, baseline)
+    plan = _answer(instance, relayed, min(baseline, plan, key=lambda tours: rank(instance, tours)))
+    handoffs = any(stop.pick and stop.place != instance.origin[stop.parcel] for stops in plan.stops for stop in stops)
+    return (baseline if handoffs else plan), plan
 
 
 def extra_pay(instance: Instance, tours: Tours, parcels: list[int], *, relays: bool) -> dict[int, float]:
@@ -181,9 +111,9 @@ def extra_pay(instance: Instance, tours: Tours, parcels: list[int], *, relays: b
     draft = from_tours(tours, model, empty_draft(instance, model))
     if draft is None:
         return {}
-    lane, pays = _Lane(model, draft, (0, 0)), np.full(len(draft.parcels), np.inf)
-    work = Round(0, len(pays), 0.0, 0.0, 0.0, False, pays)
-    anneal(model, lane.draft, draft, lane.best, lane.record, lane.desk, work, np.zeros(1, np.int32))
+    pays, record, flag = np.full(len(draft.parcels), np.inf), np.full(3, np.inf), np.zeros(1, np.int32)
+    work = Round(seed=0, iterations=len(pays), heat=0.0, cooling=0.0, weight=0.0, fill=False, quotes=pays)
+    anneal(model, draft, draft.copy(), draft.copy(), record, make_desk(model, draft), work, flag)
     return {number: pays.item(number) for number in parcels if pays[number] < np.inf}
 
 

@@ -11,6 +11,7 @@ from solvers.errors import InputError
 from solvers.relay import atlas, search
 from solvers.relay.instance import Instance, build
 from solvers.relay.problem import Relay
+from solvers.relay.search_runs import CROWD
 from solvers.relay.tours import Tours, rank, totals, undelivered
 
 _FEWEST_PROPOSED, _MOST_PROPOSED = 60, 300
@@ -80,7 +81,7 @@ def _propose(problem: Relay, roads: atlas.Atlas, seed: int) -> list[int]:
         weight[path] += 1
         weight[path[:1] + path[-1:]] += len(along) ** 0.5
     weight[[point.at for point in problem.relay_points]] = 0
-    count = min(max(2 * len(problem.parcels), _FEWEST_PROPOSED), _MOST_PROPOSED, np.count_nonzero(weight))
+    count = min(max(2 * len(problem.parcels), _FEWEST_PROPOSED), _MOST_PROPOSED, int(np.count_nonzero(weight)))
     if not count:
         return []
     random = np.random.default_rng(seed % 2**32)
@@ -99,7 +100,7 @@ def _handoffs(instance: Instance, tours: Tours) -> list[tuple[int, int]]:
 
 def _focus(instance: Instance, tours: Tours, place: int) -> list[int]:
     """The parcels that a relay point is likeliest to help: it is near their way, and they now cost a detour."""
-    if len(instance.chains) < search.CROWD:
+    if len(instance.chains) < CROWD:
         return []
     with np.errstate(invalid="ignore"):
         way_round = instance.distance[instance.origin, place] + instance.distance[place, instance.destination]
@@ -129,7 +130,7 @@ def _try_in_turn(instance: Instance, places: list[int], budget: Budget) -> list[
         if budget.spent and found is not best:
             break  # the plan without it may have had less care
         trials.append((place, found, best))
-    crowd = len(instance.chains) >= search.CROWD  # whose plan keeps improving elsewhere, so each trial has its own
+    crowd = len(instance.chains) >= CROWD  # whose plan keeps improving elsewhere, so each trial has its own
     return [_site(instance, place, found, without if crowd else best) for place, found, without in trials]
 
 
