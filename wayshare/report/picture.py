@@ -91,6 +91,7 @@ def side_picture(side: Side, area: Area, look: Look, colour: Mapping[str, str]) 
             "dashed": line.dashed,
             "width": line.width,
             "text": line.text,
+            "number": line.number,
         }
         for line in side.lines
     ]

@@ -51,7 +51,7 @@ class _Telling:
             for number, leg in enumerate(route.legs, 1):
                 cargo = f"with {leg.riders[0]}" if leg.riders else "empty"
                 text = f"{route.id}, leg {number} of {len(route.legs)}, {cargo}: {self.drive(leg)}"
-                yield Line(route.id, leg, route.id, text, dashed=not leg.riders)
+                yield Line(route.id, leg, route.id, text, dashed=not leg.riders, number=number)
 
     def balances(self) -> Iterator[Event]:
         """Where more loads end than start, trucks are left over, and must run empty to where they are short."""

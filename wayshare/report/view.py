@@ -83,6 +83,7 @@ class Line:
     dashed: bool = False
     width: int = 1
     length: float | None = None
+    number: int | None = None  # shown on the line while its route is followed
 
 
 @dataclass(frozen=True)

@@ -111,8 +111,25 @@ wayshare.View = class extends L.Evented {
       });
       this.explain(way.addTo(this.lineLayer), `${line.text}\n${wayshare.clock(line.depart)} to ${wayshare.clock(line.arrive)}`);
     }
+    this.drawNumbers(shown.map(([line]) => line).filter((line) => line.number && line.route === this.follow));
     this.drawWishes();
     if (this.crowd) this.drawDots();
+  }
+
+  /** The followed route's legs in order. A way that is driven several times lists all its numbers. */
+  drawNumbers(lines) {
+    const ways = new Map();
+    for (const line of lines.slice(0, 200)) {
+      const key = `${line.points[0]} ${line.points.at(-1)}`;
+      ways.set(key, [...(ways.get(key) ?? []), line]);
+    }
+    for (const same of ways.values()) {
+      const { points, colour } = same[0], at = 0.4 * (points.length - 1), [a, b] = [points[Math.floor(at)], points[Math.ceil(at)]];
+      const html = wayshare.element("span", "ws-label ws-number", same.map((line) => line.number).join(", "));
+      html.style.setProperty("--c", colour);
+      const icon = L.divIcon({ html, className: "", iconSize: [0, 0] }), point = a.map((x, axis) => x + (at % 1) * (b[axis] - x));
+      L.marker(point, { icon, pane: "labels", interactive: false, keyboard: false }).addTo(this.lineLayer);
+    }
   }
 
   /** A dotted straight line for each trip that has no route on this map. */
