@@ -45,7 +45,13 @@ class Relay(Problem):
     methods: ClassVar[Methods] = {
         **COMMON_METHODS,
         "enumerate": {},
-        "search-tree": {"time_pruning": True, "cost_pruning": True, "order_pruning": True, "starting_bound": True},
+        "search-tree": {
+            "time_pruning": True,
+            "cost_pruning": True,
+            "order_pruning": True,
+            "starting_bound": True,
+            "sharpen": True,
+        },
     }
 
     carriers: tuple[Carrier, ...]

@@ -1,0 +1,1 @@
+"""Proofs for relay problems, by branch and price. `proof.py` is the entry."""

@@ -1,0 +1,142 @@
+"""The bound of one branch: the cheapest fractional mix of tours, by column generation.
+
+There is a row for each event and each carrier, which must be covered once, and one that counts undelivered parcels. A
+spot that goes unused is a column that covers both its events. Waiting for other carriers is left out.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.budget import Flag
+from solvers.network import Floats, Ints
+from solvers.relay.exact.columns import Columns, Tour
+from solvers.relay.exact.model import Limits, Model
+from solvers.relay.exact.simplex import Basis, Program, optimise
+
+WHOLE = 1e-6  # a share of a column that counts as none
+_PRECISION = 1e-7  # of the dearest drive
+_PENALTY = 2.0  # dearest drives, for a row that no tour covers
+_MARK_UP = 4.0
+
+
+class Mix(NamedTuple):
+    """A solution of the linear program. `unused` has a share for each spot."""
+
+    tours: list[Tour]
+    unused: Floats
+
+
+class Master:
+    """Besides true tours the program has stand-ins, which are made dearer whenever a mix relies on them.
+
+    The identity makes it solvable from the start. Rides by nobody, at the price of going there and back, keep the
+    prizes of neighbouring spots close. Rings and faulty tours move the prizes to where few bars need be critical.
+    No stand-in can harm a bound, since that is worked out from the prizes alone.
+    """
+
+    def __init__(self, model: Model, flag: Flag) -> None:
+        self.model, self.columns, self._flag = model, Columns(model, flag), flag
+        terms, parcels, carriers = model.terms, len(model.parcels), len(model.limits.carriers)
+        self._events, self._height = events, height = 2 * model.spots, 2 * model.spots + carriers + 1
+        longest = terms.distance[terms.distance < np.inf].max()
+        dearest = float(max(max(terms.empty_rate, terms.loaded_rate) * longest, model.income.max())) or 1.0
+        self.tolerance, self._penalty = _PRECISION * dearest, _PENALTY * dearest
+        self._noise = self.tolerance / (2 * carriers + 200)
+        self.ceiling = 2 * (events + carriers) * dearest  # above the cost of any plan
+
+        rides = np.column_stack(np.divmod(np.unique(model.hops["pick"] * events + model.hops["drop"]), events))
+        rides = rides[rides.max(axis=1) >= 2 * parcels]
+        start, end = model.limits.events["place"][rides.T]
+        fares = terms.loaded_rate * terms.distance[start, end] + terms.empty_rate * terms.distance[end, start].clip(
+            0, longest
+        )
+        self._prices = np.concatenate((np.full(height, self._penalty), fares.clip(0, self._penalty) + 1e-3 * dearest))
+        self._stand_ins = self.columns.append(
+            [[row] for row in range(height)] + rides.tolist(), [0.0] * len(self._prices)
+        )
+        unused = [[2 * spot, 2 * spot + 1, *[height - 1] * (spot < parcels)] for spot in range(model.spots)]
+        self._spots = self.columns.append(unused, model.income.tolist() + [0.0] * (model.spots - parcels))
+        self._first_tour = self.columns.size
+        self._basis = Basis(np.empty(height, np.int32), np.empty((height, height)), *np.empty((3, height)))
+
+    def enter(self, limits: Limits, missed: int | None, basis: Ints | None) -> None:
+        """Turn to a branch in which exactly `missed` parcels stay undelivered, or any number if that is None."""
+        self._limits, self._counted = limits, missed is not None
+        self._demand = np.ones(self._height)
+        self._demand[-1] = len(self.model.parcels) if missed is None else missed
+        free = np.concatenate((self._spots[limits.optional], self.columns.suiting(limits, self._first_tour)))
+        self._usable = np.concatenate((self._stand_ins, free))
+        self._surcharge = np.full(self.columns.size, self._penalty)
+        self._surcharge[self._stand_ins], self._surcharge[free] = self._prices, 0.0
+        self._surcharge[self._height - 1] *= self._counted  # or else the count's stand-in is a mere slack
+        self._start = self._stand_ins[: self._height] if basis is None else basis
+
+    @property
+    def basis(self) -> Ints:
+        return np.sort(self._basis.columns)
+
+    def relax(self, cutoff: float, *, thorough: bool) -> tuple[float, float]:
+        """A lower bound on the branch, and the value of the best mix found.
+
+        The exact search for tours is dear, so unless `thorough` it is made only when the bound might reach `cutoff`.
+        """
+        bound = -math.inf
+        while True:
+            value = self._optimise()
+            if self._flag[0]:
+                return bound, value
+            if self._generate(exact=False) or (value < cutoff and self._evict()):
+                continue
+            if value < cutoff and not thorough:
+                return bound, value
+            found = self._generate(exact=True)
+            bound = max(bound, self._bound())
+            if bound >= cutoff or not found:
+                return bound, value
+
+    def mix(self) -> Mix:
+        columns, shares = self._basis.columns, self._basis.values
+        is_tour = (columns >= self._first_tour) & (shares > WHOLE)
+        is_spot = (columns >= self._spots[0]) & (columns < self._first_tour)
+        unused = np.zeros(self.model.spots)
+        unused[columns[is_spot] - self._spots[0]] = shares[is_spot]
+        return Mix(self.columns.read(self._limits, columns[is_tour], shares[is_tour]), unused)
+
+    def _optimise(self) -> float:
+        pool = self.columns.pool
+        program = Program(pool.first, pool.rows, pool.cost[: self.columns.size] + self._surcharge, self._demand)
+        optimise(program, self._basis, self._start, self._usable, self._noise / 2)
+        self._start = self._start[:0]
+        return float(self._basis.duals @ self._demand)
+
+    def _generate(self, *, exact: bool) -> bool:
+        new = self.columns.generate(self._limits, self._basis.duals, self._noise, exact=exact)
+        self._usable = np.concatenate((self._usable, new))
+        self._surcharge = np.concatenate((self._surcharge, np.zeros(len(new))))
+        return len(new) > 0
+
+    def _bound(self) -> float:
+        """The Lagrangian bound, which holds for any prizes: every carrier and every spot does what pays it best."""
+        prizes, count = self._basis.duals[: self._events], self._basis.duals[-1] * self._counted
+        unused = self.columns.pool.cost[self._spots] - prizes[::2] - prizes[1::2]
+        unused[: len(self.model.parcels)] -= count
+        choices = np.minimum(unused[self._limits.optional], 0).sum() + self.columns.least.sum()
+        return float(prizes.sum() + count * self._demand[-1] + choices)
+
+    def _evict(self) -> bool:
+        """Make the stand-ins in the mix dearer, and the faults in it critical. False if it has neither."""
+        used = self._basis.columns[self._basis.values > WHOLE]
+        faults = self.columns.pool.fault[used[self._surcharge[used] == 0]]
+        if (faults >= 0).any():
+            self.columns.heed(faults[faults >= 0])
+            outlawed = self.columns.outlawed()
+            self._surcharge[outlawed] = np.maximum(self._surcharge[outlawed], self._penalty)
+            self._usable = self._usable[~outlawed[self._usable]]
+            return True
+        used = used[self._surcharge[used] > 0]
+        if (used < self._height).any():
+            used = np.union1d(used, self._stand_ins[: self._height])
+        self._surcharge[used] *= _MARK_UP
+        return len(used) > 0

@@ -1,0 +1,134 @@
+"""The primal simplex method for a small linear program whose columns are sets of rows.
+
+A proof solves thousands of these, each a few pivots from the last, where a library's overhead would be most of the
+time. No bound rests on its accuracy: the duals are only ever used as Lagrange multipliers.
+"""
+
+from typing import NamedTuple
+
+from solvers.kernel import inner, lean_kernel
+from solvers.network import Floats, Ints
+
+_PIVOT = 1e-7
+_NUDGE = 1e-9  # every basic value is raised by about this much, so that degenerate pivots cannot cycle
+
+
+class Program(NamedTuple):
+    """Minimise `price` x subject to A x = `demand`. Column j has ones in `rows[first[j]:first[j + 1]]`.
+
+    The first columns are the identity, so there is always a solution.
+    """
+
+    first: Ints
+    rows: Ints
+    price: Floats
+    demand: Floats
+
+
+class Basis(NamedTuple):
+    columns: Ints
+    inverse: Floats  # transposed: row r is the image of the unit vector r
+    values: Floats
+    duals: Floats
+    image: Floats  # of the entering column
+
+
+@inner
+def _enter(program: Program, basis: Basis, column: int) -> None:
+    image = basis.image
+    for i in range(len(image)):
+        image[i] = 0.0
+    for at in range(program.first[column], program.first[column + 1]):
+        line = basis.inverse[program.rows[at]]
+        for i in range(len(image)):
+            image[i] += line[i]
+
+
+@inner
+def _pivot(basis: Basis, column: int, leaving: int) -> None:
+    image = basis.image
+    for row in range(len(image)):
+        line = basis.inverse[row]
+        if abs(line[leaving]) > 1e-13:
+            factor = line[leaving] / image[leaving]
+            for i in range(len(image)):
+                line[i] -= factor * image[i]
+            line[leaving] = factor
+        else:
+            line[leaving] = 0.0
+    basis.columns[leaving] = column
+
+
+@inner
+def _refresh(program: Program, basis: Basis) -> None:
+    size = len(basis.columns)
+    for i in range(size):
+        basis.values[i], basis.image[i] = 0.0, program.price[basis.columns[i]]
+    for row in range(size):
+        line, dual = basis.inverse[row], 0.0
+        for i in range(size):
+            basis.values[i] += line[i] * program.demand[row]
+            dual += line[i] * basis.image[i]
+        basis.duals[row] = dual
+
+
+@inner
+def _start_from(program: Program, basis: Basis, columns: Ints) -> None:
+    """Invert a basis afresh. `columns` is in rising order, so those of the identity come first."""
+    size = len(basis.columns)
+    for row in range(size):
+        basis.columns[row] = -1
+        for i in range(size):
+            basis.inverse[row, i] = 1.0 if i == row else 0.0
+    for column in columns:
+        _enter(program, basis, column)
+        leaving, largest = -1, _PIVOT
+        for i in range(size):
+            if basis.columns[i] < 0 and abs(basis.image[i]) > largest:
+                leaving, largest = i, abs(basis.image[i])
+        if leaving >= 0:
+            _pivot(basis, column, leaving)
+    for row in range(size):
+        if basis.columns[row] < 0:
+            basis.columns[row] = row
+
+
+@inner
+def _most_gainful(program: Program, duals: Floats, usable: Ints, tolerance: float) -> tuple[int, float]:
+    best, least = -1, -tolerance
+    for column in usable:
+        reduced = program.price[column]
+        for at in range(program.first[column], program.first[column + 1]):
+            reduced -= duals[program.rows[at]]
+        if reduced < least:
+            best, least = column, reduced
+    return best, least
+
+
+@lean_kernel
+def optimise(program: Program, basis: Basis, start: Ints, usable: Ints, tolerance: float) -> None:
+    """Pivot until no `usable` column gains, from the basis `start`, or if that is empty from the present one."""
+    size = len(basis.columns)
+    values, image = basis.values, basis.image
+    if len(start):
+        _start_from(program, basis, start)
+    _refresh(program, basis)
+    for i in range(size):
+        values[i] = max(values[i], 0.0) + _NUDGE * (1 + i * 0.6180339887 % 1)
+    for _ in range(50 * size):
+        column, reduced = _most_gainful(program, basis.duals, usable, tolerance)
+        if column < 0:
+            break
+        _enter(program, basis, column)
+        leaving, step = -1, 1e30
+        for i in range(size):
+            if image[i] > _PIVOT and values[i] < step * image[i]:
+                leaving, step = i, values[i] / image[i]
+        if leaving < 0:
+            break
+        _pivot(basis, column, leaving)
+        for i in range(size):
+            values[i] = max(values[i] - step * image[i], 0.0)
+            basis.duals[i] += reduced * basis.inverse[i, leaving]
+        values[leaving] = step
+    _refresh(program, basis)

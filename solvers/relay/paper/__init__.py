@@ -1,0 +1,1 @@
+"""The papers' own methods, `enumerate` and `search-tree`."""

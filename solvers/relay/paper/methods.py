@@ -1,0 +1,82 @@
+"""The papers' methods as the command line offers them: what they accept, and what they answer."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+
+from solvers.budget import Budget
+from solvers.errors import InputError
+from solvers.network import Network
+from solvers.problem import Option
+from solvers.relay.instance import Instance, build
+from solvers.relay.paper.enumeration import count_assignments, enumerate_all
+from solvers.relay.paper.legs import cut_into_legs, to_tours
+from solvers.relay.paper.search_tree import Pruning, search_tree
+from solvers.relay.problem import Carrier, Parcel, Relay
+from solvers.relay.tours import Tours, totals, undelivered
+from solvers.wording import count_text
+
+_MOST_ASSIGNMENTS = 5 * 10**9
+_MOST_LEGS = 60
+
+
+def refuse_other_rules(problem: Relay, method: str) -> None:
+    for key, value, needed in ("rules", problem.rules, "paper"), ("objective", problem.objective, "distance"):
+        if value != needed:
+            raise InputError(
+                f'Method "{method}" is a paper\'s own, and "{key}" is "{value}". '
+                f'Set "{key}" to "{needed}", or use the method "auto".'
+            )
+
+
+def refuse_hopeless(instance: Instance, method: str) -> None:
+    legs, carriers = sum(len(chain) - 1 for chain in instance.chains), len(instance.problem.carriers)
+    size = f"{count_text(legs, 'leg')} and {count_text(carriers, 'carrier')}"
+    remedy = 'Use fewer parcels, carriers or "points_per_parcel", or the method "auto".'
+    if method == "enumerate" and (count := count_assignments(legs, carriers)) > _MOST_ASSIGNMENTS:
+        many = f"{count:,}" if count < 10**15 else f"about 10^{math.log10(count):.0f}"
+        raise InputError(f'{size} make {many} assignments, and "enumerate" stops at {_MOST_ASSIGNMENTS:,}. {remedy}')
+    if legs > _MOST_LEGS:
+        raise InputError(f'There are {size}, and "{method}" stops at {_MOST_LEGS} legs. {remedy}')
+
+
+def undeliverable(instance: Instance, method: str, reasons: Mapping[int, str]) -> InputError:
+    names = {number: instance.problem.parcels[number].id for number in reasons}
+    return InputError(
+        f'Method "{method}" needs every parcel to be delivered, and no plan does that. '
+        'Change or remove the parcels below, or use the method "auto".',
+        *(f'Parcel "{names[number]}": {reason}' for number, reason in reasons.items()),
+    )
+
+
+def run_method(
+    instance: Instance, method: str, budget: Budget, baseline: Tours, options: Mapping[str, Option]
+) -> tuple[Tours, dict[str, int]]:
+    """The method's best tours, or the baseline's if it found none better in the time, and its counts."""
+    work, upper = (
+        cut_into_legs(instance),
+        math.inf if undelivered(instance, baseline) else totals(instance, baseline).cost,
+    )
+    if method == "enumerate":
+        found, finished, stats = enumerate_all(work, budget)
+    else:
+        pruning = Pruning(*(bool(options[key]) for key in ("time_pruning", "cost_pruning", "order_pruning", "sharpen")))
+        found, finished, stats = search_tree(work, budget, pruning, upper if options["starting_bound"] else math.inf)
+    best = Tours(baseline.stops)
+    if found and totals(instance, tours := to_tours(work, found)).cost < upper:
+        best = tours
+    if finished and not undelivered(instance, best):
+        best = replace(best, status="optimal", bound=totals(instance, best).cost)
+    return best, stats
+
+
+@cache
+def warm_up(method: str) -> None:
+    problem = Relay(
+        network=Network.from_edges([("a", "b", 1.0)]),
+        carriers=(Carrier(id="c", origin=0, destination=1, speed=1.0),),
+        parcels=(Parcel(id="p", origin=0, destination=1),),
+        rules="paper",
+    )
+    run_method(build(problem, Budget()), method, Budget(), Tours(((),)), Relay.methods[method])
