@@ -7,6 +7,8 @@ from solvers.wording import count_text, length_text
 from wayshare.report.view import Figure, Look, Report, Side, amount_text
 from wayshare.scenario.loader import Scenario
 
+_TELLING_BOUND = 1.25  # a bound further below the cost says little of the plan, so it is not quoted
+
 
 def look_of(problem: str) -> Look:
     look: Look = import_module(f"wayshare.report.{problem}").LOOK
@@ -58,7 +60,7 @@ def _proof(look: Look, plan: Plan, baseline: Plan) -> str:
     if plan.status == "optimal":
         but = f" The plan {look.apart.lower()} is not proven, so the gain may be smaller."
         return "Proven best." + ("" if baseline.status == "optimal" else but)
-    if plan.bound is None or not 0 < plan.bound <= plan.cost * (1 - 5e-4):
+    if plan.bound is None or not plan.cost / _TELLING_BOUND < plan.bound <= plan.cost * (1 - 5e-4):
         return "Best found, not proven."
     gap = amount_text(plan.cost / plan.bound - 1, "share")
     return f"Best found, not proven: at most {gap} above the least cost for serving as much."

@@ -30,13 +30,14 @@ wayshare.Player = class {
     this.obey(null);
   }
 
-  /** A track is the legs of one mover, or of one rider that is not a mover itself, such as a parcel. */
+  /** A track is the legs of one mover, with those on which it is carried or follows in a platoon, or of a parcel. */
   load() {
     const tracks = new Map(), lines = this.view.picture?.lines ?? [];
-    const cargo = new Set(this.view.markers.filter((marker) => marker.symbol === "parcel").map((marker) => marker.id));
+    const marked = (...symbols) => new Set(this.view.markers.filter((marker) => symbols.includes(marker.symbol)).map((marker) => marker.id));
+    const cargo = marked("parcel", "robot"), riders = marked("parcel", "robot", "van");
     for (const line of lines) {
-      for (const name of [line.route, ...line.riders.filter((rider) => cargo.has(rider))]) {
-        if (!tracks.has(name)) tracks.set(name, { legs: [], cargo: name !== line.route, dot: null });
+      for (const name of [line.route, ...line.riders.filter((rider) => riders.has(rider))]) {
+        if (!tracks.has(name)) tracks.set(name, { legs: [], cargo: cargo.has(name), dot: null });
         tracks.get(name).legs.push(line);
       }
     }
