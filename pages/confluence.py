@@ -1,7 +1,7 @@
 """The confluence page."""
 
 from wayshare.ui.confluence_people import follow_names, rules, timetable
-from wayshare.ui.confluence_sharing import sharing_menu
+from wayshare.ui.confluence_sharing import sharing_controls
 from wayshare.ui.page import Page, Tool
 from wayshare.ui.workbench import workbench
 
@@ -15,7 +15,7 @@ workbench(
             Tool("destination", "Destination", "flag", ("Click where everyone meets.",)),
         ),
         own_settings=("seats",),
-        beside_tools=sharing_menu,
+        beside_tools=sharing_controls,
         panels={"Who leaves when": timetable, "Who goes with whom": rules},
         tidy=follow_names,
         lacks=lambda document: None if document.get("travellers") else "Click the map to place a traveller.",

@@ -1,4 +1,4 @@
-"""The confluence page's menu for how a group shares its cost: presets in plain words, and their curve."""
+"""The confluence page's controls for how a group shares its cost: presets in plain words, and their curve."""
 
 import math
 import re
@@ -76,8 +76,6 @@ def _draw_curve(document: Document) -> None:
 
 def _form(draft: Draft, preset: str) -> None:
     document = draft.document
-    choice = bound("confluence-preset", preset, lambda name: draft.change(with_preset(draft.document, name)))
-    st.radio("Who travels", list(_MEANINGS), label_visibility="collapsed", **choice)
     text(_MEANINGS[preset], style="ws-quiet")
     if preset == CUSTOM:
         written = ", ".join(f"{value:g}" for value in document["alpha"])
@@ -92,20 +90,15 @@ def _form(draft: Draft, preset: str) -> None:
     _draw_curve(document)
 
 
-def sharing_menu(draft: Draft) -> None:
-    """Its button names the preset in use. While there is a destination, another hands that choice to the solver."""
-    preset = preset_of(draft.document)
-    short = {FRIENDS: "Friends walking", TAXIS: f"Taxis, {draft.document.get('seats')} seats", ONE_FARE: "One fare"}
-    if draft.document.get("destination") is not None:
-        st.button(
-            "Meet anywhere",
-            help="Take the flag away, and have the best destination chosen too.",
-            on_click=set_key,
-            args=(draft, "destination", None),
-        )
-    with st.popover(
-        short.get(preset, "Custom sharing"), icon=":material/groups:", key="sharing-menu", on_change="rerun"
-    ):
-        if st.session_state.get("sharing-menu"):
+def sharing_controls(draft: Draft) -> None:
+    """The preset, and a menu with its curve. The destination's tool also has a way to leave it to the solver."""
+    document, preset = draft.document, preset_of(draft.document)
+    if draft.tool == "destination" and document.get("destination") is not None:
+        tip = "Take the flag away, and have the best destination chosen too."
+        st.button("Choose for me", help=tip, on_click=set_key, args=(draft, "destination", None))
+    choice = bound("confluence-preset", preset, lambda name: draft.change(with_preset(draft.document, name)))
+    st.selectbox("Who travels", list(_MEANINGS), label_visibility="collapsed", width=220, **choice)
+    with st.popover("Discount", icon=":material/trending_down:", key="discount-menu", on_change="rerun"):
+        if st.session_state.get("discount-menu"):
             with st.container(width=400, gap="xsmall"):
                 _form(draft, preset)

@@ -30,7 +30,7 @@ wayshare.View = class extends L.Evented {
     this.tip = map.getContainer().appendChild(wayshare.element("div", "ws-tip"));
     this.tip.hidden = true;
     this.player = new wayshare.Player(this);
-    map.on("zoomend", () => (this.styleRoads(), this.placeNames()));
+    map.on("zoomend", () => (this.styleRoads(), this.uncoverPins(), this.placeNames()));
     map.on("movestart popupopen", () => (this.tip.hidden = true));
   }
 
@@ -192,7 +192,19 @@ wayshare.View = class extends L.Evented {
       const classes = [this.follow !== null && who.length && !who.includes(this.follow) && "ws-faded", signs.length > 70 && "ws-small"];
       this.fire("sign", { pin: add(point, face, text, classes, { zIndexOffset: 200 }) });
     }
+    this.uncoverPins();
     this.placeNames();
+  }
+
+  /** A sign that would hide a marker at a junction close by steps aside, so that the marker can still be dragged. */
+  uncoverPins() {
+    if (this.pins.length > wayshare.View.NAMED) return;
+    const pins = this.pins.map(([pin]) => this.map.project(pin.getLatLng()));
+    for (const sign of this.pinLayer.getLayers().filter((layer) => layer.options.zIndexOffset === 200)) {
+      const at = this.map.project(sign.getLatLng()), pin = pins.find((other) => other.distanceTo(at) < 20);
+      const gap = pin?.distanceTo(at), shift = gap ? at.subtract(pin).multiplyBy(20 / gap - 1) : { x: 0, y: 0 };
+      sign.getElement().style.translate = `${shift.x}px ${shift.y}px`;
+    }
   }
 
   /** Events of one sort at one junction share a marker. */
