@@ -8,10 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.budget import Budget
+from solvers.errors import InputError
 from solvers.network import Floats, Ints
 from solvers.problem import TOLERANCE, own_trip_faults, refuse
 from solvers.relay.atlas import Atlas, open_atlas
 from solvers.relay.problem import Relay
+
+MOST_ROWS = 20_000  # of the distance table, which then takes 3.2 GB
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +85,12 @@ def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = (), atlas: A
     if problem.rules == "free":
         hubs.update(number([point.at for point in problem.relay_points]), *(chain[1:-1] for chain in chains))
     number(spare)
+    if len(place) + len(carriers) > MOST_ROWS:
+        raise InputError(
+            f"The scenario has {len(carriers):,} carriers, and {len(place):,} places where parcels start, end or may "
+            f"change hands. The most that fit in memory is {MOST_ROWS:,} together. Split it by district or by time of "
+            'day, or lower "points_per_parcel".'
+        )
 
     in_time = np.array([(carrier.latest - carrier.earliest) * carrier.speed for carrier in carriers], np.float64)
     trips = [(carrier.origin, carrier.destination) for carrier in carriers]

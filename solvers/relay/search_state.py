@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.network import Floats, Ints
+from solvers.problem import TOLERANCE
 from solvers.relay.instance import Instance
 
 Records = NDArray[Any]
@@ -17,6 +18,7 @@ Records = NDArray[Any]
 _CARRIERS_AT_A_PLACE = 1024
 _HUBS_OF_A_CARRIER = 96
 _LABELS = 2048
+_BLOCK = 256
 _TIE_BREAK = 1e-7  # a metre's weight beside money, relative to the highest price
 
 
@@ -88,31 +90,31 @@ class Desk(NamedTuple):
     items: Ints
 
 
-def _nearest(detours: Floats, most: int) -> Records:
-    """The finite entries of a row, least first."""
-    items = (detours < np.inf).nonzero()[0]
-    if len(items) > most:
-        items = items[detours[items].argpartition(most)[:most]]
-    items = items[detours[items].argsort(kind="stable")]
-    near = np.empty(len(items), NEAR)
-    near["item"], near["detour"] = items, detours[items]
-    return near
+def _nearest(instance: Instance, carriers: Ints, places: Ints, by_place: bool) -> tuple[Ints, Records]:
+    """For each place the carriers that can call there, or for each carrier the places: their numbers, and the lists."""
+    homes = instance.places + carriers
+    length = instance.distance[homes[:, None], places] + instance.distance[places[:, None], homes].T
+    detours = np.where(
+        length <= instance.reach[carriers, None] + TOLERANCE, length - instance.own[carriers, None], np.inf
+    )
+    detours, items, most = (
+        (detours.T, carriers, _CARRIERS_AT_A_PLACE) if by_place else (detours, places, _HUBS_OF_A_CARRIER)
+    )
+    rows, columns = (detours < np.inf).nonzero()
+    order = np.lexsort((detours[rows, columns], rows))
+    order = order[np.arange(len(rows)) - rows.searchsorted(rows) < most]
+    near = np.empty(len(order), NEAR)
+    near["item"], near["detour"] = items[columns[order]], detours[rows[order], columns[order]]
+    return np.bincount(rows[order], minlength=len(detours)).astype(np.int32), near
 
 
 def _near_lists(instance: Instance, hubs: Ints) -> tuple[Ints, Records]:
-    places, distance = instance.places, instance.distance
-    detours = distance[places:, :places] + distance[:places, places:].T
-    detours -= instance.own[:, None]
-    detours[~instance.in_reach] = np.inf
-    rows = [_nearest(column, _CARRIERS_AT_A_PLACE) for column in np.ascontiguousarray(detours.T)]
-    for row in detours[:, hubs]:
-        rows.append(_nearest(row, _HUBS_OF_A_CARRIER))
-        rows[-1]["item"] = hubs[rows[-1]["item"]]
-    first = np.cumsum([0, *map(len, rows)]).astype(np.int32)
-    near = np.empty(first[-1], NEAR)
-    for start, row in zip(first.tolist(), rows):
-        near[start : start + len(row)] = row
-    return first, near
+    """A block at a time, to spare memory."""
+    carriers, places = np.arange(len(instance.own), dtype=np.int32), np.arange(instance.places, dtype=np.int32)
+    blocks = [_nearest(instance, carriers, places[at : at + _BLOCK], True) for at in range(0, len(places), _BLOCK)]
+    blocks += [_nearest(instance, carriers[at : at + _BLOCK], hubs, False) for at in range(0, len(carriers), _BLOCK)]
+    counts, lists = zip(*blocks)
+    return np.concatenate(([0], *counts)).cumsum().astype(np.int32), np.concatenate(lists, dtype=NEAR)
 
 
 def make_model(instance: Instance, *, relays: bool) -> Model:

@@ -1,0 +1,102 @@
+from dataclasses import replace
+
+import pytest
+
+from solvers.budget import Budget
+from solvers.network import Network
+from solvers.relay import reasons
+from solvers.relay.instance import build
+from solvers.relay.problem import Prices
+from solvers.relay.reasons import explain
+from solvers.relay.search import search
+from solvers.relay.tours import idle
+from tests.relay import oracle
+from tests.relay.towns import carrier, parcel, searched, street
+
+ALONG = carrier("Ann", 0, 10, latest=900)
+FIRST, SECOND = carrier("Ann", 0, 5, latest=300), carrier("Bo", 5, 10, earliest=300, latest=600)
+ONE_WAY = Network.from_edges([("a", "b", 1), ("b", "c", 1)], directed=True)
+
+
+@pytest.mark.parametrize(
+    "problem, words",
+    [
+        (street([ALONG], [parcel("p", 0, 11)]), "no road from its origin"),
+        (street([], [parcel("p", 0, 1)]), "no carriers"),
+        (street([ALONG], [parcel("p", 0, 1, size=2.5)]), "size of 2.5 is above every carrier's capacity"),
+        (street([ALONG, carrier("Bo", 0, 0, latest=1, capacity=5)], [parcel("p", 0, 9, size=2)]), "lack the capacity"),
+        (street([ALONG], [parcel("p", 2, 10, latest=500)]), 'is 00:10, after its "latest" of 00:08:20'),
+        (street([ALONG], [parcel("p", 2, 10, pickup_by=60)]), '"pickup_by" of 00:01'),
+        (street([ALONG], [parcel("p", 2, 10, earliest=120, pickup_by=60)]), 'before its "earliest"'),
+        (street([ALONG], [parcel("p", 2, 10, deliver_from=960)]), '"deliver_from" of 00:16'),
+        (street([replace(ALONG, max_detour=100)], [parcel("p", 3, 2)]), '"max_detour"'),
+        (street([ALONG], [parcel("p", 2, 10, earliest=3600)]), 'at its origin from its "earliest" of 01:00'),
+        (street([FIRST], [parcel("p", 0, 10)]), "destination is out of the reach of every carrier"),
+        (replace(street([carrier("Ann", 0, 1)], [parcel("p", 1, 2)]), network=ONE_WAY), "No road takes any carrier"),
+    ],
+)
+def test_what_rules_a_parcel_out_is_named_on_both_sides(problem, words):
+    plan = searched(problem)
+    assert words in plan.unserved[0].reason
+    assert words in plan.baseline.unserved[0].reason
+
+
+@pytest.mark.parametrize(
+    "keys, words",
+    [
+        ({}, "there is no relay point"),
+        ({"points": [3]}, "no chain of them"),
+        ({"points": [5], "handoff_seconds": 120}, 'the 2 min that a handoff takes ("handoff_seconds")'),
+    ],
+)
+def test_why_no_relay_works(keys, words):
+    plan = searched(street([FIRST, SECOND], [parcel("p", 0, 10)], **keys))
+    assert words in plan.unserved[0].reason
+    assert "no one carrier can take it all the way" in plan.baseline.unserved[0].reason
+
+
+def test_the_earliest_arrival_counts_relays_only_where_they_are_allowed():
+    carriers = [FIRST, SECOND, carrier("Cy", 0, 10, earliest=600)]
+    plan = searched(street(carriers, [parcel("p", 0, 10, latest=540)], points=[5]))
+    assert "could arrive is 00:10," in plan.unserved[0].reason
+    assert "with one carrier is 00:20," in plan.baseline.unserved[0].reason
+
+
+@pytest.mark.parametrize("status, verdict", [("feasible", "found in the time"), ("optimal", "No plan that includes")])
+def test_the_parcel_that_takes_its_only_carrier_is_named(status, verdict):
+    instance = build(street([ALONG], [parcel("p", 0, 10), parcel("q", 0, 10)]), Budget())
+    tours = replace(search(instance, Budget(), relays=True, effort=0), status=status)
+    [(left, reason)] = explain(instance, tours, relays=True).items()
+    assert f'without carrier "Ann", who is taken by "{"qp"[left]}"' in reason
+    assert verdict in reason
+
+
+def test_a_carrier_is_not_called_the_only_one_when_there_are_two():
+    plan = searched(street([ALONG, replace(ALONG, id="Bo")], [parcel(name, 0, 10) for name in "pqr"]))
+    assert plan.unserved[0].reason.startswith('On its own it could go with "Ann", but that carrier is needed for')
+
+
+def test_a_declined_parcel_is_told_its_loss():
+    prices = Prices(income=0.5, loaded=2, empty=1)
+    plan = searched(street([carrier("Ann", 0, 0)], [parcel("p", 1, 3)], objective="profit", prices=prices))
+    assert "lose 420.00: it brings an income of 60.00" in plan.unserved[0].reason
+    assert "costs 480.00 in pay" in plan.unserved[0].reason
+
+
+def test_nothing_is_called_impossible_when_the_work_runs_out(monkeypatch):
+    monkeypatch.setattr(reasons, "_WORK", 0)
+    instance = build(street([FIRST, SECOND], [parcel("p", 0, 10)], points=[5]), Budget())
+    assert "found in the time" in explain(instance, idle(instance), relays=True)[0]
+
+
+@pytest.mark.parametrize("rules", ["free", "paper"])
+@pytest.mark.parametrize("relays", [False, True])
+def test_only_what_brute_force_cannot_deliver_is_called_impossible(rules, relays):
+    impossible = 0
+    for seed in range(60):
+        problem = oracle.random_problem(seed, rules=rules, parcels=1)
+        instance = build(problem, Budget())
+        for reason in explain(instance, idle(instance), relays=relays).values():
+            impossible += "found in the time" not in reason
+            assert ("found in the time" not in reason) == oracle.best(problem, relays=relays)[0], (seed, reason)
+    assert impossible > 5

@@ -1,0 +1,133 @@
+import threading
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.relay_crowds import planted, scattered, street_grid
+from solvers.budget import Budget
+from solvers.relay.instance import build
+from solvers.relay.problem import Prices
+from solvers.relay.search import search, search_both
+from solvers.relay.search_drafts import from_tours, to_tours
+from solvers.relay.search_state import empty_draft, make_model
+from solvers.relay.tours import rank, totals
+from tests.relay import oracle
+from tests.relay.towns import carrier, parcel, searched, street
+
+OBJECTIVES = ["distance", "fairness", "profit"]
+PRICES = Prices(income=2.0, loaded=1.5, empty=1.0, own_trip_paid=False)
+
+
+@pytest.fixture(scope="module")
+def town():
+    return street_grid(30)
+
+
+@pytest.fixture(scope="module")
+def crowd(town):
+    return scattered(town, 60)
+
+
+def carriers_of(plan, name):
+    legs = [(leg.depart, route.id) for route in plan.routes for leg in route.legs if name in leg.riders]
+    return list(dict.fromkeys(who for _, who in sorted(legs)))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("rules", ["free", "paper"])
+def test_it_finds_what_brute_force_finds(rules, objective):
+    for seed in range(100, 108):
+        problem = oracle.random_problem(seed, rules=rules, objective=objective)
+        plan = searched(problem, 1000)
+        assert oracle.score(problem, plan) == oracle.best(problem), seed
+        assert oracle.score(problem, plan.baseline) == oracle.best(problem, relays=False), seed
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("rules", ["free", "paper"])
+def test_plans_keep_every_rule_and_are_never_worse_than_their_baselines(rules, objective):
+    for seed in range(15):
+        problem = oracle.random_problem(seed, rules=rules, objective=objective, parcels=7, carriers=5, junctions=12)
+        plan = searched(problem, 200)
+        assert oracle.score(problem, plan) <= oracle.score(problem, plan.baseline), seed
+
+
+def test_a_parcel_changes_hands_as_often_as_it_must():
+    carriers = [carrier(f"c{at}", at, at + 1, max_detour=0) for at in range(40)]
+    plan = searched(street(carriers, [parcel("p", 0, 40)], points=range(1, 40), length=40, handoff_seconds=5), 1)
+    assert carriers_of(plan, "p") == [f"c{at}" for at in range(40)]
+    assert (plan.status, plan.routes[-1].legs[0].arrive) == ("optimal", 40 * 60 + 39 * 5)
+
+
+def test_no_parcel_changes_hands_for_nothing():
+    plan = searched(street([carrier("a", 0, 10), carrier("b", 0, 10)], [parcel("p", 0, 10)], points=range(1, 10)))
+    assert len(carriers_of(plan, "p")) == 1
+
+
+def test_pickup_by_binds_the_departure_and_not_the_loading():
+    parcels = [parcel("early", 0, 10, pickup_by=60), parcel("late", 0, 10, earliest=120)]
+    assert len(searched(street([carrier("a", 0, 10, capacity=2, max_detour=0)], parcels)).unserved) == 1
+
+
+def test_a_parcel_is_handed_on_while_its_carrier_waits_to_deliver_another():
+    carriers = [carrier("a", 0, 5, capacity=2, max_detour=0), carrier("b", 5, 10, latest=600)]
+    parcels = [parcel("stays", 0, 5, deliver_from=3000), parcel("goes on", 0, 10)]
+    assert carriers_of(searched(street(carriers, parcels, points=[5])), "goes on") == ["a", "b"]
+
+
+def test_parcels_that_pay_only_together_are_taken():
+    parcels = [parcel(name, 0, 5) for name in "pqr"]
+    prices = Prices(income=0.8, loaded=1, empty=1)
+    problem = street([carrier("a", 0, 0, capacity=3)], parcels, objective="profit", prices=prices)
+    assert not searched(problem, 1000).unserved
+    assert len(searched(replace(problem, parcels=problem.parcels[:2])).unserved) == 2
+
+
+def test_fairness_shares_a_detour_that_distance_leaves_to_one():
+    problem = street([carrier("a", 0, 0), carrier("b", 10, 10)], [parcel("p", 0, 9)], points=[5])
+    assert carriers_of(searched(problem), "p") == ["a"]
+    assert carriers_of(searched(replace(problem, objective="fairness")), "p") == ["a", "b"]
+
+
+@pytest.mark.parametrize("carriers, parcels", [(0, 0), (0, 1), (1, 0)])
+def test_empty_lists(carriers, parcels):
+    plan = searched(street([carrier("a", 0, 2)] * carriers, [parcel("p", 0, 1)] * parcels))
+    assert (plan.cost, len(plan.unserved)) == (120 * carriers, parcels)
+
+
+def test_a_planted_crowd_is_solved_to_its_optimum(town):
+    problem, least = planted(town, 80)
+    plan = searched(problem, 5000)
+    assert (plan.status, plan.unserved, plan.cost) == ("optimal", (), pytest.approx(least))
+    assert plan.baseline.cost > least
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_same_seed_and_iterations_give_the_same_plan(crowd, objective):
+    problem = replace(crowd, objective=objective, prices=PRICES)
+    first, again, other = (searched(problem, 300, seed=seed) for seed in (1, 1, 2))
+    assert first == again
+    assert first != other
+
+
+def test_tours_survive_the_trip_through_a_draft(crowd):
+    instance = build(crowd, Budget())
+    tours, model = search(instance, Budget(), relays=True, effort=0), make_model(instance, relays=True)
+    back = to_tours(from_tours(tours, model, empty_draft(instance, model)))
+    assert list(map(sorted, back.stops)) == list(map(sorted, tours.stops))
+    assert rank(instance, back) == rank(instance, tours)
+    assert rank(instance, search(instance, Budget(iterations=200), relays=True, start=tours)) < rank(instance, tours)
+
+
+def test_a_stop_at_the_first_report_keeps_a_plan_and_a_baseline(crowd):
+    instance, stop, reports = build(crowd, Budget()), threading.Event(), []
+    budget = Budget(stop=stop, on_progress=lambda progress: (reports.append(progress), stop.set()))
+    baseline, plan = search_both(instance, budget)
+    assert totals(instance, plan)[:2] == (reports[0].unserved, pytest.approx(reports[0].cost))
+    assert any(baseline.stops)
+    assert rank(instance, plan) < rank(instance, baseline)
+
+
+def test_it_stops_by_itself_without_any_limit():
+    instance = build(street([carrier("a", 0, 1)], [parcel("p", 3, 5)]), Budget())
+    assert totals(instance, search(instance, Budget(), relays=True))[:2] == (0, 540)

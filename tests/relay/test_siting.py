@@ -1,0 +1,78 @@
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.relay_crowds import planted, street_grid
+from solvers.budget import Budget
+from solvers.errors import InputError
+from solvers.relay.problem import Prices, RelayPoint
+from solvers.relay.siting import Site, rank_sites
+from tests.relay import oracle
+from tests.relay.towns import carrier, parcel, street
+
+TWO_HALVES = street([carrier("Ann", 0, 4), carrier("Bo", 6, 10)], [parcel("p", 0, 10), parcel("q", 1, 1)])
+
+
+def ranked(problem, candidates=None, **keys):
+    return rank_sites(problem, Budget(iterations=300), candidates, **keys)
+
+
+def test_given_candidates_are_all_listed_by_the_distance_that_they_save():
+    siting = ranked(TWO_HALVES, [11, 3, 5, 0, 5])
+    assert [(site.junction, site.distance_saved) for site in siting.sites[:2]] == [(5, 480), (3, 360)]
+    assert siting.sites[0].parcels == ("p",)
+    assert set(siting.sites[2:]) == {Site(junction=11), Site(junction=0)}
+    assert (siting.tried, siting.untried) == (4, ())
+
+
+def test_delivering_more_ranks_first_even_though_it_takes_more_distance():
+    carriers = [replace(one, max_detour=120) for one in TWO_HALVES.carriers]
+    [site] = ranked(replace(TWO_HALVES, carriers=tuple(carriers))).sites
+    assert (site.junction, site.more_delivered, site.distance_saved) == (5, 1, -240)
+
+
+def test_each_objective_ranks_by_its_own_figure():
+    fair = ranked(replace(TWO_HALVES, objective="fairness"), [4, 6, 5]).sites[0]
+    assert (fair.junction, fair.largest_detour_cut) == (5, 600)
+    prices = Prices(income=2, loaded=0.5, empty=0.5)
+    assert ranked(replace(TWO_HALVES, objective="profit", prices=prices), [3, 5]).sites[0].more_profit == 240
+
+
+def test_a_place_that_is_a_relay_point_already_brings_nothing():
+    assert ranked(replace(TWO_HALVES, points_per_parcel=1), [5]).sites == (Site(junction=5),)
+
+
+def test_proposals_are_useful_and_few():
+    sites = ranked(TWO_HALVES, most=3).sites
+    assert {site.junction for site in sites} == {4, 5, 6}
+    assert ranked(street([carrier("Ann", 0, 10)], [parcel("p", 0, 10)])).sites == ()
+    assert ranked(street([], [])).sites == ()
+
+
+def test_savings_are_those_of_brute_force():
+    useful = 0
+    for seed in range(25):
+        problem = replace(oracle.random_problem(seed, parcels=1), relay_points=())
+        unserved, cost = oracle.best(problem)
+        for site in ranked(problem, [2, 5]).sites:
+            with_it = oracle.best(replace(problem, relay_points=(RelayPoint(id="new", at=site.junction),)))
+            assert (unserved - site.more_delivered, cost - site.distance_saved) == pytest.approx(with_it), seed
+            useful += bool(site.parcels)
+    assert useful
+
+
+def test_the_store_that_a_crowd_lacks_is_found():
+    problem, _ = planted(street_grid(30), 60)
+    missing = problem.relay_points[0].at
+    lacking = replace(problem, relay_points=problem.relay_points[1:])
+    assert rank_sites(lacking, Budget(iterations=600), [0, missing, 899]).sites[0].junction == missing
+
+
+def test_candidates_that_there_was_no_time_for_are_told_apart():
+    siting = rank_sites(TWO_HALVES, Budget(seconds=0), [4, 5])
+    assert (siting.sites, siting.tried, siting.untried) == ((), 0, (4, 5))
+
+
+def test_the_papers_rules_have_no_use_for_relay_points():
+    with pytest.raises(InputError, match='Set "rules" to "free"'):
+        ranked(replace(TWO_HALVES, rules="paper"))
