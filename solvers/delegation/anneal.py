@@ -6,13 +6,13 @@ import numpy as np
 
 from solvers.budget import Flag
 from solvers.delegation.insert import Mood, Search, insert
-from solvers.delegation.settle import nudge, settle
+from solvers.delegation.settle import nudge, oblige, settle
 from solvers.delegation.skeleton import Ground
-from solvers.delegation.stops import Fleet, Scratch, Tour, copy, remove, survey
-from solvers.kernel import halted, inner, kernel
+from solvers.delegation.stops import SHORTFALL, Fleet, Scratch, Tour, copy, remove, survey
+from solvers.kernel import halted, inner, lean_kernel
 from solvers.network import Ints
 
-_MOST_RUINED = 8
+MOST_RUINED = 8
 _FEW_JUNCTIONS = 150  # on so small a skeleton, searching everywhere costs little
 
 
@@ -26,6 +26,7 @@ class Lane(NamedTuple):
     spare: Tour
     search: Search
     scratch: Scratch
+    ruined: Ints
 
 
 @inner
@@ -34,30 +35,45 @@ def _below(count: int) -> int:
 
 
 @inner
-def _ruin(ground: Ground, fleet: Fleet, tour: Tour, ruined: Ints) -> int:
-    """Take out a small vehicle, more likely a costly one, and others that share its hosts or stop near its way."""
-    vehicles, smalls = fleet.vehicles, len(fleet.vehicles) - fleet.large
-    seed, rival = fleet.large + _below(smalls), fleet.large + _below(smalls)
-    if np.random.random() < 0.5 and vehicles[rival]["extra"] > vehicles[seed]["extra"]:
-        seed = rival
+def _costly(fleet: Fleet, tour: Tour) -> int:
+    """A small vehicle, mostly drawn in proportion to what it drives itself or its hosts go out of their way."""
+    vehicles, total = fleet.vehicles, 0.0
+    chosen = anyone = fleet.large + _below(len(vehicles) - fleet.large)
+    if np.random.random() < 0.2:
+        return anyone
+    for number in range(len(vehicles)):
+        total += max(vehicles[number]["extra"], 0.0)
+        if np.random.random() * total < vehicles[number]["extra"]:
+            chosen = number
+    host, riders = chosen, 0
+    for position in range(tour.size[0]):
+        stop = tour.stops[tour.order[position]]
+        if stop["host"] == host and stop["rider"] >= 0:
+            riders += 1
+            chosen = chosen if _below(riders) else stop["rider"]
+    return chosen if chosen >= fleet.large else anyone
+
+
+@inner
+def _ruin(ground: Ground, fleet: Fleet, tour: Tour, scratch: Scratch, ruined: Ints) -> int:
+    """Take out a costly small vehicle, and others that share its hosts or stop near its way, in a random order."""
+    vehicles, own, hosts, apart, seed = fleet.vehicles, ground.own, scratch.marked, scratch.apart, _costly(fleet, tour)
     origin, destination = vehicles[seed]["origin"], vehicles[seed]["destination"]
-    hosts, apart = np.zeros(fleet.large, np.int32), np.empty(len(vehicles))
-    for small in range(fleet.large, len(vehicles)):
-        apart[small] = (
-            ground.own[origin, vehicles[small]["origin"]] + ground.own[vehicles[small]["destination"], destination]
-        )
-    by_host, direct = np.random.random() < 0.5, ground.own[origin, destination]
+    by_host, direct = np.random.random() < 0.5, own[origin, destination]
+    for number in range(len(vehicles)):
+        hosts[number] = 0
+        apart[number] = own[origin, vehicles[number]["origin"]] + own[vehicles[number]["destination"], destination]
     for position in range(tour.size[0]):
         stop = tour.stops[tour.order[position]]
         hosts[stop["host"]] |= stop["rider"] == seed
     for position in range(tour.size[0]):
         stop = tour.stops[tour.order[position]]
-        if stop["rider"] >= 0:
-            aside = ground.own[origin, stop["at"]] + ground.own[stop["at"], destination] - direct
-            apart[stop["rider"]] = min(apart[stop["rider"]], 0.0 if by_host and hosts[stop["host"]] else aside)
+        aside = own[origin, stop["at"]] + own[stop["at"], destination] - direct
+        apart[stop["rider"]] = min(apart[stop["rider"]], 0.0 if by_host and hosts[stop["host"]] else aside)
     for small in range(fleet.large, len(vehicles)):
         apart[small] = (min(apart[small], 1e12) + 0.2 * direct + 1e-6) * (0.05 + np.random.random())
-    apart[seed], count = -1.0, 1 + _below(min(smalls, _MOST_RUINED if np.random.random() < 0.4 else 3))
+    apart[seed] = -1.0
+    count = 1 + _below(min(len(vehicles) - fleet.large, MOST_RUINED if np.random.random() < 0.4 else 3))
     for taken in range(count):
         nearest = fleet.large
         for small in range(fleet.large, len(vehicles)):
@@ -71,12 +87,20 @@ def _ruin(ground: Ground, fleet: Fleet, tour: Tour, ruined: Ints) -> int:
 
 
 @inner
+def _lacking(fleet: Fleet) -> int:
+    """A random large vehicle that lacks riders, or -1."""
+    chosen, choices = -1, 0
+    for large in range(fleet.large):
+        if fleet.vehicles[large]["lacking"] > 0:
+            choices += 1
+            chosen = chosen if _below(choices) else large
+    return chosen
+
+
+@inner
 def _mood(ground: Ground, fleet: Fleet, followers: int) -> Mood:
     """`followers` are still to be inserted, and might share a detour."""
-    forced = -1
-    for large in range(fleet.large):
-        if fleet.vehicles[large]["lacking"] > 0 and np.random.random() < (0.9 if forced < 0 else 0.5):
-            forced = large
+    forced = _lacking(fleet) if np.random.random() < 0.7 else -1
     weight = 1.0 if np.random.random() < 0.5 else 1.0 - np.random.random() * (0.75 if followers else 0.2)
     everywhere = forced >= 0 or len(ground.far) <= _FEW_JUNCTIONS or np.random.random() < 0.1
     shunned = _below(fleet.large) if fleet.large > 1 and np.random.random() < 0.15 else -1
@@ -116,17 +140,36 @@ def _recreate(ground: Ground, lane: Lane, smalls: Ints, count: int, plain: bool,
         mood = _mood(ground, fleet, count - 1 - done)
         if plain:
             mood = Mood(1.0, mood.reach, -1, mood.forced)
-        if insert(ground, fleet, trial, lane.search, smalls[done], mood):
+        if insert(ground, fleet, trial, lane.search, lane.scratch, smalls[done], mood):
             with_it = survey(ground, fleet, trial, lane.scratch)
             if with_it < (cost if plain else np.inf):
                 cost = with_it
             else:
                 remove(trial, smalls[done])
                 cost = survey(ground, fleet, trial, lane.scratch)
-    return _polish(ground, lane, cost) if cost < np.inf else cost
+    return cost
 
 
-@kernel
+@inner
+def _shake(ground: Ground, lane: Lane, cost: float) -> float:
+    """Try a few small random changes, which see to what `settle` does not know: times, revisits and lacking riders."""
+    fleet, trial = lane.fleet, lane.trial
+    for _ in range(8 if fleet.simple or cost >= SHORTFALL else 2):
+        copy(trial, lane.spare)
+        host = _lacking(fleet) if SHORTFALL <= cost < np.inf else -1
+        if host >= 0:
+            oblige(ground, fleet, trial, lane.scratch, host)
+        else:
+            nudge(ground, fleet, trial)
+        shaken = survey(ground, fleet, trial, lane.scratch)
+        if shaken < cost:
+            cost = shaken
+        else:
+            copy(lane.spare, trial)
+    return cost
+
+
+@lean_kernel
 def anneal(
     ground: Ground, lane: Lane, waiting: Ints, steps: int, heat: float, floor: float, seed: int, flag: Flag
 ) -> float:
@@ -135,23 +178,17 @@ def anneal(
     Returns the cost of the best tour. It stops early at the cost `floor`, which nothing can beat.
     """
     np.random.seed(seed)
-    fleet, ruined = lane.fleet, np.zeros(_MOST_RUINED, np.int32)
+    fleet, ruined = lane.fleet, lane.ruined
     least = cost = survey(ground, fleet, lane.best, lane.scratch)
     copy(lane.best, lane.current)
     for step in range(steps + 1):
         if least <= floor or halted(flag):
             break
         copy(lane.current, lane.trial)
-        count = _ruin(ground, fleet, lane.trial, ruined) if step else len(waiting)
+        survey(ground, fleet, lane.trial, lane.scratch)
+        count = _ruin(ground, fleet, lane.trial, lane.scratch, ruined) if step else len(waiting)
         tried = _recreate(ground, lane, ruined if step else waiting, count, step == 0, flag)
-        for _ in range(8 if fleet.simple else 2):
-            copy(lane.trial, lane.spare)
-            nudge(ground, fleet, lane.trial)
-            nudged = survey(ground, fleet, lane.trial, lane.scratch)
-            if nudged < tried:
-                tried = nudged
-            else:
-                copy(lane.spare, lane.trial)
+        tried = _shake(ground, lane, _polish(ground, lane, tried) if tried < np.inf else tried)
         if tried < cost - heat * 0.03 ** (step / max(steps, 1)) * np.log(np.random.random()):
             cost = tried
             copy(lane.trial, lane.current)

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.budget import Budget
-from solvers.delegation.anneal import Lane, anneal
+from solvers.delegation.anneal import MOST_RUINED, Lane, anneal
 from solvers.delegation.insert import LABEL, STRETCH, Search
 from solvers.delegation.moves import Move, shortest
 from solvers.delegation.problem import Delegation, Large
 from solvers.delegation.skeleton import Ground, Skeleton
-from solvers.delegation.stops import RIDES, SHORTFALL, STOP, VEHICLE, Fleet, Scratch, Tour, simple_path, survey
+from solvers.delegation.stops import RIDES, SHORTFALL, STOP, VEHICLE, Fleet, Scratch, Tour, simple_path
 from solvers.paths import tree
 from solvers.threads import LANES, side_by_side
 
@@ -67,12 +67,13 @@ def _rounds(
     """Anneal in ever longer rounds. After each, all lanes go on from the best tour, or one starts afresh."""
     large, smalls = lanes[0].fleet.large, len(trips) - lanes[0].fleet.large
     floor = sum(trip.length for trip in trips[:large])
-    heat = _HEAT * sum(trip.length for trip in trips[large:]) / smalls
+    hottest = _HEAT * sum(trip.length for trip in trips[large:]) / smalls
     longest_first = np.array(sorted(range(large, len(trips)), key=lambda small: -trips[small].length), np.int32)
     random, empty, best = np.random.default_rng(budget.seed), _copied(lanes[0].best), _copied(lanes[0].best)
     least, steps, done, gained = np.inf, 0, 0, 0
     with budget.alarm() as flag:
         while True:
+            heat = min(hottest, (least - floor) / smalls / 2)
             seeds = random.integers(2**31, size=LANES).tolist()
             afresh = [not done or (smalls <= _FEW_SMALL and number > 0) for number in range(LANES)]
             for lane, anew in zip(lanes, afresh):
@@ -131,16 +132,27 @@ def _lane(problem: Delegation, skeleton: Skeleton, ground: Ground) -> Lane:
         items=np.empty(heap, np.int32),
         count=np.zeros(1, np.int32),
     )
-    source, barred = np.zeros(junctions, np.int32), np.zeros(junctions, np.int32)
-    scratch = Scratch(np.empty(2 * arcs), np.empty(2 * arcs, np.int32), np.empty(junctions), source, barred)
+    scratch = Scratch(
+        keys=np.empty(2 * arcs),
+        items=np.empty(2 * arcs, np.int32),
+        cost=np.empty(junctions),
+        source=np.zeros(junctions, np.int32),
+        barred=np.zeros(junctions, np.int32),
+        path=np.zeros(junctions, np.int32),
+        moved=np.zeros(len(stops), np.int32),
+        marked=np.zeros(len(vehicles) + 1, np.int32),
+        apart=np.zeros(len(vehicles) + 1),
+        sources=np.zeros((3 * smalls + 4, junctions), np.int32),
+    )
     fleet = Fleet(vehicles, large, problem.rules == "paper")
-    return Lane(fleet, tour, _copied(tour), _copied(tour), _copied(tour), search, scratch)
+    return Lane(
+        fleet, tour, _copied(tour), _copied(tour), _copied(tour), search, scratch, np.zeros(MOST_RUINED, np.int32)
+    )
 
 
 def _moves(problem: Delegation, skeleton: Skeleton, ground: Ground, lane: Lane) -> list[Move]:
     """The best tour in the real network, whose shortest paths are no longer than the skeleton's."""
     tour, large = lane.best, len(problem.large)
-    survey(ground, lane.fleet, tour, lane.scratch)
     place = [vehicle.origin for vehicle in problem.vehicles]
     aboard: list[set[int]] = [set() for _ in range(large)]
     steps: list[tuple[tuple[int, ...], tuple[int, int]]] = []
@@ -174,8 +186,8 @@ def _simple_ways(
     """For each (host, pair of junctions), that piece of the host's path that visits no junction twice."""
     paths = []
     for host in range(lane.fleet.large):
-        path = np.empty(len(ground.far), np.int32)
-        paths.append(path[: simple_path(ground, lane.best, lane.scratch, host, path)][::-1])
+        count = simple_path(ground, lane.best, lane.scratch, host)
+        paths.append(lane.scratch.path[:count][::-1].copy())
     ways = []
     for host, pair in hosted:
         start, end = map(skeleton.junctions[paths[host]].tolist().index, pair)

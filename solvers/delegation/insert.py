@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.delegation.skeleton import Ground
-from solvers.delegation.stops import RIDES, Fleet, Records, Tour, add, find_late_times, first_stop
+from solvers.delegation.stops import RIDES, Fleet, Records, Scratch, Tour, add, find_late_times, first_stop
 from solvers.heap import pop, push
 from solvers.kernel import inner
 from solvers.network import Floats, Ints
@@ -188,17 +188,11 @@ def _cheapest(ground: Ground, fleet: Fleet, tour: Tour, search: Search, small: i
 
 
 @inner
-def insert(ground: Ground, fleet: Fleet, tour: Tour, search: Search, small: int, mood: Mood) -> bool:
-    """Add the stops of the best journey to a tour that was just surveyed, and say whether there are any."""
-    labels, stretches, junctions = search.labels, search.stretches, len(ground.far)
-    search.count[0] += 1
-    find_late_times(ground, fleet, tour)
-    _find_waits(fleet, tour, search.seen)
-    state = _cheapest(
-        ground, fleet, tour, search, small, mood, _open_stretches(ground, fleet, tour, search, small, mood)
-    )
-    rides, count = np.empty(RIDES, np.int32), 0
-    while state >= 0 and count < RIDES:
+def _take_journey(fleet: Fleet, tour: Tour, search: Search, scratch: Scratch, small: int, final: int) -> None:
+    """Add the stops of the journey that last gets off in the state `final`."""
+    labels, stretches, junctions = search.labels, search.stretches, len(scratch.cost)
+    rides, count, state = search.items, 0, final
+    while state >= 0:
         rides[count], state = state, labels[labels[state]["source"]]["source"]
         count += 1
     for step in range(2 * count):
@@ -207,5 +201,16 @@ def insert(ground: Ground, fleet: Fleet, tour: Tour, search: Search, small: int,
         last = stretches[labels[state]["boarded"] if boards else state // junctions]["last"]
         stop["at"] = labels[state]["source"] if boards else state % junctions
         stop["host"], stop["rider"], stop["change"] = tour.stops[last]["host"], small, 1 if boards else -1
-        add(fleet, tour, number, last, number - 1 if step else -1)
-    return count > 0
+        add(tour, scratch, number, last)
+
+
+@inner
+def insert(ground: Ground, fleet: Fleet, tour: Tour, search: Search, scratch: Scratch, small: int, mood: Mood) -> bool:
+    """Add the stops of the best journey to a tour that was just surveyed, and say whether there are any."""
+    search.count[0] += 1
+    find_late_times(ground, fleet, tour)
+    _find_waits(fleet, tour, search.seen)
+    layers = _open_stretches(ground, fleet, tour, search, small, mood)
+    final = _cheapest(ground, fleet, tour, search, small, mood, layers)
+    _take_journey(fleet, tour, search, scratch, small, final)
+    return final >= 0

@@ -70,27 +70,17 @@ class Program:
         floors, ceilings = (np.concatenate(parts) for parts in zip(*self._limits))
         return cost, low, high, whole, matrix, floors, ceilings
 
-    def load(self, *, relaxed: bool = False) -> highspy.Highs:
-        cost, low, high, whole, matrix, floors, ceilings = self.arrays()
-        highs = highspy.Highs()
-        highs.silent()
-        highs.addCols(len(cost), cost, low, high, 0, np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))
-        add_rows(highs, matrix, floors, ceilings)
-        if not relaxed:
-            highs.changeColsIntegrality(len(cost), np.arange(len(cost), dtype=np.int32), whole.astype(np.uint8))
-        return highs
-
-    def solve(self, budget: Budget, *, start: Floats | None = None, relaxed: bool = False) -> Answer:
-        """Branch and bound by HiGHS; with `relaxed`, no variable need be whole."""
+    def solve(self, budget: Budget) -> Answer:
+        """Branch and bound by HiGHS."""
         if not self.variables:
             return Answer(np.empty(0), 0.0, True)
         if budget.spent:
             return Answer(None, -math.inf, False)
-        highs = self.load(relaxed=relaxed)
+        cost, low, high, whole, *constraints = self.arrays()
+        highs = load(cost, low, high, *constraints)
+        highs.changeColsIntegrality(len(cost), np.arange(len(cost), dtype=np.int32), whole.astype(np.uint8))
         highs.setOptionValue("mip_rel_gap", 1e-9)
         highs.setOptionValue("time_limit", budget.remaining)
-        if start is not None:
-            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         highs.HandleUserInterrupt = True
         with budget.alarm(highs.cancelSolve):
             highs.run()
@@ -98,10 +88,14 @@ class Program:
             return Answer(None, math.inf, True)
         info, proven = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        bound = info.objective_function_value if proven else -math.inf if relaxed else info.mip_dual_bound
+        bound = info.objective_function_value if proven else info.mip_dual_bound
         return Answer(np.array(highs.getSolution().col_value) if found else None, bound, proven)
 
 
-def add_rows(highs: highspy.Highs, matrix: csr_array, floors: Floats, ceilings: Floats) -> None:
+def load(cost: Floats, low: Floats, high: Floats, matrix: csr_array, floors: Floats, ceilings: Floats) -> highspy.Highs:
+    highs, none = highspy.Highs(), np.empty(0, np.int32)
+    highs.silent()
+    highs.addCols(len(cost), cost, low, high, 0, none, none, np.empty(0))
     starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
     highs.addRows(len(floors), floors, ceilings, matrix.nnz, starts, columns, matrix.data)
+    return highs

@@ -1,9 +1,9 @@
-"""Moving stops to better junctions, while who rides in what, and in which order, stays the same."""
+"""Small changes to a tour: stops moved to better junctions, and a ride given to a large vehicle that lacks one."""
 
 import numpy as np
 
 from solvers.delegation.skeleton import Ground
-from solvers.delegation.stops import Fleet, Scratch, Tour, first_stop
+from solvers.delegation.stops import RIDES, Fleet, Scratch, Tour, add, first_stop
 from solvers.heap import pop, push
 from solvers.kernel import inner
 from solvers.network import Floats, Ints
@@ -50,14 +50,15 @@ def settle(ground: Ground, fleet: Fleet, tour: Tour, scratch: Scratch, host: int
     The stops form a chain, so dynamic programming is exact: after each stop, `cost[v]` is the least cost so far with
     the large vehicle at v. Times are ignored here; the caller surveys the result.
     """
-    stops, cost, own = tour.stops, scratch.cost, ground.own
+    stops, cost, sources, own = tour.stops, scratch.cost, scratch.sources, ground.own
     end = fleet.large + host
     count, present, number = 0, stops[end]["span"], stops[host]["after"]
     while number != end:
         stop, there = stops[number], _own_end(fleet, tour, number)
         present += stop["span"] + (own[there, stop["at"]] if stop["change"] > 0 else own[stop["at"], there])
         count, number = count + 1, stop["after"]
-    sources = np.empty((count, len(cost)), np.int32)
+    if count > len(sources):
+        return False
     for here in range(len(cost)):
         cost[here] = ground.far[stops[host]["at"], here]
     number = stops[host]["after"]
@@ -90,3 +91,30 @@ def nudge(ground: Ground, fleet: Fleet, tour: Tour) -> None:
         number = tour.order[position]
         if number >= 2 * fleet.large and stops[number]["at"] == old and (together or number == chosen):
             stops[number]["at"] = new
+
+
+@inner
+def oblige(ground: Ground, fleet: Fleet, tour: Tour, scratch: Scratch, host: int) -> None:
+    """End a random small vehicle's rides with one of a single road in `host`, in a random stretch or at its end.
+
+    The stretch must have a free seat, and end later in the list than the small vehicle's last stop.
+    """
+    stops, first, seats = tour.stops, ground.roads.first, fleet.vehicles[host]["capacity"]
+    small = fleet.large + int(np.random.random() * (len(fleet.vehicles) - fleet.large))
+    number, chosen, choices = first_stop(fleet, small), fleet.large + host, 0
+    for position in range(tour.size[0]):
+        stop = stops[tour.order[position]]
+        if stop["rider"] == small:
+            number, chosen, choices = number + 1, fleet.large + host, 0
+        elif stop["host"] == host and stop["before"] >= 0 and stops[stop["before"]]["load"] < seats:
+            choices += 1
+            chosen = tour.order[position] if np.random.random() * choices < 1 else chosen
+    here = (
+        stops[stops[chosen]["before"]]["at"] if np.random.random() < 0.5 else int(np.random.random() * len(ground.far))
+    )
+    if number < first_stop(fleet, small) + 2 * RIDES and first[here + 1] > first[here]:
+        there = ground.roads.other[first[here] + int(np.random.random() * (first[here + 1] - first[here]))]
+        for step in range(2):
+            stop = stops[number + step]
+            stop["at"], stop["host"], stop["rider"], stop["change"] = there if step else here, host, small, 1 - 2 * step
+            add(tour, scratch, number + step, chosen)

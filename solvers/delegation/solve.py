@@ -16,7 +16,7 @@ from solvers.wording import count_text, names_text
 
 _PAPER = ("ip-na", "ip-a")
 _MOST_FLOWS = {"auto": 30_000, "exact": 400_000, "heuristic": 0}
-_GLANCE, _PATIENCE = 2.0, 60.0  # of the heuristic: before the first bound, and when it is to do its best
+_GLANCE, _PATIENCE = 1.0, 60.0  # of the heuristic: for each small vehicle before a bound, and when it is to do its best
 
 
 class _Found(NamedTuple):
@@ -32,10 +32,13 @@ def _load(method: str) -> None:
     small = Vehicle(id="small", origin=0, destination=2, speed=1.0)
     toy = Delegation(network=network, large=(large,), small=(small,), rules="paper")
     trips = alone(toy)
+    if method in _PAPER:
+        import_module("solvers.delegation.paper")
+        return
+    import_module("solvers.delegation.heuristic").search(toy, trips, Budget(iterations=1), _GLANCE)
     if method != "heuristic":
-        import_module("solvers.delegation.paper" if method in _PAPER else "solvers.delegation.exact")
-    if method not in _PAPER:
-        import_module("solvers.delegation.heuristic").search(toy, trips, Budget(iterations=1), _GLANCE)
+        import_module("solvers.delegation.exact")
+        import_module("solvers.delegation.first_order").warm_up()
 
 
 def warm_up(problem: Delegation, method: str) -> None:
@@ -75,8 +78,8 @@ def _search_and_prove(problem: Delegation, method: str, trips: list[Move], budge
     larges, smalls, most = len(problem.large), len(problem.small), _MOST_FLOWS[method]
     floor = driven(trips[:larges])
     flow_count = arc_count(problem.large_ways) * larges * (1 + smalls) + arc_count(problem.small_ways) * smalls
-    hasty = flow_count <= min(most, _MOST_FLOWS["auto"]) and smalls <= 4
-    moves = search(problem, trips, budget.part(0.97), _GLANCE if hasty else _PATIENCE)
+    hasty = flow_count <= min(most, _MOST_FLOWS["auto"])
+    moves = search(problem, trips, budget.part(0.97), _GLANCE * smalls if hasty else _PATIENCE)
     if not most or budget.spent or driven(moves) <= floor + margin(floor):
         return _Found(moves, floor, {})
     if (flows := candidates(problem, trips, driven(moves), most)) is None:

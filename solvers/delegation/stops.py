@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from solvers.delegation.skeleton import Ground
 from solvers.heap import pop, push
-from solvers.kernel import inner, kernel
+from solvers.kernel import inner, lean_kernel
 from solvers.network import Floats, Ints
 from solvers.problem import TOLERANCE
 
@@ -51,13 +51,18 @@ class Fleet(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Working space for a search over the skeleton's junctions."""
+    """Working space. A heap; a value for each junction; each stop; each vehicle and the rider -1; rows of junctions."""
 
     keys: Floats
     items: Ints
     cost: Floats
     source: Ints
     barred: Ints
+    path: Ints
+    moved: Ints
+    marked: Ints
+    apart: Floats
+    sources: Ints
 
 
 @inner
@@ -87,21 +92,20 @@ def remove(tour: Tour, small: int) -> None:
 
 
 @inner
-def add(fleet: Fleet, tour: Tour, stop: int, ahead_of: int, behind: int) -> bool:
-    """Put a stop just ahead of another of its host, and behind its rider's stop `behind` (or -1).
+def add(tour: Tour, scratch: Scratch, stop: int, ahead_of: int) -> None:
+    """Put a stop just ahead of another of its host.
 
-    Whatever waits for `ahead_of` moves to the end of the list, with the new stop in front. If that includes
-    `behind`, the vehicles would wait for each other, and the answer is False.
+    Whatever waits for `ahead_of` moves to the end of the list, with the new stop in front. So the stop comes
+    behind the earlier ones of its rider, unless those wait for `ahead_of`: the caller rules out that deadlock.
     """
-    stops, order = tour.stops, tour.order
-    waits, moved = np.zeros(len(fleet.vehicles) + 1, np.int32), np.empty(tour.size[0] + 1, np.int32)
+    stops, order, waits, moved = tour.stops, tour.order, scratch.marked, scratch.moved
+    for vehicle in range(len(waits)):
+        waits[vehicle] = 0
     moved[0], count, kept = stop, 1, 0
     for position in range(tour.size[0]):
         other = order[position]
         host, rider = stops[other]["host"], stops[other]["rider"]
         if other == ahead_of or waits[host] or waits[rider]:
-            if other == behind:
-                return False
             waits[host], waits[rider] = 1, rider >= 0
             moved[count] = other
             count += 1
@@ -111,14 +115,13 @@ def add(fleet: Fleet, tour: Tour, stop: int, ahead_of: int, behind: int) -> bool
     for position in range(count):
         order[kept + position] = moved[position]
     tour.size[0] += 1
-    return True
 
 
 @inner
 def _detour(ground: Ground, scratch: Scratch, start: int, goal: int) -> float:
     """A* past the barred junctions. It leaves the way in `scratch.source`."""
     first, other, length = ground.roads
-    keys, items, cost, source, barred = scratch
+    keys, items, cost, source, barred = scratch.keys, scratch.items, scratch.cost, scratch.source, scratch.barred
     to_goal = ground.far_to[goal]
     for junction in range(len(cost)):
         cost[junction] = np.inf
@@ -136,13 +139,13 @@ def _detour(ground: Ground, scratch: Scratch, start: int, goal: int) -> float:
     return float(cost[goal])
 
 
-@kernel
-def simple_path(ground: Ground, tour: Tour, scratch: Scratch, host: int, path: Ints) -> int:
+@lean_kernel
+def simple_path(ground: Ground, tour: Tour, scratch: Scratch, host: int) -> int:
     """Join a host's stops without visiting a junction twice, and set their spans.
 
-    `path` gets the junctions from the last to the first; the answer is their number, or 0 if this fails.
+    `scratch.path` gets the junctions from the last to the first; the answer is their number, or 0 if this fails.
     """
-    stops, barred = tour.stops, scratch.barred
+    stops, barred, path = tour.stops, scratch.barred, scratch.path
     for junction in range(len(barred)):
         barred[junction] = 0
     stop = last = host
@@ -195,17 +198,17 @@ def _is_first_ride(fleet: Fleet, stops: Records, leaving: int) -> bool:
     return False
 
 
-@kernel
+@inner
 def survey(ground: Ground, fleet: Fleet, tour: Tour, scratch: Scratch) -> float:
     """The cost of a tour, infinite if it breaks a rule. Fills in all but the `late` times."""
     stops, vehicles = tour.stops, fleet.vehicles
     _link(ground, fleet, tour)
     if fleet.simple:
-        path = np.empty(len(scratch.cost), np.int32)
         for large in range(fleet.large):
-            if not simple_path(ground, tour, scratch, large, path):
+            if not simple_path(ground, tour, scratch, large):
                 return np.inf
-    for vehicle in vehicles:
+    for number in range(len(vehicles)):
+        vehicle = vehicles[number]
         vehicle["at"], vehicle["time"], vehicle["extra"] = vehicle["origin"], vehicle["earliest"], 0.0
     for position in range(tour.size[0]):
         stop = stops[tour.order[position]]
@@ -239,7 +242,8 @@ def survey(ground: Ground, fleet: Fleet, tour: Tour, scratch: Scratch) -> float:
 def find_late_times(ground: Ground, fleet: Fleet, tour: Tour) -> None:
     """The mirror image of `survey`: how late each stop may be without making anyone miss a window."""
     stops, vehicles = tour.stops, fleet.vehicles
-    for vehicle in vehicles:
+    for number in range(len(vehicles)):
+        vehicle = vehicles[number]
         vehicle["at"], vehicle["time"] = vehicle["destination"], vehicle["latest"]
     for position in range(tour.size[0] - 1, -1, -1):
         stop = stops[tour.order[position]]

@@ -1,4 +1,4 @@
-"""A delegation plan in words: where each small vehicle boards, changes and gets off, and how full the large ones are."""
+"""A delegation plan in words: where each small vehicle boards, changes and gets off, and how full each host is."""
 
 import math
 from collections.abc import Iterator
