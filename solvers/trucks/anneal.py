@@ -1,11 +1,13 @@
 """Simulated annealing for a fleet of a given size. It needs no table of loads by loads, so it scales to any count.
 
 A step picks a stop, and a load that would follow it cheaply at the flow's prices, and tries the moves that make
-it so. Each truck's fault has a weight of its own, which grows while the truck breaks a limit.
+it so. Each truck's fault has a weight of its own, which grows while the truck breaks a limit; the least
+weight grows while too many do, and ever fewer may as the run cools.
 """
 
 import math
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,9 @@ from solvers.trucks.transport import Transport
 _NEAR = 16
 _SLICES = 40
 _COOLING = 30.0
+_LIGHTEST, _HEAVIEST = 0.02, 30.0  # metres of distance that a metre of fault weighs
+_OVERTIME = 1.25  # a run that has met no valid rounds goes on this long, if few trucks are still at fault
+_THOROUGH = 1000  # steps for each load; a shorter run starts cooler, as it could not undo the damage of full heat
 
 
 class Guide(NamedTuple):
@@ -56,25 +61,25 @@ def anneal(
     It starts at `heat` times the guide's, cools over the steps (or over the budget, if that ends first), and stops
     early at rounds no longer than `goal`.
     """
-    haulage = flow.haulage
+    haulage, loads = flow.haulage, len(guide.lane)
     stops, fleet = _table(flow, guide, rounds)
-    places, best = np.zeros((2, len(guide.lane), 2), np.int32)
-    shortest, done, began, allowed = math.inf, 0.0, budget.elapsed, budget.remaining
+    places, best = np.zeros((2, loads, 2), np.int32)
+    state, lists = (stops, fleet, haulage.distance, haulage.reach), (guide.near, guide.first, places, best)
+    heat *= guide.heat * min(steps / (_THOROUGH * loads), 1.0)
+    growth = min(max(1 + 12 * loads / steps, 1.02), 1.5)  # a short run has few sweeps in which to raise a weight
+    shortest, lightest, done, began, allowed = math.inf, _LIGHTEST, 0.0, budget.elapsed, budget.remaining
     with budget.alarm() as flag:
-        for number in range(_SLICES):
-            temperature = guide.heat * heat * _COOLING**-done if number < _SLICES - 1 else 0.0
-            shortest = _run(
-                (stops, fleet, haulage.distance, haulage.reach),
-                (guide.near, guide.first, places, best),
-                (temperature, shortest, goal),
-                steps // _SLICES + 1,
-                (seed * _SLICES + number) % 2**32,
-                flag,
-            )
-            if shortest < goal or budget.spent:
+        for number in count(1):
+            aims = heat * _COOLING**-done if done < 0.97 else 0.0, shortest, goal
+            weights = lightest, growth, _HEAVIEST**done**2
+            shortest = _run(state, lists, aims, weights, steps // _SLICES, (seed * 64 + number) % 2**32, flag)
+            timed_out = _OVERTIME * (budget.elapsed - began) / allowed if budget.iterations is None and allowed else 0
+            done, faulty = max(number / _SLICES, timed_out), float((fleet["fault"][:-2] > TOLERANCE).mean())
+            nearly_valid = shortest == math.inf and faulty <= max(0.3, 1 / len(rounds))
+            if shortest < goal or budget.spent or done >= (_OVERTIME if nearly_valid else 1):
                 break
-            timed_out = (budget.elapsed - began) / allowed if budget.iterations is None else 0.0
-            done = max((number + 1) / _SLICES, timed_out)
+            lightest *= 1.4 if faulty > max(0.35 * (1 - done), 0) else 1 / 1.4
+            lightest = min(max(lightest, _LIGHTEST), 0.3 * weights[2])
     kept = best if shortest < math.inf else places
     order = np.lexsort((kept[:, 1], kept[:, 0]))
     found = np.split(guide.lane[order], np.flatnonzero(np.diff(kept[order, 0])) + 1)
@@ -94,7 +99,7 @@ def _table(flow: Flow, guide: Guide, rounds: Sequence[Round]) -> tuple[Stops, Fl
     for name in ("origin", "destination", "length", "ready", "due"):
         stops[name][at] = getattr(haulage, name)[lanes]
     fleet = np.zeros(len(rounds) + 2, moves.TRUCK)
-    fleet["size"][:-2], fleet["weight"] = sizes, 0.1
+    fleet["size"][:-2], fleet["weight"] = sizes, _LIGHTEST
     return stops, fleet
 
 
@@ -154,28 +159,37 @@ def _exchange(
 def _choose(stops: Stops, fleet: Fleet, near: Ints, first: Ints, places: Ints) -> tuple[int, int, int, int]:
     """A truck and a stop, more often of a truck at fault; and the truck and stop before a cheap load to follow it."""
     a, b = _below(len(fleet) - 2), _below(len(fleet) - 2)
-    if fleet[b]["fault"] > TOLERANCE:
-        a, b = b, a
+    if fleet[fleet[b]["suspect"]]["fault"] > TOLERANCE and np.random.random() < 0.6:
+        a = fleet[b]["suspect"]
     i = _below(fleet[a]["size"] + 1)
     if np.random.random() < 0.05:
         return a, i, b, _below(fleet[b]["size"] + 1)
     column = near[stops[a, i]["row"], int(np.random.random() ** 2 * near.shape[1])]
     if column == 0:
         return a, i, b, fleet[b]["size"]
-    load = first[column] + _below(first[column + 1] - first[column])
-    return a, i, np.int64(places[load, 0]), places[load, 1] - 1  # type: ignore[return-value]
+    choices, j, closest = first[column + 1] - first[column], 0, np.inf
+    for _ in range(min(1 + choices // 4, 3)):  # of many loads, one whose truck is about as far into its day
+        load = first[column] + _below(choices)
+        apart = abs(stops[places[load, 0], places[load, 1] - 1]["clock"] - stops[a, i]["clock"])
+        if apart < closest:
+            b, j, closest = places[load, 0], places[load, 1] - 1, apart
+    return a, i, b, j
 
 
 @inner
-def _reweigh(fleet: Fleet) -> float:
+def _reweigh(fleet: Fleet, lightest: float, growth: float, heaviest: float) -> float:
     """Adjust each truck's weight. Returns the fleet's distance, or infinity if a truck is at fault."""
-    total = 0.0
+    total, faulty = 0.0, 0
     for number in range(len(fleet) - 2):
         truck = fleet[number]
         if truck["fault"] > TOLERANCE / 2:
-            total, truck["weight"] = np.inf, min(truck["weight"] * 1.02, 100.0)
+            total, truck["weight"] = np.inf, min(max(truck["weight"] * growth, lightest), heaviest)
+            fleet[faulty]["suspect"] = number
+            faulty += 1
         else:
-            total, truck["weight"] = total + truck["distance"], max(truck["weight"] * 0.998, 0.02)
+            total, truck["weight"] = total + truck["distance"], max(truck["weight"] * (1.1 - 0.1 * growth), lightest)
+    for number in range(faulty, len(fleet) - 2 if faulty else 0):
+        fleet[number]["suspect"] = fleet[number - faulty]["suspect"]
     return total
 
 
@@ -184,12 +198,14 @@ def _run(
     state: tuple[Stops, Fleet, Floats, float],
     lists: tuple[Ints, Ints, Ints, Ints],
     aims: tuple[float, float, float],
+    weights: tuple[float, float, float],
     steps: int,
     seed: int,
     flag: Flag,
 ) -> float:
     """Take steps at one temperature. Each load's truck and place in the shortest valid rounds go to `best`."""
-    (stops, fleet, distance, reach), (near, first, places, best), (temperature, shortest, goal) = state, lists, aims
+    (stops, fleet, distance, reach), (near, first, places, best) = state, lists
+    temperature, shortest, goal = aims
     np.random.seed(seed)
     for truck in range(len(fleet) - 2):
         _adopt(stops, fleet, distance, reach, places, truck, truck)
@@ -202,7 +218,7 @@ def _run(
                 _exchange(stops, fleet, distance, reach, places, (a, i, b, j), slack)
             elif i != j:
                 _reorder(stops, fleet, distance, reach, places, a, i, j, slack)
-        total = _reweigh(fleet)
+        total = _reweigh(fleet, weights[0], weights[1], weights[2])
         if total < shortest:
             shortest = total
             for load in range(len(places)):

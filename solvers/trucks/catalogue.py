@@ -41,9 +41,11 @@ class _Growing(NamedTuple):
         return _Growing._make(field[chosen] for field in self)
 
 
-def catalogue(flow: Flow, priced: Transport, gap: float, shortest: float, budget: Budget) -> Catalogue | None:
-    """The rounds of at least `shortest` whose surcharges are within `gap`. None if they are too many to list."""
+def catalogue(flow: Flow, priced: Transport, trucks: int, ceiling: float, budget: Budget) -> Catalogue | None:
+    """`priced` is the flow's answer for this many trucks. None if the rounds are too many to list."""
     haulage, fields = flow.haulage, _bit_fields(flow.haulage)
+    floor = haulage.loaded + priced.bound
+    gap, shortest = ceiling - floor + 1e-3, floor - (trucks - 1) * min(haulage.reach, ceiling) - 1e-2
     extra = flow.surcharge(priced)[np.ix_(np.append(flow.row, 0), np.append(flow.column, 0))]  # the depot is at -1
     to_home = extra[:-1, -1]
     for _ in fields:
@@ -63,6 +65,11 @@ def catalogue(flow: Flow, priced: Transport, gap: float, shortest: float, budget
             if budget.spent or sum(len(part.driven) for part in grown) > _MOST_GROWING:
                 return None
         growing = _Growing._make(map(np.concatenate, zip(*grown)))
+        if trucks == 1 and haulage.timed:  # no other truck can fetch a load that this one has left too late
+            for lane, (word, shift, mask) in enumerate(fields):
+                in_time = growing.clock + hauls[growing.lanes[:, -1], lane] <= haulage.due[lane] + TOLERANCE
+                done = (growing.taken[:, word] >> shift & mask) == haulage.count[lane]
+                growing = growing.only(np.flatnonzero(in_time | done))
         distance = growing.driven + back[growing.lanes[:, -1]]
         at = np.flatnonzero((growing.surcharge + extra[growing.lanes[:, -1], -1] <= gap) & (distance >= shortest))
         at = at[_unbeaten(growing.taken[at], distance[at], None)]

@@ -13,12 +13,14 @@ import numpy as np
 
 from solvers.budget import Budget
 from solvers.network import Floats, Ints
+from solvers.trucks.anneal import anneal, guide_of
 from solvers.trucks.record import Record, margin
-from solvers.trucks.relaxation import Mask, Relaxation, Unsolved
+from solvers.trucks.relaxation import Cut, Mask, Relaxation, Unsolved
+from solvers.trucks.transport import transport
 
 Limits = dict[int, tuple[float, float]]
 _FREE = (0.0, math.inf)
-_TRIALS = 8
+_TRIALS = 6
 
 
 def connect(record: Record, trucks: int, budget: Budget) -> Ints:
@@ -51,7 +53,8 @@ class _Tree:
         self.priced = record.cheapest(trucks, budget)
         self.grain = _grain(np.where(self.flow.cost < self.flow.barred, self.flow.cost, 0))
         self.best, self.shortest = self.priced.amount, math.inf
-        self.gains: dict[tuple[int, int], list[float]] = {}
+        self.gains: dict[tuple[int, int], float] = {}
+        self.guide = guide_of(self.flow, self.priced)
         self._keep(self.priced.amount)
 
     def _keep(self, amount: Ints) -> None:
@@ -89,16 +92,17 @@ class _Tree:
             many *= 4
         return None
 
-    def _root(self) -> tuple[float, Floats, Mask]:
+    def _root(self) -> tuple[float, Floats, list[Cut]]:
         """Add cuts and hauls in turn, until no cut is broken and no haul is cheaper than its prices."""
         program = Relaxation(self.flow, self.trucks, self.budget)
         wanted = _cheapest_of_each(self.flow.surcharge(self.priced), 5) | (self.best > 0) | (self.priced.amount > 0)
         while wanted.any():
             program.add_hauls(wanted)
-            distance = program.tighten(math.inf)[0]
+            distance, use = program.tighten(math.inf)
             surcharge = program.surcharge()
             wanted = _cheapest_of_each(surcharge, 5) & (surcharge < -1e-7)
             wanted[program.rows, program.columns] = False
+        self._round(program, use)
         return distance, surcharge, program.cuts
 
     def _branch(self, program: Relaxation, bound_if_used: Floats, beyond: float) -> None:
@@ -124,7 +128,7 @@ class _Tree:
                     heapq.heappush(waiting, (bound, next(order), child))
 
     def _children(self, program: Relaxation, limits: Limits) -> list[tuple[float, Limits]]:
-        """Split a node on the haul that raises both bounds most: tried out the first times, and then estimated."""
+        """Split a node on the haul that raises both bounds most, among those that did so before."""
         cutoff = self.cutoff
         distance, use = program.tighten(cutoff)
         if distance >= cutoff:
@@ -135,22 +139,26 @@ class _Tree:
             amount[program.rows, program.columns] = np.rint(use)
             self._keep(amount)
             return []
+        self._round(program, use)
         hauls = np.flatnonzero(share >= min(share.max(), 0.1)).tolist()
         keys = {haul: (int(program.rows[haul]), int(program.columns[haul])) for haul in hauls}
-        hauls.sort(key=lambda haul: -share[haul] * self.gains.get(keys[haul], [cutoff - distance])[-1])
+        hauls.sort(key=lambda haul: -share[haul] * self.gains.get(keys[haul], cutoff - distance))
         options = []
         for haul in hauls[:_TRIALS]:
-            least, most = limits.get(haul, _FREE)
+            least, most = usual = limits.get(haul, _FREE)
             sides = [(math.ceil(use[haul]), most), (least, math.floor(use[haul]))]
-            bounds, past = [distance, distance], self.gains.setdefault(keys[haul], [])
-            if len(past) < 2 or not options:
-                for side, limit in enumerate(sides):
-                    program.limit(haul, *limit)
-                    bounds[side] = min(program.solve(), cutoff)
-                program.limit(haul, least, most)
-                gain = math.sqrt(math.prod(max(bound - distance, 1e-6) for bound in bounds)) / share[haul]
-                past.append((gain + past[-1]) / 2 if past else gain)
-            options.append((past[-1] * share[haul], [(b, limits | {haul: side}) for b, side in zip(bounds, sides)]))
-            if max(bounds) >= cutoff:
-                return options[-1][1]
-        return sorted(max(options, key=lambda option: option[0])[1], key=lambda child: child[0])
+            gains = [max(min(bound, cutoff) - distance, 1e-6) for bound in program.glance(haul, sides, usual)]
+            self.gains[keys[haul]] = math.sqrt(math.prod(gains)) / share[haul]
+            options.append((math.prod(gains), haul, sides if gains[0] <= gains[1] else sides[::-1]))
+        _, haul, sides = max(options)
+        return [(distance, limits | {haul: side}) for side in sides]
+
+    def _round(self, program: Relaxation, use: Floats) -> None:
+        """Make a plan of a fractional flow: its hauls get a discount, and a short search polishes the result."""
+        flow, cost = self.flow, self.flow.cost.copy()
+        cost[program.rows, program.columns] *= 1 - use.clip(0, 0.99)
+        amount = transport(cost, flow.supply(self.trucks), flow.demand(self.trucks), self.budget).amount
+        rounds = flow.rounds(amount, self.random)
+        self._keep(flow.amount_of(rounds))
+        seed = int(self.random.integers(2**24))
+        self.record.offer(anneal(flow, self.guide, rounds, 40 * len(cost), 1.0, 0.0, self.budget, seed)[0])

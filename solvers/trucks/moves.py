@@ -18,7 +18,10 @@ STOP = np.dtype(
     + [(name, np.float64) for name in ("driven", "clock", "late")]  # up to its arrival
     + [(name, np.float64) for name in ("rest", "last_start", "late_after")]  # from its departure on
 )
-TRUCK = np.dtype([("size", np.int64), ("distance", np.float64), ("fault", np.float64), ("weight", np.float64)])
+TRUCK = np.dtype(
+    [("size", np.int64), ("suspect", np.int64)]  # `suspect` is some truck that was lately at fault
+    + [(name, np.float64) for name in ("distance", "fault", "weight")]
+)
 Stops = NDArray[np.void]  # a row per truck: the depot, its loads, the depot. The last two rows are for drafts
 Fleet = NDArray[np.void]
 Head = tuple[int, float, float, float]  # the start of a round: facility, driven, clock, late

@@ -1,4 +1,4 @@
-"""`euler-split`, the method of Emura and Sakai, a function for each step.
+"""`euler-split`, the method of the paper, with a function for each step.
 
 Facilities and lanes are numbered as in `Haulage`. `euler_split` runs the steps and returns all that they made.
 """

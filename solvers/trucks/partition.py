@@ -15,10 +15,8 @@ _MOST_COLUMNS = 60_000
 
 def partition(record: Record, trucks: int, budget: Budget) -> bool:
     """Settle a fleet size: the record gets its best plan, or learns that it has none. False if that is too hard."""
-    haulage, priced = record.haulage, record.cheapest(trucks, budget)
-    floor, ceiling = haulage.loaded + priced.bound, record.ceiling(trucks)
-    shortest = floor - (trucks - 1) * haulage.reach - 1e-2 if trucks > 1 else 0.0
-    rounds = catalogue(record.flow, priced, ceiling - floor + margin(ceiling), shortest, budget)
+    haulage, ceiling = record.haulage, record.ceiling(trucks)
+    rounds = catalogue(record.flow, record.cheapest(trucks, budget), trucks, ceiling, budget)
     if rounds is None:
         return False
     totals = np.append(haulage.count, trucks).astype(np.int32)

@@ -7,12 +7,13 @@ import numpy as np
 from solvers.budget import Budget
 from solvers.network import Ints
 from solvers.trucks.anneal import Guide, anneal, guide_of
+from solvers.trucks.dispatch import dispatch
 from solvers.trucks.haulage import Round
 from solvers.trucks.record import Record, margin
 
 STEPS_PER_ITERATION = 1000
 _PATIENCE = 5000  # steps without gain, for each pair of truckloads
-_WARM, _COOL = 0.15, 0.02
+_HOT, _WARM, _COOL = 1.0, 0.4, 0.03
 
 
 class Search:
@@ -20,15 +21,28 @@ class Search:
         self.record, self.budget, self.random = record, budget, np.random.default_rng(seed)
         self.steps, self.spent_steps = 50 * record.haulage.truckloads + 2000, 0
         self._guided: tuple[int, Guide] | None = None
+        self._stride, self._pace = record.trucks, 3e6  # steps a second
         self._too_few: list[Round] = []
 
     def start(self) -> None:
-        """Try the flow's own rounds for the smallest fleet. Where they can keep the limits, they are hard to beat."""
+        """Try the flow's own rounds, for a fleet with a little room to spare, and then with more."""
         record = self.record
-        rounds = record.flow.rounds(record.cheapest(record.least_trucks, self.budget).amount, self.random)
-        record.offer(rounds)
-        if not record.proven:
-            self._anneal(rounds, _COOL, record.bound, 0.3)
+        if record.haulage.timed:
+            for urgency in (0.01, 0.03):
+                priced = record.cheapest(record.least_trucks, self.budget)
+                if rounds := dispatch(record.flow, priced, urgency, self.budget.part(0.3)):
+                    record.offer(rounds)
+            return
+        needed = record.bound / record.haulage.reach if record.haulage.reach else 0.0
+        for trucks in sorted({max(math.ceil(needed * room), record.least_trucks) for room in (1.005, 1.02, 1.06)}):
+            if trucks > record.trucks or record.proven or self.budget.spent:
+                return
+            rounds = record.flow.rounds(record.cheapest(trucks, self.budget).amount, self.random)
+            record.offer(rounds)
+            if not record.proven:
+                self._anneal(rounds, _COOL, record.bound, 0.3)
+            if record.trucks <= trucks:
+                return
 
     def run(self, most_steps: float = math.inf) -> None:
         """Until the record is proven, the budget or the steps are spent, or there has long been no gain."""
@@ -51,22 +65,20 @@ class Search:
         self._anneal(rounds, _COOL, self.record.haulage.driven(rounds), 0.2)
 
     def _shed_trucks(self) -> None:
-        """Bisect between the bound and the best plan, then go on a truck at a time."""
+        """Do without several trucks at once while that works, and then fewer. A failed try goes on next time."""
         record = self.record
-        low = record.least_trucks
-        while low < record.trucks - 1 and not self.budget.spent:
-            trucks = (low + record.trucks - 1) // 2
-            if not self._anneal(self._dissolved(trucks), _WARM, math.inf, 0.15):
-                low = trucks + 1
         while record.trucks > record.least_trucks and not self.budget.spent:
-            trucks = record.trucks - 1
+            self._stride = min(self._stride, max((record.trucks - record.least_trucks) // 5, 1))
+            trucks = record.trucks - self._stride
             start = self._too_few if len(self._too_few) == trucks else self._dissolved(trucks)
             if not self._anneal(start, _WARM, math.inf, 0.5):
-                break
+                self._stride = max(self._stride // 2, 1)
+                if record.trucks == trucks + 1:
+                    return
 
     def _shorten(self) -> None:
         record = self.record
-        self._anneal(record.rounds, self.random.choice([_WARM, _WARM, _COOL]), record.bound, 1.0)
+        self._anneal(record.rounds, self.random.choice([_HOT, _WARM]), record.bound, 1.0)
 
     def _dissolved(self, trucks: int) -> list[Round]:
         """The best rounds, with the loads of the shortest dealt out to the others, each where it fits in time."""
@@ -84,11 +96,16 @@ class Search:
             self._guided = trucks, guide_of(record.flow, record.cheapest(trucks, self.budget))
         if trucks < record.least_trucks:
             return False
-        budget = self.budget.part(share) if self.budget.iterations is None else self.budget
+        budget, steps, began = self.budget, self.steps, self.budget.elapsed
+        if budget.iterations is None:
+            budget = budget.part(share)
+            steps = int(min(steps, self._pace * budget.remaining + 1000))
         seed = int(self.random.integers(2**24))
-        found, valid = anneal(record.flow, self._guided[1], rounds, self.steps, heat, goal + margin(goal), budget, seed)
-        self.spent_steps += self.steps
+        found, valid = anneal(record.flow, self._guided[1], rounds, steps, heat, goal + margin(goal), budget, seed)
+        if not valid or goal < math.inf:
+            self._pace = steps / max(budget.elapsed - began, 1e-6)
+        self.spent_steps += steps
         record.offer(found)
-        if not valid:
+        if not valid and goal == math.inf:
             self._too_few = found
         return valid

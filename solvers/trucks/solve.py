@@ -20,7 +20,7 @@ from solvers.trucks.problem import TOURS, Load, Trucks
 from solvers.trucks.record import Record
 from solvers.trucks.search import STEPS_PER_ITERATION, Search
 
-_MOST_CLIENTS = 1000  # beyond that, PyVRP's table of truckloads by truckloads costs more than it brings
+_MOST_CLIENTS = 600  # beyond that, PyVRP's table of truckloads by truckloads costs more than it brings
 _FIRST_STEPS = 30_000
 _warm: set[str] = set()
 

@@ -1,0 +1,32 @@
+"""Combs that a fractional flow breaks. They matter where the way there is about as long as the way back.
+
+A comb is a handle and an odd number k of teeth that do not overlap, each with one island in the handle and one
+outside it. Any closed walk through all islands leaves these sets (3k + 1) / 2 times in all, or more.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.network import Floats
+from solvers.trucks.euler import parts
+
+
+def broken_combs(weight: Floats) -> list[NDArray[np.bool_]]:
+    """Each comb's sets as rows, the handle first. Handles are parts that half-used links hold together."""
+    size, (tails, heads) = len(weight), np.nonzero(weight)
+    use, found = weight[tails, heads], {}
+    for blur in (1e-6, 0.15, 0.3, 0.45):
+        partly, fully = (use > blur) & (use < 1 - blur), use >= 1 - blur
+        part = parts(size, tails[partly], heads[partly])
+        for number in np.flatnonzero(np.bincount(part) >= 3):
+            handle = part == number
+            handle |= np.bincount(heads[fully & handle[tails]], minlength=size) > 1  # where two teeth would meet
+            teeth = np.flatnonzero(fully & handle[tails] & ~handle[heads])
+            if len(teeth) < 3 or len(teeth) % 2 == 0 or len({*tails[teeth], *heads[teeth]}) < 2 * len(teeth):
+                continue
+            sets = np.zeros((len(teeth) + 1, size), bool)
+            rows = np.arange(1, len(sets))
+            sets[0], sets[rows, tails[teeth]], sets[rows, heads[teeth]] = handle, True, True
+            if ((sets[:, tails] & ~sets[:, heads]) @ use).sum() < 3 * len(teeth) + 1 - 0.02:
+                found[handle.tobytes()] = sets
+    return list(found.values())
