@@ -32,6 +32,9 @@ class _Call(MacroElement):
         super().__init__()  # type: ignore[no-untyped-call]
         self.code = f"wayshare.bridge.{function}(map_div, '{as_json(message).hex()}')"
 
+    def render(self, **kwargs: Any) -> None:
+        """streamlit-folium calls the macro itself. Folium's rendering would only compile its output as a template."""
+
 
 def url_of(data: bytes, slot: str) -> str:
     """Serve JSON to this visitor's maps until something else takes the slot. The URL is relative to a map's frame."""
@@ -92,5 +95,12 @@ def draw_map(
     _Call("update", {**state, "seen": seen}).add_to(changes)
     with st.container(key=f"ws-frame-{key}"):
         st_folium(
-            chart, key, height=480, width=None, returned_objects=[], feature_group_to_add=changes, on_change=receive
+            chart,
+            key,
+            height=480,
+            width=None,
+            returned_objects=[],
+            feature_group_to_add=changes,
+            on_change=receive,
+            render=False,
         )
