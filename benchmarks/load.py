@@ -1,6 +1,7 @@
 """A class on one server: each visitor opens the relay example, edits it, waits for each plan, and reloads.
 
 All begin in the same instant, and each round brings new visitors. The visitors share the cores with the server.
+The server keeps the work of two rounds only, so that its memory reaches its bound within the benchmark.
 """
 
 import argparse
@@ -96,7 +97,8 @@ def main() -> None:
     parser.add_argument("--visitors", type=int, default=30, choices=range(1, 101), metavar="1..100")
     parser.add_argument("--rounds", type=int, default=5, choices=range(1, 51), metavar="1..50")
     options, faults = parser.parse_args(), list[str]()
-    with TemporaryDirectory() as folder, running(Path(folder)) as server:
+    kept = str(2 * options.visitors)
+    with TemporaryDirectory() as folder, running(Path(folder), WAYSHARE_VISITORS=kept) as server:
 
         def rows() -> Iterator[list[object]]:
             for number, visitors in enumerate([1, *[options.visitors] * options.rounds]):

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import tee
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -37,8 +38,8 @@ def main() -> None:
     parser.add_argument("command", help="The path of the `wayshare` to run.")
     command = [str(Path(parser.parse_args().command).absolute()), "--no-browser", "--port"]
     with TemporaryDirectory() as folder, running(Path(folder), command) as server:
-        rows = [row for path in sorted((ROOT / "pages").glob("*.py")) for row in _tour(server.url, path.stem)]
-        print_table("Pages and examples", ["Page", "Example", "Seconds to a plan"], rows)
+        shown, rows = tee(row for path in sorted(ROOT.glob("pages/*.py")) for row in _tour(server.url, path.stem))
+        print_table("Pages and examples", ["Page", "Example", "Seconds to a plan"], shown)
         if "Traceback" in (log := server.log.read_text()):
             sys.exit(log)
     opened, shipped = sum(bool(row[1]) for row in rows), len(list((ROOT / "sample_data/examples").glob("*.json")))

@@ -5,6 +5,7 @@ import re
 import secrets
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any
 from urllib.parse import urljoin
 from urllib.request import ProxyHandler, build_opener
@@ -22,7 +23,8 @@ class Visitor:
 
     def __init__(self, url: str, page: str, query: str = "", patience: float = 120) -> None:
         self.url, self.page, self.query, self._patience = url, page, query, patience
-        self._socket = connect(f"ws{url[4:]}/_stcore/stream", proxy=None, max_size=None, open_timeout=patience)
+        self._open, stream = ExitStack(), f"ws{url[4:]}/_stcore/stream"
+        self._socket = self._open.enter_context(connect(stream, proxy=None, max_size=None, open_timeout=patience))
         self._elements: dict[tuple[int, ...], Any] = {}
         self._polls: dict[str, float] = {}  # seconds, by fragment
         self._fetched: dict[str, bytes] = {}
@@ -30,7 +32,7 @@ class Visitor:
         self._run()
 
     def close(self) -> None:
-        self._socket.close()
+        self._open.close()
 
     def elements(self, kind: str) -> list[Any]:
         return [getattr(found, kind) for _, found in sorted(self._elements.items()) if found.HasField(kind)]

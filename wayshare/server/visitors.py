@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from wayshare.server.weight import weigh
+from wayshare.settings import settings
 
 if TYPE_CHECKING:
     from wayshare.server.draft import Draft
@@ -65,7 +66,7 @@ class Visitors:
         self._weights.pop(self._known.popitem(last=False)[0], None)
 
 
-_visitors = Visitors()
+_visitors = Visitors(settings().visitors)
 
 
 def visitor(id: str | None) -> Visitor:
