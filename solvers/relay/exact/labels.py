@@ -18,7 +18,7 @@ from solvers.relay.exact.model import Limits, Masks, Records, Terms, has_bit, re
 
 # `state` is twice the site, plus one if leaving. `load` has a bit for each parcel aboard, and `done` one for each
 # event of this call. `fault` is an event that was barred, or -1.
-LABEL = record("state parent sibling fault dead", "cost time length bulk leave_by", "load done")
+LABEL = record("state fault dead", "cost time length bulk leave_by", "load done parent sibling")
 # A place where the carrier has something to do: `todo[first:end]`. It must arrive by `last`.
 SITE = record("place first end", "back last smallest", "drops picks")
 # The calls after the label `since` up to the label `end`, and their cost less their prizes.
@@ -30,7 +30,7 @@ class Desk(NamedTuple):
 
     labels: Records
     barred: Masks  # [label]
-    heads: Ints  # a hash table of lists of labels
+    heads: Masks  # a hash table of lists of labels
     sites: Records
     todo: Ints
     critical: Masks  # one row
@@ -97,7 +97,7 @@ def _no_worse(labels: Records, barred: Masks, critical: Masks, one: int, other: 
 
 
 @inner
-def _file(labels: Records, barred: Masks, critical: Masks, heads: Ints, size: int, end: int, heed: Heed) -> int:
+def _file(labels: Records, barred: Masks, critical: Masks, heads: Masks, size: int, end: int, heed: Heed) -> int:
     """Keep those of the labels `size:end` that no other beats, retire those they beat, and return the new size."""
     for new in range(size, end):
         label = labels[new]

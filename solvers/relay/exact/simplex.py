@@ -6,8 +6,12 @@ time. No bound rests on its accuracy: the duals are only ever used as Lagrange m
 
 from typing import NamedTuple
 
+import numpy as np
+
 from solvers.kernel import inner, lean_kernel
 from solvers.network import Floats, Ints
+
+Index = int | np.int64
 
 _PIVOT = 1e-7
 _NUDGE = 1e-9  # every basic value is raised by about this much, so that degenerate pivots cannot cycle
@@ -34,7 +38,7 @@ class Basis(NamedTuple):
 
 
 @inner
-def _enter(program: Program, basis: Basis, column: int) -> None:
+def _enter(program: Program, basis: Basis, column: Index) -> None:
     image = basis.image
     for i in range(len(image)):
         image[i] = 0.0
@@ -45,7 +49,7 @@ def _enter(program: Program, basis: Basis, column: int) -> None:
 
 
 @inner
-def _pivot(basis: Basis, column: int, leaving: int) -> None:
+def _pivot(basis: Basis, column: Index, leaving: int) -> None:
     image = basis.image
     for row in range(len(image)):
         line = basis.inverse[row]
@@ -80,7 +84,8 @@ def _start_from(program: Program, basis: Basis, columns: Ints) -> None:
         basis.columns[row] = -1
         for i in range(size):
             basis.inverse[row, i] = 1.0 if i == row else 0.0
-    for column in columns:
+    for index in range(len(columns)):
+        column = np.int64(columns[index])
         _enter(program, basis, column)
         leaving, largest = -1, _PIVOT
         for i in range(size):

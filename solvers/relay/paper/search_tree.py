@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.budget import Budget, Flag
-from solvers.kernel import halted, inner, lean_kernel
+from solvers.kernel import halted, inlined, inner, lean_kernel
 from solvers.network import Floats, Ints
 from solvers.problem import TOLERANCE
 from solvers.relay.paper.legs import (
@@ -76,6 +76,7 @@ class _Tree(NamedTuple):
     clock: Floats  # when the leg ends, at the soonest
     upper: Floats  # one entry
     in_time: NDArray[np.bool_]  # [carrier, leg]
+    last_chance: Ints  # [leg]: the last carrier that has time for it
     assignment: Assignment
     best: Assignment
     table: Timetable
@@ -85,14 +86,20 @@ def _plant(work: Work, upper: float) -> _Tree:
     legs, carriers, distance = work.legs, work.carriers[:, None], work.distance
     alone = distance[carriers["home"], legs["start"]] + legs["length"] + distance[legs["end"], carriers["home"]]
     in_time = carriers["earliest"] + alone * carriers["pace"] <= carriers["latest"]  # section 4.5.1
+    leaving = legs["opens"] + (legs["length"] + distance[legs["end"], carriers["home"]]) * carriers["pace"]
+    arriving = carriers["earliest"] + (distance[carriers["home"], legs["start"]] + legs["length"]) * carriers["pace"]
+    able = in_time & (leaving <= carriers["latest"]) & (arriving <= legs["due"])
+    last_chance = (able * np.arange(len(carriers))[:, None]).max(axis=0, initial=0).astype(np.int32)
     choice, carrier, leg = np.zeros((3, len(legs) + 2), np.int32)
     cost1, cost2, clock = np.zeros((3, len(legs) + 2))
     leg[:], cost1[0], cost2[0] = -1, legs["length"].sum(), distance[carriers["home"], carriers["home"]].sum()
     path = np.zeros(1, np.int32), choice, carrier, leg, cost1, cost2, clock
-    return _Tree(*path, np.array([upper], np.float64), in_time, assign(work), assign(work), blank_timetable(work))
+    return _Tree(
+        *path, np.array([upper], np.float64), in_time, last_chance, assign(work), assign(work), blank_timetable(work)
+    )
 
 
-@inner
+@inlined
 def _next_node(work: Work, tree: _Tree) -> int:
     """Move to the next child, or back up when there is none. Returns its depth, or 0 when the tree is done.
 
@@ -115,7 +122,7 @@ def _next_node(work: Work, tree: _Tree) -> int:
     return 0
 
 
-@inner
+@inlined
 def _lower_bound(work: Work, tree: _Tree, depth: int, sharpen: bool) -> float:
     """Section 4.5.2. Cost 1 is the drives so far and the legs left; cost 2 has everyone go home now.
 
@@ -135,11 +142,17 @@ def _lower_bound(work: Work, tree: _Tree, depth: int, sharpen: bool) -> float:
     return float(max(tree.cost1[depth], tree.cost2[depth]))
 
 
-@inner
+@inlined
 def _in_time(work: Work, tree: _Tree, depth: int, sharpen: bool) -> bool:
-    """Section 4.5.1: whether the carrier has time for this leg alone. Sharpened: after its other legs, on time."""
+    """Section 4.5.1: whether the carrier has time for this leg alone.
+
+    Sharpened: whether it has after its other legs, and no leg is left that only earlier carriers had time for.
+    """
     if not sharpen:
         return bool(tree.in_time[tree.carrier[depth], tree.leg[depth]])
+    for other in range(len(work.legs)):
+        if tree.assignment.carrier[other] < 0 and tree.last_chance[other] < tree.carrier[depth]:
+            return False
     leg, carrier = work.legs[tree.leg[depth]], work.carriers[tree.carrier[depth]]
     here, now = carrier["home"], carrier["earliest"]
     if tree.assignment.after[tree.leg[depth]] >= 0:
@@ -165,7 +178,7 @@ def _judge_leaf(work: Work, tree: _Tree) -> Verdict:
     return Verdict.BEST_SO_FAR
 
 
-@inner
+@inlined
 def _step(work: Work, tree: _Tree, pruning: Pruning) -> tuple[int, float, Verdict]:
     """Make one node. Returns its depth, its lower bound, and what becomes of it."""
     depth = _next_node(work, tree)

@@ -1,0 +1,179 @@
+"""The exact solver against brute force, and on cases whose answers can be worked out by hand."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from solvers.budget import Budget
+from solvers.network import Network
+from solvers.relay.check import check
+from solvers.relay.exact import master
+from solvers.relay.exact.proof import prove
+from solvers.relay.exact.simplex import Basis, Program, optimise
+from solvers.relay.instance import build
+from solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
+from solvers.relay.tours import idle, to_plan
+from solvers.run import run
+from tests.relay.oracle import best, random_problem, score
+
+OBJECTIVES = ("distance", "fairness", "profit")
+
+
+def proven(problem):
+    """Both sides by the exact solver alone, with no help from the search."""
+    instance = build(problem, Budget())
+    plan, baseline = (
+        to_plan(instance, prove(instance, Budget(), relays=relays, start=idle(instance)), defaultdict(lambda: "?"))
+        for relays in (True, False)
+    )
+    check(problem, plan := replace(plan, baseline=baseline))
+    return plan
+
+
+def line(*lengths):
+    return Network.from_edges((str(at), str(at + 1), length) for at, length in enumerate(lengths))
+
+
+def carrier(name, origin, destination, **keys):
+    return Carrier(id=name, origin=origin, destination=destination, speed=1.0, **keys)
+
+
+def points(*junctions):
+    return tuple(RelayPoint(id=f"r{at}", at=at) for at in junctions)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("rules", ["free", "paper"])
+def test_proofs_match_brute_force(rules, objective):
+    relays_helped = 0
+    for seed in range(16):
+        problem = random_problem(seed + 100 * OBJECTIVES.index(objective), rules=rules, objective=objective)
+        plan = proven(problem)
+        assert (plan.status, plan.baseline.status) == ("optimal", "optimal"), seed
+        assert score(problem, plan) == best(problem), seed
+        assert score(problem, plan.baseline) == best(problem, relays=False), seed
+        relays_helped += score(problem, plan) < score(problem, plan.baseline)
+    assert relays_helped
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_methods_agree_with_the_bare_proof_beyond_brute_force(method, objective):
+    for seed in range(6):
+        problem = random_problem(seed, rules=("free", "paper")[seed % 2], objective=objective, parcels=4, carriers=4)
+        plan, bare = run(problem, method, time_limit=600), proven(problem)
+        assert (plan.status, plan.baseline.status) == ("optimal", "optimal"), seed
+        assert score(problem, plan) == score(problem, bare), seed
+        assert score(problem, plan.baseline) == score(problem, bare.baseline), seed
+        assert plan.bound == (plan.cost if objective == "distance" else None)
+
+
+def test_a_parcel_changes_hands_as_often_as_it_takes():
+    carriers = tuple(carrier(f"c{at}", at, at + 1, max_detour=0) for at in range(6))
+    parcel = Parcel(id="p", origin=0, destination=6)
+    plan = proven(
+        Relay(network=line(*[1] * 6), carriers=carriers, parcels=(parcel,), relay_points=points(*range(1, 6)))
+    )
+    assert (plan.status, plan.cost, plan.unserved, plan.baseline.unserved_count) == ("optimal", 6, (), 1)
+
+
+def test_a_carrier_puts_a_parcel_down_and_takes_it_again():
+    """It leaves "far" at the fork, takes "near" up the side road, and comes back: 20 + 2."""
+    network = Network.from_edges([("a", "fork", 10), ("fork", "b", 10), ("fork", "side", 1)])
+    parcels = Parcel(id="far", origin=0, destination=2), Parcel(id="near", origin=1, destination=3)
+    plan = proven(Relay(network=network, carriers=(carrier("c", 0, 2),), parcels=parcels, relay_points=points(1)))
+    assert (plan.status, plan.cost, plan.baseline.cost) == ("optimal", 22, 42)
+
+
+def test_a_parcel_may_use_the_dividing_point_of_another():
+    """Junction 1 is the middle of "short". The middle of "long" is 2, where the two carriers cannot meet."""
+    carriers = carrier("a", 0, 1, capacity=2, max_detour=0), carrier("b", 1, 4, capacity=2, max_detour=0)
+    parcels = Parcel(id="long", origin=0, destination=4), Parcel(id="short", origin=0, destination=2)
+    problem = Relay(network=line(1, 1, 1, 1), carriers=carriers, parcels=parcels, points_per_parcel=1)
+    assert proven(problem).unserved == ()
+    assert [entry.id for entry in proven(replace(problem, rules="paper")).unserved] == ["long"]
+
+
+def test_tours_that_wait_for_each_other_in_a_ring_are_no_plan():
+    """On a one-way ring, each could bring the other's parcel on its own trip, but only after taking its own."""
+    network = Network.from_edges([(str(at), str((at + 1) % 6), 1) for at in range(6)], directed=True)
+    parcels = Parcel(id="p", origin=0, destination=2), Parcel(id="q", origin=3, destination=5)
+    carriers = carrier("a", 1, 4), carrier("b", 4, 1)
+    plan = proven(Relay(network=network, carriers=carriers, parcels=parcels, relay_points=points(1, 4)))
+    assert (plan.status, plan.cost) == ("optimal", 12)
+
+
+def test_no_proof_is_claimed_where_driving_round_the_block_would_pay():
+    """Taking "early" 1 m away and back meets its "pickup_by" and lets both go together, for 102 against 300."""
+    parcels = (
+        Parcel(id="early", origin=1, destination=2, pickup_by=0),
+        Parcel(id="late", origin=1, destination=2, earliest=50),
+    )
+    problem = Relay(network=line(1, 100), carriers=(carrier("c", 1, 2, capacity=2),), parcels=parcels)
+    plan = run(problem, time_limit=600)
+    assert (plan.status, plan.cost) == ("feasible", 300)
+    assert plan.bound <= 102
+    assert run(replace(problem, network=line(1000, 100)), time_limit=600).status == "optimal"
+
+
+def test_a_losing_parcel_is_declined():
+    parcels = Parcel(id="along", origin=0, destination=1), Parcel(id="beyond", origin=1, destination=2)
+    prices = Prices(income=1.5, loaded=1, empty=1, own_trip_paid=False)
+    problem = Relay(
+        network=line(10, 10), carriers=(carrier("c", 0, 1),), parcels=parcels, objective="profit", prices=prices
+    )
+    plan = run(problem)
+    assert (plan.status, plan.cost, [entry.id for entry in plan.unserved]) == ("optimal", 10, ["beyond"])
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "heuristic"])
+def test_nothing_to_carry_or_nobody_to_carry_it(method):
+    problem = Relay(network=line(5), carriers=(carrier("c", 0, 1),), parcels=())
+    assert (run(problem, method).status, run(problem, method).cost) == ("optimal", 5)
+    plan = run(replace(problem, carriers=(), parcels=(Parcel(id="p", origin=0, destination=1),)), method)
+    assert (plan.cost, plan.unserved_count) == (0, 1)
+
+
+def test_a_proof_that_is_cut_short_keeps_a_valid_bound(monkeypatch):
+    relax, bounds = master.Master.relax, 0
+
+    def counted(self, *arguments, **keywords):
+        nonlocal left
+        left -= 1
+        self._flag[0] = left < 0
+        return relax(self, *arguments, **keywords)
+
+    for seed in range(12):
+        problem = random_problem(seed, parcels=4, carriers=4)
+        instance, optimum = build(problem, Budget()), proven(problem)
+        with monkeypatch.context() as patch:
+            patch.setattr(master.Master, "relax", counted)
+            for left in (0, 2, 5):  # noqa: B007
+                tours = prove(instance, Budget(), relays=True, start=idle(instance))
+                plan = to_plan(instance, tours, defaultdict(str))
+                assert tours.status == "feasible" or score(problem, plan) == score(problem, optimum)
+                assert (tours.bound or 0) <= min(plan.cost, optimum.cost) + 1e-6
+                bounds += tours.status == "feasible" and tours.bound is not None
+    assert bounds
+
+
+def test_a_valid_plan_comes_back_with_no_time_at_all():
+    problem = random_problem(1, parcels=4, carriers=4)
+    for method in ("auto", "exact"):
+        assert score(problem, run(problem, method, time_limit=0)) >= score(problem, proven(problem))
+
+
+def test_simplex_matches_a_library():
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        matrix = np.hstack([np.eye(12), rng.random((12, 60)) < 0.3])
+        price, demand = np.r_[np.full(12, 50.0), rng.integers(1, 20, 60)], np.ones(12)
+        first = np.r_[0, matrix.sum(axis=0).cumsum()].astype(np.int32)
+        program = Program(first, matrix.T.nonzero()[1].astype(np.int32), price, demand)
+        basis = Basis(np.empty(12, np.int32), np.empty((12, 12)), *np.empty((3, 12)))
+        optimise(program, basis, np.arange(12, dtype=np.int32), np.arange(72, dtype=np.int32), 1e-9)
+        assert basis.duals @ demand == pytest.approx(linprog(price, A_eq=matrix, b_eq=demand).fun)
+        assert matrix[:, basis.columns] @ basis.values == pytest.approx(demand)
