@@ -24,6 +24,7 @@ _TOWN = Sketch(
     ],
 )
 _CARRIERS, _PARCELS = {"Ann": "hm", "Bo": "me"}, {"P": "ab", "Q": "ue"}
+_KINDS = ("time", "cost", "order")
 _HEIGHT = 300
 _MARKS = {
     Verdict.CUT_BY_TIME: "✕ time",
@@ -33,6 +34,12 @@ _MARKS = {
     Verdict.BREAKS_A_LIMIT: "late",
     Verdict.NO_BETTER: "no better",
 }
+
+
+def _search(legs: Legs, switches: Sequence[int] = (1, 1, 1), upper: float = math.inf) -> list[Node]:
+    """With the prunings as the paper has them, not sharpened."""
+    time, cost, order = map(bool, switches)
+    return list(watch(legs.work, Pruning(time, cost, order, sharpen=False), upper))
 
 
 def _line(nodes: Sequence[Node], node: Node) -> list[Node]:
@@ -84,9 +91,9 @@ def _fate(node: Node, legs: Legs) -> str:
 
 def _tell(values: Values) -> Iterator[Step]:
     legs, whole = (Legs(_TOWN, _CARRIERS, _PARCELS, points=k, latest=[values["latest"]]) for k in (1, 0))
-    no_relay = min(node.upper for node in watch(whole.work, Pruning()))
+    no_relay = _search(whole)[-1].upper
     start = no_relay if values["bound"] else math.inf
-    nodes = list(watch(legs.work, Pruning(*(bool(values[kind]) for kind in Pruning._fields)), start))
+    nodes = _search(legs, [values[kind] for kind in _KINDS], start)
     wishes = [Way(ends, "cr-grey", name) for name, ends in zip(legs.names, legs.ends)]
     key = "A is Ann, and B is Bo. Dashed: no parcel."
     bound = (
@@ -118,7 +125,7 @@ def _tell(values: Values) -> Iterator[Step]:
         "Order alone": (0, 0, 1),
         "All three": (1, 1, 1),
     }
-    counts = [(name, len(list(watch(legs.work, Pruning(*map(bool, on)), start)))) for name, on in choices.items()]
+    counts = [(name, len(_search(legs, on, start))) for name, on in choices.items()]
     best = next((node for node in nodes[::-1] if node.verdict == Verdict.BEST_SO_FAR), None)
     yield Step(
         f"The optimum is {number(nodes[-1].upper)}, against {number(no_relay)} without relays, and it took "
@@ -129,7 +136,7 @@ def _tell(values: Values) -> Iterator[Step]:
 
 
 _DIALS = (
-    *(Dial(kind, f"{kind.capitalize()} pruning", 1, switch=True) for kind in Pruning._fields),
+    *(Dial(kind, f"{kind.capitalize()} pruning", 1, switch=True) for kind in _KINDS),
     Dial("bound", "Starting bound", 1, switch=True),
     Dial("latest", "Ann's deadline (minute)", 14, 3, 30),
 )
