@@ -106,7 +106,7 @@ wayshare.View = class extends L.Evented {
       const weight = (line.dashed ? 2.2 : 2 + 2 * Math.min(line.width, 25) ** 0.7) * (many ? 0.55 : 1);
       const way = new wayshare.Way(line.points, {
         renderer: this.canvas, color: line.colour, weight, opacity: lit ? 1 : 0.18, dashArray: line.dashed ? "5 6" : null,
-        shift: many || line.width > 1 ? 0 : 1 + 2.6 * (line.lane % 3), arrows: lit && !many,
+        shift: many || line.width > 1 ? 0 : 1 + 2.6 * (line.lane % 3) + (line.number && line.dashed ? 4.5 : 0), arrows: lit && !many,
         casing: lit && !many ? (this.dark ? "#181c22" : "#fff") : null,
       });
       this.explain(way.addTo(this.lineLayer), `${line.text}\n${wayshare.clock(line.depart)} to ${wayshare.clock(line.arrive)}`);
