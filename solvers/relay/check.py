@@ -93,7 +93,7 @@ def _check_way(problem: Relay, survey: Survey, parcel: Parcel, legs: Sequence[Dr
             continue
         label = f'"{parcel.id}" is put down at junction "{problem.network.ids[after.path[0]]}"'
         demand(not is_baseline, f"{label}, but the baseline has no relays.")
-        demand(survey.is_relay_point(after.path[0], parcel, length), f"{label}, which is no relay point for it.")
+        demand(survey.is_relay_point(after.path[0], parcel), f"{label}, which is no relay point for it.")
         if after.depart < before.arrive + problem.handoff_seconds - SLACK:
             raise InvalidPlan(
                 f'{label} for less than the "handoff_seconds" of {duration_text(problem.handoff_seconds)}.'

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.network import Floats
+from solvers.network import Floats, Ints
 from solvers.problem import TOLERANCE, Trip
 from solvers.relay.problem import Parcel, Relay
 from solvers.replay import Ruler
@@ -26,27 +26,26 @@ class Survey:
             return False
         return bool(self._ruler.distances(trip.origin, limit=length)[trip.destination] < length)
 
-    def is_relay_point(self, junction: int, parcel: Parcel, travelled: float) -> bool:
-        """Whether a parcel, which has a way of length `travelled`, may be put down at the junction."""
+    def is_relay_point(self, junction: int, parcel: Parcel) -> bool:
+        """Whether a parcel may be put down at the junction."""
         if self._problem.rules == "paper":
-            return junction in self._dividing_points(parcel, travelled)
+            return junction in self._dividing_points(parcel)
         if junction not in self._open:
-            self._open |= self._dividing_points(parcel, travelled)
+            self._open |= self._dividing_points(parcel)
         if junction not in self._open:
-            others = [other for other in self._problem.parcels if other.id not in self._own]
-            for other in sorted(others, key=lambda other: self._way_round(other, junction)):
-                self._open |= self._dividing_points(other, math.inf)
+            for number in self._likely_owners(junction):
+                self._open |= self._dividing_points(self._problem.parcels[number])
                 if junction in self._open:
                     break
         return junction in self._open
 
-    def _dividing_points(self, parcel: Parcel, at_most: float) -> set[int]:
+    def _dividing_points(self, parcel: Parcel) -> set[int]:
         """Where shortest paths tie, or the junctions nearest to a mark do, every choice counts."""
         if parcel.id in self._own:
             return self._own[parcel.id]
         points = self._own[parcel.id] = set()
         if count := self._problem.points_per_parcel:
-            ahead = self._ruler.distances(parcel.origin, limit=at_most * (1 + 1e-9) + TOLERANCE)
+            ahead = self._ahead(parcel)
             total = ahead.item(parcel.destination)
             if total < math.inf and (steps := self._shortest_steps(ahead, parcel.destination)):
                 ends = np.array(steps)
@@ -73,21 +72,36 @@ class Survey:
                         waiting.append(tail)
         return steps
 
-    def _way_round(self, parcel: Parcel, junction: int) -> float:
-        """Roughly how far the junction is from the nearest of a parcel's marks. It only orders the search."""
-        there, onward = self._at_least(parcel.origin, junction), self._at_least(junction, parcel.destination)
-        direct = self._at_least(parcel.origin, parcel.destination)
-        if not 0 < direct <= there + onward < math.inf:
-            return math.inf
-        piece = direct / (self._problem.points_per_parcel + 1)
-        return there + onward - direct + abs(there - piece * round(there / piece))
+    def _ahead(self, parcel: Parcel) -> Floats:
+        """The distances from a parcel's origin, to a little beyond its destination at least."""
+        guess = float(self._at_least(parcel.origin, parcel.destination))
+        for limit in (1.2 * guess, 2 * guess) if guess else ():
+            ahead = self._ruler.distances(parcel.origin, limit=limit + 2 * TOLERANCE)
+            if ahead[parcel.destination] <= limit:
+                return ahead
+        return self._ruler.distances(parcel.origin)
 
-    def _at_least(self, origin: int, destination: int) -> float:
+    def _likely_owners(self, junction: int) -> list[int]:
+        """All parcels, roughly by how far the junction is from one of their marks. It only orders the search."""
+        origins, destinations = self._ends
+        there, onward = self._at_least(origins, junction), self._at_least(junction, destinations)
+        direct = self._at_least(origins, destinations)
+        piece = direct / (self._problem.points_per_parcel + 1)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            off = there + onward - direct + np.abs(there - piece * np.round(there / piece))
+        return list(np.argsort(np.broadcast_to(off, origins.shape)))
+
+    def _at_least(self, origins: int | Ints, destinations: int | Ints) -> Floats:
         """By the triangle inequality, a trip is at least as long as it takes one away from any landmark."""
         if len(self._problem.carriers) + len(self._problem.parcels) < _MANY_TRIPS:
-            return 0.0
+            return np.zeros(())
         with np.errstate(invalid="ignore"):
-            return float(np.fmax.reduce(self._landmarks[destination] - self._landmarks[origin], initial=0.0))
+            gains = self._landmarks[destinations] - self._landmarks[origins]
+        return np.asarray(np.fmax.reduce(gains, axis=-1, initial=0.0))
+
+    @cached_property
+    def _ends(self) -> Ints:
+        return np.array([(parcel.origin, parcel.destination) for parcel in self._problem.parcels], np.int32).T
 
     @cached_property
     def _landmarks(self) -> Floats:

@@ -1,8 +1,7 @@
 """Solve a relay problem and its baseline by the chosen method."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 
 from solvers.budget import Budget
 from solvers.plan import Plan
@@ -17,7 +16,7 @@ from solvers.relay.tours import Tours, idle, rank, to_plan, totals, undelivered
 
 _PAPER_METHODS = ("enumerate", "search-tree")
 _FEW_PARCELS = 12  # up to here, a proof usually comes sooner than a long search would end
-_FIRST_TRY = 2.0  # seconds for a proof, before a longer search is made
+_FIRST_TRY = 3.0  # seconds for a proof, before a longer search is made
 _SOLVING = 0.95  # the share of the time that is not kept for reasons and paths
 
 
@@ -25,62 +24,78 @@ class _Sides:
     """The best tours so far, with relays and without. Each side gains from what the other finds."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.tours = dict.fromkeys((True, False), idle(instance))
-        paper_points = instance.problem.rules == "paper" and any(len(chain) > 2 for chain in instance.chains)
-        self.may_relay = paper_points or len(instance.hubs) > 0
+        self.instance, self.plan, self.baseline = instance, idle(instance), idle(instance)
+        if not undelivered(instance, self.plan):
+            self.plan = self.baseline = replace(self.plan, status="optimal")
 
-    def improve(self, step: Callable[..., Tours], budget: Budget, *, relays: bool) -> None:
-        """Run a search or a proof on one side, unless that is settled. Without relay points the sides are one."""
-        old = self.tours[relays]
-        if old.status == "optimal" or not (relays or self.may_relay):
-            return
-        new = step(self.instance, budget if relays else budget.quiet(), relays=relays and self.may_relay, start=old)
-        new = replace(new, bound=max(old.bound or 0.0, new.bound or 0.0))  # to serve more never costs less
-        self.tours[relays], other = new, self.tours[not relays]
-        direct = all(stop.place == self.instance.origin[stop.parcel] for s in new.stops for stop in s if stop.pick)
-        if direct and relays and (new.status == "optimal" or not self.may_relay):
-            self.tours[False] = new
-        elif direct and rank(self.instance, new) < rank(self.instance, other):
-            self.tours[not relays] = other if other.status == "optimal" else Tours(new.stops)
+    @property
+    def settled(self) -> bool:
+        return self.plan.status == self.baseline.status == "optimal"
 
-    def both(self, step: Callable[..., Tours], budget: Budget, baseline_share: float) -> None:
-        self.improve(step, budget.part(baseline_share), relays=False)
-        self.improve(step, budget, relays=True)
+    def search(self, budget: Budget, effort: float = 1.0) -> None:
+        if self.plan.status != "optimal":
+            self._take(*search.search_both(self.instance, budget, starts=(self.baseline, self.plan), effort=effort))
+        elif not self.settled:
+            self._take(search.search(self.instance, budget.quiet(), relays=False, start=self.baseline, effort=effort))
+
+    def prove_plan(self, budget: Budget, *, bounded: bool) -> None:
+        if self.plan.status != "optimal" and not budget.spent:
+            self._take(plan=proof.prove(self.instance, budget, relays=True, start=self.plan, bounded=bounded))
+
+    def prove_baseline(self, budget: Budget, *, bounded: bool) -> None:
+        if self.baseline.status != "optimal" and not budget.spent:
+            self._take(proof.prove(self.instance, budget.quiet(), relays=False, start=self.baseline, bounded=bounded))
+
+    def _take(self, baseline: Tours | None = None, plan: Tours | None = None) -> None:
+        """A plan without handoffs is a baseline, and if it is proven, then so is that."""
+        instance = self.instance
+        self.baseline, self.plan = _follow(self.baseline, baseline), _follow(self.plan, plan)
+        if baseline and not (len(instance.hubs) or any(len(chain) > 2 for chain in instance.chains)):
+            self.plan = self.baseline
+        elif baseline and not plan and rank(instance, self.baseline) < rank(instance, self.plan):
+            self.plan = replace(self.plan, stops=self.baseline.stops)
+        picks = (stop for stops in self.plan.stops for stop in stops if stop.pick)
+        if plan and all(stop.place == instance.origin[stop.parcel] for stop in picks):
+            self.baseline = _follow(self.baseline, self.plan)
+
+
+def _follow(old: Tours, new: Tours | None) -> Tours:
+    """Tours that are no worse than the old. They inherit a bound, since serving more never costs less."""
+    if new is None:
+        return old
+    status = "optimal" if old.status == "optimal" else new.status
+    return Tours(new.stops, status, max(old.bound or 0.0, new.bound or 0.0))
 
 
 def _search_and_prove(sides: _Sides, method: str, budget: Budget) -> None:
     """Most small problems end at the first try. Where a number of iterations is given, the clock steers nothing."""
-    problem = sides.instance.problem
+    problem, by_clock = sides.instance.problem, budget.iterations is None
     if method == "heuristic" or not proof.within_reach(problem):
-        sides.both(search.search, budget, 0.3)
+        sides.search(budget)
         return
     few = len(problem.parcels) <= _FEW_PARCELS
-    if few and budget.iterations is None:
-        sides.both(partial(search.search, effort=0), budget, 0.5)
-        sides.improve(partial(proof.prove, bounded=False), budget.part(0.5, at_most=_FIRST_TRY), relays=True)
-        sides.improve(partial(proof.prove, bounded=False), budget.part(0.4, at_most=_FIRST_TRY), relays=False)
-    share = 1.0 if budget.iterations is not None else 0.2 if method == "exact" else 0.5 if few else 0.75
-    sides.both(search.search, budget.part(share), 0.3)
-    sides.both(proof.prove, budget, 0.3)
-    if budget.iterations is None and not few and not budget.spent:  # a proof gave up early
-        sides.both(search.search, budget, 0.3)
+    if few and by_clock:
+        sides.search(budget, effort=0)
+        sides.prove_plan(budget.part(0.6, at_most=_FIRST_TRY), bounded=False)
+        sides.prove_baseline(budget.part(0.4, at_most=_FIRST_TRY), bounded=False)
+    sides.search(budget.part(1.0 if not by_clock else 0.2 if method == "exact" else 0.4 if few else 0.75))
+    sides.prove_baseline(budget.part(1.0 if sides.plan.status == "optimal" else 0.3), bounded=True)
+    sides.prove_plan(budget, bounded=True)
+    if by_clock and not few and not budget.spent:  # a proof gave up early
+        sides.search(budget)
 
 
-def _by_paper(sides: _Sides, method: str, budget: Budget, options: dict[str, Option]) -> dict[str, int]:
+def _by_paper(sides: _Sides, method: str, budget: Budget, options: Mapping[str, Option]) -> dict[str, int]:
     """Our own solvers give the baseline, and tell whether all can be delivered; the plan is the paper's method's."""
-    instance, aside = sides.instance, budget.quiet()
+    instance = sides.instance
     paper.refuse_hopeless(instance, method)
-    for step in partial(search.search, effort=0), proof.prove:
-        sides.improve(step, aside.part(0.3), relays=not sides.may_relay)
-    baseline = sides.tours[False]
-    for step in partial(search.search, effort=0), proof.prove:
-        if undelivered(instance, sides.tours[True]):
-            sides.improve(step, aside.part(0.3), relays=True)
-    if sides.tours[True].status == "optimal" and undelivered(instance, sides.tours[True]):
-        raise paper.undeliverable(instance, method, explain(instance, sides.tours[True], relays=True))
-    best, stats = paper.run_method(instance, method, budget, baseline, options)
-    sides.tours = {True: best, False: baseline}
+    sides.search(budget.quiet(), effort=0)
+    sides.prove_baseline(budget.part(0.3), bounded=False)
+    if undelivered(instance, sides.plan):
+        sides.prove_plan(budget.part(0.3).quiet(), bounded=False)
+    if sides.plan.status == "optimal" and undelivered(instance, sides.plan):
+        raise paper.undeliverable(instance, method, explain(instance, sides.plan, relays=True))
+    sides.plan, stats = paper.run_method(instance, method, budget, sides.baseline, options)
     return stats
 
 
@@ -107,11 +122,9 @@ def warm_up(problem: Relay, method: str) -> None:
 def solve(problem: Relay, method: str, budget: Budget, **options: Option) -> Plan:
     instance = build(problem, budget)
     sides, stats = _Sides(instance), {}
-    if not undelivered(instance, idle(instance)) and method not in _PAPER_METHODS:
-        sides.tours = dict.fromkeys(sides.tours, replace(idle(instance), status="optimal"))
-    elif method in _PAPER_METHODS:
+    if method in _PAPER_METHODS:
         stats = _by_paper(sides, method, budget.part(_SOLVING), options)
     elif instance.complete:
         _search_and_prove(sides, method, budget.part(_SOLVING))
-    baseline = _plan(instance, sides.tours[False], relays=False)
-    return replace(_plan(instance, sides.tours[True], relays=True), baseline=baseline, stats=stats)
+    baseline = _plan(instance, sides.baseline, relays=False)
+    return replace(_plan(instance, sides.plan, relays=True), baseline=baseline, stats=stats)

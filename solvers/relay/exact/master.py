@@ -19,6 +19,7 @@ WHOLE = 1e-6  # a share of a column that counts as none
 _PRECISION = 1e-7  # of the dearest drive
 _PENALTY = 2.0  # dearest drives, for a row that no tour covers
 _MARK_UP = 4.0
+_NEAR = 0.01  # penalties, by which a column may fail to gain and still be priced at every pivot
 
 
 class Mix(NamedTuple):
@@ -31,12 +32,12 @@ class Mix(NamedTuple):
 class Master:
     """Besides true tours the program has stand-ins, which are made dearer whenever a mix relies on them.
 
-    The identity makes it solvable from the start. Rides by nobody, at the price of going there and back, keep the
-    prizes of neighbouring spots close. Rings and faulty tours move the prizes to where few bars need be critical.
-    No stand-in can harm a bound, since that is worked out from the prizes alone.
+    The identity makes it solvable from the start. Under free rules, rides by nobody, at the price of going there and
+    back, keep the prizes of neighbouring spots close. Rings and faulty tours move the prizes to where few bars need be
+    critical. No stand-in can harm a bound, since that is worked out from the prizes alone.
     """
 
-    def __init__(self, model: Model, flag: Flag) -> None:
+    def __init__(self, model: Model, flag: Flag, *, in_order: bool) -> None:
         self.model, self.columns, self._flag = model, Columns(model, flag), flag
         terms, parcels, carriers = model.terms, len(model.parcels), len(model.limits.carriers)
         self._events, self._height = events, height = 2 * model.spots, 2 * model.spots + carriers + 1
@@ -47,7 +48,7 @@ class Master:
         self.ceiling = 2 * (events + carriers) * dearest  # above the cost of any plan
 
         rides = np.column_stack(np.divmod(np.unique(model.hops["pick"] * events + model.hops["drop"]), events))
-        rides = rides[rides.max(axis=1) >= 2 * parcels]
+        rides = rides[(rides.max(axis=1) >= 2 * parcels) & (not in_order)]
         start, end = model.limits.events["place"][rides.T]
         fares = terms.loaded_rate * terms.distance[start, end] + terms.empty_rate * terms.distance[end, start].clip(
             0, longest
@@ -107,7 +108,7 @@ class Master:
     def _optimise(self) -> float:
         pool = self.columns.pool
         program = Program(pool.first, pool.rows, pool.cost[: self.columns.size] + self._surcharge, self._demand)
-        optimise(program, self._basis, self._start, self._usable, self._noise / 2)
+        optimise(program, self._basis, self._start, self._usable, self._noise / 2, _NEAR * self._penalty)
         self._start = self._start[:0]
         return float(self._basis.duals @ self._demand)
 

@@ -34,7 +34,7 @@ class _Proof:
     ) -> None:
         self.instance, self.budget, self.model, self.flag, self.bounded = instance, budget, model, flag, bounded
         self.best, self.bound = Tours(start.stops), -math.inf
-        self.master = Master(model, flag)
+        self.master = Master(model, flag, in_order=instance.problem.rules == "paper")
         events = model.limits.events[["parcel", "place"]].tolist()
         self.stops = [Stop(model.parcels[parcel], place, e % 2 == 0) for e, (parcel, place) in enumerate(events)]
         number = {stop: event for event, stop in reversed(list(enumerate(self.stops)))}

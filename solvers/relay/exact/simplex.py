@@ -99,21 +99,39 @@ def _start_from(program: Program, basis: Basis, columns: Ints) -> None:
 
 
 @inner
-def _most_gainful(program: Program, duals: Floats, usable: Ints, tolerance: float) -> tuple[int, float]:
-    best, least = -1, -tolerance
-    for column in usable:
-        reduced = program.price[column]
-        for at in range(program.first[column], program.first[column + 1]):
-            reduced -= duals[program.rows[at]]
+def _reduced_cost(first: Ints, rows: Ints, price: Floats, duals: Floats, column: int) -> float:
+    reduced = price[column]
+    for at in range(np.uint32(first[column]), np.uint32(first[column + 1])):  # unsigned indices need no sign test
+        reduced -= duals[np.uint32(rows[at])]
+    return float(reduced)
+
+
+@inner
+def _choose(
+    program: Program, duals: Floats, usable: Ints, front: int, noise: float, near: float
+) -> tuple[int, float, int]:
+    """The column that gains most, or -1, with its reduced cost and the new length of the `front` of `usable`.
+
+    Only when none at the front gains are the others priced, and those within `near` of a gain join it (sifting).
+    """
+    best, least, known = -1, -noise, front
+    for index in range(len(usable)):
+        if index == known and best >= 0:
+            break
+        column = usable[index]
+        reduced = _reduced_cost(program.first, program.rows, program.price, duals, column)
         if reduced < least:
             best, least = column, reduced
-    return best, least
+        if index >= known and reduced < near:
+            usable[index], usable[front] = usable[front], column
+            front += 1
+    return best, least, front
 
 
 @lean_kernel
-def optimise(program: Program, basis: Basis, start: Ints, usable: Ints, tolerance: float) -> None:
+def optimise(program: Program, basis: Basis, start: Ints, usable: Ints, noise: float, near: float) -> None:
     """Pivot until no `usable` column gains, from the basis `start`, or if that is empty from the present one."""
-    size = len(basis.columns)
+    size, front = len(basis.columns), np.int64(0)
     values, image = basis.values, basis.image
     if len(start):
         _start_from(program, basis, start)
@@ -121,7 +139,7 @@ def optimise(program: Program, basis: Basis, start: Ints, usable: Ints, toleranc
     for i in range(size):
         values[i] = max(values[i], 0.0) + _NUDGE * (1 + i * 0.6180339887 % 1)
     for _ in range(50 * size):
-        column, reduced = _most_gainful(program, basis.duals, usable, tolerance)
+        column, reduced, front = _choose(program, basis.duals, usable, front, noise, near)
         if column < 0:
             break
         _enter(program, basis, column)
