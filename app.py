@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from wayshare.roads.home import data_folder
 from wayshare.server.preparing import prepare_workers
 from wayshare.ui.session import PROBLEM_PAGES, go_to, greet
 from wayshare.ui.style import UI_STATIC, apply_style
@@ -11,11 +10,7 @@ TITLES = {**PROBLEM_PAGES, "what-if": "What-if", "classroom": "Classroom", "area
 
 prepare_workers()
 st.set_page_config(page_icon=UI_STATIC / "icon.svg", layout="wide")
-pages = [
-    st.Page(f"pages/{name}.py", title=title, url_path=name)
-    for name, title in TITLES.items()
-    if (data_folder().parent / "pages" / f"{name}.py").exists()
-]
+pages = [st.Page(f"pages/{name}.py", title=title, url_path=name) for name, title in TITLES.items()]
 # The default page can have no path of its own, so it only leads on to /relay.
 start = st.Page(lambda: go_to("relay"), title="Wayshare", url_path="start", default=True, visibility="hidden")
 page = st.navigation([start, *pages], position="top")

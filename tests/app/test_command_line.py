@@ -144,3 +144,11 @@ def test_sites_names_the_place_that_makes_a_parcel_deliverable(command, tmp_path
     assert code == 0
     assert '1. H (junction "H"): Delivers 1 more parcel, with a handoff of p.' in said
     assert command("sites", CASES / "worked/confluence-fork.json")[0] == 2
+
+
+def test_a_plan_cannot_replace_the_scenarios_network_file(command, tmp_path):
+    scenario = json.loads(HANDOFF.read_text())
+    (tmp_path / "roads.json").write_text(json.dumps(scenario["network"]))
+    (tmp_path / "scenario.json").write_text(json.dumps(scenario | {"network": "roads.json"}))
+    assert command("solve", tmp_path / "scenario.json", "--out", tmp_path / "roads.json")[0] == 2
+    assert json.loads((tmp_path / "roads.json").read_text()) == scenario["network"]

@@ -55,11 +55,11 @@ def test_only_the_top_floors_know_streamlit(edges):
 
 
 def test_checkers_share_no_code_with_solvers(edges):
-    allowed = {"errors", "network", "plan", "problem", "replay", "wording", "check"}
+    allowed = {"errors", "network", "plan", "problem", "replay", "wording"}
     for module, name in edges:
         parts = [part for part in name.split(".")[1:] if part not in PROBLEMS]
         if module.startswith("solvers.") and name.startswith("solvers."):
-            if module.endswith((".check", ".replay")):
-                assert parts[0] in allowed, (module, name)
+            if module.rpartition(".")[2].startswith(("check", "replay")):
+                assert parts[0] in allowed or parts[0].startswith("check"), (module, name)
             else:
-                assert parts[0] not in ("replay", "check"), (module, name)
+                assert not parts[0].startswith(("check", "replay")), (module, name)

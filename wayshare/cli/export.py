@@ -24,7 +24,7 @@ def command(
 
     extension = extension_of(out.name)
     loaded, answer = load_scenario(scenario), load_plan(plan)
-    check_writable(out, scenario, plan, *loaded.tables)
+    check_writable(out, scenario, plan, *loaded.files)
     try:
         check(loaded.problem, answer)
     except InvalidPlan as fault:

@@ -38,10 +38,10 @@ def command(
     from wayshare.report.summary import summary
     from wayshare.scenario.loader import load_scenario
 
-    if out:
-        check_writable(out, scenario)
     options = dict(map(parse_option, option or []))
     loaded = load_scenario(scenario)
+    if out:
+        check_writable(out, scenario, *loaded.files)
     for notice in loaded.notices:
         print(notice, file=sys.stderr)
     with watched() as (stop, on_progress):

@@ -59,7 +59,7 @@ def command(
     if scheduler is not None and not find_spec("distributed"):
         raise InputError('--scheduler needs Dask. Install Wayshare with its "cluster" extra.')
     loaded = load_scenario(scenario)
-    check_writable(out, scenario, *loaded.tables)
+    check_writable(out, scenario, *loaded.files)
     sweep = make_sweep(
         loaded,
         parse_vary(vary or []),

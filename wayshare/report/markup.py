@@ -8,6 +8,7 @@ from wayshare.report.colours import NEUTRAL
 from wayshare.report.describe import gain
 from wayshare.report.view import Figure, Line, Look, Report, Side, Story, amount_text
 from wayshare.scenario.columns import columns, item_lists
+from wayshare.scenario.fields import Document
 from wayshare.scenario.kinds import kind_of
 
 MOST_ROWS = 60
@@ -36,14 +37,17 @@ def headline(side: Side, against: Side | None = None) -> str:
     return f'<dl class="ws-figures">{"".join(cells)}</dl>'
 
 
-def legend(problem: str, look: Look) -> str:
-    model = kind_of(problem).model
+def legend(document: Document, look: Look, sides: Sequence[Side]) -> str:
+    """Of the markers, only those that these maps have."""
+    model = kind_of(document["problem"]).model
+    placed = {key: symbol for key, symbol in look.symbols.items() if document.get(key)}
+    signs = {event.sign for side in sides for event in side.events}
     nouns = {key: column.title.lower() for key, column in columns(model).items()}
     nouns |= {key: item.noun for key, item in item_lists(model).items()}
-    keys = [(f"ws-pin ws-{symbol}", nouns[key]) for key, symbol in look.symbols.items() if key in nouns]
-    if any("destination" in columns(item) for key, item in item_lists(model).items() if key in look.symbols):
+    keys = [(f"ws-pin ws-{symbol}", nouns[key]) for key, symbol in placed.items() if key in nouns]
+    if any("destination" in columns(item) for key, item in item_lists(model).items() if key in placed):
         keys.append(("ws-pin ws-end", "destination"))
-    keys += [(f"ws-sign ws-{sign}", text) for sign, text in look.signs.items()]
+    keys += [(f"ws-sign ws-{sign}", text) for sign, text in look.signs.items() if sign in signs]
     keys += [("ws-stroke", look.solid), ("ws-stroke ws-dashed", look.dashed), ("ws-stroke ws-wide", look.wide)]
     entries = (f'<span><i class="{style}"></i>{escape(text)}</span>' for style, text in keys if text)
     return f'<div class="ws-legend">{"".join(entries)}</div>'

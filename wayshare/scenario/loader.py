@@ -28,7 +28,7 @@ class Scenario:
     area: Area
     problem: Problem
     notices: tuple[str, ...] = ()
-    tables: tuple[Path, ...] = ()  # the files that its lists were read from
+    files: tuple[Path, ...] = ()  # those that it names: its networks and tables
 
 
 def check_format(document: Any, noun: str) -> Document:
@@ -74,7 +74,9 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     except ValidationError as error:
         raise InputError(*(explain(kind.model, document, found) for found in error.errors()), *faults) from None
     refuse(faults)
-    return Scenario(document, area, kind.build(model, area, folder), (*notices, *from_tables), tables)
+    networks = [name for key, name in document.items() if key.endswith("network") and isinstance(name, str)]
+    files = (*tables, *(folder / name for name in networks if folder and name.isprintable()))
+    return Scenario(document, area, kind.build(model, area, folder), (*notices, *from_tables), files)
 
 
 def _repeated_ids(document: Document) -> list[str]:

@@ -1,6 +1,7 @@
 """A visitor's scenario as it is being edited, with its undo history and its solve."""
 
 import secrets
+import threading
 from collections import deque
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -36,7 +37,7 @@ class Draft:
     """
 
     def __init__(self, document: Document, area: Area) -> None:
-        self.id = secrets.token_hex(8)
+        self.id, self.lock = secrets.token_hex(8), threading.RLock()  # two tabs can show one draft
         self.document, self.area = _bare(document), area
         self.request = Request(time_limit=min(10.0, settings().time_limit))
         self.version = self.frame = 0  # the map zooms to fit when `frame` changes
@@ -47,11 +48,12 @@ class Draft:
         self._reset()
 
     def _reset(self) -> None:
-        if self.job:
-            self.job.cancel()
-        self.version += 1
-        self.job, self._started, self._on_trial, self._admitting = None, False, False, False
-        self.result: Result | None = None
+        with self.lock:
+            if self.job:
+                self.job.cancel()
+            self.version += 1
+            self.job, self._started, self._on_trial, self._admitting = None, False, False, False
+            self.result: Result | None = None
         self.faults: tuple[str, ...] = ()
         self.alerts: tuple[str, ...] = ()
         self.notices: tuple[str, ...] = ()
@@ -110,27 +112,31 @@ class Draft:
         """The latest news of the solve that is running."""
         return (self.job and self.job.progress) or Update(None, None)
 
-    def refresh(self) -> bool:
-        """Start the solve if it is due, and take what it has brought. Returns whether the page needs redrawing."""
+    def refresh(self) -> None:
+        """Start the solve if it is due, and take what it has brought."""
+        with self.lock:
+            self._start()
+            if self.job:
+                self._collect(self.job)
+
+    def _start(self) -> None:
         if not self._started:
             self._started = True
             try:
                 self.job = queue().submit(self.id, solving.solve, self.scenario(), self.request)
             except InputError as refusal:
                 self.faults = refusal.messages
-        if not (job := self.job):
-            return False
+
+    def _collect(self, job: Job) -> None:
         if not job.wait(0):
-            news = self.result is None and self.update.first is not None
             self.result = self.result or self.update.first
-            return news
+            return
         self.job = None
         if isinstance(job.result, InputError):
             self._refused(job.result.messages)
         else:
             self.result, self.faults = job.result or self.result, job.error
         self._on_trial = self._admitting = False
-        return True
 
     def _refused(self, messages: tuple[str, ...]) -> None:
         if self._admitting:

@@ -56,17 +56,20 @@ def _pair(key: str, problem: str, result: Result | None, draw: Callable[[str, di
 
 def _on_event(page: Page, draft: Draft, event: dict[str, Any]) -> None:
     try:
-        apply_event(page, draft, event)
+        with draft.lock:
+            apply_event(page, draft, event)
     except InputError as refusal:
         draft.alerts = refusal.messages
 
 
 def editable_maps(page: Page, draft: Draft) -> None:
     problem, area, tool = draft.document["problem"], draft.area, tool_of(page, draft)
-    if "scene" not in draft.extras:
-        draft.extras["scene"] = as_json({"markers": markers(draft.document, area, look_of(problem)), **popups(draft)})
+    with draft.lock:
+        if not (scene := draft.extras.get("scene")):
+            scene = as_json({"markers": markers(draft.document, area, look_of(problem)), **popups(draft)})
+            draft.extras["scene"] = scene
     shared = {
-        "scene": url_of(draft.extras["scene"], f"{page.name}-scene"),
+        "scene": url_of(scene, f"{page.name}-scene"),
         "frame": draft.frame,
         "follow": draft.follow,
         "tool": {"clicks": len(tool.prompts), "joins": tool.joins},
@@ -79,7 +82,7 @@ def editable_maps(page: Page, draft: Draft) -> None:
         draw_map(key, area, state, channel=_channel(page.name), on_event=partial(_on_event, page, draft))
 
     _pair(page.name, problem, draft.result, draw)
-    st.html(markup.legend(problem, look_of(problem)))
+    st.html(markup.legend(draft.document, look_of(problem), draft.result.report.sides if draft.result else ()))
 
 
 def result_maps(key: str, result: Result) -> None:
@@ -91,7 +94,7 @@ def result_maps(key: str, result: Result) -> None:
         draw_map(name, scenario.area, state | {"scene": scene, "frame": scene, "follow": None}, channel=_channel(key))
 
     _pair(key, scenario.problem.name, result, draw)
-    st.html(markup.legend(scenario.problem.name, look))
+    st.html(markup.legend(scenario.document, look, result.report.sides))
 
 
 def _channel(key: str) -> str:

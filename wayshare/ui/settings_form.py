@@ -24,7 +24,8 @@ _METHOD_HELP = (
 
 def bound(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
     """Arguments for a widget that always shows `value`, also after an undo, and hands each change to `on_change`."""
-    st.session_state[key] = value
+    if key not in st.session_state or st.session_state[key] != value:  # setting it would wipe what is being typed
+        st.session_state[key] = value
     return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
 
 

@@ -14,7 +14,7 @@ from wayshare.ui.clicks import tool_of, tools_of
 from wayshare.ui.file_menu import file_menu, share_menu
 from wayshare.ui.page import Page
 from wayshare.ui.settings_form import bound, settings_form
-from wayshare.ui.style import heading, text
+from wayshare.ui.style import heading
 
 
 def _open_example(page: Page, draft: Draft) -> None:
@@ -73,7 +73,7 @@ def tool_row(page: Page, draft: Draft) -> None:
         st.button("Undo", icon=":material/undo:", disabled=idle, on_click=draft.undo)
         st.button("Clear", icon=":material/delete:", on_click=lambda: draft.change(emptied(draft.document)))
         more = " Esc cancels." if draft.pending else " Drag a marker to move it, or click it to edit it."
-        text(tool.prompts[len(draft.pending)] + more, style="ws-prompt")
+        st.html(f'<p class="ws-text ws-prompt">{tool.prompts[len(draft.pending)]}<span>{more}</span></p>')
         if page.beside_tools:
             page.beside_tools(draft)
         _follow(page, draft)

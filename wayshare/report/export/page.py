@@ -37,7 +37,7 @@ def html(scenario: Scenario, report: Report) -> bytes:
             f"{markup.unserved(side, look)}</section>"
             for side, against in zip(sides, (report.apart, None))
         ),
-        legend=markup.legend(scenario.problem.name, look),
+        legend=markup.legend(scenario.document, look, report.sides),
         figures="".join(f"<div>{table}</div>" for table in [markup.comparison(report), *markup.shares(*sides)]),
         timelines="".join(f"<div><h3>{escape(x.title)}</h3>{markup.timeline(x, colour, span)}</div>" for x in sides),
         itineraries="".join(
