@@ -44,7 +44,8 @@ def guide_of(flow: Flow, priced: Transport) -> Guide:
     if flow.by_lane:
         waits = haulage.ready - (haulage.due + haulage.length)[:, None] - flow.cost[1:, 1:]
         surcharge[1:, 1:] += 0.3 * np.maximum(waits, 0)
-    near = np.array([np.argsort(row, kind="stable")[:_NEAR].astype(np.int32) for row in surcharge])
+    size = min(_NEAR, surcharge.shape[1])
+    near = np.array([np.argpartition(row, range(size))[:size].astype(np.int32) for row in surcharge])
     steps = np.take_along_axis(surcharge, near, axis=1)
     steps = steps[(steps > TOLERANCE) & (steps < flow.barred / 4)]
     order = np.argsort(flow.column, kind="stable")

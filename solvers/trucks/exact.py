@@ -17,7 +17,8 @@ def prove(record: Record, budget: Budget) -> None:
     while not (haulage.timed or record.proven or budget.spent) and tried < record.least_trucks:
         tried = record.least_trucks
         if record.flow.islands[0].max() < _MOST_ISLANDS:
-            amount = connect(record, tried, budget if tried == 1 else budget.part(0.3))
+            unhurried = tried == 1 or budget.iterations is not None
+            amount = connect(record, tried, budget if unhurried else budget.part(0.3, at_most=10))
             if tried == record.least_trucks and not record.proven:
                 Search(record, budget, budget.seed).share_out(amount)
     while len(haulage.loads) <= _MOST_LANES and not (record.proven or budget.spent):

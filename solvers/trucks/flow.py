@@ -36,10 +36,10 @@ class Flow:
     by_lane: bool
 
     def supply(self, trucks: int) -> Ints:
-        return np.r_[trucks, np.bincount(self.row, self.haulage.count)[1:]].astype(np.int32)
+        return np.append(trucks, np.bincount(self.row, self.haulage.count)[1:]).astype(np.int32)
 
     def demand(self, trucks: int) -> Ints:
-        return np.r_[trucks, np.bincount(self.column, self.haulage.count)[1:]].astype(np.int32)
+        return np.append(trucks, np.bincount(self.column, self.haulage.count)[1:]).astype(np.int32)
 
     def cheapest(self, trucks: int, budget: Budget, *, or_fewer: bool = False) -> Transport:
         """The least empty running that sends out this many trucks."""
@@ -85,7 +85,7 @@ class Flow:
             a, b = divmod(int(extra.argmin()), len(outside))
             columns[[inside[a], outside[b]]] = columns[[outside[b], inside[a]]]
             part[smallest] = part[outside[b]]
-        return rows, columns
+        return rows.astype(np.int32), columns.astype(np.int32)
 
     def rounds(self, amount: Ints, random: np.random.Generator) -> list[Round]:
         """A random Euler tour of the loads and these hauls, cut at the depot. The rounds may break the limits."""

@@ -47,7 +47,7 @@ def _price(head: Head, haul: float, stop: np.void, reach: float, weight: float) 
     _, driven, clock, late = head
     driven += haul + stop["rest"]
     late += max(clock + haul - stop["last_start"], 0.0) + stop["late_after"]
-    return driven + weight * (late + max(driven - reach, 0.0))
+    return float(driven + weight * (late + max(driven - reach, 0.0)))
 
 
 @inner

@@ -1,8 +1,10 @@
 """From a trucks problem to its plan, by any of its methods."""
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 
 import numpy as np
@@ -12,6 +14,8 @@ from solvers.errors import InputError
 from solvers.network import Network
 from solvers.plan import Plan
 from solvers.threads import side_by_side
+from solvers.trucks.cuts import short_sets
+from solvers.trucks.exact import MOST_IN_CIRCUIT, prove
 from solvers.trucks.flow import flow_of
 from solvers.trucks.haulage import Round, haulage_of, sort_out
 from solvers.trucks.legs import Ways, drive, numbered, round_trips
@@ -22,13 +26,23 @@ from solvers.trucks.search import STEPS_PER_ITERATION, Search
 
 _MOST_CLIENTS = 600  # beyond that, PyVRP's table of truckloads by truckloads costs more than it brings
 _FIRST_STEPS = 30_000
-_warm: set[str] = set()
+_ALWAYS_LISTED = 15  # truckloads whose rounds all fit the catalogue
 
 
 def warm_up(problem: Trucks, method: str) -> None:
+    """The large libraries are loaded only for problems that may outlast the proof by listing all rounds."""
+    _compile(method)
+    truckloads = sum(load.count for load in problem.loads)
+    if method == "heuristic" or (method == "auto" and truckloads > _ALWAYS_LISTED):
+        import_module("solvers.trucks.vrp")
+    limits = problem.max_distance, problem.shift_end, *(load.latest for load in problem.loads)
+    if method in ("auto", "exact") and _ALWAYS_LISTED < truckloads <= MOST_IN_CIRCUIT and min(limits) < math.inf:
+        import_module("solvers.trucks.circuit")
+
+
+@cache
+def _compile(method: str) -> None:
     """Run each kernel that the method uses on one load between two junctions."""
-    if method in _warm:
-        return
     network = Network.from_edges([("a", "b", 1.0)])
     sample = Trucks(network=network, depot=0, loads=(Load(id="load", origin=0, destination=1),), speed=1.0)
     haulage, budget = haulage_of(sample, sort_out(sample, Ways(network, 0))[0]), Budget()
@@ -36,11 +50,7 @@ def warm_up(problem: Trucks, method: str) -> None:
     if method != "euler-split":
         Search(record, budget, 0).share_out(record.cheapest(1, budget).amount)
     if method in ("auto", "exact"):
-        import_module("solvers.trucks.exact")
-        import_module("solvers.trucks.cuts").short_sets(np.zeros((1, 1)))
-    if method in ("auto", "heuristic"):
-        import_module("solvers.trucks.vrp")
-    _warm.add(method)
+        short_sets(np.zeros((1, 1)))
 
 
 def solve(problem: Trucks, method: str, budget: Budget, tours: int = TOURS) -> Plan:
@@ -102,20 +112,22 @@ def _improve(record: Record, paper: list[Round], method: str, budget: Budget) ->
     search = Search(record, budget, budget.seed)
     search.start()
     search.run(_FIRST_STEPS)
+    if budget.spent:
+        return
     searching = replace(budget, stop=_Until(budget.stop.is_set))
 
     def anneal() -> None:
         try:
-            search.run(STEPS_PER_ITERATION * budget.iterations if budget.iterations is not None else np.inf)
+            search.run(STEPS_PER_ITERATION * budget.iterations if budget.iterations is not None else math.inf)
         finally:
             if budget.iterations is None:
                 searching.stop.set()
 
     def beside() -> None:
         if method != "heuristic":
-            from solvers.trucks.exact import prove
-
             prove(record, budget)
+        if searching.spent:
+            return
         if method != "exact" and record.haulage.truckloads <= _MOST_CLIENTS and budget.iterations != 0:
             from solvers.trucks.vrp import improve
 

@@ -39,7 +39,7 @@ class Clients:
         ]
         fleet = pyvrp.VehicleType(trucks, fixed_cost=int(10 * _UNITS), max_distance=int(self._whole(haulage.reach)))
         places, times = [pyvrp.Location(0, 0) for _ in matrix], matrix if haulage.timed else np.zeros_like(matrix)
-        return pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [fleet], [matrix], [times])
+        return pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [fleet], [matrix], [times])  # type: ignore[list-item]
 
     def solution(self, data: pyvrp.ProblemData, rounds: Sequence[Round]) -> pyvrp.Solution:
         unused = [iter(np.flatnonzero(self.lane == lane).tolist()) for lane in range(len(self.haulage.loads))]
@@ -54,7 +54,7 @@ def improve(record: Record, start: Sequence[Round], budget: Budget) -> None:
     warnings.filterwarnings("ignore", category=PenaltyBoundWarning)
     clients, stint, left = Clients(record.haulage), budget.iterations or 2000, 0
 
-    def stop(_cost: int) -> bool:
+    def stop(best_cost: int) -> bool:
         nonlocal left
         left -= 1
         return left < 0 or budget.spent

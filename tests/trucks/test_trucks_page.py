@@ -41,6 +41,10 @@ def test_click_a_depot_and_loads_and_find_the_empty_hauls(page, server):
     assert saved["loads"][0]["destination"] == saved["loads"][1]["origin"] == saved["facilities"][1]["at"]
     assert len(empty_hauls(bench)) == 2
 
+    page.get_by_role("combobox", name="Follow").click()
+    page.get_by_role("option", name="Truck 1").click()
+    expect(bench.left.locator(".ws-number")).to_have_text(["1", "2", "3", "4"])
+    screenshot(page, "trucks-followed")
     bench.tab("Itineraries")
     expect(page.locator(".ws-stories")).to_contain_text("Haul Load 2")
 
