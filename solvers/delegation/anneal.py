@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.budget import Flag
 from solvers.delegation.insert import Mood, Search, insert
-from solvers.delegation.settle import nudge, oblige, settle
+from solvers.delegation.settle import nudge, oblige, settle, swap
 from solvers.delegation.skeleton import Ground
 from solvers.delegation.stops import SHORTFALL, Fleet, Scratch, Tour, copy, remove, survey
 from solvers.kernel import halted, inner, lean_kernel
@@ -175,7 +175,8 @@ def anneal(
 ) -> float:
     """Insert the `waiting` vehicles into the best tour, then improve it while cooling from `heat` metres.
 
-    Returns the cost of the best tour. It stops early at the cost `floor`, which nothing can beat.
+    Returns the cost of the best tour. It stops early at the cost `floor`, which nothing can beat. With no `steps`
+    it inserts greedily.
     """
     np.random.seed(seed)
     fleet, ruined = lane.fleet, lane.ruined
@@ -186,8 +187,10 @@ def anneal(
             break
         copy(lane.current, lane.trial)
         survey(ground, fleet, lane.trial, lane.scratch)
+        if fleet.large > 1 and np.random.random() * fleet.large < 0.2:
+            swap(fleet, lane.trial, lane.scratch)
         count = _ruin(ground, fleet, lane.trial, lane.scratch, ruined) if step else len(waiting)
-        tried = _recreate(ground, lane, ruined if step else waiting, count, step == 0, flag)
+        tried = _recreate(ground, lane, ruined if step else waiting, count, steps == 0, flag)
         tried = _shake(ground, lane, _polish(ground, lane, tried) if tried < np.inf else tried)
         if tried < cost - heat * 0.03 ** (step / max(steps, 1)) * np.log(np.random.random()):
             cost = tried

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from solvers.threads import LANES, side_by_side
 
 _MOST_JUNCTIONS = 5000  # of a skeleton; its tables take 24 bytes for each pair
 _MOST_VEHICLES = 500
-_HEAT = 0.06  # of a small vehicle's mean trip
+_HEAT = 0.15  # of a small vehicle's mean trip
+_LONGEST = 15  # steps of a round for each small vehicle
 _FEW_SMALL = 12  # with so few, starting afresh finds more than going on
 
 
@@ -44,13 +46,13 @@ def search(problem: Delegation, trips: Sequence[Move], budget: Budget, patience:
 
 def _in_halves(problem: Delegation, trips: Sequence[Move], budget: Budget, patience: float) -> list[Move] | None:
     """Plan for the vehicles near one end of the city, then for the others."""
-    vehicles, count = problem.vehicles, len(problem.large)
+    vehicles, larges = problem.vehicles, len(problem.large)
     origins, destinations = [v.origin for v in vehicles], [v.destination for v in vehicles]
     away = np.nan_to_num(tree(problem.network, origins[0])[0][origins], posinf=0)
     away = tree(problem.network, origins[int(away.argmax())])[0]
     ranked = np.argsort(away[origins] + away[destinations], kind="stable")
     moves: list[Move] = []
-    halves = zip(np.array_split(ranked[ranked < count], 2), np.array_split(ranked[ranked >= count], 2), (0.5, 1.0))
+    halves = zip(np.array_split(ranked[ranked < larges], 2), np.array_split(ranked[ranked >= larges], 2), (0.5, 1.0))
     for large, small, share in halves:
         numbers = np.r_[large, small].tolist()
         half = replace(problem, large=tuple(problem.large[n] for n in large), small=tuple(vehicles[n] for n in small))
@@ -64,7 +66,7 @@ def _in_halves(problem: Delegation, trips: Sequence[Move], budget: Budget, patie
 def _rounds(
     ground: Ground, lanes: list[Lane], trips: Sequence[Move], budget: Budget, patience: float
 ) -> tuple[float, Lane]:
-    """Anneal in ever longer rounds. After each, all lanes go on from the best tour, or one starts afresh."""
+    """Anneal in ever longer rounds. The lanes go on from the best tour or, with few vehicles, mostly start afresh."""
     large, smalls = lanes[0].fleet.large, len(trips) - lanes[0].fleet.large
     floor = sum(trip.length for trip in trips[:large])
     hottest = _HEAT * sum(trip.length for trip in trips[large:]) / smalls
@@ -72,15 +74,16 @@ def _rounds(
     random, empty, best = np.random.default_rng(budget.seed), _copied(lanes[0].best), _copied(lanes[0].best)
     least, steps, done, gained = np.inf, 0, 0, 0
     with budget.alarm() as flag:
-        while True:
+        for rounds in count():
             heat = min(hottest, (least - floor) / smalls / 2)
             seeds = random.integers(2**31, size=LANES).tolist()
-            afresh = [not done or (smalls <= _FEW_SMALL and number > 0) for number in range(LANES)]
+            afresh = [not done or (smalls <= _FEW_SMALL and (number or rounds % 3)) for number in range(LANES)]
             for lane, anew in zip(lanes, afresh):
                 _assign(lane.best, empty if anew else best)
+            orders = [random.permutation(longest_first) if done else longest_first for _ in lanes]
             jobs = [
-                (ground, lane, longest_first[: smalls * anew], steps, heat, floor + 1e-6, seed, flag)
-                for lane, anew, seed in zip(lanes, afresh, seeds)
+                (ground, lane, order if anew else order[:0], steps, heat, floor + 1e-6, seed, flag)
+                for lane, anew, order, seed in zip(lanes, afresh, orders, seeds)
             ]
             costs = side_by_side(lambda job: anneal(*job), jobs)
             done += max(steps, 1)
@@ -93,7 +96,7 @@ def _rounds(
                 wanted = gained + int(patience * (smalls + 1) ** 2 * (20 if least >= SHORTFALL else 1))
             if done >= wanted or least <= floor + 1e-6 or budget.spent:
                 break
-            steps = min(max(done // 2, 2 * smalls), 100 * smalls, wanted - done)
+            steps = min(max(done // 2, 2 * smalls), _LONGEST * smalls, wanted - done)
     _assign(lanes[0].best, best)
     return least, lanes[0]
 
@@ -186,8 +189,8 @@ def _simple_ways(
     """For each (host, pair of junctions), that piece of the host's path that visits no junction twice."""
     paths = []
     for host in range(lane.fleet.large):
-        count = simple_path(ground, lane.best, lane.scratch, host)
-        paths.append(lane.scratch.path[:count][::-1].copy())
+        size = simple_path(ground, lane.best, lane.scratch, host)
+        paths.append(lane.scratch.path[:size][::-1].copy())
     ways = []
     for host, pair in hosted:
         start, end = map(skeleton.junctions[paths[host]].tolist().index, pair)

@@ -1,4 +1,4 @@
-"""Small changes to a tour: stops moved to better junctions, and a ride given to a large vehicle that lacks one."""
+"""Small changes to a tour: stops moved or traded, and a ride given to a large vehicle that lacks one."""
 
 import numpy as np
 
@@ -118,3 +118,26 @@ def oblige(ground: Ground, fleet: Fleet, tour: Tour, scratch: Scratch, host: int
             stop = stops[number + step]
             stop["at"], stop["host"], stop["rider"], stop["change"] = there if step else here, host, small, 1 - 2 * step
             add(tour, scratch, number + step, chosen)
+
+
+@inner
+def swap(fleet: Fleet, tour: Tour, scratch: Scratch) -> None:
+    """Let two large vehicles trade all their stops between two moments at which both are empty."""
+    stops, order, moved, larges = tour.stops, tour.order, scratch.moved, fleet.large
+    one = int(np.random.random() * larges)
+    other = (one + 1 + int(np.random.random() * (larges - 1))) % larges
+    begin, end = (2 * np.random.random() - 1) * tour.size[0], 2 * np.random.random() * tour.size[0]
+    count, aboard, trading = 0, 0, False
+    for position in range(tour.size[0]):
+        stop = stops[order[position]]
+        if stop["rider"] >= 0:
+            moved[count] = order[position]
+            count += 1
+            if stop["host"] == one or stop["host"] == other:
+                trading = trading if aboard else begin <= position < end
+                aboard += stop["change"]
+                stop["host"] = one + other - stop["host"] if trading else stop["host"]
+    for large in range(larges):
+        order[large], order[larges + count + large] = large, larges + large
+    for position in range(count):
+        order[larges + position] = moved[position]

@@ -214,7 +214,7 @@ def survey(ground: Ground, fleet: Fleet, tour: Tour, scratch: Scratch) -> float:
         stop = stops[tour.order[position]]
         host = vehicles[stop["host"]]
         host["time"] += stop["span"] * host["pace"]
-        host["extra"] += stop["span"]
+        host["extra"] += stop["span"] if stop["load"] <= host["capacity"] else np.inf
         if stop["change"]:
             rider = vehicles[stop["rider"]]
             if stop["change"] > 0:
