@@ -13,7 +13,7 @@ from solvers.relay.soonest import Fleet, Terms, TooMuchWork, Way
 from solvers.relay.tours import Tours, undelivered
 from solvers.wording import clock_text, duration_text, names_text
 
-_WORK = 6e7  # table entries, for all the reasons of one plan
+_WORK = 5e7  # table entries, for all the reasons of one plan
 _NOT_FOUND = "No way to deliver it was found in the time; a longer search may find one."
 
 
@@ -58,11 +58,14 @@ def _plain_obstacle(fleet: Fleet, number: int) -> str:
         return f'Its "pickup_by" of {_clock(parcel.pickup_by)} is before its "earliest" of {_clock(parcel.earliest)}.'
     if not instance.complete:
         return "The time ran out before the search began. Allow more time."
-    terms = fleet.terms(number)
-    ends = instance.origin.item(number), instance.destination.item(number)
-    if not all(len(fleet.callers(end, terms, parcel.earliest, parcel.latest)) for end in ends):
-        return _obstacle(fleet, number)
-    return ""
+    return "" if all(able for _, able in _callers(fleet, number)) else _obstacle(fleet, number)
+
+
+def _callers(fleet: Fleet, number: int) -> Iterator[tuple[str, list[int]]]:
+    """For each end of a parcel's way, the carriers that can be there within its window."""
+    chain, parcel = fleet.instance.chains[number], fleet.instance.problem.parcels[number]
+    for name, place in ("origin", chain[0]), ("destination", chain[-1]):
+        yield name, fleet.callers(place, fleet.terms(number), parcel.earliest, parcel.latest).tolist()
 
 
 def _liftings(fleet: Fleet, number: int, terms: Terms) -> Iterator[tuple[Terms, str]]:
@@ -148,14 +151,19 @@ def _rivals(fleet: Fleet, tours: Tours, number: int, way: Way | None) -> str:
     if proven:
         gain = "earns more" if problem.objective == "profit" else "delivers more parcels"
         verdict = f"No plan that includes it {gain}."
-    busy = [carrier for carrier in way.carriers if tours.stops[carrier]] if way else []
-    if not way or not busy or len(set(way.carriers)) < len(way.carriers):
-        return verdict
 
     def cargo(carriers: list[int]) -> str:
         return _names(problem.parcels[stop.parcel].id for carrier in carriers for stop in tours.stops[carrier])
 
     terms = fleet.terms(number)
+    if not way or len(set(way.carriers)) < len(way.carriers):
+        for name, able in _callers(fleet, number):
+            if all(tours.stops[carrier] for carrier in able):
+                return f"Every carrier that can reach its {name} in time has other parcels: {cargo(able)}. {verdict}"
+        return verdict
+    busy = [carrier for carrier in way.carriers if tours.stops[carrier]]
+    if not busy:
+        return verdict
     with suppress(TooMuchWork):
         for carrier in busy:
             others = terms.able & (np.arange(len(terms.able)) != carrier)

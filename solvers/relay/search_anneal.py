@@ -17,6 +17,7 @@ from solvers.relay.search_state import Desk, Draft, Model
 from solvers.relay.search_timing import clear, copy_changes, disturb, retime, withdraw
 
 _MOST_RUINED = 11
+_GENTLE_PULL, _STRONG_PULL = 0.25, 4.0
 _GAIN = 1e-6  # metres by which a draft must be better to count as better
 
 
@@ -156,19 +157,27 @@ def _recreate(model: Model, draft: Draft, saved: Draft, desk: Desk, allowed: flo
     if not retime(model, draft, desk):
         return False
     # A parcel that takes an odd way may open a relay that pays only once others share it.
-    odd = np.random.random() < max(0.1, min(0.4, 16 / len(draft.parcels))) and allowed < math.inf
+    chance, odd = max(0.1, min(0.4, 16 / len(draft.parcels))), 0
+    while allowed < math.inf and np.random.random() < chance:
+        odd += 1
     tally.thorough = np.random.random() < 0.1
     for at in range(tally.pooled):
         parcel = draft.parcels[desk.pool[at]]
         limit = allowed - _rise(model, draft, saved, desk)
         if model.may_decline:
-            limit = min(limit, parcel.income * (1 + 3 * np.random.random() * odd) + _GAIN * model.rate)
+            limit = min(limit, parcel.income * (1 + 3 * np.random.random() * min(odd, 1)) + _GAIN * model.rate)
         elif spare:
             limit = math.inf
-        tally.blink = np.random.random() if odd and not at else 0.01 * (allowed < math.inf)
-        for _ in range(3):
+        tally.blink = np.random.random() if at < odd else 0.01 * (allowed < math.inf)
+        tally.pull = _GENTLE_PULL
+        for _ in range(0 if halted(flag) else 4):
             tally.limit = limit
-            if halted(flag) or not insert(model, draft, desk, parcel.number) or retime(model, draft, desk):
+            if not insert(model, draft, desk, parcel.number):
+                if not tally.open or tally.pull == _STRONG_PULL:
+                    break
+                tally.pull = _STRONG_PULL  # it got lost among cheap ways that lead nowhere
+                continue
+            if retime(model, draft, desk):
                 break
             withdraw(draft, desk, parcel.number)
             if not retime(model, draft, desk):

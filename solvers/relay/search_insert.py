@@ -1,9 +1,9 @@
 """Putting one parcel into a draft, along a cheapest way over carriers and relay points.
 
 A label is a way to get the parcel to a place, with its price and its time. Labels are extended by one leg at a time,
-cheapest first, and one that is neither cheaper nor earlier than another at its place is dropped. The earliest and
-latest times of the nodes test a leg in a few steps. They do not show how the legs of one way delay each other, so the
-way that wins is timed in full before it is kept.
+in order of their price plus a `pull` for each metre still to go, and one that is neither cheaper nor earlier than
+another at its place is dropped. The earliest and latest times of the nodes test a leg in a few steps. They do not show
+how the legs of one way delay each other, so the way that wins is timed in full before it is kept.
 """
 
 import math
@@ -17,7 +17,7 @@ from solvers.relay.search_state import Desk, Draft, Model
 from solvers.relay.search_timing import HANDOFF_PRICE, SLACK, disturb, splice
 
 _FEW, _MANY = 8, 32  # labels that are extended: as a rule once a way is known, and at most
-_PULL = 0.25  # how strongly labels near the destination go first
+_HASTE = 0.15  # the weight of time gone beside way to go, so that labels that are too late do not crowd out the rest
 _BEST, _START = 0, 1  # the labels of the best whole way, and of the parcel at its origin
 
 
@@ -92,7 +92,8 @@ def _drops(model: Model, draft: Draft, desk: Desk, parcel: Any, leg: Any, here: 
         else:
             label = labels[tally.labels]
             label.sibling, desk.label_at[place] = desk.label_at[place], tally.labels
-            tally.open = push(desk.keys, desk.items, tally.open, price + _PULL * model.rate * left, tally.labels)
+            key = price + tally.pull * model.rate * (left + _HASTE * time / model.top_pace)
+            tally.open = push(desk.keys, desk.items, tally.open, key, tally.labels)
             tally.labels += 1
         label.place, label.parent, label.legs, label.carrier = place, leg.parent, leg.legs, leg.carrier
         label.pick_after, label.drop_after = leg.pick_after, leg.drop_after

@@ -17,7 +17,6 @@ Records = NDArray[Any]
 
 _CARRIERS_AT_A_PLACE = 1024
 _HUBS_OF_A_CARRIER = 96
-_LABELS = 2048
 _BLOCK = 256
 _TIE_BREAK = 1e-7  # a metre's weight beside money, relative to the highest price
 
@@ -38,7 +37,7 @@ PARCEL = _record(
 NEAR = _record("item", "detour")
 # A way to get a parcel to `place`: the `parent` label's way, and then one more leg.
 LABEL = _record("place parent sibling legs carrier pick_after drop_after", "time price peak")
-TALLY = _record("pending touched pooled labels open stamp thorough", "bar weight blink limit")
+TALLY = _record("pending touched pooled labels open stamp thorough", "bar weight blink limit pull")
 
 
 class Model(NamedTuple):
@@ -171,7 +170,7 @@ def empty_draft(instance: Instance, model: Model) -> Draft:
 
 
 def make_desk(model: Model, draft: Draft) -> Desk:
-    carriers, nodes = len(draft.carriers), len(draft.nodes)
+    carriers, nodes, labels = len(draft.carriers), len(draft.nodes), 512 + 4 * len(model.distance)
     return Desk(
         tally=np.zeros(1, TALLY),
         pending=np.zeros(carriers, np.int32),
@@ -181,8 +180,8 @@ def make_desk(model: Model, draft: Draft) -> Desk:
         stack=np.zeros(nodes, np.int32),
         order=np.zeros(nodes, np.int32),
         marks=np.zeros(nodes, np.int32),
-        labels=np.zeros(_LABELS, LABEL),
+        labels=np.zeros(labels, LABEL),
         label_at=np.full(len(model.distance), -1, np.int32),
-        keys=np.zeros(_LABELS),
-        items=np.zeros(_LABELS, np.int32),
+        keys=np.zeros(labels),
+        items=np.zeros(labels, np.int32),
     )

@@ -12,7 +12,7 @@ from solvers.network import Floats
 from solvers.problem import TOLERANCE
 from solvers.relay.instance import Instance
 
-_STEP = 5000  # the work of looking at a place at all, in table entries
+_STEP = 15_000  # the work of looking at a place at all, in table entries
 
 
 class TooMuchWork(Exception):
@@ -83,7 +83,7 @@ class Fleet:
         """
         distance, chain = self.instance.distance, self.instance.chains[number]
         ready = self.instance.problem.parcels[number].earliest
-        soonest, queue = {chain[0]: ready}, [(ready, ready, chain[0], Way(ready).carriers)]
+        soonest, queue = np.full(self.instance.places, math.inf), [(ready, ready, chain[0], Way(ready).carriers)]
         top_pace = float(self.pace.min())
         while queue:
             _, time, place, taken = heapq.heappop(queue)
@@ -95,7 +95,13 @@ class Fleet:
             carriers, ends = self.callers(place, terms, time, leave_by), self._ends(number, place)
             if time > leave_by + TOLERANCE or not len(carriers):
                 continue
-            if len(ends) > 1:
+            rides = distance[place, ends]
+            hopeful = time + (rides + distance[ends, chain[-1]]) * top_pace <= terms.latest + TOLERANCE
+            hopeful &= rides <= (terms.reach[carriers] - self.out[carriers, place]).max() + TOLERANCE
+            hopeful &= time + rides * top_pace < soonest[ends]
+            hopeful[0] = True
+            ends = ends[hopeful]
+            if self.relays:
                 self.work -= _STEP + len(carriers) * len(ends)
                 if self.work < 0:
                     raise TooMuchWork
@@ -103,11 +109,11 @@ class Fleet:
             first = times.min(axis=0)
             first[1:] += terms.handoff
             bound = first + distance[ends, chain[-1]] * top_pace
-            for at in ((bound < math.inf) & (bound <= terms.latest + TOLERANCE)).nonzero()[0].tolist():
+            gains = (bound < math.inf) & (bound <= terms.latest + TOLERANCE) & (first < soonest[ends])
+            for at in gains.nonzero()[0].tolist():
                 end, then = ends.item(at), first.item(at)
-                if then < soonest.get(end, math.inf) - TOLERANCE:
-                    soonest[end] = then
-                    heapq.heappush(queue, (bound.item(at), then, end, (*taken, carriers.item(times[:, at].argmin()))))
+                soonest[end] = then
+                heapq.heappush(queue, (bound.item(at), then, end, (*taken, carriers.item(times[:, at].argmin()))))
         return Way(math.inf)
 
     def _arrivals(self, terms: Terms, who: NDArray[np.intp], place: int, time: float, ends: NDArray[np.intp]) -> Floats:
