@@ -1,0 +1,51 @@
+"""Every method beside a search over all states, on tiny problems. `run` also has each plan replayed."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from solvers.errors import InputError
+from solvers.run import run
+from tests.delegation.oracle import best_delegation, best_platoon, random_delegation, random_platoon
+
+
+def is_obliged(problem):
+    return any(large.min_riders for large in problem.large)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_exact_proves_the_optimum_without_help_from_the_search(seed):
+    problem = random_delegation(seed)
+    best = best_delegation(problem)
+    if best == math.inf:
+        with pytest.raises(InputError, match="min_riders"):
+            run(problem, "exact", iterations=20, time_limit=0.5)
+        return
+    plan = run(problem, "exact", iterations=300 * is_obliged(problem), time_limit=60)
+    assert (plan.status, plan.cost) == ("optimal", pytest.approx(best))
+
+
+def test_the_heuristic_nearly_always_finds_the_optimum():
+    problems = [problem for problem in map(random_delegation, range(200, 300)) if not is_obliged(problem)]
+    pairs = [(run(problem, "heuristic", iterations=200), best_delegation(problem)) for problem in problems]
+    assert all(plan.bound - 1e-6 <= best <= plan.cost + 1e-6 for plan, best in pairs)
+    assert sum(plan.cost > best + 1e-6 for plan, best in pairs) <= 3
+
+
+@pytest.mark.parametrize("method", ["ip-na", "ip-a"])
+@pytest.mark.parametrize("seed", range(300, 340))
+def test_the_papers_programs_prove_the_optimum_under_its_rules(seed, method):
+    problem = random_delegation(seed)
+    problem = replace(problem, rules="paper", large=tuple(replace(large, min_riders=0) for large in problem.large))
+    plan = run(problem, method, time_limit=60)
+    assert (plan.status, plan.cost) == ("optimal", pytest.approx(best_delegation(problem)))
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_platoons(seed):
+    problem = random_platoon(seed)
+    best = best_platoon(problem)
+    proven, searched = run(problem, "exact", iterations=0, time_limit=60), run(problem, "heuristic", iterations=300)
+    assert (proven.status, proven.cost) == ("optimal", pytest.approx(best))
+    assert searched.cost == pytest.approx(best)
