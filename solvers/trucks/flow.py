@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.budget import Budget
 from solvers.network import Floats, Ints
@@ -112,8 +113,34 @@ def flow_of(haulage: Haulage) -> Flow:
         starts, column = np.unique(haulage.origin, return_inverse=True)
     cost = haulage.distance[np.ix_(np.r_[0, ends], np.r_[0, starts])]
     barred = 2 * (float(cost.max()) + 1) * (haulage.truckloads + 1)
+    row, column, cost[0, 0] = row + 1, column + 1, barred
+    alone = (np.bincount(row, haulage.count)[row] == 1) & (np.bincount(column, haulage.count)[column] == 1)
+    cost[row[alone], column[alone]] = barred  # a truck cannot go on to the load that it has just delivered
     if by_lane:
         late = (haulage.ready + haulage.length)[:, None] + cost[1:, 1:] > haulage.due + TOLERANCE
-        cost[1:, 1:][late | np.diag(haulage.count == 1)] = barred
-    cost[0, 0] = barred
-    return Flow(haulage, (row + 1).astype(np.int32), (column + 1).astype(np.int32), cost, barred, by_lane)
+        cost[1:, 1:][late] = barred
+    elif _merge_twins(cost, row, column, np.flatnonzero(alone).tolist()):
+        (rows, row), (columns, column) = (np.unique(np.r_[0, at], return_inverse=True) for at in (row, column))
+        cost, row, column = cost[np.ix_(rows, columns)], row[1:], column[1:]
+    return Flow(haulage, row.astype(np.int32), column.astype(np.int32), cost, barred, by_lane)
+
+
+def _merge_twins(cost: Floats, row: NDArray[np.intp], column: NDArray[np.intp], lanes: list[int]) -> bool:
+    """Give lanes that could swap places in any plan, as from two bays of a yard, one row and one column.
+
+    They then count as one lane with several truckloads, and no proof tries all their orders. False if there are none.
+    """
+    first: dict[tuple[float, float], int] = {}
+    twins = []
+    for lane in lanes:
+        other = first.setdefault((round(cost[row[lane]].sum(), 2), round(cost[:, column[lane]].sum(), 2)), lane)
+        if other != lane:
+            rows, columns = row[[lane, other]], column[[lane, other]]
+            onward, inward = cost[rows[0]].copy(), cost[:, columns[0]].copy()
+            onward[columns], inward[rows] = onward[columns[::-1]], inward[rows[::-1]]
+            if (onward == cost[rows[1]]).all() and (inward == cost[:, columns[1]]).all():
+                twins.append((lane, other))
+    for lane, other in twins:
+        cost[row[other], column[other]] = cost[row[other], column[lane]]
+        row[lane], column[lane] = row[other], column[other]
+    return bool(twins)

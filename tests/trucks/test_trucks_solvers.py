@@ -97,6 +97,8 @@ def test_branch_and_cut_finds_the_shortest_tour_unaided():
         points = rng.uniform(0, 60, (11, 2))
         cost = np.linalg.norm(points[:, None] - points, axis=2) + rng.uniform(0, 25, (11, 11))
         cost = cost.round() if seed % 2 else cost
+        if seed % 3 == 0:  # some cities come two or three times over
+            cost = cost[np.ix_(*[np.sort(rng.integers(7, size=11))] * 2)]
         record = worst_record(tour_problem(cost))
         connect(record, 1, Budget())
         assert record.proven
