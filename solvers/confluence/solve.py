@@ -1,10 +1,9 @@
 """The methods of the confluence problem. The baseline is everyone going alone."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-
-import numpy as np
 
 from solvers.budget import Budget
 from solvers.confluence.meeting import Meeting, meeting_of
@@ -16,10 +15,6 @@ from solvers.network import Network
 from solvers.plan import Plan
 
 _PAPER_METHODS = ("naive", "dp", "greedy")
-_TINY = 8  # travellers whom the subset DP solves sooner than a search could start,
-_TINY_TABLE = 2_500_000  # if subsets x junctions are no more than this
-_QUICK = 14  # travellers for whom a proof is so quick that a first tree is all that it needs
-_HOPEFUL_GROUPS = 2**21  # the most groups that may form, for `auto` to try a proof
 
 
 def solve(problem: Confluence, method: str, budget: Budget) -> Plan:
@@ -59,78 +54,43 @@ def _refuse_lateness(problem: Confluence, plan: Plan) -> None:
             )
 
 
-def _is_tiny(travellers: int, network: Network) -> bool:
-    return travellers <= _TINY and len(network) << travellers <= _TINY_TABLE
-
-
 def _by_own(meeting: Meeting, method: str, budget: Budget) -> Answer:
-    from solvers.confluence.exact.prove import prove
-    from solvers.confluence.exact.rules import rules_of
-    from solvers.confluence.exact.table import layout_of
+    from solvers.confluence import strategy
 
-    layout = layout_of(meeting.network)
-    if _is_tiny(len(meeting), meeting.network):
-        start = alone(meeting)
-        with budget.alarm() as flag:
-            return prove(meeting, layout, start, rules_of(meeting, start.cost), flag)
-    from solvers.confluence.search.rounds import Search
-
-    search = Search(meeting, layout, budget.seed)
-    with budget.alarm() as flag:
-        search.begin(budget, flag)
-    if len(meeting) <= MASK_BITS and (method == "exact" or (method == "auto" and _is_hopeful(meeting))):
-        if len(meeting) > _QUICK:
-            with (part := budget.part(0.3)).alarm() as flag:
-                search.improve(part, flag, patience=len(meeting) - _QUICK)
-        with budget.part(0.9 if method == "exact" else 0.7).alarm() as flag:
-            answer = prove(meeting, layout, search.best, rules_of(meeting, search.best.cost, search.moats), flag)
-        if answer.proven:
-            return answer
-    with budget.alarm() as flag:
-        search.improve(budget, flag, patience=100)
-    return search.answer
-
-
-def _is_hopeful(meeting: Meeting) -> bool:
-    """Whether the rules prune well enough, or few enough groups may form, that the table is likely to fit."""
-    groups = sum(math.comb(len(meeting), size) for size in range(seats_of(meeting.rates) + 1))
-    return groups <= _HOPEFUL_GROUPS or (meeting.flat and (meeting.unrestricted or len(meeting) <= 30))
+    return strategy.answer(meeting, method, budget)
 
 
 def warm_up(problem: Confluence, method: str) -> None:
-    timed = any(traveller.latest < np.inf for traveller in problem.travellers)
     if method in _PAPER_METHODS:
-        _warm_paper(method)
-    else:
-        _warm_proof(timed, problem.destination is None)
-        if not _is_tiny(len(problem.travellers), problem.network):
-            _warm_search()
+        _warm_by_solving(method)
+        return
+    from solvers.confluence import strategy
+
+    count, timed = len(problem.travellers), any(traveller.latest < math.inf for traveller in problem.travellers)
+    _warm_by_solving("exact", timed, problem.destination is None)
+    if not strategy.is_tiny(count, problem.network):
+        _warm_by_solving("exact", False, True)  # exact neighbourhoods may have no deadline, and moats need `spread`
+        _warm_by(strategy.warm_search)
+    if method != "heuristic" and strategy.QUICK < count <= MASK_BITS:
+        _warm_by(strategy.warm_sharpening)
 
 
 def _toy(*, timed: bool = False, free: bool = False) -> Confluence:
     """Three travellers on a fork, who gain by merging."""
     network = Network.from_edges([("a", "fork", 1), ("b", "fork", 1), ("fork", "end", 2), ("end", "c", 1)])
-    travellers = tuple(Traveller(id=name, origin=network.index[name], latest=99 if timed else np.inf) for name in "abc")
+    travellers = tuple(
+        Traveller(id=name, origin=network.index[name], latest=99 if timed else math.inf) for name in "abc"
+    )
     return Confluence(
         network=network, travellers=travellers, destination=None if free else network.index["end"], speed=1
     )
 
 
 @cache
-def _warm_paper(method: str) -> None:
-    solve(_toy(), method, Budget())
+def _warm_by_solving(method: str, timed: bool = False, free: bool = False) -> None:
+    solve(_toy(timed=timed, free=free), method, Budget())
 
 
 @cache
-def _warm_proof(timed: bool, free: bool) -> None:
-    solve(_toy(timed=timed, free=free), "exact", Budget())
-
-
-@cache
-def _warm_search() -> None:
-    from solvers.confluence.exact.table import layout_of
-    from solvers.confluence.search.rounds import Search
-
-    meeting = meeting_of(_toy())
-    Search(meeting, layout_of(meeting.network), 0).begin(Budget(), np.zeros(1, np.int32))
-    _warm_proof(False, True)  # for the exact neighbourhoods, and for the moats' part of the rules
+def _warm_by(work: Callable[[Meeting], None]) -> None:
+    work(meeting_of(_toy()))

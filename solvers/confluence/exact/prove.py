@@ -17,7 +17,7 @@ from solvers.network import Ints
 from solvers.threads import LANES, side_by_side
 
 _MEMORY = 7e8  # bytes for the table
-_MOST_PAIRS = 8_000_000  # for one number of parties
+MOST_PAIRS = 8_000_000  # for one number of parties
 _MOST_ROWS = 1_000_000
 _WORTH_A_THREAD = 2_000  # entries
 
@@ -26,11 +26,20 @@ class _GaveUp(Exception):
     """Time or memory ran out."""
 
 
-def prove(meeting: Meeting, layout: Layout, known: Tree, rules: Rules, flag: Flag, *, lanes: int = LANES) -> Answer:
+def prove(
+    meeting: Meeting,
+    layout: Layout,
+    known: Tree,
+    rules: Rules,
+    flag: Flag,
+    *,
+    lanes: int = LANES,
+    most_pairs: int = MOST_PAIRS,
+) -> Answer:
     """The best tree with its proof; or, if time or memory runs out, the best one known with the bound of the rules."""
     if rules.bound > rules.ceiling:
         return Answer(known, known.cost)
-    filling = _Filling(meeting, layout, rules, flag, lanes)
+    filling = _Filling(meeting, layout, rules, flag, lanes, most_pairs)
     try:
         filling.run()
     except _GaveUp:
@@ -42,7 +51,8 @@ def prove(meeting: Meeting, layout: Layout, known: Tree, rules: Rules, flag: Fla
 class _Filling:
     """Each lane has its own stretch of the table's entries."""
 
-    def __init__(self, meeting: Meeting, layout: Layout, rules: Rules, flag: Flag, lanes: int) -> None:
+    def __init__(self, meeting: Meeting, layout: Layout, rules: Rules, flag: Flag, lanes: int, most_pairs: int) -> None:
+        self.most_pairs = most_pairs
         self.meeting, self.layout, self.rules, self.flag = meeting, layout, rules, flag
         self.filler: Any = timed if meeting.timed else untimed
         self.room = int(_MEMORY / lanes / WIDTH / (20 if meeting.timed else 12))
@@ -79,7 +89,7 @@ class _Filling:
             live, rows["mask"][live], rows["foes"][live], rows["size"][live], rows["excess"][live], starts
         )
         seats, gap = seats_of(self.meeting.rates), self.rules.ceiling - self.rules.bound + self.rules.margin
-        most = min(len(live) ** 2 // 2, 3 ** len(self.meeting) // 2, _MOST_PAIRS)
+        most = min(len(live) ** 2 // 2, 3 ** len(self.meeting) // 2, self.most_pairs)
         pairs, found = np.empty((most, 2), np.int32), 0
         for fewer in range(1, parties // 2 + 1) if parties <= seats else ():
             found = find_pairs(candidates, fewer, parties - fewer, seats, gap, pairs, found, self.flag)

@@ -44,13 +44,14 @@ class Search:
         def start(lane: int) -> Tree:
             if lane == 0:
                 return self._built(meeting, streams[0], 0.0, flag)
-            self.moats = moats_of(meeting, flag)
-            return along(meeting, self.moats.left == 0, streams[1], flag) if self._one_tree else self.best
+            self.use_moats(moats := moats_of(meeting, flag))
+            return along(meeting, moats.left == 0, streams[1], flag) if self._one_tree else self.best
 
-        trees = side_by_side(start, range(2))
-        self.bound = float(end_bounds(meeting, self.moats).totals.min())
-        for tree in trees:
-            self._consider(tree, budget)
+        for tree in side_by_side(start, range(2)):
+            self.consider(tree, budget)
+
+    def use_moats(self, moats: Moats) -> None:
+        self.moats, self.bound = moats, max(self.bound, float(end_bounds(self.meeting, moats).totals.min()))
 
     def improve(self, budget: Budget, flag: Flag, *, patience: int) -> None:
         """Go on until `patience` iterations a traveller, and twice those it took to get there, bring nothing better."""
@@ -77,21 +78,22 @@ class Search:
     def _round(self, iterations: int, budget: Budget, flag: Flag) -> None:
         self._rounds, self._done = self._rounds + 1, self._done + iterations
         if halves := self._halves():
-            self._consider(self._annealed_halves(halves, iterations, flag), budget)
+            self.consider(self._annealed_halves(halves, iterations, flag), budget)
         else:
             streams = self.rng.spawn(LANES)
             for tree in side_by_side(lambda lane: self._annealed(lane, iterations, streams[lane], flag), range(LANES)):
-                self._consider(tree, budget)
+                self.consider(tree, budget)
         if self._one_tree and len(self._elite) > 1 and not budget.spent:
-            self._consider(recombined(self.meeting, self._elite, iterations // 2, self.rng, flag), budget)
+            self.consider(recombined(self.meeting, self._elite, iterations // 2, self.rng, flag), budget)
         if not budget.spent:
-            self._consider(
+            self.consider(
                 patch(self.meeting, self.layout, self.best, 2 + iterations // 150, self.rng, budget, flag), budget
             )
         if self.meeting.free and not budget.spent:
-            self._consider(recentre(self.meeting, self.best), budget)
+            self.consider(recentre(self.meeting, self.best), budget)
 
-    def _consider(self, tree: Tree, budget: Budget) -> None:
+    def consider(self, tree: Tree, budget: Budget) -> None:
+        """Keep a tree as the best, or else for recombination."""
         if tree.cost < self.best.cost - rounding(self.best.cost):
             self.best, self._done_at_best = tree, self._done
             self.meeting = self.meeting.heading_for(tree.destination)

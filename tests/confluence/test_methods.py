@@ -1,0 +1,193 @@
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from solvers.budget import Budget
+from solvers.confluence import strategy
+from solvers.confluence.bounds import moats_of
+from solvers.confluence.exact import prove, rules
+from solvers.confluence.exact.sharpen import sharpened
+from solvers.confluence.exact.table import layout_of
+from solvers.confluence.meeting import meeting_of
+from solvers.confluence.paper.dp import dp
+from solvers.confluence.paper.greedy import greedy
+from solvers.confluence.problem import Confluence, Traveller
+from solvers.confluence.tree import alone
+from solvers.errors import InputError
+from solvers.network import Network
+from solvers.run import run
+from tests.confluence.oracle import optimum, random_problem
+
+FORK = Network.from_edges([("P", "J", 10), ("Q", "J", 10), ("J", "T", 10), ("P", "T", 18), ("Q", "T", 18)])
+NEVER = np.zeros(1, np.int32)
+
+
+def at(network, *origins, destination="T", **keys):
+    travellers = tuple(Traveller(id=f"t{n}", origin=network.index[name]) for n, name in enumerate(origins))
+    return Confluence(
+        network=network, travellers=travellers, destination=network.index.get(destination), speed=1, **keys
+    )
+
+
+def town(travellers, seed=0, side=14, *, timed=False, free=False, **keys):
+    """A grid whose streets differ in length from one direction to the other."""
+    rng = np.random.default_rng(seed)
+    ends = [
+        (n, n + step)
+        for n in range(side**2)
+        for step in (1, side)
+        if n + step < side**2 and (step > 1 or (n + 1) % side)
+    ]
+    network = Network.from_edges(
+        [(str(a), str(b), rng.uniform(50, 150)) for x in ends for a, b in (x, x[::-1])], directed=True
+    )
+    starts = rng.uniform(0, 100, travellers).tolist()
+    people = tuple(
+        Traveller(
+            id=f"t{n}", origin=int(rng.integers(side**2)), earliest=start, latest=start + 20 * side if timed else np.inf
+        )
+        for n, start in enumerate(starts)
+    )
+    return Confluence(network=network, travellers=people, destination=None if free else 0, speed=10, **keys)
+
+
+@pytest.mark.parametrize("searched_first", [False, True])
+def test_exact_matches_brute_force(monkeypatch, searched_first):
+    monkeypatch.setattr(rules, "_TAG_ALONG_FROM", 0)
+    if searched_first:  # as for many travellers: with a tight ceiling, and moats
+        run(town(9), "exact")  # compiles with the true limits
+        monkeypatch.setattr(strategy, "_TINY", 0)
+    for seed in range(120):
+        problem = random_problem(seed + 1000 * searched_first, 1 + seed % 6, plain=seed % 5 == 0)
+        plan = run(problem, "exact")
+        assert (plan.cost, plan.status) == (pytest.approx(optimum(problem)), "optimal"), seed
+
+
+def test_rising_ceilings_end_at_the_optimum(monkeypatch):
+    problems = [town(9, seed, merge_cost=30 * (seed % 2)) for seed in range(6)]
+    best = [run(problem, "dp").cost for problem in problems]
+    monkeypatch.setattr(strategy, "QUICK", 0)
+    monkeypatch.setattr(strategy, "_EASY_PAIRS", 0)
+    plans = [run(problem, "exact", iterations=0, time_limit=120) for problem in problems]
+    assert [(plan.cost, plan.status) for plan in plans] == [(pytest.approx(cost), "optimal") for cost in best]
+
+
+def test_moats_never_prune_the_optimum():
+    for seed in range(40):
+        problem = random_problem(seed, 5, 9, plain=True)
+        meeting, best = meeting_of(problem), optimum(problem)
+        moats = moats_of(meeting, NEVER)
+        if not meeting.free:
+            moats = sharpened(meeting.network, meeting.parties.origin, meeting.destination, moats, best + 1, 50, NEVER)
+        known = alone(meeting)._replace(cost=best + 1)
+        answer = prove.prove(
+            meeting, layout_of(meeting.network), known, rules.rules_of(meeting, best + 1, moats), NEVER
+        )
+        assert answer.proven and answer.tree.cost == pytest.approx(best), seed
+
+
+def test_the_papers_methods_match_brute_force():
+    for seed in range(60):
+        problem = random_problem(seed, 2 + seed % 2)
+        best, rough = optimum(problem), run(problem, "greedy")
+        assert run(problem, "naive").cost == pytest.approx(best), seed
+        assert best - 1e-9 <= rough.cost <= rough.baseline.cost + 1e-9, seed
+        problem = random_problem(seed, 5, timed=False)
+        assert run(problem, "dp").cost == pytest.approx(optimum(problem)), seed
+
+
+KINDS = {
+    "shared": {},
+    "taxis": {"seats": 3},
+    "by size": {"alpha": (1, 0.75, 0.6, 0.5)},
+    "windows": {"timed": True},
+    "apart": {"apart": (("t0", "t1"), ("t1", "t2"), ("t3", "t4")), "merge_cost": 40},
+    "anywhere": {"free": True, "alpha": (1, 0.7, 0.55)},
+    "anywhere by taxi": {"free": True, "seats": 4, "timed": True},
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_heuristic_comes_close_to_the_proof(kind):
+    problem = town(10, **KINDS[kind])
+    best, found = run(problem, "exact", time_limit=120), run(problem, "heuristic", iterations=300, time_limit=120)
+    assert best.status == "optimal"
+    assert found.bound - 1e-6 <= best.cost <= found.cost + 1e-6 <= 1.01 * best.cost
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_crowds_get_the_same_plan_from_the_same_seed(kind):
+    problem, seen = town(70, **KINDS[kind]), []
+    first = run(problem, "heuristic", iterations=250, seed=3, time_limit=120, on_progress=seen.append)
+    assert first.routes == run(problem, "heuristic", iterations=250, seed=3, time_limit=120).routes
+    assert first.cost < 0.8 * first.baseline.cost
+    assert seen[-1].cost == first.cost <= min(progress.cost for progress in seen[1:]) + 1e-6
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "heuristic", "naive", "dp", "greedy"])
+def test_a_stop_still_gives_a_plan_and_claims_no_proof(method):
+    stop = threading.Event()
+    stop.set()
+    plan = run(town(3 if method == "naive" else 10, side=6), method, stop=stop)
+    assert plan.status == "feasible" and plan.cost <= plan.baseline.cost + 1e-6
+
+
+def test_a_table_that_does_not_fit_leaves_the_best_plan_found(monkeypatch):
+    monkeypatch.setattr(prove, "_MEMORY", 50_000)
+    plan = run(town(11, alpha=(1, 0.75, 0.6)), "exact", iterations=50)
+    assert plan.status == "feasible" and plan.bound < plan.cost < plan.baseline.cost
+
+
+def test_someone_at_the_destination_goes_out_if_company_is_cheap_enough():
+    road = Network.from_edges([("S", "J", 1), ("J", "T", 10)])
+    problem = at(road, "S", "T", groups={frozenset({"t1"}): 0.1, frozenset({"t0", "t1"}): 0.1})
+    assert run(problem).cost == pytest.approx(1.1 + 2.2)  # t1 goes 11 at 0.1, and both return at 0.2
+
+
+def test_members_leave_just_in_time():
+    problem = at(FORK, "P", "Q")
+    problem = replace(problem, travellers=(problem.travellers[0], replace(problem.travellers[1], earliest=7)))
+    times = {route.id: (route.legs[0].depart, route.legs[0].arrive) for route in run(problem).routes}
+    assert times == {"t0": (7, 17), "t1": (7, 17), "Group 1": (17, 27)}
+
+
+@pytest.mark.parametrize("destination", ["T", None])
+def test_nobody_costs_nothing(destination):
+    plan = run(at(FORK, destination=destination))
+    assert (plan.cost, plan.routes, plan.status) == (0, (), "optimal")
+
+
+@pytest.mark.parametrize(
+    ("method", "travellers", "advice"),
+    [("naive", 6, "exact"), ("dp", 25, "exact"), ("dp", 2000, "exact"), ("greedy", 3000, "heuristic")],
+)
+def test_the_papers_methods_refuse_what_they_cannot_finish(method, travellers, advice):
+    with pytest.raises(InputError, match=f'{travellers:,} travellers.*Use method "{advice}"'):
+        run(town(travellers), method)
+
+
+def test_dp_says_when_its_plan_would_be_late():
+    problem = at(FORK, "P", "Q")
+    travellers = replace(problem.travellers[0], latest=25), replace(problem.travellers[1], earliest=10)
+    with pytest.raises(InputError, match=r'"t0".*"exact"'):
+        run(replace(problem, travellers=travellers), "dp")
+
+
+def test_travellers_who_cannot_get_there_are_named():
+    roads = Network.from_edges([("A", "T", 5), ("T", "B", 5), ("C", "D", 1)], directed=True)
+    with pytest.raises(InputError, match='"t1" has no road'):
+        run(at(roads, "A", "B"))
+    with pytest.raises(InputError, match='"t2" can reach no place that "t0" and "t1"'):
+        run(at(roads, "A", "B", "C", destination=None))
+
+
+def test_the_papers_methods_can_be_watched():
+    meeting, rows, merges = meeting_of(at(FORK, "P", "Q")), [], []
+    dp(meeting, Budget(), rows.append)
+    greedy(meeting, Budget(), merges.append)
+    fork, end = FORK.index["J"], FORK.index["T"]
+    assert [row.members for row in rows] == [[0], [1], [0, 1]]
+    assert (rows[2].merged[end], rows[2].moved[end]) == (36, 30)
+    assert [merge[:4] for merge in merges] == [([0], [1], fork, 6)]
