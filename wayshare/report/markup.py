@@ -144,7 +144,8 @@ def timeline(side: Side, colour: Mapping[str, str], span: tuple[float, float], f
     def signs(name: str) -> Iterable[str]:
         for event in side.events:
             if event.time is not None and name in event.who:
-                yield f'<b class="ws-sign ws-{event.sign}" style="left:{at(event.time)}" title="{escape(event.text)}"></b>'
+                tip = escape(event.text)
+                yield f'<b class="ws-sign ws-{event.sign}" style="left:{at(event.time)}" title="{tip}"></b>'
 
     busy = [name for name, lines in rows.items() if lines]
     body = "".join(

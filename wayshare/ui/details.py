@@ -61,5 +61,5 @@ def details(page: Page, draft: Draft) -> None:
     }
     for tab, draw in zip(st.tabs(list(panels), key=f"{page.name}-details", on_change="rerun"), panels.values()):
         if tab.open:
-            with tab, st.container(key=f"ws-panel-{list(panels.values()).index(draw)}"):
+            with tab:
                 draw(draft)

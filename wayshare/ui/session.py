@@ -38,7 +38,7 @@ def greet() -> None:
     state.visitor, state.framed = found.id, True
     if st.query_params.get("v") != found.id:
         st.query_params["v"] = found.id
-    with st.container(key="unseen"):
+    with st.container(key="unseen-cookie"):
         cookie = f"{_COOKIE}={state.browser}; path=/; max-age=2592000; samesite=lax"
         st.html(f'<script>document.cookie = "{cookie}"</script>', unsafe_allow_javascript=True)
     for draft in found.drafts.values():

@@ -24,8 +24,7 @@ _METHOD_HELP = (
 
 def bound(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
     """Arguments for a widget that always shows `value`, also after an undo, and hands each change to `on_change`."""
-    if key not in st.session_state or st.session_state[key] != value:  # setting it would wipe what is being typed
-        st.session_state[key] = value
+    st.session_state[key] = value  # on every run, as the browser may not have drawn the widget in the first
     return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
 
 
@@ -47,6 +46,7 @@ def control(key: str, column: Column, value: Any, on_change: Callable[[Any], Non
             column.title,
             min_value=None if column.least is None else number(column.least),
             value=None,
+            placeholder="not set",
             step=number(0.05 if fraction else 1),
             format="%d" if number is int else "%.10g",
             help=tip,

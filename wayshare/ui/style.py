@@ -1,4 +1,4 @@
-"""The app's style sheet, and text that stays text. Streamlit's own text elements would read it as Markdown."""
+"""The app's style sheet and script, and text that stays text. Streamlit's own text elements would read it as Markdown."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -23,6 +23,8 @@ def _sheet() -> str:
 
 def apply_style() -> None:
     st.html(f"<style>{_sheet()}</style>")
+    with st.container(key="unseen-script"):
+        st.html(f"<script>{(UI_STATIC / 'app.js').read_text('utf-8')}</script>", unsafe_allow_javascript=True)
 
 
 def text(words: str, tag: str = "p", style: str = "") -> None:

@@ -79,7 +79,7 @@ wayshare.View = class extends L.Evented {
     const lines = this.crowd ? [] : (this.picture?.lines ?? []).flatMap((line) => line.points);
     const points = [...this.markers.filter((marker) => !this.scenery?.has(marker)).map((marker) => marker.point), ...lines];
     const whole = points.length < 2 || !this.backdrop.geographic;
-    const margins = { paddingTopLeft: [46, 34], paddingBottomRight: [46, 56] };
+    const margins = { paddingTopLeft: [this.backdrop.geographic ? 46 : 70, 34], paddingBottomRight: [46, 56] };
     this.map.fitBounds(whole ? this.backdrop.bounds : points, { ...margins, animate: false, maxZoom: this.backdrop.geographic ? 16 : 30 });
   }
 
@@ -220,16 +220,18 @@ wayshare.View = class extends L.Evented {
     return [...gathered.values()];
   }
 
-  /** Each name goes to the right of its marker, or else to the left, or else is left out: never over another. */
+  /** Each name goes on the first free side of its marker, or else is left out: never over another. */
   placeNames() {
     for (const name of this.map.getContainer().querySelectorAll(".ws-name")) name.remove();
     if (this.pins.length > wayshare.View.NAMED) return;
-    const boxes = this.pinLayer.getLayers().map((pin) => pin.getElement().getBoundingClientRect());
-    const free = (a) => !boxes.some((b) => a.left < b.right && b.left < a.right && a.top + 2 < b.bottom && b.top < a.bottom - 2);
+    const container = this.map.getContainer(), frame = container.getBoundingClientRect();
+    const boxes = [...container.querySelectorAll(".ws-marker, .ws-label")].map((other) => other.getBoundingClientRect());
+    const cut = (a) => (a.left < frame.right && frame.right < a.right) || (a.left < frame.left && frame.left < a.right);
+    const free = (a) => !cut(a) && !boxes.some((b) => a.left < b.right && b.left < a.right && a.top + 2 < b.bottom && b.top < a.bottom - 2);
     for (const [pin, marker] of [...this.pins].sort(([, a], [, b]) => a.end - b.end)) {
       const name = pin.getElement().appendChild(wayshare.element("span", "ws-name", marker.id));
-      if (!free(name.getBoundingClientRect())) name.classList.add("ws-left");
-      if (free(name.getBoundingClientRect())) boxes.push(name.getBoundingClientRect());
+      const fits = (side) => ((name.className = `ws-name ws-${side}`), free(name.getBoundingClientRect()));
+      if (["right", "left", "above", "below"].some(fits)) boxes.push(name.getBoundingClientRect());
       else name.remove();
     }
   }
