@@ -1,6 +1,7 @@
 """What a worker does for the workbench: solve a scenario, and make everything that the page shows of the plan."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -68,8 +69,9 @@ def solve(control: Control, scenario: Scenario, request: Request) -> Result | In
 def _solve(control: Control, scenario: Scenario, request: Request) -> Result:
     first, told = None, 0.0
     if request.method == "auto" and request.time_limit > 3 * GLANCE and len(items_of(scenario.document)) <= SMALL:
-        first = result_of(scenario, run.run(scenario.problem, time_limit=GLANCE, stop=control.stop))
-        if first.report.proven or control.stop.is_set():
+        with suppress(InputError):  # a glance may be too short to find any plan; a true refusal comes again below
+            first = result_of(scenario, run.run(scenario.problem, time_limit=GLANCE, stop=control.stop))
+        if first and (first.report.proven or control.stop.is_set()):
             return first
         control.report(Update(None, first))
 
