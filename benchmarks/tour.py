@@ -29,7 +29,7 @@ def _tour(url: str, page: str) -> Iterator[list[object]]:
             visitor.choose(next(menu for menu in visitor.elements("menu_button") if menu.label == "Examples"), title)
             visitor.wait_for_plan()
             if visitor.shows("ws-error"):
-                raise RuntimeError(f'The example "{title}" is refused.')
+                raise RuntimeError(f'The example "{title}" is refused: {visitor.says()}')
             yield [page, title, time.perf_counter() - began]
 
 

@@ -29,6 +29,7 @@ class Visitor:
         self._polls: dict[str, float] = {}  # seconds, by fragment
         self._fetched: dict[str, bytes] = {}
         self._client, self._events = secrets.token_hex(4), 0
+        self._script = ""  # the page's hash, once the server has told it
         self._run()
 
     def close(self) -> None:
@@ -40,6 +41,11 @@ class Visitor:
     def shows(self, words: str) -> bool:
         """Whether the page's HTML holds these words, outside its style sheets."""
         return any(words in html.body for html in self.elements("html") if not html.body.startswith("<style"))
+
+    def says(self) -> str:
+        """The page's status line and messages."""
+        bodies = [html.body for html in self.elements("html") if re.search('role="(status|alert)"', html.body)]
+        return re.sub("<[^>]*>", " ", " ".join(bodies))
 
     def maps(self) -> list[dict[str, Any]]:
         """What each map has been told: Folium's arguments, and the messages to its bridge."""
@@ -82,10 +88,7 @@ class Visitor:
         deadline = time.monotonic() + self._patience
         while not until():
             if not self._polls or time.monotonic() > deadline:
-                said = [
-                    html.body for html in self.elements("html") if re.search("ws-(status|notes)\\W*[> ]", html.body)
-                ]
-                raise RuntimeError(f"/{self.page} did not get there. It says: {str(said)[-600:]}")
+                raise RuntimeError(f"/{self.page} did not get there. It says: {self.says()}")
             fragment, seconds = min(self._polls.items(), key=lambda poll: poll[1])
             time.sleep(seconds)
             self._run(fragment=fragment)
@@ -101,7 +104,7 @@ class Visitor:
         request = BackMsg()
         rerun = request.rerun_script
         rerun.page_name, rerun.query_string, rerun.fragment_id = self.page, self.query, fragment
-        rerun.is_auto_rerun = bool(fragment)
+        rerun.page_script_hash, rerun.is_auto_rerun = self._script, bool(fragment)
         rerun.widget_states.widgets.extend(states)
         self._socket.send(request.SerializeToString())
         while not self._hear(ForwardMsg.FromString(self._socket.recv(self._patience, decode=False))):
@@ -114,6 +117,8 @@ class Visitor:
                 element = self._elements[tuple(message.metadata.delta_path)] = message.delta.new_element
                 if element.HasField("exception"):
                     raise RuntimeError(f"/{self.page} failed: {element.exception.message}")
+            case "navigation":
+                self._script = message.navigation.page_script_hash
             case "page_not_found":
                 raise RuntimeError(f"There is no page /{self.page}.")
             case "page_info_changed":
