@@ -1,6 +1,7 @@
 """Delegation and platoons: our methods beside the paper's programs on its grids, and the heuristic in a city.
 
-`python -m benchmarks.delegation` is a short run. The paper's whole experiment is `--draws 30 --limit 60`.
+`python -m benchmarks.delegation` is a short run. The paper's whole experiment is `--draws 30 --limit 60
+--exact-limit 60`.
 """
 
 import argparse
@@ -102,9 +103,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=1, help="grids of each size")
     parser.add_argument("--seed", type=int, default=0, help="of the first grid")
-    parser.add_argument("--limit", type=float, default=3, help="seconds for ip-na and ip-a on each grid")
-    parser.add_argument("--exact-limit", type=float, default=60, help="seconds for exact on each grid")
-    parser.add_argument("--city-limit", type=float, default=5, help="seconds for each city")
+    parser.add_argument("--limit", type=float, default=1.5, help="seconds for ip-na and ip-a on each grid")
+    parser.add_argument("--exact-limit", type=float, default=20, help="seconds for exact on each grid")
+    parser.add_argument("--city-limit", type=float, default=4, help="seconds for each city")
     options = parser.parse_args()
     print_table(
         "Variables / constraints on a 10 x 10 grid",

@@ -77,7 +77,7 @@ class Proof:
             alive = self._brancher.affordable(node.alive, found.reduced, self._cost - found.bound)
             node = node._replace(alive=alive, start=found.point)
             unsettled = 0 if found.settled else unsettled + 1
-            exact |= unsettled > (int(alive.sum()) / _SIMPLEX_SIZE) ** 2
+            exact = unsettled > (int(alive.sum()) / _SIMPLEX_SIZE) ** 2
             if unsettled or values[~alive].max(initial=0) > 0.01:
                 continue
             history.append(bound)
@@ -86,7 +86,7 @@ class Proof:
             if (whole or not stalled) and (cuts := self._cuts.violated(flows * (flows > 1e-3))) is not None:
                 self.stats["cuts"] += cuts.shape[0]
                 node = node.with_rows(cuts, 1, math.inf, cuts=True)
-                exact |= whole and stalled
+                exact = whole and stalled
             elif found.exact and whole:
                 return bound, self._cut_off(node, bound, np.rint(flows))
             elif halves := self._brancher.halves(node.without_idle_cuts(), values, found.exact):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from solvers.delegation import bounding, exact
 from solvers.errors import InputError
 from solvers.run import run
 from tests.delegation.oracle import best_delegation, best_platoon, random_delegation, random_platoon
@@ -24,6 +25,16 @@ def test_exact_proves_the_optimum_without_help_from_the_search(seed):
         return
     plan = run(problem, "exact", iterations=300 * is_obliged(problem), time_limit=60)
     assert (plan.status, plan.cost) == ("optimal", pytest.approx(best))
+
+
+@pytest.mark.parametrize("seed", range(400, 440))
+def test_rough_bounds_are_safe(seed, monkeypatch):
+    monkeypatch.setattr(bounding, "_FEW_VARIABLES", 0)
+    monkeypatch.setattr(exact, "_SIMPLEX_SIZE", 20)
+    problem = random_delegation(seed)
+    problem = replace(problem, large=tuple(replace(large, min_riders=0) for large in problem.large))
+    plan = run(problem, "exact", iterations=0, time_limit=60)
+    assert (plan.status, plan.cost) == ("optimal", pytest.approx(best_delegation(problem)))
 
 
 def test_the_heuristic_nearly_always_finds_the_optimum():
