@@ -21,7 +21,7 @@ def _hundredths(value: float) -> int:
 
 def _solve_side(instance: Instance, relays: bool, seconds: float) -> tuple[int, float] | None:
     problem, distance, model = instance.problem, instance.distance, cp_model.CpModel()
-    legs, starts, served, ends = [], [], [], []
+    legs, served, starts, ends = [], [], list[Any](), list[Any]()
     for parcel, chain in zip(problem.parcels, instance.chains):
         served.append(model.new_bool_var("served"))
         for step, (start, end) in enumerate(pairwise(chain if relays else (chain[0], chain[-1]))):

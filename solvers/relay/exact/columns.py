@@ -48,7 +48,7 @@ class Columns:
         columns, entries = self.size + columns + 1, self.pool.first.item(self.size) + entries
         if columns > len(self.pool.cost) or entries > len(self.pool.rows):
             sizes = (3 * columns,) * 3 + (3 * entries,) * 3
-            grown = Pool(*(np.empty(size, old.dtype) for old, size in zip(self.pool, sizes)))
+            grown = Pool._make(np.empty(size, old.dtype) for old, size in zip(self.pool, sizes))
             for old, new in zip(self.pool, grown):
                 new[: len(old)] = old[: len(new)]
             self.pool = grown

@@ -18,7 +18,7 @@ from solvers.relay.exact.simplex import Basis, Program, optimise
 WHOLE = 1e-6  # a share of a column that counts as none
 _PRECISION = 1e-7  # of the dearest drive
 _PENALTY = 2.0  # dearest drives, for a row that no tour covers
-_MARK_UP = 4.0
+_MARK_UP, _MARK_UP_OTHER_RIDES = 4.0, 1.5
 _NEAR = 0.01  # penalties, by which a column may fail to gain and still be priced at every pivot
 
 
@@ -41,11 +41,10 @@ class Master:
         self.model, self.columns, self._flag = model, Columns(model, flag), flag
         terms, parcels, carriers = model.terms, len(model.parcels), len(model.limits.carriers)
         self._events, self._height = events, height = 2 * model.spots, 2 * model.spots + carriers + 1
-        longest = terms.distance[terms.distance < np.inf].max()
+        self.longest = longest = terms.distance[terms.distance < np.inf].max()
         dearest = float(max(max(terms.empty_rate, terms.loaded_rate) * longest, model.income.max())) or 1.0
         self.tolerance, self._penalty = _PRECISION * dearest, _PENALTY * dearest
         self._noise = self.tolerance / (2 * carriers + 200)
-        self.ceiling = 2 * (events + carriers) * dearest  # above the cost of any plan
 
         rides = np.column_stack(np.divmod(np.unique(model.hops["pick"] * events + model.hops["drop"]), events))
         rides = rides[(rides.max(axis=1) >= 2 * parcels) & (not in_order)]
@@ -139,5 +138,7 @@ class Master:
         used = used[self._surcharge[used] > 0]
         if (used < self._height).any():
             used = np.union1d(used, self._stand_ins[: self._height])
+        if ((used >= self._height) & (used < len(self._stand_ins))).any():
+            self._surcharge[self._height : len(self._stand_ins)] *= _MARK_UP_OTHER_RIDES
         self._surcharge[used] *= _MARK_UP
         return len(used) > 0

@@ -45,7 +45,7 @@ class Limits(NamedTuple):
     carriers: Records
 
     def copy(self) -> "Limits":
-        return Limits(*(array.copy() for array in self))
+        return Limits._make(array.copy() for array in self)
 
 
 class Terms(NamedTuple):
@@ -171,7 +171,7 @@ def _hops(instance: Instance, parcels: list[int], events: Records, carriers: Rec
     hops["carrier"], hops["pick"], hops["drop"], hops["length"] = who, pick[which], drop[which], length[who, which]
     hops["ready"], hops["seconds"] = carriers["earliest"][who] + out[who, which] * pace, ride[which] * pace
     hops["due"] = carriers["latest"][who] - back[who, which] * pace
-    return hops[events["opens"][hops["drop"]] <= hops["due"]]
+    return np.asarray(hops[events["opens"][hops["drop"]] <= hops["due"]])
 
 
 def _carriers(instance: Instance) -> Records:
@@ -221,7 +221,8 @@ def make_model(instance: Instance, *, relays: bool, circling: bool = False) -> M
     allowed = np.ones((len(carriers), len(events)), np.bool_)
     tighten(hops, events, allowed, len(parcels), handoff)
 
-    kept, renumbered = allowed.any(axis=0), allowed.any(axis=0).cumsum() - 1
+    kept = np.asarray(allowed.any(axis=0))
+    renumbered = kept.cumsum() - 1
     hops = hops[allowed[hops["carrier"], hops["pick"]] & allowed[hops["carrier"], hops["drop"]]]
     hops["pick"], hops["drop"], events = renumbered[hops["pick"]], renumbered[hops["drop"]], events[kept]
     events["parcel"] = renumbered[2 * events["parcel"]] // 2

@@ -28,7 +28,7 @@ class Pool(NamedTuple):
 
 
 @inner
-def _store(desk: Desk, prizes: Floats, pool: Pool, column: int, find: Records, row: int) -> bool:
+def _store(desk: Desk, prizes: Floats, pool: Pool, column: int, find: Records, row: int | np.int64) -> bool:
     """Write a tour, or with no `row` a ring. Labels lead back from its end, so it is counted first."""
     end, at = pool.first[column], find["end"]
     while at != find["since"]:

@@ -68,7 +68,7 @@ class _Proof:
         try:
             self._seek(missed, cost, cost - self.instance.own.sum())
             self.bound = totals(self.instance, self.best).cost
-            while self.missed and self._seek(missed := self.missed - 1, self.master.ceiling):
+            while self.missed and self._seek(missed := self.missed - 1):
                 self.bound = totals(self.instance, self.best).cost
         except Unproven as unproven:
             if missed == self.missed:
@@ -76,15 +76,17 @@ class _Proof:
             raise
 
     def _fairness(self) -> None:
-        ceiling, margin = self.master.ceiling, self.master.tolerance + 2 * GRACE
-        while self.missed and self._seek(self.missed - 1, ceiling, first=True):
+        margin = self.master.tolerance + 2 * GRACE
+        while self.missed and self._seek(self.missed - 1, first=True):
             pass
         while (total := totals(self.instance, self.best)).largest_detour > margin:
-            if not self._seek(self.missed, ceiling, total.largest_detour - margin, first=True):
+            if not self._seek(self.missed, math.inf, total.largest_detour - margin, first=True):
                 break
         self._seek(self.missed, total.cost, total.largest_detour)
 
-    def _seek(self, missed: int | None, cutoff: float, detour: float = math.inf, *, first: bool = False) -> bool:
+    def _seek(
+        self, missed: int | None, cutoff: float = math.inf, detour: float = math.inf, *, first: bool = False
+    ) -> bool:
         """Take the cheapest tours that meet a goal, or the `first`. No one's detour in them is above `detour`."""
         model, limits, found = self.model, self.model.limits.copy(), False
         reach = self.instance.own + detour + GRACE
@@ -92,7 +94,12 @@ class _Proof:
         if self.instance.problem.objective == "fairness":
             limits.carriers["reach"] = np.minimum(limits.carriers["reach"], reach)
         limits.optional[: len(model.parcels)] = missed != 0
-        bounded = self.bounded and self.instance.problem.objective == "distance" and cutoff < self.master.ceiling
+        bounded = self.bounded and self.instance.problem.objective == "distance" and cutoff < math.inf
+        if cutoff == math.inf:  # no tour is longer than its carrier's reach, or has more calls than there are events
+            longest = (len(self.stops) + 1) * self.master.longest
+            cutoff = (
+                np.minimum(reach, self.instance.reach + GRACE).clip(max=longest).sum() + 1000 * self.master.tolerance
+            )
         for tours in explore(self.master, Goal(limits, hops, missed, float(cutoff)), self.flag, bounded=bounded):
             self._accept(tours)
             found = True

@@ -108,8 +108,8 @@ def _reduced_cost(first: Ints, rows: Ints, price: Floats, duals: Floats, column:
 
 @inner
 def _choose(
-    program: Program, duals: Floats, usable: Ints, front: int, noise: float, near: float
-) -> tuple[int, float, int]:
+    program: Program, duals: Floats, usable: Ints, front: Index, noise: float, near: float
+) -> tuple[int, float, Index]:
     """The column that gains most, or -1, with its reduced cost and the new length of the `front` of `usable`.
 
     Only when none at the front gains are the others priced, and those within `near` of a gain join it (sifting).
@@ -131,7 +131,8 @@ def _choose(
 @lean_kernel
 def optimise(program: Program, basis: Basis, start: Ints, usable: Ints, noise: float, near: float) -> None:
     """Pivot until no `usable` column gains, from the basis `start`, or if that is empty from the present one."""
-    size, front = len(basis.columns), np.int64(0)
+    size = len(basis.columns)
+    front: Index = np.int64(0)
     values, image = basis.values, basis.image
     if len(start):
         _start_from(program, basis, start)
