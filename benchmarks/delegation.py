@@ -67,7 +67,7 @@ def planted(network: Network, large: int, capacity: int, random: Random) -> Dele
         network, [(random.randrange(len(network)), random.randrange(len(network))) for _ in range(3 * large)]
     )
     paths = [path for _, path in ways if len(path) > 10][:large]
-    stretches = [(path, *sorted(random.sample(range(len(path)), 2))) for path in paths for _ in range(capacity)]
+    stretches = [(path, sorted(random.sample(range(len(path)), 2))) for path in paths for _ in range(capacity)]
     random.shuffle(stretches)
     return Delegation(
         network=network,
@@ -77,7 +77,7 @@ def planted(network: Network, large: int, capacity: int, random: Random) -> Dele
         ),
         small=tuple(
             Vehicle(id=f"s{n}", origin=path[a], destination=path[b], speed=SPEED)
-            for n, (path, a, b) in enumerate(stretches)
+            for n, (path, (a, b)) in enumerate(stretches)
         ),
     )
 

@@ -61,7 +61,7 @@ class Brancher:
         """Two nodes that hold all whole solutions but not these values; none if rough values are nearly whole."""
         members = self._district(values)
         if not len(members):
-            members = split(values).argmax(keepdims=True)
+            members = np.array([split(values).argmax()])
             if not exact and split(values).max() < 0.2:
                 return []
         total = values[members].sum()

@@ -67,7 +67,7 @@ class Proof:
             budget.report(None if self.best is None else self._cost, self.bound)
 
     def _work_on(self, node: Node, bound: float, budget: Budget) -> tuple[float, list[Node]]:
-        """Solve, drop flows and cut in turn while it pays. Returns the bound and the nodes that take this one's place."""
+        """Solve, drop flows and cut in turn while it pays. Returns the bound, and the nodes in this one's place."""
         history, unsettled, exact = [-math.inf] * 2, 0, False
         while found := self._bounder.estimate(node, self._cost, budget, exact=exact, patience=unsettled):
             bound, values = max(bound, found.bound), found.point.values

@@ -101,7 +101,7 @@ class Descent:
         self.point = found
 
     def bound(self) -> tuple[float, Floats]:
-        """A bound that holds whatever the prices, and the reduced costs: where positive, using a variable adds so much."""
+        """A bound that holds whatever the prices, and the reduced costs, which add to it where positive."""
         (cost, high, matrix, floors, ceilings), prices = self._linear, self.point.prices
         reduced = cost - prices @ matrix
         limits = np.where(prices > 0, floors, np.where(prices < 0, ceilings, 0))

@@ -133,7 +133,7 @@ def _lane(problem: Delegation, skeleton: Skeleton, ground: Ground) -> Lane:
         seen=np.zeros((len(stops), large), np.int32),
         keys=np.empty(heap),
         items=np.empty(heap, np.int32),
-        count=np.zeros(1, np.int32),
+        serial=np.zeros(1, np.int32),
     )
     scratch = Scratch(
         keys=np.empty(2 * arcs),

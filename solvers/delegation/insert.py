@@ -35,7 +35,7 @@ STRETCH = np.dtype(
 
 class Search(NamedTuple):
     """State layer x junctions + junction has its label in `labels`. `seen[stop, host]` is the position of the host's
-    last stop that the stop must wait for. `count[0]` numbers the searches."""
+    last stop that the stop must wait for. `serial[0]` numbers the searches."""
 
     labels: Records
     stretches: Records
@@ -43,7 +43,7 @@ class Search(NamedTuple):
     seen: Ints
     keys: Floats
     items: Ints
-    count: Ints
+    serial: Ints
 
 
 class Mood(NamedTuple):
@@ -119,7 +119,13 @@ def _improves(labels: Records, number: int, state: int, cost: float, time: float
 @inner
 def _cheapest(ground: Ground, fleet: Fleet, tour: Tour, search: Search, small: int, mood: Mood, layers: int) -> int:
     """The state in which the best journey last gets off, or -1 if none beats driving alone."""
-    labels, stretches, keys, items, number = search.labels, search.stretches, search.keys, search.items, search.count[0]
+    labels, stretches, keys, items, number = (
+        search.labels,
+        search.stretches,
+        search.keys,
+        search.items,
+        search.serial[0],
+    )
     (first, other, length), hops, far, far_to, own = ground
     rider, junctions, size = fleet.vehicles[small], len(far), 0
     origin, destination, pace = rider["origin"], rider["destination"], rider["pace"]
@@ -207,7 +213,7 @@ def _take_journey(fleet: Fleet, tour: Tour, search: Search, scratch: Scratch, sm
 @inner
 def insert(ground: Ground, fleet: Fleet, tour: Tour, search: Search, scratch: Scratch, small: int, mood: Mood) -> bool:
     """Add the stops of the best journey to a tour that was just surveyed, and say whether there are any."""
-    search.count[0] += 1
+    search.serial[0] += 1
     find_late_times(ground, fleet, tour)
     _find_waits(fleet, tour, search.seen)
     layers = _open_stretches(ground, fleet, tour, search, small, mood)

@@ -166,7 +166,7 @@ class PaperProgram:
         named = add_flows(program, self._problem, flows, priced=False)
         driven, rides, own = np.split(named, [larges * roads, (1 + smalls) * larges * roads])
         rides, own = rides.reshape(smalls, larges, roads), own.reshape(smalls, len(self._own))
-        each = np.arange(driven.size)
+        each: Numbers = np.arange(driven.size)
         program.require(each.size, (each, driven, 1), (each, self._large.ravel(), -1), low=0, high=0)
         each = np.arange(self._small.size).reshape(self._small.shape)
         terms: Sequence[tuple[Numbers, Numbers, int]] = (each[:, None, :roads], rides, 1), (each[:, self._own], own, 1)

@@ -93,7 +93,8 @@ class Program:
 
 
 def load(cost: Floats, low: Floats, high: Floats, matrix: csr_array, floors: Floats, ceilings: Floats) -> highspy.Highs:
-    highs, none = highspy.Highs(), np.empty(0, np.int32)
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    none = np.empty(0, np.int32)
     highs.silent()
     highs.addCols(len(cost), cost, low, high, 0, none, none, np.empty(0))
     starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)

@@ -38,10 +38,10 @@ class Setting(NamedTuple):
 
 
 class Tour(NamedTuple):
-    """Vehicle v makes the `count[v]` passes from `steps[corridors.first[v]]` on. Pass p < `top[0]` is on `arc[p]`."""
+    """Vehicle v has the `made[v]` passes from `steps[corridors.first[v]]` on. Pass p < `top[0]` is on `arc[p]`."""
 
     steps: Ints
-    count: Ints
+    made: Ints
     arc: Ints
     top: Ints
 
@@ -67,9 +67,9 @@ def _copy(first: Ints, source: Tour, target: Tour) -> None:
     target.top[0] = source.top[0]
     for number in range(source.top[0]):
         target.arc[number] = source.arc[number]
-    for vehicle in range(len(source.count)):
-        target.count[vehicle] = source.count[vehicle]
-        for step in range(first[vehicle], first[vehicle] + source.count[vehicle]):
+    for vehicle in range(len(source.made)):
+        target.made[vehicle] = source.made[vehicle]
+        for step in range(first[vehicle], first[vehicle] + source.made[vehicle]):
             target.steps[step] = source.steps[step]
 
 
@@ -88,12 +88,12 @@ def _sweep(setting: Setting, lane: Lane, backward: np.bool_) -> bool:
     size, arrived = len(vehicles), 0
     while size:
         size -= 1
-        number = stack[size]
+        number = int(stack[size])
         vehicle = vehicles[number]
-        if vehicle["done"] == tour.count[number]:
+        if vehicle["done"] == tour.made[number]:
             arrived += backward or vehicle["time"] <= vehicle["latest"] + TOLERANCE
             continue
-        step = tour.steps[first[number] + (tour.count[number] - 1 - vehicle["done"] if backward else vehicle["done"])]
+        step = tour.steps[first[number] + (tour.made[number] - 1 - vehicle["done"] if backward else vehicle["done"])]
         passing = passes[step]
         if passing["waiting"] >= 0:
             vehicle["time"] = max(vehicle["time"], vehicles[passing["waiting"]]["time"])
@@ -118,8 +118,8 @@ def _survey(setting: Setting, lane: Lane) -> float:
     tour, passes, first, cost = lane.trial, lane.passes, setting.corridors.first, 0.0
     for number in range(tour.top[0]):
         passes[number]["size"] = 0
-    for vehicle in range(len(tour.count)):
-        for step in range(first[vehicle], first[vehicle] + tour.count[vehicle]):
+    for vehicle in range(len(tour.made)):
+        for step in range(first[vehicle], first[vehicle] + tour.made[vehicle]):
             number = tour.steps[step]
             cost += setting.roads.length[tour.arc[number]] * (setting.eta if passes[number]["size"] else 1.0)
             passes[number]["size"] += 1
@@ -182,7 +182,7 @@ def _take_way(setting: Setting, lane: Lane, number: int) -> None:
     here, count, unused = vehicle["destination"], 0, 0
     while here != vehicle["origin"]:
         here, count = junctions[here]["tail"], count + 1
-    here, tour.count[number] = vehicle["destination"], count
+    here, tour.made[number] = vehicle["destination"], count
     for position in range(count - 1, -1, -1):
         step = junctions[here]["joined"]
         if step < 0:
@@ -210,7 +210,7 @@ def _recreate(setting: Setting, lane: Lane, count: int) -> float:
                     break
             if manner == _ALONE:
                 return np.inf
-            lane.trial.count[vehicle] = 0
+            lane.trial.made[vehicle] = 0
             _survey(setting, lane)
     return cost
 
@@ -222,15 +222,15 @@ def _ruin(setting: Setting, lane: Lane, seed: int, wanted: int) -> int:
     lane.searches[0] += 1
     for entry in range(first[seed], first[seed + 1]):
         lane.roads[arcs[entry]]["search"] = lane.searches[0]
-    lane.ruined[0], tour.count[seed] = seed, 0
-    for _ in range(8 * len(tour.count) if wanted > 1 else 0):
-        other = int(np.random.random() * len(tour.count))
-        if count < wanted and tour.count[other]:
-            step = tour.steps[first[other] + int(np.random.random() * tour.count[other])]
-            if lane.roads[tour.arc[step]]["search"] == lane.searches[0] or np.random.random() < 0.2 / len(tour.count):
+    lane.ruined[0], tour.made[seed] = seed, 0
+    for _ in range(8 * len(tour.made) if wanted > 1 else 0):
+        other = int(np.random.random() * len(tour.made))
+        if count < wanted and tour.made[other]:
+            step = tour.steps[first[other] + int(np.random.random() * tour.made[other])]
+            if lane.roads[tour.arc[step]]["search"] == lane.searches[0] or np.random.random() < 0.2 / len(tour.made):
                 place = int(np.random.random() * (count + 1))
                 lane.ruined[count] = lane.ruined[place]
-                lane.ruined[place], tour.count[other], count = other, 0, count + 1
+                lane.ruined[place], tour.made[other], count = other, 0, count + 1
     return count
 
 

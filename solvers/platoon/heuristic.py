@@ -35,7 +35,7 @@ def search(problem: Platoon, trips: Sequence[Move], corridors: Corridors, budget
                 least, gained, best = min(costs), done, jobs[costs.index(min(costs))][1].best
                 budget.report(least)
             wanted = gained + patience * len(trips) if budget.iterations is None else budget.iterations
-    steps_of = (best.steps[start : start + count] for start, count in zip(corridors.first, best.count))
+    steps_of = (best.steps[start : start + count] for start, count in zip(corridors.first, best.made))
     return moves_of(problem, [list(zip(best.arc[own].tolist(), own.tolist())) for own in steps_of]) or list(trips)
 
 

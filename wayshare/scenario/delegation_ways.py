@@ -43,7 +43,7 @@ def _overlay(area: Area, small: Area) -> Overlay:
     fresh = np.flatnonzero(number < 0)
     number[fresh] = len(main.ids) + np.arange(len(fresh))
     ids, taken = list(main.ids), set(main.ids)
-    for name in (small.ids[junction] for junction in fresh):
+    for name in (small.ids[junction] for junction in fresh.tolist()):
         while name in taken:
             name += "'"
         ids.append(name)

@@ -99,5 +99,5 @@ def small_network(draft: Draft) -> None:
         on_change=_take_network,
         args=(draft, key),
         max_upload_size=max(settings().upload_bytes // 2**20, 1),
-        help="Footpaths, say, as a JSON network: the Areas page saves any map as one. They board at shared junctions.",
+        help="Footpaths, say, as a JSON network: `wayshare area` makes one of any map. They board at shared junctions.",
     )
