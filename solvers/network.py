@@ -63,9 +63,10 @@ class Network:
 
     def road_length(self, tail: int, head: int) -> float:
         """The length of the road from one junction straight to another; infinite if there is none."""
-        low, high = self.out.first[tail], self.out.first[tail + 1]
-        at = low + self.out.other[low:high].searchsorted(head)
-        return float(self.out.length[at]) if at < high and self.out.other[at] == head else np.inf
+        first, other, length = self.out
+        low = first.item(tail)
+        heads = other[low : first.item(tail + 1)].tolist()  # plain numbers: this runs for every road of a plan
+        return length.item(low + heads.index(head)) if head in heads else np.inf
 
     def path_length(self, path: Sequence[str]) -> float:
         """The length of a path given as junction ids, as in a leg."""
