@@ -25,7 +25,8 @@ _LIGHT, _HEAVY = 2.0, 2000.0  # metres that a metre of the largest detour weighs
 _ROUND, _ROUND_CROWD = 2000, 250  # iterations
 _FIRST_RUN, _FIRST_RUN_CROWD = 50, 4  # iterations per parcel
 _LONGEST_RUN = 100  # iterations per parcel squared
-_PATIENCE, _PATIENCE_DIRECT = 2000, 500  # iterations without a gain per parcel squared, with relays and without
+# With relays and without: iterations without a gain for each parcel and rival, and the most rivals that count.
+_PATIENCE, _PATIENCE_DIRECT = (2000, 20), (500, 8)
 
 
 class _Lane:
@@ -94,7 +95,8 @@ class Runs:
     def rounds(self, effort: float) -> Iterator[None]:
         """Make runs until the budget is spent, or until they have long brought nothing."""
         budget, first, began, gained_at = self._budget, self.done, self._budget.elapsed, self.done
-        patience = effort * (_PATIENCE if self._model.most_legs > 1 else _PATIENCE_DIRECT) * self._parcels**2
+        per_pair, rivals = _PATIENCE if self._model.most_legs > 1 else _PATIENCE_DIRECT
+        patience = effort * per_pair * self._parcels * min(self._parcels, rivals)
         length = self._parcels * (_FIRST_RUN_CROWD if self._crowd else _FIRST_RUN)
         while effort and not self._over:
             before = self._leader.record.round(5).tolist()
