@@ -77,13 +77,15 @@ def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
 
 
 def side_picture(side: Side, area: Area, look: Look, colour: Mapping[str, str]) -> dict[str, Any]:
+    """Thousands of lines may drive one path, so each gives the number of its `way`."""
     lanes = {name: number for number, name in enumerate(colour)}
+    ways = {path: number for number, path in enumerate(dict.fromkeys(line.leg.path for line in side.lines))}
     lines = [
         {
             "route": line.route,
             "who": list(dict.fromkeys((line.route, line.mover, *line.leg.riders))),
             "riders": line.leg.riders,
-            "points": area.line(line.leg.path),
+            "way": ways[line.leg.path],
             "depart": round(line.leg.depart, 2),
             "arrive": round(line.leg.arrive, 2),
             "colour": colour[line.mover],
@@ -107,4 +109,5 @@ def side_picture(side: Side, area: Area, look: Look, colour: Mapping[str, str]) 
     ]
     unserved = [[entry.id, entry.reason] for entry in side.plan.unserved]
     closed = [area.line(path) for path in side.closed]
-    return {"lines": lines, "closed": closed, "events": events, "unserved": unserved, "tangles": look.tangles}
+    drawn = {"ways": [area.line(path) for path in ways], "lines": lines, "closed": closed}
+    return drawn | {"events": events, "unserved": unserved, "tangles": look.tangles}

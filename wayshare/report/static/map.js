@@ -66,6 +66,7 @@ wayshare.View = class extends L.Evented {
   /** Any of: markers, picture (null for no plan), follow (the id that is picked out, or null), and uncovered (show covered starts). */
   show(changes) {
     Object.assign(this, changes, { hover: null });
+    for (const line of changes.picture?.lines ?? []) line.points = changes.picture.ways[line.way];
     this.tip.hidden = true;
     const stores = this.markers.filter(({ symbol }) => symbol === "store");
     this.scenery = new Set(stores.length > wayshare.View.STORES ? stores : []);
@@ -111,7 +112,7 @@ wayshare.View = class extends L.Evented {
       });
       this.explain(way.addTo(this.lineLayer), `${line.text}\n${wayshare.clock(line.depart)} to ${wayshare.clock(line.arrive)}`);
     }
-    this.drawNumbers(shown.map(([line]) => line).filter((line) => line.number && line.route === this.follow));
+    this.drawNumbers((this.picture?.lines ?? []).filter((line) => line.number && line.route === this.follow));
     this.drawWishes();
     if (this.crowd) this.drawDots();
   }
