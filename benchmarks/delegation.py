@@ -105,7 +105,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0, help="of the first grid")
     parser.add_argument("--limit", type=float, default=1.5, help="seconds for ip-na and ip-a on each grid")
     parser.add_argument("--exact-limit", type=float, default=20, help="seconds for exact on each grid")
-    parser.add_argument("--city-limit", type=float, default=4, help="seconds for each city")
+    parser.add_argument("--city-limit", type=float, default=7, help="seconds for each city")
     options = parser.parse_args()
     print_table(
         "Variables / constraints on a 10 x 10 grid",

@@ -88,10 +88,10 @@ def _sweep(setting: Setting, lane: Lane, backward: np.bool_) -> bool:
     size, arrived = len(vehicles), 0
     while size:
         size -= 1
-        number = int(stack[size])
+        number = stack[size]
         vehicle = vehicles[number]
         if vehicle["done"] == tour.made[number]:
-            arrived += backward or vehicle["time"] <= vehicle["latest"] + TOLERANCE
+            arrived += 1 if backward or vehicle["time"] <= vehicle["latest"] + TOLERANCE else 0
             continue
         step = tour.steps[first[number] + (tour.made[number] - 1 - vehicle["done"] if backward else vehicle["done"])]
         passing = passes[step]
