@@ -4,6 +4,8 @@ Each problem's folder has `solve.py`, with `warm_up(problem, method)` and `solve
 and `check.py`, with `check(problem, plan)`. They are imported only when needed.
 """
 
+import gc
+import sys
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -42,7 +44,10 @@ def check_limits(time_limit: float, seed: int = 0, iterations: int | None = None
 
 def warm_up(problem: Problem, method: str) -> None:
     """Import and compile what this method will use on this problem, so that no time limit pays for it."""
+    modules = len(sys.modules)
     import_module(f"solvers.{problem.name}.solve").warm_up(problem, method)
+    if len(sys.modules) > modules:
+        gc.collect()  # loading makes a full collection due, which would take longer than a small problem does
 
 
 def check(problem: Problem, plan: Plan) -> None:
