@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.budget import Flag
+from solvers.confluence.words import wide
 from solvers.heap import pop, push
 from solvers.kernel import halted, inner, lean_kernel
 from solvers.network import Arcs, Floats, Ints
@@ -65,7 +66,7 @@ def ascend(arcs: Arcs, origins: Ints, root: int, flag: Flag, *, each: bool = Fal
 @lean_kernel
 def _ascend(arcs: Arcs, origins: Ints, root: int, patience: float, moats: Moats, work: _Work, flag: Flag) -> float:
     """The moat with the fewest arcs leaving it grows first: it gains the most for what it uses up."""
-    total, waiting = 0.0, np.int64(0)
+    total, waiting = 0.0, wide(0)
     for traveller in range(len(origins)):
         waiting = push(work.turn_keys, work.turn_items, waiting, 0.0, traveller)
     while waiting and not halted(flag):
@@ -80,7 +81,7 @@ def _ascend(arcs: Arcs, origins: Ints, root: int, patience: float, moats: Moats,
         total += width
         if leaving:
             work.growing[origin] += 1
-            waiting = push(work.turn_keys, work.turn_items, waiting, float(leaving), np.int64(traveller))
+            waiting = push(work.turn_keys, work.turn_items, waiting, float(leaving), wide(traveller))
     return total
 
 
@@ -93,7 +94,7 @@ def _grow(arcs: Arcs, origin: int, root: int, allowed: float, moats: Moats, work
     """
     level, entries, keys, items = work.level, work.entries, work.keys, work.items
     level[origin], entries[origin], work.seen[0], keys[0], items[0] = 0.0, 1, origin, 0.0, origin
-    size, seen, leaving, width = np.int64(1), 1, 1, 0.0
+    size, seen, leaving, width = wide(1), 1, 1, 0.0
     while size:
         reached, junction = keys[0], items[0]
         size = pop(keys, items, size)
@@ -116,7 +117,7 @@ def _grow(arcs: Arcs, origin: int, root: int, allowed: float, moats: Moats, work
                 leaving += 1
                 if reached + moats.left[arc] < level[head]:
                     level[head] = reached + moats.left[arc]
-                    size = push(keys, items, size, level[head], np.int64(head))
+                    size = push(keys, items, size, level[head], wide(head))
     return width, seen, 0
 
 

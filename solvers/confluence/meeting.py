@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers import paths
+from solvers.buckets import Searcher
 from solvers.confluence.problem import Confluence
 from solvers.confluence.rates import Keys, Rates, rate_of, rates_of, seats_of, traveller_keys
 from solvers.errors import InputError
@@ -57,10 +58,14 @@ class Meeting:
         return bool(np.isfinite(self.parties.due).any())
 
     @cached_property
+    def unbarred(self) -> bool:
+        """Whether any travellers may form a group."""
+        return bool(seats_of(self.rates) >= self.parties.size.sum() and not len(self.apart) and not self.timed)
+
+    @property
     def unrestricted(self) -> bool:
-        """Whether any travellers may form a group, at no charge."""
-        seated = seats_of(self.rates) >= self.parties.size.sum()
-        return bool(seated and not (len(self.apart) or self.timed or self.merge_cost))
+        """Whether they may do so at no charge, too."""
+        return self.unbarred and not self.merge_cost
 
     @cached_property
     def flat(self) -> bool:
@@ -122,24 +127,27 @@ def gathering_costs(network: Network, parties: Parties, rates: Floats) -> Floats
     """For each junction, what it costs if each party goes there on its own; infinite if one cannot in time."""
 
     def add_up(lane: range) -> Floats:
-        total = np.zeros(len(network))
+        total, searcher = np.zeros(len(network)), Searcher(network.out)
         for party in lane:
-            total += rates[party] * _reach(network, parties, party)
+            total += rates[party] * _reach(network, searcher, parties, party)
         return total
 
     return np.asarray(np.sum(side_by_side(add_up, paths.lanes(len(rates), network)), axis=0))
 
 
-def _reach(network: Network, parties: Parties, party: int) -> Floats:
-    return paths.tree(network, parties.origin[party], limit=parties.due[party] - parties.ready[party])[0]
+def _reach(network: Network, searcher: Searcher, parties: Parties, party: int) -> Floats:
+    """The distance to each junction that a party can reach in time."""
+    limit = float(parties.due[party] - parties.ready[party])
+    distance = searcher.grow(int(parties.origin[party]), np.arange(len(network), dtype=np.int32), limit)[0]
+    return np.where(distance <= limit, distance, np.inf)
 
 
 def _no_place(problem: Confluence, parties: Parties) -> str:
     """Names the first traveller who shares no place with those before."""
     shared = np.ones(len(problem.network), bool)
     names = [f'"{traveller.id}"' for traveller in problem.travellers]
-    party = 0
-    while (shared := shared & np.isfinite(_reach(problem.network, parties, party))).any():
+    party, searcher = 0, Searcher(problem.network.out)
+    while (shared := shared & np.isfinite(_reach(problem.network, searcher, parties, party))).any():
         party += 1
     timed = np.isfinite(parties.due[: party + 1]).any()
     remedy = 'Allow a later "latest", or move them closer.' if timed else "Move one, and mind the one-way streets."

@@ -62,7 +62,7 @@ def _by_own(meeting: Meeting, method: str, budget: Budget) -> Answer:
 
 def warm_up(problem: Confluence, method: str) -> None:
     if method in _PAPER_METHODS:
-        _warm_by_solving(method)
+        _warm_by_solving(method, False, problem.destination is None)
         return
     from solvers.confluence import strategy
 
@@ -87,7 +87,7 @@ def _toy(*, timed: bool = False, free: bool = False) -> Confluence:
 
 
 @cache
-def _warm_by_solving(method: str, timed: bool = False, free: bool = False) -> None:
+def _warm_by_solving(method: str, timed: bool, free: bool) -> None:
     solve(_toy(timed=timed, free=free), method, Budget())
 
 

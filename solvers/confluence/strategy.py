@@ -1,6 +1,7 @@
 """How `auto`, `exact` and `heuristic` share their time between the search and the proof."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,8 +37,9 @@ def answer(meeting: Meeting, method: str, budget: Budget) -> Answer:
         with budget.alarm() as flag:
             return prove(meeting, layout, start, rules_of(meeting, start.cost), flag)
     search = Search(meeting, layout, budget.seed)
-    with budget.alarm() as flag:
-        search.begin(budget, flag)
+    first = replace(budget, seconds=max(budget.seconds, 1.2 * budget.elapsed))  # even if the baseline took it all
+    with first.alarm() as flag:
+        search.begin(first, flag)
     if len(meeting) <= MASK_BITS and (method == "exact" or (method == "auto" and _is_hopeful(meeting))):
         if len(meeting) > QUICK or (not meeting.flat and len(meeting.network) << len(meeting) > 20 * _TINY_TABLE):
             with (part := budget.part(0.15)).alarm() as flag:
@@ -51,7 +53,7 @@ def answer(meeting: Meeting, method: str, budget: Budget) -> Answer:
 def _is_hopeful(meeting: Meeting) -> bool:
     """Whether the rules prune well enough, or few enough groups may form, that the table is likely to fit."""
     groups = sum(math.comb(len(meeting), size) for size in range(seats_of(meeting.rates) + 1))
-    return groups <= _HOPEFUL_GROUPS or (meeting.flat and len(meeting) <= (40 if meeting.unrestricted else 30))
+    return groups <= _HOPEFUL_GROUPS or (meeting.flat and len(meeting) <= (40 if meeting.unbarred else 30))
 
 
 def _seek_proof(meeting: Meeting, search: Search, budget: Budget) -> None:

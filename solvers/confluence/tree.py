@@ -58,7 +58,7 @@ class Sketch:
 
 
 def alone(meeting: Meeting) -> Tree:
-    return Sketch(meeting).tree(meeting.destination, meeting.own_rates @ meeting.to_goal[meeting.parties.origin])
+    return Sketch(meeting).tree(meeting.destination, float(meeting.own_rates @ meeting.to_goal[meeting.parties.origin]))
 
 
 @dataclass

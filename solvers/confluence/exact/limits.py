@@ -110,7 +110,7 @@ def survey(rules: Rules, row: Any, limits: Limits, junction: int, cost: float) -
     if rules.destination >= 0 and cost + terms.rate * rest < row.arrival:
         row.arrival, row.arrival_source = cost + terms.rate * rest, junction
     for host in range(rules.to_origins.shape[1]):
-        handed = cost + terms.rate * rules.to_origins[junction, host]
+        handed = cost + terms.rate * rules.to_origins[junction, host] + rules.merge_cost
         if handed < row.riddance and not row.mask >> host & 1:
             row.riddance, row.hosts = handed, 1 << host
 

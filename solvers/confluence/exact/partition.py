@@ -5,10 +5,10 @@ costs beyond them is its surplus, and a depth-first search need only try groups 
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from solvers.budget import Flag
 from solvers.confluence.rates import Keys
+from solvers.confluence.words import lowest_bit
 from solvers.kernel import halted, inner, lean_kernel
 from solvers.network import Floats, Ints
 
@@ -52,7 +52,7 @@ def _set_surplus(masks: Keys, costs: Floats, prices: Floats, surplus: Floats) ->
     for group in range(len(masks)):
         surplus[group], rest = costs[group], masks[group]
         while rest:
-            surplus[group] -= prices[trailing_zeros(rest)]
+            surplus[group] -= prices[lowest_bit(rest)]
             rest &= rest - 1
 
 
@@ -72,7 +72,7 @@ def _pick_favourites(masks: Keys, surplus: Floats, least: Floats, favourite: Key
     for group in range(len(masks)):
         rest, each = masks[group], surplus[group] / _size(masks[group])
         while rest:
-            member = trailing_zeros(rest)
+            member = lowest_bit(rest)
             if each < least[member]:
                 least[member], favourite[member] = each, masks[group]
             rest &= rest - 1
@@ -148,7 +148,7 @@ def _search(
     left[0], cursor[0] = (1 << len(chosen)) - 1, starts[0]
     while depth >= 0 and not halted(flag):
         group = cursor[depth]
-        if group == starts[trailing_zeros(left[depth]) + 1] or spent[depth] + surplus[group] > gap:
+        if group == starts[lowest_bit(left[depth]) + 1] or spent[depth] + surplus[group] > gap:
             depth -= 1
             continue
         cursor[depth] += 1
@@ -163,5 +163,5 @@ def _search(
         elif seen[slot] != rest or total < seen_at[slot]:
             seen[slot], seen_at[slot] = rest, total
             depth += 1
-            left[depth], spent[depth], cursor[depth] = rest, total, starts[trailing_zeros(rest)]
+            left[depth], spent[depth], cursor[depth] = rest, total, starts[lowest_bit(rest)]
     return found

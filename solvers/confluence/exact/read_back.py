@@ -25,7 +25,7 @@ class _Labels(NamedTuple):
     time: Floats
 
     def pick(self, which: Keys) -> "_Labels":
-        return _Labels(*(column[which] for column in self))
+        return _Labels(self.mask[which], self.cost[which], self.source[which], self.time[which])
 
 
 class _Reader:

@@ -7,7 +7,7 @@
    to the destination, and harms no seat, pair or time window. So the label with that added must not cost more than
    some known way to bring S to the destination. This needs a burden of no less than zero.
 3. Tagging along, after Hougardy, Silvanus and Vygen. S can go to the origin of someone in R and ride with them for
-   nothing, so the label must not cost more than that. This needs one rate for all groups, and no restrictions.
+   one merge, so the label must not cost more than that. This needs one rate for all groups, and none barred.
 """
 
 from typing import NamedTuple
@@ -24,7 +24,7 @@ from solvers.confluence.tree import rounding
 from solvers.network import Floats, Ints, Network
 
 _USEFUL = 0.7  # moats that reach less of the best cost known prune too little to pay for looking at them
-_TAG_ALONG_FROM = 9  # travellers; with fewer, its searches cost more than they save
+_TAG_ALONG_FROM = 8  # travellers; with fewer, its searches cost more than they save
 
 
 class Rules(NamedTuple):
@@ -63,7 +63,7 @@ def rules_of(meeting: Meeting, known: float, moats: Moats | None = None) -> Rule
             detour = _backward(network, fixed * moats.left, np.where(is_open, trees - trees[is_open].min(), np.inf))
         else:
             bound -= trees[is_open].min()
-    tags = bound <= ceiling and meeting.flat and meeting.unrestricted and len(meeting) >= _TAG_ALONG_FROM
+    tags = bound <= ceiling and meeting.flat and meeting.unbarred and len(meeting) >= _TAG_ALONG_FROM
     burden = np.full(len(meeting.rates.by_size), -1.0) if meeting.free else meeting.rates.burden
     return Rules(
         rates=meeting.rates,

@@ -2,7 +2,7 @@
 
 Divide each arc's length among the travellers. A tree holds a way for each of them, so it is at least as long as
 their shortest ways under their own shares, added up. Each step shifts shares towards the arcs on those ways, as
-averaged over the last steps (Barahona and Anbil's volume algorithm). The distances found are moats again.
+averaged over the last steps. The distances found are moats again.
 """
 
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 
 from solvers.budget import Flag
 from solvers.confluence.ascent import Moats
+from solvers.confluence.words import wide
 from solvers.heap import pop, push
 from solvers.kernel import halted, inner, lean_kernel
 from solvers.network import Arcs, Floats, Ints, Network
@@ -66,7 +67,7 @@ def _route(arcs: Arcs, origin: int, root: int, shares: Floats, distance: Floats,
     keys, items = work.keys, work.items
     for junction in range(len(distance)):
         distance[junction] = np.inf
-    distance[origin], keys[0], items[0], size = 0.0, 0.0, origin, np.int64(1)
+    distance[origin], keys[0], items[0], size = 0.0, 0.0, origin, wide(1)
     while size and keys[0] < distance[root]:
         reached, tail = keys[0], items[0]
         size = pop(keys, items, size)
@@ -75,7 +76,7 @@ def _route(arcs: Arcs, origin: int, root: int, shares: Floats, distance: Floats,
                 onward, head = reached + shares[arc], np.uint32(arcs.other[arc])
                 if onward < distance[head] and onward < distance[root]:
                     distance[head], work.via[head] = onward, arc
-                    size = push(keys, items, size, onward, np.int64(head))
+                    size = push(keys, items, size, onward, wide(head))
 
 
 @inner
@@ -103,14 +104,14 @@ def _climb(arcs: Arcs, origins: Ints, root: int, target: float, steps: int, work
     for _ in range(steps):
         total, hops = 0.0, 1
         for traveller in range(len(origins)):
-            _route(arcs, np.int64(origins[traveller]), root, work.shares[traveller], work.distance[traveller], work)
+            _route(arcs, wide(origins[traveller]), root, work.shares[traveller], work.distance[traveller], work)
             total, junction = total + work.distance[traveller, root], root
             while junction != origins[traveller]:
                 arc = work.via[junction]
                 work.flow[traveller, arc] += 1 - _MEMORY
                 if not work.is_used[arc]:
                     work.is_used[arc], work.used[used], used = 1, arc, used + 1
-                junction, hops = np.int64(work.tails[arc]), hops + 1
+                junction, hops = wide(work.tails[arc]), hops + 1
         idle = 0 if total > best else idle + 1
         if total > best:
             best = total
@@ -122,5 +123,5 @@ def _climb(arcs: Arcs, origins: Ints, root: int, target: float, steps: int, work
         if best > target or stride < 0.02 or halted(flag):
             break
         for number in range(used):
-            _shift(arcs.length[work.used[number]], np.int64(work.used[number]), stride * (target - best) / hops, work)
+            _shift(arcs.length[work.used[number]], wide(work.used[number]), stride * (target - best) / hops, work)
     return best

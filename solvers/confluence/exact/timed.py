@@ -17,6 +17,7 @@ from solvers.confluence.exact.limits import (
 )
 from solvers.confluence.exact.rules import Rules
 from solvers.confluence.exact.table import NONE, WIDTH, Layout, Records, Table
+from solvers.confluence.words import wide
 from solvers.heap import pop, push
 from solvers.kernel import halted, inlined, inner, lean_kernel
 from solvers.network import Arcs, Floats, Ints, Network
@@ -74,12 +75,12 @@ def fill_rows(
         row, pairs = jobs.rows[job], jobs.pairs[jobs.starts[job] : jobs.starts[job + 1]]
         open_row(rules, table.rows, row, pairs, lane.limits)
         if len(pairs) == 0:
-            _offer(lane, np.int64(rules.origin[job]), 0.0, rules.ready[job], np.int64(rules.origin[job]))
+            _offer(lane, wide(rules.origin[job]), 0.0, rules.ready[job], wide(rules.origin[job]))
         for pair in range(len(pairs)):
             _merge(layout, rules, table, table.rows[pairs[pair, 0]], table.rows[pairs[pair, 1]], lane)
         for draft in lane.drafts[: lane.drafted[0]]:
-            if worthwhile(rules, lane.limits, np.int64(draft.junction), draft.cost):
-                survey(rules, row, lane.limits, np.int64(draft.junction), draft.cost)
+            if worthwhile(rules, lane.limits, wide(draft.junction), draft.cost):
+                survey(rules, row, lane.limits, wide(draft.junction), draft.cost)
                 tighten(rules, row, lane.limits)
         moved = not needs_labels(rules, row) or _move(arcs, rules, row.due, lane)
         if halted(flag) or not moved or lane.drafted[0] == len(lane.drafts):
@@ -125,7 +126,7 @@ def _merge(layout: Layout, rules: Rules, table: Table, one: Any, other: Any, lan
             for slot in range(WIDTH):
                 cost = table.cost[left, slot] + table.cost[right, slot] + rules.merge_cost
                 if cost <= dearest:
-                    junction = np.int64(layout.junction[block * WIDTH + slot])
+                    junction = wide(layout.junction[block * WIDTH + slot])
                     time = max(table.time[left, slot], table.time[right, slot])
                     if time + rules.to_goal[junction] <= due:
                         _offer(lane, junction, cost, time, junction)
@@ -135,13 +136,13 @@ def _merge(layout: Layout, rules: Rules, table: Table, one: Any, other: Any, lan
 @inner
 def _move(arcs: Arcs, rules: Rules, due: float, lane: Lane) -> bool:
     """Settle labels by cost: a later one at the same junction is kept only if it is sooner. False on overflow."""
-    keys, items, size, rate = lane.keys, lane.items, np.int64(0), lane.limits.terms[0].rate
+    keys, items, size, rate = lane.keys, lane.items, wide(0), lane.limits.terms[0].rate
     for number in range(lane.drafted[0]):
-        size = push(keys, items, size, lane.drafts[number].cost, np.int64(number))
+        size = push(keys, items, size, lane.drafts[number].cost, wide(number))
     while size:
         cost, draft = keys[0], lane.drafts[items[0]]
         size = pop(keys, items, size)
-        junction = np.int64(draft.junction)
+        junction = wide(draft.junction)
         if (
             cost != draft.cost
             or draft.time >= lane.soonest[junction]
@@ -153,9 +154,9 @@ def _move(arcs: Arcs, rules: Rules, due: float, lane: Lane) -> bool:
         lane.soonest[junction], draft.rank = draft.time, lane.settled[junction]
         lane.settled[junction] += 1
         for arc in range(arcs.first[junction], arcs.first[junction + 1]):
-            head, time = np.int64(arcs.other[arc]), draft.time + arcs.length[arc]
+            head, time = wide(arcs.other[arc]), draft.time + arcs.length[arc]
             if time < lane.soonest[head] and time + rules.to_goal[head] <= due:
-                place = _offer(lane, head, cost + rate * arcs.length[arc], time, np.int64(draft.source))
+                place = _offer(lane, head, cost + rate * arcs.length[arc], time, wide(draft.source))
                 if size == len(keys):
                     return False
                 if place != NONE:

@@ -18,6 +18,7 @@ from solvers.confluence.exact.limits import (
 )
 from solvers.confluence.exact.rules import Rules
 from solvers.confluence.exact.table import NONE, WIDTH, Layout, Table
+from solvers.confluence.words import wide
 from solvers.kernel import halted, inlined, inner, lean_kernel
 from solvers.network import Arcs, Floats, Ints, Network
 
@@ -111,7 +112,7 @@ def _survey_all(layout: Layout, rules: Rules, row: Any, fee: float, lane: Lane) 
     least = np.inf
     for block in range(len(lane.touched)):
         for place in range(block * WIDTH, (block + lane.touched[block]) * WIDTH):
-            cost, junction = lane.cost[place] + fee, np.int64(layout.junction[place])
+            cost, junction = lane.cost[place] + fee, wide(layout.junction[place])
             if cost < np.inf and worthwhile(rules, lane.limits, junction, cost):
                 survey(rules, row, lane.limits, junction, cost)
                 tighten(rules, row, lane.limits)
@@ -145,7 +146,7 @@ def _move(arcs: Arcs, layout: Layout, rules: Rules, least: float, lane: Lane) ->
                 continue
             junction, waits[place] = np.uint32(layout.junction[place]), _IDLE
             if (junction == rules.destination and rules.halts) or not worthwhile(
-                rules, lane.limits, np.int64(junction), cost[place]
+                rules, lane.limits, wide(junction), cost[place]
             ):
                 continue
             waits[place] = _KEPT

@@ -22,12 +22,14 @@ from solvers.confluence.search.forest import (
     tidy,
 )
 from solvers.confluence.tree import ROOT, Tree, alone
+from solvers.confluence.words import wide
 from solvers.heap import pop, push
 from solvers.kernel import halted, inner, lean_kernel
 from solvers.network import Arcs, Ints
 
 _MOST_CUTS = 9
 _HEAT = 0.25  # at the start, as a share of what the median leg costs
+_TIME_TO_COOL = 15  # iterations a traveller; a shorter run starts cooler
 
 
 class _Schedule(NamedTuple):
@@ -51,6 +53,7 @@ def anneal(meeting: Meeting, arcs: Arcs, start: Tree, iterations: int, seed: int
     forest = planted(meeting, start, searcher)
     costs = forest.nodes["cost"]
     heat = _HEAT * float(np.median(costs[costs > 0])) if costs.any() else 0.0
+    heat *= min(iterations / len(meeting) / _TIME_TO_COOL, 1.0)
     schedule = _Schedule(seed, iterations, heat, _patience(meeting))
     return _run(meeting, forest, searcher, np.empty(0, np.int32), schedule, flag) or start
 
@@ -89,8 +92,8 @@ def _plant(forest: Forest, searcher: Searcher, at: Ints, parent: Ints) -> None:
             go_to_goal(forest, node)
             continue
         above = nodes[parent[node]]
-        explore(searcher, np.int64(ONE), new_stamp(forest), np.int64(at[node]), np.int64(above.at), 0.0, 0.0)
-        lay_trail(forest, searcher, node, np.int64(ONE), np.int64(above.at))
+        explore(searcher, wide(ONE), new_stamp(forest), wide(at[node]), wide(above.at), 0.0, 0.0)
+        lay_trail(forest, searcher, node, wide(ONE), wide(above.at))
         refresh(forest, node)
         nodes[node].parent, above.one, above.other = parent[node], node, above.one
 
@@ -121,7 +124,7 @@ def _anneal(
     np.random.seed(schedule.seed)
     tally, live = forest.tally[0], 0
     for party in order:
-        attach(forest, searcher, np.int64(party), 0.0 if halted(flag) else 8 * schedule.patience, 0.0, 0.0)
+        attach(forest, searcher, wide(party), 0.0 if halted(flag) else 8 * schedule.patience, 0.0, 0.0)
         if 2 * tally.steps > len(forest.steps) and not is_full(forest):
             tidy(forest)
     if is_full(forest):
@@ -159,7 +162,7 @@ def _ruin(forest: Forest, searcher: Searcher, schedule: _Schedule, queue: Ints) 
     source = nodes[centre if nodes[centre].parent != UNUSED else centre - len(nodes) // 2].at
     wanted, kind = min(1 + _random(_MOST_CUTS), len(queue)), _random(3)
     spots[source].cost, spots[source].stamp = 0.0, stamp
-    keys[0], items[0], size, found, patience = 0.0, source, np.int64(1), 0, 4 * schedule.patience
+    keys[0], items[0], size, found, patience = 0.0, source, wide(1), 0, 4 * schedule.patience
     while size and found < wanted and patience > 0:
         reached, junction = keys[0], items[0]
         size = pop(keys, items, size)
@@ -179,10 +182,10 @@ def _ruin(forest: Forest, searcher: Searcher, schedule: _Schedule, queue: Ints) 
             spot, onward = spots[arcs.other[arc]], reached + arcs.length[arc]
             if spot.stamp != stamp or onward < spot.cost:
                 spot.cost, spot.stamp = onward, stamp
-                size = push(keys, items, size, onward, np.int64(arcs.other[arc]))
+                size = push(keys, items, size, onward, wide(arcs.other[arc]))
     for number in range(found):
         if nodes[queue[number]].parent >= ROOT:
-            cut(forest, np.int64(queue[number]))
+            cut(forest, wide(queue[number]))
 
 
 @inner
@@ -196,7 +199,7 @@ def _recreate(forest: Forest, searcher: Searcher, schedule: _Schedule, queue: In
                 place = _random(count + 1)
                 queue[count], queue[place], count = queue[place], node, count + 1
         for number in range(count):
-            node = np.int64(queue[number])
+            node = wide(queue[number])
             if nodes[node].parent != UNUSED and not is_full(forest) and not (polishing and halted(flag)):
                 cut(forest, node)
                 attach(forest, searcher, node, patience, 1.5, 0.0 if polishing else 0.1)

@@ -13,6 +13,7 @@ from solvers.confluence.meeting import Meeting
 from solvers.confluence.rates import rate_of
 from solvers.confluence.search.forest import Forest, go_to_goal, join, lay, refresh
 from solvers.confluence.tree import ROOT
+from solvers.confluence.words import wide
 from solvers.heap import pop, push
 from solvers.kernel import inner
 from solvers.network import Arcs, Floats, Ints
@@ -71,7 +72,7 @@ def explore(searcher: Searcher, plane: int, stamp: int, source: int, target: int
     """Dijkstra until `target`, and then for `more` times as long again, within `radius`. It lists the `seen`."""
     arcs, spots, keys, items = searcher.arcs, searcher.spots[plane], searcher.keys, searcher.items
     spots[source].cost, spots[source].stamp, spots[source].before = 0.0, stamp, NONE
-    keys[0], items[0], size, seen, enough = 0.0, source, np.int64(1), 0, np.inf
+    keys[0], items[0], size, seen, enough = 0.0, source, wide(1), 0, np.inf
     while size and seen < enough and (keys[0] <= radius or enough == np.inf):
         reached, junction = keys[0], items[0]
         size = pop(keys, items, size)
@@ -85,7 +86,7 @@ def explore(searcher: Searcher, plane: int, stamp: int, source: int, target: int
             spot, onward = spots[arcs.other[arc]], reached + arcs.length[arc]
             if abs(spot.stamp) != stamp or (spot.stamp > 0 and onward < spot.cost):
                 spot.cost, spot.stamp, spot.before = onward, stamp, junction
-                size = push(keys, items, size, onward, np.int64(arcs.other[arc]))
+                size = push(keys, items, size, onward, wide(arcs.other[arc]))
     return seen
 
 
@@ -94,11 +95,11 @@ def lay_trail(forest: Forest, searcher: Searcher, node: int, plane: int, end: in
     """Give a node the way that a search found to `end` as its leg; the node moves to where that starts."""
     spots, hops = searcher.spots[plane], 0
     while end != NONE:
-        searcher.trail[hops], end, hops = end, np.int64(spots[end].before), hops + 1
+        searcher.trail[hops], end, hops = end, wide(spots[end].before), hops + 1
     group, start = forest.nodes[node], searcher.trail[hops - 1]
     group.at, group.begin = start, forest.tally[0].steps
     for hop in range(hops - 1, -1, -1):
-        junction = np.int64(searcher.trail[hop])
+        junction = wide(searcher.trail[hop])
         metres = (spots[junction].cost - spots[start].cost) / (group.rate if plane == ONWARD else 1.0)
         lay(forest, node, junction, metres)
 
@@ -126,7 +127,7 @@ def _weigh(forest: Forest, searcher: Searcher, node: int, host: int, stamp: int)
     """Fill in the offers of a leg and of those after it, as far as this search has not yet done so."""
     nodes, offers, group, waiting = forest.nodes, searcher.offers, forest.nodes[node], 0
     while host >= 0 and offers[host].stamp != stamp:
-        searcher.trail[waiting], host, waiting = host, np.int64(nodes[host].parent), waiting + 1
+        searcher.trail[waiting], host, waiting = host, wide(nodes[host].parent), waiting + 1
     for number in range(waiting - 1, -1, -1):
         leg, offer = nodes[searcher.trail[number]], offers[searcher.trail[number]]
         offer.stamp, offer.above, offer.rest, offer.due = stamp, np.inf, 0.0, min(leg.due, group.due)
@@ -149,8 +150,8 @@ def _sow(forest: Forest, searcher: Searcher, node: int, stamp: int, more: float)
         return 1
     one, other, seen = forest.nodes[group.one], forest.nodes[group.other], 0
     for plane in range(2):
-        source = np.int64(other.at if plane else one.at)
-        seen = explore(searcher, plane, stamp, source, np.int64(group.at), one.length + other.length, more)
+        source = wide(other.at if plane else one.at)
+        seen = explore(searcher, plane, stamp, source, wide(group.at), one.length + other.length, more)
     for number in range(seen):
         junction = searcher.seen[number]
         if spots[ONE, junction].stamp == -stamp:
@@ -166,10 +167,10 @@ def _sow(forest: Forest, searcher: Searcher, node: int, stamp: int, more: float)
 def attach(forest: Forest, searcher: Searcher, node: int, patience: float, more: float, blink: float) -> None:
     """The search for a leg to join gives up after `patience` junctions, and overlooks each with chance `blink`."""
     group, spots, stamp = forest.nodes[node], searcher.spots[ONWARD], new_stamp(forest)
-    best, end, size = np.inf, np.int64(group.at), np.int64(0)
+    best, end, size = np.inf, wide(group.at), wide(0)
     burden = searcher.burden[group.size]
     for number in range(_sow(forest, searcher, node, stamp, more)):
-        junction = np.int64(searcher.seen[number])
+        junction = wide(searcher.seen[number])
         cost, rest = spots[junction].cost, forest.to_goal[junction]
         if cost + group.rate * rest < best:
             best, end = cost + group.rate * rest, junction
@@ -181,13 +182,13 @@ def attach(forest: Forest, searcher: Searcher, node: int, patience: float, more:
         _bar_foes(forest, searcher, node, stamp)
     step = _find_host(forest, searcher, node, size, best * (1 - 1e-12), patience, blink)
     if step != NONE:
-        end = np.int64(forest.steps[step].junction)
-        lay_trail(forest, searcher, node, np.int64(ONWARD), end)
+        end = wide(forest.steps[step].junction)
+        lay_trail(forest, searcher, node, wide(ONWARD), end)
     else:
         group.at = end
     for plane in range(2 if group.one != NONE else 0):
-        part = np.int64(group.other if plane else group.one)
-        lay_trail(forest, searcher, part, plane, np.int64(group.at))
+        part = wide(group.other if plane else group.one)
+        lay_trail(forest, searcher, part, plane, wide(group.at))
         refresh(forest, part)
     if step != NONE:
         join(forest, node, step)
@@ -218,7 +219,7 @@ def _find_host(
             host, offer = forest.nodes[step.node], searcher.offers[step.node]
             if host.begin <= number < host.end:
                 if offer.stamp != stamp:
-                    _weigh(forest, searcher, node, np.int64(step.node), stamp)
+                    _weigh(forest, searcher, node, wide(step.node), stamp)
                     if blink and np.random.random() < blink:
                         offer.barred = -stamp
                 cost = here.cost + offer.slope * (host.length - step.offset) + offer.above
@@ -232,5 +233,5 @@ def _find_host(
                 rest, time = forest.to_goal[arcs.other[arc]], here.time + arcs.length[arc]
                 if rest < np.inf and cost + burden * rest < best and time + rest <= group.due:
                     spot.cost, spot.time, spot.stamp, spot.before = cost, time, stamp, junction
-                    size = push(keys, items, size, cost + burden * rest, np.int64(arcs.other[arc]))
+                    size = push(keys, items, size, cost + burden * rest, wide(arcs.other[arc]))
     return found

@@ -13,6 +13,7 @@ from solvers.confluence.exact.table import NONE, Records
 from solvers.confluence.meeting import Meeting
 from solvers.confluence.rates import Rates, rate_of
 from solvers.confluence.tree import ROOT, Tree
+from solvers.confluence.words import wide
 from solvers.kernel import inner
 from solvers.network import Floats, Ints
 
@@ -95,7 +96,7 @@ def lay(forest: Forest, node: int, junction: int, offset: float) -> None:
 @inner
 def lay_again(forest: Forest, node: int, begin: int, end: int, shift: float) -> None:
     for number in range(begin, end):
-        lay(forest, node, np.int64(forest.steps[number].junction), forest.steps[number].offset + shift)
+        lay(forest, node, wide(forest.steps[number].junction), forest.steps[number].offset + shift)
 
 
 @inner
@@ -111,7 +112,7 @@ def refresh(forest: Forest, node: int) -> None:
             group.rate = rate_of(forest.rates, group.size, group.key)
         cost = group.rate * group.length + fee
         forest.tally[0].cost += cost - group.cost
-        group.cost, node = cost, np.int64(group.parent)
+        group.cost, node = cost, wide(group.parent)
 
 
 @inner
@@ -128,20 +129,20 @@ def _take_place(forest: Forest, node: int, old: int) -> None:
 def cut(forest: Forest, node: int) -> None:
     """Take a node's leg away. The merge that it led to is undone, and the other part goes on by itself."""
     nodes, tally = forest.nodes, forest.tally[0]
-    group, above = nodes[node], np.int64(nodes[node].parent)
+    group, above = nodes[node], wide(nodes[node].parent)
     group.parent, group.length, group.begin, group.end = LOOSE, 0.0, 0, 0
     refresh(forest, node)
     if above < 0:
         return
     merge = nodes[above]
-    sibling = np.int64(merge.one + merge.other - node)
+    sibling = wide(merge.one + merge.other - node)
     rest = nodes[sibling]
-    begin, end, length = np.int64(rest.begin), np.int64(rest.end), rest.length
+    begin, end, length = wide(rest.begin), wide(rest.end), rest.length
     _take_place(forest, sibling, above)
     rest.begin, rest.end, rest.length, rest.touched = tally.steps, tally.steps, 0.0, 1
     if rest.parent != LOOSE:
         lay_again(forest, sibling, begin, end, 0.0)
-        lay_again(forest, sibling, merge.begin + 1, np.int64(merge.end), length)
+        lay_again(forest, sibling, merge.begin + 1, wide(merge.end), length)
     tally.cost -= merge.cost
     merge.parent, merge.cost, merge.begin, merge.end, merge.one, tally.unused = UNUSED, 0.0, 0, 0, tally.unused, above
     refresh(forest, sibling)
@@ -151,10 +152,10 @@ def cut(forest: Forest, node: int) -> None:
 def join(forest: Forest, node: int, step: int) -> None:
     """Merge a node, whose leg ends at a live step, with the group that passes there."""
     nodes, tally = forest.nodes, forest.tally[0]
-    number, host = tally.unused, np.int64(forest.steps[step].node)
+    number, host = tally.unused, wide(forest.steps[step].node)
     merge, offset = nodes[number], forest.steps[step].offset
     tally.unused, merge.begin = merge.one, tally.steps
-    lay_again(forest, number, step, np.int64(nodes[host].end), -offset)
+    lay_again(forest, number, step, wide(nodes[host].end), -offset)
     _take_place(forest, number, host)
     merge.at, merge.one, merge.other, merge.touched = forest.steps[step].junction, host, node, 1
     nodes[host].parent, nodes[host].end, nodes[host].length, nodes[node].parent = number, step + 1, offset, number
@@ -168,10 +169,10 @@ def join(forest: Forest, node: int, step: int) -> None:
 def go_to_goal(forest: Forest, node: int) -> None:
     """Give a node the shortest way to the destination as its leg."""
     group = forest.nodes[node]
-    group.parent, group.begin, junction = ROOT, forest.tally[0].steps, np.int64(group.at)
+    group.parent, group.begin, junction = ROOT, forest.tally[0].steps, wide(group.at)
     while junction >= 0:
         lay(forest, node, junction, forest.to_goal[group.at] - forest.to_goal[junction])
-        junction = np.int64(forest.towards[junction])
+        junction = wide(forest.towards[junction])
     refresh(forest, node)
 
 
@@ -184,8 +185,8 @@ def tidy(forest: Forest) -> None:
         forest.first_step[steps[number].junction] = NONE
     tally.steps = number = 0
     while number < laid:
-        node = np.int64(steps[number].node)
-        begin, end = np.int64(forest.nodes[node].begin), np.int64(forest.nodes[node].end)
+        node = wide(steps[number].node)
+        begin, end = wide(forest.nodes[node].begin), wide(forest.nodes[node].end)
         if begin == number < end:
             forest.nodes[node].begin = tally.steps
             lay_again(forest, node, begin, end, 0.0)

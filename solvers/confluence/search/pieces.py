@@ -84,7 +84,7 @@ def _apart(meeting: Meeting, nodes: Records, piece: Piece) -> Records:
         if party[node] == NONE and parent[node] >= 0:
             party[node] = party[parent[node]]
     pairs = party[meeting.apart]
-    return pairs[(pairs != NONE).all(axis=1)]
+    return np.asarray(pairs[(pairs != NONE).all(axis=1)])
 
 
 def grafted(meeting: Meeting, nodes: Records, changes: Iterable[tuple[Piece, Tree, float]]) -> Tree:

@@ -8,7 +8,7 @@ from solvers.confluence.ascent import Moats
 from solvers.confluence.bounds import end_bounds, least_gain, moats_of
 from solvers.confluence.exact.table import Layout
 from solvers.confluence.meeting import Meeting
-from solvers.confluence.rates import seats_of
+from solvers.confluence.rates import MASK_BITS, seats_of
 from solvers.confluence.search.anneal import anneal, build, planted
 from solvers.confluence.search.guided import along, perturbed, recombined
 from solvers.confluence.search.patch import patch, recentre
@@ -25,7 +25,7 @@ class Search:
 
     def __init__(self, meeting: Meeting, layout: Layout, seed: int) -> None:
         self.meeting, self.layout, self.rng = meeting, layout, np.random.default_rng(seed)
-        self.best, self.bound = alone(meeting), 0.0
+        self.best, self.bound = alone(meeting), float(end_bounds(meeting, None).totals.min())
         self.moats: Moats | None = None
         self._elite: list[Tree] = []
         self._done = self._done_at_best = 0  # iterations
@@ -40,12 +40,14 @@ class Search:
     def begin(self, budget: Budget, flag: Flag) -> None:
         """One lane attaches the travellers from the farthest inwards; the other finds the bound and follows it."""
         meeting, streams = self.meeting, self.rng.spawn(2)
+        steiner_like = meeting.flat and seats_of(meeting.rates) >= len(meeting)
 
         def start(lane: int) -> Tree:
-            if lane == 0:
-                return self._built(meeting, streams[0], 0.0, flag)
-            self.use_moats(moats := moats_of(meeting, flag))
-            return along(meeting, moats.left == 0, streams[1], flag) if self._one_tree else self.best
+            if lane == 0 or (len(meeting) > MASK_BITS and not steiner_like):  # there, moats would add too little
+                return self._built(meeting, streams[lane], 0.5 * lane, flag)
+            with budget.part(0.6).alarm() as sooner:
+                self.use_moats(moats := moats_of(meeting, sooner))
+            return along(meeting, moats.left == 0, streams[1], flag) if steiner_like else self.best
 
         for tree in side_by_side(start, range(2)):
             self.consider(tree, budget)

@@ -1,0 +1,135 @@
+"""Confluence: the proof beside the paper's DP, the heuristic beside its greedy and NetworkX, and its experiment.
+
+python -m benchmarks.confluence [exact] [heuristic] [paper] [crowd]
+"""
+
+import sys
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
+from statistics import fmean, geometric_mean
+from typing import Any
+
+import numpy as np
+
+from benchmarks.common import in_child, print_table
+from solvers.confluence.problem import Confluence, Traveller
+from solvers.errors import InputError
+from solvers.network import Network
+from solvers.plan import Plan
+from solvers.run import run
+from wayshare.roads.sources import bundled_area
+
+Row = list[object]
+KINDS: dict[str, dict[str, Any]] = {
+    "one fare": {},
+    "taxis of 4": {"seats": 4},
+    "alpha by size": {"alpha": (1, 0.75, 0.6, 0.5, 0.45)},
+    "free destination": {"alpha": (1, 0.7, 0.55, 0.45), "destination": None},
+}
+
+
+def meeting(network: Network, travellers: int, seed: int, **keys: Any) -> Confluence:
+    destination, *origins = np.random.default_rng(seed).choice(len(network), travellers + 1, replace=False).tolist()
+    people = tuple(Traveller(id=f"t{number}", origin=origin) for number, origin in enumerate(origins))
+    return replace(Confluence(network=network, travellers=people, destination=destination, speed=8.0), **keys)
+
+
+def with_random_alpha(problem: Confluence, seed: int) -> Confluence:
+    """As in the paper: each group's alpha is drawn between 1 / size and 1."""
+    rng, names = np.random.default_rng(seed), [traveller.id for traveller in problem.travellers]
+    groups = (frozenset(group) for size in range(2, len(names) + 1) for group in combinations(names, size))
+    return replace(problem, groups={group: rng.uniform(1 / len(group), 1) for group in groups})
+
+
+def two_way(network: Network) -> Network:
+    return Network(network.ids, network.tails, network.out.other, network.out.length, directed=False)
+
+
+def above(cost: float, best: float) -> str:
+    return f"{cost / best - 1:+.2%}"
+
+
+def exact_rows(city: Network) -> Iterator[Row]:
+    ratios = []
+    for seed, (travellers, kind) in enumerate((count, kind) for count in (8, 10, 12) for kind in KINDS):
+        problem = meeting(city, travellers, seed, **KINDS[kind])
+        exact, dp = (run(problem, method, time_limit=120) for method in ("exact", "dp"))
+        assert exact.status == dp.status == "optimal" and abs(exact.cost - dp.cost) < 0.01
+        ratios.append(dp.seconds / exact.seconds)
+        yield [travellers, kind, exact.cost, exact.seconds, dp.seconds, ratios[-1]]
+    yield ["", "geometric mean", "", "", "", geometric_mean(ratios)]
+
+
+def by_networkx(problem: Confluence) -> tuple[float, float]:
+    """The cost and seconds of its Steiner tree, not counting the making of its graph."""
+    import networkx as nx
+
+    network, graph = problem.network, nx.Graph()
+    graph.add_weighted_edges_from(zip(network.tails.tolist(), network.out.other.tolist(), network.out.length.tolist()))
+    began = time.perf_counter()
+    tree = nx.approximation.steiner_tree(graph, [problem.destination, *(one.origin for one in problem.travellers)])
+    return tree.size("weight"), time.perf_counter() - began
+
+
+def heuristic_rows(city: Network) -> Iterator[Row]:
+    """NetworkX knows only one fare on two-way streets."""
+    cases = [(two_way(city), count, "one fare") for count in (30, 200)]
+    for seed, (network, travellers, kind) in enumerate([*cases, *((city, 200, kind) for kind in KINDS)]):
+        problem = meeting(network, travellers, seed, **KINDS[kind])
+        ours, greedy = run(problem, "heuristic", time_limit=2), run(problem, "greedy", time_limit=120)
+        row: Row = [travellers, kind + ("" if network.directed else ", two-way"), ours.cost, ours.seconds]
+        row += [above(ours.bound or 0, ours.cost), above(greedy.cost, ours.cost), greedy.seconds]
+        cost, seconds = (0.0, 0.0) if network.directed else by_networkx(problem)
+        yield [*row, *([above(cost, ours.cost), seconds] if cost else ["", ""])]
+
+
+def paper_rows(city: Network) -> Iterator[Row]:
+    def attempt(problem: Confluence, method: str) -> Plan | None:
+        try:
+            return run(problem, method, time_limit=30)
+        except InputError:
+            return None
+
+    for travellers in (2, 3, 4, 6, 8, 10):
+        problems = [with_random_alpha(meeting(city, travellers, seed), seed) for seed in range(12 - travellers)]
+        best, greedy = ([run(problem, method, time_limit=60) for problem in problems] for method in ("exact", "greedy"))
+        errors = [rough.cost / plan.cost - 1 for rough, plan in zip(greedy, best)]
+        slow = (attempt(problems[0], method) for method in ("naive", "dp"))
+        seconds = [plan.seconds if plan and plan.status == "optimal" else "too many" for plan in slow]
+        means = (fmean(plan.seconds for plan in plans) for plans in (greedy, best))
+        yield [travellers, len(problems), f"{abs(fmean(errors)):.1%}", f"{abs(max(errors)):.1%}", *seconds, *means]
+
+
+def crowd(kind: str) -> Row:
+    """1,000 travellers on a grid of 80,089 junctions, whose streets differ in length each way."""
+    side, rng = 283, np.random.default_rng(0)
+    grid = np.arange(side * side).reshape(side, side)
+    tails, heads = np.r_[grid[:, :-1].ravel(), grid[:-1].ravel()], np.r_[grid[:, 1:].ravel(), grid[1:].ravel()]
+    ids, lengths = [str(number) for number in range(side * side)], rng.uniform(30, 150, 2 * len(tails))
+    network = Network(ids, np.r_[tails, heads], np.r_[heads, tails], lengths, directed=True)
+    plan = run(meeting(network, 1000, 0, **KINDS[kind]), "heuristic", time_limit=5)
+    assert plan.baseline
+    return [kind, plan.cost, above(plan.cost, plan.baseline.cost), above(plan.bound or 0, plan.cost), plan.seconds]
+
+
+def main(parts: list[str]) -> None:
+    city = bundled_area("gothenburg").network
+    if "exact" in parts:
+        head = ["Travellers", "Kind", "Cost (m)", "exact (s)", "dp (s)", "Times as fast"]
+        print_table("Proofs in Gothenburg", head, exact_rows(city))
+    if "heuristic" in parts:
+        head = ["Travellers", "Kind", "heuristic (m)", "s", "Bound", "greedy", "s", "steiner_tree", "s"]
+        print_table("The heuristic in Gothenburg, and the others' costs against it", head, heuristic_rows(city))
+    if "paper" in parts:
+        head = ["Travellers", "Cases", "Greedy's mean error", "Worst", "naive (s)", "dp (s)", "greedy (s)", "exact (s)"]
+        print_table("The paper's experiment: a random alpha for each group", head, paper_rows(city))
+    if "crowd" in parts:
+        rows = ([*row, memory] for row, memory in (in_child(crowd, kind) for kind in ("one fare", "taxis of 4")))
+        head = ["Kind", "Cost (m)", "Against going alone", "Bound", "s", "Peak MB"]
+        print_table("1,000 travellers on 80,089 junctions", head, rows)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or ["exact", "heuristic", "paper", "crowd"])
