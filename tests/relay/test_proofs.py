@@ -174,6 +174,14 @@ def test_simplex_matches_a_library():
         first = np.r_[0, matrix.sum(axis=0).cumsum()].astype(np.int32)
         program = Program(first, matrix.T.nonzero()[1].astype(np.int32), price, demand)
         basis = Basis(np.empty(12, np.int32), np.empty((12, 12)), *np.empty((3, 12)))
-        optimise(program, basis, np.arange(12, dtype=np.int32), np.arange(72, dtype=np.int32), 1e-9, 1.0)
+        optimise(
+            program,
+            basis,
+            np.arange(12, dtype=np.int32),
+            np.arange(72, dtype=np.int32),
+            1e-9,
+            1.0,
+            np.zeros(1, np.int32),
+        )
         assert basis.duals @ demand == pytest.approx(linprog(price, A_eq=matrix, b_eq=demand).fun)
         assert matrix[:, basis.columns] @ basis.values == pytest.approx(demand)

@@ -36,7 +36,7 @@ class Columns:
         self._desk = Desk(
             labels=np.empty(_LABELS, LABEL),
             barred=np.empty((_LABELS, words), np.int64),
-            heads=np.empty(1024, np.int64),
+            heads=np.empty(1 << min((self._events**2 // 2).bit_length(), 16), np.int64),
             sites=np.empty(self._events, SITE),
             todo=np.empty(self._events, np.int32),
             critical=np.zeros((1, words), np.int64),

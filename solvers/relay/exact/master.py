@@ -107,7 +107,7 @@ class Master:
     def _optimise(self) -> float:
         pool = self.columns.pool
         program = Program(pool.first, pool.rows, pool.cost[: self.columns.size] + self._surcharge, self._demand)
-        optimise(program, self._basis, self._start, self._usable, self._noise / 2, _NEAR * self._penalty)
+        optimise(program, self._basis, self._start, self._usable, self._noise / 2, _NEAR * self._penalty, self._flag)
         self._start = self._start[:0]
         return float(self._basis.duals @ self._demand)
 

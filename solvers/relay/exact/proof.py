@@ -19,7 +19,7 @@ from solvers.relay.tours import Stop, Tours, idle, totals
 _BITS = 62  # parcels, and events at one place
 _MOST_ROWS = 800  # the basis is inverted densely
 _MOST_EVENTS = 3000  # before those that no way can use are left out
-_MOST_HOPS = 3_000_000
+_MOST_HOPS = 600_000
 
 
 class _Circles(Exception):

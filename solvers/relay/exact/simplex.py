@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernel import inner, lean_kernel
+from solvers.budget import Flag
+from solvers.kernel import halted, inner, lean_kernel
 from solvers.network import Floats, Ints
 
 Index = int | np.int64
@@ -129,7 +130,7 @@ def _choose(
 
 
 @lean_kernel
-def optimise(program: Program, basis: Basis, start: Ints, usable: Ints, noise: float, near: float) -> None:
+def optimise(program: Program, basis: Basis, start: Ints, usable: Ints, noise: float, near: float, flag: Flag) -> None:
     """Pivot until no `usable` column gains, from the basis `start`, or if that is empty from the present one."""
     size = len(basis.columns)
     front: Index = np.int64(0)
@@ -141,7 +142,7 @@ def optimise(program: Program, basis: Basis, start: Ints, usable: Ints, noise: f
         values[i] = max(values[i], 0.0) + _NUDGE * (1 + i * 0.6180339887 % 1)
     for _ in range(50 * size):
         column, reduced, front = _choose(program, basis.duals, usable, front, noise, near)
-        if column < 0:
+        if column < 0 or halted(flag):
             break
         _enter(program, basis, column)
         leaving, step = -1, 1e30
