@@ -160,6 +160,8 @@ wayshare.View = class extends L.Evented {
     this.pins = [];
     const unserved = new Map(this.picture?.unserved), taken = new Map();
     const company = new Set([this.follow, ...(this.picture?.lines ?? []).filter((line) => line.who.includes(this.follow)).flatMap((line) => line.who)]);
+    const visited = new Set(this.markers.filter(({ id, covered }) => covered && company.has(id)).map(({ point }) => `${point}`));
+    for (const { id, point, covered } of this.markers) if (!covered && visited.has(`${point}`)) company.add(id);
     const faded = (names) => this.follow !== null && !names.some((name) => company.has(name));
     const add = (point, face, text, classes, options) => {
       const turn = taken.get(`${point}`) ?? 0; // markers on one junction fan out around the first
