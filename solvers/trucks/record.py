@@ -94,7 +94,8 @@ class Record:
             priced = self.flow.cheapest(trucks, budget)
             possible = priced.bound < self.flow.barred - 1
             self.learn_from_flow(trucks, self.haulage.loaded + priced.bound if possible else math.inf)
-            self._cheapest = dict(list(self._cheapest.items())[-2:]) | {trucks: priced}
+            if not budget.spent:  # or else it may have been cut short
+                self._cheapest = dict(list(self._cheapest.items())[-2:]) | {trucks: priced}
         return priced
 
     def find_bounds(self, budget: Budget) -> None:
@@ -108,8 +109,13 @@ class Record:
             elif not self.haulage.timed:
                 self.least_trucks = max(self.least_trucks, math.ceil(floor / (self.haulage.reach + 1e-3)))
         self.cheapest(self.least_trucks, budget)
+        self.bound_smaller_fleets(budget)
+
+    def bound_smaller_fleets(self, budget: Budget) -> None:
+        """With windows, more trucks may drive less, so the bound rises as the best plan's fleet shrinks."""
         if self.haulage.timed:
-            self._floor = self.haulage.loaded + self.flow.cheapest(self.trucks, budget, or_fewer=True).bound
+            floor = self.haulage.loaded + self.flow.cheapest(self.trucks, budget, or_fewer=True).bound
+            self._floor = max(self._floor, floor)
         self.report()
 
 

@@ -25,12 +25,12 @@ class Search:
         self._too_few: list[Round] = []
 
     def start(self) -> None:
-        """Try the flow's own rounds, for a fleet with a little room to spare, and then with more."""
+        """With windows, dispatch greedily. Otherwise try the flow's own rounds, with ever more room to spare."""
         record = self.record
         if record.haulage.timed:
+            priced = record.cheapest(record.least_trucks, self.budget)
             for urgency in (0.01, 0.03):
-                priced = record.cheapest(record.least_trucks, self.budget)
-                if rounds := dispatch(record.flow, priced, urgency, self.budget.part(0.3)):
+                if rounds := dispatch(record.flow, priced, urgency, self.budget):
                     record.offer(rounds)
             return
         needed = record.bound / record.haulage.reach if record.haulage.reach else 0.0
@@ -52,6 +52,8 @@ class Search:
             before = record.trucks, record.cost
             self.steps = int(min(self.steps, most_steps - self.spent_steps))
             self._shed_trucks()
+            if record.trucks < before[0]:
+                record.bound_smaller_fleets(budget)
             if not record.shortest_for_its_fleet:
                 self._shorten()
             if (record.trucks, record.cost) < before:
@@ -69,7 +71,7 @@ class Search:
         record = self.record
         while record.trucks > record.least_trucks and not self.budget.spent:
             self._stride = min(self._stride, max((record.trucks - record.least_trucks) // 5, 1))
-            trucks = record.trucks - self._stride
+            trucks = max(record.trucks - self._stride, record.least_trucks)  # another thread may just have gained
             start = self._too_few if len(self._too_few) == trucks else self._dissolved(trucks)
             if not self._anneal(start, _WARM, math.inf, 0.5):
                 self._stride = max(self._stride // 2, 1)

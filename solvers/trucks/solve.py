@@ -61,13 +61,13 @@ def solve(problem: Trucks, method: str, budget: Budget, tours: int = TOURS) -> P
     baseline = round_trips(problem, ways, loads, unserved)
     if not loads:
         return _with_stats(baseline, baseline, 0.0, 0)
-    working = replace(budget, seconds=0.98 * budget.seconds - budget.elapsed)  # the plan's paths take as long again
+    working = replace(budget, seconds=0.98 * budget.seconds - 0.3 * budget.elapsed)  # the rest is for the paths
     haulage = haulage_of(problem, loads)
     share = 0.7 if method == "euler-split" else 0.1 if budget.iterations is None else 1.0
-    paper = euler_split(haulage, tours, working.part(0.7), working.part(share)).rounds
+    paper = euler_split(haulage, tours, budget, working.part(share)).rounds
     record = Record(flow_of(haulage), paper, budget, baseline.unserved_count)
     record.report()
-    record.find_bounds(working.part(0.5) if budget.iterations is None else working)
+    record.find_bounds(working.part(0.4) if haulage.timed and budget.iterations is None else budget)
     if method != "euler-split":
         _improve(record, paper, method, replace(working, stop=_Until(lambda: budget.stop.is_set() or record.proven)))
     routes, distances = drive(problem, ways, [[loads[lane] for lane in lanes] for lanes in record.rounds])

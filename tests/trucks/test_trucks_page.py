@@ -67,11 +67,14 @@ def test_fill_in_the_matrix_and_lift_the_limit(page, server):
 
     bench.tab("From/to matrix")
     grid = page.get_by_test_id("stDataFrame")
-    grid.scroll_into_view_if_needed()
-    box = grid.bounding_box()
-    page.mouse.click(box["x"] + box["width"] - 30, box["y"] + 52)  # from 1 to 6
-    page.keyboard.press("Enter")
-    page.locator("#portal input").fill("3")
+    expect(grid.get_by_test_id("glide-cell-6-0")).to_be_attached()
+    cell = page.locator("#portal input")
+    for _ in range(10):  # the grid is a canvas, and gives no sign of when it listens
+        grid.click(position={"x": grid.bounding_box()["width"] - 30, "y": 52})  # from 1 to 6
+        page.wait_for_timeout(400)
+        if cell.count():
+            break
+    cell.fill("3")
     page.keyboard.press("Enter")
     expect(page.locator(".ws-figures").first).to_contain_text("42 m")  # loaded: 24, and three times 6
     screenshot(page, "trucks-matrix")
