@@ -8,7 +8,7 @@ from tests.study.scenarios import GRID, HANDOFF, TOWN
 from wayshare.scenario.kinds import PROBLEMS, kind_of, random_document
 from wayshare.scenario.loader import read_scenario
 from wayshare.scenario.sampler import Sampler
-from wayshare.study.rows import Row, solve_run
+from wayshare.study.rows import Row, cargo_of, solve_run
 from wayshare.study.summary import cost, groups, saving, served
 from wayshare.study.sweep import Run, make_sweep, parse_value
 from wayshare.study.table import Table
@@ -58,6 +58,14 @@ def test_every_knob_changes_a_scenario_into_a_sound_one(problem):
 def test_what_would_fail_every_run_is_refused(vary, options, message):
     with pytest.raises(InputError, match=message):
         made(HANDOFF, vary, **options)
+
+
+def test_the_share_served_is_of_parcels_or_truckloads():
+    trip = {"origin": "0-0", "destination": "1-1"}
+    loads = [{"id": "a", **trip, "count": 3}, {"id": "b", **trip}]
+    trucks = {"problem": "trucks", "network": GRID, "depot": "2-2", "loads": loads}
+    platoon = {"problem": "platoon", "network": GRID, "vehicles": [{"id": "a", **trip}]}
+    assert [cargo_of(read_scenario(document)) for document in (TOWN, trucks, platoon)] == [1, 4, 0]
 
 
 def test_values_are_read_as_people_write_them():

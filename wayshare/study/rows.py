@@ -9,7 +9,7 @@ from typing import Any
 from solvers.plan import Plan
 from solvers.run import warm_up
 from wayshare.report.describe import look_of
-from wayshare.scenario.columns import item_lists
+from wayshare.scenario.edits import lists_of
 from wayshare.scenario.loader import Scenario
 from wayshare.server.worker import explain
 from wayshare.study.sweep import Run, Sweep, Value
@@ -74,12 +74,13 @@ def solve_run(
         baseline_unserved=plan.baseline.unserved_count,
         seconds=round(plan.seconds, 4),
         baseline_status=plan.baseline.status,
-        cargo=_cargo(sweep, scenario),
+        cargo=cargo_of(scenario),
     ), plan
 
 
-def _cargo(sweep: Sweep, scenario: Scenario) -> int:
-    noun = look_of(scenario.problem.name).cargo
-    lists = [key for key, model in item_lists(sweep.kind.model).items() if model.noun == noun]
-    counts = [item.get("count") for key in lists for item in scenario.document.get(key) or ()]
-    return sum(1 if count is None else count for count in counts)
+def cargo_of(scenario: Scenario) -> int:
+    """How much could be left unserved: all that has a destination and does not move by itself."""
+    look, lists = look_of(scenario.problem.name), lists_of(scenario.document)
+    carried = [key for key, model in lists.items() if "destination" in model.model_fields and key not in look.movers]
+    counts = [item.get("count") for key in carried for item in scenario.document.get(key) or ()]
+    return sum(1 if count is None else count for count in counts) if look.cargo else 0
