@@ -1,6 +1,6 @@
-"""Confluence: the proof beside the paper's DP, the heuristic beside its greedy and NetworkX, and its experiment.
+"""Confluence: the proof beside the paper's DP, the heuristic beside its greedy and NetworkX.
 
-python -m benchmarks.confluence [exact] [heuristic] [paper] [crowd]
+python -m benchmarks.confluence [exact] [heuristic] [crowd]
 """
 
 import sys
@@ -8,16 +8,14 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
-from statistics import fmean, geometric_mean
+from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
 
 from benchmarks.common import in_child, print_table
 from solvers.confluence.problem import Confluence, Traveller
-from solvers.errors import InputError
 from solvers.network import Network
-from solvers.plan import Plan
 from solvers.run import run
 from wayshare.roads.sources import bundled_area
 
@@ -85,23 +83,6 @@ def heuristic_rows(city: Network) -> Iterator[Row]:
         yield [*row, *([above(cost, ours.cost), seconds] if cost else ["", ""])]
 
 
-def paper_rows(city: Network) -> Iterator[Row]:
-    def attempt(problem: Confluence, method: str) -> Plan | None:
-        try:
-            return run(problem, method, time_limit=30)
-        except InputError:
-            return None
-
-    for travellers in (2, 3, 4, 6, 8, 10):
-        problems = [with_random_alpha(meeting(city, travellers, seed), seed) for seed in range(12 - travellers)]
-        best, greedy = ([run(problem, method, time_limit=60) for problem in problems] for method in ("exact", "greedy"))
-        errors = [rough.cost / plan.cost - 1 for rough, plan in zip(greedy, best)]
-        slow = (attempt(problems[0], method) for method in ("naive", "dp"))
-        seconds = [plan.seconds if plan and plan.status == "optimal" else "too many" for plan in slow]
-        means = (fmean(plan.seconds for plan in plans) for plans in (greedy, best))
-        yield [travellers, len(problems), f"{abs(fmean(errors)):.1%}", f"{abs(max(errors)):.1%}", *seconds, *means]
-
-
 def crowd(kind: str) -> Row:
     """1,000 travellers on a grid of 80,089 junctions, whose streets differ in length each way."""
     side, rng = 283, np.random.default_rng(0)
@@ -122,9 +103,6 @@ def main(parts: list[str]) -> None:
     if "heuristic" in parts:
         head = ["Travellers", "Kind", "heuristic (m)", "s", "Bound", "greedy", "s", "steiner_tree", "s"]
         print_table("The heuristic in Gothenburg, and the others' costs against it", head, heuristic_rows(city))
-    if "paper" in parts:
-        head = ["Travellers", "Cases", "Greedy's mean error", "Worst", "naive (s)", "dp (s)", "greedy (s)", "exact (s)"]
-        print_table("The paper's experiment: a random alpha for each group", head, paper_rows(city))
     if "crowd" in parts:
         rows = ([*row, memory] for row, memory in (in_child(crowd, kind) for kind in ("one fare", "taxis of 4")))
         head = ["Kind", "Cost (m)", "Against going alone", "Bound", "s", "Peak MB"]
@@ -132,4 +110,4 @@ def main(parts: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["exact", "heuristic", "paper", "crowd"])
+    main(sys.argv[1:] or ["exact", "heuristic", "crowd"])

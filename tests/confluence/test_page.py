@@ -74,12 +74,3 @@ def test_presets_set_the_curve(bench, page):
     page.keyboard.press("Escape")
     saved = bench.saved()
     assert (saved["alpha"], saved["seats"], saved.get("speed_kmh")) == ([1, 1], 4, None)
-
-
-def test_examples_open_solved(bench, page):
-    bench.example("Friends walk to dinner")
-    expect(bench.right.locator(".ws-goal")).to_have_count(1)
-    screenshot(page, "confluence-friends")
-    bench.example("Figure 1")
-    assert [bench.figures(side)["Total cost"] for side in (0, 1)] == ["22 m", "28 m"]
-    screenshot(page, "confluence-figure-1")

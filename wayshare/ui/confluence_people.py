@@ -44,7 +44,7 @@ def _row(way: Way, alone: Way, clock: Callable[[float], str]) -> list[str]:
     return [
         escape(way.traveller.id),
         clock(way.leave),
-        f'<div style="text-align: left">{"<br>".join(meetings) or "nobody"}</div>',
+        "<br>".join(meetings) or "nobody",
         duration_text(way.wait) if way.wait >= 1 else "none",
         clock(way.arrive),
         escape(company or "nobody"),
