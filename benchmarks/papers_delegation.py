@@ -22,7 +22,7 @@ def _solve(problem: Delegation, method: str, limit: float) -> float | None:
 def _time_row(large: int, capacity: int, setting: Setting) -> Row:
     count = setting.samples or 3
     problems = [paper_problem(large, capacity, setting.seed * count + draw, setting.side) for draw in range(count)]
-    runs = [[_solve(problem, method, setting.limit or 10.0) for problem in problems] for method in ("ip-na", "ip-a")]
+    runs = [[_solve(problem, method, setting.limit or 5.0) for problem in problems] for method in ("ip-na", "ip-a")]
     solved = (f"{sum(cpu is not None for cpu in own)} of {count}" for own in runs)
     both = [(named, counted) for named, counted in zip(*runs) if named is not None and counted is not None]
     if not both:
