@@ -15,7 +15,7 @@ from solvers.relay.exact.proof import prove
 from solvers.relay.exact.simplex import Basis, Program, optimise
 from solvers.relay.instance import build
 from solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
-from solvers.relay.tours import idle, to_plan
+from solvers.relay.tours import idle, to_plan, totals
 from solvers.run import run
 from tests.relay.oracle import best, random_problem, score
 
@@ -158,6 +158,16 @@ def test_a_proof_that_is_cut_short_keeps_a_valid_bound(monkeypatch):
                 assert (tours.bound or 0) <= min(plan.cost, optimum.cost) + 1e-6
                 bounds += tours.status == "feasible" and tours.bound is not None
     assert bounds
+
+
+def test_progress_tells_of_bounds_that_hold():
+    told = []
+    for seed in range(6):
+        instance, steps = build(random_problem(seed, parcels=4, carriers=4), Budget()), []
+        tours = prove(instance, Budget(on_progress=steps.append), relays=True, start=idle(instance))
+        told += [(step.bound, totals(instance, tours).cost) for step in steps if step.bound is not None]
+    assert told
+    assert all(bound <= cost + 1e-6 for bound, cost in told)
 
 
 def test_a_valid_plan_comes_back_with_no_time_at_all():

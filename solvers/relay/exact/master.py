@@ -29,6 +29,16 @@ class Mix(NamedTuple):
     unused: Floats
 
 
+def _rides(model: Model, longest: float) -> tuple[list[list[int]], Floats]:
+    """Each pick and drop that begin and end a ride to or from a relay point, and the price of going there and back."""
+    terms, events = model.terms, model.limits.events
+    rides = np.column_stack(np.divmod(np.unique(model.hops["pick"] * len(events) + model.hops["drop"]), len(events)))
+    rides = rides[rides.max(axis=1) >= 2 * len(model.parcels)]
+    start, end = events["place"][rides.T]
+    there, back = terms.distance[start, end], terms.distance[end, start].clip(0, longest)
+    return rides.tolist(), terms.loaded_rate * there + terms.empty_rate * back
+
+
 class Master:
     """Besides true tours the program has stand-ins, which are made dearer whenever a mix relies on them.
 
@@ -46,16 +56,10 @@ class Master:
         self.tolerance, self._penalty = _PRECISION * dearest, _PENALTY * dearest
         self._noise = self.tolerance / (2 * carriers + 200)
 
-        rides = np.column_stack(np.divmod(np.unique(model.hops["pick"] * events + model.hops["drop"]), events))
-        rides = rides[(rides.max(axis=1) >= 2 * parcels) & (not in_order)]
-        start, end = model.limits.events["place"][rides.T]
-        fares = terms.loaded_rate * terms.distance[start, end] + terms.empty_rate * terms.distance[end, start].clip(
-            0, longest
-        )
+        rides, fares = _rides(model, longest) if not in_order else ([], np.empty(0))
         self._prices = np.concatenate((np.full(height, self._penalty), fares.clip(0, self._penalty) + 1e-3 * dearest))
-        self._stand_ins = self.columns.append(
-            [[row] for row in range(height)] + rides.tolist(), [0.0] * len(self._prices)
-        )
+        stand_ins = [[row] for row in range(height)] + rides
+        self._stand_ins = self.columns.append(stand_ins, [0.0] * len(stand_ins))
         unused = [[2 * spot, 2 * spot + 1, *[height - 1] * (spot < parcels)] for spot in range(model.spots)]
         self._spots = self.columns.append(unused, model.income.tolist() + [0.0] * (model.spots - parcels))
         self._first_tour = self.columns.size

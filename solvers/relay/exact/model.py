@@ -23,8 +23,9 @@ Masks = NDArray[np.int64]
 GRACE = TOLERANCE / 2  # added to every limit once, so that all later comparisons are exact
 
 
-def record(ints: str, floats: str, masks: str = "") -> np.dtype[Any]:
-    kinds = {"i8": masks, "f8": floats, "i4": ints}
+def record(ints: str, floats: str, longs: str = "") -> np.dtype[Any]:
+    """A record type from the names of its fields. The long integers come first, then the floats, then the rest."""
+    kinds = {"i8": longs, "f8": floats, "i4": ints}
     return np.dtype([(name, kind) for kind, names in kinds.items() for name in names.split()], align=True)
 
 
@@ -179,9 +180,8 @@ def _carriers(instance: Instance) -> Records:
     for number, (carrier, own) in enumerate(zip(problem.carriers, instance.own.tolist())):
         room = 1.0 if problem.rules == "paper" else carrier.capacity * (1 + 1e-12)
         latest = max(carrier.latest, carrier.earliest + own / carrier.speed) + GRACE
-        rows.append(
-            (carrier.earliest, latest, 1 / carrier.speed, room, own + carrier.max_detour + GRACE, instance.home(number))
-        )
+        reach = own + carrier.max_detour + GRACE
+        rows.append((carrier.earliest, latest, 1 / carrier.speed, room, reach, instance.home(number)))
     return np.array(rows, CARRIER)
 
 
@@ -235,9 +235,7 @@ def make_model(instance: Instance, *, relays: bool, circling: bool = False) -> M
     return Model(
         parcels=parcels,
         terms=Terms(distance, order, *map(float, (prices.empty, prices.loaded) if prices else (1, 1))),
-        limits=Limits(
-            events, np.ascontiguousarray(allowed[:, kept]), bars, np.ones(len(events) // 2, np.bool_), carriers
-        ),
+        limits=Limits(events, allowed[:, kept].copy(), bars, np.ones(len(events) // 2, np.bool_), carriers),
         hops=hops,
         handoff=handoff,
         income=np.array(income, np.float64),

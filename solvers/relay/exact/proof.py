@@ -26,6 +26,11 @@ class _Circles(Exception):
     """Better tours exist, but a carrier drives round the block in them, which no plan of ours does."""
 
 
+def _drops_first(stops: tuple[Stop, ...]) -> list[Stop]:
+    calls = groupby(stops, lambda stop: stop.place)
+    return [stop for _, call in calls for stop in sorted(call, key=lambda stop: stop.pick)]
+
+
 class _Proof:
     """Each way to be better is a goal that is ruled out in turn. `best` follows what is found on the way."""
 
@@ -41,10 +46,7 @@ class _Proof:
         known: list[tuple[int, list[int]]] = [(carrier, []) for carrier in range(len(start.stops))]
         for carrier, stops in enumerate(start.stops):
             if stops and all(stop in number for stop in stops):
-                calls = (
-                    sorted(call, key=lambda stop: stop.pick) for _, call in groupby(stops, lambda stop: stop.place)
-                )
-                known.append((carrier, [number[stop] for call in calls for stop in call]))
+                known.append((carrier, [number[stop] for stop in _drops_first(stops)]))
         self.master.columns.suggest(known)
 
     @property
@@ -96,11 +98,10 @@ class _Proof:
         limits.optional[: len(model.parcels)] = missed != 0
         bounded = self.bounded and self.instance.problem.objective == "distance" and cutoff < math.inf
         if cutoff == math.inf:  # no tour is longer than its carrier's reach, or has more calls than there are events
-            longest = (len(self.stops) + 1) * self.master.longest
-            cutoff = (
-                np.minimum(reach, self.instance.reach + GRACE).clip(max=longest).sum() + 1000 * self.master.tolerance
-            )
-        for tours in explore(self.master, Goal(limits, hops, missed, float(cutoff)), self.flag, bounded=bounded):
+            most = np.minimum(reach, self.instance.reach + GRACE).clip(0, (len(self.stops) + 1) * self.master.longest)
+            cutoff = most.sum() + 1000 * self.master.tolerance
+        goal = Goal(limits, hops, missed, float(cutoff))
+        for tours in explore(self.master, goal, self.flag, self._tell if bounded else None):
             self._accept(tours)
             found = True
             if first:
@@ -118,8 +119,11 @@ class _Proof:
                 if event >= 2 * len(self.model.parcels) and stop.place in (chain[0], chain[-1]):
                     raise _Circles
         self.best = Tours(tuple(stops[carrier] for carrier in range(len(stops))))
-        total = totals(self.instance, self.best)
-        self.budget.report(total.cost, None, total.unserved)
+        self._tell(self.bound)
+
+    def _tell(self, bound: float) -> None:
+        self.bound, total = max(self.bound, bound), totals(self.instance, self.best)
+        self.budget.report(total.cost, min(self.bound, total.cost) if self.bound > 0 else None, total.unserved)
 
 
 def within_reach(problem: Relay) -> bool:

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -39,10 +39,10 @@ class _Branch(NamedTuple):
     basis: Ints | None
 
 
-def explore(master: Master, goal: Goal, flag: Flag, *, bounded: bool) -> Iterator[list[Tour]]:
+def explore(master: Master, goal: Goal, flag: Flag, on_bound: Callable[[float], None] | None) -> Iterator[list[Tour]]:
     """Ever cheaper tours, one for each carrier, that have a timetable. When it ends, there are no cheaper ones.
 
-    With `bounded`, the root gets a true bound even though that cannot close it, for the case that time runs out.
+    With `on_bound`, the root gets a true bound even though that cannot close it, for the case that time runs out.
     """
     model, cutoff, numbers = master.model, goal.cutoff - master.tolerance, count(-1, -1)
     branches = [_Branch(-math.inf, 0, -math.inf, goal.limits, None)]
@@ -54,8 +54,10 @@ def explore(master: Master, goal: Goal, flag: Flag, *, bounded: bool) -> Iterato
         master.enter(limits, goal.missed, basis)
         parts: list[Limits] = []
         while not parts:
-            proven, value = master.relax(cutoff, thorough=bounded and not number)
+            proven, value = master.relax(cutoff, thorough=bool(on_bound) and not number)
             bound = max(bound, proven)
+            if on_bound and not number:
+                on_bound(min(bound, cutoff))
             if bound >= cutoff:
                 break
             if flag[0] or value >= cutoff:
