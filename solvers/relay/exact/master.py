@@ -50,7 +50,8 @@ class Master:
     def __init__(self, model: Model, flag: Flag, *, in_order: bool) -> None:
         self.model, self.columns, self._flag = model, Columns(model, flag), flag
         terms, parcels, carriers = model.terms, len(model.parcels), len(model.limits.carriers)
-        self._events, self._height = events, height = 2 * model.spots, 2 * model.spots + carriers + 1
+        self._events = 2 * model.spots
+        self._height = height = self._events + carriers + 1
         self.longest = longest = terms.distance[terms.distance < np.inf].max()
         dearest = float(max(max(terms.empty_rate, terms.loaded_rate) * longest, model.income.max())) or 1.0
         self.tolerance, self._penalty = _PRECISION * dearest, _PENALTY * dearest
