@@ -99,6 +99,11 @@ def test_the_report_has_figures_balances_and_run_sheets(plan):
     assert sheet.figures[1].text == "90%"
 
 
+def test_a_gap_in_trucks_is_said_before_one_in_distance(plan):
+    unproven = replace(plan.baseline, status="feasible", baseline=plan.baseline)
+    assert describe(SCENARIO, unproven).proof.endswith("it has 3 trucks, and any plan needs at least 1.")
+
+
 def test_a_facility_covers_its_loads_and_takes_them_along():
     area = SCENARIO.area
     assert [marker["id"] for marker in markers(DOCUMENT, area, LOOK) if "covered" not in marker][1:] == ["Mill", "Port"]

@@ -27,7 +27,7 @@ def describe(scenario: Scenario, plan: Plan, *, rival_seconds: float = 0.0) -> R
         apart=apart,
         rivals=tuple(rivals),
         verdict=_verdict(module.LOOK, together, apart),
-        proof=_proof(module.LOOK, plan, plan.baseline),
+        proof=together.proof or _proof(module.LOOK, plan, plan.baseline),
     )
 
 

@@ -101,6 +101,14 @@ class _Telling:
         )
 
 
+def _doubt(plan: Plan, trucks: int) -> str:
+    """Trucks come before distance, so a gap in trucks is what a planner must hear of."""
+    least = plan.stats.get("least_trucks")
+    if plan.status == "optimal" or not isinstance(least, int) or least >= trucks:
+        return ""
+    return f"Best found, not proven: it has {trucks:,} trucks, and any plan needs at least {least:,}."
+
+
 def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     telling = _Telling(scenario, plan)
     figures = telling.figures()
@@ -112,6 +120,7 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
         lines=tuple(telling.lines()),
         events=tuple(telling.balances()),
         stories=tuple(map(telling.run_sheet, telling.routes)),
+        proof=_doubt(plan, len(telling.routes)),
     )
 
 

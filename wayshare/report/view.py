@@ -134,6 +134,7 @@ class Side:
     events: tuple[Event, ...] = ()
     stories: tuple[Story, ...] = ()
     closed: tuple[tuple[str, ...], ...] = ()
+    proof: str = ""  # how sure the plan is, where the gap in cost alone would not tell
 
 
 @dataclass(frozen=True, kw_only=True)
