@@ -39,8 +39,8 @@ class _Climb(NamedTuple):
 
 
 def _slope(size: int, low: Ints, high: Ints, lengths: Floats) -> _Slope:
-    arcs = (low < high).nonzero()[0]
-    arcs = arcs[low[arcs].argsort(kind="stable")].astype(np.int32)
+    rising = (low < high).nonzero()[0]
+    arcs = rising[low[rising].argsort(kind="stable")].astype(np.int32)
     return _Slope(low[arcs].searchsorted(np.arange(size + 1)).astype(np.int32), high[arcs], lengths[arcs], arcs)
 
 
@@ -70,7 +70,7 @@ def _climb(slope: _Slope, start: int, climb: _Climb) -> int:
     """Junctions are taken in order of rank, so each is settled when it comes up. Returns how many are reached."""
     distance, via, seen, keys, items = climb
     distance[start], via[start], keys[0], items[0] = 0.0, -1, start, start
-    size, count = np.int64(1), 0
+    size, count = int(np.int64(1)), 0  # not a literal, for which Numba would compile the heap again
     while size:
         low = seen[count] = items[0]
         size, count = pop(keys, items, size), count + 1
@@ -143,8 +143,8 @@ class Hierarchy:
         """Each pair's shortest path, which is empty if there is none, and the distance to each junction on it."""
         size, rank, lengths = len(self._rank), self._rank, self._arcs["length"]
         out, back = (
-            _Climb(np.full(size, np.inf), *np.empty((2, size), np.int32), np.empty(size), np.empty(2 * size, np.int32))
-            for _ in range(2)
+            _Climb(np.full(size, np.inf), via, seen, np.empty(size), np.empty(2 * size, np.int32))
+            for via, seen in np.empty((2, 2, size), np.int32)
         )
         roads = np.empty(2 * len(self._arcs), np.int32)
         for start, end in pairs:

@@ -49,7 +49,8 @@ def _places(document: Document, look: Look) -> Iterator[tuple[str, Mapping[str, 
 
 def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
     """The scenario need not be sound: places that cannot be found are left off."""
-    colour, found = colours(document, look), []
+    colour = colours(document, look)
+    found: list[dict[str, Any]] = []
     for name, item, key, noun in _places(document, look):
         try:
             junction = junction_of(area, item.get(key))

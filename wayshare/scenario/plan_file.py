@@ -56,7 +56,8 @@ class _Plan(_Part):
         )
         unserved = tuple(Unserved(entry.id, entry.reason, entry.count) for entry in self.unserved)
         baseline = self.baseline.plan() if self.baseline else None
-        return Plan(**dict(self) | {"routes": routes, "unserved": unserved, "baseline": baseline})
+        parts: dict[str, Any] = {"routes": routes, "unserved": unserved, "baseline": baseline}
+        return Plan(**dict(self) | parts)
 
 
 def read_plan(document: Any) -> Plan:

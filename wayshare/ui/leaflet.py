@@ -32,8 +32,9 @@ class _Call(MacroElement):
         super().__init__()  # type: ignore[no-untyped-call]
         self.code = f"wayshare.bridge.{function}(map_div, '{as_json(message).hex()}')"
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> str:
         """streamlit-folium calls the macro itself. Folium's rendering would only compile its output as a template."""
+        return ""
 
 
 def url_of(data: bytes, slot: str) -> str:

@@ -1,4 +1,4 @@
-"""The app's style sheet and script, and text that stays text. Streamlit's own text elements would read it as Markdown."""
+"""The app's style sheet and script, and text that stays text. Streamlit's own text elements read Markdown."""
 
 from collections.abc import Sequence
 from functools import cache

@@ -1,6 +1,7 @@
 """The two rows above the maps: the page's menus, and the tools."""
 
 import secrets
+from functools import partial
 
 import streamlit as st
 
@@ -44,9 +45,9 @@ def menus(page: Page, draft: Draft) -> None:
         st.menu_button("Examples", titles, key=f"{page.name}-examples", on_click=_open_example, args=(page, draft))
         st.button("Random scenario", on_click=_draw_random, args=(draft,))
         for label, draw in (
-            ("Settings", lambda: settings_form(page, draft)),
-            ("File", lambda: file_menu(page, draft)),
-            ("Share", lambda: share_menu(draft)),
+            ("Settings", partial(settings_form, page, draft)),
+            ("File", partial(file_menu, page, draft)),
+            ("Share", partial(share_menu, draft)),
         ):
             with st.popover(label, key=f"{label.lower()}-menu", on_change="rerun"):
                 if st.session_state.get(f"{label.lower()}-menu"):
