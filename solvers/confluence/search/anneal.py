@@ -7,6 +7,7 @@ import numpy as np
 from solvers.budget import Flag
 from solvers.confluence.exact.table import NONE, Records
 from solvers.confluence.meeting import Meeting
+from solvers.confluence.rates import seats_of
 from solvers.confluence.search.attach import ONE, Searcher, attach, explore, lay_trail, new_searcher, new_stamp
 from solvers.confluence.search.forest import (
     LOOSE,
@@ -42,8 +43,12 @@ class _Schedule(NamedTuple):
 
 
 def build(meeting: Meeting, arcs: Arcs, order: Ints, seed: int, flag: Flag) -> Tree:
-    """A first tree: the parties attached in this order, and each merge moved once. Searches keep to `arcs`."""
-    schedule = _Schedule(seed, 1, 0.0, _patience(meeting))
+    """A first tree: the parties attached in this order, and each merge moved once. Searches keep to `arcs`.
+
+    Where seats are few, only groups close by are joined: a small gain far away would take a seat from a neighbour.
+    """
+    crowded = seats_of(meeting.rates) < len(meeting)
+    schedule = _Schedule(seed, 1, 0.0, 0.35 * len(meeting.network) / len(meeting) if crowded else _patience(meeting))
     return _run(meeting, loose_forest(meeting), new_searcher(meeting, arcs), order, schedule, flag) or alone(meeting)
 
 
