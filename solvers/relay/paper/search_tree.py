@@ -82,6 +82,17 @@ class _Tree(NamedTuple):
     table: Timetable
 
 
+def _narrowed(work: Work) -> Work:
+    """Each leg's window leaves time for its parcel's other legs, at the speed of the fastest carrier."""
+    legs, pace = work.legs.copy(), work.carriers["pace"].min(initial=math.inf)
+    later = (legs["follows"] >= 0).nonzero()[0]
+    for leg in later:
+        legs["opens"][leg] = legs["opens"][leg - 1] + legs["length"][leg - 1] * pace
+    for leg in later[::-1]:
+        legs["due"][leg - 1] = legs["due"][leg] - legs["length"][leg] * pace
+    return work._replace(legs=legs)
+
+
 def _plant(work: Work, upper: float) -> _Tree:
     legs, carriers, distance = work.legs, work.carriers[:, None], work.distance
     alone = distance[carriers["home"], legs["start"]] + legs["length"] + distance[legs["end"], carriers["home"]]
@@ -207,6 +218,7 @@ def search_tree(
     work: Work, budget: Budget, pruning: Pruning, upper: float = math.inf
 ) -> tuple[Assignment | None, bool, dict[str, int]]:
     """The cheapest assignment below `upper` that has a timetable, whether the tree was finished, and its counts."""
+    work = _narrowed(work) if pruning.sharpen else work
     tree, counts = _plant(work, upper), np.zeros(len(Verdict), np.int64)
     with budget.alarm() as flag:
         _grow(work, tree, pruning, counts, flag)
@@ -218,6 +230,7 @@ def search_tree(
 
 def watch(work: Work, pruning: Pruning, upper: float = math.inf) -> Iterator[Node]:
     """The nodes that `search_tree` makes, in its order. Nothing is compiled."""
+    work = _narrowed(work) if pruning.sharpen else work
     tree, path = _plant(work, upper), [0]
     for number in count(1):
         depth, lower, verdict = _step(work, tree, pruning)
