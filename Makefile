@@ -7,9 +7,10 @@ run: .venv/app-installed
 	$(BIN)/wayshare $(ARGS)
 
 test: .venv/dev-installed
-	@command -v chromium chromium-browser >/dev/null || $(BIN)/playwright install chromium \
+	@command -v chromium-headless-shell || command -v chromium || command -v chromium-browser \
+		|| $(BIN)/playwright install chromium \
 		|| echo "Chromium could not be installed, so the browser tests will be skipped."
-	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check

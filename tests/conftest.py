@@ -1,9 +1,9 @@
 """Fixtures for all tests. Browser tests use `page` and `server`; see tests/browser.py for their helpers."""
 
 import os
+import re
 import shutil
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
@@ -11,6 +11,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 from tests.browser import serving
 
 NO_BROWSER = "NO CHROMIUM, SO THE BROWSER TESTS WERE SKIPPED. Install Chromium, or run `playwright install chromium`."
+CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")  # the lightest first
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 ONLY_LOOPBACK = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 
@@ -33,7 +34,7 @@ def browser():
     expect.set_options(timeout=90_000)  # the first plan of a problem waits for the compiler
     with sync_playwright() as playwright:
         own = playwright.chromium.executable_path
-        path = shutil.which("chromium") or shutil.which("chromium-browser") or (own if Path(own).exists() else None)
+        path = next(filter(None, map(shutil.which, CHROMIUMS)), own if Path(own).exists() else None)
         try:
             chromium = playwright.chromium.launch(executable_path=path, args=[*QUIET, ONLY_LOOPBACK])
         except Error as error:
@@ -61,7 +62,7 @@ def new_page(browser):
     def make(width=1440, height=900, **options):
         context = browser.new_context(viewport={"width": width, "height": height}, **options)
         context.set_default_timeout(60_000)
-        context.route(lambda url: url.startswith("http") and urlsplit(url).hostname != "127.0.0.1", abort)
+        context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), abort)
         contexts.append(context)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(f"script error: {error.stack or error.message}"))

@@ -9,8 +9,10 @@ import networkx as nx
 import pytest
 
 import wayshare
+from solvers.run import run
 from wayshare.report import markup
 from wayshare.report.colours import colours
+from wayshare.report.picture import markers
 from wayshare.roads.sources import bundled_area
 from wayshare.scenario import edits
 from wayshare.scenario.cells import typed_place
@@ -60,6 +62,11 @@ def test_times(times, window):
     assert (carrier.earliest, carrier.latest) == window
 
 
+def test_a_null_list_is_an_empty_one():
+    scenario = read_scenario(LINE | {"carriers": [], "relay_points": None})
+    assert edits.items_of(scenario.document) == []
+
+
 def test_all_faults_are_told_at_once():
     carriers = [
         {"id": "a", "origin": "A", "destination": 7, "capacity": "two"},
@@ -101,7 +108,9 @@ def test_a_spoilt_scenario_or_plan_gives_an_answer_or_a_refusal(problem):
         document, plan = rng.choice(list(zip(documents, plans)))
         spoilt = _spoil(document, rng), _spoil(plan, rng)
         try:
-            wayshare.solve(spoilt[0], time_limit=0.05)
+            scenario = read_scenario(spoilt[0])
+            report = result_of(scenario, run(scenario.problem, time_limit=0.05), rival_seconds=0).report
+            markers(scenario.document, scenario.area, report.look)
             outcomes.add("solved")
         except wayshare.InputError:
             outcomes.add("refused")

@@ -83,7 +83,7 @@ def test_a_name_full_of_markup_stays_text(page, server):
     for tab, part in (("Compare", ".ws-table"), ("Timeline", ".ws-timeline"), ("Itineraries", ".ws-stories")):
         bench.tab(tab)
         expect(page.locator(part).filter(has_text=MARKUP).first).to_be_visible()
-    bench.marker("onerror").first.click()
+    bench.marker("</script> starts").click()
     bench.left.get_by_role("textbox", name="Latest").fill("8:01")
     bench.left.get_by_role("button", name="Done").click()
     expect(bench.alert).to_contain_text(f'"{MARKUP}" cannot make its own trip by 08:01')

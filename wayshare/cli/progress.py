@@ -42,7 +42,7 @@ def watched() -> Iterator[tuple[threading.Event, Callable[[Progress], None]]]:
     def show() -> None:
         pause, said = _QUIET_SECONDS, ""
         while not done.wait(pause):
-            pause, line = 0.25 if live else 5.0, "Compiling the solver. This happens once."
+            pause, line = 0.25 if live else 5.0, "Preparing the solver. The first time, it is compiled."
             if latest:
                 line = progress_text(latest[0], time.perf_counter() - latest[1])
             if line != said:

@@ -13,7 +13,7 @@ from solvers.problem import Problem, refuse
 from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.roads.area import Area
 from wayshare.roads.sources import BUNDLED, open_network
-from wayshare.scenario.columns import item_lists
+from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import Document, shown
 from wayshare.scenario.kinds import PROBLEMS, kind_of
 from wayshare.scenario.messages import explain, suggestion
@@ -65,6 +65,8 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
         if document.get("network") is None:
             raise InputError(f'The scenario has no "network". Name a file or a bundled map: {", ".join(BUNDLED)}.')
         area = open_network(document["network"], folder)
+    optional = {key for key, column in columns(kind.model).items() if column.part and not column.required}
+    document = {key: value for key, value in document.items() if value is not None or key not in optional}
     if kind.widen:
         area = kind.widen(document, area, folder)
     document, from_tables, tables = with_tables(document, folder, area)

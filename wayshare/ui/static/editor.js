@@ -50,7 +50,7 @@ wayshare.Editor = class {
       L.marker(point, { icon: dot("ws-waiting ws-pending"), interactive: false, keyboard: false, zIndexOffset: 900 }).addTo(this.layer);
     }
     for (const { point, badge, text } of this.state?.hints ?? []) {
-      const icon = L.divIcon({ html: wayshare.element("i", "ws-sign ws-hint", badge), className: "ws-marker", iconSize: [26, 26] });
+      const icon = L.divIcon({ html: wayshare.element("i", "ws-sign ws-hint", badge), className: "ws-marker", iconSize: [26, 26], iconAnchor: [13, 26] });
       this.view.explain(L.marker(point, { icon, keyboard: false, zIndexOffset: 300 }).addTo(this.layer), text);
     }
   }
