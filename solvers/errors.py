@@ -1,4 +1,4 @@
-"""The two ways in which Wayshare says no."""
+"""The ways in which Wayshare says no."""
 
 
 class InputError(ValueError):
@@ -10,6 +10,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.messages)
+
+
+class NoPlanFound(InputError):
+    """The input may be sound, but the time ran out before there was any plan."""
 
 
 class InvalidPlan(ValueError):

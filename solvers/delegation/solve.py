@@ -8,7 +8,7 @@ from typing import NamedTuple
 from solvers.budget import Budget
 from solvers.delegation.moves import Move, alone, driven, margin, routes
 from solvers.delegation.problem import Delegation, Large, Vehicle
-from solvers.errors import InputError
+from solvers.errors import InputError, NoPlanFound
 from solvers.network import Network
 from solvers.plan import Plan
 from solvers.problem import refuse
@@ -57,7 +57,7 @@ def solve(problem: Delegation, method: str, budget: Budget) -> Plan:
     else:
         found = _search_and_prove(problem, method, trips, budget)
     if found.moves is None:
-        raise InputError(_no_plan(problem, found.bound))
+        raise _no_plan(problem, found.bound)
     cost, bound = driven(found.moves), max(found.bound, floor)
     proven = bound >= cost - 2 * margin(cost)
     return Plan(
@@ -118,8 +118,10 @@ def _refuse_too_many_riders(problem: Delegation) -> None:
     refuse(faults)
 
 
-def _no_plan(problem: Delegation, bound: float) -> str:
+def _no_plan(problem: Delegation, bound: float) -> InputError:
     who = names_text([f'"{large.id}" ({large.min_riders})' for large in problem.large if large.min_riders])
     if bound == math.inf:
-        return f'No plan meets the "min_riders" of {who}. Lower it, or widen the time windows.'
-    return f'No plan was found that meets the "min_riders" of {who}. Lower it, or allow more time with "exact".'
+        return InputError(f'No plan meets the "min_riders" of {who}. Lower it, or widen the time windows.')
+    return NoPlanFound(
+        f'No plan was found that meets the "min_riders" of {who}. Lower it, or allow more time with "exact".'
+    )

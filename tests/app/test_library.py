@@ -17,9 +17,10 @@ from wayshare.roads.sources import bundled_area
 from wayshare.scenario import edits
 from wayshare.scenario.cells import typed_place
 from wayshare.scenario.examples import examples
-from wayshare.scenario.kinds import PROBLEMS
+from wayshare.scenario.kinds import PROBLEMS, kind_of
 from wayshare.scenario.loader import read_scenario
 from wayshare.scenario.places import junction_of
+from wayshare.scenario.sampler import Sampler
 from wayshare.server.solving import result_of
 
 WORKED = Path(__file__).parent.parent / "cases/worked"
@@ -131,6 +132,14 @@ def test_every_example_is_solved_and_told(example):
     colour = colours(scenario.document, report.look, report)
     assert "<i " in markup.timeline(report.together, colour, markup.time_span(report.sides))
     assert edits.items_of(edits.emptied(scenario.document)) == []
+
+
+def test_added_items_get_free_names():
+    scenario = examples("relay")[0].open()
+    knob = next(knob for knob in kind_of("relay").knobs if knob.key == "carriers")
+    more = knob.turn(scenario.document, 6, Sampler(scenario.area, 0))
+    again = knob.turn(edits.without_item(more, "carriers", "Ann"), 6, Sampler(scenario.area, 0))
+    assert [item["id"] for item in again["carriers"][3:]] == ["Added carrier 1", "Added carrier 2", "Added carrier 3"]
 
 
 def test_a_typed_place():

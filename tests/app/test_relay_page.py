@@ -128,8 +128,12 @@ def test_scenarios_and_plans_go_out_and_come_back(page, server, tmp_path):
     expect(bench.alert).to_contain_text("the routes cost 1200")
     bench.upload(tmp_path / "plan.json")
     expect(bench.status).to_contain_text("Your plan: valid")
-    bench.upload(CASES / "worked/confluence-fork.json")
+    expect(bench.alert).to_have_count(0)
+    half_done = {"problem": "confluence", "network": {"edges": [["A", "B", 1]]}, "travellers": [{"id": "Ann"}]}
+    (tmp_path / "half.json").write_text(json.dumps(half_done | {"destination": "B"}))
+    bench.upload(tmp_path / "half.json")
     expect(page).to_have_url(re.compile("/confluence"))
+    expect(bench.alert).to_contain_text('Traveller "Ann" has no "origin"')
 
 
 def test_the_maps_move_and_play_together(page, server):

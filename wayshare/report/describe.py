@@ -51,7 +51,8 @@ def _verdict(look: Look, together: Side, apart: Side) -> str:
         way = "falls" if ours.better == "less" else "rises"
         return f"{look.together}, the {ours.label.lower()} {way} by {amount_text(better, ours.unit)}{share}."
     if better < 0 and ours.unit == "metres":
-        return f"{look.together}, keeping to the rules adds {length_text(-better)} to the {ours.label.lower()}."
+        cause = "keeping to the rules" if together.plan.status == "optimal" else "this plan"
+        return f"{look.together}, {cause} adds {length_text(-better)} to the {ours.label.lower()}."
     saved = gain(Figure("", together.plan.cost), Figure("", apart.plan.cost))
     if better == 0 and saved > 0 and ours.unit != "money":
         return f"{look.together}, the {ours.label.lower()} is the same, and {length_text(saved)} is saved in all."

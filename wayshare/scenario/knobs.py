@@ -1,5 +1,6 @@
 """The settings that a study can vary, and the usual ways in which they change a scenario."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -40,6 +41,7 @@ def count(items: str, title: str, *values: float) -> Knob:
     """Keeps the first so many of a list, and adds random ones where it has too few."""
 
     def turn(document: Document, value: float, sampler: Sampler) -> Document:
+        from wayshare.scenario.edits import items_of, lists_of
         from wayshare.scenario.kinds import random_document
 
         if value != int(value) or not 0 <= value <= 10_000:
@@ -48,7 +50,9 @@ def count(items: str, title: str, *values: float) -> Knob:
         if len(kept) == value:
             return document | {items: kept}
         drawn = random_document(document, sampler, {items: int(value)})[items][len(kept) :]
-        return document | {items: kept + [item | {"id": f"{item['id']} (added)"} for item in drawn]}
+        noun, taken = lists_of(document)[items].noun, {item["id"] for item in items_of(document)}
+        names = (name for number in itertools.count(1) if (name := f"Added {noun} {number}") not in taken)
+        return document | {items: kept + [item | {"id": next(names)} for item in drawn]}
 
     return Knob(items, title, values, turn)
 

@@ -1,9 +1,10 @@
 """From a scenario as it is written to a problem that can be solved."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from pydantic import ValidationError
 
@@ -14,7 +15,7 @@ from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.roads.area import Area
 from wayshare.roads.sources import BUNDLED, open_network
 from wayshare.scenario.columns import columns, item_lists
-from wayshare.scenario.fields import Document, shown
+from wayshare.scenario.fields import Document, Holds, Part, shown
 from wayshare.scenario.kinds import PROBLEMS, kind_of
 from wayshare.scenario.messages import explain, suggestion
 from wayshare.scenario.tables.named import with_tables
@@ -29,6 +30,20 @@ class Scenario:
     problem: Problem
     notices: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()  # those that it names: its networks and tables
+
+
+class Unfinished(InputError):
+    """A scenario whose only fault is that places are missing, as in a draft that was saved half done."""
+
+    def of(self, document: Document, area: Area) -> Self:
+        self.document, self.area = document, area
+        return self
+
+
+def _lacks_place(model: type[Part], error: Mapping[str, Any]) -> bool:
+    *owner, key = error["loc"] or ("",)
+    fields = columns(item_lists(model).get(owner[0], Part) if owner else model)
+    return error["type"] == "missing" and key in fields and fields[key].holds is Holds.PLACE
 
 
 def check_format(document: Any, noun: str) -> Document:
@@ -74,7 +89,10 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     try:
         model = kind.model.model_validate(document, context={"area": area})
     except ValidationError as error:
-        raise InputError(*(explain(kind.model, document, found) for found in error.errors()), *faults) from None
+        messages = [explain(kind.model, document, found) for found in error.errors()]
+        if not faults and all(_lacks_place(kind.model, found) for found in error.errors()):
+            raise Unfinished(*messages).of(document, area) from None
+        raise InputError(*messages, *faults) from None
     refuse(faults)
     networks = [name for key, name in document.items() if key.endswith("network") and isinstance(name, str)]
     files = (*tables, *(folder / name for name in networks if folder and name.isprintable()))

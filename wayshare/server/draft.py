@@ -19,6 +19,7 @@ from wayshare.server.solving import Request, Result, Update
 from wayshare.settings import settings
 
 UNDO_STEPS = 50
+OVERTAKEN = "The scenario was changed in another tab, and this one now shows that. Make your edit again."
 
 
 class Hint(NamedTuple):
@@ -101,7 +102,7 @@ class Draft:
     def admit(self, plan: Plan) -> None:
         """Show a plan that the visitor brings, if it fits."""
         self.job = queue().submit(self.id, solving.admit, self.scenario(), plan)
-        self._started = self._admitting = True
+        self._started, self._admitting, self.alerts = True, True, ()
 
     @property
     def busy(self) -> bool:

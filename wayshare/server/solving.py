@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from solvers import run
 from solvers.budget import Progress
-from solvers.errors import InputError, InvalidPlan
+from solvers.errors import InputError, InvalidPlan, NoPlanFound
 from solvers.plan import Plan
 from solvers.problem import Option
 from wayshare.report import sites
@@ -62,6 +62,8 @@ def solve(control: Control, scenario: Scenario, request: Request) -> Result | In
         run.method_options(scenario.problem, request.method, request.options)
         warm_up(control, scenario, request.method)
         return _solve(control, scenario, request)
+    except NoPlanFound:
+        raise  # the scenario is sound, so it stays
     except InputError as refusal:
         return refusal
 
@@ -69,7 +71,7 @@ def solve(control: Control, scenario: Scenario, request: Request) -> Result | In
 def _solve(control: Control, scenario: Scenario, request: Request) -> Result:
     first, told = None, 0.0
     if request.method == "auto" and request.time_limit > 3 * GLANCE and len(items_of(scenario.document)) <= SMALL:
-        with suppress(InputError):  # a glance may be too short to find any plan; a true refusal comes again below
+        with suppress(NoPlanFound):  # a glance may be too short
             first = result_of(scenario, run.run(scenario.problem, time_limit=GLANCE, stop=control.stop))
         if first and (first.report.proven or control.stop.is_set()):
             return first
@@ -112,8 +114,8 @@ def admit(control: Control, scenario: Scenario, plan: Plan) -> Result | InputErr
     try:
         run.check(scenario.problem, plan)
         assert plan.baseline
-        baseline = replace(plan.baseline, status="feasible", bound=None)
-        checked = replace(plan, problem=scenario.problem.name, status="feasible", bound=None, baseline=baseline)
+        ours, theirs = (replace(side, status="feasible", bound=None, stats={}) for side in (plan, plan.baseline))
+        checked = replace(ours, problem=scenario.problem.name, baseline=theirs)
         result = result_of(scenario, checked)
     except InvalidPlan as fault:
         return InputError(f"That plan does not fit this scenario. {fault} Open its own scenario first.")

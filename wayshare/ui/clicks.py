@@ -5,7 +5,7 @@ from typing import Any
 
 from solvers.errors import InputError
 from wayshare.scenario import edits
-from wayshare.scenario.columns import columns
+from wayshare.scenario.columns import Column, columns
 from wayshare.scenario.fields import Holds, seconds_of, time_text
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.places import Written, snap, written
@@ -24,15 +24,17 @@ def tool_of(page: Page, draft: Draft) -> Tool:
     return tools.get(draft.tool or "") or next(iter(tools.values()))
 
 
+def _number_field(column: Column) -> dict[str, Any]:
+    limits = {"min": column.least, "max": column.most, "step": 1 if column.holds is Holds.WHOLE else "any"}
+    return {"key": column.key, "title": column.title, "usual": column.default, **limits}
+
+
 def popups(draft: Draft) -> dict[str, Any]:
     """What the markers' popups show: each list's number fields, and each item's values."""
     fields, items = {}, []
     for key, model in edits.lists_of(draft.document).items():
         numbers = [c for c in columns(model).values() if c.holds in (Holds.NUMBER, Holds.WHOLE)][:2]
-        fields[key] = {
-            "timed": "latest" in columns(model),
-            "numbers": [{"key": c.key, "title": c.title, "least": c.least, "usual": c.default} for c in numbers],
-        }
+        fields[key] = {"timed": "latest" in columns(model), "numbers": list(map(_number_field, numbers))}
         for item in draft.document.get(key, []):
             times = {"earliest": seconds_of(item, "earliest"), "latest": seconds_of(item, "latest")}
             items.append({"list": key, "id": item["id"], **times, **{c.key: item.get(c.key) for c in numbers}})

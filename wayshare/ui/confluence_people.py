@@ -23,8 +23,8 @@ _MOST_RULES = 30  # listed of each sort
 def follow_names(before: Document, after: Document, _area: Area) -> Document:
     """Pairs and groups follow a traveller's new name, and go when one of their travellers goes."""
     old, new = ([item["id"] for item in document.get("travellers", [])] for document in (before, after))
-    changed = zip(old, new) if len(old) == len(new) else ()
-    return without_strangers(after, {was: now for was, now in changed if was not in new and now not in old})
+    changed = {was: now for was, now in zip(old, new) if was != now}
+    return without_strangers(after, changed if len(old) == len(new) and len(changed) == 1 else {})
 
 
 def _row(way: Way, alone: Way, clock: Callable[[float], str]) -> list[str]:

@@ -13,7 +13,7 @@ from wayshare.files.limits import check_size
 from wayshare.roads.area import Area
 from wayshare.scenario.edits import with_network
 from wayshare.scenario.fields import Document
-from wayshare.scenario.loader import read_scenario
+from wayshare.scenario.loader import Unfinished, read_scenario
 from wayshare.scenario.plan_file import read_plan
 from wayshare.server.draft import Draft
 from wayshare.server.shares import open_share, share
@@ -43,6 +43,11 @@ def _open_upload(draft: Draft, key: str) -> None:
             has_network = isinstance(document, dict) and "network" in document
             scenario = read_scenario(document, area=None if has_network else draft.area)
             _adopt(scenario.document, scenario.area, scenario.notices)
+    except Unfinished as unfinished:
+        if unfinished.document == draft.document:  # it was the plan's scenario that is unfinished
+            draft.alerts = unfinished.messages
+        else:
+            _adopt(unfinished.document, unfinished.area)
     except InputError as refusal:
         draft.alerts = refusal.messages
 
@@ -83,6 +88,10 @@ def file_menu(page: Page, draft: Draft) -> None:
         _save_button("Save scenario", f"{page.name}-scenario.json", partial(with_network, draft.document, draft.area))
     with right:
         _save_button("Save plan", f"{page.name}-plan.json", draft.result.report.plan.to_dict if draft.result else None)
+    if draft.faults:
+        st.caption(
+            "Mend the scenario before you save it: a file with faults may not open again. Share keeps it as it is."
+        )
     if draft.result:
         export_panel(draft)
 

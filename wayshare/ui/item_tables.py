@@ -10,7 +10,7 @@ from wayshare.scenario.columns import Column, columns, keys_holding
 from wayshare.scenario.edits import free_name, items_of, lists_of, with_values
 from wayshare.scenario.fields import Document, Holds, Item
 from wayshare.scenario.kinds import kind_of
-from wayshare.server.draft import Draft
+from wayshare.server.draft import OVERTAKEN, Draft
 from wayshare.ui.page import Page
 from wayshare.ui.settings_form import bound
 from wayshare.ui.style import text
@@ -45,6 +45,9 @@ def _commit(page: Page, draft: Draft, key: str, slot: str) -> None:
     table: _Table = st.session_state[slot]
     changes, model = st.session_state[table.key], lists_of(draft.document)[key]
     fields = _editable(model)
+    if table.made != draft.document.get(key, []):
+        draft.alerts = (OVERTAKEN,)
+        return
 
     def edited(item: Document, cells: dict[str, Any]) -> Document:
         values = {name: value_of(draft.area, fields[name], cell) for name, cell in cells.items() if name in fields}
@@ -69,7 +72,7 @@ def _table(page: Page, draft: Draft, key: str, model: type[Item]) -> None:
     table = st.session_state.get(slot)
     if table is None or table.made != items or table.key not in st.session_state:
         table = st.session_state[slot] = _Table(f"{slot}-{draft.version}", items, items)
-    kinds = {Holds.NUMBER: "Float64", Holds.WHOLE: "Int64", Holds.FLAG: "boolean"}
+    kinds = {Holds.NUMBER: "Float64", Holds.WHOLE: "Float64", Holds.FLAG: "boolean"}
     frame = pd.DataFrame(
         {
             name: pd.Series(

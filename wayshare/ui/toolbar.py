@@ -8,7 +8,7 @@ import streamlit as st
 from solvers.errors import InputError
 from wayshare.scenario.edits import emptied, items_of
 from wayshare.scenario.examples import examples
-from wayshare.scenario.kinds import kind_of, random_document
+from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.sampler import Sampler
 from wayshare.server.draft import Draft
 from wayshare.ui.clicks import tool_of, tools_of
@@ -26,15 +26,16 @@ def _open_example(page: Page, draft: Draft) -> None:
 
 def _draw_random(draft: Draft) -> None:
     """As many of each as there are now, if that is more than usual."""
-    usual = kind_of(draft.document["problem"]).usual_counts
-    counts = {key: max(count, len(draft.document.get(key, []))) for key, count in usual.items()}
+    kind = kind_of(draft.document["problem"])
+    counts = {key: max(count, len(draft.document.get(key, []))) for key, count in kind.usual_counts.items()}
     try:
         sampler = Sampler(draft.area, secrets.randbits(31))
-        request, document = draft.request, random_document(emptied(draft.document), sampler, counts)
+        drawn = kind.draw(sampler, draft.document, counts)
     except InputError as refusal:
         draft.alerts = refusal.messages
         return
-    draft.open(document, draft.area)
+    request = draft.request
+    draft.open(emptied(draft.document) | drawn, draft.area)
     draft.request = request
 
 

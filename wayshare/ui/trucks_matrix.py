@@ -7,7 +7,7 @@ import streamlit as st
 from solvers.trucks.problem import MOST_TRUCKLOADS
 from wayshare.scenario.fields import Document
 from wayshare.scenario.trucks_places import place_names, truckloads, with_truckloads
-from wayshare.server.draft import Draft
+from wayshare.server.draft import OVERTAKEN, Draft
 from wayshare.ui.style import text
 
 _MOST_PLACES = 60
@@ -24,6 +24,9 @@ class _Matrix(NamedTuple):
 
 def _commit(draft: Draft, junctions: list[int]) -> None:
     matrix: _Matrix = st.session_state[_SLOT]
+    if matrix.made != draft.document:
+        draft.alerts = (OVERTAKEN,)
+        return
     document = matrix.base
     for row, cells in st.session_state[matrix.key]["edited_rows"].items():
         for column, total in cells.items():

@@ -63,8 +63,8 @@ wayshare.form = (() => {
         id = wanted;
       };
       if (timed) form.append(...timeWindow(item, scene.items, set));
-      form.append(row("ws-pair", ...numbers.map(({ key, title, least, usual }) => {
-        const field = input("number", { value: item[key] ?? usual ?? "", min: least ?? "", step: "any", placeholder: "not set" });
+      form.append(row("ws-pair", ...numbers.map(({ key, title, usual, min, max, step }) => {
+        const field = input("number", { value: item[key] ?? usual ?? "", min: min ?? "", max: max ?? "", step, placeholder: "not set" });
         field.onchange = () => field.reportValidity() && set({ [key]: field.value === "" ? null : Number(field.value) });
         return labelled(title, field);
       })));
