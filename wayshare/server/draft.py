@@ -130,7 +130,7 @@ class Draft:
 
     def _collect(self, job: Job) -> None:
         if not job.wait(0):
-            self.result = self.result or self.update.first
+            self.result = self.update.first or self.result
             return
         self.job = None
         if isinstance(job.result, InputError):

@@ -21,6 +21,8 @@ from wayshare.server.worker import Control
 
 GLANCE = 0.3  # seconds for the first plan of a small scenario, which is shown while the proof is sought
 SMALL = 60  # items
+_SLOW_TO_COMPILE = ("relay", "delegation")
+_COMPILING = 4.0  # seconds; loading what is cached takes less
 
 
 @dataclass(frozen=True)
@@ -60,12 +62,25 @@ def solve(control: Control, scenario: Scenario, request: Request) -> Result | In
     """A refusal is returned, not raised, so that the draft can tell it from a failure."""
     try:
         run.method_options(scenario.problem, request.method, request.options)
+        if request.method == "auto" and scenario.problem.name in _SLOW_TO_COMPILE:
+            _search_while_compiling(control, scenario)
         warm_up(control, scenario, request.method)
         return _solve(control, scenario, request)
     except NoPlanFound:
         raise  # the scenario is sound, so it stays
     except InputError as refusal:
         return refusal
+
+
+def _search_while_compiling(control: Control, scenario: Scenario) -> None:
+    """On a first start, show the search's plan as soon as that is compiled, and only then compile the proof."""
+    began = time.monotonic()
+    with control.warming(f"{scenario.problem.name} search"):
+        run.warm_up(scenario.problem, "heuristic")
+    if time.monotonic() - began > _COMPILING and len(items_of(scenario.document)) <= SMALL:
+        with suppress(NoPlanFound):
+            plan = run.run(scenario.problem, "heuristic", time_limit=GLANCE)
+            control.report(Update(None, result_of(scenario, plan, rival_seconds=0)))
 
 
 def _solve(control: Control, scenario: Scenario, request: Request) -> Result:

@@ -57,9 +57,14 @@ def _line(draft: Draft, lacking: str | None) -> None:
             st.button("Solve again", on_click=draft.ask, args=(request,), key="again")
 
 
+def _shown(draft: Draft) -> tuple[object, ...]:
+    """Each piece of news brings the first plan anew, so plans are told apart by how long they took."""
+    return draft.result and draft.result.report.plan.seconds, draft.busy, draft.version
+
+
 def status(draft: Draft, lacking: str | None) -> None:
     """While a solve runs, this part alone is drawn again, until there is something new for the maps."""
-    drawn = draft.result, draft.busy, draft.version
+    drawn = _shown(draft)
     first_draw = True
 
     @st.fragment(run_every=_POLL if draft.busy else None)
@@ -67,7 +72,7 @@ def status(draft: Draft, lacking: str | None) -> None:
         nonlocal first_draw
         if not first_draw:
             draft.refresh()
-            if draft.result is not drawn[0] or (draft.busy, draft.version) != drawn[1:]:
+            if _shown(draft) != drawn:
                 st.rerun()
         first_draw = False
         _line(draft, lacking)
