@@ -1,7 +1,5 @@
 """The command line. Each command is a function named `command` in a module here, with its heavy imports late."""
 
-import atexit
-import gc
 import sys
 
 import typer
@@ -19,8 +17,6 @@ for _module in (solve, check, export, sweep, sites, area):
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # collecting as libraries load, and again at exit, is a quarter of a short command's time
-    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # names that the terminal's code page lacks

@@ -1,5 +1,7 @@
 """`wayshare solve`."""
 
+import atexit
+import gc
 import json
 import sys
 from pathlib import Path
@@ -33,6 +35,8 @@ def command(
     out: Annotated[Path | None, typer.Option(help="Write the plan to this file.")] = None,
 ) -> None:
     """Solve a scenario, with and without cooperation. Ctrl-C keeps the best plan so far."""
+    gc.set_threshold(50_000)  # collecting as libraries load, and again at exit, is a quarter of a short solve's time
+    atexit.register(gc.freeze)
     from solvers.run import run
     from wayshare.report.describe import describe
     from wayshare.report.summary import summary
