@@ -58,7 +58,8 @@ def grids(draws: int, seed: int, limit: float, exact_limit: float) -> Iterator[R
             f"{seconds[method]:.3g} s, {sum(plan.status == 'optimal' for plan in own)}/{draws}, {_above(own, best)}"
             for method, own in plans.items()
         )
-        yield [f"{large} x {capacity}", *cells, seconds["ip-a"] / seconds["exact"]]
+        ratio, finished = seconds["ip-a"] / seconds["exact"], all(plan.status == "optimal" for plan in plans["ip-a"])
+        yield [f"{large} x {capacity}", *cells, ratio if finished else f"over {ratio:.2g}" if ratio > 1 else "-"]
 
 
 def planted(network: Network, large: int, capacity: int, random: Random) -> Delegation:

@@ -19,7 +19,7 @@ from wayshare.scenario.edits import items_of
 from wayshare.scenario.loader import Scenario
 from wayshare.server.worker import Control
 
-GLANCE = 0.3  # seconds for the first plan of a small scenario, which is shown while the proof is sought
+GLANCE = 0.25  # seconds for the first plan of a small scenario, which is shown while the proof is sought
 SMALL = 60  # items
 _SLOW_TO_COMPILE = ("relay", "delegation")
 _COMPILING = 4.0  # seconds; loading what is cached takes less

@@ -62,6 +62,17 @@ def _shown(draft: Draft) -> tuple[object, ...]:
     return draft.result and draft.result.report.plan.seconds, draft.busy, draft.version
 
 
+def await_plan(draft: Draft) -> None:
+    """Draw the page again the moment that a quick plan comes, which is sooner than polling would notice it."""
+    drawn, until = _shown(draft), time.monotonic() + _SLOW
+    while (job := draft.job) and time.monotonic() < until:
+        job.wait(0.02)
+        st.session_state.get("visitor")  # reading the state lets Streamlit break in with the next click
+        draft.refresh()
+        if _shown(draft) != drawn:
+            st.rerun()
+
+
 def status(draft: Draft, lacking: str | None) -> None:
     """While a solve runs, this part alone is drawn again, until there is something new for the maps."""
     drawn = _shown(draft)

@@ -9,7 +9,7 @@ from wayshare.ui.file_menu import open_link
 from wayshare.ui.maps import editable_maps
 from wayshare.ui.page import Page
 from wayshare.ui.session import current_visitor, draft_of, go_to, through_app
-from wayshare.ui.status import status
+from wayshare.ui.status import await_plan, status
 from wayshare.ui.toolbar import menus, tool_row
 
 _MOMENT = 0.06  # seconds: a plan that comes this soon is drawn with the edit, and saves a second run
@@ -27,8 +27,8 @@ def workbench(page: Page) -> None:
     if (wanted := st.session_state.pop("go_to", page.name)) != page.name:
         go_to(wanted)
     lacking = _lacking(page, draft)
+    fresh = not draft.busy
     if not lacking:
-        fresh = not draft.busy
         draft.refresh()
         if fresh and draft.job and draft.job.wait(_MOMENT):
             draft.refresh()
@@ -37,3 +37,5 @@ def workbench(page: Page) -> None:
     status(draft, lacking)
     editable_maps(page, draft)
     details(page, draft)
+    if fresh and draft.busy:
+        await_plan(draft)
