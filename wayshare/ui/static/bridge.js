@@ -6,11 +6,19 @@ wayshare.bridge = (() => {
   const fetched = new Map();
   let view, editor, ready, latest, shown = {};
 
+  /** While the page is being run again, the server may let go of a file for a moment. */
+  async function fetchJson(url, tries = 12) {
+    const reply = await fetch(url);
+    if (reply.ok || tries === 1) return reply.json();
+    await new Promise((resume) => setTimeout(resume, 400));
+    return fetchJson(url, tries - 1);
+  }
+
   /** The server drops a file once a newer one has taken its place; an update that names the newer one then follows. */
   async function load(slot, url) {
     if (!url) return null;
-    if (fetched.get(slot)?.url !== url) fetched.set(slot, { url, data: fetch(url).then((reply) => reply.json()) });
-    return fetched.get(slot).data.catch(() => (fetched.delete(slot), undefined));
+    if (fetched.get(slot)?.url !== url) fetched.set(slot, { url, data: fetchJson(url) });
+    return fetched.get(slot).data.catch(() => void (fetched.get(slot)?.url === url && fetched.delete(slot)));
   }
 
   /** streamlit-folium adds the style sheets after the scripts, and nothing can be measured before they are in. */
