@@ -21,6 +21,8 @@ wayshare.View = class extends L.Evented {
     super();
     Object.assign(this, { map, markers: [], picture: null, follow: null, hover: null, dark: false, roads: [], pins: [] });
     map.getContainer().classList.add("ws-map");
+    // Leaflet takes the focus on each press. That would scroll a half-visible map from under the pointer.
+    map.getContainer().focus = () => HTMLElement.prototype.focus.call(map.getContainer(), { preventScroll: true });
     map.createPane("roads").style.zIndex = 250;
     map.createPane("labels").style.zIndex = 450;
     this.roadCanvas = L.canvas({ pane: "roads", padding: 0.3 });
