@@ -72,12 +72,16 @@ def solve(control: Control, scenario: Scenario, request: Request) -> Result | In
         return refusal
 
 
+def _is_small(scenario: Scenario) -> bool:
+    return len(items_of(scenario.document)) <= SMALL
+
+
 def _search_while_compiling(control: Control, scenario: Scenario) -> None:
     """On a first start, show the search's plan as soon as that is compiled, and only then compile the proof."""
     began = time.monotonic()
     with control.warming(f"{scenario.problem.name} search"):
         run.warm_up(scenario.problem, "heuristic")
-    if time.monotonic() - began > _COMPILING and len(items_of(scenario.document)) <= SMALL:
+    if time.monotonic() - began > _COMPILING and _is_small(scenario):
         with suppress(NoPlanFound):
             plan = run.run(scenario.problem, "heuristic", time_limit=GLANCE)
             control.report(Update(None, result_of(scenario, plan, rival_seconds=0)))
@@ -85,7 +89,7 @@ def _search_while_compiling(control: Control, scenario: Scenario) -> None:
 
 def _solve(control: Control, scenario: Scenario, request: Request) -> Result:
     first, told = None, 0.0
-    if request.method == "auto" and request.time_limit > 3 * GLANCE and len(items_of(scenario.document)) <= SMALL:
+    if request.method == "auto" and request.time_limit > 3 * GLANCE and _is_small(scenario):
         with suppress(NoPlanFound):  # a glance may be too short
             first = result_of(scenario, run.run(scenario.problem, time_limit=GLANCE, stop=control.stop))
         if first and (first.report.proven or control.stop.is_set()):

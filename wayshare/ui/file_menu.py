@@ -29,6 +29,16 @@ def _adopt(document: Document, area: Area, notices: tuple[str, ...] = ()) -> Non
     st.session_state.go_to = page
 
 
+def _open_scenario(document: Any, current: Area) -> None:
+    has_network = isinstance(document, dict) and "network" in document
+    try:
+        scenario = read_scenario(document, area=None if has_network else current)
+    except Unfinished as unfinished:
+        _adopt(unfinished.document, unfinished.area)
+    else:
+        _adopt(scenario.document, scenario.area, scenario.notices)
+
+
 def _open_upload(draft: Draft, key: str) -> None:
     if (upload := st.session_state.get(key)) is None:
         return
@@ -40,14 +50,7 @@ def _open_upload(draft: Draft, key: str) -> None:
         if isinstance(document, dict) and "routes" in document:
             draft.admit(read_plan(document))
         else:
-            has_network = isinstance(document, dict) and "network" in document
-            scenario = read_scenario(document, area=None if has_network else draft.area)
-            _adopt(scenario.document, scenario.area, scenario.notices)
-    except Unfinished as unfinished:
-        if unfinished.document == draft.document:  # it was the plan's scenario that is unfinished
-            draft.alerts = unfinished.messages
-        else:
-            _adopt(unfinished.document, unfinished.area)
+            _open_scenario(document, draft.area)
     except InputError as refusal:
         draft.alerts = refusal.messages
 
