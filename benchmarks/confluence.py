@@ -12,11 +12,11 @@ from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
+from wayshare.solvers.confluence.problem import Confluence, Traveller
+from wayshare.solvers.core.run import run
+from wayshare.solvers.routing.network import Network
 
 from benchmarks.common import in_child, print_table
-from solvers.confluence.problem import Confluence, Traveller
-from solvers.network import Network
-from solvers.run import run
 from wayshare.roads.sources import bundled_area
 
 Row = list[object]

@@ -11,16 +11,17 @@ from dataclasses import replace
 from itertools import product
 from random import Random
 
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.run import run
+from wayshare.solvers.delegation.grid import paper_problem
+from wayshare.solvers.delegation.paper import PaperProgram
+from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
+from wayshare.solvers.platoon.exact import full_size
+from wayshare.solvers.platoon.problem import Platoon
+from wayshare.solvers.routing.network import Network
+from wayshare.solvers.routing.paths import between
+
 from benchmarks.common import in_child, print_table
-from solvers.delegation.grid import paper_problem
-from solvers.delegation.paper import PaperProgram
-from solvers.delegation.problem import Delegation, Large, Vehicle
-from solvers.network import Network
-from solvers.paths import between
-from solvers.plan import Plan
-from solvers.platoon.exact import full_size
-from solvers.platoon.problem import Platoon
-from solvers.run import run
 from wayshare.roads.sources import bundled_area
 
 SIZES = list(product((1, 2), (1, 2, 3, 4)))

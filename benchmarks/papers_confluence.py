@@ -4,10 +4,11 @@ from dataclasses import replace
 from random import Random
 from statistics import mean
 
+from wayshare.solvers.confluence.problem import Confluence
+
 from benchmarks.common import print_table
 from benchmarks.confluence import meeting, with_random_alpha
 from benchmarks.papers_runs import Row, Setting, Timed, proven, same_optimum, timed
-from solvers.confluence.problem import Confluence
 from wayshare.roads.sources import bundled_area
 
 _FEW, _MANY = (2, 3, 4, 6, 8, 10), (25, 50, 100)

@@ -3,13 +3,14 @@
 import time
 from statistics import geometric_mean
 
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.delegation.grid import paper_problem
+from wayshare.solvers.delegation.paper import PaperProgram
+from wayshare.solvers.delegation.problem import Delegation
+
 from benchmarks.common import print_table
 from benchmarks.delegation import SIZES, program_sizes
 from benchmarks.papers_runs import Row, Setting
-from solvers.budget import Budget
-from solvers.delegation.grid import paper_problem
-from solvers.delegation.paper import PaperProgram
-from solvers.delegation.problem import Delegation
 
 
 def _solve(problem: Delegation, method: str, limit: float) -> float | None:

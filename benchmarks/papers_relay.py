@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.relay.instance import build
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
+from wayshare.solvers.routing.network import Network
+from wayshare.solvers.routing.paths import between
 
 from benchmarks.common import print_table
 from benchmarks.papers_runs import Row, Setting, Timed, proven
-from solvers.budget import Budget
-from solvers.network import Network
-from solvers.paths import between
-from solvers.plan import Plan
-from solvers.relay.instance import build
-from solvers.relay.problem import Carrier, Parcel, Relay
 from wayshare.roads.sources import bundled_area
 
 _CENTRE, _SIDE = (57.695, 11.970), 2000.0

@@ -3,9 +3,9 @@
 import time
 from typing import NamedTuple
 
-from solvers.plan import Plan
-from solvers.problem import Option, Problem
-from solvers.run import run, warm_up
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.problem import Option, Problem
+from wayshare.solvers.core.run import run, warm_up
 
 Row = list[object]
 _PATIENCE = 600.0  # seconds for a solve that is meant to finish

@@ -7,10 +7,9 @@ from itertools import pairwise, permutations
 from typing import Any
 
 from ortools.sat.python import cp_model
-
-from solvers.budget import Budget
-from solvers.relay.instance import Instance, build
-from solvers.relay.problem import Relay
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.relay.instance import Instance, build
+from wayshare.solvers.relay.problem import Relay
 
 _MISSED = 10**10
 

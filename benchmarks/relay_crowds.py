@@ -3,10 +3,10 @@
 from itertools import pairwise
 
 import numpy as np
-
-from solvers.network import Floats, Network
-from solvers.paths import tree
-from solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint
+from wayshare.solvers.routing.network import Network
+from wayshare.solvers.routing.paths import tree
 
 SPEED = 15 / 3.6
 _MORNING = 7 * 3600, 11 * 3600

@@ -13,12 +13,13 @@ from dataclasses import replace
 from itertools import count, islice
 from statistics import geometric_mean, median
 
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.run import run
+from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay
+
 from benchmarks import relay_cp_sat
 from benchmarks.common import in_child, print_table
-from solvers.errors import InputError
-from solvers.plan import Plan
-from solvers.relay.problem import Carrier, Parcel, Prices, Relay
-from solvers.run import run
 from wayshare.roads.sources import bundled_area
 from wayshare.scenario.sampler import Sampler
 

@@ -12,16 +12,16 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.run import run
+from wayshare.solvers.relay import atlas
+from wayshare.solvers.relay.instance import build
+from wayshare.solvers.relay.problem import Relay
+from wayshare.solvers.relay.search import search_both, warm_up
+from wayshare.solvers.relay.tours import totals
 
 from benchmarks.common import in_child, print_table
 from benchmarks.relay_crowds import planted, scattered, street_grid
-from solvers.budget import Budget
-from solvers.relay import atlas
-from solvers.relay.instance import build
-from solvers.relay.problem import Relay
-from solvers.relay.search import search_both, warm_up
-from solvers.relay.tours import totals
-from solvers.run import run
 from wayshare.roads.sources import bundled_area
 
 Row = list[object]

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyvrp
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.run import run
+from wayshare.solvers.trucks.haulage import haulage_of, sort_out
+from wayshare.solvers.trucks.legs import Ways
+from wayshare.solvers.trucks.problem import Load, Trucks
+from wayshare.solvers.trucks.vrp import Clients
 
 from benchmarks.common import in_child, print_table
-from solvers.budget import Budget
-from solvers.run import run
-from solvers.trucks.haulage import haulage_of, sort_out
-from solvers.trucks.legs import Ways
-from solvers.trucks.problem import Load, Trucks
-from solvers.trucks.vrp import Clients
 from wayshare.roads.sources import bundled_area
 from wayshare.scenario.sampler import Sampler
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from solvers.plan import Plan
+from wayshare.solvers.core.plan import Plan
 
 if TYPE_CHECKING:
     from wayshare.scenario.loader import Scenario
@@ -29,7 +29,7 @@ def solve(
     A NetworkX `graph`, with metres in the edge attribute `weight`, takes the place of the scenario's network;
     places are then its nodes, as strings. `options` are those of the method. Raises InputError on bad input.
     """
-    from solvers.run import run
+    from wayshare.solvers.core.run import run
 
     problem = _scenario(scenario, graph, weight).problem
     return run(problem, method, time_limit=time_limit, seed=seed, iterations=iterations, options=options)
@@ -37,8 +37,8 @@ def solve(
 
 def check(scenario: Source, plan: Plan | Source, *, graph: Any = None, weight: str = "length") -> None:
     """Raise InvalidPlan unless the plan and its baseline keep the scenario's rules and cost what they say."""
-    from solvers import run
     from wayshare.scenario.plan_file import load_plan, read_plan
+    from wayshare.solvers.core import run
 
     if not isinstance(plan, Plan):
         plan = load_plan(Path(plan)) if isinstance(plan, str | os.PathLike) else read_plan(_as_dict(plan))

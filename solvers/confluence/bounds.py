@@ -7,13 +7,12 @@ that joins everyone to the destination, plus `each` times everyone's own shortes
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.budget import Flag
-from solvers.confluence.ascent import NO_ROOT, Moats, ascend
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.rates import MASK_BITS, best_line
-from solvers.confluence.tree import rounding
-from solvers.network import Floats
+from wayshare.solvers.confluence.ascent import NO_ROOT, Moats, ascend
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.rates import MASK_BITS, best_line
+from wayshare.solvers.confluence.tree import rounding
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.budget import Flag
 
 
 class EndBounds(NamedTuple):

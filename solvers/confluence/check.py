@@ -2,10 +2,10 @@
 
 from itertools import pairwise
 
-from solvers.confluence.problem import Confluence
-from solvers.plan import Plan
-from solvers.problem import Trip
-from solvers.replay import Drive, check_sides, check_trip, demand, journeys, measure, routes_by_id
+from wayshare.solvers.confluence.problem import Confluence
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.problem import Trip
+from wayshare.solvers.core.replay import Drive, check_sides, check_trip, demand, journeys, measure, routes_by_id
 
 
 def check(problem: Confluence, plan: Plan) -> None:

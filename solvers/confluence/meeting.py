@@ -6,16 +6,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers import paths
-from solvers.buckets import Searcher
-from solvers.confluence.problem import Confluence
-from solvers.confluence.rates import Keys, Rates, rate_of, rates_of, seats_of, traveller_keys
-from solvers.errors import InputError
-from solvers.network import Floats, Ints, Network
-from solvers.problem import TOLERANCE, Trip, own_trip_faults, refuse
-from solvers.threads import side_by_side
-from solvers.wording import names_text
+from wayshare.solvers.confluence.problem import Confluence
+from wayshare.solvers.confluence.rates import Keys, Rates, rate_of, rates_of, seats_of, traveller_keys
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.problem import TOLERANCE, Trip, own_trip_faults, refuse
+from wayshare.solvers.core.threads import side_by_side
+from wayshare.solvers.core.wording import names_text
+from wayshare.solvers.routing import paths
+from wayshare.solvers.routing.buckets import Searcher
+from wayshare.solvers.routing.network import Network
 
 
 class Parties(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from solvers.problem import COMMON_METHODS, Methods, Problem
+from wayshare.solvers.core.problem import COMMON_METHODS, Methods, Problem
 
 
 @dataclass(frozen=True, kw_only=True)

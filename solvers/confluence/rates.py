@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.confluence.problem import Confluence
-from solvers.kernel import inner
-from solvers.network import Floats
+from wayshare.solvers.confluence.problem import Confluence
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.kernel import inner
 
 Keys = NDArray[np.int64]
 MASK_BITS = 62  # so many travellers fit in a bit mask

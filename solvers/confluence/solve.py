@@ -5,14 +5,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-from solvers.budget import Budget
-from solvers.confluence.meeting import Meeting, meeting_of
-from solvers.confluence.problem import Confluence, Traveller
-from solvers.confluence.rates import MASK_BITS, seats_of
-from solvers.confluence.tree import Answer, alone, plan_of
-from solvers.errors import InputError
-from solvers.network import Network
-from solvers.plan import Plan
+from wayshare.solvers.confluence.meeting import Meeting, meeting_of
+from wayshare.solvers.confluence.problem import Confluence, Traveller
+from wayshare.solvers.confluence.rates import MASK_BITS, seats_of
+from wayshare.solvers.confluence.tree import Answer, alone, plan_of
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.routing.network import Network
 
 _PAPER_METHODS = ("naive", "dp", "greedy")
 
@@ -35,7 +35,7 @@ def solve(problem: Confluence, method: str, budget: Budget) -> Plan:
 
 
 def _by_paper(meeting: Meeting, method: str, budget: Budget) -> Answer:
-    from solvers.confluence.paper import dp, greedy, naive
+    from wayshare.solvers.confluence.paper import dp, greedy, naive
 
     return (
         naive.naive(meeting, budget)
@@ -55,7 +55,7 @@ def _refuse_lateness(problem: Confluence, plan: Plan) -> None:
 
 
 def _by_own(meeting: Meeting, method: str, budget: Budget) -> Answer:
-    from solvers.confluence import strategy
+    from wayshare.solvers.confluence import strategy
 
     return strategy.answer(meeting, method, budget)
 
@@ -64,7 +64,7 @@ def warm_up(problem: Confluence, method: str) -> None:
     if method in _PAPER_METHODS:
         _warm_by_solving(method, False, problem.destination is None)
         return
-    from solvers.confluence import strategy
+    from wayshare.solvers.confluence import strategy
 
     count, timed = len(problem.travellers), any(traveller.latest < math.inf for traveller in problem.travellers)
     _warm_by_solving("exact", timed, problem.destination is None)

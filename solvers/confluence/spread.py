@@ -1,10 +1,10 @@
 """Dijkstra's algorithm from all junctions at once, each with a cost of its own to start from."""
 
 import numpy as np
-
-from solvers.heap import pop, push
-from solvers.kernel import kernel
-from solvers.network import Arcs, Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.kernel import kernel
+from wayshare.solvers.routing.network import Arcs
 
 
 @kernel

@@ -4,18 +4,17 @@ import math
 from dataclasses import replace
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.confluence.bounds import moats_of
-from solvers.confluence.exact.prove import MOST_PAIRS, prove
-from solvers.confluence.exact.rules import rules_of
-from solvers.confluence.exact.sharpen import sharpened
-from solvers.confluence.exact.table import layout_of
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.rates import MASK_BITS, seats_of
-from solvers.confluence.search.rounds import Search
-from solvers.confluence.tree import Answer, alone
-from solvers.network import Network
+from wayshare.solvers.confluence.bounds import moats_of
+from wayshare.solvers.confluence.exact.prove import MOST_PAIRS, prove
+from wayshare.solvers.confluence.exact.rules import rules_of
+from wayshare.solvers.confluence.exact.sharpen import sharpened
+from wayshare.solvers.confluence.exact.table import layout_of
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.rates import MASK_BITS, seats_of
+from wayshare.solvers.confluence.search.rounds import Search
+from wayshare.solvers.confluence.tree import Answer, alone
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.routing.network import Network
 
 QUICK = 14  # travellers for whom a proof is so quick that a first tree is all that it needs
 _TINY = 8  # travellers whom the subset DP solves sooner than a search could start,

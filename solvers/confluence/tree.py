@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers import paths
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.problem import Confluence
-from solvers.network import Ints
-from solvers.plan import Leg, Plan, Route
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.problem import Confluence
+from wayshare.solvers.core.arrays import Ints
+from wayshare.solvers.core.plan import Leg, Plan, Route
+from wayshare.solvers.routing import paths
 
 ROOT = -1  # the parent of a group that goes on to the destination
 

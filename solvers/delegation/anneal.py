@@ -3,14 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.budget import Flag
-from solvers.delegation.insert import Mood, Search, insert
-from solvers.delegation.settle import nudge, oblige, settle, swap
-from solvers.delegation.skeleton import Ground
-from solvers.delegation.stops import SHORTFALL, Fleet, Scratch, Tour, copy, remove, survey
-from solvers.kernel import halted, inner, lean_kernel
-from solvers.network import Ints
+from wayshare.solvers.core.arrays import Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.kernel import halted, inner, lean_kernel
+from wayshare.solvers.delegation.insert import Mood, Search, insert
+from wayshare.solvers.delegation.settle import nudge, oblige, settle, swap
+from wayshare.solvers.delegation.skeleton import Ground
+from wayshare.solvers.delegation.stops import SHORTFALL, Fleet, Scratch, Tour, copy, remove, survey
 
 MOST_RUINED = 8
 _FEW_JUNCTIONS = 150  # on so small a skeleton, searching everywhere costs little

@@ -7,12 +7,11 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, vstack
-
-from solvers.budget import Budget
-from solvers.delegation.first_order import Descent, Linear, Point
-from solvers.delegation.flows import Mask
-from solvers.delegation.program import Program, load
-from solvers.network import Floats
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.highs import Program, load
+from wayshare.solvers.delegation.first_order import Descent, Linear, Point
+from wayshare.solvers.delegation.flows import Mask
 
 _FEW_VARIABLES = 900  # the simplex method always gets these, and up to `_QUICK_PIVOTS` a try at more
 _QUICK_PIVOTS = 600

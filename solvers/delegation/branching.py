@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
-
-from solvers.delegation.bounding import Node
-from solvers.delegation.flows import Flows, Mask
-from solvers.delegation.problem import Delegation
-from solvers.delegation.program import Numbers
-from solvers.network import Arcs, Floats, Ints
-from solvers.paths import grow_tree, tree
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.highs import Numbers
+from wayshare.solvers.delegation.bounding import Node
+from wayshare.solvers.delegation.flows import Flows, Mask
+from wayshare.solvers.delegation.problem import Delegation
+from wayshare.solvers.routing.network import Arcs
+from wayshare.solvers.routing.paths import grow_tree, tree
 
 _MOST_CENTRES = 150
 

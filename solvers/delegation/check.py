@@ -3,10 +3,20 @@
 import math
 from itertools import pairwise
 
-from solvers.delegation.problem import Air, Delegation, Large, Vehicle
-from solvers.network import Network
-from solvers.plan import Plan, Route
-from solvers.replay import SLACK, Drive, Ruler, check_sides, check_trip, demand, journeys, measure, routes_by_id
+from wayshare.solvers.core.plan import Plan, Route
+from wayshare.solvers.core.replay import (
+    SLACK,
+    Drive,
+    Ruler,
+    check_sides,
+    check_trip,
+    demand,
+    journeys,
+    measure,
+    routes_by_id,
+)
+from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
+from wayshare.solvers.routing.network import Network
 
 
 def check(problem: Delegation, plan: Plan) -> None:

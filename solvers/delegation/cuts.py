@@ -13,10 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
-
-from solvers.delegation.flows import Flows, Mask
-from solvers.delegation.problem import Delegation
-from solvers.network import Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.delegation.flows import Flows, Mask
+from wayshare.solvers.delegation.problem import Delegation
 
 _UNIT = 1_000_000  # SciPy's maximum flow takes whole numbers
 _WORTH_ADDING = 0.97

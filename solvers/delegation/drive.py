@@ -6,12 +6,11 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.delegation.flows import Flows
-from solvers.delegation.moves import Move
-from solvers.delegation.problem import Delegation
-from solvers.network import Floats
-from solvers.problem import TOLERANCE
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.delegation.flows import Flows
+from wayshare.solvers.delegation.moves import Move
+from wayshare.solvers.delegation.problem import Delegation
 
 _MOST_TRIES = 3000
 

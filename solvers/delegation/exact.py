@@ -5,18 +5,17 @@ import math
 from itertools import count
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.delegation.bounding import Bounder, Node
-from solvers.delegation.branching import Brancher, split
-from solvers.delegation.cuts import Cuts
-from solvers.delegation.drive import Undecided, drive
-from solvers.delegation.flows import Flows
-from solvers.delegation.moves import Move, driven, margin
-from solvers.delegation.problem import Delegation
-from solvers.delegation.program import Program
-from solvers.delegation.relaxation import add_flows
-from solvers.network import Floats
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.highs import Program
+from wayshare.solvers.delegation.bounding import Bounder, Node
+from wayshare.solvers.delegation.branching import Brancher, split
+from wayshare.solvers.delegation.cuts import Cuts
+from wayshare.solvers.delegation.drive import Undecided, drive
+from wayshare.solvers.delegation.flows import Flows
+from wayshare.solvers.delegation.moves import Move, driven, margin
+from wayshare.solvers.delegation.problem import Delegation
+from wayshare.solvers.delegation.relaxation import add_flows
 
 _WORTH_A_ROUND = 0.1  # the share of the gap that two rounds of cuts must close for more to be sought
 _SIMPLEX_SIZE = (

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-
-from solvers.kernel import lean_kernel
-from solvers.network import Floats
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.kernel import lean_kernel
 
 
 class Linear(NamedTuple):

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.delegation.moves import Move
-from solvers.delegation.problem import Air, Delegation, Vehicle
-from solvers.network import Floats, Ints, Network
-from solvers.paths import tree
-from solvers.problem import TOLERANCE
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.delegation.moves import Move
+from wayshare.solvers.delegation.problem import Air, Delegation, Vehicle
+from wayshare.solvers.routing.network import Network
+from wayshare.solvers.routing.paths import tree
 
 Mask = NDArray[np.bool_]
 

@@ -4,8 +4,8 @@ import math
 from itertools import product
 from random import Random
 
-from solvers.delegation.problem import Delegation, Large, Vehicle
-from solvers.network import Network
+from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
+from wayshare.solvers.routing.network import Network
 
 _BLOCK = 100.0
 _NOISE = 30.0

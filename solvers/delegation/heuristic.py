@@ -5,16 +5,15 @@ from dataclasses import replace
 from itertools import count
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.delegation.anneal import MOST_RUINED, Lane, anneal
-from solvers.delegation.insert import LABEL, STRETCH, Search
-from solvers.delegation.moves import Move, shortest
-from solvers.delegation.problem import Delegation, Large
-from solvers.delegation.skeleton import Ground, Skeleton
-from solvers.delegation.stops import RIDES, SHORTFALL, STOP, VEHICLE, Fleet, Scratch, Tour, simple_path
-from solvers.paths import tree
-from solvers.threads import LANES, side_by_side
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.threads import LANES, side_by_side
+from wayshare.solvers.delegation.anneal import MOST_RUINED, Lane, anneal
+from wayshare.solvers.delegation.insert import LABEL, STRETCH, Search
+from wayshare.solvers.delegation.moves import Move, shortest
+from wayshare.solvers.delegation.problem import Delegation, Large
+from wayshare.solvers.delegation.skeleton import Ground, Skeleton
+from wayshare.solvers.delegation.stops import RIDES, SHORTFALL, STOP, VEHICLE, Fleet, Scratch, Tour, simple_path
+from wayshare.solvers.routing.paths import tree
 
 _MOST_JUNCTIONS = 5000  # of a skeleton; its tables take 24 bytes for each pair
 _MOST_VEHICLES = 500

@@ -10,13 +10,12 @@ so where times or the order of stops rule that label out, a dearer way can be mi
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.delegation.skeleton import Ground
-from solvers.delegation.stops import RIDES, Fleet, Records, Scratch, Tour, add, find_late_times, first_stop
-from solvers.heap import pop, push
-from solvers.kernel import inner
-from solvers.network import Floats, Ints
-from solvers.problem import TOLERANCE
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.kernel import inner
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.delegation.skeleton import Ground
+from wayshare.solvers.delegation.stops import RIDES, Fleet, Records, Scratch, Tour, add, find_late_times, first_stop
 
 _SEAT = 1e-5  # the price of a metre aboard: of equal journeys, take the one that leaves most room
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from solvers.delegation.problem import Air, Delegation, Vehicle
-from solvers.network import Network
-from solvers.paths import between
-from solvers.plan import Leg, Route
-from solvers.problem import Trip, own_trip_faults, refuse
+from wayshare.solvers.core.plan import Leg, Route
+from wayshare.solvers.core.problem import Trip, own_trip_faults, refuse
+from wayshare.solvers.delegation.problem import Air, Delegation, Vehicle
+from wayshare.solvers.routing.network import Network
+from wayshare.solvers.routing.paths import between
 
 
 class Move(NamedTuple):

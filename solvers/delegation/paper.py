@@ -10,17 +10,16 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.delegation.cuts import Cuts
-from solvers.delegation.drive import Undecided, drive
-from solvers.delegation.flows import Flows, arc_count, arcs_of, joined
-from solvers.delegation.moves import Move
-from solvers.delegation.problem import Delegation
-from solvers.delegation.program import Numbers, Program
-from solvers.delegation.relaxation import add_flows, add_min_riders
-from solvers.errors import InputError
-from solvers.network import Floats
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.highs import Numbers, Program
+from wayshare.solvers.delegation.cuts import Cuts
+from wayshare.solvers.delegation.drive import Undecided, drive
+from wayshare.solvers.delegation.flows import Flows, arc_count, arcs_of, joined
+from wayshare.solvers.delegation.moves import Move
+from wayshare.solvers.delegation.problem import Delegation
+from wayshare.solvers.delegation.relaxation import add_flows, add_min_riders
 
 MOST_ARCS = 4000
 MOST_VARIABLES = 150_000

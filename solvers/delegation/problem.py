@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from solvers.network import Floats, Network
-from solvers.problem import COMMON_METHODS, Methods, Problem, Trip
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.problem import COMMON_METHODS, Methods, Problem, Trip
+from wayshare.solvers.routing.network import Network
 
 
 @dataclass(frozen=True, kw_only=True)

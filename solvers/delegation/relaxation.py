@@ -6,11 +6,10 @@ Every plan is a solution. The converse fails, since the program has no clock: `c
 import math
 
 import numpy as np
-
-from solvers.delegation.flows import Flows
-from solvers.delegation.problem import Delegation
-from solvers.delegation.program import Numbers, Program
-from solvers.problem import TOLERANCE
+from wayshare.solvers.core.highs import Numbers, Program
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.delegation.flows import Flows
+from wayshare.solvers.delegation.problem import Delegation
 
 
 def add_flows(program: Program, problem: Delegation, flows: Flows, *, priced: bool = True) -> Numbers:

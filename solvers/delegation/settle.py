@@ -1,12 +1,11 @@
 """Small changes to a tour: stops moved or traded, and a ride given to a large vehicle that lacks one."""
 
 import numpy as np
-
-from solvers.delegation.skeleton import Ground
-from solvers.delegation.stops import RIDES, Fleet, Scratch, Tour, add, first_stop
-from solvers.heap import pop, push
-from solvers.kernel import inner
-from solvers.network import Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.kernel import inner
+from wayshare.solvers.delegation.skeleton import Ground
+from wayshare.solvers.delegation.stops import RIDES, Fleet, Scratch, Tour, add, first_stop
 
 
 @inner

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.budget import Budget
-from solvers.delegation.moves import Move
-from solvers.delegation.problem import Air, Delegation
-from solvers.network import Arcs, Floats, Ints, Network
-from solvers.paths import table, tree
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.delegation.moves import Move
+from wayshare.solvers.delegation.problem import Air, Delegation
+from wayshare.solvers.routing.network import Arcs, Network
+from wayshare.solvers.routing.paths import table, tree
 
 WHOLE = 300  # a network of so few junctions is used as it is
 _PATHS = 2400  # about so many paths join the ends of the trips

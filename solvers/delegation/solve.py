@@ -5,14 +5,14 @@ from functools import cache
 from importlib import import_module
 from typing import NamedTuple
 
-from solvers.budget import Budget
-from solvers.delegation.moves import Move, alone, driven, margin, routes
-from solvers.delegation.problem import Delegation, Large, Vehicle
-from solvers.errors import InputError, NoPlanFound
-from solvers.network import Network
-from solvers.plan import Plan
-from solvers.problem import refuse
-from solvers.wording import count_text, names_text
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError, NoPlanFound
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.problem import refuse
+from wayshare.solvers.core.wording import count_text, names_text
+from wayshare.solvers.delegation.moves import Move, alone, driven, margin, routes
+from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
+from wayshare.solvers.routing.network import Network
 
 _PAPER = ("ip-na", "ip-a")
 _MOST_FLOWS = {"auto": 30_000, "exact": 400_000, "heuristic": 0}
@@ -33,12 +33,12 @@ def _load(method: str) -> None:
     toy = Delegation(network=network, large=(large,), small=(small,), rules="paper")
     trips = alone(toy)
     if method in _PAPER:
-        import_module("solvers.delegation.paper")
+        import_module("wayshare.solvers.delegation.paper")
         return
-    import_module("solvers.delegation.heuristic").search(toy, trips, Budget(iterations=1), _GLANCE)
+    import_module("wayshare.solvers.delegation.heuristic").search(toy, trips, Budget(iterations=1), _GLANCE)
     if method != "heuristic":
-        import_module("solvers.delegation.exact")
-        import_module("solvers.delegation.first_order").warm_up()
+        import_module("wayshare.solvers.delegation.exact")
+        import_module("wayshare.solvers.delegation.first_order").warm_up()
 
 
 def warm_up(problem: Delegation, method: str) -> None:
@@ -72,8 +72,8 @@ def solve(problem: Delegation, method: str, budget: Budget) -> Plan:
 
 def _search_and_prove(problem: Delegation, method: str, trips: list[Move], budget: Budget) -> _Found:
     """Where the program is small, its first bound often proves a hasty plan, so the long search waits until then."""
-    from solvers.delegation.flows import arc_count, candidates
-    from solvers.delegation.heuristic import search
+    from wayshare.solvers.delegation.flows import arc_count, candidates
+    from wayshare.solvers.delegation.heuristic import search
 
     larges, smalls, most = len(problem.large), len(problem.small), _MOST_FLOWS[method]
     floor = driven(trips[:larges])
@@ -84,7 +84,7 @@ def _search_and_prove(problem: Delegation, method: str, trips: list[Move], budge
         return _Found(moves, floor, {})
     if (flows := candidates(problem, trips, driven(moves), most)) is None:
         return _Found(moves, floor, {})
-    from solvers.delegation.exact import Proof
+    from wayshare.solvers.delegation.exact import Proof
 
     proof = Proof(problem, flows, moves, floor)
     if hasty:
@@ -97,7 +97,7 @@ def _search_and_prove(problem: Delegation, method: str, trips: list[Move], budge
 
 def _by_paper(problem: Delegation, method: str, trips: list[Move], budget: Budget) -> _Found:
     """The programs allow no revisits, so their bound is no proof where a revisit might be of use."""
-    from solvers.delegation.paper import PaperProgram
+    from wayshare.solvers.delegation.paper import PaperProgram
 
     moves, bound, stats = PaperProgram(problem, method).solve(budget)
     obliged = any(large.min_riders for large in problem.large)

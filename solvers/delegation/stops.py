@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.delegation.skeleton import Ground
-from solvers.heap import pop, push
-from solvers.kernel import inner, lean_kernel
-from solvers.network import Floats, Ints
-from solvers.problem import TOLERANCE
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.kernel import inner, lean_kernel
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.delegation.skeleton import Ground
 
 Records = NDArray[Any]
 RIDES = 5  # the most rides of one small vehicle

@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.budget import Flag
-from solvers.heap import pop, push
-from solvers.kernel import halted, inner, lean_kernel
-from solvers.network import Arcs, Floats, Ints
-from solvers.platoon.corridors import Corridors
-from solvers.problem import TOLERANCE
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.kernel import halted, inner, lean_kernel
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.platoon.corridors import Corridors
+from wayshare.solvers.routing.network import Arcs
 
 Records = NDArray[Any]
 MOST_RUINED = 6

@@ -1,8 +1,8 @@
 """Replays a platoon plan. It shares no code with the solvers."""
 
-from solvers.plan import Plan
-from solvers.platoon.problem import Platoon
-from solvers.replay import SLACK, Ruler, check_sides, check_trip, demand, journeys, measure, routes_by_id
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.replay import SLACK, Ruler, check_sides, check_trip, demand, journeys, measure, routes_by_id
+from wayshare.solvers.platoon.problem import Platoon
 
 
 def check(problem: Platoon, plan: Plan) -> None:

@@ -8,13 +8,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.delegation.moves import Move
-from solvers.network import Floats, Ints
-from solvers.paths import tree
-from solvers.platoon.problem import Platoon
-from solvers.problem import TOLERANCE
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.delegation.moves import Move
+from wayshare.solvers.platoon.problem import Platoon
+from wayshare.solvers.routing.paths import tree
 
 _MOST_ENTRIES = 6_000_000
 

@@ -7,15 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.budget import Budget
-from solvers.delegation.moves import Move, margin
-from solvers.delegation.program import Numbers, Program
-from solvers.network import Floats
-from solvers.platoon.corridors import Corridors
-from solvers.platoon.passes import Pass, cost_of, moves_of
-from solvers.platoon.problem import Platoon
-from solvers.problem import TOLERANCE
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.highs import Numbers, Program
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.delegation.moves import Move, margin
+from wayshare.solvers.platoon.corridors import Corridors
+from wayshare.solvers.platoon.passes import Pass, cost_of, moves_of
+from wayshare.solvers.platoon.problem import Platoon
 
 _MOST_PAIRS = 200_000
 

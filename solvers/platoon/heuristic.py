@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.delegation.moves import Move
-from solvers.platoon.anneal import JUNCTION, MOST_RUINED, PASS, ROAD, VEHICLE, Lane, Setting, Tour, anneal
-from solvers.platoon.corridors import Corridors
-from solvers.platoon.passes import cost_of, moves_of
-from solvers.platoon.problem import Platoon
-from solvers.threads import LANES, side_by_side
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.threads import LANES, side_by_side
+from wayshare.solvers.delegation.moves import Move
+from wayshare.solvers.platoon.anneal import JUNCTION, MOST_RUINED, PASS, ROAD, VEHICLE, Lane, Setting, Tour, anneal
+from wayshare.solvers.platoon.corridors import Corridors
+from wayshare.solvers.platoon.passes import cost_of, moves_of
+from wayshare.solvers.platoon.problem import Platoon
 
 _HEAT = 0.05  # of what a vehicle would save by following for a mean trip
 

@@ -3,14 +3,14 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from solvers.budget import Budget
-from solvers.delegation.moves import Move, alone, margin
-from solvers.delegation.problem import Air, Delegation, Large
-from solvers.network import Network
-from solvers.plan import Plan
-from solvers.platoon.passes import cost_of, routes_of
-from solvers.platoon.problem import Platoon
-from solvers.platoon.solve import improve, load
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.delegation.moves import Move, alone, margin
+from wayshare.solvers.delegation.problem import Air, Delegation, Large
+from wayshare.solvers.platoon.passes import cost_of, routes_of
+from wayshare.solvers.platoon.problem import Platoon
+from wayshare.solvers.platoon.solve import improve, load
+from wayshare.solvers.routing.network import Network
 
 
 def in_platoons(problem: Delegation, eta: float, seconds: float) -> Plan:

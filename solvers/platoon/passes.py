@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import count
 
-from solvers.delegation.moves import Move, timetable
-from solvers.network import Network
-from solvers.paths import between
-from solvers.plan import Leg, Route
-from solvers.platoon.problem import Platoon
-from solvers.problem import TOLERANCE, Trip, own_trip_faults, refuse
+from wayshare.solvers.core.plan import Leg, Route
+from wayshare.solvers.core.problem import TOLERANCE, Trip, own_trip_faults, refuse
+from wayshare.solvers.delegation.moves import Move, timetable
+from wayshare.solvers.platoon.problem import Platoon
+from wayshare.solvers.routing.network import Network
+from wayshare.solvers.routing.paths import between
 
 Pass = tuple[int, int]  # an arc of `network.out`, and a number that tells its platoons apart
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from solvers.problem import COMMON_METHODS, Methods, Problem, Trip
+from wayshare.solvers.core.problem import COMMON_METHODS, Methods, Problem, Trip
 
 
 @dataclass(frozen=True, kw_only=True)

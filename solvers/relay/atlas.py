@@ -6,16 +6,16 @@ from functools import cache
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
-
-from solvers.buckets import Searcher
-from solvers.budget import Budget
-from solvers.network import Floats, Ints, Network
-from solvers.paths import lanes, trace
-from solvers.relay.problem import Relay
-from solvers.threads import LANES, side_by_side
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.threads import LANES, side_by_side
+from wayshare.solvers.relay.problem import Relay
+from wayshare.solvers.routing.buckets import Searcher
+from wayshare.solvers.routing.network import Network
+from wayshare.solvers.routing.paths import lanes, trace
 
 if TYPE_CHECKING:
-    from solvers.hierarchy import Hierarchy
+    from wayshare.solvers.routing.hierarchy import Hierarchy
 
 Pair = tuple[int, int]
 Way = tuple[list[int], Floats]
@@ -115,7 +115,7 @@ class CrowdAtlas:
         return list(self._hierarchy.ways(list(pairs)))
 
     def table(self, places: list[int], trips: list[Pair], limits: Floats, budget: Budget) -> tuple[Floats, bool]:
-        from solvers.hierarchy import BATCH
+        from wayshare.solvers.routing.hierarchy import BATCH
 
         sources = np.array(places + [origin for origin, _ in trips], np.int32)
         columns = np.array(places + [destination for _, destination in trips], np.int32)
@@ -152,8 +152,8 @@ def _is_crowd(problem: Relay) -> bool:
 
 def crowd_atlas(network: Network, budget: Budget) -> CrowdAtlas | None:
     """None if the time runs out first, or if the network has no useful hierarchy."""
-    from solvers.contraction import contract
-    from solvers.hierarchy import Hierarchy
+    from wayshare.solvers.routing.contraction import contract
+    from wayshare.solvers.routing.hierarchy import Hierarchy
 
     with budget.alarm() as flag:
         contracted = contract(network, flag)

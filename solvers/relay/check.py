@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from solvers.errors import InvalidPlan
-from solvers.plan import Plan
-from solvers.relay.check_roads import Survey
-from solvers.relay.problem import Carrier, Parcel, Relay
-from solvers.replay import SLACK, Drive, check_sides, check_trip, demand, journeys, measure, routes_by_id
-from solvers.wording import clock_text, duration_text, length_text
+from wayshare.solvers.core.errors import InvalidPlan
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.replay import SLACK, Drive, check_sides, check_trip, demand, journeys, measure, routes_by_id
+from wayshare.solvers.core.wording import clock_text, duration_text, length_text
+from wayshare.solvers.relay.check_roads import Survey
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
 
 _SIZE_SLACK = 1e-9  # the share by which sizes such as 0.1 + 0.2 may seem to pass a capacity
 Routes = Mapping[str, Sequence[Drive]]

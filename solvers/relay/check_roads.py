@@ -4,11 +4,10 @@ import math
 from functools import cached_property
 
 import numpy as np
-
-from solvers.network import Floats, Ints
-from solvers.problem import TOLERANCE, Trip
-from solvers.relay.problem import Parcel, Relay
-from solvers.replay import Ruler
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.problem import TOLERANCE, Trip
+from wayshare.solvers.core.replay import Ruler
+from wayshare.solvers.relay.problem import Parcel, Relay
 
 _LANDMARKS = 12
 _MANY_TRIPS = 100  # from here on, landmarks save more searches than they cost

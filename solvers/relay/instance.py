@@ -6,13 +6,12 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.budget import Budget
-from solvers.errors import InputError
-from solvers.network import Floats, Ints
-from solvers.problem import TOLERANCE, own_trip_faults, refuse
-from solvers.relay.atlas import Atlas, open_atlas
-from solvers.relay.problem import Relay
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.problem import TOLERANCE, own_trip_faults, refuse
+from wayshare.solvers.relay.atlas import Atlas, open_atlas
+from wayshare.solvers.relay.problem import Relay
 
 MOST_ROWS = 20_000  # of the distance table, which then takes 3.2 GB
 

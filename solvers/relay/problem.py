@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from solvers.problem import COMMON_METHODS, Methods, Problem, Trip
+from wayshare.solvers.core.problem import COMMON_METHODS, Methods, Problem, Trip
 
 
 @dataclass(frozen=True, kw_only=True)

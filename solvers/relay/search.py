@@ -5,16 +5,15 @@ from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
-
-from solvers.budget import Budget, Flag
-from solvers.network import Network
-from solvers.relay.instance import Instance, build
-from solvers.relay.problem import Carrier, Parcel, Relay
-from solvers.relay.search_anneal import Round, anneal
-from solvers.relay.search_drafts import from_tours, to_tours
-from solvers.relay.search_runs import Runs
-from solvers.relay.search_state import empty_draft, make_desk, make_model
-from solvers.relay.tours import Tours, idle, rank
+from wayshare.solvers.core.budget import Budget, Flag
+from wayshare.solvers.relay.instance import Instance, build
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
+from wayshare.solvers.relay.search_anneal import Round, anneal
+from wayshare.solvers.relay.search_drafts import from_tours, to_tours
+from wayshare.solvers.relay.search_runs import Runs
+from wayshare.solvers.relay.search_state import empty_draft, make_desk, make_model
+from wayshare.solvers.relay.tours import Tours, idle, rank
+from wayshare.solvers.routing.network import Network
 
 _SMALL = 300  # parcels x (carriers + hubs)
 _BASELINE_SHARE = 0.3  # of the time; its iterations are several times quicker

@@ -4,11 +4,10 @@ import math
 from itertools import groupby
 
 import numpy as np
-
-from solvers.network import Ints
-from solvers.relay.search_state import Draft, Model
-from solvers.relay.search_timing import splice
-from solvers.relay.tours import Stop, Tours
+from wayshare.solvers.core.arrays import Ints
+from wayshare.solvers.relay.search_state import Draft, Model
+from wayshare.solvers.relay.search_timing import splice
+from wayshare.solvers.relay.tours import Stop, Tours
 
 
 def to_tours(draft: Draft) -> Tours:

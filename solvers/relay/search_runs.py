@@ -8,14 +8,13 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-
-from solvers.budget import Budget, Flag
-from solvers.relay.instance import Instance
-from solvers.relay.search_anneal import Round, anneal
-from solvers.relay.search_drafts import blend, from_tours
-from solvers.relay.search_state import Draft, Model, empty_draft, make_desk
-from solvers.relay.tours import Tours
-from solvers.threads import LANES, side_by_side
+from wayshare.solvers.core.budget import Budget, Flag
+from wayshare.solvers.core.threads import LANES, side_by_side
+from wayshare.solvers.relay.instance import Instance
+from wayshare.solvers.relay.search_anneal import Round, anneal
+from wayshare.solvers.relay.search_drafts import blend, from_tours
+from wayshare.solvers.relay.search_state import Draft, Model, empty_draft, make_desk
+from wayshare.solvers.relay.tours import Tours
 
 CROWD = 60  # parcels
 _HOT, _COLD = 0.4, 0.02  # in mean detours per delivered parcel

@@ -6,8 +6,8 @@ times only among the carriers that handoffs join to the changed one, so only tho
 
 import math
 
-from solvers.kernel import inner
-from solvers.relay.search_state import Desk, Draft, Model, Records
+from wayshare.solvers.core.kernel import inner
+from wayshare.solvers.relay.search_state import Desk, Draft, Model, Records
 
 SLACK = 5e-7  # metres or seconds
 PENDING, TOUCHED = 1, 2

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.errors import InputError
-from solvers.relay import atlas, search
-from solvers.relay.instance import Instance, build
-from solvers.relay.problem import Relay
-from solvers.relay.search_runs import CROWD
-from solvers.relay.tours import Tours, rank, totals, undelivered
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.relay import atlas, search
+from wayshare.solvers.relay.instance import Instance, build
+from wayshare.solvers.relay.problem import Relay
+from wayshare.solvers.relay.search_runs import CROWD
+from wayshare.solvers.relay.tours import Tours, rank, totals, undelivered
 
 _FEWEST_PROPOSED, _MOST_PROPOSED = 60, 300
 _FOCUS = 12  # parcels of a crowd that are planned again for one candidate

@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from solvers.budget import Budget
-from solvers.plan import Plan
-from solvers.problem import Option
-from solvers.relay import atlas, search
-from solvers.relay.exact import proof
-from solvers.relay.instance import Instance, build
-from solvers.relay.paper import methods as paper
-from solvers.relay.problem import Relay
-from solvers.relay.reasons import explain
-from solvers.relay.tours import Tours, idle, rank, to_plan, totals, undelivered
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.problem import Option
+from wayshare.solvers.relay import atlas, search
+from wayshare.solvers.relay.exact import proof
+from wayshare.solvers.relay.instance import Instance, build
+from wayshare.solvers.relay.paper import methods as paper
+from wayshare.solvers.relay.problem import Relay
+from wayshare.solvers.relay.reasons import explain
+from wayshare.solvers.relay.tours import Tours, idle, rank, to_plan, totals, undelivered
 
 _PAPER_METHODS = ("enumerate", "search-tree")
 _FEW_PARCELS = 12  # up to here, a proof usually comes sooner than a long search would end

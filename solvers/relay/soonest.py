@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.network import Floats
-from solvers.problem import TOLERANCE
-from solvers.relay.instance import Instance
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.relay.instance import Instance
 
 _STEP = 15_000  # the work of looking at a place at all, in table entries
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from solvers.plan import Leg, Plan, Route, Status, Unserved
-from solvers.relay.instance import Instance
-from solvers.schedule import earliest_starts
+from wayshare.solvers.core.plan import Leg, Plan, Route, Status, Unserved
+from wayshare.solvers.core.schedule import earliest_starts
+from wayshare.solvers.relay.instance import Instance
 
 
 class Stop(NamedTuple):

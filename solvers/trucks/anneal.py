@@ -11,16 +11,15 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.budget import Budget, Flag
-from solvers.kernel import halted, inner, lean_kernel
-from solvers.network import Floats, Ints
-from solvers.problem import TOLERANCE
-from solvers.trucks import moves
-from solvers.trucks.flow import Flow
-from solvers.trucks.haulage import Round
-from solvers.trucks.moves import Fleet, Stops
-from solvers.trucks.transport import Transport
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget, Flag
+from wayshare.solvers.core.kernel import halted, inner, lean_kernel
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.trucks import moves
+from wayshare.solvers.trucks.flow import Flow
+from wayshare.solvers.trucks.haulage import Round
+from wayshare.solvers.trucks.moves import Fleet, Stops
+from wayshare.solvers.trucks.transport import Transport
 
 _NEAR = 16
 _SLICES = 40

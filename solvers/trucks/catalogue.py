@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.budget import Budget
-from solvers.network import Floats
-from solvers.problem import TOLERANCE
-from solvers.trucks.flow import Flow
-from solvers.trucks.haulage import Haulage
-from solvers.trucks.transport import Transport
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.trucks.flow import Flow
+from wayshare.solvers.trucks.haulage import Haulage
+from wayshare.solvers.trucks.transport import Transport
 
 _MOST_GROWING = 600_000
 _MOST_ROUNDS = 800_000

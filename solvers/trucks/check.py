@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from solvers.plan import Plan, Route
-from solvers.problem import Trip
-from solvers.replay import SLACK, Drive, Ruler, check_sides, check_trip, demand, measure, routes_by_id
-from solvers.trucks.problem import Trucks
-from solvers.wording import count_text, length_text
+from wayshare.solvers.core.plan import Plan, Route
+from wayshare.solvers.core.problem import Trip
+from wayshare.solvers.core.replay import SLACK, Drive, Ruler, check_sides, check_trip, demand, measure, routes_by_id
+from wayshare.solvers.core.wording import count_text, length_text
+from wayshare.solvers.trucks.problem import Trucks
 
 
 def check(problem: Trucks, plan: Plan) -> None:

@@ -5,11 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from ortools.sat.python import cp_model
-
-from solvers.budget import Budget
-from solvers.problem import TOLERANCE
-from solvers.trucks.haulage import Haulage, Round
-from solvers.trucks.record import Record, margin
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.trucks.haulage import Haulage, Round
+from wayshare.solvers.trucks.record import Record, margin
 
 _LIMIT_UNITS = 100  # to a metre; rounded in favour of a round, so that none is lost, and the record checks it
 _COST_UNITS = 10_000

@@ -6,9 +6,8 @@ outside it. Any closed walk through all islands leaves these sets (3k + 1) / 2 t
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.network import Floats
-from solvers.trucks.euler import parts
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.trucks.euler import parts
 
 
 def broken_combs(weight: Floats) -> list[NDArray[np.bool_]]:

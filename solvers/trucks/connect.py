@@ -10,13 +10,12 @@ from contextlib import suppress
 from itertools import count
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.network import Floats, Ints
-from solvers.trucks.anneal import anneal, guide_of
-from solvers.trucks.record import Record, margin
-from solvers.trucks.relaxation import Cut, Mask, Relaxation, Unsolved
-from solvers.trucks.transport import transport
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.trucks.anneal import anneal, guide_of
+from wayshare.solvers.trucks.record import Record, margin
+from wayshare.solvers.trucks.relaxation import Cut, Mask, Relaxation, Unsolved
+from wayshare.solvers.trucks.transport import transport
 
 Limits = dict[int, tuple[float, float]]
 _FREE = (0.0, math.inf)

@@ -5,9 +5,8 @@ As much flow enters a set as leaves it. So directions can be dropped, and a set 
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.kernel import inner, kernel
-from solvers.network import Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.kernel import inner, kernel
 
 _SHORT = 2 - 1e-4
 

@@ -1,12 +1,11 @@
 """A dispatcher's plan, a truck at a time: valid by construction, for windows that no Euler tour keeps by chance."""
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.problem import TOLERANCE
-from solvers.trucks.flow import Flow
-from solvers.trucks.haulage import Round
-from solvers.trucks.transport import Transport
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.trucks.flow import Flow
+from wayshare.solvers.trucks.haulage import Round
+from wayshare.solvers.trucks.transport import Transport
 
 
 def dispatch(flow: Flow, priced: Transport, urgency: float, budget: Budget) -> list[Round] | None:

@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
-
-from solvers.network import Ints
+from wayshare.solvers.core.arrays import Ints
 
 
 def parts(size: int, tails: ArrayLike, heads: ArrayLike) -> Ints:

@@ -10,13 +10,12 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.budget import Budget
-from solvers.network import Floats, Ints
-from solvers.problem import TOLERANCE
-from solvers.trucks.euler import parts, random_tour
-from solvers.trucks.haulage import Haulage, Round
-from solvers.trucks.transport import Transport, transport
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.trucks.euler import parts, random_tour
+from wayshare.solvers.trucks.haulage import Haulage, Round
+from wayshare.solvers.trucks.transport import Transport, transport
 
 _MOST_TIMED_LANES = 1200
 

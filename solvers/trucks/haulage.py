@@ -10,15 +10,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-
-from solvers.errors import InputError
-from solvers.network import Floats, Ints
-from solvers.paths import table, tree
-from solvers.plan import Unserved
-from solvers.problem import TOLERANCE
-from solvers.trucks.legs import Ways
-from solvers.trucks.problem import MOST_TRUCKLOADS, Load, Trucks
-from solvers.wording import clock_text, length_text
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import Unserved
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.core.wording import clock_text, length_text
+from wayshare.solvers.routing.paths import table, tree
+from wayshare.solvers.trucks.legs import Ways
+from wayshare.solvers.trucks.problem import MOST_TRUCKLOADS, Load, Trucks
 
 Round = list[int]
 MOST_FACILITIES = 10_000  # their distance table takes 800 MB

@@ -3,9 +3,8 @@
 import highspy
 import numpy as np
 from scipy.sparse import csr_array
-
-from solvers.budget import Budget
-from solvers.network import Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget
 
 Status = highspy.HighsModelStatus
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from solvers.network import Network
-from solvers.paths import between, trace, tree
-from solvers.plan import Leg, Plan, Route, Unserved
-from solvers.trucks.problem import Load, Trucks
+from wayshare.solvers.core.plan import Leg, Plan, Route, Unserved
+from wayshare.solvers.routing.network import Network
+from wayshare.solvers.routing.paths import between, trace, tree
+from wayshare.solvers.trucks.problem import Load, Trucks
 
 
 class Ways:

@@ -8,9 +8,8 @@ so that a move is priced without driving the whole round again.
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.kernel import inner
-from solvers.network import Floats
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.kernel import inner
 
 STOP = np.dtype(
     [(name, np.int32) for name in ("load", "origin", "destination", "row")]

@@ -8,12 +8,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.problem import TOLERANCE
-from solvers.trucks.euler import parts, random_tour
-from solvers.trucks.haulage import Haulage, Round
-from solvers.trucks.transport import transport
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.trucks.euler import parts, random_tour
+from wayshare.solvers.trucks.haulage import Haulage, Round
+from wayshare.solvers.trucks.transport import transport
 
 
 class Haul(NamedTuple):

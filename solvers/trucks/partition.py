@@ -3,12 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, eye_array
-
-from solvers.budget import Budget
-from solvers.network import Floats, Ints
-from solvers.trucks import highs
-from solvers.trucks.catalogue import Catalogue, catalogue
-from solvers.trucks.record import Record, margin
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.trucks import highs
+from wayshare.solvers.trucks.catalogue import Catalogue, catalogue
+from wayshare.solvers.trucks.record import Record, margin
 
 _MOST_COLUMNS = 60_000
 

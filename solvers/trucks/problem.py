@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
-from solvers.problem import COMMON_METHODS, Methods, Problem, Trip
+from wayshare.solvers.core.problem import COMMON_METHODS, Methods, Problem, Trip
 
 MOST_TRUCKLOADS = 100_000  # the plan and the baseline list each one
 TOURS = 100  # random Euler tours that the paper's method draws, unless told otherwise

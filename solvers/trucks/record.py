@@ -5,11 +5,10 @@ import threading
 from collections.abc import Sequence
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.trucks.flow import Flow
-from solvers.trucks.haulage import Haulage, Round
-from solvers.trucks.transport import Transport
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.trucks.flow import Flow
+from wayshare.solvers.trucks.haulage import Haulage, Round
+from wayshare.solvers.trucks.transport import Transport
 
 
 def margin(distance: float) -> float:

@@ -5,13 +5,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, hstack
-
-from solvers.budget import Budget
-from solvers.network import Floats
-from solvers.trucks import highs
-from solvers.trucks.combs import broken_combs
-from solvers.trucks.cuts import short_sets
-from solvers.trucks.flow import Flow
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.trucks import highs
+from wayshare.solvers.trucks.combs import broken_combs
+from wayshare.solvers.trucks.cuts import short_sets
+from wayshare.solvers.trucks.flow import Flow
 
 Mask = NDArray[np.bool_]
 Cut = Mask  # a row of members for each of its sets: one set alone, or a comb

@@ -3,13 +3,12 @@
 import math
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.network import Ints
-from solvers.trucks.anneal import Guide, anneal, guide_of
-from solvers.trucks.dispatch import dispatch
-from solvers.trucks.haulage import Round
-from solvers.trucks.record import Record, margin
+from wayshare.solvers.core.arrays import Ints
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.trucks.anneal import Guide, anneal, guide_of
+from wayshare.solvers.trucks.dispatch import dispatch
+from wayshare.solvers.trucks.haulage import Round
+from wayshare.solvers.trucks.record import Record, margin
 
 STEPS_PER_ITERATION = 1000
 _PATIENCE = 5000  # steps without gain, for each pair of truckloads

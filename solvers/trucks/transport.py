@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-
-from solvers.budget import Budget, Flag
-from solvers.kernel import halted, inner, kernel
-from solvers.network import Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget, Flag
+from wayshare.solvers.core.kernel import halted, inner, kernel
 
 
 class Transport(NamedTuple):

@@ -7,10 +7,9 @@ import numpy as np
 import pyvrp
 from numpy.typing import ArrayLike, NDArray
 from pyvrp.exceptions import PenaltyBoundWarning
-
-from solvers.budget import Budget
-from solvers.trucks.haulage import Haulage, Round
-from solvers.trucks.record import Record
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.trucks.haulage import Haulage, Round
+from wayshare.solvers.trucks.record import Record
 
 _UNITS = 1e6  # whole units in the longest haul
 _NEVER = 2**50

@@ -7,7 +7,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent.parent
 FLOORS = [
-    "solvers",
+    "wayshare.solvers",
     "wayshare.settings",
     "wayshare.files",
     "wayshare.roads",
@@ -34,13 +34,18 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+def module_name(path):
+    name = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+    return f"wayshare.{name}" if name.startswith("solvers.") else name
+
+
 def floor(module):
     return next((number for number, name in enumerate(FLOORS) if f"{module}.".startswith(f"{name}.")), None)
 
 
 @pytest.fixture(scope="module")
 def edges():
-    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in SOURCES}
+    modules = {module_name(path): path for path in SOURCES}
     return [(module, name) for module, path in modules.items() if "wayshare.__" not in module for name in imports(path)]
 
 
@@ -55,11 +60,11 @@ def test_only_the_top_floors_know_streamlit(edges):
 
 
 def test_checkers_share_no_code_with_solvers(edges):
-    allowed = {"errors", "network", "plan", "problem", "replay", "wording"}
+    allowed = {"arrays", "errors", "network", "plan", "problem", "replay", "wording"}
     for module, name in edges:
-        parts = [part for part in name.split(".")[1:] if part not in PROBLEMS]
-        if module.startswith("solvers.") and name.startswith("solvers."):
-            if module.rpartition(".")[2].startswith(("check", "replay")):
+        parts = [part for part in name.split(".")[2:] if part not in {*PROBLEMS, "core", "routing"}]
+        if module.startswith("wayshare.solvers.") and name.startswith("wayshare.solvers."):
+            if any(part.startswith(("check", "replay")) for part in module.split(".")):
                 assert parts[0] in allowed or parts[0].startswith("check"), (module, name)
             else:
                 assert not parts[0].startswith(("check", "replay")), (module, name)

@@ -3,13 +3,15 @@
 import inspect
 import json
 import random
+import subprocess
+import sys
 from pathlib import Path
 
 import networkx as nx
 import pytest
+from wayshare.solvers.core.run import run
 
 import wayshare
-from solvers.run import run
 from wayshare.report import markup
 from wayshare.report.colours import colours
 from wayshare.report.picture import markers
@@ -149,3 +151,12 @@ def test_a_typed_place():
     assert typed_place(area, "57.7, 11.97") == {"lat": 57.7, "lon": 11.97}
     assert typed_place(area, "29.9000°S 71.2500°W") == {"lat": -29.9, "lon": -71.25}
     assert typed_place(area, "No Such Street") == "No Such Street"
+
+
+@pytest.mark.parametrize("imports", ["solvers, wayshare", "wayshare, solvers"])
+def test_a_users_own_solvers_module_is_left_alone(imports, tmp_path):
+    (tmp_path / "solvers.py").write_text("MINE = 'mine'")
+    script = f"import {imports}\nprint(solvers.MINE, wayshare.solve({str(WORKED / 'relay-handoff.json')!r}).cost)"
+    (tmp_path / "study.py").write_text(script)
+    done = subprocess.run([sys.executable, "study.py"], cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    assert done.stdout.split() == ["mine", "1200.0"], done.stderr

@@ -5,8 +5,8 @@ import random
 from functools import cache
 from itertools import combinations
 
-from solvers.confluence.problem import Confluence, Traveller
-from solvers.network import Network
+from wayshare.solvers.confluence.problem import Confluence, Traveller
+from wayshare.solvers.routing.network import Network
 
 
 def distances(network):

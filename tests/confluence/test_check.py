@@ -1,10 +1,10 @@
 from dataclasses import replace
 
 import pytest
+from wayshare.solvers.confluence.check import check
+from wayshare.solvers.core.errors import InvalidPlan
+from wayshare.solvers.core.plan import Leg, Plan, Route
 
-from solvers.confluence.check import check
-from solvers.errors import InvalidPlan
-from solvers.plan import Leg, Plan, Route
 from tests.confluence.test_methods import FORK, at
 
 

@@ -3,21 +3,21 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from wayshare.solvers.confluence import strategy
+from wayshare.solvers.confluence.bounds import moats_of
+from wayshare.solvers.confluence.exact import prove, rules
+from wayshare.solvers.confluence.exact.sharpen import sharpened
+from wayshare.solvers.confluence.exact.table import layout_of
+from wayshare.solvers.confluence.meeting import meeting_of
+from wayshare.solvers.confluence.paper.dp import dp
+from wayshare.solvers.confluence.paper.greedy import greedy
+from wayshare.solvers.confluence.problem import Confluence, Traveller
+from wayshare.solvers.confluence.tree import alone
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.run import run
+from wayshare.solvers.routing.network import Network
 
-from solvers.budget import Budget
-from solvers.confluence import strategy
-from solvers.confluence.bounds import moats_of
-from solvers.confluence.exact import prove, rules
-from solvers.confluence.exact.sharpen import sharpened
-from solvers.confluence.exact.table import layout_of
-from solvers.confluence.meeting import meeting_of
-from solvers.confluence.paper.dp import dp
-from solvers.confluence.paper.greedy import greedy
-from solvers.confluence.problem import Confluence, Traveller
-from solvers.confluence.tree import alone
-from solvers.errors import InputError
-from solvers.network import Network
-from solvers.run import run
 from tests.confluence.oracle import optimum, random_problem
 
 FORK = Network.from_edges([("P", "J", 10), ("Q", "J", 10), ("J", "T", 10), ("P", "T", 18), ("Q", "T", 18)])

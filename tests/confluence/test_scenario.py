@@ -1,7 +1,7 @@
 import pytest
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.run import run
 
-from solvers.errors import InputError
-from solvers.run import run
 from wayshare.report.confluence import ways_of
 from wayshare.report.describe import describe
 from wayshare.scenario.loader import read_scenario

@@ -9,11 +9,10 @@ from random import Random
 
 import networkx as nx
 import numpy as np
-
-from solvers.delegation.problem import Air, Delegation, Large, Vehicle
-from solvers.network import Network
-from solvers.platoon.problem import Platoon
-from solvers.problem import Trip
+from wayshare.solvers.core.problem import Trip
+from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
+from wayshare.solvers.platoon.problem import Platoon
+from wayshare.solvers.routing.network import Network
 
 
 def random_network(random, size):

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 import pytest
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.run import run
+from wayshare.solvers.delegation import bounding, exact
 
-from solvers.delegation import bounding, exact
-from solvers.errors import InputError
-from solvers.run import run
 from tests.delegation.oracle import best_delegation, best_platoon, random_delegation, random_platoon
 
 

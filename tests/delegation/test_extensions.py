@@ -4,9 +4,9 @@ import json
 import math
 
 import pytest
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.run import run
 
-from solvers.errors import InputError
-from solvers.run import run
 from wayshare.report.delegation import seats
 from wayshare.report.describe import describe
 from wayshare.report.export import features

@@ -5,21 +5,21 @@ from dataclasses import replace
 from random import Random
 
 import pytest
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError, InvalidPlan
+from wayshare.solvers.core.plan import Unserved
+from wayshare.solvers.core.problem import Trip
+from wayshare.solvers.core.run import check, run
+from wayshare.solvers.delegation import heuristic
+from wayshare.solvers.delegation.grid import paper_problem
+from wayshare.solvers.delegation.paper import PaperProgram
+from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
+from wayshare.solvers.platoon.exact import full_size
+from wayshare.solvers.platoon.instead import in_platoons
+from wayshare.solvers.platoon.problem import Platoon
+from wayshare.solvers.routing.network import Network
 
 from benchmarks.delegation import planted
-from solvers.budget import Budget
-from solvers.delegation import heuristic
-from solvers.delegation.grid import paper_problem
-from solvers.delegation.paper import PaperProgram
-from solvers.delegation.problem import Delegation, Large, Vehicle
-from solvers.errors import InputError, InvalidPlan
-from solvers.network import Network
-from solvers.plan import Unserved
-from solvers.platoon.exact import full_size
-from solvers.platoon.instead import in_platoons
-from solvers.platoon.problem import Platoon
-from solvers.problem import Trip
-from solvers.run import check, run
 from wayshare.roads.sources import bundled_area
 
 

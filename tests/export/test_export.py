@@ -7,9 +7,9 @@ from xml.etree import ElementTree
 import geopandas
 import openpyxl
 import pytest
+from wayshare.solvers.core.errors import InputError
 
 import wayshare
-from solvers.errors import InputError
 from tests.export.sample import FORMULA, JAPANESE, MARKUP, PLAN, SCENARIO, export
 from wayshare.report.export.formats import FORMATS
 

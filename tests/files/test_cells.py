@@ -1,6 +1,6 @@
 import pytest
+from wayshare.solvers.core.errors import InputError
 
-from solvers.errors import InputError
 from wayshare.files.cells import DecimalMark
 from wayshare.files.clock import parse_clock
 from wayshare.files.numbers import parse_number

@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from wayshare.solvers.core.errors import InputError
 
-from solvers.errors import InputError
 from wayshare.files import workbook
 from wayshare.files.cells import Broken, Row
 from wayshare.files.limits import MAX_CELL_FORMATS, MAX_CELLS

@@ -3,8 +3,8 @@ import json
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from wayshare.solvers.core.errors import InputError
 
-from solvers.errors import InputError
 from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.files.limits import MAX_NESTING
 from wayshare.files.text import decode_text

@@ -5,11 +5,10 @@ import random
 from itertools import combinations_with_replacement, pairwise, permutations
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.network import Network
-from solvers.relay.instance import build
-from solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.relay.instance import build
+from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
+from wayshare.solvers.routing.network import Network
 
 EPS = 1e-6
 

@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 import pytest
-
-from solvers.errors import InvalidPlan
-from solvers.network import Network
-from solvers.plan import Leg, Plan, Route, Unserved
-from solvers.relay.check import check
-from solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint
+from wayshare.solvers.core.errors import InvalidPlan
+from wayshare.solvers.core.plan import Leg, Plan, Route, Unserved
+from wayshare.solvers.relay.check import check
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint
+from wayshare.solvers.routing.network import Network
 
 # A - H - B, with a longer way A - S - H. Ann takes the parcel to H, and Bo takes it on.
 NETWORK = Network.from_edges([("A", "H", 10), ("H", "B", 10), ("A", "S", 6), ("S", "H", 6)])

@@ -5,15 +5,15 @@ from dataclasses import replace
 from itertools import product
 
 import pytest
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.run import run
+from wayshare.solvers.relay.instance import build
+from wayshare.solvers.relay.paper.legs import assign, blank_timetable, cut_into_legs, earliest_times, sort_legs
+from wayshare.solvers.relay.paper.search_tree import Pruning, Verdict, search_tree, watch
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
+from wayshare.solvers.routing.network import Network
 
-from solvers.budget import Budget
-from solvers.errors import InputError
-from solvers.network import Network
-from solvers.relay.instance import build
-from solvers.relay.paper.legs import assign, blank_timetable, cut_into_legs, earliest_times, sort_legs
-from solvers.relay.paper.search_tree import Pruning, Verdict, search_tree, watch
-from solvers.relay.problem import Carrier, Parcel, Relay
-from solvers.run import run
 from tests.relay.oracle import best, random_problem, score
 
 

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.optimize import linprog
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.run import run
+from wayshare.solvers.relay.check import check
+from wayshare.solvers.relay.exact import master
+from wayshare.solvers.relay.exact.proof import prove
+from wayshare.solvers.relay.exact.simplex import Basis, Program, optimise
+from wayshare.solvers.relay.instance import build
+from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
+from wayshare.solvers.relay.tours import idle, to_plan, totals
+from wayshare.solvers.routing.network import Network
 
-from solvers.budget import Budget
-from solvers.network import Network
-from solvers.relay.check import check
-from solvers.relay.exact import master
-from solvers.relay.exact.proof import prove
-from solvers.relay.exact.simplex import Basis, Program, optimise
-from solvers.relay.instance import build
-from solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
-from solvers.relay.tours import idle, to_plan, totals
-from solvers.run import run
 from tests.relay.oracle import best, random_problem, score
 
 OBJECTIVES = ("distance", "fairness", "profit")

@@ -1,15 +1,15 @@
 from dataclasses import replace
 
 import pytest
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.relay import reasons
+from wayshare.solvers.relay.instance import build
+from wayshare.solvers.relay.problem import Prices
+from wayshare.solvers.relay.reasons import explain
+from wayshare.solvers.relay.search import search
+from wayshare.solvers.relay.tours import idle
+from wayshare.solvers.routing.network import Network
 
-from solvers.budget import Budget
-from solvers.network import Network
-from solvers.relay import reasons
-from solvers.relay.instance import build
-from solvers.relay.problem import Prices
-from solvers.relay.reasons import explain
-from solvers.relay.search import search
-from solvers.relay.tours import idle
 from tests.relay import oracle
 from tests.relay.towns import carrier, parcel, searched, street
 

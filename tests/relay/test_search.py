@@ -2,15 +2,15 @@ import threading
 from dataclasses import replace
 
 import pytest
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.relay.instance import build
+from wayshare.solvers.relay.problem import Prices
+from wayshare.solvers.relay.search import search, search_both
+from wayshare.solvers.relay.search_drafts import from_tours, to_tours
+from wayshare.solvers.relay.search_state import empty_draft, make_model
+from wayshare.solvers.relay.tours import rank, totals
 
 from benchmarks.relay_crowds import planted, scattered, street_grid
-from solvers.budget import Budget
-from solvers.relay.instance import build
-from solvers.relay.problem import Prices
-from solvers.relay.search import search, search_both
-from solvers.relay.search_drafts import from_tours, to_tours
-from solvers.relay.search_state import empty_draft, make_model
-from solvers.relay.tours import rank, totals
 from tests.relay import oracle
 from tests.relay.towns import carrier, parcel, searched, street
 

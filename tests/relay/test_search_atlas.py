@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.relay.atlas import PlainAtlas, crowd_atlas
+from wayshare.solvers.relay.instance import build, dividing_points
+from wayshare.solvers.relay.reasons import explain
+from wayshare.solvers.relay.search import search
+from wayshare.solvers.relay.tours import to_plan
+from wayshare.solvers.routing.buckets import Searcher
+from wayshare.solvers.routing.network import Network
+from wayshare.solvers.routing.paths import table
 
 from benchmarks.relay_crowds import street_grid
-from solvers.buckets import Searcher
-from solvers.budget import Budget
-from solvers.errors import InputError
-from solvers.network import Network
-from solvers.paths import table
-from solvers.relay.atlas import PlainAtlas, crowd_atlas
-from solvers.relay.instance import build, dividing_points
-from solvers.relay.reasons import explain
-from solvers.relay.search import search
-from solvers.relay.tours import to_plan
 from tests.relay.towns import carrier, parcel, street
 
 

@@ -1,12 +1,12 @@
 from dataclasses import replace
 
 import pytest
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.relay.problem import Prices, RelayPoint
+from wayshare.solvers.relay.siting import Site, rank_sites
 
 from benchmarks.relay_crowds import planted, street_grid
-from solvers.budget import Budget
-from solvers.errors import InputError
-from solvers.relay.problem import Prices, RelayPoint
-from solvers.relay.siting import Site, rank_sites
 from tests.relay import oracle
 from tests.relay.towns import carrier, parcel, street
 

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from solvers.budget import Budget
-from solvers.network import Network
-from solvers.relay.check import check
-from solvers.relay.instance import build
-from solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint
-from solvers.relay.reasons import explain
-from solvers.relay.search import search_both
-from solvers.relay.tours import to_plan
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.relay.check import check
+from wayshare.solvers.relay.instance import build
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint
+from wayshare.solvers.relay.reasons import explain
+from wayshare.solvers.relay.search import search_both
+from wayshare.solvers.relay.tours import to_plan
+from wayshare.solvers.routing.network import Network
 
 
 def carrier(name, origin, destination, **keys):

@@ -8,8 +8,8 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
+from wayshare.solvers.core.errors import InputError
 
-from solvers.errors import InputError
 from wayshare.roads.geometry import distances
 from wayshare.roads.home import data_folder
 from wayshare.roads.maps import largest_part

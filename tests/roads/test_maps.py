@@ -10,8 +10,8 @@ import numpy as np
 import osmium
 import osmnx as ox
 import pytest
+from wayshare.solvers.core.errors import InputError
 
-from solvers.errors import InputError
 from tests.roads import town
 from wayshare.roads import limits
 from wayshare.roads.readers import any_file, gis

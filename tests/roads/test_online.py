@@ -9,8 +9,8 @@ from functools import partial
 
 import osmnx as ox
 import pytest
+from wayshare.solvers.core.errors import InputError
 
-from solvers.errors import InputError
 from tests.roads import town
 from wayshare.cli import main
 from wayshare.roads import isolated, store

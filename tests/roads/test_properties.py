@@ -9,8 +9,8 @@ import random
 import networkx as nx
 import numpy as np
 import pytest
+from wayshare.solvers.core.errors import InputError
 
-from solvers.errors import InputError
 from tests.roads import town
 from wayshare.roads.sources import open_network
 

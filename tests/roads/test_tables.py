@@ -3,8 +3,7 @@ import math
 
 import openpyxl
 import pytest
-
-from solvers.errors import InputError
+from wayshare.solvers.core.errors import InputError
 
 
 def lengths(area, *pairs):

@@ -4,7 +4,7 @@ import os
 import time
 from pathlib import Path
 
-from solvers.errors import InputError
+from wayshare.solvers.core.errors import InputError
 
 
 def echo(control, value):

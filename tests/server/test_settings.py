@@ -1,8 +1,8 @@
 import os
 
 import pytest
+from wayshare.solvers.core.errors import InputError
 
-from solvers.errors import InputError
 from wayshare.settings import settings
 
 

@@ -1,6 +1,6 @@
 import pytest
+from wayshare.solvers.core.errors import InputError
 
-from solvers.errors import InputError
 from wayshare.roads.network_json import area_from_dict
 from wayshare.server import shares
 from wayshare.server.shares import open_share, share

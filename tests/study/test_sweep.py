@@ -2,8 +2,8 @@ import json
 import threading
 
 import pytest
+from wayshare.solvers.core.errors import InputError
 
-from solvers.errors import InputError
 from tests.study.scenarios import GRID, HANDOFF, TOWN
 from wayshare.scenario.kinds import PROBLEMS, kind_of, random_document
 from wayshare.scenario.loader import read_scenario

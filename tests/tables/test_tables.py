@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from wayshare.solvers.core.errors import InputError
 
-from solvers.errors import InputError
 from wayshare.files.limits import MAX_ITEMS
 from wayshare.files.sheet_writing import csv_bytes, xlsx_bytes
 from wayshare.roads.sources import open_network

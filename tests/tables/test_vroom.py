@@ -2,8 +2,8 @@ import copy
 import random
 
 import pytest
+from wayshare.solvers.core.errors import InputError
 
-from solvers.errors import InputError
 from wayshare.scenario.loader import read_scenario
 
 MATRIX = {

@@ -5,8 +5,8 @@ import random
 from functools import cache
 from itertools import permutations
 
-from solvers.network import Network
-from solvers.trucks.problem import Load, Trucks
+from wayshare.solvers.routing.network import Network
+from wayshare.solvers.trucks.problem import Load, Trucks
 
 
 def random_problem(seed, *, lanes=4, most=6):

@@ -6,11 +6,11 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.run import run
+from wayshare.solvers.trucks import paper
+from wayshare.solvers.trucks.haulage import haulage_of
 
-from solvers.budget import Budget
-from solvers.run import run
-from solvers.trucks import paper
-from solvers.trucks.haulage import haulage_of
 from wayshare.scenario.loader import load_scenario
 
 WORKED = Path(__file__).parent.parent / "cases" / "worked"

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import pytest
+from wayshare.solvers.core.errors import InputError, InvalidPlan
+from wayshare.solvers.core.plan import Leg, Route, Unserved
+from wayshare.solvers.core.run import check, run
 
-from solvers.errors import InputError, InvalidPlan
-from solvers.plan import Leg, Route, Unserved
-from solvers.run import check, run
 from wayshare.report.describe import describe
 from wayshare.report.picture import markers
 from wayshare.report.trucks import LOOK

@@ -8,22 +8,22 @@ from itertools import product
 import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.run import run
+from wayshare.solvers.routing.network import Network
+from wayshare.solvers.trucks import vrp
+from wayshare.solvers.trucks.circuit import circuit
+from wayshare.solvers.trucks.connect import connect
+from wayshare.solvers.trucks.cuts import short_sets
+from wayshare.solvers.trucks.flow import flow_of
+from wayshare.solvers.trucks.haulage import haulage_of, sort_out
+from wayshare.solvers.trucks.legs import Ways
+from wayshare.solvers.trucks.partition import partition
+from wayshare.solvers.trucks.problem import Load, Trucks
+from wayshare.solvers.trucks.record import Record
+from wayshare.solvers.trucks.transport import transport
 
-from solvers.budget import Budget
-from solvers.errors import InputError
-from solvers.network import Network
-from solvers.run import run
-from solvers.trucks import vrp
-from solvers.trucks.circuit import circuit
-from solvers.trucks.connect import connect
-from solvers.trucks.cuts import short_sets
-from solvers.trucks.flow import flow_of
-from solvers.trucks.haulage import haulage_of, sort_out
-from solvers.trucks.legs import Ways
-from solvers.trucks.partition import partition
-from solvers.trucks.problem import Load, Trucks
-from solvers.trucks.record import Record
-from solvers.trucks.transport import transport
 from tests.trucks.oracle import best, random_problem, tour_problem
 
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from solvers.budget import Budget
-from solvers.confluence.meeting import meeting_of
-from solvers.confluence.paper.dp import Row, dp
-from solvers.confluence.paper.greedy import Merge, greedy
-from solvers.confluence.problem import Confluence, Traveller
-from solvers.confluence.tree import Answer, Tree, alone, plan_of
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import amounts, table
 from wayshare.classroom.sketch import Sketch, Way
+from wayshare.solvers.confluence.meeting import meeting_of
+from wayshare.solvers.confluence.paper.dp import Row, dp
+from wayshare.solvers.confluence.paper.greedy import Merge, greedy
+from wayshare.solvers.confluence.problem import Confluence, Traveller
+from wayshare.solvers.confluence.tree import Answer, Tree, alone, plan_of
+from wayshare.solvers.core.budget import Budget
 
 _PEOPLE = "ABC"  # each starts at the place of that name
 

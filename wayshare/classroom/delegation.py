@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from itertools import product
 
-from solvers.budget import Budget
-from solvers.delegation.paper import Drawing, PaperProgram
-from solvers.delegation.problem import Delegation, Large, Vehicle
-from solvers.plan import Plan
-from solvers.platoon.exact import full_size
-from solvers.platoon.problem import Platoon
-from solvers.run import run
-from solvers.wording import count_text, names_text
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import amounts, table
 from wayshare.classroom.sketch import Sketch, Way
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.run import run
+from wayshare.solvers.core.wording import count_text, names_text
+from wayshare.solvers.delegation.paper import Drawing, PaperProgram
+from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
+from wayshare.solvers.platoon.exact import full_size
+from wayshare.solvers.platoon.problem import Platoon
 
 _SMALL = "stuv"
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from solvers.wording import names_text
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.relay_legs import Legs
 from wayshare.classroom.sketch import Sketch, Way
+from wayshare.solvers.core.wording import names_text
 
 _TOWN = Sketch(
     {"a": 60 + 90j, "m": 210 + 50j, "b": 360 + 90j, "c": 360 + 220j, "n": 210 + 260j, "d": 60 + 220j},

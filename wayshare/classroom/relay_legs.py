@@ -4,12 +4,19 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from solvers.budget import Budget
-from solvers.paths import between
-from solvers.relay.instance import build
-from solvers.relay.paper.legs import Timetable, assign, blank_timetable, cut_into_legs, earliest_times, sort_legs
-from solvers.relay.problem import Carrier, Parcel, Relay
 from wayshare.classroom.sketch import Sketch, Way
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.relay.instance import build
+from wayshare.solvers.relay.paper.legs import (
+    Timetable,
+    assign,
+    blank_timetable,
+    cut_into_legs,
+    earliest_times,
+    sort_legs,
+)
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
+from wayshare.solvers.routing.paths import between
 
 Trips = Mapping[str, Sequence[str]]  # each one's origin and destination
 Orders = Sequence[Sequence[int]]  # each carrier's legs

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from solvers.relay.paper.search_tree import Node, Pruning, Verdict, watch
-from solvers.wording import count_text
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import amounts, drawing, stroke, tag, text
 from wayshare.classroom.relay_legs import Legs
 from wayshare.classroom.sketch import Sketch, Way
+from wayshare.solvers.core.wording import count_text
+from wayshare.solvers.relay.paper.search_tree import Node, Pruning, Verdict, watch
 
 _TOWN = Sketch(
     {"h": 40 + 160j, "a": 100 + 40j, "m": 210 + 160j, "b": 320 + 40j, "e": 380 + 160j, "u": 295 + 272j},

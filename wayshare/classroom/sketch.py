@@ -7,9 +7,9 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from solvers.network import Network
 from wayshare.classroom.lesson import number
 from wayshare.classroom.pictures import arrow, drawing, stroke, tag, text
+from wayshare.solvers.routing.network import Network
 
 _RADIUS = 17
 _CLEAR = 34.0  # between the middles of two labels

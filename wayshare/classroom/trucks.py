@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, combinations
 
-from solvers.budget import Budget
-from solvers.trucks.haulage import Haulage, Round, haulage_of
-from solvers.trucks.paper import Steps, euler_split, loaded_hauls
-from solvers.trucks.problem import TOURS, Load, Trucks
-from solvers.wording import count_text, names_text
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import Piece, bars, table
 from wayshare.classroom.sketch import Sketch, Way
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.wording import count_text, names_text
+from wayshare.solvers.trucks.haulage import Haulage, Round, haulage_of
+from wayshare.solvers.trucks.paper import Steps, euler_split, loaded_hauls
+from wayshare.solvers.trucks.problem import TOURS, Load, Trucks
 
 _DISTANCES = (2, 2, 4, 4, 6, 3, 2, 4, 5, 4, 2, 5, 3, 2, 2)
 _SKETCH = Sketch(

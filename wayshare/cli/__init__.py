@@ -4,9 +4,9 @@ import sys
 
 import typer
 
-from solvers.errors import InputError
 from wayshare.cli import area, check, export, serve, sites, solve, sweep
 from wayshare.report.summary import printable
+from wayshare.solvers.core.errors import InputError
 
 REFUSED = 2
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from solvers.errors import InputError
 from wayshare.cli.output import check_writable, write_file
 from wayshare.roads.tags import Mode
+from wayshare.solvers.core.errors import InputError
 
 if TYPE_CHECKING:
     from wayshare.roads.area import Area

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from solvers.errors import InvalidPlan
 from wayshare.api import check
+from wayshare.solvers.core.errors import InvalidPlan
 
 
 def command(

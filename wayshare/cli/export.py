@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from solvers.errors import InputError, InvalidPlan
 from wayshare.cli.output import check_writable, write_file
+from wayshare.solvers.core.errors import InputError, InvalidPlan
 
 
 def command(
@@ -16,11 +16,11 @@ def command(
     out: Annotated[Path, typer.Option(help="The file to write: .html, .xlsx, .csv, .geojson, .gpkg or .gpx.")],
 ) -> None:
     """Save a plan as a report, as itineraries or as map layers. The extension of --out chooses which."""
-    from solvers.run import check
     from wayshare.report.describe import describe
     from wayshare.report.export.formats import caveat, export, extension_of
     from wayshare.scenario.loader import load_scenario
     from wayshare.scenario.plan_file import load_plan
+    from wayshare.solvers.core.run import check
 
     extension = extension_of(out.name)
     loaded, answer = load_scenario(scenario), load_plan(plan)

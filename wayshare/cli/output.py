@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from solvers.errors import InputError
+from wayshare.solvers.core.errors import InputError
 
 
 def check_writable(path: Path, *inputs: Path) -> None:

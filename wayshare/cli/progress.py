@@ -7,8 +7,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from solvers.budget import Progress
 from wayshare.report.progress import progress_text
+from wayshare.solvers.core.budget import Progress
 
 _QUIET_SECONDS = 2.0
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from solvers.errors import InputError
+from wayshare.solvers.core.errors import InputError
 
 
 def app_script() -> Path:

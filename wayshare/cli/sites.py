@@ -14,10 +14,10 @@ def command(
     seed: Annotated[int, typer.Option(help="Seed of the search.")] = 0,
 ) -> None:
     """Rank places by what one more relay point there would save or make deliverable."""
-    from solvers.run import check_limits
     from wayshare.report import sites
     from wayshare.report.summary import printable
     from wayshare.scenario.loader import load_scenario
+    from wayshare.solvers.core.run import check_limits
 
     check_limits(time_limit, seed)
     loaded = load_scenario(scenario)

@@ -9,10 +9,10 @@ from typing import Annotated
 
 import typer
 
-from solvers.errors import InputError
-from solvers.problem import Option
 from wayshare.cli.output import check_writable, write_file
 from wayshare.cli.progress import watched
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.problem import Option
 
 
 def parse_option(text: str) -> tuple[str, Option]:
@@ -37,10 +37,10 @@ def command(
     """Solve a scenario, with and without cooperation. Ctrl-C keeps the best plan so far."""
     gc.set_threshold(50_000)  # collecting as libraries load, and again at exit, is a quarter of a short solve's time
     atexit.register(gc.freeze)
-    from solvers.run import run
     from wayshare.report.describe import describe
     from wayshare.report.summary import summary
     from wayshare.scenario.loader import load_scenario
+    from wayshare.solvers.core.run import run
 
     options = dict(map(parse_option, option or []))
     loaded = load_scenario(scenario)

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from solvers.errors import InputError
-from solvers.wording import count_text
 from wayshare.cli.output import check_writable
 from wayshare.cli.progress import interruptible
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text
 
 if TYPE_CHECKING:
     from wayshare.study.rows import Row

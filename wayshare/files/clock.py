@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from solvers.errors import InputError
+from wayshare.solvers.core.errors import InputError
 
 _CLOCK = re.compile(
     r"(?P<before>午前|午後)?(?P<hours>\d{1,3})"

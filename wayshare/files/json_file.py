@@ -7,9 +7,9 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, NoReturn
 
-from solvers.errors import InputError
 from wayshare.files.limits import MAX_FILE_BYTES, MAX_JSON_VALUES, MAX_NESTING, check_count, check_size
 from wayshare.files.text import decode_text
+from wayshare.solvers.core.errors import InputError
 
 _ONE_BRACKET = bytes.maketrans(b"{}", b"[]")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))

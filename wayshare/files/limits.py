@@ -1,6 +1,6 @@
 """How much input Wayshare takes. Each limit is well above real use, and is tested before the memory is spent."""
 
-from solvers.errors import InputError
+from wayshare.solvers.core.errors import InputError
 
 MEGABYTE = 1_000_000
 MAX_FILE_BYTES = 200 * MEGABYTE  # a scenario, a plan or a map

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from solvers.errors import InputError
-from solvers.wording import names_text
 from wayshare.files.cells import Cell, Row, Sheet
 from wayshare.files.limits import MAX_CELLS, MAX_ROWS, MAX_TABLE_BYTES, check_count, check_size
 from wayshare.files.numbers import find_decimal_mark
 from wayshare.files.sheet_writing import unguard_text
 from wayshare.files.text import decode_and_guess
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import names_text
 
 _USUAL_DECIMAL = {"\t": "", ";": ",", "|": "", ",": "."}  # by separator; the first wins a tie
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from solvers.errors import InputError
+from wayshare.solvers.core.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),

@@ -12,10 +12,10 @@ from openpyxl import load_workbook
 from openpyxl.utils import column_index_from_string
 from openpyxl.utils.escape import unescape
 
-from solvers.errors import InputError
 from wayshare.files.cells import Broken, Cell, Row, Sheet
 from wayshare.files.limits import MAX_CELL_FORMATS, MAX_CELLS, MAX_UNPACKED_TABLE_BYTES, check_count, check_size
 from wayshare.files.numbers import find_decimal_mark
+from wayshare.solvers.core.errors import InputError
 
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
 _FORMULA_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"(?![^<>]*t="str")[^<>]*><f\b')

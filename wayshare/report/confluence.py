@@ -4,13 +4,13 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from solvers.confluence.problem import Confluence, Traveller
-from solvers.errors import InputError
-from solvers.plan import Leg, Plan
-from solvers.wording import clock_text, duration_text, length_text, names_text
 from wayshare.report.stories import place, rides, wait_steps
 from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
 from wayshare.scenario.loader import Scenario
+from wayshare.solvers.confluence.problem import Confluence, Traveller
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import Leg, Plan
+from wayshare.solvers.core.wording import clock_text, duration_text, length_text, names_text
 
 LOOK = Look(
     together="Merging on the way",
@@ -186,7 +186,7 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
 
 def rivals(scenario: Scenario, plan: Plan, seconds: float) -> list[Side]:
     """The paper's greedy, where it is quick."""
-    from solvers.run import run
+    from wayshare.solvers.core.run import run
 
     assert isinstance(scenario.problem, Confluence)
     if plan.method == "greedy" or len(scenario.problem.travellers) > _MOST_FOR_GREEDY:

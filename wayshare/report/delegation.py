@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from itertools import count, pairwise
 from typing import NamedTuple
 
-from solvers.delegation.problem import Air, Delegation, Large, Vehicle
-from solvers.plan import Leg, Plan
-from solvers.wording import clock_text, length_text, names_text
 from wayshare.report import platoon
 from wayshare.report.stories import place, rides, wait_steps
 from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
 from wayshare.scenario.delegation_ways import closed_ways
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.places import junction_of
+from wayshare.solvers.core.plan import Leg, Plan
+from wayshare.solvers.core.wording import clock_text, length_text, names_text
+from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
 
 LOOK = Look(
     together="With delegation",
@@ -204,8 +204,8 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
 
 def rivals(scenario: Scenario, _plan: Plan, seconds: float) -> tuple[Side, ...]:
     """The same trips in platoons."""
-    from solvers.platoon.instead import in_platoons
-    from solvers.platoon.problem import Platoon
+    from wayshare.solvers.platoon.instead import in_platoons
+    from wayshare.solvers.platoon.problem import Platoon
 
     problem, eta = scenario.problem, scenario.document.get("eta")
     assert isinstance(problem, Delegation)

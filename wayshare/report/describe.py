@@ -2,10 +2,10 @@
 
 from importlib import import_module
 
-from solvers.plan import Plan
-from solvers.wording import count_text, length_text
 from wayshare.report.view import Figure, Look, Report, Side, amount_text
 from wayshare.scenario.loader import Scenario
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.wording import count_text, length_text
 
 _TELLING_BOUND = 1.25  # a bound further below the cost says little of the plan, so it is not quoted
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
-from solvers.wording import clock_text, count_text
 from wayshare.report.colours import NEUTRAL
 from wayshare.report.describe import gain
 from wayshare.report.view import Figure, Line, Look, Report, Side, Story, amount_text
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import Document
 from wayshare.scenario.kinds import kind_of
+from wayshare.solvers.core.wording import clock_text, count_text
 
 MOST_ROWS = 60
 _TICKS = (1, 5, 15, 60, 300, 600, 900, 1800, 3600, 7200, 21_600, 86_400)

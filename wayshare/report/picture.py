@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from solvers.errors import InputError
 from wayshare.report.colours import NEUTRAL, colours
 from wayshare.report.view import Look, Side
 from wayshare.roads.area import Area
@@ -12,6 +11,7 @@ from wayshare.scenario.columns import columns, item_lists, keys_holding
 from wayshare.scenario.fields import Document, Holds
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.places import junction_of
+from wayshare.solvers.core.errors import InputError
 
 _LABELLED = 40  # a drawn graph up to this size shows its junctions' names and its lengths
 

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
-from solvers.plan import Leg, Plan
-from solvers.platoon.problem import Platoon
-from solvers.problem import Trip
-from solvers.wording import clock_text, length_text, names_text
 from wayshare.report.stories import place, rides, wait_steps
 from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
 from wayshare.roads.area import Area
 from wayshare.scenario.loader import Scenario
+from wayshare.solvers.core.plan import Leg, Plan
+from wayshare.solvers.core.problem import Trip
+from wayshare.solvers.core.wording import clock_text, length_text, names_text
+from wayshare.solvers.platoon.problem import Platoon
 
 LOOK = Look(
     together="In platoons",

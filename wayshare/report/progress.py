@@ -1,7 +1,7 @@
 """A running solve in words."""
 
-from solvers.budget import Progress
-from solvers.wording import length_text
+from wayshare.solvers.core.budget import Progress
+from wayshare.solvers.core.wording import length_text
 
 
 def progress_text(progress: Progress, seconds: float) -> str:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from solvers.plan import Leg, Plan
-from solvers.relay.problem import Carrier, Parcel, Prices, Relay
-from solvers.wording import clock_text, names_text
 from wayshare.report.stories import Ride, drive_text, place, rides, wait_steps
 from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
 from wayshare.roads.area import Area
 from wayshare.scenario.loader import Scenario
+from wayshare.solvers.core.plan import Leg, Plan
+from wayshare.solvers.core.wording import clock_text, names_text
+from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay
 
 LOOK = Look(
     together="With relays",
@@ -48,7 +48,7 @@ def _spells(journey: list[Ride]) -> list[_Spell]:
 
 class _Telling:
     def __init__(self, area: Area, problem: Relay, plan: Plan) -> None:
-        from solvers.paths import between
+        from wayshare.solvers.routing.paths import between
 
         self.area, self.problem, self.plan = area, problem, plan
         self.stores = {area.network.ids[point.at]: point.id for point in problem.relay_points}

@@ -4,15 +4,15 @@ import threading
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
-from solvers.budget import Budget
-from solvers.errors import InputError
-from solvers.relay.problem import Relay
-from solvers.wording import count_text, length_text, names_text
 from wayshare.report.view import amount_text
 from wayshare.scenario.loader import Scenario
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text, length_text, names_text
+from wayshare.solvers.relay.problem import Relay
 
 if TYPE_CHECKING:
-    from solvers.relay.siting import Site
+    from wayshare.solvers.relay.siting import Site
 
 
 class Ranked(NamedTuple):
@@ -35,7 +35,7 @@ def _relay(scenario: Scenario) -> Relay:
 
 
 def warm_up(scenario: Scenario) -> None:
-    from solvers.relay import siting
+    from wayshare.solvers.relay import siting
 
     siting.warm_up(_relay(scenario))
 
@@ -60,7 +60,7 @@ def _ranked(site: "Site", scenario: Scenario, names: Mapping[int, str]) -> Ranke
 
 def rank(scenario: Scenario, seconds: float, stop: threading.Event, seed: int = 0) -> Ranking:
     """Rank the scenario's candidates, or if it has none, places that the solver proposes. Call `warm_up` first."""
-    from solvers.relay.siting import rank_sites
+    from wayshare.solvers.relay.siting import rank_sites
 
     problem = _relay(scenario)
     names = {candidate.at: candidate.id for candidate in problem.candidates}

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
-from solvers.plan import Leg, Plan
-from solvers.wording import duration_text, length_text
 from wayshare.report.view import Step
 from wayshare.roads.area import Area
+from wayshare.solvers.core.plan import Leg, Plan
+from wayshare.solvers.core.wording import duration_text, length_text
 
 Ride = tuple[str, int, Leg]  # the route, the leg's position in it, and the leg
 

@@ -2,8 +2,8 @@
 
 import re
 
-from solvers.wording import count_text
 from wayshare.report.view import Report
+from wayshare.solvers.core.wording import count_text
 
 _MOST = 8  # lines of one sort
 

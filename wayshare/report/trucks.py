@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
-from solvers.plan import Leg, Plan, Route
-from solvers.trucks.problem import Trucks
-from solvers.wording import count_text, length_text
 from wayshare.report.stories import place, wait_steps
 from wayshare.report.view import Event, Figure, Line, Look, Side, Sign, Step, Story
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.places import junction_of
+from wayshare.solvers.core.plan import Leg, Plan, Route
+from wayshare.solvers.core.wording import count_text, length_text
+from wayshare.solvers.trucks.problem import Trucks
 
 LOOK = Look(
     together="With backhauls",
@@ -126,7 +126,7 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
 
 def rivals(scenario: Scenario, plan: Plan, seconds: float) -> list[Side]:
     """The paper's method, beside the same bounds."""
-    from solvers.run import run
+    from wayshare.solvers.core.run import run
 
     if plan.method == "euler-split":
         return []

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from solvers.plan import Leg, Plan
-from solvers.wording import duration_text, length_text
+from wayshare.solvers.core.plan import Leg, Plan
+from wayshare.solvers.core.wording import duration_text, length_text
 
 Unit = Literal["metres", "seconds", "count", "share", "money"]
 Symbol = Literal["person", "parcel", "store", "van", "robot", "site", "maybe", "flag", "closed"]

@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.errors import InputError
-from solvers.network import Floats, Network
 from wayshare.roads.geometry import PointIndex, distance_to_segments
 from wayshare.roads.streets import Streets, rank
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.network import Network
 
 FORMAT = 1
 NEARBY_METRES = 400

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from solvers.errors import InputError
 from wayshare.roads.geometry import distances
 from wayshare.roads.tags import Mode
+from wayshare.solvers.core.errors import InputError
 
 MAX_SQUARE_KM = {Mode.DRIVE: 250, Mode.BIKE: 80, Mode.WALK: 50}
 MAX_SIDE_KM = 50

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.network import Floats
+from wayshare.solvers.core.arrays import Floats
 
 EARTH_RADIUS = 6_371_009.0
 METRES_PER_DEGREE = EARTH_RADIUS * np.pi / 180

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
-from solvers.errors import InputError
 from wayshare.roads.area import Area
 from wayshare.roads.network_json import area_from_dict, shown
 from wayshare.roads.tags import OSM_CREDIT, street_name
+from wayshare.solvers.core.errors import InputError
 
 
 def area_from_graph(graph: Any, weight: str = "length") -> Area:

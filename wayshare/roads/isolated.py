@@ -19,8 +19,8 @@ from typing import TypeVar
 
 import psutil
 
-from solvers.errors import InputError
 from wayshare.settings import MEGABYTE, settings
+from wayshare.solvers.core.errors import InputError
 
 Result = TypeVar("Result")
 

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array, diags_array
 from scipy.sparse.linalg import spsolve
 
-from solvers.network import Floats, Network
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.routing.network import Network
 
 PIVOTS = 16
 MOST_FOR_STRESS = 200

@@ -1,7 +1,7 @@
 """How large a network may be. All are far above real use: greater Porto has 50,000 junctions and 120,000 edges."""
 
-from solvers.errors import InputError
 from wayshare.files.limits import MAX_EDGES, MAX_JUNCTIONS
+from wayshare.solvers.core.errors import InputError
 
 MAX_POINTS = 5_000_000  # junctions and bends together, before a map is simplified
 MAX_SHOPS = 100_000

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 from scipy.sparse import csgraph, csr_array
 
-from solvers.errors import InputError
-from solvers.wording import count_text, length_text
 from wayshare.roads import limits
 from wayshare.roads.area import Area, Shop
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text, length_text
 
 FARTHEST_SHOP = 300.0  # metres from a junction
 STRAIGHT_ENOUGH = 1e-5  # degrees: about a metre

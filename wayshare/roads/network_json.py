@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.errors import InputError
-from solvers.network import Floats
 from wayshare.roads import limits
 from wayshare.roads.area import FORMAT, Area, Shop
 from wayshare.roads.streets import Streets
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.errors import InputError
 
 KEYS = ("edges", "nodes", "directed", "attribution", "name", "shops", "format")
 NODE_KEYS = {"id", "lat", "lon", "x", "y"}

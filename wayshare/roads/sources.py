@@ -8,12 +8,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from solvers.errors import InputError
 from wayshare.roads.area import Area
 from wayshare.roads.graphs import area_from_graph
 from wayshare.roads.home import data_folder
 from wayshare.roads.network_json import area_from_dict, shown
 from wayshare.roads.readers.any_file import read_area
+from wayshare.solvers.core.errors import InputError
 
 __all__ = ["BUNDLED", "area_from_graph", "bundled_area", "is_file", "open_network"]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solvers.network import Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints
 
 MAJOR = ("motorway", "trunk", "primary")
 MIDDLE = ("secondary", "tertiary")

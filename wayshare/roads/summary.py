@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from solvers.wording import count_text
 from wayshare.roads.area import Area
+from wayshare.solvers.core.wording import count_text
 
 SHOP_WORDS = {"convenience": "convenience store", "parcel_locker": "parcel locker"}
 

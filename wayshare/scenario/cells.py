@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.errors import InputError
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import Column
 from wayshare.scenario.fields import Holds, time_text
 from wayshare.scenario.places import Written, junction_of, written
+from wayshare.solvers.core.errors import InputError
 
 _COORDINATES = re.compile(r"(-?\d+(?:\.\d+)?)\s*°?([NS]?)[,;\s]+(-?\d+(?:\.\d+)?)\s*°?([EW]?)")
 

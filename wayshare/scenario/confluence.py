@@ -6,15 +6,15 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
-from solvers.confluence.problem import Confluence, Traveller
-from solvers.errors import InputError
-from solvers.problem import refuse
 from wayshare.roads.area import Area
 from wayshare.scenario import knobs
 from wayshare.scenario.fields import Amount, Document, Item, Part, Place, ScenarioModel, Window, shown
 from wayshare.scenario.kinds import Kind
 from wayshare.scenario.messages import suggestion
 from wayshare.scenario.sampler import Sampler
+from wayshare.solvers.confluence.problem import Confluence, Traveller
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.problem import refuse
 
 Alpha = Annotated[float, Field(gt=0, le=1e9)]
 

@@ -7,9 +7,6 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
-from solvers.delegation.problem import Air, Delegation, Large, Vehicle
-from solvers.network import Network
-from solvers.problem import refuse
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
 from wayshare.scenario import knobs
@@ -19,6 +16,9 @@ from wayshare.scenario.kinds import Kind
 from wayshare.scenario.places import MAX_SNAP
 from wayshare.scenario.platoon import random_trips
 from wayshare.scenario.sampler import Sampler
+from wayshare.solvers.core.problem import refuse
+from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
+from wayshare.solvers.routing.network import Network
 
 _ENDS = ("origin", "destination")
 

@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.delegation.problem import Air
-from solvers.errors import InputError
-from solvers.network import Floats, Ints, Network
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import EARTH_RADIUS
 from wayshare.roads.sources import open_network
 from wayshare.roads.streets import Streets
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.delegation.problem import Air
+from wayshare.solvers.routing.network import Network
 
 SMALL_ONLY = "small vehicles only"  # the class of a street that large vehicles may not use
 SAME_PLACE = 10.0  # metres within which junctions of two maps are one

@@ -11,10 +11,10 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo, model_validator
 
-from solvers.errors import InputError
-from solvers.wording import DAY, clock_text
 from wayshare.files.clock import parse_clock
 from wayshare.scenario.places import junction_of
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import DAY, clock_text
 
 Document = dict[str, Any]  # a scenario as JSON holds it
 LARGEST = 1e10  # of any number in a scenario; beyond it, rounding would exceed a checker's slack
@@ -132,7 +132,7 @@ class Travelling(Item):
 
 class TripItem(Window, Travelling):
     def trip(self) -> dict[str, Any]:
-        """The arguments of a `solvers.problem.Trip`."""
+        """The arguments of a `solvers.core.problem.Trip`."""
         return {key: getattr(self, key) for key in ("id", "origin", "destination", "earliest", "latest")}
 
 

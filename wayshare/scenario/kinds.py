@@ -6,11 +6,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from solvers.problem import Problem
 from wayshare.roads.area import Area
 from wayshare.scenario.fields import Document, ScenarioModel
 from wayshare.scenario.knobs import Knob
 from wayshare.scenario.sampler import Sampler
+from wayshare.solvers.core.problem import Problem
 
 PROBLEMS = ("relay", "confluence", "delegation", "platoon", "trucks")
 

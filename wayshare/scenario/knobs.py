@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from solvers.errors import InputError
 from wayshare.scenario.fields import Document, seconds_of
 from wayshare.scenario.sampler import Sampler
+from wayshare.solvers.core.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,6 @@ from typing import Any, Self
 
 from pydantic import ValidationError
 
-from solvers.errors import InputError
-from solvers.plan import FORMAT
-from solvers.problem import Problem, refuse
 from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.roads.area import Area
 from wayshare.roads.sources import BUNDLED, open_network
@@ -19,6 +16,9 @@ from wayshare.scenario.fields import Document, Holds, Part, shown
 from wayshare.scenario.kinds import PROBLEMS, kind_of
 from wayshare.scenario.messages import explain, suggestion
 from wayshare.scenario.tables.named import with_tables
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import FORMAT
+from wayshare.solvers.core.problem import Problem, refuse
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 from collections import Counter
 from typing import Any
 
-from solvers.errors import InputError
 from wayshare.files.limits import MAX_ITEMS
 from wayshare.roads.area import Area
 from wayshare.roads.summary import SHOP_WORDS
@@ -12,6 +11,7 @@ from wayshare.scenario.edits import items_of, lists_of
 from wayshare.scenario.fields import Document, Holds
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.places import junction_of, written
+from wayshare.solvers.core.errors import InputError
 
 
 def moved(document: Document, old: Area, new: Area) -> tuple[Document, list[str]]:

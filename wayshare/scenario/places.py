@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from solvers.errors import InputError
-from solvers.wording import length_text
 from wayshare.roads.area import Area
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import length_text
 
 MAX_SNAP = 500.0  # metres from the nearest road
 Written = str | dict[str, float]

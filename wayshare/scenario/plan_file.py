@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from solvers.errors import InputError
-from solvers.plan import Leg, Plan, Route, Status, Unserved
 from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.scenario.fields import shown
 from wayshare.scenario.loader import check_format
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import Leg, Plan, Route, Status, Unserved
 
 _Moment = Annotated[float, Field(ge=-1e15, le=1e15)]
 

@@ -6,13 +6,13 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from solvers.platoon.problem import Platoon
-from solvers.problem import Trip
 from wayshare.roads.area import Area
 from wayshare.scenario import knobs
 from wayshare.scenario.fields import Document, ScenarioModel, TripItem
 from wayshare.scenario.kinds import Kind
 from wayshare.scenario.sampler import Sampler
+from wayshare.solvers.core.problem import Trip
+from wayshare.solvers.platoon.problem import Platoon
 
 
 class VehicleItem(TripItem):

@@ -7,12 +7,12 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
 from wayshare.roads.area import Area
 from wayshare.scenario import knobs
 from wayshare.scenario.fields import Amount, Document, Item, Part, Place, Positive, ScenarioModel, Speed, Time, TripItem
 from wayshare.scenario.kinds import Kind
 from wayshare.scenario.sampler import Sampler, window
+from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
 
 
 class CarrierItem(TripItem):

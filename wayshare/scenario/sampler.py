@@ -4,10 +4,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from solvers.network import Floats, Ints, Network
 from wayshare.roads.area import Area
 from wayshare.scenario.fields import time_text
 from wayshare.scenario.places import Written, written
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.routing.network import Network
 
 Bounds = tuple[float, float, float, float]  # south, west, north, east
 _CENTRE = 3000  # junctions: about a town centre
@@ -51,7 +52,7 @@ class Sampler:
 
     def distances(self, junction: int) -> Floats:
         """By road, from a junction to all others."""
-        from solvers.paths import tree
+        from wayshare.solvers.routing.paths import tree
 
         return tree(self.area.network, junction)[0]
 

@@ -7,13 +7,13 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from solvers.trucks.problem import MOST_TRUCKLOADS, Load, Trucks
 from wayshare.roads.area import Area
 from wayshare.scenario import knobs
 from wayshare.scenario.fields import Amount, Document, Item, Place, ScenarioModel, TripItem, Window, seconds_of
 from wayshare.scenario.kinds import Kind
 from wayshare.scenario.places import Written
 from wayshare.scenario.sampler import Sampler
+from wayshare.solvers.trucks.problem import MOST_TRUCKLOADS, Load, Trucks
 
 
 class FacilityItem(Item):

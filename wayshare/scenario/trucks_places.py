@@ -6,11 +6,11 @@ The scenario need not be sound: what cannot be placed is left alone.
 from collections import Counter
 from typing import Any
 
-from solvers.errors import InputError
 from wayshare.roads.area import Area
 from wayshare.scenario.edits import new_item
 from wayshare.scenario.fields import Document
 from wayshare.scenario.places import junction_of, written
+from wayshare.solvers.core.errors import InputError
 
 _ENDS = ("origin", "destination")
 Pair = tuple[int | None, int | None]

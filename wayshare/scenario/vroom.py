@@ -7,13 +7,13 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from solvers.errors import InputError
-from solvers.problem import refuse
-from solvers.wording import DAY, count_text, names_text
 from wayshare.files.limits import MAX_ITEMS, check_count
 from wayshare.roads.area import Area
 from wayshare.scenario.fields import Amount, Document, Positive, shown
 from wayshare.scenario.vroom_roads import Spot, roads_for
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.problem import refuse
+from wayshare.solvers.core.wording import DAY, count_text, names_text
 
 _Window = Annotated[list[Amount], Field(min_length=2, max_length=2)]
 _Point = Annotated[list[Annotated[float, Field(ge=-180, le=180)]], Field(min_length=2, max_length=2)]

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.errors import InputError
-from solvers.network import Floats
 from wayshare.files.limits import MAX_EDGES, check_count
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
 from wayshare.roads.sources import BUNDLED, bundled_area
 from wayshare.scenario.places import Written, snap
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.errors import InputError
 
 _USUAL_KMH = 30.0
 

@@ -6,8 +6,6 @@ from collections import deque
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from solvers.errors import InputError
-from solvers.plan import Plan
 from wayshare.roads.area import Area
 from wayshare.scenario.edits import with_values
 from wayshare.scenario.fields import Document
@@ -17,6 +15,8 @@ from wayshare.server import solving
 from wayshare.server.jobs import Job, queue
 from wayshare.server.solving import Request, Result, Update
 from wayshare.settings import settings
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import Plan
 
 UNDO_STEPS = 50
 OVERTAKEN = "The scenario was changed in another tab, and this one now shows that. Make your edit again."

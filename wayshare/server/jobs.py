@@ -13,11 +13,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
 
-from solvers.errors import InputError
 from wayshare.server.link import Link
 from wayshare.server.packing import Bundle, unpack
 from wayshare.server.worker import OUT_OF_MEMORY, Control
 from wayshare.settings import settings
+from wayshare.solvers.core.errors import InputError
 
 __all__ = ["Control", "Job", "JobQueue", "Patience", "queue"]
 

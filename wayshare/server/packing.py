@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import IO, Any
 from weakref import WeakKeyDictionary
 
-from solvers.network import Network
 from wayshare.roads.area import Area
+from wayshare.solvers.routing.network import Network
 
 _network_keys: WeakKeyDictionary[Network, str] = WeakKeyDictionary()
 

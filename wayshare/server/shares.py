@@ -11,10 +11,10 @@ from contextlib import closing, contextmanager
 from typing import Any
 from weakref import WeakValueDictionary
 
-from solvers.errors import InputError
 from wayshare.roads.area import Area
 from wayshare.roads.network_json import area_from_dict
 from wayshare.settings import settings
+from wayshare.solvers.core.errors import InputError
 
 MOST_LINKS = 10_000
 MOST_BYTES = 500_000_000

@@ -5,11 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from solvers import run
-from solvers.budget import Progress
-from solvers.errors import InputError, InvalidPlan, NoPlanFound
-from solvers.plan import Plan
-from solvers.problem import Option
 from wayshare.report import sites
 from wayshare.report.colours import colours
 from wayshare.report.describe import describe, gain
@@ -18,6 +13,11 @@ from wayshare.report.view import Report
 from wayshare.scenario.edits import items_of
 from wayshare.scenario.loader import Scenario
 from wayshare.server.worker import Control
+from wayshare.solvers.core import run
+from wayshare.solvers.core.budget import Progress
+from wayshare.solvers.core.errors import InputError, InvalidPlan, NoPlanFound
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.problem import Option
 
 GLANCE = 0.25  # seconds for the first plan of a small scenario, which is shown while the proof is sought
 SMALL = 60  # items

@@ -6,9 +6,9 @@ from types import FunctionType, MethodType, ModuleType
 
 import numpy as np
 
-from solvers.network import Network
 from wayshare.roads.area import Area
 from wayshare.server.jobs import JobQueue
+from wayshare.solvers.routing.network import Network
 
 _SAMPLE = 32
 _NOBODYS = (type, ModuleType, FunctionType, MethodType, JobQueue)

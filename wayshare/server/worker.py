@@ -14,8 +14,8 @@ from queue import SimpleQueue
 from typing import IO, Any
 from weakref import WeakValueDictionary
 
-from solvers.errors import InputError, InvalidPlan
 from wayshare.server.packing import pack, receive, send, unpack
+from wayshare.solvers.core.errors import InputError, InvalidPlan
 
 OUT_OF_MEMORY = "The solver ran out of memory. Try a smaller scenario, or the heuristic method."
 

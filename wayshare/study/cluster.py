@@ -11,7 +11,7 @@ from typing import Any
 
 from distributed import Client, KilledWorker, Reschedule, WorkerPlugin, get_worker
 
-from solvers.errors import InputError
+from wayshare.solvers.core.errors import InputError
 from wayshare.study.rows import Row, failed, solve_run
 from wayshare.study.sweep import Run, Sweep
 

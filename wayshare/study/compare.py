@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from solvers.wording import names_text
 from wayshare.report.describe import gain
 from wayshare.report.view import Side
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import shown
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import Scenario
+from wayshare.solvers.core.wording import names_text
 
 _NO_EFFECT = ("format", "problem", "network", "title", "description")
 

@@ -5,9 +5,9 @@ import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
-from solvers.errors import InputError
-from solvers.plan import Plan
 from wayshare.server.jobs import Control, JobQueue
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import Plan
 from wayshare.study.rows import Row, failed, solve_run
 from wayshare.study.sweep import Run, Sweep
 

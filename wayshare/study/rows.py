@@ -6,12 +6,12 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from solvers.plan import Plan
-from solvers.run import warm_up
 from wayshare.report.describe import look_of
 from wayshare.scenario.edits import lists_of
 from wayshare.scenario.loader import Scenario
 from wayshare.server.worker import explain
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.run import warm_up
 from wayshare.study.sweep import Run, Sweep, Value
 
 FAILED = "failed"

@@ -11,9 +11,6 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from solvers import run as solving
-from solvers.errors import InputError
-from solvers.plan import Plan
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import columns, item_lists, keys_holding
 from wayshare.scenario.fields import Document, Holds, ScenarioModel, shown
@@ -23,6 +20,9 @@ from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.scenario.messages import suggestion
 from wayshare.scenario.places import junction_of
 from wayshare.scenario.sampler import Bounds, Sampler
+from wayshare.solvers.core import run as solving
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import Plan
 
 Value = bool | float | str
 MOST_RUNS = 100_000

@@ -6,8 +6,8 @@ import io
 from collections.abc import Sequence
 from pathlib import Path
 
-from solvers.errors import InputError
 from wayshare.files.sheet_writing import Rows, csv_bytes
+from wayshare.solvers.core.errors import InputError
 from wayshare.study.rows import Row, header
 from wayshare.study.sweep import Sweep
 

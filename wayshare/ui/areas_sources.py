@@ -5,7 +5,6 @@ from functools import partial
 
 import streamlit as st
 
-from solvers.errors import InputError
 from wayshare.files.limits import MAX_FILE_BYTES, check_size
 from wayshare.roads import store
 from wayshare.roads.area import Area
@@ -15,6 +14,7 @@ from wayshare.roads.online.search import MAX_LETTERS, POLICY, search
 from wayshare.roads.sources import BUNDLED, bundled_area
 from wayshare.roads.tags import Mode
 from wayshare.settings import settings
+from wayshare.solvers.core.errors import InputError
 from wayshare.ui.areas_state import READ_SECONDS, Choice, read_upload
 from wayshare.ui.settings_form import bound
 from wayshare.ui.style import note, text

@@ -8,8 +8,6 @@ from typing import Any
 
 import streamlit as st
 
-from solvers.errors import InputError
-from solvers.wording import count_text, names_text
 from wayshare.roads.area import Area
 from wayshare.roads.summary import area_summary
 from wayshare.scenario.edits import emptied, items_of, with_network, with_values
@@ -18,6 +16,8 @@ from wayshare.scenario.kinds import kind_of, random_document
 from wayshare.scenario.moving import moved, unused_shops, with_shops
 from wayshare.scenario.sampler import Sampler
 from wayshare.server.draft import Draft
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text, names_text
 from wayshare.ui.areas_state import Choice
 from wayshare.ui.session import PROBLEM_PAGES, draft_of, go_to
 from wayshare.ui.style import note, text

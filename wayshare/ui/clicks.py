@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from solvers.errors import InputError
 from wayshare.scenario import edits
 from wayshare.scenario.columns import Column, columns
 from wayshare.scenario.fields import Holds, seconds_of, time_text
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.places import Written, snap, written
 from wayshare.server.draft import Draft
+from wayshare.solvers.core.errors import InputError
 from wayshare.ui.page import Page, Tool
 
 

@@ -6,13 +6,13 @@ from html import escape
 
 import streamlit as st
 
-from solvers.wording import clock_text, duration_text, length_text, names_text
 from wayshare.report import markup
 from wayshare.report.confluence import Way, ways_of
 from wayshare.roads.area import Area
 from wayshare.scenario.confluence import without_strangers
 from wayshare.scenario.fields import Document
 from wayshare.server.draft import Draft
+from wayshare.solvers.core.wording import clock_text, duration_text, length_text, names_text
 from wayshare.ui.settings_form import set_key
 from wayshare.ui.style import text
 

@@ -4,9 +4,6 @@ from html import escape
 
 import streamlit as st
 
-from solvers.delegation.problem import Delegation
-from solvers.errors import InputError
-from solvers.wording import clock_text, length_text
 from wayshare.files.json_file import parse_json
 from wayshare.files.limits import check_size
 from wayshare.report.colours import colours
@@ -16,6 +13,9 @@ from wayshare.scenario.delegation_ways import overlay, without_small_streets
 from wayshare.scenario.edits import with_values
 from wayshare.server.draft import Draft
 from wayshare.settings import settings
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import clock_text, length_text
+from wayshare.solvers.delegation.problem import Delegation
 from wayshare.ui.style import text
 
 _STYLE = """<style>

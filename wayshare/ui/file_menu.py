@@ -7,7 +7,6 @@ from typing import Any
 
 import streamlit as st
 
-from solvers.errors import InputError
 from wayshare.files.json_file import parse_json
 from wayshare.files.limits import check_size
 from wayshare.roads.area import Area
@@ -18,6 +17,7 @@ from wayshare.scenario.plan_file import read_plan
 from wayshare.server.draft import Draft
 from wayshare.server.shares import open_share, share
 from wayshare.settings import settings
+from wayshare.solvers.core.errors import InputError
 from wayshare.ui.page import Page
 from wayshare.ui.session import draft_of, page_of
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import streamlit as st
 
-from solvers.errors import InputError
 from wayshare.report import markup
 from wayshare.report.describe import look_of
 from wayshare.report.picture import as_json, markers, point
 from wayshare.scenario.places import junction_of
 from wayshare.server.draft import Draft
 from wayshare.server.solving import Result
+from wayshare.solvers.core.errors import InputError
 from wayshare.ui.clicks import apply_event, popups, tool_of
 from wayshare.ui.leaflet import draw_map, url_of
 from wayshare.ui.page import Page

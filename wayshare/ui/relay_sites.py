@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from solvers.errors import InputError
 from wayshare.report.sites import Ranked, Ranking
 from wayshare.scenario.edits import free_name, items_of
 from wayshare.scenario.places import written
 from wayshare.server import solving
 from wayshare.server.draft import Draft, Hint
 from wayshare.server.jobs import Job, queue
+from wayshare.solvers.core.errors import InputError
 from wayshare.ui.style import note, text
 
 _SHOWN = 12

@@ -6,10 +6,10 @@ from html import escape
 
 import streamlit as st
 
-from solvers.wording import count_text
 from wayshare.report.progress import progress_text
 from wayshare.server.draft import Draft
 from wayshare.settings import settings
+from wayshare.solvers.core.wording import count_text
 from wayshare.ui.style import note_html
 
 _POLL = 0.25  # seconds

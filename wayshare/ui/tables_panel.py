@@ -5,8 +5,6 @@ from typing import get_args
 
 import streamlit as st
 
-from solvers.errors import InputError
-from solvers.wording import count_text, names_text
 from wayshare.files.limits import MAX_TABLE_BYTES, check_size
 from wayshare.scenario.columns import columns
 from wayshare.scenario.edits import items_of, lists_of
@@ -16,6 +14,8 @@ from wayshare.scenario.tables.reading import read_table
 from wayshare.scenario.tables.writing import Extension, table_bytes, template_bytes
 from wayshare.server.draft import Draft
 from wayshare.settings import settings
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text, names_text
 from wayshare.ui.page import Page
 from wayshare.ui.style import note, text
 

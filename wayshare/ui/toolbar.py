@@ -5,12 +5,12 @@ from functools import partial
 
 import streamlit as st
 
-from solvers.errors import InputError
 from wayshare.scenario.edits import emptied, items_of
 from wayshare.scenario.examples import examples
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.sampler import Sampler
 from wayshare.server.draft import Draft
+from wayshare.solvers.core.errors import InputError
 from wayshare.ui.clicks import tool_of, tools_of
 from wayshare.ui.file_menu import file_menu, share_menu
 from wayshare.ui.page import Page

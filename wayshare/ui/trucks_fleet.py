@@ -4,11 +4,11 @@ from html import escape
 
 import streamlit as st
 
-from solvers.wording import count_text, length_text
 from wayshare.report.colours import colours
 from wayshare.report.markup import MOST_ROWS
 from wayshare.report.view import Side, Story
 from wayshare.server.draft import Draft
+from wayshare.solvers.core.wording import count_text, length_text
 from wayshare.ui.settings_form import bound, set_key
 from wayshare.ui.style import text
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from solvers.trucks.problem import MOST_TRUCKLOADS
 from wayshare.scenario.fields import Document
 from wayshare.scenario.trucks_places import place_names, truckloads, with_truckloads
 from wayshare.server.draft import OVERTAKEN, Draft
+from wayshare.solvers.trucks.problem import MOST_TRUCKLOADS
 from wayshare.ui.style import text
 
 _MOST_PLACES = 60

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from solvers.wording import count_text, names_text
 from wayshare.scenario.edits import lists_of
 from wayshare.server.draft import Draft
+from wayshare.solvers.core.wording import count_text, names_text
 from wayshare.ui.session import PROBLEM_PAGES, current_visitor, draft_of, go_to
 from wayshare.ui.settings_form import bound
 from wayshare.ui.style import heading, text

@@ -5,8 +5,6 @@ from html import escape
 
 import streamlit as st
 
-from solvers.errors import InputError
-from solvers.wording import names_text
 from wayshare.report import markup
 from wayshare.report.picture import as_json, markers
 from wayshare.report.view import Side
@@ -14,6 +12,8 @@ from wayshare.scenario.edits import items_of
 from wayshare.scenario.kinds import kind_of
 from wayshare.server.draft import Draft
 from wayshare.server.solving import Result
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import names_text
 from wayshare.study.compare import edits, winners_and_losers
 from wayshare.study.sweep import make_sweep
 from wayshare.ui.leaflet import draw_map, url_of

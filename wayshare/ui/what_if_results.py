@@ -5,12 +5,12 @@ from functools import partial
 
 import streamlit as st
 
-from solvers.errors import InputError
-from solvers.wording import count_text
 from wayshare.files.sheet_writing import csv_bytes
 from wayshare.report.describe import look_of
 from wayshare.server.draft import Draft
 from wayshare.server.jobs import queue
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text
 from wayshare.study.background import BackgroundSweep
 from wayshare.study.rows import FAILED, Row, header
 from wayshare.study.summary import like_for_like

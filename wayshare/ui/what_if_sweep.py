@@ -7,12 +7,12 @@ from typing import Any
 
 import streamlit as st
 
-from solvers.errors import InputError
 from wayshare.scenario.edits import items_of
 from wayshare.scenario.kinds import kind_of
 from wayshare.server.draft import Draft
 from wayshare.server.jobs import queue
 from wayshare.settings import settings
+from wayshare.solvers.core.errors import InputError
 from wayshare.study.background import BackgroundSweep
 from wayshare.study.sweep import make_sweep, parse_value
 from wayshare.ui.session import current_visitor

@@ -3,12 +3,11 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-
-from solvers.confluence.exact.rules import Rules
-from solvers.confluence.exact.table import Records
-from solvers.confluence.rates import MASK_BITS, rate_of
-from solvers.kernel import inlined, inner
-from solvers.network import Floats, Ints
+from wayshare.solvers.confluence.exact.rules import Rules
+from wayshare.solvers.confluence.exact.table import Records
+from wayshare.solvers.confluence.rates import MASK_BITS, rate_of
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.kernel import inlined, inner
 
 _TERMS = np.dtype(
     [

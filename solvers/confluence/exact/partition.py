@@ -5,12 +5,11 @@ costs beyond them is its surplus, and a depth-first search need only try groups 
 """
 
 import numpy as np
-
-from solvers.budget import Flag
-from solvers.confluence.rates import Keys
-from solvers.confluence.words import lowest_bit
-from solvers.kernel import halted, inner, lean_kernel
-from solvers.network import Floats, Ints
+from wayshare.solvers.confluence.rates import Keys
+from wayshare.solvers.confluence.words import lowest_bit
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.kernel import halted, inner, lean_kernel
 
 _MEMO_BITS = 20
 

@@ -3,18 +3,17 @@
 from typing import Any
 
 import numpy as np
-
-from solvers.budget import Flag
-from solvers.confluence.exact import timed, untimed
-from solvers.confluence.exact.limits import Jobs
-from solvers.confluence.exact.read_back import best_tree
-from solvers.confluence.exact.rules import Rules
-from solvers.confluence.exact.table import NONE, ROW, WIDTH, Candidates, Layout, empty_table, find_pairs
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.rates import seats_of
-from solvers.confluence.tree import Answer, Tree
-from solvers.network import Ints
-from solvers.threads import LANES, side_by_side
+from wayshare.solvers.confluence.exact import timed, untimed
+from wayshare.solvers.confluence.exact.limits import Jobs
+from wayshare.solvers.confluence.exact.read_back import best_tree
+from wayshare.solvers.confluence.exact.rules import Rules
+from wayshare.solvers.confluence.exact.table import NONE, ROW, WIDTH, Candidates, Layout, empty_table, find_pairs
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.rates import seats_of
+from wayshare.solvers.confluence.tree import Answer, Tree
+from wayshare.solvers.core.arrays import Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.threads import LANES, side_by_side
 
 _MEMORY = 7e8  # bytes for the table
 MOST_PAIRS = 8_000_000  # for one number of parties

@@ -4,16 +4,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers import paths
-from solvers.budget import Flag
-from solvers.confluence.exact.partition import cheapest_partition
-from solvers.confluence.exact.rules import Rules
-from solvers.confluence.exact.table import WIDTH, Layout, Table
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.rates import Keys
-from solvers.confluence.tree import Sketch, Tree
-from solvers.network import Floats
+from wayshare.solvers.confluence.exact.partition import cheapest_partition
+from wayshare.solvers.confluence.exact.rules import Rules
+from wayshare.solvers.confluence.exact.table import WIDTH, Layout, Table
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.rates import Keys
+from wayshare.solvers.confluence.tree import Sketch, Tree
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.routing import paths
 
 
 class _Labels(NamedTuple):

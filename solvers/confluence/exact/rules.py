@@ -13,15 +13,15 @@
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers import paths
-from solvers.confluence.ascent import NO_ROOT, Moats
-from solvers.confluence.bounds import end_bounds, least_gain
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.rates import Rates
-from solvers.confluence.spread import spread
-from solvers.confluence.tree import rounding
-from solvers.network import Floats, Ints, Network
+from wayshare.solvers.confluence.ascent import NO_ROOT, Moats
+from wayshare.solvers.confluence.bounds import end_bounds, least_gain
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.rates import Rates
+from wayshare.solvers.confluence.spread import spread
+from wayshare.solvers.confluence.tree import rounding
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.routing import paths
+from wayshare.solvers.routing.network import Network
 
 _USEFUL = 0.7  # moats that reach less of the best cost known prune too little to pay for looking at them
 _TAG_ALONG_FROM = 8  # travellers; with fewer, its searches cost more than they save

@@ -8,13 +8,13 @@ averaged over the last steps. The distances found are moats again.
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.budget import Flag
-from solvers.confluence.ascent import Moats
-from solvers.confluence.words import wide
-from solvers.heap import pop, push
-from solvers.kernel import halted, inner, lean_kernel
-from solvers.network import Arcs, Floats, Ints, Network
+from wayshare.solvers.confluence.ascent import Moats
+from wayshare.solvers.confluence.words import wide
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.kernel import halted, inner, lean_kernel
+from wayshare.solvers.routing.network import Arcs, Network
 
 _MEMORY = 0.9  # how much of the last direction a step keeps
 _PATIENCE = 20  # steps without gain, after which they are made shorter

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.budget import Flag
-from solvers.confluence.rates import Keys
-from solvers.kernel import halted, lean_kernel
-from solvers.network import Arcs, Floats, Ints, Network
+from wayshare.solvers.confluence.rates import Keys
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.kernel import halted, lean_kernel
+from wayshare.solvers.routing.network import Arcs, Network
 
 Records = NDArray[Any]
 NONE = -1

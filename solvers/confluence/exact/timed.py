@@ -3,9 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-
-from solvers.budget import Flag
-from solvers.confluence.exact.limits import (
+from wayshare.solvers.confluence.exact.limits import (
     Jobs,
     Limits,
     needs_labels,
@@ -15,12 +13,14 @@ from solvers.confluence.exact.limits import (
     tighten,
     worthwhile,
 )
-from solvers.confluence.exact.rules import Rules
-from solvers.confluence.exact.table import NONE, WIDTH, Layout, Records, Table
-from solvers.confluence.words import wide
-from solvers.heap import pop, push
-from solvers.kernel import halted, inlined, inner, lean_kernel
-from solvers.network import Arcs, Floats, Ints, Network
+from wayshare.solvers.confluence.exact.rules import Rules
+from wayshare.solvers.confluence.exact.table import NONE, WIDTH, Layout, Records, Table
+from wayshare.solvers.confluence.words import wide
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.kernel import halted, inlined, inner, lean_kernel
+from wayshare.solvers.routing.network import Arcs, Network
 
 # `next` chains the drafts of one junction. `rank` is how many were settled there before it, or NONE.
 _DRAFT = np.dtype(

@@ -4,9 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.budget import Flag
-from solvers.confluence.exact.limits import (
+from wayshare.solvers.confluence.exact.limits import (
     Jobs,
     Limits,
     needs_labels,
@@ -16,11 +14,13 @@ from solvers.confluence.exact.limits import (
     tighten,
     worthwhile,
 )
-from solvers.confluence.exact.rules import Rules
-from solvers.confluence.exact.table import NONE, WIDTH, Layout, Table
-from solvers.confluence.words import wide
-from solvers.kernel import halted, inlined, inner, lean_kernel
-from solvers.network import Arcs, Floats, Ints, Network
+from wayshare.solvers.confluence.exact.rules import Rules
+from wayshare.solvers.confluence.exact.table import NONE, WIDTH, Layout, Table
+from wayshare.solvers.confluence.words import wide
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.kernel import halted, inlined, inner, lean_kernel
+from wayshare.solvers.routing.network import Arcs, Network
 
 _BUCKETS = 2048
 _IDLE, _KEPT = -1, -2  # in place of the bucket in which a junction waits

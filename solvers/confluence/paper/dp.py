@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.budget import Budget
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.paper.limits import refuse_beyond, search_seconds
-from solvers.confluence.spread import spread
-from solvers.confluence.tree import Answer, Sketch, Tree, alone
-from solvers.kernel import kernel
-from solvers.network import Floats
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.paper.limits import refuse_beyond, search_seconds
+from wayshare.solvers.confluence.spread import spread
+from wayshare.solvers.confluence.tree import Answer, Sketch, Tree, alone
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.kernel import kernel
 
 
 class Row(NamedTuple):

@@ -4,13 +4,13 @@ import heapq
 from collections.abc import Callable
 from typing import NamedTuple
 
-from solvers import paths
-from solvers.budget import Budget
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.paper.groups import Group, merged, move_costs, onward_costs, singles
-from solvers.confluence.paper.limits import refuse_beyond, search_seconds
-from solvers.confluence.tree import Answer, Sketch, Tree, alone, rounding
-from solvers.network import Floats
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.paper.groups import Group, merged, move_costs, onward_costs, singles
+from wayshare.solvers.confluence.paper.limits import refuse_beyond, search_seconds
+from wayshare.solvers.confluence.tree import Answer, Sketch, Tree, alone, rounding
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.routing import paths
 
 
 class Merge(NamedTuple):

@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.confluence.meeting import Meeting
-from solvers.network import Floats
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.core.arrays import Floats
 
 
 class Group(NamedTuple):

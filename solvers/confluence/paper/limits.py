@@ -1,9 +1,9 @@
 """Saying no at once, rather than running out of time or memory."""
 
-from solvers.budget import Budget
-from solvers.confluence.meeting import Meeting
-from solvers.errors import InputError
-from solvers.wording import count_text, duration_text
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text, duration_text
 
 MEMORY = 1.5e9  # bytes
 _PATIENCE = 86_400.0  # seconds, where there is no time limit

@@ -5,14 +5,13 @@ from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
-
-from solvers import paths
-from solvers.budget import Budget
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.paper.groups import Group, merged, move_costs, onward_costs, singles
-from solvers.confluence.paper.limits import MEMORY, refuse_beyond, search_seconds
-from solvers.confluence.tree import Answer, Sketch, alone
-from solvers.network import Floats
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.paper.groups import Group, merged, move_costs, onward_costs, singles
+from wayshare.solvers.confluence.paper.limits import MEMORY, refuse_beyond, search_seconds
+from wayshare.solvers.confluence.tree import Answer, Sketch, alone
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.routing import paths
 
 Merges = list[tuple[int, int, int]]  # two nodes and a junction
 

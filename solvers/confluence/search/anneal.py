@@ -3,13 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.budget import Flag
-from solvers.confluence.exact.table import NONE, Records
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.rates import seats_of
-from solvers.confluence.search.attach import ONE, Searcher, attach, explore, lay_trail, new_searcher, new_stamp
-from solvers.confluence.search.forest import (
+from wayshare.solvers.confluence.exact.table import NONE, Records
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.rates import seats_of
+from wayshare.solvers.confluence.search.attach import ONE, Searcher, attach, explore, lay_trail, new_searcher, new_stamp
+from wayshare.solvers.confluence.search.forest import (
     LOOSE,
     NODE,
     UNUSED,
@@ -22,11 +20,13 @@ from solvers.confluence.search.forest import (
     refresh,
     tidy,
 )
-from solvers.confluence.tree import ROOT, Tree, alone
-from solvers.confluence.words import wide
-from solvers.heap import pop, push
-from solvers.kernel import halted, inner, lean_kernel
-from solvers.network import Arcs, Ints
+from wayshare.solvers.confluence.tree import ROOT, Tree, alone
+from wayshare.solvers.confluence.words import wide
+from wayshare.solvers.core.arrays import Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.kernel import halted, inner, lean_kernel
+from wayshare.solvers.routing.network import Arcs
 
 _MOST_CUTS = 9
 _HEAT = 0.25  # at the start, as a share of what the median leg costs

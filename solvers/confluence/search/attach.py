@@ -7,16 +7,16 @@ somewhere else. One Dijkstra search weighs all of that together.
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.confluence.exact.table import NONE, Records
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.rates import rate_of
-from solvers.confluence.search.forest import Forest, go_to_goal, join, lay, refresh
-from solvers.confluence.tree import ROOT
-from solvers.confluence.words import wide
-from solvers.heap import pop, push
-from solvers.kernel import inner
-from solvers.network import Arcs, Floats, Ints
+from wayshare.solvers.confluence.exact.table import NONE, Records
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.rates import rate_of
+from wayshare.solvers.confluence.search.forest import Forest, go_to_goal, join, lay, refresh
+from wayshare.solvers.confluence.tree import ROOT
+from wayshare.solvers.confluence.words import wide
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.kernel import inner
+from wayshare.solvers.routing.network import Arcs
 
 # A junction as a search has reached it; valid while `stamp` is that search's, and its negative once settled.
 _SPOT = np.dtype([("cost", "f8"), ("time", "f8"), ("stamp", "i4"), ("before", "i4")], align=True)

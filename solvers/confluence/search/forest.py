@@ -8,14 +8,13 @@ lies inside the run of its node; each junction chains the steps that were laid o
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.confluence.exact.table import NONE, Records
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.rates import Rates, rate_of
-from solvers.confluence.tree import ROOT, Tree
-from solvers.confluence.words import wide
-from solvers.kernel import inner
-from solvers.network import Floats, Ints
+from wayshare.solvers.confluence.exact.table import NONE, Records
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.rates import Rates, rate_of
+from wayshare.solvers.confluence.tree import ROOT, Tree
+from wayshare.solvers.confluence.words import wide
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.kernel import inner
 
 LOOSE, UNUSED = -2, -3  # in place of a parent: the node waits to be attached; the merge is not in the plan
 

@@ -2,14 +2,13 @@
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.budget import Flag
-from solvers.confluence.ascent import ascend
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.search.anneal import anneal, build, planted
-from solvers.confluence.search.forest import junctions_of
-from solvers.confluence.tree import Tree
-from solvers.network import Arcs
+from wayshare.solvers.confluence.ascent import ascend
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.search.anneal import anneal, build, planted
+from wayshare.solvers.confluence.search.forest import junctions_of
+from wayshare.solvers.confluence.tree import Tree
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.routing.network import Arcs
 
 Chosen = NDArray[np.bool_]  # for each arc
 

@@ -1,17 +1,16 @@
 """Exact neighbourhoods: cut the tree into small pieces, and solve each by the subset DP."""
 
 import numpy as np
-
-from solvers import paths
-from solvers.budget import Budget, Flag
-from solvers.confluence.exact.prove import prove
-from solvers.confluence.exact.rules import rules_of
-from solvers.confluence.exact.table import NONE, Layout, Records
-from solvers.confluence.meeting import Meeting, Parties, gathering_costs
-from solvers.confluence.search.anneal import planted
-from solvers.confluence.search.pieces import Piece, as_problem, grafted, grown, parts
-from solvers.confluence.tree import ROOT, Tree, rounding
-from solvers.threads import LANES, side_by_side
+from wayshare.solvers.confluence.exact.prove import prove
+from wayshare.solvers.confluence.exact.rules import rules_of
+from wayshare.solvers.confluence.exact.table import NONE, Layout, Records
+from wayshare.solvers.confluence.meeting import Meeting, Parties, gathering_costs
+from wayshare.solvers.confluence.search.anneal import planted
+from wayshare.solvers.confluence.search.pieces import Piece, as_problem, grafted, grown, parts
+from wayshare.solvers.confluence.tree import ROOT, Tree, rounding
+from wayshare.solvers.core.budget import Budget, Flag
+from wayshare.solvers.core.threads import LANES, side_by_side
+from wayshare.solvers.routing import paths
 
 _PARTIES = 7  # in a piece
 _MOST_RECENTRED = 64  # arriving groups; each costs a search of the whole network

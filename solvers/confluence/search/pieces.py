@@ -5,12 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers import paths
-from solvers.confluence.exact.table import NONE, Records
-from solvers.confluence.meeting import Meeting, Parties, gathering_costs
-from solvers.confluence.search.forest import UNUSED, ordered
-from solvers.confluence.tree import ROOT, Sketch, Tree
+from wayshare.solvers.confluence.exact.table import NONE, Records
+from wayshare.solvers.confluence.meeting import Meeting, Parties, gathering_costs
+from wayshare.solvers.confluence.search.forest import UNUSED, ordered
+from wayshare.solvers.confluence.tree import ROOT, Sketch, Tree
+from wayshare.solvers.routing import paths
 
 
 class Piece(NamedTuple):

@@ -1,20 +1,19 @@
 """The heuristic: rounds of annealing on two threads, each followed by recombination and exact neighbourhoods."""
 
 import numpy as np
-
-from solvers import paths
-from solvers.budget import Budget, Flag
-from solvers.confluence.ascent import Moats
-from solvers.confluence.bounds import end_bounds, least_gain, moats_of
-from solvers.confluence.exact.table import Layout
-from solvers.confluence.meeting import Meeting
-from solvers.confluence.rates import MASK_BITS, seats_of
-from solvers.confluence.search.anneal import anneal, build, planted
-from solvers.confluence.search.guided import along, perturbed, recombined
-from solvers.confluence.search.patch import patch, recentre
-from solvers.confluence.search.pieces import Piece, as_problem, grafted, grown
-from solvers.confluence.tree import ROOT, Answer, Tree, alone, rounding
-from solvers.threads import LANES, side_by_side
+from wayshare.solvers.confluence.ascent import Moats
+from wayshare.solvers.confluence.bounds import end_bounds, least_gain, moats_of
+from wayshare.solvers.confluence.exact.table import Layout
+from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.rates import MASK_BITS, seats_of
+from wayshare.solvers.confluence.search.anneal import anneal, build, planted
+from wayshare.solvers.confluence.search.guided import along, perturbed, recombined
+from wayshare.solvers.confluence.search.patch import patch, recentre
+from wayshare.solvers.confluence.search.pieces import Piece, as_problem, grafted, grown
+from wayshare.solvers.confluence.tree import ROOT, Answer, Tree, alone, rounding
+from wayshare.solvers.core.budget import Budget, Flag
+from wayshare.solvers.core.threads import LANES, side_by_side
+from wayshare.solvers.routing import paths
 
 _SPLIT_FROM = 60  # travellers, from which the lanes anneal a half each, if no group is large
 _ELITE = 4  # trees kept for recombination

@@ -4,10 +4,9 @@ from collections import defaultdict
 from itertools import pairwise
 
 import numpy as np
-
-from solvers.relay.exact.columns import Tour
-from solvers.relay.exact.master import WHOLE, Mix
-from solvers.relay.exact.model import Limits, Model, set_bit
+from wayshare.solvers.relay.exact.columns import Tour
+from wayshare.solvers.relay.exact.master import WHOLE, Mix
+from wayshare.solvers.relay.exact.model import Limits, Model, set_bit
 
 # What a doubt weighs beside one about who picks up or delivers a parcel.
 _DELIVERY, _SPOT, _RELAY_CARRIER, _TIMING = 2.0, 0.3, 0.3, 1.0

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.budget import Flag
-from solvers.network import Floats, Ints
-from solvers.relay.exact.labels import FIND, LABEL, SITE, Desk
-from solvers.relay.exact.model import Bools, Limits, Model, set_bit
-from solvers.relay.exact.pool import Pool, add_columns, screen
+from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.relay.exact.labels import FIND, LABEL, SITE, Desk
+from wayshare.solvers.relay.exact.model import Bools, Limits, Model, set_bit
+from wayshare.solvers.relay.exact.pool import Pool, add_columns, screen
 
 _LABELS = 500_000
 _TOURS_EACH, _RINGS_EACH = 12, 24
@@ -48,8 +47,9 @@ class Columns:
         columns, entries = self.size + columns + 1, self.pool.first.item(self.size) + entries
         if columns > len(self.pool.cost) or entries > len(self.pool.rows):
             sizes = (3 * columns,) * 3 + (3 * entries,) * 3
-            grown = Pool._make(np.empty(size, old.dtype) for old, size in zip(self.pool, sizes))
-            for old, new in zip(self.pool, grown):
+            arrays: list[Records] = list(self.pool)
+            grown = Pool._make(np.empty(size, old.dtype) for old, size in zip(arrays, sizes))
+            for old, new in zip(arrays, list[Records](grown)):
                 new[: len(old)] = old[: len(new)]
             self.pool = grown
 

@@ -11,10 +11,10 @@ or a *ring* of calls that pays each time round.
 import math
 from typing import NamedTuple
 
-from solvers.budget import Flag
-from solvers.kernel import halted, inlined, inner
-from solvers.network import Floats, Ints
-from solvers.relay.exact.model import Limits, Masks, Records, Terms, has_bit, record
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.kernel import halted, inlined, inner
+from wayshare.solvers.relay.exact.model import Limits, Masks, Records, Terms, has_bit, record
 
 # `state` is twice the site, plus one if leaving. `load` has a bit for each parcel aboard, and `done` one for each
 # event of this call. `fault` is an event that was barred, or -1.

@@ -8,12 +8,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.budget import Flag
-from solvers.network import Floats, Ints
-from solvers.relay.exact.columns import Columns, Tour
-from solvers.relay.exact.model import Limits, Model
-from solvers.relay.exact.simplex import Basis, Program, optimise
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.relay.exact.columns import Columns, Tour
+from wayshare.solvers.relay.exact.model import Limits, Model
+from wayshare.solvers.relay.exact.simplex import Basis, Program, optimise
 
 WHOLE = 1e-6  # a share of a column that counts as none
 _PRECISION = 1e-7  # of the dearest drive

@@ -11,11 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.kernel import inlined, lean_kernel
-from solvers.network import Floats, Ints
-from solvers.problem import TOLERANCE
-from solvers.relay.instance import Instance
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.kernel import inlined, lean_kernel
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.relay.instance import Instance
 
 Records = NDArray[Any]
 Bools = NDArray[np.bool_]

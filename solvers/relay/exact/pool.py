@@ -4,12 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.budget import Flag
-from solvers.kernel import inner, lean_kernel
-from solvers.network import Floats, Ints
-from solvers.relay.exact.labels import Desk, extend_labels
-from solvers.relay.exact.model import Bools, Limits, Records, Terms, has_bit
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.kernel import inner, lean_kernel
+from wayshare.solvers.relay.exact.labels import Desk, extend_labels
+from wayshare.solvers.relay.exact.model import Bools, Limits, Records, Terms, has_bit
 
 
 class Pool(NamedTuple):

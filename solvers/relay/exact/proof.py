@@ -5,16 +5,15 @@ from functools import cache
 from itertools import groupby
 
 import numpy as np
-
-from solvers.budget import Budget, Flag
-from solvers.network import Network
-from solvers.relay.exact.columns import Tour
-from solvers.relay.exact.master import Master
-from solvers.relay.exact.model import GRACE, Model, circling_places, make_model
-from solvers.relay.exact.tree import Goal, Unproven, explore
-from solvers.relay.instance import Instance, build
-from solvers.relay.problem import Carrier, Parcel, Relay
-from solvers.relay.tours import Stop, Tours, idle, totals
+from wayshare.solvers.core.budget import Budget, Flag
+from wayshare.solvers.relay.exact.columns import Tour
+from wayshare.solvers.relay.exact.master import Master
+from wayshare.solvers.relay.exact.model import GRACE, Model, circling_places, make_model
+from wayshare.solvers.relay.exact.tree import Goal, Unproven, explore
+from wayshare.solvers.relay.instance import Instance, build
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
+from wayshare.solvers.relay.tours import Stop, Tours, idle, totals
+from wayshare.solvers.routing.network import Network
 
 _BITS = 62  # parcels, and events at one place
 _MOST_ROWS = 800  # the basis is inverted densely

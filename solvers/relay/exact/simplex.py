@@ -7,10 +7,9 @@ time. No bound rests on its accuracy: the duals are only ever used as Lagrange m
 from typing import NamedTuple
 
 import numpy as np
-
-from solvers.budget import Flag
-from solvers.kernel import halted, inner, lean_kernel
-from solvers.network import Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.kernel import halted, inner, lean_kernel
 
 Index = int | np.int64
 

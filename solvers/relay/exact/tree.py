@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from typing import NamedTuple
 
-from solvers.budget import Flag
-from solvers.network import Ints
-from solvers.relay.exact.branching import split_mix, split_timetable
-from solvers.relay.exact.columns import Tour
-from solvers.relay.exact.master import Master
-from solvers.relay.exact.model import Limits, Records, tighten
+from wayshare.solvers.core.arrays import Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.relay.exact.branching import split_mix, split_timetable
+from wayshare.solvers.relay.exact.columns import Tour
+from wayshare.solvers.relay.exact.master import Master
+from wayshare.solvers.relay.exact.model import Limits, Records, tighten
 
 
 class Unproven(Exception):

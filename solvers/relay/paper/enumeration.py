@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-
-from solvers.budget import Budget, Flag
-from solvers.kernel import halted, inner, lean_kernel
-from solvers.network import Ints
-from solvers.relay.paper.legs import (
+from wayshare.solvers.core.arrays import Ints
+from wayshare.solvers.core.budget import Budget, Flag
+from wayshare.solvers.core.kernel import halted, inner, lean_kernel
+from wayshare.solvers.relay.paper.legs import (
     Assignment,
     Timetable,
     Work,

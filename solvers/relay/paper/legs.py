@@ -11,12 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.kernel import inner
-from solvers.network import Floats, Ints
-from solvers.problem import TOLERANCE
-from solvers.relay.instance import Instance
-from solvers.relay.tours import Stop, Tours
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.kernel import inner
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.relay.instance import Instance
+from wayshare.solvers.relay.tours import Stop, Tours
 
 _GRACE = TOLERANCE / 2
 # A leg starts between `opens` and `closes`, and ends by `due`; then its carrier stays until `stay`.

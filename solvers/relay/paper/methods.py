@@ -5,17 +5,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
-from solvers.budget import Budget
-from solvers.errors import InputError
-from solvers.network import Network
-from solvers.problem import Option
-from solvers.relay.instance import Instance, build
-from solvers.relay.paper.enumeration import count_assignments, enumerate_all
-from solvers.relay.paper.legs import cut_into_legs, to_tours
-from solvers.relay.paper.search_tree import Pruning, search_tree
-from solvers.relay.problem import Carrier, Parcel, Relay
-from solvers.relay.tours import Tours, totals, undelivered
-from solvers.wording import count_text
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.problem import Option
+from wayshare.solvers.core.wording import count_text
+from wayshare.solvers.relay.instance import Instance, build
+from wayshare.solvers.relay.paper.enumeration import count_assignments, enumerate_all
+from wayshare.solvers.relay.paper.legs import cut_into_legs, to_tours
+from wayshare.solvers.relay.paper.search_tree import Pruning, search_tree
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
+from wayshare.solvers.relay.tours import Tours, totals, undelivered
+from wayshare.solvers.routing.network import Network
 
 _MOST_ASSIGNMENTS = 5 * 10**9
 _MOST_LEGS = 60

@@ -12,12 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.budget import Budget, Flag
-from solvers.kernel import halted, inlined, inner, lean_kernel
-from solvers.network import Floats, Ints
-from solvers.problem import TOLERANCE
-from solvers.relay.paper.legs import (
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget, Flag
+from wayshare.solvers.core.kernel import halted, inlined, inner, lean_kernel
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.relay.paper.legs import (
     Assignment,
     Timetable,
     Work,

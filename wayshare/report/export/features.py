@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from solvers.wording import clock_text
 from wayshare.report.view import Report, Side
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import item_lists, keys_holding
@@ -11,6 +10,7 @@ from wayshare.scenario.fields import Holds
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.places import junction_of
+from wayshare.solvers.core.wording import clock_text
 
 
 class LegRecord(NamedTuple):

@@ -3,10 +3,10 @@
 from importlib import import_module
 from typing import NamedTuple
 
-from solvers.errors import InputError
 from wayshare.report.view import Report
 from wayshare.roads.area import Area
 from wayshare.scenario.loader import Scenario
+from wayshare.solvers.core.errors import InputError
 
 
 class Format(NamedTuple):

@@ -7,10 +7,10 @@ import re
 from itertools import groupby
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from solvers.wording import names_text
 from wayshare.report.export import features
 from wayshare.report.view import Report
 from wayshare.scenario.loader import Scenario
+from wayshare.solvers.core.wording import names_text
 
 
 def gpx(scenario: Scenario, report: Report) -> bytes:

@@ -7,7 +7,6 @@ from typing import Any
 import osmnx as ox
 import requests
 
-from solvers.errors import InputError
 from wayshare.roads.area import Area
 from wayshare.roads.boxes import Box
 from wayshare.roads.graphs import area_from_graph, text_of
@@ -15,6 +14,7 @@ from wayshare.roads.maps import Site, finished_map
 from wayshare.roads.online.service import Service, user_agent
 from wayshare.roads.readers.osm import refuse_remark
 from wayshare.roads.tags import SHOP_TAGS, Mode, shop_kind, shop_name
+from wayshare.solvers.core.errors import InputError
 
 
 def fetch(service: Service, box: Box, mode: Mode) -> Area:

@@ -8,8 +8,8 @@ from urllib.parse import urlsplit
 
 import requests
 
-from solvers.errors import InputError
 from wayshare.settings import settings
+from wayshare.solvers.core.errors import InputError
 
 
 def user_agent() -> str:

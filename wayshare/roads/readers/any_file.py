@@ -10,13 +10,13 @@ import zlib
 from dataclasses import replace
 from pathlib import Path
 
-from solvers.errors import InputError
 from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.files.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES, MAX_UNPACKED_BYTES, check_size
 from wayshare.files.text import decode_text
 from wayshare.roads.area import Area
 from wayshare.roads.network_json import area_from_dict
 from wayshare.roads.tags import Mode
+from wayshare.solvers.core.errors import InputError
 
 EXTENSIONS = (
     "osm",

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from solvers.errors import InputError
 from wayshare.files.cells import Broken, Cell, DecimalMark, Row, Sheet, cell_text
 from wayshare.files.numbers import parse_number
 from wayshare.roads import limits
 from wayshare.roads.area import Area
 from wayshare.roads.network_json import area_from_dict, refuse, shown
+from wayshare.solvers.core.errors import InputError
 
 TITLE_ROWS = 20
 _ENDS = {

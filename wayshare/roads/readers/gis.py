@@ -16,11 +16,11 @@ import pyogrio
 import pyproj
 import shapely
 
-from solvers.errors import InputError
 from wayshare.files.limits import MAX_EDGES, MAX_UNPACKED_BYTES, MEGABYTE, check_count, check_size
 from wayshare.files.text import decode_text
 from wayshare.roads.network_json import shown
 from wayshare.roads.readers.lines import COLUMNS
+from wayshare.solvers.core.errors import InputError
 
 SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")

@@ -8,11 +8,11 @@ from xml.etree.ElementTree import ParseError
 import networkx as nx
 import shapely
 
-from solvers.errors import InputError
 from wayshare.roads import limits
 from wayshare.roads.area import Area
 from wayshare.roads.graphs import area_from_graph
 from wayshare.roads.maps import finished_map
+from wayshare.solvers.core.errors import InputError
 
 WEIGHTS = ("length", "distance", "weight")
 

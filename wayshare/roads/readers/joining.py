@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from solvers.errors import InputError
-from solvers.network import Floats
 from wayshare.roads.geometry import METRES_PER_DEGREE
 from wayshare.roads.readers.ways import Numbers, Segments
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.errors import InputError
 
 GAP = 1.0  # metres
 SHARE_OF_BRIDGES = 0.2  # where lines are split at junctions, crossings without one are far rarer than this

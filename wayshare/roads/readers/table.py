@@ -8,9 +8,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from solvers.errors import InputError
-from solvers.network import Floats
-from solvers.wording import count_text
 from wayshare.files.cells import Cell, Row, Sheet, cell_text
 from wayshare.files.numbers import parse_number
 from wayshare.files.sheet import read_sheet
@@ -19,6 +16,9 @@ from wayshare.roads.area import Area
 from wayshare.roads.network_json import refuse, shown
 from wayshare.roads.readers.edge_list import TITLE_ROWS, Header, find_header, length_in, read_edge_list
 from wayshare.roads.streets import Streets
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text
 
 NO_ROAD = {"", "-", "–", "—", "x", "inf", "infinity", "∞", "na", "n/a", "nan"}
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.errors import InputError
-from solvers.network import Floats
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
 from wayshare.roads.streets import Streets
 from wayshare.roads.tags import Mode, direction, street_name
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.errors import InputError
 
 Numbers = NDArray[np.intp]
 

@@ -7,12 +7,12 @@ from difflib import get_close_matches
 from functools import cache
 from itertools import product
 
-from solvers.errors import InputError
-from solvers.problem import refuse
-from solvers.wording import names_text
 from wayshare.files.cells import Row, Sheet, cell_text
 from wayshare.scenario.columns import columns, keys_holding
 from wayshare.scenario.fields import Holds, Item, shown
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.problem import refuse
+from wayshare.solvers.core.wording import names_text
 
 TITLE_ROWS = 50  # the header is sought among these
 _SYNONYMS = {

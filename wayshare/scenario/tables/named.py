@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from solvers.errors import InputError
-from solvers.problem import refuse
 from wayshare.files.json_file import read_bytes
 from wayshare.files.limits import MAX_ITEMS, MAX_TABLE_BYTES, check_count
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import item_lists
 from wayshare.scenario.fields import Document, shown
 from wayshare.scenario.kinds import kind_of
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.problem import refuse
 
 
 def with_tables(document: Document, folder: Path | None, area: Area) -> tuple[Document, list[str], tuple[Path, ...]]:

@@ -8,9 +8,6 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from solvers.errors import InputError
-from solvers.problem import refuse
-from solvers.wording import names_text
 from wayshare.files.cells import Broken, Cell, Row, Sheet, cell_text
 from wayshare.files.limits import MAX_ITEMS, check_count
 from wayshare.files.numbers import parse_number
@@ -23,6 +20,9 @@ from wayshare.scenario.messages import explain
 from wayshare.scenario.places import Written
 from wayshare.scenario.tables.headers import TITLE_ROWS, Header, find_header, fits, plain
 from wayshare.scenario.tables.times import Times
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.problem import refuse
+from wayshare.solvers.core.wording import names_text
 
 _PAIR = re.compile(r"\(?(-?\d+\.\d+)[,; ] *(-?\d+\.\d+)\)?", re.ASCII)  # "57.70, 11.95", as web maps copy a point
 

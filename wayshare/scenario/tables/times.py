@@ -6,12 +6,12 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import datetime, time, timedelta
 
-from solvers.errors import InputError
-from solvers.wording import DAY, clock_text
 from wayshare.files.cells import Broken, Cell, DecimalMark, cell_text
 from wayshare.files.clock import parse_clock
 from wayshare.files.numbers import parse_number
 from wayshare.scenario.fields import time_text
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import DAY, clock_text
 
 _DATED = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)[ T]+(.+)")
 _MOST_HOURS = 48

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-
-from solvers.errors import InvalidPlan
-from solvers.network import Floats, Network
-from solvers.plan import Plan, Route
-from solvers.problem import Trip
-from solvers.wording import clock_text
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.errors import InvalidPlan
+from wayshare.solvers.core.plan import Plan, Route
+from wayshare.solvers.core.problem import Trip
+from wayshare.solvers.core.wording import clock_text
+from wayshare.solvers.routing.network import Network
 
 SLACK = 0.01  # metres or seconds by which a plan's own figures may be rounded
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
-
-from solvers.heap import pop, push
-from solvers.kernel import kernel
-from solvers.network import Arcs, Floats, Ints, Network
-from solvers.threads import LANES, side_by_side
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.kernel import kernel
+from wayshare.solvers.core.threads import LANES, side_by_side
+from wayshare.solvers.routing.network import Arcs, Network
 
 _WORTH_A_THREAD = 20_000  # searches x junctions
 _NO_TARGETS = np.empty(0, np.int32)

@@ -6,17 +6,14 @@ descends in the order of removal.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-
-from solvers.budget import Flag
-from solvers.heap import pop, push
-from solvers.kernel import halted, inner, lean_kernel
-from solvers.network import Floats, Ints, Network
-
-Records = NDArray[Any]
+from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.kernel import halted, inner, lean_kernel
+from wayshare.solvers.routing.network import Network
 
 _WITNESS_ARCS = 400  # a search for a way round gives up after reaching this many, which only costs a spare shortcut
 # A shortcut stands for the arcs `first` and `second`, which are -1 for a road.

@@ -8,10 +8,10 @@ upper edge is final.
 import math
 
 import numpy as np
-
-from solvers.kernel import lean_kernel
-from solvers.network import Arcs, Floats, Ints
-from solvers.paths import grow_tree
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.kernel import lean_kernel
+from wayshare.solvers.routing.network import Arcs
+from wayshare.solvers.routing.paths import grow_tree
 
 _RING = 1024
 

@@ -7,9 +7,8 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
-
-from solvers.budget import Budget
-from solvers.network import Floats
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.budget import Budget
 
 Numbers = NDArray[np.intp]
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]

@@ -12,10 +12,10 @@ from dataclasses import replace
 from importlib import import_module
 from numbers import Integral, Real
 
-from solvers.budget import Budget, Progress
-from solvers.errors import InputError, InvalidPlan
-from solvers.plan import Plan
-from solvers.problem import Option, Problem
+from wayshare.solvers.core.budget import Budget, Progress
+from wayshare.solvers.core.errors import InputError, InvalidPlan
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.problem import Option, Problem
 
 
 def method_options(problem: Problem, method: str, given: Mapping[str, Option]) -> dict[str, Option]:
@@ -45,7 +45,7 @@ def check_limits(time_limit: float, seed: int = 0, iterations: int | None = None
 def warm_up(problem: Problem, method: str) -> None:
     """Import and compile what this method will use on this problem, so that no time limit pays for it."""
     modules = len(sys.modules)
-    import_module(f"solvers.{problem.name}.solve").warm_up(problem, method)
+    import_module(f"wayshare.solvers.{problem.name}.solve").warm_up(problem, method)
     if len(sys.modules) > modules:
         gc.collect()  # loading makes a full collection due, which would take longer than a small problem does
 
@@ -54,7 +54,7 @@ def check(problem: Problem, plan: Plan) -> None:
     """Raise InvalidPlan unless the plan and its baseline keep the problem's rules and cost what they say."""
     if plan.problem not in ("", problem.name):
         raise InvalidPlan(f'The plan is for the problem "{plan.problem}", but the scenario is "{problem.name}".')
-    import_module(f"solvers.{problem.name}.check").check(problem, plan)
+    import_module(f"wayshare.solvers.{problem.name}.check").check(problem, plan)
 
 
 def run(
@@ -76,7 +76,7 @@ def run(
         seconds=time_limit, seed=seed, iterations=iterations, stop=stop or threading.Event(), on_progress=on_progress
     )
     budget.report(None)
-    plan: Plan = import_module(f"solvers.{problem.name}.solve").solve(problem, method, budget, **chosen)
+    plan: Plan = import_module(f"wayshare.solvers.{problem.name}.solve").solve(problem, method, budget, **chosen)
     plan = replace(plan, problem=problem.name, method=plan.method or method, seconds=budget.elapsed)
     check(problem, plan)
     return plan

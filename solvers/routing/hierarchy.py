@@ -10,11 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solvers.contraction import Records
-from solvers.heap import pop, push
-from solvers.kernel import inner, lean_kernel
-from solvers.network import Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.kernel import inner, lean_kernel
 
 BATCH = 16  # sources in one sweep
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from solvers.errors import InputError
-from solvers.network import Network
-from solvers.wording import clock_text, length_text
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import clock_text, length_text
+from wayshare.solvers.routing.network import Network
 
 TOLERANCE = 1e-6  # metres or seconds by which a limit may seem passed through rounding alone
 Option = bool | int | float

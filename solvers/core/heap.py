@@ -3,8 +3,8 @@
 It is 4-ary, which suits Dijkstra's many pushes. There is no decrease-key: push again, and skip stale entries.
 """
 
-from solvers.kernel import inner
-from solvers.network import Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.kernel import inner
 
 
 @inner

@@ -12,8 +12,7 @@ from typing import Any, TypeVar, cast
 from numba import njit, types
 from numba.core.caching import FunctionCache
 from numba.extending import intrinsic, register_jitable
-
-from solvers.budget import Flag
+from wayshare.solvers.core.budget import Flag
 
 F = TypeVar("F", bound=Callable[..., Any])
 _modules_with_kernels: set[str] = {__name__}

@@ -5,10 +5,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int32]
+from numpy.typing import ArrayLike
+from wayshare.solvers.core.arrays import Floats, Ints
 
 
 class Arcs(NamedTuple):
