@@ -19,7 +19,7 @@ from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
 from wayshare.solvers.platoon.exact import full_size
 from wayshare.solvers.platoon.problem import Platoon
 from wayshare.solvers.routing.network import Network
-from wayshare.solvers.routing.paths import between
+from wayshare.solvers.routing.router import Router
 
 from benchmarks.common import in_child, print_table
 from wayshare.roads.sources import bundled_area
@@ -65,8 +65,8 @@ def grids(draws: int, seed: int, limit: float, exact_limit: float) -> Iterator[R
 
 def planted(network: Network, large: int, capacity: int, random: Random) -> Delegation:
     """Each seat has a small vehicle whose trip lies along its host's, so the optimum is the large ones' own trips."""
-    ways = between(
-        network, [(random.randrange(len(network)), random.randrange(len(network))) for _ in range(3 * large)]
+    ways = Router(network).paths(
+        [(random.randrange(len(network)), random.randrange(len(network))) for _ in range(3 * large)]
     )
     paths = [path for _, path in ways if len(path) > 10][:large]
     stretches = [(path, sorted(random.sample(range(len(path)), 2))) for path in paths for _ in range(capacity)]

@@ -16,7 +16,7 @@ from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
 from wayshare.solvers.routing.network import Network
-from wayshare.solvers.routing.paths import between
+from wayshare.solvers.routing.router import Router
 
 from benchmarks.common import print_table
 from benchmarks.papers_runs import Row, Setting, Timed, proven
@@ -65,7 +65,7 @@ def _carrier(name: str, random: Random) -> Carrier:
     while True:
         origin, destination = random.sample(range(len(district())), 2)
         earliest, latest = sorted(random.uniform(0, 10_000) for _ in range(2))
-        if latest - earliest >= max(3000, between(district(), [(origin, destination)])[0][0]):
+        if latest - earliest >= max(3000, Router(district()).paths([(origin, destination)])[0][0]):
             return Carrier(id=name, origin=origin, destination=destination, earliest=earliest, latest=latest, speed=1.0)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint
 from wayshare.solvers.routing.network import Network
-from wayshare.solvers.routing.paths import tree
+from wayshare.solvers.routing.router import Router
 
 SPEED = 15 / 3.6
 _MORNING = 7 * 3600, 11 * 3600
@@ -35,12 +35,12 @@ def _stores(network: Network, random: np.random.Generator, parcels: int) -> tupl
 def _trip_through(network: Network, random: np.random.Generator, start: int, end: int) -> tuple[int, int, list[float]]:
     """A trip whose shortest path passes `start` and then `end`: its ends, and its distance to those three."""
     limit = 3000.0
-    while (to_end := tree(network, end, backward=True, limit=limit)[0])[start] + 800 > limit:
+    while (to_end := Router(network).tree(end, backward=True, limit=limit)[0])[start] + 800 > limit:
         limit *= 1.5
-    to_start = tree(network, start, backward=True, limit=800)[0]
+    to_start = Router(network).tree(start, backward=True, limit=800)[0]
     origin = _within(random, np.where(to_start + to_end[start] <= to_end + 1e-9, to_start, np.inf), 800)
-    ahead = tree(network, origin, limit=to_end[origin] + 801)[0]
-    beyond = tree(network, end, limit=800)[0]
+    ahead = Router(network).tree(origin, limit=to_end[origin] + 801)[0]
+    beyond = Router(network).tree(end, limit=800)[0]
     destination = _within(random, np.where(ahead[end] + beyond <= ahead + 1e-9, beyond, np.inf), 800)
     return origin, destination, ahead[[start, end, destination]].tolist()
 
@@ -55,11 +55,11 @@ def planted(network: Network, parcels: int, seed: int = 0) -> tuple[Relay, float
     for number in range(parcels):
         stops = [int(random.integers(len(network)))]
         for _ in range(random.integers(3)):
-            near = tree(network, stops[-1], limit=2500)[0]
+            near = Router(network).tree(stops[-1], limit=2500)[0]
             near[stops] = np.inf
             if len(choices := at[near[at] < np.inf]):
                 stops.append(int(random.choice(choices)))
-        near = tree(network, stops[-1], limit=2500)[0]
+        near = Router(network).tree(stops[-1], limit=2500)[0]
         stops.append(_within(random, near, 2500))
         now = ready = random.uniform(*_MORNING)
         for start, end in pairwise(stops):
@@ -93,7 +93,7 @@ def scattered(network: Network, parcels: int, seed: int = 0) -> Relay:
 
     def trip(most: float, slack: float) -> tuple[int, int, float, float]:
         origin, leaves = int(random.integers(len(network))), random.uniform(*_MORNING)
-        distance = tree(network, origin, limit=most)[0]
+        distance = Router(network).tree(origin, limit=most)[0]
         destination = _within(random, distance, most)
         return origin, destination, leaves, leaves + distance.item(destination) / SPEED + random.uniform(0.2, 1) * slack
 

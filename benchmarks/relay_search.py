@@ -14,11 +14,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
-from wayshare.solvers.relay import atlas
-from wayshare.solvers.relay.instance import build
+from wayshare.solvers.relay.instance import build, searches
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.search import search_both, warm_up
 from wayshare.solvers.relay.tours import totals
+from wayshare.solvers.routing import router
 
 from benchmarks.common import in_child, print_table
 from benchmarks.relay_crowds import planted, scattered, street_grid
@@ -43,7 +43,7 @@ def _growth(crowds: list[tuple[Relay, float, float]]) -> Iterator[Row]:
 def _tables(problems: list[Relay]) -> Iterator[Row]:
     """SciPy's time is that of 50 rows, scaled to all of them."""
     for problem in problems:
-        atlas.warm_up(problem)
+        router.warm_up(problem.network, searches(problem))
         began = time.process_time()
         instance = build(problem, Budget())
         ours, rows, arcs = time.process_time() - began, len(instance.distance), problem.network.out

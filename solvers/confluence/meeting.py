@@ -13,9 +13,8 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import TOLERANCE, Trip, own_trip_faults, refuse
 from wayshare.solvers.core.threads import side_by_side
 from wayshare.solvers.core.wording import names_text
-from wayshare.solvers.routing import paths
-from wayshare.solvers.routing.buckets import Searcher
 from wayshare.solvers.routing.network import Network
+from wayshare.solvers.routing.router import Router
 
 
 class Parties(NamedTuple):
@@ -87,7 +86,7 @@ class Meeting:
     def heading_for(self, destination: int) -> "Meeting":
         if destination == self.destination:
             return self
-        to_goal, towards = paths.tree(self.network, destination, backward=True)
+        to_goal, towards = Router(self.network).tree(destination, backward=True)
         return replace(self, destination=destination, to_goal=to_goal, towards=towards)
 
 
@@ -106,7 +105,7 @@ def meeting_of(problem: Confluence) -> Meeting:
         destination = int(alone_to.argmin())
         if alone_to[destination] == math.inf:
             raise InputError(_no_place(problem, parties))
-    to_goal, towards = paths.tree(problem.network, destination, backward=True)
+    to_goal, towards = Router(problem.network).tree(destination, backward=True)
     trips = (Trip(**vars(traveller), destination=destination) for traveller in travellers)
     refuse([fault for t in trips for fault in own_trip_faults("traveller", t, to_goal[t.origin], problem.speed)])
     number = {traveller.id: n for n, traveller in enumerate(travellers)}
@@ -126,28 +125,28 @@ def meeting_of(problem: Confluence) -> Meeting:
 def gathering_costs(network: Network, parties: Parties, rates: Floats) -> Floats:
     """For each junction, what it costs if each party goes there on its own; infinite if one cannot in time."""
 
-    def add_up(lane: range) -> Floats:
-        total, searcher = np.zeros(len(network)), Searcher(network.out)
-        for party in lane:
-            total += rates[party] * _reach(network, searcher, parties, party)
+    router = Router(network)
+
+    def add_up(share: range) -> Floats:
+        total = np.zeros(len(network))
+        for party in share:
+            total += rates[party] * _reach(router, parties, party)
         return total
 
-    return np.asarray(np.sum(side_by_side(add_up, paths.lanes(len(rates), network)), axis=0))
+    return np.asarray(np.sum(side_by_side(add_up, router.shares(len(rates))), axis=0))
 
 
-def _reach(network: Network, searcher: Searcher, parties: Parties, party: int) -> Floats:
+def _reach(router: Router, parties: Parties, party: int) -> Floats:
     """The distance to each junction that a party can reach in time."""
-    limit = float(parties.due[party] - parties.ready[party])
-    distance = searcher.grow(int(parties.origin[party]), np.arange(len(network), dtype=np.int32), limit)[0]
-    return np.where(distance <= limit, distance, np.inf)
+    return router.distances(parties.origin[party], limit=parties.due[party] - parties.ready[party])
 
 
 def _no_place(problem: Confluence, parties: Parties) -> str:
     """Names the first traveller who shares no place with those before."""
     shared = np.ones(len(problem.network), bool)
     names = [f'"{traveller.id}"' for traveller in problem.travellers]
-    party, searcher = 0, Searcher(problem.network.out)
-    while (shared := shared & np.isfinite(_reach(problem.network, searcher, parties, party))).any():
+    party, router = 0, Router(problem.network)
+    while (shared := shared & np.isfinite(_reach(router, parties, party))).any():
         party += 1
     timed = np.isfinite(parties.due[: party + 1]).any()
     remedy = 'Allow a later "latest", or move them closer.' if timed else "Move one, and mind the one-way streets."

@@ -8,7 +8,8 @@ from wayshare.solvers.confluence.meeting import Meeting
 from wayshare.solvers.confluence.problem import Confluence
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.plan import Leg, Plan, Route
-from wayshare.solvers.routing import paths
+from wayshare.solvers.routing.dijkstra import trace
+from wayshare.solvers.routing.router import Router
 
 ROOT = -1  # the parent of a group that goes on to the destination
 
@@ -75,12 +76,10 @@ class _Stage:
 def _stages(problem: Confluence, meeting: Meeting, tree: Tree) -> list[_Stage]:
     at, parent = tree.at.tolist(), tree.parent.tolist()
     hops = [(junction, at[above]) for junction, above in zip(at, parent) if above != ROOT]
-    ways = iter(paths.between(meeting.network, hops))
+    ways = iter(Router(meeting.network).paths(hops))
     stages = []
     for junction, above in zip(at, parent):
-        length, path = (
-            next(ways) if above != ROOT else (meeting.to_goal[junction], paths.trace(meeting.towards, junction))
-        )
+        length, path = next(ways) if above != ROOT else (meeting.to_goal[junction], trace(meeting.towards, junction))
         stages.append(_Stage([], path, float(length)))
     for number, traveller in enumerate(problem.travellers):
         stages[number].members, stages[number].ready = [number], traveller.earliest

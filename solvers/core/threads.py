@@ -7,7 +7,7 @@ from typing import TypeVar
 T = TypeVar("T")
 R = TypeVar("R")
 
-LANES = 2  # fixed, so that a seed gives the same plan on every machine
+THREADS = 2  # fixed, so that a seed gives the same plan on every machine
 
 
 def side_by_side(work: Callable[[T], R], jobs: Iterable[T]) -> list[R]:

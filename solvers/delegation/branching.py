@@ -11,8 +11,9 @@ from wayshare.solvers.core.highs import Numbers
 from wayshare.solvers.delegation.bounding import Node
 from wayshare.solvers.delegation.flows import Flows, Mask
 from wayshare.solvers.delegation.problem import Delegation
+from wayshare.solvers.routing.dijkstra import grow_tree
 from wayshare.solvers.routing.network import Arcs
-from wayshare.solvers.routing.paths import grow_tree, tree
+from wayshare.solvers.routing.router import Router
 
 _MOST_CENTRES = 150
 
@@ -76,7 +77,7 @@ class Brancher:
         junctions = np.unique(flows.head)
         centres = junctions[:: len(junctions) // _MOST_CENTRES + 1].tolist()
         for centre in set(centres) - self._ranks.keys():
-            away = tree(self._problem.large_ways, centre, backward=True)[0]
+            away = Router(self._problem.large_ways).tree(centre, backward=True)[0]
             self._ranks[centre] = np.argsort(np.argsort(away, kind="stable")).astype(np.int32)
         best = 0.0, np.empty(0, np.intp)
         for large in range(len(self._problem.large)):

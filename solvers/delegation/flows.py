@@ -11,7 +11,7 @@ from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.delegation.moves import Move
 from wayshare.solvers.delegation.problem import Air, Delegation, Vehicle
 from wayshare.solvers.routing.network import Network
-from wayshare.solvers.routing.paths import tree
+from wayshare.solvers.routing.router import Router
 
 Mask = NDArray[np.bool_]
 
@@ -68,7 +68,7 @@ def arc_count(ways: Network | Air) -> int:
 
 
 def _ends(network: Network, vehicle: Vehicle) -> tuple[Floats, Floats]:
-    return tree(network, vehicle.origin)[0], tree(network, vehicle.destination, backward=True)[0]
+    return Router(network).tree(vehicle.origin)[0], Router(network).tree(vehicle.destination, backward=True)[0]
 
 
 def _weighted(problem: Delegation, flows: Flows, weights: Floats) -> Network:

@@ -6,14 +6,14 @@ from itertools import count
 
 import numpy as np
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.threads import LANES, side_by_side
+from wayshare.solvers.core.threads import THREADS, side_by_side
 from wayshare.solvers.delegation.anneal import MOST_RUINED, Lane, anneal
 from wayshare.solvers.delegation.insert import LABEL, STRETCH, Search
 from wayshare.solvers.delegation.moves import Move, shortest
 from wayshare.solvers.delegation.problem import Delegation, Large
 from wayshare.solvers.delegation.skeleton import Ground, Skeleton
 from wayshare.solvers.delegation.stops import RIDES, SHORTFALL, STOP, VEHICLE, Fleet, Scratch, Tour, simple_path
-from wayshare.solvers.routing.paths import tree
+from wayshare.solvers.routing.router import Router
 
 _MOST_JUNCTIONS = 5000  # of a skeleton; its tables take 24 bytes for each pair
 _MOST_VEHICLES = 500
@@ -38,7 +38,7 @@ def search(problem: Delegation, trips: Sequence[Move], budget: Budget, patience:
         return _in_halves(problem, trips, budget, patience)
     if (ground := skeleton.ground(budget)) is None:
         return fallback
-    lanes = [_lane(problem, skeleton, ground) for _ in range(LANES)]
+    lanes = [_lane(problem, skeleton, ground) for _ in range(THREADS)]
     cost, lane = _rounds(ground, lanes, trips, budget, patience)
     return _moves(problem, skeleton, ground, lane) if cost < SHORTFALL else fallback
 
@@ -47,8 +47,8 @@ def _in_halves(problem: Delegation, trips: Sequence[Move], budget: Budget, patie
     """Plan for the vehicles near one end of the city, then for the others."""
     vehicles, larges = problem.vehicles, len(problem.large)
     origins, destinations = [v.origin for v in vehicles], [v.destination for v in vehicles]
-    away = np.nan_to_num(tree(problem.network, origins[0])[0][origins], posinf=0)
-    away = tree(problem.network, origins[int(away.argmax())])[0]
+    away = np.nan_to_num(Router(problem.network).tree(origins[0])[0][origins], posinf=0)
+    away = Router(problem.network).tree(origins[int(away.argmax())])[0]
     ranked = np.argsort(away[origins] + away[destinations], kind="stable")
     moves: list[Move] = []
     halves = zip(np.array_split(ranked[ranked < larges], 2), np.array_split(ranked[ranked >= larges], 2), (0.5, 1.0))
@@ -75,8 +75,8 @@ def _rounds(
     with budget.alarm() as flag:
         for rounds in count():
             heat = min(hottest, (least - floor) / smalls / 2)
-            seeds = random.integers(2**31, size=LANES).tolist()
-            afresh = [not done or (smalls <= _FEW_SMALL and (number or rounds % 3)) for number in range(LANES)]
+            seeds = random.integers(2**31, size=THREADS).tolist()
+            afresh = [not done or (smalls <= _FEW_SMALL and (number or rounds % 3)) for number in range(THREADS)]
             for lane, anew in zip(lanes, afresh):
                 _assign(lane.best, empty if anew else best)
             orders = [random.permutation(longest_first) if done else longest_first for _ in lanes]

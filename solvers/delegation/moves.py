@@ -8,7 +8,7 @@ from wayshare.solvers.core.plan import Leg, Route
 from wayshare.solvers.core.problem import Trip, own_trip_faults, refuse
 from wayshare.solvers.delegation.problem import Air, Delegation, Vehicle
 from wayshare.solvers.routing.network import Network
-from wayshare.solvers.routing.paths import between
+from wayshare.solvers.routing.router import Router
 
 
 class Move(NamedTuple):
@@ -67,7 +67,7 @@ def margin(cost: float) -> float:
 def shortest(ways: Network | Air, pairs: Sequence[tuple[int, int]]) -> list[tuple[float, list[int]]]:
     """For each (origin, destination), the distance and the junctions on the way, by road or through the air."""
     if isinstance(ways, Network):
-        return between(ways, pairs)
+        return [*Router(ways).paths(pairs)]
     return [(math.dist(ways.points[a], ways.points[b]), [a] if a == b else [a, b]) for a, b in pairs]
 
 

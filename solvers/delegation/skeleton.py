@@ -16,11 +16,11 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.delegation.moves import Move
 from wayshare.solvers.delegation.problem import Air, Delegation
 from wayshare.solvers.routing.network import Arcs, Network
-from wayshare.solvers.routing.paths import table, tree
+from wayshare.solvers.routing.router import Router
 
 WHOLE = 300  # a network of so few junctions is used as it is
 _PATHS = 2400  # about so many paths join the ends of the trips
-_ROWS_AT_ONCE = 256
+
 Mask = NDArray[np.bool_]
 
 
@@ -62,7 +62,7 @@ class Skeleton:
         size, small = len(self.junctions), self._problem.small_ways
         pairs = self.junctions.searchsorted(np.array(list(self._chains), np.int32).reshape(-1, 2))
         roads = _numbered(size, pairs[:, 0], pairs[:, 1], np.array([length for length, _ in self._chains.values()]))
-        far = _square(roads, np.arange(size, dtype=np.int32), budget)
+        far = Router(roads).table(range(size), range(size), budget=budget)
         if small is self._problem.large_ways:
             own = far
         elif isinstance(small, Air):
@@ -70,7 +70,7 @@ class Skeleton:
                 [np.linalg.norm(small.points[self.junctions] - small.points[j], axis=1) for j in self.junctions]
             )
         else:
-            own = _square(_induced(small, self._marked), self.junctions, budget)
+            own = Router(_induced(small, self._marked)).table(self.junctions, self.junctions, budget=budget)
         if far is None or own is None:
             return None
         return Ground(roads.out, roads.out if own is far else _hops(roads, own), far, far.T.copy(), own)
@@ -104,7 +104,9 @@ def _doorsteps(large: Network, small: Network | Air, ends: Ints) -> Ints:
     found = [ends[:0]]
     for end in ends[~on_roads[ends]]:
         away = (
-            np.linalg.norm(small.points - small.points[end], axis=1) if isinstance(small, Air) else tree(small, end)[0]
+            np.linalg.norm(small.points - small.points[end], axis=1)
+            if isinstance(small, Air)
+            else Router(small).tree(end)[0]
         )
         found.append(np.argsort(np.where(on_roads, away, np.inf), kind="stable")[:3].astype(np.int32))
     return np.concatenate(found)
@@ -116,7 +118,7 @@ def _mark_paths(network: Network, ends: Ints, marked: Mask, budget: Budget) -> N
     for end in ends:
         if budget.spent:
             return
-        distance, before = tree(network, end)
+        distance, before = Router(network).tree(end)
         seen: set[int] = set()
         for junction in ends[np.argsort(distance[ends], kind="stable")[: nearest + 1]].tolist():
             while junction >= 0 and junction not in seen:
@@ -141,15 +143,6 @@ def _chains(network: Network, kept: Mask) -> dict[tuple[int, int], tuple[float, 
             if kept[here] and here != start and metres < chains.get((start, here), (math.inf,))[0]:
                 chains[start, here] = metres, way[1:]
     return chains
-
-
-def _square(network: Network, junctions: Ints, budget: Budget) -> Floats | None:
-    distances = np.empty((len(junctions), len(junctions)))
-    for row in range(0, len(junctions), _ROWS_AT_ONCE):
-        if budget.spent:
-            return None
-        distances[row : row + _ROWS_AT_ONCE] = table(network, junctions[row : row + _ROWS_AT_ONCE], junctions)
-    return distances
 
 
 def _hops(roads: Network, own: Floats) -> Arcs:

@@ -13,7 +13,7 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.delegation.moves import Move
 from wayshare.solvers.platoon.problem import Platoon
-from wayshare.solvers.routing.paths import tree
+from wayshare.solvers.routing.router import Router
 
 _MOST_ENTRIES = 6_000_000
 
@@ -42,8 +42,8 @@ def corridors_of(problem: Platoon, trips: Sequence[Move], budget: Budget) -> Cor
             return None
         in_time = (vehicle.latest - vehicle.earliest + TOLERANCE) * problem.speed
         longest = max(min(trip.length / max(problem.eta, 1e-12), in_time), trip.length) * (1 + 1e-12) + 1e-9
-        ahead = tree(network, vehicle.origin, limit=longest)[0][tails]
-        behind = tree(network, vehicle.destination, backward=True, limit=longest)[0][heads]
+        ahead = Router(network).tree(vehicle.origin, limit=longest)[0][tails]
+        behind = Router(network).tree(vehicle.destination, backward=True, limit=longest)[0][heads]
         through = np.where((heads != vehicle.origin) & (tails != vehicle.destination), ahead + lengths + behind, np.inf)
         arcs = np.flatnonzero(through <= longest)
         if len(arcs) > most:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.threads import LANES, side_by_side
+from wayshare.solvers.core.threads import THREADS, side_by_side
 from wayshare.solvers.delegation.moves import Move
 from wayshare.solvers.platoon.anneal import JUNCTION, MOST_RUINED, PASS, ROAD, VEHICLE, Lane, Setting, Tour, anneal
 from wayshare.solvers.platoon.corridors import Corridors
@@ -19,14 +19,14 @@ def search(problem: Platoon, trips: Sequence[Move], corridors: Corridors, budget
     """The best plan found. It stops after `patience` steps for each vehicle without a gain."""
     setting = Setting(problem.network.out, corridors, 1 / problem.speed, float(problem.eta))
     best, least = _alone(problem, trips, corridors), cost_of(problem, trips)
-    lanes = [_lane(problem, trips, best) for _ in range(LANES)]
+    lanes = [_lane(problem, trips, best) for _ in range(THREADS)]
     heat, random = _HEAT * (1 - problem.eta) * least / len(trips), np.random.default_rng(budget.seed)
     done, gained, wanted = 0, 0, 1
     with budget.alarm() as flag:
         while done < wanted and not budget.spent:
             steps = min(max(done // 2, 3 * len(trips)), 200 * len(trips))
             steps = steps if budget.iterations is None else min(steps, budget.iterations - done)
-            seeds = random.integers(2**31, size=LANES).tolist()
+            seeds = random.integers(2**31, size=THREADS).tolist()
             jobs = [(setting, lane._replace(best=_copied(best)), steps, heat, s, flag) for lane, s in zip(lanes, seeds)]
             costs = side_by_side(lambda job: anneal(*job), jobs)
             done += steps

@@ -11,14 +11,14 @@ from wayshare.solvers.core.problem import TOLERANCE, Trip, own_trip_faults, refu
 from wayshare.solvers.delegation.moves import Move, timetable
 from wayshare.solvers.platoon.problem import Platoon
 from wayshare.solvers.routing.network import Network
-from wayshare.solvers.routing.paths import between
+from wayshare.solvers.routing.router import Router
 
 Pass = tuple[int, int]  # an arc of `network.out`, and a number that tells its platoons apart
 
 
 def alone(problem: Platoon) -> list[Move]:
     """Each vehicle's own shortest trip. Those that cannot make it are refused."""
-    ways = between(problem.network, [(vehicle.origin, vehicle.destination) for vehicle in problem.vehicles])
+    ways = Router(problem.network).paths([(vehicle.origin, vehicle.destination) for vehicle in problem.vehicles])
     faults = (own_trip_faults("vehicle", v, length, problem.speed) for v, (length, _) in zip(problem.vehicles, ways))
     refuse([fault for own in faults for fault in own])
     return [Move((number,), tuple(path), length) for number, (length, path) in enumerate(ways)]

@@ -10,8 +10,8 @@ from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import TOLERANCE, own_trip_faults, refuse
-from wayshare.solvers.relay.atlas import Atlas, open_atlas
 from wayshare.solvers.relay.problem import Relay
+from wayshare.solvers.routing.router import Router
 
 MOST_ROWS = 20_000  # of the distance table, which then takes 3.2 GB
 
@@ -26,7 +26,7 @@ class Instance:
     """
 
     problem: Relay
-    atlas: Atlas
+    router: Router
     junctions: Ints
     distance: Floats
     complete: bool  # False if the time ran out first: then nothing can be carried, and nothing is proven
@@ -66,19 +66,43 @@ def dividing_points(path: Sequence[int], along: Floats, count: int) -> list[int]
     return [path[at] for at in dict.fromkeys(nearest.tolist()) if 0 < at < len(path) - 1]
 
 
-def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = (), atlas: Atlas | None = None) -> Instance:
+def searches(problem: Relay) -> int:
+    """About how many shortest-path searches `build` takes."""
+    return len(problem.carriers) + len(problem.relay_points) + len(problem.parcels) * (3 + problem.points_per_parcel)
+
+
+def _measure(
+    router: Router, places: list[int], trips: list[tuple[int, int]], in_time: Floats, budget: Budget
+) -> tuple[Floats, Floats, bool]:
+    """The table, each carrier's own trip, and whether the time sufficed. The own trips are measured in any case."""
+    sources, targets = places + [start for start, _ in trips], places + [end for _, end in trips]
+    limits = np.r_[np.full(len(places), np.inf), in_time + 1]
+    table = router.table(sources, targets, limits=limits, budget=budget)
+    distance = np.full((len(sources), len(targets)), np.inf) if table is None else table
+    own = distance.diagonal()[len(places) :].copy()
+    unknown = np.flatnonzero(own == np.inf)
+    own[unknown] = [path.length for path in router.paths([trips[carrier] for carrier in unknown])]
+    if table is None:
+        np.fill_diagonal(distance[len(places) :, len(places) :], own)
+    return distance, own, table is not None
+
+
+def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = (), router: Router | None = None) -> Instance:
     """Measure a problem, and refuse it if a carrier cannot make its own trip. `spare` junctions become places too."""
     carriers, parcels = problem.carriers, problem.parcels
-    atlas = atlas or open_atlas(problem, budget)
-    ways = atlas.ways([(parcel.origin, parcel.destination) for parcel in parcels])
+    router = router or Router(problem.network, searches=searches(problem), budget=budget)
+    ways = router.paths([(parcel.origin, parcel.destination) for parcel in parcels])
     place: dict[int, int] = {}
 
     def number(junctions: Sequence[int]) -> tuple[int, ...]:
         return tuple(place.setdefault(junction, len(place)) for junction in dict.fromkeys(junctions))
 
+    def divide(path: list[int]) -> list[int]:
+        count = problem.points_per_parcel
+        return dividing_points(path, problem.network.along(path), count) if count else []
+
     chains = tuple(
-        number([parcel.origin, *dividing_points(path, along, problem.points_per_parcel), parcel.destination])
-        for parcel, (path, along) in zip(parcels, ways)
+        number([parcel.origin, *divide(way.junctions), parcel.destination]) for parcel, way in zip(parcels, ways)
     )
     hubs: set[int] = set()
     if problem.rules == "free":
@@ -93,12 +117,11 @@ def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = (), atlas: A
 
     in_time = np.array([(carrier.latest - carrier.earliest) * carrier.speed for carrier in carriers], np.float64)
     trips = [(carrier.origin, carrier.destination) for carrier in carriers]
-    distance, complete = atlas.table(list(place), trips, in_time, budget)
-    own = distance.diagonal()[len(place) :].copy()
+    distance, own, complete = _measure(router, list(place), trips, in_time, budget)
     refuse([fault for c, trip in zip(carriers, own.tolist()) for fault in own_trip_faults("carrier", c, trip, c.speed)])
     return Instance(
         problem=problem,
-        atlas=atlas,
+        router=router,
         junctions=np.array(list(place), np.int32),
         distance=distance,
         complete=complete,
@@ -106,7 +129,7 @@ def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = (), atlas: A
         reach=np.maximum(own, np.minimum(in_time, own + [carrier.max_detour for carrier in carriers])),
         origin=np.array([chain[0] for chain in chains], np.int32),
         destination=np.array([chain[-1] for chain in chains], np.int32),
-        direct=np.array([along[-1] if path else np.inf for path, along in ways], np.float64),
+        direct=np.array([way.length for way in ways], np.float64),
         chains=chains,
         hubs=np.array(sorted(hubs), np.int32),
     )

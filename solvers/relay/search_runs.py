@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from wayshare.solvers.core.budget import Budget, Flag
-from wayshare.solvers.core.threads import LANES, side_by_side
+from wayshare.solvers.core.threads import THREADS, side_by_side
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.search_anneal import Round, anneal
 from wayshare.solvers.relay.search_drafts import blend, from_tours
@@ -50,7 +50,7 @@ class Runs:
     def __init__(self, instance: Instance, model: Model, budget: Budget, flag: Flag) -> None:
         self._model, self._budget, self._flag = model, budget, flag
         self._empty = empty_draft(instance, model)
-        self._lanes = [_Lane(model, self._empty, (budget.seed, lane)) for lane in range(LANES)]
+        self._lanes = [_Lane(model, self._empty, (budget.seed, lane)) for lane in range(THREADS)]
         self._parcels, self._crowd = len(model.focus), len(model.chains) >= CROWD
         self._staying = sum(len(chain) == 1 for chain in instance.chains)
         self.done = 0  # iterations on each thread

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.relay import atlas, search
-from wayshare.solvers.relay.instance import Instance, build
+from wayshare.solvers.relay import search
+from wayshare.solvers.relay.instance import Instance, build, searches
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.search_runs import CROWD
 from wayshare.solvers.relay.tours import Tours, rank, totals, undelivered
+from wayshare.solvers.routing import router
 
 _FEWEST_PROPOSED, _MOST_PROPOSED = 60, 300
 _FOCUS = 12  # parcels of a crowd that are planned again for one candidate
@@ -46,7 +47,7 @@ class Siting:
 
 def warm_up(problem: Relay) -> None:
     """Compile what `rank_sites` will use."""
-    atlas.warm_up(problem)
+    router.warm_up(problem.network, searches(problem))
     search.warm_up()
 
 
@@ -61,9 +62,9 @@ def rank_sites(problem: Relay, budget: Budget, candidates: Sequence[int] | None 
             'With "rules" set to "paper", a parcel changes hands only at its own dividing points, so a relay point '
             'would change nothing. Set "rules" to "free".'
         )
-    roads = atlas.open_atlas(problem, budget)
+    roads = router.Router(problem.network, searches=searches(problem), budget=budget)
     junctions = _propose(problem, roads, budget.seed) if candidates is None else list(dict.fromkeys(candidates))
-    instance = build(problem, budget, spare=junctions, atlas=roads)
+    instance = build(problem, budget, spare=junctions, router=roads)
     place = {junction: number for number, junction in enumerate(instance.junctions.tolist())}
     sites = _try_in_turn(instance, [place[junction] for junction in junctions], budget.quiet())
     tried = {site.junction for site in sites}
@@ -73,12 +74,12 @@ def rank_sites(problem: Relay, budget: Budget, candidates: Sequence[int] | None 
     return Siting(sites=tuple(sites), tried=len(tried), untried=tuple(j for j in junctions if j not in tried))
 
 
-def _propose(problem: Relay, roads: atlas.Atlas, seed: int) -> list[int]:
+def _propose(problem: Relay, roads: router.Router, seed: int) -> list[int]:
     """Junctions drawn from everyone's own ways; the likelier, the more ways pass, start or end there."""
     weight = np.zeros(len(problem.network))
-    for path, along in roads.ways([(trip.origin, trip.destination) for trip in (*problem.carriers, *problem.parcels)]):
+    for _, path in roads.paths([(trip.origin, trip.destination) for trip in (*problem.carriers, *problem.parcels)]):
         weight[path] += 1
-        weight[path[:1] + path[-1:]] += len(along) ** 0.5
+        weight[path[:1] + path[-1:]] += len(path) ** 0.5
     weight[[point.at for point in problem.relay_points]] = 0
     count = min(max(2 * len(problem.parcels), _FEWEST_PROPOSED), _MOST_PROPOSED, int(np.count_nonzero(weight)))
     if not count:

@@ -6,13 +6,14 @@ from dataclasses import replace
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Option
-from wayshare.solvers.relay import atlas, search
+from wayshare.solvers.relay import search
 from wayshare.solvers.relay.exact import proof
-from wayshare.solvers.relay.instance import Instance, build
+from wayshare.solvers.relay.instance import Instance, build, searches
 from wayshare.solvers.relay.paper import methods as paper
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.tours import Tours, idle, rank, to_plan, totals, undelivered
+from wayshare.solvers.routing import router
 
 _PAPER_METHODS = ("enumerate", "search-tree")
 _FEW_PARCELS = 12  # up to here, a proof usually comes sooner than a long search would end
@@ -111,7 +112,7 @@ def _plan(instance: Instance, tours: Tours, *, relays: bool) -> Plan:
 def warm_up(problem: Relay, method: str) -> None:
     if method in _PAPER_METHODS:
         paper.refuse_other_rules(problem, method)
-    atlas.warm_up(problem)
+    router.warm_up(problem.network, searches(problem))
     search.warm_up()
     if method != "heuristic" and proof.within_reach(problem):
         proof.warm_up()

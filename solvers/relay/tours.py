@@ -125,7 +125,7 @@ def to_plan(instance: Instance, tours: Tours, reasons: Mapping[int, str]) -> Pla
     problem = instance.problem
     calls = [call for carrier, stops in enumerate(tours.stops) for call in _calls(instance, carrier, stops)]
     drives = [(a, b, at) for at, (a, b) in enumerate(pairwise(calls)) if a.carrier == b.carrier]
-    paths = instance.atlas.paths([(a.junction, b.junction) for a, b, _ in drives])
+    paths = instance.router.paths([(a.junction, b.junction) for a, b, _ in drives])
     departures = _departures(instance, calls)
     legs: list[list[Leg]] = [[] for _ in problem.carriers]
     aboard: list[int] = []
@@ -134,7 +134,7 @@ def to_plan(instance: Instance, tours: Tours, reasons: Mapping[int, str]) -> Pla
         for stop in start.stops:
             (aboard.append if stop.pick else aboard.remove)(stop.parcel)
         riders = tuple(problem.parcels[parcel].id for parcel in sorted(aboard))
-        leg = Leg(problem.network.names(path), departures[at], departures[at] + end.seconds, riders)
+        leg = Leg(problem.network.names(path.junctions), departures[at], departures[at] + end.seconds, riders)
         legs[start.carrier].append(leg)
     cost = totals(instance, tours).cost
     return Plan(

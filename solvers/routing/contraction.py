@@ -1,4 +1,7 @@
-"""Building a contraction hierarchy (Geisberger, Sanders, Schultes and Delling).
+"""Building a contraction hierarchy.
+
+Geisberger, Sanders, Schultes and Delling, "Contraction hierarchies: faster and simpler hierarchical routing in road
+networks".
 
 Junctions are removed one at a time, least important first. Where a shortest path ran through a removed junction, a
 shortcut takes its place. Afterwards any two junctions are joined by a shortest path that first climbs and then
@@ -16,6 +19,8 @@ from wayshare.solvers.core.kernel import halted, inner, lean_kernel
 from wayshare.solvers.routing.network import Network
 
 _WITNESS_ARCS = 400  # a search for a way round gives up after reaching this many, which only costs a spare shortcut
+_WITNESS_ARCS_TO_RANK = 25  # the same where shortcuts are only counted, to rank a junction
+_SHORTCUT_WEIGHT = 4  # what shortcuts per removed arc count for in an importance, beside the depth in the hierarchy
 # A shortcut stands for the arcs `first` and `second`, which are -1 for a road.
 _ARC = np.dtype(
     [*((name, "i4") for name in ("tail", "head", "next_out", "next_in", "first", "second")), ("length", "f8")]
@@ -52,11 +57,11 @@ def _join(graph: _Graph, tail: int, head: int, length: float, first: int, second
 
 
 @inner
-def _search_round(graph: _Graph, source: int, avoided: int, limit: float, most: int) -> int:
+def _witness_search(graph: _Graph, source: int, avoided: int, limit: float, most: int) -> int:
     """Give junctions near `source` the length of some way to them. Returns how many are listed in `seen`."""
     junctions, keys, items = graph.junctions, graph.keys, graph.items
     junctions[source].distance, keys[0], items[0], graph.seen[0] = 0.0, 0.0, source, source
-    size = seen = len(graph.used)
+    size = seen = len(graph.used)  # 1, but not as a literal, for which Numba would compile the heap again
     while size:
         reached, junction = keys[0], junctions[items[0]]
         size = pop(keys, items, size)
@@ -82,8 +87,8 @@ def _bypass(graph: _Graph, junction: int, for_real: bool) -> float:
     inward = junctions[junction].into
     while inward >= 0:
         tail, length = arcs[inward].tail, arcs[inward].length
-        seen = _search_round(
-            graph, tail, junction, length + longest, _WITNESS_ARCS if for_real else _WITNESS_ARCS // 16
+        seen = _witness_search(
+            graph, tail, junction, length + longest, _WITNESS_ARCS if for_real else _WITNESS_ARCS_TO_RANK
         )
         at = junctions[junction].out
         while at >= 0:
@@ -97,7 +102,7 @@ def _bypass(graph: _Graph, junction: int, for_real: bool) -> float:
         for at in range(seen):
             junctions[graph.seen[at]].distance = math.inf
         removed, inward = removed + 1, arcs[inward].next_in
-    return float(4 * added / max(removed, 1) + junctions[junction].depth)
+    return float(_SHORTCUT_WEIGHT * added / max(removed, 1) + junctions[junction].depth)
 
 
 @inner
@@ -139,6 +144,7 @@ def _contract(graph: _Graph, keys: Floats, items: Ints, flag: Flag) -> bool:
     while size:
         junction = items[0]
         size = pop(keys, items, size)
+        # `size < 0` is False and `size >= 0` True; for literals, Numba would compile `_bypass` twice.
         importance = _bypass(graph, junction, size < 0)
         if size and importance > keys[0]:
             size = push(keys, items, size, importance, junction)

@@ -1,7 +1,7 @@
 """A road network as arrays. Junctions are numbered from 0; `ids` gives their names."""
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -65,6 +65,10 @@ class Network:
         low = first.item(tail)
         heads = other[low : first.item(tail + 1)].tolist()  # plain numbers: this runs for every road of a plan
         return length.item(low + heads.index(head)) if head in heads else np.inf
+
+    def along(self, path: Sequence[int]) -> Floats:
+        """The distance from a path's first junction to each of its junctions."""
+        return np.cumsum([0.0, *starmap(self.road_length, pairwise(path))])[: len(path)]
 
     def path_length(self, path: Sequence[str]) -> float:
         """The length of a path given as junction ids, as in a leg."""

@@ -15,7 +15,7 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Unserved
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.core.wording import clock_text, length_text
-from wayshare.solvers.routing.paths import table, tree
+from wayshare.solvers.routing.router import Router
 from wayshare.solvers.trucks.legs import Ways
 from wayshare.solvers.trucks.problem import MOST_TRUCKLOADS, Load, Trucks
 
@@ -94,7 +94,10 @@ def sort_out(problem: Trucks, ways: Ways) -> tuple[list[Load], tuple[Unserved, .
             "or plan a day at a time."
         )
     ways.find((load.origin, load.destination) for load in moving)
-    out, back = tree(problem.network, problem.depot)[0], tree(problem.network, problem.depot, backward=True)[0]
+    out, back = (
+        Router(problem.network).tree(problem.depot)[0],
+        Router(problem.network).tree(problem.depot, backward=True)[0],
+    )
     served, unserved = [], []
     for load in moving:
         length = ways.length(load.origin, load.destination)
@@ -145,7 +148,7 @@ def haulage_of(problem: Trucks, loads: Sequence[Load]) -> Haulage:
             "Give neighbouring addresses one place, or plan a district at a time."
         )
     junctions = np.array(list(facility), np.int32)
-    distance = table(problem.network, junctions, junctions)
+    distance = Router(problem.network).table(junctions, junctions)
     origin = np.array([facility[load.origin] for load in loads], np.int32)
     destination = np.array([facility[load.destination] for load in loads], np.int32)
     out, length, back = distance[0, origin], distance[origin, destination], distance[destination, 0]

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from wayshare.solvers.core.plan import Leg, Plan, Route, Unserved
+from wayshare.solvers.routing.dijkstra import trace
 from wayshare.solvers.routing.network import Network
-from wayshare.solvers.routing.paths import between, trace, tree
+from wayshare.solvers.routing.router import Router
 from wayshare.solvers.trucks.problem import Load, Trucks
 
 
@@ -13,7 +14,7 @@ class Ways:
 
     def __init__(self, network: Network, depot: int) -> None:
         self._network, self._depot = network, depot
-        self._home = tree(network, depot, backward=True)
+        self._home = Router(network).tree(depot, backward=True)
         self._known: dict[tuple[int, int], tuple[float, tuple[str, ...]]] = {}
 
     def find(self, pairs: Iterable[tuple[int, int]]) -> None:
@@ -22,7 +23,7 @@ class Ways:
         for start, end in home:
             self._known[start, end] = self._home[0].item(start), self._network.names(trace(self._home[1], start))
         others = sorted(new - home)
-        for pair, (length, path) in zip(others, between(self._network, others)):
+        for pair, (length, path) in zip(others, Router(self._network).paths(others)):
             self._known[pair] = length, self._network.names(path)
 
     def length(self, start: int, end: int) -> float:

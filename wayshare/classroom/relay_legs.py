@@ -16,7 +16,7 @@ from wayshare.solvers.relay.paper.legs import (
     sort_legs,
 )
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
-from wayshare.solvers.routing.paths import between
+from wayshare.solvers.routing.router import Router
 
 Trips = Mapping[str, Sequence[str]]  # each one's origin and destination
 Orders = Sequence[Sequence[int]]  # each carrier's legs
@@ -73,4 +73,4 @@ class Legs:
 
     def _path(self, start: str, end: str) -> tuple[str, ...]:
         network = self.sketch.network
-        return network.names(between(network, [(network.index[start], network.index[end])])[0][1])
+        return network.names(Router(network).paths([(network.index[start], network.index[end])])[0][1])

@@ -48,7 +48,7 @@ def _spells(journey: list[Ride]) -> list[_Spell]:
 
 class _Telling:
     def __init__(self, area: Area, problem: Relay, plan: Plan) -> None:
-        from wayshare.solvers.routing.paths import between
+        from wayshare.solvers.routing.router import Router
 
         self.area, self.problem, self.plan = area, problem, plan
         self.stores = {area.network.ids[point.at]: point.id for point in problem.relay_points}
@@ -56,7 +56,7 @@ class _Telling:
         self.spells = {parcel: _spells(journey) for parcel, journey in rides(plan).items()}
         self.reasons = {entry.id: entry.reason for entry in plan.unserved}
         trips = (*problem.carriers, *(problem.parcels if problem.prices else ()))
-        ways = between(area.network, [(trip.origin, trip.destination) for trip in trips])
+        ways = Router(area.network).paths([(trip.origin, trip.destination) for trip in trips])
         self.shortest = {trip.id: way[0] for trip, way in zip(trips, ways)}
         self.lengths = {name: [area.network.path_length(x.path) for x in legs] for name, legs in self.legs.items()}
 

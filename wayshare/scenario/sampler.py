@@ -52,9 +52,9 @@ class Sampler:
 
     def distances(self, junction: int) -> Floats:
         """By road, from a junction to all others."""
-        from wayshare.solvers.routing.paths import tree
+        from wayshare.solvers.routing.router import Router
 
-        return tree(self.area.network, junction)[0]
+        return Router(self.area.network).tree(junction)[0]
 
     def trip(self) -> tuple[int, int, float]:
         """An origin, a destination that is not among the nearest third, and the distance."""

@@ -13,7 +13,7 @@ from wayshare.solvers.confluence.rates import seats_of
 from wayshare.solvers.confluence.tree import Answer, Tree
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.budget import Flag
-from wayshare.solvers.core.threads import LANES, side_by_side
+from wayshare.solvers.core.threads import THREADS, side_by_side
 
 _MEMORY = 7e8  # bytes for the table
 MOST_PAIRS = 8_000_000  # for one number of parties
@@ -32,7 +32,7 @@ def prove(
     rules: Rules,
     flag: Flag,
     *,
-    lanes: int = LANES,
+    lanes: int = THREADS,
     most_pairs: int = MOST_PAIRS,
 ) -> Answer:
     """The best tree with its proof; or, if time or memory runs out, the best one known with the bound of the rules."""

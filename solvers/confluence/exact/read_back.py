@@ -12,7 +12,7 @@ from wayshare.solvers.confluence.rates import Keys
 from wayshare.solvers.confluence.tree import Sketch, Tree
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Flag
-from wayshare.solvers.routing import paths
+from wayshare.solvers.routing.router import Router
 
 
 class _Labels(NamedTuple):
@@ -49,7 +49,7 @@ class _Reader:
         if mask.bit_count() == 1:
             return mask.bit_length() - 1
         if deadline < np.inf:
-            deadline += 1e-14 * deadline + 1e-9 - paths.between(self.meeting.network, [(source, end)])[0][0]
+            deadline += 1e-14 * deadline + 1e-9 - Router(self.meeting.network).paths([(source, end)])[0][0]
         labels = self.labels_at(source)
         labels = labels.pick(np.flatnonzero((labels.mask & ~mask == 0) & (labels.time <= deadline)))
         labels = labels.pick(np.lexsort((labels.cost, labels.mask)))

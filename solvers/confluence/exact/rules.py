@@ -20,8 +20,8 @@ from wayshare.solvers.confluence.rates import Rates
 from wayshare.solvers.confluence.spread import spread
 from wayshare.solvers.confluence.tree import rounding
 from wayshare.solvers.core.arrays import Floats, Ints
-from wayshare.solvers.routing import paths
 from wayshare.solvers.routing.network import Network
+from wayshare.solvers.routing.router import Router
 
 _USEFUL = 0.7  # moats that reach less of the best cost known prune too little to pay for looking at them
 _TAG_ALONG_FROM = 8  # travellers; with fewer, its searches cost more than they save
@@ -92,4 +92,4 @@ def _backward(network: Network, lengths: Floats, start: Floats) -> Floats:
 
 
 def _to_origins(meeting: Meeting) -> Floats:
-    return np.stack([paths.tree(meeting.network, at, backward=True)[0] for at in meeting.parties.origin], axis=1)
+    return np.stack([Router(meeting.network).tree(at, backward=True)[0] for at in meeting.parties.origin], axis=1)

@@ -10,7 +10,7 @@ from wayshare.solvers.confluence.paper.limits import refuse_beyond, search_secon
 from wayshare.solvers.confluence.tree import Answer, Sketch, Tree, alone, rounding
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.routing import paths
+from wayshare.solvers.routing.router import Router
 
 
 class Merge(NamedTuple):
@@ -43,7 +43,7 @@ def greedy(meeting: Meeting, budget: Budget, observe: Callable[[Merge], None] | 
     queue: list[tuple[float, int, int, int]] = []  # its Q; an entry is dropped when met, if one of its pair is gone
 
     def enter(group: Group) -> None:
-        distance = paths.tree(meeting.network, group.at)[0]
+        distance = Router(meeting.network).tree(group.at)[0]
         new = _Standing(group, distance, move_costs(meeting, group, distance))
         for other in standing.values():
             gain, junction = _priority(meeting, other, new)

@@ -11,7 +11,7 @@ from wayshare.solvers.confluence.paper.limits import MEMORY, refuse_beyond, sear
 from wayshare.solvers.confluence.tree import Answer, Sketch, alone
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.routing import paths
+from wayshare.solvers.routing.router import Router
 
 Merges = list[tuple[int, int, int]]  # two nodes and a junction
 
@@ -24,7 +24,7 @@ def naive(meeting: Meeting, budget: Budget) -> Answer:
 
     @lru_cache(maxsize=int(MEMORY / 3 / 8 / junctions))
     def distances(junction: int) -> Floats:
-        return paths.tree(meeting.network, junction)[0]
+        return Router(meeting.network).tree(junction)[0]
 
     def search(groups: list[Group], merges: Merges, cost: float) -> None:
         nonlocal finished

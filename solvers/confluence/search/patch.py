@@ -9,8 +9,8 @@ from wayshare.solvers.confluence.search.anneal import planted
 from wayshare.solvers.confluence.search.pieces import Piece, as_problem, grafted, grown, parts
 from wayshare.solvers.confluence.tree import ROOT, Tree, rounding
 from wayshare.solvers.core.budget import Budget, Flag
-from wayshare.solvers.core.threads import LANES, side_by_side
-from wayshare.solvers.routing import paths
+from wayshare.solvers.core.threads import THREADS, side_by_side
+from wayshare.solvers.routing.router import Router
 
 _PARTIES = 7  # in a piece
 _MOST_RECENTRED = 64  # arriving groups; each costs a search of the whole network
@@ -27,7 +27,7 @@ def patch(
 
     def solve(lane: int) -> list[tuple[Piece, Tree, float]]:
         changes = []
-        for piece in pieces[lane::LANES]:
+        for piece in pieces[lane::THREADS]:
             if budget.spent:
                 break
             own, now = as_problem(meeting, nodes, piece, free=meeting.free and piece is first and len(roots) < _PARTIES)
@@ -36,14 +36,14 @@ def patch(
                 changes.append((piece, best, now.cost - best.cost))
         return changes
 
-    return grafted(meeting, nodes, [change for lane in side_by_side(solve, range(LANES)) for change in lane])
+    return grafted(meeting, nodes, [change for lane in side_by_side(solve, range(THREADS)) for change in lane])
 
 
 def _pieces(meeting: Meeting, nodes: Records, roots: Records, rng: np.random.Generator) -> list[Piece]:
     """From the destination outwards. Where many groups arrive, the first piece has two that form near each other."""
     chosen = roots
     if len(roots) >= _PARTIES:
-        distance = paths.tree(meeting.network, nodes["at"][rng.choice(roots)])[0][nodes["at"][roots]]
+        distance = Router(meeting.network).tree(nodes["at"][rng.choice(roots)])[0][nodes["at"][roots]]
         chosen = roots[np.argsort(distance * rng.uniform(1, 2, len(roots)))[:2]]
     pieces = [grown(nodes, ROOT, chosen.tolist(), _PARTIES - meeting.free, rng)]
     tops = [*pieces[0].entering, *np.setdiff1d(roots, chosen).tolist()]

@@ -9,7 +9,7 @@ from wayshare.solvers.confluence.exact.table import NONE, Records
 from wayshare.solvers.confluence.meeting import Meeting, Parties, gathering_costs
 from wayshare.solvers.confluence.search.forest import UNUSED, ordered
 from wayshare.solvers.confluence.tree import ROOT, Sketch, Tree
-from wayshare.solvers.routing import paths
+from wayshare.solvers.routing.router import Router
 
 
 class Piece(NamedTuple):
@@ -51,7 +51,7 @@ def as_problem(meeting: Meeting, nodes: Records, piece: Piece, *, free: bool = F
     if meeting.timed:
         parties.due[:] = top["ready"] * (1 + 1e-14)
     longest = min(1.5 * nodes["length"][members].sum(), 3 * _depth(nodes, piece))
-    to_goal, towards = paths.tree(meeting.network, top["at"], backward=True, limit=longest)
+    to_goal, towards = Router(meeting.network).tree(top["at"], backward=True, limit=longest)
     own = Meeting(
         network=meeting.network,
         parties=parties,

@@ -12,8 +12,8 @@ from wayshare.solvers.confluence.search.patch import patch, recentre
 from wayshare.solvers.confluence.search.pieces import Piece, as_problem, grafted, grown
 from wayshare.solvers.confluence.tree import ROOT, Answer, Tree, alone, rounding
 from wayshare.solvers.core.budget import Budget, Flag
-from wayshare.solvers.core.threads import LANES, side_by_side
-from wayshare.solvers.routing import paths
+from wayshare.solvers.core.threads import THREADS, side_by_side
+from wayshare.solvers.routing.router import Router
 
 _SPLIT_FROM = 60  # travellers, from which the lanes anneal a half each, if no group is large
 _ELITE = 4  # trees kept for recombination
@@ -81,8 +81,10 @@ class Search:
         if halves := self._halves():
             self.consider(self._annealed_halves(halves, iterations, flag), budget)
         else:
-            streams = self.rng.spawn(LANES)
-            for tree in side_by_side(lambda lane: self._annealed(lane, iterations, streams[lane], flag), range(LANES)):
+            streams = self.rng.spawn(THREADS)
+            for tree in side_by_side(
+                lambda lane: self._annealed(lane, iterations, streams[lane], flag), range(THREADS)
+            ):
                 self.consider(tree, budget)
         if self._one_tree and len(self._elite) > 1 and not budget.spent:
             self.consider(recombined(self.meeting, self._elite, iterations // 2, self.rng, flag), budget)
@@ -133,7 +135,7 @@ class Search:
         size = np.r_[np.ones(count), np.zeros(len(self.best.at) - count + 1)]
         for node, above in enumerate(self.best.parent.tolist()):
             size[above] += size[node]
-        distance = paths.tree(self.meeting.network, self.best.at[self.rng.choice(roots)])[0]
+        distance = Router(self.meeting.network).tree(self.best.at[self.rng.choice(roots)])[0]
         roots = roots[np.argsort(distance[self.best.at[roots]], kind="stable")]
         middle = int(np.searchsorted(np.cumsum(size[roots]), count / 2, side="right"))
         return [roots[:middle].tolist(), roots[middle:].tolist()] if size[roots[:middle]].sum() > count / 3 else []

@@ -1,0 +1,48 @@
+"""A relay problem as it is measured: dividing points, own trips and size limits."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.relay.instance import build, dividing_points
+from wayshare.solvers.relay.reasons import explain
+from wayshare.solvers.relay.search import search
+from wayshare.solvers.relay.tours import to_plan
+
+from benchmarks.relay_crowds import street_grid
+from tests.relay.towns import carrier, parcel, street
+
+
+@pytest.mark.parametrize(
+    "along, count, points",
+    [([0, 1, 2, 3], 2, [1, 2]), ([0, 1, 3, 4], 1, [1]), ([0, 1, 100], 1, [1]), ([0, 5, 10], 9, [1]), ([0, 9], 2, [])],
+)
+def test_dividing_points(along, count, points):
+    assert dividing_points(range(len(along)), np.array(along, float), count) == points
+
+
+def test_every_carrier_that_cannot_make_its_own_trip_is_refused():
+    with pytest.raises(InputError) as refusal:
+        build(street([carrier("slow", 0, 10, latest=60), carrier("cut off", 0, 11)], []), Budget())
+    late, lost = refusal.value.messages
+    assert '"slow"' in late and "600 m" in late
+    assert '"cut off" has no road' in lost
+
+
+def test_a_problem_too_large_for_memory_is_refused():
+    problem = street([carrier("a", 0, 1)] * 30_000, [parcel("p", 0, 1)])
+    with pytest.raises(InputError, match="30,000 carriers"):
+        build(problem, Budget())
+
+
+def test_when_the_time_runs_out_during_the_set_up_everyone_still_gets_home():
+    carriers, parcels = [carrier(f"c{n}", n, n + 3) for n in range(300)], [parcel("p", 0, 3)]
+    problem = replace(street(carriers, parcels), network=street_grid(90))
+    instance = build(problem, Budget(seconds=0))
+    tours = search(instance, Budget(seconds=0), relays=True)
+    plan = to_plan(instance, tours, explain(instance, tours, relays=True))
+    assert (instance.complete, plan.status) == (False, "feasible")
+    assert plan.cost == pytest.approx(sum(problem.network.path_length(route.legs[0].path) for route in plan.routes))
+    assert "time ran out" in plan.unserved[0].reason
