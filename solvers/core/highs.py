@@ -36,10 +36,10 @@ class Program:
         return {"variables": int(self.variables), "constraints": int(self.constraints)}
 
     def add(
-        self, count: int, cost: ArrayLike = 0, *, low: ArrayLike = 0, high: ArrayLike = 1, whole: bool = True
+        self, count: int, cost: ArrayLike = 0, *, low: ArrayLike = 0, high: ArrayLike = 1, integer: bool = True
     ) -> Numbers:
         """Add variables, and return their numbers."""
-        self._columns.append([np.broadcast_to(np.asarray(part, float), count) for part in (cost, low, high, whole)])
+        self._columns.append([np.broadcast_to(np.asarray(part, float), count) for part in (cost, low, high, integer)])
         self.variables += count
         return np.arange(self.variables - count, self.variables)
 
@@ -61,13 +61,13 @@ class Program:
         self.require(len(junctions), (leaving, variables, 1), (entering, variables, -1), low=net, high=net)
 
     def arrays(self) -> tuple[Floats, Floats, Floats, Floats, csr_array, Floats, Floats]:
-        """Each variable's cost, limits and wholeness; the matrix; each constraint's limits."""
-        cost, low, high, whole = (np.concatenate(parts) for parts in zip(*self._columns))
+        """Each variable's cost, limits and integrality; the matrix; each constraint's limits."""
+        cost, low, high, integer = (np.concatenate(parts) for parts in zip(*self._columns))
         rows, columns, factors = (np.concatenate(parts) for parts in zip(*self._terms))
         matrix = csr_array((factors.astype(float), (rows, columns)), shape=(self.constraints, self.variables))
         matrix.eliminate_zeros()
-        floors, ceilings = (np.concatenate(parts) for parts in zip(*self._limits))
-        return cost, low, high, whole, matrix, floors, ceilings
+        row_lower, row_upper = (np.concatenate(parts) for parts in zip(*self._limits))
+        return cost, low, high, integer, matrix, row_lower, row_upper
 
     def solve(self, budget: Budget) -> Answer:
         """Branch and bound by HiGHS."""
@@ -75,9 +75,9 @@ class Program:
             return Answer(np.empty(0), 0.0, True)
         if budget.spent:
             return Answer(None, -math.inf, False)
-        cost, low, high, whole, *constraints = self.arrays()
+        cost, low, high, integer, *constraints = self.arrays()
         highs = load(cost, low, high, *constraints)
-        highs.changeColsIntegrality(len(cost), np.arange(len(cost), dtype=np.int32), whole.astype(np.uint8))
+        highs.changeColsIntegrality(len(cost), np.arange(len(cost), dtype=np.int32), integer.astype(np.uint8))
         highs.setOptionValue("mip_rel_gap", 1e-9)
         highs.setOptionValue("time_limit", budget.remaining)
         highs.HandleUserInterrupt = True
@@ -91,11 +91,11 @@ class Program:
         return Answer(np.array(highs.getSolution().col_value) if found else None, bound, proven)
 
 
-def load(cost: Floats, low: Floats, high: Floats, matrix: csr_array, floors: Floats, ceilings: Floats) -> highspy.Highs:
+def load(cost: Floats, low: Floats, high: Floats, matrix: csr_array, row_lower: Floats, row_upper: Floats) -> highspy.Highs:
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     none = np.empty(0, np.int32)
     highs.silent()
     highs.addCols(len(cost), cost, low, high, 0, none, none, np.empty(0))
     starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-    highs.addRows(len(floors), floors, ceilings, matrix.nnz, starts, columns, matrix.data)
+    highs.addRows(len(row_lower), row_lower, row_upper, matrix.nnz, starts, columns, matrix.data)
     return highs

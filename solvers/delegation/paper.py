@@ -104,7 +104,7 @@ class PaperProgram:
         """Miller, Tucker and Zemlin: a large vehicle's junctions get rising numbers, so it drives no cycle."""
         size, each = len(self._problem.network), np.arange(len(self._roads.tail))
         for flow in self._large:
-            order = self._program.add(size, high=size - 1, whole=False)
+            order = self._program.add(size, high=size - 1, integer=False)
             terms = (each, order[self._roads.tail], 1), (each, order[self._roads.head], -1), (each, flow, size)
             self._program.require(len(each), *terms, high=size - 1)
 

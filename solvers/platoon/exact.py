@@ -103,7 +103,7 @@ def _pairs(slot: Numbers, soonest: Floats, last: Floats) -> Iterator[tuple[int, 
 def _add_followers(program: Program, drives: Numbers, leaders: Numbers, slot: Numbers, pairs: Numbers) -> Numbers:
     """A vehicle follows at most one of a lower number, which itself follows nobody. Those are the leaders."""
     follows, each, (ahead, behind) = program.add(len(pairs)), np.arange(len(slot)), pairs.T
-    leads = program.add(len(slot), whole=False)
+    leads = program.add(len(slot), integer=False)
     program.require(len(slot), (each, leads, 1), (behind, follows, 1), (each, drives, -1), low=0, high=0)
     program.require(len(leaders), (slot, leads, 1), (np.arange(len(leaders)), leaders, -1), low=0, high=0)
     each = np.arange(len(pairs))
@@ -126,7 +126,7 @@ def _add_clock(
     low, high = np.full(len(visits), math.inf), np.full(len(visits), -math.inf)
     np.minimum.at(low, numbers, np.r_[soonest, soonest + seconds] - zero)
     np.maximum.at(high, numbers, np.minimum(np.r_[last, last + seconds], horizon) - zero)
-    time = program.add(len(visits), low=low, high=np.maximum(low, high), whole=False)
+    time = program.add(len(visits), low=low, high=np.maximum(low, high), integer=False)
     each, slack = np.arange(len(tail)), np.maximum(high[tail] + seconds - low[head], 0)
     program.require(
         len(tail), (each, time[tail], 1), (each, time[head], -1), (each, drives, slack), high=slack - seconds
