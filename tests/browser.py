@@ -6,7 +6,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from benchmarks.server import COMMAND, running
+from benchmarks.app.server import COMMAND, running
 
 ROOT = Path(__file__).parent.parent
 

@@ -91,7 +91,9 @@ class Program:
         return Answer(np.array(highs.getSolution().col_value) if found else None, bound, proven)
 
 
-def load(cost: Floats, low: Floats, high: Floats, matrix: csr_array, row_lower: Floats, row_upper: Floats) -> highspy.Highs:
+def load(
+    cost: Floats, low: Floats, high: Floats, matrix: csr_array, row_lower: Floats, row_upper: Floats
+) -> highspy.Highs:
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     none = np.empty(0, np.int32)
     highs.silent()

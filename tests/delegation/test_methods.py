@@ -19,7 +19,7 @@ from wayshare.solvers.platoon.instead import in_platoons
 from wayshare.solvers.platoon.problem import Platoon
 from wayshare.solvers.routing.network import Network
 
-from benchmarks.delegation import planted
+from benchmarks.delegation.__main__ import planted
 from wayshare.roads.sources import bundled_area
 
 

@@ -11,7 +11,7 @@ from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search import search
 from wayshare.solvers.relay.tours import to_plan
 
-from benchmarks.relay_crowds import street_grid
+from benchmarks.relay.crowds import street_grid
 from tests.relay.towns import carrier, parcel, street
 
 

@@ -10,7 +10,7 @@ from wayshare.solvers.relay.search_drafts import from_tours, to_tours
 from wayshare.solvers.relay.search_state import empty_draft, make_model
 from wayshare.solvers.relay.tours import rank, totals
 
-from benchmarks.relay_crowds import planted, scattered, street_grid
+from benchmarks.relay.crowds import planted, scattered, street_grid
 from tests.relay import oracle
 from tests.relay.towns import carrier, parcel, searched, street
 

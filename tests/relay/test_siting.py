@@ -6,7 +6,7 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.relay.problem import Prices, RelayPoint
 from wayshare.solvers.relay.siting import Site, rank_sites
 
-from benchmarks.relay_crowds import planted, street_grid
+from benchmarks.relay.crowds import planted, street_grid
 from tests.relay import oracle
 from tests.relay.towns import carrier, parcel, street
 

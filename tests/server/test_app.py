@@ -6,9 +6,9 @@ from contextlib import closing
 import psutil
 import pytest
 
-from benchmarks.load import visit
-from benchmarks.server import running
-from benchmarks.visitor import Visitor
+from benchmarks.app.load import visit
+from benchmarks.app.server import running
+from benchmarks.app.visitor import Visitor
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,1 @@
+"""The app and its commands, as a visitor meets them."""

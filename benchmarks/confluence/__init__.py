@@ -1,0 +1,1 @@
+"""Confluence's search and proof."""

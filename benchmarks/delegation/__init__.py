@@ -1,0 +1,1 @@
+"""Delegation's and platoons' searches and proofs."""

@@ -1,0 +1,1 @@
+"""Relay's search and proof."""

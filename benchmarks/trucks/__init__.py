@@ -1,0 +1,1 @@
+"""The trucks' search and proofs."""
