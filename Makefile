@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test test-bounds lint
 
 run: .venv/app-installed
 	$(BIN)/wayshare $(ARGS)
@@ -11,6 +11,10 @@ test: .venv/dev-installed
 		|| $(BIN)/playwright install chromium \
 		|| echo "Chromium could not be installed, so the browser tests will be skipped."
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+
+# Kernels do not check their indexes. This compiles them again with the checks on, apart from the usual cache.
+test-bounds: .venv/dev-installed
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/bounds-cache $(BIN)/pytest -n 2 --dist loadfile -m kernels $(ARGS)
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check

@@ -21,6 +21,7 @@ def tangle(seed):
     return Network(list(map(str, range(size))), tails, heads, lengths, directed=seed % 2 == 0)
 
 
+pytestmark = pytest.mark.kernels
 NETWORKS = [street_grid(25), *map(tangle, range(60))]
 
 
