@@ -8,12 +8,13 @@ import numpy as np
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Program
+from wayshare.solvers.core.moves import Move, margin
 from wayshare.solvers.delegation.bounding import Bounder, Node
 from wayshare.solvers.delegation.branching import Brancher, split
 from wayshare.solvers.delegation.cuts import Cuts
 from wayshare.solvers.delegation.drive import Undecided, drive
 from wayshare.solvers.delegation.flows import Flows
-from wayshare.solvers.delegation.moves import Move, driven, margin
+from wayshare.solvers.delegation.moves import driven
 from wayshare.solvers.delegation.problem import Delegation
 from wayshare.solvers.delegation.relaxation import add_flows
 

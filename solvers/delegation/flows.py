@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.delegation.moves import Move
 from wayshare.solvers.delegation.problem import Air, Delegation, Vehicle
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.routing.router import Router

@@ -6,10 +6,11 @@ from itertools import count
 
 import numpy as np
 from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.threads import THREADS, side_by_side
 from wayshare.solvers.delegation.anneal import MOST_RUINED, Lane, anneal
 from wayshare.solvers.delegation.insert import LABEL, STRETCH, Search
-from wayshare.solvers.delegation.moves import Move, shortest
+from wayshare.solvers.delegation.moves import shortest
 from wayshare.solvers.delegation.problem import Delegation, Large
 from wayshare.solvers.delegation.skeleton import Ground, Skeleton
 from wayshare.solvers.delegation.stops import RIDES, SHORTFALL, STOP, VEHICLE, Fleet, Scratch, Tour, simple_path

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.delegation.moves import Move
+from wayshare.solvers.core.moves import Move
 from wayshare.solvers.delegation.problem import Air, Delegation
 from wayshare.solvers.routing.network import Arcs, Network
 from wayshare.solvers.routing.router import Router

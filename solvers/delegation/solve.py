@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError, NoPlanFound
+from wayshare.solvers.core.moves import Move, margin
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import refuse
 from wayshare.solvers.core.wording import count_text, names_text
-from wayshare.solvers.delegation.moves import Move, alone, driven, margin, routes
+from wayshare.solvers.delegation.moves import alone, driven, routes
 from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
 from wayshare.solvers.routing.network import Network
 

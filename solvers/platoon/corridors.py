@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.delegation.moves import Move
 from wayshare.solvers.platoon.problem import Platoon
 from wayshare.solvers.routing.router import Router
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Numbers, Program
+from wayshare.solvers.core.moves import Move, margin
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.delegation.moves import Move, margin
 from wayshare.solvers.platoon.corridors import Corridors
 from wayshare.solvers.platoon.passes import Pass, cost_of, moves_of
 from wayshare.solvers.platoon.problem import Platoon

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.threads import THREADS, side_by_side
-from wayshare.solvers.delegation.moves import Move
 from wayshare.solvers.platoon.anneal import JUNCTION, MOST_RUINED, PASS, ROAD, VEHICLE, Lane, Setting, Tour, anneal
 from wayshare.solvers.platoon.corridors import Corridors
 from wayshare.solvers.platoon.passes import cost_of, moves_of

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import count
 
+from wayshare.solvers.core.moves import Move, timetable
 from wayshare.solvers.core.plan import Leg, Route
 from wayshare.solvers.core.problem import TOLERANCE, Trip, own_trip_faults, refuse
-from wayshare.solvers.delegation.moves import Move, timetable
 from wayshare.solvers.platoon.problem import Platoon
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.routing.router import Router

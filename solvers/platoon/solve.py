@@ -4,9 +4,9 @@ from functools import cache
 from importlib import import_module
 
 from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.moves import Move, margin
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Trip
-from wayshare.solvers.delegation.moves import Move, margin
 from wayshare.solvers.platoon.corridors import corridors_of
 from wayshare.solvers.platoon.heuristic import search
 from wayshare.solvers.platoon.passes import alone, cost_of, routes_of

@@ -1,0 +1,47 @@
+"""Plans of vehicles that travel together, as moves in an order in which they can be driven, and their timetable."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from wayshare.solvers.core.problem import Trip
+
+
+class Move(NamedTuple):
+    """Vehicles, by number, that go along a path together. The first of them sets the speed."""
+
+    party: tuple[int, ...]
+    path: tuple[int, ...]
+    length: float
+
+
+class Timed(NamedTuple):
+    party: tuple[int, ...]
+    path: list[int]
+    depart: float
+    arrive: float
+
+
+def timetable(trips: Sequence[Trip], speeds: Sequence[float], moves: Iterable[Move]) -> list[Timed]:
+    """Each move starts as soon as its whole party is there. Moves of a party that stays together become one."""
+    ready, last = [trip.earliest for trip in trips], [-1] * len(trips)
+    timed: list[Timed] = []
+    for party, path, length in moves:
+        if len(path) < 2:
+            continue
+        depart, number = max(ready[member] for member in party), last[party[0]]
+        arrive = depart + length / speeds[party[0]]
+        if number >= 0 and timed[number].party == party and all(last[member] == number for member in party):
+            timed[number].path.extend(path[1:])
+            timed[number] = timed[number]._replace(arrive=arrive)
+        else:
+            number = len(timed)
+            timed.append(Timed(party, list(path), depart, arrive))
+        for member in party:
+            ready[member], last[member] = arrive, number
+    return timed
+
+
+def margin(cost: float) -> float:
+    """By how many metres a bound may fall short of a cost and still prove it."""
+    return 1e-6 + 1e-8 * cost if cost < math.inf else 0.0
