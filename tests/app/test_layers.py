@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent.parent
-FLOORS = [
+LAYERS = [
     "wayshare.solvers",
     "wayshare.settings",
     "wayshare.files",
@@ -39,8 +39,8 @@ def module_name(path):
     return f"wayshare.{name}" if name.startswith("solvers.") else name
 
 
-def floor(module):
-    return next((number for number, name in enumerate(FLOORS) if f"{module}.".startswith(f"{name}.")), None)
+def layer(module):
+    return next((number for number, name in enumerate(LAYERS) if f"{module}.".startswith(f"{name}.")), None)
 
 
 @pytest.fixture(scope="module")
@@ -49,14 +49,14 @@ def edges():
     return [(module, name) for module, path in modules.items() if "wayshare.__" not in module for name in imports(path)]
 
 
-def test_no_module_imports_from_a_floor_above(edges):
+def test_no_module_imports_from_a_layer_above(edges):
     ours = [(module, name) for module, name in edges if name.split(".")[0] in ("solvers", "wayshare", "pages")]
-    assert [pair for pair in ours if None in map(floor, pair) or floor(pair[1]) > floor(pair[0])] == []
+    assert [pair for pair in ours if None in map(layer, pair) or layer(pair[1]) > layer(pair[0])] == []
 
 
-def test_only_the_top_floors_know_streamlit(edges):
+def test_only_the_top_layers_know_streamlit(edges):
     users = {module for module, name in edges if name.startswith(("streamlit", "folium"))}
-    assert {module for module in users if floor(module) < FLOORS.index("wayshare.ui")} == {"wayshare.cli.serve"}
+    assert {module for module in users if layer(module) < LAYERS.index("wayshare.ui")} == {"wayshare.cli.serve"}
 
 
 def test_checkers_share_no_code_with_solvers(edges):
