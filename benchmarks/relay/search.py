@@ -16,8 +16,8 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
 from wayshare.solvers.relay.instance import build, searches
 from wayshare.solvers.relay.problem import Relay
-from wayshare.solvers.relay.search import search_both, warm_up
-from wayshare.solvers.relay.tours import totals
+from wayshare.solvers.relay.search.heuristic import search_both, warm_up
+from wayshare.solvers.relay.solution import totals
 from wayshare.solvers.routing import router
 
 from benchmarks.common import in_child, print_table

@@ -8,9 +8,9 @@ import numpy as np
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.core.wording import clock_text, duration_text, names_text
 from wayshare.solvers.relay.instance import Instance
-from wayshare.solvers.relay.search import extra_pay
+from wayshare.solvers.relay.search.heuristic import extra_pay
+from wayshare.solvers.relay.solution import Tours, undelivered
 from wayshare.solvers.relay.soonest import Fleet, Terms, TooMuchWork, Way
-from wayshare.solvers.relay.tours import Tours, undelivered
 
 _WORK = 5e7  # table entries, for all the reasons of one plan
 _NOT_FOUND = "No way to deliver it was found in the time; a longer search may find one."

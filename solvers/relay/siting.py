@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.relay import search
 from wayshare.solvers.relay.instance import Instance, build, searches
 from wayshare.solvers.relay.problem import Relay
-from wayshare.solvers.relay.search_runs import CROWD
-from wayshare.solvers.relay.tours import Tours, rank, totals, undelivered
+from wayshare.solvers.relay.search import heuristic
+from wayshare.solvers.relay.search.runs import CROWD
+from wayshare.solvers.relay.solution import Tours, rank, totals, undelivered
 from wayshare.solvers.routing import router
 
 _FEWEST_PROPOSED, _MOST_PROPOSED = 60, 300
@@ -48,7 +48,7 @@ class Siting:
 def warm_up(problem: Relay) -> None:
     """Compile what `rank_sites` will use."""
     router.warm_up(problem.network, searches(problem))
-    search.warm_up()
+    heuristic.warm_up()
 
 
 def rank_sites(problem: Relay, budget: Budget, candidates: Sequence[int] | None = None, *, most: int = 8) -> Siting:
@@ -119,8 +119,8 @@ def _try_in_turn(instance: Instance, places: list[int], budget: Budget) -> list[
     """Judge candidates until the time is up, first those that a plan with all of them at once uses most."""
     if not (instance.complete and places):
         return []
-    best = search.search(instance, budget.part(0.3), relays=True, effort=0.3)
-    everywhere = search.search(_with_hubs(instance, places), budget.part(0.15), relays=True, start=best, effort=0.05)
+    best = heuristic.search(instance, budget.part(0.3), relays=True, effort=0.3)
+    everywhere = heuristic.search(_with_hubs(instance, places), budget.part(0.15), relays=True, start=best, effort=0.05)
     uses = Counter(place for _, place in _handoffs(instance, everywhere))
     trials = []
     for place in sorted(places, key=lambda place: -uses[place]):
@@ -142,12 +142,12 @@ def _trial(instance: Instance, place: int, best: Tours, budget: Budget) -> tuple
     """
     focus = _focus(instance, best, place)
     brief = replace(budget, iterations=budget.iterations or _TRIAL * (1 if focus else len(instance.chains)))
-    found = search.search(_with_hubs(instance, [place]), brief, relays=True, start=best, focus=focus)
+    found = heuristic.search(_with_hubs(instance, [place]), brief, relays=True, start=best, focus=focus)
     users = {parcel for parcel, at in _handoffs(instance, found) if at == place}
     if not users:
         return found, found
     stripped = Tours(tuple(tuple(stop for stop in stops if stop.parcel not in users) for stops in found.stops))
-    rivals = (search.search(instance, brief, relays=True, start=start, focus=focus) for start in (best, stripped))
+    rivals = (heuristic.search(instance, brief, relays=True, start=start, focus=focus) for start in (best, stripped))
     return found, min(rivals, key=lambda tours: rank(instance, tours))
 
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Option
-from wayshare.solvers.relay import search
 from wayshare.solvers.relay.exact import proof
 from wayshare.solvers.relay.instance import Instance, build, searches
 from wayshare.solvers.relay.paper import methods as paper
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.reasons import explain
-from wayshare.solvers.relay.tours import Tours, idle, rank, to_plan, totals, undelivered
+from wayshare.solvers.relay.search import heuristic
+from wayshare.solvers.relay.solution import Tours, idle, rank, to_plan, totals, undelivered
 from wayshare.solvers.routing import router
 
 _PAPER_METHODS = ("enumerate", "search-tree")
@@ -35,9 +35,11 @@ class _Sides:
 
     def search(self, budget: Budget, effort: float = 1.0) -> None:
         if self.plan.status != "optimal":
-            self._take(*search.search_both(self.instance, budget, starts=(self.baseline, self.plan), effort=effort))
+            self._take(*heuristic.search_both(self.instance, budget, starts=(self.baseline, self.plan), effort=effort))
         elif not self.settled:
-            self._take(search.search(self.instance, budget.quiet(), relays=False, start=self.baseline, effort=effort))
+            self._take(
+                heuristic.search(self.instance, budget.quiet(), relays=False, start=self.baseline, effort=effort)
+            )
 
     def prove_plan(self, budget: Budget, *, bounded: bool) -> None:
         if self.plan.status != "optimal" and not budget.spent:
@@ -113,7 +115,7 @@ def warm_up(problem: Relay, method: str) -> None:
     if method in _PAPER_METHODS:
         paper.refuse_other_rules(problem, method)
     router.warm_up(problem.network, searches(problem))
-    search.warm_up()
+    heuristic.warm_up()
     if method != "heuristic" and proof.within_reach(problem):
         proof.warm_up()
     if method in _PAPER_METHODS:

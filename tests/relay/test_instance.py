@@ -8,8 +8,8 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.relay.instance import build, dividing_points
 from wayshare.solvers.relay.reasons import explain
-from wayshare.solvers.relay.search import search
-from wayshare.solvers.relay.tours import to_plan
+from wayshare.solvers.relay.search.heuristic import search
+from wayshare.solvers.relay.solution import to_plan
 
 from benchmarks.relay.crowds import street_grid
 from tests.relay.towns import carrier, parcel, street

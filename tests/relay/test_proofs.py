@@ -14,7 +14,7 @@ from wayshare.solvers.relay.exact.proof import prove
 from wayshare.solvers.relay.exact.simplex import Basis, Program, optimise
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
-from wayshare.solvers.relay.tours import idle, to_plan, totals
+from wayshare.solvers.relay.solution import idle, to_plan, totals
 from wayshare.solvers.routing.network import Network
 
 from tests.relay.oracle import best, random_problem, score

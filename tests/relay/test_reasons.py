@@ -6,8 +6,8 @@ from wayshare.solvers.relay import reasons
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Prices
 from wayshare.solvers.relay.reasons import explain
-from wayshare.solvers.relay.search import search
-from wayshare.solvers.relay.tours import idle
+from wayshare.solvers.relay.search.heuristic import search
+from wayshare.solvers.relay.solution import idle
 from wayshare.solvers.routing.network import Network
 
 from tests.relay import oracle

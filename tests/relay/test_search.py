@@ -5,10 +5,10 @@ import pytest
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Prices
-from wayshare.solvers.relay.search import search, search_both
-from wayshare.solvers.relay.search_drafts import from_tours, to_tours
-from wayshare.solvers.relay.search_state import empty_draft, make_model
-from wayshare.solvers.relay.tours import rank, totals
+from wayshare.solvers.relay.search.crossover import from_tours, to_tours
+from wayshare.solvers.relay.search.heuristic import search, search_both
+from wayshare.solvers.relay.search.state import empty_draft, make_model
+from wayshare.solvers.relay.solution import rank, totals
 
 from benchmarks.relay.crowds import planted, scattered, street_grid
 from tests.relay import oracle

@@ -7,8 +7,8 @@ from wayshare.solvers.relay.check import check
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint
 from wayshare.solvers.relay.reasons import explain
-from wayshare.solvers.relay.search import search_both
-from wayshare.solvers.relay.tours import to_plan
+from wayshare.solvers.relay.search.heuristic import search_both
+from wayshare.solvers.relay.solution import to_plan
 from wayshare.solvers.routing.network import Network
 
 

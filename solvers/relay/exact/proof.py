@@ -12,7 +12,7 @@ from wayshare.solvers.relay.exact.model import GRACE, Model, circling_places, ma
 from wayshare.solvers.relay.exact.tree import Goal, Unproven, explore
 from wayshare.solvers.relay.instance import Instance, build
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
-from wayshare.solvers.relay.tours import Stop, Tours, idle, totals
+from wayshare.solvers.relay.solution import Stop, Tours, idle, totals
 from wayshare.solvers.routing.network import Network
 
 _BITS = 62  # parcels, and events at one place

@@ -15,7 +15,7 @@ from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.kernel import inner
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.relay.instance import Instance
-from wayshare.solvers.relay.tours import Stop, Tours
+from wayshare.solvers.relay.solution import Stop, Tours
 
 _GRACE = TOLERANCE / 2
 # A leg starts between `opens` and `closes`, and ends by `due`; then its carrier stays until `stay`.

@@ -14,7 +14,7 @@ from wayshare.solvers.relay.paper.enumeration import count_assignments, enumerat
 from wayshare.solvers.relay.paper.legs import cut_into_legs, to_tours
 from wayshare.solvers.relay.paper.search_tree import Pruning, search_tree
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
-from wayshare.solvers.relay.tours import Tours, totals, undelivered
+from wayshare.solvers.relay.solution import Tours, totals, undelivered
 from wayshare.solvers.routing.network import Network
 
 _MOST_ASSIGNMENTS = 5 * 10**9

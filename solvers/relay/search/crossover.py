@@ -5,9 +5,9 @@ from itertools import groupby
 
 import numpy as np
 from wayshare.solvers.core.arrays import Ints
-from wayshare.solvers.relay.search_state import Draft, Model
-from wayshare.solvers.relay.search_timing import splice
-from wayshare.solvers.relay.tours import Stop, Tours
+from wayshare.solvers.relay.search.state import Draft, Model
+from wayshare.solvers.relay.search.timing import splice
+from wayshare.solvers.relay.solution import Stop, Tours
 
 
 def to_tours(draft: Draft) -> Tours:

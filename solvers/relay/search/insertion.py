@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inner
-from wayshare.solvers.relay.search_state import Desk, Draft, Model
-from wayshare.solvers.relay.search_timing import HANDOFF_PRICE, SLACK, disturb, splice
+from wayshare.solvers.relay.search.state import Desk, Draft, Model
+from wayshare.solvers.relay.search.timing import HANDOFF_PRICE, SLACK, disturb, splice
 
 _FEW, _MANY = 8, 32  # labels that are extended: as a rule once a way is known, and at most
 _HASTE = 0.15  # the weight of time gone beside way to go, so that labels that are too late do not crowd out the rest

@@ -7,7 +7,7 @@ times only among the carriers that handoffs join to the changed one, so only tho
 import math
 
 from wayshare.solvers.core.kernel import inner
-from wayshare.solvers.relay.search_state import Desk, Draft, Model, Records
+from wayshare.solvers.relay.search.state import Desk, Draft, Model, Records
 
 SLACK = 5e-7  # metres or seconds
 PENDING, TOUCHED = 1, 2

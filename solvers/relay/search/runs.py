@@ -11,10 +11,10 @@ import numpy as np
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.threads import THREADS, side_by_side
 from wayshare.solvers.relay.instance import Instance
-from wayshare.solvers.relay.search_anneal import Round, anneal
-from wayshare.solvers.relay.search_drafts import blend, from_tours
-from wayshare.solvers.relay.search_state import Draft, Model, empty_draft, make_desk
-from wayshare.solvers.relay.tours import Tours
+from wayshare.solvers.relay.search.crossover import blend, from_tours
+from wayshare.solvers.relay.search.ruin_recreate import Round, anneal
+from wayshare.solvers.relay.search.state import Draft, Model, empty_draft, make_desk
+from wayshare.solvers.relay.solution import Tours
 
 CROWD = 60  # parcels
 _HOT, _COLD = 0.4, 0.02  # in mean detours per delivered parcel

@@ -11,9 +11,9 @@ import numpy as np
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
-from wayshare.solvers.relay.search_insert import insert
-from wayshare.solvers.relay.search_state import Desk, Draft, Model
-from wayshare.solvers.relay.search_timing import clear, copy_changes, disturb, retime, withdraw
+from wayshare.solvers.relay.search.insertion import insert
+from wayshare.solvers.relay.search.state import Desk, Draft, Model
+from wayshare.solvers.relay.search.timing import clear, copy_changes, disturb, retime, withdraw
 
 _MOST_RUINED = 11
 _GENTLE_PULL, _STRONG_PULL = 0.25, 4.0

@@ -8,7 +8,7 @@ from wayshare.solvers.core.errors import InvalidPlan
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.replay import SLACK, Drive, check_sides, check_trip, demand, journeys, measure, routes_by_id
 from wayshare.solvers.core.wording import clock_text, duration_text, length_text
-from wayshare.solvers.relay.check_roads import Survey
+from wayshare.solvers.relay.check.roads import Survey
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
 
 _SIZE_SLACK = 1e-9  # the share by which sizes such as 0.1 + 0.2 may seem to pass a capacity

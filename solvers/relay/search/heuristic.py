@@ -8,11 +8,11 @@ import numpy as np
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.relay.instance import Instance, build
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
-from wayshare.solvers.relay.search_anneal import Round, anneal
-from wayshare.solvers.relay.search_drafts import from_tours, to_tours
-from wayshare.solvers.relay.search_runs import Runs
-from wayshare.solvers.relay.search_state import empty_draft, make_desk, make_model
-from wayshare.solvers.relay.tours import Tours, idle, rank
+from wayshare.solvers.relay.search.crossover import from_tours, to_tours
+from wayshare.solvers.relay.search.ruin_recreate import Round, anneal
+from wayshare.solvers.relay.search.runs import Runs
+from wayshare.solvers.relay.search.state import empty_draft, make_desk, make_model
+from wayshare.solvers.relay.solution import Tours, idle, rank
 from wayshare.solvers.routing.network import Network
 
 _SMALL = 300  # parcels x (carriers + hubs)
