@@ -9,16 +9,16 @@ from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.core.wording import clock_text, duration_text, names_text
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.search.heuristic import extra_pay
-from wayshare.solvers.relay.solution import Tours, undelivered
+from wayshare.solvers.relay.solution import Solution, undelivered
 from wayshare.solvers.relay.soonest import Fleet, Terms, TooMuchWork, Way
 
 _WORK = 5e7  # table entries, for all the reasons of one plan
 _NOT_FOUND = "No way to deliver it was found in the time; a longer search may find one."
 
 
-def explain(instance: Instance, tours: Tours, *, relays: bool) -> dict[int, str]:
+def explain(instance: Instance, solution: Solution, *, relays: bool) -> dict[int, str]:
     """A reason for each undelivered parcel. `relays` says whether the tours were allowed any."""
-    missed = undelivered(instance, tours)
+    missed = undelivered(instance, solution)
     if not missed:
         return {}
     fleet = Fleet(instance, relays, _WORK)
@@ -32,9 +32,11 @@ def explain(instance: Instance, tours: Tours, *, relays: bool) -> dict[int, str]
             else:
                 reasons[number] = _obstacle(fleet, number)
     left = [number for number in missed if not reasons[number]]
-    pays = extra_pay(instance, tours, left, relays=relays) if left and instance.problem.objective == "profit" else {}
+    pays = extra_pay(instance, solution, left, relays=relays) if left and instance.problem.objective == "profit" else {}
     for number in left:
-        reasons[number] = _loss(instance, number, pays.get(number)) or _rivals(fleet, tours, number, ways.get(number))
+        reasons[number] = _loss(instance, number, pays.get(number)) or _rivals(
+            fleet, solution, number, ways.get(number)
+        )
     return reasons
 
 
@@ -143,24 +145,24 @@ def _names(names: Iterable[str]) -> str:
     return names_text([f'"{name}"' for name in dict.fromkeys(names)], most=4)
 
 
-def _rivals(fleet: Fleet, tours: Tours, number: int, way: Way | None) -> str:
+def _rivals(fleet: Fleet, solution: Solution, number: int, way: Way | None) -> str:
     """Who takes the carriers of a parcel that may well have a way on its own."""
-    problem, proven = fleet.instance.problem, tours.status == "optimal"
+    problem, proven = fleet.instance.problem, solution.status == "optimal"
     verdict = _NOT_FOUND
     if proven:
         gain = "earns more" if problem.objective == "profit" else "delivers more parcels"
         verdict = f"No plan that includes it {gain}."
 
     def cargo(carriers: list[int]) -> str:
-        return _names(problem.parcels[stop.parcel].id for carrier in carriers for stop in tours.stops[carrier])
+        return _names(problem.parcels[stop.parcel].id for carrier in carriers for stop in solution.stops[carrier])
 
     terms = fleet.terms(number)
     if not way or len(set(way.carriers)) < len(way.carriers):
         for name, able in _callers(fleet, number):
-            if all(tours.stops[carrier] for carrier in able):
+            if all(solution.stops[carrier] for carrier in able):
                 return f"Every carrier that can reach its {name} in time has other parcels: {cargo(able)}. {verdict}"
         return verdict
-    busy = [carrier for carrier in way.carriers if tours.stops[carrier]]
+    busy = [carrier for carrier in way.carriers if solution.stops[carrier]]
     if not busy:
         return verdict
     with suppress(TooMuchWork):

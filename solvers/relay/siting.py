@@ -11,7 +11,7 @@ from wayshare.solvers.relay.instance import Instance, build, searches
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.search import heuristic
 from wayshare.solvers.relay.search.runs import CROWD
-from wayshare.solvers.relay.solution import Tours, rank, totals, undelivered
+from wayshare.solvers.relay.solution import Solution, rank, totals, undelivered
 from wayshare.solvers.routing import router
 
 _FEWEST_PROPOSED, _MOST_PROPOSED = 60, 300
@@ -92,13 +92,13 @@ def _with_hubs(instance: Instance, places: Sequence[int]) -> Instance:
     return replace(instance, hubs=np.union1d(instance.hubs, places).astype(np.int32))
 
 
-def _handoffs(instance: Instance, tours: Tours) -> list[tuple[int, int]]:
+def _handoffs(instance: Instance, solution: Solution) -> list[tuple[int, int]]:
     """The parcel and the place of each."""
     origin = instance.origin.tolist()
-    return [(p, place) for stops in tours.stops for p, place, pick in stops if pick and place != origin[p]]
+    return [(p, place) for stops in solution.stops for p, place, pick in stops if pick and place != origin[p]]
 
 
-def _focus(instance: Instance, tours: Tours, place: int) -> list[int]:
+def _focus(instance: Instance, solution: Solution, place: int) -> list[int]:
     """The parcels that a relay point is likeliest to help: it is near their way, and they now cost a detour."""
     if len(instance.chains) < CROWD:
         return []
@@ -106,12 +106,12 @@ def _focus(instance: Instance, tours: Tours, place: int) -> list[int]:
         way_round = instance.distance[instance.origin, place] + instance.distance[place, instance.destination]
         way_round -= instance.direct
     detour = np.zeros(len(instance.chains))
-    for carrier, stops in enumerate(tours.stops):
+    for carrier, stops in enumerate(solution.stops):
         if stops:
             calls = [instance.home(carrier), *(stop.place for stop in stops), instance.home(carrier)]
             extra = instance.distance[calls[:-1], calls[1:]].sum() - instance.own[carrier]
             detour[[stop.parcel for stop in stops]] += extra / (len(stops) / 2)
-    detour[undelivered(instance, tours)] = detour.max()
+    detour[undelivered(instance, solution)] = detour.max()
     return list((way_round - detour / 2).argsort()[:_FOCUS].tolist())
 
 
@@ -134,7 +134,7 @@ def _try_in_turn(instance: Instance, places: list[int], budget: Budget) -> list[
     return [_site(instance, place, found, without if crowd else best) for place, found, without in trials]
 
 
-def _trial(instance: Instance, place: int, best: Tours, budget: Budget) -> tuple[Tours, Tours]:
+def _trial(instance: Instance, place: int, best: Solution, budget: Budget) -> tuple[Solution, Solution]:
     """The best tours found with a relay point at the place, and without.
 
     A search may gain by luck what owes nothing to the new point. So if the point is used, two more searches go without
@@ -146,12 +146,12 @@ def _trial(instance: Instance, place: int, best: Tours, budget: Budget) -> tuple
     users = {parcel for parcel, at in _handoffs(instance, found) if at == place}
     if not users:
         return found, found
-    stripped = Tours(tuple(tuple(stop for stop in stops if stop.parcel not in users) for stops in found.stops))
+    stripped = Solution(tuple(tuple(stop for stop in stops if stop.parcel not in users) for stops in found.stops))
     rivals = (heuristic.search(instance, brief, relays=True, start=start, focus=focus) for start in (best, stripped))
-    return found, min(rivals, key=lambda tours: rank(instance, tours))
+    return found, min(rivals, key=lambda solution: rank(instance, solution))
 
 
-def _site(instance: Instance, place: int, found: Tours, without: Tours) -> Site:
+def _site(instance: Instance, place: int, found: Solution, without: Solution) -> Site:
     junction = instance.junctions.item(place)
     if found is without or rank(instance, found) >= rank(instance, without):
         return Site(junction=junction)

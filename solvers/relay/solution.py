@@ -19,7 +19,7 @@ class Stop(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Tours:
+class Solution:
     """Each carrier's stops in order. A parcel is picked up at most once at any one place."""
 
     stops: tuple[tuple[Stop, ...], ...]
@@ -37,21 +37,21 @@ class Totals(NamedTuple):
     pay: float
 
 
-def idle(instance: Instance) -> Tours:
+def idle(instance: Instance) -> Solution:
     """Everyone makes their own trip, and nothing is carried."""
-    return Tours(((),) * len(instance.problem.carriers))
+    return Solution(((),) * len(instance.problem.carriers))
 
 
-def undelivered(instance: Instance, tours: Tours) -> list[int]:
+def undelivered(instance: Instance, solution: Solution) -> list[int]:
     """The parcels that have somewhere to go, and that nobody takes."""
-    moved = {stop.parcel for stops in tours.stops for stop in stops}
+    moved = {stop.parcel for stops in solution.stops for stop in stops}
     return [parcel for parcel, chain in enumerate(instance.chains) if len(chain) > 1 and parcel not in moved]
 
 
-def totals(instance: Instance, tours: Tours) -> Totals:
+def totals(instance: Instance, solution: Solution) -> Totals:
     problem, distance = instance.problem, instance.distance
     cost = loaded = largest = 0.0
-    for carrier, stops in enumerate(tours.stops):
+    for carrier, stops in enumerate(solution.stops):
         here, aboard, length = instance.home(carrier), 0, 0.0
         for stop in stops:
             step = distance.item(here, stop.place)
@@ -63,16 +63,16 @@ def totals(instance: Instance, tours: Tours) -> Totals:
         largest = max(largest, length - instance.own.item(carrier))
     income = pay = 0.0
     if prices := problem.prices:
-        moved = sorted({stop.parcel for stops in tours.stops for stop in stops})
+        moved = sorted({stop.parcel for stops in solution.stops for stop in stops})
         income = prices.income * sum(problem.parcels[parcel].size * instance.direct.item(parcel) for parcel in moved)
         unpaid = 0.0 if prices.own_trip_paid else float(instance.own.sum())
         pay = prices.loaded * loaded + prices.empty * (cost - loaded - unpaid)
-    return Totals(len(undelivered(instance, tours)), cost, largest, income, pay)
+    return Totals(len(undelivered(instance, solution)), cost, largest, income, pay)
 
 
-def rank(instance: Instance, tours: Tours) -> tuple[float, ...]:
+def rank(instance: Instance, solution: Solution) -> tuple[float, ...]:
     """Less is better by the problem's objective. It is rounded, so that noise in a sum decides nothing."""
-    total = totals(instance, tours)
+    total = totals(instance, solution)
     keys = {
         "distance": (total.unserved, total.cost),
         "fairness": (total.unserved, total.largest_detour, total.cost),
@@ -120,10 +120,10 @@ def _departures(instance: Instance, calls: list[_Call]) -> list[float]:
     return earliest_starts(ready, waits)
 
 
-def to_plan(instance: Instance, tours: Tours, reasons: Mapping[int, str]) -> Plan:
+def to_plan(instance: Instance, solution: Solution, reasons: Mapping[int, str]) -> Plan:
     """Give tours their streets and their earliest timetable. `reasons` has one for each undelivered parcel."""
     problem = instance.problem
-    calls = [call for carrier, stops in enumerate(tours.stops) for call in _calls(instance, carrier, stops)]
+    calls = [call for carrier, stops in enumerate(solution.stops) for call in _calls(instance, carrier, stops)]
     drives = [(a, b, at) for at, (a, b) in enumerate(pairwise(calls)) if a.carrier == b.carrier]
     paths = instance.router.paths([(a.junction, b.junction) for a, b, _ in drives])
     departures = _departures(instance, calls)
@@ -136,11 +136,11 @@ def to_plan(instance: Instance, tours: Tours, reasons: Mapping[int, str]) -> Pla
         riders = tuple(problem.parcels[parcel].id for parcel in sorted(aboard))
         leg = Leg(problem.network.names(path.junctions), departures[at], departures[at] + end.seconds, riders)
         legs[start.carrier].append(leg)
-    cost = totals(instance, tours).cost
+    cost = totals(instance, solution).cost
     return Plan(
-        status=tours.status,
+        status=solution.status,
         cost=cost,
-        bound=None if tours.bound is None else min(tours.bound, cost),
+        bound=None if solution.bound is None else min(solution.bound, cost),
         routes=tuple(Route(carrier.id, tuple(own)) for carrier, own in zip(problem.carriers, legs)),
-        unserved=tuple(Unserved(problem.parcels[p].id, reasons[p]) for p in undelivered(instance, tours)),
+        unserved=tuple(Unserved(problem.parcels[p].id, reasons[p]) for p in undelivered(instance, solution)),
     )

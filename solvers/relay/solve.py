@@ -12,7 +12,7 @@ from wayshare.solvers.relay.paper import methods as paper
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search import heuristic
-from wayshare.solvers.relay.solution import Tours, idle, rank, to_plan, totals, undelivered
+from wayshare.solvers.relay.solution import Solution, idle, rank, to_plan, totals, undelivered
 from wayshare.solvers.routing import router
 
 _PAPER_METHODS = ("enumerate", "search-tree")
@@ -49,7 +49,7 @@ class _Sides:
         if self.baseline.status != "optimal" and not budget.spent:
             self._take(proof.prove(self.instance, budget.quiet(), relays=False, start=self.baseline, bounded=bounded))
 
-    def _take(self, baseline: Tours | None = None, plan: Tours | None = None) -> None:
+    def _take(self, baseline: Solution | None = None, plan: Solution | None = None) -> None:
         """A plan without handoffs is a baseline, and if it is proven, then so is that."""
         instance = self.instance
         self.baseline, self.plan = _follow(self.baseline, baseline), _follow(self.plan, plan)
@@ -62,12 +62,12 @@ class _Sides:
             self.baseline = _follow(self.baseline, self.plan)
 
 
-def _follow(old: Tours, new: Tours | None) -> Tours:
-    """Tours that are no worse than the old. They inherit a bound, since serving more never costs less."""
+def _follow(old: Solution, new: Solution | None) -> Solution:
+    """A solution that is no worse than the old. It inherits a bound, since serving more never costs less."""
     if new is None:
         return old
     status = "optimal" if old.status == "optimal" else new.status
-    return Tours(new.stops, status, max(old.bound or 0.0, new.bound or 0.0))
+    return Solution(new.stops, status, max(old.bound or 0.0, new.bound or 0.0))
 
 
 def _search_and_prove(sides: _Sides, method: str, budget: Budget) -> None:
@@ -102,13 +102,13 @@ def _by_paper(sides: _Sides, method: str, budget: Budget, options: Mapping[str, 
     return stats
 
 
-def _plan(instance: Instance, tours: Tours, *, relays: bool) -> Plan:
+def _plan(instance: Instance, solution: Solution, *, relays: bool) -> Plan:
     """Only the objective `distance` has a bound, as the others do not seek the least cost."""
     bound = None
     if instance.problem.objective == "distance":
-        least = totals(instance, tours).cost if tours.status == "optimal" else float(instance.own.sum())
-        bound = max(least, tours.bound or 0.0)
-    return to_plan(instance, replace(tours, bound=bound), explain(instance, tours, relays=relays))
+        least = totals(instance, solution).cost if solution.status == "optimal" else float(instance.own.sum())
+        bound = max(least, solution.bound or 0.0)
+    return to_plan(instance, replace(solution, bound=bound), explain(instance, solution, relays=relays))
 
 
 def warm_up(problem: Relay, method: str) -> None:

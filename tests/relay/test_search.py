@@ -5,7 +5,7 @@ import pytest
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Prices
-from wayshare.solvers.relay.search.crossover import from_tours, to_tours
+from wayshare.solvers.relay.search.crossover import from_solution, to_solution
 from wayshare.solvers.relay.search.heuristic import search, search_both
 from wayshare.solvers.relay.search.state import empty_draft, make_model
 from wayshare.solvers.relay.solution import rank, totals
@@ -113,7 +113,7 @@ def test_the_same_seed_and_iterations_give_the_same_plan(crowd, objective):
 def test_tours_survive_the_trip_through_a_draft(crowd):
     instance = build(crowd, Budget())
     tours, model = search(instance, Budget(), relays=True, effort=0), make_model(instance, relays=True)
-    back = to_tours(from_tours(tours, model, empty_draft(instance, model)))
+    back = to_solution(from_solution(tours, model, empty_draft(instance, model)))
     assert list(map(sorted, back.stops)) == list(map(sorted, tours.stops))
     assert rank(instance, back) == rank(instance, tours)
     assert rank(instance, search(instance, Budget(iterations=200), relays=True, start=tours)) < rank(instance, tours)

@@ -12,7 +12,7 @@ from wayshare.solvers.relay.exact.model import GRACE, Model, circling_places, ma
 from wayshare.solvers.relay.exact.tree import Goal, Unproven, explore
 from wayshare.solvers.relay.instance import Instance, build
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
-from wayshare.solvers.relay.solution import Stop, Tours, idle, totals
+from wayshare.solvers.relay.solution import Solution, Stop, idle, totals
 from wayshare.solvers.routing.network import Network
 
 _BITS = 62  # parcels, and events at one place
@@ -34,10 +34,10 @@ class _Proof:
     """Each way to be better is a goal that is ruled out in turn. `best` follows what is found on the way."""
 
     def __init__(
-        self, instance: Instance, budget: Budget, model: Model, flag: Flag, start: Tours, bounded: bool
+        self, instance: Instance, budget: Budget, model: Model, flag: Flag, start: Solution, bounded: bool
     ) -> None:
         self.instance, self.budget, self.model, self.flag, self.bounded = instance, budget, model, flag, bounded
-        self.best, self.bound = Tours(start.stops), -math.inf
+        self.best, self.bound = Solution(start.stops), -math.inf
         self.master = Master(model, flag, in_order=instance.problem.rules == "paper")
         events = model.limits.events[["parcel", "place"]].tolist()
         self.stops = [Stop(model.parcels[parcel], place, e % 2 == 0) for e, (parcel, place) in enumerate(events)]
@@ -117,7 +117,7 @@ class _Proof:
                 chain = self.instance.chains[stop.parcel]
                 if event >= 2 * len(self.model.parcels) and stop.place in (chain[0], chain[-1]):
                     raise _Circles
-        self.best = Tours(tuple(stops[carrier] for carrier in range(len(stops))))
+        self.best = Solution(tuple(stops[carrier] for carrier in range(len(stops))))
         self._tell(self.bound)
 
     def _tell(self, bound: float) -> None:
@@ -143,23 +143,23 @@ def _fitting_model(instance: Instance, *, relays: bool, circling: bool) -> Model
 
 
 def _attempt(
-    instance: Instance, budget: Budget, start: Tours, relays: bool, circling: bool, bounded: bool
-) -> tuple[Tours, bool]:
+    instance: Instance, budget: Budget, start: Solution, relays: bool, circling: bool, bounded: bool
+) -> tuple[Solution, bool]:
     """The best tours found, and whether the attempt ended at tours that circle."""
     model = _fitting_model(instance, relays=relays, circling=circling)
     if model is None or not model.parcels:
-        return Tours(start.stops, "feasible" if model is None else "optimal"), False
+        return Solution(start.stops, "feasible" if model is None else "optimal"), False
     with budget.alarm() as flag:
         proof = _Proof(instance, budget, model, flag, start, bounded)
         try:
             proof.settle()
         except (Unproven, _Circles) as ending:
             bound = proof.bound if proof.bound > -math.inf else None
-            return Tours(proof.best.stops, bound=bound), isinstance(ending, _Circles)
-    return Tours(proof.best.stops, "optimal"), False
+            return Solution(proof.best.stops, bound=bound), isinstance(ending, _Circles)
+    return Solution(proof.best.stops, "optimal"), False
 
 
-def prove(instance: Instance, budget: Budget, *, relays: bool, start: Tours, bounded: bool = True) -> Tours:
+def prove(instance: Instance, budget: Budget, *, relays: bool, start: Solution, bounded: bool = True) -> Solution:
     """The best tours, or when time runs out the best found, with a bound on the distance if `bounded`.
 
     The rules let a carrier drive round the block just to meet "pickup_by". Our plans never do, but a proof has to
@@ -167,7 +167,7 @@ def prove(instance: Instance, budget: Budget, *, relays: bool, start: Tours, bou
     """
     problem = instance.problem
     if not problem.carriers:
-        return Tours(start.stops, "optimal")
+        return Solution(start.stops, "optimal")
     circling = bool(circling_places(instance))
     best, circles = _attempt(instance, budget, start, relays, circling, bounded)
     if circles:
@@ -175,7 +175,7 @@ def prove(instance: Instance, budget: Budget, *, relays: bool, start: Tours, bou
         best, _ = _attempt(instance, budget, best, relays, True, bounded)
     prices = problem.prices if problem.objective == "profit" else None
     if prices and prices.loaded < prices.empty and relays and len(instance.hubs):
-        return Tours(best.stops)  # it might pay to take a parcel back to where it has been, which the model bars
+        return Solution(best.stops)  # it might pay to take a parcel back to where it has been, which the model bars
     return best
 
 

@@ -15,7 +15,7 @@ from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.kernel import inner
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.relay.instance import Instance
-from wayshare.solvers.relay.solution import Stop, Tours
+from wayshare.solvers.relay.solution import Solution, Stop
 
 _GRACE = TOLERANCE / 2
 # A leg starts between `opens` and `closes`, and ends by `due`; then its carrier stays until `stay`.
@@ -143,7 +143,7 @@ def keep(assignment: Assignment, best: Assignment) -> None:
         best.carrier[leg], best.after[leg] = assignment.carrier[leg], assignment.after[leg]
 
 
-def to_tours(work: Work, assignment: Assignment) -> Tours:
+def to_solution(work: Work, assignment: Assignment) -> Solution:
     """A parcel stays aboard between legs that one carrier takes in a row."""
     onward = {pair: leg for leg, pair in enumerate(zip(assignment.carrier.tolist(), assignment.after.tolist()))}
     tours = []
@@ -157,4 +157,4 @@ def to_tours(work: Work, assignment: Assignment) -> Tours:
             parcel = ride["parcel"].item(0)
             stops += [Stop(parcel, ride["start"].item(0), True), Stop(parcel, ride["end"].item(-1), False)]
         tours.append(tuple(stops))
-    return Tours(tuple(tours))
+    return Solution(tuple(tours))

@@ -11,10 +11,10 @@ from wayshare.solvers.core.problem import Option
 from wayshare.solvers.core.wording import count_text
 from wayshare.solvers.relay.instance import Instance, build
 from wayshare.solvers.relay.paper.enumeration import count_assignments, enumerate_all
-from wayshare.solvers.relay.paper.legs import cut_into_legs, to_tours
+from wayshare.solvers.relay.paper.legs import cut_into_legs, to_solution
 from wayshare.solvers.relay.paper.search_tree import Pruning, search_tree
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
-from wayshare.solvers.relay.solution import Tours, totals, undelivered
+from wayshare.solvers.relay.solution import Solution, totals, undelivered
 from wayshare.solvers.routing.network import Network
 
 _MOST_ASSIGNMENTS = 5 * 10**9
@@ -51,8 +51,8 @@ def undeliverable(instance: Instance, method: str, reasons: Mapping[int, str]) -
 
 
 def run_method(
-    instance: Instance, method: str, budget: Budget, baseline: Tours, options: Mapping[str, Option]
-) -> tuple[Tours, dict[str, int]]:
+    instance: Instance, method: str, budget: Budget, baseline: Solution, options: Mapping[str, Option]
+) -> tuple[Solution, dict[str, int]]:
     """The method's best tours, or the baseline's if it found none better in the time, and its counts."""
     work, upper = (
         cut_into_legs(instance),
@@ -63,8 +63,8 @@ def run_method(
     else:
         pruning = Pruning(*(bool(options[key]) for key in ("time_pruning", "cost_pruning", "order_pruning", "sharpen")))
         found, finished, stats = search_tree(work, budget, pruning, upper if options["starting_bound"] else math.inf)
-    best = Tours(baseline.stops)
-    if found and totals(instance, tours := to_tours(work, found)).cost < upper:
+    best = Solution(baseline.stops)
+    if found and totals(instance, tours := to_solution(work, found)).cost < upper:
         best = tours
     if finished and not undelivered(instance, best):
         best = replace(best, status="optimal", bound=totals(instance, best).cost)
@@ -79,4 +79,4 @@ def warm_up(method: str) -> None:
         parcels=(Parcel(id="p", origin=0, destination=1),),
         rules="paper",
     )
-    run_method(build(problem, Budget()), method, Budget(), Tours(((),)), Relay.methods[method])
+    run_method(build(problem, Budget()), method, Budget(), Solution(((),)), Relay.methods[method])

@@ -7,10 +7,10 @@ import numpy as np
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.relay.search.state import Draft, Model
 from wayshare.solvers.relay.search.timing import splice
-from wayshare.solvers.relay.solution import Stop, Tours
+from wayshare.solvers.relay.solution import Solution, Stop
 
 
-def to_tours(draft: Draft) -> Tours:
+def to_solution(draft: Draft) -> Solution:
     onward, parcel, place = (draft.nodes[field].tolist() for field in ("next", "parcel", "place"))
     tours = []
     for carrier in range(len(draft.carriers)):
@@ -19,10 +19,10 @@ def to_tours(draft: Draft) -> Tours:
             stops.append(Stop(parcel[at], place[at], at % 2 == 0))
             at = onward[at]
         tours.append(tuple(stops))
-    return Tours(tuple(tours))
+    return Solution(tuple(tours))
 
 
-def _legs(tours: Tours) -> dict[tuple[int, int], int]:
+def _legs(tours: Solution) -> dict[tuple[int, int], int]:
     """For each parcel and place where it is picked up, the place where it is next put down."""
     legs, picked = {}, {}
     for parcel, place, pick in (stop for stops in tours.stops for stop in stops):
@@ -33,7 +33,7 @@ def _legs(tours: Tours) -> dict[tuple[int, int], int]:
     return legs
 
 
-def from_tours(tours: Tours, model: Model, empty: Draft) -> Draft | None:
+def from_solution(tours: Solution, model: Model, empty: Draft) -> Draft | None:
     """The tours as a draft that is yet to be timed; None if a parcel has more legs than a draft has room for."""
     draft, legs = empty.copy(), _legs(tours)
     numbers: dict[Stop, int] = {}

@@ -8,11 +8,11 @@ import numpy as np
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.relay.instance import Instance, build
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
-from wayshare.solvers.relay.search.crossover import from_tours, to_tours
+from wayshare.solvers.relay.search.crossover import from_solution, to_solution
 from wayshare.solvers.relay.search.ruin_recreate import Round, anneal
 from wayshare.solvers.relay.search.runs import Runs
 from wayshare.solvers.relay.search.state import empty_draft, make_desk, make_model
-from wayshare.solvers.relay.solution import Tours, idle, rank
+from wayshare.solvers.relay.solution import Solution, idle, rank
 from wayshare.solvers.routing.network import Network
 
 _SMALL = 300  # parcels x (carriers + hubs)
@@ -38,10 +38,10 @@ def _report(instance: Instance, budget: Budget, runs: Runs) -> None:
         budget.report(float(instance.own.sum()) + runs.detour, None, runs.unserved)
 
 
-def _answer(instance: Instance, runs: Runs, rival: Tours) -> Tours:
+def _answer(instance: Instance, runs: Runs, rival: Solution) -> Solution:
     """The search's tours, or the rival's if they are as good. No plan is shorter than everyone's own trip."""
-    stops = min(rival, to_tours(runs.best), key=lambda tours: rank(instance, tours)).stops
-    return Tours(stops, "optimal", float(instance.own.sum())) if runs.perfect else Tours(stops)
+    stops = min(rival, to_solution(runs.best), key=lambda solution: rank(instance, solution)).stops
+    return Solution(stops, "optimal", float(instance.own.sum())) if runs.perfect else Solution(stops)
 
 
 def search(
@@ -49,17 +49,17 @@ def search(
     budget: Budget,
     *,
     relays: bool,
-    start: Tours | None = None,
+    start: Solution | None = None,
     effort: float = 1.0,
     focus: Sequence[int] = (),
-) -> Tours:
+) -> Solution:
     """Good tours, never worse than `start`. Without `relays`, no parcel is put down on the way.
 
     `effort` scales how long it goes on without a gain; at 0 it gives its first answer. With `focus`, it changes only
     those parcels and their rivals. The tours are called optimal only when all is delivered with no detour.
     """
     if not _searchable(instance):
-        return Tours((start or idle(instance)).stops)
+        return Solution((start or idle(instance)).stops)
     model = make_model(instance, relays=relays)
     with _alarm(instance, budget) as flag:
         runs = Runs(instance, model._replace(focus=np.array(focus, np.int32)) if focus else model, budget, flag)
@@ -71,15 +71,15 @@ def search(
 
 
 def search_both(
-    instance: Instance, budget: Budget, *, starts: tuple[Tours, Tours] | None = None, effort: float = 1.0
-) -> tuple[Tours, Tours]:
+    instance: Instance, budget: Budget, *, starts: tuple[Solution, Solution] | None = None, effort: float = 1.0
+) -> tuple[Solution, Solution]:
     """The baseline and the plan, as by `search`. They are improved in turns, so a stop at any time leaves a fair pair.
 
     The plan is never worse than the baseline, and a plan without handoffs is the baseline too.
     """
     baseline, plan = starts or (idle(instance), idle(instance))
     if not _searchable(instance):
-        return Tours(baseline.stops), Tours(plan.stops)
+        return Solution(baseline.stops), Solution(plan.stops)
     with _alarm(instance, budget) as flag:
         direct = Runs(instance, make_model(instance, relays=False), budget, flag)
         direct.begin(baseline)
@@ -87,7 +87,7 @@ def search_both(
         relayed = direct
         if not (direct.perfect or flag[0]) and (len(instance.hubs) or max(map(len, instance.chains)) > 2):
             relayed = Runs(instance, make_model(instance, relays=True), budget, flag)
-            relayed.begin(min(baseline, plan, key=lambda tours: rank(instance, tours)))
+            relayed.begin(min(baseline, plan, key=lambda solution: rank(instance, solution)))
         _report(instance, budget, relayed)
         shares = {direct: _BASELINE_SHARE, relayed: 1 - _BASELINE_SHARE}
         rounds, used = {runs: runs.rounds(effort) for runs in shares}, dict.fromkeys(shares, 0.0)
@@ -99,15 +99,15 @@ def search_both(
                 used[runs] += (budget.elapsed - began) / shares[runs]
             _report(instance, budget, relayed)
     baseline = _answer(instance, direct, baseline)
-    plan = _answer(instance, relayed, min(baseline, plan, key=lambda tours: rank(instance, tours)))
+    plan = _answer(instance, relayed, min(baseline, plan, key=lambda solution: rank(instance, solution)))
     handoffs = any(stop.pick and stop.place != instance.origin[stop.parcel] for stops in plan.stops for stop in stops)
     return (baseline if handoffs else plan), plan
 
 
-def extra_pay(instance: Instance, tours: Tours, parcels: list[int], *, relays: bool) -> dict[int, float]:
+def extra_pay(instance: Instance, solution: Solution, parcels: list[int], *, relays: bool) -> dict[int, float]:
     """For each of some undelivered parcels that can be added to the tours, the least pay found that this adds."""
     model = make_model(instance, relays=relays)._replace(may_decline=False)
-    draft = from_tours(tours, model, empty_draft(instance, model))
+    draft = from_solution(solution, model, empty_draft(instance, model))
     if draft is None:
         return {}
     pays, record, flag = np.full(len(draft.parcels), np.inf), np.full(3, np.inf), np.zeros(1, np.int32)

@@ -11,10 +11,10 @@ import numpy as np
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.threads import THREADS, side_by_side
 from wayshare.solvers.relay.instance import Instance
-from wayshare.solvers.relay.search.crossover import blend, from_tours
+from wayshare.solvers.relay.search.crossover import blend, from_solution
 from wayshare.solvers.relay.search.ruin_recreate import Round, anneal
 from wayshare.solvers.relay.search.state import Draft, Model, empty_draft, make_desk
-from wayshare.solvers.relay.solution import Tours
+from wayshare.solvers.relay.solution import Solution
 
 CROWD = 60  # parcels
 _HOT, _COLD = 0.4, 0.02  # in mean detours per delivered parcel
@@ -81,12 +81,12 @@ class Runs:
         limit = self._budget.iterations
         return self._budget.spent or self.perfect or (limit is not None and self.done >= limit)
 
-    def begin(self, start: Tours | None) -> None:
+    def begin(self, start: Solution | None) -> None:
         """A first answer on one thread: insert every parcel that `start` leaves out, and improve briefly."""
         lane, count = self._lanes[0], min(15 * self._parcels, 150)
         self.done = count if self._budget.iterations is None else max(min(count, self._budget.iterations), 1)
         if start and any(start.stops):
-            lane.draft = from_tours(start, self._model, self._empty) or lane.draft
+            lane.draft = from_solution(start, self._model, self._empty) or lane.draft
         if not lane.work(self._flag, self.done):
             lane.draft, lane.fresh = self._empty.copy(), True
             lane.work(self._flag, self.done)
