@@ -47,6 +47,12 @@ class Instance:
         return len(self.junctions) + carrier
 
     @cached_property
+    def income(self) -> Floats:
+        """What each parcel brings if it is delivered; 0 without prices."""
+        prices, parcels = self.problem.prices, zip(self.problem.parcels, self.direct.tolist())
+        return np.array([prices.income_from(parcel.size, direct) if prices else 0.0 for parcel, direct in parcels])
+
+    @cached_property
     def in_reach(self) -> NDArray[np.bool_]:
         """Whether a carrier (a row) can call at a place (a column) on its way."""
         out, back = self.distance[self.places :, : self.places], self.distance[: self.places, self.places :]

@@ -38,6 +38,14 @@ class Prices:
     empty: float
     own_trip_paid: bool = True
 
+    def income_from(self, size: float, direct: float) -> float:
+        """For delivering a parcel whose shortest path is `direct` long. One that has no path brings nothing."""
+        return self.income * size * direct if direct < math.inf else 0.0
+
+    def pay_for(self, loaded: float, empty: float, own: float) -> float:
+        """For driving so far loaded and so far empty, in place of one's `own` trip. It is linear, so sums will do."""
+        return self.loaded * loaded + self.empty * (empty - (0.0 if self.own_trip_paid else own))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Relay(Problem):

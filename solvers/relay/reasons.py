@@ -130,8 +130,7 @@ def _obstacle(fleet: Fleet, number: int) -> str:
 
 
 def _loss(instance: Instance, number: int, pay: float | None) -> str:
-    prices, parcel = instance.problem.prices, instance.problem.parcels[number]
-    income = prices.income * parcel.size * instance.direct.item(number) if prices else 0.0
+    income = instance.income.item(number)
     if pay is None or pay <= income + TOLERANCE:
         return ""
     digits = max(2, 1 - math.floor(math.log10(pay - income)))

@@ -64,9 +64,8 @@ def totals(instance: Instance, solution: Solution) -> Totals:
     income = pay = 0.0
     if prices := problem.prices:
         moved = sorted({stop.parcel for stops in solution.stops for stop in stops})
-        income = prices.income * sum(problem.parcels[parcel].size * instance.direct.item(parcel) for parcel in moved)
-        unpaid = 0.0 if prices.own_trip_paid else float(instance.own.sum())
-        pay = prices.loaded * loaded + prices.empty * (cost - loaded - unpaid)
+        income = float(instance.income[moved].sum())
+        pay = prices.pay_for(loaded, cost - loaded, float(instance.own.sum()))
     return Totals(len(undelivered(instance, solution)), cost, largest, income, pay)
 
 

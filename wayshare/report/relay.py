@@ -68,11 +68,11 @@ class _Telling:
 
     def pay(self, carrier: Carrier, prices: Prices) -> float:
         driven = zip(self.legs[carrier.id], self.lengths[carrier.id])
-        pay = sum(metres * (prices.loaded if leg.riders else prices.empty) for leg, metres in driven)
-        return pay - (0 if prices.own_trip_paid else prices.empty * self.shortest[carrier.id])
+        loaded = sum(metres for leg, metres in driven if leg.riders)
+        return prices.pay_for(loaded, sum(self.lengths[carrier.id]) - loaded, self.shortest[carrier.id])
 
     def income(self, parcel: Parcel, prices: Prices) -> float:
-        return 0.0 if parcel.id in self.reasons else prices.income * parcel.size * self.shortest[parcel.id]
+        return 0.0 if parcel.id in self.reasons else prices.income_from(parcel.size, self.shortest[parcel.id])
 
     def handoffs(self) -> Iterator[Event]:
         for parcel, spells in self.spells.items():

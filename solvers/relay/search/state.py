@@ -142,7 +142,7 @@ def make_model(instance: Instance, *, relays: bool) -> Model:
 def empty_draft(instance: Instance, model: Model) -> Draft:
     """Everyone makes their own trip."""
     problem, count = instance.problem, len(instance.problem.carriers)
-    paper, income = problem.rules == "paper", problem.prices.income if problem.prices else 0.0
+    paper = problem.rules == "paper"
     carriers = [
         (instance.home(n), c.earliest, c.latest, 1 / c.speed, c.capacity, 1 if paper else c.capacity, own, reach, 0, 0)
         for n, (c, own, reach) in enumerate(zip(problem.carriers, instance.own.tolist(), instance.reach.tolist()))
@@ -151,9 +151,9 @@ def empty_draft(instance: Instance, model: Model) -> Draft:
         (
             *(n, chain[0], chain[-1], 2 * (count + n * model.most_legs), 0, 0),
             *(p.earliest, p.pickup_by, p.deliver_from, p.latest, p.size, 1 if paper else p.size),
-            income * p.size * direct if direct < np.inf else 0.0,
+            income,
         )
-        for n, (p, chain, direct) in enumerate(zip(problem.parcels, instance.chains, instance.direct.tolist()))
+        for n, (p, chain, income) in enumerate(zip(problem.parcels, instance.chains, instance.income.tolist()))
     ]
     nodes = np.zeros(2 * (count + len(parcels) * model.most_legs), NODE)
     draft = Draft(nodes, np.array(carriers, CARRIER), np.array(parcels, PARCEL))
