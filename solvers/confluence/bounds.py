@@ -7,10 +7,10 @@ that joins everyone to the destination, plus `each` times everyone's own shortes
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.confluence.ascent import NO_ROOT, Moats, ascend
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.dual_ascent import NO_ROOT, Moats, ascend
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.confluence.rates import MASK_BITS, best_line
-from wayshare.solvers.confluence.tree import rounding
+from wayshare.solvers.confluence.solution import rounding
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Flag
 

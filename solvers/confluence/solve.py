@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-from wayshare.solvers.confluence.meeting import Meeting, meeting_of
+from wayshare.solvers.confluence.instance import Meeting, meeting_of
 from wayshare.solvers.confluence.problem import Confluence, Traveller
 from wayshare.solvers.confluence.rates import MASK_BITS, seats_of
-from wayshare.solvers.confluence.tree import Answer, alone, plan_of
+from wayshare.solvers.confluence.solution import Answer, alone, plan_of
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Plan

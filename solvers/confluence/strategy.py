@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 from wayshare.solvers.confluence.bounds import moats_of
+from wayshare.solvers.confluence.exact.lagrangian import sharpened
 from wayshare.solvers.confluence.exact.prove import MOST_PAIRS, prove
 from wayshare.solvers.confluence.exact.rules import rules_of
-from wayshare.solvers.confluence.exact.sharpen import sharpened
 from wayshare.solvers.confluence.exact.table import layout_of
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.confluence.rates import MASK_BITS, seats_of
-from wayshare.solvers.confluence.search.rounds import Search
-from wayshare.solvers.confluence.tree import Answer, alone
+from wayshare.solvers.confluence.search.epochs import Search
+from wayshare.solvers.confluence.solution import Answer, alone
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.routing.network import Network
 

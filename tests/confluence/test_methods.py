@@ -6,13 +6,13 @@ import pytest
 from wayshare.solvers.confluence import strategy
 from wayshare.solvers.confluence.bounds import moats_of
 from wayshare.solvers.confluence.exact import prove, rules
-from wayshare.solvers.confluence.exact.sharpen import sharpened
+from wayshare.solvers.confluence.exact.lagrangian import sharpened
 from wayshare.solvers.confluence.exact.table import layout_of
-from wayshare.solvers.confluence.meeting import meeting_of
+from wayshare.solvers.confluence.instance import meeting_of
 from wayshare.solvers.confluence.paper.dp import dp
 from wayshare.solvers.confluence.paper.greedy import greedy
 from wayshare.solvers.confluence.problem import Confluence, Traveller
-from wayshare.solvers.confluence.tree import alone
+from wayshare.solvers.confluence.solution import alone
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.run import run

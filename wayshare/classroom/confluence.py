@@ -6,11 +6,11 @@ from itertools import combinations
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import amounts, table
 from wayshare.classroom.sketch import Sketch, Way
-from wayshare.solvers.confluence.meeting import meeting_of
+from wayshare.solvers.confluence.instance import meeting_of
 from wayshare.solvers.confluence.paper.dp import Row, dp
 from wayshare.solvers.confluence.paper.greedy import Merge, greedy
 from wayshare.solvers.confluence.problem import Confluence, Traveller
-from wayshare.solvers.confluence.tree import Answer, Tree, alone, plan_of
+from wayshare.solvers.confluence.solution import Answer, Tree, alone, plan_of
 from wayshare.solvers.core.budget import Budget
 
 _PEOPLE = "ABC"  # each starts at the place of that name

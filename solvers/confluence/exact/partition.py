@@ -6,9 +6,9 @@ costs beyond them is its surplus, and a depth-first search need only try groups 
 
 import numpy as np
 from wayshare.solvers.confluence.rates import Keys
-from wayshare.solvers.confluence.words import lowest_bit
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.integers import lowest_bit
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
 
 _MEMO_BITS = 20

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 from wayshare.solvers.confluence.exact import timed, untimed
-from wayshare.solvers.confluence.exact.limits import Jobs
-from wayshare.solvers.confluence.exact.read_back import best_tree
+from wayshare.solvers.confluence.exact.backtrack import best_tree
+from wayshare.solvers.confluence.exact.pruning import Jobs
 from wayshare.solvers.confluence.exact.rules import Rules
 from wayshare.solvers.confluence.exact.table import NONE, ROW, WIDTH, Candidates, Layout, empty_table, find_pairs
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.confluence.rates import seats_of
-from wayshare.solvers.confluence.tree import Answer, Tree
+from wayshare.solvers.confluence.solution import Answer, Tree
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.threads import THREADS, side_by_side

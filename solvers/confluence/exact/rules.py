@@ -13,13 +13,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.confluence.ascent import NO_ROOT, Moats
 from wayshare.solvers.confluence.bounds import end_bounds, least_gain
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.dual_ascent import NO_ROOT, Moats
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.confluence.rates import Rates
-from wayshare.solvers.confluence.spread import spread
-from wayshare.solvers.confluence.tree import rounding
+from wayshare.solvers.confluence.solution import rounding
 from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.routing.multi_source import spread
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.routing.router import Router
 

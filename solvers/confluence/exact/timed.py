@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from wayshare.solvers.confluence.exact.limits import (
+from wayshare.solvers.confluence.exact.pruning import (
     Jobs,
     Limits,
     needs_labels,
@@ -15,10 +15,10 @@ from wayshare.solvers.confluence.exact.limits import (
 )
 from wayshare.solvers.confluence.exact.rules import Rules
 from wayshare.solvers.confluence.exact.table import NONE, WIDTH, Layout, Records, Table
-from wayshare.solvers.confluence.words import wide
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.integers import wide
 from wayshare.solvers.core.kernel import halted, inlined, inner, lean_kernel
 from wayshare.solvers.routing.network import Arcs, Network
 

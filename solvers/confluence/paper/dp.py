@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.confluence.meeting import Meeting
-from wayshare.solvers.confluence.paper.limits import refuse_beyond, search_seconds
-from wayshare.solvers.confluence.spread import spread
-from wayshare.solvers.confluence.tree import Answer, Sketch, Tree, alone
+from wayshare.solvers.confluence.instance import Meeting
+from wayshare.solvers.confluence.paper.refusal import refuse_beyond, search_seconds
+from wayshare.solvers.confluence.solution import Answer, Sketch, Tree, alone
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.kernel import kernel
+from wayshare.solvers.routing.multi_source import spread
 
 
 class Row(NamedTuple):

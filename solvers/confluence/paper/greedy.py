@@ -4,10 +4,10 @@ import heapq
 from collections.abc import Callable
 from typing import NamedTuple
 
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.confluence.paper.groups import Group, merged, move_costs, onward_costs, singles
-from wayshare.solvers.confluence.paper.limits import refuse_beyond, search_seconds
-from wayshare.solvers.confluence.tree import Answer, Sketch, Tree, alone, rounding
+from wayshare.solvers.confluence.paper.refusal import refuse_beyond, search_seconds
+from wayshare.solvers.confluence.solution import Answer, Sketch, Tree, alone, rounding
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.routing.router import Router

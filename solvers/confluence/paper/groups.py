@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.core.arrays import Floats
 
 

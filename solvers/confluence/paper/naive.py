@@ -5,10 +5,10 @@ from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.confluence.paper.groups import Group, merged, move_costs, onward_costs, singles
-from wayshare.solvers.confluence.paper.limits import MEMORY, refuse_beyond, search_seconds
-from wayshare.solvers.confluence.tree import Answer, Sketch, alone
+from wayshare.solvers.confluence.paper.refusal import MEMORY, refuse_beyond, search_seconds
+from wayshare.solvers.confluence.solution import Answer, Sketch, alone
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.routing.router import Router

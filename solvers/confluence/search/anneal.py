@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 from wayshare.solvers.confluence.exact.table import NONE, Records
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.confluence.rates import seats_of
-from wayshare.solvers.confluence.search.attach import ONE, Searcher, attach, explore, lay_trail, new_searcher, new_stamp
 from wayshare.solvers.confluence.search.forest import (
     LOOSE,
     NODE,
@@ -20,11 +19,20 @@ from wayshare.solvers.confluence.search.forest import (
     refresh,
     tidy,
 )
-from wayshare.solvers.confluence.tree import ROOT, Tree, alone
-from wayshare.solvers.confluence.words import wide
+from wayshare.solvers.confluence.search.insertion import (
+    ONE,
+    Searcher,
+    attach,
+    explore,
+    lay_trail,
+    new_searcher,
+    new_stamp,
+)
+from wayshare.solvers.confluence.solution import ROOT, Tree, alone
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.integers import wide
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
 from wayshare.solvers.routing.network import Arcs
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 from wayshare.solvers.confluence.exact.table import NONE, Records
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.confluence.rates import Rates, rate_of
-from wayshare.solvers.confluence.tree import ROOT, Tree
-from wayshare.solvers.confluence.words import wide
+from wayshare.solvers.confluence.solution import ROOT, Tree
 from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.integers import wide
 from wayshare.solvers.core.kernel import inner
 
 LOOSE, UNUSED = -2, -3  # in place of a parent: the node waits to be attached; the merge is not in the plan

@@ -2,11 +2,11 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from wayshare.solvers.confluence.ascent import ascend
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.dual_ascent import ascend
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.confluence.search.anneal import anneal, build, planted
 from wayshare.solvers.confluence.search.forest import junctions_of
-from wayshare.solvers.confluence.tree import Tree
+from wayshare.solvers.confluence.solution import Tree
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.routing.network import Arcs
 

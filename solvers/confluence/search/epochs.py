@@ -1,16 +1,16 @@
 """The heuristic: rounds of annealing on two threads, each followed by recombination and exact neighbourhoods."""
 
 import numpy as np
-from wayshare.solvers.confluence.ascent import Moats
 from wayshare.solvers.confluence.bounds import end_bounds, least_gain, moats_of
+from wayshare.solvers.confluence.dual_ascent import Moats
 from wayshare.solvers.confluence.exact.table import Layout
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.confluence.rates import MASK_BITS, seats_of
 from wayshare.solvers.confluence.search.anneal import anneal, build, planted
 from wayshare.solvers.confluence.search.guided import along, perturbed, recombined
-from wayshare.solvers.confluence.search.patch import patch, recentre
-from wayshare.solvers.confluence.search.pieces import Piece, as_problem, grafted, grown
-from wayshare.solvers.confluence.tree import ROOT, Answer, Tree, alone, rounding
+from wayshare.solvers.confluence.search.neighbourhoods import patch, recentre
+from wayshare.solvers.confluence.search.subproblem import Piece, as_problem, grafted, grown
+from wayshare.solvers.confluence.solution import ROOT, Answer, Tree, alone, rounding
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.threads import THREADS, side_by_side
 from wayshare.solvers.routing.router import Router

@@ -8,10 +8,10 @@ the widths together are a lower bound, and `left` of each arc is what using it a
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.confluence.words import wide
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.integers import wide
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
 from wayshare.solvers.routing.network import Arcs
 

@@ -4,10 +4,10 @@ import numpy as np
 from wayshare.solvers.confluence.exact.prove import prove
 from wayshare.solvers.confluence.exact.rules import rules_of
 from wayshare.solvers.confluence.exact.table import NONE, Layout, Records
-from wayshare.solvers.confluence.meeting import Meeting, Parties, gathering_costs
+from wayshare.solvers.confluence.instance import Meeting, Parties, gathering_costs
 from wayshare.solvers.confluence.search.anneal import planted
-from wayshare.solvers.confluence.search.pieces import Piece, as_problem, grafted, grown, parts
-from wayshare.solvers.confluence.tree import ROOT, Tree, rounding
+from wayshare.solvers.confluence.search.subproblem import Piece, as_problem, grafted, grown, parts
+from wayshare.solvers.confluence.solution import ROOT, Tree, rounding
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.threads import THREADS, side_by_side
 from wayshare.solvers.routing.router import Router

@@ -1,6 +1,6 @@
 """Saying no at once, rather than running out of time or memory."""
 
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text, duration_text

@@ -8,11 +8,11 @@ averaged over the last steps. The distances found are moats again.
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.confluence.ascent import Moats
-from wayshare.solvers.confluence.words import wide
+from wayshare.solvers.confluence.dual_ascent import Moats
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.integers import wide
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
 from wayshare.solvers.routing.network import Arcs, Network
 

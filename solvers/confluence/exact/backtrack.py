@@ -7,9 +7,9 @@ import numpy as np
 from wayshare.solvers.confluence.exact.partition import cheapest_partition
 from wayshare.solvers.confluence.exact.rules import Rules
 from wayshare.solvers.confluence.exact.table import WIDTH, Layout, Table
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.confluence.rates import Keys
-from wayshare.solvers.confluence.tree import Sketch, Tree
+from wayshare.solvers.confluence.solution import Sketch, Tree
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.routing.router import Router

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.confluence.problem import Confluence
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.plan import Leg, Plan, Route

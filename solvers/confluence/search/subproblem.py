@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 from wayshare.solvers.confluence.exact.table import NONE, Records
-from wayshare.solvers.confluence.meeting import Meeting, Parties, gathering_costs
+from wayshare.solvers.confluence.instance import Meeting, Parties, gathering_costs
 from wayshare.solvers.confluence.search.forest import UNUSED, ordered
-from wayshare.solvers.confluence.tree import ROOT, Sketch, Tree
+from wayshare.solvers.confluence.solution import ROOT, Sketch, Tree
 from wayshare.solvers.routing.router import Router
 
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 from wayshare.solvers.confluence.exact.table import NONE, Records
-from wayshare.solvers.confluence.meeting import Meeting
+from wayshare.solvers.confluence.instance import Meeting
 from wayshare.solvers.confluence.rates import rate_of
 from wayshare.solvers.confluence.search.forest import Forest, go_to_goal, join, lay, refresh
-from wayshare.solvers.confluence.tree import ROOT
-from wayshare.solvers.confluence.words import wide
+from wayshare.solvers.confluence.solution import ROOT
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.heap import pop, push
+from wayshare.solvers.core.integers import wide
 from wayshare.solvers.core.kernel import inner
 from wayshare.solvers.routing.network import Arcs
 
