@@ -1,5 +1,5 @@
 """The page that chooses the map."""
 
-from wayshare.ui.areas import areas
+from wayshare.ui.areas.layout import areas
 
 areas()

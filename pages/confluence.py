@@ -1,9 +1,9 @@
 """The confluence page."""
 
-from wayshare.ui.confluence_people import follow_names, rules, timetable
-from wayshare.ui.confluence_sharing import sharing_controls
-from wayshare.ui.page import Page, Tool
-from wayshare.ui.workbench import workbench
+from wayshare.ui.confluence.people import follow_names, rules, timetable
+from wayshare.ui.confluence.sharing import sharing_controls
+from wayshare.ui.workbench.layout import workbench
+from wayshare.ui.workbench.page import Page, Tool
 
 workbench(
     Page(

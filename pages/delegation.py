@@ -1,8 +1,8 @@
 """The delegation page, which also shows platoon scenarios."""
 
 from wayshare.ui.delegation import on_board, small_network
-from wayshare.ui.page import Page, Tool
-from wayshare.ui.workbench import workbench
+from wayshare.ui.workbench.layout import workbench
+from wayshare.ui.workbench.page import Page, Tool
 
 _WHERE_TO = "Now click where it is going."
 

@@ -1,9 +1,9 @@
 """The relay page."""
 
-from wayshare.ui.areas_use import shops_button
-from wayshare.ui.page import Page, Tool
-from wayshare.ui.relay_sites import sites_panel
-from wayshare.ui.workbench import workbench
+from wayshare.ui.areas.use import shops_button
+from wayshare.ui.relay.sites import sites_panel
+from wayshare.ui.workbench.layout import workbench
+from wayshare.ui.workbench.page import Page, Tool
 
 workbench(
     Page(

@@ -1,11 +1,11 @@
 """The trucks page."""
 
 from wayshare.scenario.fields import Document
-from wayshare.scenario.trucks_places import loads_follow
-from wayshare.ui.page import Page, Tool
-from wayshare.ui.trucks_fleet import fleet, limit_control
-from wayshare.ui.trucks_matrix import load_matrix
-from wayshare.ui.workbench import workbench
+from wayshare.scenario.trucks.places import loads_follow
+from wayshare.ui.trucks.fleet import fleet, limit_control
+from wayshare.ui.trucks.matrix import load_matrix
+from wayshare.ui.workbench.layout import workbench
+from wayshare.ui.workbench.page import Page, Tool
 
 
 def lacks(document: Document) -> str | None:

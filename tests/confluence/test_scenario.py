@@ -5,8 +5,8 @@ from wayshare.solvers.core.run import run
 from wayshare.report.confluence import ways_of
 from wayshare.report.describe import describe
 from wayshare.scenario.loader import read_scenario
-from wayshare.ui.confluence_people import follow_names
-from wayshare.ui.confluence_sharing import CUSTOM, FRIENDS, ONE_FARE, TAXIS, preset_of, with_preset
+from wayshare.ui.confluence.people import follow_names
+from wayshare.ui.confluence.sharing import CUSTOM, FRIENDS, ONE_FARE, TAXIS, preset_of, with_preset
 
 ANN, BO = {"id": "Ann", "origin": "P", "earliest": "08:00"}, {"id": "Bo", "origin": "Q", "earliest": "08:05"}
 FORK = {

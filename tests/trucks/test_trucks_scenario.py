@@ -11,7 +11,7 @@ from wayshare.report.describe import describe
 from wayshare.report.picture import markers
 from wayshare.report.trucks import LOOK
 from wayshare.scenario.loader import read_scenario
-from wayshare.scenario.trucks_places import loads_follow, place_names, truckloads, with_truckloads
+from wayshare.scenario.trucks.places import loads_follow, place_names, truckloads, with_truckloads
 
 DOCUMENT = {
     "problem": "trucks",

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from wayshare.report.stories import place, rides, wait_steps
+from wayshare.report.steps import place, rides, wait_steps
 from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.confluence.problem import Confluence, Traveller

@@ -6,9 +6,9 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 from wayshare.report import platoon
-from wayshare.report.stories import place, rides, wait_steps
+from wayshare.report.steps import place, rides, wait_steps
 from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
-from wayshare.scenario.delegation_ways import closed_ways
+from wayshare.scenario.delegation.ways import closed_ways
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.places import junction_of
 from wayshare.solvers.core.plan import Leg, Plan

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
-from wayshare.report.stories import place, rides, wait_steps
+from wayshare.report.steps import place, rides, wait_steps
 from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
 from wayshare.roads.area import Area
 from wayshare.scenario.loader import Scenario

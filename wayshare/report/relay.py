@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from wayshare.report.stories import Ride, drive_text, place, rides, wait_steps
+from wayshare.report.steps import Ride, drive_text, place, rides, wait_steps
 from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
 from wayshare.roads.area import Area
 from wayshare.scenario.loader import Scenario

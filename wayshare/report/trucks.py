@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
-from wayshare.report.stories import place, wait_steps
+from wayshare.report.steps import place, wait_steps
 from wayshare.report.view import Event, Figure, Line, Look, Side, Sign, Step, Story
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.places import junction_of

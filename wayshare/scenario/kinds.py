@@ -1,4 +1,4 @@
-"""The problems that a scenario can pose. Each is a module here, named after it, that holds a `KIND`."""
+"""The problems that a scenario can pose. Each has a folder here, whose `model.py` holds a `KIND`."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ from typing import Any
 
 from wayshare.roads.area import Area
 from wayshare.scenario.fields import Document, ScenarioModel
-from wayshare.scenario.knobs import Knob
 from wayshare.scenario.sampler import Sampler
+from wayshare.scenario.sweep_parameters import Knob
 from wayshare.solvers.core.problem import Problem
 
 PROBLEMS = ("relay", "confluence", "delegation", "platoon", "trucks")
@@ -35,7 +35,7 @@ class Kind:
 
 
 def kind_of(problem: str) -> Kind:
-    kind: Kind = import_module(f"wayshare.scenario.{problem}").KIND
+    kind: Kind = import_module(f"wayshare.scenario.{problem}.model").KIND
     return kind
 
 

@@ -67,7 +67,7 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     document = check_format(document, "scenario")
     notices: list[str] = []
     if "problem" not in document and ("shipments" in document or "jobs" in document):
-        from wayshare.scenario.vroom import from_vroom
+        from wayshare.scenario.vroom.reading import from_vroom
 
         document, notices = from_vroom(document, area)
         area = None if "network" in document else area

@@ -15,11 +15,11 @@ from wayshare.roads.area import Area
 from wayshare.scenario.columns import columns, item_lists, keys_holding
 from wayshare.scenario.fields import Document, Holds, ScenarioModel, shown
 from wayshare.scenario.kinds import Kind, kind_of, random_document
-from wayshare.scenario.knobs import Knob
 from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.scenario.messages import suggestion
 from wayshare.scenario.places import junction_of
 from wayshare.scenario.sampler import Bounds, Sampler
+from wayshare.scenario.sweep_parameters import Knob
 from wayshare.solvers.core import run as solving
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Plan

@@ -9,7 +9,7 @@ from wayshare.files.limits import check_size
 from wayshare.report.colours import colours
 from wayshare.report.delegation import Seat, seats
 from wayshare.report.markup import MOST_ROWS
-from wayshare.scenario.delegation_ways import overlay, without_small_streets
+from wayshare.scenario.delegation.ways import overlay, without_small_streets
 from wayshare.scenario.edits import with_values
 from wayshare.server.draft import Draft
 from wayshare.settings import settings

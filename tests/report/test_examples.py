@@ -1,0 +1,23 @@
+"""Every bundled example can be solved, described and drawn."""
+
+import pytest
+
+import wayshare
+from wayshare.report import markup
+from wayshare.report.colours import colours
+from wayshare.scenario import edits
+from wayshare.scenario.examples import examples
+from wayshare.scenario.kinds import PROBLEMS
+from wayshare.server.solving import result_of
+
+
+@pytest.mark.parametrize("example", examples(*PROBLEMS), ids=lambda example: example.file)
+def test_every_example_is_solved_and_told(example):
+    scenario = example.open()
+    saved = edits.with_network(scenario.document, scenario.area)
+    report = result_of(scenario, wayshare.solve(saved, time_limit=0.5)).report
+    assert scenario.document["description"]
+    assert report.verdict.startswith(report.look.together)
+    colour = colours(scenario.document, report.look, report)
+    assert "<i " in markup.timeline(report.together, colour, markup.time_span(report.sides))
+    assert edits.items_of(edits.emptied(scenario.document)) == []

@@ -1,0 +1,1 @@
+"""VROOM's input files, read as relay scenarios."""

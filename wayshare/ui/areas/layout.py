@@ -1,0 +1,102 @@
+"""The Areas page: where an area comes from on the left, and its map on the right."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from wayshare.report.picture import as_json
+from wayshare.roads.boxes import Box, Place
+from wayshare.roads.sources import bundled_area
+from wayshare.roads.summary import SHOP_WORDS
+from wayshare.settings import settings
+from wayshare.ui.areas import sources
+from wayshare.ui.areas.state import DOWNLOAD, FILE, READY, Choice, Task, current_choice
+from wayshare.ui.areas.use import area_card
+from wayshare.ui.leaflet import draw_map, url_of
+from wayshare.ui.session import current_visitor, through_app
+from wayshare.ui.style import UI_STATIC, heading, note, text
+from wayshare.ui.workbench.settings_form import bound
+
+_PANELS = {READY: sources.ready, DOWNLOAD: sources.downloads, FILE: sources.files}
+
+
+def areas() -> None:
+    through_app()
+    choice = current_choice()
+    choice.collect()
+    st.html(UI_STATIC / "areas.css")
+    heading("Areas", "Bring your own town: download it, or open a map file.")
+    with st.container(key="ws-areas"):
+        left, right = st.columns([1, 2], gap="medium")
+    with left, st.container(gap="xsmall"):
+        st.segmented_control(
+            "Source",
+            list(_PANELS),
+            required=True,
+            label_visibility="collapsed",
+            width="stretch",
+            **bound("area-source", choice.source, partial(_switch, choice)),
+        )
+        with st.container(gap="xsmall"):
+            _PANELS[choice.source](choice)
+        with st.container(gap="xsmall"):
+            note(choice.alerts, "error")
+            if choice.task:
+                _progress(choice.task)
+        if choice.source == READY:
+            with st.container(border=True, gap="xsmall"):
+                area_card(choice)
+    with right, st.container(gap="xsmall"):
+        _map(choice)
+
+
+def _switch(choice: Choice, source: str) -> None:
+    choice.source, choice.alerts, choice.corner = source, (), None
+
+
+@st.fragment(run_every=0.4)
+def _progress(task: Task) -> None:
+    if task.outcome is not None:
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        text(task.doing, style="ws-busy")
+        st.button("Cancel", on_click=task.stop.set)
+
+
+def _on_event(choice: Choice, event: dict[str, Any]) -> None:
+    """Two clicks are a box's opposite corners."""
+    if event["type"] != "click":
+        choice.corner = None
+        return
+    here = round(float(event["lat"]), 5), round((float(event["lon"]) + 180) % 360 - 180, 5)
+    if choice.corner is None:
+        choice.corner, choice.place, choice.alerts = here, None, ()
+    else:
+        (south, north), (west, east) = map(sorted, zip(choice.corner, here))
+        choice.corner, choice.place = None, Place("", Box(south, west, north, east))
+
+
+def _map(choice: Choice) -> None:
+    drawing = choice.source == DOWNLOAD and settings().downloads
+    area = bundled_area("gothenburg") if drawing and not choice.area.geographic else choice.area
+    if drawing:
+        prompt = "Now click the opposite corner. Esc cancels." if choice.corner else "Click one corner of a new box."
+        prompt += "" if settings().tiles else f" Map tiles are off, so the only roads shown are those of {area.name}."
+    else:
+        prompt = f"{area.name}. " + "Dots are convenience stores and parcel lockers." * bool(area.shops)
+    text(prompt, style="ws-prompt")
+    shops = [[shop.lat, shop.lon, shop.name or SHOP_WORDS.get(shop.kind, "shop")] for shop in area.shops]
+    state = {
+        "scene": url_of(as_json({"markers": [], "shops": shops}), "areas-scene"),
+        "box": choice.place.box if drawing and choice.place else None,
+        "pending": [choice.corner] if choice.corner else [],
+        "tool": {"clicks": 2, "joins": []},
+        "frame": choice.frame,
+        "picture": None,
+        "span": None,
+        "follow": None,
+        "lead": True,
+    }
+    on_event = partial(_on_event, choice) if drawing else None
+    draw_map("areas", area, state, channel=f"{current_visitor().id}-areas", on_event=on_event)

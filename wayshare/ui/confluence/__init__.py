@@ -1,0 +1,1 @@
+"""The confluence page's own panels and controls."""

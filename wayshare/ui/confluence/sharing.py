@@ -1,0 +1,104 @@
+"""The confluence page's controls for how a group shares its cost: presets in plain words, and their curve."""
+
+import math
+import re
+
+import streamlit as st
+
+from wayshare.scenario.edits import with_values
+from wayshare.scenario.fields import Document
+from wayshare.server.draft import Draft
+from wayshare.ui.style import text
+from wayshare.ui.workbench.settings_form import bound, set_key
+
+FRIENDS, TAXIS, ONE_FARE, CUSTOM = "Friends walking together", "Shared taxis", "One fare for any number", "Custom"
+_FRIENDS_ALPHA = [1, 0.8, 0.65, 0.55, 0.5]
+_MEANINGS = {
+    FRIENDS: "The way feels shorter in company, down to half. Everyone walks at 5 km/h.",
+    TAXIS: "A taxi costs the same however full it is, and its passengers split the fare.",
+    ONE_FARE: "Only the length of the roads used counts: the Steiner tree problem.",
+    CUSTOM: "Set what each member pays for each size of group.",
+}
+_SIZES_DRAWN = 8
+
+
+def preset_of(document: Document) -> str:
+    alpha, seats = document.get("alpha"), document.get("seats")
+    if not alpha:
+        return TAXIS if seats else ONE_FARE
+    return FRIENDS if alpha == _FRIENDS_ALPHA and not seats else CUSTOM
+
+
+def curve(document: Document, sizes: int) -> list[float]:
+    """Alpha for groups of 1 to `sizes`."""
+    alpha = document.get("alpha")
+    return [alpha[min(size, len(alpha)) - 1] if alpha else round(1 / size, 4) for size in range(1, sizes + 1)]
+
+
+def with_preset(document: Document, preset: str) -> Document:
+    """Custom starts as the present curve, written out."""
+    if preset == CUSTOM:
+        return document | {"alpha": curve(document, min(document.get("seats") or _SIZES_DRAWN, 30))}
+    if preset == FRIENDS:
+        return with_values(document, {"alpha": list(_FRIENDS_ALPHA), "seats": None, "speed_kmh": 5})
+    walking = {"speed_kmh": None} if preset == TAXIS and document.get("speed_kmh") == 5 else {}
+    return with_values(document, {"alpha": None, "seats": 4 if preset == TAXIS else None, **walking})
+
+
+def _set_alpha(draft: Draft, written: str) -> None:
+    try:
+        alpha = [float(word) for word in re.split(r"[;,\s]+", written) if word]
+    except ValueError:
+        alpha = []
+    if alpha and all(0 < value < math.inf for value in alpha):
+        set_key(draft, "alpha", alpha)
+    else:
+        draft.alerts = (f'The costs by group size are "{written[:80]}". Give numbers above 0, such as 1, 0.7, 0.55.',)
+
+
+def _draw_curve(document: Document) -> None:
+    seats = document.get("seats")
+    sizes = min(seats or max(_SIZES_DRAWN, len(document.get("alpha") or ())), 12)
+    across = {"field": "size", "type": "ordinal", "title": "People in the group", "axis": {"labelAngle": 0}}
+    up = {"field": "pays", "type": "quantitative", "title": "Each pays", "axis": {"format": ".0%", "tickCount": 3}}
+    label = {"text": {"field": "pays", "format": ".0%"}}
+    chart = {
+        "data": {"values": [{"size": size, "pays": pays} for size, pays in enumerate(curve(document, sizes), 1)]},
+        "encoding": {"x": across, "y": up},
+        "layer": [
+            {"mark": {"type": "line", "color": "#1f86b5", "point": {"color": "#1f86b5", "size": 60}}},
+            {"mark": {"type": "text", "dy": -12, "color": "#1f86b5", "fontWeight": 600}, "encoding": label},
+        ],
+        "padding": {"top": 14},
+    }
+    st.vega_lite_chart(chart, height=190)
+
+
+def _form(draft: Draft, preset: str) -> None:
+    document = draft.document
+    text(_MEANINGS[preset], style="ws-quiet")
+    if preset == CUSTOM:
+        written = ", ".join(f"{value:g}" for value in document["alpha"])
+        st.text_input(
+            "Each pays, in a group of 1, 2, 3…",
+            help="Alpha: 1 is the whole cost of a metre. The last number holds for all larger groups.",
+            **bound("confluence-alpha", written, lambda value: _set_alpha(draft, value)),
+        )
+    if preset in (TAXIS, CUSTOM):
+        seats = bound("confluence-seats", document.get("seats"), lambda value: set_key(draft, "seats", value))
+        st.number_input("Seats", min_value=1, value=None, step=1, placeholder="No limit", **seats)
+    _draw_curve(document)
+
+
+def sharing_controls(draft: Draft) -> None:
+    """The preset, and a menu with its curve. The destination's tool also has a way to leave it to the solver."""
+    document, preset = draft.document, preset_of(draft.document)
+    if draft.tool == "destination" and document.get("destination") is not None:
+        tip = "Take the flag away, and have the best destination chosen too."
+        st.button("Choose for me", help=tip, on_click=set_key, args=(draft, "destination", None))
+    choice = bound("confluence-preset", preset, lambda name: draft.change(with_preset(draft.document, name)))
+    st.selectbox("Who travels", list(_MEANINGS), label_visibility="collapsed", width=220, **choice)
+    with st.popover("Discount", icon=":material/trending_down:", key="discount-menu", on_change="rerun"):
+        if st.session_state.get("discount-menu"):
+            with st.container(width=400, gap="xsmall"):
+                _form(draft, preset)

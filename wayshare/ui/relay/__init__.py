@@ -1,0 +1,1 @@
+"""The relay page's own panels and controls."""

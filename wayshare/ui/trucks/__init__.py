@@ -1,0 +1,1 @@
+"""The trucks page's own panels and controls."""

@@ -1,0 +1,77 @@
+"""The limit on a truck: its control, and each truck's distance against it."""
+
+from html import escape
+
+import streamlit as st
+
+from wayshare.report.colours import colours
+from wayshare.report.markup import MOST_ROWS
+from wayshare.report.view import Side, Story
+from wayshare.server.draft import Draft
+from wayshare.solvers.core.wording import count_text, length_text
+from wayshare.ui.style import text
+from wayshare.ui.workbench.settings_form import bound, set_key
+
+
+def limit_control(draft: Draft) -> None:
+    metres, unit = (1000, "km") if draft.area.geographic else (1, "m")
+    limit = draft.document.get("max_distance")
+
+    def change(value: float | None) -> None:
+        set_key(draft, "max_distance", round(value * metres, 6) if value else None)
+
+    st.number_input(
+        f"Limit per truck ({unit})",
+        min_value=0.0,
+        value=None,
+        step=5.0 if draft.area.geographic else 1.0,
+        format="%.10g",
+        placeholder="No limit",
+        label_visibility="collapsed",
+        help="How far one truck may drive.",
+        width=120,
+        **bound("trucks-limit", None if limit is None else limit / metres, change),
+    )
+    text(f"{unit} per truck", style="ws-quiet")
+
+
+def _room_for_gain(side: Side) -> str:
+    figures = {figure.label: figure.value for figure in side.figures}
+    if "Least possible trucks" not in figures:
+        return ""
+    if side.plan.status == "optimal":
+        return "No plan needs fewer trucks, and none with as few runs less empty."
+    trucks, empty = int(figures["Least possible trucks"]), figures["Least possible empty distance"]
+    gain = length_text(max(figures["Empty distance"] - empty, 0))
+    return (
+        f"Any plan needs at least {count_text(trucks, 'truck')}. With this fleet or a smaller one, at least "
+        f"{length_text(empty)} is run empty, so at most {gain} could still be saved."
+    )
+
+
+def _bar(story: Story, colour: str, full: float, limit: float | None) -> str:
+    figures = {figure.label: figure.value for figure in story.figures}
+    total, empty = figures["Distance"], figures["Empty"]
+    loaded, end = 100 * (total - empty) / full, 100 * total / full
+    words = length_text(total) + (f" of {length_text(limit)}" if limit else "") + f", {length_text(empty)} empty"
+    return (
+        f'<span>{escape(story.id)}: {words}</span><div><i style="--c:{colour};left:0;right:{100 - loaded:.2f}%"></i>'
+        f'<i class="ws-dashed" style="--c:{colour};left:{loaded:.2f}%;right:{100 - end:.2f}%"></i></div>'
+    )
+
+
+def fleet(draft: Draft) -> None:
+    if not (result := draft.result):
+        text("This fills in once there is a plan.", style="ws-quiet")
+        return
+    report, limit = result.report, draft.document.get("max_distance")
+    colour, sides = colours(draft.document, report.look, report), (report.together, *report.rivals)
+    text(_room_for_gain(report.together))
+    full = limit or max((story.figures[0].value for side in sides for story in side.stories), default=0) or 1
+    for column, side in zip(st.columns(2, gap="large"), sides):
+        with column:
+            text(side.title, "h4")
+            bars = "".join(_bar(story, colour[story.id], full, limit) for story in side.stories[:MOST_ROWS])
+            st.html(f'<div class="ws-timeline" style="grid-template-columns:auto 1fr">{bars}</div>')
+            if len(side.stories) > MOST_ROWS:
+                text(f"The first {MOST_ROWS} of {len(side.stories):,}.", style="ws-quiet")

@@ -1,0 +1,1 @@
+"""The What-if page: sweeps, and a pinned result beside the current one."""

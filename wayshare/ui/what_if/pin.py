@@ -1,0 +1,122 @@
+"""Pin a result, change something, and compare."""
+
+from dataclasses import replace
+from html import escape
+
+import streamlit as st
+
+from wayshare.report import markup
+from wayshare.report.picture import as_json, markers
+from wayshare.report.view import Side
+from wayshare.scenario.edits import items_of
+from wayshare.scenario.kinds import kind_of
+from wayshare.server.draft import Draft
+from wayshare.server.solving import Result
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import names_text
+from wayshare.study.compare import edits, winners_and_losers
+from wayshare.study.sweep import make_sweep
+from wayshare.ui.leaflet import draw_map, url_of
+from wayshare.ui.session import current_visitor
+from wayshare.ui.style import note, text
+from wayshare.ui.workbench.status import status
+
+
+def _pins() -> dict[str, Result]:
+    pins: dict[str, Result] = current_visitor().extras.setdefault("pins", {})
+    return pins
+
+
+def _pin(page: str, draft: Draft) -> None:
+    if draft.result:
+        _pins()[page] = draft.result
+
+
+def _apply(page: str, draft: Draft, key: str, field: str) -> None:
+    """Make the change as a sweep of one run would. What it changes is pinned first, if nothing is."""
+    try:
+        sweep = make_sweep(draft.scenario(), {key: [st.session_state[field]]})
+        changed = sweep.scenario(next(sweep.runs()))
+    except InputError as refusal:
+        draft.alerts = refusal.messages
+        return
+    if page not in _pins():
+        _pin(page, draft)
+    draft.change(changed.document)
+
+
+def _controls(page: str, draft: Draft, pinned: Result | None) -> None:
+    problem = draft.document["problem"]
+    knobs = {knob.title: knob for knob in kind_of(problem).knobs}
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        st.button(
+            "Pin this result",
+            icon=":material/keep:",
+            type="secondary" if pinned else "primary",
+            disabled=draft.result is None or draft.result is pinned,
+            on_click=_pin,
+            args=(page, draft),
+        )
+        knob = knobs[st.selectbox("Change", list(knobs), width=300, key=f"{problem}-change")]
+        field = f"{problem}-{knob.key}-value"
+        st.number_input("To", value=float(knob.values[-1]), step=1.0, format="%.10g", width=130, key=field)
+        st.button("Apply", on_click=_apply, args=(page, draft, knob.key, field))
+        if pinned:
+            back = pinned.scenario.document, pinned.scenario.area
+            same = back == (draft.document, draft.area)
+            st.button("Back to the pinned one", disabled=same, on_click=draft.change, args=back)
+
+
+def _map(key: str, result: Result, side: Side, against: Side | None, span: tuple[float, float], channel: str) -> None:
+    scenario = result.scenario
+    text(side.title, "h3")
+    st.html(f"<div>{markup.headline(side, against)}</div>")
+    scene = url_of(as_json({"markers": markers(scenario.document, scenario.area, result.report.look)}), f"{key}-scene")
+    state = {"scene": scene, "frame": scene, "picture": url_of(result.pictures[0], key), "follow": None}
+    draw_map(key, scenario.area, state | {"span": span, "lead": against is not None}, channel=channel)
+    st.html(f"<div>{markup.unserved(side, result.report.look)}</div>")
+
+
+def _who(before: Side, after: Side) -> str:
+    winners, losers = winners_and_losers(before, after)
+    if not winners and not losers:
+        return "<b>Nobody gains or loses.</b>"
+    parts = (("Gains", winners), ("Loses", losers))
+    return " ".join(f"<b>{label}:</b> {escape(names_text(names) or 'nobody')}." for label, names in parts)
+
+
+def _compare(pinned: Result, current: Result) -> None:
+    before, after = replace(pinned.report.together, title="Pinned"), replace(current.report.together, title="Now")
+    changed = "; ".join(edits(pinned.scenario, current.scenario)) or "nothing in the scenario"
+    st.html(f'<p class="ws-text ws-changes"><b>Changed:</b> {escape(changed)}. {_who(before, after)}</p>')
+    if before.plan.unserved_count != after.plan.unserved_count:
+        note(["The two leave different amounts undelivered, so their distances are not like for like."], "warn")
+    figures, people = st.columns(2, gap="large")
+    figures.html(markup.comparison(replace(current.report, together=after, apart=before, rivals=())))
+    for table in markup.shares(after, before):
+        people.html(table)
+    span, channel = markup.time_span((before, after)), current_visitor().id
+    with st.container(key="ws-pair-pin"):
+        left, right = st.columns(2, gap="small")
+    with left:
+        _map("pin-now", current, after, before, span, f"{channel}-pin-{current.scenario.area.key}")
+    with right:
+        _map("pin-pinned", pinned, before, None, span, f"{channel}-pin-{pinned.scenario.area.key}")
+    st.html(markup.legend(current.scenario.document, current.report.look, (before, after)))
+
+
+def pin_tab(page: str, draft: Draft) -> None:
+    lacking = None if items_of(draft.document) else "The scenario is empty. Place some trips on the map first."
+    if not lacking:
+        draft.refresh()
+        if draft.job and draft.job.wait(0.1):
+            draft.refresh()
+    pinned = _pins().get(page)
+    _controls(page, draft, pinned)
+    status(draft, lacking)
+    if pinned and draft.result and draft.result is not pinned:
+        _compare(pinned, draft.result)
+    elif draft.result:
+        first = "This result is pinned. Now" if pinned else "Pin this result, then"
+        note([f"{first} change something, here or on the map, to see the two side by side."])
+        st.columns(2, gap="large")[0].html(markup.comparison(draft.result.report))

@@ -1,0 +1,93 @@
+"""What a click, a drag or a popup on the map does to the draft. The events come from `static/editor.js`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from wayshare.scenario import edits
+from wayshare.scenario.columns import Column, columns
+from wayshare.scenario.fields import Holds, seconds_of, time_text
+from wayshare.scenario.kinds import kind_of
+from wayshare.scenario.places import Written, snap, written
+from wayshare.server.draft import Draft
+from wayshare.solvers.core.errors import InputError
+from wayshare.ui.workbench.page import Page, Tool
+
+
+def tools_of(page: Page, draft: Draft) -> dict[str, Tool]:
+    """The page's tools that suit the draft's problem."""
+    known = columns(kind_of(draft.document["problem"]).model)
+    return {tool.key: tool for tool in page.tools if tool.key in known}
+
+
+def tool_of(page: Page, draft: Draft) -> Tool:
+    tools = tools_of(page, draft)
+    return tools.get(draft.tool or "") or next(iter(tools.values()))
+
+
+def _number_field(column: Column) -> dict[str, Any]:
+    limits = {"min": column.least, "max": column.most, "step": 1 if column.holds is Holds.WHOLE else "any"}
+    return {"key": column.key, "title": column.title, "usual": column.default, **limits}
+
+
+def popups(draft: Draft) -> dict[str, Any]:
+    """What the markers' popups show: each list's number fields, and each item's values."""
+    fields, items = {}, []
+    for key, model in edits.lists_of(draft.document).items():
+        numbers = [c for c in columns(model).values() if c.holds in (Holds.NUMBER, Holds.WHOLE)][:2]
+        fields[key] = {"timed": "latest" in columns(model), "numbers": list(map(_number_field, numbers))}
+        for item in draft.document.get(key, []):
+            times = {"earliest": seconds_of(item, "earliest"), "latest": seconds_of(item, "latest")}
+            items.append({"list": key, "id": item["id"], **times, **{c.key: item.get(c.key) for c in numbers}})
+    return {"fields": fields, "items": items}
+
+
+def _place(draft: Draft, event: Mapping[str, Any]) -> Written:
+    try:
+        return written(draft.area, snap(draft.area, event["lat"], event["lon"]))
+    except InputError as refusal:
+        raise InputError(f"That spot {refusal}") from None
+
+
+def _click(page: Page, draft: Draft, event: Mapping[str, Any]) -> None:
+    tool, document, places = tool_of(page, draft), draft.document, [*draft.pending, _place(draft, event)]
+    draft.alerts, draft.pending = (), places if len(places) < len(tool.prompts) else []
+    if draft.pending:
+        return
+    if tool.key in edits.lists_of(document):
+        item = edits.new_item(document, tool.key, places) | dict(tool.defaults)
+        page.edit(draft, document | {tool.key: [*document.get(tool.key, []), item]})
+    else:
+        page.edit(draft, document | {tool.key: places[0]})
+
+
+def _values(draft: Draft, event: Mapping[str, Any]) -> dict[str, Any]:
+    values = dict(event["values"])
+    for key in {"earliest", "latest"} & set(values):
+        values[key] = None if values[key] is None else time_text(values[key])
+    if "id" in values:
+        values["id"] = str(values["id"]).strip().encode(errors="replace").decode() or event["id"]
+        if values["id"] != event["id"] and any(item["id"] == values["id"] for item in edits.items_of(draft.document)):
+            raise InputError(f'The name "{values["id"]}" is taken. Give "{event["id"]}" another.')
+    return values
+
+
+def apply_event(page: Page, draft: Draft, event: Mapping[str, Any]) -> None:
+    """Raises InputError, and leaves the draft as it was, if the event is refused."""
+    document, key = draft.document, event.get("list")
+    match event["type"]:
+        case "click":
+            _click(page, draft, event)
+        case "cancel":
+            draft.pending = []
+        case "follow":
+            draft.follow = event["id"]
+        case "move" if key:
+            page.edit(draft, edits.with_item_values(document, key, event["id"], {event["key"]: _place(draft, event)}))
+        case "move":
+            page.edit(draft, document | {event["key"]: _place(draft, event)})
+        case "set" if key:
+            page.edit(draft, edits.with_item_values(document, key, event["id"], _values(draft, event)))
+        case "delete" if key:
+            page.edit(draft, edits.without_item(document, key, event["id"]))
+        case "delete":
+            page.edit(draft, edits.with_values(document, {event["key"]: None}))

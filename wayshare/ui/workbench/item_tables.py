@@ -1,0 +1,115 @@
+"""The scenario's items as editable tables: the keyboard's way to all that the map can do."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from wayshare.scenario.cells import cell_of, value_of
+from wayshare.scenario.columns import Column, columns, keys_holding
+from wayshare.scenario.edits import free_name, items_of, lists_of, with_values
+from wayshare.scenario.fields import Document, Holds, Item
+from wayshare.scenario.kinds import kind_of
+from wayshare.server.draft import OVERTAKEN, Draft
+from wayshare.ui.style import text
+from wayshare.ui.workbench.page import Page
+from wayshare.ui.workbench.settings_form import bound
+
+
+class _Table(NamedTuple):
+    """The editor keeps its edits relative to `base`; they have so far made the list `made`."""
+
+    key: str
+    base: list[Document]
+    made: list[Document]
+
+
+def _editable(model: type[Item]) -> dict[str, Column]:
+    return {key: column for key, column in columns(model).items() if column.holds is not Holds.OTHER}
+
+
+def _config(column: Column) -> Any:
+    tip = column.help or None
+    match column.holds:
+        case Holds.NUMBER | Holds.WHOLE:
+            step = 1 if column.holds is Holds.WHOLE else None
+            return st.column_config.NumberColumn(column.title, help=tip, min_value=column.least, step=step)
+        case Holds.FLAG:
+            return st.column_config.CheckboxColumn(column.title, help=tip)
+        case Holds.CHOICE:
+            return st.column_config.SelectboxColumn(column.title, help=tip, options=column.choices)
+    return st.column_config.TextColumn(column.title, help=tip)
+
+
+def _commit(page: Page, draft: Draft, key: str, slot: str) -> None:
+    table: _Table = st.session_state[slot]
+    changes, model = st.session_state[table.key], lists_of(draft.document)[key]
+    fields = _editable(model)
+    if table.made != draft.document.get(key, []):
+        draft.alerts = (OVERTAKEN,)
+        return
+
+    def edited(item: Document, cells: dict[str, Any]) -> Document:
+        values = {name: value_of(draft.area, fields[name], cell) for name, cell in cells.items() if name in fields}
+        return with_values(item, values)
+
+    rows = {int(row): cells for row, cells in changes["edited_rows"].items()}
+    items = [edited(x, rows.get(row, {})) for row, x in enumerate(table.base) if row not in changes["deleted_rows"]]
+    items += [item for cells in changes["added_rows"] if (item := edited({}, cells))]
+    taken = {item["id"] for item in (*items_of(draft.document | {key: []}), *items) if "id" in item}
+    for row, item in enumerate(items):
+        if "id" not in item:
+            items[row] = {"id": free_name(model.noun, taken), **item}
+            taken.add(items[row]["id"])
+    page.edit(draft, draft.document | {key: items})
+    st.session_state[slot] = table._replace(made=items)
+
+
+def _table(page: Page, draft: Draft, key: str, model: type[Item]) -> None:
+    import pandas as pd
+
+    slot, items, fields = f"{page.name}-table-{key}", draft.document.get(key, []), _editable(model)
+    table = st.session_state.get(slot)
+    if table is None or table.made != items or table.key not in st.session_state:
+        table = st.session_state[slot] = _Table(f"{slot}-{draft.version}", items, items)
+    kinds = {Holds.NUMBER: "Float64", Holds.WHOLE: "Float64", Holds.FLAG: "boolean"}
+    frame = pd.DataFrame(
+        {
+            name: pd.Series(
+                [cell_of(draft.area, column, item.get(name)) for item in table.base],
+                dtype=kinds.get(column.holds, "string"),
+            )
+            for name, column in fields.items()
+        }
+    )
+    text(columns(kind_of(draft.document["problem"]).model)[key].title, "h4")
+    st.data_editor(
+        frame,
+        key=table.key,
+        num_rows="dynamic",
+        hide_index=True,
+        placeholder="",
+        column_config={name: _config(column) for name, column in fields.items()},
+        on_change=partial(_commit, page, draft, key, slot),
+    )
+
+
+def item_tables(page: Page, draft: Draft) -> None:
+    from wayshare.ui.workbench.tables_panel import tables_panel
+
+    model = kind_of(draft.document["problem"]).model
+    places = 'a street, a crossing such as "street / street", or "lat, lon"' if draft.area.geographic else "a junction"
+    text(f"A place is {places}. Times are such as 08:30; an empty one is no limit.", style="ws-quiet")
+    for key in keys_holding(model, Holds.PLACE):
+        column = columns(model)[key]
+
+        def change(cell: str, column: Column = column) -> None:
+            page.edit(draft, with_values(draft.document, {column.key: value_of(draft.area, column, cell)}))
+
+        shown = cell_of(draft.area, column, draft.document.get(key)) or ""
+        st.text_input(
+            column.title, help=column.help or None, width=420, **bound(f"{page.name}-{key}-at", shown, change)
+        )
+    for key, item_model in lists_of(draft.document).items():
+        _table(page, draft, key, item_model)
+    tables_panel(page, draft)

@@ -1,0 +1,97 @@
+"""The two rows above the maps: the page's menus, and the tools."""
+
+import secrets
+from functools import partial
+
+import streamlit as st
+
+from wayshare.scenario.edits import emptied, items_of
+from wayshare.scenario.examples import examples
+from wayshare.scenario.kinds import kind_of
+from wayshare.scenario.sampler import Sampler
+from wayshare.server.draft import Draft
+from wayshare.solvers.core.errors import InputError
+from wayshare.ui.style import heading
+from wayshare.ui.workbench.clicks import tool_of, tools_of
+from wayshare.ui.workbench.file_menu import file_menu, share_menu
+from wayshare.ui.workbench.page import Page
+from wayshare.ui.workbench.settings_form import bound, settings_form
+
+
+def _open_example(page: Page, draft: Draft) -> None:
+    title = st.session_state[f"{page.name}-examples"]
+    scenario = next(example for example in examples(page.name, *page.also) if example.title == title).open()
+    draft.open(scenario.document, scenario.area)
+
+
+def _draw_random(draft: Draft) -> None:
+    """As many of each as there are now, if that is more than usual."""
+    kind = kind_of(draft.document["problem"])
+    counts = {key: max(count, len(draft.document.get(key, []))) for key, count in kind.usual_counts.items()}
+    try:
+        sampler = Sampler(draft.area, secrets.randbits(31))
+        drawn = kind.draw(sampler, draft.document, counts)
+    except InputError as refusal:
+        draft.alerts = refusal.messages
+        return
+    request = draft.request
+    draft.open(emptied(draft.document) | drawn, draft.area)
+    draft.request = request
+
+
+def menus(page: Page, draft: Draft) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="ws-menus"):
+        heading(page.title, page.tagline)
+        titles = [example.title for example in examples(page.name, *page.also)]
+        st.menu_button("Examples", titles, key=f"{page.name}-examples", on_click=_open_example, args=(page, draft))
+        st.button("Random scenario", on_click=_draw_random, args=(draft,))
+        for label, draw in (
+            ("Settings", partial(settings_form, page, draft)),
+            ("File", partial(file_menu, page, draft)),
+            ("Share", partial(share_menu, draft)),
+        ):
+            with st.popover(label, key=f"{label.lower()}-menu", on_change="rerun"):
+                if st.session_state.get(f"{label.lower()}-menu"):
+                    with st.container(width=440, gap="xsmall"):
+                        draw()
+
+
+def tool_row(page: Page, draft: Draft) -> None:
+    tools, tool = tools_of(page, draft), tool_of(page, draft)
+
+    def choose(key: str) -> None:
+        draft.tool, draft.pending = key, []
+
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="ws-tools"):
+        st.segmented_control(
+            "What to add",
+            list(tools),
+            format_func=lambda key: f":material/{tools[key].icon}: {tools[key].label}",
+            required=True,
+            label_visibility="collapsed",
+            **bound(f"{draft.document['problem']}-tool", tool.key, choose),
+        )
+        idle = not draft.history and not draft.pending
+        st.button("Undo", icon=":material/undo:", disabled=idle, on_click=draft.undo)
+        st.button("Clear", icon=":material/delete:", on_click=lambda: draft.change(emptied(draft.document)))
+        more = " Esc cancels." if draft.pending else " Drag a marker to move it, or click it to edit it."
+        st.html(f'<p class="ws-text ws-prompt">{tool.prompts[len(draft.pending)]}<span>{more}</span></p>')
+        if page.beside_tools:
+            page.beside_tools(draft)
+        _follow(page, draft)
+
+
+def _follow(page: Page, draft: Draft) -> None:
+    stories = draft.result.report.together.stories if draft.result else ()
+    names = [story.id for story in stories] or list(dict.fromkeys(item["id"] for item in items_of(draft.document)))
+    if draft.follow not in names and (stories or not draft.busy):
+        draft.follow = None
+    st.selectbox(
+        "Follow",
+        names if draft.follow in (None, *names) else [draft.follow, *names],
+        index=None,
+        placeholder="Follow one…",
+        label_visibility="collapsed",
+        width=170,
+        **bound(f"{page.name}-follow", draft.follow, lambda name: setattr(draft, "follow", name)),
+    )
