@@ -11,8 +11,9 @@ from wayshare.solvers.core.moves import Move, margin
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import refuse
 from wayshare.solvers.core.wording import count_text, names_text
-from wayshare.solvers.delegation.moves import alone, driven, routes
+from wayshare.solvers.delegation.instance import alone
 from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
+from wayshare.solvers.delegation.solution import driven, routes
 from wayshare.solvers.routing.network import Network
 
 _PAPER = ("ip-na", "ip-a")
@@ -34,12 +35,12 @@ def _load(method: str) -> None:
     toy = Delegation(network=network, large=(large,), small=(small,), rules="paper")
     trips = alone(toy)
     if method in _PAPER:
-        import_module("wayshare.solvers.delegation.paper")
+        import_module("wayshare.solvers.delegation.paper.programs")
         return
-    import_module("wayshare.solvers.delegation.heuristic").search(toy, trips, Budget(iterations=1), _GLANCE)
+    import_module("wayshare.solvers.delegation.search.heuristic").search(toy, trips, Budget(iterations=1), _GLANCE)
     if method != "heuristic":
-        import_module("wayshare.solvers.delegation.exact")
-        import_module("wayshare.solvers.delegation.first_order").warm_up()
+        import_module("wayshare.solvers.delegation.exact.branch_and_cut")
+        import_module("wayshare.solvers.delegation.exact.first_order").warm_up()
 
 
 def warm_up(problem: Delegation, method: str) -> None:
@@ -73,8 +74,8 @@ def solve(problem: Delegation, method: str, budget: Budget) -> Plan:
 
 def _search_and_prove(problem: Delegation, method: str, trips: list[Move], budget: Budget) -> _Found:
     """Where the program is small, its first bound often proves a hasty plan, so the long search waits until then."""
-    from wayshare.solvers.delegation.flows import arc_count, candidates
-    from wayshare.solvers.delegation.heuristic import search
+    from wayshare.solvers.delegation.exact.flows import arc_count, candidates
+    from wayshare.solvers.delegation.search.heuristic import search
 
     larges, smalls, most = len(problem.large), len(problem.small), _MOST_FLOWS[method]
     floor = driven(trips[:larges])
@@ -85,7 +86,7 @@ def _search_and_prove(problem: Delegation, method: str, trips: list[Move], budge
         return _Found(moves, floor, {})
     if (flows := candidates(problem, trips, driven(moves), most)) is None:
         return _Found(moves, floor, {})
-    from wayshare.solvers.delegation.exact import Proof
+    from wayshare.solvers.delegation.exact.branch_and_cut import Proof
 
     proof = Proof(problem, flows, moves, floor)
     if hasty:
@@ -98,7 +99,7 @@ def _search_and_prove(problem: Delegation, method: str, trips: list[Move], budge
 
 def _by_paper(problem: Delegation, method: str, trips: list[Move], budget: Budget) -> _Found:
     """The programs allow no revisits, so their bound is no proof where a revisit might be of use."""
-    from wayshare.solvers.delegation.paper import PaperProgram
+    from wayshare.solvers.delegation.paper.programs import PaperProgram
 
     moves, bound, stats = PaperProgram(problem, method).solve(budget)
     obliged = any(large.min_riders for large in problem.large)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.moves import Move, margin
 from wayshare.solvers.core.plan import Plan
-from wayshare.solvers.delegation.moves import alone
+from wayshare.solvers.delegation.instance import alone
 from wayshare.solvers.delegation.problem import Air, Delegation, Large
 from wayshare.solvers.platoon.passes import cost_of, routes_of
 from wayshare.solvers.platoon.problem import Platoon

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.run import run
-from wayshare.solvers.delegation import bounding, exact
+from wayshare.solvers.delegation.exact import bounding
+from wayshare.solvers.delegation.exact import branch_and_cut as exact
 
 from tests.delegation.oracle import best_delegation, best_platoon, random_delegation, random_platoon
 

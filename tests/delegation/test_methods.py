@@ -10,16 +10,15 @@ from wayshare.solvers.core.errors import InputError, InvalidPlan
 from wayshare.solvers.core.plan import Unserved
 from wayshare.solvers.core.problem import Trip
 from wayshare.solvers.core.run import check, run
-from wayshare.solvers.delegation import heuristic
-from wayshare.solvers.delegation.grid import paper_problem
-from wayshare.solvers.delegation.paper import PaperProgram
+from wayshare.solvers.delegation.paper.programs import PaperProgram
 from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
+from wayshare.solvers.delegation.search import heuristic
 from wayshare.solvers.platoon.exact import full_size
 from wayshare.solvers.platoon.instead import in_platoons
 from wayshare.solvers.platoon.problem import Platoon
 from wayshare.solvers.routing.network import Network
 
-from benchmarks.delegation.__main__ import planted
+from tests.delegation.generators import paper_problem, planted
 from wayshare.roads.sources import bundled_area
 
 

@@ -10,7 +10,7 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.run import run
 from wayshare.solvers.core.wording import count_text, names_text
-from wayshare.solvers.delegation.paper import Drawing, PaperProgram
+from wayshare.solvers.delegation.paper.programs import Drawing, PaperProgram
 from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
 from wayshare.solvers.platoon.exact import full_size
 from wayshare.solvers.platoon.problem import Platoon

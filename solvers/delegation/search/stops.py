@@ -12,7 +12,7 @@ from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inner, lean_kernel
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.delegation.skeleton import Ground
+from wayshare.solvers.delegation.search.reduced_graph import Ground
 
 Records = NDArray[Any]
 RIDES = 5  # the most rides of one small vehicle

@@ -9,14 +9,14 @@ from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Program
 from wayshare.solvers.core.moves import Move, margin
-from wayshare.solvers.delegation.bounding import Bounder, Node
-from wayshare.solvers.delegation.branching import Brancher, split
-from wayshare.solvers.delegation.cuts import Cuts
-from wayshare.solvers.delegation.drive import Undecided, drive
-from wayshare.solvers.delegation.flows import Flows
-from wayshare.solvers.delegation.moves import driven
+from wayshare.solvers.delegation.exact.bounding import Bounder, Node
+from wayshare.solvers.delegation.exact.branching import Brancher, split
+from wayshare.solvers.delegation.exact.cuts import Cuts
+from wayshare.solvers.delegation.exact.flows import Flows
+from wayshare.solvers.delegation.exact.relaxation import add_flows
+from wayshare.solvers.delegation.exact.sequencing import Undecided, drive
 from wayshare.solvers.delegation.problem import Delegation
-from wayshare.solvers.delegation.relaxation import add_flows
+from wayshare.solvers.delegation.solution import driven
 
 _WORTH_A_ROUND = 0.1  # the share of the gap that two rounds of cuts must close for more to be sought
 _SIMPLEX_SIZE = (

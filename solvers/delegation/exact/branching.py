@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.highs import Numbers
-from wayshare.solvers.delegation.bounding import Node
-from wayshare.solvers.delegation.flows import Flows, Mask
+from wayshare.solvers.delegation.exact.bounding import Node
+from wayshare.solvers.delegation.exact.flows import Flows, Mask
 from wayshare.solvers.delegation.problem import Delegation
 from wayshare.solvers.routing.dijkstra import grow_tree
 from wayshare.solvers.routing.network import Arcs

@@ -9,7 +9,7 @@ import numpy as np
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.delegation.flows import Flows
+from wayshare.solvers.delegation.exact.flows import Flows
 from wayshare.solvers.delegation.problem import Delegation
 
 _MOST_TRIES = 3000

@@ -10,8 +10,8 @@ from scipy.sparse import csr_array, vstack
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Program, load
-from wayshare.solvers.delegation.first_order import Descent, Linear, Point
-from wayshare.solvers.delegation.flows import Mask
+from wayshare.solvers.delegation.exact.first_order import Descent, Linear, Point
+from wayshare.solvers.delegation.exact.flows import Mask
 
 _FEW_VARIABLES = 900  # the simplex method always gets these, and up to `_QUICK_PIVOTS` a try at more
 _QUICK_PIVOTS = 600

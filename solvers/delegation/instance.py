@@ -1,27 +1,13 @@
-"""Delegation plans as moves: their routes, their cost, and the plan in which everyone drives alone."""
+"""The problem as search and proof take it."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from wayshare.solvers.core.moves import Move, timetable
-from wayshare.solvers.core.plan import Leg, Route
+from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.problem import own_trip_faults, refuse
 from wayshare.solvers.delegation.problem import Air, Delegation, Vehicle
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.routing.router import Router
-
-
-def routes(problem: Delegation, moves: Iterable[Move]) -> tuple[Route, ...]:
-    vehicles = problem.vehicles
-    legs: list[list[Leg]] = [[] for _ in vehicles]
-    for (driver, *riders), path, depart, arrive in timetable(vehicles, [v.speed for v in vehicles], moves):
-        legs[driver].append(Leg(problem.network.names(path), depart, arrive, tuple(vehicles[r].id for r in riders)))
-    return tuple(Route(vehicle.id, tuple(own)) for vehicle, own in zip(vehicles, legs))
-
-
-def driven(moves: Iterable[Move] | None) -> float:
-    """The cost of a delegation plan; infinite where there is none."""
-    return math.inf if moves is None else sum(move.length for move in moves)
 
 
 def shortest(ways: Network | Air, pairs: Sequence[tuple[int, int]]) -> list[tuple[float, list[int]]]:

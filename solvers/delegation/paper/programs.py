@@ -15,11 +15,11 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.highs import Numbers, Program
 from wayshare.solvers.core.moves import Move
-from wayshare.solvers.delegation.cuts import Cuts
-from wayshare.solvers.delegation.drive import Undecided, drive
-from wayshare.solvers.delegation.flows import Flows, arc_count, arcs_of, joined
+from wayshare.solvers.delegation.exact.cuts import Cuts
+from wayshare.solvers.delegation.exact.flows import Flows, arc_count, arcs_of, joined
+from wayshare.solvers.delegation.exact.relaxation import add_flows, add_min_riders
+from wayshare.solvers.delegation.exact.sequencing import Undecided, drive
 from wayshare.solvers.delegation.problem import Delegation
-from wayshare.solvers.delegation.relaxation import add_flows, add_min_riders
 
 MOST_ARCS = 4000
 MOST_VARIABLES = 150_000

@@ -8,12 +8,12 @@ import numpy as np
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.threads import THREADS, side_by_side
-from wayshare.solvers.delegation.anneal import MOST_RUINED, Lane, anneal
-from wayshare.solvers.delegation.insert import LABEL, STRETCH, Search
-from wayshare.solvers.delegation.moves import shortest
+from wayshare.solvers.delegation.instance import shortest
 from wayshare.solvers.delegation.problem import Delegation, Large
-from wayshare.solvers.delegation.skeleton import Ground, Skeleton
-from wayshare.solvers.delegation.stops import RIDES, SHORTFALL, STOP, VEHICLE, Fleet, Scratch, Tour, simple_path
+from wayshare.solvers.delegation.search.annealing import MOST_RUINED, Lane, anneal
+from wayshare.solvers.delegation.search.insertion import LABEL, STRETCH, Search
+from wayshare.solvers.delegation.search.reduced_graph import Ground, Skeleton
+from wayshare.solvers.delegation.search.stops import RIDES, SHORTFALL, STOP, VEHICLE, Fleet, Scratch, Tour, simple_path
 from wayshare.solvers.routing.router import Router
 
 _MOST_JUNCTIONS = 5000  # of a skeleton; its tables take 24 bytes for each pair

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from wayshare.solvers.core.highs import Numbers, Program
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.delegation.flows import Flows
+from wayshare.solvers.delegation.exact.flows import Flows
 from wayshare.solvers.delegation.problem import Delegation
 
 

@@ -4,8 +4,8 @@ import numpy as np
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inner
-from wayshare.solvers.delegation.skeleton import Ground
-from wayshare.solvers.delegation.stops import RIDES, Fleet, Scratch, Tour, add, first_stop
+from wayshare.solvers.delegation.search.reduced_graph import Ground
+from wayshare.solvers.delegation.search.stops import RIDES, Fleet, Scratch, Tour, add, first_stop
 
 
 @inner

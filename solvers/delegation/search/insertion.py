@@ -14,8 +14,17 @@ from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inner
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.delegation.skeleton import Ground
-from wayshare.solvers.delegation.stops import RIDES, Fleet, Records, Scratch, Tour, add, find_late_times, first_stop
+from wayshare.solvers.delegation.search.reduced_graph import Ground
+from wayshare.solvers.delegation.search.stops import (
+    RIDES,
+    Fleet,
+    Records,
+    Scratch,
+    Tour,
+    add,
+    find_late_times,
+    first_stop,
+)
 
 _SEAT = 1e-5  # the price of a metre aboard: of equal journeys, take the one that leaves most room
 

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from wayshare.solvers.core.arrays import Floats, Ints
-from wayshare.solvers.delegation.flows import Flows, Mask
+from wayshare.solvers.delegation.exact.flows import Flows, Mask
 from wayshare.solvers.delegation.problem import Delegation
 
 _UNIT = 1_000_000  # SciPy's maximum flow takes whole numbers

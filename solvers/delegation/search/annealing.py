@@ -6,10 +6,10 @@ import numpy as np
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
-from wayshare.solvers.delegation.insert import Mood, Search, insert
-from wayshare.solvers.delegation.settle import nudge, oblige, settle, swap
-from wayshare.solvers.delegation.skeleton import Ground
-from wayshare.solvers.delegation.stops import SHORTFALL, Fleet, Scratch, Tour, copy, remove, survey
+from wayshare.solvers.delegation.search.insertion import Mood, Search, insert
+from wayshare.solvers.delegation.search.local_moves import nudge, oblige, settle, swap
+from wayshare.solvers.delegation.search.reduced_graph import Ground
+from wayshare.solvers.delegation.search.stops import SHORTFALL, Fleet, Scratch, Tour, copy, remove, survey
 
 MOST_RUINED = 8
 _FEW_JUNCTIONS = 150  # on so small a skeleton, searching everywhere costs little

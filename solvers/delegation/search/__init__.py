@@ -1,0 +1,1 @@
+"""The heuristic: ruin and recreate under simulated annealing, on a reduced graph. Open `heuristic.py` first."""
