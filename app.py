@@ -2,12 +2,14 @@
 
 import streamlit as st
 
+from wayshare.logs import start_logging
 from wayshare.server.preparing import prepare_workers
 from wayshare.ui.session import PROBLEM_PAGES, go_to, greet
 from wayshare.ui.style import UI_STATIC, apply_style
 
 TITLES = {**PROBLEM_PAGES, "what-if": "What-if", "classroom": "Classroom", "areas": "Areas"}
 
+start_logging()
 prepare_workers()
 st.set_page_config(page_icon=UI_STATIC / "icon.svg", layout="wide")
 pages = [st.Page(f"pages/{name}.py", title=title, url_path=name) for name, title in TITLES.items()]

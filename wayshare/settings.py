@@ -30,6 +30,7 @@ class Settings:
     prepare: bool  # whether workers load every solver before it is asked for
     queue_length: int
     worker_bytes: int  # a worker that holds more memory than this is ended
+    verbose: bool  # whether the log tells of each solve, and not of failures alone
 
 
 def settings() -> Settings:
@@ -51,6 +52,7 @@ def settings() -> Settings:
         prepare=_switch("PREPARE", True),
         queue_length=math.ceil(_amount("QUEUE_LENGTH", 100)),
         worker_bytes=int(_amount("WORKER_MB", 1500 if demo else 4000) * MEGABYTE),
+        verbose=_switch("VERBOSE", False),
     )
 
 

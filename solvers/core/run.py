@@ -5,8 +5,10 @@ and `check.py`, with `check(problem, plan)`. They are imported only when needed.
 """
 
 import gc
+import logging
 import sys
 import threading
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from importlib import import_module
@@ -16,6 +18,8 @@ from wayshare.solvers.core.budget import Budget, Progress
 from wayshare.solvers.core.errors import InputError, InvalidPlan
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Option, Problem
+
+_log = logging.getLogger(__name__)
 
 
 def method_options(problem: Problem, method: str, given: Mapping[str, Option]) -> dict[str, Option]:
@@ -44,11 +48,12 @@ def check_limits(time_limit: float, seed: int = 0, iterations: int | None = None
 
 def warm_up(problem: Problem, method: str) -> None:
     """Import and compile what this method will use on this problem, so that no time limit pays for it."""
-    modules = len(sys.modules)
+    modules, began = len(sys.modules), time.perf_counter()
     import_module("wayshare.solvers.routing.router").warm_up(problem.network)
     import_module(f"wayshare.solvers.{problem.name}.solve").warm_up(problem, method)
     if len(sys.modules) > modules:
         gc.collect()  # loading makes a full collection due, which would take longer than a small problem does
+        _log.info("Loaded or compiled %s by %s in %.1f s.", problem.name, method, time.perf_counter() - began)
 
 
 def check(problem: Problem, plan: Plan) -> None:
@@ -72,6 +77,9 @@ def run(
     """Solve a problem and its baseline. Setting `stop` ends the search, and keeps the best plan so far."""
     chosen = method_options(problem, method, options or {})
     check_limits(time_limit, seed, iterations)
+    _log.info(
+        "Solving %s by %s on %d junctions, for %g s at most.", problem.name, method, len(problem.network), time_limit
+    )
     warm_up(problem, method)
     budget = Budget(
         seconds=time_limit, seed=seed, iterations=iterations, stop=stop or threading.Event(), on_progress=on_progress
@@ -79,5 +87,6 @@ def run(
     budget.report(None)
     plan: Plan = import_module(f"wayshare.solvers.{problem.name}.solve").solve(problem, method, budget, **chosen)
     plan = replace(plan, problem=problem.name, method=plan.method or method, seconds=budget.elapsed)
+    _log.info("The plan is %s after %.3f s: cost %g, bound %s.", plan.status, plan.seconds, plan.cost, plan.bound)
     check(problem, plan)
     return plan

@@ -9,6 +9,8 @@ ROOT = Path(__file__).parent.parent.parent
 LAYERS = [
     "wayshare.solvers",
     "wayshare.settings",
+    "wayshare.logs",
+    "wayshare.workers",
     "wayshare.files",
     "wayshare.roads",
     "wayshare.scenario",

@@ -2,8 +2,6 @@ import json
 import os
 import socket
 import sys
-import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -13,7 +11,7 @@ from wayshare.solvers.core.errors import InputError
 
 from tests.roads import town
 from wayshare.cli import main
-from wayshare.roads import isolated, store
+from wayshare.roads import store
 from wayshare.roads.boxes import PRESETS, Box, Place
 from wayshare.roads.online.download import download
 from wayshare.roads.online.overpass import fetch
@@ -152,17 +150,3 @@ def test_the_cache_is_bounded_and_survives_damage(services, monkeypatch, tmp_pat
     for file in files:
         file.write_bytes(file.read_bytes()[:30])
     assert store.saved_areas() == [] and store.load(town.BOX, Mode.WALK) is None
-
-
-def test_a_child_process_is_ended(monkeypatch):
-    sleep, stopped = partial(time.sleep, 60), threading.Event()
-    with pytest.raises(InputError, match=r"not finished within 0\.2 s"):
-        isolated.call(sleep, "It", 0.2)
-    with pytest.raises(InputError, match="failed unexpectedly"):
-        isolated.call(partial(os._exit, 3), "It", 60)
-    stopped.set()
-    with pytest.raises(InputError, match="cancelled"):
-        isolated.call(sleep, "It", 60, stopped)
-    monkeypatch.setenv("WAYSHARE_WORKER_MB", "2")
-    with pytest.raises(InputError, match="more than 2 MB"):
-        isolated.call(sleep, "It", 60)

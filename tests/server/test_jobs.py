@@ -9,7 +9,7 @@ from wayshare.solvers.core.errors import InputError
 from tests.server import tasks
 from wayshare.roads.network_json import area_from_dict
 from wayshare.server.jobs import CRASHED, UNSTOPPABLE, JobQueue, Patience
-from wayshare.server.worker import OUT_OF_MEMORY
+from wayshare.workers.worker import OUT_OF_MEMORY
 
 
 def until(holds):

@@ -28,8 +28,14 @@ def command(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="By default 8501, or the next free one.")] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
+    version: Annotated[bool, typer.Option("--version", help="Print the version, and do nothing else.")] = False,
 ) -> None:
     """See what sharing the way saves. With no command, this opens the app."""
+    if version:
+        from importlib import metadata
+
+        print(f"wayshare {metadata.version('wayshare')}")
+        raise typer.Exit
     if context.invoked_subcommand:
         return
     from wayshare.server.preparing import prepare_workers

@@ -1,30 +1,50 @@
 """One bounded queue over a few worker processes, so that no solve can freeze or crash the server.
 
 Jobs start in the order in which they came. Nobody knows beforehand which will be quick, so when long jobs hold
-every worker and a new job waits, the youngest long one gives way. It starts again once it can do so and still leave
-a worker for quick jobs, and never gives way twice.
+every worker and a new job waits, the youngest long one is preempted. It starts again once it can do so and still leave
+a worker for quick jobs. It is kept by hand because no pool in a library can stop a job and keep its best result, or end
+a worker at a memory limit.
+
+job.py has a job's states. A worker's are these, and it changes them on the messages in workers/messages.py:
+
+| State | Known by | Until |
+| unstarted | no `process` | it is given a job: loading |
+| idle | no `run` | it is given a job: loading |
+| loading | no `working_since` | "working": working |
+| working | `working_since` | "warm": waiting to warm up; "done" or "failed": idle |
+| waiting to warm up | `wants` | no other worker holds that name: warming up; or its job is cancelled: idle |
+| warming up | `holds` | "working": working |
+| dying | `dying_of` | "end": unstarted |
+
+A busy worker is killed, and so dying, if it holds too much memory or ignores a stop. One that crashes goes straight to
+unstarted. Either way its job fails.
 """
 
 import atexit
+import logging
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
-from wayshare.server.link import Link
-from wayshare.server.packing import Bundle, unpack
-from wayshare.server.worker import OUT_OF_MEMORY, Control
+from wayshare.server.bundle import Bundle
+from wayshare.server.job import Job
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
+from wayshare.workers.messages import unpack
+from wayshare.workers.process import WorkerProcess
+from wayshare.workers.worker import OUT_OF_MEMORY
 
-__all__ = ["Control", "Job", "JobQueue", "Patience", "queue"]
+__all__ = ["Job", "JobQueue", "Patience", "queue"]
 
-State = Literal["waiting", "running", "done", "failed", "cancelled"]
 CRASHED = "The solver stopped unexpectedly. Try again, or try another method."
 UNSTOPPABLE = "The solver did not stop when it was asked to, and was ended. Try another method."
 FULL = "The server is busy: {} solves are waiting already. Your scenario is kept, so try again in a minute."
+
+_WATCH_SECONDS = 0.1  # between the supervisor's rounds
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -37,69 +57,36 @@ class Patience:
     untouched: float = 90.0  # until a job is abandoned; a hidden browser tab polls only once a minute
 
 
-class Job:
-    """`stopped` says that it was cut short, and `warming` that it is still importing or compiling."""
-
-    def __init__(self, home: "JobQueue", owner: str | None, bundle: Bundle) -> None:
-        self.state: State = "waiting"
-        self.progress: Any = None
-        self.result: Any = None
-        self.error: tuple[str, ...] = ()
-        self.stopped = self.warming = False
-        self._home, self._owner, self._bundle = home, owner, bundle
-        self._gave_way = False
-        self._touched = time.monotonic()
-        self._over = threading.Event()
-
-    @property
-    def place(self) -> int:
-        """1 for the next in the queue; 0 if it is not waiting."""
-        return self._home._place(self)
-
-    def touch(self) -> None:
-        """Say that someone still wants the result."""
-        self._touched = time.monotonic()
-
-    def wait(self, seconds: float | None = None) -> bool:
-        """Whether the job is over, after waiting at most that long."""
-        self.touch()
-        return self._over.wait(seconds)
-
-    def stop(self) -> None:
-        """End with the best result so far. A job that has none because it never ran is cancelled."""
-        self._home._end_early(self, keep=True)
-
-    def cancel(self) -> None:
-        self._home._end_early(self, keep=False)
-
-    def _finish(self, state: State, error: tuple[str, ...] = ()) -> None:
-        if not self._over.is_set():
-            self.result = self.result if state == "done" else None
-            self.error, self.warming, self.state = error, False, state
-            del self._bundle  # a finished job keeps no city alive
-            self._over.set()
-
-
 @dataclass
-class _Turn:
-    """A job on a worker."""
+class _Run:
+    """A job on a worker. It has the job's bundle, which a cancelled job lets go of before its worker does."""
 
     job: Job
     bundle: Bundle
-    working_since: float | None = None  # None while it warms up
+    working_since: float | None = None
     asked_to_stop: float | None = None
     wants: str | None = None  # the name under which it waits to warm up
-    holds: str | None = None
-    giving_way: bool = False
+    holds: str | None = None  # the name under which it warms up
+    preempting: bool = False  # the stop is to free the worker, and the job will run again
 
 
 @dataclass
-class _Seat:
-    link: Link | None = None
-    turn: _Turn | None = None
+class _Worker:
+    process: WorkerProcess | None = None
+    run: _Run | None = None
     last_used: float = 0.0
     prepared: set[bytes] = field(default_factory=set)
     dying_of: str | None = None
+
+    def ask_to_stop(self) -> None:
+        if self.process and self.run and self.run.asked_to_stop is None:
+            self.run.asked_to_stop = time.monotonic()
+            self.process.tell("stop")
+
+    def kill(self, reason: str) -> None:
+        if self.process:
+            self.dying_of = reason
+            self.process.kill()
 
 
 class JobQueue:
@@ -108,7 +95,7 @@ class JobQueue:
     def __init__(self, workers: int, length: int, worker_bytes: int, patience: Patience | None = None) -> None:
         self.workers, self._length, self._worker_bytes = workers, length, worker_bytes
         self._patience = patience or Patience()
-        self._seats = [_Seat() for _ in range(workers)]
+        self._workers = [_Worker() for _ in range(workers)]
         self._waiting: list[Job] = []
         self._preparations: dict[bytes, Bundle | None] = {}  # None for one that failed
         self._lock, self._closed = threading.RLock(), threading.Event()
@@ -118,7 +105,7 @@ class JobQueue:
         """Have a worker call `function(control, *arguments)`. The owner's older job is cancelled."""
         job = Job(self, owner, Bundle((function, arguments)))
         with self._lock:
-            older = [other for other in self._jobs() if other._owner == owner]
+            older = [other for other in self._jobs() if other.owner == owner]
             if sum(other not in older for other in self._waiting) >= self._length:
                 raise InputError(FULL.format(len(self._waiting)))
             self._waiting.append(job)
@@ -139,151 +126,146 @@ class JobQueue:
             self._closed.set()
             for job in self._jobs():
                 job.cancel()
-            for seat in self._seats:
-                self._kill(seat, CRASHED)
+            for worker in self._workers:
+                worker.kill(CRASHED)
 
-    def _turns(self) -> list[_Turn]:
-        return [seat.turn for seat in self._seats if seat.turn]
-
-    def _jobs(self) -> list[Job]:
-        return [*self._waiting, *(turn.job for turn in self._turns())]
-
-    def _place(self, job: Job) -> int:
+    def place(self, job: Job) -> int:
         with self._lock:
             return self._waiting.index(job) + 1 if job in self._waiting else 0
 
-    def _end_early(self, job: Job, *, keep: bool) -> None:
+    def end_early(self, job: Job, *, keep: bool) -> None:
         with self._lock:
-            if job._over.is_set():
+            if job.over:
                 return
             job.stopped = True
             if job in self._waiting:
                 self._waiting.remove(job)
-                job._finish("done" if keep and job.result is not None else "cancelled")
+                job.enter("done" if keep and job.result is not None else "cancelled")
             elif not keep:
-                job._finish("cancelled")
-            for seat in self._seats:
-                if seat.turn and seat.turn.job is job:
-                    self._ask_to_stop(seat)
+                job.enter("cancelled")
+            for worker in self._workers:
+                if worker.run and worker.run.job is job:
+                    worker.ask_to_stop()
             self._dispatch()
 
-    def _ask_to_stop(self, seat: _Seat) -> None:
-        if seat.link and seat.turn and seat.turn.asked_to_stop is None:
-            seat.turn.asked_to_stop = time.monotonic()
-            seat.link.tell("stop")
+    def _runs(self) -> list[_Run]:
+        return [worker.run for worker in self._workers if worker.run]
 
-    def _kill(self, seat: _Seat, reason: str) -> None:
-        if seat.link:
-            seat.dying_of = reason
-            seat.link.kill()
+    def _jobs(self) -> list[Job]:
+        return [*self._waiting, *(run.job for run in self._runs())]
 
     def _dispatch(self) -> None:
         """Give out free workers and turns to warm up."""
         if self._closed.is_set():
             return
-        idle = [seat for seat in self._seats if not seat.turn and not seat.dying_of]
-        idle.sort(key=lambda seat: (seat.link is not None, seat.last_used))  # the warmest last
+        idle = [worker for worker in self._workers if not worker.run and not worker.dying_of]
+        idle.sort(key=lambda worker: (worker.process is not None, worker.last_used))  # the warmest last
         for job in list(self._waiting):
-            if idle and not (job._gave_way and sum(turn.job._gave_way for turn in self._turns()) >= self.workers - 1):
+            if idle and not (job.preempted and sum(run.job.preempted for run in self._runs()) >= self.workers - 1):
                 self._waiting.remove(job)
                 self._start(idle.pop(), job)
-        if all(turn.job._owner is not None for turn in self._turns()):
+        if all(run.job.owner is not None for run in self._runs()):
             self._start_preparation(idle)
-        for seat in self._seats:
-            if seat.link and (turn := seat.turn) and turn.wants is not None:
-                wanted = not turn.job._over.is_set()
-                if not wanted or all(other.holds != turn.wants for other in self._turns()):
-                    turn.holds, turn.wants = turn.wants if wanted else None, None
-                    seat.link.tell("answer", wanted)
+        for worker in self._workers:
+            if worker.process and (run := worker.run) and run.wants is not None:
+                wanted = not run.job.over
+                if not wanted or all(other.holds != run.wants for other in self._runs()):
+                    run.holds, run.wants = run.wants if wanted else None, None
+                    worker.process.tell("answer", wanted)
 
-    def _start_preparation(self, idle: list[_Seat]) -> None:
+    def _start_preparation(self, idle: list[_Worker]) -> None:
         for name, bundle in self._preparations.items():
-            for seat in idle:
-                if bundle and name not in seat.prepared:
-                    seat.prepared.add(name)
-                    self._start(seat, Job(self, None, bundle))
+            for worker in idle:
+                if bundle and name not in worker.prepared:
+                    worker.prepared.add(name)
+                    self._start(worker, Job(self, None, bundle))
                     return
 
-    def _start(self, seat: _Seat, job: Job) -> None:
+    def _start(self, worker: _Worker, job: Job) -> None:
         try:
-            seat.link = seat.link or Link(partial(self._hear, seat))
+            worker.process = worker.process or WorkerProcess(partial(self._hear, worker))
         except OSError as error:
-            job._finish("failed", (f"The server could not start a solver ({error.strerror}). Try again soon.",))
+            _log.error("No worker could be started: %s", error)
+            job.enter("failed", (f"The server could not start a solver ({error.strerror}). Try again soon.",))
             return
-        seat.turn, job.state, job.warming = _Turn(job, job._bundle), "running", True
-        seat.link.tell("run", job._bundle.packed)
+        worker.run = _Run(job, job.bundle)
+        job.enter("running")
+        worker.process.tell("run", job.bundle.packed)
 
-    def _hear(self, seat: _Seat, kind: str, body: Any) -> None:
+    def _hear(self, worker: _Worker, kind: str, body: Any) -> None:
         """A worker's message. Large ones are packed and unpacked outside the lock."""
-        turn = seat.turn
-        if turn and seat.link and kind == "need":
-            seat.link.tell("answer", turn.bundle.part(body))
+        run = worker.run
+        if run and worker.process and kind == "need":
+            worker.process.tell("answer", run.bundle.part(body))
             return
-        if turn and kind in ("progress", "done"):
-            body = unpack(body, turn.bundle.bulk.__getitem__)
+        if run and kind in ("progress", "done"):
+            body = unpack(body, run.bundle.bulk.__getitem__)
         with self._lock:
             if kind == "end":
-                kind, body, turn = "failed", (seat.dying_of or CRASHED,), seat.turn
-                seat.link, seat.dying_of, seat.last_used, seat.prepared = None, None, 0.0, set()
-            if turn and kind == "progress":
-                turn.job.progress = body
+                kind, body, run = "failed", (worker.dying_of or CRASHED,), worker.run
+                worker.process, worker.dying_of, worker.last_used, worker.prepared = None, None, 0.0, set()
+                if run and not self._closed.is_set():
+                    _log.warning("Job %d lost its worker. %s", run.job.number, *body)
+            if run and kind == "progress":
+                run.job.progress = body
                 return
-            if turn and kind == "warm":
-                turn.wants, turn.working_since, turn.job.warming = body, None, True
-            elif turn and kind == "working":
-                turn.holds, turn.working_since, turn.job.warming = None, time.monotonic(), False
-            elif turn:
-                self._conclude(seat, turn, body, done=kind == "done")
+            if run and kind == "warm":
+                run.wants, run.working_since, run.job.warming = body, None, True
+            elif run and kind == "working":
+                run.holds, run.working_since, run.job.warming = None, time.monotonic(), False
+            elif run:
+                self._conclude(worker, run, body, done=kind == "done")
             self._dispatch()
 
-    def _conclude(self, seat: _Seat, turn: _Turn, outcome: Any, *, done: bool) -> None:
-        job, seat.turn = turn.job, None
-        if job._owner is None:
+    def _conclude(self, worker: _Worker, run: _Run, outcome: Any, *, done: bool) -> None:
+        job, worker.run = run.job, None
+        if job.owner is None:
             if not done:
-                self._preparations[turn.bundle.packed] = None
-        elif seat.link:
-            seat.last_used = time.monotonic()
-        if job._over.is_set():
+                self._preparations[run.bundle.packed] = None
+        elif worker.process:
+            worker.last_used = time.monotonic()
+        if job.over:
             return
         job.result = outcome if done else None
-        if turn.giving_way and not job.stopped and (done or outcome == (UNSTOPPABLE,)):
-            job._gave_way, job.state, job.progress = True, "waiting", None
+        if run.preempting and not job.stopped and (done or outcome == (UNSTOPPABLE,)):
+            job.preempted, job.progress = True, None
+            job.enter("waiting")
             self._waiting.append(job)
         else:
-            job._finish("done" if done else "failed", () if done else outcome)
+            job.enter("done" if done else "failed", () if done else outcome)
 
     def _supervise(self) -> None:
-        while not self._closed.wait(0.1):
+        while not self._closed.wait(_WATCH_SECONDS):
             with self._lock:
                 now = time.monotonic()
                 for job in self._jobs():
-                    if job._owner is not None and now - job._touched > self._patience.untouched:
+                    if job.owner is not None and now - job.touched > self._patience.untouched:
                         job.stop()
-                for seat in self._seats:
-                    self._watch(seat, now)
-                self._make_way(now)
+                for worker in self._workers:
+                    self._watch(worker, now)
+                self._preempt(now)
 
-    def _watch(self, seat: _Seat, now: float) -> None:
-        turn = seat.turn
-        if turn and seat.link and seat.link.memory > self._worker_bytes:
-            self._kill(seat, OUT_OF_MEMORY)
-        elif turn and turn.asked_to_stop is not None:
-            grace = self._patience.warming if turn.working_since is None else self._patience.grace
-            if now - max(turn.asked_to_stop, turn.working_since or 0.0) > grace:
-                self._kill(seat, UNSTOPPABLE)
+    def _watch(self, worker: _Worker, now: float) -> None:
+        run = worker.run
+        if run and worker.process and worker.process.memory > self._worker_bytes:
+            worker.kill(OUT_OF_MEMORY)
+        elif run and run.asked_to_stop is not None:
+            grace = self._patience.warming if run.working_since is None else self._patience.grace
+            if now - max(run.asked_to_stop, run.working_since or 0.0) > grace:
+                worker.kill(UNSTOPPABLE)
 
-    def _make_way(self, now: float) -> None:
-        turns = self._turns()
-        if self.workers < 2 or len(turns) < self.workers or all(job._gave_way for job in self._waiting):
+    def _preempt(self, now: float) -> None:
+        runs = self._runs()
+        if self.workers < 2 or len(runs) < self.workers or all(job.preempted for job in self._waiting):
             return
-        if any(turn.asked_to_stop or now - (turn.working_since or now) < self._patience.quick for turn in turns):
+        if any(run.asked_to_stop or now - (run.working_since or now) < self._patience.quick for run in runs):
             return
-        fresh = [turn for turn in turns if not turn.job._gave_way and turn.job._owner is not None]
-        youngest = max(fresh, key=lambda turn: turn.working_since or 0.0, default=None)
-        for seat in self._seats:
-            if youngest and seat.turn is youngest:
-                youngest.giving_way = True
-                self._ask_to_stop(seat)
+        fresh = [run for run in runs if not run.job.preempted and run.job.owner is not None]
+        youngest = max(fresh, key=lambda run: run.working_since or 0.0, default=None)
+        for worker in self._workers:
+            if youngest and worker.run is youngest:
+                youngest.preempting = True
+                worker.ask_to_stop()
 
 
 _queue: JobQueue | None = None

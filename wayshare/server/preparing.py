@@ -2,8 +2,9 @@
 
 from functools import cache
 
-from wayshare.server.jobs import Control, queue
+from wayshare.server.jobs import queue
 from wayshare.settings import settings
+from wayshare.workers.worker import Control
 
 _PROBLEMS = ("relay", "confluence", "trucks", "delegation")  # the page that opens first, first
 

@@ -12,12 +12,12 @@ from wayshare.report.picture import as_json, side_picture
 from wayshare.report.view import Report
 from wayshare.scenario.edits import items_of
 from wayshare.scenario.loader import Scenario
-from wayshare.server.worker import Control
 from wayshare.solvers.core import run
 from wayshare.solvers.core.budget import Progress
 from wayshare.solvers.core.errors import InputError, InvalidPlan, NoPlanFound
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Option
+from wayshare.workers.worker import Control
 
 GLANCE = 0.25  # seconds for the first plan of a small scenario, which is shown while the proof is sought
 SMALL = 60  # items

@@ -5,11 +5,12 @@ import threading
 import time
 import zlib
 
-from wayshare.server.jobs import Control, Job, JobQueue
+from wayshare.server.jobs import Job, JobQueue
 from wayshare.server.solving import Result, result_of, warm_up
 from wayshare.study.local import run_on_queue
 from wayshare.study.rows import Row
 from wayshare.study.sweep import Run, Sweep
+from wayshare.workers.worker import Control
 
 _PLAN_BYTES = 20_000_000
 

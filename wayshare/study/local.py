@@ -5,11 +5,12 @@ import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
-from wayshare.server.jobs import Control, JobQueue
+from wayshare.server.jobs import JobQueue
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Plan
 from wayshare.study.rows import Row, failed, solve_run
 from wayshare.study.sweep import Run, Sweep
+from wayshare.workers.worker import Control
 
 Outcome = tuple[Row, Plan | None]
 

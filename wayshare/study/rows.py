@@ -9,10 +9,10 @@ from typing import Any
 from wayshare.report.describe import look_of
 from wayshare.scenario.edits import lists_of
 from wayshare.scenario.loader import Scenario
-from wayshare.server.worker import explain
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.run import warm_up
 from wayshare.study.sweep import Run, Sweep, Value
+from wayshare.workers.worker import explain
 
 FAILED = "failed"
 COLUMNS = (

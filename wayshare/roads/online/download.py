@@ -5,12 +5,13 @@ from collections import Counter
 from dataclasses import replace
 from functools import partial
 
-from wayshare.roads import isolated, store
+from wayshare.roads import store
 from wayshare.roads.area import Area
 from wayshare.roads.boxes import Place
 from wayshare.roads.online.service import Service, refuse_if_off
 from wayshare.roads.tags import Mode
 from wayshare.settings import settings
+from wayshare.workers import isolated
 
 SILENCE = 45.0  # seconds without a byte from the server
 WHOLE = 6  # times as long, for both replies and for building the network

@@ -10,12 +10,13 @@ from pathlib import Path
 
 import requests
 
-from wayshare.roads import isolated, store
+from wayshare.roads import store
 from wayshare.roads.boxes import Box, Place
 from wayshare.roads.geometry import METRES_PER_DEGREE
 from wayshare.roads.online.service import Service, refuse_if_off, user_agent
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
+from wayshare.workers import isolated
 
 POLICY = "https://operations.osmfoundation.org/policies/nominatim/"
 SILENCE = 10.0  # seconds; a search is over within three times that, its turn included

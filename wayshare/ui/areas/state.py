@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from wayshare.roads import isolated
 from wayshare.roads.area import Area
 from wayshare.roads.boxes import Place
 from wayshare.roads.readers.any_file import read_area
@@ -15,6 +14,7 @@ from wayshare.roads.sources import bundled_area
 from wayshare.roads.tags import Mode
 from wayshare.solvers.core.errors import InputError
 from wayshare.ui.session import current_visitor
+from wayshare.workers import isolated
 
 READY, DOWNLOAD, FILE = "Ready to use", "Download", "Open a file"
 READ_SECONDS = 300

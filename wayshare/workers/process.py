@@ -1,5 +1,6 @@
-"""The server's end of a worker process. Nothing here blocks its caller."""
+"""The parent's end of a worker process."""
 
+import logging
 import os
 import subprocess
 import sys
@@ -11,17 +12,18 @@ from typing import IO, Any
 
 import psutil
 
-from wayshare.server.packing import receive, send
+from wayshare.workers.messages import receive, send
 
 # Not multiprocessing: its fork is unsafe among threads, and its spawn would run Streamlit's main module again.
-_START = "from wayshare.server.worker import main; main()"
+_START = "from wayshare.workers.worker import main; main()"
+_log = logging.getLogger(__name__)
 
 
-class Link:
-    """Starts a worker. `hear` gets each of its messages on a thread of the link's, and last of all "end"."""
+class WorkerProcess:
+    """Starts a worker. `hear` gets each of its messages on a thread of its own, and last of all "end"."""
 
-    def __init__(self, hear: Callable[[str, Any], None]) -> None:
-        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    def __init__(self, hear: Callable[[str, Any], None], **variables: str) -> None:
+        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **variables, "PYTHONPATH": os.pathsep.join(sys.path)}
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _START], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment
         )
@@ -30,10 +32,14 @@ class Link:
         threading.Thread(target=self._read, args=[self._process.stdout, hear], daemon=True).start()
 
     def tell(self, kind: str, body: object = None) -> None:
+        """Returns at once."""
         self._outbox.put((kind, body))
 
     def kill(self) -> None:
         self._process.kill()
+
+    def wait(self) -> None:
+        self._process.wait()
 
     @property
     def memory(self) -> int:
@@ -56,5 +62,5 @@ class Link:
         finally:
             self.tell("end")
             self._process.kill()
-            self._process.wait()
+            _log.info("Worker %d ended with status %d.", self._process.pid, self._process.wait())
             hear("end", None)

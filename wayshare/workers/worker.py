@@ -1,11 +1,11 @@
 """A worker process: it runs one job at a time, talks over its standard streams, and ends when they close."""
 
+import logging
 import os
 import pickle
 import signal
 import sys
 import threading
-import traceback
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,8 +14,11 @@ from queue import SimpleQueue
 from typing import IO, Any
 from weakref import WeakValueDictionary
 
-from wayshare.server.packing import pack, receive, send, unpack
+from wayshare.logs import start_logging
 from wayshare.solvers.core.errors import InputError, InvalidPlan
+from wayshare.workers.messages import pack, receive, send, unpack
+
+_log = logging.getLogger(__name__)
 
 OUT_OF_MEMORY = "The solver ran out of memory. Try a smaller scenario, or the heuristic method."
 
@@ -52,10 +55,11 @@ class Control:
 def explain(error: BaseException) -> tuple[str, ...]:
     """What to tell the user about an error. One that is not theirs also goes to the log in full."""
     if isinstance(error, InputError):
+        _log.info("A job was refused: %r", error.messages)
         return error.messages
     if isinstance(error, MemoryError):
         return (OUT_OF_MEMORY,)
-    traceback.print_exception(error)
+    _log.error("A job failed.", exc_info=error)
     if isinstance(error, InvalidPlan):
         return (f"The solver's plan failed its check, so it is not shown. {error} Try another method.",)
     return (f"The solver failed with an internal error ({type(error).__name__}). Try again, or try another method.",)
@@ -127,4 +131,5 @@ def main() -> None:
     inward, outward = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(sys.stderr.fileno(), 1)  # what a library prints must not get among the messages
+    start_logging()
     _Worker(inward, outward).serve()

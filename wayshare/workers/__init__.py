@@ -1,0 +1,1 @@
+"""Supervised worker processes: for solves, and for anything else that could hang, crash or fill the memory."""
