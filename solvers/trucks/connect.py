@@ -144,9 +144,9 @@ class _Tree:
         hauls.sort(key=lambda haul: -share[haul] * self.gains.get(keys[haul], cutoff - distance))
         options = []
         for haul in hauls[:_TRIALS]:
-            least, most = usual = limits.get(haul, _FREE)
+            least, most = limits.get(haul, _FREE)
             sides = [(math.ceil(use[haul]), most), (least, math.floor(use[haul]))]
-            gains = [max(min(bound, cutoff) - distance, 1e-6) for bound in program.glance(haul, sides, usual)]
+            gains = [max(min(bound, cutoff) - distance, 1e-6) for bound in program.glance(haul, sides)]
             self.gains[keys[haul]] = math.sqrt(math.prod(gains)) / share[haul]
             options.append((math.prod(gains), haul, sides if gains[0] <= gains[1] else sides[::-1]))
         _, haul, sides = max(options)

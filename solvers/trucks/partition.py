@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, eye_array
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.trucks import highs
+from wayshare.solvers.core.highs import Model, Status
 from wayshare.solvers.trucks.catalogue import Catalogue, catalogue
 from wayshare.solvers.trucks.record import Record, margin
 
@@ -46,13 +46,13 @@ def _relax(rounds: Catalogue, totals: Ints, ceiling: float, budget: Budget) -> t
 
     The bound holds at any prices, since each truck's round costs at least its prices plus the least surcharge.
     """
-    program, entries = highs.program(totals), _entries(rounds.lanes, len(totals))
+    program, entries = Model(totals, totals), _entries(rounds.lanes, len(totals))
     stand_ins = eye_array(len(totals), format="csr")
-    highs.add_columns(program, np.full(len(totals), 10 * ceiling + 1), np.full(len(totals), np.inf), stand_ins)
+    program.add_columns(np.full(len(totals), 10 * ceiling + 1), stand_ins)
     prices, entered = np.zeros(len(totals)), np.zeros(len(rounds.distance), bool)
     while True:
-        if solved := highs.run(program, budget) == highs.Status.kOptimal:
-            prices = np.array(program.getSolution().row_dual)
+        if solved := program.solve(budget) is Status.OPTIMAL:
+            prices = program.duals
         surcharge = rounds.distance - entries @ prices
         wanted = np.flatnonzero((surcharge < -1e-7) & ~entered)
         if not (solved and len(wanted)) or budget.spent:
@@ -60,21 +60,19 @@ def _relax(rounds: Catalogue, totals: Ints, ceiling: float, budget: Budget) -> t
             return float(prices @ totals) + least * int(totals[-1]), surcharge - least
         wanted = wanted[np.argpartition(surcharge[wanted], min(200, len(wanted) - 1))[:200]]
         entered[wanted] = True
-        highs.add_columns(program, rounds.distance[wanted], np.full(len(wanted), np.inf), entries[wanted])
+        program.add_columns(rounds.distance[wanted], entries[wanted])
 
 
 def _choose(record: Record, rounds: Catalogue, chosen: NDArray[np.int64], totals: Ints, budget: Budget) -> bool:
     """Offer the record the best plan that these rounds make, if any. False if the search was cut short."""
     if not len(chosen):
         return True
-    program, trucks = highs.program(totals), int(totals[-1])
+    program, trucks = Model(totals, totals), int(totals[-1])
     entries = _entries(rounds.lanes[chosen], len(totals))
-    highs.add_columns(program, rounds.distance[chosen], np.full(len(chosen), float(trucks)), entries)
-    program.setOptionValue("presolve", "off")
-    program.setOptionValue("objective_bound", record.ceiling(trucks) + 1e-3)
-    status = highs.run_whole(program, budget)
-    if (solution := program.getSolution()).value_valid:
-        taken = rounds.lanes[np.repeat(chosen, np.rint(solution.col_value).astype(int).clip(0))]
+    program.add_columns(rounds.distance[chosen], entries, high=trucks)
+    answer = program.solve_integer(budget, cutoff=record.ceiling(trucks) + 1e-3, gap=0.0, presolve=False)
+    if answer.values is not None:
+        taken = rounds.lanes[np.repeat(chosen, np.rint(answer.values).astype(int).clip(0))]
         if (_entries(taken, len(totals)).sum(axis=0) == totals).all():
             record.offer([lanes[lanes >= 0].tolist() for lanes in taken])
-    return status in (highs.Status.kOptimal, highs.Status.kInfeasible)
+    return answer.proven

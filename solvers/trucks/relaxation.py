@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, hstack
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.trucks import highs
+from wayshare.solvers.core.highs import Bounds, Model, Status
 from wayshare.solvers.trucks.combs import broken_combs
 from wayshare.solvers.trucks.cuts import short_sets
 from wayshare.solvers.trucks.flow import Flow
@@ -27,9 +27,8 @@ class Relaxation:
     def __init__(self, flow: Flow, trucks: int, budget: Budget) -> None:
         self.flow, self._budget = flow, budget
         self._supply, self._demand = flow.supply(trucks), flow.demand(trucks)
-        self._highs = highs.program(np.r_[self._supply, self._demand])
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("simplex_scale_strategy", 0)
+        totals = np.r_[self._supply, self._demand]
+        self._model = Model(totals, totals, scale=False)
         self._balances = sum(flow.cost.shape)
         self.rows, self.columns = np.zeros(0, int), np.zeros(0, int)
         self.cuts: list[Cut] = []
@@ -48,47 +47,34 @@ class Relaxation:
         ends = np.column_stack((rows, len(self._supply) + columns)).ravel()
         balance = csr_array((np.ones(len(ends)), ends, np.arange(0, len(ends) + 1, 2)), (len(rows), self._balances))
         entries = hstack([balance, self._crossing(self.cuts, rows, columns).T], format="csr")
-        highs.add_columns(self._highs, self.flow.cost[rows, columns], np.full(len(rows), np.inf), entries)
+        self._model.add_columns(self.flow.cost[rows, columns], entries)
         self.rows, self.columns = np.r_[self.rows, rows], np.r_[self.columns, columns]
 
     def add_cuts(self, cuts: list[Cut]) -> None:
-        entries, size = self._crossing(cuts, self.rows, self.columns), len(cuts)
-        starts, values = entries.indptr[:-1].astype(np.int32), entries.data.astype(float)
-        self._highs.addRows(size, _needed(cuts), np.full(size, np.inf), entries.nnz, starts, entries.indices, values)
-        self.cuts, self._idle = self.cuts + cuts, np.r_[self._idle, np.zeros(size, int)]
+        self._model.add_rows(self._crossing(cuts, self.rows, self.columns), low=_needed(cuts))
+        self.cuts, self._idle = self.cuts + cuts, np.r_[self._idle, np.zeros(len(cuts), int)]
 
     def limit(self, haul: int, least: float, most: float) -> None:
-        self._highs.changeColBounds(haul, least, most)
+        self._model.set_bounds(haul, least, most)
 
     def solve(self) -> float:
         """The least empty distance under the cuts so far; infinite if the hauls' limits allow no flow."""
-        status = highs.run(self._highs, self._budget)
-        if status == highs.Status.kInfeasible:
+        status = self._model.solve(self._budget)
+        if status is Status.INFEASIBLE:
             return math.inf
-        if status != highs.Status.kOptimal or self._budget.spent:
+        if status is not Status.OPTIMAL or self._budget.spent:
             raise Unsolved
-        return self._highs.getObjectiveValue()
+        return self._model.objective
 
-    def glance(self, haul: int, limits: list[tuple[float, float]], usual: tuple[float, float]) -> list[float]:
-        """An estimate of the distance under each of these limits on a haul, from a few steps. It proves nothing."""
-        basis, distances = self._highs.getBasis(), []
-        self._highs.setOptionValue("simplex_iteration_limit", _GLANCE)
-        for limit in limits:
-            self.limit(haul, *limit)
-            possible = highs.run(self._highs, self._budget) != highs.Status.kInfeasible
-            distances.append(self._highs.getObjectiveValue() if possible else math.inf)
-            self._highs.setBasis(basis)
-        self._highs.setOptionValue("simplex_iteration_limit", 2**31 - 1)
-        self.limit(haul, *usual)
-        return distances
+    def glance(self, haul: int, limits: list[Bounds]) -> list[float]:
+        return self._model.probe(haul, limits, self._budget, pivots=_GLANCE)
 
     def tighten(self, cutoff: float) -> tuple[float, Floats]:
         """Add cuts until none is broken or the distance reaches `cutoff`. Gives the distance, and each haul's use."""
         self._drop_idle_cuts()
         while (distance := self.solve()) < cutoff:
-            solution = self._highs.getSolution()
-            use, weight = np.array(solution.col_value), np.zeros((self._islands, self._islands))
-            slack = np.array(solution.row_value)[self._balances :] - _needed(self.cuts)
+            use, weight = self._model.values, np.zeros((self._islands, self._islands))
+            slack = self._model.row_values[self._balances :] - _needed(self.cuts)
             self._idle = np.where(slack > 1e-6, self._idle + 1, 0)
             used, (of_row, of_column) = np.flatnonzero(use > 1e-9), self.flow.islands
             np.add.at(weight, (of_row[self.rows[used]], of_column[self.columns[used]]), use[used])
@@ -100,12 +86,12 @@ class Relaxation:
 
     def _drop_idle_cuts(self) -> None:
         if (idle := self._idle > 20).sum() >= 10:
-            self._highs.deleteRows(int(idle.sum()), (self._balances + np.flatnonzero(idle)).astype(np.int32))
+            self._model.delete_rows(self._balances + np.flatnonzero(idle))
             self.cuts, self._idle = [cut for cut, gone in zip(self.cuts, idle) if not gone], self._idle[~idle]
 
     def surcharge(self) -> Floats:
         """The reduced cost of every haul, whether or not it is a column."""
-        prices, (of_row, of_column) = np.array(self._highs.getSolution().row_dual), self.flow.islands
+        prices, (of_row, of_column) = self._model.duals, self.flow.islands
         rows, paid = len(self._supply), np.zeros((self._islands, self._islands))
         for cut, toll in zip(self.cuts, prices[self._balances :]):
             for inside in cut if toll > 0 else ():

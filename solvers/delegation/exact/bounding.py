@@ -3,20 +3,18 @@
 import math
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, vstack
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.highs import Program, load
+from wayshare.solvers.core.highs import Model, Program, Status
 from wayshare.solvers.delegation.exact.first_order import Descent, Linear, Point
 from wayshare.solvers.delegation.exact.flows import Mask
 
 _FEW_VARIABLES = 900  # the simplex method always gets these, and up to `_QUICK_PIVOTS` a try at more
 _QUICK_PIVOTS = 600
 _STEPS, _RESTARTS = 100, 5  # of the rough method, between two chances to drop flows
-_STATUS = highspy.HighsModelStatus
 
 
 class Node(NamedTuple):
@@ -132,18 +130,10 @@ def _by_simplex(linear: Linear, budget: Budget, pivots: float) -> Estimate | Non
     nothing = Point(np.zeros(len(linear.cost)), np.zeros(len(linear.floors)))
     if not len(linear.floors):
         return Estimate(0.0, linear.cost, nothing)
-    highs = load(linear.cost, nothing.values, *linear[1:])
-    highs.setOptionValue("presolve", "off")
-    highs.setOptionValue("simplex_iteration_limit", _QUICK_PIVOTS)
-    while pivots > 0 and not budget.spent:
-        highs.run()
-        pivots -= _QUICK_PIVOTS
-        if (status := highs.getModelStatus()) == _STATUS.kInfeasible:
-            return Estimate(math.inf, nothing.values, nothing)
-        if status == _STATUS.kOptimal:
-            solution = highs.getSolution()
-            point = Point(np.array(solution.col_value), np.array(solution.row_dual))
-            return Estimate(highs.getObjectiveValue(), np.array(solution.col_dual), point)
-        if status != _STATUS.kIterationLimit:
-            break
-    return None
+    model = Model()
+    model.add_columns(linear.cost, high=linear.high)
+    model.add_rows(linear.matrix, low=linear.floors, high=linear.ceilings)
+    status = model.solve(budget, pivots=pivots)
+    if status is Status.OPTIMAL:
+        return Estimate(model.objective, model.reduced_costs, Point(model.values, model.duals))
+    return Estimate(math.inf, nothing.values, nothing) if status is Status.INFEASIBLE else None
