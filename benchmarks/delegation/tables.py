@@ -10,7 +10,7 @@ from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.run import run
 from wayshare.solvers.delegation.paper.programs import PaperProgram
 from wayshare.solvers.delegation.problem import Delegation
-from wayshare.solvers.platoon.exact import full_size
+from wayshare.solvers.platoon.paper.size import full_size
 from wayshare.solvers.platoon.problem import Platoon
 
 from benchmarks.common import in_child

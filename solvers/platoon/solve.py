@@ -8,9 +8,9 @@ from wayshare.solvers.core.moves import Move, margin
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Trip
 from wayshare.solvers.platoon.corridors import corridors_of
-from wayshare.solvers.platoon.heuristic import search
-from wayshare.solvers.platoon.passes import alone, cost_of, routes_of
 from wayshare.solvers.platoon.problem import Platoon
+from wayshare.solvers.platoon.search.epochs import search
+from wayshare.solvers.platoon.solution import alone, cost_of, routes_of
 from wayshare.solvers.routing.network import Network
 
 _MOST_ENTRIES = {"auto": 40_000, "exact": 500_000, "heuristic": -1}
@@ -21,7 +21,7 @@ _GLANCE, _PATIENCE = 30, 400  # of the heuristic: before a proof, and on its own
 def load(method: str) -> None:
     """Import and compile what a method uses."""
     if method != "heuristic":
-        import_module("wayshare.solvers.platoon.exact")
+        import_module("wayshare.solvers.platoon.exact.prove")
     trips = tuple(Trip(id=name, origin=0, destination=1) for name in "ab")
     toy = Platoon(network=Network.from_edges([("a", "b", 1.0)]), vehicles=trips, speed=1.0)
     solve(toy, "heuristic", Budget(iterations=1))
@@ -57,7 +57,7 @@ def improve(
         return trips, floor, {}
     if not corridors.complete or len(corridors.arc) > _MOST_ENTRIES[method]:
         return search(problem, trips, corridors, budget.part(0.95), _PATIENCE), floor, {}
-    from wayshare.solvers.platoon.exact import prove
+    from wayshare.solvers.platoon.exact.prove import prove
 
     moves, bound, stats = prove(
         problem, corridors, search(problem, trips, corridors, budget.part(0.4), _GLANCE), budget

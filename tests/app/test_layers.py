@@ -70,3 +70,10 @@ def test_checkers_share_no_code_with_solvers(edges):
                 assert parts[0] in allowed or parts[0].startswith("check"), (module, name)
             else:
                 assert not parts[0].startswith(("check", "replay")), (module, name)
+
+
+def test_no_solver_imports_another(edges):
+    def solver(module):
+        return next((name for name in PROBLEMS if f"{module}.".startswith(f"wayshare.solvers.{name}.")), None)
+
+    assert [pair for pair in edges if len({*map(solver, pair)} - {None}) > 1] == []

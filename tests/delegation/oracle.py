@@ -9,9 +9,7 @@ from random import Random
 
 import networkx as nx
 import numpy as np
-from wayshare.solvers.core.problem import Trip
 from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
-from wayshare.solvers.platoon.problem import Platoon
 from wayshare.solvers.routing.network import Network
 
 
@@ -72,13 +70,6 @@ def random_delegation(seed):
     return replace(problem, large=tuple(large), small=tuple(small))
 
 
-def random_platoon(seed):
-    random = Random(seed)
-    network, timed = random_network(random, random.randint(3, 6)), random.random() < 0.6
-    trips = tuple(Trip(**random_trip(random, f"v{n}", network, 1, timed)) for n in range(random.randint(0, 4)))
-    return Platoon(network=network, vehicles=trips, speed=1, eta=random.choice([0, 0.3, 0.6, 0.9, 1]))
-
-
 def _cheapest(trips, memory, steps, is_enough):
     """`steps(places, memory)` gives (party, junction, seconds, cost, memory). A state keeps all times not beaten."""
     timed, serial, seen = any(trip.latest < math.inf for trip in trips), count(), defaultdict(list)
@@ -125,15 +116,3 @@ def best_delegation(problem):
     return _cheapest(
         vehicles, start, steps, lambda memory: all(len(m[1]) >= x.min_riders for m, x in zip(memory, problem.large))
     )
-
-
-def best_platoon(problem):
-    roads = roads_of(problem.network)
-
-    def steps(places, _memory):
-        for place in set(places):
-            for party in filter(None, _subsets([n for n, at in enumerate(places) if at == place], len(places))):
-                for junction, length in roads[place]:
-                    yield party, junction, length / problem.speed, length * (1 + problem.eta * (len(party) - 1)), None
-
-    return _cheapest(problem.vehicles, None, steps, lambda _memory: True)

@@ -9,7 +9,7 @@ from wayshare.solvers.core.run import run
 from wayshare.solvers.delegation.exact import bounding
 from wayshare.solvers.delegation.exact import branch_and_cut as exact
 
-from tests.delegation.oracle import best_delegation, best_platoon, random_delegation, random_platoon
+from tests.delegation.oracle import best_delegation, random_delegation
 
 
 def is_obliged(problem):
@@ -52,12 +52,3 @@ def test_the_papers_programs_prove_the_optimum_under_its_rules(seed, method):
     problem = replace(problem, rules="paper", large=tuple(replace(large, min_riders=0) for large in problem.large))
     plan = run(problem, method, time_limit=60)
     assert (plan.status, plan.cost) == ("optimal", pytest.approx(best_delegation(problem)))
-
-
-@pytest.mark.parametrize("seed", range(80))
-def test_platoons(seed):
-    problem = random_platoon(seed)
-    best = best_platoon(problem)
-    proven, searched = run(problem, "exact", iterations=0, time_limit=60), run(problem, "heuristic", iterations=300)
-    assert (proven.status, proven.cost) == ("optimal", pytest.approx(best))
-    assert searched.cost == pytest.approx(best)

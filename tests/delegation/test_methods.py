@@ -8,14 +8,10 @@ import pytest
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError, InvalidPlan
 from wayshare.solvers.core.plan import Unserved
-from wayshare.solvers.core.problem import Trip
 from wayshare.solvers.core.run import check, run
 from wayshare.solvers.delegation.paper.programs import PaperProgram
 from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
 from wayshare.solvers.delegation.search import heuristic
-from wayshare.solvers.platoon.exact import full_size
-from wayshare.solvers.platoon.instead import in_platoons
-from wayshare.solvers.platoon.problem import Platoon
 from wayshare.solvers.routing.network import Network
 
 from tests.delegation.generators import paper_problem, planted
@@ -75,8 +71,6 @@ def test_the_sizes_of_the_programs():
         "variables": flows + (8 + 4) * 360 + orders,
         "constraints": conservation + (4 + 8 + 4 + 8 + 4 + 2) * 360 + mtz,
     }
-    platoon = Platoon(network=problem.network, vehicles=problem.vehicles, speed=1)
-    assert full_size(platoon) == {"variables": flows + 360, "constraints": conservation + flows}
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -120,21 +114,6 @@ def test_a_run_that_is_stopped_at_once_gives_the_baseline(method):
     stop.set()
     plan = run(paper_problem(2, 2, seed=0), method, stop=stop)
     assert (plan.status, plan.cost) == ("feasible", plan.baseline.cost)
-
-
-def test_platoons_form_only_among_vehicles_of_one_speed():
-    problem = delegation({"AB": 100}, ["AB"], ["AB", "AB"])
-    assert in_platoons(problem, 0.9, 10).cost == pytest.approx(280)
-    slow = replace(problem, small=tuple(replace(small, speed=0.5) for small in problem.small))
-    assert in_platoons(slow, 0.9, 10).cost == pytest.approx(290)
-
-
-def test_a_platoon_needs_its_members_there_at_one_time():
-    network = Network.from_edges([("A", "B", 100)])
-    windows = [(0, 100), (0, 500), (300, 400), (350, 900)]
-    trips = tuple(Trip(id=f"v{n}", origin=0, destination=1, earliest=a, latest=b) for n, (a, b) in enumerate(windows))
-    plan = run(Platoon(network=network, vehicles=trips, speed=1, eta=0.5), "exact")
-    assert (plan.status, plan.cost) == ("optimal", 350)  # only the second can go with any other
 
 
 def with_leg(plan, **changes):

@@ -12,7 +12,7 @@ from wayshare.solvers.core.run import run
 from wayshare.solvers.core.wording import count_text, names_text
 from wayshare.solvers.delegation.paper.programs import Drawing, PaperProgram
 from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
-from wayshare.solvers.platoon.exact import full_size
+from wayshare.solvers.platoon.paper.size import full_size
 from wayshare.solvers.platoon.problem import Platoon
 
 _SMALL = "stuv"

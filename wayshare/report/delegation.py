@@ -204,7 +204,7 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
 
 def rivals(scenario: Scenario, _plan: Plan, seconds: float) -> tuple[Side, ...]:
     """The same trips in platoons."""
-    from wayshare.solvers.platoon.instead import in_platoons
+    from wayshare.report.in_platoons import in_platoons
     from wayshare.solvers.platoon.problem import Platoon
 
     problem, eta = scenario.problem, scenario.document.get("eta")

@@ -7,10 +7,20 @@ import numpy as np
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.threads import THREADS, side_by_side
-from wayshare.solvers.platoon.anneal import JUNCTION, MOST_RUINED, PASS, ROAD, VEHICLE, Lane, Setting, Tour, anneal
 from wayshare.solvers.platoon.corridors import Corridors
-from wayshare.solvers.platoon.passes import cost_of, moves_of
 from wayshare.solvers.platoon.problem import Platoon
+from wayshare.solvers.platoon.search.anneal import (
+    JUNCTION,
+    MOST_RUINED,
+    PASS,
+    ROAD,
+    VEHICLE,
+    Lane,
+    Setting,
+    Tour,
+    anneal,
+)
+from wayshare.solvers.platoon.solution import cost_of, moves_of
 
 _HEAT = 0.05  # of what a vehicle would save by following for a mean trip
 

@@ -4,12 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
-from itertools import count
 
 from wayshare.solvers.core.moves import Move, timetable
 from wayshare.solvers.core.plan import Leg, Route
 from wayshare.solvers.core.problem import TOLERANCE, Trip, own_trip_faults, refuse
-from wayshare.solvers.platoon.problem import Platoon
+from wayshare.solvers.platoon.problem import Platoon, routes_from
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.routing.router import Router
 
@@ -50,12 +49,8 @@ def moves_of(problem: Platoon, journeys: Sequence[Sequence[Pass]]) -> list[Move]
 def routes_of(
     network: Network, trips: Sequence[Trip], speeds: Sequence[float], moves: Iterable[Move]
 ) -> tuple[Route, ...]:
-    """What a vehicle drives alone is a route with its id. Each platoon is a route of its own, numbered by time."""
-    ids = [trip.id for trip in trips]
-    legs: dict[str, list[Leg]] = {name: [] for name in ids}
-    names = (name for number in count(1) if (name := f"Platoon {number}") not in legs)
-    timed = timetable(trips, speeds, moves)
-    for party, path, depart, arrive in sorted(timed, key=lambda leg: leg.depart):
-        leg = Leg(network.names(path), depart, arrive, tuple(ids[member] for member in party))
-        legs.setdefault(ids[party[0]] if len(party) == 1 else next(names), []).append(leg)
-    return tuple(Route(name, tuple(own)) for name, own in legs.items() if own)
+    legs = [
+        Leg(network.names(path), depart, arrive, tuple(trips[member].id for member in party))
+        for party, path, depart, arrive in timetable(trips, speeds, moves)
+    ]
+    return routes_from(trips, legs)

@@ -13,8 +13,8 @@ from wayshare.solvers.core.highs import Numbers, Program
 from wayshare.solvers.core.moves import Move, margin
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.platoon.corridors import Corridors
-from wayshare.solvers.platoon.passes import Pass, cost_of, moves_of
 from wayshare.solvers.platoon.problem import Platoon
+from wayshare.solvers.platoon.solution import Pass, cost_of, moves_of
 
 _MOST_PAIRS = 200_000
 
@@ -25,19 +25,11 @@ class Outcome(NamedTuple):
     stats: dict[str, int]
 
 
-def full_size(problem: Platoon) -> dict[str, int]:
-    """The numbers of variables and constraints of the program as the paper has it: no clock, and every arc."""
-    arcs, count = len(problem.network.out.other), len(problem.vehicles)
-    first, nowhere = np.arange(count + 1, dtype=np.int32) * arcs, np.zeros(arcs * count)
-    corridors = Corridors(first, np.tile(np.arange(arcs, dtype=np.int32), count), nowhere, nowhere, True)
-    return _program(problem, corridors, corridors.arc.astype(np.intp))[0].size
-
-
 def prove(problem: Platoon, corridors: Corridors, best: list[Move], budget: Budget) -> Outcome:
     """Improve on the `best` plan or prove it."""
     soonest, last = _times(problem, corridors)
     slot = _slots(corridors, soonest, last)
-    program, drives, leaders = _program(problem, corridors, slot)
+    program, drives, leaders = untimed_program(problem, corridors, slot)
     stats = program.size
     values, bound, proven = program.solve(budget)
     if values is not None:
@@ -78,7 +70,7 @@ def _slots(corridors: Corridors, soonest: Floats, last: Floats) -> Numbers:
     return slot
 
 
-def _program(problem: Platoon, corridors: Corridors, slot: Numbers) -> tuple[Program, Numbers, Numbers]:
+def untimed_program(problem: Platoon, corridors: Corridors, slot: Numbers) -> tuple[Program, Numbers, Numbers]:
     """Everyone pays eta a metre, and each platoon's leader the rest. Returns also who drives what, and the leaders."""
     program, tails, (_, heads, lengths) = Program(), problem.network.tails, problem.network.out
     drives = program.add(len(slot), problem.eta * lengths[corridors.arc])

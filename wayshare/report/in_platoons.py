@@ -1,0 +1,41 @@
+"""The trips of a delegation problem, driven in platoons instead: the paper's second way of making them."""
+
+import math
+from collections import defaultdict
+
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.plan import Leg, Plan, Route
+from wayshare.solvers.core.run import run, warm_up
+from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
+from wayshare.solvers.platoon.problem import Platoon, routes_from
+from wayshare.solvers.routing.network import Network
+
+
+def in_platoons(problem: Delegation, eta: float, seconds: float) -> Plan:
+    """Vehicles form platoons with those that have the same roads and the same speed. Drones fly alone."""
+    kinds: dict[tuple[Network | Air, float], list[Vehicle]] = defaultdict(list)
+    for vehicle in problem.vehicles:
+        kinds[problem.large_ways if isinstance(vehicle, Large) else problem.small_ways, vehicle.speed].append(vehicle)
+    warm_up(Platoon(network=problem.network, vehicles=(), speed=1.0), "auto")
+    budget, waiting, plans = Budget(seconds=seconds), len(problem.vehicles), []
+    for (ways, speed), members in kinds.items():
+        if isinstance(ways, Air):
+            plans += [_flight(problem.network, ways, drone) for drone in members if drone.origin != drone.destination]
+        else:
+            kind = Platoon(network=ways, vehicles=tuple(members), speed=speed, eta=eta)
+            plans.append(run(kind, time_limit=budget.remaining * len(members) / waiting))
+        waiting -= len(members)
+    return Plan(
+        status="optimal" if all(plan.status == "optimal" for plan in plans) else "feasible",
+        cost=sum(plan.cost for plan in plans),
+        bound=sum(plan.bound or 0.0 for plan in plans),
+        routes=routes_from(problem.vehicles, [leg for plan in plans for route in plan.routes for leg in route.legs]),
+        problem=Platoon.name,
+    )
+
+
+def _flight(network: Network, air: Air, drone: Vehicle) -> Plan:
+    ends = [drone.origin, drone.destination]
+    length = math.dist(*air.points[ends])
+    leg = Leg(network.names(ends), drone.earliest, drone.earliest + length / drone.speed, (drone.id,))
+    return Plan(status="optimal", cost=length, bound=length, routes=(Route(drone.id, (leg,)),))
