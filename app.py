@@ -4,7 +4,7 @@ import streamlit as st
 
 from wayshare.logs import start_logging
 from wayshare.server.preparing import prepare_workers
-from wayshare.ui.session import PROBLEM_PAGES, go_to, greet
+from wayshare.ui.session import PROBLEM_PAGES, go_to, identify_visitor
 from wayshare.ui.style import UI_STATIC, apply_style
 
 TITLES = {**PROBLEM_PAGES, "what-if": "What-if", "classroom": "Classroom", "areas": "Areas"}
@@ -19,5 +19,5 @@ page = st.navigation([start, *pages], position="top")
 st.set_page_config(page_title=f"{page.title} · Wayshare")
 st.logo(UI_STATIC / "logo.svg")
 apply_style()
-greet()
+identify_visitor()
 page.run()

@@ -2,7 +2,7 @@ import pytest
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.run import run
 
-from wayshare.report.confluence import ways_of
+from wayshare.report.confluence import journeys_of
 from wayshare.report.describe import describe
 from wayshare.scenario.loader import read_scenario
 from wayshare.ui.confluence.people import follow_names
@@ -38,14 +38,14 @@ def test_bad_keys_are_refused(keys, words):
 def test_each_traveller_gets_their_times_and_own_cost():
     scenario = read_scenario(FORK | {"merge_cost": 10})
     plan = run(scenario.problem)
-    ann, bo = ways_of(scenario, plan)
+    ann, bo = journeys_of(scenario, plan)
     assert (ann.cost, bo.cost, plan.cost) == (60 + 300 + 5, 120 + 300 + 5, 790)
     assert (ann.leave - 8 * 3600, ann.wait, bo.wait) == (360, 360, 0)  # Bo is at the fork at 08:07
     together = describe(scenario, plan).together
     (event,) = together.events
     assert event.text.startswith("Ann meets Bo at") and event.text.endswith("08:07.")
     assert sorted(line.width for line in together.lines) == [1, 1, 2]
-    assert "Meet Bo." in [step.text for step in together.stories[0].steps]
+    assert "Meet Bo." in [step.text for step in together.itineraries[0].steps]
 
 
 def test_pairs_and_groups_follow_a_new_name_and_go_with_a_traveller():

@@ -134,8 +134,8 @@ def test_the_report_tells_boardings_changes_and_all_three_ways():
         {"id": "east", "origin": "B", "destination": "D", "capacity": 2},
     ]
     scenario = read_scenario(document)
-    report = describe(scenario, run(scenario.problem), rival_seconds=10)
-    assert [(side.title, side.aim.value) for side in report.sides] == [
+    report = describe(scenario, run(scenario.problem), alternative_seconds=10)
+    assert [(side.title, side.objective.value) for side in report.sides] == [
         ("With delegation", 300),
         ("Alone", 600),
         ("In platoons", pytest.approx(570)),
@@ -149,6 +149,6 @@ def test_the_report_tells_boardings_changes_and_all_three_ways():
         ("west", "robot", 1, 0, 100),
         ("east", "robot", 1, 0, 200),
     ]
-    assert "Drive 200 m to D, 1 of 2 aboard." in [step.text for step in report.together.stories[1].steps]
+    assert "Drive 200 m to D, 1 of 2 aboard." in [step.text for step in report.together.itineraries[1].steps]
     for side in report.sides:
-        assert math.isclose(sum(story.figures[0].value for story in side.stories), side.plan.cost)
+        assert math.isclose(sum(itinerary.figures[0].value for itinerary in side.itineraries), side.plan.cost)

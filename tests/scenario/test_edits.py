@@ -11,9 +11,9 @@ from wayshare.scenario.sampler import Sampler
 
 def test_added_items_get_free_names():
     scenario = examples("relay")[0].open()
-    knob = next(knob for knob in kind_of("relay").knobs if knob.key == "carriers")
-    more = knob.turn(scenario.document, 6, Sampler(scenario.area, 0))
-    again = knob.turn(edits.without_item(more, "carriers", "Ann"), 6, Sampler(scenario.area, 0))
+    parameter = next(parameter for parameter in kind_of("relay").sweep_parameters if parameter.key == "carriers")
+    more = parameter.apply(scenario.document, 6, Sampler(scenario.area, 0))
+    again = parameter.apply(edits.without_item(more, "carriers", "Ann"), 6, Sampler(scenario.area, 0))
     assert [item["id"] for item in again["carriers"][3:]] == ["Added carrier 1", "Added carrier 2", "Added carrier 3"]
 
 

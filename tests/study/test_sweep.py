@@ -36,12 +36,12 @@ def test_a_larger_count_only_adds_and_those_added_get_the_other_setting():
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_every_knob_changes_a_scenario_into_a_sound_one(problem):
+def test_every_parameter_changes_a_scenario_into_a_sound_one(problem):
     kind, area = kind_of(problem), read_scenario(TOWN).area
     document = random_document({"problem": problem, "network": GRID}, Sampler(area, 1), kind.usual_counts)
-    for knob in kind.knobs:
-        changed = documents(made(document, {knob.key: knob.values}))
-        assert len({json.dumps(each) for each in changed}) == len(knob.values) or knob.key == "window_scale"
+    for parameter in kind.sweep_parameters:
+        changed = documents(made(document, {parameter.key: parameter.values}))
+        assert len({json.dumps(each) for each in changed}) == len(parameter.values) or parameter.key == "window_scale"
 
 
 @pytest.mark.parametrize(

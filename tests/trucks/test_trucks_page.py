@@ -46,7 +46,7 @@ def test_click_a_depot_and_loads_and_find_the_empty_hauls(page, server):
     expect(bench.left.locator(".ws-number")).to_have_text(["1", "2", "3", "4"])
     screenshot(page, "trucks-followed")
     bench.tab("Itineraries")
-    expect(page.locator(".ws-stories")).to_contain_text("Haul Load 2")
+    expect(page.locator(".ws-itineraries")).to_contain_text("Haul Load 2")
 
 
 def test_fill_in_the_matrix_and_lift_the_limit(page, server):

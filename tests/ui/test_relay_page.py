@@ -80,7 +80,7 @@ def test_a_name_full_of_markup_stays_text(page, server):
     bench.solved()
     bench.marker("leaves Books").click()
     expect(bench.left.locator(".ws-tip")).to_contain_text(MARKUP + " leaves Books")
-    for tab, part in (("Compare", ".ws-table"), ("Timeline", ".ws-timeline"), ("Itineraries", ".ws-stories")):
+    for tab, part in (("Compare", ".ws-table"), ("Timeline", ".ws-timeline"), ("Itineraries", ".ws-itineraries")):
         bench.tab(tab)
         expect(page.locator(part).filter(has_text=MARKUP).first).to_be_visible()
     bench.marker("</script> starts").click()

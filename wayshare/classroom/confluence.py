@@ -5,7 +5,7 @@ from itertools import combinations
 
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import amounts, table
-from wayshare.classroom.sketch import Sketch, Way
+from wayshare.classroom.sketch import DrawnPath, Sketch
 from wayshare.solvers.confluence.instance import meeting_of
 from wayshare.solvers.confluence.paper.dp import Row, dp
 from wayshare.solvers.confluence.paper.greedy import Merge, greedy
@@ -58,7 +58,7 @@ class _Telling:
     def plan(self, title: str, tree: Tree) -> str:
         legs = [route.legs[0] for route in plan_of(self.problem, self.meeting, Answer(tree)).routes]
         ways = [
-            Way(
+            DrawnPath(
                 leg.path,
                 "cr-3 cr-wide" if len(leg.riders) > 1 else f"cr-{_PEOPLE.index(leg.riders[0])}",
                 "".join(leg.riders),

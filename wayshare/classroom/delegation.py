@@ -5,7 +5,7 @@ from itertools import product
 
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import amounts, table
-from wayshare.classroom.sketch import Sketch, Way
+from wayshare.classroom.sketch import DrawnPath, Sketch
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.run import run
@@ -38,7 +38,7 @@ def _as_platoon(problem: Delegation, eta: float = 0.9) -> Platoon:
     return Platoon(network=problem.network, vehicles=problem.vehicles, speed=1, eta=eta)
 
 
-def _ways(plan: Plan) -> list[Way]:
+def _ways(plan: Plan) -> list[DrawnPath]:
     """Those who travel together share one wide arrow."""
     ways = []
     for route in plan.routes:
@@ -47,7 +47,7 @@ def _ways(plan: Plan) -> list[Way]:
                 label = "+".join(sorted(leg.riders))
             else:
                 label = f"{', '.join(leg.riders)} in {route.id}" if leg.riders else route.id
-            ways.append(Way(leg.path, "cr-3 cr-wide" if len(label) > 1 else f"cr-{'Lst'.index(label)}", label))
+            ways.append(DrawnPath(leg.path, "cr-3 cr-wide" if len(label) > 1 else f"cr-{'Lst'.index(label)}", label))
     return ways
 
 
@@ -157,9 +157,11 @@ def _cycle(values: Values) -> Iterator[Step]:
     assert loose and sound
 
     def picture(title: str, drawing: Drawing, notes: dict[str, str] | None = None) -> str:
-        ways = [Way(arc, "cr-0 cr-wide", "L") for arc in drawing.arcs["L"]]
+        ways = [DrawnPath(arc, "cr-0 cr-wide", "L") for arc in drawing.arcs["L"]]
         for arc in dict.fromkeys(arc for small in problem.small for arc in drawing.arcs[small.id]):
-            ways.append(Way(arc, "cr-1 cr-dashed", ", ".join(x.id for x in problem.small if arc in drawing.arcs[x.id])))
+            ways.append(
+                DrawnPath(arc, "cr-1 cr-dashed", ", ".join(x.id for x in problem.small if arc in drawing.arcs[x.id]))
+            )
         return sketch.draw(
             f"{title}: {number(drawing.cost)}",
             ways,
@@ -176,7 +178,8 @@ def _cycle(values: Values) -> Iterator[Step]:
         "only by counting: L leaves A once, arrives at B once, and leaves any other place as often as it arrives.",
         (
             sketch.draw(
-                "The trips", [Way("AB", "cr-0 cr-wide", "L"), Way("XY", "cr-1 cr-dashed", ", ".join(_SMALL[:smalls]))]
+                "The trips",
+                [DrawnPath("AB", "cr-0 cr-wide", "L"), DrawnPath("XY", "cr-1 cr-dashed", ", ".join(_SMALL[:smalls]))],
             ),
         ),
     )

@@ -15,7 +15,7 @@ _RADIUS = 17
 _CLEAR = 34.0  # between the middles of two labels
 
 
-class Way(NamedTuple):
+class DrawnPath(NamedTuple):
     """Arrows through some places. `style` is a colour, "cr-0" to "cr-5", and maybe "cr-dashed" or "cr-wide"."""
 
     path: Sequence[str]
@@ -42,7 +42,7 @@ class Sketch:
     def draw(
         self,
         title: str,
-        ways: Iterable[Way] = (),
+        ways: Iterable[DrawnPath] = (),
         *,
         notes: Mapping[str, str] | None = None,
         marked: Collection[str] = (),
@@ -65,7 +65,7 @@ class Sketch:
             shapes.append(text(self.places[name] + self.beside.get(name, -30j), words, "cr-note"))
         return drawing(title, shapes, self.height, note)
 
-    def _arrows(self, ways: Iterable[Way], swing: float) -> Iterator[tuple[str, str]]:
+    def _arrows(self, ways: Iterable[DrawnPath], swing: float) -> Iterator[tuple[str, str]]:
         """Each arrow keeps to the right of its road, further out than those before it. Labels keep off each other."""
         lanes, taken = Counter[tuple[str, str]](), list[complex]()
         for way in ways:

@@ -5,7 +5,7 @@ from itertools import accumulate, chain, combinations
 
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import Piece, bars, table
-from wayshare.classroom.sketch import Sketch, Way
+from wayshare.classroom.sketch import DrawnPath, Sketch
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.wording import count_text, names_text
 from wayshare.solvers.trucks.haulage import Haulage, Round, haulage_of
@@ -36,10 +36,10 @@ class _Telling:
         self.reach = values["range"]
         self.loaded = [self.way(x.start, x.end, "cr-grey") for x in loaded_hauls(self.haulage) for _ in range(x.times)]
 
-    def way(self, start: int, end: int, style: str, label: str = "") -> Way:
-        return Way((self.names[start], self.names[end]), style, label)
+    def way(self, start: int, end: int, style: str, label: str = "") -> DrawnPath:
+        return DrawnPath((self.names[start], self.names[end]), style, label)
 
-    def draw(self, title: str, ways: Sequence[Way], notes: dict[str, str] | None = None) -> str:
+    def draw(self, title: str, ways: Sequence[DrawnPath], notes: dict[str, str] | None = None) -> str:
         return _SKETCH.draw(title, ways, notes=notes, marked={"1"}, roads=False, note=_KEY)
 
     def balance(self) -> Iterator[Step]:
@@ -77,7 +77,7 @@ class _Telling:
                 marked |= {(len(rows) - 1, len(rows[-1]))} if times else set()
                 rows[-1].append(f"{times} × " * bool(times) + f"{number(distance)} km")
                 total += times * distance
-        empty = [Way(pair, "cr-1 cr-dashed") for pair, times in sent.items() for _ in range(times)]
+        empty = [DrawnPath(pair, "cr-1 cr-dashed") for pair, times in sent.items() for _ in range(times)]
         return Step(
             "Sending the spare trucks to where they are lacking is a transport problem. Its cheapest answer is "
             f"{count_text(len(empty), 'empty haul')} of {number(total)} km in all, and no plan can do with less.",
@@ -111,7 +111,7 @@ class _Telling:
                     )
             yield Step(words, (self.draw("An Euler tour", ways), table("In this order", rows)))
 
-    def loop_ways(self, loop: Round, style: str, label: str) -> list[Way]:
+    def loop_ways(self, loop: Round, style: str, label: str) -> list[DrawnPath]:
         ways, place = [], 0
         for lane in loop:
             origin, destination = self.haulage.origin.item(lane), self.haulage.destination.item(lane)

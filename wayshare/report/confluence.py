@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from wayshare.report.steps import place, rides, wait_steps
-from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
+from wayshare.report.view import Event, Figure, Itinerary, Line, Look, Side, Step
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.confluence.problem import Confluence, Traveller
 from wayshare.solvers.core.errors import InputError
@@ -41,7 +41,7 @@ class Stretch:
 
 
 @dataclass(frozen=True)
-class Way:
+class Journey:
     """One traveller's trip. `cost` includes an equal part of the merge costs of the group that they arrive with."""
 
     traveller: Traveller
@@ -75,8 +75,8 @@ class Way:
         return [name for part in stretch.parts if self.traveller.id not in part for name in part]
 
 
-def ways_of(scenario: Scenario, plan: Plan) -> list[Way]:
-    problem, area, journeys = scenario.problem, scenario.area, rides(plan)
+def journeys_of(scenario: Scenario, plan: Plan) -> list[Journey]:
+    problem, area, legs_of = scenario.problem, scenario.area, rides(plan)
     assert isinstance(problem, Confluence)
     stretches = {
         (route.id, position): Stretch(
@@ -91,19 +91,19 @@ def ways_of(scenario: Scenario, plan: Plan) -> list[Way]:
         for position, leg in enumerate(route.legs)
     }
     feeders: dict[int, dict[int, Stretch | str]] = defaultdict(dict)
-    ways = []
+    journeys = []
     for traveller in problem.travellers:
-        own = [stretches[ride[:2]] for ride in journeys.get(traveller.id, [])]
+        own = [stretches[ride[:2]] for ride in legs_of.get(traveller.id, [])]
         before: Stretch | str = traveller.id
         for stretch in own:
             feeders[id(stretch)][id(before)], before = before, stretch
         fees = problem.merge_cost * (1 - 1 / len(own[-1].leg.riders)) if own else 0.0
-        ways.append(Way(traveller, own, sum(stretch.alpha * stretch.metres for stretch in own) + fees))
+        journeys.append(Journey(traveller, own, sum(stretch.alpha * stretch.metres for stretch in own) + fees))
     for stretch in sorted(stretches.values(), key=lambda x: (len(x.leg.riders), x.leg.depart)):
         parts = [((x,), x) if isinstance(x, str) else (x.leg.riders, x.leader) for x in feeders[id(stretch)].values()]
         parts.sort(key=lambda part: -len(part[0]))
         stretch.parts, stretch.leader = [members for members, _ in parts], parts[0][1] or stretch.leg.riders[0]
-    return ways
+    return journeys
 
 
 def _merge(stretch: Stretch) -> Event:
@@ -116,15 +116,15 @@ def _merge(stretch: Stretch) -> Event:
     )
 
 
-def _story(way: Way, going: dict[int, Step]) -> Story:
+def _itinerary(journey: Journey, going: dict[int, Step]) -> Itinerary:
     """`going` has the step for each stretch, which all its members share."""
-    traveller, steps = way.traveller, []
-    if way.stretches:
-        if traveller.earliest and way.leave - traveller.earliest >= 1:
-            held = duration_text(way.leave - traveller.earliest)
+    traveller, steps = journey.traveller, []
+    if journey.stretches:
+        if traveller.earliest and journey.leave - traveller.earliest >= 1:
+            held = duration_text(journey.leave - traveller.earliest)
             steps.append(Step(traveller.earliest, f"Wait {held} before leaving, so as to meet the others on time."))
-        steps.append(Step(way.leave, f"Leave from {way.stretches[0].start}."))
-    for before, stretch in pairwise([None, *way.stretches]):
+        steps.append(Step(journey.leave, f"Leave from {journey.stretches[0].start}."))
+    for before, stretch in pairwise([None, *journey.stretches]):
         assert stretch
         if before:
             steps += wait_steps(before.leg.arrive, stretch.leg.depart)
@@ -133,9 +133,9 @@ def _story(way: Way, going: dict[int, Step]) -> Story:
             met = [name for part in stretch.parts if part != own for name in part]
             steps.append(Step(stretch.leg.depart, f"Meet {names_text(met)}."))
         steps.append(going[id(stretch)])
-    steps.append(Step(way.arrive, "Arrive." if way.stretches else "Already at the destination."))
-    figures = (Figure("Own cost", way.cost), Figure("Distance", way.metres, better="neither"))
-    return Story(traveller.id, "traveller", tuple(steps), figures)
+    steps.append(Step(journey.arrive, "Arrive." if journey.stretches else "Already at the destination."))
+    figures = (Figure("Own cost", journey.cost), Figure("Distance", journey.metres, better="neither"))
+    return Itinerary(traveller.id, "traveller", tuple(steps), figures)
 
 
 def _going(stretch: Stretch) -> Step:
@@ -145,30 +145,39 @@ def _going(stretch: Stretch) -> Step:
 
 
 def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
-    problem, ways = scenario.problem, ways_of(scenario, plan)
+    problem, journeys = scenario.problem, journeys_of(scenario, plan)
     assert isinstance(problem, Confluence)
-    stretches = {id(stretch): stretch for way in ways for stretch in way.stretches}
+    stretches = {id(stretch): stretch for journey in journeys for stretch in journey.stretches}
     events = [_merge(stretch) for stretch in stretches.values() if len(stretch.parts) > 1]
     figures = (
         Figure("Total cost", plan.cost, help=_COST_HELP),
-        Figure("Groups arriving", len({id(way.stretches[-1]) for way in ways if way.stretches}), "count", "neither"),
+        Figure(
+            "Groups arriving",
+            len({id(journey.stretches[-1]) for journey in journeys if journey.stretches}),
+            "count",
+            "neither",
+        ),
         Figure("Merge points", len({event.junction for event in events}), "count", "neither"),
-        Figure("Longest trip", max((way.arrive - way.leave for way in ways), default=0.0), "seconds"),
+        Figure("Longest trip", max((journey.arrive - journey.leave for journey in journeys), default=0.0), "seconds"),
         Figure(
             "Distance of the groups", sum(x.metres for x in stretches.values()), help="A shared stretch counts once."
         ),
-        Figure("Distance of the travellers", sum(way.metres for way in ways), help="Each one's own way, added up."),
+        Figure(
+            "Distance of the travellers",
+            sum(journey.metres for journey in journeys),
+            help="Each one's own way, added up.",
+        ),
         Figure("Largest group", max((len(x.leg.riders) for x in stretches.values()), default=0), "count", "neither"),
     )
-    if problem.destination is None and plan.destination is not None and ways:
+    if problem.destination is None and plan.destination is not None and journeys:
         text = f"The best destination {'for going alone ' * is_baseline}is {place(scenario.area, plan.destination)}."
-        events.append(Event("goal", plan.destination, text, tuple(way.traveller.id for way in ways)))
+        events.append(Event("goal", plan.destination, text, tuple(journey.traveller.id for journey in journeys)))
     going = {key: _going(stretch) for key, stretch in stretches.items()}
     return Side(
         title=LOOK.apart if is_baseline else LOOK.together,
         plan=plan,
         figures=figures,
-        aim=figures[0],
+        objective=figures[0],
         lines=tuple(
             Line(
                 x.route,
@@ -180,11 +189,11 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
             for x in stretches.values()
         ),
         events=tuple(events),
-        stories=tuple(_story(way, going) for way in ways),
+        itineraries=tuple(_itinerary(journey, going) for journey in journeys),
     )
 
 
-def rivals(scenario: Scenario, plan: Plan, seconds: float) -> list[Side]:
+def alternatives(scenario: Scenario, plan: Plan, seconds: float) -> list[Side]:
     """The paper's greedy, where it is quick."""
     from wayshare.solvers.core.run import run
 

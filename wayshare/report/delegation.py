@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wayshare.report import platoon
 from wayshare.report.steps import place, rides, wait_steps
-from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
+from wayshare.report.view import Event, Figure, Itinerary, Line, Look, Side, Step
 from wayshare.scenario.delegation.ways import closed_ways
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.places import junction_of
@@ -65,7 +65,7 @@ def seats(problem: Delegation, plan: Plan) -> list[Seat]:
     return found
 
 
-class _Telling:
+class _Describer:
     def __init__(self, scenario: Scenario, problem: Delegation, plan: Plan) -> None:
         self.area, self.problem, self.seats = scenario.area, problem, seats(problem, plan)
         self.legs = {vehicle.id: () for vehicle in problem.vehicles} | {route.id: route.legs for route in plan.routes}
@@ -126,7 +126,9 @@ class _Telling:
     def _way(self, metres: float, leg: Leg) -> str:
         return f"{length_text(metres)} to {place(self.area, leg.path[-1])}"
 
-    def _story(self, vehicle: Vehicle, noun: str, parts: list[tuple[Leg, Leg, list[Step]]], *figures: Figure) -> Story:
+    def _itinerary(
+        self, vehicle: Vehicle, noun: str, parts: list[tuple[Leg, Leg, list[Step]]], *figures: Figure
+    ) -> Itinerary:
         """Each part has its first leg, its last leg and its steps."""
         parts.sort(key=lambda part: (part[0].depart, part[1].arrive))
         steps = [Step(vehicle.earliest, "It is already there.")]
@@ -135,9 +137,9 @@ class _Telling:
             for (_, last, _), (first, _, own) in pairwise(parts):
                 steps += wait_steps(last.arrive, first.depart) + own
             steps.append(Step(parts[-1][1].arrive, "Arrive."))
-        return Story(vehicle.id, noun, tuple(steps), (Figure(platoon.COST, self.driven(vehicle)), *figures))
+        return Itinerary(vehicle.id, noun, tuple(steps), (Figure(platoon.COST, self.driven(vehicle)), *figures))
 
-    def large_story(self, large: Large) -> Story:
+    def large_itinerary(self, large: Large) -> Itinerary:
         own, parts = [seat for seat in self.seats if seat.host == large.id], []
         for leg in self.legs[large.id]:
             on, off = [s.rider for s in own if s.first is leg], [s.rider for s in own if s.last is leg]
@@ -147,9 +149,9 @@ class _Telling:
             parts.append((leg, leg, steps + ([Step(leg.arrive, f"Let {names_text(off)} off.")] if off else [])))
         riders = Figure("Riders", len({seat.rider for seat in own}), "count", "neither")
         fullest = Figure("Fullest", max((seat.seat for seat in own), default=0), "count", "neither", of=large.capacity)
-        return self._story(large, "large vehicle", parts, riders, fullest)
+        return self._itinerary(large, "large vehicle", parts, riders, fullest)
 
-    def small_story(self, small: Vehicle) -> Story:
+    def small_itinerary(self, small: Vehicle) -> Itinerary:
         verb, own = "Fly" if isinstance(self.problem.small_ways, Air) else "Drive", self.rides[small.id]
         parts = [
             (leg, leg, [Step(leg.depart, f"{verb} {self._way(self.metres[small.id, leg], leg)}.")])
@@ -159,7 +161,7 @@ class _Telling:
             text = f"Board {ride.host}, and ride {self._way(ride.end - ride.start, ride.last)}."
             parts.append((ride.first, ride.last, [Step(ride.first.depart, text), Step(ride.last.arrive, "Get off.")]))
         ridden = Figure("Ridden", sum(ride.end - ride.start for ride in own), better="neither")
-        return self._story(small, "small vehicle", parts, ridden)
+        return self._itinerary(small, "small vehicle", parts, ridden)
 
 
 def _figures(
@@ -184,25 +186,25 @@ def _closed(scenario: Scenario) -> tuple[tuple[str, ...], ...]:
 def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     problem = scenario.problem
     assert isinstance(problem, Delegation)
-    telling = _Telling(scenario, problem, plan)
-    ridden, boardings = sum(seat.end - seat.start for seat in telling.seats), len(telling.seats)
-    changes = boardings - len({seat.rider for seat in telling.seats})
+    describer = _Describer(scenario, problem, plan)
+    ridden, boardings = sum(seat.end - seat.start for seat in describer.seats), len(describer.seats)
+    changes = boardings - len({seat.rider for seat in describer.seats})
     figures = _figures(
-        plan.cost, telling.driven(*problem.large), telling.driven(*problem.small), ridden, boardings, changes
+        plan.cost, describer.driven(*problem.large), describer.driven(*problem.small), ridden, boardings, changes
     )
     return Side(
         title=LOOK.apart if is_baseline else LOOK.together,
         plan=plan,
         figures=figures,
-        aim=figures[0],
-        lines=tuple(telling.lines()),
-        events=tuple(telling.events()),
-        stories=(*map(telling.large_story, problem.large), *map(telling.small_story, problem.small)),
+        objective=figures[0],
+        lines=tuple(describer.lines()),
+        events=tuple(describer.events()),
+        itineraries=(*map(describer.large_itinerary, problem.large), *map(describer.small_itinerary, problem.small)),
         closed=_closed(scenario),
     )
 
 
-def rivals(scenario: Scenario, _plan: Plan, seconds: float) -> tuple[Side, ...]:
+def alternatives(scenario: Scenario, _plan: Plan, seconds: float) -> tuple[Side, ...]:
     """The same trips in platoons."""
     from wayshare.report.in_platoons import in_platoons
     from wayshare.solvers.platoon.problem import Platoon
@@ -211,22 +213,24 @@ def rivals(scenario: Scenario, _plan: Plan, seconds: float) -> tuple[Side, ...]:
     assert isinstance(problem, Delegation)
     eta, large = Platoon.eta if eta is None else eta, {vehicle.id for vehicle in problem.large}
     plan = in_platoons(problem, eta, seconds)
-    telling = platoon.Telling(
+    describer = platoon.Describer(
         scenario.area, problem.vehicles, eta, plan, lambda leg: leg_length(problem, leg.riders[0] in large, leg)
     )
-    driven = {name: sum(telling.metres[leg] for *_, leg in own) for name, own in rides(plan).items()}
+    driven = {name: sum(describer.metres[leg] for *_, leg in own) for name, own in rides(plan).items()}
     by_large = sum(driven.get(name, 0.0) for name in large)
     figures = _figures(plan.cost, by_large, sum(driven.values()) - by_large, 0.0)
-    stories = (telling.story(v, "large vehicle" if v.id in large else "small vehicle") for v in problem.vehicles)
+    itineraries = (
+        describer.itinerary(v, "large vehicle" if v.id in large else "small vehicle") for v in problem.vehicles
+    )
     return (
         Side(
             title=platoon.LOOK.together,
             plan=plan,
             figures=figures,
-            aim=figures[0],
-            lines=telling.lines(),
-            events=tuple(telling.events()),
-            stories=tuple(stories),
+            objective=figures[0],
+            lines=describer.lines(),
+            events=tuple(describer.events()),
+            itineraries=tuple(itineraries),
             closed=_closed(scenario),
         ),
     )

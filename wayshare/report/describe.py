@@ -7,7 +7,7 @@ from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.wording import count_text, length_text
 
-_TELLING_BOUND = 1.25  # a bound further below the cost says little of the plan, so it is not quoted
+_WIDEST_QUOTED_RATIO = 1.25  # a bound further below the cost says little of the plan, so it is not quoted
 
 
 def look_of(problem: str) -> Look:
@@ -15,17 +15,21 @@ def look_of(problem: str) -> Look:
     return look
 
 
-def describe(scenario: Scenario, plan: Plan, *, rival_seconds: float = 0.0) -> Report:
-    """Given `rival_seconds`, the problem's other ways of making the same trips are solved too."""
+def describe(scenario: Scenario, plan: Plan, *, alternative_seconds: float = 0.0) -> Report:
+    """Given `alternative_seconds`, the problem's other ways of making the same trips are solved too."""
     module = import_module(f"wayshare.report.{scenario.problem.name}")
     assert plan.baseline, "a checked plan has a baseline"
     together, apart = module.side(scenario, plan, False), module.side(scenario, plan.baseline, True)
-    rivals = module.rivals(scenario, plan, rival_seconds) if rival_seconds and hasattr(module, "rivals") else ()
+    alternatives = (
+        module.alternatives(scenario, plan, alternative_seconds)
+        if alternative_seconds and hasattr(module, "alternatives")
+        else ()
+    )
     return Report(
         look=module.LOOK,
         together=together,
         apart=apart,
-        rivals=tuple(rivals),
+        alternatives=tuple(alternatives),
         verdict=_verdict(module.LOOK, together, apart),
         proof=together.proof or _proof(module.LOOK, plan, plan.baseline),
     )
@@ -39,7 +43,7 @@ def gain(ours: Figure, theirs: Figure) -> float:
 
 def _verdict(look: Look, together: Side, apart: Side) -> str:
     """If one side serves more, that comes first: its cost is then no like-for-like saving."""
-    ours, theirs = together.aim, apart.aim
+    ours, theirs = together.objective, apart.objective
     extra = apart.plan.unserved_count - together.plan.unserved_count
     if extra and ours.unit != "money":
         more = count_text(abs(extra), f"{'more' if extra > 0 else 'fewer'} {look.cargo}")
@@ -63,7 +67,7 @@ def _proof(look: Look, plan: Plan, baseline: Plan) -> str:
     if plan.status == "optimal":
         but = f" The plan {look.apart.lower()} is not proven, so the gain may be smaller."
         return "Proven best." + ("" if baseline.status == "optimal" else but)
-    if plan.bound is None or not plan.cost / _TELLING_BOUND < plan.bound <= plan.cost * (1 - 5e-4):
+    if plan.bound is None or not plan.cost / _WIDEST_QUOTED_RATIO < plan.bound <= plan.cost * (1 - 5e-4):
         return "Best found, not proven."
     gap = amount_text(plan.cost / plan.bound - 1, "share")
     return f"Best found, not proven: at most {gap} above the least cost for serving as much."

@@ -5,7 +5,7 @@ from html import escape
 
 from wayshare.report.colours import NEUTRAL
 from wayshare.report.describe import gain
-from wayshare.report.view import Figure, Line, Look, Report, Side, Story, amount_text
+from wayshare.report.view import Figure, Itinerary, Line, Look, Report, Side, amount_text
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import Document
 from wayshare.scenario.kinds import kind_of
@@ -78,10 +78,10 @@ def comparison(report: Report) -> str:
 
 def shares(together: Side, apart: Side) -> list[str]:
     """For each sort of mover or cargo, a table of what each one gains or loses; the largest changes, if many."""
-    theirs = {story.id: story.figures[0] for story in apart.stories if story.figures}
+    theirs = {itinerary.id: itinerary.figures[0] for itinerary in apart.itineraries if itinerary.figures}
     tables = []
-    for noun in dict.fromkeys(story.noun for story in together.stories):
-        pairs = [(s.id, s.figures[0], theirs[s.id]) for s in together.stories if s.noun == noun and s.id in theirs]
+    for noun in dict.fromkeys(itinerary.noun for itinerary in together.itineraries):
+        pairs = [(s.id, s.figures[0], theirs[s.id]) for s in together.itineraries if s.noun == noun and s.id in theirs]
         if len(pairs) > MOST_ROWS:
             pairs.sort(key=lambda pair: -abs(gain(*pair[1:])))
         if pairs:
@@ -100,18 +100,20 @@ def unserved(side: Side, look: Look) -> str:
     return f'<div class="ws-note ws-warn"><b>{title}</b><ul>{rows}</ul>{_more(len(entries), 5)}</div>'
 
 
-def itineraries(stories: Sequence[Story], colour: Mapping[str, str], *, most: int = MOST_ROWS) -> str:
-    exact = _brief([step.time for story in stories[:most] for step in story.steps])
+def itinerary_cards(itineraries: Sequence[Itinerary], colour: Mapping[str, str], *, most: int = MOST_ROWS) -> str:
+    exact = _brief([step.time for itinerary in itineraries[:most] for step in itinerary.steps])
     cards = []
-    for story in stories[:most]:
-        figures = " · ".join(f"{escape(figure.label.lower())} {figure.text}" for figure in story.figures)
+    for itinerary in itineraries[:most]:
+        figures = " · ".join(f"{escape(figure.label.lower())} {figure.text}" for figure in itinerary.figures)
         steps = "".join(
             f"<li><time>{clock_text(step.time, exact=exact)}</time><span>{escape(step.text)}</span></li>"
-            for step in story.steps[:500]
+            for step in itinerary.steps[:500]
         )
-        head = f'<h4>{_name(story.id, colour)}</h4><p class="ws-quiet">{escape(story.noun)} · {figures}'.rstrip("· ")
-        cards.append(f"<section>{head}</p><ol>{steps}</ol>{_more(len(story.steps), 500)}</section>")
-    return f'<div class="ws-stories">{"".join(cards)}</div>{_more(len(stories), most)}'
+        head = f'<h4>{_name(itinerary.id, colour)}</h4><p class="ws-quiet">{escape(itinerary.noun)} · {figures}'.rstrip(
+            "· "
+        )
+        cards.append(f"<section>{head}</p><ol>{steps}</ol>{_more(len(itinerary.steps), 500)}</section>")
+    return f'<div class="ws-itineraries">{"".join(cards)}</div>{_more(len(itineraries), most)}'
 
 
 def _brief(times: Sequence[float]) -> bool:
@@ -127,7 +129,7 @@ def time_span(sides: Iterable[Side]) -> tuple[float, float]:
 def timeline(side: Side, colour: Mapping[str, str], span: tuple[float, float], follow: str | None = None) -> str:
     """A row of bars for each mover and each rider, on an axis that the sides share."""
     start, length = span[0], max(span[1] - span[0], 1e-9)
-    rows: dict[str, list[Line]] = {story.id: [] for story in side.stories}
+    rows: dict[str, list[Line]] = {itinerary.id: [] for itinerary in side.itineraries}
     for line in side.lines:
         names = [name for name in dict.fromkeys((line.route, *line.leg.riders)) if name in rows]
         for name in names if follow is None or follow in names else ():

@@ -70,9 +70,9 @@ def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
                 "text": f"{label}{role} {area.place_name(junction)}",
             }
         )
-    hosted = {tuple(marker["point"]) for marker in found if (marker["list"] or marker["key"]) in look.hosts}
+    covered = {tuple(marker["point"]) for marker in found if (marker["list"] or marker["key"]) in look.covering}
     for marker in found:
-        if (marker["list"] or marker["key"]) not in look.hosts and tuple(marker["point"]) in hosted:
+        if (marker["list"] or marker["key"]) not in look.covering and tuple(marker["point"]) in covered:
             marker["covered"] = True
     return found
 
@@ -111,4 +111,4 @@ def side_picture(side: Side, area: Area, look: Look, colour: Mapping[str, str]) 
     unserved = [[entry.id, entry.reason] for entry in side.plan.unserved]
     closed = [area.line(path) for path in side.closed]
     drawn = {"ways": [area.line(path) for path in ways], "lines": lines, "closed": closed}
-    return drawn | {"events": events, "unserved": unserved, "tangles": look.tangles}
+    return drawn | {"events": events, "unserved": unserved, "hides_crowd_routes": look.hides_crowd_routes}

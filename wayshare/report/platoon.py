@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
 from wayshare.report.steps import place, rides, wait_steps
-from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
+from wayshare.report.view import Event, Figure, Itinerary, Line, Look, Side, Step
 from wayshare.roads.area import Area
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.plan import Leg, Plan
@@ -25,7 +25,7 @@ LOOK = Look(
 COST = "Distance paid"
 
 
-class Telling:
+class Describer:
     """`length` measures a leg. The first vehicle that a leg names leads it."""
 
     def __init__(
@@ -60,7 +60,7 @@ class Telling:
                 text = f"The platoon of {who} splits at {place(self._area, end)} at {clock_text(leg.arrive)}."
                 yield Event("split", end, text, leg.riders, leg.arrive)
 
-    def story(self, trip: Trip, noun: str) -> Story:
+    def itinerary(self, trip: Trip, noun: str) -> Itinerary:
         legs, steps = self.journeys[trip.id], []
         for before, leg in zip((None, *legs), legs):
             if before:
@@ -80,27 +80,29 @@ class Telling:
         steps.append(Step(legs[-1].arrive, "Arrive.") if legs else Step(trip.earliest, "It is already there."))
         paid = sum(self.metres[leg] * (1 if leg.riders[0] == trip.id else self._eta) for leg in legs)
         driven = Figure("Driven", sum(self.metres[leg] for leg in legs), better="neither")
-        return Story(trip.id, noun, tuple(steps), (Figure(COST, paid), driven))
+        return Itinerary(trip.id, noun, tuple(steps), (Figure(COST, paid), driven))
 
 
 def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     problem, area = scenario.problem, scenario.area
     assert isinstance(problem, Platoon)
-    telling = Telling(area, problem.vehicles, problem.eta, plan, lambda leg: area.network.path_length(leg.path))
+    describer = Describer(area, problem.vehicles, problem.eta, plan, lambda leg: area.network.path_length(leg.path))
     cost = Figure(COST, plan.cost, help=f"A metre behind another vehicle counts as {problem.eta:g}.")
     return Side(
         title=LOOK.apart if is_baseline else LOOK.together,
         plan=plan,
         figures=(
             cost,
-            Figure("Driven", sum(m * len(leg.riders) for leg, m in telling.metres.items()), better="neither"),
+            Figure("Driven", sum(m * len(leg.riders) for leg, m in describer.metres.items()), better="neither"),
             Figure(
-                "As a follower", sum(m * (len(leg.riders) - 1) for leg, m in telling.metres.items()), better="neither"
+                "As a follower", sum(m * (len(leg.riders) - 1) for leg, m in describer.metres.items()), better="neither"
             ),
-            Figure("Longest platoon", max((len(leg.riders) for leg in telling.metres), default=0), "count", "neither"),
+            Figure(
+                "Longest platoon", max((len(leg.riders) for leg in describer.metres), default=0), "count", "neither"
+            ),
         ),
-        aim=cost,
-        lines=telling.lines(),
-        events=tuple(telling.events()),
-        stories=tuple(telling.story(vehicle, "vehicle") for vehicle in problem.vehicles),
+        objective=cost,
+        lines=describer.lines(),
+        events=tuple(describer.events()),
+        itineraries=tuple(describer.itinerary(vehicle, "vehicle") for vehicle in problem.vehicles),
     )

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from wayshare.report.steps import Ride, drive_text, place, rides, wait_steps
-from wayshare.report.view import Event, Figure, Line, Look, Side, Step, Story
+from wayshare.report.view import Event, Figure, Itinerary, Line, Look, Side, Step
 from wayshare.roads.area import Area
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.plan import Leg, Plan
@@ -22,11 +22,11 @@ LOOK = Look(
     solid="with a parcel",
     dashed="empty",
     signs={"handoff": "handoff"},
-    tangles=True,
+    hides_crowd_routes=True,
 )
 
 
-class _Spell(NamedTuple):
+class _Carriage(NamedTuple):
     """A parcel's unbroken time with one carrier."""
 
     carrier: str
@@ -34,26 +34,26 @@ class _Spell(NamedTuple):
     last: Leg
 
 
-def _spells(journey: list[Ride]) -> list[_Spell]:
-    spells: list[_Spell] = []
+def _carriages(journey: list[Ride]) -> list[_Carriage]:
+    carriages: list[_Carriage] = []
     before = None
     for carrier, position, leg in journey:
         if before == (carrier, position - 1):
-            spells[-1] = spells[-1]._replace(last=leg)
+            carriages[-1] = carriages[-1]._replace(last=leg)
         else:
-            spells.append(_Spell(carrier, leg, leg))
+            carriages.append(_Carriage(carrier, leg, leg))
         before = carrier, position
-    return spells
+    return carriages
 
 
-class _Telling:
+class _Describer:
     def __init__(self, area: Area, problem: Relay, plan: Plan) -> None:
         from wayshare.solvers.routing.router import Router
 
         self.area, self.problem, self.plan = area, problem, plan
         self.stores = {area.network.ids[point.at]: point.id for point in problem.relay_points}
         self.legs = {route.id: route.legs for route in plan.routes}
-        self.spells = {parcel: _spells(journey) for parcel, journey in rides(plan).items()}
+        self.carriages = {parcel: _carriages(journey) for parcel, journey in rides(plan).items()}
         self.reasons = {entry.id: entry.reason for entry in plan.unserved}
         trips = (*problem.carriers, *(problem.parcels if problem.prices else ()))
         ways = Router(area.network).paths([(trip.origin, trip.destination) for trip in trips])
@@ -75,8 +75,8 @@ class _Telling:
         return 0.0 if parcel.id in self.reasons else prices.income_from(parcel.size, self.shortest[parcel.id])
 
     def handoffs(self) -> Iterator[Event]:
-        for parcel, spells in self.spells.items():
-            for giver, taker in pairwise(spells):
+        for parcel, carriages in self.carriages.items():
+            for giver, taker in pairwise(carriages):
                 junction, left, taken = giver.last.path[-1], giver.last.arrive, taker.first.depart
                 text = (
                     f"{giver.carrier} leaves {parcel} at {self.where(junction)} at {clock_text(left)}, and "
@@ -84,7 +84,7 @@ class _Telling:
                 )
                 yield Event("handoff", junction, text, (parcel, giver.carrier, taker.carrier), left)
 
-    def carrier_story(self, carrier: Carrier) -> Story:
+    def carrier_itinerary(self, carrier: Carrier) -> Itinerary:
         legs, steps = self.legs[carrier.id], []
         for before, leg, after in zip((None, *legs), legs, (*legs[1:], None)):
             if before:
@@ -102,32 +102,32 @@ class _Telling:
         figures = [Figure("Detour", self.detour(carrier)), Figure("Distance", sum(self.lengths[carrier.id]))]
         if prices := self.problem.prices:
             figures.append(Figure("Pay", self.pay(carrier, prices), "money", "more"))
-        return Story(carrier.id, "carrier", tuple(steps), tuple(figures))
+        return Itinerary(carrier.id, "carrier", tuple(steps), tuple(figures))
 
     def _pick_text(self, parcel: str, leg: Leg) -> str:
-        giver = next((a.carrier for a, b in pairwise(self.spells[parcel]) if b.first is leg), None)
+        giver = next((a.carrier for a, b in pairwise(self.carriages[parcel]) if b.first is leg), None)
         return f"Pick up {parcel}" + (f", which {giver} left here." if giver else ".")
 
     def _drop_text(self, parcel: str, leg: Leg) -> str:
-        taker = next((b.carrier for a, b in pairwise(self.spells[parcel]) if a.last is leg), None)
+        taker = next((b.carrier for a, b in pairwise(self.carriages[parcel]) if a.last is leg), None)
         return f"Leave {parcel} at {self.where(leg.path[-1])} for {taker}." if taker else f"Deliver {parcel}."
 
-    def parcel_story(self, parcel: Parcel) -> Story:
-        spells, steps = self.spells.get(parcel.id, []), []
-        for spell in spells:
-            start, end = self.where(spell.first.path[0]), self.where(spell.last.path[-1])
-            steps.append(Step(spell.first.depart, f"{spell.carrier} picks it up at {start}."))
-            verb = "delivers it to" if spell is spells[-1] else "leaves it at"
-            moment = max(spell.last.arrive, parcel.deliver_from if spell is spells[-1] else 0)
-            steps.append(Step(moment, f"{spell.carrier} {verb} {end}."))
-        if not spells:
+    def parcel_itinerary(self, parcel: Parcel) -> Itinerary:
+        carriages, steps = self.carriages.get(parcel.id, []), []
+        for carriage in carriages:
+            start, end = self.where(carriage.first.path[0]), self.where(carriage.last.path[-1])
+            steps.append(Step(carriage.first.depart, f"{carriage.carrier} picks it up at {start}."))
+            verb = "delivers it to" if carriage is carriages[-1] else "leaves it at"
+            moment = max(carriage.last.arrive, parcel.deliver_from if carriage is carriages[-1] else 0)
+            steps.append(Step(moment, f"{carriage.carrier} {verb} {end}."))
+        if not carriages:
             reason = self.reasons.get(parcel.id)
             steps.append(Step(parcel.earliest, f"Not delivered. {reason}" if reason else "It is already there."))
         figures = (
             Figure("Delivered", parcel.id not in self.reasons, "count", "more", of=1),
-            Figure("Handoffs", max(len(spells) - 1, 0), "count", "neither"),
+            Figure("Handoffs", max(len(carriages) - 1, 0), "count", "neither"),
         )
-        return Story(parcel.id, "parcel", tuple(steps), figures)
+        return Itinerary(parcel.id, "parcel", tuple(steps), figures)
 
     def figures(self) -> dict[str, Figure]:
         problem, detours = self.problem, [self.detour(carrier) for carrier in self.problem.carriers]
@@ -149,7 +149,7 @@ class _Telling:
             figures = (
                 {"served": figures["served"]} | money | figures if problem.objective == "profit" else figures | money
             )
-        handoffs = sum(len(spells) - 1 for spells in self.spells.values())
+        handoffs = sum(len(carriages) - 1 for carriages in self.carriages.values())
         return figures | {"handoffs": Figure("Handoffs", handoffs, "count", "neither")}
 
 
@@ -160,18 +160,21 @@ def _with(leg: Leg) -> str:
 def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     problem = scenario.problem
     assert isinstance(problem, Relay)
-    telling = _Telling(scenario.area, problem, plan)
-    figures = telling.figures()
+    describer = _Describer(scenario.area, problem, plan)
+    figures = describer.figures()
     return Side(
         title=LOOK.apart if is_baseline else LOOK.together,
         plan=plan,
         figures=tuple(figures.values()),
-        aim=figures[problem.objective],
+        objective=figures[problem.objective],
         lines=tuple(
             Line(route.id, leg, route.id, route.id + (_with(leg) or ", empty"), dashed=not leg.riders)
             for route in plan.routes
             for leg in route.legs
         ),
-        events=tuple(telling.handoffs()),
-        stories=(*map(telling.carrier_story, problem.carriers), *map(telling.parcel_story, problem.parcels)),
+        events=tuple(describer.handoffs()),
+        itineraries=(
+            *map(describer.carrier_itinerary, problem.carriers),
+            *map(describer.parcel_itinerary, problem.parcels),
+        ),
     )

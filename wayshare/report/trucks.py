@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache
 
 from wayshare.report.steps import place, wait_steps
-from wayshare.report.view import Event, Figure, Line, Look, Side, Sign, Step, Story
+from wayshare.report.view import Event, Figure, Itinerary, Line, Look, Side, Sign, Step
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.places import junction_of
 from wayshare.solvers.core.plan import Leg, Plan, Route
@@ -24,13 +24,13 @@ LOOK = Look(
     solid="loaded",
     dashed="empty haul",
     signs={"surplus": "trucks to spare", "shortage": "trucks short"},
-    tangles=True,
-    hosts=("depot", "facilities"),
+    hides_crowd_routes=True,
+    covering=("depot", "facilities"),
 )
 _BOUND_HELP = "Proven: no plan that serves as much does with less."
 
 
-class _Telling:
+class _Describer:
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         area, problem = scenario.area, scenario.problem
         assert isinstance(problem, Trucks)
@@ -66,7 +66,7 @@ class _Telling:
                 )
                 yield Event(sign, junction, text, badge=f"{surplus:+}".replace("-", "−"))
 
-    def run_sheet(self, route: Route) -> Story:
+    def itinerary(self, route: Route) -> Itinerary:
         steps, now = [], route.legs[0].depart
         for leg in route.legs:
             what = f"Haul {leg.riders[0]}," if leg.riders else "Run empty,"
@@ -77,7 +77,7 @@ class _Telling:
         figures = [Figure("Distance", distance), Figure("Empty", self.distance(route, empty_only=True))]
         if 0 < limit < math.inf:
             figures.insert(1, Figure("Share of the limit", distance / limit, "share", "neither"))
-        return Story(route.id, "truck", tuple(steps), tuple(figures))
+        return Itinerary(route.id, "truck", tuple(steps), tuple(figures))
 
     def figures(self) -> tuple[Figure, ...]:
         plan, loads = self.plan, sum(load.count for load in self.problem.loads)
@@ -101,7 +101,7 @@ class _Telling:
         )
 
 
-def _doubt(plan: Plan, trucks: int) -> str:
+def _fleet_gap_text(plan: Plan, trucks: int) -> str:
     """Trucks come before distance, so a gap in trucks is what a planner must hear of."""
     least = plan.stats.get("least_trucks")
     if plan.status == "optimal" or not isinstance(least, int) or least >= trucks:
@@ -110,21 +110,21 @@ def _doubt(plan: Plan, trucks: int) -> str:
 
 
 def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
-    telling = _Telling(scenario, plan)
-    figures = telling.figures()
+    describer = _Describer(scenario, plan)
+    figures = describer.figures()
     return Side(
         title=LOOK.apart if is_baseline else LOOK.together,
         plan=plan,
         figures=figures,
-        aim=figures[1],
-        lines=tuple(telling.lines()),
-        events=tuple(telling.balances()),
-        stories=tuple(map(telling.run_sheet, telling.routes)),
-        proof=_doubt(plan, len(telling.routes)),
+        objective=figures[1],
+        lines=tuple(describer.lines()),
+        events=tuple(describer.balances()),
+        itineraries=tuple(map(describer.itinerary, describer.routes)),
+        proof=_fleet_gap_text(plan, len(describer.routes)),
     )
 
 
-def rivals(scenario: Scenario, plan: Plan, seconds: float) -> list[Side]:
+def alternatives(scenario: Scenario, plan: Plan, seconds: float) -> list[Side]:
     """The paper's method, beside the same bounds."""
     from wayshare.solvers.core.run import run
 

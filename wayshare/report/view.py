@@ -1,7 +1,7 @@
 """What a plan says, as plain data. The page, the summary and every export are made from this alone.
 
 Each problem has a module here, named after it, with a `LOOK` and a function `side(scenario, plan, is_baseline)`.
-It may have `rivals(scenario, plan, seconds)` too, which solves the scenario in other ways, to be shown beside it.
+It may have `alternatives(scenario, plan, seconds)` too, which solves the scenario in other ways, to be shown beside it.
 """
 
 from collections.abc import Mapping
@@ -35,8 +35,8 @@ class Look:
 
     `symbols` has one for each list that has places, and for each place of the scenario's own, such as a depot.
     `movers` are the lists whose items get a colour each. `signs` explain the events in the legend.
-    With `tangles`, the routes of a crowd would hide each other, so only those that are followed are drawn.
-    The markers of `hosts` cover all others at their junctions, as a facility does the ends of its loads.
+    With `hides_crowd_routes`, the routes of a crowd would hide each other, so only those that are followed are drawn.
+    The markers of `covering` cover all others at their junctions, as a facility does the ends of its loads.
     """
 
     together: str  # "With relays"
@@ -49,8 +49,8 @@ class Look:
     dashed: str = ""
     wide: str = ""
     signs: Mapping[Sign, str] = field(default_factory=dict)
-    tangles: bool = False
-    hosts: tuple[str, ...] = ()
+    hides_crowd_routes: bool = False
+    covering: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Story:
+class Itinerary:
     """The itinerary of one mover or item of cargo. `figures` are its own, such as its detour.
 
     The first figure is the one by which it gains or loses.
@@ -123,16 +123,17 @@ class Story:
 class Side:
     """One way of making the trips. The first four `figures` are the headline; all sides list them in one order.
 
-    `aim` is the figure that the solver made best, after serving the most. `closed` are paths that some may not use.
+    `objective` is the figure that the solver made best, after serving the most.
+    `closed` are paths that some may not use.
     """
 
     title: str
     plan: Plan
     figures: tuple[Figure, ...]
-    aim: Figure
+    objective: Figure
     lines: tuple[Line, ...]
     events: tuple[Event, ...] = ()
-    stories: tuple[Story, ...] = ()
+    itineraries: tuple[Itinerary, ...] = ()
     closed: tuple[tuple[str, ...], ...] = ()
     proof: str = ""  # how sure the plan is, where the gap in cost alone would not tell
 
@@ -144,7 +145,7 @@ class Report:
     look: Look
     together: Side
     apart: Side
-    rivals: tuple[Side, ...] = ()
+    alternatives: tuple[Side, ...] = ()
     verdict: str
     proof: str
 
@@ -154,7 +155,7 @@ class Report:
 
     @property
     def sides(self) -> tuple[Side, ...]:
-        return self.together, self.apart, *self.rivals
+        return self.together, self.apart, *self.alternatives
 
     @property
     def proven(self) -> bool:

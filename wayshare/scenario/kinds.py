@@ -8,8 +8,8 @@ from typing import Any
 
 from wayshare.roads.area import Area
 from wayshare.scenario.fields import Document, ScenarioModel
+from wayshare.scenario.parameters import SweepParameter
 from wayshare.scenario.sampler import Sampler
-from wayshare.scenario.sweep_parameters import Knob
 from wayshare.solvers.core.problem import Problem
 
 PROBLEMS = ("relay", "confluence", "delegation", "platoon", "trucks")
@@ -30,7 +30,7 @@ class Kind:
     build: Callable[[Any, Area, Path | None], Problem]
     draw: Callable[[Sampler, Document, Mapping[str, int]], Document]
     usual_counts: Mapping[str, int]
-    knobs: tuple[Knob, ...]
+    sweep_parameters: tuple[SweepParameter, ...]
     widen: Callable[[Document, Area, Path | None], Area] | None = None
 
 

@@ -11,10 +11,10 @@ _PROBLEMS = ("relay", "confluence", "trucks", "delegation")  # the page that ope
 
 def _solve_example(control: Control, problem: str) -> None:
     from wayshare.scenario.examples import examples
-    from wayshare.server.solving import GLANCE, Request, solve
+    from wayshare.server.solving import FIRST_PLAN_TIME, Request, solve
 
     for example in examples(problem)[:1]:
-        solve(control, example.open(), Request(time_limit=GLANCE))
+        solve(control, example.open(), Request(time_limit=FIRST_PLAN_TIME))
 
 
 @cache

@@ -19,7 +19,7 @@ from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Option
 from wayshare.workers.worker import Control
 
-GLANCE = 0.25  # seconds for the first plan of a small scenario, which is shown while the proof is sought
+FIRST_PLAN_TIME = 0.25  # seconds for the first plan of a small scenario, which is shown while the proof is sought
 SMALL = 60  # items
 _SLOW_TO_COMPILE = ("relay", "delegation")
 _COMPILING = 4.0  # seconds; loading what is cached takes less
@@ -46,8 +46,8 @@ class Update(NamedTuple):
     first: Result | None
 
 
-def result_of(scenario: Scenario, plan: Plan, rival_seconds: float = GLANCE / 2) -> Result:
-    report = describe(scenario, plan, rival_seconds=rival_seconds)
+def result_of(scenario: Scenario, plan: Plan, alternative_seconds: float = FIRST_PLAN_TIME / 2) -> Result:
+    report = describe(scenario, plan, alternative_seconds=alternative_seconds)
     colour = colours(scenario.document, report.look, report)
     pictures = (as_json(side_picture(side, scenario.area, report.look, colour)) for side in report.sides)
     return Result(scenario, report, tuple(pictures))
@@ -83,15 +83,15 @@ def _search_while_compiling(control: Control, scenario: Scenario) -> None:
         run.warm_up(scenario.problem, "heuristic")
     if time.monotonic() - began > _COMPILING and _is_small(scenario):
         with suppress(NoPlanFound):
-            plan = run.run(scenario.problem, "heuristic", time_limit=GLANCE)
-            control.report(Update(None, result_of(scenario, plan, rival_seconds=0)))
+            plan = run.run(scenario.problem, "heuristic", time_limit=FIRST_PLAN_TIME)
+            control.report(Update(None, result_of(scenario, plan, alternative_seconds=0)))
 
 
 def _solve(control: Control, scenario: Scenario, request: Request) -> Result:
     first, told = None, 0.0
-    if request.method == "auto" and request.time_limit > 3 * GLANCE and _is_small(scenario):
-        with suppress(NoPlanFound):  # a glance may be too short
-            first = result_of(scenario, run.run(scenario.problem, time_limit=GLANCE, stop=control.stop))
+    if request.method == "auto" and request.time_limit > 3 * FIRST_PLAN_TIME and _is_small(scenario):
+        with suppress(NoPlanFound):  # the first-plan time may be too short
+            first = result_of(scenario, run.run(scenario.problem, time_limit=FIRST_PLAN_TIME, stop=control.stop))
         if first and (first.report.proven or control.stop.is_set()):
             return first
         control.report(Update(None, first))
@@ -110,15 +110,17 @@ def _solve(control: Control, scenario: Scenario, request: Request) -> Result:
         stop=control.stop,
         on_progress=tell,
     )
-    last = result_of(scenario, plan, GLANCE / 2 if control.stop.is_set() else min(GLANCE / 2 + plan.seconds / 5, 5))
+    last = result_of(
+        scenario, plan, FIRST_PLAN_TIME / 2 if control.stop.is_set() else min(FIRST_PLAN_TIME / 2 + plan.seconds / 5, 5)
+    )
     return first if first and _beats(first.report, last.report) else last
 
 
 def _beats(one: Report, other: Report) -> bool:
     more = other.plan.unserved_count - one.plan.unserved_count
-    if more and one.together.aim.unit != "money":
+    if more and one.together.objective.unit != "money":
         return more > 0
-    return other.plan.status != "optimal" and gain(one.together.aim, other.together.aim) > 0
+    return other.plan.status != "optimal" and gain(one.together.objective, other.together.objective) > 0
 
 
 def rank_sites(control: Control, scenario: Scenario, seconds: float) -> sites.Ranking:

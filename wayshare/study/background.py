@@ -19,7 +19,7 @@ def _open(control: Control, sweep: Sweep, run: Run, packed: bytes | None) -> Res
     scenario = sweep.scenario(run)
     warm_up(control, scenario, sweep.method)
     plan = pickle.loads(zlib.decompress(packed)) if packed else sweep.solve(scenario, run, control.stop)
-    return result_of(scenario, plan, rival_seconds=0)
+    return result_of(scenario, plan, alternative_seconds=0)
 
 
 class BackgroundSweep:

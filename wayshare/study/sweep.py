@@ -17,9 +17,9 @@ from wayshare.scenario.fields import Document, Holds, ScenarioModel, shown
 from wayshare.scenario.kinds import Kind, kind_of, random_document
 from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.scenario.messages import suggestion
+from wayshare.scenario.parameters import SweepParameter
 from wayshare.scenario.places import junction_of
 from wayshare.scenario.sampler import Bounds, Sampler
-from wayshare.scenario.sweep_parameters import Knob
 from wayshare.solvers.core import run as solving
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Plan
@@ -71,19 +71,19 @@ class Sweep:
 
     def scenario(self, run: Run) -> Scenario:
         document, kind = self.document, self.kind
-        knobs, lists = {knob.key: knob for knob in kind.knobs}, list(kind.usual_counts)
+        parameters, lists = {parameter.key: parameter for parameter in kind.sweep_parameters}, list(kind.usual_counts)
         if self.random:
             document = random_document(document, Sampler(self.area, run.seed, self.bounds))
         for key in sorted(run.values, key=lambda key: (key not in lists, key)):  # added items get the other settings
             value = run.values[key]
-            if key not in knobs:
+            if key not in parameters:
                 document = document | {key: value}
                 continue
-            number = list(knobs).index(key) + 1
+            number = list(parameters).index(key) + 1
             sampler = Sampler(self.area, number * 2**32 + run.seed, self.bounds)
             if key in lists:
-                document = _grown(document, knobs[key], float(value), sampler)
-            document = knobs[key].turn(document, float(value), sampler)
+                document = _grown(document, parameters[key], float(value), sampler)
+            document = parameters[key].apply(document, float(value), sampler)
         return read_scenario(document, folder=self.folder, area=self.area)
 
     def solve(self, scenario: Scenario, run: Run, stop: threading.Event) -> Plan:
@@ -99,12 +99,12 @@ def _digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def _grown(document: Document, knob: Knob, count: float, sampler: Sampler) -> Document:
+def _grown(document: Document, parameter: SweepParameter, count: float, sampler: Sampler) -> Document:
     """Lengthen a list by the same doublings whatever the count, so that a larger count only adds to a smaller."""
     size = 8
-    while len(document.get(knob.key) or ()) < count <= _MOST_ITEMS:
-        if size > len(document.get(knob.key) or ()):
-            document = knob.turn(document, min(size, _MOST_ITEMS), sampler)
+    while len(document.get(parameter.key) or ()) < count <= _MOST_ITEMS:
+        if size > len(document.get(parameter.key) or ()):
+            document = parameter.apply(document, min(size, _MOST_ITEMS), sampler)
         if size > _MOST_ITEMS:
             break
         size *= 2
@@ -112,9 +112,9 @@ def _grown(document: Document, knob: Knob, count: float, sampler: Sampler) -> Do
 
 
 def sweepable(kind: Kind) -> dict[str, str]:
-    """Titles by key: the problem's knobs, and then any other plain setting of its scenarios."""
+    """Titles by key: the problem's sweep parameters, and then any other plain setting of its scenarios."""
     plain = (Holds.NUMBER, Holds.WHOLE, Holds.FLAG, Holds.CHOICE)
-    titles = {knob.key: knob.title for knob in kind.knobs}
+    titles = {parameter.key: parameter.title for parameter in kind.sweep_parameters}
     for key, column in columns(kind.model).items():
         if column.holds in plain and key not in ScenarioModel.model_fields:
             titles.setdefault(key, column.title)
@@ -147,7 +147,7 @@ def make_sweep(
     kind = kind_of(scenario.problem.name)
     solving.method_options(scenario.problem, method, {})
     solving.check_limits(time_limit, seed, iterations)
-    titles, numeric = sweepable(kind), {knob.key for knob in kind.knobs}
+    titles, numeric = sweepable(kind), {parameter.key for parameter in kind.sweep_parameters}
     for key, values in vary.items():
         if key not in titles:
             name = scenario.problem.name

@@ -21,7 +21,7 @@ def through_app() -> None:
         st.stop()
 
 
-def greet() -> None:
+def identify_visitor() -> None:
     """Find the visitor by the id in the URL, and keep it there. `app.py` calls this on each run.
 
     People pass URLs on, so an id holds only in the browser that it was given to, which a cookie marks.

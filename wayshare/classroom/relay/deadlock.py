@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.relay.legs import Legs
-from wayshare.classroom.sketch import Sketch, Way
+from wayshare.classroom.sketch import DrawnPath, Sketch
 from wayshare.solvers.core.wording import names_text
 
 _TOWN = Sketch(
@@ -23,14 +23,14 @@ def _tell(values: Values) -> Iterator[Step]:
     legs = Legs(_TOWN, _CARRIERS, _PARCELS, handoff=values["handoff"])
     names, ends = legs.names, dict(zip(legs.names, legs.ends))
     timetable = legs.timetable([[names.index(leg) for leg in order] for order in orders.values()])
-    by_parcel = [Way((f"{parcel}1", f"{parcel}2"), "cr-grey cr-dashed", f"parcel {parcel}") for parcel in "PQ"]
-    arrows = by_parcel + [Way(order, _COLOURS[name], name) for name, order in orders.items()]
-    shares = [Way(ends[leg], _COLOURS[name], f"{leg}: {name}") for name, order in orders.items() for leg in order]
+    by_parcel = [DrawnPath((f"{parcel}1", f"{parcel}2"), "cr-grey cr-dashed", f"parcel {parcel}") for parcel in "PQ"]
+    arrows = by_parcel + [DrawnPath(order, _COLOURS[name], name) for name, order in orders.items()]
+    shares = [DrawnPath(ends[leg], _COLOURS[name], f"{leg}: {name}") for name, order in orders.items() for leg in order]
     town = _TOWN.draw(
         "The legs", shares, notes={trip[0]: f"{name} starts" for name, trip in _CARRIERS.items()}, note="In minutes."
     )
 
-    def graph(ways: list[Way], marked: list[str], notes: dict[str, str] | None = None) -> tuple[str, str]:
+    def graph(ways: list[DrawnPath], marked: list[str], notes: dict[str, str] | None = None) -> tuple[str, str]:
         return town, _GRAPH.draw("The precedence graph", ways, marked=marked, notes=notes, roads=False)
 
     yield Step(

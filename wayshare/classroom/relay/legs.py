@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from wayshare.classroom.sketch import Sketch, Way
+from wayshare.classroom.sketch import DrawnPath, Sketch
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.paper.legs import (
@@ -62,14 +62,14 @@ class Legs:
             earliest_times(self.work, assignment, table)
         return table
 
-    def ways(self, orders: Orders) -> Iterator[Way]:
+    def ways(self, orders: Orders) -> Iterator[DrawnPath]:
         """Each carrier's whole trip: solid with a parcel, and dashed without."""
         for number, ((name, (here, home)), order) in enumerate(zip(self.carriers.items(), orders)):
             for leg in order:
-                yield Way(self._path(here, self.ends[leg][0]), f"cr-{number} cr-dashed", name[0])
-                yield Way(self._path(*self.ends[leg]), f"cr-{number}", f"{name[0]}: {self.names[leg]}")
+                yield DrawnPath(self._path(here, self.ends[leg][0]), f"cr-{number} cr-dashed", name[0])
+                yield DrawnPath(self._path(*self.ends[leg]), f"cr-{number}", f"{name[0]}: {self.names[leg]}")
                 here = self.ends[leg][1]
-            yield Way(self._path(here, home), f"cr-{number} cr-dashed", name[0])
+            yield DrawnPath(self._path(here, home), f"cr-{number} cr-dashed", name[0])
 
     def _path(self, start: str, end: str) -> tuple[str, ...]:
         network = self.sketch.network

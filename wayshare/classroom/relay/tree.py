@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import amounts, drawing, stroke, tag, text
 from wayshare.classroom.relay.legs import Legs
-from wayshare.classroom.sketch import Sketch, Way
+from wayshare.classroom.sketch import DrawnPath, Sketch
 from wayshare.solvers.core.wording import count_text
 from wayshare.solvers.relay.paper.search_tree import Node, Pruning, Verdict, watch
 
@@ -94,7 +94,7 @@ def _tell(values: Values) -> Iterator[Step]:
     no_relay = _search(whole)[-1].upper
     start = no_relay if values["bound"] else math.inf
     nodes = _search(legs, [values[kind] for kind in _KINDS], start)
-    wishes = [Way(ends, "cr-grey", name) for name, ends in zip(legs.names, legs.ends)]
+    wishes = [DrawnPath(ends, "cr-grey", name) for name, ends in zip(legs.names, legs.ends)]
     key = "A is Ann, and B is Bo. Dashed: no parcel."
     bound = (
         f"The upper bound starts at {number(start)}, the best without relays."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import Piece, bars, table
 from wayshare.classroom.relay.legs import Legs
-from wayshare.classroom.sketch import Sketch, Way
+from wayshare.classroom.sketch import DrawnPath, Sketch
 
 _PLACES = {"xs": 50 + 40j, "xd": 210 + 40j, "ns": 50 + 150j, "m": 210 + 150j, "nd": 370 + 150j}
 _PLACES |= {"ys": 210 + 260j, "yd": 370 + 260j}
@@ -45,7 +45,7 @@ def _tell(values: Values) -> Iterator[Step]:
         full = max(legs.own) + max(map(max, detours.values()))
         return bars("Own trip and detour", rows, full, f"In total: {number(sum(both) + legs.own.sum())}.")
 
-    wish = Way(("ns", "m", "nd"), "cr-grey", "n")
+    wish = DrawnPath(("ns", "m", "nd"), "cr-grey", "n")
     yield Step(
         "Carrier x is going from xs to xd, and y from ys to yd. The parcel n must get from ns to nd, and may change "
         "hands at m. Who should take it?",

@@ -40,7 +40,11 @@ def xlsx(scenario: Scenario, report: Report) -> bytes:
 
 
 def _steps(side: Side) -> list[list[Value]]:
-    return [[story.id, story.noun, _time(step.time), step.text] for story in side.stories for step in story.steps]
+    return [
+        [itinerary.id, itinerary.noun, _time(step.time), step.text]
+        for itinerary in side.itineraries
+        for step in itinerary.steps
+    ]
 
 
 def _time(seconds: float) -> timedelta | float:

@@ -42,7 +42,7 @@ def html(scenario: Scenario, report: Report) -> bytes:
         timelines="".join(f"<div><h3>{escape(x.title)}</h3>{markup.timeline(x, colour, span)}</div>" for x in sides),
         itineraries="".join(
             f"<details{' open' * (side is report.together)}><summary>{escape(side.title)}</summary>"
-            f"{markup.itineraries(side.stories, colour, most=_MOST_ITINERARIES)}</details>"
+            f"{markup.itinerary_cards(side.itineraries, colour, most=_MOST_ITINERARIES)}</details>"
             for side in sides
         ),
         credit=escape(area.attribution),

@@ -90,7 +90,7 @@ wayshare.View = class extends L.Evented {
   visibleLines() {
     const lines = this.picture?.lines ?? [], chosen = this.hover ?? this.follow;
     const own = lines.filter((line) => line.who.includes(chosen));
-    const hidden = this.crowd && this.picture?.tangles;
+    const hidden = this.crowd && this.picture?.hides_crowd_routes;
     if (!own.length) return hidden ? [] : lines.map((line) => [line, true]);
     const partners = new Set(own.map((line) => line.route));
     const others = lines.filter((line) => !line.who.includes(chosen) && (!hidden || partners.has(line.route)));

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field
 
 from wayshare.roads.area import Area
-from wayshare.scenario import sweep_parameters as knobs
+from wayshare.scenario import parameters
 from wayshare.scenario.fields import Amount, Document, Item, Part, Place, ScenarioModel, Window, shown
 from wayshare.scenario.kinds import Kind
 from wayshare.scenario.messages import suggestion
@@ -127,7 +127,7 @@ def _share(document: Document, percent: float, _: Sampler) -> Document:
     return document | {"alpha": [] if percent == 100 else sharing_curve(percent / 100, largest)}
 
 
-_COUNT = knobs.count("travellers", "Number of travellers", 2, 4, 6, 8, 10)
+_COUNT = parameters.count("travellers", "Number of travellers", 2, 4, 6, 8, 10)
 
 KIND = Kind(
     model=ConfluenceModel,
@@ -135,12 +135,16 @@ KIND = Kind(
     build=build,
     draw=draw,
     usual_counts={"travellers": 7},
-    knobs=(
-        knobs.Knob(_COUNT.key, _COUNT.title, _COUNT.values, lambda *given: without_strangers(_COUNT.turn(*given))),
-        knobs.setting("seats", "Seats", 1, 2, 3, 4, 6),
-        knobs.Knob("shared_percent", "Part of the cost that a group shares (%)", (25, 50, 75, 100), _share),
-        knobs.setting("merge_cost", "Merge cost (m)", 0, 250, 500, 1000),
-        knobs.window_scale("travellers"),
-        knobs.SPEED,
+    sweep_parameters=(
+        parameters.SweepParameter(
+            _COUNT.key, _COUNT.title, _COUNT.values, lambda *given: without_strangers(_COUNT.apply(*given))
+        ),
+        parameters.setting("seats", "Seats", 1, 2, 3, 4, 6),
+        parameters.SweepParameter(
+            "shared_percent", "Part of the cost that a group shares (%)", (25, 50, 75, 100), _share
+        ),
+        parameters.setting("merge_cost", "Merge cost (m)", 0, 250, 500, 1000),
+        parameters.window_scale("travellers"),
+        parameters.SPEED,
     ),
 )

@@ -9,7 +9,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
-from wayshare.scenario import sweep_parameters as knobs
+from wayshare.scenario import parameters
 from wayshare.scenario.delegation.ways import air_over, closed_ways, large_network, overlay
 from wayshare.scenario.fields import Document, ScenarioModel, Speed, Travelling, TripItem
 from wayshare.scenario.kinds import Kind
@@ -133,12 +133,12 @@ KIND = Kind(
     build=build,
     draw=draw,
     usual_counts={"large": 2, "small": 5},
-    knobs=(
-        knobs.each("large", "capacity", "Capacity of each large vehicle", 1, 2, 3, 4),
-        knobs.count("large", "Number of large vehicles", 1, 2, 3, 4),
-        knobs.count("small", "Number of small vehicles", 2, 4, 6, 8),
-        knobs.each("large", "min_riders", "Fewest riders of each large vehicle", 0, 1, 2),
-        knobs.window_scale("large", "small"),
-        knobs.SPEED,
+    sweep_parameters=(
+        parameters.each("large", "capacity", "Capacity of each large vehicle", 1, 2, 3, 4),
+        parameters.count("large", "Number of large vehicles", 1, 2, 3, 4),
+        parameters.count("small", "Number of small vehicles", 2, 4, 6, 8),
+        parameters.each("large", "min_riders", "Fewest riders of each large vehicle", 0, 1, 2),
+        parameters.window_scale("large", "small"),
+        parameters.SPEED,
     ),
 )

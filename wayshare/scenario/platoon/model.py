@@ -7,7 +7,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from wayshare.roads.area import Area
-from wayshare.scenario import sweep_parameters as knobs
+from wayshare.scenario import parameters
 from wayshare.scenario.fields import Document, ScenarioModel, TripItem
 from wayshare.scenario.kinds import Kind
 from wayshare.scenario.sampler import Sampler
@@ -54,10 +54,10 @@ KIND = Kind(
     build=build,
     draw=draw,
     usual_counts={"vehicles": 8},
-    knobs=(
-        knobs.setting("eta", "A follower's cost", 0.6, 0.7, 0.8, 0.9),
-        knobs.count("vehicles", "Number of vehicles", 4, 8, 12, 16),
-        knobs.window_scale("vehicles"),
-        knobs.SPEED,
+    sweep_parameters=(
+        parameters.setting("eta", "A follower's cost", 0.6, 0.7, 0.8, 0.9),
+        parameters.count("vehicles", "Number of vehicles", 4, 8, 12, 16),
+        parameters.window_scale("vehicles"),
+        parameters.SPEED,
     ),
 )

@@ -8,7 +8,7 @@ from typing import ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from wayshare.roads.area import Area
-from wayshare.scenario import sweep_parameters as knobs
+from wayshare.scenario import parameters
 from wayshare.scenario.fields import Amount, Document, Item, Part, Place, Positive, ScenarioModel, Speed, Time, TripItem
 from wayshare.scenario.kinds import Kind
 from wayshare.scenario.sampler import Sampler, window
@@ -134,14 +134,14 @@ KIND = Kind(
     build=build,
     draw=draw,
     usual_counts={"carriers": 6, "parcels": 4, "relay_points": 0},
-    knobs=(
-        knobs.setting("points_per_parcel", "Relay points per parcel", 0, 1, 2, 3),
-        knobs.count("carriers", "Number of carriers", 2, 4, 6, 8),
-        knobs.count("parcels", "Number of parcels", 1, 2, 3, 4),
-        knobs.each("carriers", "capacity", "Capacity of each carrier", 1, 2, 3),
-        knobs.each("carriers", "max_detour", "Largest detour allowed (m)", 500, 1000, 2000, 4000),
-        knobs.window_scale("carriers", "parcels"),
-        knobs.setting("handoff_seconds", "Handoff time (s)", 0, 60, 300, 600),
-        knobs.SPEED,
+    sweep_parameters=(
+        parameters.setting("points_per_parcel", "Relay points per parcel", 0, 1, 2, 3),
+        parameters.count("carriers", "Number of carriers", 2, 4, 6, 8),
+        parameters.count("parcels", "Number of parcels", 1, 2, 3, 4),
+        parameters.each("carriers", "capacity", "Capacity of each carrier", 1, 2, 3),
+        parameters.each("carriers", "max_detour", "Largest detour allowed (m)", 500, 1000, 2000, 4000),
+        parameters.window_scale("carriers", "parcels"),
+        parameters.setting("handoff_seconds", "Handoff time (s)", 0, 60, 300, 600),
+        parameters.SPEED,
     ),
 )

@@ -8,7 +8,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from wayshare.roads.area import Area
-from wayshare.scenario import sweep_parameters as knobs
+from wayshare.scenario import parameters
 from wayshare.scenario.fields import Amount, Document, Item, Place, ScenarioModel, TripItem, Window, seconds_of
 from wayshare.scenario.kinds import Kind
 from wayshare.scenario.places import Written
@@ -77,12 +77,12 @@ def draw(sampler: Sampler, _settings: Document, counts: Mapping[str, int]) -> Do
     }
 
 
-_LOADS = knobs.count("loads", "Number of loads", 5, 10, 20, 40)
+_LOADS = parameters.count("loads", "Number of loads", 5, 10, 20, 40)
 
 
 def _with_loads(document: Document, value: float, sampler: Sampler) -> Document:
     """Loads that are added run between the scenario's own facilities."""
-    had, loads = len(document.get("loads", [])), _LOADS.turn(document, value, sampler)["loads"]
+    had, loads = len(document.get("loads", [])), _LOADS.apply(document, value, sampler)["loads"]
     added = _loads(sampler, [facility["at"] for facility in document.get("facilities") or []], range(had, len(loads)))
     return document | {"loads": loads[:had] + [new | {"id": old["id"]} for old, new in zip(loads[had:], added)]}
 
@@ -98,12 +98,12 @@ KIND = Kind(
     build=build,
     draw=draw,
     usual_counts={"facilities": 7, "loads": 12},
-    knobs=(
-        knobs.setting("max_distance", "Limit per truck (m)", 30_000, 45_000, 60_000, 120_000),
-        knobs.Knob(_LOADS.key, _LOADS.title, _LOADS.values, _with_loads),
-        knobs.each("loads", "count", "Truckloads of each load", 1, 2, 4, 8),
-        knobs.Knob("shift_hours", "Length of the shift (h)", (2, 4, 6, 8), _with_shift),
-        knobs.window_scale("loads"),
-        knobs.SPEED,
+    sweep_parameters=(
+        parameters.setting("max_distance", "Limit per truck (m)", 30_000, 45_000, 60_000, 120_000),
+        parameters.SweepParameter(_LOADS.key, _LOADS.title, _LOADS.values, _with_loads),
+        parameters.each("loads", "count", "Truckloads of each load", 1, 2, 4, 8),
+        parameters.SweepParameter("shift_hours", "Length of the shift (h)", (2, 4, 6, 8), _with_shift),
+        parameters.window_scale("loads"),
+        parameters.SPEED,
     ),
 )

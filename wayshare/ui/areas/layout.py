@@ -13,10 +13,10 @@ from wayshare.settings import settings
 from wayshare.ui.areas import sources
 from wayshare.ui.areas.state import DOWNLOAD, FILE, READY, Choice, Task, current_choice
 from wayshare.ui.areas.use import area_card
+from wayshare.ui.binding import bind
 from wayshare.ui.leaflet import draw_map, url_of
 from wayshare.ui.session import current_visitor, through_app
 from wayshare.ui.style import UI_STATIC, heading, note, text
-from wayshare.ui.workbench.settings_form import bound
 
 _PANELS = {READY: sources.ready, DOWNLOAD: sources.downloads, FILE: sources.files}
 
@@ -36,7 +36,7 @@ def areas() -> None:
             required=True,
             label_visibility="collapsed",
             width="stretch",
-            **bound("area-source", choice.source, partial(_switch, choice)),
+            **bind("area-source", choice.source, partial(_switch, choice)),
         )
         with st.container(gap="xsmall"):
             _PANELS[choice.source](choice)

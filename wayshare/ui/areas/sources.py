@@ -16,8 +16,8 @@ from wayshare.roads.tags import Mode
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
 from wayshare.ui.areas.state import READ_SECONDS, Choice, read_upload
+from wayshare.ui.binding import bind
 from wayshare.ui.style import note, text
-from wayshare.ui.workbench.settings_form import bound
 
 PATIENCE = f"A silent server is given up on after {SILENCE:g} s, and the whole download after {WHOLE * SILENCE:g} s."
 
@@ -46,7 +46,7 @@ def ready(choice: Choice) -> None:
         list(openers),
         index=0 if shown else None,
         placeholder="Choose an area…",
-        **bound("area-ready", shown, choose),
+        **bind("area-ready", shown, choose),
     )
 
 
@@ -60,7 +60,7 @@ def _mode(choice: Choice) -> None:
         [mode.value for mode in Mode],
         format_func=lambda value: Mode(value).doing.capitalize(),
         required=True,
-        **bound("area-mode", choice.mode.value, lambda value: setattr(choice, "mode", Mode(value))),
+        **bind("area-mode", choice.mode.value, lambda value: setattr(choice, "mode", Mode(value))),
     )
 
 
@@ -72,13 +72,13 @@ def _places(choice: Choice, label: str, places: list[Place], placeholder: str) -
         list(dict.fromkeys(place.name for place in places)),
         index=None,
         placeholder=placeholder,
-        **bound(f"area-{label}", chosen, lambda name: choice.aim_at(by_name.get(name))),
+        **bind(f"area-{label}", chosen, lambda name: choice.aim_at(by_name.get(name))),
     )
 
 
 def _search(choice: Choice) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.toggle("Search by name", **bound("area-search", choice.may_search, partial(setattr, choice, "may_search")))
+        st.toggle("Search by name", **bind("area-search", choice.may_search, partial(setattr, choice, "may_search")))
         st.caption(f"[Nominatim's usage policy]({POLICY})", width="content")
     if not choice.may_search:
         return
@@ -120,7 +120,7 @@ def downloads(choice: Choice) -> None:
     st.text_input(
         "Box: south, west, north, east",
         placeholder="Click two corners on the map",
-        **bound("area-box", str(place.box) if place else "", partial(_type_box, choice)),
+        **bind("area-box", str(place.box) if place else "", partial(_type_box, choice)),
     )
     _mode(choice)
     if not place:

@@ -7,14 +7,14 @@ from html import escape
 import streamlit as st
 
 from wayshare.report import markup
-from wayshare.report.confluence import Way, ways_of
+from wayshare.report.confluence import Journey, journeys_of
 from wayshare.roads.area import Area
 from wayshare.scenario.confluence.model import without_strangers
 from wayshare.scenario.fields import Document
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.wording import clock_text, duration_text, length_text, names_text
+from wayshare.ui.binding import set_key
 from wayshare.ui.style import text
-from wayshare.ui.workbench.settings_form import set_key
 
 _MOST_MEETINGS = 3  # in a traveller's row
 _MOST_RULES = 30  # listed of each sort
@@ -27,28 +27,28 @@ def follow_names(before: Document, after: Document, _area: Area) -> Document:
     return without_strangers(after, changed if len(old) == len(new) and len(changed) == 1 else {})
 
 
-def _row(way: Way, alone: Way, clock: Callable[[float], str]) -> list[str]:
+def _row(journey: Journey, alone: Journey, clock: Callable[[float], str]) -> list[str]:
     meetings = [
-        escape(f"{clock(stretch.leg.depart)} {names_text(way.met(stretch), most=3)}, at {stretch.start}")
-        for stretch in way.meetings[:_MOST_MEETINGS]
+        escape(f"{clock(stretch.leg.depart)} {names_text(journey.met(stretch), most=3)}, at {stretch.start}")
+        for stretch in journey.meetings[:_MOST_MEETINGS]
     ]
-    if len(way.meetings) > _MOST_MEETINGS:
-        meetings.append(f"and {len(way.meetings) - _MOST_MEETINGS} more")
+    if len(journey.meetings) > _MOST_MEETINGS:
+        meetings.append(f"and {len(journey.meetings) - _MOST_MEETINGS} more")
     company = (
-        names_text([name for name in way.stretches[-1].leg.riders if name != way.traveller.id], most=4)
-        if way.stretches
+        names_text([name for name in journey.stretches[-1].leg.riders if name != journey.traveller.id], most=4)
+        if journey.stretches
         else ""
     )
-    change = way.cost / alone.cost - 1 if alone.cost else 0.0
+    change = journey.cost / alone.cost - 1 if alone.cost else 0.0
     tone, sign = ("ws-gain", "−") if change < 0 else ("ws-loss", "+")
     return [
-        escape(way.traveller.id),
-        clock(way.leave),
+        escape(journey.traveller.id),
+        clock(journey.leave),
         "<br>".join(meetings) or "nobody",
-        duration_text(way.wait) if way.wait >= 1 else "none",
-        clock(way.arrive),
+        duration_text(journey.wait) if journey.wait >= 1 else "none",
+        clock(journey.arrive),
         escape(company or "nobody"),
-        length_text(way.cost),
+        length_text(journey.cost),
         length_text(alone.cost),
         f'<span class="ws-change {tone}">{sign}{abs(change):.0%}</span>' if abs(change) >= 0.005 else "",
     ]
@@ -61,8 +61,8 @@ def timetable(draft: Draft) -> None:
     scenario, report = draft.result.scenario, draft.result.report
     first, last = markup.time_span([report.together])
     clock = partial(clock_text, exact=last - first < 300)
-    pairs = zip(ways_of(scenario, report.together.plan), ways_of(scenario, report.apart.plan))
-    shown = [(way, alone) for way, alone in pairs if draft.follow in (None, way.traveller.id)]
+    pairs = zip(journeys_of(scenario, report.together.plan), journeys_of(scenario, report.apart.plan))
+    shown = [(journey, alone) for journey, alone in pairs if draft.follow in (None, journey.traveller.id)]
     head = ("Traveller", "Leave at", "Meet", "Wait", "Arrive", "Arrive with", "Own cost", "Going alone", "Change")
     st.html(markup.table(head, (_row(*pair, clock) for pair in shown[: markup.MOST_ROWS])))
     more = f" These are the first {markup.MOST_ROWS} of {len(shown):,}." if len(shown) > markup.MOST_ROWS else ""

@@ -8,8 +8,8 @@ import streamlit as st
 from wayshare.scenario.edits import with_values
 from wayshare.scenario.fields import Document
 from wayshare.server.draft import Draft
+from wayshare.ui.binding import bind, set_key
 from wayshare.ui.style import text
-from wayshare.ui.workbench.settings_form import bound, set_key
 
 FRIENDS, TAXIS, ONE_FARE, CUSTOM = "Friends walking together", "Shared taxis", "One fare for any number", "Custom"
 _FRIENDS_ALPHA = [1, 0.8, 0.65, 0.55, 0.5]
@@ -82,10 +82,10 @@ def _form(draft: Draft, preset: str) -> None:
         st.text_input(
             "Each pays, in a group of 1, 2, 3…",
             help="Alpha: 1 is the whole cost of a metre. The last number holds for all larger groups.",
-            **bound("confluence-alpha", written, lambda value: _set_alpha(draft, value)),
+            **bind("confluence-alpha", written, lambda value: _set_alpha(draft, value)),
         )
     if preset in (TAXIS, CUSTOM):
-        seats = bound("confluence-seats", document.get("seats"), lambda value: set_key(draft, "seats", value))
+        seats = bind("confluence-seats", document.get("seats"), lambda value: set_key(draft, "seats", value))
         st.number_input("Seats", min_value=1, value=None, step=1, placeholder="No limit", **seats)
     _draw_curve(document)
 
@@ -96,7 +96,7 @@ def sharing_controls(draft: Draft) -> None:
     if draft.tool == "destination" and document.get("destination") is not None:
         tip = "Take the flag away, and have the best destination chosen too."
         st.button("Choose for me", help=tip, on_click=set_key, args=(draft, "destination", None))
-    choice = bound("confluence-preset", preset, lambda name: draft.change(with_preset(draft.document, name)))
+    choice = bind("confluence-preset", preset, lambda name: draft.change(with_preset(draft.document, name)))
     st.selectbox("Who travels", list(_MEANINGS), label_visibility="collapsed", width=220, **choice)
     with st.popover("Discount", icon=":material/trending_down:", key="discount-menu", on_change="rerun"):
         if st.session_state.get("discount-menu"):

@@ -6,11 +6,11 @@ import streamlit as st
 
 from wayshare.report.colours import colours
 from wayshare.report.markup import MOST_ROWS
-from wayshare.report.view import Side, Story
+from wayshare.report.view import Itinerary, Side
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.wording import count_text, length_text
+from wayshare.ui.binding import bind, set_key
 from wayshare.ui.style import text
-from wayshare.ui.workbench.settings_form import bound, set_key
 
 
 def limit_control(draft: Draft) -> None:
@@ -30,7 +30,7 @@ def limit_control(draft: Draft) -> None:
         label_visibility="collapsed",
         help="How far one truck may drive.",
         width=120,
-        **bound("trucks-limit", None if limit is None else limit / metres, change),
+        **bind("trucks-limit", None if limit is None else limit / metres, change),
     )
     text(f"{unit} per truck", style="ws-quiet")
 
@@ -49,13 +49,14 @@ def _room_for_gain(side: Side) -> str:
     )
 
 
-def _bar(story: Story, colour: str, full: float, limit: float | None) -> str:
-    figures = {figure.label: figure.value for figure in story.figures}
+def _bar(itinerary: Itinerary, colour: str, full: float, limit: float | None) -> str:
+    figures = {figure.label: figure.value for figure in itinerary.figures}
     total, empty = figures["Distance"], figures["Empty"]
     loaded, end = 100 * (total - empty) / full, 100 * total / full
     words = length_text(total) + (f" of {length_text(limit)}" if limit else "") + f", {length_text(empty)} empty"
     return (
-        f'<span>{escape(story.id)}: {words}</span><div><i style="--c:{colour};left:0;right:{100 - loaded:.2f}%"></i>'
+        f'<span>{escape(itinerary.id)}: {words}</span><div>'
+        f'<i style="--c:{colour};left:0;right:{100 - loaded:.2f}%"></i>'
         f'<i class="ws-dashed" style="--c:{colour};left:{loaded:.2f}%;right:{100 - end:.2f}%"></i></div>'
     )
 
@@ -65,13 +66,17 @@ def fleet(draft: Draft) -> None:
         text("This fills in once there is a plan.", style="ws-quiet")
         return
     report, limit = result.report, draft.document.get("max_distance")
-    colour, sides = colours(draft.document, report.look, report), (report.together, *report.rivals)
+    colour, sides = colours(draft.document, report.look, report), (report.together, *report.alternatives)
     text(_room_for_gain(report.together))
-    full = limit or max((story.figures[0].value for side in sides for story in side.stories), default=0) or 1
+    full = (
+        limit or max((itinerary.figures[0].value for side in sides for itinerary in side.itineraries), default=0) or 1
+    )
     for column, side in zip(st.columns(2, gap="large"), sides):
         with column:
             text(side.title, "h4")
-            bars = "".join(_bar(story, colour[story.id], full, limit) for story in side.stories[:MOST_ROWS])
+            bars = "".join(
+                _bar(itinerary, colour[itinerary.id], full, limit) for itinerary in side.itineraries[:MOST_ROWS]
+            )
             st.html(f'<div class="ws-timeline" style="grid-template-columns:auto 1fr">{bars}</div>')
-            if len(side.stories) > MOST_ROWS:
-                text(f"The first {MOST_ROWS} of {len(side.stories):,}.", style="ws-quiet")
+            if len(side.itineraries) > MOST_ROWS:
+                text(f"The first {MOST_ROWS} of {len(side.itineraries):,}.", style="ws-quiet")

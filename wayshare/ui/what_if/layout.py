@@ -5,11 +5,11 @@ import streamlit as st
 from wayshare.scenario.edits import lists_of
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.wording import count_text, names_text
+from wayshare.ui.binding import bind
 from wayshare.ui.session import PROBLEM_PAGES, current_visitor, draft_of, go_to
 from wayshare.ui.style import heading, text
 from wayshare.ui.what_if.pin import pin_tab
 from wayshare.ui.what_if.sweep import sweep_tab
-from wayshare.ui.workbench.settings_form import bound
 
 _TABS = {"Sweep": sweep_tab, "Pin and compare": pin_tab}
 
@@ -32,7 +32,7 @@ def what_if_page() -> None:
             format_func=PROBLEM_PAGES.__getitem__,
             required=True,
             label_visibility="collapsed",
-            **bound("what-if-problem", page, lambda chosen: extras.update(page=chosen)),
+            **bind("what-if-problem", page, lambda chosen: extras.update(page=chosen)),
         )
         if st.button("Edit on the map", icon=":material/edit_location_alt:"):
             go_to(page)

@@ -47,7 +47,7 @@ def _apply(page: str, draft: Draft, key: str, field: str) -> None:
 
 def _controls(page: str, draft: Draft, pinned: Result | None) -> None:
     problem = draft.document["problem"]
-    knobs = {knob.title: knob for knob in kind_of(problem).knobs}
+    parameters = {parameter.title: parameter for parameter in kind_of(problem).sweep_parameters}
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         st.button(
             "Pin this result",
@@ -57,10 +57,10 @@ def _controls(page: str, draft: Draft, pinned: Result | None) -> None:
             on_click=_pin,
             args=(page, draft),
         )
-        knob = knobs[st.selectbox("Change", list(knobs), width=300, key=f"{problem}-change")]
-        field = f"{problem}-{knob.key}-value"
-        st.number_input("To", value=float(knob.values[-1]), step=1.0, format="%.10g", width=130, key=field)
-        st.button("Apply", on_click=_apply, args=(page, draft, knob.key, field))
+        parameter = parameters[st.selectbox("Change", list(parameters), width=300, key=f"{problem}-change")]
+        field = f"{problem}-{parameter.key}-value"
+        st.number_input("To", value=float(parameter.values[-1]), step=1.0, format="%.10g", width=130, key=field)
+        st.button("Apply", on_click=_apply, args=(page, draft, parameter.key, field))
         if pinned:
             back = pinned.scenario.document, pinned.scenario.area
             same = back == (draft.document, draft.area)
@@ -92,7 +92,7 @@ def _compare(pinned: Result, current: Result) -> None:
     if before.plan.unserved_count != after.plan.unserved_count:
         note(["The two leave different amounts undelivered, so their distances are not like for like."], "warn")
     figures, people = st.columns(2, gap="large")
-    figures.html(markup.comparison(replace(current.report, together=after, apart=before, rivals=())))
+    figures.html(markup.comparison(replace(current.report, together=after, apart=before, alternatives=())))
     for table in markup.shares(after, before):
         people.html(table)
     span, channel = markup.time_span((before, after)), current_visitor().id

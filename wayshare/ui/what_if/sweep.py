@@ -15,10 +15,10 @@ from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
 from wayshare.study.background import BackgroundSweep
 from wayshare.study.sweep import make_sweep, parse_value
+from wayshare.ui.binding import bind
 from wayshare.ui.session import current_visitor
 from wayshare.ui.style import note
 from wayshare.ui.what_if.results import results
-from wayshare.ui.workbench.settings_form import bound
 
 _OWN, _RANDOM = "This scenario", "Random ones"
 
@@ -74,25 +74,25 @@ def _run(study: _Study, draft: Draft) -> None:
 
 def _form(study: _Study, draft: Draft) -> None:
     problem = draft.document["problem"]
-    knobs = {knob.key: knob for knob in kind_of(problem).knobs}
+    parameters = {parameter.key: parameter for parameter in kind_of(problem).sweep_parameters}
 
     def kept(name: str) -> dict[str, Any]:
-        return bound(f"{problem}-sweep-{name}", getattr(study, name), partial(setattr, study, name))
+        return bind(f"{problem}-sweep-{name}", getattr(study, name), partial(setattr, study, name))
 
     def values(label: str, key: str) -> None:
-        typed = study.values.setdefault(key, ", ".join(f"{value:g}" for value in knobs[key].values))
+        typed = study.values.setdefault(key, ", ".join(f"{value:g}" for value in parameters[key].values))
         keep = partial(study.values.__setitem__, key)
-        st.text_input(label, max_chars=200, width=160, **bound(f"{problem}-sweep-{key}-values", typed, keep))
+        st.text_input(label, max_chars=200, width=160, **bind(f"{problem}-sweep-{key}-values", typed, keep))
 
     def title(key: str) -> str:
-        return knobs[key].title
+        return parameters[key].title
 
     if study.second == study.first:
         study.second = None
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        st.selectbox("Vary", list(knobs), format_func=title, width=250, **kept("first"))
+        st.selectbox("Vary", list(parameters), format_func=title, width=250, **kept("first"))
         values("Values", study.first)
-        others = [key for key in knobs if key != study.first]
+        others = [key for key in parameters if key != study.first]
         st.selectbox("And", others, None, title, placeholder="nothing else", width=250, **kept("second"))
         if study.second:
             values("Its values", study.second)
@@ -108,7 +108,7 @@ def _form(study: _Study, draft: Draft) -> None:
 
 def sweep_tab(page: str, draft: Draft) -> None:
     problem = draft.document["problem"]
-    study = _studies().setdefault(problem, _Study(kind_of(problem).knobs[0].key))
+    study = _studies().setdefault(problem, _Study(kind_of(problem).sweep_parameters[0].key))
     _form(study, draft)
     with st.container(gap="xsmall"):
         st.space("xxsmall")

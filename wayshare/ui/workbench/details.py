@@ -40,8 +40,8 @@ def _itineraries(result: Result, follow: str | None) -> None:
     sides = {side.title: side for side in report.sides}
     first = report.together.title
     title = st.segmented_control("Plan", list(sides), default=first, required=True, label_visibility="collapsed")
-    stories = [story for story in sides[title].stories if follow in (None, story.id)]
-    st.html(markup.itineraries(stories, colours(result.scenario.document, report.look, report), most=24))
+    itineraries = [itinerary for itinerary in sides[title].itineraries if follow in (None, itinerary.id)]
+    st.html(markup.itinerary_cards(itineraries, colours(result.scenario.document, report.look, report), most=24))
 
 
 def _with_result(draw: Callable[[Result, str | None], None], draft: Draft) -> None:

@@ -11,9 +11,9 @@ from wayshare.scenario.edits import free_name, items_of, lists_of, with_values
 from wayshare.scenario.fields import Document, Holds, Item
 from wayshare.scenario.kinds import kind_of
 from wayshare.server.draft import OVERTAKEN, Draft
+from wayshare.ui.binding import bind
 from wayshare.ui.style import text
 from wayshare.ui.workbench.page import Page
-from wayshare.ui.workbench.settings_form import bound
 
 
 class _Table(NamedTuple):
@@ -107,9 +107,7 @@ def item_tables(page: Page, draft: Draft) -> None:
             page.edit(draft, with_values(draft.document, {column.key: value_of(draft.area, column, cell)}))
 
         shown = cell_of(draft.area, column, draft.document.get(key)) or ""
-        st.text_input(
-            column.title, help=column.help or None, width=420, **bound(f"{page.name}-{key}-at", shown, change)
-        )
+        st.text_input(column.title, help=column.help or None, width=420, **bind(f"{page.name}-{key}-at", shown, change))
     for key, item_model in lists_of(draft.document).items():
         _table(page, draft, key, item_model)
     tables_panel(page, draft)

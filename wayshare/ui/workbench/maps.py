@@ -21,7 +21,7 @@ from wayshare.ui.workbench.page import Page
 
 
 def _pair(key: str, problem: str, result: Result | None, draw: Callable[[str, dict[str, Any], bool], None]) -> None:
-    """`draw(key, state, is_left)` draws one map. Where a report has rivals, the right map has a choice."""
+    """`draw(key, state, is_left)` draws one map. Where a report has alternatives, the right map has a choice."""
     look, sides = look_of(problem), result.report.sides if result else ()
     with st.container(key=f"ws-pair-{key}"):
         left, right = st.columns(2, gap="small")
@@ -33,7 +33,7 @@ def _pair(key: str, problem: str, result: Result | None, draw: Callable[[str, di
                 titles,
                 default=titles[0],
                 required=True,
-                key=f"{key}-rival",
+                key=f"{key}-alternative",
                 label_visibility="collapsed",
                 persist_state="page",
             )

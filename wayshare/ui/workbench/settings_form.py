@@ -13,6 +13,7 @@ from wayshare.scenario.fields import Holds, seconds_of, time_text
 from wayshare.scenario.kinds import kind_of
 from wayshare.server.draft import Draft
 from wayshare.settings import settings
+from wayshare.ui.binding import bind, set_key
 from wayshare.ui.workbench.page import Page
 
 _PLAIN = (Holds.NUMBER, Holds.WHOLE, Holds.FLAG, Holds.CHOICE, Holds.TIME)
@@ -22,23 +23,17 @@ _METHOD_HELP = (
 )
 
 
-def bound(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
-    """Arguments for a widget that always shows `value`, also after an undo, and hands each change to `on_change`."""
-    st.session_state[key] = value  # on every run, as the browser may not have drawn the widget in the first
-    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
-
-
 def control(key: str, column: Column, value: Any, on_change: Callable[[Any], None]) -> None:
     """The widget for one plain field. `on_change` gets None when it is emptied."""
     value, tip = column.default if value is None else value, column.help or None
     if column.holds is Holds.FLAG:
-        st.toggle(column.title, help=tip, **bound(key, bool(value), on_change))
+        st.toggle(column.title, help=tip, **bind(key, bool(value), on_change))
     elif column.holds is Holds.CHOICE:
-        st.selectbox(column.title, column.choices, format_func=_words, help=tip, **bound(key, value, on_change))
+        st.selectbox(column.title, column.choices, format_func=_words, help=tip, **bind(key, value, on_change))
     elif column.holds is Holds.TIME:
         seconds = seconds_of({"earliest": value}, "earliest")
         shown = value if isinstance(value, str) else time_text(seconds) if seconds else ""
-        st.text_input(column.title, placeholder="08:00", help=tip, **bound(key, shown, lambda x: on_change(x or None)))
+        st.text_input(column.title, placeholder="08:00", help=tip, **bind(key, shown, lambda x: on_change(x or None)))
     else:
         number: Any = int if column.holds is Holds.WHOLE else float
         fraction = column.most is not None and column.most <= 1
@@ -50,7 +45,7 @@ def control(key: str, column: Column, value: Any, on_change: Callable[[Any], Non
             step=number(0.05 if fraction else 1),
             format="%d" if number is int else "%.10g",
             help=tip,
-            **bound(key, None if value is None else number(value), on_change),
+            **bind(key, None if value is None else number(value), on_change),
         )
 
 
@@ -58,17 +53,12 @@ def _words(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def set_key(draft: Draft, key: str, value: Any) -> None:
-    """Set one key of the scenario, or with None take it away."""
-    draft.change(with_values(draft.document, {key: value}))
-
-
 def _part(draft: Draft, name: str, column: Column) -> None:
     """An optional object of plain fields, such as prices."""
     assert column.part
     fields, values = columns(column.part), draft.document.get(column.key)
     fresh = {key: 1 for key, field in fields.items() if field.required}
-    switch = bound(name, values is not None, lambda on: set_key(draft, column.key, fresh if on else None))
+    switch = bind(name, values is not None, lambda on: set_key(draft, column.key, fresh if on else None))
     if st.toggle(column.title, help=column.help or None, **switch) and values is not None:
         cells = st.columns(2, vertical_alignment="bottom")
         for number, (key, field) in enumerate(fields.items()):
@@ -87,9 +77,9 @@ def _solver(draft: Draft, name: str) -> None:
         draft.ask(replace(draft.request, **changes))
 
     left, right = st.columns(2)
-    choice = bound(f"{name}-method", request.method, lambda method: ask(method=method, options={}))
+    choice = bind(f"{name}-method", request.method, lambda method: ask(method=method, options={}))
     left.selectbox("Method", list(methods), help=_METHOD_HELP, **choice)
-    limit = bound(f"{name}-limit", float(request.time_limit), lambda seconds: ask(time_limit=seconds))
+    limit = bind(f"{name}-limit", float(request.time_limit), lambda seconds: ask(time_limit=seconds))
     longest = float(settings().time_limit)
     right.number_input("Time limit (s)", min(0.1, longest), longest, step=5.0, format="%g", **limit)
     for option, usual in methods.get(request.method, {}).items():
@@ -97,7 +87,7 @@ def _solver(draft: Draft, name: str) -> None:
         def change(value: Any, option: str = option) -> None:
             ask(options=draft.request.options | {option: value})
 
-        widget = bound(f"{name}-option-{option}", request.options.get(option, usual), change)
+        widget = bind(f"{name}-option-{option}", request.options.get(option, usual), change)
         if isinstance(usual, bool):
             st.toggle(_words(option), **widget)
         else:

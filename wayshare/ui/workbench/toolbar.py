@@ -11,11 +11,12 @@ from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.sampler import Sampler
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.errors import InputError
+from wayshare.ui.binding import bind
 from wayshare.ui.style import heading
 from wayshare.ui.workbench.clicks import tool_of, tools_of
 from wayshare.ui.workbench.file_menu import file_menu, share_menu
 from wayshare.ui.workbench.page import Page
-from wayshare.ui.workbench.settings_form import bound, settings_form
+from wayshare.ui.workbench.settings_form import settings_form
 
 
 def _open_example(page: Page, draft: Draft) -> None:
@@ -69,7 +70,7 @@ def tool_row(page: Page, draft: Draft) -> None:
             format_func=lambda key: f":material/{tools[key].icon}: {tools[key].label}",
             required=True,
             label_visibility="collapsed",
-            **bound(f"{draft.document['problem']}-tool", tool.key, choose),
+            **bind(f"{draft.document['problem']}-tool", tool.key, choose),
         )
         idle = not draft.history and not draft.pending
         st.button("Undo", icon=":material/undo:", disabled=idle, on_click=draft.undo)
@@ -82,9 +83,11 @@ def tool_row(page: Page, draft: Draft) -> None:
 
 
 def _follow(page: Page, draft: Draft) -> None:
-    stories = draft.result.report.together.stories if draft.result else ()
-    names = [story.id for story in stories] or list(dict.fromkeys(item["id"] for item in items_of(draft.document)))
-    if draft.follow not in names and (stories or not draft.busy):
+    itineraries = draft.result.report.together.itineraries if draft.result else ()
+    names = [itinerary.id for itinerary in itineraries] or list(
+        dict.fromkeys(item["id"] for item in items_of(draft.document))
+    )
+    if draft.follow not in names and (itineraries or not draft.busy):
         draft.follow = None
     st.selectbox(
         "Follow",
@@ -93,5 +96,5 @@ def _follow(page: Page, draft: Draft) -> None:
         placeholder="Follow one…",
         label_visibility="collapsed",
         width=170,
-        **bound(f"{page.name}-follow", draft.follow, lambda name: setattr(draft, "follow", name)),
+        **bind(f"{page.name}-follow", draft.follow, lambda name: setattr(draft, "follow", name)),
     )

@@ -10,37 +10,37 @@ from wayshare.solvers.core.errors import InputError
 
 
 @dataclass(frozen=True)
-class Knob:
-    """`turn(document, value, sampler)` returns a changed copy. `values` are worth trying first."""
+class SweepParameter:
+    """`apply(document, value, sampler)` returns a changed copy. `values` are worth trying first."""
 
     key: str
     title: str
     values: tuple[float, ...]
-    turn: Callable[[Document, float, Sampler], Document]
+    apply: Callable[[Document, float, Sampler], Document]
 
 
 def _plain(value: float) -> float:
     return int(value) if value == int(value) else value
 
 
-def setting(key: str, title: str, *values: float) -> Knob:
+def setting(key: str, title: str, *values: float) -> SweepParameter:
     """Sets a key of the scenario itself."""
-    return Knob(key, title, values, lambda document, value, _: document | {key: _plain(value)})
+    return SweepParameter(key, title, values, lambda document, value, _: document | {key: _plain(value)})
 
 
-def each(items: str, key: str, title: str, *values: float) -> Knob:
+def each(items: str, key: str, title: str, *values: float) -> SweepParameter:
     """Sets a key of every item in a list."""
 
-    def turn(document: Document, value: float, _: Sampler) -> Document:
+    def apply(document: Document, value: float, _: Sampler) -> Document:
         return document | {items: [item | {key: _plain(value)} for item in document.get(items, [])]}
 
-    return Knob(key, title, values, turn)
+    return SweepParameter(key, title, values, apply)
 
 
-def count(items: str, title: str, *values: float) -> Knob:
+def count(items: str, title: str, *values: float) -> SweepParameter:
     """Keeps the first so many of a list, and adds random ones where it has too few."""
 
-    def turn(document: Document, value: float, sampler: Sampler) -> Document:
+    def apply(document: Document, value: float, sampler: Sampler) -> Document:
         from wayshare.scenario.edits import items_of, lists_of
         from wayshare.scenario.kinds import random_document
 
@@ -54,20 +54,20 @@ def count(items: str, title: str, *values: float) -> Knob:
         names = (name for number in itertools.count(1) if (name := f"Added {noun} {number}") not in taken)
         return document | {items: kept + [item | {"id": next(names)} for item in drawn]}
 
-    return Knob(items, title, values, turn)
+    return SweepParameter(items, title, values, apply)
 
 
-def window_scale(*lists: str) -> Knob:
+def window_scale(*lists: str) -> SweepParameter:
     """Multiplies the width of every time window, keeping its start."""
 
     def widen(item: Document, scale: float) -> Document:
         earliest, latest = seconds_of(item, "earliest") or 0.0, seconds_of(item, "latest")
         return item if latest is None else item | {"latest": earliest + scale * (latest - earliest)}
 
-    def turn(document: Document, value: float, _: Sampler) -> Document:
+    def apply(document: Document, value: float, _: Sampler) -> Document:
         return document | {key: [widen(item, value) for item in document.get(key, [])] for key in lists}
 
-    return Knob("window_scale", "Width of the time windows (times as wide)", (1, 1.25, 1.5, 2), turn)
+    return SweepParameter("window_scale", "Width of the time windows (times as wide)", (1, 1.25, 1.5, 2), apply)
 
 
 SPEED = setting("speed_kmh", "Speed (km/h)", 15, 20, 30, 40)
