@@ -8,7 +8,6 @@ from wayshare.ui.workbench.page import Page, Tool
 workbench(
     Page(
         name="confluence",
-        title="Confluence",
         tagline="Travellers merge on the way to a meeting.",
         tools=(
             Tool("travellers", "Traveller", "person", ("Click where a traveller starts.",)),

@@ -9,9 +9,7 @@ _WHERE_TO = "Now click where it is going."
 workbench(
     Page(
         name="delegation",
-        title="Delegation",
         tagline="Small vehicles ride in large ones.",
-        also=("platoon",),
         tools=(
             Tool(
                 "large", "Large", "local_shipping", ("Click where a large vehicle starts.", _WHERE_TO), {"capacity": 3}

@@ -8,7 +8,6 @@ from wayshare.ui.workbench.page import Page, Tool
 workbench(
     Page(
         name="relay",
-        title="Relay",
         tagline="People on their own trips pass parcels on.",
         beside_tools=shops_button,
         panels={"Where to put a relay point": sites_panel},

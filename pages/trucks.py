@@ -17,7 +17,6 @@ def lacks(document: Document) -> str | None:
 workbench(
     Page(
         name="trucks",
-        title="Trucks",
         tagline="Full loads, few trucks, little empty running.",
         tools=(
             Tool("depot", "Depot", "flag", ("Click where the trucks start and end.",)),

@@ -10,8 +10,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.app.server import running
 from benchmarks.app.visitor import Visitor
 from benchmarks.common import print_table
-
-PAGES = ("relay", "confluence", "delegation", "trucks")
+from wayshare.problems import PROBLEM_PAGES
 
 
 def _start(folder: Path, page: str) -> list[float]:
@@ -37,7 +36,7 @@ def _rows(pages: list[str]) -> Iterator[list[object]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("pages", nargs="*", default=PAGES, help="The page that is opened first.")
+    parser.add_argument("pages", nargs="*", default=list(PROBLEM_PAGES), help="The page that is opened first.")
     head = ["Page", "Start", "Page shown (s)", "First plan (s)", "Final plan (s)"]
     print_table("From the command, a browser's own drawing left out", head, _rows(parser.parse_args().pages))
 

@@ -5,9 +5,12 @@ from pathlib import Path
 
 import pytest
 
+from wayshare.problems import PROBLEMS
+
 ROOT = Path(__file__).parent.parent.parent
 LAYERS = [
     "wayshare.solvers",
+    "wayshare.problems",
     "wayshare.settings",
     "wayshare.logs",
     "wayshare.workers",
@@ -23,7 +26,6 @@ LAYERS = [
     "wayshare.ui",
     "pages",
 ]
-PROBLEMS = {"relay", "confluence", "delegation", "platoon", "trucks"}
 SOURCES = sorted(path for top in ("solvers", "wayshare", "pages") for path in (ROOT / top).rglob("*.py"))
 
 

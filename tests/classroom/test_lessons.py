@@ -4,9 +4,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from wayshare.classroom.lesson import LESSONS, parts_of
+from wayshare.classroom.lesson import parts_of
+from wayshare.problems import PROBLEM_PAGES
 
-PARTS = {(lesson, part.key): part for lesson in LESSONS for part in parts_of(lesson)}
+PARTS = {(lesson, part.key): part for lesson in PROBLEM_PAGES for part in parts_of(lesson)}
 
 
 def told(lesson, part, **values):

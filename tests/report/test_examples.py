@@ -3,11 +3,11 @@
 import pytest
 
 import wayshare
+from wayshare.problems import PROBLEMS
 from wayshare.report import markup
 from wayshare.report.colours import colours
 from wayshare.scenario import edits
 from wayshare.scenario.examples import examples
-from wayshare.scenario.kinds import PROBLEMS
 from wayshare.server.solving import result_of
 
 

@@ -46,3 +46,9 @@ def test_all_faults_are_told_at_once():
         "\"rules\" is \"loose\". Give 'free' or 'paper'.",
         '"prices" has no "loaded". Add it.',
     )
+
+
+@pytest.mark.parametrize("name", ["rely", ["relay"], {}])
+def test_an_unknown_problem_is_refused_with_the_known_ones(name):
+    with pytest.raises(wayshare.InputError, match=r"unknown problem .*(Did you mean|Use one of).*relay"):
+        read_scenario(LINE | {"problem": name})

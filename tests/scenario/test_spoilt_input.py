@@ -8,6 +8,7 @@ import pytest
 from wayshare.solvers.core.run import run
 
 import wayshare
+from wayshare.problems import PROBLEM_PAGES
 from wayshare.report.picture import markers
 from wayshare.scenario.loader import read_scenario
 from wayshare.server.solving import result_of
@@ -28,7 +29,7 @@ def _spoil(value, rng):
     return copy
 
 
-@pytest.mark.parametrize("problem", ["relay", "confluence", "delegation", "trucks"])
+@pytest.mark.parametrize("problem", PROBLEM_PAGES)
 def test_a_spoilt_scenario_or_plan_gives_an_answer_or_a_refusal(problem):
     rng, outcomes = random.Random(1), set()
     documents = [json.loads(path.read_text()) for path in sorted(WORKED.glob(f"{problem}-*.json"))]

@@ -11,9 +11,10 @@ from wayshare.solvers.core.errors import InputError
 
 from wayshare.files.limits import MAX_ITEMS
 from wayshare.files.sheet_writing import csv_bytes, xlsx_bytes
+from wayshare.problems import PROBLEMS
 from wayshare.roads.sources import open_network
 from wayshare.scenario.columns import item_lists
-from wayshare.scenario.kinds import PROBLEMS, kind_of
+from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import load_scenario, read_scenario
 from wayshare.scenario.tables.reading import read_table
 from wayshare.scenario.tables.writing import table_bytes, template_bytes

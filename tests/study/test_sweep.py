@@ -5,7 +5,8 @@ import pytest
 from wayshare.solvers.core.errors import InputError
 
 from tests.study.scenarios import GRID, HANDOFF, TOWN
-from wayshare.scenario.kinds import PROBLEMS, kind_of, random_document
+from wayshare.problems import PROBLEMS
+from wayshare.scenario.kinds import kind_of, random_document
 from wayshare.scenario.loader import read_scenario
 from wayshare.scenario.sampler import Sampler
 from wayshare.study.rows import Row, cargo_of, solve_run

@@ -2,7 +2,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import screenshot
-from wayshare.classroom.lesson import LESSONS, parts_of
+from wayshare.classroom.lesson import parts_of
+from wayshare.problems import PROBLEM_PAGES
 
 
 def shows(page, step):
@@ -10,7 +11,7 @@ def shows(page, step):
     expect(page.locator(".cr-figure")).to_have_count(len(step.pictures))
 
 
-@pytest.mark.parametrize("lesson", LESSONS)
+@pytest.mark.parametrize("lesson", PROBLEM_PAGES)
 def test_stepping_through_a_lesson_on_a_projector(new_page, server, lesson):
     page = new_page(1024, 768)
     page.goto(f"{server}/classroom")

@@ -1,11 +1,10 @@
-"""What a lesson is. Each problem has a module here, named after it, that holds its `PARTS`."""
+"""What a lesson is. Each problem's page has a module here, named after it, that holds its `PARTS`."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from typing import NamedTuple
 
-LESSONS = ("relay", "confluence", "delegation", "trucks")
 Values = Mapping[str, int]
 
 

@@ -12,8 +12,6 @@ from wayshare.scenario.parameters import SweepParameter
 from wayshare.scenario.sampler import Sampler
 from wayshare.solvers.core.problem import Problem
 
-PROBLEMS = ("relay", "confluence", "delegation", "platoon", "trucks")
-
 
 @dataclass(frozen=True, kw_only=True)
 class Kind:

@@ -9,11 +9,12 @@ from typing import Any, Self
 from pydantic import ValidationError
 
 from wayshare.files.json_file import parse_json, read_bytes
+from wayshare.problems import PROBLEMS
 from wayshare.roads.area import Area
 from wayshare.roads.sources import BUNDLED, open_network
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import Document, Holds, Part, shown
-from wayshare.scenario.kinds import PROBLEMS, kind_of
+from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.messages import explain, suggestion
 from wayshare.scenario.tables.named import with_tables
 from wayshare.solvers.core.errors import InputError
@@ -72,7 +73,7 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
         document, notices = from_vroom(document, area)
         area = None if "network" in document else area
     name = document.get("problem")
-    if name not in PROBLEMS:
+    if not isinstance(name, str) or name not in PROBLEMS:
         found = 'has no "problem"' if name is None else f"poses the unknown problem {shown(name)}"
         raise InputError(f"The scenario {found}. {suggestion(str(name), PROBLEMS)}")
     kind = kind_of(name)

@@ -2,11 +2,10 @@
 
 from functools import cache
 
+from wayshare.problems import PROBLEM_PAGES
 from wayshare.server.jobs import queue
 from wayshare.settings import settings
 from wayshare.workers.worker import Control
-
-_PROBLEMS = ("relay", "confluence", "trucks", "delegation")  # the page that opens first, first
 
 
 def _solve_example(control: Control, problem: str) -> None:
@@ -20,5 +19,5 @@ def _solve_example(control: Control, problem: str) -> None:
 @cache
 def prepare_workers() -> None:
     """Returns at once."""
-    for problem in _PROBLEMS if settings().prepare else ():
+    for problem in PROBLEM_PAGES if settings().prepare else ():
         queue().prepare(_solve_example, problem)

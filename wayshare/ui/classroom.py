@@ -7,7 +7,8 @@ from pathlib import Path
 import streamlit as st
 
 from wayshare import classroom
-from wayshare.classroom.lesson import LESSONS, Dial, Part, Step, parts_of
+from wayshare.classroom.lesson import Dial, Part, Step, parts_of
+from wayshare.problems import FIRST_PAGE, PROBLEM_PAGES
 from wayshare.ui.style import UI_STATIC, heading
 
 _END = 998  # past every part's last step, so that it stays the last when a number changes
@@ -27,7 +28,7 @@ def _steps(lesson: str, part: int, values: dict[str, int]) -> list[Step]:
 def _place() -> tuple[str, int, int]:
     """The lesson, part and step, counted from 0. They are kept in the URL, so that a teacher can link to a step."""
     asked = st.query_params
-    lesson = asked["lesson"] if asked.get("lesson") in LESSONS else LESSONS[0]
+    lesson = asked["lesson"] if asked.get("lesson") in PROBLEM_PAGES else FIRST_PAGE
     part, step = (
         max(int(text) - 1, 0) if (text := asked.get(key, "")).isdecimal() and len(text) < 5 else 0
         for key in ("part", "step")
@@ -69,8 +70,8 @@ def _choosers(lesson: str, parts: tuple[Part, ...], part: int) -> None:
         heading("Classroom", "The papers' methods, a step at a time.")
         st.segmented_control(
             "Lesson",
-            LESSONS,
-            format_func=str.capitalize,
+            list(PROBLEM_PAGES),
+            format_func=PROBLEM_PAGES.__getitem__,
             required=True,
             key="lesson",
             on_change=lambda: _go(state.lesson),

@@ -10,7 +10,6 @@ from wayshare.scenario.examples import examples
 from wayshare.server.draft import Draft
 from wayshare.server.visitors import Visitor, visitor
 
-PROBLEM_PAGES = {"relay": "Relay", "confluence": "Confluence", "delegation": "Delegation", "trucks": "Trucks"}
 _COOKIE = "wayshare"
 
 
@@ -50,11 +49,6 @@ def current_visitor() -> Visitor:
     found = visitor(st.session_state.get("visitor"))
     st.session_state.visitor = found.id
     return found
-
-
-def page_of(problem: str) -> str:
-    """The page that shows a problem."""
-    return "delegation" if problem == "platoon" else problem
 
 
 def draft_of(page: str) -> Draft:

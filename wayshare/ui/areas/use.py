@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from wayshare.problems import PROBLEM_PAGES
 from wayshare.roads.area import Area
 from wayshare.roads.summary import area_summary
 from wayshare.scenario.edits import emptied, items_of, with_network, with_values
@@ -19,7 +20,7 @@ from wayshare.server.draft import Draft
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text, names_text
 from wayshare.ui.areas.state import Choice
-from wayshare.ui.session import PROBLEM_PAGES, draft_of, go_to
+from wayshare.ui.session import draft_of, go_to
 from wayshare.ui.style import note, text
 
 UNDO = "Undo brings back what was here before."

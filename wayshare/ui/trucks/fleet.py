@@ -55,7 +55,7 @@ def _bar(itinerary: Itinerary, colour: str, full: float, limit: float | None) ->
     loaded, end = 100 * (total - empty) / full, 100 * total / full
     words = length_text(total) + (f" of {length_text(limit)}" if limit else "") + f", {length_text(empty)} empty"
     return (
-        f'<span>{escape(itinerary.id)}: {words}</span><div>'
+        f"<span>{escape(itinerary.id)}: {words}</span><div>"
         f'<i style="--c:{colour};left:0;right:{100 - loaded:.2f}%"></i>'
         f'<i class="ws-dashed" style="--c:{colour};left:{loaded:.2f}%;right:{100 - end:.2f}%"></i></div>'
     )

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
+from wayshare.problems import FIRST_PAGE, PROBLEM_PAGES
 from wayshare.scenario.edits import lists_of
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.wording import count_text, names_text
 from wayshare.ui.binding import bind
-from wayshare.ui.session import PROBLEM_PAGES, current_visitor, draft_of, go_to
+from wayshare.ui.session import current_visitor, draft_of, go_to
 from wayshare.ui.style import heading, text
 from wayshare.ui.what_if.pin import pin_tab
 from wayshare.ui.what_if.sweep import sweep_tab
@@ -22,7 +23,7 @@ def _contents(draft: Draft) -> str:
 
 def what_if_page() -> None:
     extras = current_visitor().extras
-    page = extras.setdefault("page", "relay")
+    page = extras.setdefault("page", FIRST_PAGE)
     draft = draft_of(page)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="ws-menus"):
         heading("What-if", "Change a setting, and see what follows.")

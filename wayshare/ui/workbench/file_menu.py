@@ -9,6 +9,7 @@ import streamlit as st
 
 from wayshare.files.json_file import parse_json
 from wayshare.files.limits import check_size
+from wayshare.problems import PROBLEMS
 from wayshare.roads.area import Area
 from wayshare.scenario.edits import with_network
 from wayshare.scenario.fields import Document
@@ -18,13 +19,13 @@ from wayshare.server.draft import Draft
 from wayshare.server.shares import open_share, share
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
-from wayshare.ui.session import draft_of, page_of
+from wayshare.ui.session import draft_of
 from wayshare.ui.workbench.page import Page
 
 
 def _adopt(document: Document, area: Area, notices: tuple[str, ...] = ()) -> None:
     """A scenario opens on its own problem's page."""
-    page = page_of(document["problem"])
+    page = PROBLEMS[document["problem"]].page
     draft_of(page).open(document, area, notices)
     st.session_state.go_to = page
 

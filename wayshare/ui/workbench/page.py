@@ -29,7 +29,7 @@ def _untouched(_before: Document, after: Document, _area: Area) -> Document:
 
 @dataclass(frozen=True, kw_only=True)
 class Page:
-    """`name` is the page's file and its main problem; `also` are other problems that it opens.
+    """`name` is the page's file and its main problem, as in `problems.py`.
 
     Settings has a control for each plain key of the scenario that is not in `own_settings`, then what `settings` draws.
     `beside_tools` draws a small control in the row of tools, and `panels` are further tabs under the maps.
@@ -38,10 +38,8 @@ class Page:
     """
 
     name: str
-    title: str
     tagline: str
     tools: tuple[Tool, ...]
-    also: tuple[str, ...] = ()
     own_settings: tuple[str, ...] = ()
     settings: Callable[[Draft], None] | None = None
     beside_tools: Callable[[Draft], None] | None = None

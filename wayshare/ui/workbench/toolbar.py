@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from wayshare.problems import PROBLEM_PAGES, problems_on
 from wayshare.scenario.edits import emptied, items_of
 from wayshare.scenario.examples import examples
 from wayshare.scenario.kinds import kind_of
@@ -21,7 +22,7 @@ from wayshare.ui.workbench.settings_form import settings_form
 
 def _open_example(page: Page, draft: Draft) -> None:
     title = st.session_state[f"{page.name}-examples"]
-    scenario = next(example for example in examples(page.name, *page.also) if example.title == title).open()
+    scenario = next(example for example in examples(*problems_on(page.name)) if example.title == title).open()
     draft.open(scenario.document, scenario.area)
 
 
@@ -42,8 +43,8 @@ def _draw_random(draft: Draft) -> None:
 
 def menus(page: Page, draft: Draft) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="ws-menus"):
-        heading(page.title, page.tagline)
-        titles = [example.title for example in examples(page.name, *page.also)]
+        heading(PROBLEM_PAGES[page.name], page.tagline)
+        titles = [example.title for example in examples(*problems_on(page.name))]
         st.menu_button("Examples", titles, key=f"{page.name}-examples", on_click=_open_example, args=(page, draft))
         st.button("Random scenario", on_click=_draw_random, args=(draft,))
         for label, draw in (
