@@ -1,6 +1,7 @@
 """Imports run downward only."""
 
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -79,3 +80,14 @@ def test_no_solver_imports_another(edges):
         return next((name for name in PROBLEMS if f"{module}.".startswith(f"wayshare.solvers.{name}.")), None)
 
     assert [pair for pair in edges if len({*map(solver, pair)} - {None}) > 1] == []
+
+
+def test_no_imports_run_in_a_circle(edges):
+    """Imports inside functions, and those for type checking alone, count too."""
+    modules = {module_name(path).removesuffix(".__init__") for path in SOURCES}
+    graph = TopologicalSorter()
+    for module, name in edges:
+        imported = name if name in modules else name.rpartition(".")[0]
+        if imported in modules:
+            graph.add(module.removesuffix(".__init__"), imported)
+    assert "wayshare.scenario.kinds" in list(graph.static_order())  # a CycleError names the circle

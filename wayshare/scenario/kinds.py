@@ -8,9 +8,18 @@ from typing import Any
 
 from wayshare.roads.area import Area
 from wayshare.scenario.fields import Document, ScenarioModel
-from wayshare.scenario.parameters import SweepParameter
 from wayshare.scenario.sampler import Sampler
 from wayshare.solvers.core.problem import Problem
+
+
+@dataclass(frozen=True)
+class SweepParameter:
+    """What a sweep can vary. `apply(document, value, sampler)` returns a changed copy. `values` are worth a try."""
+
+    key: str
+    title: str
+    values: tuple[float, ...]
+    apply: Callable[[Document, float, Sampler], Document]
 
 
 @dataclass(frozen=True, kw_only=True)

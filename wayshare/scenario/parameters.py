@@ -1,22 +1,12 @@
-"""The settings that a study can vary, and the usual ways in which they change a scenario."""
+"""The usual sweep parameters, from which each problem makes up its own."""
 
 import itertools
-from collections.abc import Callable
-from dataclasses import dataclass
 
+from wayshare.scenario.edits import items_of, lists_of
 from wayshare.scenario.fields import Document, seconds_of
+from wayshare.scenario.kinds import SweepParameter, random_document
 from wayshare.scenario.sampler import Sampler
 from wayshare.solvers.core.errors import InputError
-
-
-@dataclass(frozen=True)
-class SweepParameter:
-    """`apply(document, value, sampler)` returns a changed copy. `values` are worth trying first."""
-
-    key: str
-    title: str
-    values: tuple[float, ...]
-    apply: Callable[[Document, float, Sampler], Document]
 
 
 def _plain(value: float) -> float:
@@ -41,8 +31,6 @@ def count(items: str, title: str, *values: float) -> SweepParameter:
     """Keeps the first so many of a list, and adds random ones where it has too few."""
 
     def apply(document: Document, value: float, sampler: Sampler) -> Document:
-        from wayshare.scenario.edits import items_of, lists_of
-        from wayshare.scenario.kinds import random_document
 
         if value != int(value) or not 0 <= value <= 10_000:
             raise InputError(f'"{items}" is {value:g}. Give a whole number from 0 to 10,000.')

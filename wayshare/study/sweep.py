@@ -14,10 +14,9 @@ from typing import Any, NamedTuple
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import columns, item_lists, keys_holding
 from wayshare.scenario.fields import Document, Holds, ScenarioModel, shown
-from wayshare.scenario.kinds import Kind, kind_of, random_document
+from wayshare.scenario.kinds import Kind, SweepParameter, kind_of, random_document
 from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.scenario.messages import suggestion
-from wayshare.scenario.parameters import SweepParameter
 from wayshare.scenario.places import junction_of
 from wayshare.scenario.sampler import Bounds, Sampler
 from wayshare.solvers.core import run as solving

@@ -9,7 +9,7 @@ from pydantic import Field
 from wayshare.roads.area import Area
 from wayshare.scenario import parameters
 from wayshare.scenario.fields import Amount, Document, Item, Part, Place, ScenarioModel, Window, shown
-from wayshare.scenario.kinds import Kind
+from wayshare.scenario.kinds import Kind, SweepParameter
 from wayshare.scenario.messages import suggestion
 from wayshare.scenario.sampler import Sampler
 from wayshare.solvers.confluence.problem import Confluence, Traveller
@@ -136,13 +136,9 @@ KIND = Kind(
     draw=draw,
     usual_counts={"travellers": 7},
     sweep_parameters=(
-        parameters.SweepParameter(
-            _COUNT.key, _COUNT.title, _COUNT.values, lambda *given: without_strangers(_COUNT.apply(*given))
-        ),
+        SweepParameter(_COUNT.key, _COUNT.title, _COUNT.values, lambda *given: without_strangers(_COUNT.apply(*given))),
         parameters.setting("seats", "Seats", 1, 2, 3, 4, 6),
-        parameters.SweepParameter(
-            "shared_percent", "Part of the cost that a group shares (%)", (25, 50, 75, 100), _share
-        ),
+        SweepParameter("shared_percent", "Part of the cost that a group shares (%)", (25, 50, 75, 100), _share),
         parameters.setting("merge_cost", "Merge cost (m)", 0, 250, 500, 1000),
         parameters.window_scale("travellers"),
         parameters.SPEED,

@@ -10,7 +10,7 @@ from pydantic import Field
 from wayshare.roads.area import Area
 from wayshare.scenario import parameters
 from wayshare.scenario.fields import Amount, Document, Item, Place, ScenarioModel, TripItem, Window, seconds_of
-from wayshare.scenario.kinds import Kind
+from wayshare.scenario.kinds import Kind, SweepParameter
 from wayshare.scenario.places import Written
 from wayshare.scenario.sampler import Sampler
 from wayshare.solvers.trucks.problem import MOST_TRUCKLOADS, Load, Trucks
@@ -100,9 +100,9 @@ KIND = Kind(
     usual_counts={"facilities": 7, "loads": 12},
     sweep_parameters=(
         parameters.setting("max_distance", "Limit per truck (m)", 30_000, 45_000, 60_000, 120_000),
-        parameters.SweepParameter(_LOADS.key, _LOADS.title, _LOADS.values, _with_loads),
+        SweepParameter(_LOADS.key, _LOADS.title, _LOADS.values, _with_loads),
         parameters.each("loads", "count", "Truckloads of each load", 1, 2, 4, 8),
-        parameters.SweepParameter("shift_hours", "Length of the shift (h)", (2, 4, 6, 8), _with_shift),
+        SweepParameter("shift_hours", "Length of the shift (h)", (2, 4, 6, 8), _with_shift),
         parameters.window_scale("loads"),
         parameters.SPEED,
     ),
