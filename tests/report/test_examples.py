@@ -18,6 +18,10 @@ def test_every_example_is_solved_and_told(example):
     report = result_of(scenario, wayshare.solve(saved, time_limit=0.5)).report
     assert scenario.document["description"]
     assert report.verdict.startswith(report.look.together)
+    for side in report.sides:
+        assert side.objective in side.figures
+        for figures in (side.figures, *(itinerary.figures for itinerary in side.itineraries)):
+            assert len({figure.key for figure in figures}) == len(figures)
     colour = colours(scenario.document, report.look, report)
     assert "<i " in markup.timeline(report.together, colour, markup.time_span(report.sides))
     assert edits.items_of(edits.emptied(scenario.document)) == []

@@ -134,7 +134,10 @@ def _itinerary(journey: Journey, going: dict[int, Step]) -> Itinerary:
             steps.append(Step(stretch.leg.depart, f"Meet {names_text(met)}."))
         steps.append(going[id(stretch)])
     steps.append(Step(journey.arrive, "Arrive." if journey.stretches else "Already at the destination."))
-    figures = (Figure("Own cost", journey.cost), Figure("Distance", journey.metres, better="neither"))
+    figures = (
+        Figure("cost", "Own cost", journey.cost),
+        Figure("distance", "Distance", journey.metres, better="neither"),
+    )
     return Itinerary(traveller.id, "traveller", tuple(steps), figures)
 
 
@@ -150,24 +153,40 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     stretches = {id(stretch): stretch for journey in journeys for stretch in journey.stretches}
     events = [_merge(stretch) for stretch in stretches.values() if len(stretch.parts) > 1]
     figures = (
-        Figure("Total cost", plan.cost, help=_COST_HELP),
+        Figure("cost", "Total cost", plan.cost, help=_COST_HELP),
         Figure(
+            "groups",
             "Groups arriving",
             len({id(journey.stretches[-1]) for journey in journeys if journey.stretches}),
             "count",
             "neither",
         ),
-        Figure("Merge points", len({event.junction for event in events}), "count", "neither"),
-        Figure("Longest trip", max((journey.arrive - journey.leave for journey in journeys), default=0.0), "seconds"),
+        Figure("merge_points", "Merge points", len({event.junction for event in events}), "count", "neither"),
         Figure(
-            "Distance of the groups", sum(x.metres for x in stretches.values()), help="A shared stretch counts once."
+            "longest_trip",
+            "Longest trip",
+            max((journey.arrive - journey.leave for journey in journeys), default=0.0),
+            "seconds",
         ),
         Figure(
+            "group_distance",
+            "Distance of the groups",
+            sum(x.metres for x in stretches.values()),
+            help="A shared stretch counts once.",
+        ),
+        Figure(
+            "distance",
             "Distance of the travellers",
             sum(journey.metres for journey in journeys),
             help="Each one's own way, added up.",
         ),
-        Figure("Largest group", max((len(x.leg.riders) for x in stretches.values()), default=0), "count", "neither"),
+        Figure(
+            "largest_group",
+            "Largest group",
+            max((len(x.leg.riders) for x in stretches.values()), default=0),
+            "count",
+            "neither",
+        ),
     )
     if problem.destination is None and plan.destination is not None and journeys:
         text = f"The best destination {'for going alone ' * is_baseline}is {place(scenario.area, plan.destination)}."

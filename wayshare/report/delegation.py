@@ -137,7 +137,7 @@ class _Describer:
             for (_, last, _), (first, _, own) in pairwise(parts):
                 steps += wait_steps(last.arrive, first.depart) + own
             steps.append(Step(parts[-1][1].arrive, "Arrive."))
-        return Itinerary(vehicle.id, noun, tuple(steps), (Figure(platoon.COST, self.driven(vehicle)), *figures))
+        return Itinerary(vehicle.id, noun, tuple(steps), (Figure("cost", platoon.COST, self.driven(vehicle)), *figures))
 
     def large_itinerary(self, large: Large) -> Itinerary:
         own, parts = [seat for seat in self.seats if seat.host == large.id], []
@@ -147,8 +147,10 @@ class _Describer:
             steps = [Step(leg.depart, f"Take {names_text(on)} aboard.")] if on else []
             steps.append(Step(leg.depart, f"Drive {self._way(self.metres[large.id, leg], leg)}, {load}."))
             parts.append((leg, leg, steps + ([Step(leg.arrive, f"Let {names_text(off)} off.")] if off else [])))
-        riders = Figure("Riders", len({seat.rider for seat in own}), "count", "neither")
-        fullest = Figure("Fullest", max((seat.seat for seat in own), default=0), "count", "neither", of=large.capacity)
+        riders = Figure("riders", "Riders", len({seat.rider for seat in own}), "count", "neither")
+        fullest = Figure(
+            "fullest", "Fullest", max((seat.seat for seat in own), default=0), "count", "neither", of=large.capacity
+        )
         return self._itinerary(large, "large vehicle", parts, riders, fullest)
 
     def small_itinerary(self, small: Vehicle) -> Itinerary:
@@ -160,7 +162,7 @@ class _Describer:
         for ride in own:
             text = f"Board {ride.host}, and ride {self._way(ride.end - ride.start, ride.last)}."
             parts.append((ride.first, ride.last, [Step(ride.first.depart, text), Step(ride.last.arrive, "Get off.")]))
-        ridden = Figure("Ridden", sum(ride.end - ride.start for ride in own), better="neither")
+        ridden = Figure("ridden", "Ridden", sum(ride.end - ride.start for ride in own), better="neither")
         return self._itinerary(small, "small vehicle", parts, ridden)
 
 
@@ -168,12 +170,17 @@ def _figures(
     cost: float, large: float, small: float, ridden: float, boardings: int = 0, changes: int = 0
 ) -> tuple[Figure, ...]:
     return (
-        Figure(platoon.COST, cost, help="All that is driven. A ride is free, and following in a platoon costs less."),
-        Figure("Large vehicles", large, help="What the large vehicles drive."),
-        Figure("Small, on their own", small, help="What the small vehicles drive themselves."),
-        Figure("Small, riding", ridden, better="neither", help="What the small vehicles are carried."),
-        Figure("Boardings", boardings, "count", "neither"),
-        Figure("Changes of vehicle", changes, "count", "neither"),
+        Figure(
+            "cost",
+            platoon.COST,
+            cost,
+            help="All that is driven. A ride is free, and following in a platoon costs less.",
+        ),
+        Figure("large_distance", "Large vehicles", large, help="What the large vehicles drive."),
+        Figure("small_distance", "Small, on their own", small, help="What the small vehicles drive themselves."),
+        Figure("ridden", "Small, riding", ridden, better="neither", help="What the small vehicles are carried."),
+        Figure("boardings", "Boardings", boardings, "count", "neither"),
+        Figure("changes", "Changes of vehicle", changes, "count", "neither"),
     )
 
 

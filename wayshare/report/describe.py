@@ -57,7 +57,7 @@ def _verdict(look: Look, together: Side, apart: Side) -> str:
     if better < 0 and ours.unit == "metres":
         cause = "keeping to the rules" if together.plan.status == "optimal" else "this plan"
         return f"{look.together}, {cause} adds {length_text(-better)} to the {ours.label.lower()}."
-    saved = gain(Figure("", together.plan.cost), Figure("", apart.plan.cost))
+    saved = gain(*(Figure("cost", "Cost", side.plan.cost) for side in (together, apart)))
     if better == 0 and saved > 0 and ours.unit != "money":
         return f"{look.together}, the {ours.label.lower()} is the same, and {length_text(saved)} is saved in all."
     return look.no_gain if together.plan.status == "optimal" else "No gain from cooperation was found."

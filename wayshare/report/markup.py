@@ -5,7 +5,7 @@ from html import escape
 
 from wayshare.report.colours import NEUTRAL
 from wayshare.report.describe import gain
-from wayshare.report.view import Figure, Itinerary, Line, Look, Report, Side, amount_text
+from wayshare.report.view import Figure, Itinerary, Line, Look, Report, Side, amount_text, by_key
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import Document
 from wayshare.scenario.kinds import kind_of
@@ -28,10 +28,10 @@ def _change(ours: Figure, theirs: Figure | None) -> str:
 def headline(side: Side, against: Side | None = None) -> str:
     """A side's first four figures. Distances are compared only where both sides serve the same."""
     alike = against is not None and against.plan.unserved_count == side.plan.unserved_count
-    others = {f.label: f for f in (against.figures if against else ()) if alike or f.unit in ("count", "money")}
+    others = by_key(f for f in (against.figures if against else ()) if alike or f.unit in ("count", "money"))
     cells = (
         f'<div title="{escape(figure.help)}"><dt>{escape(figure.label)}</dt>'
-        f"<dd><b>{figure.text}</b>{_change(figure, others.get(figure.label))}</dd></div>"
+        f"<dd><b>{figure.text}</b>{_change(figure, others.get(figure.key))}</dd></div>"
         for figure in side.figures[:4]
     )
     return f'<dl class="ws-figures">{"".join(cells)}</dl>'
@@ -70,18 +70,18 @@ def _more(total: int, shown: int) -> str:
 
 def comparison(report: Report) -> str:
     """All the figures of all the sides."""
-    by_label = [{figure.label: figure.text for figure in side.figures} for side in report.sides]
-    rows = [(escape(label), *(found.get(label, "") for found in by_label)) for label in by_label[0]]
+    found = [by_key(side.figures) for side in report.sides]
+    rows = [(escape(f.label), *(own[key].text if key in own else "" for own in found)) for key, f in found[0].items()]
     rows.append(("Proven best", *("yes" if side.plan.status == "optimal" else "no" for side in report.sides)))
     return table(("", *(side.title for side in report.sides)), rows)
 
 
 def shares(together: Side, apart: Side) -> list[str]:
     """For each sort of mover or cargo, a table of what each one gains or loses; the largest changes, if many."""
-    theirs = {itinerary.id: itinerary.figures[0] for itinerary in apart.itineraries if itinerary.figures}
+    own = together.own_figures_beside(apart)
     tables = []
     for noun in dict.fromkeys(itinerary.noun for itinerary in together.itineraries):
-        pairs = [(s.id, s.figures[0], theirs[s.id]) for s in together.itineraries if s.noun == noun and s.id in theirs]
+        pairs = [(x.id, *own[x.id]) for x in together.itineraries if x.noun == noun and x.id in own]
         if len(pairs) > MOST_ROWS:
             pairs.sort(key=lambda pair: -abs(gain(*pair[1:])))
         if pairs:

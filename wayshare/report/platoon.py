@@ -79,26 +79,35 @@ class Describer:
             steps.append(Step(leg.depart, f"{verb} for {way}."))
         steps.append(Step(legs[-1].arrive, "Arrive.") if legs else Step(trip.earliest, "It is already there."))
         paid = sum(self.metres[leg] * (1 if leg.riders[0] == trip.id else self._eta) for leg in legs)
-        driven = Figure("Driven", sum(self.metres[leg] for leg in legs), better="neither")
-        return Itinerary(trip.id, noun, tuple(steps), (Figure(COST, paid), driven))
+        driven = Figure("distance", "Driven", sum(self.metres[leg] for leg in legs), better="neither")
+        return Itinerary(trip.id, noun, tuple(steps), (Figure("cost", COST, paid), driven))
 
 
 def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     problem, area = scenario.problem, scenario.area
     assert isinstance(problem, Platoon)
     describer = Describer(area, problem.vehicles, problem.eta, plan, lambda leg: area.network.path_length(leg.path))
-    cost = Figure(COST, plan.cost, help=f"A metre behind another vehicle counts as {problem.eta:g}.")
+    cost = Figure("cost", COST, plan.cost, help=f"A metre behind another vehicle counts as {problem.eta:g}.")
     return Side(
         title=LOOK.apart if is_baseline else LOOK.together,
         plan=plan,
         figures=(
             cost,
-            Figure("Driven", sum(m * len(leg.riders) for leg, m in describer.metres.items()), better="neither"),
             Figure(
-                "As a follower", sum(m * (len(leg.riders) - 1) for leg, m in describer.metres.items()), better="neither"
+                "distance", "Driven", sum(m * len(leg.riders) for leg, m in describer.metres.items()), better="neither"
             ),
             Figure(
-                "Longest platoon", max((len(leg.riders) for leg in describer.metres), default=0), "count", "neither"
+                "followed",
+                "As a follower",
+                sum(m * (len(leg.riders) - 1) for leg, m in describer.metres.items()),
+                better="neither",
+            ),
+            Figure(
+                "longest_platoon",
+                "Longest platoon",
+                max((len(leg.riders) for leg in describer.metres), default=0),
+                "count",
+                "neither",
             ),
         ),
         objective=cost,

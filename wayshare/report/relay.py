@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from wayshare.report.steps import Ride, drive_text, place, rides, wait_steps
-from wayshare.report.view import Event, Figure, Itinerary, Line, Look, Side, Step
+from wayshare.report.view import Event, Figure, Itinerary, Line, Look, Side, Step, by_key
 from wayshare.roads.area import Area
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.plan import Leg, Plan
@@ -99,9 +99,12 @@ class _Describer:
                 if not after or parcel not in after.riders:
                     steps.append(Step(leg.arrive, self._drop_text(parcel, leg)))
         steps.append(Step(legs[-1].arrive, "Arrive.") if legs else Step(carrier.earliest, "Stay at home."))
-        figures = [Figure("Detour", self.detour(carrier)), Figure("Distance", sum(self.lengths[carrier.id]))]
+        figures = [
+            Figure("detour", "Detour", self.detour(carrier)),
+            Figure("distance", "Distance", sum(self.lengths[carrier.id])),
+        ]
         if prices := self.problem.prices:
-            figures.append(Figure("Pay", self.pay(carrier, prices), "money", "more"))
+            figures.append(Figure("pay", "Pay", self.pay(carrier, prices), "money", "more"))
         return Itinerary(carrier.id, "carrier", tuple(steps), tuple(figures))
 
     def _pick_text(self, parcel: str, leg: Leg) -> str:
@@ -124,33 +127,31 @@ class _Describer:
             reason = self.reasons.get(parcel.id)
             steps.append(Step(parcel.earliest, f"Not delivered. {reason}" if reason else "It is already there."))
         figures = (
-            Figure("Delivered", parcel.id not in self.reasons, "count", "more", of=1),
-            Figure("Handoffs", max(len(carriages) - 1, 0), "count", "neither"),
+            Figure("served", "Delivered", parcel.id not in self.reasons, "count", "more", of=1),
+            Figure("handoffs", "Handoffs", max(len(carriages) - 1, 0), "count", "neither"),
         )
         return Itinerary(parcel.id, "parcel", tuple(steps), figures)
 
-    def figures(self) -> dict[str, Figure]:
+    def figures(self) -> tuple[Figure, ...]:
         problem, detours = self.problem, [self.detour(carrier) for carrier in self.problem.carriers]
         parcels = len(problem.parcels)
-        figures = {
-            "served": Figure("Parcels delivered", parcels - len(self.reasons), "count", "more", of=parcels),
-            "distance": Figure("Total distance", self.plan.cost, help="Of all carriers, their own trips included."),
-            "detour": Figure("Total detour", sum(detours), help="Beyond each carrier's own shortest trip."),
-            "fairness": Figure("Largest detour", max(detours, default=0.0)),
-        }
+        served = Figure("served", "Parcels delivered", parcels - len(self.reasons), "count", "more", of=parcels)
+        figures = [
+            Figure("distance", "Total distance", self.plan.cost, help="Of all carriers, their own trips included."),
+            Figure("detour", "Total detour", sum(detours), help="Beyond each carrier's own shortest trip."),
+            Figure("largest_detour", "Largest detour", max(detours, default=0.0)),
+        ]
         if prices := problem.prices:
             income = sum(self.income(parcel, prices) for parcel in problem.parcels)
             pay = sum(self.pay(carrier, prices) for carrier in problem.carriers)
-            money = {
-                "profit": Figure("Profit", income - pay, "money", "more", help="The operator's income less pay."),
-                "income": Figure("Income", income, "money", "more"),
-                "pay": Figure("Pay", pay, "money", "neither"),
-            }
-            figures = (
-                {"served": figures["served"]} | money | figures if problem.objective == "profit" else figures | money
-            )
+            money = [
+                Figure("profit", "Profit", income - pay, "money", "more", help="The operator's income less pay."),
+                Figure("income", "Income", income, "money", "more"),
+                Figure("pay", "Pay", pay, "money", "neither"),
+            ]
+            figures = money + figures if problem.objective == "profit" else figures + money
         handoffs = sum(len(carriages) - 1 for carriages in self.carriages.values())
-        return figures | {"handoffs": Figure("Handoffs", handoffs, "count", "neither")}
+        return served, *figures, Figure("handoffs", "Handoffs", handoffs, "count", "neither")
 
 
 def _with(leg: Leg) -> str:
@@ -165,8 +166,8 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     return Side(
         title=LOOK.apart if is_baseline else LOOK.together,
         plan=plan,
-        figures=tuple(figures.values()),
-        objective=figures[problem.objective],
+        figures=figures,
+        objective=by_key(figures)["largest_detour" if problem.objective == "fairness" else problem.objective],
         lines=tuple(
             Line(route.id, leg, route.id, route.id + (_with(leg) or ", empty"), dashed=not leg.riders)
             for route in plan.routes

@@ -21,7 +21,7 @@ def _some(heading: str, lines: list[str]) -> list[str]:
 def summary(report: Report) -> str:
     sides, plan = (report.together, report.apart), report.plan
     rows = [("", *(side.title for side in sides))]
-    rows += [(a.label, a.text, b.text) for a, b in zip(report.together.figures, report.apart.figures)]
+    rows += [(a.label, a.text, b.text) for a, b in report.figure_pairs]
     widths = [max(map(len, column)) for column in zip(*rows)]
     lines = [
         report.verdict,

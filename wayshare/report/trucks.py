@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache
 
 from wayshare.report.steps import place, wait_steps
-from wayshare.report.view import Event, Figure, Itinerary, Line, Look, Side, Sign, Step
+from wayshare.report.view import Event, Figure, Itinerary, Line, Look, Side, Sign, Step, by_key
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.places import junction_of
 from wayshare.solvers.core.plan import Leg, Plan, Route
@@ -74,30 +74,41 @@ class _Describer:
             now = leg.arrive
         steps.append(Step(now, "Back at the depot."))
         distance, limit = self.distance(route), self.problem.max_distance
-        figures = [Figure("Distance", distance), Figure("Empty", self.distance(route, empty_only=True))]
+        figures = [
+            Figure("distance", "Distance", distance),
+            Figure("empty_distance", "Empty", self.distance(route, empty_only=True)),
+        ]
         if 0 < limit < math.inf:
-            figures.insert(1, Figure("Share of the limit", distance / limit, "share", "neither"))
+            figures.insert(1, Figure("limit_share", "Share of the limit", distance / limit, "share", "neither"))
         return Itinerary(route.id, "truck", tuple(steps), tuple(figures))
 
     def figures(self) -> tuple[Figure, ...]:
         plan, loads = self.plan, sum(load.count for load in self.problem.loads)
         empty = sum(self.distance(route, empty_only=True) for route in self.routes)
         figures = (
-            Figure("Trucks", len(self.routes), "count"),
-            Figure("Empty distance", empty),
-            Figure("Empty share", empty / plan.cost if plan.cost else 0.0, "share", help="Of all that is driven."),
-            Figure("Loaded distance", max(plan.cost - empty, 0.0), better="neither"),
-            Figure("Total distance", plan.cost),
-            Figure("Longest round", max(map(self.distance, self.routes), default=0.0), better="neither"),
-            Figure("Truckloads delivered", loads - plan.unserved_count, "count", "more", of=loads),
+            Figure("trucks", "Trucks", len(self.routes), "count"),
+            Figure("empty_distance", "Empty distance", empty),
+            Figure(
+                "empty_share",
+                "Empty share",
+                empty / plan.cost if plan.cost else 0.0,
+                "share",
+                help="Of all that is driven.",
+            ),
+            Figure("loaded_distance", "Loaded distance", max(plan.cost - empty, 0.0), better="neither"),
+            Figure("distance", "Total distance", plan.cost),
+            Figure(
+                "longest_route", "Longest round", max(map(self.distance, self.routes), default=0.0), better="neither"
+            ),
+            Figure("served", "Truckloads delivered", loads - plan.unserved_count, "count", "more", of=loads),
         )
         trucks, metres = (plan.stats.get(key) for key in ("least_trucks", "least_empty_distance"))
         if not (isinstance(trucks, int) and isinstance(metres, int | float)):
             return figures
         return (
             *figures,
-            Figure("Least possible trucks", trucks, "count", "neither", help=_BOUND_HELP),
-            Figure("Least possible empty distance", metres, better="neither", help=_BOUND_HELP),
+            Figure("least_trucks", "Least possible trucks", trucks, "count", "neither", help=_BOUND_HELP),
+            Figure("least_empty_distance", "Least possible empty distance", metres, better="neither", help=_BOUND_HELP),
         )
 
 
@@ -116,7 +127,7 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
         title=LOOK.apart if is_baseline else LOOK.together,
         plan=plan,
         figures=figures,
-        objective=figures[1],
+        objective=by_key(figures)["empty_distance"],
         lines=tuple(describer.lines()),
         events=tuple(describer.balances()),
         itineraries=tuple(map(describer.itinerary, describer.routes)),

@@ -4,7 +4,7 @@ Each problem has a module here, named after it, with a `LOOK` and a function `si
 It may have `alternatives(scenario, plan, seconds)` too, which solves the scenario in other ways, to be shown beside it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -55,8 +55,12 @@ class Look:
 
 @dataclass(frozen=True)
 class Figure:
-    """One number about a plan. `of` makes it "3 of 4". `better` is the direction that counts as a gain."""
+    """One number about a plan. Code finds it by its `key`; the `label` is only ever shown.
 
+    `of` makes it "3 of 4". `better` is the direction that counts as a gain.
+    """
+
+    key: str
     label: str
     value: float
     unit: Unit = "metres"
@@ -67,6 +71,10 @@ class Figure:
     @property
     def text(self) -> str:
         return amount_text(self.value, self.unit) + ("" if self.of is None else f" of {self.of:,}")
+
+
+def by_key(figures: Iterable[Figure]) -> dict[str, Figure]:
+    return {figure.key: figure for figure in figures}
 
 
 @dataclass(frozen=True)
@@ -121,7 +129,7 @@ class Itinerary:
 
 @dataclass(frozen=True, kw_only=True)
 class Side:
-    """One way of making the trips. The first four `figures` are the headline; all sides list them in one order.
+    """One way of making the trips. The first four `figures` are the headline.
 
     `objective` is the figure that the solver made best, after serving the most.
     `closed` are paths that some may not use.
@@ -136,6 +144,16 @@ class Side:
     itineraries: tuple[Itinerary, ...] = ()
     closed: tuple[tuple[str, ...], ...] = ()
     proof: str = ""  # how sure the plan is, where the gap in cost alone would not tell
+
+    @property
+    def own_figures(self) -> dict[str, Figure]:
+        """By id, the figure by which each mover or item of cargo gains or loses."""
+        return {itinerary.id: itinerary.figures[0] for itinerary in self.itineraries if itinerary.figures}
+
+    def own_figures_beside(self, other: "Side") -> dict[str, tuple[Figure, Figure]]:
+        """Of those who have the same figure on both sides."""
+        ours, theirs = self.own_figures, other.own_figures
+        return {who: (ours[who], theirs[who]) for who in ours if who in theirs and ours[who].key == theirs[who].key}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,6 +174,12 @@ class Report:
     @property
     def sides(self) -> tuple[Side, ...]:
         return self.together, self.apart, *self.alternatives
+
+    @property
+    def figure_pairs(self) -> list[tuple[Figure, Figure]]:
+        """Each figure that both the plan and its baseline have."""
+        theirs = by_key(self.apart.figures)
+        return [(ours, theirs[ours.key]) for ours in self.together.figures if ours.key in theirs]
 
     @property
     def proven(self) -> bool:

@@ -15,11 +15,7 @@ _NO_EFFECT = ("format", "problem", "network", "title", "description")
 
 def winners_and_losers(before: Side, after: Side) -> tuple[list[str], list[str]]:
     """Of those who are in both, by each one's own figure; the largest changes first."""
-    old, new = (
-        {itinerary.id: itinerary.figures[0] for itinerary in side.itineraries if itinerary.figures}
-        for side in (before, after)
-    )
-    gains = {who: gain(new[who], old[who]) for who in new if who in old and new[who].label == old[who].label}
+    gains = {who: gain(*pair) for who, pair in after.own_figures_beside(before).items()}
     ranked = sorted(gains, key=lambda who: -abs(gains[who]))
     return [who for who in ranked if gains[who] > 0], [who for who in ranked if gains[who] < 0]
 

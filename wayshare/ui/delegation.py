@@ -38,7 +38,7 @@ def on_board(draft: Draft) -> None:
         return
     report, rides = result.report, seats(problem, result.report.plan)
     colour = colours(result.scenario.document, report.look, report)
-    driven = {itinerary.id: itinerary.figures[0].value for itinerary in report.together.itineraries}
+    driven = {who: figure.value for who, figure in report.together.own_figures.items()}
     longest, rows = max(driven[large.id] for large in problem.large) or 1, []
     for large in problem.large:
         own, metres = [ride for ride in rides if ride.host == large.id], driven[large.id] or 1

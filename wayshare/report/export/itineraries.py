@@ -19,7 +19,7 @@ def csv(_scenario: Scenario, report: Report) -> bytes:
 def xlsx(scenario: Scenario, report: Report) -> bytes:
     sides = features.sides(report)
     figures: list[list[Value]] = [["figure", report.together.title, report.apart.title]]
-    for ours, theirs in zip(report.together.figures, report.apart.figures):
+    for ours, theirs in report.figure_pairs:
         figures.append([_label(ours), round(ours.value, 3), round(theirs.value, 3)])
     figures += [[text, None, None] for text in (None, report.verdict, report.proof, scenario.area.attribution)]
     legs: list[list[Value]] = [["side", "route", "leg", "with", "start", "end", "depart", "arrive", "metres"]]

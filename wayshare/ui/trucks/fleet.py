@@ -6,7 +6,7 @@ import streamlit as st
 
 from wayshare.report.colours import colours
 from wayshare.report.markup import MOST_ROWS
-from wayshare.report.view import Itinerary, Side
+from wayshare.report.view import Itinerary, Side, by_key
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.wording import count_text, length_text
 from wayshare.ui.binding import bind, set_key
@@ -36,13 +36,13 @@ def limit_control(draft: Draft) -> None:
 
 
 def _room_for_gain(side: Side) -> str:
-    figures = {figure.label: figure.value for figure in side.figures}
-    if "Least possible trucks" not in figures:
+    figures = by_key(side.figures)
+    if "least_trucks" not in figures:
         return ""
     if side.plan.status == "optimal":
         return "No plan needs fewer trucks, and none with as few runs less empty."
-    trucks, empty = int(figures["Least possible trucks"]), figures["Least possible empty distance"]
-    gain = length_text(max(figures["Empty distance"] - empty, 0))
+    trucks, empty = int(figures["least_trucks"].value), figures["least_empty_distance"].value
+    gain = length_text(max(figures["empty_distance"].value - empty, 0))
     return (
         f"Any plan needs at least {count_text(trucks, 'truck')}. With this fleet or a smaller one, at least "
         f"{length_text(empty)} is run empty, so at most {gain} could still be saved."
@@ -50,8 +50,8 @@ def _room_for_gain(side: Side) -> str:
 
 
 def _bar(itinerary: Itinerary, colour: str, full: float, limit: float | None) -> str:
-    figures = {figure.label: figure.value for figure in itinerary.figures}
-    total, empty = figures["Distance"], figures["Empty"]
+    figures = by_key(itinerary.figures)
+    total, empty = figures["distance"].value, figures["empty_distance"].value
     loaded, end = 100 * (total - empty) / full, 100 * total / full
     words = length_text(total) + (f" of {length_text(limit)}" if limit else "") + f", {length_text(empty)} empty"
     return (
@@ -68,9 +68,7 @@ def fleet(draft: Draft) -> None:
     report, limit = result.report, draft.document.get("max_distance")
     colour, sides = colours(draft.document, report.look, report), (report.together, *report.alternatives)
     text(_room_for_gain(report.together))
-    full = (
-        limit or max((itinerary.figures[0].value for side in sides for itinerary in side.itineraries), default=0) or 1
-    )
+    full = limit or max((own.value for side in sides for own in side.own_figures.values()), default=0) or 1
     for column, side in zip(st.columns(2, gap="large"), sides):
         with column:
             text(side.title, "h4")

@@ -47,7 +47,7 @@ def _apply(page: str, draft: Draft, key: str, field: str) -> None:
 
 def _controls(page: str, draft: Draft, pinned: Result | None) -> None:
     problem = draft.document["problem"]
-    parameters = {parameter.title: parameter for parameter in kind_of(problem).sweep_parameters}
+    parameters = {parameter.key: parameter for parameter in kind_of(problem).sweep_parameters}
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         st.button(
             "Pin this result",
@@ -57,7 +57,15 @@ def _controls(page: str, draft: Draft, pinned: Result | None) -> None:
             on_click=_pin,
             args=(page, draft),
         )
-        parameter = parameters[st.selectbox("Change", list(parameters), width=300, key=f"{problem}-change")]
+        parameter = parameters[
+            st.selectbox(
+                "Change",
+                list(parameters),
+                format_func=lambda key: parameters[key].title,
+                width=300,
+                key=f"{problem}-change",
+            )
+        ]
         field = f"{problem}-{parameter.key}-value"
         st.number_input("To", value=float(parameter.values[-1]), step=1.0, format="%.10g", width=130, key=field)
         st.button("Apply", on_click=_apply, args=(page, draft, parameter.key, field))
