@@ -74,3 +74,10 @@ def explain(model: type[Part], data: Any, error: Mapping[str, Any]) -> str:
     wanted = _WANTED.get(error["type"])
     remedy = f"Give {wanted.format(**error.get('ctx', {}))}" if wanted else error["msg"]
     return f"{subject} is {shown(error['input'])}. {remedy}."
+
+
+def explain_by_path(noun: str, error: Mapping[str, Any]) -> str:
+    """For a file that a program wrote, whose items are found by position: 'In the plan, routes[0].id is missing.'"""
+    where = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in error["loc"])[1:]
+    fault = "is missing. Add it" if error["type"] == "missing" else f"is {shown(error['input'])}. {error['msg']}"
+    return f"In the {noun}, {where} {fault}."

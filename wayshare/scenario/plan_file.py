@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from wayshare.files.json_file import parse_json, read_bytes
-from wayshare.scenario.fields import shown
 from wayshare.scenario.loader import check_format
+from wayshare.scenario.messages import explain_by_path
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Leg, Plan, Route, Status, Unserved
 
@@ -64,14 +64,7 @@ def read_plan(document: Any) -> Plan:
     try:
         return _Plan.model_validate(check_format(document, "plan")).plan()
     except ValidationError as error:
-        messages = []
-        for found in error.errors()[:20]:
-            where = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in found["loc"])[1:]
-            fault = (
-                "is missing. Add it" if found["type"] == "missing" else f"is {shown(found['input'])}. {found['msg']}"
-            )
-            messages.append(f"In the plan, {where} {fault}.")
-        raise InputError(*messages) from None
+        raise InputError(*(explain_by_path("plan", found) for found in error.errors()[:20])) from None
 
 
 def load_plan(path: Path) -> Plan:

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from wayshare.files.limits import MAX_ITEMS, check_count
 from wayshare.roads.area import Area
 from wayshare.scenario.fields import Amount, Document, Positive, shown
+from wayshare.scenario.messages import explain_by_path
 from wayshare.scenario.vroom.roads import Spot, roads_for
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import refuse
@@ -105,14 +106,7 @@ def _parsed(document: Document) -> _Input:
     try:
         given = _Input.model_validate(document)
     except ValidationError as error:
-        faults = []
-        for found in error.errors():
-            where = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in found["loc"])[1:]
-            cause = (
-                "is missing. Add it" if found["type"] == "missing" else f"is {shown(found['input'])}. {found['msg']}"
-            )
-            faults.append(f"In the VROOM file, {where} {cause}.")
-        raise InputError(*faults) from None
+        raise InputError(*(explain_by_path("VROOM file", found) for found in error.errors())) from None
     nowhere = Spot(None, None)
     faults = [f"vehicles[{n}]" for n, vehicle in enumerate(given.vehicles) if _ends(vehicle)[0] == nowhere]
     for n, shipment in enumerate(given.shipments):

@@ -15,7 +15,7 @@ from wayshare.server.solving import Result
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import names_text
 from wayshare.study.compare import edits, winners_and_losers
-from wayshare.study.sweep import make_sweep
+from wayshare.study.sweep import make_sweep, sweepable
 from wayshare.ui.leaflet import draw_map, url_of
 from wayshare.ui.session import current_visitor
 from wayshare.ui.style import note, text
@@ -48,6 +48,7 @@ def _apply(page: str, draft: Draft, key: str, field: str) -> None:
 def _controls(page: str, draft: Draft, pinned: Result | None) -> None:
     problem = draft.document["problem"]
     parameters = {parameter.key: parameter for parameter in kind_of(problem).sweep_parameters}
+    title = sweepable(kind_of(problem)).__getitem__
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         st.button(
             "Pin this result",
@@ -57,18 +58,10 @@ def _controls(page: str, draft: Draft, pinned: Result | None) -> None:
             on_click=_pin,
             args=(page, draft),
         )
-        parameter = parameters[
-            st.selectbox(
-                "Change",
-                list(parameters),
-                format_func=lambda key: parameters[key].title,
-                width=300,
-                key=f"{problem}-change",
-            )
-        ]
-        field = f"{problem}-{parameter.key}-value"
-        st.number_input("To", value=float(parameter.values[-1]), step=1.0, format="%.10g", width=130, key=field)
-        st.button("Apply", on_click=_apply, args=(page, draft, parameter.key, field))
+        key = st.selectbox("Change", list(parameters), format_func=title, width=300, key=f"{problem}-change")
+        field = f"{problem}-{key}-value"
+        st.number_input("To", value=float(parameters[key].values[-1]), step=1.0, format="%.10g", width=130, key=field)
+        st.button("Apply", on_click=_apply, args=(page, draft, key, field))
         if pinned:
             back = pinned.scenario.document, pinned.scenario.area
             same = back == (draft.document, draft.area)
