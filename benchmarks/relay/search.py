@@ -21,7 +21,7 @@ from wayshare.solvers.relay.solution import totals
 from wayshare.solvers.routing import router
 
 from benchmarks.common import in_child, print_table
-from benchmarks.relay.crowds import planted, scattered, street_grid
+from tests.relay.crowds import planted, scattered, street_grid
 from wayshare.roads.sources import bundled_area
 
 Row = list[object]

@@ -11,7 +11,7 @@ from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search.heuristic import search
 from wayshare.solvers.relay.solution import to_plan
 
-from benchmarks.relay.crowds import street_grid
+from tests.relay.crowds import street_grid
 from tests.relay.towns import carrier, parcel, street
 
 

@@ -10,8 +10,8 @@ from wayshare.solvers.relay.search.heuristic import search, search_both
 from wayshare.solvers.relay.search.state import empty_draft, make_model
 from wayshare.solvers.relay.solution import rank, totals
 
-from benchmarks.relay.crowds import planted, scattered, street_grid
 from tests.relay import oracle
+from tests.relay.crowds import planted, scattered, street_grid
 from tests.relay.towns import carrier, parcel, searched, street
 
 OBJECTIVES = ["distance", "fairness", "profit"]

@@ -6,8 +6,8 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.relay.problem import Prices, RelayPoint
 from wayshare.solvers.relay.siting import Site, rank_sites
 
-from benchmarks.relay.crowds import planted, street_grid
 from tests.relay import oracle
+from tests.relay.crowds import planted, street_grid
 from tests.relay.towns import carrier, parcel, street
 
 TWO_HALVES = street([carrier("Ann", 0, 4), carrier("Bo", 6, 10)], [parcel("p", 0, 10), parcel("q", 1, 1)])

@@ -9,7 +9,7 @@ from wayshare.solvers.routing.dijkstra import trace
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.routing.router import Router
 
-from benchmarks.relay.crowds import street_grid
+from tests.relay.crowds import street_grid
 
 
 def tangle(seed):
