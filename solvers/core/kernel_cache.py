@@ -27,6 +27,14 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         return *super()._index_key(sig, codegen), bool(config.BOUNDSCHECK), fingerprint(self._py_func)
 
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # an older version's entry names a class that has moved, or a file was cut short
+            with suppress(OSError):
+                self.flush()
+            return None
+
 
 def fingerprint(function: Callable[..., Any]) -> str:
     """A digest of a function's code, of the functions that it calls, and of the values that any of them read."""

@@ -47,6 +47,9 @@ def test_a_later_start_uses_the_cache_until_a_constant_in_a_module_without_kerne
     assert start().split() == [b"125.5", b"1"]
     write(tmp_path, "RATE = 2", "RATE = 3")
     assert start().split() == [b"135.5", b"0"]
+    for index in tmp_path.rglob("*.nbi"):
+        index.write_bytes(index.read_bytes().replace(b"numba.core.types", b"numba.gone.types"))
+    assert start().split() == [b"135.5", b"0"]
 
 
 @pytest.mark.parametrize(
