@@ -59,7 +59,7 @@ def _patience(problem: Relay) -> Iterator[Row]:
     instance = build(problem, Budget())
     for limit in (0, 2, 20):
         budget = Budget(seconds=limit) if limit else Budget()
-        sides = [totals(instance, tours) for tours in search_both(instance, budget, effort=float(bool(limit)))]
+        sides = [totals(instance, solution) for solution in search_both(instance, budget, effort=float(bool(limit)))]
         figures = [
             figure for side in sides[::-1] for figure in (side.unserved, (side.cost - instance.own.sum()) / 1000)
         ]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,8 @@ from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import TOLERANCE, own_trip_faults, refuse
-from wayshare.solvers.relay.problem import Relay
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
+from wayshare.solvers.routing.network import Network
 from wayshare.solvers.routing.router import Router
 
 MOST_ROWS = 20_000  # of the distance table, which then takes 3.2 GB
@@ -21,7 +23,7 @@ class Instance:
     """Carriers and parcels are numbered as in the problem, and places from 0; `junctions` gives each place's junction.
 
     `distance` has a row and a column for each place, and then one for each carrier: row `home(c)` is from c's origin,
-    and column `home(c)` is to its destination. So a tour is a walk from `home(c)` to `home(c)`. What lies beyond a
+    and column `home(c)` is to its destination. So a route is a walk from `home(c)` to `home(c)`. What lies beyond a
     carrier's `reach` may be infinite in its row, and from one carrier's origin to another's destination means nothing.
     """
 
@@ -139,3 +141,14 @@ def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = (), router: 
         chains=chains,
         hubs=np.array(sorted(hubs), np.int32),
     )
+
+
+def toy_instance(rules: Literal["free", "paper"] = "free") -> Instance:
+    """One carrier and one parcel on one road: enough to make a method compile."""
+    problem = Relay(
+        network=Network.from_edges([("a", "b", 1.0)]),
+        carriers=(Carrier(id="c", origin=0, destination=1, speed=1.0),),
+        parcels=(Parcel(id="p", origin=0, destination=1),),
+        rules=rules,
+    )
+    return build(problem, Budget())

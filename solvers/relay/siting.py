@@ -135,10 +135,10 @@ def _try_in_turn(instance: Instance, places: list[int], budget: Budget) -> list[
 
 
 def _trial(instance: Instance, place: int, best: Solution, budget: Budget) -> tuple[Solution, Solution]:
-    """The best tours found with a relay point at the place, and without.
+    """The best solutions found with a relay point at the place, and without.
 
     A search may gain by luck what owes nothing to the new point. So if the point is used, two more searches go without
-    it: one from the old tours, and one from the new.
+    it: one from the old solution, and one from the new.
     """
     focus = _focus(instance, best, place)
     brief = replace(budget, iterations=budget.iterations or _TRIAL * (1 if focus else len(instance.chains)))

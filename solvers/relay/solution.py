@@ -120,7 +120,7 @@ def _departures(instance: Instance, calls: list[_Call]) -> list[float]:
 
 
 def to_plan(instance: Instance, solution: Solution, reasons: Mapping[int, str]) -> Plan:
-    """Give tours their streets and their earliest timetable. `reasons` has one for each undelivered parcel."""
+    """Give a solution its streets and its earliest timetable. `reasons` has one for each undelivered parcel."""
     problem = instance.problem
     calls = [call for carrier, stops in enumerate(solution.stops) for call in _calls(instance, carrier, stops)]
     drives = [(a, b, at) for at, (a, b) in enumerate(pairwise(calls)) if a.carrier == b.carrier]

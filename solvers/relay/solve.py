@@ -22,7 +22,7 @@ _SOLVING = 0.95  # the share of the time that is not kept for reasons and paths
 
 
 class _Sides:
-    """The best tours so far, with relays and without. Each side gains from what the other finds."""
+    """The incumbents, with relays and without. Each side gains from what the other finds."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.plan, self.baseline = instance, idle(instance), idle(instance)

@@ -41,8 +41,8 @@ def test_when_the_time_runs_out_during_the_set_up_everyone_still_gets_home():
     carriers, parcels = [carrier(f"c{n}", n, n + 3) for n in range(300)], [parcel("p", 0, 3)]
     problem = replace(street(carriers, parcels), network=street_grid(90))
     instance = build(problem, Budget(seconds=0))
-    tours = search(instance, Budget(seconds=0), relays=True)
-    plan = to_plan(instance, tours, explain(instance, tours, relays=True))
+    solution = search(instance, Budget(seconds=0), relays=True)
+    plan = to_plan(instance, solution, explain(instance, solution, relays=True))
     assert (instance.complete, plan.status) == (False, "feasible")
     assert plan.cost == pytest.approx(sum(problem.network.path_length(route.legs[0].path) for route in plan.routes))
     assert "time ran out" in plan.unserved[0].reason

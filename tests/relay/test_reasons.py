@@ -65,8 +65,8 @@ def test_the_earliest_arrival_counts_relays_only_where_they_are_allowed():
 @pytest.mark.parametrize("status, verdict", [("feasible", "found in the time"), ("optimal", "No plan that includes")])
 def test_the_parcel_that_takes_its_only_carrier_is_named(status, verdict):
     instance = build(street([ALONG], [parcel("p", 0, 10), parcel("q", 0, 10)]), Budget())
-    tours = replace(search(instance, Budget(), relays=True, effort=0), status=status)
-    [(left, reason)] = explain(instance, tours, relays=True).items()
+    solution = replace(search(instance, Budget(), relays=True, effort=0), status=status)
+    [(left, reason)] = explain(instance, solution, relays=True).items()
     assert f'without carrier "Ann", who is taken by "{"qp"[left]}"' in reason
     assert verdict in reason
 

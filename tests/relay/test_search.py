@@ -7,7 +7,7 @@ from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Prices
 from wayshare.solvers.relay.search.crossover import from_solution, to_solution
 from wayshare.solvers.relay.search.heuristic import search, search_both
-from wayshare.solvers.relay.search.state import empty_draft, make_model
+from wayshare.solvers.relay.search.state import empty_state, make_data
 from wayshare.solvers.relay.solution import rank, totals
 
 from tests.relay import oracle
@@ -110,13 +110,15 @@ def test_the_same_seed_and_iterations_give_the_same_plan(crowd, objective):
     assert first != other
 
 
-def test_tours_survive_the_trip_through_a_draft(crowd):
+def test_a_solution_survives_the_trip_through_a_search_state(crowd):
     instance = build(crowd, Budget())
-    tours, model = search(instance, Budget(), relays=True, effort=0), make_model(instance, relays=True)
-    back = to_solution(from_solution(tours, model, empty_draft(instance, model)))
-    assert list(map(sorted, back.stops)) == list(map(sorted, tours.stops))
-    assert rank(instance, back) == rank(instance, tours)
-    assert rank(instance, search(instance, Budget(iterations=200), relays=True, start=tours)) < rank(instance, tours)
+    solution, data = search(instance, Budget(), relays=True, effort=0), make_data(instance, relays=True)
+    back = to_solution(from_solution(solution, data, empty_state(instance, data)))
+    assert list(map(sorted, back.stops)) == list(map(sorted, solution.stops))
+    assert rank(instance, back) == rank(instance, solution)
+    assert rank(instance, search(instance, Budget(iterations=200), relays=True, start=solution)) < rank(
+        instance, solution
+    )
 
 
 def test_a_stop_at_the_first_report_keeps_a_plan_and_a_baseline(crowd):

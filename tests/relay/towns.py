@@ -37,7 +37,8 @@ def searched(problem, iterations=300, **budget):
     instance = build(problem, Budget())
     sides = search_both(instance, Budget(iterations=iterations, **budget))
     baseline, plan = (
-        to_plan(instance, tours, explain(instance, tours, relays=relays)) for tours, relays in zip(sides, (False, True))
+        to_plan(instance, solution, explain(instance, solution, relays=relays))
+        for solution, relays in zip(sides, (False, True))
     )
     plan = replace(plan, baseline=baseline)
     check(problem, plan)

@@ -1,31 +1,31 @@
-"""Whole drafts: to and from tours, and the best parts of two."""
+"""Whole states: to and from solutions, and the best parts of two."""
 
 import math
 from itertools import groupby
 
 import numpy as np
 from wayshare.solvers.core.arrays import Ints
-from wayshare.solvers.relay.search.state import Draft, Model
+from wayshare.solvers.relay.search.state import SearchData, State
 from wayshare.solvers.relay.search.timing import splice
 from wayshare.solvers.relay.solution import Solution, Stop
 
 
-def to_solution(draft: Draft) -> Solution:
-    onward, parcel, place = (draft.nodes[field].tolist() for field in ("next", "parcel", "place"))
-    tours = []
-    for carrier in range(len(draft.carriers)):
+def to_solution(state: State) -> Solution:
+    onward, parcel, place = (state.nodes[field].tolist() for field in ("next", "parcel", "place"))
+    routes = []
+    for carrier in range(len(state.carriers)):
         stops, at = [], onward[2 * carrier]
         while parcel[at] >= 0:
             stops.append(Stop(parcel[at], place[at], at % 2 == 0))
             at = onward[at]
-        tours.append(tuple(stops))
-    return Solution(tuple(tours))
+        routes.append(tuple(stops))
+    return Solution(tuple(routes))
 
 
-def _legs(tours: Solution) -> dict[tuple[int, int], int]:
+def _legs(solution: Solution) -> dict[tuple[int, int], int]:
     """For each parcel and place where it is picked up, the place where it is next put down."""
     legs, picked = {}, {}
-    for parcel, place, pick in (stop for stops in tours.stops for stop in stops):
+    for parcel, place, pick in (stop for stops in solution.stops for stop in stops):
         if pick:
             picked[parcel] = place
         else:
@@ -33,11 +33,11 @@ def _legs(tours: Solution) -> dict[tuple[int, int], int]:
     return legs
 
 
-def from_solution(tours: Solution, model: Model, empty: Draft) -> Draft | None:
-    """The tours as a draft that is yet to be timed; None if a parcel has more legs than a draft has room for."""
-    draft, legs = empty.copy(), _legs(tours)
+def from_solution(solution: Solution, data: SearchData, empty: State) -> State | None:
+    """The solution as a state that is yet to be timed; None if a parcel has more legs than a state has room for."""
+    state, legs = empty.copy(), _legs(solution)
     numbers: dict[Stop, int] = {}
-    for parcel in draft.parcels:
+    for parcel in state.parcels:
         number, place = int(parcel["number"]), int(parcel["origin"])
         while (number, place) in legs:
             at = int(parcel["node"] + 2 * parcel["legs"])
@@ -45,14 +45,14 @@ def from_solution(tours: Solution, model: Model, empty: Draft) -> Draft | None:
             place = legs.pop((number, place))
             numbers[Stop(number, place, False)] = at + 1
             parcel["legs"] += 1
-        if parcel["legs"] > model.most_legs:
+        if parcel["legs"] > data.most_legs:
             return None
-    nodes = draft.nodes.view(np.recarray)
-    for carrier, stops in enumerate(tours.stops):
+    nodes = state.nodes.view(np.recarray)
+    for carrier, stops in enumerate(solution.stops):
         after = 2 * carrier
         for _, call in groupby(stops, lambda stop: stop.place):
             for stop in sorted(call, key=lambda stop: stop.pick):
-                at, parcel = numbers[stop], draft.parcels[stop.parcel]
+                at, parcel = numbers[stop], state.parcels[stop.parcel]
                 if stop.pick and stop.place == parcel["origin"]:
                     terms = -1, parcel["earliest"], parcel["pickup_by"]
                 elif not stop.pick and stop.place == parcel["destination"]:
@@ -61,15 +61,15 @@ def from_solution(tours: Solution, model: Model, empty: Draft) -> Draft | None:
                     terms = at - 1 if stop.pick else at + 1, -math.inf, math.inf
                 splice(nodes, at, after, stop.place, *terms)
                 after = at
-    return draft
+    return state
 
 
-def _pickups(draft: Draft) -> tuple[Ints, Ints]:
+def _pickups(state: State) -> tuple[Ints, Ints]:
     """The parcel and the carrier of each leg."""
-    legs = draft.parcels["legs"]
-    parcels = np.repeat(draft.parcels["number"], legs)
+    legs = state.parcels["legs"]
+    parcels = np.repeat(state.parcels["number"], legs)
     nth = np.arange(len(parcels)) - np.repeat(legs.cumsum() - legs, legs)
-    return parcels, draft.nodes["carrier"][draft.parcels["node"][parcels] + 2 * nth]
+    return parcels, state.nodes["carrier"][state.parcels["node"][parcels] + 2 * nth]
 
 
 def _groups(count: int, ones: Ints, others: Ints) -> Ints:
@@ -82,27 +82,28 @@ def _groups(count: int, ones: Ints, others: Ints) -> Ints:
     return group
 
 
-def blend(model: Model, draft: Draft, other: Draft) -> None:
-    """Give `draft` those parts of `other` that are better.
+def partition_crossover(data: SearchData, state: State, other: State) -> None:
+    """Give `state` those parts of `other` that are better.
 
     The legs of both join parcels and carriers into groups. No leg of either leads out of a group, so each group can be
-    taken from either draft, whatever is done with the rest.
+    taken from either state, whatever is done with the rest. After Whitley, Hains and Howe, "Tunneling between
+    optima: partition crossover for the traveling salesman problem".
     """
-    carriers, count = len(draft.carriers), len(draft.carriers) + len(draft.parcels)
-    parcels, takers = (np.concatenate(pair) for pair in zip(_pickups(draft), _pickups(other)))
+    carriers, count = len(state.carriers), len(state.carriers) + len(state.parcels)
+    parcels, takers = (np.concatenate(pair) for pair in zip(_pickups(state), _pickups(other)))
     group = _groups(count, parcels + carriers, takers)
     of_carrier, of_parcel = group[:carriers], group[carriers:]
-    gained = np.sign(other.parcels["legs"]) - np.sign(draft.parcels["legs"])
-    saved = np.bincount(of_carrier, draft.carriers["price"] - other.carriers["price"], count)
-    if model.may_decline:
-        better = saved + np.bincount(of_parcel, gained * draft.parcels["income"], count) > 0
+    gained = np.sign(other.parcels["legs"]) - np.sign(state.parcels["legs"])
+    saved = np.bincount(of_carrier, state.carriers["price"] - other.carriers["price"], count)
+    if data.may_decline:
+        better = saved + np.bincount(of_parcel, gained * state.parcels["income"], count) > 0
     else:
-        if model.fair:
-            saved[of_carrier[other.carriers["detour"] > draft.carriers["detour"].max()]] = 0
-            excess = draft.carriers["detour"] > other.carriers["detour"].max()
+        if data.fair:
+            saved[of_carrier[other.carriers["detour"] > state.carriers["detour"].max()]] = 0
+            excess = state.carriers["detour"] > other.carriers["detour"].max()
             saved[of_carrier[excess]] = math.inf
         delivered = np.bincount(of_parcel, gained, count)
         better = (delivered > 0) | ((delivered == 0) & (saved > 0))
-    taken = np.concatenate((better[of_carrier].repeat(2), better[of_parcel].repeat(2 * model.most_legs)))
-    for mine, theirs, chosen in zip(draft, other, (taken, better[of_carrier], better[of_parcel])):
+    taken = np.concatenate((better[of_carrier].repeat(2), better[of_parcel].repeat(2 * data.most_legs)))
+    for mine, theirs, chosen in zip(state, other, (taken, better[of_carrier], better[of_parcel])):
         mine[chosen] = theirs[chosen]

@@ -1,4 +1,4 @@
-"""The relay heuristic: ruin and recreate, where a parcel goes back in with any number of handoffs."""
+"""The way into the search: for one side, for plan and baseline in turns, and for the price of one more parcel."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -6,16 +6,14 @@ from functools import cache
 
 import numpy as np
 from wayshare.solvers.core.budget import Budget, Flag
-from wayshare.solvers.relay.instance import Instance, build
-from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
+from wayshare.solvers.relay.instance import Instance, toy_instance
+from wayshare.solvers.relay.search.annealing import Epoch, anneal
 from wayshare.solvers.relay.search.crossover import from_solution, to_solution
-from wayshare.solvers.relay.search.ruin_recreate import Round, anneal
 from wayshare.solvers.relay.search.runs import Runs
-from wayshare.solvers.relay.search.state import empty_draft, make_desk, make_model
+from wayshare.solvers.relay.search.state import empty_state, make_data, make_workspace
 from wayshare.solvers.relay.solution import Solution, idle, rank
-from wayshare.solvers.routing.network import Network
 
-_SMALL = 300  # parcels x (carriers + hubs)
+_SMALL = 300  # parcels x (carriers + hubs), up to which an epoch is never cut short
 _BASELINE_SHARE = 0.3  # of the time; its iterations are several times quicker
 
 
@@ -25,7 +23,7 @@ def _searchable(instance: Instance) -> bool:
 
 @contextmanager
 def _alarm(instance: Instance, budget: Budget) -> Iterator[Flag]:
-    """A small problem's rounds take a moment, so they are never cut short, and it always gets its first answer."""
+    """A small problem's epochs take a moment, so they are never cut short, and it always gets its first answer."""
     if len(instance.problem.parcels) * (len(instance.problem.carriers) + len(instance.hubs)) <= _SMALL:
         yield np.zeros(1, np.int32)
     else:
@@ -39,8 +37,8 @@ def _report(instance: Instance, budget: Budget, runs: Runs) -> None:
 
 
 def _answer(instance: Instance, runs: Runs, rival: Solution) -> Solution:
-    """The search's tours, or the rival's if they are as good. No plan is shorter than everyone's own trip."""
-    stops = min(rival, to_solution(runs.best), key=lambda solution: rank(instance, solution)).stops
+    """The search's solution, or the rival if that is as good. No plan is shorter than everyone's own trip."""
+    stops = min(rival, to_solution(runs.incumbent), key=lambda solution: rank(instance, solution)).stops
     return Solution(stops, "optimal", float(instance.own.sum())) if runs.perfect else Solution(stops)
 
 
@@ -53,19 +51,19 @@ def search(
     effort: float = 1.0,
     focus: Sequence[int] = (),
 ) -> Solution:
-    """Good tours, never worse than `start`. Without `relays`, no parcel is put down on the way.
+    """A good solution, never worse than `start`. Without `relays`, no parcel is put down on the way.
 
     `effort` scales how long it goes on without a gain; at 0 it gives its first answer. With `focus`, it changes only
-    those parcels and their rivals. The tours are called optimal only when all is delivered with no detour.
+    those parcels and their rivals. It is called optimal only when all is delivered with no detour.
     """
     if not _searchable(instance):
         return Solution((start or idle(instance)).stops)
-    model = make_model(instance, relays=relays)
+    data = make_data(instance, relays=relays)
     with _alarm(instance, budget) as flag:
-        runs = Runs(instance, model._replace(focus=np.array(focus, np.int32)) if focus else model, budget, flag)
+        runs = Runs(instance, data._replace(focus=np.array(focus, np.int32)) if focus else data, budget, flag)
         runs.begin(start)
         _report(instance, budget, runs)
-        for _ in runs.rounds(effort):
+        for _ in runs.epochs(effort):
             _report(instance, budget, runs)
     return _answer(instance, runs, start or idle(instance))
 
@@ -81,19 +79,19 @@ def search_both(
     if not _searchable(instance):
         return Solution(baseline.stops), Solution(plan.stops)
     with _alarm(instance, budget) as flag:
-        direct = Runs(instance, make_model(instance, relays=False), budget, flag)
+        direct = Runs(instance, make_data(instance, relays=False), budget, flag)
         direct.begin(baseline)
         baseline = _answer(instance, direct, baseline)
         relayed = direct
         if not (direct.perfect or flag[0]) and (len(instance.hubs) or max(map(len, instance.chains)) > 2):
-            relayed = Runs(instance, make_model(instance, relays=True), budget, flag)
+            relayed = Runs(instance, make_data(instance, relays=True), budget, flag)
             relayed.begin(min(baseline, plan, key=lambda solution: rank(instance, solution)))
         _report(instance, budget, relayed)
         shares = {direct: _BASELINE_SHARE, relayed: 1 - _BASELINE_SHARE}
-        rounds, used = {runs: runs.rounds(effort) for runs in shares}, dict.fromkeys(shares, 0.0)
+        epochs, used = {runs: runs.epochs(effort) for runs in shares}, dict.fromkeys(shares, 0.0)
         while used:
             runs, began = min(used, key=used.__getitem__), budget.elapsed
-            if next(rounds[runs], True):
+            if next(epochs[runs], True):
                 del used[runs]
             else:
                 used[runs] += (budget.elapsed - began) / shares[runs]
@@ -105,23 +103,18 @@ def search_both(
 
 
 def extra_pay(instance: Instance, solution: Solution, parcels: list[int], *, relays: bool) -> dict[int, float]:
-    """For each of some undelivered parcels that can be added to the tours, the least pay found that this adds."""
-    model = make_model(instance, relays=relays)._replace(may_decline=False)
-    draft = from_solution(solution, model, empty_draft(instance, model))
-    if draft is None:
+    """For each of some undelivered parcels that can be added to a solution, the least pay found that this adds."""
+    data = make_data(instance, relays=relays)._replace(may_decline=False)
+    state = from_solution(solution, data, empty_state(instance, data))
+    if state is None:
         return {}
-    pays, record, flag = np.full(len(draft.parcels), np.inf), np.full(3, np.inf), np.zeros(1, np.int32)
-    work = Round(seed=0, iterations=len(pays), heat=0.0, cooling=0.0, weight=0.0, fill=False, quotes=pays)
-    anneal(model, draft, draft.copy(), draft.copy(), record, make_desk(model, draft), work, flag)
+    pays, score, flag = np.full(len(state.parcels), np.inf), np.full(3, np.inf), np.zeros(1, np.int32)
+    epoch = Epoch(len(pays), quotes=pays)
+    anneal(data, state, state.copy(), state.copy(), score, make_workspace(data, state), epoch, flag)
     return {number: pays.item(number) for number in parcels if pays[number] < np.inf}
 
 
 @cache
 def warm_up() -> None:
     """Compile the search."""
-    problem = Relay(
-        network=Network.from_edges([("a", "b", 1.0)]),
-        carriers=(Carrier(id="c", origin=0, destination=1, speed=1.0),),
-        parcels=(Parcel(id="p", origin=0, destination=1),),
-    )
-    search(build(problem, Budget()), Budget(), relays=True, effort=0)
+    search(toy_instance(), Budget(), relays=True, effort=0)

@@ -1,80 +1,92 @@
 """The schedule of the relay search: runs of annealing on two threads, each run longer than the last.
 
-On a small problem one thread reheats the best tours while the other starts afresh, and hotter. On a crowd both work on
-the same tours, and after each round the better version of every independent part is kept.
+On a small problem one thread reheats the incumbent while the other starts afresh, and hotter. On a crowd both work on
+the same solution, and after each epoch the better version of every independent part is kept.
 """
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.threads import THREADS, side_by_side
 from wayshare.solvers.relay.instance import Instance
-from wayshare.solvers.relay.search.crossover import blend, from_solution
-from wayshare.solvers.relay.search.ruin_recreate import Round, anneal
-from wayshare.solvers.relay.search.state import Draft, Model, empty_draft, make_desk
+from wayshare.solvers.relay.search.annealing import Epoch, anneal
+from wayshare.solvers.relay.search.crossover import from_solution, partition_crossover
+from wayshare.solvers.relay.search.state import SearchData, State, empty_state, make_workspace
 from wayshare.solvers.relay.solution import Solution
 
-CROWD = 60  # parcels
-_HOT, _COLD = 0.4, 0.02  # in mean detours per delivered parcel
-_HOT_CROWD, _COLD_CROWD = 0.15, 0.005
-_HOTTER = 3.0  # the thread that starts afresh
+
+class _Schedule(NamedTuple):
+    hot: float  # a run's first temperature, in mean detours per delivered parcel
+    cold: float  # and its last
+    epoch: int  # the most iterations before the workers meet
+    first_run: int  # iterations per parcel; each later run is twice as long
+    last_run: int  # when the time left holds fewer runs than this, one run takes all of it
+
+
+CROWD = 60  # parcels, from which the workers share one solution
+_SMALL_SCHEDULE = _Schedule(hot=0.4, cold=0.02, epoch=2000, first_run=50, last_run=2)
+_CROWD_SCHEDULE = _Schedule(hot=0.15, cold=0.005, epoch=250, first_run=4, last_run=8)
+_HOTTER = 3.0  # the factor on the temperature of a worker that starts afresh
 _LIGHT, _HEAVY = 2.0, 2000.0  # metres that a metre of the largest detour weighs, at the start and end of a run
-_ROUND, _ROUND_CROWD = 2000, 250  # iterations
-_FIRST_RUN, _FIRST_RUN_CROWD = 50, 4  # iterations per parcel
+_FIRST_ANSWER, _FIRST_ANSWER_EACH = 150, 15  # iterations: at most, and per parcel
+_SPEED_TRIAL = 250  # iterations of the run that shows how many there is time for
 _LONGEST_RUN = 100  # iterations per parcel squared
+_NO_DETOUR = 1e-5  # metres
 # With relays and without: iterations without a gain for each parcel and rival, and the most rivals that count.
 _PATIENCE, _PATIENCE_DIRECT = (2000, 20), (500, 8)
 
 
-class _Lane:
-    """One thread's drafts. `record` is the score of `best`."""
+class _Worker:
+    """One thread's states. `score` is the score of `incumbent`."""
 
-    def __init__(self, model: Model, draft: Draft, seed: tuple[int, int]) -> None:
-        self.model, self.draft, self.best = model, draft.copy(), draft.copy()
-        self.record, self.desk = np.full(3, np.inf), make_desk(model, draft)
-        self.seed, self.warmth = hash(seed), 1.0
-        self.fresh = True  # whether the draft's undelivered parcels are yet to be tried
+    def __init__(self, data: SearchData, state: State, seed: tuple[int, int]) -> None:
+        self.data, self.state, self.incumbent = data, state.copy(), state.copy()
+        self.score, self.workspace = np.full(3, np.inf), make_workspace(data, state)
+        self.seed, self.hotter = hash(seed), 1.0
+        self.fresh = True  # whether the state's undelivered parcels are yet to be tried
 
-    def work(self, flag: Flag, count: int, heat: float = 0.0, cooling: float = 0.0, weight: float = _HEAVY) -> bool:
-        """Anneal for `count` iterations. False if the draft has no timetable."""
+    def work(self, flag: Flag, epoch: Epoch) -> bool:
+        """Anneal for an epoch. False if the state has no timetable."""
         self.seed, fill, self.fresh = hash((self.seed, 1)), self.fresh, False
-        work = Round(self.seed % 2**31, count, heat * self.warmth, cooling, weight * self.model.fair, fill, np.empty(0))
-        return anneal(self.model, self.draft, self.draft.copy(), self.best, self.record, self.desk, work, flag)
+        epoch = epoch._replace(seed=self.seed % 2**31, fill=fill, temperature=epoch.temperature * self.hotter)
+        return anneal(self.data, self.state, self.state.copy(), self.incumbent, self.score, self.workspace, epoch, flag)
 
 
 class Runs:
-    """One search, which goes a round at a time so that two can take turns."""
+    """One search, which goes an epoch at a time so that two can take turns."""
 
-    def __init__(self, instance: Instance, model: Model, budget: Budget, flag: Flag) -> None:
-        self._model, self._budget, self._flag = model, budget, flag
-        self._empty = empty_draft(instance, model)
-        self._lanes = [_Lane(model, self._empty, (budget.seed, lane)) for lane in range(THREADS)]
-        self._parcels, self._crowd = len(model.focus), len(model.chains) >= CROWD
+    def __init__(self, instance: Instance, data: SearchData, budget: Budget, flag: Flag) -> None:
+        self._model, self._budget, self._flag = data, budget, flag
+        self._empty = empty_state(instance, data)
+        self._workers = [_Worker(data, self._empty, (budget.seed, worker)) for worker in range(THREADS)]
+        self._parcels, self._crowd = len(data.focus), len(data.chains) >= CROWD
+        self._schedule = _CROWD_SCHEDULE if self._crowd else _SMALL_SCHEDULE
         self._staying = sum(len(chain) == 1 for chain in instance.chains)
         self.done = 0  # iterations on each thread
 
     @property
-    def _leader(self) -> _Lane:
-        return min(self._lanes, key=lambda lane: lane.record.round(5).tolist())
+    def _leader(self) -> _Worker:
+        return min(self._workers, key=lambda worker: worker.score.round(5).tolist())
 
     @property
-    def best(self) -> Draft:
-        return self._leader.best
+    def incumbent(self) -> State:
+        return self._leader.incumbent
 
     @property
     def unserved(self) -> int:
-        return int((self.best.parcels["legs"] == 0).sum()) - self._staying
+        return int((self.incumbent.parcels["legs"] == 0).sum()) - self._staying
 
     @property
     def detour(self) -> float:
-        return max(float(self.best.carriers["detour"].sum()), 0.0)
+        return max(float(self.incumbent.carriers["detour"].sum()), 0.0)
 
     @property
     def perfect(self) -> bool:
         """Whether all is delivered with no detour, which no plan can beat on distance or fairness."""
-        return not self._model.may_decline and not self.unserved and self.detour < 1e-5
+        return not self._model.may_decline and not self.unserved and self.detour < _NO_DETOUR
 
     @property
     def _over(self) -> bool:
@@ -83,61 +95,61 @@ class Runs:
 
     def begin(self, start: Solution | None) -> None:
         """A first answer on one thread: insert every parcel that `start` leaves out, and improve briefly."""
-        lane, count = self._lanes[0], min(15 * self._parcels, 150)
+        worker, count = self._workers[0], min(_FIRST_ANSWER_EACH * self._parcels, _FIRST_ANSWER)
         self.done = count if self._budget.iterations is None else max(min(count, self._budget.iterations), 1)
         if start and any(start.stops):
-            lane.draft = from_solution(start, self._model, self._empty) or lane.draft
-        if not lane.work(self._flag, self.done):
-            lane.draft, lane.fresh = self._empty.copy(), True
-            lane.work(self._flag, self.done)
+            worker.state = from_solution(start, self._model, self._empty) or worker.state
+        if not worker.work(self._flag, Epoch(self.done, _HEAVY)):
+            worker.state, worker.fresh = self._empty.copy(), True
+            worker.work(self._flag, Epoch(self.done, _HEAVY))
 
-    def rounds(self, effort: float) -> Iterator[None]:
+    def epochs(self, effort: float) -> Iterator[None]:
         """Make runs until the budget is spent, or until they have long brought nothing."""
         budget, first, began, gained_at = self._budget, self.done, self._budget.elapsed, self.done
         per_pair, rivals = _PATIENCE if self._model.most_legs > 1 else _PATIENCE_DIRECT
         patience = effort * per_pair * self._parcels * min(self._parcels, rivals)
-        length = self._parcels * (_FIRST_RUN_CROWD if self._crowd else _FIRST_RUN)
+        length = self._parcels * self._schedule.first_run
         while effort and not self._over:
-            before = self._leader.record.round(5).tolist()
+            before = self._leader.score.round(5).tolist()
             if budget.iterations is not None:
                 left = budget.iterations - self.done
                 yield from self._run(length if left >= 3 * length else left)
             elif self.done - gained_at > patience:
                 break
             elif self.done == first:
-                yield from self._run(min(length, _ROUND_CROWD))  # which shows the speed
+                yield from self._run(min(length, _SPEED_TRIAL))
             else:
                 room = budget.remaining * (self.done - first) / (budget.elapsed - began)
-                yield from self._run(length if room >= (8 if self._crowd else 2) * length else math.inf)
-            if self._leader.record.round(5).tolist() < before:
+                yield from self._run(length if room >= self._schedule.last_run * length else math.inf)
+            if self._leader.score.round(5).tolist() < before:
                 gained_at = self.done
             length = min(2 * length, _LONGEST_RUN * self._parcels**2)
 
     def _run(self, length: float) -> Iterator[None]:
         """Cool from hot to cold in `length` iterations or, if that is infinite, in the time that remains."""
-        hot, cold, most = (_HOT_CROWD, _COLD_CROWD, _ROUND_CROWD) if self._crowd else (_HOT, _COLD, _ROUND)
-        best = self.best
-        for number, lane in enumerate(self._lanes):
-            lane.fresh = number > 0 and not self._crowd
-            lane.draft, lane.warmth = (self._empty.copy(), _HOTTER) if lane.fresh else (best.copy(), 1.0)
-        scale = self._model.rate * self.detour / max(int(np.count_nonzero(best.parcels["legs"])), 1)
+        hot, cold, most = self._schedule.hot, self._schedule.cold, self._schedule.epoch
+        incumbent = self.incumbent
+        for number, worker in enumerate(self._workers):
+            worker.fresh = number > 0 and not self._crowd
+            worker.state, worker.hotter = (self._empty.copy(), _HOTTER) if worker.fresh else (incumbent.copy(), 1.0)
+        scale = self._model.rate * self.detour / max(int(np.count_nonzero(incumbent.parcels["legs"])), 1)
         first, seconds, progress, step = self.done, self._budget.remaining, 0.0, 0.0
         while progress < 1 and not self._over:
             count = int(min(most, length / 4 + 1, first + length - self.done))
             step = count / length or step
-            heat, cooling = scale * hot * (cold / hot) ** progress, math.log(hot / cold) * step / count
-            self._round(count, heat, cooling, _LIGHT * (_HEAVY / _LIGHT) ** min(progress + step, 1) ** 2)
+            fairness_weight = _LIGHT * (_HEAVY / _LIGHT) ** min(progress + step, 1) ** 2
+            self._epoch(Epoch(count, fairness_weight, scale * hot, cold / hot, progress, step / count))
             yield
             reached = (self.done - first) / length if length < math.inf else 1 - self._budget.remaining / seconds
             progress, step = reached, reached - progress
 
-    def _round(self, count: int, heat: float, cooling: float, weight: float) -> None:
-        side_by_side(lambda lane: lane.work(self._flag, count, heat, cooling, weight), self._lanes)
-        self.done += count
+    def _epoch(self, epoch: Epoch) -> None:
+        side_by_side(lambda worker: worker.work(self._flag, epoch), self._workers)
+        self.done += epoch.iterations
         if self._crowd:
-            first, *others = self._lanes
-            for lane in others:
-                blend(self._model, first.draft, lane.draft)
-            first.work(self._flag, 0)
-            for lane in others:
-                lane.draft = first.draft.copy()
+            first, *others = self._workers
+            for worker in others:
+                partition_crossover(self._model, first.state, worker.state)
+            first.work(self._flag, Epoch(0, _HEAVY))  # only times the child, and scores it
+            for worker in others:
+                worker.state = first.state.copy()

@@ -1,35 +1,36 @@
-"""Changing a draft's tours, and keeping its earliest and latest times right.
+"""Changing a state's routes, and keeping its earliest and latest times right.
 
-Each node waits for the one before it in its tour, and a handoff's pick-up waits for its put-down. A change can move
+Each node waits for the one before it in its route, and a handoff's pick-up waits for its put-down. A change can move
 times only among the carriers that handoffs join to the changed one, so only those are timed again.
 """
 
 import math
 
+from wayshare.solvers.core.arrays import Records
 from wayshare.solvers.core.kernel import inner
-from wayshare.solvers.relay.search.state import Desk, Draft, Model, Records
+from wayshare.solvers.relay.search.state import SearchData, State, Workspace
 
-SLACK = 5e-7  # metres or seconds
-PENDING, TOUCHED = 1, 2
+EPSILON = 5e-7  # metres or seconds
+STALE, TOUCHED = 1, 2  # bits of the workspace's `flags`
 HANDOFF_PRICE = 1e-4  # in metres: of two equal plans, the one with fewer handoffs wins
 
 
 @inner
-def disturb(desk: Desk, carrier: int) -> None:
+def mark_stale(workspace: Workspace, carrier: int) -> None:
     """Note that a carrier's times are stale."""
-    tally = desk.tally[0]
-    if not desk.flags[carrier] & PENDING:
-        desk.pending[tally.pending] = carrier
-        tally.pending += 1
-    if not desk.flags[carrier] & TOUCHED:
-        desk.touched[tally.touched] = carrier
-        tally.touched += 1
-    desk.flags[carrier] = PENDING | TOUCHED
+    counts = workspace.counts[0]
+    if not workspace.flags[carrier] & STALE:
+        workspace.stale[counts.stale] = carrier
+        counts.stale += 1
+    if not workspace.flags[carrier] & TOUCHED:
+        workspace.touched[counts.touched] = carrier
+        counts.touched += 1
+    workspace.flags[carrier] = STALE | TOUCHED
 
 
 @inner
 def splice(nodes: Records, number: int, after: int, place: int, link: int, opens: float, closes: float) -> None:
-    """Put a node into a tour."""
+    """Put a node into a route."""
     node, before = nodes[number], nodes[after]
     node.prev, node.next, node.carrier = after, before.next, before.carrier
     node.place, node.link, node.opens, node.closes = place, link, opens, closes
@@ -38,114 +39,121 @@ def splice(nodes: Records, number: int, after: int, place: int, link: int, opens
 
 
 @inner
-def withdraw(draft: Draft, desk: Desk, number: int) -> None:
-    """Take a parcel out of all tours."""
-    nodes, parcel = draft.nodes, draft.parcels[number]
+def withdraw(state: State, workspace: Workspace, number: int) -> None:
+    """Take a parcel out of all routes."""
+    nodes, parcel = state.nodes, state.parcels[number]
     for at in range(parcel.node, parcel.node + 2 * parcel.legs):
         node = nodes[at]
         nodes[node.prev].next = node.next
         nodes[node.next].prev = node.prev
-        disturb(desk, node.carrier)
+        mark_stale(workspace, node.carrier)
     parcel.legs = 0
 
 
 @inner
-def _measure(model: Model, draft: Draft, desk: Desk, number: int) -> int:
-    """Set a tour's loads, detour and price, clear its times, disturb its partners, and count its nodes to time."""
-    nodes, carrier = draft.nodes, draft.carriers[number]
+def _evaluate(data: SearchData, state: State, workspace: Workspace, number: int) -> int:
+    """Set a route's loads, detour and price, clear its times, mark its partners stale, and count its nodes to time."""
+    nodes, carrier = state.nodes, state.carriers[number]
     node, count, length, price = nodes[2 * number], 0, 0.0, 0.0
     while True:
         onward = nodes[node.next]
-        node.step = model.distance[node.place, onward.place]
+        node.step = data.distance[node.place, onward.place]
         length += node.step
         if node.aboard:
-            price += model.surcharge * node.step
+            price += data.loaded_extra * node.step
         onward.early = math.inf
         count += 1
         if onward.parcel < 0:
             break
         sign = 1 - 2 * (node.next & 1)
         onward.aboard = node.aboard + sign
-        onward.load = node.load + sign * draft.parcels[onward.parcel].bulk
+        onward.load = node.load + sign * state.parcels[onward.parcel].load
         if onward.link >= 0:
-            disturb(desk, nodes[onward.link].carrier)
-            price += model.rate * HANDOFF_PRICE / 2
+            mark_stale(workspace, nodes[onward.link].carrier)
+            price += data.rate * HANDOFF_PRICE / 2
         node = onward
     carrier.detour = length - carrier.own
-    carrier.price = price + model.rate * carrier.detour
+    carrier.price = price + data.rate * carrier.detour
     return count
 
 
 @inner
-def _time_forward(model: Model, draft: Draft, desk: Desk, waiting: int) -> int:
+def _time_forward(data: SearchData, state: State, workspace: Workspace, waiting: int) -> int:
     """Give nodes their earliest times, from those on the stack, and list them in that order.
 
     Returns how many got a time: too few if one is late, or if carriers wait for each other in a ring.
     """
-    nodes, timed = draft.nodes, 0
+    nodes, timed = state.nodes, 0
     while waiting:
         waiting -= 1
-        at = desk.stack[waiting]
-        pace = draft.carriers[nodes[at].carrier].pace
+        at = workspace.stack[waiting]
+        pace = state.carriers[nodes[at].carrier].pace
         while nodes[at].early == math.inf:
             node = nodes[at]
             before = nodes[node.prev]
             arrival = before.early + before.step * pace
             ready = max(arrival, node.opens)
             if node.link >= 0 and not at & 1:
-                ready = max(ready, nodes[node.link].early + model.handoff)
+                ready = max(ready, nodes[node.link].early + data.handoff)
                 if ready == math.inf:
                     break
             # A parcel's first leg starts only when its carrier is done with all else at that place.
             node.leave_by = math.inf if at & 1 else node.closes
             if before.place == node.place:
                 node.leave_by = min(node.leave_by, before.leave_by)
-            if arrival > node.closes + SLACK or ready > node.leave_by + SLACK:
+            if arrival > node.closes + EPSILON or ready > node.leave_by + EPSILON:
                 return timed
-            node.early, desk.order[timed] = ready, at
+            node.early, workspace.order[timed] = ready, at
             timed += 1
             if node.link >= 0 and at & 1 and nodes[nodes[node.link].prev].early < math.inf:
-                desk.stack[waiting] = node.link
+                workspace.stack[waiting] = node.link
                 waiting += 1
             at = node.next
     return timed
 
 
 @inner
-def retime(model: Model, draft: Draft, desk: Desk) -> bool:
-    """Bring the disturbed carriers and their partners up to date. If that breaks a rule, they stay disturbed."""
-    nodes, tally = draft.nodes, desk.tally[0]
-    count, at = 0, 0
-    while at < tally.pending:
-        number = desk.pending[at]
-        count += _measure(model, draft, desk, number)
-        carrier = draft.carriers[number]
-        if carrier.own + carrier.detour > carrier.reach + SLACK:
-            return False
-        desk.stack[at] = nodes[2 * number].next
-        at += 1
-    if _time_forward(model, draft, desk, at) < count:
-        return False
-    while count:
-        count -= 1
-        node = nodes[desk.order[count]]
+def _time_backward(data: SearchData, state: State, workspace: Workspace, count: int) -> None:
+    """Give the `count` nodes just timed their latest times: the forward time slack of Savelsbergh, across handoffs."""
+    nodes = state.nodes
+    for position in range(count - 1, -1, -1):
+        at = workspace.order[position]
+        node = nodes[at]
         node.late = node.closes
         if node.parcel >= 0:
-            node.late = min(node.late, nodes[node.next].late - node.step * draft.carriers[node.carrier].pace)
-        if node.link >= 0 and desk.order[count] & 1:
-            node.late = min(node.late, nodes[node.link].late - model.handoff)
-    while tally.pending:
-        tally.pending -= 1
-        desk.flags[desk.pending[tally.pending]] = TOUCHED
+            node.late = min(node.late, nodes[node.next].late - node.step * state.carriers[node.carrier].pace)
+        if node.link >= 0 and at & 1:
+            node.late = min(node.late, nodes[node.link].late - data.handoff)
+
+
+@inner
+def retime(data: SearchData, state: State, workspace: Workspace) -> bool:
+    """Bring the stale carriers and their partners up to date. If that breaks a rule, they stay stale."""
+    nodes, counts = state.nodes, workspace.counts[0]
+    count, at = 0, 0
+    while at < counts.stale:
+        number = workspace.stale[at]
+        count += _evaluate(data, state, workspace, number)
+        carrier = state.carriers[number]
+        if carrier.own + carrier.detour > carrier.reach + EPSILON:
+            return False
+        workspace.stack[at] = nodes[2 * number].next
+        at += 1
+    if _time_forward(data, state, workspace, at) < count:
+        return False
+    _time_backward(data, state, workspace, count)
+    while counts.stale:
+        counts.stale -= 1
+        workspace.flags[workspace.stale[counts.stale]] = TOUCHED
     return True
 
 
 @inner
-def copy_changes(desk: Desk, source: Draft, target: Draft) -> None:
-    """Make `target` like `source` for the touched carriers and the parcels in the pool."""
-    tally = desk.tally[0]
-    for at in range(tally.touched):
-        number = desk.touched[at]
+def copy_changes(workspace: Workspace, source: State, target: State) -> None:
+    """Make `target` like `source` for the touched carriers and the removed parcels."""
+    counts = workspace.counts[0]
+    for at in range(counts.touched):
+        number = workspace.touched[at]
         target.carriers[number] = source.carriers[number]
         node = 2 * number + 1
         while True:
@@ -153,13 +161,14 @@ def copy_changes(desk: Desk, source: Draft, target: Draft) -> None:
             node = source.nodes[node].next
             if node == 2 * number + 1:
                 break
-    for at in range(tally.pooled):
-        target.parcels[desk.pool[at]].legs = source.parcels[desk.pool[at]].legs
+    for at in range(counts.removed):
+        target.parcels[workspace.removed[at]].legs = source.parcels[workspace.removed[at]].legs
 
 
 @inner
-def clear(desk: Desk) -> None:
-    tally = desk.tally[0]
-    for at in range(tally.touched):
-        desk.flags[desk.touched[at]] = 0
-    tally.pending = tally.touched = tally.pooled = 0
+def clear(workspace: Workspace) -> None:
+    """Forget an iteration's changes."""
+    counts = workspace.counts[0]
+    for at in range(counts.touched):
+        workspace.flags[workspace.touched[at]] = 0
+    counts.stale = counts.touched = counts.removed = 0

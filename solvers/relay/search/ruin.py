@@ -1,0 +1,119 @@
+"""Choosing the parcels that an iteration takes out: a few that compete for the same carriers.
+
+It removes strings of neighbouring stops from routes that pass near each other, after Christiaens and Vanden Berghe,
+"Slack induction by string removals for vehicle routing problems".
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from wayshare.solvers.core.annealing import random_index
+from wayshare.solvers.core.kernel import inner
+from wayshare.solvers.relay.search.state import SearchData, State, Workspace
+
+_MOST_REMOVED = 11  # parcels in one iteration
+_LARGEST_TOURNAMENT, _PARCELS_PER_ENTRANT = 16, 4  # the first parcel is the costliest of up to so many
+_UNDELIVERED_LOSES = 0.8  # the chance that an undelivered parcel comes last in that tournament, and not first
+_WORST_CARRIER_FIRST = 0.3  # under fairness, the chance to start from the carrier with the largest detour
+_MEAN_SKIPPED = 3  # nearer carriers that are passed over before one gives up a string
+# Divided by the number of parcels, these are chances: a small problem gains more from blind choices than a crowd.
+_SCATTERED = 5  # that all are drawn at random, related or not
+_UNDELIVERED_JOINS = 50  # that an undelivered parcel which is drawn joins in
+
+
+@inner
+def enlist(state: State, workspace: Workspace, number: int) -> None:
+    """List a parcel for removal, at a random position, unless it is listed or has nowhere to go."""
+    counts, parcel = workspace.counts[0], state.parcels[number]
+    for at in range(counts.removed):
+        if workspace.removed[at] == number:
+            return
+    if parcel.origin != parcel.destination:
+        at = random_index(counts.removed + 1)
+        workspace.removed[counts.removed] = workspace.removed[at]
+        workspace.removed[at] = number
+        counts.removed += 1
+
+
+@inner
+def worst_carrier(state: State) -> int:
+    """The one with the largest detour."""
+    worst = 0
+    for number in range(len(state.carriers)):
+        if state.carriers[number].detour > state.carriers[worst].detour:
+            worst = number
+    return worst
+
+
+@inner
+def _costly_parcel(data: SearchData, state: State) -> int:
+    """Of a few parcels drawn at random, the one whose carriers go furthest out of their way."""
+    chosen, most = 0, -math.inf
+    for _ in range(1 + random_index(min(len(data.focus) // _PARCELS_PER_ENTRANT, _LARGEST_TOURNAMENT))):
+        parcel = state.parcels[data.focus[random_index(len(data.focus))]]
+        detour = 0.0 if parcel.legs or np.random.random() < _UNDELIVERED_LOSES else math.inf
+        for leg in range(parcel.legs):
+            detour = max(detour, state.carriers[state.nodes[parcel.node + 2 * leg].carrier].detour)
+        if detour > most:
+            chosen, most = parcel.number, detour
+    return chosen
+
+
+@inner
+def _busy_carrier_near(data: SearchData, state: State, parcel: Any, place: int) -> int:
+    """One of the nearest that have stops and are out within the parcel's window; -1 if there is none."""
+    chosen, skip = -1, int(-_MEAN_SKIPPED * math.log(1 - np.random.random()))
+    for at in range(data.first[place], data.first[place + 1]):
+        number = data.near[at].item
+        carrier, busy = state.carriers[number], state.nodes[2 * number].next != 2 * number + 1
+        if busy and carrier.earliest <= parcel.latest and carrier.latest >= parcel.earliest:
+            chosen, skip = number, skip - 1
+            if skip < 0:
+                break
+    return chosen
+
+
+@inner
+def _enlist_string(data: SearchData, state: State, workspace: Workspace, wanted: int) -> None:
+    """List a string of stops from a carrier that passes near a place of a listed parcel, around its nearest stop."""
+    nodes, counts = state.nodes, workspace.counts[0]
+    parcel = state.parcels[workspace.removed[random_index(counts.removed)]]
+    place = parcel.origin if random_index(2) == 0 else parcel.destination
+    if parcel.legs > 1:
+        place = nodes[parcel.node + random_index(2 * parcel.legs)].place
+    carrier = _busy_carrier_near(data, state, parcel, place)
+    if carrier < 0:
+        return
+    at = nearest = nodes[2 * carrier].next
+    while nodes[at].parcel >= 0:
+        if data.distance[place, nodes[at].place] < data.distance[place, nodes[nearest].place]:
+            nearest = at
+        at = nodes[at].next
+    at, length = nearest, 1 + random_index(wanted)
+    for _ in range(random_index(length)):
+        if nodes[nodes[at].prev].parcel >= 0:
+            at = nodes[at].prev
+    while length and counts.removed < wanted and nodes[at].parcel >= 0:
+        enlist(state, workspace, int(nodes[at].parcel))
+        at, length = nodes[at].next, length - 1
+
+
+@inner
+def choose_ruin(data: SearchData, state: State, workspace: Workspace) -> None:
+    """Fill the workspace's `removed`, in the order in which they will go back in."""
+    parcels, counts = len(data.focus), workspace.counts[0]
+    wanted, first = 1 + random_index(min(len(state.parcels), _MOST_REMOVED)), _costly_parcel(data, state)
+    if data.fair and np.random.random() < _WORST_CARRIER_FIRST:
+        first = max(state.nodes[state.nodes[2 * worst_carrier(state)].next].parcel, 0)
+    enlist(state, workspace, first)
+    scattered = np.random.random() * parcels < _SCATTERED
+    for _ in range(2 * wanted):  # a try may add nothing
+        if counts.removed >= wanted:
+            break
+        other = int(data.focus[random_index(parcels)])
+        undelivered = not state.parcels[other].legs
+        if scattered or not counts.removed or (undelivered and np.random.random() * parcels < _UNDELIVERED_JOINS):
+            enlist(state, workspace, other)
+        else:
+            _enlist_string(data, state, workspace, wanted)
