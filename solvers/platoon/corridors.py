@@ -4,18 +4,16 @@ A vehicle adds at least eta a metre to any plan, and could go alone for its shor
 drives at most d / eta, and only arcs on a way that short, and inside its window, need be considered.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.platoon.problem import Platoon
-from wayshare.solvers.routing.router import Router
+from wayshare.solvers.platoon.instance import Instance
 
-_MOST_ENTRIES = 6_000_000
+_MOST_ENTRIES = 6_000_000  # of all corridors together (120 MB); beyond its share, a vehicle loses its widest detours
+_FEWEST_ENTRIES_KEPT = 500  # a vehicle's share is never less
 
 
 class Corridors(NamedTuple):
@@ -33,17 +31,19 @@ class Corridors(NamedTuple):
         return np.repeat(np.arange(len(self.first) - 1, dtype=np.int32), np.diff(self.first))
 
 
-def corridors_of(problem: Platoon, trips: Sequence[Move], budget: Budget) -> Corridors | None:
-    """`trips` are the vehicles' own, of which there is at least one. None if the time runs out."""
-    network, parts, complete = problem.network, [], True
-    tails, (_, heads, lengths), most = network.tails, network.out, max(_MOST_ENTRIES // len(trips), 500)
-    for vehicle, trip in zip(problem.vehicles, trips):
+def corridors_of(instance: Instance, budget: Budget) -> Corridors | None:
+    """There must be at least one vehicle. None if the time runs out."""
+    problem, router, parts, complete = instance.problem, instance.router, [], True
+    tails, (_, heads, lengths) = problem.network.tails, problem.network.out
+    most = max(_MOST_ENTRIES // len(problem.vehicles), _FEWEST_ENTRIES_KEPT)
+    for vehicle, trip in zip(problem.vehicles, instance.alone):
         if budget.spent:
             return None
         in_time = (vehicle.latest - vehicle.earliest + TOLERANCE) * problem.speed
+        # Finite even with eta 0 and no deadline, so that an arc into a dead end, infinitely far, never passes it.
         longest = max(min(trip.length / max(problem.eta, 1e-12), in_time), trip.length) * (1 + 1e-12) + 1e-9
-        ahead = Router(network).tree(vehicle.origin, limit=longest)[0][tails]
-        behind = Router(network).tree(vehicle.destination, backward=True, limit=longest)[0][heads]
+        ahead = router.tree(vehicle.origin, limit=longest)[0][tails]
+        behind = router.tree(vehicle.destination, backward=True, limit=longest)[0][heads]
         through = np.where((heads != vehicle.origin) & (tails != vehicle.destination), ahead + lengths + behind, np.inf)
         arcs = np.flatnonzero(through <= longest)
         if len(arcs) > most:

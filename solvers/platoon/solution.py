@@ -1,34 +1,32 @@
-"""A platoon plan as passes: a pass is one platoon on one arc. From passes to moves, and from moves to routes."""
+"""What search and proof both return, and its way from passes to moves to a plan. A pass is one platoon on one arc."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
 
-from wayshare.solvers.core.moves import Move, timetable
-from wayshare.solvers.core.plan import Leg, Route
-from wayshare.solvers.core.problem import TOLERANCE, Trip, own_trip_faults, refuse
+from wayshare.solvers.core.moves import Move, margin, timetable
+from wayshare.solvers.core.plan import Leg, Plan
+from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.platoon.problem import Platoon, routes_from
-from wayshare.solvers.routing.network import Network
-from wayshare.solvers.routing.router import Router
 
 Pass = tuple[int, int]  # an arc of `network.out`, and a number that tells its platoons apart
 
 
-def alone(problem: Platoon) -> list[Move]:
-    """Each vehicle's own shortest trip. Those that cannot make it are refused."""
-    ways = Router(problem.network).paths([(vehicle.origin, vehicle.destination) for vehicle in problem.vehicles])
-    faults = (own_trip_faults("vehicle", v, length, problem.speed) for v, (length, _) in zip(problem.vehicles, ways))
-    refuse([fault for own in faults for fault in own])
-    return [Move((number,), tuple(path), length) for number, (length, path) in enumerate(ways)]
+class Solution(NamedTuple):
+    """The best moves known, a bound on every plan's cost, and the size of the integer program if one was built."""
+
+    moves: list[Move]
+    lower_bound: float
+    stats: dict[str, int]
 
 
-def cost_of(problem: Platoon, moves: Iterable[Move] | None) -> float:
-    return math.inf if moves is None else sum(m.length * (1 + problem.eta * (len(m.party) - 1)) for m in moves)
+def cost_of(problem: Platoon, moves: Iterable[Move]) -> float:
+    return sum(move.length * (1 + problem.eta * (len(move.party) - 1)) for move in moves)
 
 
 def moves_of(problem: Platoon, journeys: Sequence[Sequence[Pass]]) -> list[Move] | None:
-    """From each vehicle's passes, in order. None if they wait for each other in a ring, or someone is late."""
+    """From each vehicle's passes, in order. None if they deadlock, or someone is late."""
     parties: dict[Pass, list[int]] = defaultdict(list)
     graph: TopologicalSorter[Pass] = TopologicalSorter()
     for vehicle, journey in enumerate(journeys):
@@ -46,11 +44,18 @@ def moves_of(problem: Platoon, journeys: Sequence[Sequence[Pass]]) -> list[Move]
     return None if late else moves
 
 
-def routes_of(
-    network: Network, trips: Sequence[Trip], speeds: Sequence[float], moves: Iterable[Move]
-) -> tuple[Route, ...]:
+def plan_of(problem: Platoon, solution: Solution, baseline: Plan | None = None) -> Plan:
+    vehicles, cost = problem.vehicles, cost_of(problem, solution.moves)
     legs = [
-        Leg(network.names(path), depart, arrive, tuple(trips[member].id for member in party))
-        for party, path, depart, arrive in timetable(trips, speeds, moves)
+        Leg(problem.network.names(path), depart, arrive, tuple(vehicles[member].id for member in party))
+        for party, path, depart, arrive in timetable(vehicles, [problem.speed] * len(vehicles), solution.moves)
     ]
-    return routes_from(trips, legs)
+    proven = solution.lower_bound >= cost - 2 * margin(cost)
+    return Plan(
+        status="optimal" if proven else "feasible",
+        cost=cost,
+        bound=cost if proven else solution.lower_bound,
+        routes=routes_from(vehicles, legs),
+        stats=solution.stats,
+        baseline=baseline,
+    )

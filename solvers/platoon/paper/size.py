@@ -2,7 +2,7 @@
 
 import numpy as np
 from wayshare.solvers.platoon.corridors import Corridors
-from wayshare.solvers.platoon.exact.prove import untimed_program
+from wayshare.solvers.platoon.exact.untimed import untimed_program
 from wayshare.solvers.platoon.problem import Platoon
 
 
@@ -11,4 +11,4 @@ def full_size(problem: Platoon) -> dict[str, int]:
     arcs, count = len(problem.network.out.other), len(problem.vehicles)
     first, nowhere = np.arange(count + 1, dtype=np.int32) * arcs, np.zeros(arcs * count)
     corridors = Corridors(first, np.tile(np.arange(arcs, dtype=np.int32), count), nowhere, nowhere, True)
-    return untimed_program(problem, corridors, corridors.arc.astype(np.intp))[0].size
+    return untimed_program(problem, corridors, corridors.arc.astype(np.intp)).program.size

@@ -1,0 +1,116 @@
+"""The arrays of the search: what all workers read, a solution under change, and one worker's own state."""
+
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.kernel import inner
+from wayshare.solvers.platoon.corridors import Corridors
+from wayshare.solvers.platoon.instance import Instance
+from wayshare.solvers.routing.network import Arcs
+
+MOST_REMOVED = 6  # vehicles that one iteration takes out and inserts again
+
+
+def _record(integers: str, floats: str) -> np.dtype[Any]:
+    return np.dtype([(name, np.int64) for name in integers.split()] + [(name, np.float64) for name in floats.split()])
+
+
+_VEHICLE = _record("origin destination passes_done next_waiting", "earliest latest shortest time")
+"""Its trip and that trip's `shortest` length. While timing: how far it has come, when, and who else waits there."""
+_PASS = _record("size present first_waiting next_on_arc", "earliest latest")
+"""Its `size` in vehicles (0 if it is unused), and the window of its departure. Lists of vehicles that wait for a pass,
+and of passes on an arc, end with -1."""
+_ARC = _record("first_pass stamp", "lead_price remaining")
+"""An arc in the corridor of the vehicle being inserted: what leading costs a metre, and how far it then has to go."""
+_LABEL = _record("stamp tail arc joined", "cost time")
+"""The cheapest way found to a junction: its last arc, and the pass `joined` on that, or -1."""
+
+
+class SearchData(NamedTuple):
+    """What no worker changes. `pace` is 1 / speed."""
+
+    roads: Arcs
+    corridors: Corridors
+    pace: float
+    eta: float
+
+
+class Routes(NamedTuple):
+    """Vehicle v has the `count_of[v]` passes from `passes[corridors.first[v]]` on. Pass p < `top[0]` is on `arc[p]`."""
+
+    passes: Ints
+    count_of: Ints
+    arc: Ints
+    top: Ints
+
+    def copy(self) -> "Routes":
+        return Routes(*(part.copy() for part in self))
+
+
+class SearchState(NamedTuple):
+    """One worker's solutions, and its workspace, which describes `trial`.
+
+    A record of `arcs` or `labels` counts only while it bears the current `stamp[0]`, so neither is ever cleared.
+    `keys` and `items` are Dijkstra's heap; the timing borrows `items` as a stack.
+    """
+
+    best: Routes
+    current: Routes
+    trial: Routes
+    vehicles: Records
+    passes: Records
+    arcs: Records
+    labels: Records
+    keys: Floats
+    items: Ints
+    removed: Ints
+    stamp: NDArray[np.int64]
+
+
+@inner
+def copy_routes(first: Ints, source: Routes, target: Routes) -> None:
+    """Only the parts in use, which are far shorter than the arrays."""
+    target.top[0] = source.top[0]
+    for number in range(source.top[0]):
+        target.arc[number] = source.arc[number]
+    for vehicle in range(len(source.count_of)):
+        target.count_of[vehicle] = source.count_of[vehicle]
+        for position in range(first[vehicle], first[vehicle] + source.count_of[vehicle]):
+            target.passes[position] = source.passes[position]
+
+
+def routes_alone(instance: Instance, corridors: Corridors) -> Routes:
+    """Each vehicle on its shortest path, with passes of its own."""
+    network, size = instance.problem.network, len(corridors.arc) + 1
+    counts = np.array([len(trip.path) - 1 for trip in instance.alone], np.int32)
+    pairs = np.array([pair for trip in instance.alone for pair in pairwise(trip.path)], np.int64).reshape(-1, 2)
+    routes = Routes(np.zeros(size, np.int32), counts, np.zeros(size, np.int32), np.array([len(pairs)], np.int32))
+    codes = network.tails.astype(np.int64) * len(network) + network.out.other  # rising, as the arcs are sorted
+    routes.arc[: len(pairs)] = codes.searchsorted(pairs[:, 0] * len(network) + pairs[:, 1])
+    for start, end, count in zip(corridors.first, np.cumsum(counts), counts):
+        routes.passes[start : start + count] = np.arange(end - count, end)
+    return routes
+
+
+def new_state(instance: Instance, routes: Routes) -> SearchState:
+    problem = instance.problem
+    vehicles, arcs = np.zeros(len(problem.vehicles), _VEHICLE), len(problem.network.out.other)
+    for name in ("origin", "destination", "earliest", "latest"):
+        vehicles[name] = [getattr(vehicle, name) for vehicle in problem.vehicles]
+    vehicles["shortest"] = [trip.length for trip in instance.alone]
+    return SearchState(
+        best=routes,
+        current=routes.copy(),
+        trial=routes.copy(),
+        vehicles=vehicles,
+        passes=np.zeros(len(routes.arc), _PASS),
+        arcs=np.zeros(arcs, _ARC),
+        labels=np.zeros(len(problem.network), _LABEL),
+        keys=np.empty(arcs + 1),
+        items=np.empty(arcs + len(vehicles) + 1, np.int32),
+        removed=np.zeros(MOST_REMOVED + 1, np.int32),
+        stamp=np.zeros(1, np.int64),
+    )
