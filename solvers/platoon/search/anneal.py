@@ -5,7 +5,7 @@ principle".
 """
 
 import numpy as np
-from wayshare.solvers.core.annealing import cooled, random_index
+from wayshare.solvers.core.annealing import acceptance_margin, cooled, random_index
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
 from wayshare.solvers.platoon.search.evaluation import evaluate
@@ -18,8 +18,8 @@ _UNRELATED_REMOVALS = 0.2  # expected in one draw per vehicle, of those that dri
 
 
 @lean_kernel
-def anneal(data: SearchData, state: SearchState, iterations: int, temperature: float, seed: int, flag: Flag) -> float:
-    """Improve `state.best` while cooling from `temperature`, and return its cost. First each vehicle is moved alone."""
+def anneal(data: SearchData, state: SearchState, iterations: int, hottest: float, seed: int, flag: Flag) -> float:
+    """Improve `state.best` while cooling from `hottest`, and return its cost. First each vehicle is moved alone."""
     np.random.seed(seed)
     first, vehicles = data.corridors.first, len(state.vehicles)
     copy_routes(first, state.best, state.current)
@@ -31,8 +31,8 @@ def anneal(data: SearchData, state: SearchState, iterations: int, temperature: f
         copy_routes(first, state.current, state.trial)
         wanted = 1 if iteration < vehicles else 1 + random_index(MOST_REMOVED)
         trial_cost = recreate(data, state, _ruin(data, state, iteration % vehicles, wanted))
-        now = cooled(temperature, _FINAL_TEMPERATURE_SHARE, iteration / iterations)
-        if trial_cost < cost - now * np.log(np.random.random()):
+        temperature = cooled(hottest, _FINAL_TEMPERATURE_SHARE, iteration / iterations)
+        if trial_cost < cost + acceptance_margin(temperature):
             np.random.random()
         ):
             cost = trial_cost
