@@ -33,8 +33,6 @@ def anneal(data: SearchData, state: SearchState, iterations: int, hottest: float
         trial_cost = recreate(data, state, _ruin(data, state, iteration % vehicles, wanted))
         temperature = cooled(hottest, _FINAL_TEMPERATURE_SHARE, iteration / iterations)
         if trial_cost < cost + acceptance_margin(temperature):
-            np.random.random()
-        ):
             cost = trial_cost
             copy_routes(first, state.trial, state.current)
             if cost < best_cost - 1e-7:
