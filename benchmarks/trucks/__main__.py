@@ -8,10 +8,10 @@ import numpy as np
 import pyvrp
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
-from wayshare.solvers.trucks.haulage import haulage_of, sort_out
-from wayshare.solvers.trucks.legs import Ways
+from wayshare.solvers.trucks.instance import haulage_of, sort_out
 from wayshare.solvers.trucks.problem import Load, Trucks
-from wayshare.solvers.trucks.vrp import Clients
+from wayshare.solvers.trucks.search.vrp import Clients
+from wayshare.solvers.trucks.solution import Ways
 
 from benchmarks.common import in_child, print_table
 from wayshare.roads.sources import bundled_area

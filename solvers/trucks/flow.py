@@ -14,7 +14,7 @@ from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.trucks.euler import parts, random_tour
-from wayshare.solvers.trucks.haulage import Haulage, Round
+from wayshare.solvers.trucks.instance import Haulage, Round
 from wayshare.solvers.trucks.transport import Transport, transport
 
 _MOST_TIMED_LANES = 1200

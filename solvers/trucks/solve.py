@@ -13,15 +13,15 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.threads import side_by_side
 from wayshare.solvers.routing.network import Network
-from wayshare.solvers.trucks.cuts import short_sets
-from wayshare.solvers.trucks.exact import MOST_IN_CIRCUIT, prove
+from wayshare.solvers.trucks.exact.prove import MOST_IN_CIRCUIT, prove
+from wayshare.solvers.trucks.exact.subtours import short_sets
 from wayshare.solvers.trucks.flow import flow_of
-from wayshare.solvers.trucks.haulage import Round, haulage_of, sort_out
-from wayshare.solvers.trucks.legs import Ways, drive, numbered, round_trips
-from wayshare.solvers.trucks.paper import euler_split
+from wayshare.solvers.trucks.incumbent import Record
+from wayshare.solvers.trucks.instance import Round, haulage_of, sort_out
+from wayshare.solvers.trucks.paper.euler_split import euler_split
 from wayshare.solvers.trucks.problem import TOURS, Load, Trucks
-from wayshare.solvers.trucks.record import Record
-from wayshare.solvers.trucks.search import STEPS_PER_ITERATION, Search
+from wayshare.solvers.trucks.search.driver import STEPS_PER_ITERATION, Search
+from wayshare.solvers.trucks.solution import Ways, drive, numbered, round_trips
 
 _MOST_CLIENTS = 600  # beyond that, PyVRP's table of truckloads by truckloads costs more than it brings
 _FIRST_STEPS = 30_000
@@ -33,10 +33,10 @@ def warm_up(problem: Trucks, method: str) -> None:
     _compile(method)
     truckloads = sum(load.count for load in problem.loads)
     if method == "heuristic" or (method == "auto" and truckloads > _ALWAYS_LISTED):
-        import_module("wayshare.solvers.trucks.vrp")
+        import_module("wayshare.solvers.trucks.search.vrp")
     limits = problem.max_distance, problem.shift_end, *(load.latest for load in problem.loads)
     if method in ("auto", "exact") and _ALWAYS_LISTED < truckloads <= MOST_IN_CIRCUIT and min(limits) < math.inf:
-        import_module("wayshare.solvers.trucks.circuit")
+        import_module("wayshare.solvers.trucks.exact.circuit")
 
 
 @cache
@@ -128,7 +128,7 @@ def _improve(record: Record, paper: list[Round], method: str, budget: Budget) ->
         if searching.spent:
             return
         if method != "exact" and record.haulage.truckloads <= _MOST_CLIENTS and budget.iterations != 0:
-            from wayshare.solvers.trucks.vrp import improve
+            from wayshare.solvers.trucks.search.vrp import improve
 
             improve(record, paper, searching)
         elif budget.iterations is None:

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
-from wayshare.solvers.trucks import paper
-from wayshare.solvers.trucks.haulage import haulage_of
+from wayshare.solvers.trucks.instance import haulage_of
+from wayshare.solvers.trucks.paper import euler_split as paper
 
 from wayshare.scenario.loader import load_scenario
 

@@ -12,16 +12,16 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.run import run
 from wayshare.solvers.routing.network import Network
-from wayshare.solvers.trucks import vrp
-from wayshare.solvers.trucks.circuit import circuit
-from wayshare.solvers.trucks.connect import connect
-from wayshare.solvers.trucks.cuts import short_sets
+from wayshare.solvers.trucks.exact.branch_and_cut import connect
+from wayshare.solvers.trucks.exact.circuit import circuit
+from wayshare.solvers.trucks.exact.partition import partition
+from wayshare.solvers.trucks.exact.subtours import short_sets
 from wayshare.solvers.trucks.flow import flow_of
-from wayshare.solvers.trucks.haulage import haulage_of, sort_out
-from wayshare.solvers.trucks.legs import Ways
-from wayshare.solvers.trucks.partition import partition
+from wayshare.solvers.trucks.incumbent import Record
+from wayshare.solvers.trucks.instance import haulage_of, sort_out
 from wayshare.solvers.trucks.problem import Load, Trucks
-from wayshare.solvers.trucks.record import Record
+from wayshare.solvers.trucks.search import vrp
+from wayshare.solvers.trucks.solution import Ways
 from wayshare.solvers.trucks.transport import transport
 
 from tests.trucks.oracle import best, random_problem, tour_problem

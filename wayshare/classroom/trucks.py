@@ -8,8 +8,8 @@ from wayshare.classroom.pictures import Piece, bars, table
 from wayshare.classroom.sketch import DrawnPath, Sketch
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.wording import count_text, names_text
-from wayshare.solvers.trucks.haulage import Haulage, Round, haulage_of
-from wayshare.solvers.trucks.paper import Steps, euler_split, loaded_hauls
+from wayshare.solvers.trucks.instance import Haulage, Round, haulage_of
+from wayshare.solvers.trucks.paper.euler_split import Steps, euler_split, loaded_hauls
 from wayshare.solvers.trucks.problem import TOURS, Load, Trucks
 
 _DISTANCES = (2, 2, 4, 4, 6, 3, 2, 4, 5, 4, 2, 5, 3, 2, 2)

@@ -4,7 +4,7 @@ import numpy as np
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.trucks.flow import Flow
-from wayshare.solvers.trucks.haulage import Round
+from wayshare.solvers.trucks.instance import Round
 from wayshare.solvers.trucks.transport import Transport
 
 

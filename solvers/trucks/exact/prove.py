@@ -1,10 +1,10 @@
 """Proofs: first of the fewest trucks, then of the least distance with that many."""
 
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.trucks.connect import connect
-from wayshare.solvers.trucks.partition import partition
-from wayshare.solvers.trucks.record import Record
-from wayshare.solvers.trucks.search import Search
+from wayshare.solvers.trucks.exact.branch_and_cut import connect
+from wayshare.solvers.trucks.exact.partition import partition
+from wayshare.solvers.trucks.incumbent import Record
+from wayshare.solvers.trucks.search.driver import Search
 
 _MOST_ISLANDS = 2500
 _MOST_LANES = 400
@@ -28,7 +28,7 @@ def prove(record: Record, budget: Budget) -> None:
             continue
         if haulage.truckloads > MOST_IN_CIRCUIT or budget.spent:
             return
-        from wayshare.solvers.trucks.circuit import circuit
+        from wayshare.solvers.trucks.exact.circuit import circuit
 
         if not circuit(record, trucks, budget):
             return

@@ -12,9 +12,9 @@ from itertools import count
 import numpy as np
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.trucks.anneal import anneal, guide_of
-from wayshare.solvers.trucks.record import Record, margin
-from wayshare.solvers.trucks.relaxation import Cut, Mask, Relaxation, Unsolved
+from wayshare.solvers.trucks.exact.relaxation import Cut, Mask, Relaxation, Unsolved
+from wayshare.solvers.trucks.incumbent import Record, margin
+from wayshare.solvers.trucks.search.annealing import anneal, guide_of
 from wayshare.solvers.trucks.transport import transport
 
 Limits = dict[int, tuple[float, float]]

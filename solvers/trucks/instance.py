@@ -16,8 +16,8 @@ from wayshare.solvers.core.plan import Unserved
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.core.wording import clock_text, length_text
 from wayshare.solvers.routing.router import Router
-from wayshare.solvers.trucks.legs import Ways
 from wayshare.solvers.trucks.problem import MOST_TRUCKLOADS, Load, Trucks
+from wayshare.solvers.trucks.solution import Ways
 
 Round = list[int]
 MOST_FACILITIES = 10_000  # their distance table takes 800 MB

@@ -8,8 +8,8 @@ from scipy.sparse import csr_array, hstack
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Bounds, Model, Status
-from wayshare.solvers.trucks.combs import broken_combs
-from wayshare.solvers.trucks.cuts import short_sets
+from wayshare.solvers.trucks.exact.combs import broken_combs
+from wayshare.solvers.trucks.exact.subtours import short_sets
 from wayshare.solvers.trucks.flow import Flow
 
 Mask = NDArray[np.bool_]

@@ -13,7 +13,7 @@ from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.trucks.flow import Flow
-from wayshare.solvers.trucks.haulage import Haulage
+from wayshare.solvers.trucks.instance import Haulage
 from wayshare.solvers.trucks.transport import Transport
 
 _MOST_GROWING = 600_000

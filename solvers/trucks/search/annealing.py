@@ -15,10 +15,10 @@ from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.trucks import moves
 from wayshare.solvers.trucks.flow import Flow
-from wayshare.solvers.trucks.haulage import Round
-from wayshare.solvers.trucks.moves import Fleet, Stops
+from wayshare.solvers.trucks.instance import Round
+from wayshare.solvers.trucks.search import moves
+from wayshare.solvers.trucks.search.moves import Fleet, Stops
 from wayshare.solvers.trucks.transport import Transport
 
 _NEAR = 16

@@ -11,7 +11,7 @@ import numpy as np
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.trucks.euler import parts, random_tour
-from wayshare.solvers.trucks.haulage import Haulage, Round
+from wayshare.solvers.trucks.instance import Haulage, Round
 from wayshare.solvers.trucks.transport import transport
 
 

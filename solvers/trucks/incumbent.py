@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.trucks.flow import Flow
-from wayshare.solvers.trucks.haulage import Haulage, Round
+from wayshare.solvers.trucks.instance import Haulage, Round
 from wayshare.solvers.trucks.transport import Transport
 
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.trucks.anneal import Guide, anneal, guide_of
-from wayshare.solvers.trucks.dispatch import dispatch
-from wayshare.solvers.trucks.haulage import Round
-from wayshare.solvers.trucks.record import Record, margin
+from wayshare.solvers.trucks.incumbent import Record, margin
+from wayshare.solvers.trucks.instance import Round
+from wayshare.solvers.trucks.search.annealing import Guide, anneal, guide_of
+from wayshare.solvers.trucks.search.dispatch import dispatch
 
 STEPS_PER_ITERATION = 1000
 _PATIENCE = 5000  # steps without gain, for each pair of truckloads

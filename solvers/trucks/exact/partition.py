@@ -6,8 +6,8 @@ from scipy.sparse import csr_array, eye_array
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Model, Status
-from wayshare.solvers.trucks.catalogue import Catalogue, catalogue
-from wayshare.solvers.trucks.record import Record, margin
+from wayshare.solvers.trucks.exact.enumeration import Catalogue, catalogue
+from wayshare.solvers.trucks.incumbent import Record, margin
 
 _MOST_COLUMNS = 60_000
 

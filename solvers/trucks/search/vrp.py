@@ -8,8 +8,8 @@ import pyvrp
 from numpy.typing import ArrayLike, NDArray
 from pyvrp.exceptions import PenaltyBoundWarning
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.trucks.haulage import Haulage, Round
-from wayshare.solvers.trucks.record import Record
+from wayshare.solvers.trucks.incumbent import Record
+from wayshare.solvers.trucks.instance import Haulage, Round
 
 _UNITS = 1e6  # whole units in the longest haul
 _NEVER = 2**50

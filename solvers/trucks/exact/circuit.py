@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 from ortools.sat.python import cp_model
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.trucks.haulage import Haulage, Round
-from wayshare.solvers.trucks.record import Record, margin
+from wayshare.solvers.trucks.incumbent import Record, margin
+from wayshare.solvers.trucks.instance import Haulage, Round
 
 _LIMIT_UNITS = 100  # to a metre; rounded in favour of a round, so that none is lost, and the record checks it
 _COST_UNITS = 10_000
