@@ -8,7 +8,7 @@ import numpy as np
 import pyvrp
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
-from wayshare.solvers.trucks.instance import haulage_of, sort_out
+from wayshare.solvers.trucks.instance import build, sort_out
 from wayshare.solvers.trucks.problem import Load, Trucks
 from wayshare.solvers.trucks.search.vrp import Clients
 from wayshare.solvers.trucks.solution import Ways
@@ -22,7 +22,7 @@ FLEETS = ((10, 30, 40, 0), (120, 80, 60, 0), (40, 300, 120, 0), (40, 200, 120, 2
 
 
 def generate(facilities: int, truckloads: int, limit_km: float, window_hours: float = 0) -> Trucks:
-    """Random lanes, of several truckloads each where facilities are few. A limit or a window of 0 is none."""
+    """Random loads, of several truckloads each where facilities are few. A limit or a window of 0 is none."""
     sampler = Sampler(bundled_area("gothenburg"), seed=truckloads)
     rng, places = sampler.rng, sampler.rng.choice(sampler.junctions, facilities + 1, replace=False)
     loads, left = list[Load](), truckloads
@@ -48,10 +48,10 @@ def generate(facilities: int, truckloads: int, limit_km: float, window_hours: fl
 
 def plain_pyvrp(problem: Trucks, seconds: float) -> tuple[int, float]:
     """One client for each truckload and a fixed cost for each truck, from PyVRP's own start."""
-    haulage = haulage_of(problem, sort_out(problem, Ways(problem.network, problem.depot))[0])
-    clients, budget = Clients(haulage), Budget(seconds=seconds)
-    result = pyvrp.solve(clients.data(haulage.truckloads), lambda _cost: budget.spent, collect_stats=False)
-    return haulage.rank(haulage.mended(clients.rounds(result.best)))
+    instance = build(problem, sort_out(problem, Ways(problem.network, problem.depot))[0])
+    clients, budget = Clients(instance), Budget(seconds=seconds)
+    result = pyvrp.solve(clients.data(instance.truckloads), lambda _cost: budget.spent, collect_stats=False)
+    return instance.rank(instance.repaired(clients.routes(result.best)))
 
 
 def _fleet_rows(seconds: float) -> Iterator[list[object]]:

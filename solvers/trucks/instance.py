@@ -1,8 +1,8 @@
-"""The loads that can be served, as arrays over facilities, and the reasons for the others.
+"""The loads that can be served, as arrays over facilities.
 
-Facility 0 is the depot. A lane is a load with its count, and a round is the lanes that one truck drives, in order;
-the empty hauls between them are implied. All trucks have one speed, so time is measured in metres since the start
-of the shift.
+Facility 0 is the depot. A load goes by its number, and has `count` truckloads. A route lists the load of each
+truckload that one truck drives, in order; the empty hauls between them are implied. All trucks have one speed, so time
+is measured as distance since the start of the shift.
 """
 
 import math
@@ -19,15 +19,16 @@ from wayshare.solvers.routing.router import Router
 from wayshare.solvers.trucks.problem import MOST_TRUCKLOADS, Load, Trucks
 from wayshare.solvers.trucks.solution import Ways
 
-Round = list[int]
+Route = list[int]
 MOST_FACILITIES = 10_000  # their distance table takes 800 MB
 
 
 @dataclass(frozen=True, kw_only=True)
-class Haulage:
-    """A lane leaves between `ready` and `due`, which allow for the drive from the depot and back to it.
+class Instance:
+    """A load leaves between `ready` and `due`, which allow for the drive from the depot and back to it.
 
-    `reach` is how far a truck can go, by its limit or in its shift. Unless `timed`, nothing else restricts a round.
+    `route_limit` is how far a truck can go, by its limit or in its shift. Without `has_windows`, nothing else
+    restricts a route.
     """
 
     loads: tuple[Load, ...]
@@ -39,8 +40,8 @@ class Haulage:
     length: Floats
     ready: Floats
     due: Floats
-    reach: float
-    timed: bool
+    route_limit: float
+    has_windows: bool
 
     @property
     def truckloads(self) -> int:
@@ -50,41 +51,41 @@ class Haulage:
     def loaded(self) -> float:
         return float(self.length @ self.count)
 
-    def driven(self, rounds: Sequence[Round]) -> float:
-        """The distance of all the rounds, loaded and empty."""
+    def driven(self, routes: Sequence[Route]) -> float:
+        """The distance of all the routes, loaded and empty."""
         origin, destination = np.append(self.origin, 0), np.append(self.destination, 0)
-        lanes = np.array([-1, *(lane for lanes in rounds for lane in (*lanes, -1))])
-        stops = np.column_stack((origin[lanes], destination[lanes])).ravel()
+        loads = np.array([-1, *(load for route in routes for load in (*route, -1))])
+        stops = np.column_stack((origin[loads], destination[loads])).ravel()
         return float(self.distance[stops[:-1], stops[1:]].sum())
 
-    def rank(self, rounds: Sequence[Round]) -> tuple[int, float]:
+    def rank(self, routes: Sequence[Route]) -> tuple[int, float]:
         """Less is better."""
-        return len(rounds), self.driven(rounds)
+        return len(routes), self.driven(routes)
 
-    def split(self, lanes: Round) -> list[Round]:
-        """Cut a round wherever the next lane would be late, or would leave the truck unable to get home."""
-        rounds: list[Round] = []
+    def split(self, route: Route) -> list[Route]:
+        """Cut a route wherever the next load would be late, or would leave the truck unable to get home."""
+        routes: list[Route] = []
         distance, place, driven, now = self.distance.item, 0, 0.0, 0.0
-        for lane in lanes:
-            origin, destination, length = self.origin.item(lane), self.destination.item(lane), self.length.item(lane)
+        for load in route:
+            origin, destination, length = self.origin.item(load), self.destination.item(load), self.length.item(load)
             haul = distance(place, origin)
-            too_far = driven + haul + length + distance(destination, 0) > self.reach + TOLERANCE
-            if not rounds or too_far or now + haul > self.due.item(lane) + TOLERANCE:
-                rounds.append([])
+            too_far = driven + haul + length + distance(destination, 0) > self.route_limit + TOLERANCE
+            if not routes or too_far or now + haul > self.due.item(load) + TOLERANCE:
+                routes.append([])
                 haul, driven, now = distance(0, origin), 0.0, 0.0
-            rounds[-1].append(lane)
-            place, driven, now = destination, driven + haul + length, max(now + haul, self.ready.item(lane)) + length
-        return rounds
+            routes[-1].append(load)
+            place, driven, now = destination, driven + haul + length, max(now + haul, self.ready.item(load)) + length
+        return routes
 
-    def mended(self, rounds: Sequence[Round]) -> list[Round]:
-        """The same rounds if they keep the limits, and otherwise more and shorter ones that do."""
-        return [part for lanes in rounds for part in self.split(lanes)]
+    def repaired(self, routes: Sequence[Route]) -> list[Route]:
+        """The same routes if they keep the limits, and otherwise more and shorter ones that do."""
+        return [part for route in routes for part in self.split(route)]
 
 
 def sort_out(problem: Trucks, ways: Ways) -> tuple[list[Load], tuple[Unserved, ...]]:
     """The loads that need a truck and can have one, and those that cannot.
 
-    There is no limit on trucks, and no round reaches a load sooner or more briefly than its own round trip. So a
+    There is no limit on trucks, and no route reaches a load sooner or more briefly than its own round trip. So a
     load can be served exactly if that round trip keeps the limits.
     """
     moving = [load for load in problem.loads if load.origin != load.destination]
@@ -138,8 +139,8 @@ def _obstacle(problem: Trucks, load: Load, out: float, length: float, back: floa
     return " ".join(reasons)
 
 
-def haulage_of(problem: Trucks, loads: Sequence[Load]) -> Haulage:
-    """Lane n is `loads[n]`. Each must be one that `sort_out` serves."""
+def build(problem: Trucks, loads: Sequence[Load]) -> Instance:
+    """Load n is `loads[n]`. Each must be one that `sort_out` serves."""
     ends = (end for load in loads for end in (load.origin, load.destination))
     facility = {junction: number for number, junction in enumerate(dict.fromkeys((problem.depot, *ends)))}
     if len(facility) > MOST_FACILITIES:
@@ -155,11 +156,11 @@ def haulage_of(problem: Trucks, loads: Sequence[Load]) -> Haulage:
     earliest = (np.array([load.earliest for load in loads]) - problem.shift_start) * problem.speed
     latest = (np.array([load.latest for load in loads]) - problem.shift_start) * problem.speed
     shift = (problem.shift_end - problem.shift_start) * problem.speed
-    reach = float((out + length + back).max(initial=min(problem.max_distance, shift)))
+    route_limit = float((out + length + back).max(initial=min(problem.max_distance, shift)))
     ready = np.maximum(earliest, out)
     due = np.maximum(np.minimum(latest, shift - back) - length, ready)
-    timed = bool(np.isfinite(due).any() and ((earliest > out).any() or (latest < reach - back).any()))
-    return Haulage(
+    has_windows = bool(np.isfinite(due).any() and ((earliest > out).any() or (latest < route_limit - back).any()))
+    return Instance(
         loads=tuple(loads),
         junctions=junctions,
         distance=distance,
@@ -167,8 +168,8 @@ def haulage_of(problem: Trucks, loads: Sequence[Load]) -> Haulage:
         destination=destination,
         count=np.array([load.count for load in loads], np.int32),
         length=length,
-        ready=ready if timed else np.zeros(len(loads)),
-        due=due if timed else np.full(len(loads), np.inf),
-        reach=reach,
-        timed=timed,
+        ready=ready if has_windows else np.zeros(len(loads)),
+        due=due if has_windows else np.full(len(loads), np.inf),
+        route_limit=route_limit,
+        has_windows=has_windows,
     )

@@ -14,28 +14,34 @@ from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.threads import side_by_side
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.trucks.exact.prove import MOST_IN_CIRCUIT, prove
-from wayshare.solvers.trucks.exact.subtours import short_sets
+from wayshare.solvers.trucks.exact.subtours import violated_subtours
 from wayshare.solvers.trucks.flow import flow_of
-from wayshare.solvers.trucks.incumbent import Record
-from wayshare.solvers.trucks.instance import Round, haulage_of, sort_out
+from wayshare.solvers.trucks.incumbent import Incumbent
+from wayshare.solvers.trucks.instance import Route, build, sort_out
 from wayshare.solvers.trucks.paper.euler_split import euler_split
 from wayshare.solvers.trucks.problem import TOURS, Load, Trucks
 from wayshare.solvers.trucks.search.driver import STEPS_PER_ITERATION, Search
 from wayshare.solvers.trucks.solution import Ways, drive, numbered, round_trips
 
 _MOST_CLIENTS = 600  # beyond that, PyVRP's table of truckloads by truckloads costs more than it brings
-_FIRST_STEPS = 30_000
-_ALWAYS_LISTED = 15  # truckloads whose rounds all fit the catalogue
+_FIRST_STEPS = 30_000  # of the search, before a second thread starts
+_ALWAYS_ENUMERATED = 15  # truckloads whose routes can all be enumerated
+
+# Shares of the time.
+_SOLVING_SHARE = 0.98  # the rest is kept for writing the plan...
+_PATHS_SHARE = 0.3  # ...with this share of what routing took at the start, for the paths of the empty hauls
+_TOURS_SHARE, _TOURS_SHARE_ALONE = 0.1, 0.7  # for drawing Euler tours: as a start, and as the method
+_BOUNDS_SHARE = 0.4  # for the flow's bounds under windows, which take a bisection
 
 
 def warm_up(problem: Trucks, method: str) -> None:
-    """The large libraries are loaded only for problems that may outlast the proof by listing all rounds."""
+    """The large libraries are loaded only for problems that may outlast the proof by route enumeration."""
     _compile(method)
     truckloads = sum(load.count for load in problem.loads)
-    if method == "heuristic" or (method == "auto" and truckloads > _ALWAYS_LISTED):
+    if method == "heuristic" or (method == "auto" and truckloads > _ALWAYS_ENUMERATED):
         import_module("wayshare.solvers.trucks.search.vrp")
     limits = problem.max_distance, problem.shift_end, *(load.latest for load in problem.loads)
-    if method in ("auto", "exact") and _ALWAYS_LISTED < truckloads <= MOST_IN_CIRCUIT and min(limits) < math.inf:
+    if method in ("auto", "exact") and _ALWAYS_ENUMERATED < truckloads <= MOST_IN_CIRCUIT and min(limits) < math.inf:
         import_module("wayshare.solvers.trucks.exact.circuit")
 
 
@@ -44,12 +50,12 @@ def _compile(method: str) -> None:
     """Run each kernel that the method uses on one load between two junctions."""
     network = Network.from_edges([("a", "b", 1.0)])
     sample = Trucks(network=network, depot=0, loads=(Load(id="load", origin=0, destination=1),), speed=1.0)
-    haulage, budget = haulage_of(sample, sort_out(sample, Ways(network, 0))[0]), Budget()
-    record = Record(flow_of(haulage), euler_split(haulage, 1, budget).rounds, budget, 0)
+    instance, budget = build(sample, sort_out(sample, Ways(network, 0))[0]), Budget()
+    incumbent = Incumbent(flow_of(instance), euler_split(instance, 1, budget).routes, budget, 0)
     if method != "euler-split":
-        Search(record, budget, 0).share_out(record.cheapest(1, budget).amount)
+        Search(incumbent, budget, 0).fit_to_limits(incumbent.cheapest(1, budget).amount)
     if method in ("auto", "exact"):
-        short_sets(np.zeros((1, 1)))
+        violated_subtours(np.zeros((1, 1)))
 
 
 def solve(problem: Trucks, method: str, budget: Budget, tours: int = TOURS) -> Plan:
@@ -60,26 +66,28 @@ def solve(problem: Trucks, method: str, budget: Budget, tours: int = TOURS) -> P
     baseline = round_trips(problem, ways, loads, unserved)
     if not loads:
         return _with_stats(baseline, baseline, 0.0, 0)
-    working = replace(budget, seconds=0.98 * budget.seconds - 0.3 * budget.elapsed)  # the rest is for the paths
-    haulage = haulage_of(problem, loads)
-    share = 0.7 if method == "euler-split" else 0.1 if budget.iterations is None else 1.0
-    paper = euler_split(haulage, tours, budget, working.part(share)).rounds
-    record = Record(flow_of(haulage), paper, budget, baseline.unserved_count)
-    record.report()
-    record.find_bounds(working.part(0.4) if haulage.timed and budget.iterations is None else budget)
+    working = replace(budget, seconds=_SOLVING_SHARE * budget.seconds - _PATHS_SHARE * budget.elapsed)
+    instance = build(problem, loads)
+    share = _TOURS_SHARE_ALONE if method == "euler-split" else _TOURS_SHARE if budget.iterations is None else 1.0
+    paper = euler_split(instance, tours, budget, working.part(share)).routes
+    incumbent = Incumbent(flow_of(instance), paper, budget, baseline.unserved_count)
+    incumbent.report()
+    incumbent.find_bounds(working.part(_BOUNDS_SHARE) if instance.has_windows and budget.iterations is None else budget)
     if method != "euler-split":
-        _improve(record, paper, method, replace(working, stop=_Until(lambda: budget.stop.is_set() or record.proven)))
-    routes, distances = drive(problem, ways, [[loads[lane] for lane in lanes] for lanes in record.rounds])
+        _improve(
+            incumbent, paper, method, replace(working, stop=_Until(lambda: budget.stop.is_set() or incumbent.proven))
+        )
+    routes, distances = drive(problem, ways, [[loads[load] for load in route] for route in incumbent.routes])
     cost = sum(distances)
-    bound = cost if record.proven else min(record.bound, cost)
+    bound = cost if incumbent.proven else min(incumbent.bound, cost)
     plan = Plan(
-        status="optimal" if record.proven else "feasible",
+        status="optimal" if incumbent.proven else "feasible",
         cost=cost,
         bound=bound,
         routes=numbered(sorted(routes, key=lambda legs: legs[0].depart), "Truck"),
         unserved=unserved,
     )
-    return _with_stats(plan, baseline, haulage.loaded, record.least_trucks)
+    return _with_stats(plan, baseline, instance.loaded, incumbent.least_trucks)
 
 
 def _with_stats(plan: Plan, baseline: Plan, loaded: float, least_trucks: int) -> Plan:
@@ -104,11 +112,11 @@ class _Until(threading.Event):
         return super().is_set() or self._condition()
 
 
-def _improve(record: Record, paper: list[Round], method: str, budget: Budget) -> None:
+def _improve(incumbent: Incumbent, paper: list[Route], method: str, budget: Budget) -> None:
     """A short search first, which settles most small problems. Then it goes on beside the proof, or beside PyVRP."""
     if budget.spent:
         return
-    search = Search(record, budget, budget.seed)
+    search = Search(incumbent, budget, budget.seed)
     search.start()
     search.run(_FIRST_STEPS)
     if budget.spent:
@@ -124,15 +132,15 @@ def _improve(record: Record, paper: list[Round], method: str, budget: Budget) ->
 
     def beside() -> None:
         if method != "heuristic":
-            prove(record, budget)
+            prove(incumbent, budget)
         if searching.spent:
             return
-        if method != "exact" and record.haulage.truckloads <= _MOST_CLIENTS and budget.iterations != 0:
+        if method != "exact" and incumbent.instance.truckloads <= _MOST_CLIENTS and budget.iterations != 0:
             from wayshare.solvers.trucks.search.vrp import improve
 
-            improve(record, paper, searching)
+            improve(incumbent, paper, searching)
         elif budget.iterations is None:
-            Search(record, searching, budget.seed + 1).run()
+            Search(incumbent, searching, budget.seed + 1).run()
 
     if budget.iterations is None:
         side_by_side(lambda work: work(), [anneal, beside])

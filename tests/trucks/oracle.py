@@ -9,7 +9,7 @@ from wayshare.solvers.routing.network import Network
 from wayshare.solvers.trucks.problem import Load, Trucks
 
 
-def random_problem(seed, *, lanes=4, most=6):
+def random_problem(seed, *, pairs=4, most=6):
     """With one-way roads, zero and fractional lengths, parts out of reach, and loads that go nowhere."""
     rng, size = random.Random(seed), 7
     lengths = [0, 1, 2, 3, 5, 8, 2.5, rng.uniform(1, 9)]
@@ -17,7 +17,7 @@ def random_problem(seed, *, lanes=4, most=6):
     edges += [(str(size - 1), str(size - 1), 1)]
     edges += [(str(rng.randrange(size)), str(rng.randrange(size)), rng.choice(lengths)) for _ in range(6)]
     timed, loads = rng.random() < 0.5, []
-    for number in range(rng.randint(0, lanes) if seed % 10 == 0 else lanes):
+    for number in range(rng.randint(0, pairs) if seed % 10 == 0 else pairs):
         count = min(rng.choice([1, 1, 2]), most - sum(load.count for load in loads))
         earliest = rng.randrange(20) if timed else 0
         latest = earliest + rng.randrange(5, 30) if timed and rng.random() < 0.8 else math.inf

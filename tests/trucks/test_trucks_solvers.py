@@ -12,13 +12,13 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.run import run
 from wayshare.solvers.routing.network import Network
-from wayshare.solvers.trucks.exact.branch_and_cut import connect
+from wayshare.solvers.trucks.exact.branch_and_cut import branch_and_cut
 from wayshare.solvers.trucks.exact.circuit import circuit
 from wayshare.solvers.trucks.exact.partition import partition
-from wayshare.solvers.trucks.exact.subtours import short_sets
+from wayshare.solvers.trucks.exact.subtours import violated_subtours
 from wayshare.solvers.trucks.flow import flow_of
-from wayshare.solvers.trucks.incumbent import Record
-from wayshare.solvers.trucks.instance import haulage_of, sort_out
+from wayshare.solvers.trucks.incumbent import Incumbent
+from wayshare.solvers.trucks.instance import build, sort_out
 from wayshare.solvers.trucks.problem import Load, Trucks
 from wayshare.solvers.trucks.search import vrp
 from wayshare.solvers.trucks.solution import Ways
@@ -27,23 +27,23 @@ from wayshare.solvers.trucks.transport import transport
 from tests.trucks.oracle import best, random_problem, tour_problem
 
 
-def worst_record(problem):
-    """A record that starts from a truck for each truckload, so that a proof has to find the best plan itself."""
-    haulage = haulage_of(problem, sort_out(problem, Ways(problem.network, problem.depot))[0])
-    alone = [[lane] for lane, load in enumerate(haulage.loads) for _ in range(load.count)]
-    return Record(flow_of(haulage), alone, Budget(), 0) if alone else None
+def worst_incumbent(problem):
+    """An incumbent that starts from a truck for each truckload, so that a proof has to find the best plan itself."""
+    instance = build(problem, sort_out(problem, Ways(problem.network, problem.depot))[0])
+    alone = [[number] for number, load in enumerate(instance.loads) for _ in range(load.count)]
+    return Incumbent(flow_of(instance), alone, Budget(), 0) if alone else None
 
 
-def grid_problem(lanes, *, count=1, window=math.inf, seed=0, **limits):
+def grid_problem(loads, *, count=1, window=math.inf, seed=0, **limits):
     rng, side = np.random.default_rng(seed), 12
     roads = [((x, y), (x + dx, y + 1 - dx)) for x, y, dx in product(range(side), range(side), (0, 1))]
     network = Network.from_edges([(str(a), str(b), rng.uniform(50, 150)) for a, b in roads])
-    loads = [
+    drawn = [
         Load(id=f"load {n}", origin=a, destination=b, count=count, earliest=start, latest=start + window)
-        for n, (a, b) in enumerate(rng.integers(len(network), size=(lanes, 2)).tolist())
+        for n, (a, b) in enumerate(rng.integers(len(network), size=(loads, 2)).tolist())
         for start in [rng.uniform(0, 2000) if window < math.inf else 0]
     ]
-    return Trucks(network=network, depot=0, loads=tuple(loads), speed=10.0, **limits)
+    return Trucks(network=network, depot=0, loads=tuple(drawn), speed=10.0, **limits)
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
@@ -71,13 +71,13 @@ def test_other_plans_claim_no_more_than_is_true(method):
 @pytest.mark.parametrize("settle", [partition, circuit])
 def test_each_proof_finds_the_best_plan_unaided(settle):
     for seed in range(200, 250):
-        problem = random_problem(seed, lanes=5)
-        if record := worst_record(problem):
+        problem = random_problem(seed, pairs=5)
+        if incumbent := worst_incumbent(problem):
             for _ in range(10):
-                if not record.proven:
-                    settle(record, max(record.trucks - 1, record.least_trucks), Budget())
-            assert record.proven, seed
-            assert (record.trucks, record.cost) == pytest.approx(best(problem)[1:]), seed
+                if not incumbent.proven:
+                    settle(incumbent, max(incumbent.trucks - 1, incumbent.least_trucks), Budget())
+            assert incumbent.proven, seed
+            assert (incumbent.trucks, incumbent.cost) == pytest.approx(best(problem)[1:]), seed
 
 
 def held_karp(cost):
@@ -99,10 +99,10 @@ def test_branch_and_cut_finds_the_shortest_tour_unaided():
         cost = cost.round() if seed % 2 else cost
         if seed % 3 == 0:  # some cities come two or three times over
             cost = cost[np.ix_(*[np.sort(rng.integers(7, size=11))] * 2)]
-        record = worst_record(tour_problem(cost))
-        connect(record, 1, Budget())
-        assert record.proven
-        assert record.cost == pytest.approx(11_000 + held_karp(cost), abs=1e-6), seed
+        incumbent = worst_incumbent(tour_problem(cost))
+        branch_and_cut(incumbent, 1, Budget())
+        assert incumbent.proven
+        assert incumbent.cost == pytest.approx(11_000 + held_karp(cost), abs=1e-6), seed
 
 
 def test_short_sets_are_found_whenever_there_are_any():
@@ -111,7 +111,7 @@ def test_short_sets_are_found_whenever_there_are_any():
         rng = np.random.default_rng(seed)
         weight = sum(np.eye(8)[rng.permutation(8)] for _ in range(3)) * rng.choice([1 / 3, 0.5, 0.7])
         weight = (weight + weight.T) * (1 - np.eye(8))
-        found = short_sets(weight.copy())
+        found = violated_subtours(weight.copy())
         assert all(inside @ weight @ ~inside < 2 and 0 < inside.sum() < 8 for inside in found)
         assert bool(len(found)) == (((sets @ weight) * ~sets).sum(axis=1).min() < 1.99)
 
@@ -131,9 +131,9 @@ def test_transport_matches_the_assignment_of_single_trucks():
 def test_pyvrp_keeps_windows_and_limits_and_finds_the_best():
     for seed in range(300, 315):
         problem = random_problem(seed)
-        if record := worst_record(problem):
-            vrp.improve(record, record.rounds, Budget(iterations=150))
-            assert (record.trucks, record.cost) == pytest.approx(best(problem)[1:]), seed
+        if incumbent := worst_incumbent(problem):
+            vrp.improve(incumbent, incumbent.routes, Budget(iterations=150))
+            assert (incumbent.trucks, incumbent.cost) == pytest.approx(best(problem)[1:]), seed
 
 
 def test_one_truck_with_ten_thousand_loads_is_proven():

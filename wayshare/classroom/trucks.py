@@ -8,7 +8,7 @@ from wayshare.classroom.pictures import Piece, bars, table
 from wayshare.classroom.sketch import DrawnPath, Sketch
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.wording import count_text, names_text
-from wayshare.solvers.trucks.instance import Haulage, Round, haulage_of
+from wayshare.solvers.trucks.instance import Instance, Route, build
 from wayshare.solvers.trucks.paper.euler_split import Steps, euler_split, loaded_hauls
 from wayshare.solvers.trucks.problem import TOURS, Load, Trucks
 
@@ -18,23 +18,23 @@ _SKETCH = Sketch(
     [(a, b, size) for (a, b), size in zip(combinations("123456", 2), _DISTANCES)],
     beside={"1": -32j - 8, "3": 31j, "5": 31j, "6": -32j + 8},
 )
-_LANES = ("12", "24", "25", "31", "43", "46", "52", "53", "65")
+_PAIRS = ("12", "24", "25", "31", "43", "46", "52", "53", "65")
 _KEY = "Solid: loaded. Dashed: empty. The depot is 1."
 
 
 class _Telling:
     def __init__(self, values: Values) -> None:
-        counts = dict.fromkeys(_LANES, 1) | {"26": values["two_to_six"], "51": values["five_to_one"]}
+        counts = dict.fromkeys(_PAIRS, 1) | {"26": values["two_to_six"], "51": values["five_to_one"]}
         at = _SKETCH.junction
         loads = [Load(id=k, origin=at(k[0]), destination=at(k[1]), count=n) for k, n in counts.items() if n]
         problem = Trucks(
             network=_SKETCH.network, depot=at("1"), loads=tuple(loads), speed=1, max_distance=values["range"]
         )
-        self.haulage: Haulage = haulage_of(problem, loads)
-        self.made: Steps = euler_split(self.haulage, 1, Budget(seed=values["tour"]))
-        self.names = _SKETCH.network.names(self.haulage.junctions)
+        self.instance: Instance = build(problem, loads)
+        self.made: Steps = euler_split(self.instance, 1, Budget(seed=values["tour"]))
+        self.names = _SKETCH.network.names(self.instance.junctions)
         self.reach = values["range"]
-        self.loaded = [self.way(x.start, x.end, "cr-grey") for x in loaded_hauls(self.haulage) for _ in range(x.times)]
+        self.loaded = [self.way(x.start, x.end, "cr-grey") for x in loaded_hauls(self.instance) for _ in range(x.times)]
 
     def way(self, start: int, end: int, style: str, label: str = "") -> DrawnPath:
         return DrawnPath((self.names[start], self.names[end]), style, label)
@@ -43,13 +43,13 @@ class _Telling:
         return _SKETCH.draw(title, ways, notes=notes, marked={"1"}, roads=False, note=_KEY)
 
     def balance(self) -> Iterator[Step]:
-        haulage, surplus = self.haulage, dict(sorted(zip(self.names, self.made.surplus)))
+        instance, surplus = self.instance, dict(sorted(zip(self.names, self.made.surplus)))
         listed = [
-            [name] + [number(haulage.distance[self.names.index(name), self.names.index(b)]) for b in surplus]
+            [name] + [number(instance.distance[self.names.index(name), self.names.index(b)]) for b in surplus]
             for name in surplus
         ]
         yield Step(
-            f"{haulage.truckloads} full truckloads must move between six facilities, {number(haulage.loaded)} km in "
+            f"{instance.truckloads} full truckloads must move between six facilities, {number(instance.loaded)} km in "
             "all. That much is fixed; what a planner can cut is the driving with an empty truck.",
             (self.draw("The loads", self.loaded), table("Distances in km", [["", *surplus], *listed])),
         )
@@ -73,7 +73,7 @@ class _Telling:
         for a in spare:
             rows.append([f"from {a} ({signs[a]})"])
             for b in short:
-                distance, times = self.haulage.distance[self.names.index(a), self.names.index(b)], sent.get((a, b), 0)
+                distance, times = self.instance.distance[self.names.index(a), self.names.index(b)], sent.get((a, b), 0)
                 marked |= {(len(rows) - 1, len(rows[-1]))} if times else set()
                 rows[-1].append(f"{times} × " * bool(times) + f"{number(distance)} km")
                 total += times * distance
@@ -90,7 +90,7 @@ class _Telling:
     def tour(self) -> Iterator[Step]:
         """Drawn in three stretches, so that the eye can keep up."""
         hauls = self.made.tour
-        driven = list(accumulate(self.haulage.distance[haul.start, haul.end] for haul in hauls))
+        driven = list(accumulate(self.instance.distance[haul.start, haul.end] for haul in hauls))
         texts = [
             "Now every facility is left as often as it is entered, so there is an Euler tour: one round from the "
             "depot that drives every haul once. This one is drawn at random.",
@@ -103,28 +103,28 @@ class _Telling:
             ways, rows = [], [["Haul", "From", "To", "Truck", "km so far"]]
             for n, haul in enumerate(hauls):
                 colour = "cr-grey" if n < first else "cr-0" if n < last else "cr-ghost cr-thin"
-                style = colour + " cr-dashed" * (haul.lane is None)
+                style = colour + " cr-dashed" * (haul.load is None)
                 ways.append(self.way(haul.start, haul.end, style, _ordinal(n + 1) * (first <= n < last)))
                 if first <= n < last:
                     rows.append(
-                        [ways[-1].label, *ways[-1].path, "empty" if haul.lane is None else "loaded", number(driven[n])]
+                        [ways[-1].label, *ways[-1].path, "empty" if haul.load is None else "loaded", number(driven[n])]
                     )
             yield Step(words, (self.draw("An Euler tour", ways), table("In this order", rows)))
 
-    def loop_ways(self, loop: Round, style: str, label: str) -> list[DrawnPath]:
+    def loop_ways(self, loop: Route, style: str, label: str) -> list[DrawnPath]:
         ways, place = [], 0
-        for lane in loop:
-            origin, destination = self.haulage.origin.item(lane), self.haulage.destination.item(lane)
+        for load in loop:
+            origin, destination = self.instance.origin.item(load), self.instance.destination.item(load)
             ways += [self.way(place, origin, f"{style} cr-dashed", label)] * (place != origin)
             ways.append(self.way(origin, destination, style, label))
             place = destination
         return ways + [self.way(place, 0, f"{style} cr-dashed", label)] * (place != 0)
 
-    def piece(self, loops: Sequence[Round], n: int) -> Piece:
-        length = self.haulage.driven([loops[n]])
+    def piece(self, loops: Sequence[Route], n: int) -> Piece:
+        length = self.instance.driven([loops[n]])
         return Piece(length, f"{_letter(n)}: {number(length)}", f"cr-{n % 6}")
 
-    def show_loops(self, title: str, loops: Sequence[Round]) -> tuple[str, str]:
+    def show_loops(self, title: str, loops: Sequence[Route]) -> tuple[str, str]:
         pieces = [self.piece(loops, n) for n in range(len(loops))]
         ways = [self.loop_ways(loop, pieces[n].style, _letter(n)) for n, loop in enumerate(loops)]
         rows = [
@@ -138,14 +138,14 @@ class _Telling:
 
     def loops(self) -> Iterator[Step]:
         loops, short = self.made.loops, self.made.short_loops
-        long = [_letter(n) for n, loop in enumerate(loops) if self.haulage.driven([loop]) > self.reach]
+        long = [_letter(n) for n, loop in enumerate(loops) if self.instance.driven([loop]) > self.reach]
         verdict = f"Too long for a truck: {names_text(long)}." if long else "Each is within a truck's range."
         yield Step(
             f"Cut the tour wherever it passes the depot, which gives {count_text(len(loops), 'loop')}. {verdict}",
             self.show_loops("Loops", loops),
         )
         if long:
-            extra = self.haulage.driven(short) - self.haulage.driven(loops)
+            extra = self.instance.driven(short) - self.instance.driven(loops)
             yield Step(
                 "Split what is too long: the truck turns home while it still can, and a new loop takes the rest. "
                 f"That makes {len(short)} loops, at the price of {number(extra)} km more empty driving.",
@@ -172,26 +172,26 @@ class _Telling:
             )
 
     def outcome(self) -> Step:
-        haulage = self.haulage
-        alone = [[haul.lane or 0] for haul in loaded_hauls(haulage) for _ in range(haul.times)]
-        best = euler_split(haulage, TOURS, Budget())
-        plans = {"A round trip for each load": alone, "This tour": self.made.rounds, "The paper's method": best.rounds}
+        instance = self.instance
+        alone = [[haul.load or 0] for haul in loaded_hauls(instance) for _ in range(haul.times)]
+        best = euler_split(instance, TOURS, Budget())
+        plans = {"A round trip for each load": alone, "This tour": self.made.routes, "The paper's method": best.routes}
         rows = [
             (
                 name,
-                [Piece(haulage.loaded, "loaded", "cr-grey"), Piece(empty, number(empty), "cr-4")],
-                f"{count_text(len(rounds), 'truck')}, {number(haulage.loaded + empty)} km",
+                [Piece(instance.loaded, "loaded", "cr-grey"), Piece(empty, number(empty), "cr-4")],
+                f"{count_text(len(routes), 'truck')}, {number(instance.loaded + empty)} km",
             )
-            for name, rounds in plans.items()
-            for empty in [haulage.driven(rounds) - haulage.loaded]
+            for name, routes in plans.items()
+            for empty in [instance.driven(routes) - instance.loaded]
         ]
-        ways = [way for n, own in enumerate(best.rounds) for way in self.loop_ways(own, f"cr-{n % 6}", f"T{n + 1}")]
+        ways = [way for n, own in enumerate(best.routes) for way in self.loop_ways(own, f"cr-{n % 6}", f"T{n + 1}")]
         return Step(
             f"This tour needs {rows[1][2]}. Much depends on the tour, so the paper draws up to {TOURS} and keeps "
             f"a good one: {rows[2][2]}. Try another tour, or another range.",
             (
                 self.draw("The trucks of the paper's method", ways),
-                bars("Loaded and empty km", rows, haulage.driven(alone)),
+                bars("Loaded and empty km", rows, instance.driven(alone)),
             ),
         )
 

@@ -1,6 +1,7 @@
-"""Sets of islands that a fractional flow of empty hauls leaves less than once.
+"""Separation of subtour elimination cuts: sets of components that a fractional solution leaves less than once.
 
-As much flow enters a set as leaves it. So directions can be dropped, and a set is short if its border weighs under 2.
+As much flow enters a set as leaves it. So directions can be dropped, and a set is violated if its border weighs less
+than 2. Stoer and Wagner, "A simple min-cut algorithm".
 """
 
 import numpy as np
@@ -8,39 +9,43 @@ from numpy.typing import NDArray
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.kernel import inner, kernel
 
-_SHORT = 2 - 1e-4
+_LEAST_BORDER = 2 - 1e-4  # a lighter border is violated by more than rounding
 
 
 @kernel
-def short_sets(weight: Floats) -> NDArray[np.bool_]:
-    """A row of members for each short set met by the minimum-cut method of Stoer and Wagner; none only if none exists.
+def violated_subtours(weight: Floats) -> NDArray[np.bool_]:
+    """A row of members for each violated set that the minimum-cut method meets; none only if none exists.
 
-    `weight` is symmetric with an empty diagonal, and is used up. Between phases, an island that is not short itself
-    and has half its weight towards one neighbour is merged with it: moving it to that side never adds to a border.
+    `weight` is symmetric with an empty diagonal, and is used up. Each step merges two nodes: the `left` that remain
+    are the first in `alive`, and `group` gives each component's node.
     """
     size = len(weight)
     group, alive = np.empty(size, np.int32), np.empty(size, np.int32)
-    for island in range(size):
-        group[island] = alive[island] = island
+    for component in range(size):
+        group[component] = alive[component] = component
     found, count = np.zeros((size, size), np.bool_), 0
     for left in range(size, 1, -1):
-        at, partner, border = _easy_merge(weight, alive, left)
+        at, partner, border = _safe_merge(weight, alive, left)
         if at < 0:
             at, partner, border = _phase(weight, alive, left)
         gone, kept = alive[at], alive[partner]
-        for island in range(size):
-            found[count, island] = group[island] == gone
-            if group[island] == gone:
-                group[island] = kept
-            weight[kept, island] += weight[gone, island]
-            weight[island, kept] = weight[kept, island]
+        for component in range(size):
+            found[count, component] = group[component] == gone
+            if group[component] == gone:
+                group[component] = kept
+            weight[kept, component] += weight[gone, component]
+            weight[component, kept] = weight[kept, component]
         weight[kept, kept], alive[at] = 0.0, alive[left - 1]
-        count += border < _SHORT
+        count += border < _LEAST_BORDER
     return found[:count]
 
 
 @inner
-def _easy_merge(weight: Floats, alive: Ints, left: int) -> tuple[int, int, float]:
+def _safe_merge(weight: Floats, alive: Ints, left: int) -> tuple[int, int, float]:
+    """A node that can be merged without a phase, its partner and its border; or -1.
+
+    It is violated itself, or has half its weight towards the partner: moving it to that side never adds to a border.
+    """
     for at in range(left):
         border, heaviest, partner = 0.0, -1.0, 0
         for other in range(left):
@@ -48,14 +53,14 @@ def _easy_merge(weight: Floats, alive: Ints, left: int) -> tuple[int, int, float
             border += link
             if link > heaviest and other != at:
                 heaviest, partner = link, other
-        if border < _SHORT or 2 * heaviest >= border - 1e-9:
+        if border < _LEAST_BORDER or 2 * heaviest >= border - 1e-9:
             return at, partner, border
     return -1, -1, 0.0
 
 
 @inner
 def _phase(weight: Floats, alive: Ints, left: int) -> tuple[int, int, float]:
-    """Add the most tightly bound island, again and again. The last alone is the least cut from the last but one."""
+    """Add the most tightly bound component, again and again. The last alone is the least cut from the last but one."""
     bond, last, before, border = np.zeros(left), 0, 0, 0.0
     for _ in range(left - 1):
         bond[last], before, border = -np.inf, last, -1.0

@@ -1,43 +1,49 @@
-"""A dispatcher's plan, a truck at a time: valid by construction, for windows that no Euler tour keeps by chance."""
+"""Routes built a truck at a time: feasible by construction, for windows that no Euler tour keeps by chance.
+
+It is the time-oriented nearest neighbour of Solomon, "Algorithms for the vehicle routing and scheduling problems with
+time window constraints", on reduced costs.
+"""
 
 import numpy as np
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.trucks.flow import Flow
-from wayshare.solvers.trucks.instance import Round
+from wayshare.solvers.trucks.instance import Route
 from wayshare.solvers.trucks.transport import Transport
 
+_WAIT_WEIGHT = 0.5  # what waiting for a load costs, beside driving for as long
 
-def dispatch(flow: Flow, priced: Transport, urgency: float, budget: Budget) -> list[Round] | None:
+
+def dispatch(flow: Flow, relaxed: Transport, urgency: float, budget: Budget) -> list[Route] | None:
     """Each truck starts with the load that is due first, then takes the next that costs least and fits.
 
-    A load costs the surcharge of the haul to it, the wait for it, and `urgency` times the time it has to spare.
+    A load costs the reduced cost of the haul to it, the wait for it, and `urgency` times the time it has to spare.
     None if the budget is spent first.
     """
-    haulage, surcharge = flow.haulage, flow.surcharge(priced)
-    through = haulage.length + haulage.distance[haulage.destination, 0]
-    due = np.minimum(haulage.due, haulage.ready.max() + min(haulage.reach, haulage.loaded))
-    left, waiting = haulage.count.copy(), np.argsort(due, kind="stable")
-    rounds: list[Round] = []
+    instance, reduced_cost = flow.instance, flow.reduced_cost(relaxed)
+    through = instance.length + instance.distance[instance.destination, 0]
+    due = np.minimum(instance.due, instance.ready.max() + min(instance.route_limit, instance.loaded))
+    left, waiting = instance.count.copy(), np.argsort(due, kind="stable")
+    routes: list[Route] = []
     while len(waiting := waiting[left[waiting] > 0]):
         if budget.spent:
             return None
-        origin, column, ready = haulage.origin[waiting], flow.column[waiting], haulage.ready[waiting]
-        last_start, last_mile = haulage.due[waiting] + TOLERANCE, haulage.reach - through[waiting] + TOLERANCE
+        origin, column, ready = instance.origin[waiting], flow.column[waiting], instance.ready[waiting]
+        last_start, last_mile = instance.due[waiting] + TOLERANCE, instance.route_limit - through[waiting] + TOLERANCE
         base, at, driven, now = urgency * due[waiting], 0, 0.0, 0.0
-        hauls, lanes = haulage.distance[0][origin], []
+        hauls, route = instance.distance[0][origin], []
         while base[at] < np.inf:
-            lane = int(waiting[at])
-            lanes.append(lane)
-            left[lane] -= 1
-            if not left[lane]:
+            load = int(waiting[at])
+            route.append(load)
+            left[load] -= 1
+            if not left[load]:
                 base[at] = np.inf
-            driven += hauls[at] + haulage.length[lane]
-            now = max(now + hauls[at], ready[at]) + haulage.length[lane]
-            hauls = haulage.distance[haulage.destination[lane]][origin]
-            cost = base + surcharge[flow.row[lane]][column] + 0.5 * np.maximum(ready - hauls - now, 0)
+            driven += hauls[at] + instance.length[load]
+            now = max(now + hauls[at], ready[at]) + instance.length[load]
+            hauls = instance.distance[instance.destination[load]][origin]
+            cost = base + reduced_cost[flow.row[load]][column] + _WAIT_WEIGHT * np.maximum(ready - hauls - now, 0)
             cost[(now + hauls > last_start) | (driven + hauls > last_mile)] = np.inf
             if cost[at := int(cost.argmin())] == np.inf:
                 break
-        rounds.append(lanes)
-    return rounds
+        routes.append(route)
+    return routes

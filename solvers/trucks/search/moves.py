@@ -1,9 +1,13 @@
-"""Rounds as a table of stops, and the moves that rearrange them.
+"""Routes as a table of stops, and the moves that rearrange them.
 
-Loads cannot be driven backwards, so every move keeps the direction: two trucks swap stretches or tails, or one swaps
-two neighbouring stretches of its own. A round may break its limits, at a price. Its `fault` is the distance beyond its
-reach, plus the time by which it would have to jump back to be punctual. Each stop knows the sums before and after it,
-so that a move is priced without driving the whole round again.
+Loads cannot be driven backwards, so every move keeps the direction: two trucks swap segments (CROSS exchange) or tails
+(2-opt*), or one swaps two neighbouring segments of its own (the 3-opt move that reverses nothing). A segment `(i, j]`
+is the stops after place i, up to and with place j.
+
+A route may break its limits, at a penalty. Its `violation` is its excess distance plus its time warp: the time by which
+it would have to jump back to be punctual. Each stop knows the sums before and after it, so a move is evaluated without
+driving the whole route again. Nagata, Bräysy and Dullaert, "A penalty-based edge assembly memetic algorithm for the
+vehicle routing problem with time windows".
 """
 
 import numpy as np
@@ -12,62 +16,67 @@ from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.kernel import inner
 
 STOP = np.dtype(
-    [(name, np.int32) for name in ("load", "origin", "destination", "row")]
+    [(name, np.int32) for name in ("truckload", "origin", "destination", "row")]  # its row in the flow
     + [(name, np.float64) for name in ("length", "ready", "due")]
-    + [(name, np.float64) for name in ("driven", "clock", "late")]  # up to its arrival
-    + [(name, np.float64) for name in ("rest", "last_start", "late_after")]  # from its departure on
+    + [(name, np.float64) for name in ("driven", "clock", "time_warp")]  # up to its arrival
+    + [(name, np.float64) for name in ("rest", "last_start", "time_warp_after")]  # from its departure on
 )
 TRUCK = np.dtype(
-    [("size", np.int64), ("suspect", np.int64)]  # `suspect` is some truck that was lately at fault
-    + [(name, np.float64) for name in ("distance", "fault", "weight")]
+    [("size", np.int64), ("violator", np.int64)]  # `violator` is some truck that lately broke a limit
+    + [(name, np.float64) for name in ("distance", "violation", "penalty")]  # `penalty` is for a unit of violation
 )
-Stops = NDArray[np.void]  # a row per truck: the depot, its loads, the depot. The last two rows are for drafts
+SCRATCH_ROWS = 2  # the last rows of both tables, where a move's new routes are put together
+Stops = NDArray[np.void]  # a row for each truck: the depot, its truckloads, the depot
 Fleet = NDArray[np.void]
-Head = tuple[int, float, float, float]  # the start of a round: facility, driven, clock, late
-_LONGEST_SCAN = 40
+Prefix = tuple[int, float, float, float]  # the start of a route: facility, driven, clock, time warp
+
+_LONGEST_SEGMENT = 40  # stops that a swap may take from the other truck
+_MOST_THIRD_CUTS = 400  # places that a move within one route tries
 
 
 @inner
-def _head(stop: np.void) -> Head:
-    return stop["destination"], stop["driven"], stop["clock"], stop["late"]
+def _prefix(stop: np.void) -> Prefix:
+    return stop["destination"], stop["driven"], stop["clock"], stop["time_warp"]
 
 
 @inner
-def _extended(head: Head, haul: float, stop: np.void) -> Head:
-    _, driven, clock, late = head
+def _extended(prefix: Prefix, haul: float, stop: np.void) -> Prefix:
+    _, driven, clock, time_warp = prefix
     start = max(clock + haul, stop["ready"])
-    late += max(start - stop["due"], 0.0)
-    return stop["destination"], driven + haul + stop["length"], min(start, stop["due"]) + stop["length"], late
+    time_warp += max(start - stop["due"], 0.0)
+    return stop["destination"], driven + haul + stop["length"], min(start, stop["due"]) + stop["length"], time_warp
 
 
 @inner
-def _price(head: Head, haul: float, stop: np.void, reach: float, weight: float) -> float:
-    """The distance and weighted fault of a head that goes on with the rest of the round from `stop`."""
-    _, driven, clock, late = head
+def _joined_cost(prefix: Prefix, haul: float, stop: np.void, route_limit: float, penalty: float) -> float:
+    """The penalised cost of a prefix that goes on with the rest of the route from `stop`."""
+    _, driven, clock, time_warp = prefix
     driven += haul + stop["rest"]
-    late += max(clock + haul - stop["last_start"], 0.0) + stop["late_after"]
-    return float(driven + weight * (late + max(driven - reach, 0.0)))
+    time_warp += max(clock + haul - stop["last_start"], 0.0) + stop["time_warp_after"]
+    return float(driven + penalty * (time_warp + max(driven - route_limit, 0.0)))
 
 
 @inner
-def price(truck: np.void) -> float:
-    return float(truck["distance"] + truck["weight"] * truck["fault"])
+def penalised_cost(truck: np.void) -> float:
+    return float(truck["distance"] + truck["penalty"] * truck["violation"])
 
 
 @inner
-def refresh(stops: Stops, fleet: Fleet, distance: Floats, reach: float, truck: int) -> None:
-    """Work out a round's sums, forwards and backwards."""
-    size, head = fleet[truck]["size"], _head(stops[truck, 0])
+def evaluate(stops: Stops, fleet: Fleet, distance: Floats, route_limit: float, truck: int) -> None:
+    """Work out a route's sums, forwards and backwards."""
+    size, prefix = fleet[truck]["size"], _prefix(stops[truck, 0])
     for at in range(1, size + 2):
         stop = stops[truck, at]
-        head = _extended(head, distance[head[0], stop["origin"]], stop)
-        _, stop["driven"], stop["clock"], stop["late"] = head
-    fleet[truck]["distance"], fleet[truck]["fault"] = head[1], head[3] + max(head[1] - reach, 0.0)
+        prefix = _extended(prefix, distance[prefix[0], stop["origin"]], stop)
+        _, stop["driven"], stop["clock"], stop["time_warp"] = prefix
+    _, driven, _, time_warp = prefix
+    fleet[truck]["distance"], fleet[truck]["violation"] = driven, time_warp + max(driven - route_limit, 0.0)
     for at in range(size, 0, -1):
         stop, after = stops[truck, at], stops[truck, at + 1]
         step = stop["length"] + distance[stop["destination"], after["origin"]]
         start = after["last_start"] - step
-        stop["rest"], stop["late_after"] = after["rest"] + step, after["late_after"] + max(stop["ready"] - start, 0.0)
+        stop["rest"] = after["rest"] + step
+        stop["time_warp_after"] = after["time_warp_after"] + max(stop["ready"] - start, 0.0)
         stop["last_start"] = max(min(start, stop["due"]), stop["ready"])
 
 
@@ -80,66 +89,83 @@ def copy(stops: Stops, target: int, at: int, source: int, after: int, last: int)
 
 
 @inner
-def draft_swap(stops: Stops, fleet: Fleet, draft: int, a: int, i: int, i2: int, b: int, j: int, j2: int) -> None:
-    """Draft truck a's round with its stretch `(i, i2]` replaced by truck b's `(j, j2]`."""
-    at = copy(stops, draft, copy(stops, draft, 0, a, 0, i), b, j, j2)
-    fleet[draft]["size"] = copy(stops, draft, at, a, i2, fleet[a]["size"] + 1) - 1
+def write_swap(stops: Stops, fleet: Fleet, scratch: int, a: int, i: int, i2: int, b: int, j: int, j2: int) -> None:
+    """Write truck a's route to a scratch row, with its segment `(i, i2]` replaced by truck b's `(j, j2]`."""
+    at = copy(stops, scratch, copy(stops, scratch, 0, a, 0, i), b, j, j2)
+    fleet[scratch]["size"] = copy(stops, scratch, at, a, i2, fleet[a]["size"] + 1) - 1
 
 
 @inner
-def draft_reorder(stops: Stops, fleet: Fleet, draft: int, a: int, i: int, j: int, k: int) -> None:
-    """Draft a round with its stretches `(i, j]` and `(j, k]` in the other order."""
-    at = copy(stops, draft, copy(stops, draft, 0, a, 0, i), a, j, k)
-    fleet[draft]["size"] = copy(stops, draft, copy(stops, draft, at, a, i, j), a, k, fleet[a]["size"] + 1) - 1
+def write_reorder(stops: Stops, fleet: Fleet, scratch: int, a: int, i: int, j: int, k: int) -> None:
+    """Write truck a's route to a scratch row, with its segments `(i, j]` and `(j, k]` in the other order."""
+    at = copy(stops, scratch, copy(stops, scratch, 0, a, 0, i), a, j, k)
+    at = copy(stops, scratch, at, a, i, j)
+    fleet[scratch]["size"] = copy(stops, scratch, at, a, k, fleet[a]["size"] + 1) - 1
 
 
 @inner
-def price_of_tails(stops: Stops, fleet: Fleet, distance: Floats, reach: float, a: int, i: int, b: int, j: int) -> float:
-    """The price of both rounds if truck a after stop i and truck b after stop j finish each other's."""
-    one, other, one_next, other_next = _head(stops[a, i]), _head(stops[b, j]), stops[a, i + 1], stops[b, j + 1]
-    first = _price(one, distance[one[0], other_next["origin"]], other_next, reach, fleet[a]["weight"])
-    return first + _price(other, distance[other[0], one_next["origin"]], one_next, reach, fleet[b]["weight"])
+def cost_of_swapped_tails(
+    stops: Stops, fleet: Fleet, distance: Floats, route_limit: float, a: int, i: int, b: int, j: int
+) -> float:
+    """The penalised cost of both routes if truck a after stop i and truck b after stop j finish each other's."""
+    one, other, one_next, other_next = _prefix(stops[a, i]), _prefix(stops[b, j]), stops[a, i + 1], stops[b, j + 1]
+    cost = _joined_cost(one, distance[one[0], other_next["origin"]], other_next, route_limit, fleet[a]["penalty"])
+    haul = distance[other[0], one_next["origin"]]
+    return cost + _joined_cost(other, haul, one_next, route_limit, fleet[b]["penalty"])
 
 
 @inner
 def best_swap(
-    stops: Stops, fleet: Fleet, distance: Floats, reach: float, a: int, i: int, i2: int, b: int, j: int, limit: float
+    stops: Stops,
+    fleet: Fleet,
+    distance: Floats,
+    route_limit: float,
+    segment: tuple[int, int, int],
+    b: int,
+    j: int,
+    cutoff: float,
 ) -> int:
-    """The end of the stretch after b's stop j that is best swapped with a's `(i, i2]`; -1 if all cost `limit`."""
-    one, other, resume = _head(stops[a, i]), _head(stops[b, j]), stops[a, i2 + 1]
+    """The end of the segment after b's stop j that is best swapped with a's `(i, i2]`; -1 if all cost `cutoff`.
+
+    `other` is b's prefix with a's segment, and `one` is a's prefix with ever more of b's stops.
+    """
+    a, i, i2 = segment
+    one, other, resume = _prefix(stops[a, i]), _prefix(stops[b, j]), stops[a, i2 + 1]
     for at in range(i + 1, i2 + 1):
         other = _extended(other, distance[other[0], stops[a, at]["origin"]], stops[a, at])
-    weight, other_weight, best = fleet[a]["weight"], fleet[b]["weight"], -1
-    spare = limit - fleet[a]["distance"] - fleet[b]["distance"] + resume["length"] + stops[a, i]["length"]
-    for j2 in range(j, min(fleet[b]["size"], j + _LONGEST_SCAN) + 1):
+    penalty, other_penalty, best = fleet[a]["penalty"], fleet[b]["penalty"], -1
+    # A guess at the most added penalty that the swap could pay for.
+    spare = cutoff - fleet[a]["distance"] - fleet[b]["distance"] + resume["length"] + stops[a, i]["length"]
+    for j2 in range(j, min(fleet[b]["size"], j + _LONGEST_SEGMENT) + 1):
         onward = stops[b, j2 + 1]
         if j2 > j or i2 > i:
-            total = _price(one, distance[one[0], resume["origin"]], resume, reach, weight)
-            total += _price(other, distance[other[0], onward["origin"]], onward, reach, other_weight)
-            if total < limit:
-                best, limit = j2, total
+            total = _joined_cost(one, distance[one[0], resume["origin"]], resume, route_limit, penalty)
+            total += _joined_cost(other, distance[other[0], onward["origin"]], onward, route_limit, other_penalty)
+            if total < cutoff:
+                best, cutoff = j2, total
         one = _extended(one, distance[one[0], onward["origin"]], onward)
-        if weight * (one[3] - fleet[a]["fault"] + max(one[1] + resume["rest"] - reach, 0.0)) > spare:
-            break  # longer stretches only break the limits further
+        _, driven, _, time_warp = one
+        if penalty * (time_warp - fleet[a]["violation"] + max(driven + resume["rest"] - route_limit, 0.0)) > spare:
+            break  # longer segments only break the limits further
     return best
 
 
 @inner
-def best_third_cut(stops: Stops, size: int, distance: Floats, a: int, i: int, j: int, limit: float) -> int:
+def best_third_cut(stops: Stops, size: int, distance: Floats, a: int, i: int, j: int, cutoff: float) -> int:
     """The stop k that is best for going on from i as j did, from j as k did, and from k as i did.
 
-    It lies beyond j and before i, round the depot if need be. -1 if all add `limit` to the distance.
+    It lies beyond j and before i, past the depot if need be. -1 if all add `cutoff` to the distance.
     """
     from_i, from_j, to_i = stops[a, i]["destination"], stops[a, j]["destination"], stops[a, i + 1]["origin"]
     to_j = stops[a, j + 1]["origin"]
-    limit -= distance[from_i, to_j] - distance[from_i, to_i] - distance[from_j, to_j]
+    cutoff -= distance[from_i, to_j] - distance[from_i, to_i] - distance[from_j, to_j]
     best, k = -1, j
-    for _ in range(10 * _LONGEST_SCAN):
+    for _ in range(_MOST_THIRD_CUTS):
         k = k + 1 if k < size else 0
         if k == i:
             break
         from_k, to_k = stops[a, k]["destination"], stops[a, k + 1]["origin"]
         added = distance[from_j, to_k] + distance[from_k, to_i] - distance[from_k, to_k]
-        if added < limit:
-            best, limit = k, added
+        if added < cutoff:
+            best, cutoff = k, added
     return best
