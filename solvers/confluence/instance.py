@@ -1,4 +1,4 @@
-"""A confluence problem as arrays. Times are given as the metres that could be driven since midnight."""
+"""A confluence problem as arrays. Times are in units of length: how far one could have gone since midnight."""
 
 import math
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ from wayshare.solvers.routing.router import Router
 
 
 class Parties(NamedTuple):
-    """Those who set out: single travellers, or groups that are already formed."""
+    """Those who set out, a Steiner tree's terminals: single travellers, or in a subproblem, groups already formed."""
 
     origin: Ints
     size: Ints
@@ -28,25 +28,29 @@ class Parties(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Meeting:
-    """`to_goal` and `towards` are the shortest paths to `destination`; `apart` has a row for each barred pair.
+class Instance:
+    """`to_destination` and `towards` are the shortest paths to `destination`; `apart` has a row for each barred pair.
 
     Where the destination is free, `destination` is the one being tried, and `alone_to` is what going alone
     costs to each junction: infinite where someone cannot get in time.
     """
 
-    network: Network
+    router: Router
     parties: Parties
     rates: Rates
     apart: Ints
     merge_cost: float
     destination: int
-    to_goal: Floats
+    to_destination: Floats
     towards: Ints
     alone_to: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.parties.origin)
+
+    @property
+    def network(self) -> Network:
+        return self.router.network
 
     @property
     def free(self) -> bool:
@@ -57,17 +61,17 @@ class Meeting:
         return bool(np.isfinite(self.parties.due).any())
 
     @cached_property
-    def unbarred(self) -> bool:
+    def any_group_allowed(self) -> bool:
         """Whether any travellers may form a group."""
         return bool(seats_of(self.rates) >= self.parties.size.sum() and not len(self.apart) and not self.timed)
 
     @property
     def unrestricted(self) -> bool:
         """Whether they may do so at no charge, too."""
-        return self.unbarred and not self.merge_cost
+        return self.any_group_allowed and not self.merge_cost
 
     @cached_property
-    def flat(self) -> bool:
+    def one_fare(self) -> bool:
         """Whether every group that may travel pays the same for a metre."""
         sizes = slice(1, seats_of(self.rates) + 1)
         return bool(self.rates.most[sizes].max() <= self.rates.least[sizes].min() * (1 + 1e-12))
@@ -76,6 +80,11 @@ class Meeting:
     def own_rates(self) -> Floats:
         return np.array([rate_of(self.rates, *party) for party in zip(self.parties.size, self.parties.key)], float)
 
+    @property
+    def steiner_like(self) -> bool:
+        """Whether one fare would carry everyone, so that the cost is much like a Steiner tree's length."""
+        return self.one_fare and seats_of(self.rates) >= len(self)
+
     def rate(self, members: list[int]) -> float:
         """What these parties pay for a metre as one group; infinite if they may not form one."""
         if len(self.apart) and np.isin(self.apart, members).all(axis=1).any():
@@ -83,14 +92,14 @@ class Meeting:
         key = np.bitwise_xor.reduce(self.parties.key[members])
         return rate_of(self.rates, int(self.parties.size[members].sum()), int(key))
 
-    def heading_for(self, destination: int) -> "Meeting":
+    def heading_for(self, destination: int) -> "Instance":
         if destination == self.destination:
             return self
-        to_goal, towards = Router(self.network).tree(destination, backward=True)
-        return replace(self, destination=destination, to_goal=to_goal, towards=towards)
+        to_destination, towards = self.router.tree(destination, backward=True)
+        return replace(self, destination=destination, to_destination=to_destination, towards=towards)
 
 
-def meeting_of(problem: Confluence) -> Meeting:
+def build(problem: Confluence) -> Instance:
     """Refuses travellers who cannot get there. A free destination starts as the best one for going alone."""
     travellers, keys = problem.travellers, traveller_keys(len(problem.travellers))
     ready = np.array([traveller.earliest for traveller in travellers], float) * problem.speed
@@ -99,36 +108,35 @@ def meeting_of(problem: Confluence) -> Meeting:
     if not np.isfinite(due).any():
         ready[:] = 0.0  # with no deadline, nobody's start matters
     parties, rates = Parties(origins, np.ones(len(origins), np.int32), keys, ready, due), rates_of(problem, keys)
-    destination, alone_to = problem.destination, None
+    router, destination, alone_to = Router(problem.network), problem.destination, None
     if destination is None:
-        alone_to = gathering_costs(problem.network, parties, np.array([rate_of(rates, 1, key) for key in keys]))
+        alone_to = gathering_costs(router, parties, np.array([rate_of(rates, 1, key) for key in keys]))
         destination = int(alone_to.argmin())
         if alone_to[destination] == math.inf:
-            raise InputError(_no_place(problem, parties))
-    to_goal, towards = Router(problem.network).tree(destination, backward=True)
+            raise InputError(_no_place(problem, router, parties))
+    to_destination, towards = router.tree(destination, backward=True)
     trips = (Trip(**vars(traveller), destination=destination) for traveller in travellers)
-    refuse([fault for t in trips for fault in own_trip_faults("traveller", t, to_goal[t.origin], problem.speed)])
+    faults = (own_trip_faults("traveller", trip, to_destination[trip.origin], problem.speed) for trip in trips)
+    refuse([fault for own in faults for fault in own])
     number = {traveller.id: n for n, traveller in enumerate(travellers)}
-    return Meeting(
-        network=problem.network,
+    return Instance(
+        router=router,
         parties=parties,
         rates=rates,
         apart=np.array([[number[name] for name in pair] for pair in problem.apart], np.int32).reshape(-1, 2),
         merge_cost=float(problem.merge_cost),
         destination=destination,
-        to_goal=to_goal,
+        to_destination=to_destination,
         towards=towards,
         alone_to=alone_to,
     )
 
 
-def gathering_costs(network: Network, parties: Parties, rates: Floats) -> Floats:
+def gathering_costs(router: Router, parties: Parties, rates: Floats) -> Floats:
     """For each junction, what it costs if each party goes there on its own; infinite if one cannot in time."""
 
-    router = Router(network)
-
     def add_up(share: range) -> Floats:
-        total = np.zeros(len(network))
+        total = np.zeros(len(router.network))
         for party in share:
             total += rates[party] * _reach(router, parties, party)
         return total
@@ -141,11 +149,11 @@ def _reach(router: Router, parties: Parties, party: int) -> Floats:
     return router.distances(parties.origin[party], limit=parties.due[party] - parties.ready[party])
 
 
-def _no_place(problem: Confluence, parties: Parties) -> str:
+def _no_place(problem: Confluence, router: Router, parties: Parties) -> str:
     """Names the first traveller who shares no place with those before."""
     shared = np.ones(len(problem.network), bool)
     names = [f'"{traveller.id}"' for traveller in problem.travellers]
-    party, router = 0, Router(problem.network)
+    party = 0
     while (shared := shared & np.isfinite(_reach(router, parties, party))).any():
         party += 1
     timed = np.isfinite(parties.due[: party + 1]).any()

@@ -10,14 +10,15 @@ from wayshare.solvers.core.kernel import inner
 
 Keys = NDArray[np.int64]
 MASK_BITS = 62  # so many travellers fit in a bit mask
+_SLOPES_TRIED = 17  # by `best_line`; any slope gives a true bound
 
 
 class Rates(NamedTuple):
     """`by_size` is infinite beyond the seats. The groups named by the sorted `keys` pay `special` instead.
 
-    A group's key is the exclusive or of its members' keys. `least` and `most` span the rates at each size.
-    `burden` is the least that so many travellers add to the rate of any group that holds them. It is negative where
-    a larger group can cost less in total than a smaller one.
+    A group's key is the exclusive or of its members' keys (Zobrist hashing). `least` and `most` span the rates at
+    each size. `marginal_rate` is the least that so many travellers add to the rate of any group that holds them. It
+    is negative where a larger group can cost less in total than a smaller one.
     """
 
     by_size: Floats
@@ -25,11 +26,12 @@ class Rates(NamedTuple):
     special: Floats
     least: Floats
     most: Floats
-    burden: Floats
+    marginal_rate: Floats
 
 
 @inner
 def rate_of(rates: Rates, size: int, key: int) -> float:
+    """A binary search of the special groups, and failing that the rate of this size."""
     low, high = 0, len(rates.keys)
     while low < high:
         middle = (low + high) >> 1
@@ -63,11 +65,11 @@ def rates_of(problem: Confluence, keys: Keys) -> Rates:
             special[int(np.bitwise_xor.reduce([key_of[name] for name in members]))] = size * alpha
             least[size], most[size] = min(least[size], size * alpha), max(most[size], size * alpha)
     order = sorted(special)
-    burden = np.zeros(count + 1)
-    burden[1 : seats + 1] = [(least[n : seats + 1] - most[: seats + 1 - n]).min() for n in range(1, seats + 1)]
-    burden[np.abs(burden) < 1e-12 * least.min(where=least > 0, initial=1.0)] = 0.0
+    marginal_rate = np.zeros(count + 1)
+    marginal_rate[1 : seats + 1] = [(least[n : seats + 1] - most[: seats + 1 - n]).min() for n in range(1, seats + 1)]
+    marginal_rate[np.abs(marginal_rate) < 1e-12 * least.min(where=least > 0, initial=1.0)] = 0.0
     return Rates(
-        by_size, np.array(order, np.int64), np.array([special[key] for key in order], float), least, most, burden
+        by_size, np.array(order, np.int64), np.array([special[key] for key in order], float), least, most, marginal_rate
     )
 
 
@@ -82,7 +84,7 @@ def best_line(rates: Rates, tree_length: float, own_lengths: float) -> tuple[flo
     """
     seats = seats_of(rates)
     sizes, least = np.arange(1, seats + 1), rates.least[1 : seats + 1]
-    slopes = np.linspace(0, (least / sizes).min(), 17)
+    slopes = np.linspace(0, (least / sizes).min(), _SLOPES_TRIED)
     fixed = np.maximum((least - slopes[:, None] * sizes).min(axis=1), 0.0)
     best = (fixed * tree_length + slopes * own_lengths).argmax()
     return float(fixed[best]), float(slopes[best])

@@ -1,21 +1,21 @@
-"""The form in which every method answers: who merges with whom, and where. Shortest paths join the places."""
+"""What every method returns: who merges with whom, and where. Shortest paths join the places."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.confluence.instance import Meeting
+from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.problem import Confluence
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.plan import Leg, Plan, Route
 from wayshare.solvers.routing.dijkstra import trace
-from wayshare.solvers.routing.router import Router
 
+NONE = -1  # in place of any index
 ROOT = -1  # the parent of a group that goes on to the destination
 
 
-class Tree(NamedTuple):
-    """Nodes are the parties, in order, and then the merges, each after the two nodes whose `parent` it is."""
+class Solution(NamedTuple):
+    """A tree. Nodes are the parties, in order, and then the merges, each after the two nodes whose `parent` it is."""
 
     at: Ints
     parent: Ints
@@ -23,15 +23,15 @@ class Tree(NamedTuple):
     cost: float
 
 
-class Answer(NamedTuple):
-    """A tree, and a proven lower bound on any tree's cost."""
+class Result(NamedTuple):
+    """A solution, and a proven lower bound on any solution's cost."""
 
-    tree: Tree
-    bound: float | None = None
+    solution: Solution
+    lower_bound: float | None = None
 
     @property
     def proven(self) -> bool:
-        return self.bound is not None and self.bound >= self.tree.cost - rounding(self.tree.cost)
+        return self.lower_bound is not None and self.lower_bound >= self.solution.cost - rounding(self.solution.cost)
 
 
 def rounding(cost: float) -> float:
@@ -39,11 +39,11 @@ def rounding(cost: float) -> float:
     return 1e-10 * cost + 1e-12
 
 
-class Sketch:
-    """A tree that is being put together."""
+class SolutionBuilder:
+    """A solution that is being put together."""
 
-    def __init__(self, meeting: Meeting) -> None:
-        self.at: list[int] = meeting.parties.origin.tolist()
+    def __init__(self, instance: Instance) -> None:
+        self.at: list[int] = instance.parties.origin.tolist()
         self.parent = [ROOT] * len(self.at)
 
     def merge(self, first: int, second: int, junction: int) -> int:
@@ -53,16 +53,18 @@ class Sketch:
         self.parent.append(ROOT)
         return len(self.at) - 1
 
-    def tree(self, destination: int, cost: float) -> Tree:
-        return Tree(np.array(self.at, np.int32), np.array(self.parent, np.int32), int(destination), float(cost))
+    def solution(self, destination: int, cost: float) -> Solution:
+        return Solution(np.array(self.at, np.int32), np.array(self.parent, np.int32), int(destination), float(cost))
 
 
-def alone(meeting: Meeting) -> Tree:
-    return Sketch(meeting).tree(meeting.destination, float(meeting.own_rates @ meeting.to_goal[meeting.parties.origin]))
+def alone(instance: Instance) -> Solution:
+    return SolutionBuilder(instance).solution(
+        instance.destination, float(instance.own_rates @ instance.to_destination[instance.parties.origin])
+    )
 
 
 @dataclass
-class _Stage:
+class _GroupLeg:
     """A group from where it forms to where it ends. `ready` is the earliest that it can set out."""
 
     members: list[int]
@@ -70,49 +72,51 @@ class _Stage:
     length: float
     ready: float = 0.0
     depart: float = 0.0
-    moves_later: bool = False
+    moves_later: bool = False  # whether it, or a group that it joins, leaves the place where it forms
 
 
-def _stages(problem: Confluence, meeting: Meeting, tree: Tree) -> list[_Stage]:
-    at, parent = tree.at.tolist(), tree.parent.tolist()
+def _group_legs(problem: Confluence, instance: Instance, solution: Solution) -> list[_GroupLeg]:
+    at, parent = solution.at.tolist(), solution.parent.tolist()
     hops = [(junction, at[above]) for junction, above in zip(at, parent) if above != ROOT]
-    ways = iter(Router(meeting.network).paths(hops))
-    stages = []
+    ways = iter(instance.router.paths(hops))
+    group_legs = []
     for junction, above in zip(at, parent):
-        length, path = next(ways) if above != ROOT else (meeting.to_goal[junction], trace(meeting.towards, junction))
-        stages.append(_Stage([], path, float(length)))
+        length, path = (
+            next(ways) if above != ROOT else (instance.to_destination[junction], trace(instance.towards, junction))
+        )
+        group_legs.append(_GroupLeg([], path, float(length)))
     for number, traveller in enumerate(problem.travellers):
-        stages[number].members, stages[number].ready = [number], traveller.earliest
-    for stage, above in zip(stages, parent):
+        group_legs[number].members, group_legs[number].ready = [number], traveller.earliest
+    for leg, above in zip(group_legs, parent):
         if above != ROOT:
-            stages[above].members += stage.members
-            stages[above].ready = max(stages[above].ready, stage.ready + stage.length / problem.speed)
-    return stages
+            group_legs[above].members += leg.members
+            group_legs[above].ready = max(group_legs[above].ready, leg.ready + leg.length / problem.speed)
+    return group_legs
 
 
-def plan_of(problem: Confluence, meeting: Meeting, answer: Answer) -> Plan:
+def plan_of(problem: Confluence, instance: Instance, result: Result) -> Plan:
     """Each group arrives as early as it can, and its members leave just in time, so nobody waits in the street."""
-    tree = answer.tree
-    stages = _stages(problem, meeting.heading_for(tree.destination), tree)
+    solution = result.solution
+    group_legs = _group_legs(problem, instance.heading_for(solution.destination), solution)
     names = [traveller.id for traveller in problem.travellers]
     legs, cost = [], 0.0
-    for stage, above in zip(stages[::-1], tree.parent[::-1].tolist()):
-        seconds = stage.length / problem.speed
-        goes_on = above != ROOT and stages[above].moves_later
-        arrive = stages[above].depart if goes_on else stage.ready + seconds
-        stage.depart, stage.moves_later = max(arrive - seconds, stage.ready), goes_on or len(stage.path) > 1
-        if len(stage.path) > 1:
-            riders = tuple(map(names.__getitem__, sorted(stage.members)))
-            legs.append(Leg(problem.network.names(stage.path), stage.depart, arrive, riders))
-            cost += len(riders) * problem.alpha_of(riders) * stage.length
+    for leg, above in zip(group_legs[::-1], solution.parent[::-1].tolist()):
+        seconds = leg.length / problem.speed
+        goes_on = above != ROOT and group_legs[above].moves_later
+        arrive = group_legs[above].depart if goes_on else leg.ready + seconds
+        leg.depart, leg.moves_later = max(arrive - seconds, leg.ready), goes_on or len(leg.path) > 1
+        if len(leg.path) > 1:
+            riders = tuple(map(names.__getitem__, sorted(leg.members)))
+            legs.append(Leg(problem.network.names(leg.path), leg.depart, arrive, riders))
+            cost += len(riders) * problem.alpha_of(riders) * leg.length
             cost += 0.0 if goes_on else problem.merge_cost * (len(riders) - 1)
-    proven = Answer(tree._replace(cost=cost), answer.bound).proven
+    proven = Result(solution._replace(cost=cost), result.lower_bound).proven
     return Plan(
         status="optimal" if proven else "feasible",
         cost=cost,
-        bound=cost if proven else answer.bound,
+        bound=cost if proven else result.lower_bound,
         routes=_named(legs[::-1], set(names)),
-        destination=problem.network.ids[tree.destination],
+        destination=problem.network.ids[solution.destination],
     )
 
 

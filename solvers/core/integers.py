@@ -1,4 +1,4 @@
-"""Machine words, as kernels use them."""
+"""Operations on integers, for kernels."""
 
 from collections.abc import Callable
 from typing import Any, cast
@@ -7,5 +7,5 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 # A function is compiled again for each type of its arguments, so 32-bit and literal integers are widened first.
-wide = cast(Callable[[Any], int], np.int64)
+int64 = cast(Callable[[Any], int], np.int64)
 lowest_bit = cast(Callable[[Any], int], trailing_zeros)

@@ -8,7 +8,7 @@ from wayshare.solvers.routing.network import Arcs
 
 
 @kernel
-def spread(arcs: Arcs, row: Floats, rate: float) -> Ints:
+def multi_source_dijkstra(arcs: Arcs, row: Floats, rate: float) -> Ints:
     """Lower each junction's cost in `row` to that of getting there from another, at `rate` for a metre.
 
     It returns, for each junction, the one at which that way starts.

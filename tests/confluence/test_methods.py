@@ -3,12 +3,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from wayshare.solvers.confluence import strategy
+from wayshare.solvers.confluence import solve
 from wayshare.solvers.confluence.bounds import moats_of
 from wayshare.solvers.confluence.exact import prove, rules
-from wayshare.solvers.confluence.exact.lagrangian import sharpened
+from wayshare.solvers.confluence.exact.lagrangian import lagrangian_moats
 from wayshare.solvers.confluence.exact.table import layout_of
-from wayshare.solvers.confluence.instance import meeting_of
+from wayshare.solvers.confluence.instance import build
 from wayshare.solvers.confluence.paper.dp import dp
 from wayshare.solvers.confluence.paper.greedy import greedy
 from wayshare.solvers.confluence.problem import Confluence, Traveller
@@ -56,20 +56,20 @@ def town(travellers, seed=0, side=14, *, timed=False, free=False, **keys):
 @pytest.mark.parametrize("searched_first", [False, True])
 def test_exact_matches_brute_force(monkeypatch, searched_first):
     monkeypatch.setattr(rules, "_TAG_ALONG_FROM", 0)
-    if searched_first:  # as for many travellers: with a tight ceiling, and moats
+    if searched_first:  # as for many travellers: with a tight upper bound, and moats
         run(town(9), "exact")  # compiles with the true limits
-        monkeypatch.setattr(strategy, "_TINY", 0)
+        monkeypatch.setattr(solve, "_TINY", 0)
     for seed in range(120):
         problem = random_problem(seed + 1000 * searched_first, 1 + seed % 6, plain=seed % 5 == 0)
         plan = run(problem, "exact")
         assert (plan.cost, plan.status) == (pytest.approx(optimum(problem)), "optimal"), seed
 
 
-def test_rising_ceilings_end_at_the_optimum(monkeypatch):
+def test_rising_upper_bounds_end_at_the_optimum(monkeypatch):
     problems = [town(9, seed, merge_cost=30 * (seed % 2)) for seed in range(6)]
     best = [run(problem, "dp").cost for problem in problems]
-    monkeypatch.setattr(strategy, "QUICK", 0)
-    monkeypatch.setattr(strategy, "_EASY_PAIRS", 0)
+    monkeypatch.setattr(solve, "_QUICK", 0)
+    monkeypatch.setattr(solve, "_EASY_PAIRS", 0)
     plans = [run(problem, "exact", iterations=0, time_limit=120) for problem in problems]
     assert [(plan.cost, plan.status) for plan in plans] == [(pytest.approx(cost), "optimal") for cost in best]
 
@@ -77,15 +77,17 @@ def test_rising_ceilings_end_at_the_optimum(monkeypatch):
 def test_moats_never_prune_the_optimum():
     for seed in range(40):
         problem = random_problem(seed, 5, 9, plain=True)
-        meeting, best = meeting_of(problem), optimum(problem)
-        moats = moats_of(meeting, NEVER)
-        if not meeting.free:
-            moats = sharpened(meeting.network, meeting.parties.origin, meeting.destination, moats, best + 1, 50, NEVER)
-        known = alone(meeting)._replace(cost=best + 1)
-        answer = prove.prove(
-            meeting, layout_of(meeting.network), known, rules.rules_of(meeting, best + 1, moats), NEVER
+        instance, best = build(problem), optimum(problem)
+        moats = moats_of(instance, NEVER)
+        if not instance.free:
+            moats = lagrangian_moats(
+                instance.network, instance.parties.origin, instance.destination, moats, best + 1, 50, NEVER
+            )
+        incumbent = alone(instance)._replace(cost=best + 1)
+        result = prove.prove(
+            instance, layout_of(instance.network), incumbent, rules.rules_of(instance, best + 1, moats), NEVER
         )
-        assert answer.proven and answer.tree.cost == pytest.approx(best), seed
+        assert result.proven and result.solution.cost == pytest.approx(best), seed
 
 
 def test_the_papers_methods_match_brute_force():
@@ -184,9 +186,9 @@ def test_travellers_who_cannot_get_there_are_named():
 
 
 def test_the_papers_methods_can_be_watched():
-    meeting, rows, merges = meeting_of(at(FORK, "P", "Q")), [], []
-    dp(meeting, Budget(), rows.append)
-    greedy(meeting, Budget(), merges.append)
+    instance, rows, merges = build(at(FORK, "P", "Q")), [], []
+    dp(instance, Budget(), rows.append)
+    greedy(instance, Budget(), merges.append)
     fork, end = FORK.index["J"], FORK.index["T"]
     assert [row.members for row in rows] == [[0], [1], [0, 1]]
     assert (rows[2].merged[end], rows[2].moved[end]) == (36, 30)

@@ -6,11 +6,11 @@ from itertools import combinations
 from wayshare.classroom.lesson import Dial, Part, Step, Values, number
 from wayshare.classroom.pictures import amounts, table
 from wayshare.classroom.sketch import DrawnPath, Sketch
-from wayshare.solvers.confluence.instance import meeting_of
+from wayshare.solvers.confluence.instance import build
 from wayshare.solvers.confluence.paper.dp import Row, dp
 from wayshare.solvers.confluence.paper.greedy import Merge, greedy
 from wayshare.solvers.confluence.problem import Confluence, Traveller
-from wayshare.solvers.confluence.solution import Answer, Tree, alone, plan_of
+from wayshare.solvers.confluence.solution import Result, Solution, alone, plan_of
 from wayshare.solvers.core.budget import Budget
 
 _PEOPLE = "ABC"  # each starts at the place of that name
@@ -48,15 +48,15 @@ class _Telling:
             speed=1,
             alpha=tuple((1 + extra * (size - 1)) / size for size in (1, 2, 3)),
         )
-        self.meeting = meeting_of(self.problem)
+        self.instance = build(self.problem)
         self.rows: list[Row] = []
         self.merges: list[Merge] = []
-        self.best = dp(self.meeting, Budget(), self.rows.append).tree
-        self.greedy = greedy(self.meeting, Budget(), self.merges.append).tree
-        self.alone = alone(self.meeting)
+        self.best = dp(self.instance, Budget(), self.rows.append).solution
+        self.greedy = greedy(self.instance, Budget(), self.merges.append).solution
+        self.alone = alone(self.instance)
 
-    def plan(self, title: str, tree: Tree) -> str:
-        legs = [route.legs[0] for route in plan_of(self.problem, self.meeting, Answer(tree)).routes]
+    def plan(self, title: str, solution: Solution) -> str:
+        legs = [route.legs[0] for route in plan_of(self.problem, self.instance, Result(solution)).routes]
         ways = [
             DrawnPath(
                 leg.path,
@@ -65,7 +65,7 @@ class _Telling:
             )
             for leg in legs
         ]
-        return self.sketch.draw(f"{title}: {number(tree.cost)}", ways, marked={"T"})
+        return self.sketch.draw(f"{title}: {number(solution.cost)}", ways, marked={"T"})
 
     def table(self, filled: int, marked: Sequence[tuple[str, str]]) -> str:
         """The first rows of the DP, with some cells, given by group and place, boxed."""
@@ -82,7 +82,7 @@ class _Telling:
 
     def meeting_place(self, row: Row) -> str:
         """Where the group had best form, if it is to end at T."""
-        onward = row.merged + self.meeting.rate(row.members) * self.meeting.to_goal
+        onward = row.merged + self.instance.rate(row.members) * self.instance.to_destination
         return min("TABCpq", key=lambda place: round(onward[self.sketch.junction(place)], 9))
 
     def row_step(self, filled: int) -> Step:
@@ -131,7 +131,7 @@ class _Telling:
             lead = "The pair that gains most is" if count == 1 else "That merge is never undone. Next come"
             yield Step(
                 f"{lead} {pair}, who merge at {place} and gain {number(merge.gain)}.",
-                (self.plan(f"The greedy after merge {count}", merge.tree), best),
+                (self.plan(f"The greedy after merge {count}", merge.solution), best),
             )
         lost = self.greedy.cost - self.best.cost
         if lost > 1e-9:

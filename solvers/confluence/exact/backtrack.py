@@ -1,4 +1,4 @@
-"""From a filled table to the best tree: choose the groups that arrive, and find how each was formed."""
+"""From a filled table to the best solution: choose the groups that arrive, and find how each was formed."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,12 +7,11 @@ import numpy as np
 from wayshare.solvers.confluence.exact.partition import cheapest_partition
 from wayshare.solvers.confluence.exact.rules import Rules
 from wayshare.solvers.confluence.exact.table import WIDTH, Layout, Table
-from wayshare.solvers.confluence.instance import Meeting
+from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.rates import Keys
-from wayshare.solvers.confluence.solution import Sketch, Tree
+from wayshare.solvers.confluence.solution import Solution, SolutionBuilder
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Flag
-from wayshare.solvers.routing.router import Router
 
 
 class _Labels(NamedTuple):
@@ -27,9 +26,9 @@ class _Labels(NamedTuple):
         return _Labels(self.mask[which], self.cost[which], self.source[which], self.time[which])
 
 
-class _Reader:
-    def __init__(self, meeting: Meeting, layout: Layout, table: Table) -> None:
-        self.meeting, self.layout, self.table = meeting, layout, table
+class _Backtracker:
+    def __init__(self, instance: Instance, layout: Layout, table: Table) -> None:
+        self.instance, self.layout, self.table = instance, layout, table
         counts = table.rows["end"] - table.rows["begin"]
         self.entries = np.arange(counts.sum()) + np.repeat(table.rows["end"] - np.cumsum(counts), counts)
         self.masks, self.blocks = np.repeat(table.rows["mask"], counts), table.block[self.entries]
@@ -41,56 +40,65 @@ class _Reader:
             self._block, self._found = block, np.flatnonzero(self.blocks == block)
         found = self._found[self.table.cost[self.entries[self._found], slot] < np.inf]
         at = self.entries[found], slot
-        time = self.table.time[at] if self.meeting.timed else np.zeros(len(found))
+        time = self.table.time[at] if self.instance.timed else np.zeros(len(found))
         return _Labels(self.masks[found], self.table.cost[at], self.table.source[at].astype(np.int64), time)
 
-    def node(self, sketch: Sketch, mask: int, source: int, end: int, deadline: float) -> int:
+    def node(self, builder: SolutionBuilder, mask: int, source: int, end: int, deadline: float) -> int:
         """Add a group that forms at `source` and must be at `end` by the deadline, with all its parts."""
         if mask.bit_count() == 1:
             return mask.bit_length() - 1
         if deadline < np.inf:
-            deadline += 1e-14 * deadline + 1e-9 - Router(self.meeting.network).paths([(source, end)])[0][0]
+            # The deadline at `source`, with room for rounding: the table added the same lengths in another order.
+            deadline += 1e-14 * deadline + 1e-9 - self.instance.router.paths([(source, end)])[0][0]
         labels = self.labels_at(source)
         labels = labels.pick(np.flatnonzero((labels.mask & ~mask == 0) & (labels.time <= deadline)))
+        # Look up each part's complement, and take the cheapest split. A part's cheapest label sorts first.
         labels = labels.pick(np.lexsort((labels.cost, labels.mask)))
         rest = np.minimum(np.searchsorted(labels.mask, mask ^ labels.mask), len(labels.mask) - 1)
         one = np.where(labels.mask[rest] == mask ^ labels.mask, labels.cost + labels.cost[rest], np.inf).argmin()
         first, second = (
-            self.node(sketch, int(labels.mask[part]), int(labels.source[part]), source, deadline)
+            self.node(builder, int(labels.mask[part]), int(labels.source[part]), source, deadline)
             for part in (one, rest[one])
         )
-        return sketch.merge(first, second, source)
+        return builder.merge(first, second, source)
 
-    def tree(self, destination: int, arriving: _Labels) -> Tree:
-        sketch, due = Sketch(self.meeting), self.meeting.parties.due
+    def solution(self, destination: int, arriving: _Labels) -> Solution:
+        builder, due = SolutionBuilder(self.instance), self.instance.parties.due
         for mask, source in zip(arriving.mask.tolist(), arriving.source.tolist()):
-            self.node(sketch, mask, source, destination, due[mask >> np.arange(len(due)) & 1 == 1].min())
-        return sketch.tree(destination, arriving.cost.sum())
+            self.node(builder, mask, source, destination, due[mask >> np.arange(len(due)) & 1 == 1].min())
+        return builder.solution(destination, arriving.cost.sum())
 
 
-def _arrivals(meeting: Meeting, rules: Rules, reader: _Reader) -> Iterator[tuple[int, _Labels]]:
+def _arrivals(instance: Instance, rules: Rules, backtracker: _Backtracker) -> Iterator[tuple[int, _Labels]]:
     """Each destination worth trying, with the groups that can arrive there."""
-    rows, table = reader.table.rows, reader.table
-    if not meeting.free:
+    rows, table = backtracker.table.rows, backtracker.table
+    if not instance.free:
         labels = _Labels(rows["mask"], rows["arrival"], rows["arrival_source"], rows["due"])
-        yield meeting.destination, labels.pick(np.flatnonzero(labels.cost < np.inf))
-    elif not meeting.unrestricted:
-        for junction in reader.layout.junction[: len(meeting.network)].tolist():
-            if rules.to_goal[junction] == 0:
-                yield junction, reader.labels_at(junction)
-    elif len(entries := reader.entries[reader.masks == (1 << len(meeting)) - 1]):  # all may merge where they arrive
+        yield instance.destination, labels.pick(np.flatnonzero(labels.cost < np.inf))
+    elif not instance.unrestricted:
+        for junction in backtracker.layout.junction[: len(instance.network)].tolist():
+            if rules.to_destination[junction] == 0:
+                yield junction, backtracker.labels_at(junction)
+    elif len(
+        entries := backtracker.entries[backtracker.masks == (1 << len(instance)) - 1]
+    ):  # all may merge where they arrive
         entry, slot = divmod(int(table.cost[entries].argmin()), WIDTH)
-        junction = int(reader.layout.junction[table.block[entries[entry]] * WIDTH + slot])
-        yield junction, reader.labels_at(junction)
+        junction = int(backtracker.layout.junction[table.block[entries[entry]] * WIDTH + slot])
+        yield junction, backtracker.labels_at(junction)
 
 
-def best_tree(meeting: Meeting, layout: Layout, rules: Rules, table: Table, flag: Flag) -> Tree | None:
-    """None if there is none within the ceiling of the rules."""
-    reader, best, ceiling, prices = _Reader(meeting, layout, table), None, rules.ceiling, np.zeros(len(meeting))
-    for destination, labels in _arrivals(meeting, rules, reader):
+def best_solution(instance: Instance, layout: Layout, rules: Rules, table: Table, flag: Flag) -> Solution | None:
+    """None if there is none within the upper bound of the rules."""
+    backtracker, best, upper_bound, duals = (
+        _Backtracker(instance, layout, table),
+        None,
+        rules.upper_bound,
+        np.zeros(len(instance)),
+    )
+    for destination, labels in _arrivals(instance, rules, backtracker):
         if flag[0]:
             break
-        if chosen := cheapest_partition(labels.mask, labels.cost, prices, ceiling, flag):
+        if chosen := cheapest_partition(labels.mask, labels.cost, duals, upper_bound, flag):
             best = destination, labels.pick(np.array(chosen))
-            ceiling = best[1].cost.sum() - rules.margin
-    return reader.tree(*best) if best else None
+            upper_bound = best[1].cost.sum() - rules.margin
+    return backtracker.solution(*best) if best else None

@@ -1,8 +1,10 @@
-"""Better moats than dual ascent finds, by subgradient steps, for proofs that would otherwise not end.
+"""Better moats than dual ascent finds, by Lagrangian relaxation, for proofs that would otherwise not end.
 
 Divide each arc's length among the travellers. A tree holds a way for each of them, so it is at least as long as
 their shortest ways under their own shares, added up. Each step shifts shares towards the arcs on those ways, as
 averaged over the last steps. The distances found are moats again.
+
+The step length is Polyak's, as in Held, Wolfe and Crowder, "Validation of subgradient optimization".
 """
 
 from typing import NamedTuple
@@ -12,15 +14,20 @@ from wayshare.solvers.confluence.dual_ascent import Moats
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.heap import pop, push
-from wayshare.solvers.core.integers import wide
-from wayshare.solvers.core.kernel import halted, inner, lean_kernel
+from wayshare.solvers.core.integers import int64
+from wayshare.solvers.core.kernel import halted, inlined, inner, lean_kernel
 from wayshare.solvers.routing.network import Arcs, Network
 
-_MEMORY = 0.9  # how much of the last direction a step keeps
+_MOMENTUM = 0.9  # how much of the last direction a step keeps
 _PATIENCE = 20  # steps without gain, after which they are made shorter
+_FIRST_STEP_SIZE, _LAST_STEP_SIZE = 8.0, 0.02  # in units of the gap divided by the arcs on all the ways
+_STEP_DECAY = 0.7  # by which they are made shorter
+_MOST_WORK = 3e8  # about how many arcs all the steps together may look at
+_JUNCTION_WORK = 10  # what settling a junction costs, in arcs
+_LEAST_STEPS, _MOST_STEPS = 50, 3000  # fewer gain too little over dual ascent, and more gain nothing
 
 
-class _Work(NamedTuple):
+class _Workspace(NamedTuple):
     """`shares` and `flow` have a row for each traveller; `used` lists the arcs that any way has taken."""
 
     shares: Floats
@@ -35,13 +42,23 @@ class _Work(NamedTuple):
     items: Ints
 
 
-def sharpened(network: Network, origins: Ints, root: int, moats: Moats, target: float, steps: int, flag: Flag) -> Moats:
+def affordable_steps(network: Network, travellers: int) -> int:
+    """How many subgradient steps to take; none if too few can be afforded."""
+    steps = int(_MOST_WORK / travellers / (len(network.out.other) + _JUNCTION_WORK * len(network)))
+    return min(steps, _MOST_STEPS) if steps >= _LEAST_STEPS else 0
+
+
+def lagrangian_moats(
+    network: Network, origins: Ints, root: int, moats: Moats, target: float, steps: int, flag: Flag
+) -> Moats:
     """`moats` need each traveller's depths. It stops early once the bound passes `target`."""
     arcs, tails, count = network.out, network.tails, len(origins)
     depths = np.ascontiguousarray(moats.depths.T)
-    shares = np.ascontiguousarray(np.maximum(depths[:, tails] - depths[:, arcs.other], 0.0) + moats.left / count)
+    shares = np.ascontiguousarray(
+        np.maximum(depths[:, tails] - depths[:, arcs.other], 0.0) + moats.reduced_cost / count
+    )
     room = len(tails) + 1
-    work = _Work(
+    workspace = _Workspace(
         shares,
         np.zeros_like(shares),
         np.empty_like(depths),
@@ -53,21 +70,21 @@ def sharpened(network: Network, origins: Ints, root: int, moats: Moats, target: 
         np.empty(room),
         np.empty(room, np.int32),
     )
-    total = _climb(arcs, origins, int(root), target, steps, work, flag)
-    if total <= moats.total:
+    total = _subgradient_ascent(arcs, origins, int(root), target, steps, workspace, flag)
+    if total <= moats.lower_bound:
         return moats
-    depths = np.maximum(work.best[:, [root]] - work.best, 0.0)
-    left = arcs.length - np.maximum(depths[:, tails] - depths[:, arcs.other], 0.0).sum(axis=0)
-    return Moats(total, np.maximum(left, 0.0), depths.sum(axis=0), np.ascontiguousarray(depths.T))
+    depths = np.maximum(workspace.best[:, [root]] - workspace.best, 0.0)
+    reduced_cost = arcs.length - np.maximum(depths[:, tails] - depths[:, arcs.other], 0.0).sum(axis=0)
+    return Moats(total, np.maximum(reduced_cost, 0.0), depths.sum(axis=0), np.ascontiguousarray(depths.T))
 
 
 @inner
-def _route(arcs: Arcs, origin: int, root: int, shares: Floats, distance: Floats, work: _Work) -> None:
+def _shortest_path(arcs: Arcs, origin: int, root: int, shares: Floats, distance: Floats, workspace: _Workspace) -> None:
     """Dijkstra as far as the root. All that is nearer has its final distance."""
-    keys, items = work.keys, work.items
+    keys, items = workspace.keys, workspace.items
     for junction in range(len(distance)):
         distance[junction] = np.inf
-    distance[origin], keys[0], items[0], size = 0.0, 0.0, origin, wide(1)
+    distance[origin], keys[0], items[0], size = 0.0, 0.0, origin, int64(1)
     while size and keys[0] < distance[root]:
         reached, tail = keys[0], items[0]
         size = pop(keys, items, size)
@@ -75,17 +92,17 @@ def _route(arcs: Arcs, origin: int, root: int, shares: Floats, distance: Floats,
             for arc in range(np.uint32(arcs.first[tail]), np.uint32(arcs.first[tail + 1])):
                 onward, head = reached + shares[arc], np.uint32(arcs.other[arc])
                 if onward < distance[head] and onward < distance[root]:
-                    distance[head], work.via[head] = onward, arc
-                    size = push(keys, items, size, onward, wide(head))
+                    distance[head], workspace.via[head] = onward, arc
+                    size = push(keys, items, size, onward, int64(head))
 
 
 @inner
-def _shift(length: float, arc: int, step: float, work: _Work) -> None:
+def _step_and_project(length: float, arc: int, step: float, workspace: _Workspace) -> None:
     """Add to an arc's shares by their flows, and take equally from all until they add up to its length again."""
-    shares, cut = work.shares, 0.0
+    shares, cut = workspace.shares, 0.0
     for traveller in range(len(shares)):
-        shares[traveller, arc] += step * work.flow[traveller, arc]
-        work.flow[traveller, arc] *= _MEMORY
+        shares[traveller, arc] += step * workspace.flow[traveller, arc]
+        workspace.flow[traveller, arc] *= _MOMENTUM
     for _ in range(len(shares)):
         total, count = 0.0, 0
         for traveller in range(len(shares)):
@@ -98,30 +115,54 @@ def _shift(length: float, arc: int, step: float, work: _Work) -> None:
         shares[traveller, arc] = max(shares[traveller, arc] - cut, 0.0)
 
 
+@inlined
+def _add_flow(traveller: int, origin: int, root: int, used: int, workspace: _Workspace) -> tuple[int, int]:
+    """Average the way just found into the traveller's flow. It returns how many arcs are now `used`, and its own."""
+    junction, hops = root, 0
+    while junction != origin:
+        arc = workspace.via[junction]
+        workspace.flow[traveller, arc] += 1 - _MOMENTUM
+        if not workspace.is_used[arc]:
+            workspace.is_used[arc], workspace.used[used], used = 1, arc, used + 1
+        junction, hops = int64(workspace.tails[arc]), hops + 1
+    return used, hops
+
+
 @lean_kernel
-def _climb(arcs: Arcs, origins: Ints, root: int, target: float, steps: int, work: _Work, flag: Flag) -> float:
-    best, stride, idle, used = 0.0, 8.0, 0, 0
+def _subgradient_ascent(
+    arcs: Arcs, origins: Ints, root: int, target: float, steps: int, workspace: _Workspace, flag: Flag
+) -> float:
+    """The best bound met, whose distances are left in `workspace.best`."""
+    best, step_size, idle, used = 0.0, _FIRST_STEP_SIZE, 0, 0
     for _ in range(steps):
         total, hops = 0.0, 1
         for traveller in range(len(origins)):
-            _route(arcs, wide(origins[traveller]), root, work.shares[traveller], work.distance[traveller], work)
-            total, junction = total + work.distance[traveller, root], root
-            while junction != origins[traveller]:
-                arc = work.via[junction]
-                work.flow[traveller, arc] += 1 - _MEMORY
-                if not work.is_used[arc]:
-                    work.is_used[arc], work.used[used], used = 1, arc, used + 1
-                junction, hops = wide(work.tails[arc]), hops + 1
+            _shortest_path(
+                arcs,
+                int64(origins[traveller]),
+                root,
+                workspace.shares[traveller],
+                workspace.distance[traveller],
+                workspace,
+            )
+            total += workspace.distance[traveller, root]
+            used, path_hops = _add_flow(traveller, int64(origins[traveller]), root, int64(used), workspace)
+            hops += path_hops
         idle = 0 if total > best else idle + 1
         if total > best:
             best = total
             for traveller in range(len(origins)):
-                for junction in range(len(work.via)):
-                    work.best[traveller, junction] = work.distance[traveller, junction]
+                for junction in range(len(workspace.via)):
+                    workspace.best[traveller, junction] = workspace.distance[traveller, junction]
         if idle >= _PATIENCE:
-            stride, idle = stride * 0.7, 0
-        if best > target or stride < 0.02 or halted(flag):
+            step_size, idle = step_size * _STEP_DECAY, 0
+        if best > target or step_size < _LAST_STEP_SIZE or halted(flag):
             break
         for number in range(used):
-            _shift(arcs.length[work.used[number]], wide(work.used[number]), stride * (target - best) / hops, work)
+            _step_and_project(
+                arcs.length[workspace.used[number]],
+                int64(workspace.used[number]),
+                step_size * (target - best) / hops,
+                workspace,
+            )
     return best

@@ -1,7 +1,7 @@
-"""Choosing the groups that arrive: every party in exactly one, at the least cost.
+"""Set partitioning, to choose the groups that arrive: every party in exactly one, at the least cost.
 
-Prices on the parties, such that no group costs less than its members' prices, add up to a lower bound. What a group
-costs beyond them is its surplus, and a depth-first search need only try groups whose surplus fits in the gap.
+Duals on the parties, such that no group costs less than its members' duals, add up to a lower bound. What a group
+costs beyond them is its reduced cost, and a depth-first search need only try groups whose reduced cost fits in the gap.
 """
 
 import numpy as np
@@ -11,29 +11,36 @@ from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.integers import lowest_bit
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
 
-_MEMO_BITS = 20
+_MEMO_BITS = 20  # the depth-first search remembers up to 2 ** this many remainders
+_HASH_FACTOR = 2654435761  # Knuth's multiplicative hash
+_FEW_PARTIES = 10  # up to here the search is quick whatever the duals, so one subgradient step a party is enough
+_STEPS_PER_PARTY = 10  # for more parties
+_STEP_GROWTH, _STEP_DECAY = 1.05, 0.95  # of the step size, after a step that raised the bound and one that did not
 
 
-def cheapest_partition(masks: Keys, costs: Floats, prices: Floats, ceiling: float, flag: Flag) -> list[int]:
-    """The groups of the cheapest partition that costs no more than `ceiling`; none if there is none.
+def cheapest_partition(masks: Keys, costs: Floats, duals: Floats, upper_bound: float, flag: Flag) -> list[int]:
+    """The groups of the cheapest partition that costs no more than `upper_bound`; none if there is none.
 
-    `prices` are improved in place, which gives a similar problem a good start.
+    `duals` are improved in place, which gives a similar problem a good start.
     """
-    count, surplus = len(prices), np.empty(len(masks))
-    rounds = 10 * count if count > 10 else count
-    work = np.empty((3, count))
-    gap = ceiling - _raise_prices(masks, costs, prices, ceiling, rounds, surplus, work, np.empty(count, np.int64), flag)
+    count, reduced_costs = len(duals), np.empty(len(masks))
+    steps = _STEPS_PER_PARTY * count if count > _FEW_PARTIES else count
+    workspace = np.empty((3, count))
+    gap = upper_bound - _raise_duals(
+        masks, costs, duals, upper_bound, steps, reduced_costs, workspace, np.empty(count, np.int64), flag
+    )
     if not gap >= 0:
         return []
-    useful = np.flatnonzero(surplus <= gap)
+    # The groups that fit in the gap, by their lowest member and then by reduced cost.
+    useful = np.flatnonzero(reduced_costs <= gap)
     lowest = np.bitwise_count((masks[useful] & -masks[useful]) - 1)
-    order = useful[np.lexsort((surplus[useful], lowest))]
+    order = useful[np.lexsort((reduced_costs[useful], lowest))]
     starts = np.searchsorted(np.sort(lowest), np.arange(count + 1)).astype(np.int32)
     memo = 1 << min(count, _MEMO_BITS)
     stack, chosen = np.zeros((2, count + 1), np.int64), np.empty(count, np.int64)
     found = _search(
         masks[order],
-        surplus[order],
+        reduced_costs[order],
         starts,
         gap,
         np.zeros(memo, np.int64),
@@ -47,11 +54,11 @@ def cheapest_partition(masks: Keys, costs: Floats, prices: Floats, ceiling: floa
 
 
 @inner
-def _set_surplus(masks: Keys, costs: Floats, prices: Floats, surplus: Floats) -> None:
+def _set_reduced_costs(masks: Keys, costs: Floats, duals: Floats, reduced_costs: Floats) -> None:
     for group in range(len(masks)):
-        surplus[group], rest = costs[group], masks[group]
+        reduced_costs[group], rest = costs[group], masks[group]
         while rest:
-            surplus[group] -= prices[lowest_bit(rest)]
+            reduced_costs[group] -= duals[lowest_bit(rest)]
             rest &= rest - 1
 
 
@@ -64,75 +71,75 @@ def _size(mask: int) -> int:
 
 
 @inner
-def _pick_favourites(masks: Keys, surplus: Floats, least: Floats, favourite: Keys) -> None:
-    """For each party, the group with the least surplus per member, and that surplus."""
+def _pick_cheapest(masks: Keys, reduced_costs: Floats, least: Floats, cheapest: Keys) -> None:
+    """For each party, the group with the least reduced cost per member, and that amount."""
     for party in range(len(least)):
         least[party] = np.inf
     for group in range(len(masks)):
-        rest, each = masks[group], surplus[group] / _size(masks[group])
+        rest, each = masks[group], reduced_costs[group] / _size(masks[group])
         while rest:
             member = lowest_bit(rest)
             if each < least[member]:
-                least[member], favourite[member] = each, masks[group]
+                least[member], cheapest[member] = each, masks[group]
             rest &= rest - 1
 
 
 @inner
-def _set_slope(favourite: Keys, slope: Floats) -> float:
-    """By how much the favourites fall short of covering each party once. It returns the sum of the squares."""
+def _set_subgradient(cheapest: Keys, subgradient: Floats) -> float:
+    """By how much the cheapest groups fall short of covering each party once. It returns the sum of the squares."""
     norm = 0.0
-    for party in range(len(slope)):
-        slope[party] = 1.0
-        for group in favourite:
+    for party in range(len(subgradient)):
+        subgradient[party] = 1.0
+        for group in cheapest:
             if group >> party & 1:
-                slope[party] -= 1 / _size(group)
-        norm += slope[party] * slope[party]
+                subgradient[party] -= 1 / _size(group)
+        norm += subgradient[party] * subgradient[party]
     return norm
 
 
 @lean_kernel
-def _raise_prices(
+def _raise_duals(
     masks: Keys,
     costs: Floats,
-    prices: Floats,
-    ceiling: float,
-    rounds: int,
-    surplus: Floats,
-    work: Floats,
-    favourite: Keys,
+    duals: Floats,
+    upper_bound: float,
+    steps: int,
+    reduced_costs: Floats,
+    workspace: Floats,
+    cheapest: Keys,
     flag: Flag,
 ) -> float:
-    """Subgradient ascent. Any trial prices become sound ones when each party adds its least surplus per member."""
-    trial, least, slope = work[0], work[1], work[2]
-    count, best, stride = len(prices), -np.inf, 1.0
+    """Subgradient ascent. Trial duals become feasible when each party adds its least reduced cost per member."""
+    trial, least, subgradient = workspace[0], workspace[1], workspace[2]
+    count, best, step_size = len(duals), -np.inf, 1.0
     for party in range(count):
-        trial[party] = prices[party]
-    for _ in range(rounds):
-        _set_surplus(masks, costs, trial, surplus)
-        _pick_favourites(masks, surplus, least, favourite)
-        bound = 0.0
+        trial[party] = duals[party]
+    for _ in range(steps):
+        _set_reduced_costs(masks, costs, trial, reduced_costs)
+        _pick_cheapest(masks, reduced_costs, least, cheapest)
+        lower_bound = 0.0
         for party in range(count):
-            bound += trial[party] + least[party]
-        if bound == np.inf:
+            lower_bound += trial[party] + least[party]
+        if lower_bound == np.inf:
             return np.inf
-        stride *= 1.05 if bound > best else 0.95
-        if bound > best:
-            best = bound
+        step_size *= _STEP_GROWTH if lower_bound > best else _STEP_DECAY
+        if lower_bound > best:
+            best = lower_bound
             for party in range(count):
-                prices[party] = trial[party] + least[party]
-        norm = _set_slope(favourite, slope)
-        if best > ceiling or norm < 1e-12 or halted(flag):
+                duals[party] = trial[party] + least[party]
+        norm = _set_subgradient(cheapest, subgradient)
+        if best > upper_bound or norm < 1e-12 or halted(flag):
             break
         for party in range(count):
-            trial[party] += stride * (ceiling - bound) * slope[party] / norm
-    _set_surplus(masks, costs, prices, surplus)
+            trial[party] += step_size * (upper_bound - lower_bound) * subgradient[party] / norm
+    _set_reduced_costs(masks, costs, duals, reduced_costs)
     return best
 
 
 @lean_kernel
 def _search(
     masks: Keys,
-    surplus: Floats,
+    reduced_costs: Floats,
     starts: Ints,
     gap: float,
     seen: Keys,
@@ -147,14 +154,14 @@ def _search(
     left[0], cursor[0] = (1 << len(chosen)) - 1, starts[0]
     while depth >= 0 and not halted(flag):
         group = cursor[depth]
-        if group == starts[lowest_bit(left[depth]) + 1] or spent[depth] + surplus[group] > gap:
+        if group == starts[lowest_bit(left[depth]) + 1] or spent[depth] + reduced_costs[group] > gap:
             depth -= 1
             continue
         cursor[depth] += 1
         if masks[group] & ~left[depth]:
             continue
-        rest, total = left[depth] ^ masks[group], spent[depth] + surplus[group]
-        slot = (rest ^ (rest >> _MEMO_BITS) * 2654435761) & (len(seen) - 1)
+        rest, total = left[depth] ^ masks[group], spent[depth] + reduced_costs[group]
+        slot = (rest ^ (rest >> _MEMO_BITS) * _HASH_FACTOR) & (len(seen) - 1)
         if rest == 0:
             gap, found = total, depth + 1
             for level in range(found):

@@ -1,12 +1,11 @@
-"""The rules as they bear on the row that is being filled."""
+"""The pruning rules of `rules.py`, as they bear on the row that is being filled."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from wayshare.solvers.confluence.exact.rules import Rules
-from wayshare.solvers.confluence.exact.table import Records
 from wayshare.solvers.confluence.rates import MASK_BITS, rate_of
-from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.kernel import inlined, inner
 
 _TERMS = np.dtype(
@@ -14,15 +13,15 @@ _TERMS = np.dtype(
         ("rate", "f8"),
         ("own", "f8"),  # rule 1: what the members pay at least for their shortest ways,
         ("share", "f8"),  # and for a metre
-        ("burden", "f8"),
-        ("finish", "f8"),
-        ("riddance", "f8"),
-        ("members", "i8"),
+        ("marginal_rate", "f8"),  # rule 2
+        ("separate", "f8"),  # rule 2: the row's own, or infinite where the rule does not hold
+        ("tag_along", "f8"),  # rule 3
+        ("members", "i8"),  # how many of `Pruning.members` are set
     ]
 )
 
 
-class Limits(NamedTuple):
+class Pruning(NamedTuple):
     """`caps` says, for each of the `members`, how much of their moats all the others have behind them too."""
 
     terms: Records
@@ -30,8 +29,8 @@ class Limits(NamedTuple):
     caps: Floats
 
 
-def new_limits() -> Limits:
-    return Limits(np.zeros(1, _TERMS), np.empty(MASK_BITS, np.int32), np.empty(MASK_BITS))
+def new_pruning() -> Pruning:
+    return Pruning(np.zeros(1, _TERMS), np.empty(MASK_BITS, np.int32), np.empty(MASK_BITS))
 
 
 class Jobs(NamedTuple):
@@ -46,72 +45,86 @@ class Jobs(NamedTuple):
 def _inherit(row: Any, rows: Records, pairs: Ints) -> None:
     """What a group takes from its parts. Both can be handed on, unless each is handed to the other."""
     one, other = rows[pairs[0, 0]], rows[pairs[0, 1]]
-    row.key, row.foes, row.size = one.key ^ other.key, one.foes | other.foes, one.size + other.size
+    row.key, row.conflicts, row.size = one.key ^ other.key, one.conflicts | other.conflicts, one.size + other.size
     row.due = min(one.due, other.due)
     for pair in range(len(pairs)):
         one, other = rows[pairs[pair, 0]], rows[pairs[pair, 1]]
-        row.finish = min(row.finish, one.finish + other.finish)
-        if one.riddance + other.riddance < row.riddance and not (one.hosts & other.mask and other.hosts & one.mask):
-            row.riddance, row.hosts = one.riddance + other.riddance, (one.hosts | other.hosts) & ~row.mask
+        row.separate = min(row.separate, one.separate + other.separate)
+        if one.tag_along + other.tag_along < row.tag_along and not (one.hosts & other.mask and other.hosts & one.mask):
+            row.tag_along, row.hosts = one.tag_along + other.tag_along, (one.hosts | other.hosts) & ~row.mask
+
+
+@inlined
+def _cap(rules: Rules, mask: int, member: int) -> float:
+    """How much of a member's moats lies behind everyone outside the group."""
+    cap = np.inf
+    for outsider in range(len(rules.origin)):
+        if not mask >> outsider & 1:
+            cap = min(cap, rules.crossed[rules.origin[outsider], member])
+    return cap
 
 
 @inner
-def open_row(rules: Rules, rows: Records, row: Any, pairs: Ints, limits: Limits) -> None:
-    """Work out a new row's group from the pairs that form it, and set the limits for its labels."""
-    row.arrival = row.finish = row.riddance = row.excess = np.inf
+def open_row(rules: Rules, rows: Records, row: Any, pairs: Ints, pruning: Pruning) -> None:
+    """Work out a new row's group from the pairs that form it, and set the terms for pruning its labels."""
+    row.arrival = row.separate = row.tag_along = row.reduced_cost = np.inf
     if len(pairs):
         _inherit(row, rows, pairs)
-    terms, count = limits.terms[0], len(rules.origin)
-    terms.rate, terms.burden = rate_of(rules.rates, row.size, row.key), rules.burden[row.size]
+    terms, count = pruning.terms[0], len(rules.origin)
+    terms.rate, terms.marginal_rate = rate_of(rules.rates, row.size, row.key), rules.marginal_rate[row.size]
     terms.share, terms.own, terms.members = rules.each * row.size, 0.0, 0
     for member in range(count):
         if row.mask >> member & 1:
-            terms.own += rules.each * rules.size[member] * rules.to_goal[rules.origin[member]]
+            terms.own += rules.each * rules.size[member] * rules.to_destination[rules.origin[member]]
             if rules.crossed.shape[1]:
-                cap = np.inf
-                for outsider in range(count):
-                    if not row.mask >> outsider & 1:
-                        cap = min(cap, rules.crossed[rules.origin[outsider], member])
-                limits.members[terms.members], limits.caps[terms.members] = member, cap
+                pruning.members[terms.members], pruning.caps[terms.members] = member, _cap(rules, row.mask, member)
                 terms.members += 1
-    tighten(rules, row, limits)
+    tighten(rules, row, pruning)
 
 
 @inlined
-def tighten(rules: Rules, row: Any, limits: Limits) -> None:
-    """Bring the limits up to date with what has been learnt of the row."""
-    terms = limits.terms[0]
-    row.finish = min(row.finish, row.arrival)
-    terms.finish = row.finish + rules.margin if terms.burden >= 0 else np.inf
-    terms.riddance = row.riddance + rules.margin
+def tighten(rules: Rules, row: Any, pruning: Pruning) -> None:
+    """Bring the terms up to date with what has been learnt of the row."""
+    terms = pruning.terms[0]
+    row.separate = min(row.separate, row.arrival)
+    terms.separate = row.separate + rules.margin if terms.marginal_rate >= 0 else np.inf
+    terms.tag_along = row.tag_along + rules.margin
 
 
 @inlined
-def worthwhile(rules: Rules, limits: Limits, junction: int, cost: float) -> bool:
+def passes_rules(rules: Rules, pruning: Pruning, junction: int, cost: float) -> bool:
     """Whether a label passes the three rules."""
-    terms, rest = limits.terms[0], rules.to_goal[junction]
-    if rest == np.inf or cost + terms.burden * rest > terms.finish or cost > terms.riddance:
+    terms, rest = pruning.terms[0], rules.to_destination[junction]
+    if rest == np.inf or cost + terms.marginal_rate * rest > terms.separate or cost > terms.tag_along:
         return False
     cost += terms.share * rest + rules.detour[junction] - terms.own
     for number in range(terms.members):
-        cost -= min(rules.crossed[junction, limits.members[number]], limits.caps[number])
-    return bool(cost <= rules.ceiling - rules.bound)
+        cost -= min(rules.crossed[junction, pruning.members[number]], pruning.caps[number])
+    return bool(cost <= rules.upper_bound - rules.lower_bound)
 
 
 @inlined
-def survey(rules: Rules, row: Any, limits: Limits, junction: int, cost: float) -> None:
+def may_go_on(rules: Rules, pruning: Pruning, junction: int, cost: float) -> bool:
+    """Whether a label is worth keeping and extending. One at the destination is not, if rule 2 always holds."""
+    if junction == rules.destination and rules.stops_at_destination:
+        return False
+    return passes_rules(rules, pruning, junction, cost)
+
+
+@inlined
+def evaluate(rules: Rules, row: Any, pruning: Pruning, junction: int, cost: float) -> None:
     """Learn from a place where the group can form: the ways from there to the destination and to others' origins."""
-    terms, rest = limits.terms[0], rules.to_goal[junction]
-    excess = cost + terms.share * rest - terms.own
+    terms, rest = pruning.terms[0], rules.to_destination[junction]
+    reduced_cost = cost + terms.share * rest - terms.own
     for number in range(terms.members):
-        excess -= rules.crossed[junction, limits.members[number]]
-    row.excess = min(row.excess, excess)
+        reduced_cost -= rules.crossed[junction, pruning.members[number]]
+    row.reduced_cost = min(row.reduced_cost, reduced_cost)
     if rules.destination >= 0 and cost + terms.rate * rest < row.arrival:
         row.arrival, row.arrival_source = cost + terms.rate * rest, junction
     for host in range(rules.to_origins.shape[1]):
         handed = cost + terms.rate * rules.to_origins[junction, host] + rules.merge_cost
-        if handed < row.riddance and not row.mask >> host & 1:
-            row.riddance, row.hosts = handed, 1 << host
+        if handed < row.tag_along and not row.mask >> host & 1:
+            row.tag_along, row.hosts = handed, 1 << host
 
 
 @inlined

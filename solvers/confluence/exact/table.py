@@ -4,32 +4,30 @@ A label is a way to have the group at a junction. Neighbouring junctions share a
 blocks in which it has labels, so two rows merge by a few vector operations on the blocks that they have in common.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from wayshare.solvers.confluence.rates import Keys
-from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.confluence.solution import NONE
+from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, lean_kernel
 from wayshare.solvers.routing.network import Arcs, Network
 
-Records = NDArray[Any]
-NONE = -1
 WIDTH = 16  # junctions in a block
 
 ROW = np.dtype(
     [
         ("mask", "i8"),
         ("key", "i8"),
-        ("foes", "i8"),  # who may not join
+        ("conflicts", "i8"),  # who may not join
         ("due", "f8"),
         ("arrival", "f8"),  # what it costs to bring the members to a fixed destination as one group,
         ("arrival_source", "i8"),  # having formed at this junction
-        ("finish", "f8"),  # what some way of bringing all members to the destination costs
-        ("riddance", "f8"),  # what some way of handing them to others costs,
+        ("separate", "f8"),  # what some way of bringing all members to the destination costs
+        ("tag_along", "f8"),  # what some way of handing them to others costs,
         ("hosts", "i8"),  # namely to these
-        ("excess", "f8"),  # the least by which a label's cost exceeds the members' part of the lower bound
+        ("reduced_cost", "f8"),  # the least by which a label's cost exceeds the members' part of the lower bound
         ("size", "i8"),
         ("begin", "i8"),
         ("end", "i8"),
@@ -97,13 +95,13 @@ def _gather(arcs: Arcs, layout: Layout, waiting: Ints) -> None:
 
 
 class Candidates(NamedTuple):
-    """The rows that have labels, as plain columns. Those with `n` parties are `starts[n]:starts[n + 1]`, by excess."""
+    """The rows that have labels, as columns. Those of `n` parties are `starts[n]:starts[n + 1]`, by reduced cost."""
 
     row: Ints
     mask: Keys
-    foes: Keys
+    conflicts: Keys
     size: Keys
-    excess: Floats
+    reduced_cost: Floats
     starts: Ints
 
 
@@ -113,9 +111,9 @@ def find_pairs(
 ) -> int:
     """Add the pairs of rows, of `fewer` and of `more` parties, that may merge. It stops once there are too many."""
     for one in range(rows.starts[fewer], rows.starts[fewer + 1]):
-        barred, room, spare = rows.mask[one] | rows.foes[one], seats - rows.size[one], gap - rows.excess[one]
+        barred, room, spare = rows.mask[one] | rows.conflicts[one], seats - rows.size[one], gap - rows.reduced_cost[one]
         for other in range(max(rows.starts[more], one + 1), rows.starts[more + 1]):
-            if rows.excess[other] > spare:
+            if rows.reduced_cost[other] > spare:
                 break
             if rows.mask[other] & barred == 0 and rows.size[other] <= room:
                 if found < len(pairs):

@@ -1,52 +1,57 @@
-"""Filling rows under time windows: a junction keeps every label that no other beats in both cost and time."""
+"""Filling rows under time windows: a junction keeps every label that no other dominates in cost and time."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from wayshare.solvers.confluence.exact.pruning import (
     Jobs,
-    Limits,
+    Pruning,
+    evaluate,
+    may_go_on,
     needs_labels,
-    new_limits,
+    new_pruning,
     open_row,
-    survey,
+    passes_rules,
     tighten,
-    worthwhile,
 )
 from wayshare.solvers.confluence.exact.rules import Rules
-from wayshare.solvers.confluence.exact.table import NONE, WIDTH, Layout, Records, Table
-from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.confluence.exact.table import WIDTH, Layout, Table
+from wayshare.solvers.confluence.solution import NONE
+from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.heap import pop, push
-from wayshare.solvers.core.integers import wide
+from wayshare.solvers.core.integers import int64
 from wayshare.solvers.core.kernel import halted, inlined, inner, lean_kernel
 from wayshare.solvers.routing.network import Arcs, Network
 
-# `next` chains the drafts of one junction. `rank` is how many were settled there before it, or NONE.
-_DRAFT = np.dtype(
+_LABELS_PER_ELEMENT = 32  # room in one row, for each junction and arc,
+_SPARE_LABELS = 100_000  # and besides
+
+# `next` chains the labels of one junction. `rank` is how many were settled there before it, or NONE.
+_LABEL = np.dtype(
     [("cost", "f8"), ("time", "f8"), ("junction", "i4"), ("source", "i4"), ("next", "i4"), ("rank", "i4")]
 )
 
 
-class Lane(NamedTuple):
-    """What one thread works in. A row's labels are drafts until they are settled."""
+class Workspace(NamedTuple):
+    """What one thread works in. A row's labels go into the table only if they are settled."""
 
-    limits: Limits
-    drafts: Records
-    drafted: Ints  # how many; as many as there is room for means that some were lost
+    pruning: Pruning
+    labels: Records
+    label_count: Ints  # how many; as many as there is room for means that some were lost
     newest: Ints  # by junction
     settled: Ints  # by junction: how many
-    soonest: Floats  # by junction: the time of the last one settled
+    earliest: Floats  # by junction: the time of the last one settled
     layers: Ints  # by block: the most settled at one junction; then where its entries start
     keys: Floats
     items: Ints
 
 
-def new_lane(network: Network, layout: Layout) -> Lane:
-    junctions, room = len(network), 100_000 + 32 * (len(network) + len(network.out.other))
-    return Lane(
-        new_limits(),
-        np.empty(room, _DRAFT),
+def new_workspace(network: Network, layout: Layout) -> Workspace:
+    junctions, room = len(network), _SPARE_LABELS + _LABELS_PER_ELEMENT * (len(network) + len(network.out.other))
+    return Workspace(
+        new_pruning(),
+        np.empty(room, _LABEL),
         np.zeros(1, np.int32),
         np.full(junctions, NONE, np.int32),
         np.zeros(junctions, np.int32),
@@ -64,59 +69,64 @@ def fill_rows(
     rules: Rules,
     table: Table,
     jobs: Jobs,
-    mine: Ints,
+    job_numbers: Ints,
     used: int,
     room: int,
-    lane: Lane,
+    workspace: Workspace,
     flag: Flag,
 ) -> int:
-    """Fill `mine` of the new rows into the table's entries from `used`. It returns the next free one, or NONE."""
-    for job in mine:
+    """Fill these jobs' rows into the table's entries `used:room`. It returns the next free entry, or NONE."""
+    for job in job_numbers:
         row, pairs = jobs.rows[job], jobs.pairs[jobs.starts[job] : jobs.starts[job + 1]]
-        open_row(rules, table.rows, row, pairs, lane.limits)
+        open_row(rules, table.rows, row, pairs, workspace.pruning)
         if len(pairs) == 0:
-            _offer(lane, wide(rules.origin[job]), 0.0, rules.ready[job], wide(rules.origin[job]))
+            _add_label(workspace, int64(rules.origin[job]), 0.0, rules.ready[job], int64(rules.origin[job]))
         for pair in range(len(pairs)):
-            _merge(layout, rules, table, table.rows[pairs[pair, 0]], table.rows[pairs[pair, 1]], lane)
-        for draft in lane.drafts[: lane.drafted[0]]:
-            if worthwhile(rules, lane.limits, wide(draft.junction), draft.cost):
-                survey(rules, row, lane.limits, wide(draft.junction), draft.cost)
-                tighten(rules, row, lane.limits)
-        moved = not needs_labels(rules, row) or _move(arcs, rules, row.due, lane)
-        if halted(flag) or not moved or lane.drafted[0] == len(lane.drafts):
+            _merge(layout, rules, table, table.rows[pairs[pair, 0]], table.rows[pairs[pair, 1]], workspace)
+        for label in workspace.labels[: workspace.label_count[0]]:
+            if passes_rules(rules, workspace.pruning, int64(label.junction), label.cost):
+                evaluate(rules, row, workspace.pruning, int64(label.junction), label.cost)
+                tighten(rules, row, workspace.pruning)
+        extended = not needs_labels(rules, row) or _extend(arcs, rules, row.due, workspace)
+        if halted(flag) or not extended or workspace.label_count[0] == len(workspace.labels):
             return NONE
         row.begin = used
-        row.end = used = _store(layout, table, used, room, lane)
+        row.end = used = _store(layout, table, used, room, workspace)
         if used == NONE:
             break
     return used
 
 
 @inlined
-def _offer(lane: Lane, junction: int, cost: float, time: float, source: int) -> int:
-    """Draft a label unless another beats it, in the place of one that it beats if there is one."""
-    place, number = NONE, lane.newest[junction]
+def _add_label(workspace: Workspace, junction: int, cost: float, time: float, source: int) -> int:
+    """Add a label unless another dominates it, in the place of an unsettled one that it dominates if there is one."""
+    place, number = NONE, workspace.newest[junction]
     while number != NONE:
-        rival = lane.drafts[number]
+        rival = workspace.labels[number]
         if rival.cost <= cost and rival.time <= time:
             return NONE
         if cost <= rival.cost and time <= rival.time and rival.rank == NONE:
             place = number
         number = rival.next
     if place == NONE:
-        place = lane.drafted[0]
-        if place == len(lane.drafts):
+        place = workspace.label_count[0]
+        if place == len(workspace.labels):
             return NONE
-        lane.drafts[place].next, lane.newest[junction], lane.drafted[0] = lane.newest[junction], place, place + 1
-    draft = lane.drafts[place]
-    draft.junction, draft.cost, draft.time, draft.source, draft.rank = junction, cost, time, source, NONE
+        workspace.labels[place].next, workspace.newest[junction], workspace.label_count[0] = (
+            workspace.newest[junction],
+            place,
+            place + 1,
+        )
+    label = workspace.labels[place]
+    label.junction, label.cost, label.time, label.source, label.rank = junction, cost, time, source, NONE
     return place
 
 
 @inner
-def _merge(layout: Layout, rules: Rules, table: Table, one: Any, other: Any, lane: Lane) -> None:
-    terms, due, start = lane.limits.terms[0], min(one.due, other.due), other.begin
-    dearest = min(terms.finish, rules.ceiling)
+def _merge(layout: Layout, rules: Rules, table: Table, one: Any, other: Any, workspace: Workspace) -> None:
+    """Add a label for each two labels of these rows at one junction: the costs add up, and the later time counts."""
+    terms, due, start = workspace.pruning.terms[0], min(one.due, other.due), other.begin
+    dearest = min(terms.separate, rules.upper_bound)
     for left in range(one.begin, one.end):
         block = table.block[left]
         while start < other.end and table.block[start] < block:
@@ -126,51 +136,47 @@ def _merge(layout: Layout, rules: Rules, table: Table, one: Any, other: Any, lan
             for slot in range(WIDTH):
                 cost = table.cost[left, slot] + table.cost[right, slot] + rules.merge_cost
                 if cost <= dearest:
-                    junction = wide(layout.junction[block * WIDTH + slot])
+                    junction = int64(layout.junction[block * WIDTH + slot])
                     time = max(table.time[left, slot], table.time[right, slot])
-                    if time + rules.to_goal[junction] <= due:
-                        _offer(lane, junction, cost, time, junction)
+                    if time + rules.to_destination[junction] <= due:
+                        _add_label(workspace, junction, cost, time, junction)
             right += 1
 
 
 @inner
-def _move(arcs: Arcs, rules: Rules, due: float, lane: Lane) -> bool:
+def _extend(arcs: Arcs, rules: Rules, due: float, workspace: Workspace) -> bool:
     """Settle labels by cost: a later one at the same junction is kept only if it is sooner. False on overflow."""
-    keys, items, size, rate = lane.keys, lane.items, wide(0), lane.limits.terms[0].rate
-    for number in range(lane.drafted[0]):
-        size = push(keys, items, size, lane.drafts[number].cost, wide(number))
+    keys, items, size, rate = workspace.keys, workspace.items, int64(0), workspace.pruning.terms[0].rate
+    for number in range(workspace.label_count[0]):
+        size = push(keys, items, size, workspace.labels[number].cost, int64(number))
     while size:
-        cost, draft = keys[0], lane.drafts[items[0]]
+        cost, label = keys[0], workspace.labels[items[0]]
         size = pop(keys, items, size)
-        junction = wide(draft.junction)
-        if (
-            cost != draft.cost
-            or draft.time >= lane.soonest[junction]
-            or (junction == rules.destination and rules.halts)
-        ):
+        junction = int64(label.junction)
+        if cost != label.cost or label.time >= workspace.earliest[junction]:  # replaced, or dominated
             continue
-        if not worthwhile(rules, lane.limits, junction, cost):
+        if not may_go_on(rules, workspace.pruning, junction, cost):
             continue
-        lane.soonest[junction], draft.rank = draft.time, lane.settled[junction]
-        lane.settled[junction] += 1
+        workspace.earliest[junction], label.rank = label.time, workspace.settled[junction]
+        workspace.settled[junction] += 1
         for arc in range(arcs.first[junction], arcs.first[junction + 1]):
-            head, time = wide(arcs.other[arc]), draft.time + arcs.length[arc]
-            if time < lane.soonest[head] and time + rules.to_goal[head] <= due:
-                place = _offer(lane, head, cost + rate * arcs.length[arc], time, wide(draft.source))
+            head, time = int64(arcs.other[arc]), label.time + arcs.length[arc]
+            if time < workspace.earliest[head] and time + rules.to_destination[head] <= due:
+                place = _add_label(workspace, head, cost + rate * arcs.length[arc], time, int64(label.source))
                 if size == len(keys):
                     return False
                 if place != NONE:
-                    size = push(keys, items, size, lane.drafts[place].cost, place)
+                    size = push(keys, items, size, workspace.labels[place].cost, place)
     return True
 
 
 @inner
-def _store(layout: Layout, table: Table, used: int, room: int, lane: Lane) -> int:
+def _store(layout: Layout, table: Table, used: int, room: int, workspace: Workspace) -> int:
     """Copy the settled labels into the table, each junction's cheapest in its block's first entry, and so on."""
-    drafts, layers = lane.drafts[: lane.drafted[0]], lane.layers
-    for draft in drafts:
-        block = layout.place[draft.junction] // WIDTH
-        layers[block] = max(layers[block], draft.rank + 1)
+    labels, layers = workspace.labels[: workspace.label_count[0]], workspace.layers
+    for label in labels:
+        block = layout.place[label.junction] // WIDTH
+        layers[block] = max(layers[block], label.rank + 1)
     for number in range(len(layers)):
         count, layers[number] = layers[number], used
         if used + count > room:
@@ -180,13 +186,17 @@ def _store(layout: Layout, table: Table, used: int, room: int, lane: Lane) -> in
             for slot in range(WIDTH):
                 table.cost[entry, slot] = np.inf
         used += count
-    for draft in drafts:
-        place = layout.place[draft.junction]
-        if draft.rank != NONE:
-            at = layers[place // WIDTH] + draft.rank, place % WIDTH
-            table.cost[at], table.time[at], table.source[at] = draft.cost, draft.time, draft.source
-        lane.newest[draft.junction], lane.settled[draft.junction], lane.soonest[draft.junction] = NONE, 0, np.inf
+    for label in labels:
+        place = layout.place[label.junction]
+        if label.rank != NONE:
+            at = layers[place // WIDTH] + label.rank, place % WIDTH
+            table.cost[at], table.time[at], table.source[at] = label.cost, label.time, label.source
+        workspace.newest[label.junction], workspace.settled[label.junction], workspace.earliest[label.junction] = (
+            NONE,
+            0,
+            np.inf,
+        )
     for number in range(len(layers)):
         layers[number] = 0
-    lane.drafted[0] = 0
+    workspace.label_count[0] = 0
     return used

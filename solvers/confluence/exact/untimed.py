@@ -1,4 +1,7 @@
-"""Filling rows where time does not matter: merge smaller groups, then move for as long as the rules allow."""
+"""Filling rows where time does not matter: merge smaller groups, then extend their labels while the rules allow.
+
+Indices in the hot loops are cast to unsigned, which spares Numba its test for negative ones.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,53 +9,57 @@ import numpy as np
 from numpy.typing import NDArray
 from wayshare.solvers.confluence.exact.pruning import (
     Jobs,
-    Limits,
+    Pruning,
+    evaluate,
+    may_go_on,
     needs_labels,
-    new_limits,
+    new_pruning,
     open_row,
-    survey,
+    passes_rules,
     tighten,
-    worthwhile,
 )
 from wayshare.solvers.confluence.exact.rules import Rules
-from wayshare.solvers.confluence.exact.table import NONE, WIDTH, Layout, Table
+from wayshare.solvers.confluence.exact.table import WIDTH, Layout, Table
+from wayshare.solvers.confluence.solution import NONE
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag
-from wayshare.solvers.core.integers import wide
+from wayshare.solvers.core.integers import int64
 from wayshare.solvers.core.kernel import halted, inlined, inner, lean_kernel
 from wayshare.solvers.routing.network import Arcs, Network
 
-_BUCKETS = 2048
+_BUCKETS = 2048  # in the queue; they widen if a row's costs span more
+_ENTRIES_PER_ELEMENT = 64  # room in the queue, for each junction and arc
+_LENGTHS_SAMPLED = 200  # for the median length of an arc
 _IDLE, _KEPT = -1, -2  # in place of the bucket in which a junction waits
 
 
-class Lane(NamedTuple):
+class Workspace(NamedTuple):
     """What one thread works in: the row in full, by place, and a queue of buckets, each a chain of entries."""
 
-    limits: Limits
+    pruning: Pruning
     cost: Floats
     blocks: Floats  # the same, by block
     source: Ints
-    waits: Ints
+    bucket_of: Ints
     touched: NDArray[np.bool_]  # by block
     buckets: Ints
     entries: Ints  # a junction, and the next entry
-    street: float  # a usual length
+    typical_length: float  # of an arc
 
 
-def new_lane(network: Network, layout: Layout) -> Lane:
+def new_workspace(network: Network, layout: Layout) -> Workspace:
     places, lengths = len(layout.junction), network.out.length
     cost = np.full(places, np.inf)
-    return Lane(
-        new_limits(),
+    return Workspace(
+        new_pruning(),
         cost,
         cost.reshape(-1, WIDTH),
         np.empty(places, np.int32),
         np.full(places, _IDLE, np.int32),
         np.zeros(places // WIDTH, np.bool_),
         np.zeros(_BUCKETS, np.int32),
-        np.empty((64 * (places + len(lengths)), 2), np.int32),
-        float(np.median(lengths[:: 1 + len(lengths) // 200])) if len(lengths) else 0.0,
+        np.empty((_ENTRIES_PER_ELEMENT * (places + len(lengths)), 2), np.int32),
+        float(np.median(lengths[:: 1 + len(lengths) // _LENGTHS_SAMPLED])) if len(lengths) else 0.0,
     )
 
 
@@ -63,43 +70,41 @@ def fill_rows(
     rules: Rules,
     table: Table,
     jobs: Jobs,
-    mine: Ints,
+    job_numbers: Ints,
     used: int,
     room: int,
-    lane: Lane,
+    workspace: Workspace,
     flag: Flag,
 ) -> int:
-    """Fill `mine` of the new rows into the table's entries from `used`. It returns the next free one, or NONE."""
-    for job in mine:
-        if halted(flag) or used + len(lane.touched) > room:
+    """Fill these jobs' rows into the table's entries `used:room`. It returns the next free entry, or NONE."""
+    for job in job_numbers:
+        if halted(flag) or used + len(workspace.touched) > room:
             return NONE
         row, pairs = jobs.rows[job], jobs.pairs[jobs.starts[job] : jobs.starts[job + 1]]
-        open_row(rules, table.rows, row, pairs, lane.limits)
+        open_row(rules, table.rows, row, pairs, workspace.pruning)
         if len(pairs) == 0:
             place = layout.place[rules.origin[job]]
-            lane.cost[place], lane.touched[place // WIDTH] = 0.0, True
+            workspace.cost[place], workspace.touched[place // WIDTH] = 0.0, True
         for pair in range(len(pairs)):
-            _merge(table, table.rows[pairs[pair, 0]], table.rows[pairs[pair, 1]], lane)
-        least = _survey_all(layout, rules, row, rules.merge_cost if len(pairs) else 0.0, lane)
-        if least < np.inf and needs_labels(rules, row) and not _move(arcs, layout, rules, least, lane):
+            _merge(table, table.rows[pairs[pair, 0]], table.rows[pairs[pair, 1]], workspace)
+        least = _evaluate_all(layout, rules, row, rules.merge_cost if len(pairs) else 0.0, workspace)
+        if least < np.inf and needs_labels(rules, row) and not _extend(arcs, layout, rules, least, workspace):
             return NONE
         row.begin = used
-        row.end = used = _store(table, used, lane)
+        row.end = used = _store(table, used, workspace)
     return used
 
 
 @inlined
-def _merge(table: Table, one: Any, other: Any, lane: Lane) -> None:
+def _merge(table: Table, one: Any, other: Any, workspace: Workspace) -> None:
+    """Lower the row to the sum of these two, in the blocks that they share."""
     left, right = one.begin, other.begin
     while left < one.end and right < other.end:
         block, across = table.block[np.uint64(left)], table.block[np.uint64(right)]
         if block == across:
-            lane.touched[np.uint64(block)] = True
-            first, second, merged = (
-                table.cost[np.uint64(left)],
-                table.cost[np.uint64(right)],
-                lane.blocks[np.uint64(block)],
-            )
+            workspace.touched[np.uint64(block)] = True
+            first, second = table.cost[np.uint64(left)], table.cost[np.uint64(right)]
+            merged = workspace.blocks[np.uint64(block)]
             for slot in range(len(merged)):  # with a constant here, the compiler would unroll it and not use vectors
                 both = first[slot] + second[slot]
                 merged[slot] = both if both < merged[slot] else merged[slot]
@@ -107,82 +112,89 @@ def _merge(table: Table, one: Any, other: Any, lane: Lane) -> None:
 
 
 @inner
-def _survey_all(layout: Layout, rules: Rules, row: Any, fee: float, lane: Lane) -> float:
-    """Charge the merges, drop those that are not worthwhile, and return the least cost of the rest."""
+def _evaluate_all(layout: Layout, rules: Rules, row: Any, fee: float, workspace: Workspace) -> float:
+    """Charge the merges, drop those that fail the rules, and return the least cost of the rest."""
     least = np.inf
-    for block in range(len(lane.touched)):
-        for place in range(block * WIDTH, (block + lane.touched[block]) * WIDTH):
-            cost, junction = lane.cost[place] + fee, wide(layout.junction[place])
-            if cost < np.inf and worthwhile(rules, lane.limits, junction, cost):
-                survey(rules, row, lane.limits, junction, cost)
-                tighten(rules, row, lane.limits)
-                lane.cost[place], lane.source[place], least = cost, junction, min(least, cost)
+    for block in range(len(workspace.touched)):
+        for place in range(block * WIDTH, (block + workspace.touched[block]) * WIDTH):
+            cost, junction = workspace.cost[place] + fee, int64(layout.junction[place])
+            if cost < np.inf and passes_rules(rules, workspace.pruning, junction, cost):
+                evaluate(rules, row, workspace.pruning, junction, cost)
+                tighten(rules, row, workspace.pruning)
+                workspace.cost[place], workspace.source[place], least = cost, junction, min(least, cost)
             else:
-                lane.cost[place] = np.inf
+                workspace.cost[place] = np.inf
     return least
 
 
+@inlined
+def _enqueue(workspace: Workspace, place: int, bucket: int, entry: int) -> None:
+    """Put a place at the head of a bucket's chain. Entry 0 is never used: it ends a chain."""
+    workspace.entries[entry, 0], workspace.entries[entry, 1] = place, workspace.buckets[bucket]
+    workspace.bucket_of[place], workspace.buckets[bucket] = bucket, entry
+
+
+@inlined
+def _enqueue_merges(workspace: Workspace, least: float, span: float, scale: float) -> int:
+    """Queue each place where the group forms, and return how many there are."""
+    count = 0
+    for block in range(len(workspace.touched)):
+        for place in range(block * WIDTH, (block + workspace.touched[block]) * WIDTH):  # empty unless touched
+            if workspace.cost[place] - least <= span:
+                count += 1
+                _enqueue(workspace, place, int((workspace.cost[place] - least) * scale), count)
+    return count
+
+
 @inner
-def _move(arcs: Arcs, layout: Layout, rules: Rules, least: float, lane: Lane) -> bool:
+def _extend(arcs: Arcs, layout: Layout, rules: Rules, least: float, workspace: Workspace) -> bool:
     """Dijkstra with buckets about a street wide. Within one the order is loose, so a junction may be queued again.
 
-    It is False if the queue overflows.
+    No label passes the rules beyond `span` above the `least` cost. It is False if the queue overflows.
     """
-    cost, waits, buckets, entries, terms = lane.cost, lane.waits, lane.buckets, lane.entries, lane.limits.terms[0]
-    rate, span = terms.rate, min(terms.finish, terms.riddance, rules.ceiling) - least
-    scale, laid, waiting, bucket = 1 / max(rate * lane.street, span / (_BUCKETS - 1), 1e-100), 1, 0, 0
-    for block in range(len(lane.touched)):
-        for seed in range(block * WIDTH, (block + lane.touched[block]) * WIDTH):
-            if cost[seed] - least <= span:
-                into = waits[seed] = int((cost[seed] - least) * scale)
-                entries[laid, 0], entries[laid, 1], buckets[into] = seed, buckets[into], laid
-                laid, waiting = laid + 1, waiting + 1
+    cost, bucket_of, buckets, entries = workspace.cost, workspace.bucket_of, workspace.buckets, workspace.entries
+    terms = workspace.pruning.terms[0]
+    rate, span = terms.rate, min(terms.separate, terms.tag_along, rules.upper_bound) - least
+    scale = 1 / max(rate * workspace.typical_length, span / (_BUCKETS - 1), 1e-100)  # buckets for a unit of cost
+    waiting = _enqueue_merges(workspace, least, span, scale)
+    free_entry, bucket = waiting + 1, 0
     while waiting:
         entry, buckets[bucket] = np.uint32(buckets[bucket]), 0
-        bucket += entry == 0
+        bucket += entry == 0  # move on only once the bucket stays empty
         while entry:
             place, entry, waiting = np.uint32(entries[entry, 0]), np.uint32(entries[entry, 1]), waiting - 1
-            if waits[place] != bucket:
+            if bucket_of[place] != bucket:  # it has since moved to an earlier bucket
                 continue
-            junction, waits[place] = np.uint32(layout.junction[place]), _IDLE
-            if (junction == rules.destination and rules.halts) or not worthwhile(
-                rules, lane.limits, wide(junction), cost[place]
-            ):
+            junction, bucket_of[place] = np.uint32(layout.junction[place]), _IDLE
+            if not may_go_on(rules, workspace.pruning, int64(junction), cost[place]):
                 continue
-            waits[place] = _KEPT
+            bucket_of[place] = _KEPT
             for arc in range(np.uint32(arcs.first[junction]), np.uint32(arcs.first[np.uint32(junction + 1)])):
-                onward, head = (
-                    cost[place] + rate * arcs.length[arc],
-                    np.uint32(layout.place[np.uint32(arcs.other[arc])]),
-                )
+                onward = cost[place] + rate * arcs.length[arc]
+                head = np.uint32(layout.place[np.uint32(arcs.other[arc])])
                 if onward < cost[head] and onward - least <= span:
-                    cost[head], lane.source[head], lane.touched[np.uint32(head // WIDTH)] = (
-                        onward,
-                        lane.source[place],
-                        True,
-                    )
+                    cost[head], workspace.source[head] = onward, workspace.source[place]
+                    workspace.touched[np.uint32(head // WIDTH)] = True
                     into = int((onward - least) * scale)
-                    if waits[head] != into:
-                        if laid == len(entries):
+                    if bucket_of[head] != into:
+                        if free_entry == len(entries):
                             return False
-                        waits[head], entries[laid, 0], entries[laid, 1], buckets[into] = into, head, buckets[into], laid
-                        laid, waiting = laid + 1, waiting + 1
+                        _enqueue(workspace, int64(head), into, free_entry)
+                        free_entry, waiting = free_entry + 1, waiting + 1
     return True
 
 
 @inner
-def _store(table: Table, used: int, lane: Lane) -> int:
-    """Copy the blocks that have labels into the table, and clear the lane."""
-    for block in range(len(lane.touched)):
-        if lane.touched[block]:
-            any_kept, lane.touched[block], table.block[used] = False, False, block
+def _store(table: Table, used: int, workspace: Workspace) -> int:
+    """Copy the blocks that have labels into the table, and clear the workspace."""
+    for block in range(len(workspace.touched)):
+        if workspace.touched[block]:
+            any_kept, workspace.touched[block], table.block[used] = False, False, block
             for slot in range(WIDTH):
                 place = np.uint64(block * WIDTH + slot)
-                kept = lane.waits[place] == _KEPT
-                table.cost[used, slot], table.source[used, slot] = (
-                    lane.cost[place] if kept else np.inf,
-                    lane.source[place],
-                )
-                lane.cost[place], lane.waits[place], any_kept = np.inf, _IDLE, any_kept | kept
+                kept = workspace.bucket_of[place] == _KEPT
+                table.cost[used, slot] = workspace.cost[place] if kept else np.inf
+                table.source[used, slot] = workspace.source[place]
+                workspace.cost[place], workspace.bucket_of[place], any_kept = np.inf, _IDLE, any_kept | kept
             used += any_kept
     return used

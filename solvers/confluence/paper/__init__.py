@@ -1,1 +1,1 @@
-"""The three methods of the paper, written to be read beside it."""
+"""The three methods of the confluence paper, written to be read beside it: `naive.py`, `dp.py` and `greedy.py`."""

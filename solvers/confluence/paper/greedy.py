@@ -4,17 +4,16 @@ import heapq
 from collections.abc import Callable
 from typing import NamedTuple
 
-from wayshare.solvers.confluence.instance import Meeting
+from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.paper.groups import Group, merged, move_costs, onward_costs, singles
 from wayshare.solvers.confluence.paper.refusal import refuse_beyond, search_seconds
-from wayshare.solvers.confluence.solution import Answer, Sketch, Tree, alone, rounding
+from wayshare.solvers.confluence.solution import Result, Solution, SolutionBuilder, alone, rounding
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.routing.router import Router
 
 
 class Merge(NamedTuple):
-    """One step: two groups (numbers of travellers) merge at a junction. `tree` is the plan as it then stands.
+    """One step: two groups (numbers of travellers) merge at a junction. `solution` is the plan as it then stands.
 
     `gains` has the first four fields for every pair that would have gained, best first.
     """
@@ -23,7 +22,7 @@ class Merge(NamedTuple):
     second: list[int]
     junction: int
     gain: float
-    tree: Tree
+    solution: Solution
     gains: list[tuple[list[int], list[int], int, float]]
 
 
@@ -33,31 +32,31 @@ class _Standing(NamedTuple):
     moves: Floats
 
 
-def greedy(meeting: Meeting, budget: Budget, observe: Callable[[Merge], None] | None = None) -> Answer:
+def greedy(instance: Instance, budget: Budget, observe: Callable[[Merge], None] | None = None) -> Result:
     """It ends when no pair gains: the rest meet at the destination. A free one is the best for going alone."""
-    count, junctions = len(meeting), len(meeting.network)
-    seconds = count**2 * (1e-5 + 2e-9 * junctions) + 2 * count * search_seconds(meeting)
-    refuse_beyond("greedy", meeting, budget, seconds, 16 * count * junctions, "heuristic")
-    sketch, cost = Sketch(meeting), alone(meeting).cost
+    count, junctions = len(instance), len(instance.network)
+    seconds = count**2 * (1e-5 + 2e-9 * junctions) + 2 * count * search_seconds(instance)
+    refuse_beyond("greedy", instance, budget, seconds, 16 * count * junctions, "heuristic")
+    builder, cost = SolutionBuilder(instance), alone(instance).cost
     standing: dict[int, _Standing] = {}  # the paper's P
     queue: list[tuple[float, int, int, int]] = []  # its Q; an entry is dropped when met, if one of its pair is gone
 
     def enter(group: Group) -> None:
-        distance = Router(meeting.network).tree(group.at)[0]
-        new = _Standing(group, distance, move_costs(meeting, group, distance))
+        distance = instance.router.tree(group.at)[0]
+        new = _Standing(group, distance, move_costs(instance, group, distance))
         for other in standing.values():
-            gain, junction = _priority(meeting, other, new)
+            gain, junction = _priority(instance, other, new)
             if gain > rounding(cost):
                 heapq.heappush(queue, (-gain, other.group.node, group.node, junction))
         standing[group.node] = new
 
-    for single in singles(meeting):
+    for single in singles(instance):
         if not budget.spent:
             enter(single)
     while queue and not budget.spent:
         loss, first, second, junction = best = heapq.heappop(queue)
         if first in standing and second in standing:
-            node, cost = sketch.merge(first, second, junction), cost + loss
+            node, cost = builder.merge(first, second, junction), cost + loss
             budget.report(cost)
             if observe:
                 gains = [
@@ -65,16 +64,16 @@ def greedy(meeting: Meeting, budget: Budget, observe: Callable[[Merge], None] | 
                     for priority, a, b, at in (best, *sorted(queue))
                     if a in standing and b in standing
                 ]
-                observe(Merge(*gains[0], sketch.tree(meeting.destination, cost), gains))
+                observe(Merge(*gains[0], builder.solution(instance.destination, cost), gains))
             one, other = standing.pop(first), standing.pop(second)
             away = [one.distance[junction], other.distance[junction]]
-            enter(merged(meeting, node, (one.group, other.group), junction, away))
-    return Answer(sketch.tree(meeting.destination, cost))
+            enter(merged(instance, node, (one.group, other.group), junction, away))
+    return Result(builder.solution(instance.destination, cost))
 
 
-def _priority(meeting: Meeting, one: _Standing, other: _Standing) -> tuple[float, int]:
+def _priority(instance: Instance, one: _Standing, other: _Standing) -> tuple[float, int]:
     """Equation 11 less equation 10, and the junction that gives it."""
-    onward = onward_costs(meeting, (one.group, other.group), [one.distance, other.distance])
+    onward = onward_costs(instance, (one.group, other.group), [one.distance, other.distance])
     together = one.moves + other.moves + onward
     junction = int(together.argmin())
-    return float(together[meeting.destination] - together[junction]), junction
+    return float(together[instance.destination] - together[junction]), junction

@@ -1,1 +1,4 @@
-"""Good plans for any number of travellers."""
+"""The heuristic, for any number of travellers: ruin and recreate under simulated annealing, with exact neighbourhoods.
+
+Open `epochs.py` first.
+"""

@@ -1,112 +1,132 @@
-"""Ruin and recreate under simulated annealing: cut some legs near one another, and attach the loose groups again."""
+"""Ruin and recreate under simulated annealing: cut some legs near one another, and insert the loose groups again.
+
+Schrimpf, Schneider, Stamm-Wilbrandt and Dueck, "Record breaking optimization results using the ruin and recreate
+principle". Blinks are from Christiaens and Vanden Berghe, "Slack induction by string removals for vehicle routing
+problems".
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.confluence.exact.table import NONE, Records
-from wayshare.solvers.confluence.instance import Meeting
+from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.rates import seats_of
 from wayshare.solvers.confluence.search.forest import (
     LOOSE,
     NODE,
     UNUSED,
     Forest,
+    compact,
     cut,
-    go_to_goal,
+    go_to_destination,
     is_full,
     loose_forest,
     ordered,
     refresh,
-    tidy,
 )
 from wayshare.solvers.confluence.search.insertion import (
     ONE,
-    Searcher,
-    attach,
+    Workspace,
     explore,
+    insert,
     lay_trail,
-    new_searcher,
     new_stamp,
+    new_workspace,
 )
-from wayshare.solvers.confluence.solution import ROOT, Tree, alone
-from wayshare.solvers.core.arrays import Ints
+from wayshare.solvers.confluence.solution import NONE, ROOT, Solution, alone
+from wayshare.solvers.core.annealing import acceptance_margin, random_index
+from wayshare.solvers.core.arrays import Ints, Records
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.heap import pop, push
-from wayshare.solvers.core.integers import wide
-from wayshare.solvers.core.kernel import halted, inner, lean_kernel
+from wayshare.solvers.core.integers import int64
+from wayshare.solvers.core.kernel import halted, inlined, inner, lean_kernel
 from wayshare.solvers.routing.network import Arcs
 
-_MOST_CUTS = 9
-_HEAT = 0.25  # at the start, as a share of what the median leg costs
+_MOST_CUTS = 9  # legs that one ruin may cut
+_START_TEMPERATURE = 0.25  # as a share of what the median leg costs
 _TIME_TO_COOL = 15  # iterations a traveller; a shorter run starts cooler
+_BLINK_RATE = 0.1  # the chance that an insertion overlooks a leg, which varies what is rebuilt
+_OVERSHOOT = 1.5  # how much further than a merge's present place its parts search for a better one
+_SPARE_DEAD_STEPS = 200  # the forest is compacted once dead steps outnumber live ones by this
+
+# A search's reach is the number of junctions that it may settle.
+_REACH = 6  # the usual one, in units of the network's junctions for each traveller,
+_LEAST_REACH = 200.0  # but at least so many
+_CROWDED_REACH = 0.35  # in the same units, for a first solution where seats are few
+_CONSTRUCTION_REACH = 8  # times the usual one, while there are few legs to meet
+_RUIN_REACH = 4  # times the usual one
+
+_ANY_LEGS, _STARTING_LEGS, _PARTIES_LEGS = 0, 1, 2  # what a ruin cuts: legs that pass, that start, or of parties only
 
 
 class _Schedule(NamedTuple):
-    """The temperature falls evenly from `heat` to nothing. `patience` is the usual length of a search, in junctions."""
+    """The temperature falls evenly from `temperature` to nothing. `reach` is that of a usual search."""
 
     seed: int
     iterations: int
-    heat: float
-    patience: float
+    temperature: float
+    reach: float
 
 
-def build(meeting: Meeting, arcs: Arcs, order: Ints, seed: int, flag: Flag) -> Tree:
-    """A first tree: the parties attached in this order, and each merge moved once. Searches keep to `arcs`.
+def construct(instance: Instance, arcs: Arcs, order: Ints, seed: int, flag: Flag) -> Solution:
+    """A first solution on `arcs`: the parties inserted in this order, and each merge moved once.
 
     Where seats are few, only groups close by are joined: a small gain far away would take a seat from a neighbour.
     """
-    crowded = seats_of(meeting.rates) < len(meeting)
-    schedule = _Schedule(seed, 1, 0.0, 0.35 * len(meeting.network) / len(meeting) if crowded else _patience(meeting))
-    return _run(meeting, loose_forest(meeting), new_searcher(meeting, arcs), order, schedule, flag) or alone(meeting)
+    crowded = seats_of(instance.rates) < len(instance)
+    reach = _CROWDED_REACH * len(instance.network) / len(instance) if crowded else _usual_reach(instance)
+    schedule = _Schedule(seed, 1, 0.0, reach)
+    return _run(instance, loose_forest(instance), new_workspace(instance, arcs), order, schedule, flag) or alone(
+        instance
+    )
 
 
-def anneal(meeting: Meeting, arcs: Arcs, start: Tree, iterations: int, seed: int, flag: Flag) -> Tree:
-    """The best tree met. Searches keep to `arcs`, which must hold the tree and the ways to the destination."""
-    searcher = new_searcher(meeting, arcs)
-    forest = planted(meeting, start, searcher)
+def anneal(instance: Instance, arcs: Arcs, start: Solution, iterations: int, seed: int, flag: Flag) -> Solution:
+    """The best solution met. Searches keep to `arcs`, which must hold `start` and the ways to the destination."""
+    workspace = new_workspace(instance, arcs)
+    forest = forest_of(instance, start, workspace)
     costs = forest.nodes["cost"]
-    heat = _HEAT * float(np.median(costs[costs > 0])) if costs.any() else 0.0
-    heat *= min(iterations / len(meeting) / _TIME_TO_COOL, 1.0)
-    schedule = _Schedule(seed, iterations, heat, _patience(meeting))
-    return _run(meeting, forest, searcher, np.empty(0, np.int32), schedule, flag) or start
+    temperature = _START_TEMPERATURE * float(np.median(costs[costs > 0])) if costs.any() else 0.0
+    temperature *= min(iterations / len(instance) / _TIME_TO_COOL, 1.0)
+    schedule = _Schedule(seed, iterations, temperature, _usual_reach(instance))
+    return _run(instance, forest, workspace, np.empty(0, np.int32), schedule, flag) or start
 
 
-def planted(meeting: Meeting, tree: Tree, searcher: Searcher | None = None) -> Forest:
-    """A tree laid out on the map. Its nodes keep their numbers."""
-    forest = loose_forest(meeting)
-    _plant(forest, searcher or new_searcher(meeting, meeting.network.out), tree.at, tree.parent)
+def forest_of(instance: Instance, solution: Solution, workspace: Workspace | None = None) -> Forest:
+    """A solution laid out on the map. Its nodes keep their numbers."""
+    forest = loose_forest(instance)
+    _lay_out(forest, workspace or new_workspace(instance, instance.network.out), solution.at, solution.parent)
     return forest
 
 
-def _patience(meeting: Meeting) -> float:
-    return max(200.0, 6 * len(meeting.network) / len(meeting))
+def _usual_reach(instance: Instance) -> float:
+    return max(_LEAST_REACH, _REACH * len(instance.network) / len(instance))
 
 
 def _run(
-    meeting: Meeting, forest: Forest, searcher: Searcher, order: Ints, schedule: _Schedule, flag: Flag
-) -> Tree | None:
+    instance: Instance, forest: Forest, workspace: Workspace, order: Ints, schedule: _Schedule, flag: Flag
+) -> Solution | None:
     saved, best = np.empty(len(forest.nodes), NODE), np.empty(len(forest.nodes), NODE)
     if not _anneal(
-        forest, searcher, order.astype(np.int32), schedule, saved, best, np.empty(len(saved), np.int32), flag
+        forest, workspace, order.astype(np.int32), schedule, saved, best, np.empty(len(saved), np.int32), flag
     ):
         return None
-    return ordered(best["at"], best["parent"], best["size"], meeting.destination, best["cost"].sum(), len(meeting))
+    return ordered(best["at"], best["parent"], best["size"], instance.destination, best["cost"].sum(), len(instance))
 
 
 @lean_kernel
-def _plant(forest: Forest, searcher: Searcher, at: Ints, parent: Ints) -> None:
-    """Lay a tree into a loose forest. Each node is complete before its parent is looked at."""
+def _lay_out(forest: Forest, workspace: Workspace, at: Ints, parent: Ints) -> None:
+    """Lay a solution into a loose forest. Each node is complete before its parent is looked at."""
     nodes, count = forest.nodes, len(forest.nodes) // 2
-    forest.tally[0].unused = len(at)
+    forest.state[0].unused = len(at)
     for node in range(count, len(at)):
         nodes[node].at, nodes[node].parent, nodes[node].one = at[node], LOOSE, NONE
     for node in range(len(at)):
         if parent[node] == ROOT:
-            go_to_goal(forest, node)
+            go_to_destination(forest, node)
             continue
         above = nodes[parent[node]]
-        explore(searcher, wide(ONE), new_stamp(forest), wide(at[node]), wide(above.at), 0.0, 0.0)
-        lay_trail(forest, searcher, node, wide(ONE), wide(above.at))
+        explore(workspace, int64(ONE), new_stamp(forest), int64(at[node]), int64(above.at), 0.0, 0.0)
+        lay_trail(forest, workspace, node, int64(ONE), int64(above.at))
         refresh(forest, node)
         nodes[node].parent, above.one, above.other = parent[node], node, above.one
 
@@ -117,15 +137,19 @@ def _copy(source: Records, target: Records) -> None:
         target[node] = source[node]
 
 
-@inner
-def _random(count: int) -> int:
-    return int(np.random.random() * count)
+@inlined
+def _insert_all(forest: Forest, workspace: Workspace, order: Ints, schedule: _Schedule, flag: Flag) -> None:
+    """Once the time is up, those who are left go alone."""
+    for party in order:
+        insert(forest, workspace, int64(party), 0.0 if halted(flag) else _CONSTRUCTION_REACH * schedule.reach, 0.0, 0.0)
+        if 2 * forest.state[0].steps > len(forest.steps) and not is_full(forest):
+            compact(forest)
 
 
 @lean_kernel
 def _anneal(
     forest: Forest,
-    searcher: Searcher,
+    workspace: Workspace,
     order: Ints,
     schedule: _Schedule,
     saved: Records,
@@ -133,86 +157,94 @@ def _anneal(
     queue: Ints,
     flag: Flag,
 ) -> bool:
-    """False if the forest had no room for even the first plan."""
+    """Insert the parties in `order`, anneal, and leave the best nodes in `best`.
+
+    It is False if the forest had no room for even the first solution.
+    """
     np.random.seed(schedule.seed)
-    tally, live = forest.tally[0], 0
-    for party in order:
-        attach(forest, searcher, wide(party), 0.0 if halted(flag) else 8 * schedule.patience, 0.0, 0.0)
-        if 2 * tally.steps > len(forest.steps) and not is_full(forest):
-            tidy(forest)
+    state, live = forest.state[0], 0
+    _insert_all(forest, workspace, order, schedule, flag)
     if is_full(forest):
         return False
     _copy(forest.nodes, best)
-    least = tally.cost
+    least = state.cost
     for iteration in range(schedule.iterations):
         if halted(flag):
             break
-        if tally.steps > min(2 * live + 200, len(forest.steps) // 2):
-            tidy(forest)
-            live = tally.steps
+        if state.steps > min(2 * live + _SPARE_DEAD_STEPS, len(forest.steps) // 2):
+            compact(forest)
+            live = state.steps
         _copy(forest.nodes, saved)
-        cost, unused = tally.cost, tally.unused
-        allowed = cost - schedule.heat * (1 - iteration / schedule.iterations) * np.log(1 - np.random.random())
-        if iteration or not len(order):
+        cost, unused = state.cost, state.unused
+        allowed = cost + acceptance_margin(schedule.temperature * (1 - iteration / schedule.iterations))
+        if iteration or not len(order):  # a first solution is not ruined: all its merges are touched, and so are moved
             for node in range(len(forest.nodes)):
                 forest.nodes[node].touched = 0
-            _ruin(forest, searcher, schedule, queue)
-        _recreate(forest, searcher, schedule, queue, flag)
-        if tally.cost > allowed or is_full(forest):
+            _ruin(forest, workspace, schedule, queue)
+        _recreate(forest, workspace, schedule, queue, flag)
+        if state.cost > allowed or is_full(forest):
             _copy(saved, forest.nodes)
-            tally.cost, tally.unused = cost, unused
-        elif tally.cost < least:
+            state.cost, state.unused = cost, unused
+        elif state.cost < least:
             _copy(forest.nodes, best)
-            least = tally.cost
+            least = state.cost
     return True
 
 
+@inlined
+def _pick_legs(forest: Forest, workspace: Workspace, junction: int, kind: int, picked: Ints, found: int) -> int:
+    """Add a junction's legs of this kind to the `found` in `picked`, each once, and return how many it then holds."""
+    number, stamp = forest.first_step[junction], forest.state[0].stamp
+    while number != NONE and found < len(picked):
+        node = forest.steps[number].node
+        leg = forest.nodes[node]
+        here = leg.begin <= number < leg.end and (kind == _ANY_LEGS or number == leg.begin)
+        if here and (kind != _PARTIES_LEGS or leg.one == NONE) and workspace.insertions[node].stamp != stamp:
+            workspace.insertions[node].stamp, picked[found], found = stamp, node, found + 1
+        number = forest.steps[number].next
+    return found
+
+
 @inner
-def _ruin(forest: Forest, searcher: Searcher, schedule: _Schedule, queue: Ints) -> None:
+def _ruin(forest: Forest, workspace: Workspace, schedule: _Schedule, queue: Ints) -> None:
     """Cut the legs that a search from a random node meets first: any legs, or only those that start there."""
-    nodes, arcs, spots, keys, items = forest.nodes, searcher.arcs, searcher.spots[ONE], searcher.keys, searcher.items
-    centre, stamp = _random(len(nodes)), new_stamp(forest)
+    nodes, arcs, labels = forest.nodes, workspace.arcs, workspace.labels[ONE]
+    keys, items = workspace.keys, workspace.items
+    centre, stamp = random_index(len(nodes)), new_stamp(forest)
     source = nodes[centre if nodes[centre].parent != UNUSED else centre - len(nodes) // 2].at
-    wanted, kind = min(1 + _random(_MOST_CUTS), len(queue)), _random(3)
-    spots[source].cost, spots[source].stamp = 0.0, stamp
-    keys[0], items[0], size, found, patience = 0.0, source, wide(1), 0, 4 * schedule.patience
-    while size and found < wanted and patience > 0:
+    wanted, kind = min(1 + random_index(_MOST_CUTS), len(queue)), random_index(3)
+    labels[source].cost, labels[source].stamp = 0.0, stamp
+    keys[0], items[0], size, found, reach = 0.0, source, int64(1), 0, _RUIN_REACH * schedule.reach
+    while size and found < wanted and reach > 0:
         reached, junction = keys[0], items[0]
         size = pop(keys, items, size)
-        if reached > spots[junction].cost:
+        if reached > labels[junction].cost:
             continue
-        number, patience = forest.first_step[junction], patience - 1
-        while number != NONE and found < wanted:
-            node = forest.steps[number].node
-            leg = nodes[node]
-            fits = (
-                leg.begin <= number < leg.end and (kind == 0 or number == leg.begin) and (kind < 2 or leg.one == NONE)
-            )
-            if fits and searcher.offers[node].stamp != stamp:
-                searcher.offers[node].stamp, queue[found], found = stamp, node, found + 1
-            number = forest.steps[number].next
+        reach -= 1
+        found = _pick_legs(forest, workspace, int64(junction), kind, queue[:wanted], int64(found))
         for arc in range(arcs.first[junction], arcs.first[junction + 1]):
-            spot, onward = spots[arcs.other[arc]], reached + arcs.length[arc]
-            if spot.stamp != stamp or onward < spot.cost:
-                spot.cost, spot.stamp = onward, stamp
-                size = push(keys, items, size, onward, wide(arcs.other[arc]))
+            label, onward = labels[arcs.other[arc]], reached + arcs.length[arc]
+            if label.stamp != stamp or onward < label.cost:
+                label.cost, label.stamp = onward, stamp
+                size = push(keys, items, size, onward, int64(arcs.other[arc]))
     for number in range(found):
-        if nodes[queue[number]].parent >= ROOT:
-            cut(forest, wide(queue[number]))
+        if nodes[queue[number]].parent >= ROOT:  # an earlier cut may have undone it
+            cut(forest, int64(queue[number]))
 
 
 @inner
-def _recreate(forest: Forest, searcher: Searcher, schedule: _Schedule, queue: Ints, flag: Flag) -> None:
-    """Attach the loose groups in random order. Then cut and attach each that was touched, which moves its merge."""
-    nodes, patience = forest.nodes, schedule.patience / (1.001 - np.random.random()) ** 0.5
+def _recreate(forest: Forest, workspace: Workspace, schedule: _Schedule, queue: Ints, flag: Flag) -> None:
+    """Insert the loose groups in random order. Then cut and insert each that was touched, which moves its merge."""
+    nodes = forest.nodes
+    reach = schedule.reach / (1.001 - np.random.random()) ** 0.5  # heavy-tailed: now and then, up to 30 times as far
     for polishing in range(2):
         count = 0
         for node in range(len(nodes)):
             if nodes[node].parent == LOOSE or (polishing and nodes[node].touched and nodes[node].parent != UNUSED):
-                place = _random(count + 1)
+                place = random_index(count + 1)  # Fisher and Yates's shuffle, as the queue grows
                 queue[count], queue[place], count = queue[place], node, count + 1
         for number in range(count):
-            node = wide(queue[number])
+            node = int64(queue[number])
             if nodes[node].parent != UNUSED and not is_full(forest) and not (polishing and halted(flag)):
                 cut(forest, node)
-                attach(forest, searcher, node, patience, 1.5, 0.0 if polishing else 0.1)
+                insert(forest, workspace, node, reach, _OVERSHOOT, 0.0 if polishing else _BLINK_RATE)

@@ -1,4 +1,4 @@
-"""A plan that is cheap to change: a binary tree of merges for each group that arrives, with its legs on the map.
+"""A solution that is cheap to change: a binary tree of merges for each group that arrives, with its legs on the map.
 
 Nodes are the parties, then the merges. A node's leg leads to its parent's junction, and is a run of `steps`.
 Steps are never changed, only added, so a copy of the nodes is enough to undo any move. A step is live while it
@@ -8,15 +8,15 @@ lies inside the run of its node; each junction chains the steps that were laid o
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.confluence.exact.table import NONE, Records
-from wayshare.solvers.confluence.instance import Meeting
+from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.rates import Rates, rate_of
-from wayshare.solvers.confluence.solution import ROOT, Tree
-from wayshare.solvers.core.arrays import Floats, Ints
-from wayshare.solvers.core.integers import wide
+from wayshare.solvers.confluence.solution import NONE, ROOT, Solution
+from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.integers import int64
 from wayshare.solvers.core.kernel import inner
 
-LOOSE, UNUSED = -2, -3  # in place of a parent: the node waits to be attached; the merge is not in the plan
+LOOSE, UNUSED = -2, -3  # in place of a parent: the node waits to be inserted; the merge is not in use
+_SPARE_STEPS, _STEPS_PER_JUNCTION, _STEPS_PER_PARTY = 100_000, 16, 4000  # room for steps, live and dead
 
 NODE = np.dtype(
     [
@@ -26,76 +26,79 @@ NODE = np.dtype(
         ("rate", "f8"),
         ("length", "f8"),  # of its leg
         ("cost", "f8"),  # of its leg and its merge
+        # `one` and `other` are a merge's parts, `begin:end` is its run of steps, and `touched` marks a change.
         *((name, "i4") for name in ("at", "parent", "one", "other", "size", "begin", "end", "touched")),
     ],
     align=True,
 )
 _STEP = np.dtype([("offset", "f8"), ("junction", "i4"), ("node", "i4"), ("next", "i4")], align=True)
-_TALLY = np.dtype([("cost", "f8"), ("unused", "i8"), ("steps", "i8"), ("stamp", "i8")], align=True)
+_SEARCH_STATE = np.dtype([("cost", "f8"), ("unused", "i8"), ("steps", "i8"), ("stamp", "i8")], align=True)
 
 
 class Forest(NamedTuple):
-    """`tally` has the cost, the first unused merge (chained by `one`), and the number of steps laid."""
+    """`state` has the cost, the first unused merge (chained by `one`), the steps laid, and the last stamp."""
 
     nodes: Records
     steps: Records
     first_step: Ints
-    tally: Records
+    state: Records
     rates: Rates
     merge_cost: float
-    to_goal: Floats
+    to_destination: Floats
     towards: Ints
 
 
-def loose_forest(meeting: Meeting) -> Forest:
+def loose_forest(instance: Instance) -> Forest:
     """Every party waits at its origin."""
-    count, parties = len(meeting), meeting.parties
-    nodes, tally = np.zeros(2 * count, NODE), np.zeros(1, _TALLY)
+    count, parties = len(instance), instance.parties
+    nodes, state = np.zeros(2 * count, NODE), np.zeros(1, _SEARCH_STATE)
     nodes["parent"], nodes["one"] = np.repeat([LOOSE, UNUSED], count), NONE
-    nodes["one"][count:], tally["unused"] = np.arange(count + 1, 2 * count + 1), count
-    for name, values in zip(("at", "size", "key", "ready", "due", "rate"), (*parties, meeting.own_rates)):
+    nodes["one"][count:], state["unused"] = np.arange(count + 1, 2 * count + 1), count
+    for name, values in zip(("at", "size", "key", "ready", "due", "rate"), (*parties, instance.own_rates)):
         nodes[name][:count] = values
-    steps = np.empty(100_000 + 16 * len(meeting.network) + 4000 * count, _STEP)
-    first_step = np.full(len(meeting.network), NONE, np.int32)
-    return Forest(nodes, steps, first_step, tally, meeting.rates, meeting.merge_cost, meeting.to_goal, meeting.towards)
+    steps = np.empty(_SPARE_STEPS + _STEPS_PER_JUNCTION * len(instance.network) + _STEPS_PER_PARTY * count, _STEP)
+    first_step = np.full(len(instance.network), NONE, np.int32)
+    return Forest(
+        nodes, steps, first_step, state, instance.rates, instance.merge_cost, instance.to_destination, instance.towards
+    )
 
 
-def ordered(at: Ints, parent: Ints, size: Ints, destination: int, cost: float, parties: int) -> Tree:
-    """Nodes as a tree: without the unused merges, and the rest in order of size, so that each follows its parts."""
+def ordered(at: Ints, parent: Ints, size: Ints, destination: int, cost: float, parties: int) -> Solution:
+    """Nodes as a solution: without the unused merges, and the rest in order of size, so that each follows its parts."""
     merges = parties + np.flatnonzero(parent[parties:] != UNUSED)
     order = np.r_[np.arange(parties), merges[np.argsort(size[merges], kind="stable")]]
     number = np.full(len(at) + 1, ROOT, np.int32)
     number[order] = np.arange(len(order))
-    return Tree(at[order].astype(np.int32), number[parent[order]], destination, float(cost))
+    return Solution(at[order].astype(np.int32), number[parent[order]], destination, float(cost))
 
 
 def junctions_of(forest: Forest) -> Ints:
-    """Those that a forest passes, if it has not been changed since it was planted."""
-    return np.asarray(forest.steps["junction"][: forest.tally["steps"][0]])
+    """Those that a forest passes, if it has not been changed since `forest_of` made it."""
+    return np.asarray(forest.steps["junction"][: forest.state["steps"][0]])
 
 
 @inner
 def is_full(forest: Forest) -> bool:
     """Whether steps were lost for want of room. The move that did so must be undone."""
-    return bool(forest.tally[0].steps >= len(forest.steps) - 1)
+    return bool(forest.state[0].steps >= len(forest.steps) - 1)
 
 
 @inner
 def lay(forest: Forest, node: int, junction: int, offset: float) -> None:
     """Add a step to the leg that was begun last, `offset` metres from its start."""
-    tally = forest.tally[0]
-    step = forest.steps[tally.steps]
+    state = forest.state[0]
+    step = forest.steps[state.steps]
     step.junction, step.node, step.offset, step.next = junction, node, offset, forest.first_step[junction]
-    forest.nodes[node].end, forest.nodes[node].length = tally.steps + 1, offset
+    forest.nodes[node].end, forest.nodes[node].length = state.steps + 1, offset
     if not is_full(forest):
-        forest.first_step[junction] = tally.steps
-        tally.steps += 1
+        forest.first_step[junction] = state.steps
+        state.steps += 1
 
 
 @inner
 def lay_again(forest: Forest, node: int, begin: int, end: int, shift: float) -> None:
     for number in range(begin, end):
-        lay(forest, node, wide(forest.steps[number].junction), forest.steps[number].offset + shift)
+        lay(forest, node, int64(forest.steps[number].junction), forest.steps[number].offset + shift)
 
 
 @inner
@@ -110,8 +113,8 @@ def refresh(forest: Forest, node: int) -> None:
             group.ready = max(one.ready + one.length, other.ready + other.length)
             group.rate = rate_of(forest.rates, group.size, group.key)
         cost = group.rate * group.length + fee
-        forest.tally[0].cost += cost - group.cost
-        group.cost, node = cost, wide(group.parent)
+        forest.state[0].cost += cost - group.cost
+        group.cost, node = cost, int64(group.parent)
 
 
 @inner
@@ -127,67 +130,67 @@ def _take_place(forest: Forest, node: int, old: int) -> None:
 @inner
 def cut(forest: Forest, node: int) -> None:
     """Take a node's leg away. The merge that it led to is undone, and the other part goes on by itself."""
-    nodes, tally = forest.nodes, forest.tally[0]
-    group, above = nodes[node], wide(nodes[node].parent)
+    nodes, state = forest.nodes, forest.state[0]
+    group, above = nodes[node], int64(nodes[node].parent)
     group.parent, group.length, group.begin, group.end = LOOSE, 0.0, 0, 0
     refresh(forest, node)
     if above < 0:
         return
     merge = nodes[above]
-    sibling = wide(merge.one + merge.other - node)
+    sibling = int64(merge.one + merge.other - node)
     rest = nodes[sibling]
-    begin, end, length = wide(rest.begin), wide(rest.end), rest.length
+    begin, end, length = int64(rest.begin), int64(rest.end), rest.length
     _take_place(forest, sibling, above)
-    rest.begin, rest.end, rest.length, rest.touched = tally.steps, tally.steps, 0.0, 1
+    rest.begin, rest.end, rest.length, rest.touched = state.steps, state.steps, 0.0, 1
     if rest.parent != LOOSE:
         lay_again(forest, sibling, begin, end, 0.0)
-        lay_again(forest, sibling, merge.begin + 1, wide(merge.end), length)
-    tally.cost -= merge.cost
-    merge.parent, merge.cost, merge.begin, merge.end, merge.one, tally.unused = UNUSED, 0.0, 0, 0, tally.unused, above
+        lay_again(forest, sibling, merge.begin + 1, int64(merge.end), length)
+    state.cost -= merge.cost
+    merge.parent, merge.cost, merge.begin, merge.end, merge.one, state.unused = UNUSED, 0.0, 0, 0, state.unused, above
     refresh(forest, sibling)
 
 
 @inner
 def join(forest: Forest, node: int, step: int) -> None:
     """Merge a node, whose leg ends at a live step, with the group that passes there."""
-    nodes, tally = forest.nodes, forest.tally[0]
-    number, host = tally.unused, wide(forest.steps[step].node)
+    nodes, state = forest.nodes, forest.state[0]
+    number, host = state.unused, int64(forest.steps[step].node)
     merge, offset = nodes[number], forest.steps[step].offset
-    tally.unused, merge.begin = merge.one, tally.steps
-    lay_again(forest, number, step, wide(nodes[host].end), -offset)
+    state.unused, merge.begin = merge.one, state.steps
+    lay_again(forest, number, step, int64(nodes[host].end), -offset)
     _take_place(forest, number, host)
     merge.at, merge.one, merge.other, merge.touched = forest.steps[step].junction, host, node, 1
     nodes[host].parent, nodes[host].end, nodes[host].length, nodes[node].parent = number, step + 1, offset, number
-    tally.cost -= nodes[host].cost
+    state.cost -= nodes[host].cost
     nodes[host].cost = nodes[host].rate * offset + (forest.merge_cost if nodes[host].one != NONE else 0.0)
-    tally.cost += nodes[host].cost
+    state.cost += nodes[host].cost
     refresh(forest, node)
 
 
 @inner
-def go_to_goal(forest: Forest, node: int) -> None:
+def go_to_destination(forest: Forest, node: int) -> None:
     """Give a node the shortest way to the destination as its leg."""
     group = forest.nodes[node]
-    group.parent, group.begin, junction = ROOT, forest.tally[0].steps, wide(group.at)
+    group.parent, group.begin, junction = ROOT, forest.state[0].steps, int64(group.at)
     while junction >= 0:
-        lay(forest, node, junction, forest.to_goal[group.at] - forest.to_goal[junction])
-        junction = wide(forest.towards[junction])
+        lay(forest, node, junction, forest.to_destination[group.at] - forest.to_destination[junction])
+        junction = int64(forest.towards[junction])
     refresh(forest, node)
 
 
 @inner
-def tidy(forest: Forest) -> None:
+def compact(forest: Forest) -> None:
     """Drop the dead steps. No earlier copy of the nodes can be restored after this."""
-    steps, tally = forest.steps, forest.tally[0]
-    laid = tally.steps
+    steps, state = forest.steps, forest.state[0]
+    laid = state.steps
     for number in range(laid):
         forest.first_step[steps[number].junction] = NONE
-    tally.steps = number = 0
+    state.steps = number = 0
     while number < laid:
-        node = wide(steps[number].node)
-        begin, end = wide(forest.nodes[node].begin), wide(forest.nodes[node].end)
+        node = int64(steps[number].node)
+        begin, end = int64(forest.nodes[node].begin), int64(forest.nodes[node].end)
         if begin == number < end:
-            forest.nodes[node].begin = tally.steps
+            forest.nodes[node].begin = state.steps
             lay_again(forest, node, begin, end, 0.0)
             number = end
         else:

@@ -1,15 +1,16 @@
-"""A piece of a tree as a problem of its own: the groups that enter it are its parties, and its top is their goal."""
+"""A piece of a tree as a problem of its own: the groups that enter it are its parties, and its top is their end."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.confluence.exact.table import NONE, Records
-from wayshare.solvers.confluence.instance import Meeting, Parties, gathering_costs
+from wayshare.solvers.confluence.instance import Instance, Parties, gathering_costs
 from wayshare.solvers.confluence.search.forest import UNUSED, ordered
-from wayshare.solvers.confluence.solution import ROOT, Sketch, Tree
-from wayshare.solvers.routing.router import Router
+from wayshare.solvers.confluence.solution import NONE, ROOT, Solution, SolutionBuilder
+from wayshare.solvers.core.arrays import Records
+
+_MOST_STRETCH = 1.5  # a piece's new solution keeps within this many times its present depth of its top
 
 
 class Piece(NamedTuple):
@@ -35,8 +36,8 @@ def parts(nodes: Records, merge: int) -> list[int]:
     return [int(nodes["one"][merge]), int(nodes["other"][merge])]
 
 
-def as_problem(meeting: Meeting, nodes: Records, piece: Piece, *, free: bool = False) -> tuple[Meeting, Tree]:
-    """The piece's own meeting, and its present tree. `free` frees the destination, and needs all arriving groups."""
+def subproblem(instance: Instance, nodes: Records, piece: Piece, *, free: bool = False) -> tuple[Instance, Solution]:
+    """The piece's instance and present solution. `free` frees the destination, and needs all arriving groups."""
     entering, members = nodes[piece.entering], [*piece.entering, *sorted(piece.inside)]
     parties = Parties(*(entering[name].copy() for name in ("at", "size", "key", "ready", "due")))
     number = np.full(len(nodes) + 1, ROOT, np.int32)
@@ -44,70 +45,71 @@ def as_problem(meeting: Meeting, nodes: Records, piece: Piece, *, free: bool = F
     at, parent = nodes["at"][members], number[nodes["parent"][members]]
     cost = float(nodes["rate"][members] @ nodes["length"][members])
     if piece.top == ROOT:
-        alone_to = gathering_costs(meeting.network, parties, entering["rate"]) if free else None
-        own = replace(meeting, parties=parties, apart=_apart(meeting, nodes, piece), alone_to=alone_to)
-        return own, Tree(at, parent, meeting.destination, cost + meeting.merge_cost * len(piece.inside))
+        alone_to = gathering_costs(instance.router, parties, entering["rate"]) if free else None
+        own = replace(instance, parties=parties, apart=_apart(instance, nodes, piece), alone_to=alone_to)
+        return own, Solution(at, parent, instance.destination, cost + instance.merge_cost * len(piece.inside))
     top = nodes[piece.top]  # all will merge anyway, so the merge cost is fixed; they must be no later than they are
-    if meeting.timed:
+    if instance.timed:
         parties.due[:] = top["ready"] * (1 + 1e-14)
-    longest = min(1.5 * nodes["length"][members].sum(), 3 * _depth(nodes, piece))
-    to_goal, towards = Router(meeting.network).tree(top["at"], backward=True, limit=longest)
-    own = Meeting(
-        network=meeting.network,
+    longest = _MOST_STRETCH * _depth(nodes, piece)
+    to_destination, towards = instance.router.tree(top["at"], backward=True, limit=longest)
+    own = Instance(
+        router=instance.router,
         parties=parties,
-        rates=meeting.rates,
-        apart=meeting.apart[:0],
+        rates=instance.rates,
+        apart=instance.apart[:0],
         merge_cost=0.0,
         destination=int(top["at"]),
-        to_goal=to_goal,
+        to_destination=to_destination,
         towards=towards,
     )
-    return own, Tree(at, parent, own.destination, cost)
+    return own, Solution(at, parent, own.destination, cost)
 
 
 def _depth(nodes: Records, piece: Piece) -> float:
-    """Half the length of the longest way through a piece."""
+    """The length of the longest way through a piece."""
     depth = {piece.top: 0.0}
     for node in (*piece.inside, *piece.entering):
         depth[node] = depth[nodes["parent"][node]] + nodes["length"][node]
-    return max(depth.values()) / 2
+    return max(depth.values())
 
 
-def _apart(meeting: Meeting, nodes: Records, piece: Piece) -> Records:
+def _apart(instance: Instance, nodes: Records, piece: Piece) -> Records:
     """The pairs of entering groups that hold travellers who are kept apart."""
-    if not len(meeting.apart):
-        return meeting.apart
+    if not len(instance.apart):
+        return instance.apart
     party, parent = np.full(len(nodes), NONE, np.int32), nodes["parent"].tolist()
     party[piece.entering] = np.arange(len(piece.entering))
     for node in reversed(range(len(nodes))):
         if party[node] == NONE and parent[node] >= 0:
             party[node] = party[parent[node]]
-    pairs = party[meeting.apart]
+    pairs = party[instance.apart]
     return np.asarray(pairs[(pairs != NONE).all(axis=1)])
 
 
-def grafted(meeting: Meeting, nodes: Records, changes: Iterable[tuple[Piece, Tree, float]]) -> Tree:
-    """The tree in which some pieces, which share no leg, have new trees that gain so much."""
-    sketch, size, cost = Sketch(meeting), nodes["size"].tolist(), nodes["cost"].sum()
-    sketch.at, sketch.parent, destination = nodes["at"].tolist(), nodes["parent"].tolist(), meeting.destination
-    for piece, tree, gain in changes:
+def grafted(instance: Instance, nodes: Records, changes: Iterable[tuple[Piece, Solution, float]]) -> Solution:
+    """The solution in which some pieces, which share no leg, have new solutions that gain so much."""
+    builder, size, cost = SolutionBuilder(instance), nodes["size"].tolist(), nodes["cost"].sum()
+    builder.at, builder.parent, destination = nodes["at"].tolist(), nodes["parent"].tolist(), instance.destination
+    for piece, solution, gain in changes:
         cost -= gain
-        number = [*piece.entering, *range(len(size), len(size) + len(tree.at) - len(piece.entering))]
-        added = tree.at[len(piece.entering) :].tolist()
-        sketch.at, sketch.parent, size = sketch.at + added, sketch.parent + added, size + [0] * len(added)
-        for node, above in zip(number, tree.parent.tolist()):
-            sketch.parent[node] = ROOT if above == ROOT else number[above]
+        number = [*piece.entering, *range(len(size), len(size) + len(solution.at) - len(piece.entering))]
+        added = solution.at[len(piece.entering) :].tolist()
+        builder.at, builder.parent, size = builder.at + added, builder.parent + added, size + [0] * len(added)
+        for node, above in zip(number, solution.parent.tolist()):
+            builder.parent[node] = ROOT if above == ROOT else number[above]
             if above != ROOT:
                 size[number[above]] += size[node]
         for merge in piece.inside:
-            sketch.parent[merge] = UNUSED
+            builder.parent[merge] = UNUSED
         if piece.top == ROOT:
-            destination = tree.destination
+            destination = solution.destination
             continue
-        last, *others = (node for node in number if sketch.parent[node] == ROOT)
+        # The groups that reach the top apart merge there.
+        last, *others = (node for node in number if builder.parent[node] == ROOT)
         for other in others:
             size.append(size[last] + size[other])
-            last = sketch.merge(last, other, tree.destination)
-        sketch.at[piece.top], sketch.parent[last] = sketch.at[last], UNUSED  # the top takes the last merge's place
-        sketch.parent = [piece.top if above == last else above for above in sketch.parent]
-    return ordered(np.array(sketch.at), np.array(sketch.parent), np.array(size), destination, cost, len(meeting))
+            last = builder.merge(last, other, solution.destination)
+        builder.at[piece.top], builder.parent[last] = builder.at[last], UNUSED  # the top takes the last merge's place
+        builder.parent = [piece.top if above == last else above for above in builder.parent]
+    return ordered(np.array(builder.at), np.array(builder.parent), np.array(size), destination, cost, len(instance))
