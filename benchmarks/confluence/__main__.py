@@ -6,17 +6,16 @@ python -m benchmarks.confluence [exact] [heuristic] [crowd]
 import sys
 import time
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import combinations
 from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
-from wayshare.solvers.confluence.problem import Confluence, Traveller
+from wayshare.solvers.confluence.problem import Confluence
 from wayshare.solvers.core.run import run
 from wayshare.solvers.routing.network import Network
 
 from benchmarks.common import in_child, print_table
+from benchmarks.confluence.cases import random_problem
 from wayshare.roads.sources import bundled_area
 
 Row = list[object]
@@ -26,19 +25,6 @@ KINDS: dict[str, dict[str, Any]] = {
     "alpha by size": {"alpha": (1, 0.75, 0.6, 0.5, 0.45)},
     "free destination": {"alpha": (1, 0.7, 0.55, 0.45), "destination": None},
 }
-
-
-def meeting(network: Network, travellers: int, seed: int, **keys: Any) -> Confluence:
-    destination, *origins = np.random.default_rng(seed).choice(len(network), travellers + 1, replace=False).tolist()
-    people = tuple(Traveller(id=f"t{number}", origin=origin) for number, origin in enumerate(origins))
-    return replace(Confluence(network=network, travellers=people, destination=destination, speed=8.0), **keys)
-
-
-def with_random_alpha(problem: Confluence, seed: int) -> Confluence:
-    """As in the paper: each group's alpha is drawn between 1 / size and 1."""
-    rng, names = np.random.default_rng(seed), [traveller.id for traveller in problem.travellers]
-    groups = (frozenset(group) for size in range(2, len(names) + 1) for group in combinations(names, size))
-    return replace(problem, groups={group: rng.uniform(1 / len(group), 1) for group in groups})
 
 
 def two_way(network: Network) -> Network:
@@ -52,7 +38,7 @@ def above(cost: float, best: float) -> str:
 def exact_rows(city: Network) -> Iterator[Row]:
     ratios = []
     for seed, (travellers, kind) in enumerate((count, kind) for count in (8, 10, 12) for kind in KINDS):
-        problem = meeting(city, travellers, seed, **KINDS[kind])
+        problem = random_problem(city, travellers, seed, **KINDS[kind])
         exact, dp = (run(problem, method, time_limit=120) for method in ("exact", "dp"))
         assert exact.status == dp.status == "optimal" and abs(exact.cost - dp.cost) < 0.01
         ratios.append(dp.seconds / exact.seconds)
@@ -75,7 +61,7 @@ def heuristic_rows(city: Network) -> Iterator[Row]:
     """NetworkX knows only one fare on two-way streets."""
     cases = [(two_way(city), count, "one fare") for count in (30, 200)]
     for seed, (network, travellers, kind) in enumerate([*cases, *((city, 200, kind) for kind in KINDS)]):
-        problem = meeting(network, travellers, seed, **KINDS[kind])
+        problem = random_problem(network, travellers, seed, **KINDS[kind])
         ours, greedy = run(problem, "heuristic", time_limit=2), run(problem, "greedy", time_limit=120)
         row: Row = [travellers, kind + ("" if network.directed else ", two-way"), ours.cost, ours.seconds]
         row += [above(ours.bound or 0, ours.cost), above(greedy.cost, ours.cost), greedy.seconds]
@@ -90,7 +76,7 @@ def crowd(kind: str) -> Row:
     tails, heads = np.r_[grid[:, :-1].ravel(), grid[:-1].ravel()], np.r_[grid[:, 1:].ravel(), grid[1:].ravel()]
     ids, lengths = [str(number) for number in range(side * side)], rng.uniform(30, 150, 2 * len(tails))
     network = Network(ids, np.r_[tails, heads], np.r_[heads, tails], lengths, directed=True)
-    plan = run(meeting(network, 1000, 0, **KINDS[kind]), "heuristic", time_limit=5)
+    plan = run(random_problem(network, 1000, 0, **KINDS[kind]), "heuristic", time_limit=5)
     assert plan.baseline
     return [kind, plan.cost, above(plan.cost, plan.baseline.cost), above(plan.bound or 0, plan.cost), plan.seconds]
 

@@ -7,7 +7,7 @@ from statistics import mean
 from wayshare.solvers.confluence.problem import Confluence
 
 from benchmarks.common import print_table
-from benchmarks.confluence.__main__ import meeting, with_random_alpha
+from benchmarks.confluence.cases import random_problem, with_random_alpha
 from benchmarks.papers.runs import Row, Setting, Timed, proven, same_optimum, timed
 from wayshare.roads.sources import bundled_area
 
@@ -17,7 +17,7 @@ _MOST_FOR_NAIVE = 3
 
 def _query(count: int, seed: int) -> Confluence:
     """Section 5.1. A crowd has too many groups to list, so it gets one random alpha for each size of group."""
-    problem = meeting(bundled_area("gothenburg").network, count, seed)
+    problem = random_problem(bundled_area("gothenburg").network, count, seed)
     if count in _FEW:
         return with_random_alpha(problem, seed)
     random = Random(seed)

@@ -5,7 +5,7 @@ from wayshare.solvers.confluence.check import check
 from wayshare.solvers.core.errors import InvalidPlan
 from wayshare.solvers.core.plan import Leg, Plan, Route
 
-from tests.confluence.test_methods import FORK, at
+from tests.confluence.generators import FORK, at
 
 
 def plan(cost, *legs, **keys):

@@ -1,5 +1,6 @@
 import threading
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -11,46 +12,18 @@ from wayshare.solvers.confluence.exact.table import layout_of
 from wayshare.solvers.confluence.instance import build
 from wayshare.solvers.confluence.paper.dp import dp
 from wayshare.solvers.confluence.paper.greedy import greedy
-from wayshare.solvers.confluence.problem import Confluence, Traveller
 from wayshare.solvers.confluence.solution import alone
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.run import run
 from wayshare.solvers.routing.network import Network
 
-from tests.confluence.oracle import optimum, random_problem
+from tests.confluence.generators import FORK, at, one_way_problem, random_problem, town
+from tests.confluence.oracle import optimum
 
-FORK = Network.from_edges([("P", "J", 10), ("Q", "J", 10), ("J", "T", 10), ("P", "T", 18), ("Q", "T", 18)])
+pytestmark = pytest.mark.kernels
+
 NEVER = np.zeros(1, np.int32)
-
-
-def at(network, *origins, destination="T", **keys):
-    travellers = tuple(Traveller(id=f"t{n}", origin=network.index[name]) for n, name in enumerate(origins))
-    return Confluence(
-        network=network, travellers=travellers, destination=network.index.get(destination), speed=1, **keys
-    )
-
-
-def town(travellers, seed=0, side=14, *, timed=False, free=False, **keys):
-    """A grid whose streets differ in length from one direction to the other."""
-    rng = np.random.default_rng(seed)
-    ends = [
-        (n, n + step)
-        for n in range(side**2)
-        for step in (1, side)
-        if n + step < side**2 and (step > 1 or (n + 1) % side)
-    ]
-    network = Network.from_edges(
-        [(str(a), str(b), rng.uniform(50, 150)) for x in ends for a, b in (x, x[::-1])], directed=True
-    )
-    starts = rng.uniform(0, 100, travellers).tolist()
-    people = tuple(
-        Traveller(
-            id=f"t{n}", origin=int(rng.integers(side**2)), earliest=start, latest=start + 20 * side if timed else np.inf
-        )
-        for n, start in enumerate(starts)
-    )
-    return Confluence(network=network, travellers=people, destination=None if free else 0, speed=10, **keys)
 
 
 @pytest.mark.parametrize("searched_first", [False, True])
@@ -63,6 +36,45 @@ def test_exact_matches_brute_force(monkeypatch, searched_first):
         problem = random_problem(seed + 1000 * searched_first, 1 + seed % 6, plain=seed % 5 == 0)
         plan = run(problem, "exact")
         assert (plan.cost, plan.status) == (pytest.approx(optimum(problem)), "optimal"), seed
+
+
+@pytest.mark.parametrize("searched_first", [False, True])
+def test_dead_ends_without_deadlines_match_brute_force(monkeypatch, searched_first):
+    if searched_first:
+        run(town(9), "exact")  # compiles with the true limits
+        monkeypatch.setattr(solve, "_TINY", 0)
+    for seed in range(40):
+        problem = one_way_problem(seed + 1000 * searched_first, 2 + seed % 4, 9)
+        best, plan = optimum(problem), run(problem, "exact")
+        assert (plan.cost, plan.status) == (pytest.approx(best), "optimal"), seed
+        assert best - 1e-9 <= run(problem, "greedy").cost <= plan.baseline.cost + 1e-9, seed
+        if len(problem.travellers) <= 3:
+            assert run(problem, "naive").cost == pytest.approx(best), seed
+        if all(traveller.latest == np.inf for traveller in problem.travellers):
+            assert run(problem, "dp").cost == pytest.approx(best), seed
+
+
+def test_the_heuristic_keeps_out_of_dead_ends():
+    """`run` checks each plan. From 60 travellers the threads may take half each, and beyond 62 keys are hashed."""
+    for seed in range(24):
+        problem = one_way_problem(seed, 64 if seed % 4 == 3 else 9, 25)
+        plan = run(problem, "heuristic", iterations=40, time_limit=120)
+        assert plan.bound - 1e-6 <= plan.cost <= plan.baseline.cost + 1e-6, seed
+        if len(problem.travellers) == 9:
+            assert plan.bound - 1e-6 <= run(problem, "exact", time_limit=120).cost <= plan.cost + 1e-6, seed
+
+
+def test_nobody_waits_on_the_way():
+    changes = 0
+    for seed in range(40):
+        problem = random_problem(seed, 5)
+        plan = run(problem)
+        for traveller in problem.travellers:
+            legs = [leg for route in plan.routes for leg in route.legs if traveller.id in leg.riders]
+            for before, after in pairwise(sorted(legs, key=lambda leg: len(leg.riders))):
+                assert after.depart == pytest.approx(before.arrive), seed
+                changes += 1
+    assert changes > 50
 
 
 def test_rising_upper_bounds_end_at_the_optimum(monkeypatch):
