@@ -91,7 +91,7 @@ def test_the_report_has_figures_balances_and_run_sheets(plan):
     report = describe(SCENARIO, plan, alternative_seconds=5)
     figures = [{figure.key: figure.text for figure in side.figures} for side in report.sides]
     assert [(side["trucks"], side["empty_distance"]) for side in figures[:2]] == [("1", "180 m"), ("3", "540 m")]
-    assert [side["Least possible trucks"] for side in figures] == ["1"] * 3
+    assert [side["least_trucks"] for side in figures] == ["1"] * 3
     assert {event.junction: event.badge for event in report.together.events} == {"a": "−1", "b": "+1"}
     (sheet,) = report.together.itineraries
     assert sheet.steps[0].text == "Run empty, 60 m from the depot to Mill."
