@@ -8,10 +8,9 @@ import numpy as np
 import pyvrp
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
-from wayshare.solvers.trucks.instance import build, sort_out
+from wayshare.solvers.trucks.instance import build
 from wayshare.solvers.trucks.problem import Load, Trucks
 from wayshare.solvers.trucks.search.vrp import Clients
-from wayshare.solvers.trucks.solution import Ways
 
 from benchmarks.common import in_child, print_table
 from wayshare.roads.sources import bundled_area
@@ -48,7 +47,7 @@ def generate(facilities: int, truckloads: int, limit_km: float, window_hours: fl
 
 def plain_pyvrp(problem: Trucks, seconds: float) -> tuple[int, float]:
     """One client for each truckload and a fixed cost for each truck, from PyVRP's own start."""
-    instance = build(problem, sort_out(problem, Ways(problem.network, problem.depot))[0])
+    instance = build(problem)
     clients, budget = Clients(instance), Budget(seconds=seconds)
     result = pyvrp.solve(clients.data(instance.truckloads), lambda _cost: budget.spent, collect_stats=False)
     return instance.rank(instance.repaired(clients.routes(result.best)))

@@ -5,7 +5,6 @@ truckload that one truck drives, in order; the empty hauls between them are impl
 is measured as distance since the start of the shift.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,10 +13,9 @@ from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Unserved
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.core.wording import clock_text, length_text
 from wayshare.solvers.routing.router import Router
 from wayshare.solvers.trucks.problem import MOST_TRUCKLOADS, Load, Trucks
-from wayshare.solvers.trucks.solution import Ways
+from wayshare.solvers.trucks.reasons import obstacle
 
 Route = list[int]
 MOST_FACILITIES = 10_000  # their distance table takes 800 MB
@@ -31,7 +29,9 @@ class Instance:
     restricts a route.
     """
 
+    router: Router
     loads: tuple[Load, ...]
+    unserved: tuple[Unserved, ...]
     junctions: Ints
     distance: Floats
     origin: Ints
@@ -82,87 +82,66 @@ class Instance:
         return [part for route in routes for part in self.split(route)]
 
 
-def sort_out(problem: Trucks, ways: Ways) -> tuple[list[Load], tuple[Unserved, ...]]:
-    """The loads that need a truck and can have one, and those that cannot.
+def facilities(depot: int, loads: Sequence[Load]) -> dict[int, int]:
+    """The facility number of each junction in use."""
+    ends = (end for load in loads for end in (load.origin, load.destination))
+    return {junction: number for number, junction in enumerate(dict.fromkeys((depot, *ends)))}
 
-    There is no limit on trucks, and no route reaches a load sooner or more briefly than its own round trip. So a
-    load can be served exactly if that round trip keeps the limits.
-    """
+
+def build(problem: Trucks) -> Instance:
+    """Every distance in it is finite, since each facility that is kept lies on a round trip from the depot."""
     moving = [load for load in problem.loads if load.origin != load.destination]
-    if (total := sum(load.count for load in moving)) > MOST_TRUCKLOADS:
-        raise InputError(
-            f'The loads add up to {total:,} truckloads, and a plan holds at most {MOST_TRUCKLOADS:,}. Lower "count", '
-            "or plan a day at a time."
-        )
-    ways.find((load.origin, load.destination) for load in moving)
-    out, back = (
-        Router(problem.network).tree(problem.depot)[0],
-        Router(problem.network).tree(problem.depot, backward=True)[0],
-    )
-    served, unserved = [], []
+    facility = facilities(problem.depot, moving)
+    _refuse_too_many(sum(load.count for load in moving), len(facility))
+    router = Router(problem.network, searches=len(facility))  # no budget: the table is needed however long it takes
+    distance = router.table(list(facility), list(facility))
+    loads, unserved = [], []
     for load in moving:
-        length = ways.length(load.origin, load.destination)
-        if reason := _obstacle(problem, load, out.item(load.origin), length, back.item(load.destination)):
+        a, b = facility[load.origin], facility[load.destination]
+        if reason := obstacle(problem, load, distance.item(0, a), distance.item(a, b), distance.item(b, 0)):
             unserved.append(Unserved(load.id, reason, load.count))
         else:
-            served.append(load)
-    return served, tuple(unserved)
+            loads.append(load)
+    if unserved:
+        kept = [facility[junction] for junction in facilities(problem.depot, loads)]
+        distance = distance[np.ix_(kept, kept)]
+    return _as_arrays(problem, router, distance, loads, unserved)
 
 
-def _obstacle(problem: Trucks, load: Load, out: float, length: float, back: float) -> str:
-    stretches = ("the depot to its origin", "its origin to its destination", "its destination back to the depot")
-    for stretch, metres in zip(stretches, (out, length, back)):
-        if metres == math.inf:
-            return f"There is no road from {stretch}."
-    reasons = []
-    if (trip := out + length + back) > problem.max_distance + TOLERANCE:
-        reasons.append(
-            f"It is out of range: its round trip from the depot is {length_text(trip)}, which is "
-            f'{length_text(trip - problem.max_distance)} above the "max_distance" of '
-            f"{length_text(problem.max_distance)}."
-        )
-    at_origin = problem.shift_start + out / problem.speed
-    arrival = max(at_origin, load.earliest) + length / problem.speed
-    if arrival > load.latest + TOLERANCE:
-        start = f'Leaving at its "earliest" of {clock_text(load.earliest, exact=True)}'
-        if at_origin > load.earliest:
-            start = f"With a truck that starts its shift at {clock_text(problem.shift_start, exact=True)}"
-        reasons.append(
-            f'{start}, it arrives at {clock_text(arrival, exact=True)}, after its "latest" of '
-            f"{clock_text(load.latest, exact=True)}."
-        )
-    if (home := arrival + back / problem.speed) > problem.shift_end + TOLERANCE:
-        reasons.append(
-            f"Its truck would be back at the depot at {clock_text(home, exact=True)}, after the "
-            f'"shift" ends at {clock_text(problem.shift_end, exact=True)}.'
-        )
-    return " ".join(reasons)
-
-
-def build(problem: Trucks, loads: Sequence[Load]) -> Instance:
-    """Load n is `loads[n]`. Each must be one that `sort_out` serves."""
-    ends = (end for load in loads for end in (load.origin, load.destination))
-    facility = {junction: number for number, junction in enumerate(dict.fromkeys((problem.depot, *ends)))}
-    if len(facility) > MOST_FACILITIES:
+def _refuse_too_many(truckloads: int, places: int) -> None:
+    if truckloads > MOST_TRUCKLOADS:
         raise InputError(
-            f"The loads join {len(facility):,} different places, and a plan holds at most {MOST_FACILITIES:,}. "
+            f"The loads add up to {truckloads:,} truckloads, and a plan holds at most {MOST_TRUCKLOADS:,}. Lower "
+            '"count", or plan a day at a time.'
+        )
+    if places > MOST_FACILITIES:
+        raise InputError(
+            f"The loads join {places:,} different places, and a plan holds at most {MOST_FACILITIES:,}. "
             "Give neighbouring addresses one place, or plan a district at a time."
         )
-    junctions = np.array(list(facility), np.int32)
-    distance = Router(problem.network).table(junctions, junctions)
+
+
+def _as_arrays(
+    problem: Trucks, router: Router, distance: Floats, loads: list[Load], unserved: list[Unserved]
+) -> Instance:
+    facility = facilities(problem.depot, loads)
     origin = np.array([facility[load.origin] for load in loads], np.int32)
     destination = np.array([facility[load.destination] for load in loads], np.int32)
     out, length, back = distance[0, origin], distance[origin, destination], distance[destination, 0]
     earliest = (np.array([load.earliest for load in loads]) - problem.shift_start) * problem.speed
     latest = (np.array([load.latest for load in loads]) - problem.shift_start) * problem.speed
     shift = (problem.shift_end - problem.shift_start) * problem.speed
+    # The limits give way to each load's own round trip, which may pass them by the tolerance.
     route_limit = float((out + length + back).max(initial=min(problem.max_distance, shift)))
     ready = np.maximum(earliest, out)
     due = np.maximum(np.minimum(latest, shift - back) - length, ready)
+    # Without a deadline a truck can always wait; and a window that the limit on a route implies adds nothing.
     has_windows = bool(np.isfinite(due).any() and ((earliest > out).any() or (latest < route_limit - back).any()))
     return Instance(
+        router=router,
         loads=tuple(loads),
-        junctions=junctions,
+        unserved=tuple(unserved),
+        junctions=np.array(list(facility), np.int32),
         distance=distance,
         origin=origin,
         destination=destination,

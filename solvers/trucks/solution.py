@@ -1,72 +1,84 @@
-"""From each truck's loads to its legs on the streets, with times."""
+"""From routes to a plan and its baseline: the paths on the streets, the timetable and the figures."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
-from wayshare.solvers.core.plan import Leg, Plan, Route, Unserved
-from wayshare.solvers.routing.dijkstra import trace
-from wayshare.solvers.routing.network import Network
-from wayshare.solvers.routing.router import Router
+from wayshare.solvers.core import plan
+from wayshare.solvers.core.plan import Leg, Plan
+from wayshare.solvers.routing.router import Pair
+from wayshare.solvers.trucks.incumbent import Incumbent
+from wayshare.solvers.trucks.instance import Instance, Route
 from wayshare.solvers.trucks.problem import Load, Trucks
 
-
-class Ways:
-    """Shortest paths, each found once and shared by all the legs that drive it."""
-
-    def __init__(self, network: Network, depot: int) -> None:
-        self._network, self._depot = network, depot
-        self._home = Router(network).tree(depot, backward=True)
-        self._known: dict[tuple[int, int], tuple[float, tuple[str, ...]]] = {}
-
-    def find(self, pairs: Iterable[tuple[int, int]]) -> None:
-        new = set(pairs) - self._known.keys()
-        home = {pair for pair in new if pair[1] == self._depot}
-        for start, end in home:
-            self._known[start, end] = self._home[0].item(start), self._network.names(trace(self._home[1], start))
-        others = sorted(new - home)
-        for pair, (length, path) in zip(others, Router(self._network).paths(others)):
-            self._known[pair] = length, self._network.names(path)
-
-    def length(self, start: int, end: int) -> float:
-        return self._known[start, end][0]
-
-    def path(self, start: int, end: int) -> tuple[str, ...]:
-        return self._known[start, end][1]
+Legs = tuple[Leg, ...]
 
 
-def _hauls(depot: int, loads: Sequence[Load]) -> Iterator[tuple[int, int, Load | None]]:
+def round_trips(problem: Trucks, instance: Instance) -> Plan:
+    """The baseline: each truckload is a round trip of its own from the depot."""
+    loads = instance.loads
+    trips, distances = _drive(problem, instance, [[number] for number in range(len(loads))])
+    cost = sum(distance * load.count for distance, load in zip(distances, loads))
+    routes = _numbered((legs for legs, load in zip(trips, loads) for _ in range(load.count)), "Trip")
+    return Plan(status="optimal", cost=cost, bound=cost, routes=routes, unserved=instance.unserved)
+
+
+def plan_of(problem: Trucks, incumbent: Incumbent) -> Plan:
+    routes, distances = _drive(problem, incumbent.instance, incumbent.routes)
+    cost = sum(distances)
+    return Plan(
+        status="optimal" if incumbent.proven else "feasible",
+        cost=cost,
+        bound=cost if incumbent.proven else min(incumbent.bound, cost),
+        routes=_numbered(sorted(routes, key=lambda legs: legs[0].depart), "Truck"),
+        unserved=incumbent.instance.unserved,
+    )
+
+
+def with_baseline(shared: Plan, baseline: Plan, loaded: float, least_trucks: int) -> Plan:
+    """Both sides get their own figures, and the bounds, which are the scenario's."""
+    bounds = {"least_trucks": least_trucks, "least_empty_distance": max((shared.bound or 0.0) - loaded, 0.0)}
+
+    def stats(side: Plan) -> dict[str, float]:
+        empty = max(side.cost - loaded, 0.0)
+        return {"trucks": len(side.routes), "loaded_distance": loaded, "empty_distance": empty} | bounds
+
+    return replace(shared, stats=stats(shared), baseline=replace(baseline, stats=stats(baseline)))
+
+
+def _drive(problem: Trucks, instance: Instance, routes: Sequence[Route]) -> tuple[list[Legs], list[float]]:
+    """Each truck's legs and distance. Legs between the same places share one path, as there may be thousands."""
+    trucks = [list(_hauls(problem.depot, [instance.loads[load] for load in route])) for route in routes]
+    pairs = list(dict.fromkeys(pair for hauls in trucks for pair, _ in hauls))
+    paths = instance.router.paths(pairs)
+    names = {pair: problem.network.names(path.junctions) for pair, path in zip(pairs, paths)}
+    length = {pair: path.length for pair, path in zip(pairs, paths)}
+    timetables = []
+    for hauls in trucks:
+        legs, now = [], _departure(problem, [(length[pair] / problem.speed, load) for pair, load in hauls])
+        for pair, load in hauls:
+            depart = max(now, load.earliest) if load else now
+            now = depart + length[pair] / problem.speed
+            legs.append(Leg(names[pair], depart, now, (load.id,) if load else ()))
+        timetables.append(tuple(legs))
+    return timetables, [sum(length[pair] for pair, _ in hauls) for hauls in trucks]
+
+
+def _hauls(depot: int, loads: Sequence[Load]) -> Iterator[tuple[Pair, Load | None]]:
     place = depot
     for load in loads:
         if place != load.origin:
-            yield place, load.origin, None
-        yield load.origin, load.destination, load
+            yield (place, load.origin), None
+        yield (load.origin, load.destination), load
         place = load.destination
     if place != depot:
-        yield place, depot, None
+        yield (place, depot), None
 
 
-def drive(problem: Trucks, ways: Ways, trucks: Sequence[Sequence[Load]]) -> tuple[list[tuple[Leg, ...]], list[float]]:
-    """Each truck's legs and distance. It leaves the depot just in time for its first load, then never dawdles."""
-    ways.find((start, end) for loads in trucks for start, end, _ in _hauls(problem.depot, loads))
-    routes, distances = [], []
-    for loads in trucks:
-        approach = 0.0 if loads[0].origin == problem.depot else ways.length(problem.depot, loads[0].origin)
-        legs, driven, now = [], 0.0, max(problem.shift_start, loads[0].earliest - approach / problem.speed)
-        for start, end, load in _hauls(problem.depot, loads):
-            depart, length = max(now, load.earliest) if load else now, ways.length(start, end)
-            now, driven = depart + length / problem.speed, driven + length
-            legs.append(Leg(ways.path(start, end), depart, now, (load.id,) if load else ()))
-        routes.append(tuple(legs))
-        distances.append(driven)
-    return routes, distances
+def _departure(problem: Trucks, hauls: Sequence[tuple[float, Load | None]]) -> float:
+    """It leaves the depot just in time for its first load."""
+    approach, load = (0.0, hauls[0][1]) if hauls[0][1] else (hauls[0][0], hauls[1][1])
+    return max(problem.shift_start, load.earliest - approach if load else 0.0)
 
 
-def numbered(routes: Iterable[tuple[Leg, ...]], noun: str) -> tuple[Route, ...]:
-    return tuple(Route(f"{noun} {number}", legs) for number, legs in enumerate(routes, 1))
-
-
-def round_trips(problem: Trucks, ways: Ways, loads: Sequence[Load], unserved: tuple[Unserved, ...]) -> Plan:
-    """The baseline: each truckload is a round trip of its own from the depot."""
-    trips, distances = drive(problem, ways, [[load] for load in loads])
-    cost = sum(distance * load.count for distance, load in zip(distances, loads))
-    routes = numbered((legs for legs, load in zip(trips, loads) for _ in range(load.count)), "Trip")
-    return Plan(status="optimal", cost=cost, bound=cost, routes=routes, unserved=unserved)
+def _numbered(routes: Iterable[Legs], noun: str) -> tuple[plan.Route, ...]:
+    return tuple(plan.Route(f"{noun} {number}", legs) for number, legs in enumerate(routes, 1))

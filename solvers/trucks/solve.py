@@ -12,16 +12,17 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.threads import side_by_side
+from wayshare.solvers.routing import router
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.trucks.exact.prove import MOST_IN_CIRCUIT, prove
 from wayshare.solvers.trucks.exact.subtours import violated_subtours
 from wayshare.solvers.trucks.flow import flow_of
 from wayshare.solvers.trucks.incumbent import Incumbent
-from wayshare.solvers.trucks.instance import Route, build, sort_out
+from wayshare.solvers.trucks.instance import Route, build, facilities
 from wayshare.solvers.trucks.paper.euler_split import euler_split
 from wayshare.solvers.trucks.problem import TOURS, Load, Trucks
 from wayshare.solvers.trucks.search.driver import STEPS_PER_ITERATION, Search
-from wayshare.solvers.trucks.solution import Ways, drive, numbered, round_trips
+from wayshare.solvers.trucks.solution import plan_of, round_trips, with_baseline
 
 _MOST_CLIENTS = 600  # beyond that, PyVRP's table of truckloads by truckloads costs more than it brings
 _FIRST_STEPS = 30_000  # of the search, before a second thread starts
@@ -36,6 +37,7 @@ _BOUNDS_SHARE = 0.4  # for the flow's bounds under windows, which take a bisecti
 
 def warm_up(problem: Trucks, method: str) -> None:
     """The large libraries are loaded only for problems that may outlast the proof by route enumeration."""
+    router.warm_up(problem.network, len(facilities(problem.depot, problem.loads)))
     _compile(method)
     truckloads = sum(load.count for load in problem.loads)
     if method == "heuristic" or (method == "auto" and truckloads > _ALWAYS_ENUMERATED):
@@ -50,7 +52,7 @@ def _compile(method: str) -> None:
     """Run each kernel that the method uses on one load between two junctions."""
     network = Network.from_edges([("a", "b", 1.0)])
     sample = Trucks(network=network, depot=0, loads=(Load(id="load", origin=0, destination=1),), speed=1.0)
-    instance, budget = build(sample, sort_out(sample, Ways(network, 0))[0]), Budget()
+    instance, budget = build(sample), Budget()
     incumbent = Incumbent(flow_of(instance), euler_split(instance, 1, budget).routes, budget, 0)
     if method != "euler-split":
         Search(incumbent, budget, 0).fit_to_limits(incumbent.cheapest(1, budget).amount)
@@ -61,44 +63,20 @@ def _compile(method: str) -> None:
 def solve(problem: Trucks, method: str, budget: Budget, tours: int = TOURS) -> Plan:
     if tours < 1:
         raise InputError(f'Option "tours" is {tours}. Give 1 or more.')
-    ways = Ways(problem.network, problem.depot)
-    loads, unserved = sort_out(problem, ways)
-    baseline = round_trips(problem, ways, loads, unserved)
-    if not loads:
-        return _with_stats(baseline, baseline, 0.0, 0)
+    instance = build(problem)
+    baseline = round_trips(problem, instance)
+    if not instance.loads:
+        return with_baseline(baseline, baseline, 0.0, 0)
     working = replace(budget, seconds=_SOLVING_SHARE * budget.seconds - _PATHS_SHARE * budget.elapsed)
-    instance = build(problem, loads)
     share = _TOURS_SHARE_ALONE if method == "euler-split" else _TOURS_SHARE if budget.iterations is None else 1.0
     paper = euler_split(instance, tours, budget, working.part(share)).routes
     incumbent = Incumbent(flow_of(instance), paper, budget, baseline.unserved_count)
     incumbent.report()
     incumbent.find_bounds(working.part(_BOUNDS_SHARE) if instance.has_windows and budget.iterations is None else budget)
     if method != "euler-split":
-        _improve(
-            incumbent, paper, method, replace(working, stop=_Until(lambda: budget.stop.is_set() or incumbent.proven))
-        )
-    routes, distances = drive(problem, ways, [[loads[load] for load in route] for route in incumbent.routes])
-    cost = sum(distances)
-    bound = cost if incumbent.proven else min(incumbent.bound, cost)
-    plan = Plan(
-        status="optimal" if incumbent.proven else "feasible",
-        cost=cost,
-        bound=bound,
-        routes=numbered(sorted(routes, key=lambda legs: legs[0].depart), "Truck"),
-        unserved=unserved,
-    )
-    return _with_stats(plan, baseline, instance.loaded, incumbent.least_trucks)
-
-
-def _with_stats(plan: Plan, baseline: Plan, loaded: float, least_trucks: int) -> Plan:
-    """Both sides get their own figures, and the bounds, which are the scenario's."""
-    bounds = {"least_trucks": least_trucks, "least_empty_distance": max((plan.bound or 0.0) - loaded, 0.0)}
-
-    def stats(side: Plan) -> dict[str, float]:
-        empty = max(side.cost - loaded, 0.0)
-        return {"trucks": len(side.routes), "loaded_distance": loaded, "empty_distance": empty} | bounds
-
-    return replace(plan, stats=stats(plan), baseline=replace(baseline, stats=stats(baseline)))
+        until_proven = _Until(lambda: budget.stop.is_set() or incumbent.proven)
+        _improve(incumbent, paper, method, replace(working, stop=until_proven))
+    return with_baseline(plan_of(problem, incumbent), baseline, instance.loaded, incumbent.least_trucks)
 
 
 class _Until(threading.Event):

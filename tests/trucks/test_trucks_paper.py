@@ -18,7 +18,7 @@ WORKED = Path(__file__).parent.parent / "cases" / "worked"
 
 def opened(name, **changes):
     problem = replace(load_scenario(WORKED / f"trucks-{name}.json").problem, **changes)
-    instance = build(problem, problem.loads)
+    instance = build(problem)
     return problem, instance, problem.network.names(instance.junctions)
 
 

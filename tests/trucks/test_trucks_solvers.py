@@ -18,10 +18,9 @@ from wayshare.solvers.trucks.exact.partition import partition
 from wayshare.solvers.trucks.exact.subtours import violated_subtours
 from wayshare.solvers.trucks.flow import flow_of
 from wayshare.solvers.trucks.incumbent import Incumbent
-from wayshare.solvers.trucks.instance import build, sort_out
+from wayshare.solvers.trucks.instance import build
 from wayshare.solvers.trucks.problem import Load, Trucks
 from wayshare.solvers.trucks.search import vrp
-from wayshare.solvers.trucks.solution import Ways
 from wayshare.solvers.trucks.transport import transport
 
 from tests.trucks.oracle import best, random_problem, tour_problem
@@ -29,7 +28,7 @@ from tests.trucks.oracle import best, random_problem, tour_problem
 
 def worst_incumbent(problem):
     """An incumbent that starts from a truck for each truckload, so that a proof has to find the best plan itself."""
-    instance = build(problem, sort_out(problem, Ways(problem.network, problem.depot))[0])
+    instance = build(problem)
     alone = [[number] for number, load in enumerate(instance.loads) for _ in range(load.count)]
     return Incumbent(flow_of(instance), alone, Budget(), 0) if alone else None
 

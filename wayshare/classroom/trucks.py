@@ -30,7 +30,7 @@ class _Telling:
         problem = Trucks(
             network=_SKETCH.network, depot=at("1"), loads=tuple(loads), speed=1, max_distance=values["range"]
         )
-        self.instance: Instance = build(problem, loads)
+        self.instance: Instance = build(problem)
         self.made: Steps = euler_split(self.instance, 1, Budget(seed=values["tour"]))
         self.names = _SKETCH.network.names(self.instance.junctions)
         self.reach = values["range"]
