@@ -1,5 +1,6 @@
 """From routes to a plan and its baseline: the paths on the streets, the timetable and the figures."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -75,9 +76,19 @@ def _hauls(depot: int, loads: Sequence[Load]) -> Iterator[tuple[Pair, Load | Non
 
 
 def _departure(problem: Trucks, hauls: Sequence[tuple[float, Load | None]]) -> float:
-    """It leaves the depot just in time for its first load."""
-    approach, load = (0.0, hauls[0][1]) if hauls[0][1] else (hauls[0][0], hauls[1][1])
-    return max(problem.shift_start, load.earliest - approach if load else 0.0)
+    """When a truck leaves the depot, given the seconds and the load of each haul.
+
+    It leaves as soon as it need not wait on the way, or sooner if a load would then be late. It is home no later for
+    that, so the shift's end still holds. This is `core.schedule.just_in_time` for one mover, in one pass: the forward
+    time slack of Savelsbergh, "The vehicle routing problem with time windows: minimizing route duration".
+    """
+    driven, without_waiting, last_in_time = 0.0, -math.inf, math.inf
+    for seconds, load in hauls:
+        if load:
+            without_waiting = max(without_waiting, load.earliest - driven)
+            last_in_time = min(last_in_time, load.latest - driven - seconds)
+        driven += seconds
+    return max(problem.shift_start, min(without_waiting, last_in_time))
 
 
 def _numbered(routes: Iterable[Legs], noun: str) -> tuple[plan.Route, ...]:
