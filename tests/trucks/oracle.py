@@ -1,39 +1,10 @@
-"""Small random problems, and their answers by trying everything."""
+"""The answers to small problems, by trying everything."""
 
 import math
-import random
 from functools import cache
 from itertools import permutations
 
-from wayshare.solvers.routing.network import Network
-from wayshare.solvers.trucks.problem import Load, Trucks
-
-
-def random_problem(seed, *, pairs=4, most=6):
-    """With one-way roads, zero and fractional lengths, parts out of reach, and loads that go nowhere."""
-    rng, size = random.Random(seed), 7
-    lengths = [0, 1, 2, 3, 5, 8, 2.5, rng.uniform(1, 9)]
-    edges = [(str(n), str((n + 1) % (size - 1)), rng.choice(lengths)) for n in range(size - 1)]
-    edges += [(str(size - 1), str(size - 1), 1)]
-    edges += [(str(rng.randrange(size)), str(rng.randrange(size)), rng.choice(lengths)) for _ in range(6)]
-    timed, loads = rng.random() < 0.5, []
-    for number in range(rng.randint(0, pairs) if seed % 10 == 0 else pairs):
-        count = min(rng.choice([1, 1, 2]), most - sum(load.count for load in loads))
-        earliest = rng.randrange(20) if timed else 0
-        latest = earliest + rng.randrange(5, 30) if timed and rng.random() < 0.8 else math.inf
-        origin, destination = rng.randrange(size), rng.randrange(size)
-        if count:
-            window = {"earliest": earliest, "latest": latest}
-            loads.append(Load(id=f"load {number}", origin=origin, destination=destination, count=count, **window))
-    return Trucks(
-        network=Network.from_edges(edges, directed=rng.random() < 0.4),
-        depot=rng.randrange(size - 1),
-        loads=tuple(loads),
-        speed=rng.choice([1.0, 1.5]),
-        max_distance=rng.choice([math.inf, 12, 16, 20, 26]),
-        shift_start=rng.choice([0, 3]),
-        shift_end=rng.choice([math.inf, math.inf, 25, 40]),
-    )
+import numpy as np
 
 
 def best(problem):
@@ -74,10 +45,12 @@ def best(problem):
     return len(moving) - len(units), *fleet(2 ** len(units) - 1)
 
 
-def tour_problem(cost, **limits):
-    """An asymmetric tour as loads that do not connect: each city is a load of length 1,000."""
-    cities = range(len(cost))
-    edges = [(f"{a} in", f"{a} out", 1000) for a in cities]
-    edges += [(f"{a} out", f"{b} in", cost[a][b]) for a in cities for b in cities if a != b]
-    loads = tuple(Load(id=f"city {a}", origin=2 * a, destination=2 * a + 1) for a in cities)
-    return Trucks(network=Network.from_edges(edges, directed=True), depot=0, loads=loads, speed=1.0, **limits)
+def held_karp(cost):
+    size = len(cost)
+    shortest = np.full((2**size, size), np.inf)
+    shortest[1, 0] = 0
+    for seen in range(1, 2**size, 2):
+        for city, length in enumerate((shortest[seen][:, None] + cost).min(axis=0)):
+            if not seen >> city & 1:
+                shortest[seen | 1 << city, city] = length
+    return (shortest[-1] + cost[:, 0]).min()
