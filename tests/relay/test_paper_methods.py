@@ -78,21 +78,21 @@ def test_each_switch_changes_the_work_and_not_the_answer():
 
 
 def test_watching_shows_the_nodes_that_the_compiled_search_counts():
-    work = cut_into_legs(build(two_parcels(2, 2, 2), Budget()))
-    nodes = list(watch(work, Pruning()))
-    _, finished, stats = search_tree(work, Budget(), Pruning())
+    model = cut_into_legs(build(two_parcels(2, 2, 2), Budget()))
+    nodes = list(watch(model, Pruning()))
+    _, finished, stats = search_tree(model, Budget(), Pruning())
     verdicts = Counter(node.verdict for node in nodes)
     assert (finished, len(nodes), verdicts[Verdict.CUT_BY_COST]) == (True, stats["nodes"], stats["cut_by_cost"])
     assert all(node.parent == 0 or nodes[node.parent - 1].verdict == Verdict.GROWN for node in nodes)
-    assert nodes[-1].upper == run(two_parcels(2, 2, 2)).cost
+    assert nodes[-1].upper_bound == run(two_parcels(2, 2, 2)).cost
 
 
 def test_a_crossed_order_is_a_deadlock_and_a_straight_one_has_times():
-    work = cut_into_legs(build(two_parcels(2, 2, 2), Budget()))
-    table = blank_timetable(work)
-    assert not sort_legs(work, assign(work, [[1, 2], [3, 0]]), table)
-    assert sort_legs(work, straight := assign(work, [[0, 3], [2, 1]]), table)
-    assert earliest_times(work, straight, table) == 40 + 80
+    model = cut_into_legs(build(two_parcels(2, 2, 2), Budget()))
+    table = blank_timetable(model)
+    assert not sort_legs(model, assign(model, [[1, 2], [3, 0]]), table)
+    assert sort_legs(model, straight := assign(model, [[0, 3], [2, 1]]), table)
+    assert earliest_times(model, straight, table) == 40 + 80
     assert table.starts.tolist() == [0, 60, 30, 40]
 
 

@@ -11,7 +11,7 @@ from wayshare.solvers.core.run import run
 from wayshare.solvers.relay.check import check
 from wayshare.solvers.relay.exact import master
 from wayshare.solvers.relay.exact.proof import prove
-from wayshare.solvers.relay.exact.simplex import Basis, Program, optimise
+from wayshare.solvers.relay.exact.simplex import LinearProgram, empty_basis, optimise
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
 from wayshare.solvers.relay.solution import idle, to_plan, totals
@@ -97,7 +97,7 @@ def test_a_parcel_may_use_the_dividing_point_of_another():
     assert [entry.id for entry in proven(replace(problem, rules="paper")).unserved] == ["long"]
 
 
-def test_tours_that_wait_for_each_other_in_a_ring_are_no_plan():
+def test_routes_that_deadlock_are_no_plan():
     """On a one-way ring, each could bring the other's parcel on its own trip, but only after taking its own."""
     network = Network.from_edges([(str(at), str((at + 1) % 6), 1) for at in range(6)], directed=True)
     parcels = Parcel(id="p", origin=0, destination=2), Parcel(id="q", origin=3, destination=5)
@@ -138,25 +138,25 @@ def test_nothing_to_carry_or_nobody_to_carry_it(method):
 
 
 def test_a_proof_that_is_cut_short_keeps_a_valid_bound(monkeypatch):
-    relax, bounds = master.Master.relax, 0
+    solve, bounds = master.Master.solve, 0
 
     def counted(self, *arguments, **keywords):
         nonlocal left
         left -= 1
         self._flag[0] = left < 0
-        return relax(self, *arguments, **keywords)
+        return solve(self, *arguments, **keywords)
 
     for seed in range(12):
         problem = random_problem(seed, parcels=4, carriers=4)
         instance, optimum = build(problem, Budget()), proven(problem)
         with monkeypatch.context() as patch:
-            patch.setattr(master.Master, "relax", counted)
+            patch.setattr(master.Master, "solve", counted)
             for left in (0, 2, 5):  # noqa: B007
-                tours = prove(instance, Budget(), relays=True, start=idle(instance))
-                plan = to_plan(instance, tours, defaultdict(str))
-                assert tours.status == "feasible" or score(problem, plan) == score(problem, optimum)
-                assert (tours.bound or 0) <= min(plan.cost, optimum.cost) + 1e-6
-                bounds += tours.status == "feasible" and tours.bound is not None
+                solution = prove(instance, Budget(), relays=True, start=idle(instance))
+                plan = to_plan(instance, solution, defaultdict(str))
+                assert solution.status == "feasible" or score(problem, plan) == score(problem, optimum)
+                assert (solution.bound or 0) <= min(plan.cost, optimum.cost) + 1e-6
+                bounds += solution.status == "feasible" and solution.bound is not None
     assert bounds
 
 
@@ -164,8 +164,8 @@ def test_progress_tells_of_bounds_that_hold():
     told = []
     for seed in range(6):
         instance, steps = build(random_problem(seed, parcels=4, carriers=4), Budget()), []
-        tours = prove(instance, Budget(on_progress=steps.append), relays=True, start=idle(instance))
-        told += [(step.bound, totals(instance, tours).cost) for step in steps if step.bound is not None]
+        solution = prove(instance, Budget(on_progress=steps.append), relays=True, start=idle(instance))
+        told += [(step.bound, totals(instance, solution).cost) for step in steps if step.bound is not None]
     assert told
     assert all(bound <= cost + 1e-6 for bound, cost in told)
 
@@ -180,10 +180,10 @@ def test_simplex_matches_a_library():
     rng = np.random.default_rng(0)
     for _ in range(20):
         matrix = np.hstack([np.eye(12), rng.random((12, 60)) < 0.3])
-        price, demand = np.r_[np.full(12, 50.0), rng.integers(1, 20, 60)], np.ones(12)
+        cost, rhs = np.r_[np.full(12, 50.0), rng.integers(1, 20, 60)], np.ones(12)
         first = np.r_[0, matrix.sum(axis=0).cumsum()].astype(np.int32)
-        program = Program(first, matrix.T.nonzero()[1].astype(np.int32), price, demand)
-        basis = Basis(np.empty(12, np.int32), np.empty((12, 12)), *np.empty((3, 12)))
+        program = LinearProgram(first, matrix.T.nonzero()[1].astype(np.int32), cost, rhs)
+        basis = empty_basis(12)
         optimise(
             program,
             basis,
@@ -193,5 +193,5 @@ def test_simplex_matches_a_library():
             1.0,
             np.zeros(1, np.int32),
         )
-        assert basis.duals @ demand == pytest.approx(linprog(price, A_eq=matrix, b_eq=demand).fun)
-        assert matrix[:, basis.columns] @ basis.values == pytest.approx(demand)
+        assert basis.duals @ rhs == pytest.approx(linprog(cost, A_eq=matrix, b_eq=rhs).fun)
+        assert matrix[:, basis.columns] @ basis.values == pytest.approx(rhs)

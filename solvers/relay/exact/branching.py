@@ -1,118 +1,132 @@
-"""How a branch is split. The parts leave out no plan, and each is closer to ruling out the present mix."""
+"""Branching rules. A node's children leave out no plan, and each is closer to ruling out its fractional solution.
 
+Every rule only narrows the `Restrictions`, so pricing stays the same problem. Branching on time follows Gélinas,
+Desrochers, Desrosiers and Solomon, "A new branching strategy for time constrained routing problems with application to
+backhauling".
+"""
+
+import math
 from collections import defaultdict
 from itertools import pairwise
 
 import numpy as np
-from wayshare.solvers.relay.exact.columns import Tour
-from wayshare.solvers.relay.exact.master import WHOLE, Mix
-from wayshare.solvers.relay.exact.model import Limits, Model, set_bit
+from wayshare.solvers.relay.exact.columns import Route
+from wayshare.solvers.relay.exact.master import INTEGER_TOLERANCE, FractionalSolution
+from wayshare.solvers.relay.exact.model import Model, Restrictions, is_drop, set_bit
 
-# What a doubt weighs beside one about who picks up or delivers a parcel.
-_DELIVERY, _SPOT, _RELAY_CARRIER, _TIMING = 2.0, 0.3, 0.3, 1.0
+# The most fractional choice is branched on, after these weights. Who does a parcel's first pickup or last drop has 1.
+_SERVED_WEIGHT = 2.0  # whether a parcel is delivered
+_TRANSFER_WEIGHT = 0.3  # whether a transfer is used: another one nearby often does as well
+_TRANSFER_CARRIER_WEIGHT = 0.3  # who does a transfer's event
+_LATENESS_WEIGHT = 1.0  # the share of a parcel that comes too late for its handoff
 
 
-def _by_use(limits: Limits, spot: int) -> list[Limits]:
-    unused, used = limits.copy(), limits.copy()
-    unused.allowed[:, 2 * spot : 2 * spot + 2] = False
-    used.optional[spot] = False
+def _on_pair(node: Restrictions, pair: int) -> list[Restrictions]:
+    unused, used = node.copy(), node.copy()
+    unused.allowed[:, 2 * pair : 2 * pair + 2] = False
+    used.optional[pair] = False
     return [unused, used]
 
 
-def _by_carrier(limits: Limits, carrier: int, event: int) -> list[Limits]:
-    without, only = limits.copy(), limits.copy()
+def _on_carrier(node: Restrictions, carrier: int, event: int) -> list[Restrictions]:
+    without, only = node.copy(), node.copy()
     without.allowed[carrier, event] = False
     only.allowed[:, event], only.allowed[carrier, event], only.optional[event // 2] = False, True, False
     return [without, only]
 
 
-def _by_time(limits: Limits, spot: int, moment: float) -> list[Limits]:
-    """The parcel leaves the spot by that moment, or from then on. `tighten` passes this on to the drop."""
-    sooner, later = limits.copy(), limits.copy()
-    sooner.events["closes"][2 * spot] = min(moment, limits.events["closes"][2 * spot])
-    later.events["opens"][2 * spot] = max(moment, limits.events["opens"][2 * spot])
-    later.optional[spot] = False
+def _on_time(node: Restrictions, transfer: int, moment: float) -> list[Restrictions]:
+    """The parcel is picked up by that moment, or from then on. Propagation passes this on to the drop."""
+    sooner, later, pickup = node.copy(), node.copy(), 2 * transfer
+    sooner.events["closes"][pickup] = min(moment, node.events["closes"][pickup])
+    later.events["opens"][pickup] = max(moment, node.events["opens"][pickup])
+    later.optional[transfer] = False  # plans that do not use it are in the other child
     return [sooner, later]
 
 
-def _by_order(limits: Limits, ring: list[tuple[int, int]]) -> list[Limits]:
-    """A deadlock is a ring of picks that each come before a drop. Any plan has one of these pairs otherwise."""
-    parts = [limits.copy() for _ in ring]
-    for part, (pick, drop) in zip(parts, ring):
-        set_bit(part.bars, pick, drop)
-    return parts
+def _on_deadlock(node: Restrictions, routes: list[Route], waiting: dict[int, int]) -> list[Restrictions]:
+    """Follow who waits for whom, to a cycle of carriers that each have a pickup before the drop that the next awaits.
+
+    No plan has all of these orders, so each child forbids one. `waiting` has the pickup at which each carrier is stuck.
+    """
+    bringer = {event - 1: route.carrier for route in routes for event in route.events if is_drop(event)}
+    pickups = [next(iter(waiting.values()))]
+    while (pickup := waiting[bringer[pickups[-1]]]) not in pickups:
+        pickups.append(pickup)
+    cycle = pickups[pickups.index(pickup) :]
+    children = [node.copy() for _ in cycle]
+    for child, awaited in zip(children, cycle):
+        set_bit(child.forbids, waiting[bringer[awaited]], awaited + 1)
+    return children
 
 
-def _worst_miss(model: Model, tours: list[Tour]) -> tuple[float, int, float]:
-    """The largest share of a parcel that must leave a spot before it can be there, that spot, and a moment between."""
+def _worst_lateness(model: Model, routes: list[Route]) -> tuple[float, int, float]:
+    """The largest share of a parcel that must leave a transfer before it can be there, which one, and a time between.
+
+    A sweep over time adds up the pickups that are due, less the drops that can have come.
+    """
     changes = defaultdict(list)
-    for tour in tours:
-        for event, time in zip(tour.events, tour.times):
-            if event >= 2 * len(model.parcels):
-                changes[event // 2].append((time + model.handoff, -tour.share) if event % 2 else (time, tour.share))
+    for route in routes:
+        for event, time in zip(route.events, route.times):
+            if event >= model.first_transfer_event:
+                change = (time + model.handoff_seconds, -route.value) if is_drop(event) else (time, route.value)
+                changes[event // 2].append(change)
     worst = (0.0, 0, 0.0)
-    for spot, steps in changes.items():
-        steps.sort()
-        short = 0.0
-        for (time, share), (later, _) in pairwise(steps):
-            short += share
-            if short > worst[0] and later > time:
-                worst = short, spot, (time + later) / 2
+    for transfer, steps in changes.items():
+        shortfall = 0.0
+        for (time, value), (later, _) in pairwise(sorted(steps)):
+            shortfall += value
+            if shortfall > worst[0] and later > time:
+                worst = shortfall, transfer, (time + later) / 2
     return worst
 
 
-def split_mix(model: Model, limits: Limits, mix: Mix) -> list[Limits]:
-    """Split where the mix is furthest from a plan. Empty if each carrier has one set of events."""
-    shares = np.zeros(limits.allowed.shape)
-    for tour in mix.tours:
-        shares[tour.carrier, tour.events] += tour.share
-    doubt, spot_doubt = np.minimum(shares, 1 - shares), np.minimum(mix.unused, 1 - mix.unused)
-    ends = 2 * len(model.parcels)
-    doubt[:, ends:] *= _RELAY_CARRIER
-    spot_doubt[ends // 2 :] *= _SPOT
-    spot_doubt[: ends // 2] *= _DELIVERY
-    miss, spot, moment = _worst_miss(model, mix.tours)
-    if max(doubt.max(), spot_doubt.max()) < WHOLE:
+def branch_on_fraction(model: Model, node: Restrictions, solution: FractionalSolution) -> list[Restrictions]:
+    """Branch where the solution is furthest from a plan. No children if each carrier has one set of events."""
+    assigned = np.zeros(node.allowed.shape)
+    for route in solution.routes:
+        assigned[route.carrier, route.events] += route.value
+    by_carrier, by_pair = np.minimum(assigned, 1 - assigned), np.minimum(solution.unused, 1 - solution.unused)
+    by_carrier[:, model.first_transfer_event :] *= _TRANSFER_CARRIER_WEIGHT
+    by_pair[len(model.parcels) :] *= _TRANSFER_WEIGHT
+    by_pair[: len(model.parcels)] *= _SERVED_WEIGHT
+    most_fractional = max(by_carrier.max(), by_pair.max())
+    if most_fractional < INTEGER_TOLERANCE:
         return []
-    if miss * _TIMING > max(doubt.max(), spot_doubt.max()):
-        return _by_time(limits, spot, moment)
-    if spot_doubt.max() >= doubt.max():
-        return _by_use(limits, int(spot_doubt.argmax()))
-    return _by_carrier(limits, *divmod(int(doubt.argmax()), doubt.shape[1]))
+    lateness, transfer, moment = _worst_lateness(model, solution.routes)
+    if lateness * _LATENESS_WEIGHT > most_fractional:
+        return _on_time(node, transfer, moment)
+    if by_pair.max() == most_fractional:
+        return _on_pair(node, int(by_pair.argmax()))
+    return _on_carrier(node, *divmod(int(by_carrier.argmax()), by_carrier.shape[1]))
 
 
-def split_timetable(model: Model, limits: Limits, tours: list[Tour]) -> list[Limits]:
-    """Drive one tour of each carrier, now with the waiting, and split at the first failure. Empty if there is none.
+def branch_on_timetable(model: Model, node: Restrictions, routes: list[Route]) -> list[Restrictions]:
+    """Drive one route of each carrier, now with the waiting, and branch at the first failure. No children if none.
 
-    The first handoff that comes too late is cut at a moment in between. One part then rules out the taker's tour, and
+    The first handoff that comes too late is cut at a moment in between. One child then rules out the taker's route, and
     the other rules out the bringer's or moves the failure to a handoff further back.
     """
-    places, opens = limits.events["place"].tolist(), limits.events["opens"].tolist()
-    lying = dict.fromkeys(range(0, 2 * len(model.parcels), 2), -np.inf)  # for each pick, when its parcel is there
-    progress = {tour.carrier: (0, 0.0, limits.carriers["earliest"].item(tour.carrier)) for tour in tours}
-    stuck: dict[int, int] = {}
+    places, opens = node.events["place"].tolist(), node.events["opens"].tolist()
+    available = dict.fromkeys(range(0, model.first_transfer_event, 2), -math.inf)  # [pickup]: when its parcel is there
+    progress = {route.carrier: (0, 0.0, node.carriers["earliest"].item(route.carrier)) for route in routes}
+    waiting: dict[int, int] = {}
     moved = True
-    while moved:
-        moved, stuck = False, {}
-        for tour in tours:
-            (done, arrival, leaving), carrier = progress[tour.carrier], limits.carriers[tour.carrier]
-            for at, event in enumerate(tour.events[done:], done):
-                if event % 2 == 0 and event not in lying:
-                    stuck[tour.carrier] = event
+    while moved:  # each carrier in turn goes on until it needs a parcel that has not been brought
+        moved, waiting = False, {}
+        for route in routes:
+            (done, arrival, departure), carrier = progress[route.carrier], node.carriers[route.carrier]
+            for at, event in enumerate(route.events[done:], done):
+                if not is_drop(event) and event not in available:
+                    waiting[route.carrier] = event
                     break
-                if tour.arriving[at]:
-                    here = places[tour.events[at - 1]] if at else carrier["home"]
-                    arrival = leaving = leaving + model.terms.distance.item(here, places[event]) * carrier["pace"]
-                if event % 2:
-                    lying.setdefault(event - 1, arrival + model.handoff)
-                elif lying[event] > tour.times[at]:
-                    return _by_time(limits, event // 2, (lying[event] + tour.times[at]) / 2)
-                leaving = max(leaving, opens[event], -np.inf if event % 2 else lying[event])
-                progress[tour.carrier], moved = (at + 1, arrival, leaving), True
-    if not stuck:
-        return []
-    bringer = {event - 1: tour.carrier for tour in tours for event in tour.events if event % 2}
-    picks = [next(iter(stuck.values()))]
-    while (pick := stuck[bringer[picks[-1]]]) not in picks:
-        picks.append(pick)
-    return _by_order(limits, [(stuck[bringer[pick]], pick + 1) for pick in picks[picks.index(pick) :]])
+                if route.starts_call[at]:
+                    here = places[route.events[at - 1]] if at else carrier["home"]
+                    arrival = departure = departure + model.graph.distance.item(here, places[event]) * carrier["pace"]
+                if is_drop(event):
+                    available.setdefault(event - 1, arrival + model.handoff_seconds)
+                elif available[event] > route.times[at]:
+                    return _on_time(node, event // 2, (available[event] + route.times[at]) / 2)
+                departure = max(departure, opens[event], -math.inf if is_drop(event) else available[event])
+                progress[route.carrier], moved = (at + 1, arrival, departure), True
+    return _on_deadlock(node, routes, waiting) if waiting else []

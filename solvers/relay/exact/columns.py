@@ -1,4 +1,4 @@
-"""The pool of columns as Python sees it: what it starts with, how it grows, and how its tours are read."""
+"""The column pool as Python sees it: what it starts with, how pricing grows it, and how its routes are read."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,47 +6,40 @@ from typing import NamedTuple
 import numpy as np
 from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.budget import Flag
-from wayshare.solvers.relay.exact.labels import FIND, LABEL, SITE, Desk
-from wayshare.solvers.relay.exact.model import Bools, Limits, Model, set_bit
-from wayshare.solvers.relay.exact.pool import Pool, add_columns, screen
+from wayshare.solvers.relay.exact.labels import CYCLES_PER_CARRIER, ROUTES_PER_CARRIER, make_workspace
+from wayshare.solvers.relay.exact.model import Bools, Model, Restrictions, is_drop, set_bit
+from wayshare.solvers.relay.exact.pool import Pool, screen
+from wayshare.solvers.relay.exact.pricing import price
 
-_LABELS = 500_000
-_TOURS_EACH, _RINGS_EACH = 12, 24
+_GROWTH = 3  # a full pool grows to this many times what is needed
+_ROWS_PER_COLUMN = 40  # room made for each column that pricing may add; few are found, so longer ones fit too
 
 
-class Tour(NamedTuple):
-    """A column, with its share in a mix. `arriving` and `times` are as in the pool."""
+class Route(NamedTuple):
+    """A column with its value in a fractional solution. `starts_call` and `times` are as in the pool."""
 
     carrier: int
-    share: float
+    value: float
     events: list[int]
-    arriving: list[bool]
+    starts_call: list[bool]
     times: list[float]
 
 
 class Columns:
+    """Every column of one proof. None is ever removed, so a column's number and a basis hold at every node."""
+
     def __init__(self, model: Model, flag: Flag) -> None:
-        self._model, self._flag, self._events = model, flag, 2 * model.spots
+        self._model, self._flag, self._events = model, flag, 2 * model.pairs
         self.size = 0
         self.pool = Pool(np.zeros(1, np.int32), *(np.empty(0, kind) for kind in ("f8", "i4", "i4", "?", "f8")))
-        self.least = np.empty(len(model.limits.carriers))
-        self.critical = np.zeros(self._events, np.bool_)
-        words = model.limits.bars.shape[1]
-        self._desk = Desk(
-            labels=np.empty(_LABELS, LABEL),
-            barred=np.empty((_LABELS, words), np.int64),
-            heads=np.empty(1 << min((self._events**2 // 2).bit_length(), 16), np.int64),
-            sites=np.empty(self._events, SITE),
-            todo=np.empty(self._events, np.int32),
-            critical=np.zeros((1, words), np.int64),
-            tours=np.empty(_TOURS_EACH + 1, FIND),
-            rings=np.empty(_RINGS_EACH, FIND),
-        )
+        self.cheapest = np.empty(len(model.root.carriers))  # as the last `price` left it
+        self._critical = np.zeros(self._events, np.bool_)
+        self._space = make_workspace(self._events, model.root.forbids.shape[1])
 
     def _reserve(self, columns: int, entries: int) -> None:
         columns, entries = self.size + columns + 1, self.pool.first.item(self.size) + entries
         if columns > len(self.pool.cost) or entries > len(self.pool.rows):
-            sizes = (3 * columns,) * 3 + (3 * entries,) * 3
+            sizes = (_GROWTH * columns,) * 3 + (_GROWTH * entries,) * 3  # three arrays by column, three by entry
             arrays: list[Records] = list(self.pool)
             grown = Pool._make(np.empty(size, old.dtype) for old, size in zip(arrays, sizes))
             for old, new in zip(arrays, list[Records](grown)):
@@ -59,74 +52,73 @@ class Columns:
         self._reserve(len(columns), len(rows))
         start, size, self.size = self.pool.first.item(self.size), self.size, self.size + len(columns)
         self.pool.first[size + 1 : self.size + 1] = start + np.cumsum([len(column) for column in columns])
-        self.pool.cost[size : self.size], self.pool.fault[size : self.size] = costs, -1
+        self.pool.cost[size : self.size], self.pool.violation[size : self.size] = costs, -1
         self.pool.rows[start : start + len(rows)] = rows
         return np.arange(size, self.size, dtype=np.int32)
 
-    def suggest(self, tours: Sequence[tuple[int, Sequence[int]]]) -> None:
-        """Add known tours, each a carrier and its events. Within a call, drops must come first."""
-        terms, places, costs, arriving = self._model.terms, self._model.limits.events["place"].tolist(), [], []
-        for carrier, events in tours:
-            here = home = self._model.limits.carriers["home"].item(carrier)
+    def add_routes(self, routes: Sequence[tuple[int, Sequence[int]]]) -> None:
+        """Add known routes, each a carrier and its events. Within a call, drops must come first."""
+        graph, places = self._model.graph, self._model.root.events["place"].tolist()
+        costs, starts_call = [], []
+        for carrier, events in routes:
+            here = home = self._model.root.carriers["home"].item(carrier)
             cost, aboard = 0.0, 0
             for event in events:
-                arriving.append(places[event] != here)
-                if arriving[-1]:
-                    cost += (terms.loaded_rate if aboard else terms.empty_rate) * terms.distance.item(
-                        here, places[event]
-                    )
-                here, aboard = places[event], aboard + (-1 if event % 2 else 1)
-            costs.append(cost + terms.empty_rate * terms.distance.item(here, home))
-            arriving.append(False)
+                starts_call.append(places[event] != here)
+                if starts_call[-1]:
+                    rate = graph.loaded_rate if aboard else graph.empty_rate
+                    cost += rate * graph.distance.item(here, places[event])
+                here, aboard = places[event], aboard + (-1 if is_drop(event) else 1)
+            costs.append(cost + graph.empty_rate * graph.distance.item(here, home))
+            starts_call.append(False)  # beside the carrier's row
         start = self.pool.first.item(self.size)
-        self.append([[*events, self._events + carrier] for carrier, events in tours], costs)
-        self.pool.arriving[start : start + len(arriving)] = arriving
+        self.append([[*events, self._events + carrier] for carrier, events in routes], costs)
+        self.pool.starts_call[start : start + len(starts_call)] = starts_call
 
-    def generate(self, limits: Limits, duals: Floats, noise: float, *, exact: bool) -> Ints:
-        """Search for columns that gain at these duals, and return their numbers. It also sets `least`."""
-        most, size = (_TOURS_EACH + _RINGS_EACH) * len(self.least), self.size
-        self._reserve(most, most * min(self._events + 1, 40))
-        arguments = self._desk, self.pool, size, duals, self.least, exact, noise, self._flag
-        self.size = add_columns(self._model.terms, limits, *arguments)
+    def generate(self, node: Restrictions, duals: Floats, epsilon: float, *, exact: bool) -> Ints:
+        """Add columns of negative reduced cost, and return their numbers."""
+        most, size = (ROUTES_PER_CARRIER + CYCLES_PER_CARRIER) * len(self.cheapest), self.size
+        self._reserve(most, most * min(self._events + 1, _ROWS_PER_COLUMN))
+        self.size = price(
+            self._model.graph, node, self._space, self.pool, size, duals, self.cheapest, exact, epsilon, self._flag
+        )
         return np.arange(size, self.size, dtype=np.int32)
 
-    def heed(self, events: Ints) -> None:
-        """Make these events critical."""
-        self.critical[events] = True
+    def make_critical(self, events: Ints) -> None:
+        self._critical[events] = True
         for event in events.tolist():
-            set_bit(self._desk.critical, 0, event)
+            set_bit(self._space.critical, 0, event)
 
-    def outlawed(self) -> Bools:
-        """For each column, whether it is a ring or a faulty tour with an event that is critical now."""
-        first, fault = self.pool.first[: self.size + 1], self.pool.fault[: self.size]
-        rows = self.pool.rows[: first[-1]]
-        hit = np.r_[self.critical, np.zeros(len(self.least) + 1, np.bool_)][rows]
-        is_ring = rows[first[1:] - 1] < self._events
-        return np.asarray(
-            (fault >= 0) & np.where(is_ring, np.logical_or.reduceat(hit, first[:-1]), self.critical[fault])
-        )
+    def _is_cycle(self, columns: Ints) -> Bools:
+        """A route ends with its carrier's row, and a cycle with an event's."""
+        return self.pool.rows[self.pool.first[columns + 1] - 1] < self._events
 
-    def suiting(self, limits: Limits, start: int) -> Ints:
-        """Of the columns from `start` on, the true tours that keep the limits, and the rings that are still lawful."""
+    def ruled_out(self) -> Bools:
+        """For each column, whether it is a route whose violation is critical now, or a cycle with a critical event."""
+        first, violation = self.pool.first[: self.size + 1], self.pool.violation[: self.size]
+        critical_row = np.r_[self._critical, np.zeros(len(self.cheapest) + 1, np.bool_)]
+        has_critical = np.logical_or.reduceat(critical_row[self.pool.rows[: first[-1]]], first[:-1])
+        is_cycle = self._is_cycle(np.arange(self.size, dtype=np.int32))
+        return np.asarray((violation >= 0) & np.where(is_cycle, has_critical, self._critical[violation]))
+
+    def usable_at(self, node: Restrictions, start: int) -> Ints:
+        """Of the columns from `start` on, the routes that are feasible at a node, and the cycles not yet ruled out."""
         columns = np.arange(start, self.size, dtype=np.int32)
-        true = self.pool.fault[start : self.size] < 0
-        rings = columns[self.pool.rows[self.pool.first[columns + 1] - 1] < self._events]
-        if len(rings):
-            rings = rings[~self.outlawed()[rings]]
-        return np.concatenate((columns[true][self._screen(limits, columns[true])], rings))
+        routes, cycles = columns[self.pool.violation[start : self.size] < 0], columns[self._is_cycle(columns)]
+        if len(cycles):
+            cycles = cycles[~self.ruled_out()[cycles]]
+        return np.concatenate((routes[self._screen(node, routes)], cycles))
 
-    def _screen(self, limits: Limits, tours: Ints) -> Bools:
-        fits = np.empty(len(tours), np.bool_)
-        screen(self._model.terms, limits, self.pool, tours, fits)
-        return fits
+    def _screen(self, node: Restrictions, routes: Ints) -> Bools:
+        feasible = np.empty(len(routes), np.bool_)
+        screen(self._model.graph, node, self.pool, routes, feasible)
+        return feasible
 
-    def read(self, limits: Limits, columns: Ints, shares: Floats) -> list[Tour]:
-        self._screen(limits, columns)
-        pool, tours = self.pool, []
-        for column, share in zip(columns.tolist(), shares.tolist()):
+    def read(self, node: Restrictions, columns: Ints, values: Floats) -> list[Route]:
+        self._screen(node, columns)  # for their times at this node
+        pool, routes = self.pool, []
+        for column, value in zip(columns.tolist(), values.tolist()):
             span = slice(pool.first.item(column), pool.first.item(column + 1) - 1)
-            carrier = pool.rows.item(span.stop) - self._events
-            tours.append(
-                Tour(carrier, share, *(part[span].tolist() for part in (pool.rows, pool.arriving, pool.times)))
-            )
-        return tours
+            events, starts_call, times = (part[span].tolist() for part in (pool.rows, pool.starts_call, pool.times))
+            routes.append(Route(pool.rows.item(span.stop) - self._events, value, events, starts_call, times))
+        return routes

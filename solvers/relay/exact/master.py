@@ -1,7 +1,8 @@
-"""The bound of one branch: the cheapest fractional mix of tours, by column generation.
+"""The master problem: a node's linear relaxation, solved by column generation.
 
-There is a row for each event and each carrier, which must be covered once, and one that counts undelivered parcels. A
-spot that goes unused is a column that covers both its events. Waiting for other carriers is left out.
+It is set partitioning. There is a row for each event and each carrier, which must be covered once, and a last one that
+counts the unserved parcels. A column is a route, or leaves a pair unused and so covers both its events. Waiting for
+other carriers is left out.
 """
 
 import math
@@ -10,139 +11,154 @@ from typing import NamedTuple
 import numpy as np
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag
-from wayshare.solvers.relay.exact.columns import Columns, Tour
-from wayshare.solvers.relay.exact.model import Limits, Model
-from wayshare.solvers.relay.exact.simplex import Basis, Program, optimise
+from wayshare.solvers.relay.exact.columns import Columns, Route
+from wayshare.solvers.relay.exact.model import Model, Restrictions
+from wayshare.solvers.relay.exact.simplex import LinearProgram, empty_basis, optimise
 
-WHOLE = 1e-6  # a share of a column that counts as none
-_PRECISION = 1e-7  # of the dearest drive
-_PENALTY = 2.0  # dearest drives, for a row that no tour covers
-_MARK_UP, _MARK_UP_OTHER_RIDES = 4.0, 1.5
-_NEAR = 0.01  # penalties, by which a column may fail to gain and still be priced at every pivot
+INTEGER_TOLERANCE = 1e-6  # a value this near to 0 or 1 counts as that
+
+# These three are in units of the dearest drive, or of the largest income if that is more.
+_OPTIMALITY_TOLERANCE = 1e-7  # a solution must be better by this much to count as better
+_PENALTY = 2.0  # the first cost of covering a row artificially; a big M would make the first duals wild
+_RIDE_PREMIUM = 1e-3  # makes an artificial ride dearer than a real one, and never free
+
+_PENALTY_GROWTH = 4.0  # multiplies the cost of an artificial column that a fractional solution uses
+_RIDE_GROWTH = 1.5  # and that of all artificial rides when it uses one, as the next would take its place
+_SIFTING_MARGIN = 0.01  # in penalties: the reduced cost below which a column is priced at every pivot
+_EPSILON_TERMS = 200  # the tolerance is split among two errors for each carrier and this many more
 
 
-class Mix(NamedTuple):
-    """A solution of the linear program. `unused` has a share for each spot."""
-
-    tours: list[Tour]
-    unused: Floats
+class FractionalSolution(NamedTuple):
+    routes: list[Route]
+    unused: Floats  # [pair]
 
 
-def _rides(model: Model, longest: float) -> tuple[list[list[int]], Floats]:
-    """Each pick and drop that begin and end a ride to or from a relay point, and the price of going there and back."""
-    terms, events = model.terms, model.limits.events
-    rides = np.column_stack(np.divmod(np.unique(model.hops["pick"] * len(events) + model.hops["drop"]), len(events)))
-    rides = rides[rides.max(axis=1) >= 2 * len(model.parcels)]
+def _artificial_rides(model: Model, longest: float) -> tuple[list[list[int]], Floats]:
+    """The pickup and drop of each leg to or from a relay point, and the cost of driving there and back."""
+    graph, events = model.graph, model.root.events
+    keys = np.unique(model.legs["pickup"] * len(events) + model.legs["drop"])
+    rides = np.column_stack(np.divmod(keys, len(events)))
+    rides = rides[rides.max(axis=1) >= model.first_transfer_event]
     start, end = events["place"][rides.T]
-    there, back = terms.distance[start, end], terms.distance[end, start].clip(0, longest)
-    return rides.tolist(), terms.loaded_rate * there + terms.empty_rate * back
+    there, back = graph.distance[start, end], graph.distance[end, start].clip(0, longest)  # there may be no way back
+    return rides.tolist(), graph.loaded_rate * there + graph.empty_rate * back
 
 
 class Master:
-    """Besides true tours the program has stand-ins, which are made dearer whenever a mix relies on them.
+    """Besides feasible routes it has artificial columns, which get dearer whenever a fractional solution uses them.
 
-    The identity makes it solvable from the start. Under free rules, rides by nobody, at the price of going there and
-    back, keep the prizes of neighbouring spots close. Rings and faulty tours move the prizes to where few bars need be
-    critical. No stand-in can harm a bound, since that is worked out from the prizes alone.
+    The identity makes it feasible from the start. With `stabilise`, rides by nobody keep the duals of neighbouring
+    transfers close. Cycles and routes with violations move the duals to where few events need be critical. None of
+    these can harm a lower bound, since that is worked out from the duals alone.
+
+    The pool has the identity first, then the rides, then a column for each unused pair, then routes and cycles.
     """
 
-    def __init__(self, model: Model, flag: Flag, *, in_order: bool) -> None:
+    def __init__(self, model: Model, flag: Flag, *, stabilise: bool) -> None:
         self.model, self.columns, self._flag = model, Columns(model, flag), flag
-        terms, parcels, carriers = model.terms, len(model.parcels), len(model.limits.carriers)
-        self._events = 2 * model.spots
-        self._height = height = self._events + carriers + 1
-        self.longest = longest = terms.distance[terms.distance < np.inf].max()
-        dearest = float(max(max(terms.empty_rate, terms.loaded_rate) * longest, model.income.max())) or 1.0
-        self.tolerance, self._penalty = _PRECISION * dearest, _PENALTY * dearest
-        self._noise = self.tolerance / (2 * carriers + 200)
+        graph, parcels, carriers = model.graph, len(model.parcels), len(model.root.carriers)
+        self._events = 2 * model.pairs
+        self._rows = rows = self._events + carriers + 1
+        self.longest_drive = longest = graph.distance[graph.distance < np.inf].max()
+        unit = float(max(max(graph.empty_rate, graph.loaded_rate) * longest, model.income.max())) or 1.0
+        self.tolerance, self._penalty = _OPTIMALITY_TOLERANCE * unit, _PENALTY * unit
+        self._epsilon = self.tolerance / (2 * carriers + _EPSILON_TERMS)  # a reduced cost that counts as none
 
-        rides, fares = _rides(model, longest) if not in_order else ([], np.empty(0))
-        self._prices = np.concatenate((np.full(height, self._penalty), fares.clip(0, self._penalty) + 1e-3 * dearest))
-        stand_ins = [[row] for row in range(height)] + rides
-        self._stand_ins = self.columns.append(stand_ins, [0.0] * len(stand_ins))
-        unused = [[2 * spot, 2 * spot + 1, *[height - 1] * (spot < parcels)] for spot in range(model.spots)]
-        self._spots = self.columns.append(unused, model.income.tolist() + [0.0] * (model.spots - parcels))
-        self._first_tour = self.columns.size
-        self._basis = Basis(np.empty(height, np.int32), np.empty((height, height)), *np.empty((3, height)))
+        rides, ride_costs = _artificial_rides(model, longest) if stabilise else ([], np.empty(0))
+        ride_costs = ride_costs.clip(0, self._penalty) + _RIDE_PREMIUM * unit
+        self._first_penalties = np.concatenate((np.full(rows, self._penalty), ride_costs))
+        artificial = [[row] for row in range(rows)] + rides
+        self._artificial = self.columns.append(artificial, [0.0] * len(artificial))
+        unused = [[2 * pair, 2 * pair + 1, *[rows - 1] * (pair < parcels)] for pair in range(model.pairs)]
+        self._unused = self.columns.append(unused, model.income.tolist() + [0.0] * (model.pairs - parcels))
+        self._first_route = self.columns.size
+        self._basis = empty_basis(rows)
 
-    def enter(self, limits: Limits, missed: int | None, basis: Ints | None) -> None:
-        """Turn to a branch in which exactly `missed` parcels stay undelivered, or any number if that is None."""
-        self._limits, self._counted = limits, missed is not None
-        self._demand = np.ones(self._height)
-        self._demand[-1] = len(self.model.parcels) if missed is None else missed
-        free = np.concatenate((self._spots[limits.optional], self.columns.suiting(limits, self._first_tour)))
-        self._usable = np.concatenate((self._stand_ins, free))
-        self._surcharge = np.full(self.columns.size, self._penalty)
-        self._surcharge[self._stand_ins], self._surcharge[free] = self._prices, 0.0
-        self._surcharge[self._height - 1] *= self._counted  # or else the count's stand-in is a mere slack
-        self._start = self._stand_ins[: self._height] if basis is None else basis
+    def enter(self, node: Restrictions, unserved: int | None, basis: Ints | None) -> None:
+        """Turn to a node at which exactly so many parcels are `unserved`, or any number if that is None.
+
+        Columns that the node does not allow get a penalty, so the parent's `basis` is still a feasible start.
+        """
+        self._node, self._counts_unserved = node, unserved is not None
+        self._rhs = np.ones(self._rows)
+        self._rhs[-1] = len(self.model.parcels) if unserved is None else unserved
+        real = np.concatenate((self._unused[node.optional], self.columns.usable_at(node, self._first_route)))
+        self._usable = np.concatenate((self._artificial, real))
+        self._penalties = np.full(self.columns.size, self._penalty)
+        self._penalties[self._artificial], self._penalties[real] = self._first_penalties, 0.0
+        self._penalties[self._rows - 1] *= self._counts_unserved  # or else the last row's artificial is a mere slack
+        self._start = self._artificial[: self._rows] if basis is None else basis
 
     @property
     def basis(self) -> Ints:
         return np.sort(self._basis.columns)
 
-    def relax(self, cutoff: float, *, thorough: bool) -> tuple[float, float]:
-        """A lower bound on the branch, and the value of the best mix found.
+    def solve(self, cutoff: float, *, need_bound: bool) -> tuple[float, float]:
+        """A lower bound on the node, and the objective of the best fractional solution found.
 
-        The exact search for tours is dear, so unless `thorough` it is made only when the bound might reach `cutoff`.
+        Only exact pricing gives a bound, and it is dear. A node whose objective is below `cutoff` must be branched
+        anyway, so there it is skipped unless the caller has need of the bound.
         """
-        bound = -math.inf
+        lower_bound = -math.inf
         while True:
-            value = self._optimise()
+            objective = self._optimise()
             if self._flag[0]:
-                return bound, value
-            if self._generate(exact=False) or (value < cutoff and self._evict()):
+                return lower_bound, objective
+            if self._generate(exact=False) or (objective < cutoff and self._drive_out_artificials()):
                 continue
-            if value < cutoff and not thorough:
-                return bound, value
+            if objective < cutoff and not need_bound:
+                return lower_bound, objective
             found = self._generate(exact=True)
-            bound = max(bound, self._bound())
-            if bound >= cutoff or not found:
-                return bound, value
+            lower_bound = max(lower_bound, self._lagrangian_bound())
+            if lower_bound >= cutoff or not found:
+                return lower_bound, objective
 
-    def mix(self) -> Mix:
-        columns, shares = self._basis.columns, self._basis.values
-        is_tour = (columns >= self._first_tour) & (shares > WHOLE)
-        is_spot = (columns >= self._spots[0]) & (columns < self._first_tour)
-        unused = np.zeros(self.model.spots)
-        unused[columns[is_spot] - self._spots[0]] = shares[is_spot]
-        return Mix(self.columns.read(self._limits, columns[is_tour], shares[is_tour]), unused)
+    def fractional_solution(self) -> FractionalSolution:
+        columns, values = self._basis.columns, self._basis.values
+        is_route = (columns >= self._first_route) & (values > INTEGER_TOLERANCE)
+        is_unused = (columns >= self._unused[0]) & (columns < self._first_route)
+        unused = np.zeros(self.model.pairs)
+        unused[columns[is_unused] - self._unused[0]] = values[is_unused]
+        return FractionalSolution(self.columns.read(self._node, columns[is_route], values[is_route]), unused)
 
     def _optimise(self) -> float:
-        pool = self.columns.pool
-        program = Program(pool.first, pool.rows, pool.cost[: self.columns.size] + self._surcharge, self._demand)
-        optimise(program, self._basis, self._start, self._usable, self._noise / 2, _NEAR * self._penalty, self._flag)
-        self._start = self._start[:0]
-        return float(self._basis.duals @ self._demand)
+        pool, margin = self.columns.pool, _SIFTING_MARGIN * self._penalty
+        program = LinearProgram(pool.first, pool.rows, pool.cost[: self.columns.size] + self._penalties, self._rhs)
+        optimise(program, self._basis, self._start, self._usable, self._epsilon / 2, margin, self._flag)
+        self._start = self._start[:0]  # from now on, go on from the present basis
+        return float(self._basis.duals @ self._rhs)
 
     def _generate(self, *, exact: bool) -> bool:
-        new = self.columns.generate(self._limits, self._basis.duals, self._noise, exact=exact)
+        new = self.columns.generate(self._node, self._basis.duals, self._epsilon, exact=exact)
         self._usable = np.concatenate((self._usable, new))
-        self._surcharge = np.concatenate((self._surcharge, np.zeros(len(new))))
+        self._penalties = np.concatenate((self._penalties, np.zeros(len(new))))
         return len(new) > 0
 
-    def _bound(self) -> float:
-        """The Lagrangian bound, which holds for any prizes: every carrier and every spot does what pays it best."""
-        prizes, count = self._basis.duals[: self._events], self._basis.duals[-1] * self._counted
-        unused = self.columns.pool.cost[self._spots] - prizes[::2] - prizes[1::2]
-        unused[: len(self.model.parcels)] -= count
-        choices = np.minimum(unused[self._limits.optional], 0).sum() + self.columns.least.sum()
-        return float(prizes.sum() + count * self._demand[-1] + choices)
+    def _lagrangian_bound(self) -> float:
+        """With the rows of events and the count priced out, each carrier and pair does what is cheapest for it.
 
-    def _evict(self) -> bool:
-        """Make the stand-ins in the mix dearer, and the faults in it critical. False if it has neither."""
-        used = self._basis.columns[self._basis.values > WHOLE]
-        faults = self.columns.pool.fault[used[self._surcharge[used] == 0]]
-        if (faults >= 0).any():
-            self.columns.heed(faults[faults >= 0])
-            outlawed = self.columns.outlawed()
-            self._surcharge[outlawed] = np.maximum(self._surcharge[outlawed], self._penalty)
-            self._usable = self._usable[~outlawed[self._usable]]
+        That is a lower bound whatever the duals are.
+        """
+        duals, count_dual = self._basis.duals[: self._events], self._basis.duals[-1] * self._counts_unserved
+        unused = self.columns.pool.cost[self._unused] - duals[::2] - duals[1::2]
+        unused[: len(self.model.parcels)] -= count_dual
+        choices = np.minimum(unused[self._node.optional], 0).sum() + self.columns.cheapest.sum()
+        return float(duals.sum() + count_dual * self._rhs[-1] + choices)
+
+    def _drive_out_artificials(self) -> bool:
+        """Make the solution's violations critical, or else its artificial columns dearer. False if it has neither."""
+        used = self._basis.columns[self._basis.values > INTEGER_TOLERANCE]
+        violations = self.columns.pool.violation[used[self._penalties[used] == 0]]
+        if (violations >= 0).any():
+            self.columns.make_critical(violations[violations >= 0])
+            ruled_out = self.columns.ruled_out()
+            self._penalties[ruled_out] = np.maximum(self._penalties[ruled_out], self._penalty)
+            self._usable = self._usable[~ruled_out[self._usable]]
             return True
-        used = used[self._surcharge[used] > 0]
-        if (used < self._height).any():
-            used = np.union1d(used, self._stand_ins[: self._height])
-        if ((used >= self._height) & (used < len(self._stand_ins))).any():
-            self._surcharge[self._height : len(self._stand_ins)] *= _MARK_UP_OTHER_RIDES
-        self._surcharge[used] *= _MARK_UP
+        used = used[self._penalties[used] > 0]
+        if (used < self._rows).any():  # the whole identity at once, or the gap would only move to another row
+            used = np.union1d(used, self._artificial[: self._rows])
+        if ((used >= self._rows) & (used < len(self._artificial))).any():
+            self._penalties[self._rows : len(self._artificial)] *= _RIDE_GROWTH
+        self._penalties[used] *= _PENALTY_GROWTH
         return len(used) > 0

@@ -1,4 +1,4 @@
-"""Branch and price: the cheapest tours that meet a goal, or a proof that there are none."""
+"""The branch and bound tree: the cheapest routes that meet a goal, or a proof that there are none."""
 
 import heapq
 import math
@@ -6,67 +6,73 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from typing import NamedTuple
 
-from wayshare.solvers.core.arrays import Ints
+from wayshare.solvers.core.arrays import Ints, Records
 from wayshare.solvers.core.budget import Flag
-from wayshare.solvers.relay.exact.branching import split_mix, split_timetable
-from wayshare.solvers.relay.exact.columns import Tour
+from wayshare.solvers.relay.exact.branching import branch_on_fraction, branch_on_timetable
+from wayshare.solvers.relay.exact.columns import Route
 from wayshare.solvers.relay.exact.master import Master
-from wayshare.solvers.relay.exact.model import Limits, Records, tighten
+from wayshare.solvers.relay.exact.model import Restrictions
+from wayshare.solvers.relay.exact.propagation import tighten
 
 
 class Unproven(Exception):
-    """The time ran out, or a branch had too many tours. Nothing that meets the goal is below `bound`."""
+    """The time ran out, or pricing ran out of labels. Nothing that meets the goal is below `lower_bound`."""
 
-    def __init__(self, bound: float) -> None:
-        super().__init__(bound)
-        self.bound = bound
+    def __init__(self, lower_bound: float) -> None:
+        super().__init__(lower_bound)
+        self.lower_bound = lower_bound
 
 
 class Goal(NamedTuple):
-    """Tours within `limits` that use only these `hops`, miss exactly so many parcels, and cost less than `cutoff`."""
+    """Routes that `root` allows, made of these `legs`, with exactly so many `unserved` and a cost below `cutoff`."""
 
-    limits: Limits
-    hops: Records
-    missed: int | None
+    root: Restrictions
+    legs: Records
+    unserved: int | None  # None for any number
     cutoff: float
 
 
-class _Branch(NamedTuple):
-    estimate: float
-    number: int
-    bound: float
-    limits: Limits
+class _OpenNode(NamedTuple):
+    """Nodes are taken best first, and among equals the newest first, which dives."""
+
+    parent_objective: float  # no bound, as pricing there may have been heuristic
+    age: int  # 0 for the root, and ever lower
+    lower_bound: float
+    restrictions: Restrictions
     basis: Ints | None
 
 
-def explore(master: Master, goal: Goal, flag: Flag, on_bound: Callable[[float], None] | None) -> Iterator[list[Tour]]:
-    """Ever cheaper tours, one for each carrier, that have a timetable. When it ends, there are no cheaper ones.
+def explore(master: Master, goal: Goal, flag: Flag, on_bound: Callable[[float], None] | None) -> Iterator[list[Route]]:
+    """Ever cheaper routes, one for each carrier, that have a timetable. When it ends, there are no cheaper ones.
 
-    With `on_bound`, the root gets a true bound even though that cannot close it, for the case that time runs out.
+    With `on_bound`, the root gets a lower bound even though that cannot close it, for the case that time runs out.
     """
-    model, cutoff, numbers = master.model, goal.cutoff - master.tolerance, count(-1, -1)
-    branches = [_Branch(-math.inf, 0, -math.inf, goal.limits, None)]
-    while branches:
-        _, number, bound, limits, basis = heapq.heappop(branches)
-        tighten(goal.hops, limits.events, limits.allowed, len(model.parcels), model.handoff)
-        if bound >= cutoff or not (limits.optional | limits.allowed[:, ::2].any(axis=0)).all():
+    model, cutoff, ages = master.model, goal.cutoff - master.tolerance, count(-1, -1)
+    open_nodes = [_OpenNode(-math.inf, 0, -math.inf, goal.root, None)]
+    while open_nodes:
+        _, age, lower_bound, node, basis = heapq.heappop(open_nodes)
+        report = on_bound if age == 0 else None
+        tighten(goal.legs, node.events, node.allowed, len(model.parcels), model.handoff_seconds)
+        coverable = node.optional | node.allowed[:, ::2].any(axis=0)
+        if lower_bound >= cutoff or not coverable.all():
             continue
-        master.enter(limits, goal.missed, basis)
-        parts: list[Limits] = []
-        while not parts:
-            proven, value = master.relax(cutoff, thorough=bool(on_bound) and not number)
-            bound = max(bound, proven)
-            if on_bound and not number:
-                on_bound(min(bound, cutoff))
-            if bound >= cutoff:
+        master.enter(node, goal.unserved, basis)
+        children: list[Restrictions] = []
+        while not children:  # after an integer solution the node is solved again, to be closed by the new cutoff
+            proven, objective = master.solve(cutoff, need_bound=report is not None)
+            lower_bound = max(lower_bound, proven)
+            if report:
+                report(min(lower_bound, cutoff))
+            if lower_bound >= cutoff:
                 break
-            if flag[0] or value >= cutoff:
-                raise Unproven(min([bound, *(branch.bound for branch in branches)]))
-            mix = master.mix()
-            tours = list({tour.carrier: tour for tour in sorted(mix.tours, key=lambda tour: tour.share)}.values())
-            parts = split_mix(model, limits, mix) or split_timetable(model, limits, tours)
-            if not parts:
-                yield tours
-                cutoff = value - master.tolerance
-        for part in parts:
-            heapq.heappush(branches, _Branch(value, next(numbers), bound, part, master.basis))
+            if flag[0] or objective >= cutoff:
+                raise Unproven(min([lower_bound, *(other.lower_bound for other in open_nodes)]))
+            solution = master.fractional_solution()
+            # A carrier may have several orders of the same events. The one of greatest value is tried.
+            routes = list({route.carrier: route for route in sorted(solution.routes, key=lambda r: r.value)}.values())
+            children = branch_on_fraction(model, node, solution) or branch_on_timetable(model, node, routes)
+            if not children:
+                yield routes
+                cutoff = objective - master.tolerance
+        for child in children:
+            heapq.heappush(open_nodes, _OpenNode(objective, next(ages), lower_bound, child, master.basis))

@@ -1,1 +1,4 @@
-"""The papers' own methods, `enumerate` and `search-tree`."""
+"""The papers' own methods: `enumerate` lists every assignment of legs, and `search-tree` is branch and bound on them.
+
+Open `methods.py` first, and `legs.py` for what both share.
+"""

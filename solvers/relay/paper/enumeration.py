@@ -8,16 +8,16 @@ from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
 from wayshare.solvers.relay.paper.legs import (
     Assignment,
+    Model,
     Timetable,
-    Work,
     assign,
     blank_timetable,
+    copy_assignment,
     earliest_times,
-    keep,
     sort_legs,
 )
 
-_NEXT_CARRIER = -1
+_NEXT_CARRIER = -1  # in a sequence of legs, the mark between one carrier's and the next's
 
 
 def count_assignments(legs: int, carriers: int) -> int:
@@ -26,52 +26,53 @@ def count_assignments(legs: int, carriers: int) -> int:
 
 
 @inner
-def _next_line(line: Ints) -> bool:
-    """Step to the next arrangement in lexicographic order. False after the last."""
-    low = len(line) - 2
-    while low >= 0 and line[low] >= line[low + 1]:
+def _next_permutation(sequence: Ints) -> bool:
+    """Step to the next one in lexicographic order, so that like marks are never swapped. False after the last."""
+    low = len(sequence) - 2
+    while low >= 0 and sequence[low] >= sequence[low + 1]:
         low -= 1
     if low < 0:
         return False
-    high = len(line) - 1
-    while line[high] <= line[low]:
+    high = len(sequence) - 1
+    while sequence[high] <= sequence[low]:
         high -= 1
-    line[low], line[high] = line[high], line[low]
-    for step in range(1, (len(line) - low + 1) // 2):
-        line[low + step], line[-step] = line[-step], line[low + step]
+    sequence[low], sequence[high] = sequence[high], sequence[low]
+    for step in range(1, (len(sequence) - low + 1) // 2):
+        sequence[low + step], sequence[-step] = sequence[-step], sequence[low + step]
     return True
 
 
 @lean_kernel
 def _try_all(
-    work: Work, line: Ints, assignment: Assignment, best: Assignment, table: Timetable, flag: Flag
+    model: Model, sequence: Ints, assignment: Assignment, best: Assignment, table: Timetable, flag: Flag
 ) -> tuple[float, int, int, bool]:
+    """The least cost, the counts of assignments and of those free of deadlock, and whether all were tried."""
     least, assignments, deadlock_free, more = math.inf, 0, 0, True
     while more and not halted(flag):
         carrier, before = 0, -1
-        for leg in line:
+        for leg in sequence:
             if leg == _NEXT_CARRIER:
                 carrier += 1
             else:
                 assignment.carrier[leg], assignment.after[leg] = carrier, before
             before = leg
         assignments += 1
-        if sort_legs(work, assignment, table):
+        if sort_legs(model, assignment, table):
             deadlock_free += 1
-            cost = earliest_times(work, assignment, table)
+            cost = earliest_times(model, assignment, table)
             if cost < least:
                 least = cost
-                keep(assignment, best)
-        more = _next_line(line)
+                copy_assignment(assignment, best)
+        more = _next_permutation(sequence)
     return least, assignments, deadlock_free, not more
 
 
-def enumerate_all(work: Work, budget: Budget) -> tuple[Assignment | None, bool, dict[str, int]]:
+def enumerate_all(model: Model, budget: Budget) -> tuple[Assignment | None, bool, dict[str, int]]:
     """The cheapest assignment that has a timetable, whether all were tried, and the counts of the paper's table."""
-    line = np.array([_NEXT_CARRIER] * (len(work.carriers) - 1) + list(range(len(work.legs))), np.int32)
-    best = assign(work)
+    sequence = np.array([_NEXT_CARRIER] * (len(model.carriers) - 1) + list(range(len(model.legs))), np.int32)
+    best = assign(model)
     with budget.alarm() as flag:
         cost, assignments, deadlock_free, finished = _try_all(
-            work, line, assign(work), best, blank_timetable(work), flag
+            model, sequence, assign(model), best, blank_timetable(model), flag
         )
     return best if cost < math.inf else None, finished, {"assignments": assignments, "deadlock_free": deadlock_free}

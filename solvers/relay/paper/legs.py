@@ -7,32 +7,36 @@ marked `inner` also run from Python as they are, uncompiled.
 import math
 from collections.abc import Sequence
 from itertools import groupby, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.kernel import inner
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.solution import Solution, Stop
 
-_GRACE = TOLERANCE / 2
-# A leg starts between `opens` and `closes`, and ends by `due`; then its carrier stays until `stay`.
+_GRACE = TOLERANCE / 2  # added to every limit once, so that all later comparisons are exact
+# A leg goes from the place `start` to `end`. It starts between `opens` and `closes`, and ends by `due`;
+# then its carrier stays until `stay`.
 _LEG = np.dtype(
     [(name, "i8") for name in ("parcel", "start", "end", "follows")]
     + [(name, "f8") for name in ("length", "size", "opens", "closes", "due", "stay")]
 )
-_CARRIER = np.dtype([("home", "i8")] + [(name, "f8") for name in ("earliest", "latest", "pace", "capacity", "reach")])
+# `home` is a carrier's row and column in the distance matrix, and `pace` its seconds for a unit of distance.
+_CARRIER = np.dtype(
+    [("home", "i8")] + [(name, "f8") for name in ("earliest", "latest", "pace", "capacity", "max_length")]
+)
 
 
-class Work(NamedTuple):
+class Model(NamedTuple):
     """The legs of all parcels, parcel by parcel; `follows` is the same parcel's leg before, or -1."""
 
-    legs: NDArray[Any]
-    carriers: NDArray[Any]
+    legs: Records
+    carriers: Records
     distance: Floats
-    handoff: float
+    handoff_seconds: float
 
 
 class Assignment(NamedTuple):
@@ -43,18 +47,18 @@ class Assignment(NamedTuple):
 
 
 class Timetable(NamedTuple):
-    """`order` is topological; `starts` and `ends` are by leg, `place`, `clock` and `driven` by carrier."""
+    """The legs' times, and where each carrier has got to while they are worked out."""
 
-    order: Ints
-    placed: NDArray[np.bool_]
-    starts: Floats
+    order: Ints  # the legs in topological order
+    placed: NDArray[np.bool_]  # [leg]: whether it is in `order` yet, or has no carrier
+    starts: Floats  # [leg]
     ends: Floats
-    place: Ints
+    place: Ints  # [carrier]
     clock: Floats
     driven: Floats
 
 
-def cut_into_legs(instance: Instance) -> Work:
+def cut_into_legs(instance: Instance) -> Model:
     problem, legs, carriers = instance.problem, list[tuple[float, ...]](), []
     for number, (parcel, chain) in enumerate(zip(problem.parcels, instance.chains)):
         for start, end in pairwise(chain):
@@ -65,38 +69,38 @@ def cut_into_legs(instance: Instance) -> Work:
     for number, (c, own) in enumerate(zip(problem.carriers, instance.own.tolist())):
         window = c.earliest, max(c.latest, c.earliest + own / c.speed) + _GRACE, 1 / c.speed
         carriers.append((instance.home(number), *window, c.capacity, own + c.max_detour + _GRACE))
-    return Work(np.array(legs, _LEG), np.array(carriers, _CARRIER), instance.distance, float(problem.handoff_seconds))
+    return Model(np.array(legs, _LEG), np.array(carriers, _CARRIER), instance.distance, float(problem.handoff_seconds))
 
 
-def assign(work: Work, orders: Sequence[Sequence[int]] = ()) -> Assignment:
+def assign(model: Model, orders: Sequence[Sequence[int]] = ()) -> Assignment:
     """The assignment in which each carrier takes these legs in this order."""
-    assignment = Assignment(*np.full((2, len(work.legs)), -1, np.int32))
+    assignment = Assignment(*np.full((2, len(model.legs)), -1, np.int32))
     for carrier, order in enumerate(orders):
         for before, leg in pairwise((-1, *order)):
             assignment.carrier[leg], assignment.after[leg] = carrier, before
     return assignment
 
 
-def blank_timetable(work: Work) -> Timetable:
-    legs, carriers = len(work.legs), len(work.carriers)
+def blank_timetable(model: Model) -> Timetable:
+    legs, carriers = len(model.legs), len(model.carriers)
     by_leg = np.zeros(legs, np.int32), np.zeros(legs, np.bool_), np.zeros(legs), np.zeros(legs)
     return Timetable(*by_leg, np.zeros(carriers, np.int32), np.zeros(carriers), np.zeros(carriers))
 
 
 @inner
-def sort_legs(work: Work, assignment: Assignment, table: Timetable) -> bool:
+def sort_legs(model: Model, assignment: Assignment, table: Timetable) -> bool:
     """Order the assigned legs so that each comes after its parcel's and its carrier's leg before it.
 
     False if those arcs close a cycle, which is a deadlock (Lemma 4.9); the legs that are not `placed` are stuck in it.
     """
     waiting = done = 0
-    for leg in range(len(work.legs)):
+    for leg in range(len(model.legs)):
         table.placed[leg] = assignment.carrier[leg] < 0
         waiting += assignment.carrier[leg] >= 0
     while done < waiting:
         before = done
-        for leg in range(len(work.legs)):
-            follows, after = work.legs[leg]["follows"], assignment.after[leg]
+        for leg in range(len(model.legs)):
+            follows, after = model.legs[leg]["follows"], assignment.after[leg]
             if not table.placed[leg] and (follows < 0 or table.placed[follows]) and (after < 0 or table.placed[after]):
                 table.placed[leg], table.order[done] = True, leg
                 done += 1
@@ -106,55 +110,68 @@ def sort_legs(work: Work, assignment: Assignment, table: Timetable) -> bool:
 
 
 @inner
-def earliest_times(work: Work, assignment: Assignment, table: Timetable) -> float:
+def earliest_times(model: Model, assignment: Assignment, table: Timetable) -> float:
     """Start each sorted leg as soon as its parcel and its carrier are both there (Algorithm 1).
 
     Returns the distance of all carriers, or infinity if a limit is broken: then no timetable keeps it (Lemma 4.11).
     """
-    cost, valid = 0.0, True
-    for number in range(len(work.carriers)):
-        carrier = work.carriers[number]
+    valid = True
+    for number in range(len(model.carriers)):
+        carrier = model.carriers[number]
         table.place[number], table.clock[number], table.driven[number] = carrier["home"], carrier["earliest"], 0.0
     for at in table.order:
-        leg, number = work.legs[at], assignment.carrier[at]
-        carrier, ready = work.carriers[number], leg["opens"]
+        leg, number = model.legs[at], assignment.carrier[at]
+        carrier, ready = model.carriers[number], leg["opens"]
         if leg["follows"] >= 0:
-            ready = table.ends[leg["follows"]] + (0.0 if assignment.after[at] == leg["follows"] else work.handoff)
-        approach = work.distance[table.place[number], leg["start"]]
+            stays_aboard = assignment.after[at] == leg["follows"]
+            ready = table.ends[leg["follows"]] + (0.0 if stays_aboard else model.handoff_seconds)
+        approach = model.distance[table.place[number], leg["start"]]
         table.starts[at] = max(ready, table.clock[number] + approach * carrier["pace"])
         table.ends[at] = table.starts[at] + leg["length"] * carrier["pace"]
         table.place[number], table.clock[number] = leg["end"], max(table.ends[at], leg["stay"])
         table.driven[number] += approach + leg["length"]
         valid &= table.starts[at] <= leg["closes"] and table.ends[at] <= leg["due"]
         valid &= leg["size"] <= carrier["capacity"]
-    for number in range(len(work.carriers)):
-        carrier = work.carriers[number]
-        back = work.distance[table.place[number], carrier["home"]]
+    cost = _drive_home(model, table)
+    return cost if valid else math.inf
+
+
+@inner
+def _drive_home(model: Model, table: Timetable) -> float:
+    """The distance of all carriers once they are home, or infinity if one is late or has gone too far.
+
+    A drive with no road passes limits of infinity, but it also makes the sum infinite.
+    """
+    cost, valid = 0.0, True
+    for number in range(len(model.carriers)):
+        carrier = model.carriers[number]
+        back = model.distance[table.place[number], carrier["home"]]
         table.clock[number] += back * carrier["pace"]
         table.driven[number] += back
-        valid &= table.clock[number] <= carrier["latest"] and table.driven[number] <= carrier["reach"]
+        valid &= table.clock[number] <= carrier["latest"] and table.driven[number] <= carrier["max_length"]
         cost += table.driven[number]
     return cost if valid else math.inf
 
 
 @inner
-def keep(assignment: Assignment, best: Assignment) -> None:
+def copy_assignment(assignment: Assignment, best: Assignment) -> None:
     for leg in range(len(best.carrier)):
         best.carrier[leg], best.after[leg] = assignment.carrier[leg], assignment.after[leg]
 
 
-def to_solution(work: Work, assignment: Assignment) -> Solution:
+def to_solution(model: Model, assignment: Assignment) -> Solution:
     """A parcel stays aboard between legs that one carrier takes in a row."""
     onward = {pair: leg for leg, pair in enumerate(zip(assignment.carrier.tolist(), assignment.after.tolist()))}
-    tours = []
-    for carrier in range(len(work.carriers)):
+    routes = []
+    for carrier in range(len(model.carriers)):
         order = [-1]
         while (carrier, order[-1]) in onward:
             order.append(onward[carrier, order[-1]])
         stops = []
-        for _, run in groupby(enumerate(order[1:]), lambda item: (item[1] - item[0], work.legs["parcel"][item[1]])):
-            ride = work.legs[[leg for _, leg in run]]
+        # Legs are numbered along their parcel's path, so in a ride the leg's number less its position is constant.
+        for _, run in groupby(enumerate(order[1:]), lambda item: (item[1] - item[0], model.legs["parcel"][item[1]])):
+            ride = model.legs[[leg for _, leg in run]]
             parcel = ride["parcel"].item(0)
             stops += [Stop(parcel, ride["start"].item(0), True), Stop(parcel, ride["end"].item(-1), False)]
-        tours.append(tuple(stops))
-    return Solution(tuple(tours))
+        routes.append(tuple(stops))
+    return Solution(tuple(routes))

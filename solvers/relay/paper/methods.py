@@ -9,16 +9,15 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import Option
 from wayshare.solvers.core.wording import count_text
-from wayshare.solvers.relay.instance import Instance, build
+from wayshare.solvers.relay.instance import Instance, toy_instance
 from wayshare.solvers.relay.paper.enumeration import count_assignments, enumerate_all
 from wayshare.solvers.relay.paper.legs import cut_into_legs, to_solution
 from wayshare.solvers.relay.paper.search_tree import Pruning, search_tree
-from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
-from wayshare.solvers.relay.solution import Solution, totals, undelivered
-from wayshare.solvers.routing.network import Network
+from wayshare.solvers.relay.problem import Relay
+from wayshare.solvers.relay.solution import Solution, idle, totals, undelivered
 
-_MOST_ASSIGNMENTS = 5 * 10**9
-_MOST_LEGS = 60
+_MAX_ASSIGNMENTS = 5 * 10**9  # they grow as a factorial, so `enumerate` refuses what it could not finish
+_MAX_LEGS = 60  # far beyond what `search-tree` finishes
 
 
 def refuse_other_rules(problem: Relay, method: str) -> None:
@@ -34,11 +33,11 @@ def refuse_hopeless(instance: Instance, method: str) -> None:
     legs, carriers = sum(len(chain) - 1 for chain in instance.chains), len(instance.problem.carriers)
     size = f"{count_text(legs, 'leg')} and {count_text(carriers, 'carrier')}"
     remedy = 'Use fewer parcels, carriers or "points_per_parcel", or the method "auto".'
-    if method == "enumerate" and (count := count_assignments(legs, carriers)) > _MOST_ASSIGNMENTS:
+    if method == "enumerate" and (count := count_assignments(legs, carriers)) > _MAX_ASSIGNMENTS:
         many = f"{count:,}" if count < 10**15 else f"about 10^{math.log10(count):.0f}"
-        raise InputError(f'{size} make {many} assignments, and "enumerate" stops at {_MOST_ASSIGNMENTS:,}. {remedy}')
-    if legs > _MOST_LEGS:
-        raise InputError(f'There are {size}, and "{method}" stops at {_MOST_LEGS} legs. {remedy}')
+        raise InputError(f'{size} make {many} assignments, and "enumerate" stops at {_MAX_ASSIGNMENTS:,}. {remedy}')
+    if legs > _MAX_LEGS:
+        raise InputError(f'There are {size}, and "{method}" stops at {_MAX_LEGS} legs. {remedy}')
 
 
 def undeliverable(instance: Instance, method: str, reasons: Mapping[int, str]) -> InputError:
@@ -53,19 +52,19 @@ def undeliverable(instance: Instance, method: str, reasons: Mapping[int, str]) -
 def run_method(
     instance: Instance, method: str, budget: Budget, baseline: Solution, options: Mapping[str, Option]
 ) -> tuple[Solution, dict[str, int]]:
-    """The method's best tours, or the baseline's if it found none better in the time, and its counts."""
-    work, upper = (
-        cut_into_legs(instance),
-        math.inf if undelivered(instance, baseline) else totals(instance, baseline).cost,
-    )
+    """The method's best solution, or the baseline if it found none better in the time, and its counts."""
+    model = cut_into_legs(instance)
+    upper_bound = math.inf if undelivered(instance, baseline) else totals(instance, baseline).cost
     if method == "enumerate":
-        found, finished, stats = enumerate_all(work, budget)
+        found, finished, stats = enumerate_all(model, budget)
     else:
         pruning = Pruning(*(bool(options[key]) for key in ("time_pruning", "cost_pruning", "order_pruning", "sharpen")))
-        found, finished, stats = search_tree(work, budget, pruning, upper if options["starting_bound"] else math.inf)
+        found, finished, stats = search_tree(
+            model, budget, pruning, upper_bound if options["starting_bound"] else math.inf
+        )
     best = Solution(baseline.stops)
-    if found and totals(instance, tours := to_solution(work, found)).cost < upper:
-        best = tours
+    if found and totals(instance, solution := to_solution(model, found)).cost < upper_bound:
+        best = solution
     if finished and not undelivered(instance, best):
         best = replace(best, status="optimal", bound=totals(instance, best).cost)
     return best, stats
@@ -73,10 +72,5 @@ def run_method(
 
 @cache
 def warm_up(method: str) -> None:
-    problem = Relay(
-        network=Network.from_edges([("a", "b", 1.0)]),
-        carriers=(Carrier(id="c", origin=0, destination=1, speed=1.0),),
-        parcels=(Parcel(id="p", origin=0, destination=1),),
-        rules="paper",
-    )
-    run_method(build(problem, Budget()), method, Budget(), Solution(((),)), Relay.methods[method])
+    instance = toy_instance("paper")
+    run_method(instance, method, Budget(), idle(instance), Relay.methods[method])

@@ -18,12 +18,12 @@ from wayshare.solvers.core.kernel import halted, inlined, inner, lean_kernel
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.relay.paper.legs import (
     Assignment,
+    Model,
     Timetable,
-    Work,
     assign,
     blank_timetable,
+    copy_assignment,
     earliest_times,
-    keep,
     sort_legs,
 )
 
@@ -52,14 +52,14 @@ class Pruning(NamedTuple):
 
 
 class Node(NamedTuple):
-    """`carrier` takes `leg` next. Nodes are numbered from 1, below a root 0. `upper` is the bound after this node."""
+    """`carrier` takes `leg` next. Nodes are numbered from 1, below a root 0. `upper_bound` is as it leaves it."""
 
     number: int
     parent: int
     carrier: int
     leg: int
-    lower: float
-    upper: float
+    lower_bound: float
+    upper_bound: float
     verdict: Verdict
 
 
@@ -70,10 +70,10 @@ class _Tree(NamedTuple):
     choice: Ints  # how many of its parent's children have been tried
     carrier: Ints
     leg: Ints
-    cost1: Floats
+    cost1: Floats  # the paper's two lower bounds
     cost2: Floats
     clock: Floats  # when the leg ends, at the soonest
-    upper: Floats  # one entry
+    upper_bound: Floats  # one entry
     in_time: NDArray[np.bool_]  # [carrier, leg]
     last_chance: Ints  # [leg]: the last carrier that has time for it
     assignment: Assignment
@@ -81,46 +81,51 @@ class _Tree(NamedTuple):
     table: Timetable
 
 
-def _narrowed(work: Work) -> Work:
+def _narrowed(model: Model) -> Model:
     """Each leg's window leaves time for its parcel's other legs, at the speed of the fastest carrier."""
-    legs, pace = work.legs.copy(), work.carriers["pace"].min(initial=math.inf)
+    legs, pace = model.legs.copy(), model.carriers["pace"].min(initial=math.inf)
     later = (legs["follows"] >= 0).nonzero()[0]
     for leg in later:
         legs["opens"][leg] = legs["opens"][leg - 1] + legs["length"][leg - 1] * pace
     for leg in later[::-1]:
         legs["due"][leg - 1] = legs["due"][leg] - legs["length"][leg] * pace
-    return work._replace(legs=legs)
+    return model._replace(legs=legs)
 
 
-def _plant(work: Work, upper: float) -> _Tree:
-    legs, carriers, distance = work.legs, work.carriers[:, None], work.distance
-    alone = distance[carriers["home"], legs["start"]] + legs["length"] + distance[legs["end"], carriers["home"]]
-    in_time = carriers["earliest"] + alone * carriers["pace"] <= carriers["latest"]  # section 4.5.1
-    leaving = legs["opens"] + (legs["length"] + distance[legs["end"], carriers["home"]]) * carriers["pace"]
-    arriving = carriers["earliest"] + (distance[carriers["home"], legs["start"]] + legs["length"]) * carriers["pace"]
-    able = in_time & (leaving <= carriers["latest"]) & (arriving <= legs["due"])
-    last_chance = (able * np.arange(len(carriers))[:, None]).max(axis=0, initial=0).astype(np.int32)
-    choice, carrier, leg = np.zeros((3, len(legs) + 2), np.int32)
-    cost1, cost2, clock = np.zeros((3, len(legs) + 2))
-    leg[:], cost1[0], cost2[0] = -1, legs["length"].sum(), distance[carriers["home"], carriers["home"]].sum()
+def _time_tests(model: Model) -> tuple[NDArray[np.bool_], Ints]:
+    """`in_time` (section 4.5.1) and `last_chance`, which also minds the leg's own window."""
+    legs, carriers = model.legs, model.carriers[:, None]
+    out, back = model.distance[carriers["home"], legs["start"]], model.distance[legs["end"], carriers["home"]]
+    alone = out + legs["length"] + back
+    in_time = carriers["earliest"] + alone * carriers["pace"] <= carriers["latest"]
+    home_in_time = legs["opens"] + (legs["length"] + back) * carriers["pace"] <= carriers["latest"]
+    drops_in_time = carriers["earliest"] + (out + legs["length"]) * carriers["pace"] <= legs["due"]
+    able = in_time & home_in_time & drops_in_time
+    return in_time, (able * np.arange(len(carriers))[:, None]).max(axis=0, initial=0).astype(np.int32)
+
+
+def _root(model: Model, upper_bound: float) -> _Tree:
+    depths, homes = len(model.legs) + 2, model.carriers["home"]
+    choice, carrier, leg = np.zeros((3, depths), np.int32)
+    cost1, cost2, clock = np.zeros((3, depths))
+    leg[:], cost1[0], cost2[0] = -1, model.legs["length"].sum(), model.distance[homes, homes].sum()
     path = np.zeros(1, np.int32), choice, carrier, leg, cost1, cost2, clock
-    return _Tree(
-        *path, np.array([upper], np.float64), in_time, last_chance, assign(work), assign(work), blank_timetable(work)
-    )
+    bound = np.array([upper_bound], np.float64)
+    return _Tree(*path, bound, *_time_tests(model), assign(model), assign(model), blank_timetable(model))
 
 
 @inlined
-def _next_node(work: Work, tree: _Tree) -> int:
+def _next_node(model: Model, tree: _Tree) -> int:
     """Move to the next child, or back up when there is none. Returns its depth, or 0 when the tree is done.
 
     As in Algorithm 1, the later carriers' children come first, and the same carrier's last.
     """
-    legs, depth = len(work.legs), tree.depth[0] + 1
+    legs, depth = len(model.legs), tree.depth[0] + 1
     while depth:
-        if tree.leg[depth] >= 0:
+        if tree.leg[depth] >= 0:  # take back the last child's leg
             tree.assignment.carrier[tree.leg[depth]], tree.leg[depth] = -1, -1
-        while tree.choice[depth] < (len(work.carriers) - tree.carrier[depth - 1]) * legs:
-            carrier, leg = len(work.carriers) - 1 - tree.choice[depth] // legs, tree.choice[depth] % legs
+        while tree.choice[depth] < (len(model.carriers) - tree.carrier[depth - 1]) * legs:
+            carrier, leg = len(model.carriers) - 1 - tree.choice[depth] // legs, tree.choice[depth] % legs
             tree.choice[depth] += 1
             if tree.assignment.carrier[leg] < 0:
                 tree.carrier[depth], tree.leg[depth], tree.assignment.carrier[leg] = carrier, leg, carrier
@@ -133,107 +138,116 @@ def _next_node(work: Work, tree: _Tree) -> int:
 
 
 @inlined
-def _lower_bound(work: Work, tree: _Tree, depth: int, sharpen: bool) -> float:
+def _lower_bound(model: Model, tree: _Tree, depth: int, sharpen: bool) -> float:
     """Section 4.5.2. Cost 1 is the drives so far and the legs left; cost 2 has everyone go home now.
 
     Sharpened, cost 1 also has the way home of each carrier whose turn is over.
     """
-    leg, here = work.legs[tree.leg[depth]], work.legs[tree.leg[depth - 1]]["end"]
+    leg, here = model.legs[tree.leg[depth]], model.legs[tree.leg[depth - 1]]["end"]
     tree.cost1[depth] = tree.cost1[depth - 1]
+    # From the parent's carrier to this node's: the first is where its last leg ended, and the others are at home.
     for number in range(tree.carrier[depth - 1], tree.carrier[depth] + 1):
-        home = work.carriers[number]["home"]
+        home = model.carriers[number]["home"]
         here = here if depth > 1 and number == tree.carrier[depth - 1] else home
-        tree.cost1[depth] += work.distance[here, home] if sharpen and number < tree.carrier[depth] else 0.0
-    approach = work.distance[here, leg["start"]]
+        tree.cost1[depth] += model.distance[here, home] if sharpen and number < tree.carrier[depth] else 0.0
+    approach = model.distance[here, leg["start"]]
     tree.cost1[depth] += approach
-    tree.cost2[depth] = tree.cost2[depth - 1] + approach + leg["length"] + work.distance[leg["end"], home]
-    if tree.cost2[depth] < math.inf:
-        tree.cost2[depth] -= work.distance[here, home]
+    tree.cost2[depth] = tree.cost2[depth - 1] + approach + leg["length"] + model.distance[leg["end"], home]
+    if tree.cost2[depth] < math.inf:  # infinity less infinity would be NaN, which no bound cuts
+        tree.cost2[depth] -= model.distance[here, home]
     return float(max(tree.cost1[depth], tree.cost2[depth]))
 
 
 @inlined
-def _in_time(work: Work, tree: _Tree, depth: int, sharpen: bool) -> bool:
+def _in_time(model: Model, tree: _Tree, depth: int, sharpen: bool) -> bool:
     """Section 4.5.1: whether the carrier has time for this leg alone.
 
     Sharpened: whether it has after its other legs, and no leg is left that only earlier carriers had time for.
     """
     if not sharpen:
         return bool(tree.in_time[tree.carrier[depth], tree.leg[depth]])
-    for other in range(len(work.legs)):
+    for other in range(len(model.legs)):
         if tree.assignment.carrier[other] < 0 and tree.last_chance[other] < tree.carrier[depth]:
             return False
-    leg, carrier = work.legs[tree.leg[depth]], work.carriers[tree.carrier[depth]]
+    leg, carrier = model.legs[tree.leg[depth]], model.carriers[tree.carrier[depth]]
     here, now = carrier["home"], carrier["earliest"]
     if tree.assignment.after[tree.leg[depth]] >= 0:
-        here, now = work.legs[tree.leg[depth - 1]]["end"], tree.clock[depth - 1]
-    now = max(now + work.distance[here, leg["start"]] * carrier["pace"], leg["opens"]) + leg["length"] * carrier["pace"]
-    tree.clock[depth] = now
-    return bool(
-        now <= leg["due"] and now + work.distance[leg["end"], carrier["home"]] * carrier["pace"] <= carrier["latest"]
-    )
+        here, now = model.legs[tree.leg[depth - 1]]["end"], tree.clock[depth - 1]
+    start = max(now + model.distance[here, leg["start"]] * carrier["pace"], leg["opens"])
+    end = tree.clock[depth] = start + leg["length"] * carrier["pace"]
+    home = end + model.distance[leg["end"], carrier["home"]] * carrier["pace"]
+    return bool(end <= leg["due"] and home <= carrier["latest"])
 
 
 @inner
-def _judge_leaf(work: Work, tree: _Tree) -> Verdict:
-    if not sort_legs(work, tree.assignment, tree.table):
+def _evaluate_leaf(model: Model, tree: _Tree) -> Verdict:
+    if not sort_legs(model, tree.assignment, tree.table):
         return Verdict.DEADLOCK
-    cost = earliest_times(work, tree.assignment, tree.table)
+    cost = earliest_times(model, tree.assignment, tree.table)
     if cost == math.inf:
         return Verdict.BREAKS_A_LIMIT
-    if cost >= tree.upper[0] - TOLERANCE:
+    if cost >= tree.upper_bound[0] - TOLERANCE:
         return Verdict.NO_BETTER
-    tree.upper[0] = cost
-    keep(tree.assignment, tree.best)
+    tree.upper_bound[0] = cost
+    copy_assignment(tree.assignment, tree.best)
     return Verdict.BEST_SO_FAR
 
 
 @inlined
-def _step(work: Work, tree: _Tree, pruning: Pruning) -> tuple[int, float, Verdict]:
+def _step(model: Model, tree: _Tree, pruning: Pruning) -> tuple[int, float, Verdict]:
     """Make one node. Returns its depth, its lower bound, and what becomes of it."""
-    depth = _next_node(work, tree)
+    depth = _next_node(model, tree)
     if not depth:
         return 0, 0.0, Verdict.NO_MORE_NODES
-    lower = _lower_bound(work, tree, depth, pruning.sharpen)
-    if pruning.time and not _in_time(work, tree, depth, pruning.sharpen):
-        return depth, lower, Verdict.CUT_BY_TIME
-    if pruning.cost and lower >= tree.upper[0] - TOLERANCE:
-        return depth, lower, Verdict.CUT_BY_COST
-    if pruning.order and not sort_legs(work, tree.assignment, tree.table):  # section 4.5.3
-        return depth, lower, Verdict.CUT_BY_ORDER
-    if depth == len(work.legs):
-        return depth, lower, _judge_leaf(work, tree)
+    lower_bound = _lower_bound(model, tree, depth, pruning.sharpen)
+    if pruning.time and not _in_time(model, tree, depth, pruning.sharpen):
+        return depth, lower_bound, Verdict.CUT_BY_TIME
+    if pruning.cost and lower_bound >= tree.upper_bound[0] - TOLERANCE:
+        return depth, lower_bound, Verdict.CUT_BY_COST
+    if pruning.order and not sort_legs(model, tree.assignment, tree.table):  # section 4.5.3
+        return depth, lower_bound, Verdict.CUT_BY_ORDER
+    if depth == len(model.legs):
+        return depth, lower_bound, _evaluate_leaf(model, tree)
     tree.depth[0] = depth
-    return depth, lower, Verdict.GROWN
+    return depth, lower_bound, Verdict.GROWN
 
 
 @lean_kernel
-def _grow(work: Work, tree: _Tree, pruning: Pruning, counts: NDArray[np.int64], flag: Flag) -> None:
+def _search(model: Model, tree: _Tree, pruning: Pruning, counts: NDArray[np.int64], flag: Flag) -> None:
+    """Count the nodes by verdict. The last count is that of `NO_MORE_NODES`."""
     while not counts[-1] and not halted(flag):
-        counts[_step(work, tree, pruning)[2].value] += 1
+        counts[_step(model, tree, pruning)[2].value] += 1
 
 
 def search_tree(
-    work: Work, budget: Budget, pruning: Pruning, upper: float = math.inf
+    model: Model, budget: Budget, pruning: Pruning, upper_bound: float = math.inf
 ) -> tuple[Assignment | None, bool, dict[str, int]]:
-    """The cheapest assignment below `upper` that has a timetable, whether the tree was finished, and its counts."""
-    work = _narrowed(work) if pruning.sharpen else work
-    tree, counts = _plant(work, upper), np.zeros(len(Verdict), np.int64)
+    """The cheapest assignment below `upper_bound` with a timetable, whether the tree was finished, and its counts."""
+    model = _narrowed(model) if pruning.sharpen else model
+    tree, counts = _root(model, upper_bound), np.zeros(len(Verdict), np.int64)
     with budget.alarm() as flag:
-        _grow(work, tree, pruning, counts, flag)
+        _search(model, tree, pruning, counts, flag)
     cuts = Verdict.CUT_BY_TIME, Verdict.CUT_BY_COST, Verdict.CUT_BY_ORDER
     stats = {"nodes": int(counts[:-1].sum()), "leaves": int(counts[Verdict.DEADLOCK : -1].sum())}
     stats |= {cut.name.lower(): counts.item(cut) for cut in cuts}
     return tree.best if counts[Verdict.BEST_SO_FAR] else None, bool(counts[-1]), stats
 
 
-def watch(work: Work, pruning: Pruning, upper: float = math.inf) -> Iterator[Node]:
+def watch(model: Model, pruning: Pruning, upper_bound: float = math.inf) -> Iterator[Node]:
     """The nodes that `search_tree` makes, in its order. Nothing is compiled."""
-    work = _narrowed(work) if pruning.sharpen else work
-    tree, path = _plant(work, upper), [0]
+    model = _narrowed(model) if pruning.sharpen else model
+    tree, path = _root(model, upper_bound), [0]
     for number in count(1):
-        depth, lower, verdict = _step(work, tree, pruning)
+        depth, lower_bound, verdict = _step(model, tree, pruning)
         if verdict == Verdict.NO_MORE_NODES:
             return
         path[depth:] = [number]
-        yield Node(number, path[-2], tree.carrier.item(depth), tree.leg.item(depth), lower, tree.upper.item(), verdict)
+        yield Node(
+            number,
+            path[-2],
+            tree.carrier.item(depth),
+            tree.leg.item(depth),
+            lower_bound,
+            tree.upper_bound.item(),
+            verdict,
+        )

@@ -48,7 +48,7 @@ class Legs:
             rules="paper",
         )
         instance = build(problem, Budget())
-        self.sketch, self.carriers, self.own, self.work = sketch, carriers, instance.own, cut_into_legs(instance)
+        self.sketch, self.carriers, self.own, self.model = sketch, carriers, instance.own, cut_into_legs(instance)
         self.ends: list[tuple[str, str]] = []
         self.names: list[str] = []
         for parcel, chain in zip(parcels, instance.chains):
@@ -57,9 +57,9 @@ class Legs:
 
     def timetable(self, orders: Orders) -> Timetable:
         """After a deadlock it has no times, and the legs that are stuck are not `placed`."""
-        assignment, table = assign(self.work, orders), blank_timetable(self.work)
-        if sort_legs(self.work, assignment, table):
-            earliest_times(self.work, assignment, table)
+        assignment, table = assign(self.model, orders), blank_timetable(self.model)
+        if sort_legs(self.model, assignment, table):
+            earliest_times(self.model, assignment, table)
         return table
 
     def ways(self, orders: Orders) -> Iterator[DrawnPath]:

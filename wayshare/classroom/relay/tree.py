@@ -39,7 +39,7 @@ _MARKS = {
 def _search(legs: Legs, switches: Sequence[int] = (1, 1, 1), upper: float = math.inf) -> list[Node]:
     """With the prunings as the paper has them, not sharpened."""
     time, cost, order = map(bool, switches)
-    return list(watch(legs.work, Pruning(time, cost, order, sharpen=False), upper))
+    return list(watch(legs.model, Pruning(time, cost, order, sharpen=False), upper))
 
 
 def _line(nodes: Sequence[Node], node: Node) -> list[Node]:
@@ -69,7 +69,7 @@ def _tree(legs: Legs, nodes: Sequence[Node], node: Node | None, made: int, upper
         if x.number <= made:
             name = f"{list(_CARRIERS)[x.carrier]} {legs.names[x.leg]}"
             labels.append(tag(end, name, f"cr-{x.carrier}" + " cr-filled" * (x in lit), size=size))
-            mark = f"✓ best: {number(x.upper)}" if x.verdict == Verdict.BEST_SO_FAR else _MARKS.get(x.verdict, "")
+            mark = f"✓ best: {number(x.upper_bound)}" if x.verdict == Verdict.BEST_SO_FAR else _MARKS.get(x.verdict, "")
             labels.append(f'<g font-size="{size + 1:.1f}">{text(end + 38, mark, "cr-after")}</g>')
     return drawing(
         f"The search tree: {count_text(made, 'node')}", lines + labels, _HEIGHT, f"Upper bound: {number(upper)}."
@@ -77,7 +77,7 @@ def _tree(legs: Legs, nodes: Sequence[Node], node: Node | None, made: int, upper
 
 
 def _fate(node: Node, legs: Legs) -> str:
-    lower, upper = number(node.lower), number(node.upper)
+    lower, upper = number(node.lower_bound), number(node.upper_bound)
     return {
         Verdict.CUT_BY_TIME: f"Cut by time: Ann would be late even with {legs.names[node.leg]} as her only leg.",
         Verdict.CUT_BY_COST: f"Cut by cost: any plan from here costs at least {lower}, and the upper bound is {upper}.",
@@ -91,7 +91,7 @@ def _fate(node: Node, legs: Legs) -> str:
 
 def _tell(values: Values) -> Iterator[Step]:
     legs, whole = (Legs(_TOWN, _CARRIERS, _PARCELS, points=k, latest=[values["latest"]]) for k in (1, 0))
-    no_relay = _search(whole)[-1].upper
+    no_relay = _search(whole)[-1].upper_bound
     start = no_relay if values["bound"] else math.inf
     nodes = _search(legs, [values[kind] for kind in _KINDS], start)
     wishes = [DrawnPath(ends, "cr-grey", name) for name, ends in zip(legs.names, legs.ends)]
@@ -115,7 +115,7 @@ def _tell(values: Values) -> Iterator[Step]:
             ]
             pictures = (
                 _TOWN.draw("This branch", legs.ways(orders), note=key),
-                _tree(legs, nodes, node, node.number, node.upper),
+                _tree(legs, nodes, node, node.number, node.upper_bound),
             )
             yield Step(f"{'; '.join(shares)}. {_fate(node, legs)}", pictures)
     choices = {
@@ -128,10 +128,10 @@ def _tell(values: Values) -> Iterator[Step]:
     counts = [(name, len(_search(legs, on, start))) for name, on in choices.items()]
     best = next((node for node in nodes[::-1] if node.verdict == Verdict.BEST_SO_FAR), None)
     yield Step(
-        f"The optimum is {number(nodes[-1].upper)}, against {number(no_relay)} without relays, and it took "
+        f"The optimum is {number(nodes[-1].upper_bound)}, against {number(no_relay)} without relays, and it took "
         f"{len(nodes)} of the whole tree's {counts[0][1]} nodes. Switch a pruning below: the work changes, but never "
         "the answer.",
-        (amounts("Nodes made", counts, counts[0][1]), _tree(legs, nodes, best, len(nodes), nodes[-1].upper)),
+        (amounts("Nodes made", counts, counts[0][1]), _tree(legs, nodes, best, len(nodes), nodes[-1].upper_bound)),
     )
 
 
