@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from wayshare.solvers.core.problem import Trip
+from wayshare.solvers.core.schedule import just_in_time
 
 
 class Move(NamedTuple):
@@ -16,6 +18,8 @@ class Move(NamedTuple):
 
 
 class Timed(NamedTuple):
+    """What a party drives without a stop."""
+
     party: tuple[int, ...]
     path: list[int]
     depart: float
@@ -23,6 +27,20 @@ class Timed(NamedTuple):
 
 
 def timetable(trips: Sequence[Trip], speeds: Sequence[float], moves: Iterable[Move]) -> list[Timed]:
+    """The times to drive by: nobody sets out early only to wait on the way, if the time windows allow it."""
+    legs = earliest_timetable(trips, speeds, moves)
+    seconds = [leg.arrive - leg.depart for leg in legs]
+    journeys: list[list[int]] = [[] for _ in trips]
+    for number, leg in enumerate(legs):
+        for member in leg.party:
+            journeys[member].append(number)
+    due = [min(trips[member].latest for member in leg.party) - taken for leg, taken in zip(legs, seconds)]
+    waits = [(leg, following, seconds[leg]) for journey in journeys for leg, following in pairwise(journey)]
+    starts = just_in_time([leg.depart for leg in legs], due, waits, journeys)
+    return [leg._replace(depart=start, arrive=start + taken) for leg, start, taken in zip(legs, starts, seconds)]
+
+
+def earliest_timetable(trips: Sequence[Trip], speeds: Sequence[float], moves: Iterable[Move]) -> list[Timed]:
     """Each move starts as soon as its whole party is there. Moves of a party that stays together become one."""
     ready, last = [trip.earliest for trip in trips], [-1] * len(trips)
     timed: list[Timed] = []

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
+from itertools import groupby
 from typing import NamedTuple
 
-from wayshare.solvers.core.moves import Move, margin, timetable
+from wayshare.solvers.core.moves import Move, earliest_timetable, margin, timetable
 from wayshare.solvers.core.plan import Leg, Plan
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.platoon.problem import Platoon, routes_from
@@ -28,18 +29,27 @@ def cost_of(problem: Platoon, moves: Iterable[Move]) -> float:
 def moves_of(problem: Platoon, journeys: Sequence[Sequence[Pass]]) -> list[Move] | None:
     """From each vehicle's passes, in order. None if they deadlock, or someone is late."""
     parties: dict[Pass, list[int]] = defaultdict(list)
-    graph: TopologicalSorter[Pass] = TopologicalSorter()
     for vehicle, journey in enumerate(journeys):
-        for position, step in enumerate(journey):
+        for step in journey:
             parties[step].append(vehicle)
-            graph.add(step, *journey[max(position - 1, 0) : position])
+    move_from: dict[Pass, Move] = {}
+    graph: TopologicalSorter[Pass] = TopologicalSorter()
+    tails, (_, heads, lengths) = problem.network.tails, problem.network.out
+    for journey in journeys:
+        before: tuple[Pass, ...] = ()
+        # Passes in a row with one party make one move. Paths are simple, so all its members drive them in a row.
+        for party, (first, *rest) in groupby(journey, parties.__getitem__):
+            if first not in move_from:
+                arcs = [arc for arc, _ in (first, *rest)]
+                path = tails.item(arcs[0]), *map(heads.item, arcs)
+                move_from[first] = Move(tuple(party), path, sum(map(lengths.item, arcs)))
+            graph.add(first, *before)
+            before = (first,)
     try:
-        order = list(graph.static_order())
+        moves = [move_from[first] for first in graph.static_order()]
     except CycleError:
         return None
-    tails, (_, heads, lengths) = problem.network.tails, problem.network.out
-    moves = [Move(tuple(parties[a, n]), (tails.item(a), heads.item(a)), lengths.item(a)) for a, n in order]
-    timed = timetable(problem.vehicles, [problem.speed] * len(journeys), moves)
+    timed = earliest_timetable(problem.vehicles, [problem.speed] * len(journeys), moves)
     late = any(leg.arrive > problem.vehicles[member].latest + 2 * TOLERANCE for leg in timed for member in leg.party)
     return None if late else moves
 
