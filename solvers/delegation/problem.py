@@ -47,6 +47,10 @@ class Delegation(Problem):
         return *self.large, *self.small
 
     @property
+    def has_min_riders(self) -> bool:
+        return any(large.min_riders for large in self.large)
+
+    @property
     def large_ways(self) -> Network:
         return self.network if self.large_network is None else self.large_network
 

@@ -1,111 +1,101 @@
 """Delegation's methods, and the baseline in which all go alone."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
-from typing import NamedTuple
 
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError, NoPlanFound
-from wayshare.solvers.core.moves import Move, margin
+from wayshare.solvers.core.moves import margin
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import refuse
 from wayshare.solvers.core.wording import count_text, names_text
-from wayshare.solvers.delegation.instance import alone
+from wayshare.solvers.delegation.instance import Instance, build
 from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
-from wayshare.solvers.delegation.solution import driven, routes
+from wayshare.solvers.delegation.solution import Solution, cost_of, to_plan
+from wayshare.solvers.routing import router
 from wayshare.solvers.routing.network import Network
 
 _PAPER = ("ip-na", "ip-a")
-_MOST_FLOWS = {"auto": 30_000, "exact": 400_000, "heuristic": 0}
-_GLANCE, _PATIENCE = 1.0, 60.0  # of the heuristic: for each small vehicle before a bound, and when it is to do its best
+_MOST_FLOWS = {"auto": 30_000, "exact": 400_000, "heuristic": 0}  # variables, up to which a method seeks a proof
+_FULL_PATIENCE = 60.0  # of a search that is to do its best
+_PATIENCE_PER_SMALL = 1.0  # of a search that only gives the root node an incumbent
+_SEARCH_SHARE = 0.97  # of the time; the rest is for decoding
 
 
-class _Found(NamedTuple):
-    moves: list[Move] | None
-    bound: float
-    stats: dict[str, int]
+def warm_up(problem: Delegation, method: str) -> None:
+    router.warm_up(problem.network)
+    _load(method)
 
 
 @cache
 def _load(method: str) -> None:
-    network = Network.from_edges([("a", "b", 1.0), ("b", "c", 1.0)])
-    large = Large(id="large", origin=0, destination=1, speed=1.0)
-    small = Vehicle(id="small", origin=0, destination=2, speed=1.0)
-    toy = Delegation(network=network, large=(large,), small=(small,), rules="paper")
-    trips = alone(toy)
     if method in _PAPER:
         import_module("wayshare.solvers.delegation.paper.programs")
         return
-    import_module("wayshare.solvers.delegation.search.heuristic").search(toy, trips, Budget(iterations=1), _GLANCE)
+    from wayshare.solvers.delegation.search.heuristic import search
+
+    network = Network.from_edges([("a", "b", 1.0), ("b", "c", 1.0)])
+    large = Large(id="large", origin=0, destination=1, speed=1.0)
+    small = Vehicle(id="small", origin=0, destination=2, speed=1.0)
+    toy = build(Delegation(network=network, large=(large,), small=(small,), rules="paper"))
+    search(toy, Budget(iterations=1), _FULL_PATIENCE)
     if method != "heuristic":
         import_module("wayshare.solvers.delegation.exact.branch_and_cut")
         import_module("wayshare.solvers.delegation.exact.first_order").warm_up()
 
 
-def warm_up(problem: Delegation, method: str) -> None:
-    _load(method)
-
-
 def solve(problem: Delegation, method: str, budget: Budget) -> Plan:
-    trips = alone(problem)
+    instance = build(problem)
     _refuse_too_many_riders(problem)
-    baseline = Plan(status="optimal", cost=driven(trips), bound=driven(trips), routes=routes(problem, trips))
-    floor = driven(trips[: len(problem.large)])
+    baseline = to_plan(problem, instance.own_trips, cost_of(instance.own_trips))
     if not problem.large or not problem.small:
-        found = _Found(trips, baseline.cost, {})
+        solution = Solution(instance.own_trips, baseline.cost, {})
     elif method in _PAPER:
-        found = _by_paper(problem, method, trips, budget)
+        solution = _by_paper(instance, method, budget)
     else:
-        found = _search_and_prove(problem, method, trips, budget)
-    if found.moves is None:
-        raise _no_plan(problem, found.bound)
-    cost, bound = driven(found.moves), max(found.bound, floor)
-    proven = bound >= cost - 2 * margin(cost)
-    return Plan(
-        status="optimal" if proven else "feasible",
-        cost=cost,
-        bound=cost if proven else bound,
-        routes=routes(problem, found.moves),
-        stats=found.stats,
-        baseline=baseline,
-    )
+        solution = _search_and_prove(instance, method, budget)
+    if solution.moves is None:
+        raise _no_plan(problem, solution.lower_bound)
+    plan = to_plan(problem, solution.moves, max(solution.lower_bound, instance.lower_bound))
+    return replace(plan, stats=solution.stats, baseline=baseline)
 
 
-def _search_and_prove(problem: Delegation, method: str, trips: list[Move], budget: Budget) -> _Found:
-    """Where the program is small, its first bound often proves a hasty plan, so the long search waits until then."""
+def _search_and_prove(instance: Instance, method: str, budget: Budget) -> Solution:
+    """Where the program is small, its root node often proves a short search's plan, so the long one waits for it."""
     from wayshare.solvers.delegation.exact.flows import arc_count, candidates
     from wayshare.solvers.delegation.search.heuristic import search
 
-    larges, smalls, most = len(problem.large), len(problem.small), _MOST_FLOWS[method]
-    floor = driven(trips[:larges])
-    flow_count = arc_count(problem.large_ways) * larges * (1 + smalls) + arc_count(problem.small_ways) * smalls
-    hasty = flow_count <= min(most, _MOST_FLOWS["auto"])
-    moves = search(problem, trips, budget.part(0.97), _GLANCE * smalls if hasty else _PATIENCE)
-    if not most or budget.spent or driven(moves) <= floor + margin(floor):
-        return _Found(moves, floor, {})
-    if (flows := candidates(problem, trips, driven(moves), most)) is None:
-        return _Found(moves, floor, {})
-    from wayshare.solvers.delegation.exact.branch_and_cut import Proof
+    problem, lower_bound, most_flows = instance.problem, instance.lower_bound, _MOST_FLOWS[method]
+    larges, smalls = len(problem.large), len(problem.small)
+    all_flows = arc_count(problem.large_ways) * larges * (1 + smalls) + arc_count(problem.small_ways) * smalls
+    root_first = all_flows <= min(most_flows, _MOST_FLOWS["auto"])
+    moves = search(instance, budget.part(_SEARCH_SHARE), _PATIENCE_PER_SMALL * smalls if root_first else _FULL_PATIENCE)
+    if not most_flows or budget.spent or cost_of(moves) <= lower_bound + margin(lower_bound):
+        return Solution(moves, lower_bound, {})
+    if (flows := candidates(instance, cost_of(moves), most_flows)) is None:
+        return Solution(moves, lower_bound, {})
+    from wayshare.solvers.delegation.exact.branch_and_cut import BranchAndCut
 
-    proof = Proof(problem, flows, moves, floor)
-    if hasty:
+    proof = BranchAndCut(instance, flows, moves)
+    if root_first:
         proof.run(budget.part(0.5), nodes=1)
         if not proof.is_complete:
-            proof.offer(search(problem, trips, budget.part(0.5).quiet(), _PATIENCE))
+            proof.offer(search(instance, budget.part(0.5).quiet(), _FULL_PATIENCE))
     proof.run(budget)
-    return _Found(proof.best, proof.bound, proof.stats)
+    return Solution(proof.incumbent, proof.lower_bound, proof.stats)
 
 
-def _by_paper(problem: Delegation, method: str, trips: list[Move], budget: Budget) -> _Found:
+def _by_paper(instance: Instance, method: str, budget: Budget) -> Solution:
     """The programs allow no revisits, so their bound is no proof where a revisit might be of use."""
     from wayshare.solvers.delegation.paper.programs import PaperProgram
 
-    moves, bound, stats = PaperProgram(problem, method).solve(budget)
-    obliged = any(large.min_riders for large in problem.large)
-    if not obliged and driven(trips) < driven(moves):
-        moves = trips
-    return _Found(moves, bound if problem.rules == "paper" and not obliged else 0.0, stats)
+    problem = instance.problem
+    moves, lower_bound, stats = PaperProgram(problem, method).solve(budget)
+    if not problem.has_min_riders and cost_of(instance.own_trips) < cost_of(moves):
+        moves = instance.own_trips
+    return Solution(moves, lower_bound if problem.rules == "paper" and not problem.has_min_riders else 0.0, stats)
 
 
 def _refuse_too_many_riders(problem: Delegation) -> None:
@@ -120,9 +110,9 @@ def _refuse_too_many_riders(problem: Delegation) -> None:
     refuse(faults)
 
 
-def _no_plan(problem: Delegation, bound: float) -> InputError:
+def _no_plan(problem: Delegation, lower_bound: float) -> InputError:
     who = names_text([f'"{large.id}" ({large.min_riders})' for large in problem.large if large.min_riders])
-    if bound == math.inf:
+    if lower_bound == math.inf:
         return InputError(f'No plan meets the "min_riders" of {who}. Lower it, or widen the time windows.')
     return NoPlanFound(
         f'No plan was found that meets the "min_riders" of {who}. Lower it, or allow more time with "exact".'

@@ -1,4 +1,4 @@
-"""A node of the search tree, and its linear program: solved exactly if that is quick, and otherwise roughly."""
+"""A node of the search tree, and its linear program: solved exactly if that is quick, and otherwise by PDHG."""
 
 import math
 from typing import NamedTuple
@@ -9,131 +9,146 @@ from scipy.sparse import csr_array, vstack
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Model, Program, Status
-from wayshare.solvers.delegation.exact.first_order import Descent, Linear, Point
+from wayshare.solvers.delegation.exact.first_order import LinearProgram, Point, PrimalDual
 from wayshare.solvers.delegation.exact.flows import Mask
 
-_FEW_VARIABLES = 900  # the simplex method always gets these, and up to `_QUICK_PIVOTS` a try at more
-_QUICK_PIVOTS = 600
-_STEPS, _RESTARTS = 100, 5  # of the rough method, between two chances to drop flows
+_FEW_VARIABLES = 900  # the simplex method always gets so few...
+_TRIAL_VARIABLES, _QUICK_PIVOTS = 5, 600  # ...and a try of so many pivots at up to so many times more
+_STEPS, _RESTARTS = 100, 5  # of the first-order method, between two chances to drop flows
+_PATIENCE_PER_RUN, _LONGEST_RUN = 3, 4  # its runs grow by `_STEPS` for each 3 of patience, to 4 times that
+_FIRST_WEIGHT = 8  # of its dual steps, in mean costs of an arc
+# It has converged once its cost and bound differ by less than both shares, and no row is broken by more than the third.
+_SHARE_OF_GAP, _SHARE_OF_BOUND, _MOST_INFEASIBILITY = 0.25, 0.005, 0.02
 
 
 class Node(NamedTuple):
-    """The variables that are still `alive`, and the node's own constraints. Of those, a cut may be dropped again.
+    """The variables that are still `active`, and the node's own constraints. Of those, a cut may be dropped again.
 
-    `start` has a price for each of the program's constraints and then each of the node's.
+    `start` has a dual for each of the program's constraints and then each of the node's.
     """
 
-    alive: Mask
+    active: Mask
     rows: csr_array
-    floors: Floats
-    ceilings: Floats
+    row_lower: Floats
+    row_upper: Floats
     is_cut: Mask
     start: Point
 
     def with_rows(self, rows: csr_array, low: float, high: float, *, cuts: bool = False) -> "Node":
         count = rows.shape[0]
-        rows = csr_array((rows.data, rows.indices, rows.indptr), shape=(count, len(self.alive)))
+        rows = csr_array((rows.data, rows.indices, rows.indptr), shape=(count, len(self.active)))
         return Node(
-            self.alive,
+            self.active,
             csr_array(vstack([self.rows, rows], format="csr")),
-            np.r_[self.floors, np.full(count, float(low))],
-            np.r_[self.ceilings, np.full(count, float(high))],
+            np.r_[self.row_lower, np.full(count, float(low))],
+            np.r_[self.row_upper, np.full(count, float(high))],
             np.r_[self.is_cut, np.full(count, cuts)],
-            self.start._replace(prices=np.r_[self.start.prices, np.zeros(count)]),
+            self.start._replace(duals=np.r_[self.start.duals, np.zeros(count)]),
         )
 
     def limited(self, members: ArrayLike, *, low: float = -math.inf, high: float = math.inf) -> "Node":
         """With limits on the sum of some variables."""
-        row = np.zeros(len(self.alive))
+        row = np.zeros(len(self.active))
         row[np.asarray(members)] = 1
         return (
-            self._replace(alive=self.alive & (row == 0))
+            self._replace(active=self.active & (row == 0))
             if high == 0
             else self.with_rows(csr_array(row[None]), low, high)
         )
 
-    def without_idle_cuts(self) -> "Node":
-        shared, own = np.split(self.start.prices, [len(self.start.prices) - len(self.floors)])
+    def without_slack_cuts(self) -> "Node":
+        shared, own = np.split(self.start.duals, [len(self.start.duals) - len(self.row_lower)])
         kept = np.flatnonzero(~self.is_cut | (own > 1e-9))
-        start = self.start._replace(prices=np.r_[shared, own[kept]])
-        return Node(self.alive, self.rows[kept], self.floors[kept], self.ceilings[kept], self.is_cut[kept], start)
+        start = self.start._replace(duals=np.r_[shared, own[kept]])
+        return Node(self.active, self.rows[kept], self.row_lower[kept], self.row_upper[kept], self.is_cut[kept], start)
 
 
-class Estimate(NamedTuple):
-    """Each plan of a node costs at least `bound` plus the positive `reduced` costs of what it uses.
+class NodeBound(NamedTuple):
+    """Each plan of a node costs at least `bound` plus the positive `reduced_costs` of what it uses.
 
-    `point` is optimal if `exact`, and worth cutting or branching on if `settled`.
+    `point` is optimal if `exact`, and worth cutting or branching on if `converged`.
     """
 
     bound: float
-    reduced: Floats
+    reduced_costs: Floats
     point: Point
     exact: bool = True
-    settled: bool = True
+    converged: bool = True
 
 
-class Bounder:
+class NodeSolver:
     def __init__(self, program: Program) -> None:
-        cost, _, high, _, matrix, floors, ceilings = program.arrays()
-        self._whole = Linear(cost, high, matrix, floors, ceilings)
-        self._weight = 8 * float(cost[cost > 0].mean()) if cost.any() else 1.0
-        self._worth_a_try = 5 * _FEW_VARIABLES
-        start = Point(np.zeros(len(cost)), np.zeros(len(floors)))
-        self.root = Node(np.ones(len(cost), bool), matrix[:0], floors[:0], ceilings[:0], np.zeros(0, bool), start)
+        cost, _, high, _, matrix, row_lower, row_upper = program.arrays()
+        self._root_program = LinearProgram(cost, high, matrix, row_lower, row_upper)
+        self._weight = _FIRST_WEIGHT * float(cost[cost > 0].mean()) if cost.any() else 1.0
+        self._most_for_a_try = _TRIAL_VARIABLES * _FEW_VARIABLES
+        start = Point(np.zeros(len(cost)), np.zeros(len(row_lower)))
+        self.root = Node(np.ones(len(cost), bool), matrix[:0], row_lower[:0], row_upper[:0], np.zeros(0, bool), start)
 
-    def estimate(self, node: Node, ceiling: float, budget: Budget, *, exact: bool, patience: int) -> Estimate | None:
-        """None if the solving broke off. A rough one goes on from `node.start`, and stops at the bound `ceiling`.
+    def solve(self, node: Node, upper_bound: float, budget: Budget, *, exact: bool, patience: int) -> NodeBound | None:
+        """None if the solving broke off. A first-order one goes on from `node.start`, and stops at `upper_bound`.
 
         With more `patience` it restarts less often, which is slower at first and more precise in the end.
         """
-        cost, high, matrix, floors, ceilings = self._whole
-        columns = np.flatnonzero(node.alive)
+        cost, high, matrix, row_lower, row_upper = self._root_program
+        columns = np.flatnonzero(node.active)
         matrix = csr_array(vstack([matrix, node.rows], format="csr"))[:, columns]
-        cost, floors, ceilings = cost[columns], np.r_[floors, node.floors], np.r_[ceilings, node.ceilings]
+        cost, row_lower, row_upper = cost[columns], np.r_[row_lower, node.row_lower], np.r_[row_upper, node.row_upper]
+        # No plan of use drives an arc so often that this alone costs more than the upper bound.
         high = np.minimum(
-            high[columns], np.divide(ceiling, cost, out=np.full(len(cost), math.inf), where=cost > 0) + 1e-6
+            high[columns], np.divide(upper_bound, cost, out=np.full(len(cost), math.inf), where=cost > 0) + 1e-6
         )
         least, most = matrix.minimum(0) @ high, matrix.maximum(0) @ high
-        if (most < floors - 1e-7).any() or (least > ceilings + 1e-7).any():
-            return Estimate(math.inf, node.start.values, node.start)
-        rows = np.flatnonzero((least < floors) | (most > ceilings))
-        linear = Linear(cost, high, matrix[rows], floors[rows], ceilings[rows])
+        if (most < row_lower - 1e-7).any() or (least > row_upper + 1e-7).any():
+            return NodeBound(math.inf, node.start.values, node.start)
+        # Rows that no values can break are left out.
+        rows = np.flatnonzero((least < row_lower) | (most > row_upper))
+        program = LinearProgram(cost, high, matrix[rows], row_lower[rows], row_upper[rows])
         exact = exact or len(columns) <= _FEW_VARIABLES or not np.isfinite(high).all()
         found = None
-        if exact or len(columns) <= self._worth_a_try:
-            found = _by_simplex(linear, budget, math.inf if exact else _QUICK_PIVOTS)
+        if exact or len(columns) <= self._most_for_a_try:
+            found = _by_simplex(program, budget, math.inf if exact else _QUICK_PIVOTS)
         if found is None and not exact and not budget.spent:
-            self._worth_a_try = min(self._worth_a_try, len(columns) // 2)
-            found = self._roughly(
-                linear, Point(node.start.values[columns], node.start.prices[rows]), ceiling, patience, budget
+            self._most_for_a_try = min(self._most_for_a_try, len(columns) // 2)
+            found = self._by_first_order(
+                program, Point(node.start.values[columns], node.start.duals[rows]), upper_bound, patience, budget
             )
         if found is None:
             return None
-        values, reduced, prices = np.zeros(len(node.alive)), np.zeros(len(node.alive)), np.zeros(len(floors))
-        values[columns], reduced[columns], prices[rows] = found.point.values, found.reduced, found.point.prices
-        return found._replace(reduced=reduced, point=Point(values, prices))
+        values, reduced_costs, duals = np.zeros(len(node.active)), np.zeros(len(node.active)), np.zeros(len(row_lower))
+        values[columns], reduced_costs[columns], duals[rows] = (
+            found.point.values,
+            found.reduced_costs,
+            found.point.duals,
+        )
+        return found._replace(reduced_costs=reduced_costs, point=Point(values, duals))
 
-    def _roughly(self, linear: Linear, start: Point, ceiling: float, patience: int, budget: Budget) -> Estimate:
-        descent = Descent(linear, start, self._weight)
+    def _by_first_order(
+        self, program: LinearProgram, start: Point, upper_bound: float, patience: int, budget: Budget
+    ) -> NodeBound:
+        solver = PrimalDual(program, start, self._weight)
         for _ in range(_RESTARTS):
-            descent.advance(_STEPS * min(1 + patience // 3, 4))
-            bound, reduced = descent.bound()
-            doubt = abs((linear.cost * descent.point.values).sum() - bound)
-            settled = doubt < min(0.25 * (ceiling - bound), 0.005 * bound) and descent.miss() < 0.02
-            if settled or bound >= ceiling or budget.spent:
+            solver.advance(_STEPS * min(1 + patience // _PATIENCE_PER_RUN, _LONGEST_RUN))
+            bound, reduced_costs = solver.lagrangian_bound()
+            duality_gap = abs((program.cost * solver.point.values).sum() - bound)
+            converged = (
+                duality_gap < min(_SHARE_OF_GAP * (upper_bound - bound), _SHARE_OF_BOUND * bound)
+                and solver.infeasibility() < _MOST_INFEASIBILITY
+            )
+            if converged or bound >= upper_bound or budget.spent:
                 break
-        self._weight = descent.weight
-        return Estimate(bound, reduced, descent.point, exact=False, settled=bool(settled))
+        self._weight = solver.weight
+        return NodeBound(bound, reduced_costs, solver.point, exact=False, converged=bool(converged))
 
 
-def _by_simplex(linear: Linear, budget: Budget, pivots: float) -> Estimate | None:
-    nothing = Point(np.zeros(len(linear.cost)), np.zeros(len(linear.floors)))
-    if not len(linear.floors):
-        return Estimate(0.0, linear.cost, nothing)
+def _by_simplex(program: LinearProgram, budget: Budget, pivots: float) -> NodeBound | None:
+    nothing = Point(np.zeros(len(program.cost)), np.zeros(len(program.row_lower)))
+    if not len(program.row_lower):
+        return NodeBound(0.0, program.cost, nothing)
     model = Model()
-    model.add_columns(linear.cost, high=linear.high)
-    model.add_rows(linear.matrix, low=linear.floors, high=linear.ceilings)
+    model.add_columns(program.cost, high=program.high)
+    model.add_rows(program.matrix, low=program.row_lower, high=program.row_upper)
     status = model.solve(budget, pivots=pivots)
     if status is Status.OPTIMAL:
-        return Estimate(model.objective, model.reduced_costs, Point(model.values, model.duals))
-    return Estimate(math.inf, nothing.values, nothing) if status is Status.INFEASIBLE else None
+        return NodeBound(model.objective, model.reduced_costs, Point(model.values, model.duals))
+    return NodeBound(math.inf, nothing.values, nothing) if status is Status.INFEASIBLE else None

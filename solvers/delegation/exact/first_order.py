@@ -1,8 +1,11 @@
-"""Rough solutions of a linear program, with bounds that are nonetheless safe.
+"""Approximate solutions of a linear program, with bounds that are nonetheless safe.
 
 On the flows of two large vehicles the simplex method takes thousands of slow, degenerate pivots. The primal-dual hybrid
-gradient method needs only products with the matrix, and its prices lie in the middle of the optimal ones, which rules
+gradient method needs only products with the matrix, and its duals lie in the middle of the optimal ones, which rules
 out more flows. It is run with Halpern's anchoring, reflection and restarts.
+
+Lu and Yang, "Restarted Halpern PDHG for program programming". The step sizes are from Pock and Chambolle, "Diagonal
+preconditioning for first order primal-dual algorithms in convex optimization".
 """
 
 from typing import NamedTuple
@@ -13,25 +16,27 @@ from scipy.sparse import csr_array
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.kernel import lean_kernel
 
+_SMOOTHING = 0.3  # how far, in logarithms, each restart moves the weight towards the ratio of the distances gone
 
-class Linear(NamedTuple):
-    """Minimise `cost` x, with x from 0 to `high` and `matrix` x from `floors` to `ceilings`."""
+
+class LinearProgram(NamedTuple):
+    """Minimise `cost` x, with x from 0 to `high` and `matrix` x from `row_lower` to `row_upper`."""
 
     cost: Floats
     high: Floats
     matrix: csr_array
-    floors: Floats
-    ceilings: Floats
+    row_lower: Floats
+    row_upper: Floats
 
 
 class Point(NamedTuple):
-    """A value for each variable, and a price for each constraint."""
+    """A value for each variable, and a dual for each constraint."""
 
     values: Floats
-    prices: Floats
+    duals: Floats
 
 
-class _Lines(NamedTuple):
+class _Compressed(NamedTuple):
     """The matrix by rows or by columns, with the step size of each."""
 
     first: NDArray[np.uint32]
@@ -42,76 +47,76 @@ class _Lines(NamedTuple):
 
 @lean_kernel
 def _iterate(
-    rows: _Lines,
-    columns: _Lines,
+    rows: _Compressed,
+    columns: _Compressed,
     data: tuple[Floats, Floats, Floats, Floats],
     anchor: Point,
-    moving: Point,
-    found: Point,
-    ahead: Floats,
+    iterate: Point,
+    projected: Point,
+    reflected: Floats,
     steps: int,
 ) -> None:
-    """Each step goes down in the values and up in the prices, is reflected, and is drawn back towards the anchor."""
-    cost, high, floors, ceilings = data
+    """Each step goes down in the values and up in the duals, is reflected, and is drawn back towards the anchor."""
+    cost, high, row_lower, row_upper = data
     for step in range(steps):
         pull = 1 / (step + 2)
         for column in range(len(cost)):
-            reduced = cost[column]
+            reduced_cost = cost[column]
             for entry in range(columns.first[column], columns.first[column + 1]):
-                reduced -= columns.factor[entry] * moving.prices[columns.other[entry]]
-            value = min(max(moving.values[column] - columns.step[column] * reduced, 0.0), high[column])
-            found.values[column], ahead[column] = value, 2 * value - moving.values[column]
-            moving.values[column] = ahead[column] + pull * (anchor.values[column] - ahead[column])
-        for row in range(len(floors)):
+                reduced_cost -= columns.factor[entry] * iterate.duals[columns.other[entry]]
+            value = min(max(iterate.values[column] - columns.step[column] * reduced_cost, 0.0), high[column])
+            projected.values[column], reflected[column] = value, 2 * value - iterate.values[column]
+            iterate.values[column] = reflected[column] + pull * (anchor.values[column] - reflected[column])
+        for row in range(len(row_lower)):
             total = 0.0
             for entry in range(rows.first[row], rows.first[row + 1]):
-                total += rows.factor[entry] * ahead[rows.other[entry]]
-            old, size = moving.prices[row], rows.step[row]
-            price = max(old + size * (floors[row] - total), 0.0) + min(old + size * (ceilings[row] - total), 0.0)
-            found.prices[row] = price
-            moving.prices[row] = (2 * price - old) * (1 - pull) + pull * anchor.prices[row]
+                total += rows.factor[entry] * reflected[rows.other[entry]]
+            old, size = iterate.duals[row], rows.step[row]
+            dual = max(old + size * (row_lower[row] - total), 0.0) + min(old + size * (row_upper[row] - total), 0.0)
+            projected.duals[row] = dual
+            iterate.duals[row] = (2 * dual - old) * (1 - pull) + pull * anchor.duals[row]
 
 
-def _lines(matrix: csr_array, step: Floats) -> _Lines:
-    return _Lines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data, step)
+def _compressed(matrix: csr_array, step: Floats) -> _Compressed:
+    return _Compressed(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data, step)
 
 
-class Descent:
-    """`weight` is how much further prices step than values; it adapts to how far each has had to go."""
+class PrimalDual:
+    """`weight` is how much further duals step than values; it adapts to how far each has had to go."""
 
-    def __init__(self, linear: Linear, start: Point, weight: float) -> None:
-        self._linear, self.point, self.weight = linear, start, weight
-        sizes = abs(linear.matrix)
+    def __init__(self, program: LinearProgram, start: Point, weight: float) -> None:
+        self._program, self.point, self.weight = program, start, weight
+        sizes = abs(program.matrix)
         scale = 1 / np.sqrt(np.maximum((sizes * sizes).sum(axis=1), 1e-12))
         # Pock and Chambolle's step sizes for the matrix with rows of length 1, under which the method converges
-        self._rows = _lines(linear.matrix, scale / np.maximum(sizes.sum(axis=1), 1e-12))
-        self._columns = _lines(csr_array(linear.matrix.T), 1 / np.maximum(scale @ sizes, 1e-3))
+        self._rows = _compressed(program.matrix, scale / np.maximum(sizes.sum(axis=1), 1e-12))
+        self._columns = _compressed(csr_array(program.matrix.T), 1 / np.maximum(scale @ sizes, 1e-3))
 
     def advance(self, steps: int) -> None:
-        cost, high, _, floors, ceilings = self._linear
+        cost, high, _, row_lower, row_upper = self._program
         anchor, rows, columns = self.point, self._rows, self._columns
-        moving, found = (Point(anchor.values.copy(), anchor.prices.copy()) for _ in range(2))
+        iterate, projected = (Point(anchor.values.copy(), anchor.duals.copy()) for _ in range(2))
         weighted = rows._replace(step=rows.step * self.weight), columns._replace(step=columns.step / self.weight)
-        _iterate(*weighted, (cost, high, floors, ceilings), anchor, moving, found, np.empty(len(cost)), steps)
-        by_values = np.sum((found.values - anchor.values) ** 2 / columns.step)
-        by_prices = np.sum((found.prices - anchor.prices) ** 2 / rows.step)
-        if min(by_values, by_prices) > 1e-12:
-            self.weight = float(self.weight**0.7 * (by_prices / by_values) ** 0.15)
-        self.point = found
+        _iterate(*weighted, (cost, high, row_lower, row_upper), anchor, iterate, projected, np.empty(len(cost)), steps)
+        by_values = np.sum((projected.values - anchor.values) ** 2 / columns.step)
+        by_duals = np.sum((projected.duals - anchor.duals) ** 2 / rows.step)
+        if min(by_values, by_duals) > 1e-12:
+            self.weight = float(self.weight ** (1 - _SMOOTHING) * (by_duals / by_values) ** (_SMOOTHING / 2))
+        self.point = projected
 
-    def bound(self) -> tuple[float, Floats]:
-        """A bound that holds whatever the prices, and the reduced costs, which add to it where positive."""
-        (cost, high, matrix, floors, ceilings), prices = self._linear, self.point.prices
-        reduced = cost - prices @ matrix
-        limits = np.where(prices > 0, floors, np.where(prices < 0, ceilings, 0))
-        return float((prices * limits).sum() + (reduced.clip(max=0) * high).sum()), reduced
+    def lagrangian_bound(self) -> tuple[float, Floats]:
+        """A bound that holds whatever the duals, and the reduced costs, which add to it where positive."""
+        (cost, high, matrix, row_lower, row_upper), duals = self._program, self.point.duals
+        reduced_cost = cost - duals @ matrix
+        limits = np.where(duals > 0, row_lower, np.where(duals < 0, row_upper, 0))
+        return float((duals * limits).sum() + (reduced_cost.clip(max=0) * high).sum()), reduced_cost
 
-    def miss(self) -> float:
+    def infeasibility(self) -> float:
         """By how much the values break the constraint that they break most."""
-        totals = self._linear.matrix @ self.point.values
-        return float(np.maximum(self._linear.floors - totals, totals - self._linear.ceilings).max(initial=0))
+        totals = self._program.matrix @ self.point.values
+        return float(np.maximum(self._program.row_lower - totals, totals - self._program.row_upper).max(initial=0))
 
 
 def warm_up() -> None:
     one = np.ones(1)
-    Descent(Linear(one, one, csr_array([[1.0]]), one, one), Point(one, one), 1.0).advance(1)
+    PrimalDual(LinearProgram(one, one, csr_array([[1.0]]), one, one), Point(one, one), 1.0).advance(1)

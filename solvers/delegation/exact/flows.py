@@ -7,13 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from wayshare.solvers.core.arrays import Floats, Ints
-from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.delegation.instance import Instance
 from wayshare.solvers.delegation.problem import Air, Delegation, Vehicle
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.routing.router import Router
 
 Mask = NDArray[np.bool_]
+
+_NO_LIMIT = 1e15  # finite, so that the infinite distance of a dead end does not pass it
+_ARCS_PER_FLOW = 20  # with more arcs than this for each variable allowed, as drones have in a city, none are listed
 
 
 class Flows(NamedTuple):
@@ -38,11 +41,15 @@ class Flows(NamedTuple):
         return (self.large >= 0) & (self.small >= 0)
 
     @property
-    def drivers(self) -> Ints:
-        return np.where(self.large >= 0, self.large, self.small)
+    def movers(self) -> Ints:
+        return np.where(self.small < 0, self.large, self.small)
+
+    def seconds(self, problem: Delegation) -> Floats:
+        speeds = np.array([vehicle.speed for vehicle in problem.vehicles])
+        return np.asarray(self.length / speeds[np.where(self.large >= 0, self.large, self.small)])
 
     @property
-    def carriers(self) -> NDArray[np.intp]:
+    def host_rows(self) -> NDArray[np.intp]:
         """For each ride, the row in which its large vehicle drives that arc; -1 for other rows, or if there is none."""
         arcs = zip(self.large.tolist(), self.tail.tolist(), self.head.tolist())
         first: dict[tuple[int, int, int], int] = {}
@@ -67,52 +74,66 @@ def arc_count(ways: Network | Air) -> int:
     return len(ways.out.other) if isinstance(ways, Network) else len(ways.points) * (len(ways.points) - 1)
 
 
-def _ends(network: Network, vehicle: Vehicle) -> tuple[Floats, Floats]:
-    return Router(network).tree(vehicle.origin)[0], Router(network).tree(vehicle.destination, backward=True)[0]
+def _from_and_to(router: Router, vehicle: Vehicle) -> tuple[Floats, Floats]:
+    """Each junction's distance from the vehicle's origin, and to its destination."""
+    return router.tree(vehicle.origin)[0], router.tree(vehicle.destination, backward=True)[0]
 
 
-def _weighted(problem: Delegation, flows: Flows, weights: Floats) -> Network:
-    return Network(problem.network.ids, flows.tail, flows.head, weights, directed=True)
+def candidates(instance: Instance, upper_bound: float, most: int) -> Flows | None:
+    """The variables that a plan of at most `upper_bound` can use within the windows; None if over `most`.
 
-
-def candidates(problem: Delegation, trips: Sequence[Move], ceiling: float, most: int) -> Flows | None:
-    """The variables that a plan of at most `ceiling` metres can use within the windows; None if over `most`.
-
-    Beyond the large vehicles' own trips such a plan has some metres to spare. Neither a large vehicle's detour
-    nor what a small one must drive itself, if every ride that remains were free, can exceed them.
+    Beyond the large vehicles' own trips such a plan has some distance to spare. Neither a large vehicle's detour
+    nor what a small one must drive itself, if every ride that remains were free, can exceed that.
     """
-    count = len(problem.large)
-    if arc_count(problem.small_ways) > 20 * most:
+    problem = instance.problem
+    if arc_count(problem.small_ways) > _ARCS_PER_FLOW * most:
         return None
-    spare = min(ceiling - sum(trip.length for trip in trips[:count]) + TOLERANCE, 1e15)
-    pace = np.array([1 / vehicle.speed for vehicle in problem.vehicles])
-    parts, soonest, last = [], [], []
-    for number, large in enumerate(problem.large):
-        arcs, (ahead, behind) = arcs_of(problem.large_ways, number, -1), _ends(problem.large_ways, large)
-        longest = min(trips[number].length + spare, (large.latest - large.earliest + TOLERANCE) * large.speed)
-        fits = ahead[arcs.tail] + arcs.length + behind[arcs.head] <= longest
-        if problem.rules == "paper":
-            fits &= (arcs.head != large.origin) & (arcs.tail != large.destination)
-        parts.append(arcs := arcs.only(fits))
-        soonest.append(large.earliest + ahead[arcs.tail] * pace[number])
-        last.append(large.latest - behind[arcs.head] * pace[number])
-        if sum(map(len, last)) > most:
+    spare = min(upper_bound - instance.lower_bound + TOLERANCE, _NO_LIMIT)
+    parts, windows, count = [], [], 0
+    for number in range(len(problem.large)):
+        arcs, window = _large_candidates(instance, number, spare)
+        parts.append(arcs)
+        windows.append(window)
+        if (count := count + len(arcs.tail)) > most:
             return None
-    driven = joined(parts)
-    for number, small in enumerate(problem.small, count):
-        own = arcs_of(problem.small_ways, -1, number)
-        arcs = joined([driven._replace(small=np.full_like(driven.small, number)), own])
-        metres, seconds = np.where(arcs.rides, 0.0, arcs.length), arcs.length * pace[arcs.drivers]
-        ahead, behind = _ends(_weighted(problem, arcs, metres), small)
-        fits = ahead[arcs.tail] + metres + behind[arcs.head] <= spare
-        ahead, behind = _ends(_weighted(problem, arcs, seconds), small)
-        unlimited = np.full(len(own.tail), math.inf)
-        leaves = np.maximum(small.earliest + ahead[arcs.tail], np.concatenate([*soonest, -unlimited]))
-        arrives = np.minimum(small.latest - np.minimum(behind[arcs.head], 1e15), np.concatenate([*last, unlimited]))
-        fits &= leaves + seconds <= arrives + TOLERANCE
-        if not any(large.min_riders for large in problem.large):
-            fits &= (arcs.head != small.origin) & (arcs.tail != small.destination)
-        parts.append(arcs.only(fits))
-        if sum(len(part.tail) for part in parts) > most:
+    driven, window = joined(parts), np.hstack(windows)
+    for number in range(len(problem.large), len(problem.vehicles)):
+        parts.append(_small_candidates(problem, number, spare, driven, window))
+        if (count := count + len(parts[-1].tail)) > most:
             return None
     return joined(parts)
+
+
+def _large_candidates(instance: Instance, number: int, spare: float) -> tuple[Flows, Floats]:
+    """Its arcs, and two rows: how early it can start along each, and how late it may end."""
+    problem, large = instance.problem, instance.problem.large[number]
+    arcs, (before, after) = arcs_of(problem.large_ways, number, -1), _from_and_to(instance.large_router, large)
+    longest = min(instance.own_trips[number].length + spare, (large.latest - large.earliest + TOLERANCE) * large.speed)
+    fits = before[arcs.tail] + arcs.length + after[arcs.head] <= longest
+    if problem.rules == "paper":
+        fits &= (arcs.head != large.origin) & (arcs.tail != large.destination)
+    arcs = arcs.only(fits)
+    return arcs, np.array(
+        [large.earliest + before[arcs.tail] / large.speed, large.latest - after[arcs.head] / large.speed]
+    )
+
+
+def _small_candidates(problem: Delegation, number: int, spare: float, driven: Flows, window: Floats) -> Flows:
+    """Its rides on the arcs that are `driven`, each within its `window`, and the arcs that it drives itself."""
+    small, own = problem.vehicles[number], arcs_of(problem.small_ways, -1, number)
+    arcs = joined([driven._replace(small=np.full_like(driven.small, number)), own])
+
+    def from_and_to(weights: Floats) -> tuple[Floats, Floats]:
+        return _from_and_to(Router(Network(problem.network.ids, arcs.tail, arcs.head, weights, directed=True)), small)
+
+    cost, seconds = np.where(arcs.rides, 0.0, arcs.length), arcs.seconds(problem)
+    before, after = from_and_to(cost)
+    fits = before[arcs.tail] + cost + after[arcs.head] <= spare
+    before, after = from_and_to(seconds)
+    unlimited = np.full(len(own.tail), math.inf)
+    earliest = np.maximum(small.earliest + before[arcs.tail], np.r_[window[0], -unlimited])
+    latest = np.minimum(small.latest - np.minimum(after[arcs.head], _NO_LIMIT), np.r_[window[1], unlimited])
+    fits &= earliest + seconds <= latest + TOLERANCE
+    if not problem.has_min_riders:  # then a small vehicle gains nothing from a loop
+        fits &= (arcs.head != small.origin) & (arcs.tail != small.destination)
+    return arcs.only(fits)

@@ -1,6 +1,6 @@
 """The exact method's program: a flow for each vehicle, with each ride in each large vehicle counted on its own.
 
-Every plan is a solution. The converse fails, since the program has no clock: `cuts` and `drive` see to that.
+Every plan is a solution. The converse fails, since the program has no clock: `cuts` and `sequencing` see to that.
 """
 
 import math
@@ -14,26 +14,27 @@ from wayshare.solvers.delegation.problem import Delegation
 
 def add_flows(program: Program, problem: Delegation, flows: Flows, *, priced: bool = True) -> Numbers:
     """Add a variable for each row of `flows`, and the constraints; return those variables."""
-    rides, carriers = flows.rides, flows.carriers
+    rides, host_rows = flows.rides, flows.host_rows
     # A small vehicle gains nothing from a loop, except that one ride must stay for each `min_riders` it counts towards.
     small_passes = 1 + 2 * sum(large.min_riders > 0 for large in problem.large)
     large_passes = 1 if problem.rules == "paper" else math.inf
     cost = np.where(rides, 0, flows.length) if priced else 0
     used = program.add(len(rides), cost, high=np.where(flows.small < 0, large_passes, small_passes))
-    seconds = flows.length / np.array([vehicle.speed for vehicle in problem.vehicles])[flows.drivers]
+    seconds = flows.seconds(problem)
     for number, vehicle in enumerate(problem.vehicles):
         own = flows.of(number)
         program.conserve(used[own], flows.tail[own], flows.head[own], vehicle.origin, vehicle.destination)
         if vehicle.latest < math.inf:
             program.require(1, (0, used[own], seconds[own]), high=vehicle.latest - vehicle.earliest + TOLERANCE)
-    each = np.arange(rides.sum())
-    program.require(len(each), (each, used[rides], 1), (each, used[carriers[rides]], -1), high=0)
+    each = np.arange(rides.sum())  # a ride needs its host on that arc
+    program.require(len(each), (each, used[rides], 1), (each, used[host_rows[rides]], -1), high=0)
     for number, large in enumerate(problem.large):
         own, aboard = flows.of(number), rides & (flows.large == number)
-        crowded = np.bincount(carriers[aboard], minlength=len(rides)) > large.capacity
-        row, counted = np.cumsum(crowded) - 1, aboard & crowded[carriers]
+        # Seats need a row only on arcs that more small vehicles might ride than fit.
+        crowded = np.bincount(host_rows[aboard], minlength=len(rides)) > large.capacity
+        row, counted = np.cumsum(crowded) - 1, aboard & crowded[host_rows]
         seats = row[crowded], used[crowded], -min(large.capacity, len(problem.small))
-        program.require(int(crowded.sum()), seats, (row[carriers[counted]], used[counted], 1), high=0)
+        program.require(int(crowded.sum()), seats, (row[host_rows[counted]], used[counted], 1), high=0)
         if problem.rules == "paper":
             junctions, entering = np.unique(flows.head[own], return_inverse=True)
             program.require(len(junctions), (entering, used[own], 1), high=1)

@@ -1,4 +1,4 @@
-"""From whole-numbered flows to moves that can be driven in time, if there are any."""
+"""From integer flows to moves that can be driven in time, if there are any."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.delegation.exact.flows import Flows
 from wayshare.solvers.delegation.problem import Delegation
 
-_MOST_TRIES = 3000
+_MOST_BRANCHES = 3000  # of the depth-first search over orders
 
 
 class Undecided(Exception):
@@ -28,29 +28,29 @@ class _State(NamedTuple):
     moves: list[Move]
 
 
-def drive(problem: Delegation, flows: Flows, values: Floats) -> list[Move] | None:
+def sequence(problem: Delegation, flows: Flows, values: Floats) -> list[Move] | None:
     """A plan that uses no more than these flows. None proves that no plan uses exactly them."""
     used = values > 0.5
-    return _Driver(problem, flows.only(used)).search(np.rint(values[used]).astype(int).tolist())
+    return _Sequencer(problem, flows.only(used)).search(np.rint(values[used]).astype(int).tolist())
 
 
-class _Driver:
+class _Sequencer:
     """A step is a driver's flow followed by those of its riders. There is a choice only at a junction passed twice."""
 
     def __init__(self, problem: Delegation, flows: Flows) -> None:
         self._problem, self._vehicles = problem, problem.vehicles
         self._tail, self._head, self._length = flows.tail.tolist(), flows.head.tolist(), flows.length.tolist()
-        self._mover: list[int] = np.where(flows.small < 0, flows.large, flows.small).tolist()
+        self._mover: list[int] = flows.movers.tolist()
         self._is_ride = flows.rides.tolist()
         self._leaving: dict[tuple[int, int], list[int]] = defaultdict(list)
         self._aboard: dict[int, list[int]] = defaultdict(list)
-        for flow, carrier in enumerate(flows.carriers.tolist()):
+        for flow, host_row in enumerate(flows.host_rows.tolist()):
             self._leaving[self._mover[flow], self._tail[flow]].append(flow)
-            self._aboard[carrier].append(flow)
+            self._aboard[host_row].append(flow)
 
     def search(self, counts: list[int]) -> list[Move] | None:
         stack = [_State(counts, [v.origin for v in self._vehicles], [v.earliest for v in self._vehicles], [])]
-        for _ in range(_MOST_TRIES):
+        for _ in range(_MOST_BRANCHES):
             if not stack:
                 return None
             state = stack.pop()
@@ -85,9 +85,10 @@ class _Driver:
         for driver in range(len(self._vehicles)):
             for flow in (flow for flow in self._onward(state, driver) if not self._is_ride[flow]):
                 present = [r for r in self._aboard[flow] if left[r] and state.place[self._mover[r]] == self._tail[flow]]
-                bound = {ride for ride in self._aboard[flow] if left[ride] >= left[flow]}
-                for count in range(len(bound), min(len(present), larges[driver].capacity if present else 0) + 1):
-                    yield from ((flow, *rides) for rides in combinations(present, count) if bound.issubset(rides))
+                # A ride with as many uses left as its host has passes must be taken on each.
+                needed = {ride for ride in self._aboard[flow] if left[ride] >= left[flow]}
+                for count in range(len(needed), min(len(present), larges[driver].capacity if present else 0) + 1):
+                    yield from ((flow, *rides) for rides in combinations(present, count) if needed.issubset(rides))
 
     def _is_forced(self, state: _State, step: tuple[int, ...]) -> bool:
         """Whether this is the next step of all who take it, whatever the others do."""

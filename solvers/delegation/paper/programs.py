@@ -1,5 +1,8 @@
 """The paper's two integer programs, as printed: IP-NA names who rides in what, and IP-A only counts the riders.
 
+The paper is by Otaki and colleagues. Cycles are removed as in Miller, Tucker and Zemlin, "Integer programming
+formulation of traveling salesman problems".
+
 Neither has a clock. If an optimum cannot be driven, it is cut off and the program is solved again. A cut must say who
 rides in what, so at that moment the program gains the exact method's flows, tied to its own variables.
 """
@@ -14,23 +17,15 @@ from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.highs import Numbers, Program
-from wayshare.solvers.core.moves import Move
 from wayshare.solvers.delegation.exact.cuts import Cuts
 from wayshare.solvers.delegation.exact.flows import Flows, arc_count, arcs_of, joined
 from wayshare.solvers.delegation.exact.relaxation import add_flows, add_min_riders
-from wayshare.solvers.delegation.exact.sequencing import Undecided, drive
+from wayshare.solvers.delegation.exact.sequencing import Undecided, sequence
 from wayshare.solvers.delegation.problem import Delegation
+from wayshare.solvers.delegation.solution import Solution
 
 MOST_ARCS = 4000
 MOST_VARIABLES = 150_000
-
-
-class Outcome(NamedTuple):
-    """`bound` holds for plans in which no large vehicle visits a junction twice and no small one an arc."""
-
-    moves: list[Move] | None
-    bound: float
-    stats: dict[str, int]
 
 
 class Drawing(NamedTuple):
@@ -118,16 +113,19 @@ class PaperProgram:
             arcs[vehicle.id] = list(zip(names(self._ways.tail[used]), names(self._ways.head[used])))
         return Drawing(float(self._program.arrays()[0] @ np.rint(values)), arcs)
 
-    def solve(self, budget: Budget) -> Outcome:
-        """The best solution that can be driven."""
+    def solve(self, budget: Budget) -> Solution:
+        """The best solution that can be driven.
+
+        Its bound holds for plans in which no large vehicle visits a junction twice, and no small one an arc.
+        """
         flows, named, cuts, bound = self._flows(), None, 0, -math.inf
         while (answer := self._program.solve(budget)).values is not None:
             bound = max(bound, answer.bound)
             budget.report(None, bound)
             counts = self._counts(np.rint(answer.values)) if named is None else np.rint(answer.values[named])
             with suppress(Undecided):
-                if (moves := drive(self._problem, flows, counts)) is not None:
-                    return Outcome(moves, bound, self.size | {"cuts": cuts})
+                if (moves := sequence(self._problem, flows, counts)) is not None:
+                    return Solution(moves, bound, self.size | {"cuts": cuts})
             if named is None:
                 named = self._tie(flows)
             if (rows := Cuts(self._problem, flows).violated(counts)) is not None:
@@ -136,7 +134,7 @@ class PaperProgram:
             else:
                 self._program.require(1, (0, named, np.where(counts > 0, 1, -1)), high=counts.sum() - 1)
             cuts += 1 if rows is None else rows.shape[0]
-        return Outcome(None, max(bound, answer.bound), self.size | {"cuts": cuts})
+        return Solution(None, max(bound, answer.bound), self.size | {"cuts": cuts})
 
     def _flows(self) -> Flows:
         """All the exact method's flows: the large vehicles', then each small one's rides, then what they drive."""
@@ -161,6 +159,7 @@ class PaperProgram:
         return np.concatenate([driven.ravel(), rides.ravel(), passed[:, self._own].ravel()])
 
     def _tie(self, flows: Flows) -> Numbers:
+        """Add the exact method's variables, which must add up to the program's own, and return them."""
         program, (larges, roads), smalls = self._program, self._large.shape, len(self._small)
         named = add_flows(program, self._problem, flows, priced=False)
         driven, rides, own = np.split(named, [larges * roads, (1 + smalls) * larges * roads])

@@ -1,200 +1,156 @@
-"""Ruin and recreate under simulated annealing: take out a few related small vehicles, and find them new journeys."""
+"""One epoch of ruin and recreate under simulated annealing: take out a few small vehicles, and find them new journeys.
 
-from typing import NamedTuple
+Schrimpf, Schneider, Stamm-Wilbrandt and Dueck, "Record breaking optimization results using the ruin and recreate
+principle".
+"""
 
 import numpy as np
+from wayshare.solvers.core.annealing import random_index
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
-from wayshare.solvers.delegation.search.insertion import Mood, Search, insert
-from wayshare.solvers.delegation.search.local_moves import nudge, oblige, settle, swap
-from wayshare.solvers.delegation.search.reduced_graph import Ground
-from wayshare.solvers.delegation.search.stops import SHORTFALL, Fleet, Scratch, Tour, copy, remove, survey
+from wayshare.solvers.delegation.search.evaluation import MISSING_RIDER_PENALTY, evaluate
+from wayshare.solvers.delegation.search.insertion import InsertionParameters, insert
+from wayshare.solvers.delegation.search.local_moves import add_short_ride, exchange_hosts, relocate_stops, shift_stop
+from wayshare.solvers.delegation.search.reduced_graph import ReducedGraph
+from wayshare.solvers.delegation.search.ruin import ruin
+from wayshare.solvers.delegation.search.state import SearchState
+from wayshare.solvers.delegation.search.stops import Fleet, copy, remove
 
-MOST_RUINED = 8
-_FEW_JUNCTIONS = 150  # on so small a skeleton, searching everywhere costs little
-
-
-class Lane(NamedTuple):
-    """One thread's tours and working space. `spare` lets a change to `trial` be taken back."""
-
-    fleet: Fleet
-    best: Tour
-    current: Tour
-    trial: Tour
-    spare: Tour
-    search: Search
-    scratch: Scratch
-    ruined: Ints
+_FINAL_TEMPERATURE = 0.03  # as a share of the epoch's first
+_EXCHANGE_CHANCE = 0.2  # divided by the number of large vehicles: that a step begins with `exchange_hosts`
+_FORCED_HOST_CHANCE = 0.7  # that an insertion must use a host that misses riders, if there is one
+_FORBIDDEN_HOST_CHANCE = 0.15  # that it may not use one random host
+_FULL_DETOUR_CHANCE = 0.5  # that it counts detours in full. Otherwise it takes off a random share, up to...
+_SHARED_DISCOUNT, _LAST_DISCOUNT = 0.75, 0.2  # ...the first if others are still to be inserted, else the second
+_NO_CORRIDOR_CHANCE = 0.1  # that it searches everywhere, as it always does with up to `_FEW_JUNCTIONS`
+_FEW_JUNCTIONS = 150
+_NARROWEST_CORRIDOR = 1.2  # otherwise its corridor is from this to 1 more
+_PERTURBATIONS, _PERTURBATIONS_IF_TIGHT = 2, 8  # tries in a step; more without revisits, or while riders are missing
 
 
 @inner
-def _below(count: int) -> int:
-    return int(np.random.random() * count)
-
-
-@inner
-def _costly(fleet: Fleet, tour: Tour) -> int:
-    """A small vehicle, mostly drawn in proportion to what it drives itself or its hosts go out of their way."""
-    vehicles, total = fleet.vehicles, 0.0
-    chosen = anyone = fleet.large + _below(len(vehicles) - fleet.large)
-    if np.random.random() < 0.2:
-        return anyone
-    for number in range(len(vehicles)):
-        total += max(vehicles[number]["extra"], 0.0)
-        if np.random.random() * total < vehicles[number]["extra"]:
-            chosen = number
-    host, riders = chosen, 0
-    for position in range(tour.size[0]):
-        stop = tour.stops[tour.order[position]]
-        if stop["host"] == host and stop["rider"] >= 0:
-            riders += 1
-            chosen = chosen if _below(riders) else stop["rider"]
-    return chosen if chosen >= fleet.large else anyone
-
-
-@inner
-def _ruin(ground: Ground, fleet: Fleet, tour: Tour, scratch: Scratch, ruined: Ints) -> int:
-    """Take out a costly small vehicle, and others that share its hosts or stop near its way, in a random order."""
-    vehicles, own, hosts, apart, seed = fleet.vehicles, ground.own, scratch.marked, scratch.apart, _costly(fleet, tour)
-    origin, destination = vehicles[seed]["origin"], vehicles[seed]["destination"]
-    by_host, direct = np.random.random() < 0.5, own[origin, destination]
-    for number in range(len(vehicles)):
-        hosts[number] = 0
-        apart[number] = own[origin, vehicles[number]["origin"]] + own[vehicles[number]["destination"], destination]
-    for position in range(tour.size[0]):
-        stop = tour.stops[tour.order[position]]
-        hosts[stop["host"]] |= stop["rider"] == seed
-    for position in range(tour.size[0]):
-        stop = tour.stops[tour.order[position]]
-        aside = own[origin, stop["at"]] + own[stop["at"], destination] - direct
-        apart[stop["rider"]] = min(apart[stop["rider"]], 0.0 if by_host and hosts[stop["host"]] else aside)
-    for small in range(fleet.large, len(vehicles)):
-        apart[small] = (min(apart[small], 1e12) + 0.2 * direct + 1e-6) * (0.05 + np.random.random())
-    apart[seed] = -1.0
-    count = 1 + _below(min(len(vehicles) - fleet.large, MOST_RUINED if np.random.random() < 0.4 else 3))
-    for taken in range(count):
-        nearest = fleet.large
-        for small in range(fleet.large, len(vehicles)):
-            if apart[small] < apart[nearest]:
-                nearest = small
-        apart[nearest], place = np.inf, _below(taken + 1)
-        ruined[taken] = ruined[place]
-        ruined[place] = nearest
-        remove(tour, nearest)
-    return count
-
-
-@inner
-def _lacking(fleet: Fleet) -> int:
-    """A random large vehicle that lacks riders, or -1."""
+def _host_missing_riders(fleet: Fleet) -> int:
+    """A random one, or -1."""
     chosen, choices = -1, 0
-    for large in range(fleet.large):
-        if fleet.vehicles[large]["lacking"] > 0:
+    for large in range(fleet.larges):
+        if fleet.vehicles[large]["missing_riders"] > 0:
             choices += 1
-            chosen = chosen if _below(choices) else large
+            chosen = chosen if random_index(choices) else large
     return chosen
 
 
 @inner
-def _mood(ground: Ground, fleet: Fleet, followers: int) -> Mood:
-    """`followers` are still to be inserted, and might share a detour."""
-    forced = _lacking(fleet) if np.random.random() < 0.7 else -1
-    weight = 1.0 if np.random.random() < 0.5 else 1.0 - np.random.random() * (0.75 if followers else 0.2)
-    everywhere = forced >= 0 or len(ground.far) <= _FEW_JUNCTIONS or np.random.random() < 0.1
-    shunned = _below(fleet.large) if fleet.large > 1 and np.random.random() < 0.15 else -1
-    return Mood(weight, np.inf if everywhere else 1.2 + np.random.random(), shunned, forced)
+def _draw_parameters(graph: ReducedGraph, fleet: Fleet, is_last: bool, greedy: bool) -> InsertionParameters:
+    forced = _host_missing_riders(fleet) if np.random.random() < _FORCED_HOST_CHANCE else -1
+    discount = _LAST_DISCOUNT if is_last else _SHARED_DISCOUNT
+    weight = 1.0 if np.random.random() < _FULL_DETOUR_CHANCE else 1.0 - np.random.random() * discount
+    everywhere = forced >= 0 or len(graph.distance) <= _FEW_JUNCTIONS or np.random.random() < _NO_CORRIDOR_CHANCE
+    forbidden = random_index(fleet.larges) if fleet.larges > 1 and np.random.random() < _FORBIDDEN_HOST_CHANCE else -1
+    corridor = np.inf if everywhere else _NARROWEST_CORRIDOR + np.random.random()
+    return InsertionParameters(1.0 if greedy else weight, corridor, -1 if greedy else forbidden, forced)
 
 
 @inner
-def _polish(ground: Ground, lane: Lane, cost: float) -> float:
-    """Settle the stops of each large vehicle whose stops differ from those in the current tour."""
-    fleet, trial = lane.fleet, lane.trial
-    for host in range(fleet.large):
-        number = host
-        while number >= 0:
-            new, old = trial.stops[number], lane.current.stops[number]
-            if new["at"] != old["at"] or new["after"] != old["after"]:
-                break
-            number = new["after"]
-        if number >= 0:
-            copy(trial, lane.spare)
-            if settle(ground, fleet, trial, lane.scratch, host):
-                settled = survey(ground, fleet, trial, lane.scratch)
-                if settled < cost:
-                    cost = settled
-                else:
-                    copy(lane.spare, trial)
-    return cost
-
-
-@inner
-def _recreate(ground: Ground, lane: Lane, smalls: Ints, count: int, plain: bool, flag: Flag) -> float:
-    """Insert the first `count` of `smalls` into the trial tour, and return its cost. `plain` takes no chances."""
-    fleet, trial = lane.fleet, lane.trial
-    cost = survey(ground, fleet, trial, lane.scratch)
+def _recreate(graph: ReducedGraph, state: SearchState, smalls: Ints, count: int, greedy: bool, flag: Flag) -> float:
+    """Insert the first `count` of `smalls` into the candidate, and return its cost. `greedy` keeps only what pays."""
+    fleet, candidate, workspace = state.fleet, state.candidate, state.workspace
+    cost = evaluate(graph, fleet, candidate, workspace)
     for done in range(count):
         if cost == np.inf or halted(flag):
             return cost
-        mood = _mood(ground, fleet, count - 1 - done)
-        if plain:
-            mood = Mood(1.0, mood.reach, -1, mood.forced)
-        if insert(ground, fleet, trial, lane.search, lane.scratch, smalls[done], mood):
-            with_it = survey(ground, fleet, trial, lane.scratch)
-            if with_it < (cost if plain else np.inf):
+        parameters = _draw_parameters(graph, fleet, done == count - 1, greedy)
+        if insert(graph, fleet, candidate, state.labelling, workspace, smalls[done], parameters):
+            with_it = evaluate(graph, fleet, candidate, workspace)
+            if with_it < (cost if greedy else np.inf):
                 cost = with_it
             else:
-                remove(trial, smalls[done])
-                cost = survey(ground, fleet, trial, lane.scratch)
+                remove(candidate, smalls[done])
+                cost = evaluate(graph, fleet, candidate, workspace)
     return cost
 
 
 @inner
-def _shake(ground: Ground, lane: Lane, cost: float) -> float:
-    """Try a few small random changes, which see to what `settle` does not know: times, revisits and lacking riders."""
-    fleet, trial = lane.fleet, lane.trial
-    for _ in range(8 if fleet.simple or cost >= SHORTFALL else 2):
-        copy(trial, lane.spare)
-        host = _lacking(fleet) if SHORTFALL <= cost < np.inf else -1
+def _keep_if_better(graph: ReducedGraph, state: SearchState, cost: float) -> float:
+    """Keep the changed candidate if it beats `cost`, or else go back to the backup. Returns the cost of that."""
+    changed = evaluate(graph, state.fleet, state.candidate, state.workspace)
+    if changed < cost:
+        return changed
+    copy(state.backup, state.candidate)
+    return cost
+
+
+@inner
+def _route_changed(state: SearchState, host: int) -> bool:
+    number = host
+    while number >= 0:
+        new, old = state.candidate.stops[number], state.current.stops[number]
+        if new["at"] != old["at"] or new["after"] != old["after"]:
+            return True
+        number = new["after"]
+    return False
+
+
+@inner
+def _relocate_changed_routes(graph: ReducedGraph, state: SearchState, cost: float) -> float:
+    for host in range(state.fleet.larges):
+        if _route_changed(state, host):
+            copy(state.candidate, state.backup)
+            if relocate_stops(graph, state.fleet, state.candidate, state.workspace, host):
+                cost = _keep_if_better(graph, state, cost)
+    return cost
+
+
+@inner
+def _perturb(graph: ReducedGraph, state: SearchState, cost: float) -> float:
+    """Small random changes, which see to what `relocate_stops` does not know: times, revisits and missing riders."""
+    fleet, candidate = state.fleet, state.candidate
+    for _ in range(_PERTURBATIONS_IF_TIGHT if fleet.elementary or cost >= MISSING_RIDER_PENALTY else _PERTURBATIONS):
+        copy(candidate, state.backup)
+        host = _host_missing_riders(fleet) if MISSING_RIDER_PENALTY <= cost < np.inf else -1
         if host >= 0:
-            oblige(ground, fleet, trial, lane.scratch, host)
+            add_short_ride(graph, fleet, candidate, state.workspace, host)
         else:
-            nudge(ground, fleet, trial)
-        shaken = survey(ground, fleet, trial, lane.scratch)
-        if shaken < cost:
-            cost = shaken
-        else:
-            copy(lane.spare, trial)
+            shift_stop(graph, fleet, candidate)
+        cost = _keep_if_better(graph, state, cost)
     return cost
 
 
 @lean_kernel
 def anneal(
-    ground: Ground, lane: Lane, waiting: Ints, steps: int, heat: float, floor: float, seed: int, flag: Flag
+    graph: ReducedGraph,
+    state: SearchState,
+    unplanned: Ints,
+    steps: int,
+    temperature: float,
+    lower_bound: float,
+    seed: int,
+    flag: Flag,
 ) -> float:
-    """Insert the `waiting` vehicles into the best tour, then improve it while cooling from `heat` metres.
+    """Insert the `unplanned` vehicles into the best routes, improve those for some `steps`, and return their cost.
 
-    Returns the cost of the best tour. It stops early at the cost `floor`, which nothing can beat. With no `steps`
-    it inserts greedily.
+    With no steps it inserts greedily. It stops early at the `lower_bound`.
     """
     np.random.seed(seed)
-    fleet, ruined = lane.fleet, lane.ruined
-    least = cost = survey(ground, fleet, lane.best, lane.scratch)
-    copy(lane.best, lane.current)
+    fleet, candidate, workspace = state.fleet, state.candidate, state.workspace
+    best_cost = current_cost = evaluate(graph, fleet, state.best, workspace)
+    copy(state.best, state.current)
     for step in range(steps + 1):
-        if least <= floor or halted(flag):
+        if best_cost <= lower_bound or halted(flag):
             break
-        copy(lane.current, lane.trial)
-        survey(ground, fleet, lane.trial, lane.scratch)
-        if fleet.large > 1 and np.random.random() * fleet.large < 0.2:
-            swap(fleet, lane.trial, lane.scratch)
-        count = _ruin(ground, fleet, lane.trial, lane.scratch, ruined) if step else len(waiting)
-        tried = _recreate(ground, lane, ruined if step else waiting, count, steps == 0, flag)
-        tried = _shake(ground, lane, _polish(ground, lane, tried) if tried < np.inf else tried)
-        if tried < cost - heat * 0.03 ** (step / max(steps, 1)) * np.log(np.random.random()):
-            cost = tried
-            copy(lane.trial, lane.current)
-            if cost < least - 1e-7:
-                least = cost
-                copy(lane.trial, lane.best)
-    return least
+        copy(state.current, candidate)
+        evaluate(graph, fleet, candidate, workspace)  # for the vehicles' added costs, which guide the ruin
+        if fleet.larges > 1 and np.random.random() * fleet.larges < _EXCHANGE_CHANCE:
+            exchange_hosts(fleet, candidate, workspace)
+        count = ruin(graph, fleet, candidate, workspace, state.removed) if step else len(unplanned)
+        cost = _recreate(graph, state, state.removed if step else unplanned, count, steps == 0, flag)
+        if cost < np.inf:
+            cost = _relocate_changed_routes(graph, state, cost)
+        cost = _perturb(graph, state, cost)
+        if cost < current_cost - temperature * 0.03 ** (step / max(steps, 1)) * np.log(np.random.random()):
+            current_cost = cost
+            copy(candidate, state.current)
+            if cost < best_cost - 1e-7:
+                best_cost = cost
+                copy(candidate, state.best)
+    return best_cost

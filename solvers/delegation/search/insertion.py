@@ -1,230 +1,279 @@
 """The cheapest journey for one small vehicle, with the detours and changes that it takes, by one Dijkstra.
 
-A stretch is a large vehicle's way between two stops that has a free seat. The search has one layer of the skeleton
-for driving alone and one for each stretch. In a stretch from a to b, a label counts the large vehicle's detour if it
-were to go straight on to b. So boarding at v costs far[a, v] + far[v, b] - far[a, b], a road costs its length less
-the progress towards b, and getting off is free: none of these is negative. Each state keeps only its cheapest label,
-so where times or the order of stops rule that label out, a dearer way can be missed.
+The search has layer 0 of the reduced graph for driving alone, and one layer for each leg with a free seat. In a leg
+from a to b, a label counts the host's detour if it were to go straight on to b. So boarding at v costs
+d(a, v) + d(v, b) - d(a, b), a road costs its length less the progress towards b, and getting off is free: none of these
+is negative. Each state keeps only its cheapest label, so where times or the order of stops rule that label out, a
+dearer way can be missed.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.heap import pop, push
-from wayshare.solvers.core.kernel import inner
+from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.delegation.search.reduced_graph import Ground
-from wayshare.solvers.delegation.search.stops import (
-    RIDES,
-    Fleet,
-    Records,
-    Scratch,
-    Tour,
-    add,
-    find_late_times,
-    first_stop,
-)
+from wayshare.solvers.delegation.search.evaluation import backward_pass
+from wayshare.solvers.delegation.search.reduced_graph import ReducedGraph
+from wayshare.solvers.delegation.search.stops import Fleet, Routes, Workspace, add, first_stop
 
-_SEAT = 1e-5  # the price of a metre aboard: of equal journeys, take the one that leaves most room
+HEAP_ROOM_PER_LAYER = 8  # a search ends before the heap has less room than this, which is about what one state pushes
+_SEAT_COST = 1e-5  # of a unit of distance aboard: of equal journeys, take the one that leaves most room
 
 LABEL = np.dtype(
-    [("cost", np.float64), ("time", np.float64)] + [(name, np.int32) for name in ("search", "source", "boarded")]
+    [("cost", np.float64), ("time", np.float64)] + [(name, np.int32) for name in ("stamp", "source", "boarded")]
 )
-"""It holds if `search` is the current one. Alone, `source` is the state in which the vehicle last got off (or -1).
+"""It holds if its `stamp` is the current one. Alone, `source` is the state in which the vehicle last got off (or -1).
 Aboard, it is the junction of boarding, and `boarded` is the layer of boarding."""
 
-STRETCH = np.dtype(
+LEG = np.dtype(
     [(name, np.int32) for name in ("start", "goal", "first", "last", "onward")]
-    + [(name, np.float64) for name in ("direct", "pace", "early", "late")]
+    + [(name, np.float64) for name in ("direct", "pace", "earliest", "latest")]
 )
 """From junction `start` at stop `first` to junction `goal` at stop `last`; `onward` is the next one's layer, or 0."""
 
 
-class Search(NamedTuple):
-    """State layer x junctions + junction has its label in `labels`. `seen[stop, host]` is the position of the host's
-    last stop that the stop must wait for. `serial[0]` numbers the searches."""
+class Labelling(NamedTuple):
+    """The Dijkstra's arrays. A state is layer x junctions + junction."""
 
-    labels: Records
-    stretches: Records
-    layer_of: Ints
-    seen: Ints
-    keys: Floats
-    items: Ints
-    serial: Ints
+    labels: Records  # for each state
+    legs: Records  # for each layer
+    layer_of: Ints  # for each stop, the layer of the leg that starts there, or 0
+    awaited: Ints  # [stop, host]: the position of the host's last stop that the stop must wait for
+    heap_keys: Floats
+    heap_items: Ints
+    stamp: Ints  # its one entry numbers the searches, so that labels need no clearing
 
 
-class Mood(NamedTuple):
-    """How one search differs from the next. Detours count `weight` a metre: below 1, a large vehicle goes where it
-    pays only once others ride too. It boards only where its own way would be at most `reach` times its shortest, and
-    never `shunned`. With `forced` at 0 or more it takes exactly one ride, in that large vehicle."""
+class InsertionParameters(NamedTuple):
+    """How one insertion differs from the next."""
 
-    weight: float
-    reach: float
-    shunned: int
-    forced: int
+    detour_weight: float  # below 1, a host goes where it pays only once others ride too
+    corridor: float  # the small vehicle drives only where its own way would be at most so many times its shortest
+    forbidden_host: int  # or -1
+    forced_host: int  # it takes exactly one ride, in this one; or -1
 
 
 @inner
-def _open_stretches(ground: Ground, fleet: Fleet, tour: Tour, search: Search, small: int, mood: Mood) -> int:
-    """Give a layer to each stretch that might serve, and return the number of layers."""
-    stops, rider, layers = tour.stops, fleet.vehicles[small], 1
-    for position in range(tour.size[0] - 1, -1, -1):
-        number = tour.order[position]
+def _open_layers(
+    graph: ReducedGraph, fleet: Fleet, routes: Routes, labelling: Labelling, small: int, parameters: InsertionParameters
+) -> int:
+    """Give a layer to each leg that might serve, and return the number of layers."""
+    stops, rider, layer_of, layers = routes.stops, fleet.vehicles[small], labelling.layer_of, 1
+    for position in range(routes.size[0] - 1, -1, -1):  # backwards, so that the next leg has its layer already
+        number = routes.order[position]
         stop = stops[number]
         host = fleet.vehicles[stop["host"]]
-        search.layer_of[number] = 0
-        if stop["after"] < 0 or stop["load"] >= host["capacity"] or layers == len(search.stretches):
+        layer_of[number] = 0
+        if stop["after"] < 0 or stop["load"] >= host["capacity"] or layers == len(labelling.legs):
             continue
-        last = stops[stop["after"]]
-        wanted = stop["host"] == mood.forced if mood.forced >= 0 else stop["host"] != mood.shunned
-        if wanted and stop["early"] <= rider["latest"] and last["late"] >= rider["earliest"]:
-            stretch = search.stretches[layers]
-            stretch["first"], stretch["last"], stretch["onward"] = number, stop["after"], search.layer_of[stop["after"]]
-            stretch["start"], stretch["goal"] = stop["at"], last["at"]
-            stretch["direct"], stretch["pace"] = ground.far[stop["at"], last["at"]], host["pace"]
-            stretch["early"], stretch["late"] = stop["early"], last["late"] + TOLERANCE
-            search.layer_of[number] = layers
+        last, forced = stops[stop["after"]], parameters.forced_host
+        allowed = stop["host"] == forced if forced >= 0 else stop["host"] != parameters.forbidden_host
+        if allowed and stop["earliest"] <= rider["latest"] and last["latest"] >= rider["earliest"]:
+            leg = labelling.legs[layers]
+            leg["first"], leg["last"], leg["onward"] = number, stop["after"], layer_of[stop["after"]]
+            leg["start"], leg["goal"] = stop["at"], last["at"]
+            leg["direct"], leg["pace"] = graph.distance[stop["at"], last["at"]], host["pace"]
+            leg["earliest"], leg["latest"] = stop["earliest"], last["latest"] + TOLERANCE
+            layer_of[number] = layers
             layers += 1
     return layers
 
 
 @inner
-def _find_waits(fleet: Fleet, tour: Tour, seen: Ints) -> None:
+def _find_awaited(fleet: Fleet, routes: Routes, awaited: Ints) -> None:
     """Vector clocks: a stop waits for all that its host's stop before it and its rider's stop before it wait for."""
-    for position in range(tour.size[0]):
-        number = tour.order[position]
-        stop = tour.stops[number]
-        changed = stop["change"] > 0 and number > first_stop(fleet, stop["rider"])
-        for host in range(fleet.large):
-            by_host = seen[stop["before"], host] if stop["before"] >= 0 else -1
-            seen[number, host] = max(by_host, seen[number - 1, host]) if changed else by_host
-        seen[number, stop["host"]] = position
+    for position in range(routes.size[0]):
+        number = routes.order[position]
+        stop = routes.stops[number]
+        rode_before = stop["change"] > 0 and number > first_stop(fleet, stop["rider"])
+        for host in range(fleet.larges):
+            by_host = awaited[stop["before"], host] if stop["before"] >= 0 else -1
+            awaited[number, host] = max(by_host, awaited[number - 1, host]) if rode_before else by_host
+        awaited[number, stop["host"]] = position
 
 
-@inner
-def _may_board(stops: Records, search: Search, junctions: int, here: int, layer: int) -> bool:
-    """Whether the stretch still lies ahead after the rides that led here, and one more ride is allowed."""
-    last, state, rides = stops[search.stretches[layer]["last"]], search.labels[here]["source"], 1
+@inlined
+def _may_change(fleet: Fleet, routes: Routes, labelling: Labelling, junctions: int, here: int, layer: int) -> bool:
+    """Whether the layer's leg still lies ahead after the rides that led here, and one more ride is allowed."""
+    labels, legs = labelling.labels, labelling.legs
+    last, state, rides = routes.stops[legs[layer]["last"]], labels[here]["source"], 1
     while state >= 0:
         left = state // junctions
-        if left == layer or search.seen[search.stretches[left]["first"], last["host"]] >= last["position"]:
+        if left == layer or labelling.awaited[legs[left]["first"], last["host"]] >= last["position"]:
             return False
-        state, rides = search.labels[search.labels[state]["source"]]["source"], rides + 1
-    return rides <= RIDES
+        state, rides = labels[labels[state]["source"]]["source"], rides + 1
+    return rides <= fleet.most_rides
+
+
+@inlined
+def _relax(labelling: Labelling, size: int, state: int, cost: float, time: float, source: int, boarded: int) -> int:
+    """Label and queue a state if this is its cheapest way yet. Like the next four, it returns the heap's new size."""
+    label, stamp = labelling.labels[state], labelling.stamp[0]
+    if (label["stamp"] == stamp and label["cost"] <= cost + 1e-9) or size >= len(labelling.heap_keys) - 1:
+        return size
+    label["stamp"], label["cost"], label["time"], label["source"], label["boarded"] = stamp, cost, time, source, boarded
+    return push(labelling.heap_keys, labelling.heap_items, size, cost, state)
+
+
+class _Query(NamedTuple):
+    """The small vehicle's pace and deadline, and the weight of detours. Only a cost below `cutoff` is of use."""
+
+    pace: float
+    deadline: float
+    detour_weight: float
+    cutoff: float
+
+
+@inlined
+def _drive_on(graph: ReducedGraph, labelling: Labelling, query: _Query, size: int, here: int) -> int:
+    """Drive alone to the junctions nearby, on the way from one ride to the next."""
+    first, other, length = graph.hops
+    label = labelling.labels[here]
+    for arc in range(first[here], first[here + 1]):
+        cost, time = label["cost"] + length[arc], label["time"] + length[arc] * query.pace
+        if cost < query.cutoff:
+            size = _relax(labelling, size, other[arc], cost, time, label["source"], 0)
+    return size
+
+
+@inlined
+def _ride(
+    graph: ReducedGraph,
+    labelling: Labelling,
+    query: _Query,
+    size: int,
+    layer: int,
+    here: int,
+    label: tuple[float, float, int, int],
+) -> int:
+    """Ride along each road from here. `label` is the cost, time, source and layer of boarding with which it leaves."""
+    first, other, length = graph.roads
+    (cost, time, source, boarded), leg = label, labelling.legs[layer]
+    goal, pace, to = leg["goal"], leg["pace"], graph.distance_to
+    for arc in range(first[here], first[here + 1]):
+        head = other[arc]
+        detour = max(length[arc] + to[goal, head] - to[goal, here], 0.0)  # infinite into a dead end
+        total, arrival = cost + _SEAT_COST * length[arc] + query.detour_weight * detour, time + length[arc] * pace
+        if total < query.cutoff and arrival <= query.deadline and arrival + to[goal, head] * pace <= leg["latest"]:
+            size = _relax(labelling, size, layer * len(to) + head, total, arrival, source, boarded)
+    return size
+
+
+@inlined
+def _board(
+    graph: ReducedGraph,
+    fleet: Fleet,
+    routes: Routes,
+    labelling: Labelling,
+    query: _Query,
+    size: int,
+    here: int,
+    layers: int,
+) -> int:
+    """Call each leg's host to this junction, and ride one road with it, so that no ride is empty."""
+    label = labelling.labels[here]
+    cost, time, rode_before = label["cost"], label["time"], label["source"] >= 0
+    for layer in range(1, layers):
+        leg = labelling.legs[layer]
+        approach = graph.distance_to[here, leg["start"]]
+        total = cost + query.detour_weight * max(approach + graph.distance[here, leg["goal"]] - leg["direct"], 0.0)
+        if total < query.cutoff and (
+            not rode_before or _may_change(fleet, routes, labelling, len(graph.distance), here, layer)
+        ):
+            departure = max(time, leg["earliest"] + approach * leg["pace"])
+            size = _ride(graph, labelling, query, size, layer, here, (total, departure, here, layer))
+    return size
+
+
+@inlined
+def _stay_aboard(graph: ReducedGraph, labelling: Labelling, query: _Query, size: int, layer: int, here: int) -> int:
+    """Ride on in this leg or, at its end, in the host's next one."""
+    junctions, leg = len(graph.distance), labelling.legs[layer]
+    label = labelling.labels[layer * junctions + here]
+    cost, time, source, boarded = label["cost"], label["time"], label["source"], label["boarded"]
+    if leg["onward"] and here == leg["goal"]:
+        departure = max(time, labelling.legs[leg["onward"]]["earliest"])
+        size = _relax(labelling, size, leg["onward"] * junctions + here, cost, departure, source, boarded)
+    return _ride(graph, labelling, query, size, layer, here, (cost, time, source, boarded))
 
 
 @inner
-def _improves(labels: Records, number: int, state: int, cost: float, time: float, source: int, boarded: int) -> bool:
-    label = labels[state]
-    if label["search"] == number and label["cost"] <= cost + 1e-9:
-        return False
-    label["search"], label["cost"], label["time"] = number, cost, time
-    label["source"], label["boarded"] = source, boarded
-    return True
-
-
-@inner
-def _cheapest(ground: Ground, fleet: Fleet, tour: Tour, search: Search, small: int, mood: Mood, layers: int) -> int:
+def _cheapest_journey(
+    graph: ReducedGraph, fleet: Fleet, routes: Routes, labelling: Labelling, small: int, parameters: InsertionParameters
+) -> int:
     """The state in which the best journey last gets off, or -1 if none beats driving alone."""
-    labels, stretches, keys, items, number = (
-        search.labels,
-        search.stretches,
-        search.keys,
-        search.items,
-        search.serial[0],
+    layers = _open_layers(graph, fleet, routes, labelling, small, parameters)
+    keys, items, alone, rider = labelling.heap_keys, labelling.heap_items, graph.small_distance, fleet.vehicles[small]
+    origin, destination, pace, deadline = (
+        rider["origin"],
+        rider["destination"],
+        rider["pace"],
+        rider["latest"] + TOLERANCE,
     )
-    (first, other, length), hops, far, far_to, own = ground
-    rider, junctions, size = fleet.vehicles[small], len(far), 0
-    origin, destination, pace = rider["origin"], rider["destination"], rider["pace"]
-    best, answer = np.inf if mood.forced >= 0 else own[origin, destination], -1
-    widest = mood.reach * own[origin, destination] if mood.reach < np.inf else np.inf
+    junctions, direct, one_ride = len(alone), alone[origin, destination], parameters.forced_host >= 0
+    longest_way = parameters.corridor * direct if parameters.corridor < np.inf else np.inf
+    least, final, size = np.inf if one_ride else direct, -1, 0
     for here in range(junctions):
-        metres = own[origin, here]
-        if metres < best and metres + own[here, destination] <= widest:
-            _improves(labels, number, here, metres, rider["earliest"] + metres * pace, -1, 0)
-            size = push(keys, items, size, metres, here)
-    while size and keys[0] < best and size + 8 * layers + junctions < len(keys):
+        cost = alone[origin, here]
+        if cost < least and cost + alone[here, destination] <= longest_way:
+            size = _relax(labelling, size, here, cost, rider["earliest"] + cost * pace, -1, 0)
+    while size and keys[0] < least and size + HEAP_ROOM_PER_LAYER * layers + junctions < len(keys):
         cost, state = keys[0], items[0]
-        size = pop(keys, items, size)
-        if cost > labels[state]["cost"]:
+        size, label = pop(keys, items, size), labelling.labels[state]
+        if cost > label["cost"]:
             continue
         layer, here = divmod(state, junctions)
-        time, source, boarded = labels[state]["time"], labels[state]["source"], labels[state]["boarded"]
-        rest = own[here, destination]
-        near = own[origin, here] + rest <= widest
+        rest = alone[here, destination]
+        in_corridor = alone[origin, here] + rest <= longest_way
+        if layer and cost + rest < least and label["time"] + rest * pace <= deadline and here != label["source"]:
+            least, final = cost + rest, state
+        query = _Query(pace, deadline, parameters.detour_weight, least)
         if layer:
-            if cost + rest < best and time + rest * pace <= rider["latest"] + TOLERANCE and here != source:
-                best, answer = cost + rest, state
-            if near and mood.forced < 0 and _improves(labels, number, here, cost, time, state, 0):
-                size = push(keys, items, size, cost, here)
-            onward = stretches[layer]["onward"]
-            if onward and here == stretches[layer]["goal"]:
-                later = max(time, stretches[onward]["early"])
-                if _improves(labels, number, onward * junctions + here, cost, later, source, boarded):
-                    size = push(keys, items, size, cost, onward * junctions + here)
-        elif source >= 0 and near:
-            for arc in range(hops.first[here], hops.first[here + 1]):
-                head, metres = hops.other[arc], hops.length[arc]
-                if cost + metres < best and _improves(
-                    labels, number, head, cost + metres, time + metres * pace, source, 0
-                ):
-                    size = push(keys, items, size, cost + metres, head)
-        for ridden in range(max(layer, 1), layer + 1 if layer else layers):
-            stretch, price, leaves = stretches[ridden], cost, time
-            goal = stretch["goal"]
-            if not layer:
-                approach = far_to[here, stretch["start"]]
-                price += mood.weight * max(approach + far[here, goal] - stretch["direct"], 0.0)
-                if not price < best or (
-                    labels[here]["source"] >= 0 and not _may_board(tour.stops, search, junctions, here, ridden)
-                ):
-                    continue
-                leaves, source, boarded = max(time, stretch["early"] + approach * stretch["pace"]), here, ridden
-            for arc in range(first[here], first[here + 1]):
-                head, metres = other[arc], length[arc]
-                total = (
-                    price + _SEAT * metres + mood.weight * max(metres + far_to[goal, head] - far_to[goal, here], 0.0)
-                )
-                arrives, target = leaves + metres * stretch["pace"], ridden * junctions + head
-                timely = (
-                    arrives <= rider["latest"] + TOLERANCE
-                    and arrives + far_to[goal, head] * stretch["pace"] <= stretch["late"]
-                )
-                if (
-                    total < best
-                    and timely
-                    and size < len(keys) - 1
-                    and _improves(labels, number, target, total, arrives, source, boarded)
-                ):
-                    size = push(keys, items, size, total, target)
-    return answer
+            if in_corridor and not one_ride:  # get off, to change
+                size = _relax(labelling, size, here, cost, label["time"], state, 0)
+            size = _stay_aboard(graph, labelling, query, size, layer, here)
+        else:
+            if in_corridor and label["source"] >= 0:  # before the first ride, each junction has its label already
+                size = _drive_on(graph, labelling, query, size, here)
+            size = _board(graph, fleet, routes, labelling, query, size, here, layers)
+    return final
 
 
 @inner
-def _take_journey(fleet: Fleet, tour: Tour, search: Search, scratch: Scratch, small: int, final: int) -> None:
+def _add_journey(
+    fleet: Fleet, routes: Routes, labelling: Labelling, workspace: Workspace, small: int, final: int
+) -> None:
     """Add the stops of the journey that last gets off in the state `final`."""
-    labels, stretches, junctions = search.labels, search.stretches, len(scratch.cost)
-    rides, count, state = search.items, 0, final
+    labels, legs, junctions = labelling.labels, labelling.legs, len(workspace.cost)
+    ride_ends, rides, state = labelling.heap_items, 0, final  # the heap is free now
     while state >= 0:
-        rides[count], state = state, labels[labels[state]["source"]]["source"]
-        count += 1
-    for step in range(2 * count):
-        number, state = first_stop(fleet, small) + step, rides[count - 1 - step // 2]
-        stop, boards = tour.stops[number], step % 2 == 0
-        last = stretches[labels[state]["boarded"] if boards else state // junctions]["last"]
+        ride_ends[rides], state = state, labels[labels[state]["source"]]["source"]
+        rides += 1
+    for step in range(2 * rides):
+        number, state = first_stop(fleet, small) + step, ride_ends[rides - 1 - step // 2]
+        stop, boards = routes.stops[number], step % 2 == 0
+        leg_end = legs[labels[state]["boarded"] if boards else state // junctions]["last"]
         stop["at"] = labels[state]["source"] if boards else state % junctions
-        stop["host"], stop["rider"], stop["change"] = tour.stops[last]["host"], small, 1 if boards else -1
-        add(tour, scratch, number, last)
+        stop["host"], stop["rider"], stop["change"] = routes.stops[leg_end]["host"], small, 1 if boards else -1
+        add(routes, workspace, number, leg_end)
 
 
 @inner
-def insert(ground: Ground, fleet: Fleet, tour: Tour, search: Search, scratch: Scratch, small: int, mood: Mood) -> bool:
-    """Add the stops of the best journey to a tour that was just surveyed, and say whether there are any."""
-    search.serial[0] += 1
-    find_late_times(ground, fleet, tour)
-    _find_waits(fleet, tour, search.seen)
-    layers = _open_stretches(ground, fleet, tour, search, small, mood)
-    final = _cheapest(ground, fleet, tour, search, small, mood, layers)
-    _take_journey(fleet, tour, search, scratch, small, final)
+def insert(
+    graph: ReducedGraph,
+    fleet: Fleet,
+    routes: Routes,
+    labelling: Labelling,
+    workspace: Workspace,
+    small: int,
+    parameters: InsertionParameters,
+) -> bool:
+    """Add the stops of the best journey to routes that were just evaluated, and say whether there are any."""
+    labelling.stamp[0] += 1
+    backward_pass(graph, fleet, routes)
+    _find_awaited(fleet, routes, labelling.awaited)
+    final = _cheapest_journey(graph, fleet, routes, labelling, small, parameters)
+    _add_journey(fleet, routes, labelling, workspace, small, final)
     return final >= 0

@@ -1,31 +1,40 @@
-"""Small changes to a tour: stops moved or traded, and a ride given to a large vehicle that lacks one."""
+"""Small changes to routes: stops moved or exchanged, and a ride given to a large vehicle that misses one."""
 
 import numpy as np
+from wayshare.solvers.core.annealing import random_index
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inner
-from wayshare.solvers.delegation.search.reduced_graph import Ground
-from wayshare.solvers.delegation.search.stops import RIDES, Fleet, Scratch, Tour, add, first_stop
+from wayshare.solvers.delegation.search.reduced_graph import ReducedGraph
+from wayshare.solvers.delegation.search.stops import Fleet, Routes, Workspace, add, first_stop
+from wayshare.solvers.routing.network import Arcs
+
+_MOST_HOPS = 2  # by which a stop is shifted
+_SHIFT_TOGETHER_CHANCE = 0.7  # that the other stops at its junction go with it
+_AT_A_STOP_CHANCE = 0.5  # that a short ride starts where its host stops anyway, and not at a random junction
 
 
 @inner
-def _own_end(fleet: Fleet, tour: Tour, number: int) -> int:
+def _own_end(fleet: Fleet, routes: Routes, number: int) -> int:
     """The other end of what a stop's rider drives alone before boarding there, or after getting off."""
-    stop = tour.stops[number]
+    stops, stop = routes.stops, routes.stops[number]
     rider = fleet.vehicles[stop["rider"]]
     if stop["change"] > 0:
-        return int(rider["origin"] if number == first_stop(fleet, stop["rider"]) else tour.stops[number - 1]["at"])
-    for position in range(stop["position"], tour.size[0]):
-        if tour.order[position] == number + 1 and tour.stops[number + 1]["rider"] == stop["rider"]:
-            return int(tour.stops[number + 1]["at"])
+        return int(rider["origin"] if number == first_stop(fleet, stop["rider"]) else stops[number - 1]["at"])
+    for position in range(stop["position"], routes.size[0]):
+        if routes.order[position] == number + 1 and stops[number + 1]["rider"] == stop["rider"]:
+            return int(stops[number + 1]["at"])
     return int(rider["destination"])
 
 
 @inner
-def _spread(ground: Ground, scratch: Scratch, source: Ints, rest: Floats, limit: float) -> None:
-    """Dijkstra from all junctions at once, starting at `scratch.cost`; `source` gets where each best way began."""
-    first, other, length = ground.roads
-    keys, items, cost, size = scratch.keys, scratch.items, scratch.cost, 0
+def _multi_source_dijkstra(graph: ReducedGraph, workspace: Workspace, source: Ints, rest: Floats, limit: float) -> None:
+    """From all junctions at once, starting at `workspace.cost`; `source` gets where each best way began.
+
+    A way is dropped once it cannot stay within the finite `limit`, given the `rest` from each junction.
+    """
+    first, other, length = graph.roads
+    keys, items, cost, size = workspace.heap_keys, workspace.heap_items, workspace.cost, 0
     for here in range(len(cost)):
         source[here] = here
         if cost[here] + rest[here] <= limit:
@@ -43,33 +52,40 @@ def _spread(ground: Ground, scratch: Scratch, source: Ints, rest: Floats, limit:
 
 
 @inner
-def settle(ground: Ground, fleet: Fleet, tour: Tour, scratch: Scratch, host: int) -> bool:
+def _route_cost(graph: ReducedGraph, fleet: Fleet, routes: Routes, host: int) -> tuple[int, float]:
+    """How many stops a host makes for riders, and what it drives plus what they drive to and from those."""
+    stops, alone, end = routes.stops, graph.small_distance, fleet.larges + host
+    count, cost, number = 0, stops[end]["leg_length"], stops[host]["after"]
+    while number != end:
+        stop, there = stops[number], _own_end(fleet, routes, number)
+        cost += stop["leg_length"] + (alone[there, stop["at"]] if stop["change"] > 0 else alone[stop["at"], there])
+        count, number = count + 1, stop["after"]
+    return count, cost
+
+
+@inner
+def relocate_stops(graph: ReducedGraph, fleet: Fleet, routes: Routes, workspace: Workspace, host: int) -> bool:
     """Put all stops of one large vehicle where they cost least together, and say whether that is a gain.
 
     The stops form a chain, so dynamic programming is exact: after each stop, `cost[v]` is the least cost so far with
-    the large vehicle at v. Times are ignored here; the caller surveys the result.
+    the large vehicle at v. Times are ignored here; the caller evaluates the result.
     """
-    stops, cost, sources, own = tour.stops, scratch.cost, scratch.sources, ground.own
-    end = fleet.large + host
-    count, present, number = 0, stops[end]["span"], stops[host]["after"]
-    while number != end:
-        stop, there = stops[number], _own_end(fleet, tour, number)
-        present += stop["span"] + (own[there, stop["at"]] if stop["change"] > 0 else own[stop["at"], there])
-        count, number = count + 1, stop["after"]
+    stops, cost, sources, alone = routes.stops, workspace.cost, workspace.sources, graph.small_distance
+    count, present_cost = _route_cost(graph, fleet, routes, host)
     if count > len(sources):
         return False
     for here in range(len(cost)):
-        cost[here] = ground.far[stops[host]["at"], here]
-    number = stops[host]["after"]
+        cost[here] = graph.distance[stops[host]["at"], here]
+    number, destination = stops[host]["after"], stops[fleet.larges + host]["at"]
     for step in range(count):
-        there, boards = _own_end(fleet, tour, number), stops[number]["change"] > 0
+        there, boards = _own_end(fleet, routes, number), stops[number]["change"] > 0
         for here in range(len(cost)):
-            cost[here] += own[there, here] if boards else own[here, there]
-        _spread(ground, scratch, sources[step], ground.far_to[stops[end]["at"]], present)
+            cost[here] += alone[there, here] if boards else alone[here, there]
+        _multi_source_dijkstra(graph, workspace, sources[step], graph.distance_to[destination], present_cost)
         number = stops[number]["after"]
-    here = stops[end]["at"]
-    if not cost[here] < present - 1e-6:
+    if not cost[destination] < present_cost - 1e-6:
         return False
+    here = destination
     for step in range(count - 1, -1, -1):
         number, here = stops[number]["before"], sources[step, here]
         stops[number]["at"] = here
@@ -77,66 +93,75 @@ def settle(ground: Ground, fleet: Fleet, tour: Tour, scratch: Scratch, host: int
 
 
 @inner
-def nudge(ground: Ground, fleet: Fleet, tour: Tour) -> None:
+def _random_neighbour(arcs: Arcs, here: int) -> int:
+    """At a dead end, the junction itself."""
+    count = arcs.first[here + 1] - arcs.first[here]
+    return int(arcs.other[arcs.first[here] + random_index(count)] if count else here)
+
+
+@inner
+def shift_stop(graph: ReducedGraph, fleet: Fleet, routes: Routes) -> None:
     """Move a random stop, often with the others at its junction, a road or two along."""
-    stops, hops = tour.stops, ground.hops
-    chosen = tour.order[int(np.random.random() * tour.size[0])]
+    stops, chosen = routes.stops, routes.order[random_index(routes.size[0])]
     old = new = stops[chosen]["at"]
-    for _ in range(1 + int(2 * np.random.random())):
-        if hops.first[new + 1] > hops.first[new]:
-            new = hops.other[hops.first[new] + int(np.random.random() * (hops.first[new + 1] - hops.first[new]))]
-    together = np.random.random() < 0.7
-    for position in range(tour.size[0]):
-        number = tour.order[position]
-        if number >= 2 * fleet.large and stops[number]["at"] == old and (together or number == chosen):
+    for _ in range(1 + random_index(_MOST_HOPS)):
+        new = _random_neighbour(graph.hops, new)
+    together = np.random.random() < _SHIFT_TOGETHER_CHANCE
+    for position in range(routes.size[0]):
+        number = routes.order[position]
+        if stops[number]["rider"] >= 0 and stops[number]["at"] == old and (together or number == chosen):
             stops[number]["at"] = new
 
 
 @inner
-def oblige(ground: Ground, fleet: Fleet, tour: Tour, scratch: Scratch, host: int) -> None:
-    """End a random small vehicle's rides with one of a single road in `host`, in a random stretch or at its end.
+def add_short_ride(graph: ReducedGraph, fleet: Fleet, routes: Routes, workspace: Workspace, host: int) -> None:
+    """End a random small vehicle's rides with one of a single road in `host`, in a random leg or the last.
 
-    The stretch must have a free seat, and end later in the list than the small vehicle's last stop.
+    The leg must have a free seat, and end later in the list than the small vehicle's last stop.
     """
-    stops, first, seats = tour.stops, ground.roads.first, fleet.vehicles[host]["capacity"]
-    small = fleet.large + int(np.random.random() * (len(fleet.vehicles) - fleet.large))
-    number, chosen, choices = first_stop(fleet, small), fleet.large + host, 0
-    for position in range(tour.size[0]):
-        stop = stops[tour.order[position]]
-        if stop["rider"] == small:
-            number, chosen, choices = number + 1, fleet.large + host, 0
+    stops, seats = routes.stops, fleet.vehicles[host]["capacity"]
+    small = fleet.larges + random_index(len(fleet.vehicles) - fleet.larges)
+    number, leg_end, choices = first_stop(fleet, small), fleet.larges + host, 0
+    for position in range(routes.size[0]):
+        stop = stops[routes.order[position]]
+        if stop["rider"] == small:  # the legs so far are too early
+            number, leg_end, choices = number + 1, fleet.larges + host, 0
         elif stop["host"] == host and stop["before"] >= 0 and stops[stop["before"]]["load"] < seats:
             choices += 1
-            chosen = tour.order[position] if np.random.random() * choices < 1 else chosen
-    here = (
-        stops[stops[chosen]["before"]]["at"] if np.random.random() < 0.5 else int(np.random.random() * len(ground.far))
-    )
-    if number < first_stop(fleet, small) + 2 * RIDES and first[here + 1] > first[here]:
-        there = ground.roads.other[first[here] + int(np.random.random() * (first[here + 1] - first[here]))]
-        for step in range(2):
-            stop = stops[number + step]
-            stop["at"], stop["host"], stop["rider"], stop["change"] = there if step else here, host, small, 1 - 2 * step
-            add(tour, scratch, number + step, chosen)
+            leg_end = leg_end if random_index(choices) else routes.order[position]
+    leg_start = stops[stops[leg_end]["before"]]["at"]
+    here = leg_start if np.random.random() < _AT_A_STOP_CHANCE else random_index(len(graph.distance))
+    if number == first_stop(fleet, small + 1):  # it has all the rides that it may
+        return
+    there = _random_neighbour(graph.roads, here)
+    if there == here:
+        return
+    for step in range(2):
+        stop = stops[number + step]
+        stop["at"], stop["change"] = there if step else here, -1 if step else 1
+        stop["host"], stop["rider"] = host, small
+        add(routes, workspace, number + step, leg_end)
 
 
 @inner
-def swap(fleet: Fleet, tour: Tour, scratch: Scratch) -> None:
-    """Let two large vehicles trade all their stops between two moments at which both are empty."""
-    stops, order, moved, larges = tour.stops, tour.order, scratch.moved, fleet.large
-    one = int(np.random.random() * larges)
-    other = (one + 1 + int(np.random.random() * (larges - 1))) % larges
-    begin, end = (2 * np.random.random() - 1) * tour.size[0], 2 * np.random.random() * tour.size[0]
-    count, aboard, trading = 0, 0, False
-    for position in range(tour.size[0]):
+def exchange_hosts(fleet: Fleet, routes: Routes, workspace: Workspace) -> None:
+    """Let two large vehicles exchange all their stops between two moments at which both are empty."""
+    stops, order, moved, larges = routes.stops, routes.order, workspace.moved, fleet.larges
+    one = random_index(larges)
+    other = (one + 1 + random_index(larges - 1)) % larges
+    # Each bound lies outside the list half the time, so that whole heads and tails are often exchanged.
+    begin, end = (2 * np.random.random() - 1) * routes.size[0], 2 * np.random.random() * routes.size[0]
+    count, aboard, exchanging = 0, 0, False
+    for position in range(routes.size[0]):
         stop = stops[order[position]]
         if stop["rider"] >= 0:
             moved[count] = order[position]
             count += 1
             if stop["host"] == one or stop["host"] == other:
-                trading = trading if aboard else begin <= position < end
+                exchanging = exchanging if aboard else begin <= position < end
                 aboard += stop["change"]
-                stop["host"] = one + other - stop["host"] if trading else stop["host"]
-    for large in range(larges):
+                stop["host"] = one + other - stop["host"] if exchanging else stop["host"]
+    for large in range(larges):  # all starts first and all ends last, which suits any hosts
         order[large], order[larges + count + large] = large, larges + large
     for position in range(count):
         order[larges + position] = moved[position]

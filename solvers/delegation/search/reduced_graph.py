@@ -1,11 +1,10 @@
-"""The part of a city that matters to these vehicles, small enough for a table of all its distances.
+"""The part of a city that matters to these vehicles, small enough for a distance matrix.
 
 It is the union of each vehicle's own shortest path and the shortest paths between the ends of trips that lie near
 each other. Vehicles meet where such paths join, so the junctions in between are mostly left out.
 """
 
 import math
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,73 +12,73 @@ import numpy as np
 from numpy.typing import NDArray
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.moves import Move
-from wayshare.solvers.delegation.problem import Air, Delegation
+from wayshare.solvers.delegation.instance import AirRouter, Instance
 from wayshare.solvers.routing.network import Arcs, Network
-from wayshare.solvers.routing.router import Router
+from wayshare.solvers.routing.router import Path, Router
 
-WHOLE = 300  # a network of so few junctions is used as it is
-_PATHS = 2400  # about so many paths join the ends of the trips
+_FEW_JUNCTIONS = 300  # a network of so few is used as it is
+_PATHS = 2400  # about so many paths join the ends of the trips...
+_FEWEST_PATHS = 6  # ...but at least so many start at each
+_ACCESS_JUNCTIONS = 3  # on the large vehicles' roads, for each end that lies off them
+_NEAREST_HOPS = 7  # from each junction, where small vehicles have ways of their own
 
 Mask = NDArray[np.bool_]
 
 
-class Ground(NamedTuple):
-    """What the kernels know of the skeleton. `far[a, b]` and `far_to[b, a]` are a large vehicle's distance from a to
-    b, and `own[a, b]` a small one's. A small vehicle that changes from one large one to another follows `hops`."""
+class ReducedGraph(NamedTuple):
+    """What the kernels know of the network."""
 
-    roads: Arcs
-    hops: Arcs
-    far: Floats
-    far_to: Floats
-    own: Floats
+    roads: Arcs  # of the large vehicles
+    hops: Arcs  # which a small vehicle follows from one ride to the next
+    distance: Floats  # [a, b]: a large vehicle's, from a to b
+    distance_to: Floats  # its transpose, so that the distances to one junction lie together in memory
+    small_distance: Floats
 
 
-class Skeleton:
-    """`junctions` are the network's numbers of the skeleton's junctions, in rising order."""
+class Reduction:
+    """The choice of a reduced graph. `junctions` are the network's numbers of its junctions, in rising order."""
 
-    def __init__(self, problem: Delegation, trips: Sequence[Move], budget: Budget) -> None:
-        self._problem = problem
-        large, small = problem.large_ways, problem.small_ways
-        ends = np.unique([end for trip in trips for end in (trip.path[0], trip.path[-1])]).astype(np.int32)
-        self._marked = np.full(len(large), len(large) <= WHOLE)
-        for trip in trips:
+    def __init__(self, instance: Instance, budget: Budget) -> None:
+        self._instance = instance
+        large, small, size = instance.large_router, instance.small_router, len(instance.problem.network)
+        ends = np.unique([end for trip in instance.own_trips for end in (trip.path[0], trip.path[-1])]).astype(np.int32)
+        self._marked = np.full(size, size <= _FEW_JUNCTIONS)
+        for trip in instance.own_trips:
             self._marked[list(trip.path)] = True
-        if len(large) > WHOLE:
-            ends = np.union1d(ends, _doorsteps(large, small, ends))
-            for network in [large] if small is large or isinstance(small, Air) else [large, small]:
-                _mark_paths(network, ends, self._marked, budget)
-        inside = _induced(large, self._marked)
+        if size > _FEW_JUNCTIONS:
+            ends = np.union1d(ends, _access_junctions(instance, ends))
+            for router in [large] if small is large or isinstance(small, AirRouter) else [large, small]:
+                _mark_paths(router, ends, self._marked, budget)
+        inside = _induced(large.network, self._marked)
         kept = self._marked & (_neighbours(inside) != 2)
         kept[ends] = True
-        if small is not large or len(large) <= WHOLE:  # a flight or a footpath may meet a road anywhere along it
-            kept[np.flatnonzero(self._marked)[:: max(int(self._marked.sum()) // WHOLE, 1)]] = True
+        if small is not large or size <= _FEW_JUNCTIONS:  # a flight or a footpath may meet a road anywhere along it
+            kept[np.flatnonzero(self._marked)[:: max(int(self._marked.sum()) // _FEW_JUNCTIONS, 1)]] = True
         self.junctions = np.flatnonzero(kept).astype(np.int32)
         self._chains = _chains(inside, kept)
 
-    def ground(self, budget: Budget) -> Ground | None:
+    def graph(self, budget: Budget) -> ReducedGraph | None:
         """None if the time runs out."""
-        size, small = len(self.junctions), self._problem.small_ways
-        pairs = self.junctions.searchsorted(np.array(list(self._chains), np.int32).reshape(-1, 2))
+        junctions, size, small = self.junctions, len(self.junctions), self._instance.small_router
+        pairs = junctions.searchsorted(np.array(list(self._chains), np.int32).reshape(-1, 2))
         roads = _numbered(size, pairs[:, 0], pairs[:, 1], np.array([length for length, _ in self._chains.values()]))
-        far = Router(roads).table(range(size), range(size), budget=budget)
-        if small is self._problem.large_ways:
-            own = far
-        elif isinstance(small, Air):
-            own = np.array(
-                [np.linalg.norm(small.points[self.junctions] - small.points[j], axis=1) for j in self.junctions]
-            )
+        distance = Router(roads).table(range(size), range(size), budget=budget)
+        if small is self._instance.large_router:
+            small_distance = distance
+        elif isinstance(small, AirRouter):
+            small_distance = small.table(junctions, junctions)
         else:
-            own = Router(_induced(small, self._marked)).table(self.junctions, self.junctions, budget=budget)
-        if far is None or own is None:
+            small_distance = Router(_induced(small.network, self._marked)).table(junctions, junctions, budget=budget)
+        if distance is None or small_distance is None:
             return None
-        return Ground(roads.out, roads.out if own is far else _hops(roads, own), far, far.T.copy(), own)
+        hops = roads.out if small_distance is distance else _hops(roads, small_distance)
+        return ReducedGraph(roads.out, hops, distance, distance.T.copy(), small_distance)
 
-    def expand(self, path: Ints) -> tuple[float, list[int]]:
-        """A large vehicle's path on the skeleton as its length and all its junctions in the network."""
-        junctions = self.junctions[path].tolist()
+    def expand(self, junctions: list[int]) -> Path:
+        """A large vehicle's path through these kept junctions, with all those in between."""
         chains = [self._chains[pair] for pair in pairwise(junctions)]
-        return sum(length for length, _ in chains), junctions[:1] + [step for _, chain in chains for step in chain]
+        between = [junction for _, chain in chains for junction in chain]
+        return Path(sum(length for length, _ in chains), junctions[:1] + between)
 
 
 def _numbered(size: int, tails: NDArray[np.integer], heads: NDArray[np.integer], lengths: Floats) -> Network:
@@ -98,27 +97,21 @@ def _neighbours(network: Network) -> NDArray[np.intp]:
     return np.bincount(np.union1d(tails * size + heads, heads * size + tails) // size, minlength=size)
 
 
-def _doorsteps(large: Network, small: Network | Air, ends: Ints) -> Ints:
+def _access_junctions(instance: Instance, ends: Ints) -> Ints:
     """For each end that lies off the large vehicles' roads, the nearest junctions on them."""
-    on_roads = (np.diff(large.out.first) > 0) & (np.diff(large.into.first) > 0)
-    found = [ends[:0]]
-    for end in ends[~on_roads[ends]]:
-        away = (
-            np.linalg.norm(small.points - small.points[end], axis=1)
-            if isinstance(small, Air)
-            else Router(small).tree(end)[0]
-        )
-        found.append(np.argsort(np.where(on_roads, away, np.inf), kind="stable")[:3].astype(np.int32))
-    return np.concatenate(found)
+    roads = instance.problem.large_ways
+    on_roads = (np.diff(roads.out.first) > 0) & (np.diff(roads.into.first) > 0)
+    away = (np.where(on_roads, instance.small_router.distances(end), np.inf) for end in ends[~on_roads[ends]].tolist())
+    return np.array([j for row in away for j in np.argsort(row, kind="stable")[:_ACCESS_JUNCTIONS]], np.int32)
 
 
-def _mark_paths(network: Network, ends: Ints, marked: Mask, budget: Budget) -> None:
+def _mark_paths(router: Router, ends: Ints, marked: Mask, budget: Budget) -> None:
     """Mark the shortest paths from each end to the ends nearest to it."""
-    nearest = max(_PATHS // len(ends), 6)
+    nearest = max(_PATHS // len(ends), _FEWEST_PATHS)
     for end in ends:
         if budget.spent:
             return
-        distance, before = Router(network).tree(end)
+        distance, before = router.tree(end)
         seen: set[int] = set()
         for junction in ends[np.argsort(distance[ends], kind="stable")[: nearest + 1]].tolist():
             while junction >= 0 and junction not in seen:
@@ -133,22 +126,22 @@ def _chains(network: Network, kept: Mask) -> dict[tuple[int, int], tuple[float, 
     chains: dict[tuple[int, int], tuple[float, list[int]]] = {}
     for start in np.flatnonzero(kept).tolist():
         for arc in range(first[start], first[start + 1]):
-            way, metres = [start, other[arc]], length[arc]
+            way, total = [start, other[arc]], length[arc]
             while not kept[here := way[-1]]:
                 onward = [step for step in range(first[here], first[here + 1]) if other[step] != way[-2]]
                 if not onward:
                     break
                 way.append(other[onward[0]])
-                metres += length[onward[0]]
-            if kept[here] and here != start and metres < chains.get((start, here), (math.inf,))[0]:
-                chains[start, here] = metres, way[1:]
+                total += length[onward[0]]
+            if kept[here] and here != start and total < chains.get((start, here), (math.inf,))[0]:
+                chains[start, here] = total, way[1:]
     return chains
 
 
-def _hops(roads: Network, own: Floats) -> Arcs:
+def _hops(roads: Network, distance: Floats) -> Arcs:
     """From each junction to its neighbours by road and to the few that a small vehicle finds nearest."""
-    size, few = len(own), min(7, len(own))
+    size, few = len(distance), min(_NEAREST_HOPS, len(distance))
     tails = np.r_[roads.tails, np.repeat(np.arange(size), few)]
-    heads = np.r_[roads.out.other, np.concatenate([np.argpartition(row, few - 1)[:few] for row in own])]
-    possible = np.isfinite(own[tails, heads])
-    return _numbered(size, tails[possible], heads[possible], own[tails, heads][possible]).out
+    heads = np.r_[roads.out.other, np.concatenate([np.argpartition(row, few - 1)[:few] for row in distance])]
+    possible = np.isfinite(distance[tails, heads])
+    return _numbered(size, tails[possible], heads[possible], distance[tails, heads][possible]).out

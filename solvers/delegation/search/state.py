@@ -1,0 +1,78 @@
+"""What one thread of the search works on. Kernels make no arrays, so all are made here."""
+
+from typing import NamedTuple
+
+import numpy as np
+from wayshare.solvers.core.arrays import Ints
+from wayshare.solvers.delegation.problem import Delegation, Large
+from wayshare.solvers.delegation.search.insertion import HEAP_ROOM_PER_LAYER, LABEL, LEG, Labelling
+from wayshare.solvers.delegation.search.reduced_graph import ReducedGraph
+from wayshare.solvers.delegation.search.stops import STOP, VEHICLE, Fleet, Routes, Workspace
+
+_MOST_RIDES = 5  # of one small vehicle
+_LAYERS_PER_SMALL, _SPARE_LAYERS = 5, 20  # each stop makes a leg; an insertion overlooks legs that get no layer
+_MOST_HEAP_ENTRIES = 2_000_000
+_RELOCATED_STOPS_PER_SMALL = 3  # a route with more stops than about this is left where it is
+
+
+class SearchState(NamedTuple):
+    """`backup` lets a change to `candidate` be taken back. `removed` lists the small vehicles to insert again."""
+
+    fleet: Fleet
+    best: Routes
+    current: Routes
+    candidate: Routes
+    backup: Routes
+    labelling: Labelling
+    workspace: Workspace
+    removed: Ints
+
+
+def new_state(problem: Delegation, junctions: Ints, graph: ReducedGraph) -> SearchState:
+    """Every vehicle goes alone. `junctions` are the network's numbers of the reduced graph's."""
+    fleet, smalls, size = _fleet(problem, junctions), len(problem.small), len(junctions)
+    larges, vehicles = fleet.larges, fleet.vehicles
+    stops = np.zeros(2 * larges + 2 * fleet.most_rides * smalls, STOP)
+    stops["at"][: 2 * larges] = np.r_[vehicles["origin"][:larges], vehicles["destination"][:larges]]
+    stops["host"][: 2 * larges], stops["rider"][: 2 * larges] = np.tile(np.arange(larges), 2), -1
+    alone = Routes(stops, np.arange(len(stops), dtype=np.int32), np.array([2 * larges], np.int32))
+    layers = min(len(stops), larges + _LAYERS_PER_SMALL * smalls + _SPARE_LAYERS)
+    arcs = len(graph.roads.other) + len(graph.hops.other) + size + 1
+    heap = min(layers * arcs, _MOST_HEAP_ENTRIES) + HEAP_ROOM_PER_LAYER * layers + 2 * size
+    labelling = Labelling(
+        labels=np.zeros(layers * size, LABEL),
+        legs=np.zeros(layers, LEG),
+        layer_of=np.zeros(len(stops), np.int32),
+        awaited=np.zeros((len(stops), larges), np.int32),
+        heap_keys=np.empty(heap),
+        heap_items=np.empty(heap, np.int32),
+        stamp=np.zeros(1, np.int32),
+    )
+    workspace = Workspace(
+        heap_keys=np.empty(2 * arcs),
+        heap_items=np.empty(2 * arcs, np.int32),
+        cost=np.empty(size),
+        predecessor=np.zeros(size, np.int32),
+        forbidden=np.zeros(size, np.int32),
+        path=np.zeros(size, np.int32),
+        moved=np.zeros(len(stops), np.int32),
+        marked=np.zeros(len(vehicles) + 1, np.int32),
+        remoteness=np.zeros(len(vehicles) + 1),
+        sources=np.zeros((_RELOCATED_STOPS_PER_SMALL * smalls + 4, size), np.int32),
+    )
+    removed = np.zeros(smalls, np.int32)
+    return SearchState(fleet, alone, cloned(alone), cloned(alone), cloned(alone), labelling, workspace, removed)
+
+
+def cloned(routes: Routes) -> Routes:
+    return Routes(routes.stops.copy(), routes.order.copy(), routes.size.copy())
+
+
+def _fleet(problem: Delegation, junctions: Ints) -> Fleet:
+    vehicles = np.zeros(len(problem.vehicles), VEHICLE)
+    for row, vehicle in zip(vehicles, problem.vehicles):
+        row["origin"], row["destination"] = junctions.searchsorted([vehicle.origin, vehicle.destination])
+        row["earliest"], row["latest"], row["pace"] = vehicle.earliest, vehicle.latest, 1 / vehicle.speed
+        if isinstance(vehicle, Large):
+            row["capacity"], row["min_riders"] = min(vehicle.capacity, len(problem.small)), vehicle.min_riders
+    return Fleet(vehicles, len(problem.large), problem.rules == "paper", _MOST_RIDES)
