@@ -21,6 +21,9 @@ Term = tuple[ArrayLike, ArrayLike, ArrayLike]
 Bounds = tuple[float, float]
 
 _PIVOTS_PER_SLICE = 600  # between two looks at the budget's stop; a callback at each pivot would need the GIL
+# HiGHS looks at the clock only between the steps of its presolve and set-up. The longest takes about this, measured on
+# platoon programs of 0.4 and 1.5 million nonzeros.
+_UNBROKEN_SECONDS_PER_NONZERO = 3e-6
 
 
 class Status(Enum):
@@ -37,6 +40,11 @@ class Answer(NamedTuple):
     values: Floats | None
     bound: float
     proven: bool
+
+
+def unbroken_seconds(nonzeros: int) -> float:
+    """For about how long branch and bound may work on a program of this size without heeding its budget."""
+    return _UNBROKEN_SECONDS_PER_NONZERO * nonzeros
 
 
 class Program:
@@ -87,11 +95,13 @@ class Program:
         return cost, low, high, integer, matrix, row_lower, row_upper
 
     def solve(self, budget: Budget) -> Answer:
-        """Branch and bound by HiGHS."""
+        """Branch and bound by HiGHS. It is told to end early enough to be in time, or is not started."""
         if not self.variables:
             return Answer(np.empty(0), 0.0, True)
-        if budget.spent:
+        seconds = budget.remaining - unbroken_seconds(sum(len(rows) for rows, _, _ in self._terms))
+        if seconds <= 0:
             return Answer(None, -math.inf, False)
+        budget = budget.part(at_most=seconds)
         cost, low, high, integer, matrix, row_lower, row_upper = self.arrays()
         model = Model()
         model.add_columns(cost, low=low, high=high)
@@ -213,6 +223,7 @@ class Model:
         highs.changeColsIntegrality(count, columns, kinds)
         highs.setOptionValue("presolve", "choose" if presolve else "off")
         highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)  # it heeds neither the clock nor Stop
         highs.setOptionValue("mip_rel_gap", gap)
         highs.setOptionValue("objective_bound", cutoff)
         # Branch and bound has a clock of its own, which starts at 0.

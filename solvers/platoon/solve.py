@@ -7,7 +7,7 @@ from wayshare.solvers.core.moves import margin
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Trip
 from wayshare.solvers.platoon.corridors import corridors_of
-from wayshare.solvers.platoon.exact.prove import prove
+from wayshare.solvers.platoon.exact.prove import can_start, prove
 from wayshare.solvers.platoon.instance import Instance, build
 from wayshare.solvers.platoon.problem import Platoon
 from wayshare.solvers.platoon.search.epochs import search
@@ -43,7 +43,8 @@ def _search_and_prove(instance: Instance, method: str, budget: Budget) -> Soluti
     lower_bound = problem.eta * apart + (1 - problem.eta) * max((trip.length for trip in instance.alone), default=0)
     if lower_bound >= apart - margin(lower_bound) or (corridors := corridors_of(instance, budget)) is None:
         return Solution(instance.alone, lower_bound, {})
-    if not corridors.complete or len(corridors.arc) > _MOST_ENTRIES_TO_PROVE[method]:
+    provable = corridors.complete and len(corridors.arc) <= _MOST_ENTRIES_TO_PROVE[method]
+    if not provable or not can_start(corridors, budget.part(1 - _SHARE_BEFORE_PROOF)):
         moves = search(instance, corridors, budget.part(_SHARE_WITHOUT_PROOF), _PATIENCE_WITHOUT_PROOF)
         return Solution(moves, lower_bound, {})
     moves = search(instance, corridors, budget.part(_SHARE_BEFORE_PROOF), _PATIENCE_BEFORE_PROOF)

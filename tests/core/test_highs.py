@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array, eye_array
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.highs import Model, Status
+from wayshare.solvers.core.highs import Model, Program, Status, unbroken_seconds
+
+from tests.budgets import Frozen
 
 PAIRS = csr_array([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
 
@@ -60,3 +62,12 @@ def test_a_stop_ends_branch_and_bound_with_no_worse_than_its_start():
     answer = model.solve_integer(budget, start=start)
     assert not answer.proven and answer.bound <= answer.values[60:].sum() <= totals.sum()
     assert model.solve(budget) is Status.UNFINISHED
+
+
+def test_a_program_is_not_started_without_time_for_its_set_up(monkeypatch):
+    program, given = Program(), []
+    program.require(1, (0, program.add(1000, 1), 1), low=1)
+    monkeypatch.setattr(Model, "solve_integer", lambda _model, budget, **_: given.append(budget.remaining))
+    assert program.solve(Frozen(seconds=unbroken_seconds(999))) == (None, -math.inf, False)
+    program.solve(Frozen(seconds=1))
+    assert given == [pytest.approx(1 - unbroken_seconds(1000))]

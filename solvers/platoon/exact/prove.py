@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.highs import Numbers
+from wayshare.solvers.core.highs import Numbers, unbroken_seconds
 from wayshare.solvers.core.moves import margin
 from wayshare.solvers.platoon.corridors import Corridors
 from wayshare.solvers.platoon.exact.timed import add_clock, add_followers, possible_pairs
@@ -15,10 +15,18 @@ from wayshare.solvers.platoon.problem import Platoon
 from wayshare.solvers.platoon.solution import Pass, Solution, cost_of, moves_of
 
 _MOST_PAIRS = 200_000  # of entries in one slot; with more, the timed program is not built
+_NONZEROS_PER_ENTRY = 4  # in the untimed program: two for its flow, and two that tie it to its leaders
+
+
+def can_start(corridors: Corridors, budget: Budget) -> bool:
+    """Whether there is time to build the program and for HiGHS to set it up, each of which runs unbroken."""
+    return budget.remaining > 2 * unbroken_seconds(_NONZEROS_PER_ENTRY * len(corridors.arc))
 
 
 def prove(problem: Platoon, corridors: Corridors, incumbent: Solution, budget: Budget) -> Solution:
     """Improve on the incumbent, or raise its bound."""
+    if not can_start(corridors, budget):
+        return incumbent
     windows = windows_of(problem, corridors)
     untimed = untimed_program(problem, corridors, slots_of(corridors, windows))
     program, drives, slot, _ = untimed
@@ -28,7 +36,8 @@ def prove(problem: Platoon, corridors: Corridors, incumbent: Solution, budget: B
     incumbent = _improved(problem, incumbent, journeys, bound)
     cost = cost_of(problem, incumbent.moves)
     budget.report(cost, min(incumbent.lower_bound, cost))
-    if not proven or incumbent.lower_bound >= cost - margin(cost) or (np.bincount(slot) ** 2).sum() > 2 * _MOST_PAIRS:
+    too_large = (np.bincount(slot) ** 2).sum() > 2 * _MOST_PAIRS
+    if not proven or incumbent.lower_bound >= cost - margin(cost) or too_large or budget.spent:
         return incumbent
     pairs = possible_pairs(slot, windows)
     follows = add_followers(untimed, pairs)
