@@ -1,8 +1,8 @@
 """When compiled code on disk may be used again.
 
 Numba watches only a kernel's own file, yet it compiles in every function that the kernel calls and every constant that
-those read. So the key here also covers them, wherever they are defined. This is the one place that rests on Numba's
-internals (`FunctionCache._index_key` and a dispatcher's `_cache`), which is why pyproject.toml caps its version.
+those read. So the key here also covers them, wherever they are defined. That rests on Numba's internals
+(`FunctionCache._index_key` and a dispatcher's `_cache`), which is why pyproject.toml caps its version.
 """
 
 import dis

@@ -9,7 +9,7 @@ import pytest
 import wayshare
 
 ROOT = Path(__file__).parent.parent.parent
-PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")))}
+PAGES = {path: path.read_text("utf-8") for path in (*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md")))}
 
 
 def blocks(language):
