@@ -16,6 +16,9 @@ from wayshare.solvers.routing.network import Network
 from wayshare.solvers.routing.router import Router
 
 MOST_ROWS = 20_000  # of the distance table, which then takes 3.2 GB
+# The reach of a carrier without limits. It is finite, because a place with no road to it or back is infinitely far, and
+# infinity would pass a limit of infinity.
+NO_LIMIT = 1e18
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +36,7 @@ class Instance:
     distance: Floats
     complete: bool  # False if the time ran out first: then nothing can be carried, and nothing is proven
     own: Floats  # each carrier's own shortest trip
-    reach: Floats  # the most that each carrier can drive, by its window and its detour limit
+    reach: Floats  # the most that each carrier can drive, by its window and its detour limit; never infinite
     origin: Ints  # each parcel's place of origin
     destination: Ints
     direct: Floats  # each parcel's shortest distance; infinite where there is no road
@@ -134,7 +137,9 @@ def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = (), router: 
         distance=distance,
         complete=complete,
         own=own,
-        reach=np.maximum(own, np.minimum(in_time, own + [carrier.max_detour for carrier in carriers])),
+        reach=np.maximum(own, np.minimum(in_time, own + [carrier.max_detour for carrier in carriers])).clip(
+            max=NO_LIMIT
+        ),
         origin=np.array([chain[0] for chain in chains], np.int32),
         destination=np.array([chain[-1] for chain in chains], np.int32),
         direct=np.array([way.length for way in ways], np.float64),

@@ -10,6 +10,7 @@ from wayshare.solvers.relay.instance import build, dividing_points
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search.heuristic import search
 from wayshare.solvers.relay.solution import to_plan
+from wayshare.solvers.routing.network import Network
 
 from tests.relay.crowds import street_grid
 from tests.relay.towns import carrier, parcel, street
@@ -29,6 +30,12 @@ def test_every_carrier_that_cannot_make_its_own_trip_is_refused():
     late, lost = refusal.value.messages
     assert '"slow"' in late and "600 m" in late
     assert '"cut off" has no road' in lost
+
+
+def test_a_dead_end_is_out_of_the_reach_of_a_carrier_without_limits():
+    one_way = Network.from_edges([("a", "b", 1), ("b", "c", 1)], directed=True)
+    instance = build(replace(street([carrier("Ann", 0, 1)], [parcel("p", 1, 2)]), network=one_way), Budget())
+    assert instance.in_reach.tolist() == [[True, False]]
 
 
 def test_a_problem_too_large_for_memory_is_refused():

@@ -12,7 +12,9 @@ from wayshare.solvers.relay.solution import rank, totals
 
 from tests.relay import oracle
 from tests.relay.crowds import planted, scattered, street_grid
-from tests.relay.towns import carrier, parcel, searched, street
+from tests.relay.towns import awkward, carrier, parcel, searched, street
+
+pytestmark = pytest.mark.kernels
 
 OBJECTIVES = ["distance", "fairness", "profit"]
 PRICES = Prices(income=2.0, loaded=1.5, empty=1.0, own_trip_paid=False)
@@ -50,6 +52,14 @@ def test_plans_keep_every_rule_and_are_never_worse_than_their_baselines(rules, o
         problem = oracle.random_problem(seed, rules=rules, objective=objective, parcels=7, carriers=5, junctions=12)
         plan = searched(problem, 200)
         assert oracle.score(problem, plan) <= oracle.score(problem, plan.baseline), seed
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("rules", ["free", "paper"])
+def test_nobody_is_sent_into_a_dead_end(rules, objective):
+    for seed in range(30):
+        problem = awkward(seed, parcels=2, limited=seed % 2 * 0.3, rules=rules, objective=objective)
+        assert oracle.score(problem, searched(problem)) == oracle.best(problem), seed
 
 
 def test_a_parcel_changes_hands_as_often_as_it_must():

@@ -8,7 +8,7 @@ from wayshare.solvers.relay.siting import Site, rank_sites
 
 from tests.relay import oracle
 from tests.relay.crowds import planted, street_grid
-from tests.relay.towns import carrier, parcel, street
+from tests.relay.towns import awkward, carrier, parcel, street
 
 TWO_HALVES = street([carrier("Ann", 0, 4), carrier("Bo", 6, 10)], [parcel("p", 0, 10), parcel("q", 1, 1)])
 
@@ -76,3 +76,12 @@ def test_candidates_that_there_was_no_time_for_are_told_apart():
 def test_the_papers_rules_have_no_use_for_relay_points():
     with pytest.raises(InputError, match='Set "rules" to "free"'):
         ranked(replace(TWO_HALVES, rules="paper"))
+
+
+@pytest.mark.kernels
+def test_no_site_in_a_dead_end_is_credited_with_a_delivery():
+    for seed in range(15):
+        problem = replace(awkward(seed, parcels=2, limited=0.2), relay_points=())
+        best = rank_sites(problem, Budget(iterations=200), range(7)).sites[0]
+        with_it = replace(problem, relay_points=(RelayPoint(id="new", at=best.junction),))
+        assert best.more_delivered == oracle.best(problem)[0] - oracle.best(with_it)[0], seed

@@ -135,7 +135,7 @@ def _try_carrier(data: SearchData, state: State, workspace: Workspace, parcel: A
         rate = data.rate + (data.loaded_extra if before.aboard else 0.0)
         base = parent.price + (data.rate * HANDOFF_PRICE if parent.legs else 0.0)
         added = there + back - before.step
-        if time + back * carrier.pace > after.late + EPSILON:
+        if added == math.inf or time + back * carrier.pace > after.late + EPSILON:
             continue
         unfairness = insertion.fairness_weight * max(carrier.detour + added - parent.peak, 0.0)
         if base + min(rate, data.rate) * added + unfairness >= insertion.limit:
