@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from wayshare.solvers.core.plan import Leg, Plan, Route, Status, Unserved
-from wayshare.solvers.core.schedule import earliest_starts
+from wayshare.solvers.core.schedule import just_in_time
 from wayshare.solvers.relay.instance import Instance
 
 
@@ -103,24 +103,32 @@ def _calls(instance: Instance, carrier: int, stops: tuple[Stop, ...]) -> list[_C
 
 
 def _departures(instance: Instance, calls: list[_Call]) -> list[float]:
-    """The earliest time at which each call can end. Raises Deadlock if carriers wait for each other in a ring."""
+    """When each call ends, so that nobody sets out early only to wait.
+
+    A parcel is put down when its carrier arrives, so what hangs on that is tied to the end of the call before. Raises
+    Deadlock if carriers wait for each other in a ring.
+    """
     problem = instance.problem
     ready = [problem.carriers[call.carrier].earliest for call in calls]
-    waits = [(at, at + 1, b.seconds) for at, (a, b) in enumerate(pairwise(calls)) if a.carrier == b.carrier]
+    due = [problem.carriers[call.carrier].latest for call in calls]
+    routes = [list(route) for _, route in groupby(range(len(calls)), lambda at: calls[at].carrier)]
+    waits = [(at - 1, at, calls[at].seconds) for route in routes for at in route[1:]]
     left = {(stop.parcel, stop.place): at for at, call in enumerate(calls) for stop in call.stops if not stop.pick}
     for at, call in enumerate(calls):
-        for parcel, place, pick in call.stops:
-            if pick and place == instance.origin[parcel]:
-                ready[at] = max(ready[at], problem.parcels[parcel].earliest)
-            elif pick and (source := left[parcel, place]) != at:
+        for number, place, pick in call.stops:
+            parcel = problem.parcels[number]
+            if pick and place == instance.origin[number]:
+                ready[at], due[at] = max(ready[at], parcel.earliest), min(due[at], parcel.pickup_by)
+            elif pick and (source := left[number, place]) != at:
                 waits.append((source - 1, at, calls[source].seconds + problem.handoff_seconds))
-            elif not pick and place == instance.destination[parcel]:
-                ready[at] = max(ready[at], problem.parcels[parcel].deliver_from)
-    return earliest_starts(ready, waits)
+            elif not pick and place == instance.destination[number]:
+                ready[at] = max(ready[at], parcel.deliver_from)
+                due[at - 1] = min(due[at - 1], parcel.latest - call.seconds)
+    return just_in_time(ready, due, waits, routes)
 
 
 def to_plan(instance: Instance, solution: Solution, reasons: Mapping[int, str]) -> Plan:
-    """Give a solution its streets and its earliest timetable. `reasons` has one for each undelivered parcel."""
+    """Give a solution its streets and its timetable. `reasons` has one for each undelivered parcel."""
     problem = instance.problem
     calls = [call for carrier, stops in enumerate(solution.stops) for call in _calls(instance, carrier, stops)]
     drives = [(a, b, at) for at, (a, b) in enumerate(pairwise(calls)) if a.carrier == b.carrier]
