@@ -1,10 +1,13 @@
-"""Why a parcel is not delivered. A reason says "cannot" only where that is proven, and names the key to change."""
+"""Why a parcel is not delivered. A reason says "cannot" only where that is proven, and lifting what it names is enough.
+
+A further limit needs a field in `Terms`, which `Fleet` heeds, and an entry in `_LIMITS`.
+"""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from typing import Any
 
-import numpy as np
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.core.wording import clock_text, duration_text, names_text
 from wayshare.solvers.relay.instance import Instance
@@ -12,121 +15,125 @@ from wayshare.solvers.relay.search.heuristic import extra_pay
 from wayshare.solvers.relay.solution import Solution, undelivered
 from wayshare.solvers.relay.soonest import Fleet, Terms, TooMuchWork, Way
 
-_WORK = 5e7  # table entries, for all the reasons of one plan
+_WORK = 5e7  # entries of arrays, for all the reasons of one plan
 _NOT_FOUND = "No way to deliver it was found in the time; a longer search may find one."
+
+# Each field of `Terms`, with the words for its value. Where lifting either of two would do, the earlier is named.
+_LIMITS: dict[str, Callable[[Any], str]] = {
+    "latest": lambda time: f'its "latest" of {_clock(time)}',
+    "size": lambda size: f'a lack of "capacity" for its size of {size:g}',
+    "detour_limits": lambda _: 'the carriers\' detour limits ("max_detour")',
+    "pickup_by": lambda time: f'its "pickup_by" of {_clock(time)}',
+    "deliver_from": lambda time: f'its "deliver_from" of {_clock(time)}',
+    "handoff": lambda seconds: f'the {duration_text(seconds)} that a handoff takes ("handoff_seconds")',
+    "earliest": lambda time: f'its "earliest" of {_clock(time)}',
+    "windows": lambda _: "the carriers' time windows",
+}
+_LIFTED = Terms()._asdict()
 
 
 def explain(instance: Instance, solution: Solution, *, relays: bool) -> dict[int, str]:
-    """A reason for each undelivered parcel. `relays` says whether the tours were allowed any."""
+    """A reason for each undelivered parcel. `relays` says whether the solution was allowed any."""
     missed = undelivered(instance, solution)
     if not missed:
         return {}
     fleet = Fleet(instance, relays, _WORK)
-    reasons = {number: _plain_obstacle(fleet, number) for number in missed}
-    ways: dict[int, Way] = {}
-    for number in (number for number in missed if not reasons[number]):
+    reasons = {number: reason for number in missed if (reason := _nothing_to_try(fleet, number))}
+    # Work is short, so first settle for all whether they have a way on their own. Those left out here are unsettled.
+    ways: dict[int, Way | None] = {}
+    for number in (number for number in missed if number not in reasons):
         with suppress(TooMuchWork):
-            way = fleet.soonest(number, fleet.terms(number))
-            if way.carriers:
-                ways[number] = way
-            else:
-                reasons[number] = _obstacle(fleet, number)
-    left = [number for number in missed if not reasons[number]]
+            ways[number] = None if _plain_obstacle(fleet, number) else fleet.way(number, fleet.terms(number))
+    reasons |= {number: _obstacle(fleet, number) for number, way in ways.items() if not way}
+    left = [number for number in missed if number not in reasons]
     pays = extra_pay(instance, solution, left, relays=relays) if left and instance.problem.objective == "profit" else {}
-    for number in left:
-        reasons[number] = _loss(instance, number, pays.get(number)) or _rivals(
-            fleet, solution, number, ways.get(number)
-        )
-    return reasons
+    return reasons | {n: _loss(instance, n, pays.get(n)) or _rivals(fleet, solution, n, ways.get(n)) for n in left}
 
 
 def _clock(seconds: float) -> str:
     return clock_text(seconds, exact=True)
 
 
-def _plain_obstacle(fleet: Fleet, number: int) -> str:
-    """What rules a parcel out at a glance; empty if nothing does."""
-    instance, parcel = fleet.instance, fleet.instance.problem.parcels[number]
-    if instance.direct[number] == math.inf:
+def _nothing_to_try(fleet: Fleet, number: int) -> str:
+    if fleet.instance.direct[number] == math.inf:
         return "There is no road from its origin to its destination."
-    if not instance.problem.carriers:
+    if not fleet.instance.problem.carriers:
         return "There are no carriers. Add one."
-    if parcel.size > fleet.capacity.max():
-        return (
-            f"Its size of {parcel.size:g} is above every carrier's capacity; the largest is {fleet.capacity.max():g}."
-        )
-    if parcel.pickup_by < parcel.earliest - TOLERANCE:
-        return f'Its "pickup_by" of {_clock(parcel.pickup_by)} is before its "earliest" of {_clock(parcel.earliest)}.'
-    if not instance.complete:
-        return "The time ran out before the search began. Allow more time."
-    return "" if all(able for _, able in _callers(fleet, number)) else _obstacle(fleet, number)
+    return "" if fleet.instance.complete else "The time ran out before the search began. Allow more time."
 
 
-def _callers(fleet: Fleet, number: int) -> Iterator[tuple[str, list[int]]]:
-    """For each end of a parcel's way, the carriers that can be there within its window."""
-    chain, parcel = fleet.instance.chains[number], fleet.instance.problem.parcels[number]
+def _ends(fleet: Fleet, number: int) -> Iterator[tuple[str, int, list[int]]]:
+    """For each end of a parcel's way: its name, its place, and the carriers that can be there within the window."""
+    chain, terms = fleet.instance.chains[number], fleet.terms(number)
     for name, place in ("origin", chain[0]), ("destination", chain[-1]):
-        yield name, fleet.callers(place, fleet.terms(number), parcel.earliest, parcel.latest).tolist()
+        yield name, place, fleet.callers(place, terms, terms.earliest, terms.latest).tolist()
 
 
-def _liftings(fleet: Fleet, number: int, terms: Terms) -> Iterator[tuple[Terms, str]]:
-    """The parcel's terms with one limit lifted, and what to say if that makes a way."""
-    parcel, who = fleet.instance.problem.parcels[number], "carrier or relay" if fleet.relays else "one carrier"
-    if not terms.able.all():
-        yield (
-            terms._replace(able=np.ones_like(terms.able)),
-            f"The carriers that have time for it lack the capacity for its size of {parcel.size:g}.",
-        )
-    if (terms.reach < fleet.in_time).any():
-        yield terms._replace(reach=fleet.in_time), f'No {who} can take it within the detour limits ("max_detour").'
-    if terms.pickup_by < terms.latest:
-        yield (
-            terms._replace(pickup_by=math.inf),
-            f'No carrier that could take it can pick it up by its "pickup_by" of {_clock(terms.pickup_by)}.',
-        )
-    if terms.deliver_from > parcel.earliest:
-        yield (
-            terms._replace(deliver_from=0.0),
-            f'No carrier that could bring it can stay until its "deliver_from" of {_clock(terms.deliver_from)}.',
-        )
-    if terms.handoff and fleet.relays:
-        yield (
-            terms._replace(handoff=0.0),
-            f'No relay leaves the {duration_text(terms.handoff)} that a handoff takes ("handoff_seconds").',
-        )
+def _plain_obstacle(fleet: Fleet, number: int) -> str:
+    """What rules a parcel out at a glance, though more may be in its way; empty if nothing does."""
+    terms, largest = fleet.terms(number), fleet.capacity.max()
+    if terms.size > largest:
+        return f"Its size of {terms.size:g} is above every carrier's capacity; the largest is {largest:g}."
+    if terms.pickup_by < terms.earliest - TOLERANCE:
+        return "It must be picked up before it is ready."
+    who = "carrier with room for it" if terms.size else "carrier"
+    for name, place, callers in _ends(fleet, number):
+        if not callers and len(fleet.callers(place, terms, -math.inf, math.inf)):
+            return f"No {who} can be at its {name} within its window."
+        if not callers:
+            return f"Its {name} is out of the reach of every {who}."
+    return ""
+
+
+def _missing_link(fleet: Fleet, number: int) -> str:
+    """Said of a parcel that has no way, though carriers pass both its ends."""
+    if not fleet.relays:
+        return "Carriers can reach each of its ends, but no one carrier can take it all the way."
+    if not len(fleet.instance.hubs) and len(fleet.instance.chains[number]) == 2:
+        return "No one carrier can take it all the way, and there is no relay point at which it could change hands."
+    return "Carriers can reach each of its ends, but no chain of them links the two by way of the relay points."
+
+
+def _limits_in_the_way(fleet: Fleet, number: int) -> list[str]:
+    """Limits whose lifting gives the parcel a way, and of which none can be spared. Empty if lifting all does not.
+
+    Where no single one will do, it lifts all, and puts back each that it can: the deletion filter of Chinneck and
+    Dravnieks, "Locating minimal infeasible constraint sets in linear programs", run the other way round.
+    """
+    terms = fleet.terms(number)
+
+    def enough(limits: list[str]) -> bool:
+        return fleet.way(number, terms._replace(**{limit: _LIFTED[limit] for limit in limits})) is not None
+
+    limits = [limit for limit in _LIMITS if getattr(terms, limit) != _LIFTED[limit]]
+    if single := next((limit for limit in limits if enough([limit])), None):
+        return [single]
+    if not enough(limits):
+        return []
+    for limit in limits[::-1]:
+        if len(limits) > 2 and enough(others := [other for other in limits if other != limit]):
+            limits = others
+    return limits
 
 
 def _obstacle(fleet: Fleet, number: int) -> str:
     """Why a parcel that has been proven to have no way, even on its own, has none."""
-    instance, terms = fleet.instance, fleet.terms(number)
-    parcel = instance.problem.parcels[number]
+    terms, plain = fleet.terms(number), _plain_obstacle(fleet, number)
+    try:
+        limits = _limits_in_the_way(fleet, number)
+    except TooMuchWork:
+        return f"{plain or _missing_link(fleet, number)} Too many parcels are left to find every limit in its way."
+    if not limits:
+        return "No road takes any carrier to its origin, to its destination, and on to the end of their own trip."
+    alone = "" if fleet.relays else " with one carrier"
     with suppress(TooMuchWork):
-        if terms.latest < math.inf and (way := fleet.soonest(number, terms._replace(latest=math.inf))).carriers:
-            bound = "is" if len(set(way.carriers)) == len(way.carriers) else "is no sooner than"
-            return (
-                f"The earliest it could arrive{'' if fleet.relays else ' with one carrier'} {bound} "
-                f'{_clock(way.arrival)}, after its "latest" of {_clock(terms.latest)}.'
-            )
-        for lifted, reason in _liftings(fleet, number, terms):
-            if fleet.soonest(number, lifted).carriers:
-                return reason
-    for name, place in ("origin", instance.origin.item(number)), ("destination", instance.destination.item(number)):
-        if len(fleet.callers(place, terms, parcel.earliest, parcel.latest)):
-            continue
-        maybe_there = (fleet.out[:, place] < math.inf) | (fleet.in_time < math.inf)  # it was sought only within reach
-        if not (maybe_there & (fleet.back[:, place] < math.inf)).any():
-            return f"No road takes any carrier to its {name} and on to the end of their own trip."
-        who = "carrier" if terms.able.all() else "carrier with the capacity for it"
-        if len(fleet.callers(place, terms, -math.inf, math.inf)):
-            until = f' and its "latest" of {_clock(parcel.latest)}' if parcel.latest < math.inf else ""
-            when = f'{"between" if until else "from"} its "earliest" of {_clock(parcel.earliest)}{until}'
-            return f"No {who} can be at its {name} {when}."
-        return f"Its {name} is out of the reach of every {who}. Widen a carrier's window or detour limit."
-    if not fleet.relays:
-        return "Carriers can reach each of its ends, but no one carrier can take it all the way."
-    if not len(instance.hubs) and len(instance.chains[number]) == 2:
-        return "No one carrier can take it all the way, and there is no relay point at which it could change hands."
-    return "Carriers can reach each of its ends, but no chain of them links the two by way of the relay points."
+        if limits == ["latest"] and (way := fleet.way(number, terms._replace(latest=math.inf), soonest=True)):
+            late = _LIMITS["latest"](terms.latest)
+            return f"The earliest it could arrive{alone} is {_clock(way.arrival)}, after {late}."
+    if not plain and {"windows", "detour_limits"} & set(limits):  # another relay point or carrier may do as well
+        plain = _missing_link(fleet, number)
+    names = names_text([_LIMITS[limit](getattr(terms, limit)) for limit in limits], most=len(limits))
+    return f"{plain} It could go{alone} if it were not for {names}.".lstrip()
 
 
 def _loss(instance: Instance, number: int, pay: float | None) -> str:
@@ -145,31 +152,27 @@ def _names(names: Iterable[str]) -> str:
 
 
 def _rivals(fleet: Fleet, solution: Solution, number: int, way: Way | None) -> str:
-    """Who takes the carriers of a parcel that may well have a way on its own."""
-    problem, proven = fleet.instance.problem, solution.status == "optimal"
-    verdict = _NOT_FOUND
-    if proven:
+    """Who takes the carriers of a parcel that has a `way` on its own, or for which that is unsettled."""
+    problem, verdict = fleet.instance.problem, _NOT_FOUND
+    if solution.status == "optimal":
         gain = "earns more" if problem.objective == "profit" else "delivers more parcels"
         verdict = f"No plan that includes it {gain}."
 
     def cargo(carriers: list[int]) -> str:
         return _names(problem.parcels[stop.parcel].id for carrier in carriers for stop in solution.stops[carrier])
 
-    terms = fleet.terms(number)
-    if not way or len(set(way.carriers)) < len(way.carriers):
-        for name, able in _callers(fleet, number):
-            if all(solution.stops[carrier] for carrier in able):
-                return f"Every carrier that can reach its {name} in time has other parcels: {cargo(able)}. {verdict}"
+    if not way:
+        for name, _, callers in _ends(fleet, number):
+            if all(solution.stops[carrier] for carrier in callers):
+                return f"Every carrier that can reach its {name} in time has other parcels: {cargo(callers)}. {verdict}"
         return verdict
     busy = [carrier for carrier in way.carriers if solution.stops[carrier]]
     if not busy:
         return verdict
     with suppress(TooMuchWork):
-        for carrier in busy:
-            others = terms.able & (np.arange(len(terms.able)) != carrier)
-            if not fleet.soonest(number, terms._replace(able=others)).carriers:
-                name = problem.carriers[carrier].id
-                return f'It cannot go without carrier "{name}", who is taken by {cargo([carrier])}. {verdict}'
+        if len(busy) == 1 and not fleet.way(number, fleet.terms(number), without=busy[0]):
+            name = problem.carriers[busy[0]].id
+            return f'It cannot go without carrier "{name}", who is taken by {cargo(busy)}. {verdict}'
     takers = _names(problem.carriers[carrier].id for carrier in way.carriers)
     needed = "that carrier is" if len(way.carriers) == 1 else "they are"
     return f"On its own it could go with {takers}, but {needed} needed for {cargo(busy)}. {verdict}"

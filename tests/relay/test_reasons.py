@@ -1,4 +1,8 @@
+import math
+import re
+from collections import Counter
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from wayshare.solvers.core.budget import Budget
@@ -10,9 +14,11 @@ from wayshare.solvers.relay.search.heuristic import search
 from wayshare.solvers.relay.solution import idle
 from wayshare.solvers.routing.network import Network
 
+import wayshare
 from tests.relay import oracle
-from tests.relay.towns import carrier, parcel, searched, street
+from tests.relay.towns import awkward, carrier, parcel, searched, street
 
+SEEDS = 200
 ALONG = carrier("Ann", 0, 10, latest=900)
 FIRST, SECOND = carrier("Ann", 0, 5, latest=300), carrier("Bo", 5, 10, earliest=300, latest=600)
 ONE_WAY = Network.from_edges([("a", "b", 1), ("b", "c", 1)], directed=True)
@@ -24,13 +30,13 @@ ONE_WAY = Network.from_edges([("a", "b", 1), ("b", "c", 1)], directed=True)
         (street([ALONG], [parcel("p", 0, 11)]), "no road from its origin"),
         (street([], [parcel("p", 0, 1)]), "no carriers"),
         (street([ALONG], [parcel("p", 0, 1, size=2.5)]), "size of 2.5 is above every carrier's capacity"),
-        (street([ALONG, carrier("Bo", 0, 0, latest=1, capacity=5)], [parcel("p", 0, 9, size=2)]), "lack the capacity"),
+        (street([ALONG, carrier("Bo", 0, 0, latest=1, capacity=5)], [parcel("p", 0, 9, size=2)]), 'of "capacity"'),
         (street([ALONG], [parcel("p", 2, 10, latest=500)]), 'is 00:10, after its "latest" of 00:08:20'),
         (street([ALONG], [parcel("p", 2, 10, pickup_by=60)]), '"pickup_by" of 00:01'),
-        (street([ALONG], [parcel("p", 2, 10, earliest=120, pickup_by=60)]), 'before its "earliest"'),
+        (street([ALONG], [parcel("p", 2, 10, earliest=120, pickup_by=60)]), "before it is ready"),
         (street([ALONG], [parcel("p", 2, 10, deliver_from=960)]), '"deliver_from" of 00:16'),
         (street([replace(ALONG, max_detour=100)], [parcel("p", 3, 2)]), '"max_detour"'),
-        (street([ALONG], [parcel("p", 2, 10, earliest=3600)]), 'at its origin from its "earliest" of 01:00'),
+        (street([ALONG], [parcel("p", 2, 10, earliest=3600)]), 'not for its "earliest" of 01:00'),
         (street([FIRST], [parcel("p", 0, 10)]), "destination is out of the reach of every carrier"),
         (replace(street([carrier("Ann", 0, 1)], [parcel("p", 1, 2)]), network=ONE_WAY), "No road takes any carrier"),
     ],
@@ -89,14 +95,74 @@ def test_nothing_is_called_impossible_when_the_work_runs_out(monkeypatch):
     assert "found in the time" in explain(instance, idle(instance), relays=True)[0]
 
 
+def test_a_reason_says_so_when_the_work_runs_out_before_every_limit_is_known(monkeypatch):
+    monkeypatch.setattr(reasons, "_WORK", 0)
+    instance = build(street([ALONG], [parcel("p", 0, 10, size=2)]), Budget())
+    reason = explain(instance, idle(instance), relays=True)[0]
+    assert "above every carrier's capacity" in reason and "to find every limit" in reason
+
+
+@pytest.mark.parametrize("case, named", [("the-detour", ["max_detour"]), ("two-limits", ["max_detour", "pickup_by"])])
+def test_worked_reasons(case, named):
+    plan = wayshare.solve(Path(__file__).parents[1] / f"cases/worked/relay-reason-is-{case}.json", method="heuristic")
+    assert re.findall(r'"(\w+)"', plan.unserved[0].reason) == named
+
+
+def for_all(items, **keys):
+    return lambda problem: replace(problem, **{items: tuple(replace(one, **keys) for one in getattr(problem, items))})
+
+
+# The words by which a reason names each limit, and what a user would do about it.
+LIFTS = {
+    '"latest"': for_all("parcels", latest=math.inf),
+    '"earliest"': for_all("parcels", earliest=0),
+    '"pickup_by"': for_all("parcels", pickup_by=math.inf),
+    '"deliver_from"': for_all("parcels", deliver_from=0),
+    '"capacity"': for_all("carriers", capacity=9),
+    '"max_detour"': for_all("carriers", max_detour=math.inf),
+    "time windows": for_all("carriers", earliest=0, latest=math.inf),
+    '"handoff_seconds"': lambda problem: replace(problem, handoff_seconds=0),
+}
+
+
+def deliverable(problem, relays, lifted=()):
+    for words in lifted:
+        problem = LIFTS[words](problem)
+    return not oracle.best(problem, relays=relays)[0]
+
+
+@pytest.mark.kernels
 @pytest.mark.parametrize("rules", ["free", "paper"])
 @pytest.mark.parametrize("relays", [False, True])
-def test_only_what_brute_force_cannot_deliver_is_called_impossible(rules, relays):
-    impossible = 0
-    for seed in range(60):
-        problem = oracle.random_problem(seed, rules=rules, parcels=1)
+def test_lifting_the_limits_that_a_reason_names_delivers_the_parcel_and_each_is_needed(rules, relays):
+    counts = Counter()
+    for seed in range(SEEDS):
+        problem = awkward(seed, parcels=1, limited=0.6, rules=rules)
         instance = build(problem, Budget())
         for reason in explain(instance, idle(instance), relays=relays).values():
-            impossible += "found in the time" not in reason
-            assert ("found in the time" not in reason) == oracle.best(problem, relays=relays)[0], (seed, reason)
-    assert impossible > 5
+            named = {words for words in LIFTS if words in reason}
+            counts[len(named)] += 1
+            if "No road" in reason:
+                assert not deliverable(problem, relays, LIFTS), (seed, reason)
+                continue
+            assert named or "found in the time" in reason, (seed, reason)
+            assert deliverable(problem, relays, named), (seed, reason)
+            assert not any(deliverable(problem, relays, named - {words}) for words in named), (seed, reason)
+    assert min(counts[0], counts[1], counts[2]) > 5
+
+
+@pytest.mark.kernels
+def test_without_the_parcels_that_a_reason_names_there_are_idle_carriers_to_deliver_it():
+    blamed = 0
+    for seed in range(80):
+        problem = awkward(seed, parcels=4, limited=0.6)
+        plan = searched(problem, 100)
+        for side, relays in (plan, True), (plan.baseline, False):
+            cargo = {route.id: {name for leg in route.legs for name in leg.riders} for route in side.routes}
+            for entry in side.unserved:
+                if rivals := set(re.findall(r'"(p\d)"', entry.reason)):
+                    freed = tuple(one for one in problem.carriers if cargo[one.id] <= rivals)
+                    alone = tuple(one for one in problem.parcels if one.id == entry.id)
+                    assert deliverable(replace(problem, carriers=freed, parcels=alone), relays), (seed, entry)
+                    blamed += 1
+    assert blamed > 10
