@@ -74,7 +74,7 @@ def _search_and_prove(instance: Instance, method: str, budget: Budget) -> Soluti
     moves = search(instance, budget.part(_SEARCH_SHARE), _PATIENCE_PER_SMALL * smalls if root_first else _FULL_PATIENCE)
     if not most_flows or budget.spent or cost_of(moves) <= lower_bound + margin(lower_bound):
         return Solution(moves, lower_bound, {})
-    if (flows := candidates(instance, cost_of(moves), most_flows)) is None:
+    if (flows := candidates(instance, cost_of(moves), most_flows, budget)) is None:
         return Solution(moves, lower_bound, {})
     from wayshare.solvers.delegation.exact.branch_and_cut import BranchAndCut
 

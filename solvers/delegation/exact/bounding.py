@@ -128,7 +128,7 @@ class NodeSolver:
     ) -> NodeBound:
         solver = PrimalDual(program, start, self._weight)
         for _ in range(_RESTARTS):
-            solver.advance(_STEPS * min(1 + patience // _PATIENCE_PER_RUN, _LONGEST_RUN))
+            solver.advance(_STEPS * min(1 + patience // _PATIENCE_PER_RUN, _LONGEST_RUN), budget)
             bound, reduced_costs = solver.lagrangian_bound()
             duality_gap = abs((program.cost * solver.point.values).sum() - bound)
             converged = (

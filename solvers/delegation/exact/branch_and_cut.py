@@ -73,11 +73,15 @@ class BranchAndCut:
     def _work_on(self, node: Node, bound: float, budget: Budget) -> tuple[float, list[Node]]:
         """Solve, drop flows and cut in turn while it pays. Returns the bound, and the nodes in this one's place."""
         history, unconverged, exact = [-math.inf] * 2, 0, False
-        while found := self._solver.solve(node, self._upper_bound, budget, exact=exact, patience=unconverged):
+        while not budget.spent:
+            if not (found := self._solver.solve(node, self._upper_bound, budget, exact=exact, patience=unconverged)):
+                break
             bound, values = max(bound, found.bound), found.point.values
             integer = fractionality(values).max(initial=0) < (_INTEGER if found.exact else _WORTH_ROUNDING)
-            if bound >= self._cutoff or (integer and self._try_rounding(values) and found.exact):
+            if bound >= self._cutoff or (integer and self._try_rounding(values, budget) and found.exact):
                 return bound, []
+            if budget.spent:
+                return bound, [node._replace(start=found.point)]
             active = self._brancher.fix_by_reduced_cost(
                 node.active, found.reduced_costs, self._upper_bound - found.bound
             )
@@ -88,14 +92,14 @@ class BranchAndCut:
                 continue
             history.append(bound)
             stalled = bound - history.pop(0) < _TAILING_OFF * min(self._upper_bound - bound, bound)
-            flows = values[: self._count]
-            if (integer or not stalled) and (cuts := self._cuts.violated(flows * (flows > NEGLIGIBLE))) is not None:
+            flows = values[: self._count] * (values[: self._count] > NEGLIGIBLE)
+            if (integer or not stalled) and (cuts := self._cuts.violated(flows, budget)) is not None:
                 self.stats["cuts"] += cuts.shape[0]
                 node = node.with_rows(cuts, 1, math.inf, cuts=True)
                 exact = integer and stalled
             elif found.exact and integer:
-                return bound, self._cut_off(node, bound, np.rint(flows))
-            elif children := self._brancher.branch(node.without_slack_cuts(), values, found.exact):
+                return bound, self._cut_off(node, bound, np.rint(flows), budget)
+            elif children := self._brancher.branch(node.without_slack_cuts(), values, found.exact, budget):
                 return bound, children
             else:
                 exact = True
@@ -104,19 +108,21 @@ class BranchAndCut:
         self._given_up = min(self._given_up, bound)
         return bound, []
 
-    def _try_rounding(self, values: Floats) -> bool:
+    def _try_rounding(self, values: Floats, budget: Budget) -> bool:
         """Take the plan in rounded values, and say whether there is one."""
         try:
-            moves = sequence(self._problem, self._flows, values[: self._count])
+            moves = sequence(self._problem, self._flows, values[: self._count], budget)
         except Undecided:
             return False
         self.offer(moves)
         return moves is not None
 
-    def _cut_off(self, node: Node, bound: float, counts: Floats) -> list[Node]:
-        """Flows that no cut removes may go only if it is certain that they cannot be cost_of."""
+    def _cut_off(self, node: Node, bound: float, counts: Floats, budget: Budget) -> list[Node]:
+        """Flows that no cut removes may go only if it is certain that they cannot be driven."""
         try:
-            sequence(self._problem, self._flows, counts)
+            sequence(self._problem, self._flows, counts, budget)
         except Undecided:
+            if budget.spent:
+                return [node]
             self._given_up = min(self._given_up, bound)
         return list(self._brancher.excluding(node, counts))

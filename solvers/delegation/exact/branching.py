@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Numbers
 from wayshare.solvers.delegation.exact.bounding import Node
 from wayshare.solvers.delegation.exact.flows import Flows, Mask
@@ -61,9 +62,9 @@ class Brancher:
         arcs = Arcs(first, np.r_[heads[order], starts], np.r_[costs[order], np.zeros(len(starts))])
         return grow_tree(arcs, self._states, starts[:0].copy(), math.inf)[0]
 
-    def branch(self, node: Node, values: Floats, exact: bool) -> list[Node]:
+    def branch(self, node: Node, values: Floats, exact: bool, budget: Budget) -> list[Node]:
         """Two nodes that hold all integer solutions but not these values; none if approximate ones are nearly so."""
-        members = self._district(values)
+        members = self._district(values, budget)
         if not len(members):
             members = np.array([fractionality(values).argmax()])
             if not exact and fractionality(values).max() < _LEAST_IF_APPROXIMATE:
@@ -71,18 +72,18 @@ class Brancher:
         total = values[members].sum()
         return [node.limited(members, high=math.floor(total)), node.limited(members, low=math.ceil(total))]
 
-    def _district(self, values: Floats) -> Numbers:
+    def _district(self, values: Floats, budget: Budget) -> Numbers:
         """The flows by which a large vehicle enters a district that it half visits; the wider the district, the better.
 
         Barring one junction only moves a route to the next street. A district is the junctions nearest to a centre.
         """
         flows, junctions = self._flows, np.unique(self._flows.head)
-        ranks = [self._rank(centre) for centre in junctions[:: len(junctions) // _MOST_CENTRES + 1].tolist()]
+        centres = junctions[:: len(junctions) // _MOST_CENTRES + 1].tolist()
         best = 0.0, np.empty(0, np.intp)
         for number, large in enumerate(self._problem.large):
             own = np.flatnonzero(flows.of(number))
             used = own[values[own] > NEGLIGIBLE]
-            for rank in ranks:
+            for rank in (self._rank(centre) for centre in centres if not budget.spent):
                 scores = self._scores(rank, used, values[used])
                 scores[min(rank[large.origin], rank[large.destination]) :] = 0  # it visits those in any case
                 if scores[width := int(scores.argmax())] > best[0]:

@@ -7,6 +7,7 @@ holds also where junctions are visited twice, and, with time reversed, for sets 
 """
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.delegation.exact.flows import Flows, Mask
 from wayshare.solvers.delegation.problem import Delegation
 
@@ -45,11 +47,13 @@ class Cuts:
         self._junctions = len(junctions)
         self._directions = _Direction(tail, head, origins, destinations), _Direction(head, tail, destinations, origins)
 
-    def violated(self, values: Floats) -> csr_array | None:
+    def violated(self, values: Floats, budget: Budget) -> csr_array | None:
+        """Those found before the time runs out."""
         rows = []
-        for separator in (self._pair_sets, self._deadlock_sets):
+        for separator in (partial(self._pair_sets, budget=budget), self._deadlock_sets):
             for direction in self._directions:
-                found = (self._row(direction, inside, values) for inside in separator(direction, values))
+                sets = () if budget.spent else separator(direction, values)
+                found = (self._row(direction, inside, values) for inside in sets)
                 rows += [csr_array(row[None]) for row in found if row @ values < _WORTH_ADDING]
             if rows:
                 return csr_array(vstack(rows))
@@ -73,7 +77,7 @@ class Cuts:
         row[absent[np.unique(self._host_rows[absent], return_index=True)[1]]] = -1
         return row
 
-    def _pair_sets(self, direction: _Direction, values: Floats) -> Iterator[Mask]:
+    def _pair_sets(self, direction: _Direction, values: Floats, budget: Budget) -> Iterator[Mask]:
         """The sets for one large and one small vehicle, by a minimum cut.
 
         A unit must flow from the large one's start, without the small one, to a first shared arc or to both their
@@ -82,6 +86,8 @@ class Cuts:
         used, size = np.flatnonzero(values > _ZERO), self._junctions
         large_of, small_of = self._flows.large[used], self._flows.small[used]
         for large, small in product(range(self._large), range(self._large, self._vehicles)):
+            if budget.spent:
+                return
             shared = used[(large_of == large) & (small_of == small)]
             if not len(shared):
                 continue

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from wayshare.solvers.core.arrays import Floats
-from wayshare.solvers.core.kernel import lean_kernel
+from wayshare.solvers.core.budget import Budget, Flag
+from wayshare.solvers.core.kernel import halted, lean_kernel
 
 _SMOOTHING = 0.3  # how far, in logarithms, each restart moves the weight towards the ratio of the distances gone
 
@@ -55,6 +56,7 @@ def _iterate(
     projected: Point,
     reflected: Floats,
     steps: int,
+    flag: Flag,
 ) -> None:
     """Each step goes down in the values and up in the duals, is reflected, and is drawn back towards the anchor."""
     cost, high, row_lower, row_upper = data
@@ -75,6 +77,8 @@ def _iterate(
             dual = max(old + size * (row_lower[row] - total), 0.0) + min(old + size * (row_upper[row] - total), 0.0)
             projected.duals[row] = dual
             iterate.duals[row] = (2 * dual - old) * (1 - pull) + pull * anchor.duals[row]
+        if halted(flag):
+            break
 
 
 def _compressed(matrix: csr_array, step: Floats) -> _Compressed:
@@ -92,12 +96,14 @@ class PrimalDual:
         self._rows = _compressed(program.matrix, scale / np.maximum(sizes.sum(axis=1), 1e-12))
         self._columns = _compressed(csr_array(program.matrix.T), 1 / np.maximum(scale @ sizes, 1e-3))
 
-    def advance(self, steps: int) -> None:
+    def advance(self, steps: int, budget: Budget) -> None:
         cost, high, _, row_lower, row_upper = self._program
         anchor, rows, columns = self.point, self._rows, self._columns
         iterate, projected = (Point(anchor.values.copy(), anchor.duals.copy()) for _ in range(2))
         weighted = rows._replace(step=rows.step * self.weight), columns._replace(step=columns.step / self.weight)
-        _iterate(*weighted, (cost, high, row_lower, row_upper), anchor, iterate, projected, np.empty(len(cost)), steps)
+        data = cost, high, row_lower, row_upper
+        with budget.alarm() as flag:
+            _iterate(*weighted, data, anchor, iterate, projected, np.empty(len(cost)), steps, flag)
         by_values = np.sum((projected.values - anchor.values) ** 2 / columns.step)
         by_duals = np.sum((projected.duals - anchor.duals) ** 2 / rows.step)
         if min(by_values, by_duals) > 1e-12:
@@ -119,4 +125,4 @@ class PrimalDual:
 
 def warm_up() -> None:
     one = np.ones(1)
-    PrimalDual(LinearProgram(one, one, csr_array([[1.0]]), one, one), Point(one, one), 1.0).advance(1)
+    PrimalDual(LinearProgram(one, one, csr_array([[1.0]]), one, one), Point(one, one), 1.0).advance(1, Budget())

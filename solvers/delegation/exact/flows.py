@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.delegation.instance import Instance
 from wayshare.solvers.delegation.problem import Air, Delegation, Vehicle
@@ -17,6 +18,7 @@ Mask = NDArray[np.bool_]
 
 _NO_LIMIT = 1e15  # finite, so that the infinite distance of a dead end does not pass it
 _ARCS_PER_FLOW = 20  # with more arcs than this for each variable allowed, as drones have in a city, none are listed
+_SET_UP_SECONDS_PER_FLOW = 3e-6  # to build the program and begin its root node, which runs unbroken
 
 
 class Flows(NamedTuple):
@@ -51,9 +53,10 @@ class Flows(NamedTuple):
     @property
     def host_rows(self) -> NDArray[np.intp]:
         """For each ride, the row in which its large vehicle drives that arc; -1 for other rows, or if there is none."""
-        arcs = zip(self.large.tolist(), self.tail.tolist(), self.head.tolist())
-        first: dict[tuple[int, int, int], int] = {}
-        rows = np.array([first.setdefault(arc, row) for row, arc in enumerate(arcs)], np.intp)
+        size = int(max(self.tail.max(initial=0), self.head.max(initial=0))) + 1
+        arcs = (self.large.astype(np.int64) * size + self.tail) * size + self.head
+        _, first, same_arc = np.unique(arcs, return_index=True, return_inverse=True)
+        rows = first[same_arc]
         return np.where(self.rides & (self.small[rows] < 0), rows, -1)
 
 
@@ -79,8 +82,9 @@ def _from_and_to(router: Router, vehicle: Vehicle) -> tuple[Floats, Floats]:
     return router.tree(vehicle.origin)[0], router.tree(vehicle.destination, backward=True)[0]
 
 
-def candidates(instance: Instance, upper_bound: float, most: int) -> Flows | None:
-    """The variables that a plan of at most `upper_bound` can use within the windows; None if over `most`.
+def candidates(instance: Instance, upper_bound: float, most: int, budget: Budget) -> Flows | None:
+    """The variables that a plan of at most `upper_bound` can use within the windows; None if over `most`, or if
+    the budget would not cover setting up their program.
 
     Beyond the large vehicles' own trips such a plan has some distance to spare. Neither a large vehicle's detour
     nor what a small one must drive itself, if every ride that remains were free, can exceed that.
@@ -94,12 +98,12 @@ def candidates(instance: Instance, upper_bound: float, most: int) -> Flows | Non
         arcs, window = _large_candidates(instance, number, spare)
         parts.append(arcs)
         windows.append(window)
-        if (count := count + len(arcs.tail)) > most:
+        if (count := count + len(arcs.tail)) > min(most, budget.remaining / _SET_UP_SECONDS_PER_FLOW):
             return None
     driven, window = joined(parts), np.hstack(windows)
     for number in range(len(problem.large), len(problem.vehicles)):
         parts.append(_small_candidates(problem, number, spare, driven, window))
-        if (count := count + len(parts[-1].tail)) > most:
+        if (count := count + len(parts[-1].tail)) > min(most, budget.remaining / _SET_UP_SECONDS_PER_FLOW):
             return None
     return joined(parts)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.delegation.exact.flows import Flows
@@ -16,7 +17,7 @@ _MOST_BRANCHES = 3000  # of the depth-first search over orders
 
 
 class Undecided(Exception):
-    """There are too many orders in which the flows might be driven."""
+    """There are too many orders in which the flows might be driven, or no time to try them."""
 
 
 class _State(NamedTuple):
@@ -28,10 +29,10 @@ class _State(NamedTuple):
     moves: list[Move]
 
 
-def sequence(problem: Delegation, flows: Flows, values: Floats) -> list[Move] | None:
+def sequence(problem: Delegation, flows: Flows, values: Floats, budget: Budget) -> list[Move] | None:
     """A plan that uses no more than these flows. None proves that no plan uses exactly them."""
     used = values > 0.5
-    return _Sequencer(problem, flows.only(used)).search(np.rint(values[used]).astype(int).tolist())
+    return _Sequencer(problem, flows.only(used)).search(np.rint(values[used]).astype(int).tolist(), budget)
 
 
 class _Sequencer:
@@ -48,7 +49,7 @@ class _Sequencer:
             self._leaving[self._mover[flow], self._tail[flow]].append(flow)
             self._aboard[host_row].append(flow)
 
-    def search(self, counts: list[int]) -> list[Move] | None:
+    def search(self, counts: list[int], budget: Budget) -> list[Move] | None:
         stack = [_State(counts, [v.origin for v in self._vehicles], [v.earliest for v in self._vehicles], [])]
         for _ in range(_MOST_BRANCHES):
             if not stack:
@@ -64,6 +65,8 @@ class _Sequencer:
                 for step in steps:
                     stack.append(_State(state.left[:], state.place[:], state.time[:], state.moves[:]))
                     self._take(stack[-1], step)
+                break
+            if stack and budget.spent:
                 break
         raise Undecided
 

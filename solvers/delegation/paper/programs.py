@@ -124,11 +124,13 @@ class PaperProgram:
             budget.report(None, bound)
             counts = self._counts(np.rint(answer.values)) if named is None else np.rint(answer.values[named])
             with suppress(Undecided):
-                if (moves := sequence(self._problem, flows, counts)) is not None:
+                if (moves := sequence(self._problem, flows, counts, Budget())) is not None:
                     return Solution(moves, bound, self.size | {"cuts": cuts})
+            if budget.spent:
+                break
             if named is None:
                 named = self._tie(flows)
-            if (rows := Cuts(self._problem, flows).violated(counts)) is not None:
+            if (rows := Cuts(self._problem, flows).violated(counts, budget)) is not None:
                 found = rows.tocoo()
                 self._program.require(rows.shape[0], (found.row, named[found.col], found.data), low=1)
             else:
