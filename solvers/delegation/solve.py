@@ -21,16 +21,17 @@ _PAPER = ("ip-na", "ip-a")
 _MOST_FLOWS = {"auto": 30_000, "exact": 400_000, "heuristic": 0}  # variables, up to which a method seeks a proof
 _FULL_PATIENCE = 60.0  # of a search that is to do its best
 _PATIENCE_PER_SMALL = 1.0  # of a search that only gives the root node an incumbent
+_LABELLING_SHARE = 0.7  # of the time that the root node leaves
 _SEARCH_SHARE = 0.97  # of the time; the rest is for decoding
 
 
 def warm_up(problem: Delegation, method: str) -> None:
     router.warm_up(problem.network)
-    _load(method)
+    _load(method, problem.has_min_riders)
 
 
 @cache
-def _load(method: str) -> None:
+def _load(method: str, has_min_riders: bool) -> None:
     if method in _PAPER:
         import_module("wayshare.solvers.delegation.paper.programs")
         return
@@ -41,7 +42,9 @@ def _load(method: str) -> None:
     small = Vehicle(id="small", origin=0, destination=2, speed=1.0)
     toy = build(Delegation(network=network, large=(large,), small=(small,), rules="paper"))
     search(toy, Budget(iterations=1), _FULL_PATIENCE)
-    if method != "heuristic":
+    if has_min_riders:
+        import_module("wayshare.solvers.delegation.exact.labelling").label(toy, math.inf, Budget())
+    if method != "heuristic" or has_min_riders:
         import_module("wayshare.solvers.delegation.exact.branch_and_cut")
         import_module("wayshare.solvers.delegation.exact.first_order").warm_up()
 
@@ -57,7 +60,7 @@ def solve(problem: Delegation, method: str, budget: Budget) -> Plan:
     else:
         solution = _search_and_prove(instance, method, budget)
     if solution.moves is None:
-        raise _no_plan(problem, solution.lower_bound)
+        raise _no_plan(problem, method, solution.lower_bound)
     plan = to_plan(problem, solution.moves, max(solution.lower_bound, instance.lower_bound))
     return replace(plan, stats=solution.stats, baseline=baseline)
 
@@ -71,7 +74,10 @@ def _search_and_prove(instance: Instance, method: str, budget: Budget) -> Soluti
     larges, smalls = len(problem.large), len(problem.small)
     all_flows = arc_count(problem.large_ways) * larges * (1 + smalls) + arc_count(problem.small_ways) * smalls
     root_first = all_flows <= min(most_flows, _MOST_FLOWS["auto"])
-    moves = search(instance, budget.part(_SEARCH_SHARE), _PATIENCE_PER_SMALL * smalls if root_first else _FULL_PATIENCE)
+    share = 0.5 if problem.has_min_riders and all_flows <= _MOST_FLOWS["auto"] else _SEARCH_SHARE  # it may find no plan
+    moves = search(instance, budget.part(share), _PATIENCE_PER_SMALL * smalls if root_first else _FULL_PATIENCE)
+    if moves is None:  # nobody is refused while the proof might find a plan
+        most_flows = max(most_flows, _MOST_FLOWS["auto"])
     if not most_flows or budget.spent or cost_of(moves) <= lower_bound + margin(lower_bound):
         return Solution(moves, lower_bound, {})
     if (flows := candidates(instance, cost_of(moves), most_flows, budget)) is None:
@@ -81,8 +87,15 @@ def _search_and_prove(instance: Instance, method: str, budget: Budget) -> Soluti
     proof = BranchAndCut(instance, flows, moves)
     if root_first:
         proof.run(budget.part(0.5), nodes=1)
-        if not proof.is_complete:
-            proof.offer(search(instance, budget.part(0.5).quiet(), _FULL_PATIENCE))
+    if problem.has_min_riders and not proof.is_complete:
+        from wayshare.solvers.delegation.exact.labelling import is_small_enough, label
+
+        if is_small_enough(problem):
+            labelled = label(instance, cost_of(proof.incumbent), budget.part(_LABELLING_SHARE))
+            proof.offer(labelled.moves)
+            proof.raise_bound(labelled.lower_bound)
+    if root_first and not proof.is_complete:
+        proof.offer(search(instance, budget.part(0.5).quiet(), _FULL_PATIENCE))
     proof.run(budget)
     return Solution(proof.incumbent, proof.lower_bound, proof.stats)
 
@@ -110,10 +123,15 @@ def _refuse_too_many_riders(problem: Delegation) -> None:
     refuse(faults)
 
 
-def _no_plan(problem: Delegation, lower_bound: float) -> InputError:
+def _no_plan(problem: Delegation, method: str, lower_bound: float) -> InputError:
     who = names_text([f'"{large.id}" ({large.min_riders})' for large in problem.large if large.min_riders])
     if lower_bound == math.inf:
         return InputError(f'No plan meets the "min_riders" of {who}. Lower it, or widen the time windows.')
+    if method in _PAPER:
+        return NoPlanFound(
+            f'The method "{method}" found no plan that meets the "min_riders" of {who}. It allows no large vehicle '
+            'to visit a junction twice, and no small one a road. Use "exact".'
+        )
     return NoPlanFound(
         f'No plan was found that meets the "min_riders" of {who}. Lower it, or allow more time with "exact".'
     )

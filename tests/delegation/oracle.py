@@ -70,6 +70,22 @@ def random_delegation(seed):
     return replace(problem, large=tuple(large), small=tuple(small))
 
 
+def random_with_min_riders(seed):
+    """Five vehicles, of which each large one must carry some. Half have no deadlines, and many have dead ends."""
+    random = Random(seed)
+    network, timed = random_network(random, random.randint(3, 4)), random.random() < 0.5
+    larges, smalls = random.choice([(2, 3), (2, 3), (3, 2), (1, 4)])
+    limits = [{"capacity": random.randint(1, 2), "min_riders": random.randint(1, 2)} for _ in range(larges)]
+    return Delegation(
+        network=network,
+        large=tuple(
+            Large(**random_trip(random, f"L{n}", network, 1, timed), speed=1, **limits[n]) for n in range(larges)
+        ),
+        small=tuple(Vehicle(**random_trip(random, f"s{n}", network, 1, timed), speed=1) for n in range(smalls)),
+        rules=random.choice(["free", "free", "free", "paper"]),
+    )
+
+
 def _cheapest(trips, memory, steps, is_enough):
     """`steps(places, memory)` gives (party, junction, seconds, cost, memory). A state keeps all times not beaten."""
     timed, serial, seen = any(trip.latest < math.inf for trip in trips), count(), defaultdict(list)

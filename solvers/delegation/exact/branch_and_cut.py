@@ -39,13 +39,14 @@ class BranchAndCut:
         add_flows(program, problem, flows)
         self.stats = {**program.size, "cuts": 0, "nodes": 0}
         self._cuts, self._brancher, self._solver = Cuts(problem, flows), Brancher(instance, flows), NodeSolver(program)
-        self._serial = count()
+        self._serial, self._known_bound = count(), instance.lower_bound
         self._open = [(instance.lower_bound, next(self._serial), self._solver.root)]
         self._given_up = math.inf  # the least bound of a node that was dropped undecided
 
     @property
     def lower_bound(self) -> float:
-        return min(self._upper_bound, self._given_up, self._open[0][0] if self._open else math.inf)
+        in_tree = min(self._given_up, self._open[0][0] if self._open else math.inf)
+        return min(self._upper_bound, max(self._known_bound, in_tree))
 
     @property
     def is_complete(self) -> bool:
@@ -60,9 +61,15 @@ class BranchAndCut:
         if cost_of(moves) < self._upper_bound:
             self.incumbent, self._upper_bound = moves, cost_of(moves)
 
+    def raise_bound(self, lower_bound: float) -> None:
+        """Take a bound that was proven in another way."""
+        self._known_bound = max(self._known_bound, lower_bound)
+
     def run(self, budget: Budget, *, nodes: float = math.inf) -> None:
         """Work on the node with the least bound, until none can beat the incumbent or `nodes` are done in all."""
-        while self._open and self._open[0][0] < self._cutoff and self.stats["nodes"] < nodes and not budget.spent:
+        while self._open and self._open[0][0] < self._cutoff and self.stats["nodes"] < nodes:
+            if budget.spent or self.is_complete:
+                return
             bound, _, node = heapq.heappop(self._open)
             bound, children = self._work_on(node, bound, budget)
             for child in reversed(children):

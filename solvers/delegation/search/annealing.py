@@ -5,7 +5,7 @@ principle".
 """
 
 import numpy as np
-from wayshare.solvers.core.annealing import random_index
+from wayshare.solvers.core.annealing import acceptance_margin, cooled, random_index
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
@@ -147,7 +147,7 @@ def anneal(
         if cost < np.inf:
             cost = _relocate_changed_routes(graph, state, cost)
         cost = _perturb(graph, state, cost)
-        if cost < current_cost - temperature * 0.03 ** (step / max(steps, 1)) * np.log(np.random.random()):
+        if cost < current_cost + acceptance_margin(cooled(temperature, _FINAL_TEMPERATURE, step / max(steps, 1))):
             current_cost = cost
             copy(candidate, state.current)
             if cost < best_cost - 1e-7:

@@ -34,7 +34,7 @@ def search(instance: Instance, budget: Budget, patience: float) -> list[Move] | 
     fallback = None if problem.has_min_riders else instance.own_trips
     if not problem.large or not problem.small or budget.spent:
         return fallback
-    divisible = len(problem.large) > 1 or fallback is not None
+    divisible = all(large.min_riders <= len(problem.small) // 2 for large in problem.large)  # a half must suffice
     if divisible and vehicles > _MOST_VEHICLES:
         return _in_halves(instance, budget, patience)
     reduction = Reduction(instance, budget.part(_REDUCTION_SHARE))

@@ -1,5 +1,6 @@
 """What one thread of the search works on. Kernels make no arrays, so all are made here."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from wayshare.solvers.delegation.search.insertion import HEAP_ROOM_PER_LAYER, LA
 from wayshare.solvers.delegation.search.reduced_graph import ReducedGraph
 from wayshare.solvers.delegation.search.stops import STOP, VEHICLE, Fleet, Routes, Workspace
 
-_MOST_RIDES = 5  # of one small vehicle
+_MOST_RIDES = 5  # of one small vehicle, beyond its share of those that `min_riders` asks for
 _LAYERS_PER_SMALL, _SPARE_LAYERS = 5, 20  # each stop makes a leg; an insertion overlooks legs that get no layer
 _MOST_HEAP_ENTRIES = 2_000_000
 _RELOCATED_STOPS_PER_SMALL = 3  # a route with more stops than about this is left where it is
@@ -36,7 +37,8 @@ def new_state(problem: Delegation, junctions: Ints, graph: ReducedGraph) -> Sear
     stops["at"][: 2 * larges] = np.r_[vehicles["origin"][:larges], vehicles["destination"][:larges]]
     stops["host"][: 2 * larges], stops["rider"][: 2 * larges] = np.tile(np.arange(larges), 2), -1
     alone = Routes(stops, np.arange(len(stops), dtype=np.int32), np.array([2 * larges], np.int32))
-    layers = min(len(stops), larges + _LAYERS_PER_SMALL * smalls + _SPARE_LAYERS)
+    asked = 2 * int(vehicles["min_riders"].sum())  # the stops that those rides take
+    layers = min(len(stops), larges + _LAYERS_PER_SMALL * smalls + _SPARE_LAYERS + asked)
     arcs = len(graph.roads.other) + len(graph.hops.other) + size + 1
     heap = min(layers * arcs, _MOST_HEAP_ENTRIES) + HEAP_ROOM_PER_LAYER * layers + 2 * size
     labelling = Labelling(
@@ -75,4 +77,5 @@ def _fleet(problem: Delegation, junctions: Ints) -> Fleet:
         row["earliest"], row["latest"], row["pace"] = vehicle.earliest, vehicle.latest, 1 / vehicle.speed
         if isinstance(vehicle, Large):
             row["capacity"], row["min_riders"] = min(vehicle.capacity, len(problem.small)), vehicle.min_riders
-    return Fleet(vehicles, len(problem.large), problem.rules == "paper", _MOST_RIDES)
+    share = math.ceil(vehicles["min_riders"].sum() / len(problem.small))
+    return Fleet(vehicles, len(problem.large), problem.rules == "paper", _MOST_RIDES + share)
