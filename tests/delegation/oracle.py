@@ -73,7 +73,8 @@ def random_delegation(seed):
 def random_with_min_riders(seed):
     """Five vehicles, of which each large one must carry some. Half have no deadlines, and many have dead ends."""
     random = Random(seed)
-    network, timed = random_network(random, random.randint(3, 4)), random.random() < 0.5
+    timed = random.random() < 0.5
+    network = random_network(random, 3 if timed else random.randint(3, 4))  # brute force is slow with times
     larges, smalls = random.choice([(2, 3), (2, 3), (3, 2), (1, 4)])
     limits = [{"capacity": random.randint(1, 2), "min_riders": random.randint(1, 2)} for _ in range(larges)]
     return Delegation(

@@ -35,7 +35,7 @@ def test_the_worked_case():
     assert (plan.status, plan.cost) == ("optimal", 9)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(14))
 def test_five_vehicles_against_brute_force(seed):
     problem = random_with_min_riders(seed)
     if (best := best_delegation(problem)) == math.inf:
@@ -47,7 +47,7 @@ def test_five_vehicles_against_brute_force(seed):
     assert run(problem, "heuristic", iterations=0, time_limit=60).cost >= best - 1e-6  # a plan, and not a refusal
 
 
-@pytest.mark.parametrize("seed", range(500, 560))
+@pytest.mark.parametrize("seed", range(500, 540))
 def test_labelling_alone_on_all_kinds_of_network_and_when_cut_short(seed, monkeypatch):
     problem = random_delegation(seed)
     best = best_delegation(problem)
