@@ -47,6 +47,10 @@ class Instance:
     def places(self) -> int:
         return len(self.junctions)
 
+    @property
+    def has_relay_points(self) -> bool:
+        return bool(len(self.hubs)) or any(len(chain) > 2 for chain in self.chains)
+
     def home(self, carrier: int) -> int:
         """A carrier's row and column in `distance`."""
         return len(self.junctions) + carrier

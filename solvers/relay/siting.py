@@ -11,10 +11,12 @@ from wayshare.solvers.relay.instance import Instance, build, searches
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.search import heuristic
 from wayshare.solvers.relay.search.runs import CROWD
-from wayshare.solvers.relay.solution import Solution, rank, totals, undelivered
+from wayshare.solvers.relay.solution import Solution, best_of, handoffs, rank, totals, undelivered
 from wayshare.solvers.routing import router
 
-_FEWEST_PROPOSED, _MOST_PROPOSED = 60, 300
+_FEWEST_PROPOSED, _MOST_PROPOSED = 60, 300  # candidates; between these, two for each parcel
+_FIRST_SHARE, _FIRST_EFFORT = 0.3, 0.3  # of the time and of a full search, for the plan without a new point
+_ALL_SHARE, _ALL_EFFORT = 0.15, 0.05  # likewise for the plan with all candidates, which only orders them
 _FOCUS = 12  # parcels of a crowd that are planned again for one candidate
 _TRIAL = 100  # iterations for each parcel, or in a crowd for each candidate
 _APART = 0.1  # proposed sites are at least this share of a mean parcel's way from each other
@@ -84,18 +86,12 @@ def _propose(problem: Relay, roads: router.Router, seed: int) -> list[int]:
     count = min(max(2 * len(problem.parcels), _FEWEST_PROPOSED), _MOST_PROPOSED, int(np.count_nonzero(weight)))
     if not count:
         return []
-    random = np.random.default_rng(seed % 2**32)
-    return list(random.choice(len(weight), count, replace=False, p=weight**2 / (weight**2).sum()).tolist())
+    rng = np.random.default_rng(seed % 2**32)
+    return list(rng.choice(len(weight), count, replace=False, p=weight**2 / (weight**2).sum()).tolist())
 
 
 def _with_hubs(instance: Instance, places: Sequence[int]) -> Instance:
     return replace(instance, hubs=np.union1d(instance.hubs, places).astype(np.int32))
-
-
-def _handoffs(instance: Instance, solution: Solution) -> list[tuple[int, int]]:
-    """The parcel and the place of each."""
-    origin = instance.origin.tolist()
-    return [(p, place) for stops in solution.stops for p, place, pick in stops if pick and place != origin[p]]
 
 
 def _focus(instance: Instance, solution: Solution, place: int) -> list[int]:
@@ -119,9 +115,11 @@ def _try_in_turn(instance: Instance, places: list[int], budget: Budget) -> list[
     """Judge candidates until the time is up, first those that a plan with all of them at once uses most."""
     if not (instance.complete and places):
         return []
-    best = heuristic.search(instance, budget.part(0.3), relays=True, effort=0.3)
-    everywhere = heuristic.search(_with_hubs(instance, places), budget.part(0.15), relays=True, start=best, effort=0.05)
-    uses = Counter(place for _, place in _handoffs(instance, everywhere))
+    best = heuristic.search(instance, budget.part(_FIRST_SHARE), relays=True, effort=_FIRST_EFFORT)
+    everywhere = heuristic.search(
+        _with_hubs(instance, places), budget.part(_ALL_SHARE), relays=True, start=best, effort=_ALL_EFFORT
+    )
+    uses = Counter(place for _, place in handoffs(instance, everywhere))
     trials = []
     for place in sorted(places, key=lambda place: -uses[place]):
         if budget.spent:
@@ -143,12 +141,12 @@ def _trial(instance: Instance, place: int, best: Solution, budget: Budget) -> tu
     focus = _focus(instance, best, place)
     brief = replace(budget, iterations=budget.iterations or _TRIAL * (1 if focus else len(instance.chains)))
     found = heuristic.search(_with_hubs(instance, [place]), brief, relays=True, start=best, focus=focus)
-    users = {parcel for parcel, at in _handoffs(instance, found) if at == place}
+    users = {parcel for parcel, at in handoffs(instance, found) if at == place}
     if not users:
         return found, found
     stripped = Solution(tuple(tuple(stop for stop in stops if stop.parcel not in users) for stops in found.stops))
     rivals = (heuristic.search(instance, brief, relays=True, start=start, focus=focus) for start in (best, stripped))
-    return found, min(rivals, key=lambda solution: rank(instance, solution))
+    return found, best_of(instance, *rivals)
 
 
 def _site(instance: Instance, place: int, found: Solution, without: Solution) -> Site:
@@ -162,7 +160,7 @@ def _site(instance: Instance, place: int, found: Solution, without: Solution) ->
         distance_saved=old.cost - new.cost,
         largest_detour_cut=old.largest_detour - new.largest_detour,
         more_profit=(new.income - new.pay) - (old.income - old.pay),
-        parcels=tuple(instance.problem.parcels[p].id for p, at in sorted(_handoffs(instance, found)) if at == place),
+        parcels=tuple(instance.problem.parcels[p].id for p, at in sorted(handoffs(instance, found)) if at == place),
     )
 
 

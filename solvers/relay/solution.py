@@ -48,6 +48,12 @@ def undelivered(instance: Instance, solution: Solution) -> list[int]:
     return [parcel for parcel, chain in enumerate(instance.chains) if len(chain) > 1 and parcel not in moved]
 
 
+def handoffs(instance: Instance, solution: Solution) -> list[tuple[int, int]]:
+    """The parcel and the place of each."""
+    origin = instance.origin.tolist()
+    return [(p, place) for stops in solution.stops for p, place, pick in stops if pick and place != origin[p]]
+
+
 def totals(instance: Instance, solution: Solution) -> Totals:
     problem, distance = instance.problem, instance.distance
     cost = loaded = largest = 0.0
@@ -78,6 +84,11 @@ def rank(instance: Instance, solution: Solution) -> tuple[float, ...]:
         "profit": (total.pay - total.income, total.unserved, total.cost),
     }
     return tuple(round(key, 5) for key in keys[instance.problem.objective])
+
+
+def best_of(instance: Instance, *solutions: Solution) -> Solution:
+    """The first of equals."""
+    return min(solutions, key=lambda solution: rank(instance, solution))
 
 
 class _Call(NamedTuple):

@@ -12,13 +12,18 @@ from wayshare.solvers.relay.paper import methods as paper
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search import heuristic
-from wayshare.solvers.relay.solution import Solution, idle, rank, to_plan, totals, undelivered
+from wayshare.solvers.relay.solution import Solution, handoffs, idle, rank, to_plan, totals, undelivered
 from wayshare.solvers.routing import router
 
 _PAPER_METHODS = ("enumerate", "search-tree")
 _FEW_PARCELS = 12  # up to here, a proof usually comes sooner than a long search would end
 _FIRST_TRY = 3.0  # seconds for a proof, before a longer search is made
-_SOLVING = 0.95  # the share of the time that is not kept for reasons and paths
+
+# Shares of the time that is left when a step begins.
+_SOLVING = 0.95  # the rest is kept for reasons and paths
+_FIRST_TRY_PLAN, _FIRST_TRY_BASELINE = 0.6, 0.4
+_SEARCH_IN_EXACT, _SEARCH_OF_FEW, _SEARCH_OF_MANY = 0.2, 0.4, 0.75  # the less hope for a proof, the longer
+_SIDE_PROOF = 0.3  # a proof that comes before the plan's own
 
 
 class _Sides:
@@ -53,12 +58,11 @@ class _Sides:
         """A plan without handoffs is a baseline, and if it is proven, then so is that."""
         instance = self.instance
         self.baseline, self.plan = _follow(self.baseline, baseline), _follow(self.plan, plan)
-        if baseline and not (len(instance.hubs) or any(len(chain) > 2 for chain in instance.chains)):
+        if baseline and not instance.has_relay_points:
             self.plan = self.baseline
         elif baseline and not plan and rank(instance, self.baseline) < rank(instance, self.plan):
             self.plan = replace(self.plan, stops=self.baseline.stops)
-        picks = (stop for stops in self.plan.stops for stop in stops if stop.pick)
-        if plan and all(stop.place == instance.origin[stop.parcel] for stop in picks):
+        if plan and not handoffs(instance, self.plan):
             self.baseline = _follow(self.baseline, self.plan)
 
 
@@ -79,10 +83,11 @@ def _search_and_prove(sides: _Sides, method: str, budget: Budget) -> None:
     few = len(problem.parcels) <= _FEW_PARCELS
     if few and by_clock:
         sides.search(budget, effort=0)
-        sides.prove_plan(budget.part(0.6, at_most=_FIRST_TRY), bounded=False)
-        sides.prove_baseline(budget.part(0.4, at_most=_FIRST_TRY), bounded=False)
-    sides.search(budget.part(1.0 if not by_clock else 0.2 if method == "exact" else 0.4 if few else 0.75))
-    sides.prove_baseline(budget.part(1.0 if sides.plan.status == "optimal" else 0.3), bounded=True)
+        sides.prove_plan(budget.part(_FIRST_TRY_PLAN, at_most=_FIRST_TRY), bounded=False)
+        sides.prove_baseline(budget.part(_FIRST_TRY_BASELINE, at_most=_FIRST_TRY), bounded=False)
+    share = _SEARCH_IN_EXACT if method == "exact" else _SEARCH_OF_FEW if few else _SEARCH_OF_MANY
+    sides.search(budget.part(share if by_clock else 1.0))
+    sides.prove_baseline(budget.part(1.0 if sides.plan.status == "optimal" else _SIDE_PROOF), bounded=True)
     sides.prove_plan(budget, bounded=True)
     if by_clock and not few and not budget.spent:  # a proof gave up early
         sides.search(budget)
@@ -93,9 +98,9 @@ def _by_paper(sides: _Sides, method: str, budget: Budget, options: Mapping[str, 
     instance = sides.instance
     paper.refuse_hopeless(instance, method)
     sides.search(budget.quiet(), effort=0)
-    sides.prove_baseline(budget.part(0.3), bounded=False)
+    sides.prove_baseline(budget.part(_SIDE_PROOF), bounded=False)
     if undelivered(instance, sides.plan):
-        sides.prove_plan(budget.part(0.3).quiet(), bounded=False)
+        sides.prove_plan(budget.part(_SIDE_PROOF).quiet(), bounded=False)
     if sides.plan.status == "optimal" and undelivered(instance, sides.plan):
         raise paper.undeliverable(instance, method, explain(instance, sides.plan, relays=True))
     sides.plan, stats = paper.run_method(instance, method, budget, sides.baseline, options)

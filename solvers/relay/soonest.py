@@ -86,7 +86,7 @@ class Fleet:
         fits = (self.capacity >= terms.size) & (out + back <= self._reach[terms.detour_limits] + TOLERANCE)
         arrival = earliest + out * self._pace
         fits &= (arrival <= end + TOLERANCE) & (np.maximum(arrival, start) + back * self._pace <= latest + TOLERANCE)
-        return fits.nonzero()[0]
+        return np.flatnonzero(fits)
 
     def way(self, number: int, terms: Terms, *, soonest: bool = False, without: int | None = None) -> Way | None:
         """A way that can be driven, or the `soonest`, perhaps `without` one carrier. None proves that there is none.

@@ -11,7 +11,7 @@ from wayshare.solvers.relay.search.annealing import Epoch, anneal
 from wayshare.solvers.relay.search.crossover import from_solution, to_solution
 from wayshare.solvers.relay.search.runs import Runs
 from wayshare.solvers.relay.search.state import empty_state, make_data, make_workspace
-from wayshare.solvers.relay.solution import Solution, idle, rank
+from wayshare.solvers.relay.solution import Solution, best_of, handoffs, idle
 
 _SMALL = 300  # parcels x (carriers + hubs), up to which an epoch is never cut short
 _BASELINE_SHARE = 0.3  # of the time; its iterations are several times quicker
@@ -38,7 +38,7 @@ def _report(instance: Instance, budget: Budget, runs: Runs) -> None:
 
 def _answer(instance: Instance, runs: Runs, rival: Solution) -> Solution:
     """The search's solution, or the rival if that is as good. No plan is shorter than everyone's own trip."""
-    stops = min(rival, to_solution(runs.incumbent), key=lambda solution: rank(instance, solution)).stops
+    stops = best_of(instance, rival, to_solution(runs.incumbent)).stops
     return Solution(stops, "optimal", float(instance.own.sum())) if runs.perfect else Solution(stops)
 
 
@@ -83,9 +83,9 @@ def search_both(
         direct.begin(baseline)
         baseline = _answer(instance, direct, baseline)
         relayed = direct
-        if not (direct.perfect or flag[0]) and (len(instance.hubs) or max(map(len, instance.chains)) > 2):
+        if not (direct.perfect or flag[0]) and instance.has_relay_points:
             relayed = Runs(instance, make_data(instance, relays=True), budget, flag)
-            relayed.begin(min(baseline, plan, key=lambda solution: rank(instance, solution)))
+            relayed.begin(best_of(instance, baseline, plan))
         _report(instance, budget, relayed)
         shares = {direct: _BASELINE_SHARE, relayed: 1 - _BASELINE_SHARE}
         epochs, used = {runs: runs.epochs(effort) for runs in shares}, dict.fromkeys(shares, 0.0)
@@ -97,9 +97,8 @@ def search_both(
                 used[runs] += (budget.elapsed - began) / shares[runs]
             _report(instance, budget, relayed)
     baseline = _answer(instance, direct, baseline)
-    plan = _answer(instance, relayed, min(baseline, plan, key=lambda solution: rank(instance, solution)))
-    handoffs = any(stop.pick and stop.place != instance.origin[stop.parcel] for stops in plan.stops for stop in stops)
-    return (baseline if handoffs else plan), plan
+    plan = _answer(instance, relayed, best_of(instance, baseline, plan))
+    return (baseline if handoffs(instance, plan) else plan), plan
 
 
 def extra_pay(instance: Instance, solution: Solution, parcels: list[int], *, relays: bool) -> dict[int, float]:

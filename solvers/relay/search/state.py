@@ -4,10 +4,10 @@ A route is a linked list of nodes. Carrier c starts at node 2c and ends at node 
 after those, two for each leg: an even one that picks it up and an odd one that puts it down.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.relay.instance import Instance
 
@@ -19,28 +19,22 @@ _LABELS, _LABELS_PER_ROW = 512, 4  # room for one insertion's labels: so many, a
 _TIE_BREAK = 1e-7  # a metre's weight beside money, relative to the highest price
 
 
-def _record(ints: str, floats: str) -> np.dtype[Any]:
-    return np.dtype([(name, "i4") for name in ints.split()] + [(name, "f8") for name in floats.split()], align=True)
-
-
 # `link` is the other half of a handoff, or -1. `step`, `load` and `aboard` are those of the drive to the next node.
 # `early` is the earliest time to go on, and `late` the latest time to arrive that keeps everyone on time.
-NODE = _record("next prev place carrier parcel link aboard", "opens closes step load early late leave_by")
+NODE = record("next prev place carrier parcel link aboard", "opens closes step load early late leave_by")
 # A parcel's `size` must fit the `capacity`, and the `load` of all aboard must fit the `room`. Under the paper's rules
 # every load and room is 1; otherwise they are the size and the capacity again.
-CARRIER = _record("home", "earliest latest pace capacity room own reach detour price")
+CARRIER = record("home", "earliest latest pace capacity room own reach detour price")
 # `node` is its first node, `points` the length of its chain, and `legs` 0 while it is undelivered.
-PARCEL = _record(
-    "number origin destination node points legs", "earliest pickup_by deliver_from latest size load income"
-)
-NEAR = _record("item", "detour")
+PARCEL = record("number origin destination node points legs", "earliest pickup_by deliver_from latest size load income")
+NEAR = record("item", "detour")
 # A way to get a parcel to `place`: the `parent` label's way, and then one more leg.
-LABEL = _record("place parent sibling legs carrier pick_after drop_after", "time price peak")
+LABEL = record("place parent sibling legs carrier pick_after drop_after", "time price peak")
 # The lengths of the workspace's lists; `open` is that of the heap. A node is marked if its mark equals `stamp`.
-COUNTS = _record("stale touched removed labels open stamp", "")
+COUNTS = record("stale touched removed labels open stamp", "")
 # The parameters of the next insertion. It must cost less than `limit`, and overlooks each leg at `blink_rate`. A metre
 # of detour beyond `largest_detour` costs `fairness_weight` more. `goal_weight` draws labels towards the destination.
-INSERTION = _record("thorough", "limit blink_rate goal_weight largest_detour fairness_weight")
+INSERTION = record("thorough", "limit blink_rate goal_weight largest_detour fairness_weight")
 
 
 class SearchData(NamedTuple):
