@@ -26,7 +26,7 @@ WORKED = {
     "delegation-deadlock": (7, 0),
     "delegation-detached-cycle": (31, 0),
     "delegation-no-going-back": (5, 0),
-    "relay-dead-end": (900, 1),
+    "relay-dead-end": (3300, 0),  # Bo cannot return from E, so he leaves the parcel at A for Ann
     "relay-deadlock": (12, 0),
     "relay-figure-detour-limit": (22, 0),
     "relay-figure-fairness": (22, 0),

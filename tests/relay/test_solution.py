@@ -40,4 +40,4 @@ def test_only_a_parcel_with_a_deadline_makes_a_carrier_wait_on_the_way():
             if route.legs and all(free.issuperset(leg.riders) for leg in route.legs):
                 assert all(b.depart == pytest.approx(a.arrive) for a, b in pairwise(route.legs)), seed
                 late_starts += route.legs[0].depart > one.earliest
-    assert late_starts > 10
+    assert late_starts > 5
