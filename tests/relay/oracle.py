@@ -2,6 +2,7 @@
 
 import math
 import random
+from functools import cache, partial
 from itertools import combinations_with_replacement, pairwise, permutations
 
 import numpy as np
@@ -14,12 +15,12 @@ EPS = 1e-6
 
 
 def all_distances(network):
-    far = np.full((len(network), len(network)), np.inf)
-    far[network.tails, network.out.other] = network.out.length
-    np.fill_diagonal(far, 0)
+    distance = np.full((len(network), len(network)), np.inf)
+    distance[network.tails, network.out.other] = network.out.length
+    np.fill_diagonal(distance, 0)
     for via in range(len(network)):
-        far = np.minimum(far, far[:, [via]] + far[[via]])
-    return far.tolist()
+        distance = np.minimum(distance, distance[:, [via]] + distance[[via]])
+    return distance.tolist()
 
 
 def key(problem, unserved, lengths, own, loaded, income):
@@ -32,20 +33,22 @@ def key(problem, unserved, lengths, own, loaded, income):
     return (unserved, *([round(largest, 5)] if problem.objective == "fairness" else []), round(sum(lengths), 5))
 
 
-def income_of(problem, parcel, far):
-    direct = far[parcel.origin][parcel.destination]
+def income_of(problem, parcel, distance):
+    direct = distance[parcel.origin][parcel.destination]
     return problem.prices.income * parcel.size * direct if problem.prices and direct < math.inf else 0
 
 
 def score(problem, plan):
     """The key of a plan or of a baseline, to compare with `best`."""
-    far, measure = all_distances(problem.network), problem.network.path_length
+    distance, measure = all_distances(problem.network), problem.network.path_length
     legs = {route.id: route.legs for route in plan.routes}
     lengths = [sum(measure(leg.path) for leg in legs[carrier.id]) for carrier in problem.carriers]
     loaded = sum(measure(leg.path) for route in plan.routes for leg in route.legs if leg.riders)
     left = {entry.id for entry in plan.unserved}
-    income = sum(income_of(problem, parcel, far) for parcel in problem.parcels if parcel.id not in left)
-    return key(problem, len(left), lengths, [far[c.origin][c.destination] for c in problem.carriers], loaded, income)
+    income = sum(income_of(problem, parcel, distance) for parcel in problem.parcels if parcel.id not in left)
+    return key(
+        problem, len(left), lengths, [distance[c.origin][c.destination] for c in problem.carriers], loaded, income
+    )
 
 
 def ways_of(problem, relays):
@@ -61,26 +64,26 @@ def ways_of(problem, relays):
         yield [(parcel.origin, *via, parcel.destination) for via in vias]
 
 
-def drive(problem, far, carrier, stops):
+def drive(problem, distance, carrier, stops):
     """A carrier's distance in all and loaded, or None if it is overloaded or too far out of its way."""
     here, aboard, length, loaded = carrier.origin, [], 0, 0
     for parcel, junction, pick in stops:
-        length += far[here][junction]
-        loaded += far[here][junction] if aboard else 0
+        length += distance[here][junction]
+        loaded += distance[here][junction] if aboard else 0
         here = junction
         (aboard.append if pick else aboard.remove)(parcel)
         too_many = problem.rules == "paper" and len(aboard) > 1
         if too_many or sum(problem.parcels[p].size for p in aboard) > carrier.capacity + EPS:
             return None
-    length += far[here][carrier.destination]
-    allowed = far[carrier.origin][carrier.destination] + carrier.max_detour + EPS
+    length += distance[here][carrier.destination]
+    allowed = distance[carrier.origin][carrier.destination] + carrier.max_detour + EPS
     return (length, loaded) if length < math.inf and length <= allowed else None
 
 
-def in_time(problem, far, tours, *, mind_pickup_by):
+def in_time(problem, distance, routes, *, mind_pickup_by):
     """Let everyone go as far as they can, in turns, until all are home or nobody can move."""
     calls = []
-    for carrier, stops in zip(problem.carriers, tours):
+    for carrier, stops in zip(problem.carriers, routes):
         calls.append([(carrier.origin, [])])
         for stop in (*stops, (None, carrier.destination, None)):
             if stop[1] != calls[-1][-1][0]:
@@ -108,61 +111,70 @@ def in_time(problem, far, tours, *, mind_pickup_by):
                 if now > carrier.latest + EPS or (mind_pickup_by and any(now > p.pickup_by + EPS for p in first)):
                     return False
                 todo.pop(0)
-                clocks[number], moved = now + (far[junction][todo[0][0]] / carrier.speed if todo else 0), True
+                clocks[number], moved = now + (distance[junction][todo[0][0]] / carrier.speed if todo else 0), True
     return not any(calls)
 
 
 def best(problem, *, relays=True):
-    """The best key, from every way of every parcel, by any carriers, at any positions in their tours.
+    """The best key, from every way of every parcel, by any carriers, at any positions in their routes.
 
-    More stops never make a tour shorter or earlier, so part of a plan that already fails is taken no further.
+    More stops never make a route shorter or earlier, so part of a plan that already fails is taken no further. They
+    can make it cheaper, if `loaded` is below `empty`: there a part is judged as if it were loaded all the way.
     """
-    far, ways = all_distances(problem.network), list(ways_of(problem, relays))
-    own = [far[carrier.origin][carrier.destination] for carrier in problem.carriers]
-    record = (math.inf,)
+    distance, ways = all_distances(problem.network), list(ways_of(problem, relays))
+    own = [distance[carrier.origin][carrier.destination] for carrier in problem.carriers]
+    incumbent, cheaper_loaded = (math.inf,), problem.prices and problem.prices.loaded < problem.prices.empty
 
-    def extend(tours, number, hops, unserved, income):
-        nonlocal record
-        driven = [drive(problem, far, carrier, stops) for carrier, stops in zip(problem.carriers, tours)]
+    driven_by = [cache(partial(drive, problem, distance, carrier)) for carrier in problem.carriers]
+
+    def extend(routes, number, legs, unserved, income):
+        nonlocal incumbent
+        driven = [measure(stops) for measure, stops in zip(driven_by, routes)]
         if None in driven:
             return
-        so_far = key(problem, unserved, [d[0] for d in driven], own, sum(d[1] for d in driven), income)
-        last = not hops and number + 1 == len(problem.parcels)
-        if so_far >= record or not in_time(problem, far, tours, mind_pickup_by=last):
+        last = not legs and number + 1 == len(problem.parcels)
+        lengths, loaded = [d[0] for d in driven], sum(d[1] for d in driven)
+        so_far = key(problem, unserved, lengths, own, sum(lengths) if cheaper_loaded and not last else loaded, income)
+        if so_far >= incumbent or not in_time(problem, distance, routes, mind_pickup_by=last):
             return
         if last:
-            record = so_far
-        elif hops:
-            for c, stops in enumerate(tours):
+            incumbent = so_far
+        elif legs:
+            for c, stops in enumerate(routes):
                 for i, j in combinations_with_replacement(range(len(stops) + 1), 2):
-                    pick, drop = (number, hops[0][0], True), (number, hops[0][1], False)
+                    pick, drop = (number, legs[0][0], True), (number, legs[0][1], False)
                     if all(stop[0] != number for stop in stops[i:]):
                         grown = (*stops[:i], pick, *stops[i:j], drop, *stops[j:])
-                        extend((*tours[:c], grown, *tours[c + 1 :]), number, hops[1:], unserved, income)
+                        extend((*routes[:c], grown, *routes[c + 1 :]), number, legs[1:], unserved, income)
         elif (parcel := problem.parcels[number + 1]).origin == parcel.destination:
-            extend(tours, number + 1, [], unserved, income)
+            extend(routes, number + 1, [], unserved, income)
         else:
             for way in ways[number + 1]:
-                extend(tours, number + 1, list(pairwise(way)), unserved, income)
-            extend(tours, number + 1, [], unserved + 1, income - income_of(problem, parcel, far))
+                extend(routes, number + 1, list(pairwise(way)), unserved, income)
+            extend(routes, number + 1, [], unserved + 1, income - income_of(problem, parcel, distance))
 
-    extend(((),) * len(own), -1, [], 0, sum(income_of(problem, parcel, far) for parcel in problem.parcels))
-    return record
+    extend(((),) * len(own), -1, [], 0, sum(income_of(problem, parcel, distance) for parcel in problem.parcels))
+    return incumbent
 
 
-def random_problem(seed, *, rules="free", objective="distance", parcels=2, carriers=3, junctions=8):
+def random_problem(seed, *, rules="free", objective="distance", parcels=2, carriers=3, junctions=8, dead_ends=False):
     """A small town that may have one-way roads, roads of no length and an island, with a random choice of keys.
 
-    Carriers' own trips are short and parcels' long, so that relays often matter.
+    Carriers' own trips are short and parcels' long, so that relays often matter. With `dead_ends`, many roads
+    have no way back, and most carriers have no limit to keep them out.
     """
     rng = random.Random(seed)
     directed, timed = rng.random() < 0.3, rng.random() < 0.7
     roads = [(j, j + 1) for j in range(junctions - 1)] + [(junctions - 1, 0)] * (directed or rng.random() < 0.3)
     roads += [(j + 1, j) for j in range(junctions - 1) if directed and rng.random() < 0.7]
     roads += [(j, min(j + 2, junctions - 1)) for j in rng.sample(range(junctions), 2)]
+    if dead_ends:
+        directed, timed = True, rng.random() < 0.2
+        roads = [(rng.randrange(max(j - 2, 0), j), j) for j in range(1, junctions)]
+        roads += [(b, a) for a, b in roads if rng.random() < 0.5] + [rng.sample(range(junctions), 2)]
     lengths = [0 if rng.random() < 0.08 else rng.randint(1, 9) for _ in roads]
     network = Network([f"j{j}" for j in range(junctions + 1)], *zip(*roads), lengths, directed=directed)
-    far = all_distances(network)
+    distance = all_distances(network)
 
     def sometimes(chance, **keys):
         return keys if rng.random() < chance else {}
@@ -170,9 +182,13 @@ def random_problem(seed, *, rules="free", objective="distance", parcels=2, carri
     def carrier(number):
         middle = (number + 0.5) * junctions / carriers
         origin, destination = (min(max(int(middle + side * rng.uniform(-1, 3)), 0), junctions - 1) for side in (-1, 1))
+        if distance[origin][destination] == math.inf:
+            destination = rng.choice([j for j in range(junctions) if distance[origin][j] < math.inf])
         speed, earliest = rng.choice([1.0, 1.0, 0.5, 2.0]), rng.randint(0, 15 + 8 * number) * timed
-        latest = earliest + far[origin][destination] / speed + rng.randint(5, 60)
-        keys = sometimes(0.8 * timed, latest=latest) | sometimes(0.4, max_detour=rng.randint(0, 25))
+        latest = earliest + distance[origin][destination] / speed + rng.randint(5, 60)
+        keys = sometimes(0.8 * timed, latest=latest) | sometimes(
+            0.1 if dead_ends else 0.4, max_detour=rng.randint(0, 25)
+        )
         trip = {"origin": origin, "destination": destination, "earliest": earliest}
         return Carrier(id=f"c{number}", speed=speed, capacity=rng.choice([1, 1, 2, 3]), **trip, **keys)
 

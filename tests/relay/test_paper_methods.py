@@ -44,11 +44,13 @@ def test_enumerate_reproduces_the_first_papers_table(size, assignments, deadlock
     assert (plan.status, plan.cost) == ("optimal", run(two_parcels(*size)).cost)
 
 
+@pytest.mark.kernels
+@pytest.mark.parametrize("dead_ends", [False, True])
 @pytest.mark.parametrize("method", ["enumerate", "search-tree"])
-def test_paper_methods_match_brute_force_or_refuse_what_cannot_all_be_delivered(method):
+def test_paper_methods_match_brute_force_or_refuse_what_cannot_all_be_delivered(method, dead_ends):
     outcomes = Counter()
     for seed in range(30):
-        problem = replace(random_problem(seed, rules="paper"), points_per_parcel=1 + seed % 2)
+        problem = replace(random_problem(seed, rules="paper", dead_ends=dead_ends), points_per_parcel=1 + seed % 2)
         optimum = best(problem)
         outcomes[bool(optimum[0])] += 1
         if optimum[0]:
@@ -58,6 +60,18 @@ def test_paper_methods_match_brute_force_or_refuse_what_cannot_all_be_delivered(
             plan = run(problem, method, time_limit=600)
             assert (plan.status, plan.baseline.status, score(problem, plan)) == ("optimal", "optimal", optimum), seed
     assert min(outcomes[True], outcomes[False]) >= 5
+
+
+@pytest.mark.parametrize("sharpen", [False, True])
+def test_a_leg_with_no_way_home_is_cut_by_time_though_the_carrier_has_no_deadline(sharpen):
+    problem = Relay(
+        network=Network.from_edges([("a", "b", 1), ("a", "trap", 1)], directed=True),
+        carriers=tuple(Carrier(id=f"to {end}", origin=0, destination=end, speed=1.0) for end in (1, 2)),
+        parcels=(Parcel(id="p", origin=0, destination=2),),
+        rules="paper",
+    )
+    nodes = watch(cut_into_legs(build(problem, Budget())), Pruning(cost=False, sharpen=sharpen))
+    assert {node.carrier: node.verdict for node in nodes} == {0: Verdict.CUT_BY_TIME, 1: Verdict.BEST_SO_FAR}
 
 
 def test_each_switch_changes_the_work_and_not_the_answer():

@@ -76,7 +76,7 @@ def _worst_lateness(model: Model, routes: list[Route]) -> tuple[float, int, floa
         shortfall = 0.0
         for (time, value), (later, _) in pairwise(sorted(steps)):
             shortfall += value
-            if shortfall > worst[0] and later > time:
+            if shortfall > worst[0] and time < later < math.inf:  # a cut at infinity would narrow nothing
                 worst = shortfall, transfer, (time + later) / 2
     return worst
 

@@ -97,7 +97,8 @@ def _time_tests(model: Model) -> tuple[NDArray[np.bool_], Ints]:
     legs, carriers = model.legs, model.carriers[:, None]
     out, back = model.distance[carriers["home"], legs["start"]], model.distance[legs["end"], carriers["home"]]
     alone = out + legs["length"] + back
-    in_time = carriers["earliest"] + alone * carriers["pace"] <= carriers["latest"]
+    has_road = alone < math.inf  # or an endless drive would pass a deadline of infinity
+    in_time = has_road & (carriers["earliest"] + alone * carriers["pace"] <= carriers["latest"])
     home_in_time = legs["opens"] + (legs["length"] + back) * carriers["pace"] <= carriers["latest"]
     drops_in_time = carriers["earliest"] + (out + legs["length"]) * carriers["pace"] <= legs["due"]
     able = in_time & home_in_time & drops_in_time
@@ -176,7 +177,7 @@ def _in_time(model: Model, tree: _Tree, depth: int, sharpen: bool) -> bool:
     start = max(now + model.distance[here, leg["start"]] * carrier["pace"], leg["opens"])
     end = tree.clock[depth] = start + leg["length"] * carrier["pace"]
     home = end + model.distance[leg["end"], carrier["home"]] * carrier["pace"]
-    return bool(end <= leg["due"] and home <= carrier["latest"])
+    return bool(end <= leg["due"] and home < math.inf and home <= carrier["latest"])
 
 
 @inner
