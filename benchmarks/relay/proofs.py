@@ -19,7 +19,7 @@ from wayshare.solvers.core.run import run
 from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay
 
 from benchmarks.common import in_child, print_table
-from benchmarks.relay import cp_sat as relay_cp_sat
+from tests.relay import cp_sat
 from wayshare.roads.sources import bundled_area
 from wayshare.scenario.sampler import Sampler
 
@@ -77,7 +77,7 @@ def _beside_each_other(cases: int, limit: float) -> Iterator[Row]:
     for parcels, carriers in (2, 3), (3, 5), (6, 8), (10, 12):
         solved, peer = _paper_cases(parcels, carriers, cases, limit), []
         for problem, plan in solved:
-            began, answer = time.perf_counter(), relay_cp_sat.solve(problem, limit)
+            began, answer = time.perf_counter(), cp_sat.solve(problem, limit)
             peer.append(time.perf_counter() - began)
             assert not (answer and _proven(plan)) or (answer[0] == 0 and abs(answer[1] - plan.cost) < 1)
         ours = geometric_mean(plan.seconds for _, plan in solved)

@@ -1,4 +1,4 @@
-"""The exact solver against brute force, and on cases whose answers can be worked out by hand."""
+"""The exact solver against brute force and CP-SAT, and on cases whose answers can be worked out by hand."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -17,6 +17,7 @@ from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, Relay
 from wayshare.solvers.relay.solution import idle, to_plan, totals
 from wayshare.solvers.routing.network import Network
 
+from tests.relay import cp_sat
 from tests.relay.oracle import best, random_problem, score
 
 OBJECTIVES = ("distance", "fairness", "profit")
@@ -45,6 +46,7 @@ def points(*junctions):
     return tuple(RelayPoint(id=f"r{at}", at=at) for at in junctions)
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("rules", ["free", "paper"])
 def test_proofs_match_brute_force(rules, objective):
@@ -57,6 +59,73 @@ def test_proofs_match_brute_force(rules, objective):
         assert score(problem, plan.baseline) == best(problem, relays=False), seed
         relays_helped += score(problem, plan) < score(problem, plan.baseline)
     assert relays_helped
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("rules", ["free", "paper"])
+def test_proofs_match_brute_force_among_dead_ends(rules, objective):
+    outcomes = set()
+    for seed in range(12):
+        problem = random_problem(
+            seed + 100 * OBJECTIVES.index(objective), rules=rules, objective=objective, dead_ends=True
+        )
+        plan = proven(problem)
+        assert (plan.status, plan.baseline.status) == ("optimal", "optimal"), seed
+        assert score(problem, plan) == best(problem), seed
+        assert score(problem, plan.baseline) == best(problem, relays=False), seed
+        outcomes.add(plan.unserved_count)
+    assert len(outcomes) > 1
+
+
+def test_a_carrier_is_not_sent_into_a_dead_end():
+    """The carrier has no limits, and there is no road from the parcel's destination to its own."""
+    network = Network.from_edges([("a", "b", 1), ("a", "trap", 1)], directed=True)
+    parcels = Parcel(id="in", origin=0, destination=2), Parcel(id="along", origin=0, destination=1)
+    plan = run(Relay(network=network, carriers=(carrier("c", 0, 1, capacity=2),), parcels=parcels), "exact")
+    assert (plan.status, plan.cost, [entry.id for entry in plan.unserved]) == ("optimal", 1, ["in"])
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("dead_ends", [False, True])
+def test_proofs_match_cp_sat_beyond_brute_force(dead_ends):
+    relays_helped = 0
+    for seed in range(6):
+        problem = random_problem(seed, rules="paper", parcels=4 + seed % 2, carriers=4, dead_ends=dead_ends)
+        plan, instance = proven(problem), build(problem, Budget())
+        for side, relays in (plan, True), (plan.baseline, False):
+            assert side.status == "optimal", seed
+            assert score(problem, side) == cp_sat.optimum(instance, relays=relays, seconds=600), seed
+        relays_helped += score(problem, plan) < score(problem, plan.baseline)
+    assert relays_helped
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("rules", ["free", "paper"])
+def test_profit_with_loaded_below_empty_matches_brute_force(rules):
+    """Taking a parcel to a relay point twice might pay. Neither proof nor brute force tries it, so that is unproven."""
+    for seed in range(8):
+        prices = Prices(income=seed % 3, loaded=0.5 * (seed % 2), empty=1, own_trip_paid=seed < 4)
+        problem = replace(random_problem(seed, rules=rules, objective="profit", carriers=2), prices=prices)
+        plan, has_hubs = proven(problem), len(build(problem, Budget()).hubs) > 0
+        assert (plan.status, plan.baseline.status) == ("feasible" if has_hubs else "optimal", "optimal"), seed
+        assert score(problem, plan) == best(problem), seed
+        assert score(problem, plan.baseline) == best(problem, relays=False), seed
+
+
+def test_a_parcel_that_brings_nothing_is_taken_if_loaded_is_cheaper():
+    """Alone the carrier is paid 10 x 2. With the parcel it drives 12 loaded and 2 empty, for 12 + 2 x 2."""
+    problem = Relay(
+        network=line(10, 2),
+        carriers=(carrier("c", 0, 1),),
+        parcels=(Parcel(id="p", origin=0, destination=2),),
+        objective="profit",
+        prices=Prices(income=0, loaded=1, empty=2),
+    )
+    plan = run(problem)
+    assert (plan.status, plan.cost, score(problem, plan)) == ("optimal", 14, (16,))
+    plan = run(replace(problem, relay_points=points(1)))
+    assert (plan.status, plan.baseline.status, score(problem, plan)) == ("feasible", "optimal", (16,))
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
