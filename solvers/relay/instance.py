@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import TOLERANCE, own_trip_faults, refuse
@@ -19,6 +19,9 @@ MOST_ROWS = 20_000  # of the distance table, which then takes 3.2 GB
 # The reach of a carrier without limits. It is finite, because a place with no road to it or back is infinitely far, and
 # infinity would pass a limit of infinity.
 NO_LIMIT = 1e18
+GRACE = TOLERANCE / 2  # the exact methods add it to every limit once, so that all later comparisons are exact
+_CAPACITY_SLACK = 1 + 1e-12  # so that sizes which fill a carrier exactly still fit after rounding
+_CARRIER = record("home", "earliest latest pace capacity max_length")  # `pace` is seconds for a unit of distance
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +69,16 @@ class Instance:
         """Whether a carrier (a row) can call at a place (a column) on its way."""
         out, back = self.distance[self.places :, : self.places], self.distance[: self.places, self.places :]
         return np.asarray(out + back.T <= self.reach[:, None] + TOLERANCE)
+
+
+def carrier_limits(instance: Instance) -> Records:
+    """Each carrier's limits, with grace, as the proof and the papers' methods read them. Any may be infinite."""
+    rows = []
+    for number, (carrier, own) in enumerate(zip(instance.problem.carriers, instance.own.tolist())):
+        latest = max(carrier.latest, carrier.earliest + own / carrier.speed) + GRACE
+        capacity, max_length = carrier.capacity * _CAPACITY_SLACK, own + carrier.max_detour + GRACE
+        rows.append((instance.home(number), carrier.earliest, latest, 1 / carrier.speed, capacity, max_length))
+    return np.array(rows, _CARRIER)
 
 
 def dividing_points(path: Sequence[int], along: Floats, count: int) -> list[int]:

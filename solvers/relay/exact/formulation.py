@@ -10,11 +10,9 @@ import math
 
 import numpy as np
 from wayshare.solvers.core.arrays import Floats, Records
-from wayshare.solvers.relay.exact.model import CARRIER, EVENT, GRACE, LEG, Bools, Graph, Model, Restrictions, as_bitsets
+from wayshare.solvers.relay.exact.model import EVENT, LEG, Bools, Graph, Model, Restrictions, as_bitsets
 from wayshare.solvers.relay.exact.propagation import tighten
-from wayshare.solvers.relay.instance import Instance
-
-_CAPACITY_SLACK = 1 + 1e-12  # so that sizes which fill a carrier exactly still fit after rounding
+from wayshare.solvers.relay.instance import GRACE, Instance, carrier_limits
 
 
 def circling_places(instance: Instance) -> set[int]:
@@ -43,16 +41,6 @@ def _distances(instance: Instance, *, circling: bool) -> Floats:
     return distance
 
 
-def _carriers(instance: Instance) -> Records:
-    problem, rows = instance.problem, []
-    for number, (carrier, own) in enumerate(zip(problem.carriers, instance.own.tolist())):
-        capacity = 1.0 if problem.rules == "paper" else carrier.capacity * _CAPACITY_SLACK
-        latest = max(carrier.latest, carrier.earliest + own / carrier.speed) + GRACE
-        max_length = own + carrier.max_detour + GRACE
-        rows.append((carrier.earliest, latest, 1 / carrier.speed, capacity, max_length, instance.home(number)))
-    return np.array(rows, CARRIER)
-
-
 def _transfer_places(instance: Instance, parcel: int, *, circling: bool) -> list[int]:
     """Where a parcel may be put down. At its own ends that helps only a carrier that circles with it."""
     chain, trip = instance.chains[parcel], instance.problem.parcels[parcel]
@@ -66,11 +54,10 @@ def _events(instance: Instance, parcels: list[int], *, relays: bool, circling: b
     ends, transfers = [], []
     for number, parcel in enumerate(parcels):
         trip, chain = instance.problem.parcels[parcel], instance.chains[parcel]
-        size = 1.0 if instance.problem.rules == "paper" else trip.size  # there, any one parcel fills a carrier
-        ends.append((trip.earliest, trip.pickup_by + GRACE, size, number, chain[0]))
-        ends.append((trip.deliver_from, trip.latest + GRACE, size, number, chain[-1]))
+        ends.append((number, chain[0], trip.earliest, trip.pickup_by + GRACE, trip.size))
+        ends.append((number, chain[-1], trip.deliver_from, trip.latest + GRACE, trip.size))
         for place in _transfer_places(instance, parcel, circling=circling) if relays else ():
-            transfers += [(-math.inf, math.inf, size, number, place)] * 2
+            transfers += [(number, place, -math.inf, math.inf, trip.size)] * 2
     return np.array(ends + transfers, EVENT)
 
 
@@ -98,10 +85,9 @@ def _legs(instance: Instance, parcels: list[int], events: Records, carriers: Rec
     start, end, homes = events["place"][pickup], events["place"][drop], slice(instance.places, None)
     out, ride, back = distance[homes, start], distance[start, end], distance[end, homes].T
     sizes = np.array([instance.problem.parcels[p].size for p in parcels])[events["parcel"][pickup]]
-    capacity = np.array([carrier.capacity * _CAPACITY_SLACK for carrier in instance.problem.carriers])
     length = out + ride + back  # [carrier, ride]
     in_reach = (length < np.inf) & (length <= carriers["max_length"][:, None])  # a limit of infinity stops nothing
-    who, which = (in_reach & (sizes <= capacity[:, None])).nonzero()
+    who, which = (in_reach & (sizes <= carriers["capacity"][:, None])).nonzero()
     legs, pace = np.empty(len(who), LEG), carriers["pace"][who]
     legs["carrier"], legs["pickup"], legs["drop"] = who, pickup[which], drop[which]
     legs["length"], legs["seconds"] = length[who, which], ride[which] * pace
@@ -124,10 +110,12 @@ def _without_unusable(
 
 def make_model(instance: Instance, *, relays: bool, circling: bool = False) -> Model:
     """The events that some journey of some parcel could use. Without `relays` there are no transfers."""
-    problem, carriers, distance = instance.problem, _carriers(instance), _distances(instance, circling=circling)
+    problem, carriers, distance = instance.problem, carrier_limits(instance), _distances(instance, circling=circling)
     parcels = [parcel for parcel, chain in enumerate(instance.chains) if len(chain) > 1]
     events, handoff = _events(instance, parcels, relays=relays, circling=circling), float(problem.handoff_seconds)
     legs = _legs(instance, parcels, events, carriers, distance)
+    if problem.rules == "paper":  # sizes have decided the legs; from here on, any one parcel fills a carrier
+        carriers["capacity"] = events["size"] = 1.0
     allowed = np.ones((len(carriers), len(events)), np.bool_)
     tighten(legs, events, allowed, len(parcels), handoff)
     parcels, events, legs, allowed = _without_unusable(parcels, events, legs, allowed)

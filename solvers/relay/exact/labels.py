@@ -7,7 +7,7 @@ the two apart lets dominance thin out the arrivals before each is extended by ev
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.core.arrays import Ints, Records
+from wayshare.solvers.core.arrays import Ints, Records, record
 from wayshare.solvers.core.kernel import inlined
 from wayshare.solvers.relay.exact.model import Bitsets
 
@@ -16,39 +16,18 @@ CYCLES_PER_CARRIER = 24  # and the most negative cycles
 _MAX_LABELS = 500_000  # for one carrier; pricing that needs more gives no bound
 _MAX_BUCKET_BITS = 16  # the hash table is cleared for each carrier, so it must stay small
 
-LABEL = np.dtype(
-    [
-        ("aboard", "i8"),  # a bit for each parcel
-        ("done", "i8"),  # a bit for each of the vertex's events that this call does
-        ("parent", "i8"),  # the departure before; label 0 is the departure from home
-        ("next_in_bucket", "i8"),
-        ("cost", "f8"),  # less the duals of the events so far
-        ("time", "f8"),
-        ("length", "f8"),
-        ("load", "f8"),
-        ("leave_by", "f8"),  # when the first window closes among this call's pickups
-        ("state", "i4"),  # twice the vertex, plus one if it departs; -1 at home
-        ("violation", "i4"),  # an event that it did though that was forbidden, or -1
-        ("dominated", "i4"),
-    ],
-    align=True,
-)
-# A place where the carrier being priced is allowed some event.
-VERTEX = np.dtype(
-    [
-        ("drops", "i8"),  # a bit for each parcel
-        ("pickups", "i8"),
-        ("to_home", "f8"),
-        ("arrive_by", "f8"),
-        ("smallest_size", "f8"),
-        ("place", "i4"),
-        ("first", "i4"),  # its events are `Workspace.events[first:end]`
-        ("end", "i4"),
-    ],
-    align=True,
-)
+# state           twice the vertex, plus one if it departs; -1 at home
+# violation       an event that it did though that was forbidden, or -1
+# cost            less the duals of the events so far
+# leave_by        when the first window closes among this call's pickups
+# aboard, done    a bit for each parcel, and one for each of the vertex's events that this call does
+# parent          the departure before; label 0 is the departure from home
+LABEL = record("state violation dominated", "cost time length load leave_by", "aboard done parent next_in_bucket")
+# A place where the carrier being priced is allowed the events `Workspace.events[first:end]`. `drops` and `pickups` have
+# a bit for each parcel.
+VERTEX = record("place first end", "to_home arrive_by smallest_size", "drops pickups")
 # The calls after the label `since`, up to the label `end`. Their `cost` is less the duals of their events.
-PATH = np.dtype([("cost", "f8"), ("since", "i4"), ("end", "i4")], align=True)
+PATH = record("since end", "cost")
 
 
 class Workspace(NamedTuple):

@@ -12,50 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.kernel import inlined
-from wayshare.solvers.core.problem import TOLERANCE
 
 Bools = NDArray[np.bool_]
 Bitsets = NDArray[np.int64]  # each row is a set of events, 64 to a word
 
-GRACE = TOLERANCE / 2  # added to every limit once, so that all later comparisons are exact
 MAX_BITS = 62  # a label keeps its parcels, and its events at one place, in one signed word each
 
-EVENT = np.dtype(
-    [
-        ("opens", "f8"),  # its call ends no sooner
-        ("closes", "f8"),  # a pickup's call ends by then; a drop's begins by then
-        ("size", "f8"),
-        ("parcel", "i4"),
-        ("place", "i4"),
-    ],
-    align=True,
-)
-CARRIER = np.dtype(
-    [
-        ("earliest", "f8"),
-        ("latest", "f8"),
-        ("pace", "f8"),  # seconds for a unit of distance
-        ("capacity", "f8"),
-        ("max_length", "f8"),
-        ("home", "i4"),  # its row and column in the distance matrix
-    ],
-    align=True,
-)
-# One parcel's ride with one carrier, from a pickup to a drop, as if the carrier did nothing else.
-LEG = np.dtype(
-    [
-        ("ready", "f8"),  # when the carrier can be at the pickup
-        ("seconds", "f8"),
-        ("due", "f8"),  # when it must leave the drop
-        ("length", "f8"),  # of its whole route
-        ("carrier", "i4"),
-        ("pickup", "i4"),
-        ("drop", "i4"),
-    ],
-    align=True,
-)
+# The call of an event ends no sooner than `opens`. A pickup's call ends by `closes`; a drop's begins by then.
+EVENT = record("parcel place", "opens closes size")
+# One parcel's ride with a carrier that does nothing else. The carrier can be at the pickup by `ready`, and must leave
+# the drop by `due`. `length` is that of its whole route.
+LEG = record("carrier pickup drop", "ready seconds due length")
 
 
 class Restrictions(NamedTuple):
@@ -65,7 +34,7 @@ class Restrictions(NamedTuple):
     allowed: Bools  # [carrier, event]
     forbids: Bitsets  # [event]: the events that the same carrier may not do afterwards
     optional: Bools  # [pair]: whether it may go unused
-    carriers: Records
+    carriers: Records  # as from `carrier_limits`
 
     def copy(self) -> "Restrictions":
         return Restrictions._make(array.copy() for array in self)

@@ -9,10 +9,10 @@ from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.relay.exact.columns import Route
 from wayshare.solvers.relay.exact.formulation import circling_places, make_model
 from wayshare.solvers.relay.exact.master import Master
-from wayshare.solvers.relay.exact.model import GRACE, MAX_BITS, Model, is_drop
+from wayshare.solvers.relay.exact.model import MAX_BITS, Model, is_drop
 from wayshare.solvers.relay.exact.simplex import MAX_ROWS
 from wayshare.solvers.relay.exact.tree import Goal, Unproven, explore
-from wayshare.solvers.relay.instance import Instance, toy_instance
+from wayshare.solvers.relay.instance import GRACE, Instance, toy_instance
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.solution import Solution, Stop, idle, totals
 

@@ -11,23 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.kernel import inner
-from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.relay.instance import Instance
+from wayshare.solvers.relay.instance import GRACE, Instance, carrier_limits
 from wayshare.solvers.relay.solution import Solution, Stop
 
-_GRACE = TOLERANCE / 2  # added to every limit once, so that all later comparisons are exact
 # A leg goes from the place `start` to `end`. It starts between `opens` and `closes`, and ends by `due`;
 # then its carrier stays until `stay`.
-_LEG = np.dtype(
-    [(name, "i8") for name in ("parcel", "start", "end", "follows")]
-    + [(name, "f8") for name in ("length", "size", "opens", "closes", "due", "stay")]
-)
-# `home` is a carrier's row and column in the distance matrix, and `pace` its seconds for a unit of distance.
-_CARRIER = np.dtype(
-    [("home", "i8")] + [(name, "f8") for name in ("earliest", "latest", "pace", "capacity", "max_length")]
-)
+_LEG = record("parcel start end follows", "length size opens closes due stay")
 
 
 class Model(NamedTuple):
@@ -59,17 +50,14 @@ class Timetable(NamedTuple):
 
 
 def cut_into_legs(instance: Instance) -> Model:
-    problem, legs, carriers = instance.problem, list[tuple[float, ...]](), []
+    problem, legs = instance.problem, list[tuple[float, ...]]()
     for number, (parcel, chain) in enumerate(zip(problem.parcels, instance.chains)):
         for start, end in pairwise(chain):
             first, last = start == chain[0], end == chain[-1]
-            window = parcel.earliest, parcel.pickup_by + _GRACE if first else math.inf, parcel.latest + _GRACE
+            window = parcel.earliest, parcel.pickup_by + GRACE if first else math.inf, parcel.latest + GRACE
             way = number, start, end, -1 if first else len(legs) - 1, instance.distance[start, end]
             legs.append((*way, parcel.size, *window, parcel.deliver_from if last else -math.inf))
-    for number, (c, own) in enumerate(zip(problem.carriers, instance.own.tolist())):
-        window = c.earliest, max(c.latest, c.earliest + own / c.speed) + _GRACE, 1 / c.speed
-        carriers.append((instance.home(number), *window, c.capacity, own + c.max_detour + _GRACE))
-    return Model(np.array(legs, _LEG), np.array(carriers, _CARRIER), instance.distance, float(problem.handoff_seconds))
+    return Model(np.array(legs, _LEG), carrier_limits(instance), instance.distance, float(problem.handoff_seconds))
 
 
 def assign(model: Model, orders: Sequence[Sequence[int]] = ()) -> Assignment:
