@@ -171,7 +171,7 @@ def random_problem(seed, *, rules="free", objective="distance", parcels=2, carri
     if dead_ends:
         directed, timed = True, rng.random() < 0.2
         roads = [(rng.randrange(max(j - 2, 0), j), j) for j in range(1, junctions)]
-        roads += [(b, a) for a, b in roads if rng.random() < 0.5] + [rng.sample(range(junctions), 2)]
+        roads += [(b, a) for a, b in roads if rng.random() < 0.7] + [rng.sample(range(junctions), 2)]
     lengths = [0 if rng.random() < 0.08 else rng.randint(1, 9) for _ in roads]
     network = Network([f"j{j}" for j in range(junctions + 1)], *zip(*roads), lengths, directed=directed)
     distance = all_distances(network)

@@ -50,7 +50,9 @@ def test_enumerate_reproduces_the_first_papers_table(size, assignments, deadlock
 def test_paper_methods_match_brute_force_or_refuse_what_cannot_all_be_delivered(method, dead_ends):
     outcomes = Counter()
     for seed in range(30):
-        problem = replace(random_problem(seed, rules="paper", dead_ends=dead_ends), points_per_parcel=1 + seed % 2)
+        parcels = 1 if dead_ends and seed < 20 else 2  # among dead ends, two can seldom both be delivered
+        problem = random_problem(seed, rules="paper", parcels=parcels, dead_ends=dead_ends)
+        problem = replace(problem, points_per_parcel=1 + seed % 2)
         optimum = best(problem)
         outcomes[bool(optimum[0])] += 1
         if optimum[0]:
