@@ -7,10 +7,10 @@ from wayshare.solvers.core.moves import margin
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Trip
 from wayshare.solvers.platoon.corridors import corridors_of
-from wayshare.solvers.platoon.exact.prove import can_start, prove
+from wayshare.solvers.platoon.exact.proof import can_start, prove
 from wayshare.solvers.platoon.instance import Instance, build
 from wayshare.solvers.platoon.problem import Platoon
-from wayshare.solvers.platoon.search.epochs import search
+from wayshare.solvers.platoon.search.heuristic import search
 from wayshare.solvers.platoon.solution import Solution, cost_of, plan_of
 from wayshare.solvers.routing.network import Network
 

@@ -4,7 +4,7 @@ from itertools import count
 
 import pytest
 from wayshare.solvers.core.run import run
-from wayshare.solvers.platoon.exact import prove
+from wayshare.solvers.platoon.exact import proof
 from wayshare.solvers.platoon.solve import solve
 
 from tests.budgets import Frozen, StopAfter, calls_after_stop
@@ -15,7 +15,7 @@ RING = platoon({"AB": 10, "BC": 1, "CD": 10, "DA": 1}, ["AD"], ["CB"], directed=
 
 
 def test_a_stop_at_any_look_begins_no_further_program():
-    steps = (prove, "untimed_program"), (prove, "possible_pairs")
+    steps = (proof, "untimed_program"), (proof, "possible_pairs")
     for looks in count():
         with pytest.MonkeyPatch.context() as monkeypatch:
             late = calls_after_stop(monkeypatch, stop := StopAfter(looks), *steps)

@@ -1,1 +1,1 @@
-"""The proof: an integer program without a clock and, if its optimum cannot be driven, with one. Open `prove.py`."""
+"""The proof: an integer program without a clock and, if its optimum cannot be driven, with one. Open `proof.py`."""

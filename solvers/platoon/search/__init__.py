@@ -1,1 +1,1 @@
-"""The heuristic: ruin and recreate under simulated annealing. Open `epochs.py` first, then `anneal.py`."""
+"""The heuristic: ruin and recreate under simulated annealing. Open `heuristic.py` first, then `annealing.py`."""

@@ -1,11 +1,11 @@
 """The arrays of the search: what all workers read, a solution under change, and one worker's own state."""
 
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.kernel import inner
 from wayshare.solvers.platoon.corridors import Corridors
 from wayshare.solvers.platoon.instance import Instance
@@ -13,19 +13,14 @@ from wayshare.solvers.routing.network import Arcs
 
 MOST_REMOVED = 6  # vehicles that one iteration takes out and inserts again
 
-
-def _record(integers: str, floats: str) -> np.dtype[Any]:
-    return np.dtype([(name, np.int64) for name in integers.split()] + [(name, np.float64) for name in floats.split()])
-
-
-_VEHICLE = _record("origin destination passes_done next_waiting", "earliest latest shortest time")
+_VEHICLE = record("origin destination passes_done next_waiting", "earliest latest shortest time")
 """Its trip and that trip's `shortest` length. While timing: how far it has come, when, and who else waits there."""
-_PASS = _record("size present first_waiting next_on_arc", "earliest latest")
+_PASS = record("size present first_waiting next_on_arc", "earliest latest")
 """Its `size` in vehicles (0 if it is unused), and the window of its departure. Lists of vehicles that wait for a pass,
 and of passes on an arc, end with -1."""
-_ARC = _record("first_pass stamp", "lead_price remaining")
+_ARC = record("first_pass", "lead_price remaining", "stamp")
 """An arc in the corridor of the vehicle being inserted: what leading costs a metre, and how far it then has to go."""
-_LABEL = _record("stamp tail arc joined", "cost time")
+_LABEL = record("tail arc joined", "cost time", "stamp")
 """The cheapest way found to a junction: its last arc, and the pass `joined` on that, or -1."""
 
 

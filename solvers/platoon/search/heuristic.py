@@ -6,7 +6,7 @@ from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.threads import THREADS, side_by_side
 from wayshare.solvers.platoon.corridors import Corridors
 from wayshare.solvers.platoon.instance import Instance
-from wayshare.solvers.platoon.search.anneal import anneal
+from wayshare.solvers.platoon.search.annealing import anneal
 from wayshare.solvers.platoon.search.state import SearchData, new_state, routes_alone
 from wayshare.solvers.platoon.solution import cost_of, moves_of
 
