@@ -14,14 +14,14 @@ from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.threads import side_by_side
 from wayshare.solvers.routing import router
 from wayshare.solvers.routing.network import Network
-from wayshare.solvers.trucks.exact.prove import MOST_IN_CIRCUIT, prove
+from wayshare.solvers.trucks.exact.proof import MOST_IN_CIRCUIT, prove
 from wayshare.solvers.trucks.exact.subtours import violated_subtours
 from wayshare.solvers.trucks.flow import flow_of
 from wayshare.solvers.trucks.incumbent import Incumbent
 from wayshare.solvers.trucks.instance import Route, build, facilities
 from wayshare.solvers.trucks.paper.euler_split import euler_split
 from wayshare.solvers.trucks.problem import TOURS, Load, Trucks
-from wayshare.solvers.trucks.search.driver import STEPS_PER_ITERATION, Search
+from wayshare.solvers.trucks.search.heuristic import STEPS_PER_ITERATION, Search
 from wayshare.solvers.trucks.solution import plan_of, round_trips, with_baseline
 
 _MOST_CLIENTS = 600  # beyond that, PyVRP's table of truckloads by truckloads costs more than it brings

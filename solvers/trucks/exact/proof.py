@@ -4,7 +4,7 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.trucks.exact.branch_and_cut import branch_and_cut
 from wayshare.solvers.trucks.exact.partition import partition
 from wayshare.solvers.trucks.incumbent import Incumbent
-from wayshare.solvers.trucks.search.driver import Search
+from wayshare.solvers.trucks.search.heuristic import Search
 
 _MOST_COMPONENTS = 2500  # for branch and cut, whose separation works on a dense matrix of components
 _MOST_LOADS = 400  # for route enumeration
