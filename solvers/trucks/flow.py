@@ -14,7 +14,7 @@ from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.trucks.euler import random_tour, weak_components
-from wayshare.solvers.trucks.instance import Instance, Route
+from wayshare.solvers.trucks.instance import Instance, Route, end_to_end
 from wayshare.solvers.trucks.transport import Transport, transport
 
 _MOST_TIMED_LOADS = 1200  # beyond this, a row for each load is too slow, and the flow ignores the windows
@@ -60,8 +60,7 @@ class Flow:
         return part[:rows], part[rows:]
 
     def amount_of(self, routes: Sequence[Route]) -> Ints:
-        loads = np.array([-1, *(load for route in routes for load in (*route, -1))])
-        amount = np.zeros(self.cost.shape, np.int32)
+        loads, amount = end_to_end(routes), np.zeros(self.cost.shape, np.int32)
         np.add.at(amount, (np.append(self.row, 0)[loads[:-1]], np.append(self.column, 0)[loads[1:]]), 1)
         return amount
 

@@ -54,8 +54,7 @@ class Instance:
     def driven(self, routes: Sequence[Route]) -> float:
         """The distance of all the routes, loaded and empty."""
         origin, destination = np.append(self.origin, 0), np.append(self.destination, 0)
-        loads = np.array([-1, *(load for route in routes for load in (*route, -1))])
-        stops = np.column_stack((origin[loads], destination[loads])).ravel()
+        stops = np.column_stack((origin, destination))[end_to_end(routes)].ravel()
         return float(self.distance[stops[:-1], stops[1:]].sum())
 
     def rank(self, routes: Sequence[Route]) -> tuple[int, float]:
@@ -80,6 +79,11 @@ class Instance:
     def repaired(self, routes: Sequence[Route]) -> list[Route]:
         """The same routes if they keep the limits, and otherwise more and shorter ones that do."""
         return [part for route in routes for part in self.split(route)]
+
+
+def end_to_end(routes: Sequence[Route]) -> Ints:
+    """The loads of all routes in one array, with -1 for the depot before and after each route."""
+    return np.array([-1, *(load for route in routes for load in (*route, -1))], np.int32)
 
 
 def facilities(depot: int, loads: Sequence[Load]) -> dict[int, int]:

@@ -28,6 +28,7 @@ _PRICED_HAULS = 5  # of each row and each column, that enter the root's program 
 _FIRST_HAULS = 8  # for each row and column, in the first tree
 _WIDENING = 4  # each further tree has this many times the hauls
 _CANDIDATES = 6  # hauls that strong branching tries at a node
+_STRONG_PIVOTS = 30  # for each side of a candidate
 _LEAST_FRACTION = 0.1  # hauls that are nearer to an integer are no candidates, unless all are
 _POLISHING_STEPS = 40  # of annealing on a rounded solution, for each row of the flow
 
@@ -135,12 +136,12 @@ class _Tree:
             while node is not None:
                 for haul in applied.keys() | node.keys():
                     if applied.get(haul) != node.get(haul):
-                        program.set_bounds(haul, *node.get(haul, _FREE))
+                        program.model.set_bounds(haul, *node.get(haul, _FREE))
                 applied, node = node, None
                 for useless in np.flatnonzero((bound_if_used >= self.cutoff + 1e-6) & ~fixed).tolist():
                     fixed[useless] = True
                     if useless not in applied:
-                        program.set_bounds(useless, 0.0, 0.0)
+                        program.model.set_bounds(useless, 0.0, 0.0)
                 children = [child for child in self._children(program, applied) if child[0] < self.cutoff]
                 if children:
                     node = children[0][1]
@@ -167,7 +168,8 @@ class _Tree:
         for haul in hauls[:_CANDIDATES]:
             least, most = node.get(haul, _FREE)
             sides = [(math.ceil(use[haul]), most), (least, math.floor(use[haul]))]
-            gains = [max(min(bound, cutoff) - distance, 1e-6) for bound in program.strong_branch(haul, sides)]
+            estimates = program.model.probe(haul, sides, self.budget, pivots=_STRONG_PIVOTS)
+            gains = [max(min(estimate, cutoff) - distance, 1e-6) for estimate in estimates]
             self.pseudocosts[keys[haul]] = math.sqrt(math.prod(gains)) / fraction[haul]
             options.append((math.prod(gains), haul, sides if gains[0] <= gains[1] else sides[::-1]))
         _, haul, sides = max(options)

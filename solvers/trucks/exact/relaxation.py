@@ -7,14 +7,13 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, hstack
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.highs import Bounds, Model, Status
+from wayshare.solvers.core.highs import Model, Status
 from wayshare.solvers.trucks.exact.combs import violated_combs
 from wayshare.solvers.trucks.exact.subtours import violated_subtours
 from wayshare.solvers.trucks.flow import Flow
 
 Mask = NDArray[np.bool_]
 Cut = Mask  # a row of members for each of its sets: one set alone, or a comb
-_STRONG_BRANCHING_PIVOTS = 30  # for each side of a candidate
 _MOST_IDLE_SOLVES = 20  # a cut that has had slack for longer is dropped...
 _LEAST_CUTS_DROPPED = 10  # ...once there are this many, since deleting rows costs a new factorisation
 
@@ -30,7 +29,7 @@ class Relaxation:
         self.flow, self._budget = flow, budget
         self._supply, self._demand = flow.supply(trucks), flow.demand(trucks)
         totals = np.r_[self._supply, self._demand]
-        self._model = Model(totals, totals, scale=False)
+        self.model = Model(totals, totals, scale=False)
         self._balances = sum(flow.cost.shape)
         self.rows, self.columns = np.zeros(0, int), np.zeros(0, int)
         self.cuts: list[Cut] = []
@@ -49,35 +48,28 @@ class Relaxation:
         ends = np.column_stack((rows, len(self._supply) + columns)).ravel()
         balance = csr_array((np.ones(len(ends)), ends, np.arange(0, len(ends) + 1, 2)), (len(rows), self._balances))
         entries = hstack([balance, self._crossing(self.cuts, rows, columns).T], format="csr")
-        self._model.add_columns(self.flow.cost[rows, columns], entries)
+        self.model.add_columns(self.flow.cost[rows, columns], entries)
         self.rows, self.columns = np.r_[self.rows, rows], np.r_[self.columns, columns]
 
     def add_cuts(self, cuts: list[Cut]) -> None:
-        self._model.add_rows(self._crossing(cuts, self.rows, self.columns), low=_row_lower(cuts))
+        self.model.add_rows(self._crossing(cuts, self.rows, self.columns), low=_row_lower(cuts))
         self.cuts, self._idle = self.cuts + cuts, np.r_[self._idle, np.zeros(len(cuts), int)]
-
-    def set_bounds(self, haul: int, least: float, most: float) -> None:
-        self._model.set_bounds(haul, least, most)
 
     def solve(self) -> float:
         """The least empty distance under the cuts so far; infinite if the hauls' bounds allow no flow."""
-        status = self._model.solve(self._budget)
+        status = self.model.solve(self._budget)
         if status is Status.INFEASIBLE:
             return math.inf
         if status is not Status.OPTIMAL or self._budget.spent:
             raise Unsolved
-        return self._model.objective
-
-    def strong_branch(self, haul: int, sides: list[Bounds]) -> list[float]:
-        """An estimate of the distance under each of these bounds on a haul."""
-        return self._model.probe(haul, sides, self._budget, pivots=_STRONG_BRANCHING_PIVOTS)
+        return self.model.objective
 
     def tighten(self, cutoff: float) -> tuple[float, Floats]:
         """Add cuts until none is violated or the distance reaches `cutoff`. Returns it, and each haul's use."""
         self._drop_idle_cuts()
         while (distance := self.solve()) < cutoff:
-            use, weight = self._model.values, np.zeros((self._components, self._components))
-            slack = self._model.row_values[self._balances :] - _row_lower(self.cuts)
+            use, weight = self.model.values, np.zeros((self._components, self._components))
+            slack = self.model.row_values[self._balances :] - _row_lower(self.cuts)
             self._idle = np.where(slack > 1e-6, self._idle + 1, 0)
             used, (of_row, of_column) = np.flatnonzero(use > 1e-9), self.flow.components
             np.add.at(weight, (of_row[self.rows[used]], of_column[self.columns[used]]), use[used])
@@ -89,12 +81,12 @@ class Relaxation:
 
     def _drop_idle_cuts(self) -> None:
         if (idle := self._idle > _MOST_IDLE_SOLVES).sum() >= _LEAST_CUTS_DROPPED:
-            self._model.delete_rows(self._balances + np.flatnonzero(idle))
+            self.model.delete_rows(self._balances + np.flatnonzero(idle))
             self.cuts, self._idle = [cut for cut, gone in zip(self.cuts, idle) if not gone], self._idle[~idle]
 
     def reduced_cost(self) -> Floats:
         """The reduced cost of every haul, whether or not it is a column."""
-        duals, (of_row, of_column) = self._model.duals, self.flow.components
+        duals, (of_row, of_column) = self.model.duals, self.flow.components
         rows, paid = len(self._supply), np.zeros((self._components, self._components))
         for cut, dual in zip(self.cuts, duals[self._balances :]):
             for inside in cut if dual > 0 else ():
