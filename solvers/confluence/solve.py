@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from wayshare.solvers.confluence.bounds import moats_of
 from wayshare.solvers.confluence.exact.lagrangian import affordable_steps, lagrangian_moats
-from wayshare.solvers.confluence.exact.prove import MOST_PAIRS, prove
+from wayshare.solvers.confluence.exact.proof import MOST_PAIRS, prove
 from wayshare.solvers.confluence.exact.rules import rules_of
 from wayshare.solvers.confluence.exact.table import layout_of
 from wayshare.solvers.confluence.instance import Instance, build
@@ -17,7 +17,7 @@ from wayshare.solvers.confluence.paper.greedy import greedy
 from wayshare.solvers.confluence.paper.naive import naive
 from wayshare.solvers.confluence.problem import Confluence, Traveller
 from wayshare.solvers.confluence.rates import MASK_BITS, seats_of
-from wayshare.solvers.confluence.search.epochs import Search
+from wayshare.solvers.confluence.search.heuristic import Search
 from wayshare.solvers.confluence.solution import Result, alone, plan_of
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from wayshare.solvers.confluence import solve
 from wayshare.solvers.confluence.bounds import moats_of
-from wayshare.solvers.confluence.exact import prove, rules
+from wayshare.solvers.confluence.exact import proof, rules
 from wayshare.solvers.confluence.exact.lagrangian import lagrangian_moats
 from wayshare.solvers.confluence.exact.table import layout_of
 from wayshare.solvers.confluence.instance import build
@@ -96,7 +96,7 @@ def test_moats_never_prune_the_optimum():
                 instance.network, instance.parties.origin, instance.destination, moats, best + 1, 50, NEVER
             )
         incumbent = alone(instance)._replace(cost=best + 1)
-        result = prove.prove(
+        result = proof.prove(
             instance, layout_of(instance.network), incumbent, rules.rules_of(instance, best + 1, moats), NEVER
         )
         assert result.proven and result.solution.cost == pytest.approx(best), seed
@@ -149,7 +149,7 @@ def test_a_stop_still_gives_a_plan_and_claims_no_proof(method):
 
 
 def test_a_table_that_does_not_fit_leaves_the_best_plan_found(monkeypatch):
-    monkeypatch.setattr(prove, "_MEMORY", 50_000)
+    monkeypatch.setattr(proof, "_MEMORY", 50_000)
     plan = run(town(11, alpha=(1, 0.75, 0.6)), "exact", iterations=50)
     assert plan.status == "feasible" and plan.bound < plan.cost < plan.baseline.cost
 

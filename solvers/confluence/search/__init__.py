@@ -1,4 +1,4 @@
 """The heuristic, for any number of travellers: ruin and recreate under simulated annealing, with exact neighbourhoods.
 
-Open `epochs.py` first.
+Open `heuristic.py` first.
 """

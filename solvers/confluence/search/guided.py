@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from wayshare.solvers.confluence.dual_ascent import dual_ascent
 from wayshare.solvers.confluence.instance import Instance
-from wayshare.solvers.confluence.search.anneal import anneal, construct, forest_of
+from wayshare.solvers.confluence.search.annealing import anneal, construct, forest_of
 from wayshare.solvers.confluence.search.forest import junctions_of
 from wayshare.solvers.confluence.solution import Solution
 from wayshare.solvers.core.budget import Flag

@@ -1,11 +1,11 @@
 """Exact neighbourhoods: cut the tree into small pieces, and solve each by the subset DP."""
 
 import numpy as np
-from wayshare.solvers.confluence.exact.prove import prove
+from wayshare.solvers.confluence.exact.proof import prove
 from wayshare.solvers.confluence.exact.rules import rules_of
 from wayshare.solvers.confluence.exact.table import Layout
 from wayshare.solvers.confluence.instance import Instance, Parties, gathering_costs
-from wayshare.solvers.confluence.search.anneal import forest_of
+from wayshare.solvers.confluence.search.annealing import forest_of
 from wayshare.solvers.confluence.search.subproblem import Piece, grafted, grown, parts, subproblem
 from wayshare.solvers.confluence.solution import NONE, ROOT, Solution, rounding
 from wayshare.solvers.core.arrays import Records

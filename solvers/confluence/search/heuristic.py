@@ -6,7 +6,7 @@ from wayshare.solvers.confluence.dual_ascent import Moats
 from wayshare.solvers.confluence.exact.table import Layout
 from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.rates import MASK_BITS
-from wayshare.solvers.confluence.search.anneal import anneal, construct, forest_of
+from wayshare.solvers.confluence.search.annealing import anneal, construct, forest_of
 from wayshare.solvers.confluence.search.guided import along, perturbed, recombined
 from wayshare.solvers.confluence.search.neighbourhoods import recentre, solve_neighbourhoods
 from wayshare.solvers.confluence.search.subproblem import Piece, grafted, grown, subproblem
