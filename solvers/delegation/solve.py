@@ -45,7 +45,7 @@ def _load(method: str, has_min_riders: bool) -> None:
     if has_min_riders:
         import_module("wayshare.solvers.delegation.exact.labelling").label(toy, math.inf, Budget())
     if method != "heuristic" or has_min_riders:
-        import_module("wayshare.solvers.delegation.exact.branch_and_cut")
+        import_module("wayshare.solvers.delegation.exact.proof")
         import_module("wayshare.solvers.delegation.exact.first_order").warm_up()
 
 
@@ -82,7 +82,7 @@ def _search_and_prove(instance: Instance, method: str, budget: Budget) -> Soluti
         return Solution(moves, lower_bound, {})
     if (flows := candidates(instance, cost_of(moves), most_flows, budget)) is None:
         return Solution(moves, lower_bound, {})
-    from wayshare.solvers.delegation.exact.branch_and_cut import BranchAndCut
+    from wayshare.solvers.delegation.exact.proof import BranchAndCut
 
     proof = BranchAndCut(instance, flows, moves)
     if root_first:

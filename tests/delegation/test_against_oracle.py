@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.run import run
-from wayshare.solvers.delegation.exact import bounding, branch_and_cut
+from wayshare.solvers.delegation.exact import bounding, proof
 
 from tests.delegation.oracle import best_delegation, random_delegation
 
@@ -28,7 +28,7 @@ def test_exact_proves_the_optimum_without_help_from_the_search(seed):
 @pytest.mark.parametrize("seed", range(400, 440))
 def test_first_order_bounds_are_safe(seed, monkeypatch):
     monkeypatch.setattr(bounding, "_FEW_VARIABLES", 0)
-    monkeypatch.setattr(branch_and_cut, "_SIMPLEX_SIZE", 20)
+    monkeypatch.setattr(proof, "_SIMPLEX_SIZE", 20)
     problem = random_delegation(seed)
     problem = replace(problem, large=tuple(replace(large, min_riders=0) for large in problem.large))
     plan = run(problem, "exact", iterations=0, time_limit=60)
