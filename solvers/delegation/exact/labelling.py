@@ -13,7 +13,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import halted, inlined, lean_kernel
@@ -28,10 +28,8 @@ _MOST_JUNCTIONS, _MOST_VEHICLES = 31, 7  # sets of junctions are the bits of an 
 _MOST_LABELS = 2**20  # of up to 190 bytes each; also the size of the hash table
 _ENOUGH = -1  # stands for any set of riders that meets `min_riders`
 
-_VEHICLE = np.dtype(
-    [(name, np.int64) for name in ("destination", "capacity", "min_riders")] + [("latest", float), ("pace", float)]
-)
-_LABEL = np.dtype([("cost", float)] + [(name, np.int32) for name in ("parent", "host", "riders", "arc", "next")])
+_VEHICLE = record("destination capacity min_riders", "latest pace")
+_LABEL = record("parent host riders arc next", "cost")
 """In the step from `parent`, the `host` drove an `arc` with a set of `riders`. `next` has the same hash, or is 0."""
 
 
@@ -110,7 +108,7 @@ def _moves(instance: Instance, labels: _Labels, final: int) -> list[Move]:
 
     moves = [alone(small, labels.states.item(final, small), problem.vehicles[small].destination) for small in smalls]
     while final:
-        _, final, host, riders, arc, _ = labels.records[final].tolist()
+        final, host, riders, arc, *_ = labels.records[final].tolist()
         at, aboard = labels.states[final].tolist(), [small for small in smalls if riders >> (small - smalls[0]) & 1]
         moves.append(Move((host, *aboard), (at[host], roads.other.item(arc)), roads.length.item(arc)))
         moves += [alone(small, at[small], at[host]) for small in aboard]
@@ -161,7 +159,7 @@ def _extend(data: _Data, labels: _Labels, old: int, new: int, host: int, riders:
     vehicles, count, state, times = data.vehicles, len(data.vehicles), labels.states[new], labels.times[new]
     for column in range(len(state)):
         state[column] = labels.states[old, column]
-    head, length, record = data.roads.other[arc], data.roads.length[arc], labels.records[new]
+    head, length, step = data.roads.other[arc], data.roads.length[arc], labels.records[new]
     if data.elementary:
         if state[count + data.larges + host] >> head & 1:
             return False
@@ -182,7 +180,7 @@ def _extend(data: _Data, labels: _Labels, old: int, new: int, host: int, riders:
     if state[count + host] != _ENOUGH:
         carried = state[count + host] | riders
         state[count + host] = _ENOUGH if _size(carried) >= vehicles[host]["min_riders"] else carried
-    record["cost"], record["parent"], record["host"], record["riders"], record["arc"] = cost, old, host, riders, arc
+    step["cost"], step["parent"], step["host"], step["riders"], step["arc"] = cost, old, host, riders, arc
     return True
 
 

@@ -10,7 +10,7 @@ dearer way can be missed.
 from typing import NamedTuple
 
 import numpy as np
-from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.core.problem import TOLERANCE
@@ -21,16 +21,11 @@ from wayshare.solvers.delegation.search.stops import Fleet, Routes, Workspace, a
 HEAP_ROOM_PER_LAYER = 8  # a search ends before the heap has less room than this, which is about what one state pushes
 _SEAT_COST = 1e-5  # of a unit of distance aboard: of equal journeys, take the one that leaves most room
 
-LABEL = np.dtype(
-    [("cost", np.float64), ("time", np.float64)] + [(name, np.int32) for name in ("stamp", "source", "boarded")]
-)
+LABEL = record("stamp source boarded", "cost time")
 """It holds if its `stamp` is the current one. Alone, `source` is the state in which the vehicle last got off (or -1).
 Aboard, it is the junction of boarding, and `boarded` is the layer of boarding."""
 
-LEG = np.dtype(
-    [(name, np.int32) for name in ("start", "goal", "first", "last", "onward")]
-    + [(name, np.float64) for name in ("direct", "pace", "earliest", "latest")]
-)
+LEG = record("start goal first last onward", "direct pace earliest latest")
 """From junction `start` at stop `first` to junction `goal` at stop `last`; `onward` is the next one's layer, or 0."""
 
 

@@ -6,21 +6,16 @@ Between stops everyone takes a shortest path. The list is a topological order, s
 
 from typing import NamedTuple
 
-import numpy as np
-from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.kernel import inner
 
-VEHICLE = np.dtype(
-    [(name, np.int64) for name in ("origin", "destination", "capacity", "min_riders", "at", "last", "missing_riders")]
-    + [(name, np.float64) for name in ("earliest", "latest", "pace", "time", "added_cost")]
+VEHICLE = record(
+    "", "earliest latest pace time added_cost", "origin destination capacity min_riders at last missing_riders"
 )
 """`pace` is 1 / speed. `evaluate` fills in `missing_riders`, and the `added_cost` beyond the large vehicles' own trips.
 `at`, `last` and `time` are the vehicle's junction, stop and clock during a pass over the list."""
 
-STOP = np.dtype(
-    [(name, np.int32) for name in ("at", "host", "rider", "change", "before", "after", "load", "position")]
-    + [(name, np.float64) for name in ("leg_length", "earliest", "latest")]
-)
+STOP = record("at host rider change before after load position", "leg_length earliest latest")
 """`change` is 1 for boarding and -1 for getting off. `evaluate` fills in the host's stops `before` and `after` (or -1),
 its `load` on leaving, the `leg_length` from the stop before, the `position` in the list, and the `earliest` time."""
 
