@@ -33,7 +33,7 @@ from wayshare.solvers.confluence.search.insertion import (
     new_workspace,
 )
 from wayshare.solvers.confluence.solution import NONE, ROOT, Solution, alone
-from wayshare.solvers.core.annealing import acceptance_margin, random_index
+from wayshare.solvers.core.annealing import acceptance_margin, cooled, random_index
 from wayshare.solvers.core.arrays import Ints, Records
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.heap import pop, push
@@ -43,6 +43,7 @@ from wayshare.solvers.routing.network import Arcs
 
 _MOST_CUTS = 9  # legs that one ruin may cut
 _START_TEMPERATURE = 0.25  # as a share of what the median leg costs
+_FINAL_TEMPERATURE = 0.1  # as a share of that at the start
 _TIME_TO_COOL = 15  # iterations a traveller; a shorter run starts cooler
 _BLINK_RATE = 0.1  # the chance that an insertion overlooks a leg, which varies what is rebuilt
 _OVERSHOOT = 1.5  # how much further than a merge's present place its parts search for a better one
@@ -59,11 +60,12 @@ _ANY_LEGS, _STARTING_LEGS, _PARTIES_LEGS = 0, 1, 2  # what a ruin cuts: legs tha
 
 
 class _Schedule(NamedTuple):
-    """The temperature falls evenly from `temperature` to nothing. `reach` is that of a usual search."""
+    """The `temperature` falls geometrically to `final_share` of itself. `reach` is that of a usual search."""
 
     seed: int
     iterations: int
     temperature: float
+    final_share: float
     reach: float
 
 
@@ -74,7 +76,7 @@ def construct(instance: Instance, arcs: Arcs, order: Ints, seed: int, flag: Flag
     """
     crowded = seats_of(instance.rates) < len(instance)
     reach = _CROWDED_REACH * len(instance.network) / len(instance) if crowded else _usual_reach(instance)
-    schedule = _Schedule(seed, 1, 0.0, reach)
+    schedule = _Schedule(seed, 1, 0.0, 1.0, reach)
     return _run(instance, loose_forest(instance), new_workspace(instance, arcs), order, schedule, flag) or alone(
         instance
     )
@@ -87,7 +89,7 @@ def anneal(instance: Instance, arcs: Arcs, start: Solution, iterations: int, see
     costs = forest.nodes["cost"]
     temperature = _START_TEMPERATURE * float(np.median(costs[costs > 0])) if costs.any() else 0.0
     temperature *= min(iterations / len(instance) / _TIME_TO_COOL, 1.0)
-    schedule = _Schedule(seed, iterations, temperature, _usual_reach(instance))
+    schedule = _Schedule(seed, iterations, temperature, _FINAL_TEMPERATURE, _usual_reach(instance))
     return _run(instance, forest, workspace, np.empty(0, np.int32), schedule, flag) or start
 
 
@@ -176,7 +178,8 @@ def _anneal(
             live = state.steps
         _copy(forest.nodes, saved)
         cost, unused = state.cost, state.unused
-        allowed = cost + acceptance_margin(schedule.temperature * (1 - iteration / schedule.iterations))
+        temperature = cooled(schedule.temperature, schedule.final_share, iteration / schedule.iterations)
+        allowed = cost + acceptance_margin(temperature)
         if iteration or not len(order):  # a first solution is not ruined: all its merges are touched, and so are moved
             for node in range(len(forest.nodes)):
                 forest.nodes[node].touched = 0
