@@ -10,13 +10,13 @@ from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
-from wayshare.solvers.confluence.problem import Confluence
-from wayshare.solvers.core.run import run
-from wayshare.solvers.routing.network import Network
 
 from benchmarks.common import in_child, print_table
 from benchmarks.confluence.cases import random_problem
 from wayshare.roads.sources import bundled_area
+from wayshare.solvers.confluence.problem import Confluence
+from wayshare.solvers.core.run import run
+from wayshare.solvers.routing.network import Network
 
 Row = list[object]
 KINDS: dict[str, dict[str, Any]] = {

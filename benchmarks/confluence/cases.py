@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+
 from wayshare.solvers.confluence.problem import Confluence, Traveller
 from wayshare.solvers.routing.network import Network
 

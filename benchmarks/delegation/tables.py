@@ -6,16 +6,15 @@ from dataclasses import replace
 from itertools import product
 from random import Random
 
+from benchmarks.common import in_child
+from tests.delegation.generators import SPEED, paper_problem, planted
+from wayshare.roads.sources import bundled_area
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.run import run
 from wayshare.solvers.delegation.paper.programs import PaperProgram
 from wayshare.solvers.delegation.problem import Delegation
 from wayshare.solvers.platoon.paper.size import full_size
 from wayshare.solvers.platoon.problem import Platoon
-
-from benchmarks.common import in_child
-from tests.delegation.generators import SPEED, paper_problem, planted
-from wayshare.roads.sources import bundled_area
 
 SIZES = list(product((1, 2), (1, 2, 3, 4)))
 Row = list[object]

@@ -4,12 +4,11 @@ from dataclasses import replace
 from random import Random
 from statistics import mean
 
-from wayshare.solvers.confluence.problem import Confluence
-
 from benchmarks.common import print_table
 from benchmarks.confluence.cases import random_problem, with_random_alpha
 from benchmarks.papers.runs import Row, Setting, Timed, proven, same_optimum, timed
 from wayshare.roads.sources import bundled_area
+from wayshare.solvers.confluence.problem import Confluence
 
 _FEW, _MANY = (2, 3, 4, 6, 8, 10), (25, 50, 100)
 _MOST_FOR_NAIVE = 3

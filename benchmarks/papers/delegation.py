@@ -3,14 +3,13 @@
 import time
 from statistics import geometric_mean
 
-from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.delegation.paper.programs import PaperProgram
-from wayshare.solvers.delegation.problem import Delegation
-
 from benchmarks.common import print_table
 from benchmarks.delegation.tables import SIZES, program_sizes
 from benchmarks.papers.runs import Row, Setting
 from tests.delegation.generators import paper_problem
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.delegation.paper.programs import PaperProgram
+from wayshare.solvers.delegation.problem import Delegation
 
 
 def _solve(problem: Delegation, method: str, limit: float) -> float | None:

@@ -11,16 +11,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+
+from benchmarks.common import print_table
+from benchmarks.papers.runs import Row, Setting, Timed, proven
+from wayshare.roads.sources import bundled_area
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.routing.router import Router
-
-from benchmarks.common import print_table
-from benchmarks.papers.runs import Row, Setting, Timed, proven
-from wayshare.roads.sources import bundled_area
 
 _CENTRE, _SIDE = (57.695, 11.970), 2000.0
 _METRES_A_DEGREE = 111_200.0

@@ -13,15 +13,14 @@ from dataclasses import replace
 from itertools import count, islice
 from statistics import geometric_mean, median
 
-from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.plan import Plan
-from wayshare.solvers.core.run import run
-from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay
-
 from benchmarks.common import in_child, print_table
 from tests.relay import cp_sat
 from wayshare.roads.sources import bundled_area
 from wayshare.scenario.sampler import Sampler
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.run import run
+from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay
 
 Row = list[object]
 _SPEED = 15 / 3.6

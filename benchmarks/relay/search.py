@@ -12,6 +12,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
+
+from benchmarks.common import in_child, print_table
+from tests.relay.crowds import planted, scattered, street_grid
+from wayshare.roads.sources import bundled_area
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
 from wayshare.solvers.relay.instance import build, searches
@@ -19,10 +23,6 @@ from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.search.heuristic import search_both, warm_up
 from wayshare.solvers.relay.solution import totals
 from wayshare.solvers.routing import router
-
-from benchmarks.common import in_child, print_table
-from tests.relay.crowds import planted, scattered, street_grid
-from wayshare.roads.sources import bundled_area
 
 Row = list[object]
 

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyvrp
+
+from benchmarks.common import in_child, print_table
+from wayshare.roads.sources import bundled_area
+from wayshare.scenario.sampler import Sampler
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
 from wayshare.solvers.trucks.instance import build
 from wayshare.solvers.trucks.problem import Load, Trucks
 from wayshare.solvers.trucks.search.vrp import Clients
-
-from benchmarks.common import in_child, print_table
-from wayshare.roads.sources import bundled_area
-from wayshare.scenario.sampler import Sampler
 
 HOUR = 3600
 FLEETS = ((10, 30, 40, 0), (120, 80, 60, 0), (40, 300, 120, 0), (40, 200, 120, 2))  # facilities, loads, km, hours

@@ -7,6 +7,7 @@ that joins everyone to the destination, plus `each` times everyone's own shortes
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.dual_ascent import NO_ROOT, Moats, dual_ascent
 from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.rates import MASK_BITS, best_line

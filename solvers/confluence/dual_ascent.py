@@ -10,6 +10,7 @@ Wong, "A dual ascent approach for Steiner tree problems on a directed graph".
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.heap import pop, push

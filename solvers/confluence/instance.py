@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.problem import Confluence
 from wayshare.solvers.confluence.rates import Keys, Rates, rate_of, rates_of, seats_of, traveller_keys
 from wayshare.solvers.core.arrays import Floats, Ints

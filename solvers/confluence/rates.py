@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
 from wayshare.solvers.confluence.problem import Confluence
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.kernel import inner

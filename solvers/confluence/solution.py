@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.problem import Confluence
 from wayshare.solvers.core.arrays import Ints

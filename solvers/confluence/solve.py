@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+
 from wayshare.solvers.confluence.bounds import moats_of
 from wayshare.solvers.confluence.exact.lagrangian import affordable_steps, lagrangian_moats
 from wayshare.solvers.confluence.exact.proof import MOST_PAIRS, prove

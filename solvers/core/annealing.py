@@ -7,6 +7,7 @@ each thread has its own: a kernel seeds it with `np.random.seed`.
 import math
 
 import numpy as np
+
 from wayshare.solvers.core.kernel import inlined
 
 

@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 from numba import njit, types
 from numba.extending import intrinsic, register_jitable
+
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel_cache import cache_on_disk
 

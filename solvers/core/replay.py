@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InvalidPlan
 from wayshare.solvers.core.plan import Plan, Route

@@ -9,6 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 import numpy as np
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Program
 from wayshare.solvers.core.problem import TOLERANCE

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.problem import own_trip_faults, refuse

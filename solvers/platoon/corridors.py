@@ -7,6 +7,7 @@ drives at most d / eta, and only arcs on a way that short, and inside its window
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
 from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError

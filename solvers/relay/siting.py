@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.relay.instance import Instance, build, searches

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.relay.instance import NO_LIMIT, Instance

@@ -8,6 +8,7 @@ upper edge is final. It is kept by hand because on streets it is 4 times as fast
 import math
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.kernel import lean_kernel
 from wayshare.solvers.routing.dijkstra import grow_tree

@@ -12,6 +12,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.heap import pop, push

@@ -1,6 +1,7 @@
 """Dijkstra's search with a heap ("A note on two problems in connexion with graphs"), over any arcs."""
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import kernel

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
 from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.heap import pop, push

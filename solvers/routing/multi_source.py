@@ -1,6 +1,7 @@
 """Dijkstra's algorithm from all junctions at once, each with a cost of its own to start from."""
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import kernel

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Sequence
 
 import numpy as np
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.trucks.flow import Flow
 from wayshare.solvers.trucks.instance import Instance, Route

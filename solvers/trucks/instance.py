@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Unserved

@@ -8,6 +8,7 @@ from functools import cache
 from importlib import import_module
 
 import numpy as np
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Plan

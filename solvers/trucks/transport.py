@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.kernel import halted, inner, kernel

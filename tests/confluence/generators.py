@@ -4,10 +4,10 @@ import math
 import random
 
 import numpy as np
-from wayshare.solvers.confluence.problem import Confluence, Traveller
-from wayshare.solvers.routing.network import Network
 
 from tests.confluence.oracle import distances
+from wayshare.solvers.confluence.problem import Confluence, Traveller
+from wayshare.solvers.routing.network import Network
 
 FORK = Network.from_edges([("P", "J", 10), ("Q", "J", 10), ("J", "T", 10), ("P", "T", 18), ("Q", "T", 18)])
 

@@ -1,11 +1,11 @@
 from dataclasses import replace
 
 import pytest
+
+from tests.confluence.generators import FORK, at
 from wayshare.solvers.confluence.check import check
 from wayshare.solvers.core.errors import InvalidPlan
 from wayshare.solvers.core.plan import Leg, Plan, Route
-
-from tests.confluence.generators import FORK, at
 
 
 def plan(cost, *legs, **keys):

@@ -4,6 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+
+from tests.confluence.generators import FORK, at, one_way_problem, random_problem, town
+from tests.confluence.oracle import optimum
 from wayshare.solvers.confluence import solve
 from wayshare.solvers.confluence.bounds import moats_of
 from wayshare.solvers.confluence.exact import proof, rules
@@ -17,9 +20,6 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.run import run
 from wayshare.solvers.routing.network import Network
-
-from tests.confluence.generators import FORK, at, one_way_problem, random_problem, town
-from tests.confluence.oracle import optimum
 
 pytestmark = pytest.mark.kernels
 

@@ -1,10 +1,10 @@
 import pytest
-from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.run import run
 
 from wayshare.report.confluence import journeys_of
 from wayshare.report.describe import describe
 from wayshare.scenario.loader import read_scenario
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.run import run
 from wayshare.ui.confluence.people import follow_names
 from wayshare.ui.confluence.sharing import CUSTOM, FRIENDS, ONE_FARE, TAXIS, preset_of, with_preset
 

@@ -6,10 +6,10 @@ import threading
 import numpy as np
 import pytest
 from scipy.sparse import csr_array, eye_array
-from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.highs import Model, Program, Status, unbroken_seconds
 
 from tests.budgets import Frozen
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.highs import Model, Program, Status, unbroken_seconds
 
 PAIRS = csr_array([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
 

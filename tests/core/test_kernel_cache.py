@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+
 from wayshare.solvers.core.kernel_cache import fingerprint
 
 SOURCES = {

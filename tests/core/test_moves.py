@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import pytest
-from wayshare.solvers.core.moves import Move, earliest_timetable, timetable
-from wayshare.solvers.core.problem import Trip
 
 import wayshare
+from wayshare.solvers.core.moves import Move, earliest_timetable, timetable
+from wayshare.solvers.core.problem import Trip
 
 WORKED = Path(__file__).parent.parent / "cases/worked"
 

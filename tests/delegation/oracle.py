@@ -9,6 +9,7 @@ from random import Random
 
 import networkx as nx
 import numpy as np
+
 from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
 from wayshare.solvers.routing.network import Network
 

@@ -4,11 +4,11 @@ import math
 from dataclasses import replace
 
 import pytest
+
+from tests.delegation.oracle import best_delegation, random_delegation
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.run import run
 from wayshare.solvers.delegation.exact import bounding, proof
-
-from tests.delegation.oracle import best_delegation, random_delegation
 
 pytestmark = pytest.mark.kernels
 

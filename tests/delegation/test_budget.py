@@ -5,6 +5,8 @@ from itertools import count
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
+
+from tests.budgets import Frozen, StopAfter, calls_after_stop
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
 from wayshare.solvers.delegation.exact import bounding, branching, cuts, flows
@@ -12,8 +14,6 @@ from wayshare.solvers.delegation.exact.first_order import LinearProgram, Point, 
 from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
 from wayshare.solvers.delegation.solve import solve
 from wayshare.solvers.routing.network import Network
-
-from tests.budgets import Frozen, StopAfter, calls_after_stop
 
 # Its relaxation is a deadlock, so the proof of 7 needs cuts.
 RING = Delegation(

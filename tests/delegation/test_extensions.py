@@ -4,14 +4,14 @@ import json
 import math
 
 import pytest
-from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.run import run
 
 from wayshare.report.delegation import seats
 from wayshare.report.describe import describe
 from wayshare.report.export import features
 from wayshare.scenario.edits import with_network
 from wayshare.scenario.loader import load_scenario, read_scenario
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.run import run
 
 POINTS = {"A": (0, 0), "B": (100, 0), "C": (200, 0), "D": (300, 0), "P": (100, 40), "Q": (200, 40)}
 NODES = [{"id": name, "x": x, "y": y} for name, (x, y) in POINTS.items()]

@@ -5,6 +5,9 @@ from dataclasses import replace
 from random import Random
 
 import pytest
+
+from tests.delegation.generators import paper_problem, planted
+from wayshare.roads.sources import bundled_area
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError, InvalidPlan
 from wayshare.solvers.core.plan import Unserved
@@ -13,9 +16,6 @@ from wayshare.solvers.delegation.paper.programs import PaperProgram
 from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
 from wayshare.solvers.delegation.search import heuristic
 from wayshare.solvers.routing.network import Network
-
-from tests.delegation.generators import paper_problem, planted
-from wayshare.roads.sources import bundled_area
 
 
 def delegation(edges, large, small, *, directed=False, capacity=3, **settings):

@@ -4,6 +4,9 @@ import math
 from pathlib import Path
 
 import pytest
+
+from tests.delegation.oracle import best_delegation, random_delegation, random_with_min_riders
+from wayshare.scenario.loader import load_scenario
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError, NoPlanFound
 from wayshare.solvers.core.run import run
@@ -12,9 +15,6 @@ from wayshare.solvers.delegation.instance import build
 from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
 from wayshare.solvers.delegation.search import heuristic
 from wayshare.solvers.routing.network import Network
-
-from tests.delegation.oracle import best_delegation, random_delegation, random_with_min_riders
-from wayshare.scenario.loader import load_scenario
 
 pytestmark = pytest.mark.kernels
 WORKED = Path(__file__).parent.parent / "cases/worked/delegation-min-riders.json"

@@ -1,9 +1,9 @@
 import pytest
-from wayshare.solvers.core.errors import InputError
 
 from wayshare.files.cells import DecimalMark
 from wayshare.files.clock import parse_clock
 from wayshare.files.numbers import parse_number
+from wayshare.solvers.core.errors import InputError
 
 
 @pytest.mark.parametrize(

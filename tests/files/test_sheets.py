@@ -7,13 +7,13 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from wayshare.solvers.core.errors import InputError
 
 from wayshare.files import workbook
 from wayshare.files.cells import Broken, Row
 from wayshare.files.limits import MAX_CELL_FORMATS, MAX_CELLS
 from wayshare.files.sheet import read_sheet, read_sheets
 from wayshare.files.sheet_writing import csv_bytes, xlsx_bytes
+from wayshare.solvers.core.errors import InputError
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60, database=None)
 

@@ -3,11 +3,11 @@ import json
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from wayshare.solvers.core.errors import InputError
 
 from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.files.limits import MAX_NESTING
 from wayshare.files.text import decode_text
+from wayshare.solvers.core.errors import InputError
 
 seeded = settings(derandomize=True, deadline=None, max_examples=80, database=None)
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
-from wayshare.solvers.routing.network import Network
 
 from wayshare.report.in_platoons import in_platoons
+from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
+from wayshare.solvers.routing.network import Network
 
 
 def van_and_two_robots(robot_speed=1, robot_ids=("s0", "s1"), **settings):

@@ -3,12 +3,12 @@
 from itertools import count
 
 import pytest
-from wayshare.solvers.core.run import run
-from wayshare.solvers.platoon.exact import proof
-from wayshare.solvers.platoon.solve import solve
 
 from tests.budgets import Frozen, StopAfter, calls_after_stop
 from tests.platoon.generators import platoon
+from wayshare.solvers.core.run import run
+from wayshare.solvers.platoon.exact import proof
+from wayshare.solvers.platoon.solve import solve
 
 # The untimed optimum of 32 is a deadlock, so both programs are needed to prove 37.
 RING = platoon({"AB": 10, "BC": 1, "CD": 10, "DA": 1}, ["AD"], ["CB"], directed=True)

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import pytest
+
+from tests.platoon.generators import platoon
 from wayshare.solvers.core.errors import InvalidPlan
 from wayshare.solvers.core.plan import Leg, Plan, Route, Unserved
 from wayshare.solvers.core.run import check
-
-from tests.platoon.generators import platoon
 
 # v0 drives to B alone, and on to C with v1. The road by D is a detour, and E is a side street.
 PROBLEM = platoon({"AB": 10, "BC": 100, "BD": 60, "DC": 60, "CE": 5}, ("AC", 0, 500), ("BC", 20), directed=True)

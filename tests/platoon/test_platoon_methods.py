@@ -1,12 +1,12 @@
 """The methods beside brute force, and on cases that can be checked on paper. `run` also has each plan replayed."""
 
 import pytest
-from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.run import run
-from wayshare.solvers.platoon.paper.size import full_size
 
 from tests.platoon.generators import platoon, random_platoon
 from tests.platoon.oracle import best_platoon
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.run import run
+from wayshare.solvers.platoon.paper.size import full_size
 
 
 @pytest.mark.kernels

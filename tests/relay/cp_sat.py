@@ -9,6 +9,7 @@ from itertools import pairwise, permutations
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay.instance import Instance, build
 from wayshare.solvers.relay.problem import Relay

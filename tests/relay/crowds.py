@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint
 from wayshare.solvers.routing.network import Network

@@ -6,6 +6,7 @@ from functools import cache, partial
 from itertools import combinations_with_replacement, pairwise, permutations
 
 import numpy as np
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint

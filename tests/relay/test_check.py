@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+
 from wayshare.solvers.core.errors import InvalidPlan
 from wayshare.solvers.core.plan import Leg, Plan, Route, Unserved
 from wayshare.solvers.relay.check import check

@@ -4,6 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+
+from tests.relay.crowds import street_grid
+from tests.relay.towns import carrier, parcel, street
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.relay.instance import build, dividing_points
@@ -11,9 +14,6 @@ from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search.heuristic import search
 from wayshare.solvers.relay.solution import to_plan
 from wayshare.solvers.routing.network import Network
-
-from tests.relay.crowds import street_grid
-from tests.relay.towns import carrier, parcel, street
 
 
 @pytest.mark.parametrize(

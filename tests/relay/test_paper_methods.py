@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import product
 
 import pytest
+
+from tests.relay.oracle import best, random_problem, score
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.run import run
@@ -13,8 +15,6 @@ from wayshare.solvers.relay.paper.legs import assign, blank_timetable, cut_into_
 from wayshare.solvers.relay.paper.search_tree import Pruning, Verdict, search_tree, watch
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
 from wayshare.solvers.routing.network import Network
-
-from tests.relay.oracle import best, random_problem, score
 
 
 def two_parcels(first, second, carriers):

@@ -6,6 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.optimize import linprog
+
+from tests.relay import cp_sat
+from tests.relay.oracle import best, random_problem, score
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
 from wayshare.solvers.relay.check import check
@@ -16,9 +19,6 @@ from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
 from wayshare.solvers.relay.solution import idle, to_plan, totals
 from wayshare.solvers.routing.network import Network
-
-from tests.relay import cp_sat
-from tests.relay.oracle import best, random_problem, score
 
 OBJECTIVES = ("distance", "fairness", "profit")
 

@@ -5,6 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+
+import wayshare
+from tests.relay import oracle
+from tests.relay.towns import awkward, carrier, parcel, searched, street
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay import reasons
 from wayshare.solvers.relay.instance import build
@@ -13,10 +17,6 @@ from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search.heuristic import search
 from wayshare.solvers.relay.solution import idle
 from wayshare.solvers.routing.network import Network
-
-import wayshare
-from tests.relay import oracle
-from tests.relay.towns import awkward, carrier, parcel, searched, street
 
 SEEDS = 200
 ALONG = carrier("Ann", 0, 10, latest=900)

@@ -2,6 +2,10 @@ import threading
 from dataclasses import replace
 
 import pytest
+
+from tests.relay import oracle
+from tests.relay.crowds import planted, scattered, street_grid
+from tests.relay.towns import awkward, carrier, parcel, searched, street
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Prices
@@ -9,10 +13,6 @@ from wayshare.solvers.relay.search.crossover import from_solution, to_solution
 from wayshare.solvers.relay.search.heuristic import search, search_both
 from wayshare.solvers.relay.search.state import empty_state, make_data
 from wayshare.solvers.relay.solution import rank, totals
-
-from tests.relay import oracle
-from tests.relay.crowds import planted, scattered, street_grid
-from tests.relay.towns import awkward, carrier, parcel, searched, street
 
 pytestmark = pytest.mark.kernels
 

@@ -1,14 +1,14 @@
 from dataclasses import replace
 
 import pytest
-from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.relay.problem import Prices, RelayPoint
-from wayshare.solvers.relay.siting import Site, rank_sites
 
 from tests.relay import oracle
 from tests.relay.crowds import planted, street_grid
 from tests.relay.towns import awkward, carrier, parcel, street
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.relay.problem import Prices, RelayPoint
+from wayshare.solvers.relay.siting import Site, rank_sites
 
 TWO_HALVES = street([carrier("Ann", 0, 4), carrier("Bo", 6, 10)], [parcel("p", 0, 10), parcel("q", 1, 1)])
 

@@ -4,6 +4,7 @@ import math
 import random
 from dataclasses import replace
 
+from tests.relay.oracle import all_distances
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay.check import check
 from wayshare.solvers.relay.instance import build
@@ -12,8 +13,6 @@ from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search.heuristic import search_both
 from wayshare.solvers.relay.solution import to_plan
 from wayshare.solvers.routing.network import Network
-
-from tests.relay.oracle import all_distances
 
 
 def carrier(name, origin, destination, **keys):

@@ -8,12 +8,12 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
-from wayshare.solvers.core.errors import InputError
 
 from wayshare.roads.geometry import distances
 from wayshare.roads.home import data_folder
 from wayshare.roads.maps import largest_part
 from wayshare.roads.sources import BUNDLED, area_from_graph, open_network
+from wayshare.solvers.core.errors import InputError
 
 NODES = [{"id": "a", "lat": 0, "lon": 0}, {"id": "b", "lat": 0, "lon": 0.02}, {"id": "c", "lat": 0.001, "lon": 0.02}]
 BENT = ["a", "b", 3000, {"name": "Bent Road", "class": "primary", "shape": [[0.01, 0.005], [0.01, 0.015]]}]

@@ -10,7 +10,6 @@ import numpy as np
 import osmium
 import osmnx as ox
 import pytest
-from wayshare.solvers.core.errors import InputError
 
 from tests.roads import town
 from wayshare.roads import limits
@@ -18,6 +17,7 @@ from wayshare.roads.readers import any_file, gis
 from wayshare.roads.readers.any_file import read_area
 from wayshare.roads.readers.ways import Segments, Way, area_from_ways
 from wayshare.roads.tags import Mode, direction, is_open
+from wayshare.solvers.core.errors import InputError
 
 XML = town.xml(town.everything())
 

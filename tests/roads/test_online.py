@@ -7,7 +7,6 @@ from functools import partial
 
 import osmnx as ox
 import pytest
-from wayshare.solvers.core.errors import InputError
 
 from tests.roads import town
 from wayshare.cli import main
@@ -19,6 +18,7 @@ from wayshare.roads.online.search import search
 from wayshare.roads.online.service import Service
 from wayshare.roads.sources import open_network
 from wayshare.roads.tags import Mode
+from wayshare.solvers.core.errors import InputError
 
 
 @pytest.fixture

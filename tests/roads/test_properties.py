@@ -9,10 +9,10 @@ import random
 import networkx as nx
 import numpy as np
 import pytest
-from wayshare.solvers.core.errors import InputError
 
 from tests.roads import town
 from wayshare.roads.sources import open_network
+from wayshare.solvers.core.errors import InputError
 
 ROUNDS = int(os.environ.get("WAYSHARE_TEST_ROUNDS", "60"))
 ODD = [None, True, -1, 0, 1.5, 1e300, 10**30, "", "a", "-", "=1+1", "名", [], [[]], [1, 2], [[1, 2]], {}, {"id": "a"}]

@@ -3,6 +3,7 @@ import math
 
 import openpyxl
 import pytest
+
 from wayshare.solvers.core.errors import InputError
 
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
+
+from tests.relay.crowds import street_grid
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.replay import Ruler
 from wayshare.solvers.routing import router as service
 from wayshare.solvers.routing.dijkstra import trace
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.routing.router import Router
-
-from tests.relay.crowds import street_grid
 
 
 def tangle(seed):

@@ -5,13 +5,13 @@ import random
 from pathlib import Path
 
 import pytest
-from wayshare.solvers.core.run import run
 
 import wayshare
 from wayshare.problems import PROBLEM_PAGES
 from wayshare.report.picture import markers
 from wayshare.scenario.loader import read_scenario
 from wayshare.server.solving import result_of
+from wayshare.solvers.core.run import run
 
 WORKED = Path(__file__).parent.parent / "cases/worked"
 

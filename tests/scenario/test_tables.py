@@ -7,7 +7,6 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from wayshare.solvers.core.errors import InputError
 
 from wayshare.files.limits import MAX_ITEMS
 from wayshare.files.sheet_writing import csv_bytes, xlsx_bytes
@@ -18,6 +17,7 @@ from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import load_scenario, read_scenario
 from wayshare.scenario.tables.reading import read_table
 from wayshare.scenario.tables.writing import table_bytes, template_bytes
+from wayshare.solvers.core.errors import InputError
 
 NETWORK = {
     "edges": [["1", "2", 900], ["2", "=3", 900]],

@@ -2,9 +2,9 @@ import copy
 import random
 
 import pytest
-from wayshare.solvers.core.errors import InputError
 
 from wayshare.scenario.loader import read_scenario
+from wayshare.solvers.core.errors import InputError
 
 MATRIX = {
     "vehicles": [

@@ -4,11 +4,11 @@ import time
 
 import psutil
 import pytest
-from wayshare.solvers.core.errors import InputError
 
 from tests.server import tasks
 from wayshare.roads.network_json import area_from_dict
 from wayshare.server.jobs import CRASHED, UNSTOPPABLE, JobQueue, Patience
+from wayshare.solvers.core.errors import InputError
 from wayshare.workers.worker import OUT_OF_MEMORY
 
 

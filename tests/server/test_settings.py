@@ -1,9 +1,9 @@
 import os
 
 import pytest
-from wayshare.solvers.core.errors import InputError
 
 from wayshare.settings import settings
+from wayshare.solvers.core.errors import InputError
 
 
 @pytest.fixture(autouse=True)

@@ -1,9 +1,9 @@
 import pytest
-from wayshare.solvers.core.errors import InputError
 
 from wayshare.roads.network_json import area_from_dict
 from wayshare.server import shares
 from wayshare.server.shares import open_share, share
+from wayshare.solvers.core.errors import InputError
 
 
 @pytest.fixture(autouse=True)

@@ -2,13 +2,13 @@ import json
 import threading
 
 import pytest
-from wayshare.solvers.core.errors import InputError
 
 from tests.study.scenarios import GRID, HANDOFF, TOWN
 from wayshare.problems import PROBLEMS
 from wayshare.scenario.kinds import kind_of, random_document
 from wayshare.scenario.loader import read_scenario
 from wayshare.scenario.sampler import Sampler
+from wayshare.solvers.core.errors import InputError
 from wayshare.study.rows import Row, cargo_of, solve_run
 from wayshare.study.summary import cost, groups, saving, served
 from wayshare.study.sweep import Run, make_sweep, parse_value

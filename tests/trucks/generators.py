@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.trucks.flow import flow_of

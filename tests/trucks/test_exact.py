@@ -4,11 +4,6 @@ from itertools import product
 
 import numpy as np
 import pytest
-from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.trucks.exact.branch_and_cut import branch_and_cut
-from wayshare.solvers.trucks.exact.circuit import circuit
-from wayshare.solvers.trucks.exact.partition import partition
-from wayshare.solvers.trucks.exact.subtours import violated_subtours
 
 from tests.trucks.generators import (
     dead_end_problem,
@@ -17,6 +12,11 @@ from tests.trucks.generators import (
     worst_incumbent,
 )
 from tests.trucks.oracle import best, held_karp
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.trucks.exact.branch_and_cut import branch_and_cut
+from wayshare.solvers.trucks.exact.circuit import circuit
+from wayshare.solvers.trucks.exact.partition import partition
+from wayshare.solvers.trucks.exact.subtours import violated_subtours
 
 pytestmark = pytest.mark.kernels
 

@@ -6,12 +6,12 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+
+from wayshare.scenario.loader import load_scenario
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
 from wayshare.solvers.trucks.instance import build
 from wayshare.solvers.trucks.paper import euler_split as paper
-
-from wayshare.scenario.loader import load_scenario
 
 WORKED = Path(__file__).parent.parent / "cases" / "worked"
 

@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 import pytest
-from wayshare.solvers.core.errors import InputError, InvalidPlan
-from wayshare.solvers.core.plan import Leg, Route, Unserved
-from wayshare.solvers.core.run import check, run
 
 from wayshare.report.describe import describe
 from wayshare.report.picture import markers
 from wayshare.report.trucks import LOOK
 from wayshare.scenario.loader import read_scenario
 from wayshare.scenario.trucks.places import loads_follow, place_names, truckloads, with_truckloads
+from wayshare.solvers.core.errors import InputError, InvalidPlan
+from wayshare.solvers.core.plan import Leg, Route, Unserved
+from wayshare.solvers.core.run import check, run
 
 DOCUMENT = {
     "problem": "trucks",

@@ -3,12 +3,12 @@
 import math
 
 import pytest
-from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.run import run
-from wayshare.solvers.trucks.search import vrp
 
 from tests.trucks.generators import grid_problem, random_problem, worst_incumbent
 from tests.trucks.oracle import best
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.run import run
+from wayshare.solvers.trucks.search import vrp
 
 pytestmark = pytest.mark.kernels
 

@@ -7,6 +7,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
+
+from tests.trucks.generators import grid_problem, small_problems
+from tests.trucks.oracle import best
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.run import run
 from wayshare.solvers.core.schedule import just_in_time
@@ -14,9 +17,6 @@ from wayshare.solvers.routing import router
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.trucks.instance import build
 from wayshare.solvers.trucks.problem import Load, Trucks
-
-from tests.trucks.generators import grid_problem, small_problems
-from tests.trucks.oracle import best
 
 
 @pytest.mark.kernels

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.trucks.transport import transport
 

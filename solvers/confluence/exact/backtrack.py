@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.exact.partition import cheapest_partition
 from wayshare.solvers.confluence.exact.rules import Rules
 from wayshare.solvers.confluence.exact.table import WIDTH, Layout, Table

@@ -10,6 +10,7 @@ The step length is Polyak's, as in Held, Wolfe and Crowder, "Validation of subgr
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.dual_ascent import Moats
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag

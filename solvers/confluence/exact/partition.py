@@ -5,6 +5,7 @@ costs beyond them is its reduced cost, and a depth-first search need only try gr
 """
 
 import numpy as np
+
 from wayshare.solvers.confluence.rates import Keys
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+
 from wayshare.solvers.confluence.exact import timed, untimed
 from wayshare.solvers.confluence.exact.backtrack import best_solution
 from wayshare.solvers.confluence.exact.pruning import Jobs

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.exact.rules import Rules
 from wayshare.solvers.confluence.rates import MASK_BITS, rate_of
 from wayshare.solvers.core.arrays import Floats, Ints, Records

@@ -14,6 +14,7 @@
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.bounds import end_bounds, least_gain
 from wayshare.solvers.confluence.dual_ascent import NO_ROOT, Moats
 from wayshare.solvers.confluence.instance import Instance

@@ -7,6 +7,7 @@ blocks in which it has labels, so two rows merge by a few vector operations on t
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.rates import Keys
 from wayshare.solvers.confluence.solution import NONE
 from wayshare.solvers.core.arrays import Floats, Ints, Records

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.paper.refusal import refuse_beyond, search_seconds
 from wayshare.solvers.confluence.solution import Result, Solution, SolutionBuilder, alone

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.core.arrays import Floats
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
+
 from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.paper.groups import Group, merged, move_costs, onward_costs, singles
 from wayshare.solvers.confluence.paper.refusal import MEMORY, refuse_beyond, search_seconds

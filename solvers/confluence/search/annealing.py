@@ -8,6 +8,7 @@ problems".
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.rates import seats_of
 from wayshare.solvers.confluence.search.forest import (

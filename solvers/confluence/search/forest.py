@@ -8,6 +8,7 @@ lies inside the run of its node; each junction chains the steps that were laid o
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.rates import Rates, rate_of
 from wayshare.solvers.confluence.solution import NONE, ROOT, Solution

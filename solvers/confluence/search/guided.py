@@ -5,6 +5,7 @@ Poggi de Aragão, Uchoa and Werneck, "Dual heuristics on the exact solution of l
 
 import numpy as np
 from numpy.typing import NDArray
+
 from wayshare.solvers.confluence.dual_ascent import dual_ascent
 from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.search.annealing import anneal, construct, forest_of

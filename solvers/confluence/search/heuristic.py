@@ -1,6 +1,7 @@
 """The heuristic: epochs of annealing on two threads, each followed by recombination and exact neighbourhoods."""
 
 import numpy as np
+
 from wayshare.solvers.confluence.bounds import end_bounds, least_gain, moats_of
 from wayshare.solvers.confluence.dual_ascent import Moats
 from wayshare.solvers.confluence.exact.table import Layout

@@ -7,6 +7,7 @@ somewhere else. One Dijkstra search weighs all of that together.
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.rates import rate_of
 from wayshare.solvers.confluence.search.forest import Forest, go_to_destination, join, lay, refresh

@@ -1,6 +1,7 @@
 """Exact neighbourhoods: cut the tree into small pieces, and solve each by the subset DP."""
 
 import numpy as np
+
 from wayshare.solvers.confluence.exact.proof import prove
 from wayshare.solvers.confluence.exact.rules import rules_of
 from wayshare.solvers.confluence.exact.table import Layout

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.confluence.instance import Instance, Parties, gathering_costs
 from wayshare.solvers.confluence.search.forest import UNUSED, ordered
 from wayshare.solvers.confluence.solution import NONE, ROOT, Solution, SolutionBuilder

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, vstack
+
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Model, Program, Status

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
+
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.kernel import halted, lean_kernel

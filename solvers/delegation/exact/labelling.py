@@ -13,6 +13,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.heap import pop, push

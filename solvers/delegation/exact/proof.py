@@ -9,6 +9,7 @@ import math
 from itertools import count
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Program

@@ -6,6 +6,7 @@ Every plan is a solution. The converse fails, since the program has no clock: `c
 import math
 
 import numpy as np
+
 from wayshare.solvers.core.highs import Numbers, Program
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.delegation.exact.flows import Flows

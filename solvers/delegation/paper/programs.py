@@ -13,6 +13,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError

@@ -5,6 +5,7 @@ principle".
 """
 
 import numpy as np
+
 from wayshare.solvers.core.annealing import acceptance_margin, cooled, random_index
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.budget import Flag

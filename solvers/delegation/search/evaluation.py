@@ -1,6 +1,7 @@
 """The cost, loads and times of routes, each by one pass over the list of stops."""
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Records
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inner, lean_kernel

@@ -3,6 +3,7 @@
 from itertools import count
 
 import numpy as np
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.threads import THREADS, side_by_side

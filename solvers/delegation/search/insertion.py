@@ -10,6 +10,7 @@ dearer way can be missed.
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inlined, inner

@@ -1,6 +1,7 @@
 """Small changes to routes: stops moved or exchanged, and a ride given to a large vehicle that misses one."""
 
 import numpy as np
+
 from wayshare.solvers.core.annealing import random_index
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.heap import pop, push

@@ -4,6 +4,7 @@ Shaw, "Using constraint programming and local search methods to solve vehicle ro
 """
 
 import numpy as np
+
 from wayshare.solvers.core.annealing import random_index
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.kernel import inner

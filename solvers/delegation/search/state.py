@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.delegation.problem import Delegation, Large
 from wayshare.solvers.delegation.search.insertion import HEAP_ROOM_PER_LAYER, LABEL, LEG, Labelling

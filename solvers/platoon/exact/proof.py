@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Numbers, unbroken_seconds

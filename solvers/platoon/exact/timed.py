@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+
 from wayshare.solvers.core.highs import Numbers
 from wayshare.solvers.platoon.corridors import Corridors
 from wayshare.solvers.platoon.exact.untimed import Untimed, Windows

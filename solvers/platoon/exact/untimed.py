@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.highs import Numbers, Program
 from wayshare.solvers.core.problem import TOLERANCE

@@ -1,6 +1,7 @@
 """The size of the platoon program, to set beside those of the two delegation programs."""
 
 import numpy as np
+
 from wayshare.solvers.platoon.corridors import Corridors
 from wayshare.solvers.platoon.exact.untimed import untimed_program
 from wayshare.solvers.platoon.problem import Platoon

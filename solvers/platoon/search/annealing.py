@@ -5,6 +5,7 @@ principle".
 """
 
 import numpy as np
+
 from wayshare.solvers.core.annealing import acceptance_margin, cooled, random_index
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel

@@ -1,6 +1,7 @@
 """The cost of the trial solution, and the window in which each of its passes can leave."""
 
 import numpy as np
+
 from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.platoon.search.state import SearchData, SearchState

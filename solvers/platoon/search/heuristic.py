@@ -1,6 +1,7 @@
 """Epochs of annealing, from the plan in which all go alone. Each worker starts each epoch from the incumbent."""
 
 import numpy as np
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.threads import THREADS, side_by_side

@@ -1,6 +1,7 @@
 """Recreate: each removed vehicle takes its cheapest way through its corridor, joining the passes that it can."""
 
 import numpy as np
+
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.core.problem import TOLERANCE

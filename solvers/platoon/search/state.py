@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
 from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.kernel import inner
 from wayshare.solvers.platoon.corridors import Corridors

@@ -4,6 +4,7 @@ import math
 from functools import cached_property
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.problem import TOLERANCE, Trip
 from wayshare.solvers.core.replay import Ruler

@@ -10,6 +10,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 import numpy as np
+
 from wayshare.solvers.relay.exact.columns import Route
 from wayshare.solvers.relay.exact.master import INTEGER_TOLERANCE, FractionalSolution
 from wayshare.solvers.relay.exact.model import Model, Restrictions, is_drop, set_bit

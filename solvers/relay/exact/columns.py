@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.relay.exact.labels import CYCLES_PER_CARRIER, ROUTES_PER_CARRIER, make_workspace

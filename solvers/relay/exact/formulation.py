@@ -9,6 +9,7 @@ pay: it starts a first leg before "pickup_by". Our plans never circle, but a pro
 import math
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Records
 from wayshare.solvers.relay.exact.model import EVENT, LEG, Bools, Graph, Model, Restrictions, as_bitsets
 from wayshare.solvers.relay.exact.propagation import tighten

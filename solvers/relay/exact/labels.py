@@ -7,6 +7,7 @@ the two apart lets dominance thin out the arrivals before each is extended by ev
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Ints, Records, record
 from wayshare.solvers.core.kernel import inlined
 from wayshare.solvers.relay.exact.model import Bitsets

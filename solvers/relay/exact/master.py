@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.relay.exact.columns import Columns, Route

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.kernel import inner, lean_kernel
 from wayshare.solvers.relay.exact.labels import Workspace, vertex_of

@@ -13,6 +13,7 @@ event, or a *negative cycle* of calls, which gains each time round.
 import math
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Records
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel

@@ -5,6 +5,7 @@ from functools import cache
 from itertools import groupby
 
 import numpy as np
+
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.relay.exact.columns import Route
 from wayshare.solvers.relay.exact.formulation import circling_places, make_model

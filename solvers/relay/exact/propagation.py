@@ -6,6 +6,7 @@ This is what carries a branching decision on from a transfer's pickup to its dro
 import math
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Records
 from wayshare.solvers.core.kernel import lean_kernel
 from wayshare.solvers.relay.exact.model import Bools

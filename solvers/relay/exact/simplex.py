@@ -8,6 +8,7 @@ its accuracy: the duals are only ever used as Lagrange multipliers.
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel

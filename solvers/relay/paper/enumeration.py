@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.kernel import halted, inlined, inner, lean_kernel

@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.annealing import acceptance_margin, cooled
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Flag

@@ -4,6 +4,7 @@ import math
 from itertools import groupby
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.relay.search.state import SearchData, State
 from wayshare.solvers.relay.search.timing import splice

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
+
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.relay.instance import Instance, toy_instance
 from wayshare.solvers.relay.search.annealing import Epoch, anneal

@@ -10,6 +10,7 @@ import math
 from typing import Any
 
 import numpy as np
+
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inner
 from wayshare.solvers.relay.search.state import SearchData, State, Workspace

@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 import numpy as np
+
 from wayshare.solvers.core.annealing import random_index
 from wayshare.solvers.core.kernel import inner
 from wayshare.solvers.relay.search.state import SearchData, State, Workspace

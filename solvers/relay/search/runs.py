@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.threads import THREADS, side_by_side
 from wayshare.solvers.relay.instance import Instance

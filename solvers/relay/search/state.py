@@ -7,6 +7,7 @@ after those, two for each leg: an even one that picks it up and an odd one that 
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.relay.instance import Instance

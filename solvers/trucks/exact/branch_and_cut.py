@@ -12,6 +12,7 @@ from contextlib import suppress
 from itertools import count
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Bounds

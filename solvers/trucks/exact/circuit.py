@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from ortools.sat.python import cp_model
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.trucks.incumbent import Incumbent, rounding_error

@@ -7,6 +7,7 @@ Grötschel and Padberg, "On the symmetric travelling salesman problem I: inequal
 
 import numpy as np
 from numpy.typing import NDArray
+
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.trucks.euler import weak_components
 

@@ -6,6 +6,7 @@ than 2. Stoer and Wagner, "A simple min-cut algorithm".
 
 import numpy as np
 from numpy.typing import NDArray
+
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.kernel import inner, kernel
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.trucks.euler import random_tour, weak_components

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import count
 
 import numpy as np
+
 from wayshare.solvers.core.annealing import cooled
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE

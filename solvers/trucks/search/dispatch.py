@@ -5,6 +5,7 @@ time window constraints", on reduced costs.
 """
 
 import numpy as np
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.trucks.flow import Flow

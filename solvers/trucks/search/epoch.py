@@ -7,6 +7,7 @@ of steps, the penalties are adjusted, and the routes are kept if they are the sh
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.annealing import acceptance_margin, random_index
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag

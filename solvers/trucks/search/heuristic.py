@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.trucks.incumbent import Incumbent, rounding_error

@@ -12,6 +12,7 @@ vehicle routing problem with time windows".
 
 import numpy as np
 from numpy.typing import NDArray
+
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.kernel import inner
 

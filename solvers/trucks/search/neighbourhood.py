@@ -7,6 +7,7 @@ vehicle-routing problem". It is kept by the flow's rows and columns, so it does 
 from typing import NamedTuple
 
 import numpy as np
+
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.trucks.flow import Flow

@@ -10,6 +10,7 @@ import numpy as np
 import pyvrp
 from numpy.typing import ArrayLike, NDArray
 from pyvrp.exceptions import PenaltyBoundWarning
+
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.trucks.incumbent import Incumbent
 from wayshare.solvers.trucks.instance import Instance, Route

@@ -7,11 +7,11 @@ from xml.etree import ElementTree
 import geopandas
 import openpyxl
 import pytest
-from wayshare.solvers.core.errors import InputError
 
 import wayshare
 from tests.report.export.sample import FORMULA, JAPANESE, MARKUP, PLAN, SCENARIO, export
 from wayshare.report.export.formats import FORMATS
+from wayshare.solvers.core.errors import InputError
 
 DRAWN = SCENARIO | {"network": {"edges": [["A", "H", 600], ["H", "B", 600]]}}
 
