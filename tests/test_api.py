@@ -14,7 +14,17 @@ WORKED = Path(__file__).parent / "cases/worked"
 
 
 def test_the_public_names_are_these():
-    assert wayshare.__all__ == ["InputError", "InvalidPlan", "Leg", "Plan", "Route", "Unserved", "check", "solve"]
+    assert wayshare.__all__ == [
+        "InputError",
+        "InvalidPlan",
+        "Leg",
+        "Plan",
+        "Route",
+        "Stop",
+        "Unserved",
+        "check",
+        "solve",
+    ]
     options = ["graph", "weight", "method", "time_limit", "seed", "iterations", "options"]
     assert list(inspect.signature(wayshare.solve).parameters) == ["scenario", *options]
     assert list(inspect.signature(wayshare.check).parameters) == ["scenario", "plan", "graph", "weight"]

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-FORMAT = 1
+FORMAT = 2
+Unit = Literal["metres", "seconds", "money"]
 Status = Literal["optimal", "feasible"]
 
 
@@ -18,11 +19,21 @@ class Leg:
 
 
 @dataclass(frozen=True)
+class Stop:
+    """A parcel is picked up or dropped. Its service begins at `start`."""
+
+    parcel: str
+    pickup: bool
+    start: float
+
+
+@dataclass(frozen=True)
 class Route:
-    """The legs of one carrier, vehicle, truck or group, in order."""
+    """The legs of one carrier, vehicle, truck or group, in order. A relay's route also lists its stops."""
 
     id: str
     legs: tuple[Leg, ...]
+    stops: tuple[Stop, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -36,7 +47,10 @@ class Unserved:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """An answer, with the answer without cooperation as its `baseline` (which has none of its own)."""
+    """An answer, with the answer without cooperation as its `baseline` (which has none of its own).
+
+    A relay with vans has a third part, `vans_only`. The fields after that are set on the whole, not on its parts.
+    """
 
     status: Status
     cost: float
@@ -46,6 +60,9 @@ class Plan:
     destination: str | None = None
     stats: dict[str, Any] = field(default_factory=dict)
     baseline: "Plan | None" = None
+    vans_only: "Plan | None" = None
+    format: int = FORMAT
+    unit: Unit = "metres"
     problem: str = ""
     method: str = ""
     seconds: float = 0.0
@@ -57,8 +74,11 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of a plan file."""
-        head = {"format": FORMAT, "problem": self.problem, "method": self.method, "seconds": self.seconds}
-        return head | self._side() | ({"baseline": self.baseline._side()} if self.baseline else {})
+        head = {"format": self.format, "problem": self.problem, "method": self.method, "seconds": self.seconds}
+        parts = {
+            key: part._side() for key, part in (("baseline", self.baseline), ("vans_only", self.vans_only)) if part
+        }
+        return head | ({"unit": self.unit} if self.format > 1 else {}) | self._side() | parts
 
     def _side(self) -> dict[str, Any]:
         side: dict[str, Any] = {"status": self.status, "cost": float(self.cost)}
@@ -67,12 +87,17 @@ class Plan:
             side["destination"] = self.destination
         if self.stats:
             side["stats"] = self.stats
-        side["routes"] = [{"id": route.id, "legs": [_leg(leg) for leg in route.legs]} for route in self.routes]
+        side["routes"] = [_route(route) for route in self.routes]
         side["unserved"] = [
             {"id": entry.id, "reason": entry.reason} | ({} if entry.count is None else {"count": int(entry.count)})
             for entry in self.unserved
         ]
         return side
+
+
+def _route(route: Route) -> dict[str, Any]:
+    stops = [{"pickup" if stop.pickup else "drop": stop.parcel, "start": float(stop.start)} for stop in route.stops]
+    return {"id": route.id, "legs": [_leg(leg) for leg in route.legs]} | ({"stops": stops} if stops else {})
 
 
 def _leg(leg: Leg) -> dict[str, Any]:

@@ -36,9 +36,11 @@ def demand(holds: object, fault: str) -> None:
 
 
 def check_sides(plan: Plan, replay: Callable[[Plan, bool], float]) -> None:
-    """Check a plan and its baseline. `replay(side, is_baseline)` checks one's rules and returns its true cost."""
+    """Check each part of a plan. `replay(side, is_baseline)` checks one's rules and returns its true cost."""
     demand(plan.baseline, 'The plan has no "baseline".')
-    for side, label in ((plan, "In the plan"), (plan.baseline or plan, "In the baseline")):
+    for side, label in ((plan, "In the plan"), (plan.baseline, "In the baseline"), (plan.vans_only, 'In "vans_only"')):
+        if side is None:
+            continue
         try:
             cost = replay(side, side is not plan)
             margin = SLACK + 1e-9 * abs(cost)

@@ -86,7 +86,7 @@ def run(
     )
     budget.report(None)
     plan: Plan = import_module(f"wayshare.solvers.{problem.name}.solve").solve(problem, method, budget, **chosen)
-    plan = replace(plan, problem=problem.name, method=plan.method or method, seconds=budget.elapsed)
+    plan = replace(plan, problem=problem.name, unit=problem.unit, method=plan.method or method, seconds=budget.elapsed)
     _log.info("The plan is %s after %.3f s: cost %g, bound %s.", plan.status, plan.seconds, plan.cost, plan.bound)
     check(problem, plan)
     return plan

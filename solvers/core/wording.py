@@ -2,6 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from typing import Literal
+
+Measure = Literal["metres", "seconds"]
 
 DAY = 86_400
 
@@ -30,6 +33,11 @@ def duration_text(seconds: float) -> str:
         return f"{seconds:.0f} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def distance_text(distance: float, measure: Measure) -> str:
+    """A distance as a problem measures it: '1.25 km', or with a mode '12 min'."""
+    return length_text(distance) if measure == "metres" else duration_text(distance)
 
 
 def names_text(names: Sequence[str], *, most: int = 6) -> str:

@@ -1,32 +1,69 @@
-"""The relay problem. Places are junction numbers, lengths are metres, and speeds are metres a second."""
+"""The relay problem. Places are junction numbers, and times are seconds.
+
+Distances are metres, and speeds metres a second. With a mode, distances are seconds of travel instead, and a carrier's
+speed is the factor by which it is quicker than its mode's roads say.
+"""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar, Literal
 
+from wayshare.solvers.core.plan import Unit
 from wayshare.solvers.core.problem import COMMON_METHODS, Methods, Problem, Trip
+from wayshare.solvers.routing.modes import Mode
+from wayshare.solvers.routing.network import Network
+
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Carrier(Trip):
+    """With `open_start` it begins at its first stop, and with `open_end` it ends at its last: it has no own trip.
+
+    Under the objective `money` it is paid `per_hour` for its detour and its stops, and `fixed` if it carries anything.
+    A `van` is a carrier who drives from its depot and back, and needs no route if it is not used.
+    """
+
     speed: float
+    mode: Mode | None = None
     capacity: float = 1.0
     max_detour: float = math.inf
+    open_start: bool = False
+    open_end: bool = False
+    per_hour: float = 0.0
+    fixed: float = 0.0
+    co2_g_per_km: float = 0.0
+    van: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parcel(Trip):
-    """Its first leg starts by `pickup_by`; its last carrier stays at the destination until `deliver_from`."""
+    """Its first pickup starts from `earliest` to `pickup_by`, and its last drop from `deliver_from` to `latest`.
+
+    Where it has several windows, neither starts strictly inside one of its `gaps`, which lie between them, in order.
+    The two take `pickup_seconds` and `delivery_seconds`, and each drop and pickup at a relay point `relay_seconds`.
+    """
 
     size: float = 1.0
     pickup_by: float = math.inf
     deliver_from: float = 0.0
+    pickup_gaps: tuple[Span, ...] = ()
+    delivery_gaps: tuple[Span, ...] = ()
+    pickup_seconds: float = 0.0
+    delivery_seconds: float = 0.0
+    relay_seconds: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class RelayPoint:
+    """The drop and the pickup of a handoff here both start from `earliest` to `latest`."""
+
     id: str
     at: int
+    earliest: float = 0.0
+    latest: float = math.inf
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +86,8 @@ class Prices:
 
 @dataclass(frozen=True, kw_only=True)
 class Relay(Problem):
+    """`network` is that of the scenario's own mode, and `networks` has those of the carriers' other modes."""
+
     name: ClassVar[str] = "relay"
     methods: ClassVar[Methods] = {
         **COMMON_METHODS,
@@ -69,5 +108,25 @@ class Relay(Problem):
     points_per_parcel: int = 0
     handoff_seconds: float = 0.0
     rules: Literal["free", "paper"] = "free"
-    objective: Literal["distance", "fairness", "profit"] = "distance"
+    objective: Literal["distance", "fairness", "profit", "money"] = "distance"
     prices: Prices | None = None
+    networks: Mapping[Mode | None, Network] = field(default_factory=dict)
+    max_handoffs: int | None = None
+    per_handoff: float = 0.0
+
+    @property
+    def unit(self) -> Unit:
+        return "money" if self.objective == "money" else self.measure
+
+    def network_for(self, mode: Mode | None) -> Network:
+        return self.networks.get(mode, self.network)
+
+    def network_of(self, route: str) -> Network:
+        return self.network_for(self.mode_of(route))
+
+    def mode_of(self, route: str) -> Mode | None:
+        return self._modes.get(route, self.mode)
+
+    @cached_property
+    def _modes(self) -> dict[str, Mode | None]:
+        return {carrier.id: carrier.mode for carrier in self.carriers}

@@ -5,8 +5,7 @@ from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
-
+from numpy.typing import ArrayLike, NDArray
 from wayshare.solvers.core.arrays import Floats, Ints
 
 
@@ -18,30 +17,42 @@ class Arcs(NamedTuple):
     length: Floats
 
 
-def _arcs(size: int, ends: Ints, others: Ints, lengths: Floats) -> Arcs:
+def _arcs(size: int, ends: Ints, others: Ints, lengths: Floats) -> tuple[Arcs, NDArray[np.intp]]:
+    """Also which of the given roads each arc is."""
     order = np.lexsort((lengths, others, ends))
-    ends, others, lengths = ends[order], others[order], lengths[order]
+    ends, others = ends[order], others[order]
     keep = ends != others
     keep[1:] &= (ends[1:] != ends[:-1]) | (others[1:] != others[:-1])
     first = np.searchsorted(ends[keep], np.arange(size + 1)).astype(np.int32)
-    return Arcs(first, others[keep], lengths[keep])
+    return Arcs(first, others[keep], lengths[order[keep]]), order[keep]
 
 
 class Network:
-    """Of parallel roads the shortest is kept, and loops are dropped. It need not be connected."""
+    """Of parallel roads the shortest is kept, and loops are dropped. It need not be connected.
+
+    A length is what a solver weighs: metres, or for a mode's network seconds, and then `metres` come beside them.
+    """
 
     def __init__(
-        self, ids: Sequence[str], tails: ArrayLike, heads: ArrayLike, lengths: ArrayLike, *, directed: bool
+        self,
+        ids: Sequence[str],
+        tails: ArrayLike,
+        heads: ArrayLike,
+        lengths: ArrayLike,
+        *,
+        directed: bool,
+        metres: ArrayLike | None = None,
     ) -> None:
         self.ids = list(ids)
         self.index = {name: junction for junction, name in enumerate(self.ids)}
         self.directed = directed
         start, end = np.asarray(tails, np.int32), np.asarray(heads, np.int32)
-        metres = np.asarray(lengths, np.float64)
+        weights = np.asarray(lengths, np.float64)
         if not directed:
-            start, end, metres = np.r_[start, end], np.r_[end, start], np.r_[metres, metres]
-        self.out = _arcs(len(self.ids), start, end, metres)
-        self.into = _arcs(len(self.ids), end, start, metres) if directed else self.out
+            start, end, weights = np.r_[start, end], np.r_[end, start], np.r_[weights, weights]
+        self.out, roads = _arcs(len(self.ids), start, end, weights)
+        self.into = _arcs(len(self.ids), end, start, weights)[0] if directed else self.out
+        self.metres = self.out.length if metres is None else np.asarray(metres, np.float64).take(roads, mode="wrap")
 
     @classmethod
     def from_edges(cls, edges: Iterable[tuple[str, str, float]], *, directed: bool = False) -> "Network":
@@ -60,12 +71,16 @@ class Network:
         """The junction at which each arc of `out` starts."""
         return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.out.first))
 
-    def road_length(self, tail: int, head: int) -> float:
-        """The length of the road from one junction straight to another; infinite if there is none."""
-        first, other, length = self.out
+    def arc(self, tail: int, head: int) -> int:
+        """The number in `out` of the road from one junction straight to another; -1 if there is none."""
+        first, other, _ = self.out
         low = first.item(tail)
         heads = other[low : first.item(tail + 1)].tolist()  # plain numbers: this runs for every road of a plan
-        return length.item(low + heads.index(head)) if head in heads else np.inf
+        return int(low + heads.index(head)) if head in heads else -1
+
+    def road_length(self, tail: int, head: int) -> float:
+        """Infinite if there is no such road."""
+        return self.out.length.item(arc) if (arc := self.arc(tail, head)) >= 0 else np.inf
 
     def along(self, path: Sequence[int]) -> Floats:
         """The distance from a path's first junction to each of its junctions."""
@@ -74,6 +89,10 @@ class Network:
     def path_length(self, path: Sequence[str]) -> float:
         """The length of a path given as junction ids, as in a leg."""
         return sum(self.road_length(a, b) for a, b in pairwise(self.index[name] for name in path))
+
+    def path_metres(self, path: Sequence[str]) -> float:
+        """How far it is along a path of roads, whatever the lengths measure."""
+        return sum((self.metres.item(self.arc(a, b)) for a, b in pairwise(self.index[name] for name in path)), 0.0)
 
     def names(self, junctions: ArrayLike) -> tuple[str, ...]:
         """Junction numbers as the ids that a leg lists."""

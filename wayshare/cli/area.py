@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wayshare.cli.output import check_writable, write_file
-from wayshare.roads.tags import Mode
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 
 if TYPE_CHECKING:
     from wayshare.roads.area import Area

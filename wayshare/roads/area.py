@@ -16,9 +16,11 @@ from wayshare.roads.geometry import PointIndex, distance_to_segments
 from wayshare.roads.streets import Streets, rank
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 from wayshare.solvers.routing.network import Network
 
-FORMAT = 1
+FORMAT = 2
+USUAL_KMH = {Mode.DRIVE: 25.0, Mode.BIKE: 16.0, Mode.WALK: 5.0}  # on a network that gives no times
 NEARBY_METRES = 400
 TANGLE = 10  # streets for each junction; a town has under two
 
@@ -55,8 +57,35 @@ class Area:
 
     @cached_property
     def network(self) -> Network:
+        """In metres, for a scenario without a mode: of several modes' roads those for driving, and else all."""
         streets = self.streets
-        return Network(self.ids, streets.tails, streets.heads, streets.lengths, directed=self.directed)
+        roads = np.isfinite(
+            streets.seconds.get(Mode.DRIVE, streets.lengths) if len(streets.seconds) > 1 else streets.lengths
+        )
+        return Network(
+            self.ids, streets.tails[roads], streets.heads[roads], streets.lengths[roads], directed=self.directed
+        )
+
+    def network_for(self, mode: Mode | None, speed_factor: float = 1.0) -> Network:
+        """A mode's roads, in seconds. All the networks of an area number the junctions alike."""
+        if mode is None:
+            return self.network
+        if speed_factor != 1 or mode not in self._networks:
+            streets = self.streets
+            seconds = (
+                streets.seconds.get(mode, np.full(len(streets), np.inf))
+                if streets.seconds
+                else streets.lengths * 3.6 / USUAL_KMH[mode]
+            )
+            roads = np.isfinite(seconds)
+            ends, metres = (streets.tails[roads], streets.heads[roads]), streets.lengths[roads]
+            network = Network(self.ids, *ends, seconds[roads] / speed_factor, directed=self.directed, metres=metres)
+            return network if speed_factor != 1 else self._networks.setdefault(mode, network)
+        return self._networks[mode]
+
+    @cached_property
+    def _networks(self) -> dict[Mode, Network]:
+        return {}
 
     @cached_property
     def key(self) -> str:
@@ -67,6 +96,8 @@ class Area:
         given = np.where(np.isnan(self.given), np.inf, self.given)
         for array in (given, streets.tails, streets.heads, streets.lengths, streets.first_bend, streets.bends):
             digest.update(array.tobytes())
+        for mode, seconds in sorted(streets.seconds.items()):
+            digest.update(mode.encode() + seconds.tobytes())
         return digest.hexdigest()[:24]
 
     @cached_property
@@ -151,7 +182,11 @@ class Area:
         ]
         shops = [{**shop._asdict(), "junction": self.ids[shop.junction]} for shop in self.shops]
         optional = {"name": self.name, "attribution": self.attribution, "shops": shops}
-        head = {"format": FORMAT, "directed": self.directed, **{key: value for key, value in optional.items() if value}}
+        head = {
+            "format": FORMAT if self.streets.seconds else 1,
+            "directed": self.directed,
+            **{key: value for key, value in optional.items() if value},
+        }
         return {**head, "nodes": nodes, "edges": self._edge_rows()}
 
     def _edge_rows(self) -> list[list[Any]]:
@@ -159,8 +194,15 @@ class Area:
         bends = (streets.bends if self.geographic else streets.bends[:, ::-1]).tolist()
         columns = streets.tails.tolist(), streets.heads.tolist(), streets.lengths.tolist()
         spans = pairwise(streets.first_bend.tolist())
-        for tail, head, length, name, road_class, (start, end) in zip(*columns, streets.names, streets.classes, spans):
-            details = {"name": name, "class": road_class, "shape": bends[start:end]}
+        times = {mode.value: seconds.tolist() for mode, seconds in streets.seconds.items()}
+        for edge, (tail, head, length, (start, end)) in enumerate(zip(*columns, spans)):
+            seconds = {mode: each[edge] for mode, each in times.items() if each[edge] < math.inf}
+            details = {
+                "name": streets.names[edge],
+                "class": streets.classes[edge],
+                "shape": bends[start:end],
+                "seconds": seconds,
+            }
             details = {key: value for key, value in details.items() if value}
             rows.append([self.ids[tail], self.ids[head], length, *([details] if details else [])])
         return rows

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from wayshare.roads.geometry import distances
-from wayshare.roads.tags import Mode
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 
 MAX_SQUARE_KM = {Mode.DRIVE: 250, Mode.BIKE: 80, Mode.WALK: 50}
 MAX_SIDE_KM = 50

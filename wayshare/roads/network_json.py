@@ -15,13 +15,15 @@ from wayshare.roads.area import FORMAT, Area, Shop
 from wayshare.roads.streets import Streets
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 
 KEYS = ("edges", "nodes", "directed", "attribution", "name", "shops", "format")
 NODE_KEYS = {"id", "lat", "lon", "x", "y"}
-DETAIL_KEYS = {"name", "class", "shape"}
+DETAIL_KEYS = {"name", "class", "shape", "seconds"}
 SHOP_KEYS = {"name", "kind", "lat", "lon", "junction"}
 RANGES = {"lat": 90.0, "lon": 180.0, "x": limits.LARGEST_COORDINATE, "y": limits.LARGEST_COORDINATE}
 MOST_MESSAGES = 20
+_MODES = frozenset(Mode)
 
 
 def area_from_dict(data: object, name: str = "") -> Area:
@@ -80,9 +82,9 @@ def _unknown_keys(item: dict[Any, Any], known: Sequence[str], where: str) -> Ite
 
 def _top_faults(data: dict[Any, Any]) -> Iterator[str]:
     version = data.get("format", FORMAT)
-    if not _within(version, FORMAT, FORMAT):
+    if isinstance(version, bool) or version not in range(1, FORMAT + 1):
         remedy = "Upgrade Wayshare to read it." if _within(version, FORMAT, math.inf) else f"Write {FORMAT}."
-        yield f"The network has format {shown(version)}, and this version reads format {FORMAT}. {remedy}"
+        yield f"The network has format {shown(version)}, and this version reads up to format {FORMAT}. {remedy}"
         return
     yield from _unknown_keys(data, KEYS, "The network")
     if data.get("edges") is None:
@@ -164,10 +166,17 @@ def _streets(
     limits.refuse_points(sum(map(len, shapes)))
     notices = []
     if unused := sorted(map(shown, set().union(*details) - DETAIL_KEYS)):
-        notices.append(f"Of an edge's details only name, class and shape are used, not {', '.join(unused[:6])}.")
+        notices.append(
+            f"Of an edge's details only name, class, shape and seconds are used, not {', '.join(unused[:6])}."
+        )
     if not placed and any(shapes):
         notices.append("The edges' shapes are not used, since no node has coordinates.")
     streets = Streets.of(*columns, names, classes, shapes if placed else ())
+    times = [detail.get("seconds") or {} for detail in details]
+    modes = [mode for mode in Mode if any(mode in seconds for seconds in times)]
+    streets = replace(
+        streets, seconds={mode: np.array([each.get(mode, math.inf) for each in times], float) for mode in modes}
+    )
     return streets if geographic else replace(streets, bends=streets.bends[:, ::-1].copy()), tuple(notices)
 
 
@@ -190,6 +199,14 @@ def _detail_faults(details: list[dict[Any, Any]], sound: Callable[[Any, Any], bo
         for key in ("name", "class"):
             if not isinstance(detail.get(key), (str, type(None))):
                 yield f"Network edge {number} has the {key} {shown(detail[key])}. Write text in quotes."
+        if (seconds := detail.get("seconds")) is not None and not (
+            isinstance(seconds, dict)
+            and all(mode in _MODES and _within(time, 0, limits.LONGEST_ROAD) for mode, time in seconds.items())
+        ):
+            yield (
+                f"Network edge {number} has the seconds {shown(seconds)}. Give a number from 0 for each mode that may "
+                'use it, such as {"drive": 19.5, "bike": 38, "walk": 120}.'
+            )
         if (shape := detail.get("shape")) is not None and not (
             isinstance(shape, (list, tuple))
             and all(isinstance(bend, (list, tuple)) and len(bend) == 2 and sound(*bend) for bend in shape)

@@ -18,8 +18,8 @@ from typing import NamedTuple
 from wayshare.roads.area import Area
 from wayshare.roads.boxes import Box
 from wayshare.roads.network_json import area_from_dict
-from wayshare.roads.tags import Mode
 from wayshare.settings import settings
+from wayshare.solvers.routing.modes import Mode
 
 MAX_AREAS = 100
 _UNREADABLE = (OSError, ValueError, EOFError, LookupError, TypeError, zlib.error)

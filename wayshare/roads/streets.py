@@ -1,12 +1,13 @@
 """Every edge of a network as it was given, with what only a picture needs: names, classes and bends."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.routing.modes import Mode
 
 MAJOR = ("motorway", "trunk", "primary")
 MIDDLE = ("secondary", "tertiary")
@@ -19,7 +20,10 @@ def rank(road_class: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Streets:
-    """Edge e bends at `bends[first_bend[e]:first_bend[e + 1]]` on its way from tail to head."""
+    """Edge e bends at `bends[first_bend[e]:first_bend[e + 1]]` on its way from tail to head.
+
+    `seconds` has each edge's time for the modes that the network knows; it is infinite where an edge is closed to one.
+    """
 
     tails: Ints
     heads: Ints
@@ -28,6 +32,7 @@ class Streets:
     classes: list[str]
     first_bend: NDArray[np.int64]
     bends: Floats
+    seconds: Mapping[Mode, Floats] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -63,7 +68,8 @@ class Streets:
             tails, heads = renumbered[tails].astype(np.int32), renumbered[heads].astype(np.int32)
         chosen = edges.tolist()
         names, classes = [self.names[edge] for edge in chosen], [self.classes[edge] for edge in chosen]
-        return Streets(tails, heads, self.lengths[edges], names, classes, first, bends)
+        seconds = {mode: times[edges] for mode, times in self.seconds.items()}
+        return Streets(tails, heads, self.lengths[edges], names, classes, first, bends, seconds)
 
     def without_reverses(self) -> "Streets":
         """One edge of those that share their ends and their bends, so that a two-way street is drawn once."""

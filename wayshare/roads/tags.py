@@ -1,21 +1,12 @@
 """What OpenStreetMap's tags mean for driving, cycling and walking, and which places can hold a parcel."""
 
 from collections.abc import Mapping
-from enum import StrEnum
+
+from wayshare.solvers.routing.modes import Mode
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 SHOP_TAGS = {"shop": "convenience", "amenity": "parcel_locker"}
 PLACE_KEYS = (*SHOP_TAGS, "vending")
-
-
-class Mode(StrEnum):
-    DRIVE = "drive"
-    BIKE = "bike"
-    WALK = "walk"
-
-    @property
-    def doing(self) -> str:
-        return {"drive": "driving", "bike": "cycling", "walk": "walking"}[self]
 
 
 _NO_ROAD = {"abandoned", "bus_guideway", "busway", "construction", "disused", "no", "planned", "platform", "proposed"}

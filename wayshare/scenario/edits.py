@@ -9,6 +9,7 @@ from wayshare.roads.sources import BUNDLED, bundled_area
 from wayshare.scenario.columns import columns, item_lists, keys_holding
 from wayshare.scenario.fields import Document, Holds, Item, seconds_of, time_text
 from wayshare.scenario.kinds import kind_of
+from wayshare.scenario.measures import format_of
 from wayshare.scenario.places import Written
 
 MORNING = 8 * 3600
@@ -68,4 +69,5 @@ def _numbers(value: Any) -> bool:
 def with_network(document: Document, area: Area) -> Document:
     """A scenario that stands alone, to be saved: a bundled map by its name, and any other written out."""
     names = (name for name, title in BUNDLED.items() if title == area.name and bundled_area(name).key == area.key)
-    return {"format": 1, **document, "network": next(names, None) or area.to_dict()}
+    number = format_of(kind_of(document["problem"]).model, document)
+    return {"format": number} | document | {"format": number, "network": next(names, None) or area.to_dict()}

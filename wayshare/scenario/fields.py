@@ -7,14 +7,16 @@ A field's `title` and `description` are its label and help wherever it is edited
 import math
 from collections.abc import Mapping
 from enum import Enum
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo, model_validator
 
 from wayshare.files.clock import parse_clock
+from wayshare.roads.area import Area
 from wayshare.scenario.places import junction_of
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import DAY, clock_text
+from wayshare.solvers.routing.modes import Mode
 
 Document = dict[str, Any]  # a scenario as JSON holds it
 LARGEST = 1e10  # of any number in a scenario; beyond it, rounding would exceed a checker's slack
@@ -83,6 +85,8 @@ Time = Annotated[float, PlainValidator(_time), Holds.TIME]
 Amount = Annotated[float, Field(ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST)]
 Speed = Annotated[float, Field(ge=0.01, le=10_000)]
+SpeedFactor = Annotated[float, Field(ge=0.01, le=100)]
+ModeName = Literal["drive", "bike", "walk"]
 
 
 class Part(BaseModel):
@@ -136,6 +140,23 @@ class TripItem(Window, Travelling):
         return {key: getattr(self, key) for key in ("id", "origin", "destination", "earliest", "latest")}
 
 
+class EmissionsPart(Part):
+    drive: Amount = Field(0, title="Driving (g/km)")
+    bike: Amount = Field(0, title="Cycling (g/km)")
+    walk: Amount = Field(0, title="Walking (g/km)")
+
+
+class CostsPart(Part):
+    currency: str = Field("", max_length=20, title="Currency", description="A label, such as EUR.")
+    per_hour: Amount = Field(0, title="Pay an hour", description="For travel and stops, not for waiting.")
+    per_handoff: Amount = Field(0, title="Fee for a handoff")
+    co2_g_per_km: EmissionsPart | None = Field(None, title="CO2")
+
+    def co2(self, mode: Mode | None) -> float:
+        """Grams a kilometre. Without a mode, everyone is on the roads for driving."""
+        return float(getattr(self.co2_g_per_km, mode or Mode.DRIVE, 0.0))
+
+
 class ScenarioModel(Part):
     """The keys that every scenario has. The loader has dealt with the first three."""
 
@@ -144,8 +165,27 @@ class ScenarioModel(Part):
     network: Any = None
     title: str = Field("", max_length=200)
     description: str = Field("", max_length=2000)
+    mode: ModeName | None = Field(
+        None,
+        title="Mode",
+        description="Whose roads and travel times apply. If empty: a steady speed, as in the papers.",
+    )
     speed_kmh: Speed = Field(30, title="Speed (km/h)", description="How fast everything moves, unless it has its own.")
+    speed_factor: SpeedFactor = Field(
+        1, title="Speed factor", description="Divides every road's time: 2 is twice as fast."
+    )
+    costs: CostsPart | None = Field(None, title="Costs")
 
     def speed(self, own_kmh: float | None = None) -> float:
-        """In metres a second."""
-        return (own_kmh or self.speed_kmh) / 3.6
+        """In metres a second; or 1 with a mode, whose roads are measured in seconds."""
+        return 1.0 if self.mode else (own_kmh or self.speed_kmh) / 3.6
+
+    @property
+    def tariff(self) -> CostsPart:
+        """`costs`, in which all is free if the scenario has none."""
+        return self.costs or CostsPart.model_validate({})
+
+    def roads(self, area: Area) -> dict[str, Any]:
+        """The arguments of a `Problem` that say on which roads it is posed."""
+        mode = Mode(self.mode) if self.mode else None
+        return {"network": area.network_for(mode, self.speed_factor), "mode": mode}

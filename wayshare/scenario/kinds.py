@@ -1,4 +1,4 @@
-"""The problems that a scenario can pose. Each has a folder here, whose `model.py` holds a `KIND`."""
+"""The problems that a scenario can pose. Each has a folder, with its keys in `model.py`, and a `KIND` in `kind.py`."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ class Kind:
 
 
 def kind_of(problem: str) -> Kind:
-    kind: Kind = import_module(f"wayshare.scenario.{problem}.model").KIND
+    kind: Kind = import_module(f"wayshare.scenario.{problem}.kind").KIND
     return kind
 
 

@@ -15,6 +15,7 @@ from wayshare.roads.sources import BUNDLED, open_network
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import Document, Holds, Part, shown
 from wayshare.scenario.kinds import kind_of
+from wayshare.scenario.measures import measure_faults
 from wayshare.scenario.messages import explain, suggestion
 from wayshare.scenario.tables.named import with_tables
 from wayshare.solvers.core.errors import InputError
@@ -53,8 +54,8 @@ def check_format(document: Any, noun: str) -> Document:
         raise InputError(f"The {noun} is {shown(document)}. Give a JSON object, in {{ }}.")
     number = document.get("format", FORMAT)
     if type(number) is int and number > FORMAT:
-        raise InputError(f"The {noun} has format {number}, and this Wayshare reads format {FORMAT}. Upgrade Wayshare.")
-    if number != FORMAT or isinstance(number, bool):
+        raise InputError(f"The {noun} has format {number}, and this Wayshare reads up to {FORMAT}. Upgrade Wayshare.")
+    if number not in range(1, FORMAT + 1) or isinstance(number, bool):
         raise InputError(f'The {noun}\'s "format" is {shown(number)}. Write "format": {FORMAT}.')
     return document
 
@@ -86,7 +87,7 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     if kind.widen:
         area = kind.widen(document, area, folder)
     document, from_tables, tables = with_tables(document, folder, area)
-    faults = _repeated_ids(document)
+    faults = _repeated_ids(document) + measure_faults(kind.model, document)
     try:
         model = kind.model.model_validate(document, context={"area": area})
     except ValidationError as error:

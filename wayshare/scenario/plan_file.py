@@ -1,15 +1,15 @@
 """Reading anyone's plan. Keys that Wayshare does not know are passed over, since other solvers may add their own."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.scenario.loader import check_format
 from wayshare.scenario.messages import explain_by_path
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.plan import Leg, Plan, Route, Status, Unserved
+from wayshare.solvers.core.plan import FORMAT, Leg, Plan, Route, Status, Stop, Unit, Unserved
 
 _Moment = Annotated[float, Field(ge=-1e15, le=1e15)]
 
@@ -25,9 +25,27 @@ class _Leg(_Part):
     riders: list[str] = Field([], alias="with")
 
 
+class _Stop(_Part):
+    pickup: str | None = None
+    drop: str | None = None
+    start: _Moment
+
+    @model_validator(mode="after")
+    def _names_one_parcel(self) -> Self:
+        if (self.pickup is None) == (self.drop is None):
+            raise ValueError('give either "pickup" or "drop"')
+        return self
+
+
 class _Route(_Part):
     id: str
     legs: list[_Leg]
+    stops: list[_Stop] | None = None
+
+    def route(self) -> Route:
+        legs = tuple(Leg(tuple(leg.path), leg.depart, leg.arrive, tuple(leg.riders)) for leg in self.legs)
+        stops = (Stop(stop.pickup or stop.drop or "", stop.drop is None, stop.start) for stop in self.stops or ())
+        return Route(self.id, legs, tuple(stops))
 
 
 class _Unserved(_Part):
@@ -45,24 +63,27 @@ class _Plan(_Part):
     destination: str | None = None
     stats: dict[str, Any] = {}
     baseline: "_Plan | None" = None
+    vans_only: "_Plan | None" = None
+    format: int | None = None
+    unit: Unit = "metres"
     problem: str = ""
     method: str = ""
     seconds: float = 0.0
 
-    def plan(self) -> Plan:
-        routes = tuple(
-            Route(route.id, tuple(Leg(tuple(x.path), x.depart, x.arrive, tuple(x.riders)) for x in route.legs))
-            for route in self.routes
-        )
-        unserved = tuple(Unserved(entry.id, entry.reason, entry.count) for entry in self.unserved)
-        baseline = self.baseline.plan() if self.baseline else None
-        parts: dict[str, Any] = {"routes": routes, "unserved": unserved, "baseline": baseline}
+    def plan(self, usual_format: int) -> Plan:
+        parts: dict[str, Any] = {
+            "routes": tuple(route.route() for route in self.routes),
+            "unserved": tuple(Unserved(entry.id, entry.reason, entry.count) for entry in self.unserved),
+            "baseline": self.baseline and self.baseline.plan(FORMAT),
+            "vans_only": self.vans_only and self.vans_only.plan(FORMAT),
+            "format": self.format or usual_format,
+        }
         return Plan(**dict(self) | parts)
 
 
 def read_plan(document: Any) -> Plan:
     try:
-        return _Plan.model_validate(check_format(document, "plan")).plan()
+        return _Plan.model_validate(check_format(document, "plan")).plan(1)
     except ValidationError as error:
         raise InputError(*(explain_by_path("plan", found) for found in error.errors()[:20])) from None
 

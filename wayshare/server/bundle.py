@@ -18,7 +18,7 @@ def bulk_key(value: object) -> str | None:
     if not isinstance(value, Network):
         return None
     if value not in _network_keys:
-        parts = [repr((value.directed, value.ids)).encode(), *(array.tobytes() for array in value.out)]
+        parts = [repr((value.directed, value.ids)).encode(), *(array.tobytes() for array in (*value.out, value.metres))]
         _network_keys[value] = f"network {hashlib.sha256(b''.join(parts)).hexdigest()}"
     return _network_keys[value]
 

@@ -9,8 +9,8 @@ from wayshare.roads import store
 from wayshare.roads.area import Area
 from wayshare.roads.boxes import Place
 from wayshare.roads.online.service import Service, refuse_if_off
-from wayshare.roads.tags import Mode
 from wayshare.settings import settings
+from wayshare.solvers.routing.modes import Mode
 from wayshare.workers import isolated
 
 SILENCE = 45.0  # seconds without a byte from the server

@@ -13,8 +13,9 @@ from wayshare.roads.graphs import area_from_graph, text_of
 from wayshare.roads.maps import Site, finished_map
 from wayshare.roads.online.service import Service, user_agent
 from wayshare.roads.readers.osm import refuse_remark
-from wayshare.roads.tags import SHOP_TAGS, Mode, shop_kind, shop_name
+from wayshare.roads.tags import SHOP_TAGS, shop_kind, shop_name
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 
 
 def fetch(service: Service, box: Box, mode: Mode) -> Area:

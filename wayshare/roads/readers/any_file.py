@@ -15,8 +15,8 @@ from wayshare.files.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES, MAX_UNPACKED_
 from wayshare.files.text import decode_text
 from wayshare.roads.area import Area
 from wayshare.roads.network_json import area_from_dict
-from wayshare.roads.tags import Mode
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 
 EXTENSIONS = (
     "osm",

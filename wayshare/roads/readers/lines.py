@@ -17,9 +17,10 @@ from wayshare.roads.area import Area
 from wayshare.roads.maps import Site, finished_map
 from wayshare.roads.readers.joining import GAP, join_crossings, join_loose_ends
 from wayshare.roads.readers.ways import Segments, Way, area_from_ways, no_roads
-from wayshare.roads.tags import OSM_CREDIT, PLACE_KEYS, WAY_KEYS, Mode, is_open, shop_kind, shop_name
+from wayshare.roads.tags import OSM_CREDIT, PLACE_KEYS, WAY_KEYS, is_open, shop_kind, shop_name
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
+from wayshare.solvers.routing.modes import Mode
 
 OSM_IDS = {"osmid", "osm_id", "@id"}
 SYNONYMS = {

@@ -15,9 +15,10 @@ from wayshare.roads.area import Area
 from wayshare.roads.maps import Site, finished_map
 from wayshare.roads.network_json import shown
 from wayshare.roads.readers.ways import Segments, Way, area_from_ways, no_roads
-from wayshare.roads.tags import OSM_CREDIT, PLACE_KEYS, Mode, is_open, shop_kind, shop_name
+from wayshare.roads.tags import OSM_CREDIT, PLACE_KEYS, is_open, shop_kind, shop_name
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
+from wayshare.solvers.routing.modes import Mode
 
 
 class _Extract:

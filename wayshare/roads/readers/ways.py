@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
 from wayshare.roads.streets import Streets
-from wayshare.roads.tags import Mode, direction, street_name
+from wayshare.roads.tags import direction, street_name
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 
 Numbers = NDArray[np.intp]
 

@@ -1,6 +1,6 @@
-"""The keys of a delegation scenario, and random ones."""
+"""The keys of a delegation scenario."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
 
@@ -9,13 +9,9 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
-from wayshare.scenario import parameters
 from wayshare.scenario.delegation.ways import air_over, closed_ways, large_network, overlay
 from wayshare.scenario.fields import Document, ScenarioModel, Speed, Travelling, TripItem
-from wayshare.scenario.kinds import Kind
 from wayshare.scenario.places import MAX_SNAP
-from wayshare.scenario.platoon.model import random_trips
-from wayshare.scenario.sampler import Sampler
 from wayshare.solvers.core.problem import refuse
 from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
 from wayshare.solvers.routing.network import Network
@@ -119,26 +115,3 @@ def build(model: DelegationModel, area: Area, folder: Path | None) -> Delegation
         large_network=roads,
         small_network=air_over(area) if model.drones else paths,
     )
-
-
-def draw(sampler: Sampler, _settings: Document, counts: Mapping[str, int]) -> Document:
-    large = [trip | {"capacity": 3} for trip in random_trips(sampler, "Large vehicle", counts["large"])]
-    return {"large": large, "small": random_trips(sampler, "Small vehicle", counts["small"])}
-
-
-KIND = Kind(
-    model=DelegationModel,
-    problem=Delegation,
-    widen=widen,
-    build=build,
-    draw=draw,
-    usual_counts={"large": 2, "small": 5},
-    sweep_parameters=(
-        parameters.each("large", "capacity", "Capacity of each large vehicle", 1, 2, 3, 4),
-        parameters.count("large", "Number of large vehicles", 1, 2, 3, 4),
-        parameters.count("small", "Number of small vehicles", 2, 4, 6, 8),
-        parameters.each("large", "min_riders", "Fewest riders of each large vehicle", 0, 1, 2),
-        parameters.window_scale("large", "small"),
-        parameters.SPEED,
-    ),
-)

@@ -1,37 +1,93 @@
-"""The keys of a relay scenario, and random ones."""
+"""The keys of a relay scenario."""
 
 import math
-from collections.abc import Mapping
-from pathlib import Path
-from typing import ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from wayshare.roads.area import Area
-from wayshare.scenario import parameters
-from wayshare.scenario.fields import Amount, Document, Item, Part, Place, Positive, ScenarioModel, Speed, Time, TripItem
-from wayshare.scenario.kinds import Kind
-from wayshare.scenario.sampler import Sampler, window
-from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
+from wayshare.scenario.fields import (
+    Amount,
+    Item,
+    ModeName,
+    Part,
+    Place,
+    ScenarioModel,
+    Speed,
+    SpeedFactor,
+    Time,
+    TripItem,
+    Window,
+)
+
+MOST_VANS = 1000
+_MOST_WINDOWS = 100
+
+Windows = Annotated[list[Annotated[list[Time], Field(min_length=2, max_length=2)]], Field(max_length=_MOST_WINDOWS)]
 
 
-class CarrierItem(TripItem):
-    noun: ClassVar[str] = "carrier"
+class _Carrying(Window):
     capacity: Amount = Field(1, title="Capacity", description="The total size of the parcels it holds at one time.")
+    per_hour: Amount | None = Field(None, title="Pay an hour", description="If it differs from the scenario's.")
+    fixed: Amount = Field(0, title="Fixed pay", description="What it gets if it carries anything.")
+
+
+class CarrierItem(_Carrying, TripItem):
+    noun: ClassVar[str] = "carrier"
+    mode: ModeName | None = Field(None, title="Mode", description="If it differs from the scenario's.")
     max_detour: Amount = Field(math.inf, title="Max detour (m)", description="Beyond its own shortest trip.")
+    max_detour_seconds: Amount = Field(math.inf, title="Max detour (s)", description="Beyond its own quickest trip.")
     speed_kmh: Speed | None = Field(None, title="Speed (km/h)", description="If it differs from the scenario's.")
+    speed_factor: SpeedFactor | None = Field(
+        None, title="Speed factor", description="If it differs from the scenario's."
+    )
+    open_start: bool = Field(False, title="Open start", description="It begins at its first stop, not at its origin.")
+    open_end: bool = Field(False, title="Open end", description="It ends at its last stop, not at its destination.")
+
+
+class _Based(Item):
+    depot: Place = Field(title="Depot")
+    count: int = Field(1, ge=1, le=MOST_VANS, title="Vans", description="How many like vans there are.")
+
+
+class VanItem(_Carrying, _Based):
+    noun: ClassVar[str] = "van"
+    co2_g_per_km: Amount | None = Field(None, title="CO2 (g/km)", description="If it differs from that of driving.")
+
+    @property
+    def routes(self) -> list[str]:
+        return [self.id] if self.count == 1 else [f"{self.id} {number + 1}" for number in range(self.count)]
 
 
 class ParcelItem(TripItem):
     noun: ClassVar[str] = "parcel"
-    size: Positive = Field(1, title="Size", description="How much of a carrier's capacity it takes.")
-    pickup_by: Time = Field(math.inf, title="Pick up by", description="Its first leg starts no later than this.")
-    deliver_from: Time = Field(0.0, title="Deliver from", description="Its last carrier stays until then.")
+    size: Amount = Field(1, title="Size", description="How much of a carrier's capacity it takes.")
+    pickup_by: Time = Field(math.inf, title="Pick up by", description="Its first pickup starts no later than this.")
+    deliver_from: Time = Field(0.0, title="Deliver from", description="Its last drop starts no sooner than this.")
+    service_seconds: Amount | None = Field(
+        None, title="Stop time (s)", description="If it differs from the scenario's."
+    )
+    pickup_seconds: Amount | None = Field(None, title="Pickup time (s)", description="If its first pickup differs.")
+    delivery_seconds: Amount | None = Field(None, title="Delivery time (s)", description="If its last drop differs.")
+    pickup_windows: Windows = Field([], title="Pickup windows", description="Its first pickup starts in one of these.")
+    delivery_windows: Windows = Field([], title="Delivery windows", description="Its last drop starts in one of these.")
+
+    @field_validator("pickup_windows", "delivery_windows")
+    @classmethod
+    def _in_order(cls, windows: list[list[float]]) -> list[list[float]]:
+        for number, (start, end) in enumerate(windows, 1):
+            if end < start:
+                raise ValueError(f"has a window, number {number}, that ends before it starts. Swap its two times.")
+        return sorted(windows)
 
 
-class RelayPointItem(Item):
-    noun: ClassVar[str] = "relay point"
+class _Placed(Item):
     at: Place = Field(title="At")
+
+
+class RelayPointItem(Window, _Placed):
+    noun: ClassVar[str] = "relay point"
+    earliest: Time = Field(0.0, title="Opens", description="No parcel is dropped or picked up here before this.")
+    latest: Time = Field(math.inf, title="Closes", description="No drop or pickup starts here after this.")
 
 
 class CandidateItem(RelayPointItem):
@@ -51,6 +107,7 @@ class RelayModel(ScenarioModel):
     carriers: list[CarrierItem]
     parcels: list[ParcelItem]
     relay_points: list[RelayPointItem] = Field([])
+    vans: list[VanItem] = Field([])
     candidates: list[CandidateItem] = Field([], title="Candidates for a relay point")
     points_per_parcel: int | None = Field(
         None,
@@ -62,86 +119,32 @@ class RelayModel(ScenarioModel):
     handoff_seconds: Amount = Field(
         0, title="Handoff time (s)", description="The least time between putting a parcel down and picking it up."
     )
+    service_seconds: Amount = Field(
+        0, title="Stop time (s)", description="How long each pickup and each drop takes, at relay points too."
+    )
+    max_handoffs: int | None = Field(
+        None, ge=0, le=1000, title="Most handoffs", description="How often one parcel may be put down on the way."
+    )
     rules: Literal["free", "paper"] = Field(
         "free",
         title="Rules",
         description="Free: a parcel goes wherever its carrier goes. Paper: it keeps to its shortest way and its "
         "own relay points, and a carrier holds one at a time.",
     )
-    objective: Literal["distance", "fairness", "profit"] = Field(
+    objective: Literal["distance", "fairness", "profit", "money"] = Field(
         "distance",
         title="Aim",
-        description="Distance: the least in total. Fairness: the smallest largest detour. Profit: income less pay.",
+        description="Distance: the least in total. Fairness: the smallest largest detour. Profit: income less pay. "
+        "Money: the least pay and fees.",
     )
     prices: PricesPart | None = Field(None, title="Prices")
 
     @model_validator(mode="after")
-    def _profit_needs_prices(self) -> Self:
+    def _objective_has_its_keys(self) -> Self:
         if self.objective == "profit" and self.prices is None:
             raise ValueError('has the objective "profit" but no "prices". Add them, or choose another objective.')
-        return self
-
-
-def build(model: RelayModel, area: Area, _folder: Path | None) -> Relay:
-    usual_points = 0 if model.relay_points else 2
-    return Relay(
-        network=area.network,
-        carriers=tuple(
-            Carrier(
-                **item.trip(), speed=model.speed(item.speed_kmh), capacity=item.capacity, max_detour=item.max_detour
+        if self.vans and self.objective != "money":
+            raise ValueError(
+                f'has "vans" and the objective "{self.objective}". Set "objective" to "money", or remove them.'
             )
-            for item in model.carriers
-        ),
-        parcels=tuple(Parcel(**dict(item)) for item in model.parcels),
-        relay_points=tuple(RelayPoint(**dict(item)) for item in model.relay_points),
-        candidates=tuple(RelayPoint(**dict(item)) for item in model.candidates),
-        points_per_parcel=usual_points if model.points_per_parcel is None else model.points_per_parcel,
-        handoff_seconds=model.handoff_seconds,
-        rules=model.rules,
-        objective=model.objective,
-        prices=Prices(**dict(model.prices)) if model.prices else None,
-    )
-
-
-def draw(sampler: Sampler, settings: Document, counts: Mapping[str, int]) -> Document:
-    """Carriers set out through the morning with time for a fair detour; parcels have all that morning."""
-    speed, rng = (settings.get("speed_kmh") or 30) / 3.6, sampler.rng
-    trips = {key: [sampler.trip() for _ in range(counts[key])] for key in ("parcels", "carriers")}
-    lengths = [length for drawn in trips.values() for *_, length in drawn]
-    usual = sum(lengths) / max(len(lengths), 1) / speed
-    start = 8 * 3600
-
-    def item(name: str, origin: int, destination: int, times: Mapping[str, str]) -> Document:
-        return {"id": name, "origin": sampler.place(origin), "destination": sampler.place(destination), **times}
-
-    carriers = [
-        item(
-            f"Carrier {n}", a, b, window(start + rng.uniform(0, 2) * usual, metres / speed + rng.uniform(1, 2) * usual)
-        )
-        for n, (a, b, metres) in enumerate(trips["carriers"], 1)
-    ]
-    parcels = [
-        item(f"Parcel {n}", a, b, window(start, metres / speed + 4 * usual))
-        for n, (a, b, metres) in enumerate(trips["parcels"], 1)
-    ]
-    points = [{"id": f"Relay point {n + 1}", "at": sampler.place()} for n in range(counts["relay_points"])]
-    return {"carriers": carriers, "parcels": parcels, "relay_points": points}
-
-
-KIND = Kind(
-    model=RelayModel,
-    problem=Relay,
-    build=build,
-    draw=draw,
-    usual_counts={"carriers": 6, "parcels": 4, "relay_points": 0},
-    sweep_parameters=(
-        parameters.setting("points_per_parcel", "Relay points per parcel", 0, 1, 2, 3),
-        parameters.count("carriers", "Number of carriers", 2, 4, 6, 8),
-        parameters.count("parcels", "Number of parcels", 1, 2, 3, 4),
-        parameters.each("carriers", "capacity", "Capacity of each carrier", 1, 2, 3),
-        parameters.each("carriers", "max_detour", "Largest detour allowed (m)", 500, 1000, 2000, 4000),
-        parameters.window_scale("carriers", "parcels"),
-        parameters.setting("handoff_seconds", "Handoff time (s)", 0, 60, 300, 600),
-        parameters.SPEED,
-    ),
-)
+        return self

@@ -12,9 +12,9 @@ from wayshare.roads.boxes import PRESETS, Box, Place
 from wayshare.roads.online.download import SILENCE, WHOLE, download
 from wayshare.roads.online.search import MAX_LETTERS, POLICY, search
 from wayshare.roads.sources import BUNDLED, bundled_area
-from wayshare.roads.tags import Mode
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 from wayshare.ui.areas.state import READ_SECONDS, Choice, read_upload
 from wayshare.ui.binding import bind
 from wayshare.ui.style import note, text

@@ -11,8 +11,8 @@ from wayshare.roads.area import Area
 from wayshare.roads.boxes import Place
 from wayshare.roads.readers.any_file import read_area
 from wayshare.roads.sources import bundled_area
-from wayshare.roads.tags import Mode
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 from wayshare.ui.session import current_visitor
 from wayshare.workers import isolated
 

@@ -9,7 +9,7 @@ import streamlit as st
 from wayshare.report import markup
 from wayshare.report.confluence import Journey, journeys_of
 from wayshare.roads.area import Area
-from wayshare.scenario.confluence.model import without_strangers
+from wayshare.scenario.confluence.kind import without_strangers
 from wayshare.scenario.fields import Document
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.wording import clock_text, duration_text, length_text, names_text

@@ -1,0 +1,68 @@
+"""Confluence scenarios as the application knows them: random ones, and what a sweep can vary."""
+
+from collections.abc import Mapping
+
+from wayshare.scenario import parameters
+from wayshare.scenario.confluence.model import ConfluenceModel, build
+from wayshare.scenario.fields import Document
+from wayshare.scenario.kinds import Kind, SweepParameter
+from wayshare.scenario.sampler import Sampler
+from wayshare.solvers.confluence.problem import Confluence
+from wayshare.solvers.core.errors import InputError
+
+
+def draw(sampler: Sampler, settings: Document, counts: Mapping[str, int]) -> Document:
+    """Everyone is free from eight. A destination that is left to the solver stays so."""
+    travellers = [
+        {"id": f"Traveller {number + 1}", "origin": sampler.place(), "earliest": "08:00"}
+        for number in range(counts["travellers"])
+    ]
+    free = settings.get("travellers") and settings.get("destination") is None
+    drawn = {"travellers": travellers, "destination": None if free else sampler.place()}
+    return drawn | {key: [] for key in ("apart", "groups") if key in settings}
+
+
+def without_strangers(document: Document, renamed: Mapping[str, str] | None = None) -> Document:
+    """The scenario with its pairs and groups following any new names, and without those that name someone gone."""
+    known = {item.get("id") for item in document.get("travellers") or []}
+
+    def now(names: list[str]) -> list[str]:
+        return [(renamed or {}).get(name, name) for name in names]
+
+    groups = (group | {"members": now(group["members"])} for group in document.get("groups") or [])
+    kept = {
+        "apart": [pair for pair in map(now, document.get("apart") or []) if known.issuperset(pair)],
+        "groups": [group for group in groups if known.issuperset(group["members"])],
+    }
+    return document | {key: entries for key, entries in kept.items() if key in document}
+
+
+def sharing_curve(shared: float, largest: int = 12) -> list[float]:
+    """Alpha by size, where the part `shared` of a lone traveller's cost is split among a group's members."""
+    return [round(1 - shared + shared / size, 4) for size in range(1, largest + 1)]
+
+
+def _share(document: Document, percent: float, _: Sampler) -> Document:
+    if not 0 <= percent <= 100:
+        raise InputError(f'"shared_percent" is {percent:g}. Give a number from 0 to 100.')
+    largest = max(len(document.get("travellers") or []), 1)
+    return document | {"alpha": [] if percent == 100 else sharing_curve(percent / 100, largest)}
+
+
+_COUNT = parameters.count("travellers", "Number of travellers", 2, 4, 6, 8, 10)
+
+KIND = Kind(
+    model=ConfluenceModel,
+    problem=Confluence,
+    build=build,
+    draw=draw,
+    usual_counts={"travellers": 7},
+    sweep_parameters=(
+        SweepParameter(_COUNT.key, _COUNT.title, _COUNT.values, lambda *given: without_strangers(_COUNT.apply(*given))),
+        parameters.setting("seats", "Seats", 1, 2, 3, 4, 6),
+        SweepParameter("shared_percent", "Part of the cost that a group shares (%)", (25, 50, 75, 100), _share),
+        parameters.setting("merge_cost", "Merge cost (m)", 0, 250, 500, 1000),
+        parameters.window_scale("travellers"),
+        parameters.SPEED,
+    ),
+)

@@ -1,0 +1,115 @@
+"""From a relay scenario's keys to the solvers' problem: defaults filled in, and each van a carrier."""
+
+from dataclasses import replace
+from itertools import accumulate
+from pathlib import Path
+
+from wayshare.roads.area import Area
+from wayshare.scenario.relay.model import MOST_VANS, CarrierItem, ParcelItem, RelayModel, VanItem
+from wayshare.solvers.core.problem import refuse
+from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint, Span
+from wayshare.solvers.routing.modes import Mode
+
+
+def _carrier(model: RelayModel, item: CarrierItem) -> Carrier:
+    costs, mode = model.tariff, model.mode and Mode(item.mode or model.mode)
+    return Carrier(
+        **item.trip(),
+        speed=(item.speed_factor or model.speed_factor) if mode else model.speed(item.speed_kmh),
+        mode=mode,
+        capacity=item.capacity,
+        max_detour=item.max_detour_seconds if mode else item.max_detour,
+        open_start=item.open_start,
+        open_end=item.open_end,
+        per_hour=_either(item.per_hour, costs.per_hour),
+        fixed=item.fixed,
+        co2_g_per_km=costs.co2(mode),
+    )
+
+
+def _vans(model: RelayModel, item: VanItem) -> list[Carrier]:
+    costs = model.tariff
+    van = Carrier(
+        id=item.id,
+        origin=item.depot,
+        destination=item.depot,
+        earliest=item.earliest,
+        latest=item.latest,
+        speed=model.speed_factor if model.mode else model.speed(),
+        mode=Mode.DRIVE if model.mode else None,
+        capacity=item.capacity,
+        per_hour=_either(item.per_hour, costs.per_hour),
+        fixed=item.fixed,
+        co2_g_per_km=_either(item.co2_g_per_km, costs.co2(Mode.DRIVE)),
+        van=True,
+    )
+    return [replace(van, id=name) for name in item.routes]
+
+
+def _parcel(model: RelayModel, item: ParcelItem) -> Parcel:
+    service = _either(item.service_seconds, model.service_seconds)
+    earliest, pickup_by, pickup_gaps = _within(item.pickup_windows, item.earliest, item.pickup_by)
+    deliver_from, latest, delivery_gaps = _within(item.delivery_windows, item.deliver_from, item.latest)
+    return Parcel(
+        id=item.id,
+        origin=item.origin,
+        destination=item.destination,
+        earliest=earliest,
+        latest=latest,
+        size=item.size,
+        pickup_by=pickup_by,
+        deliver_from=deliver_from,
+        pickup_gaps=pickup_gaps,
+        delivery_gaps=delivery_gaps,
+        pickup_seconds=_either(item.pickup_seconds, service),
+        delivery_seconds=_either(item.delivery_seconds, service),
+        relay_seconds=service,
+    )
+
+
+def _either(own: float | None, usual: float) -> float:
+    return usual if own is None else own
+
+
+def _within(windows: list[list[float]], first: float, last: float) -> tuple[float, float, tuple[Span, ...]]:
+    """What sorted windows leave of the time from `first` to `last`: its two ends, and the gaps between them."""
+    if not windows:
+        return first, last, ()
+    spans = [(max(start, first), min(end, last)) for start, end in windows]
+    spans = [(start, end) for start, end in spans if start <= end] or spans[:1]  # one that ends before it starts
+    ends = list(accumulate((end for _, end in spans), max))
+    return spans[0][0], ends[-1], tuple((end, start) for end, (start, _) in zip(ends, spans[1:]) if end < start)
+
+
+def _van_faults(model: RelayModel) -> list[str]:
+    if (count := sum(van.count for van in model.vans)) > MOST_VANS:
+        return [f'"vans" has {count:,} vans in all. Give at most {MOST_VANS:,}.']
+    ids = {item.id for items in (model.carriers, model.parcels, model.vans) for item in items}
+    return [
+        f'Van "{van.id}" has a "count" of {van.count}, so one is called "{name}", as is another item. Rename either.'
+        for van in model.vans
+        for name in van.routes
+        if van.count > 1 and name in ids
+    ]
+
+
+def build(model: RelayModel, area: Area, _folder: Path | None) -> Relay:
+    refuse(_van_faults(model))
+    usual_points, mode = 0 if model.relay_points else 2, Mode(model.mode) if model.mode else None
+    carriers = (*(_carrier(model, item) for item in model.carriers), *(v for x in model.vans for v in _vans(model, x)))
+    return Relay(
+        network=area.network_for(mode),
+        mode=mode,
+        networks={other: area.network_for(other) for other in {carrier.mode for carrier in carriers} - {mode}},
+        carriers=carriers,
+        parcels=tuple(_parcel(model, item) for item in model.parcels),
+        relay_points=tuple(RelayPoint(**dict(item)) for item in model.relay_points),
+        candidates=tuple(RelayPoint(**dict(item)) for item in model.candidates),
+        points_per_parcel=usual_points if model.points_per_parcel is None else model.points_per_parcel,
+        handoff_seconds=model.handoff_seconds,
+        max_handoffs=model.max_handoffs,
+        per_handoff=model.tariff.per_handoff,
+        rules=model.rules,
+        objective=model.objective,
+        prices=Prices(**dict(model.prices)) if model.prices else None,
+    )
