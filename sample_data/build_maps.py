@@ -21,12 +21,12 @@ from pathlib import Path
 import geopandas as gpd
 import networkx as nx
 import osmnx as ox
-from wayshare.solvers.routing.modes import Mode
 
 from wayshare.roads.graphs import area_from_graph
 from wayshare.roads.maps import finished_map
 from wayshare.roads.sources import BUNDLED
 from wayshare.roads.tags import OSM_CREDIT, direction, is_open
+from wayshare.solvers.routing.modes import Mode
 
 MAPS = Path(__file__).parent / "maps"
 

@@ -18,11 +18,11 @@ from tests.relay.crowds import planted, scattered, street_grid
 from wayshare.roads.sources import bundled_area
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
-from wayshare.solvers.relay.instance import build, searches
+from wayshare.solvers.relay import tables
+from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.search.heuristic import search_both, warm_up
 from wayshare.solvers.relay.solution import totals
-from wayshare.solvers.routing import router
 
 Row = list[object]
 
@@ -43,7 +43,7 @@ def _growth(crowds: list[tuple[Relay, float, float]]) -> Iterator[Row]:
 def _tables(problems: list[Relay]) -> Iterator[Row]:
     """SciPy's time is that of 50 rows, scaled to all of them."""
     for problem in problems:
-        router.warm_up(problem.network, searches(problem))
+        tables.warm_up(problem)
         began = time.process_time()
         instance = build(problem, Budget())
         ours, rows, arcs = time.process_time() - began, len(instance.distance), problem.network.out

@@ -1,7 +1,8 @@
-"""A relay problem as arrays: the places where parcels are picked up or put down, and the distances that matter."""
+"""A relay problem as arrays: the places where parcels are picked up or put down, the distances, and the costs."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -10,54 +11,116 @@ from numpy.typing import NDArray
 
 from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import TOLERANCE, own_trip_faults, refuse
-from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, Span
+from wayshare.solvers.relay.tables import Routers, measure, open_routers
 from wayshare.solvers.routing.network import Network
-from wayshare.solvers.routing.router import Router
 
-MOST_ROWS = 20_000  # of the distance table, which then takes 3.2 GB
-# The reach of a carrier without limits. It is finite, because a place with no road to it or back is infinitely far, and
-# infinity would pass a limit of infinity.
-NO_LIMIT = 1e18
+NO_LIMIT = 1e18  # a reach that every road is within. It is finite, so that a way with no road is never within it
 GRACE = TOLERANCE / 2  # the exact methods add it to every limit once, so that all later comparisons are exact
 _CAPACITY_SLACK = 1 + 1e-12  # so that sizes which fill a carrier exactly still fit after rounding
 _CARRIER = record("home", "earliest latest pace capacity max_length")  # `pace` is seconds for a unit of distance
 
+_ALWAYS: Span = (0.0, math.inf)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Instance:
-    """Carriers and parcels are numbered as in the problem, and places from 0; `junctions` gives each place's junction.
+    """Carriers and parcels are numbered as in the problem, and places from 0.
 
-    `distance` has a row and a column for each place, and then one for each carrier: row `home(c)` is from c's origin,
-    and column `home(c)` is to its destination. So a route is a walk from `home(c)` to `home(c)`. What lies beyond a
-    carrier's `reach` may be infinite in its row, and from one carrier's origin to another's destination means nothing.
+    A place is a junction where parcels start, end or may change hands. A junction is several places only if it has
+    relay points with different hours. A parcel's ride never begins and ends at one junction: it would have no leg.
+
+    Carrier c's distances are `tables[table[c]]`, which has a row and a column for each place and then for each home.
+    Row `homes[c]` is from c's origin, and column `homes[c]` is to its destination; either is 0 at an open end. So
+    a route is a walk from `homes[c]` to `homes[c]`. Carriers who make the same trip share a home. What lies beyond a
+    carrier's `reach` may be infinite in its row, and from one home to another means nothing.
+
+    A solution costs `own_cost`, and for each carrier that has a stop
+        rate x (its distance - own) + stop_rate x the seconds of its stops + fixed,
+    and `handoff_fee` for each handoff. Only the objective `money` has the last three.
     """
 
     problem: Relay
-    router: Router
-    junctions: Ints
-    distance: Floats
+    routers: Routers
+    junctions: Ints  # of each place
+    opens: Floats  # a handoff's drop and its pickup both start from a place's `opens` to its `closes`
+    closes: Floats
+    hubs: Ints  # the places where any parcel may change hands; none under the paper's rules
+    tables: Floats
     complete: bool  # False if the time ran out first: then nothing can be carried, and nothing is proven
-    own: Floats  # each carrier's own shortest trip
-    reach: Floats  # the most that each carrier can drive, by its window and its detour limit; never infinite
-    origin: Ints  # each parcel's place of origin
+    table: Ints  # of each carrier
+    homes: Ints
+    own: Floats  # its own shortest trip
+    origin: Ints  # of each parcel, as a place
     destination: Ints
-    direct: Floats  # each parcel's shortest distance; infinite where there is no road
-    chains: tuple[tuple[int, ...], ...]  # each parcel's origin, dividing points and destination; one place if they meet
-    hubs: Ints  # the relay points that are open to every parcel; none under the paper's rules
+    direct: Floats  # its shortest distance in the scenario's own mode; infinite where that mode has no road
+    chains: tuple[tuple[int, ...], ...]  # its origin, dividing points and destination; one place if they meet
 
     @property
     def places(self) -> int:
         return len(self.junctions)
 
     @property
-    def has_relay_points(self) -> bool:
-        return bool(len(self.hubs)) or any(len(chain) > 2 for chain in self.chains)
+    def distance(self) -> Floats:
+        """The first mode's table."""
+        return self.distances_of(0) if len(self.table) else np.asarray(self.tables[0])
 
     def home(self, carrier: int) -> int:
-        """A carrier's row and column in `distance`."""
-        return len(self.junctions) + carrier
+        return int(self.homes.item(carrier))
+
+    def distances_of(self, carrier: int) -> Floats:
+        table: Floats = self.tables[self.table.item(carrier)]
+        return table
+
+    @property
+    def has_relay_points(self) -> bool:
+        """Whether any parcel could change hands."""
+        has_points = len(self.hubs) or any(len(chain) > 2 for chain in self.chains)
+        return bool(has_points) and self.problem.max_handoffs != 0
+
+    @cached_property
+    def pace(self) -> Floats:
+        """The seconds that each carrier takes for one unit of its table."""
+        return 1 / self._each("speed")
+
+    @cached_property
+    def scale(self) -> Floats:
+        """What one unit of its table is in the problem's measure, by which detours are judged."""
+        return self.pace if self.problem.mode else np.ones(len(self.own))
+
+    @cached_property
+    def reach(self) -> Floats:
+        """The furthest that it can go, by its window and its detour limit, if its stops take no time."""
+        in_time = (self._each("latest") - self._each("earliest")) * self._each("speed")
+        return np.minimum(in_time, self.own + self._each("max_detour") / self.scale).clip(self.own, NO_LIMIT)
+
+    @cached_property
+    def stop_rate(self) -> Floats:
+        return self._each("per_hour") / 3600 * self._in_money
+
+    @cached_property
+    def rate(self) -> Floats:
+        return self.stop_rate * self.pace if self._in_money else self.scale
+
+    @cached_property
+    def fixed(self) -> Floats:
+        return self._each("fixed") * self._in_money
+
+    @property
+    def handoff_fee(self) -> float:
+        return float(self.problem.per_handoff * self._in_money)
+
+    @property
+    def own_cost(self) -> float:
+        """The cost if nothing is carried, which no plan is below."""
+        return 0.0 if self._in_money else float((self.scale * self.own).sum())
+
+    @cached_property
+    def kinds(self) -> Ints:
+        """For each carrier, the first one that differs from it by name alone."""
+        first: dict[Carrier, int] = {}
+        return np.array([first.setdefault(replace(c, id=""), n) for n, c in enumerate(self.problem.carriers)], np.int32)
 
     @cached_property
     def income(self) -> Floats:
@@ -68,8 +131,23 @@ class Instance:
     @cached_property
     def in_reach(self) -> NDArray[np.bool_]:
         """Whether a carrier (a row) can call at a place (a column) on its way."""
-        out, back = self.distance[self.places :, : self.places], self.distance[: self.places, self.places :]
-        return np.asarray(out + back.T <= self.reach[:, None] + TOLERANCE)
+        out, back = (
+            self.tables[self.table, self.homes, : self.places],
+            self.tables[self.table, : self.places, self.homes],
+        )
+        return np.asarray(out + back <= self.reach[:, None] + TOLERANCE)
+
+    def with_carriers(self, numbers: Sequence[int]) -> "Instance":
+        """The same with only these carriers, numbered anew. The tables are shared."""
+        problem, at = replace(self.problem, carriers=tuple(self.problem.carriers[n] for n in numbers)), list(numbers)
+        return replace(self, problem=problem, table=self.table[at], homes=self.homes[at], own=self.own[at])
+
+    @property
+    def _in_money(self) -> bool:
+        return self.problem.objective == "money"
+
+    def _each(self, field: str) -> Floats:
+        return np.array([getattr(carrier, field) for carrier in self.problem.carriers], np.float64)
 
 
 def carrier_limits(instance: Instance) -> Records:
@@ -95,74 +173,61 @@ def dividing_points(path: Sequence[int], along: Floats, count: int) -> list[int]
     return [path[at] for at in dict.fromkeys(nearest.tolist()) if 0 < at < len(path) - 1]
 
 
-def searches(problem: Relay) -> int:
-    """About how many shortest-path searches `build` takes."""
-    return len(problem.carriers) + len(problem.relay_points) + len(problem.parcels) * (3 + problem.points_per_parcel)
+class _Places:
+    """Numbers the places as they come."""
+
+    def __init__(self) -> None:
+        self.junctions: list[int] = []
+        self.hours: dict[int, Span] = {}  # of the hubs
+        self._at: dict[int, list[int]] = {}
+
+    def number(self, junction: int) -> int:
+        return self._at[junction][0] if junction in self._at else self._add(junction)
+
+    def open_hub(self, junction: int, hours: Span) -> None:
+        """Hours that lie within another hub's at the same junction add nothing, so give the longest first."""
+        first = self.number(junction)
+        others = [self.hours[place] for place in self._at[junction] if place in self.hours]
+        if not any(opens <= hours[0] and hours[1] <= closes for opens, closes in others):
+            self.hours[self._add(junction) if others else first] = hours
+
+    def _add(self, junction: int) -> int:
+        self._at.setdefault(junction, []).append(len(self.junctions))
+        self.junctions.append(junction)
+        return len(self.junctions) - 1
 
 
-def _measure(
-    router: Router, places: list[int], trips: list[tuple[int, int]], in_time: Floats, budget: Budget
-) -> tuple[Floats, Floats, bool]:
-    """The table, each carrier's own trip, and whether the time sufficed. The own trips are measured in any case."""
-    sources, targets = places + [start for start, _ in trips], places + [end for _, end in trips]
-    limits = np.r_[np.full(len(places), np.inf), in_time + 1]
-    table = router.table(sources, targets, limits=limits, budget=budget)
-    distance = np.full((len(sources), len(targets)), np.inf) if table is None else table
-    own = distance.diagonal()[len(places) :].copy()
-    unknown = np.flatnonzero(own == np.inf)
-    own[unknown] = [path.length for path in router.paths([trips[carrier] for carrier in unknown])]
-    if table is None:
-        np.fill_diagonal(distance[len(places) :, len(places) :], own)
-    return distance, own, table is not None
-
-
-def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = (), router: Router | None = None) -> Instance:
+def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = (), routers: Routers | None = None) -> Instance:
     """Measure a problem, and refuse it if a carrier cannot make its own trip. `spare` junctions become places too."""
-    carriers, parcels = problem.carriers, problem.parcels
-    router = router or Router(problem.network, searches=searches(problem), budget=budget)
-    ways = router.paths([(parcel.origin, parcel.destination) for parcel in parcels])
-    place: dict[int, int] = {}
-
-    def number(junctions: Sequence[int]) -> tuple[int, ...]:
-        return tuple(place.setdefault(junction, len(place)) for junction in dict.fromkeys(junctions))
-
-    def divide(path: list[int]) -> list[int]:
-        count = problem.points_per_parcel
-        return dividing_points(path, problem.network.along(path), count) if count else []
-
-    chains = tuple(
-        number([parcel.origin, *divide(way.junctions), parcel.destination]) for parcel, way in zip(parcels, ways)
-    )
-    hubs: set[int] = set()
+    routers, places, count = routers or open_routers(problem, budget), _Places(), problem.points_per_parcel
+    paths = routers[problem.mode].paths([(parcel.origin, parcel.destination) for parcel in problem.parcels])
+    chains = []
+    for parcel, (_, path) in zip(problem.parcels, paths):
+        between = dividing_points(path, problem.network.along(path), count) if count else []
+        chains.append(tuple(map(places.number, dict.fromkeys([parcel.origin, *between, parcel.destination]))))
     if problem.rules == "free":
-        hubs.update(number([point.at for point in problem.relay_points]), *(chain[1:-1] for chain in chains))
-    number(spare)
-    if len(place) + len(carriers) > MOST_ROWS:
-        raise InputError(
-            f"The scenario has {len(carriers):,} carriers, and {len(place):,} places where parcels start, end or may "
-            f"change hands. The most that fit in memory is {MOST_ROWS:,} together. Split it by district or by time of "
-            'day, or lower "points_per_parcel".'
-        )
-
-    in_time = np.array([(carrier.latest - carrier.earliest) * carrier.speed for carrier in carriers], np.float64)
-    trips = [(carrier.origin, carrier.destination) for carrier in carriers]
-    distance, own, complete = _measure(router, list(place), trips, in_time, budget)
-    refuse([fault for c, trip in zip(carriers, own.tolist()) for fault in own_trip_faults("carrier", c, trip, c.speed)])
+        hubs = [(places.junctions[place], _ALWAYS) for chain in chains for place in chain[1:-1]]
+        hubs += [(point.at, (point.earliest, point.latest)) for point in problem.relay_points]
+        for junction, hours in sorted(hubs, key=lambda hub: (hub[1][0] - hub[1][1], hub[1][0])):
+            places.open_hub(junction, hours)
+    for junction in spare:
+        places.number(junction)
+    measured = measure(problem, routers, places.junctions, budget)
+    trips = zip(problem.carriers, measured.own.tolist())
+    refuse([fault for c, own in trips for fault in own_trip_faults("carrier", c, own, c.speed, c.mode)])
+    hours_of = np.array([places.hours.get(place, _ALWAYS) for place in range(len(places.junctions))]).reshape(-1, 2)
     return Instance(
         problem=problem,
-        router=router,
-        junctions=np.array(list(place), np.int32),
-        distance=distance,
-        complete=complete,
-        own=own,
-        reach=np.maximum(own, np.minimum(in_time, own + [carrier.max_detour for carrier in carriers])).clip(
-            max=NO_LIMIT
-        ),
+        routers=routers,
+        junctions=np.array(places.junctions, np.int32),
+        opens=hours_of[:, 0].copy(),
+        closes=hours_of[:, 1].copy(),
+        hubs=np.array(sorted(places.hours), np.int32),
+        **measured._asdict(),
         origin=np.array([chain[0] for chain in chains], np.int32),
         destination=np.array([chain[-1] for chain in chains], np.int32),
-        direct=np.array([way.length for way in ways], np.float64),
-        chains=chains,
-        hubs=np.array(sorted(hubs), np.int32),
+        direct=np.array([path.length for path in paths], np.float64),
+        chains=tuple(chains),
     )
 
 

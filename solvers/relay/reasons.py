@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.core.wording import clock_text, duration_text, names_text
+from wayshare.solvers.core.wording import clock_text, count_text, duration_text, names_text
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.search.heuristic import extra_pay
 from wayshare.solvers.relay.solution import Solution, undelivered
@@ -22,10 +22,17 @@ _NOT_FOUND = "No way to deliver it was found in the time; a longer search may fi
 _LIMITS: dict[str, Callable[[Any], str]] = {
     "latest": lambda time: f'its "latest" of {_clock(time)}',
     "size": lambda size: f'a lack of "capacity" for its size of {size:g}',
-    "detour_limits": lambda _: 'the carriers\' detour limits ("max_detour")',
+    "max_handoffs": lambda most: f'the limit of {count_text(most, "handoff")} ("max_handoffs")',
+    "hours": lambda _: "the opening hours on its way",
+    "detour_limits": lambda _: 'the carriers\' detour limits ("{max_detour}")',
     "pickup_by": lambda time: f'its "pickup_by" of {_clock(time)}',
     "deliver_from": lambda time: f'its "deliver_from" of {_clock(time)}',
+    "pickup_gaps": lambda _: 'the gaps between its "pickup_windows"',
+    "delivery_gaps": lambda _: 'the gaps between its "delivery_windows"',
     "handoff": lambda seconds: f'the {duration_text(seconds)} that a handoff takes ("handoff_seconds")',
+    "service": lambda seconds: (
+        f'stops that take {"up to " * (len(set(seconds) - {0}) > 1)}{duration_text(max(seconds))} ("service_seconds")'
+    ),
     "earliest": lambda time: f'its "earliest" of {_clock(time)}',
     "windows": lambda _: "the carriers' time windows",
 }
@@ -55,9 +62,11 @@ def _clock(seconds: float) -> str:
 
 
 def _nothing_to_try(fleet: Fleet, number: int) -> str:
-    if fleet.instance.direct[number] == math.inf:
-        return "There is no road from its origin to its destination."
-    if not fleet.instance.problem.carriers:
+    problem = fleet.instance.problem
+    if fleet.instance.direct[number] == math.inf and not problem.networks:  # another mode might have one
+        road = f"road for {problem.mode.doing}" if problem.mode else "road"
+        return f"There is no {road} from its origin to its destination."
+    if not problem.carriers:
         return "There are no carriers. Add one."
     return "" if fleet.instance.complete else "The time ran out before the search began. Allow more time."
 
@@ -94,6 +103,10 @@ def _missing_link(fleet: Fleet, number: int) -> str:
     return "Carriers can reach each of its ends, but no chain of them links the two by way of the relay points."
 
 
+def _lift(terms: Terms, limits: list[str]) -> Terms:
+    return terms._replace(**{limit: _LIFTED[limit] for limit in limits})
+
+
 def _limits_in_the_way(fleet: Fleet, number: int) -> list[str]:
     """Limits whose lifting gives the parcel a way, and of which none can be spared. Empty if lifting all does not.
 
@@ -103,7 +116,7 @@ def _limits_in_the_way(fleet: Fleet, number: int) -> list[str]:
     terms = fleet.terms(number)
 
     def enough(limits: list[str]) -> bool:
-        return fleet.way(number, terms._replace(**{limit: _LIFTED[limit] for limit in limits})) is not None
+        return fleet.way(number, _lift(terms, limits)) is not None
 
     limits = [limit for limit in _LIMITS if getattr(terms, limit) != _LIFTED[limit]]
     if single := next((limit for limit in limits if enough([limit])), None):
@@ -124,6 +137,8 @@ def _obstacle(fleet: Fleet, number: int) -> str:
     except TooMuchWork:
         return f"{plain or _missing_link(fleet, number)} Too many parcels are left to find every limit in its way."
     if not limits:
+        if fleet.instance.problem.networks:
+            return f'{_missing_road(fleet, number)} Move it, or add a carrier of another "mode".'
         return "No road takes any carrier to its origin, to its destination, and on to the end of their own trip."
     alone = "" if fleet.relays else " with one carrier"
     with suppress(TooMuchWork):
@@ -133,7 +148,33 @@ def _obstacle(fleet: Fleet, number: int) -> str:
     if not plain and {"windows", "detour_limits"} & set(limits):  # another relay point or carrier may do as well
         plain = _missing_link(fleet, number)
     names = names_text([_LIMITS[limit](getattr(terms, limit)) for limit in limits], most=len(limits))
-    return f"{plain} It could go{alone} if it were not for {names}.".lstrip()
+    names = names.format(max_detour="max_detour_seconds" if fleet.instance.problem.mode else "max_detour")
+    hours = _hours(fleet, number, _lift(terms, limits)) if "hours" in limits else ""
+    return f"{plain} It could go{alone} if it were not for {names}{hours}.".lstrip()
+
+
+def _missing_road(fleet: Fleet, number: int) -> str:
+    """Said where carriers have several modes, and no lifting of limits would help."""
+    for name, place, _ in _ends(fleet, number):
+        if not len(fleet.callers(place, Terms(), -math.inf, math.inf)):
+            return f"No carrier's roads lead to its {name} and on."
+    return "No carrier's roads lead all the way" + (", nor do they meet at a relay point." if fleet.relays else ".")
+
+
+def _hours(fleet: Fleet, number: int, lifted: Terms) -> str:
+    """': Kiosk opens at 10:00', for each relay point with hours on the way that the parcel would take."""
+    instance, said = fleet.instance, []
+    with suppress(TooMuchWork):
+        for place in (fleet.way(number, lifted) or Way(0)).places[1:]:
+            hours = instance.junctions[place], instance.opens[place], instance.closes[place]
+            times = [
+                f"{verb} at {_clock(time)}" for verb, time in zip(("opens", "closes"), hours[1:]) if 0 < time < math.inf
+            ]
+            points = (
+                point for point in instance.problem.relay_points if (point.at, point.earliest, point.latest) == hours
+            )
+            said += [f"{next(points).id} {' and '.join(times)}"] if times else []
+    return f": {'; '.join(said)}" if said else ""
 
 
 def _loss(instance: Instance, number: int, pay: float | None) -> str:

@@ -8,7 +8,8 @@ import numpy as np
 
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.relay.instance import Instance, build, searches
+from wayshare.solvers.relay import tables
+from wayshare.solvers.relay.instance import Instance, build
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.search import heuristic
 from wayshare.solvers.relay.search.runs import CROWD
@@ -50,7 +51,7 @@ class Siting:
 
 def warm_up(problem: Relay) -> None:
     """Compile what `rank_sites` will use."""
-    router.warm_up(problem.network, searches(problem))
+    tables.warm_up(problem)
     heuristic.warm_up()
 
 
@@ -65,9 +66,11 @@ def rank_sites(problem: Relay, budget: Budget, candidates: Sequence[int] | None 
             'With "rules" set to "paper", a parcel changes hands only at its own dividing points, so a relay point '
             'would change nothing. Set "rules" to "free".'
         )
-    roads = router.Router(problem.network, searches=searches(problem), budget=budget)
-    junctions = _propose(problem, roads, budget.seed) if candidates is None else list(dict.fromkeys(candidates))
-    instance = build(problem, budget, spare=junctions, router=roads)
+    roads = tables.open_routers(problem, budget)
+    junctions = (
+        _propose(problem, roads[problem.mode], budget.seed) if candidates is None else list(dict.fromkeys(candidates))
+    )
+    instance = build(problem, budget, spare=junctions, routers=roads)
     place = {junction: number for number, junction in enumerate(instance.junctions.tolist())}
     sites = _try_in_turn(instance, [place[junction] for junction in junctions], budget.quiet())
     tried = {site.junction for site in sites}

@@ -6,14 +6,15 @@ from dataclasses import replace
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Option
+from wayshare.solvers.relay import tables
 from wayshare.solvers.relay.exact import proof
-from wayshare.solvers.relay.instance import Instance, build, searches
+from wayshare.solvers.relay.instance import Instance, build
 from wayshare.solvers.relay.paper import methods as paper
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search import heuristic
-from wayshare.solvers.relay.solution import Solution, handoffs, idle, rank, to_plan, totals, undelivered
-from wayshare.solvers.routing import router
+from wayshare.solvers.relay.solution import Solution, handoffs, idle, rank, totals, undelivered
+from wayshare.solvers.relay.timetable import to_plan
 
 _PAPER_METHODS = ("enumerate", "search-tree")
 _FEW_PARCELS = 12  # up to here, a proof usually comes sooner than a long search would end
@@ -23,6 +24,7 @@ _FIRST_TRY = 3.0  # seconds for a proof, before a longer search is made
 _SOLVING = 0.95  # the rest is kept for reasons and paths
 _FIRST_TRY_PLAN, _FIRST_TRY_BASELINE = 0.6, 0.4
 _SEARCH_IN_EXACT, _SEARCH_OF_FEW, _SEARCH_OF_MANY = 0.2, 0.4, 0.75  # the less hope for a proof, the longer
+_VANS_ONLY = 0.25
 _SIDE_PROOF = 0.3  # a proof that comes before the plan's own
 
 
@@ -108,10 +110,10 @@ def _by_paper(sides: _Sides, method: str, budget: Budget, options: Mapping[str, 
 
 
 def _plan(instance: Instance, solution: Solution, *, relays: bool) -> Plan:
-    """Only the objective `distance` has a bound, as the others do not seek the least cost."""
+    """Only `distance` and `money` have a bound, as the others do not seek the least cost."""
     bound = None
-    if instance.problem.objective == "distance":
-        least = totals(instance, solution).cost if solution.status == "optimal" else float(instance.own.sum())
+    if instance.problem.objective in ("distance", "money"):
+        least = totals(instance, solution).cost if solution.status == "optimal" else instance.own_cost
         bound = max(least, solution.bound or 0.0)
     return to_plan(instance, replace(solution, bound=bound), explain(instance, solution, relays=relays))
 
@@ -119,7 +121,7 @@ def _plan(instance: Instance, solution: Solution, *, relays: bool) -> Plan:
 def warm_up(problem: Relay, method: str) -> None:
     if method in _PAPER_METHODS:
         paper.refuse_other_rules(problem, method)
-    router.warm_up(problem.network, searches(problem))
+    tables.warm_up(problem)
     heuristic.warm_up()
     if method != "heuristic" and proof.within_reach(problem):
         proof.warm_up()
@@ -129,10 +131,19 @@ def warm_up(problem: Relay, method: str) -> None:
 
 def solve(problem: Relay, method: str, budget: Budget, **options: Option) -> Plan:
     instance = build(problem, budget)
-    sides, stats = _Sides(instance), {}
+    sides, stats, vans_only = _Sides(instance), {}, None
+    if vans := [number for number, carrier in enumerate(problem.carriers) if carrier.van]:
+        vans_only = _vans_only(instance.with_carriers(vans), method, budget.part(_VANS_ONLY).quiet())
     if method in _PAPER_METHODS:
         stats = _by_paper(sides, method, budget.part(_SOLVING), options)
     elif instance.complete:
         _search_and_prove(sides, method, budget.part(_SOLVING))
-    baseline = _plan(instance, sides.baseline, relays=False)
-    return replace(_plan(instance, sides.plan, relays=True), baseline=baseline, stats=stats)
+    plan, baseline = _plan(instance, sides.plan, relays=True), _plan(instance, sides.baseline, relays=False)
+    return replace(plan, baseline=baseline, vans_only=vans_only, stats=plan.stats | stats)
+
+
+def _vans_only(instance: Instance, method: str, budget: Budget) -> Plan:
+    sides = _Sides(replace(instance, problem=replace(instance.problem, max_handoffs=0)))
+    if instance.complete:
+        _search_and_prove(sides, method, budget)
+    return _plan(instance, sides.baseline, relays=False)

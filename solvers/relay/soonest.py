@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.relay.instance import NO_LIMIT, Instance
+from wayshare.solvers.relay.problem import Span
 
 Numbers = NDArray[np.intp]
 
@@ -22,6 +23,14 @@ class TooMuchWork(Exception):
     """The work allowed for all of a plan's reasons is used up."""
 
 
+class Service(NamedTuple):
+    """The seconds that a parcel's stops take."""
+
+    pickup: float = 0.0
+    delivery: float = 0.0
+    relay: float = 0.0
+
+
 class Terms(NamedTuple):
     """The limits on one parcel. The defaults are their values when lifted."""
 
@@ -30,8 +39,13 @@ class Terms(NamedTuple):
     latest: float = math.inf
     pickup_by: float = math.inf
     deliver_from: float = 0.0
+    pickup_gaps: tuple[Span, ...] = ()
+    delivery_gaps: tuple[Span, ...] = ()
+    service: Service = Service()
     handoff: float = 0.0
-    detour_limits: bool = False  # whether the carriers' hold
+    max_handoffs: float = math.inf
+    hours: bool = False  # whether the relay points' hold
+    detour_limits: bool = False  # likewise the carriers'
     windows: bool = False  # likewise
 
 
@@ -62,8 +76,9 @@ class Fleet:
         self._has_detour_limits = bool((max_detour < math.inf).any())
         # These are indexed by whether the limit holds.
         self._windows = (np.zeros(len(rows)), np.full(len(rows), math.inf)), (earliest, latest)
-        self._reach = np.full(len(rows), NO_LIMIT), (instance.own + max_detour).clip(max=NO_LIMIT)
-        self._back = instance.distance[: instance.places, instance.places :]
+        self._reach = np.full(len(rows), NO_LIMIT), (instance.own + max_detour / instance.scale).clip(max=NO_LIMIT)
+        self._hours = (np.zeros(instance.places), np.full(instance.places, math.inf)), (instance.opens, instance.closes)
+        self._has_hours = relays and bool(((instance.opens > 0) | (instance.closes < math.inf)).any())
         self._out_in_full: dict[int, Floats] = {}
 
     def terms(self, number: int) -> Terms:
@@ -76,14 +91,23 @@ class Fleet:
             latest=parcel.latest,
             pickup_by=parcel.pickup_by,
             deliver_from=parcel.deliver_from,
+            pickup_gaps=parcel.pickup_gaps,
+            delivery_gaps=parcel.delivery_gaps,
+            service=Service(parcel.pickup_seconds, parcel.delivery_seconds, parcel.relay_seconds * self.relays),
             handoff=problem.handoff_seconds if self.relays else 0.0,
+            max_handoffs=math.inf if problem.max_handoffs is None or not self.relays else problem.max_handoffs,
+            hours=self._has_hours,
             detour_limits=self._has_detour_limits,
             windows=self._has_windows,
         )
 
     def callers(self, place: int, terms: Terms, start: float, end: float) -> Numbers:
         """The carriers that can be at a place by `end`, and still be there at `start`."""
-        (earliest, latest), out, back = self._windows[terms.windows], self._out(place, terms), self._back[place]
+        (earliest, latest), out, back = (
+            self._windows[terms.windows],
+            self._out(place, terms),
+            self.instance.tables[self.instance.table, place, self.instance.homes],
+        )
         fits = (self.capacity >= terms.size) & (out + back <= self._reach[terms.detour_limits] + TOLERANCE)
         arrival = earliest + out * self._pace
         fits &= (arrival <= end + TOLERANCE) & (np.maximum(arrival, start) + back * self._pace <= latest + TOLERANCE)
@@ -116,15 +140,18 @@ class Fleet:
 
         For the `soonest` way it is A*. Otherwise it heads straight for the destination, and corrects labels as it goes.
         """
-        distance, chain = self.instance.distance, self.instance.chains[number]
-        ready, least_pace = np.full(self.instance.places, math.inf), float(self._pace.min())
+        instance, chain = self.instance, self.instance.chains[number]
+        # When the parcel can go on from each place: by the number of its handoffs so far, where that is limited.
+        counted = terms.max_handoffs < len(self.capacity) - 1
+        ready = np.full((int(terms.max_handoffs) + 2 if counted else 1, instance.places), math.inf)
         queue = [(0.0, chain[0], Way(terms.earliest))]
         while queue:
             _, place, way = heapq.heappop(queue)
             if place == chain[-1]:
                 return way
-            leave_by = terms.latest if way.carriers else terms.pickup_by
-            if way.arrival > min(ready[place], leave_by + TOLERANCE):
+            legs = len(way.carriers)
+            leave_by = min(terms.latest, self._hours[terms.hours][1][place] if legs else terms.pickup_by)
+            if way.arrival > min(ready[legs * counted, place], leave_by + TOLERANCE):
                 continue
             who = self.callers(place, terms, way.arrival, leave_by)
             for branch in branches:
@@ -132,61 +159,92 @@ class Fleet:
                     who = who[who != branch.carrier]
             if not len(who):
                 continue
-            ends = self._ends(number, terms, place, way.arrival, who, ready)
-            times = self._arrivals(terms, who, place, way.arrival, ends)
-            first, rest = times.min(axis=0), distance[ends, chain[-1]] * least_pace
-            first[1:] += terms.handoff
-            gains = (first < ready[ends]) & (rest < math.inf) & (first + rest <= terms.latest + TOLERANCE)
+            onward = ready[(legs + 1) * counted :]
+            points = (
+                self._relay_points(number, terms, place, way.arrival, who, onward[0])
+                if legs < terms.max_handoffs
+                else []
+            )
+            ends = np.array([chain[-1], *points], np.intp)
+            times = self._drops(terms, who, place, way, leave_by, ends)
+            first, (rest, guess) = times.min(axis=0), self._to_go(ends, chain[-1])
+            first[1:] += terms.service.relay + terms.handoff
+            gains = (first < onward[0, ends]) & (rest < math.inf) & (first + rest <= terms.latest + TOLERANCE)
             for at in gains.nonzero()[0].tolist():
-                end, carrier = ends.item(at), who.item(times[:, at].argmin())
-                ready[end] = time = first.item(at)
-                onward = Way(time, (*way.carriers, carrier), (*way.places, place))
-                heapq.heappush(queue, (rest.item(at) + (time if soonest else 0.0), end, onward))
+                end, carrier, time = ends.item(at), who.item(times[:, at].argmin()), first.item(at)
+                onward[:, end] = np.minimum(onward[:, end], time)
+                longer = Way(time, (*way.carriers, carrier), (*way.places, place))
+                heapq.heappush(queue, (time + rest.item(at) if soonest else guess.item(at), end, longer))
         return None
 
-    def _ends(self, number: int, terms: Terms, place: int, time: float, who: Numbers, ready: Floats) -> Numbers:
-        """Where a leg may end: the parcel's destination, and then the relay points that are worth a closer look."""
-        distance, chain, hubs = self.instance.distance, self.instance.chains[number], self.instance.hubs
+    def _to_go(self, places: Numbers, goal: int) -> tuple[Floats, Floats]:
+        """The least seconds from each place to the goal, and a guess. Modes in turn may beat each of them alone."""
+        guess = self.instance.tables[:, places, goal].min(axis=0) * self._pace.min()
+        return guess if len(self.instance.tables) == 1 else np.zeros(len(places)), guess
+
+    def _relay_points(
+        self, number: int, terms: Terms, place: int, time: float, who: Numbers, ready: Floats
+    ) -> list[int]:
+        """Those where a leg from this place may end, and that are worth a closer look."""
+        instance, chain = self.instance, self.instance.chains[number]
         if not self.relays:
-            return np.array(chain[-1:])
-        if self.instance.problem.rules == "paper":
-            points = np.array(chain[chain.index(place) + 1 : -1], np.intp)
-        else:
-            points = hubs[(hubs != chain[-1]) & (hubs != chain[0])].astype(np.intp)
-        rides, least_pace = distance[place, points], self._pace.min()
+            return []
+        points = np.array(
+            chain[chain.index(place) + 1 : -1] if instance.problem.rules == "paper" else instance.hubs, np.intp
+        )
+        for other in (place, chain[0], chain[-1]):
+            points = points[instance.junctions[points] != instance.junctions[other]]
+        rides, least_pace = instance.tables[:, place, points].min(axis=0), self._pace.min()
         by_time = (self._windows[terms.windows][1][who] - time) / self._pace[who]
         by_reach = self._reach[terms.detour_limits][who] - self._out(place, terms)[who]
         hopeful = rides <= np.minimum(by_time + TOLERANCE / least_pace, by_reach + TOLERANCE).max()
-        hopeful &= time + (rides + distance[points, chain[-1]]) * least_pace <= terms.latest + TOLERANCE
+        hopeful &= time + rides * least_pace + self._to_go(points, chain[-1])[0] <= terms.latest + TOLERANCE
         hopeful &= time + rides * least_pace < ready[points]
         self._spend(_WORK_AT_A_PLACE + len(who) * int(hopeful.sum()))
-        return np.concatenate((chain[-1:], points[hopeful]))
+        return list(points[hopeful].tolist())
 
-    def _arrivals(self, terms: Terms, who: Numbers, place: int, time: float, ends: Numbers) -> Floats:
-        """When each carrier (a row) could bring a parcel to each end (a column); infinite if it cannot."""
-        rows, (earliest, latest) = who[:, None], self._windows[terms.windows]
-        pace, out = self._pace[rows], self._out(place, terms)[rows]
-        ride, back = self.instance.distance[place, ends], self._back[ends, rows]
-        arrival = np.maximum(earliest[rows] + out * pace, time) + ride * pace
-        free = arrival.copy()
-        free[:, 0] = np.maximum(free[:, 0], terms.deliver_from)
-        fits = free + back * pace <= latest[rows] + TOLERANCE
+    def _drops(self, terms: Terms, who: Numbers, place: int, way: Way, pick_by: float, ends: Numbers) -> Floats:
+        """When each carrier (a row) could start to drop the parcel at each end (a column); infinite if it cannot.
+
+        The first end is the parcel's destination.
+        """
+        instance, rows, (earliest, latest) = self.instance, who[:, None], self._windows[terms.windows]
+        pace, out, table = self._pace[rows], self._out(place, terms)[rows], instance.table[rows]
+        ride, back = instance.tables[table, place, ends], instance.tables[table, ends, instance.homes[rows]]
+        pickup = _after_gaps(
+            np.maximum(earliest[rows] + out * pace, way.arrival), () if way.carriers else terms.pickup_gaps
+        )
+        opens, closes = (hours[ends] for hours in self._hours[terms.hours])
+        service = np.full(len(ends), terms.service.relay)
+        opens[0], closes[0], service[0] = terms.deliver_from, terms.latest, terms.service.delivery
+        drop = np.maximum(pickup + (terms.service.relay if way.carriers else terms.service.pickup) + ride * pace, opens)
+        drop[:, 0] = _after_gaps(drop[:, 0], terms.delivery_gaps)
+        fits = (pickup <= pick_by + TOLERANCE) & (drop <= closes + TOLERANCE)
+        fits &= drop + service + back * pace <= latest[rows] + TOLERANCE
         fits &= out + ride + back <= self._reach[terms.detour_limits][rows] + TOLERANCE
-        return np.where(fits, arrival, math.inf)
+        return np.where(fits, drop, math.inf)
 
     def _out(self, place: int, terms: Terms) -> Floats:
         """From each carrier's origin to a place. The instance measured it only as far as their windows allow."""
         instance = self.instance
-        out = instance.distance[instance.places :, place]
+        out: Floats = instance.tables[instance.table, instance.homes, place]
         if terms.windows or not self._has_windows or (out < math.inf).all():
             return out
         if place not in self._out_in_full:
-            self._spend(_WORK_AT_A_JUNCTION * len(instance.problem.network))
-            to_place, _ = instance.router.tree(instance.junctions.item(place), backward=True)
-            self._out_in_full[place] = to_place[[carrier.origin for carrier in instance.problem.carriers]]
+            self._spend(_WORK_AT_A_JUNCTION * len(instance.problem.network) * len(instance.tables))
+            junction = instance.junctions.item(place)
+            to_place = {mode: router.tree(junction, backward=True)[0] for mode, router in instance.routers.items()}
+            self._out_in_full[place] = np.minimum(out, [to_place[c.mode][c.origin] for c in instance.problem.carriers])
         return self._out_in_full[place]
 
     def _spend(self, work: int) -> None:
         self.work -= work
         if self.work < 0:
             raise TooMuchWork
+
+
+def _after_gaps(times: Floats, gaps: tuple[Span, ...]) -> Floats:
+    """Each time, or the end of the gap that it falls in."""
+    for start, end in gaps:
+        times = np.where((start + TOLERANCE < times) & (times < end), end, times)
+    return times

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
 from wayshare.solvers.core.arrays import Floats, Ints
 
 

@@ -82,23 +82,34 @@ class Router:
         return distance
 
     @overload
-    def table(self, sources: ArrayLike, targets: ArrayLike, *, limits: Floats | None = None) -> Floats: ...
+    def table(self, sources: ArrayLike, targets: ArrayLike) -> Floats: ...
 
     @overload
     def table(
-        self, sources: ArrayLike, targets: ArrayLike, *, limits: Floats | None = None, budget: Budget
+        self,
+        sources: ArrayLike,
+        targets: ArrayLike,
+        *,
+        budget: Budget,
+        limits: Floats | None = ...,
+        out: Floats | None = ...,
     ) -> Floats | None: ...
 
     def table(
-        self, sources: ArrayLike, targets: ArrayLike, *, limits: Floats | None = None, budget: Budget | None = None
+        self,
+        sources: ArrayLike,
+        targets: ArrayLike,
+        *,
+        budget: Budget | None = None,
+        limits: Floats | None = None,
+        out: Floats | None = None,
     ) -> Floats | None:
         """The distance from each source (a row) to each target (a column); None if the `budget` runs out first.
 
-        It is infinite where there is no road, and may be so beyond the row's entry in `limits`. The table must not be
-        changed: `paths` reads it.
+        It is infinite where there is no road, and may be so beyond the row's entry in `limits`. It fills `out`.
         """
         rows, columns = np.array(sources, np.int32), np.array(targets, np.int32)
-        table = np.empty((len(rows), len(columns)))
+        table = np.empty((len(rows), len(columns))) if out is None else out
         if not table.size:
             return table
         if budget is None or len(rows) * len(self.network) <= _WORK_ALWAYS_FINISHED:
@@ -128,7 +139,7 @@ class Router:
         return BucketSearch(self.network.out)
 
     def _fill_by_buckets(self, table: Floats, sources: Ints, targets: Ints, limits: Floats, budget: Budget) -> bool:
-        keep = len(sources) * len(self.network) <= _WORK_OF_KEPT_TREES
+        keep = len(sources) * (len(self.network) + 2 * len(targets)) <= _WORK_OF_KEPT_TREES
         column = {junction: number for number, junction in enumerate(targets.tolist())}
         trees: dict[int, Ints] = {}
 
@@ -145,7 +156,7 @@ class Router:
 
         complete = all(side_by_side(fill, self.shares(len(sources))))
         for row, before in trees.items():
-            self._trees.setdefault(sources.item(row), []).append(_KeptTree(column, table[row], before))
+            self._trees.setdefault(sources.item(row), []).append(_KeptTree(column, table[row].copy(), before))
         return complete
 
     def _read_off(self, origin: int, destination: int) -> bool:

@@ -115,5 +115,5 @@ def test_a_detour_is_found_in_a_crowd_where_landmarks_spare_most_searches():
     )
     check(problem, replace(fair, baseline=fair))
     routes[77] = Route("c77", (Leg(("A", "S", "H"), 0, 12),))
-    with pytest.raises(InvalidPlan, match='"c77" drives 12 m'):
+    with pytest.raises(InvalidPlan, match='"c77" travels 12 m'):
         check(problem, replace(fair, cost=1202, routes=tuple(routes), baseline=fair))

@@ -12,7 +12,7 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.relay.instance import build, dividing_points
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search.heuristic import search
-from wayshare.solvers.relay.solution import to_plan
+from wayshare.solvers.relay.timetable import to_plan
 from wayshare.solvers.routing.network import Network
 
 

@@ -17,7 +17,8 @@ from wayshare.solvers.relay.exact.proof import prove
 from wayshare.solvers.relay.exact.simplex import LinearProgram, empty_basis, optimise
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
-from wayshare.solvers.relay.solution import idle, to_plan, totals
+from wayshare.solvers.relay.solution import idle, totals
+from wayshare.solvers.relay.timetable import to_plan
 from wayshare.solvers.routing.network import Network
 
 OBJECTIVES = ("distance", "fairness", "profit")

@@ -11,7 +11,7 @@ from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search.heuristic import search_both
-from wayshare.solvers.relay.solution import to_plan
+from wayshare.solvers.relay.timetable import to_plan
 from wayshare.solvers.routing.network import Network
 
 

@@ -1,8 +1,8 @@
 import pytest
-from wayshare.solvers.routing.modes import Mode
 
 from tests.roads.stand_in import stand_in
 from wayshare.roads.readers.any_file import read_area
+from wayshare.solvers.routing.modes import Mode
 
 
 @pytest.fixture

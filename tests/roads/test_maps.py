@@ -10,8 +10,6 @@ import numpy as np
 import osmium
 import osmnx as ox
 import pytest
-from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.routing.modes import Mode
 
 from tests.roads import town
 from wayshare.roads import limits
@@ -19,6 +17,8 @@ from wayshare.roads.readers import any_file, gis
 from wayshare.roads.readers.any_file import read_area
 from wayshare.roads.readers.ways import Segments, Way, area_from_ways
 from wayshare.roads.tags import direction, is_open
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 
 XML = town.xml(town.everything())
 

@@ -7,8 +7,6 @@ from functools import partial
 
 import osmnx as ox
 import pytest
-from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.routing.modes import Mode
 
 from tests.roads import town
 from wayshare.cli import main
@@ -19,6 +17,8 @@ from wayshare.roads.online.overpass import fetch
 from wayshare.roads.online.search import search
 from wayshare.roads.online.service import Service
 from wayshare.roads.sources import open_network
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 
 
 @pytest.fixture

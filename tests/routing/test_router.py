@@ -40,7 +40,7 @@ def test_tables_and_paths_are_shortest(either_search):
         sources, targets = random.integers(len(network), size=(2, 20))
         limits = random.choice([np.inf, 0, 3, 50], 20)
         router = Router(network)
-        table, wanted = router.table(sources, targets, limits=limits), right[np.ix_(sources, targets)]
+        table, wanted = router.table(sources, targets, budget=Budget(), limits=limits), right[np.ix_(sources, targets)]
         assert (np.isclose(table, wanted) | ((table == np.inf) & (wanted > limits[:, None]))).all()
         pairs = [(a, b) for a in (*sources[:5], 0) for b in (*targets[:5], 1)]  # in the table, and not
         for pair, (length, path) in zip(pairs, router.paths(pairs)):

@@ -8,31 +8,49 @@ import numpy as np
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.problem import TOLERANCE, Trip
 from wayshare.solvers.core.replay import Ruler
-from wayshare.solvers.relay.problem import Parcel, Relay
+from wayshare.solvers.relay.problem import Parcel, Relay, Span
+from wayshare.solvers.routing.modes import Mode
 
 _LANDMARKS = 12
 _MANY_TRIPS = 100  # from here on, landmarks save more searches than they cost
 
 
-class Survey:
-    def __init__(self, problem: Relay) -> None:
-        self._problem = problem
-        self._open = {point.at for point in problem.relay_points}  # those known so far to be open to all parcels
+class Roads:
+    """Those of one mode. The dividing points lie on the roads of the scenario's own."""
+
+    def __init__(self, problem: Relay, mode: Mode | None) -> None:
+        self._problem, self._network = problem, problem.network_for(mode)
+        self._trips = [*(carrier for carrier in problem.carriers if carrier.mode == mode), *problem.parcels]
+        self._open: set[int] = set()  # the dividing points that are known so far
         self._own: dict[str, set[int]] = {}
+        self._shortest: dict[tuple[int, int], float] = {}
+        self._hours: dict[int, list[Span]] = {}
+        for point in problem.relay_points if problem.rules == "free" else ():
+            self._hours.setdefault(point.at, []).append((point.earliest, point.latest))
 
     def has_shorter_way(self, trip: Trip, length: float) -> bool:
         """Whether the trip can be made in less than `length`."""
-        if length <= 0 or self._at_least(trip.origin, trip.destination) >= length:
-            return False
-        return bool(self._ruler.distances(trip.origin, limit=length)[trip.destination] < length)
+        return length > 0 and self.shortest(trip, length) < length
 
-    def is_relay_point(self, junction: int, parcel: Parcel) -> bool:
-        """Whether a parcel may be put down at the junction."""
+    def shortest(self, trip: Trip, most: float) -> float:
+        """The length of the trip's shortest way, or `most` if that is less."""
+        ends = trip.origin, trip.destination
+        if ends not in self._shortest and self._at_least(*ends) < most:
+            length = self._ruler.distances(trip.origin, limit=most + TOLERANCE).item(trip.destination)
+            self._shortest |= {ends: length} if length < math.inf else {}
+        return min(self._shortest.get(ends, most), most)
+
+    def hours_at(self, junction: int) -> list[Span]:
+        """Those of each relay point there."""
+        return self._hours.get(junction, [])
+
+    def is_dividing_point(self, junction: int, parcel: Parcel) -> bool:
+        """Whether the junction is one at which this parcel may be put down."""
         if self._problem.rules == "paper":
             return junction in self._dividing_points(parcel)
         if junction not in self._open:
             self._open |= self._dividing_points(parcel)
-        if junction not in self._open:
+        if junction not in self._open and self._problem.points_per_parcel:
             for number in self._likely_owners(junction):
                 self._open |= self._dividing_points(self._problem.parcels[number])
                 if junction in self._open:
@@ -59,7 +77,7 @@ class Survey:
 
     def _shortest_steps(self, ahead: Floats, end: int) -> list[tuple[int, int]]:
         """The roads that lie on some shortest path to `end`, given each junction's distance from the start."""
-        first, other, length = self._problem.network.into
+        first, other, length = self._network.into
         steps, seen, waiting = [], {end}, [end]
         while waiting:
             head = waiting.pop()
@@ -93,7 +111,7 @@ class Survey:
 
     def _at_least(self, origins: int | Ints, destinations: int | Ints) -> Floats:
         """By the triangle inequality, a trip is at least as long as it takes one away from any landmark."""
-        if len(self._problem.carriers) + len(self._problem.parcels) < _MANY_TRIPS:
+        if len(self._trips) < _MANY_TRIPS:
             return np.zeros(())
         with np.errstate(invalid="ignore"):
             gains = self._landmarks[destinations] - self._landmarks[origins]
@@ -106,7 +124,7 @@ class Survey:
     @cached_property
     def _landmarks(self) -> Floats:
         """For each junction, its distances from a few far-flung ones, and less its distances to them."""
-        start = (self._problem.carriers or self._problem.parcels)[0].origin
+        start = self._trips[0].origin
         nearest, columns = self._ruler.distances(start), []
         for _ in range(_LANDMARKS):
             landmark = int(np.where(np.isfinite(nearest), nearest, -1).argmax())
@@ -116,4 +134,4 @@ class Survey:
 
     @cached_property
     def _ruler(self) -> Ruler:
-        return Ruler(self._problem.network)
+        return Ruler(self._network)

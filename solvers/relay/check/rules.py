@@ -2,99 +2,156 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from wayshare.solvers.core.errors import InvalidPlan
-from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.plan import Plan, Route
 from wayshare.solvers.core.replay import SLACK, Drive, check_sides, check_trip, demand, journeys, measure, routes_by_id
-from wayshare.solvers.core.wording import clock_text, duration_text, length_text
-from wayshare.solvers.relay.check.roads import Survey
-from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
-
-_SIZE_SLACK = 1e-9  # the share by which sizes such as 0.1 + 0.2 may seem to pass a capacity
-Routes = Mapping[str, Sequence[Drive]]
+from wayshare.solvers.core.wording import clock_text, distance_text, duration_text
+from wayshare.solvers.relay.check.roads import Roads
+from wayshare.solvers.relay.check.stops import Key, Service, services
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, Span
+from wayshare.solvers.routing.modes import Mode
 
 
 def check(problem: Relay, plan: Plan) -> None:
-    survey = Survey(problem)
-    check_sides(plan, lambda side, is_baseline: _replay(problem, survey, side, is_baseline))
+    vans = tuple(carrier for carrier in problem.carriers if carrier.van)
+    demand(plan.vans_only or not vans, 'The scenario has vans, but the plan has no "vans_only".')
+    roads = {mode: Roads(problem, mode) for mode in {problem.mode, *(carrier.mode for carrier in problem.carriers)}}
+
+    def replay(side: Plan, is_baseline: bool) -> float:
+        carriers = vans if side is plan.vans_only else problem.carriers
+        return _Replay(problem, roads, carriers, side).cost(handoffs_allowed=not is_baseline)
+
+    check_sides(plan, replay)
 
 
-def _replay(problem: Relay, survey: Survey, plan: Plan, is_baseline: bool) -> float:
-    carriers = {carrier.id: carrier for carrier in problem.carriers}
-    routes = _measure(problem, plan, carriers)
-    drives = [drive for route in routes.values() for drive in route]
-    trips = journeys(drives, {parcel.id: parcel.origin for parcel in problem.parcels})
-    sizes = {parcel.id: parcel.size for parcel in problem.parcels}
-    for carrier in problem.carriers:
-        _check_carrier(problem, survey, carrier, routes[carrier.id], sizes)
+class _Replay:
+    """One part of a plan, with the carriers that it may use."""
 
-    unserved: set[str] = set()
-    for entry in plan.unserved:
-        demand(entry.id in trips, f'"{entry.id}" is unserved, but the scenario has no such parcel.')
-        demand(entry.id not in unserved, f'"{entry.id}" is listed as unserved twice.')
-        demand(not trips[entry.id], f'"{entry.id}" is listed as unserved, yet it is carried.')
-        unserved.add(entry.id)
-    for parcel in problem.parcels:
-        if parcel.id in unserved or (parcel.origin == parcel.destination and not trips[parcel.id]):
-            continue
-        legs = trips[parcel.id]
-        demand(legs, f'"{parcel.id}" is neither carried nor listed as unserved.')
-        check_trip(problem.network, parcel, legs)
-        _check_ends(parcel, legs, routes, carriers)
-        _check_way(problem, survey, parcel, legs, is_baseline)
-    return math.fsum(drive.length for drive in drives)
+    def __init__(
+        self, problem: Relay, roads: Mapping[Mode | None, Roads], carriers: Sequence[Carrier], plan: Plan
+    ) -> None:
+        self.problem, self.roads, self.carriers, self.plan = problem, roads, carriers, plan
+        self.routes = {carrier.id: Route(carrier.id, ()) for carrier in carriers if carrier.van} | routes_by_id(plan)
+        for name in self.routes.keys() - {carrier.id for carrier in carriers}:
+            raise InvalidPlan(f'route "{name}" belongs to no carrier.')
+        for carrier in carriers:
+            demand(carrier.id in self.routes, f'carrier "{carrier.id}" has no route. Idle carriers have one too.')
+        self.drives = {c.id: measure(problem.network_for(c.mode), self.routes[c.id], c.speed) for c in carriers}
+        self.parcels = {parcel.id: parcel for parcel in problem.parcels}
+        everything = [drive for drives in self.drives.values() for drive in drives]
+        self.journeys = journeys(everything, {parcel.id: parcel.origin for parcel in problem.parcels})
+        self.services: dict[Key, Service] = {}
 
+    def cost(self, *, handoffs_allowed: bool) -> float:
+        costs = [self._check_carrier(carrier) for carrier in self.carriers]
+        unserved = self._unserved()
+        for parcel in self.problem.parcels:
+            if parcel.id not in unserved and (parcel.origin != parcel.destination or self.journeys[parcel.id]):
+                self._check_ends(parcel)
+                handoffs = self._check_handoffs(parcel, handoffs_allowed)
+                costs.append(self.problem.per_handoff * handoffs if self.problem.objective == "money" else 0.0)
+        return math.fsum(costs)
 
-def _measure(problem: Relay, plan: Plan, carriers: Mapping[str, Carrier]) -> Routes:
-    routes = routes_by_id(plan)
-    for name in routes:
-        demand(name in carriers, f'route "{name}" belongs to no carrier.')
-    for name in carriers:
-        demand(name in routes, f'carrier "{name}" has no route. Idle carriers have one too.')
-    return {name: measure(problem.network, routes[name], carrier.speed) for name, carrier in carriers.items()}
+    def _unserved(self) -> set[str]:
+        unserved: set[str] = set()
+        for entry in self.plan.unserved:
+            demand(entry.id in self.journeys, f'"{entry.id}" is unserved, but the scenario has no such parcel.')
+            demand(entry.id not in unserved, f'"{entry.id}" is listed as unserved twice.')
+            demand(not self.journeys[entry.id], f'"{entry.id}" is listed as unserved, yet it is carried.')
+            unserved.add(entry.id)
+        return unserved
 
-
-def _check_carrier(
-    problem: Relay, survey: Survey, carrier: Carrier, drives: Sequence[Drive], sizes: Mapping[str, float]
-) -> None:
-    check_trip(problem.network, carrier, drives)
-    for drive in drives:
-        label, load = f'leg {drive.position + 1} of "{carrier.id}"', sum(sizes[rider] for rider in drive.riders)
-        fits = load <= carrier.capacity * (1 + _SIZE_SLACK)
-        demand(fits, f'{label} carries a size of {load:g}, above its "capacity" of {carrier.capacity:g}.')
-        alone = problem.rules != "paper" or len(drive.riders) < 2
-        demand(alone, f"{label} carries {len(drive.riders)} parcels, where the paper's rules allow one.")
-    length = sum(drive.length for drive in drives)
-    if survey.has_shorter_way(carrier, length - carrier.max_detour - SLACK):
-        limit = length_text(carrier.max_detour)
-        raise InvalidPlan(
-            f'"{carrier.id}" drives {length_text(length)}, which is more than its "max_detour" of {limit}.'
-        )
-
-
-def _check_ends(parcel: Parcel, legs: Sequence[Drive], routes: Routes, carriers: Mapping[str, Carrier]) -> None:
-    if legs[0].depart > parcel.pickup_by + SLACK:
-        limit = clock_text(parcel.pickup_by, exact=True)
-        raise InvalidPlan(f'"{parcel.id}" sets out after its "pickup_by" of {limit}.')
-    last = legs[-1]
-    onward = routes[last.route][last.position + 1 :]
-    if (onward[0].depart if onward else carriers[last.route].latest) < parcel.deliver_from - SLACK:
-        limit = clock_text(parcel.deliver_from, exact=True)
-        raise InvalidPlan(f'"{last.route}" does not stay with "{parcel.id}" until its "deliver_from" of {limit}.')
-
-
-def _check_way(problem: Relay, survey: Survey, parcel: Parcel, legs: Sequence[Drive], is_baseline: bool) -> None:
-    length = sum(leg.length for leg in legs)
-    if problem.rules == "paper" and survey.has_shorter_way(parcel, length - SLACK):
-        raise InvalidPlan(f'"{parcel.id}" leaves its shortest path, which the paper\'s rules forbid.')
-    for before, after in pairwise(legs):
-        if (before.route, before.position + 1) == (after.route, after.position):
-            continue
-        label = f'"{parcel.id}" is put down at junction "{problem.network.ids[after.path[0]]}"'
-        demand(not is_baseline, f"{label}, but the baseline has no relays.")
-        demand(survey.is_relay_point(after.path[0], parcel), f"{label}, which is no relay point for it.")
-        if after.depart < before.arrive + problem.handoff_seconds - SLACK:
-            raise InvalidPlan(
-                f'{label} for less than the "handoff_seconds" of {duration_text(problem.handoff_seconds)}.'
+    def _check_carrier(self, carrier: Carrier) -> float:
+        """Returns what its route costs."""
+        problem, drives, roads = self.problem, self.drives[carrier.id], self.roads[carrier.mode]
+        check_trip(problem.network, _as_driven(carrier, drives), drives)
+        for drive in drives if problem.rules == "paper" else ():
+            label = f'leg {drive.position + 1} of "{carrier.id}"'
+            demand(
+                len(drive.riders) < 2,
+                f"{label} carries {len(drive.riders)} parcels, where the paper's rules allow one.",
             )
+        stops = services(carrier, drives, self.routes[carrier.id].stops, self.parcels, self.journeys)
+        self.services |= stops
+        length, scale = math.fsum(drive.length for drive in drives), 1 / carrier.speed if carrier.mode else 1.0
+        is_open, least_own = carrier.open_start or carrier.open_end, length - (carrier.max_detour + SLACK) / scale
+        if least_own > 0 if is_open else roads.has_shorter_way(carrier, least_own):
+            key = "max_detour_seconds" if carrier.mode else "max_detour"
+            gone, limit = (distance_text(x, problem.measure) for x in (length * scale, carrier.max_detour))
+            raise InvalidPlan(f'"{carrier.id}" travels {gone}, which is more than its "{key}" of {limit} allows.')
+        if problem.objective != "money":
+            return length * scale
+        own = 0.0 if is_open or not carrier.per_hour else roads.shortest(carrier, length)
+        seconds = (length - own) / carrier.speed + sum(stop.seconds for stop in stops.values())
+        return carrier.per_hour * seconds / 3600 + (carrier.fixed if stops else 0.0)
+
+    def _service(self, parcel: Parcel, leg: Drive, *, pickup: bool) -> Service:
+        key = leg.route, leg.position, parcel.id, pickup
+        demand(
+            key in self.services, f'"{parcel.id}" is in two places at once, on leg {leg.position + 1} of "{leg.route}".'
+        )
+        return self.services[key]
+
+    def _check_ends(self, parcel: Parcel) -> None:
+        legs = self.journeys[parcel.id]
+        demand(legs, f'"{parcel.id}" is neither carried nor listed as unserved.')
+        check_trip(self.problem.network, parcel, legs)
+        pickup, drop = self._service(parcel, legs[0], pickup=True), self._service(parcel, legs[-1], pickup=False)
+        handed_over = max(drop.first_start, min(parcel.deliver_from, drop.last_start))
+        limits = (
+            (pickup.first_start >= parcel.earliest - SLACK, 'is picked up before its "earliest"', parcel.earliest),
+            (pickup.first_start <= parcel.pickup_by + SLACK, 'is picked up after its "pickup_by"', parcel.pickup_by),
+            (handed_over >= parcel.deliver_from - SLACK, 'is delivered before its "deliver_from"', parcel.deliver_from),
+            (drop.first_start <= parcel.latest + SLACK, 'is delivered after its "latest"', parcel.latest),
+        )
+        for holds, fault, limit in limits:
+            if not holds:
+                raise InvalidPlan(f'"{parcel.id}" {fault} of {clock_text(limit, exact=True)}.')
+        demand(not _in_gap(pickup.first_start, parcel.pickup_gaps), f'"{parcel.id}" misses its "pickup_windows".')
+        demand(not _in_gap(handed_over, parcel.delivery_gaps), f'"{parcel.id}" misses its "delivery_windows".')
+
+    def _check_handoffs(self, parcel: Parcel, allowed: bool) -> int:
+        """Returns how many it has."""
+        problem, legs, roads = self.problem, self.journeys[parcel.id], self.roads[self.problem.mode]
+        if problem.rules == "paper" and roads.has_shorter_way(parcel, sum(leg.length for leg in legs) - SLACK):
+            raise InvalidPlan(f'"{parcel.id}" leaves its shortest path, which the paper\'s rules forbid.')
+        handoffs = [(a, b) for a, b in pairwise(legs) if (a.route, a.position + 1) != (b.route, b.position)]
+        for before, after in handoffs:
+            junction, label = (
+                after.path[0],
+                f'"{parcel.id}" is put down at junction "{problem.network.ids[after.path[0]]}"',
+            )
+            demand(allowed, f"{label}, but this part has no relays.")
+            drop, pickup = self._service(parcel, before, pickup=False), self._service(parcel, after, pickup=True)
+            hours = roads.hours_at(junction)
+            is_open = any(a - SLACK <= drop.first_start and pickup.first_start <= b + SLACK for a, b in hours)
+            if not is_open and not roads.is_dividing_point(junction, parcel):
+                raise InvalidPlan(
+                    f"{label}, " + ("where no relay point is open." if hours else "which is no relay point for it.")
+                )
+            if pickup.first_start < drop.first_start + drop.seconds + problem.handoff_seconds - SLACK:
+                raise InvalidPlan(
+                    f'{label} for less than the "handoff_seconds" of {duration_text(problem.handoff_seconds)}.'
+                )
+        if problem.max_handoffs is not None and len(handoffs) > problem.max_handoffs:
+            raise InvalidPlan(
+                f'"{parcel.id}" changes hands more often than "max_handoffs", which is {problem.max_handoffs}.'
+            )
+        return len(handoffs)
+
+
+def _as_driven(carrier: Carrier, drives: Sequence[Drive]) -> Carrier:
+    """A carrier with its open ends fixed where its route has them."""
+    if not (carrier.open_start or carrier.open_end):
+        return carrier
+    if not drives:
+        return replace(carrier, destination=carrier.origin)
+    origin = drives[0].path[0] if carrier.open_start else carrier.origin
+    return replace(carrier, origin=origin, destination=drives[-1].path[-1] if carrier.open_end else carrier.destination)
+
+
+def _in_gap(start: float, gaps: Sequence[Span]) -> bool:
+    return any(closes + SLACK < start < opens - SLACK for closes, opens in gaps)
