@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 from wayshare.report.progress import progress_text
 from wayshare.solvers.core.budget import Progress
+from wayshare.solvers.core.plan import Unit
 
 _QUIET_SECONDS = 2.0
 
@@ -30,7 +31,7 @@ def interruptible() -> Iterator[threading.Event]:
 
 
 @contextmanager
-def watched() -> Iterator[tuple[threading.Event, Callable[[Progress], None]]]:
+def watched(unit: Unit, currency: str = "") -> Iterator[tuple[threading.Event, Callable[[Progress], None]]]:
     """A stop event that the first Ctrl-C sets, and a receiver of progress. A terminal gets one line, rewritten."""
     done, live = threading.Event(), sys.stderr.isatty()
     latest: tuple[Progress, float] | None = None
@@ -44,7 +45,7 @@ def watched() -> Iterator[tuple[threading.Event, Callable[[Progress], None]]]:
         while not done.wait(pause):
             pause, line = 0.25 if live else 5.0, "Preparing the solver. The first time, it is compiled."
             if latest:
-                line = progress_text(latest[0], time.perf_counter() - latest[1])
+                line = progress_text(latest[0], time.perf_counter() - latest[1], unit, currency)
             if line != said:
                 print(f"\r{line}\x1b[K" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
             said = line

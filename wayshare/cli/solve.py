@@ -38,6 +38,7 @@ def command(
     gc.set_threshold(50_000)  # collecting as libraries load, and again at exit, is a quarter of a short solve's time
     atexit.register(gc.freeze)
     from wayshare.report.describe import describe
+    from wayshare.report.steps import currency_of
     from wayshare.report.summary import summary
     from wayshare.scenario.loader import load_scenario
     from wayshare.solvers.core.run import run
@@ -48,7 +49,7 @@ def command(
         check_writable(out, scenario, *loaded.files)
     for notice in loaded.notices:
         print(notice, file=sys.stderr)
-    with watched() as (stop, on_progress):
+    with watched(loaded.problem.unit, currency_of(loaded)) as (stop, on_progress):
         plan = run(
             loaded.problem,
             method,

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
 from wayshare.report.colours import NEUTRAL
-from wayshare.report.describe import gain
-from wayshare.report.view import Figure, Itinerary, Line, Look, Report, Side, amount_text, by_key
+from wayshare.report.view import Figure, Itinerary, Line, Look, Report, Side, by_key, gain
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import Document
 from wayshare.scenario.kinds import kind_of
@@ -17,21 +16,19 @@ _TICKS = (1, 5, 15, 60, 300, 600, 900, 1800, 3600, 7200, 21_600, 86_400)
 
 def _change(ours: Figure, theirs: Figure | None) -> str:
     """A signed difference, so that a gain does not rest on its colour."""
-    better = gain(ours, theirs) if theirs else 0
-    size = amount_text(abs(better), ours.unit)
-    if not theirs or not size.strip("0.% ms"):
+    if not theirs or not (change := ours.signed_change(theirs)):
         return ""
-    sign = "+" if ours.value > theirs.value else "−"
-    return f' <span class="ws-change {"ws-gain" if better > 0 else "ws-loss"}">{sign}{size}</span>'
+    return f' <span class="ws-change {"ws-gain" if gain(ours, theirs) > 0 else "ws-loss"}">{escape(change)}</span>'
 
 
 def headline(side: Side, against: Side | None = None) -> str:
-    """A side's first four figures. Distances are compared only where both sides serve the same."""
+    """A side's first four figures. Costs are compared only where both sides serve the same."""
     alike = against is not None and against.plan.unserved_count == side.plan.unserved_count
-    others = by_key(f for f in (against.figures if against else ()) if alike or f.unit in ("count", "money"))
+    always = ("count",) if side.serves_first else ("count", "money")
+    others = by_key(f for f in (against.figures if against else ()) if alike or f.unit in always)
     cells = (
         f'<div title="{escape(figure.help)}"><dt>{escape(figure.label)}</dt>'
-        f"<dd><b>{figure.text}</b>{_change(figure, others.get(figure.key))}</dd></div>"
+        f"<dd><b>{escape(figure.text)}</b>{_change(figure, others.get(figure.key))}</dd></div>"
         for figure in side.figures[:4]
     )
     return f'<dl class="ws-figures">{"".join(cells)}</dl>'
@@ -71,7 +68,10 @@ def _more(total: int, shown: int) -> str:
 def comparison(report: Report) -> str:
     """All the figures of all the sides."""
     found = [by_key(side.figures) for side in report.sides]
-    rows = [(escape(f.label), *(own[key].text if key in own else "" for own in found)) for key, f in found[0].items()]
+    rows = [
+        (escape(figure.label), *(escape(own[key].text) if key in own else "" for own in found))
+        for key, figure in found[0].items()
+    ]
     rows.append(("Proven best", *("yes" if side.plan.status == "optimal" else "no" for side in report.sides)))
     return table(("", *(side.title for side in report.sides)), rows)
 
@@ -86,7 +86,7 @@ def shares(together: Side, apart: Side) -> list[str]:
             pairs.sort(key=lambda pair: -abs(gain(*pair[1:])))
         if pairs:
             head = (f"{pairs[0][1].label}, by {noun}", together.title, apart.title, "Change")
-            rows = ((escape(name), a.text, b.text, _change(a, b)) for name, a, b in pairs[:MOST_ROWS])
+            rows = ((escape(name), escape(a.text), escape(b.text), _change(a, b)) for name, a, b in pairs[:MOST_ROWS])
             tables.append(table(head, rows) + _more(len(pairs), MOST_ROWS))
     return tables
 
@@ -104,7 +104,7 @@ def itinerary_cards(itineraries: Sequence[Itinerary], colour: Mapping[str, str],
     exact = _brief([step.time for itinerary in itineraries[:most] for step in itinerary.steps])
     cards = []
     for itinerary in itineraries[:most]:
-        figures = " · ".join(f"{escape(figure.label.lower())} {figure.text}" for figure in itinerary.figures)
+        figures = " · ".join(escape(f"{figure.label.lower()} {figure.text}") for figure in itinerary.figures)
         steps = "".join(
             f"<li><time>{clock_text(step.time, exact=exact)}</time><span>{escape(step.text)}</span></li>"
             for step in itinerary.steps[:500]

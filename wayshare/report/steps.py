@@ -4,7 +4,9 @@ from collections import defaultdict
 
 from wayshare.report.view import Step
 from wayshare.roads.area import Area
+from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.plan import Leg, Plan
+from wayshare.solvers.core.problem import Problem
 from wayshare.solvers.core.wording import duration_text, length_text
 
 Ride = tuple[str, int, Leg]  # the route, the leg's position in it, and the leg
@@ -18,6 +20,16 @@ def place(area: Area, junction: str) -> str:
 def drive_text(area: Area, leg: Leg) -> str:
     """'1.20 km to Vasagatan'."""
     return f"{length_text(area.network.path_length(leg.path))} to {place(area, leg.path[-1])}"
+
+
+def currency_of(scenario: Scenario) -> str:
+    return str((scenario.document.get("costs") or {}).get("currency") or "")
+
+
+def way_text(problem: Problem, route: str, leg: Leg) -> str:
+    """'1.20 km', or with a mode '1.20 km (4 min)'."""
+    length = length_text(problem.network_of(route).path_metres(leg.path))
+    return f"{length} ({duration_text(leg.arrive - leg.depart)})" if problem.mode else length
 
 
 def wait_steps(since: float, until: float) -> list[Step]:

@@ -19,15 +19,15 @@ def _some(heading: str, lines: list[str]) -> list[str]:
 
 
 def summary(report: Report) -> str:
-    sides, plan = (report.together, report.apart), report.plan
-    rows = [("", *(side.title for side in sides))]
-    rows += [(a.label, a.text, b.text) for a, b in report.figure_pairs]
+    plan, rows = report.plan, [("", *(side.title for side in report.parts))]
+    rows += [(row[0].label, *(figure.text for figure in row)) for row in report.figure_rows]
     widths = [max(map(len, column)) for column in zip(*rows)]
     lines = [
         report.verdict,
         f"{report.proof} Method {plan.method}, {plan.seconds:.3g} s.",
+        *([report.worse_off] if report.worse_off else []),
         "",
-        *(f"{label:<{widths[0]}}   {ours:>{widths[1]}}   {theirs:>{widths[2]}}" for label, ours, theirs in rows),
+        *("   ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows),
         *_some("On the way:", [event.text for event in report.together.events if event.time is not None]),
         *_some(
             f"{count_text(plan.unserved_count, report.look.cargo)} not delivered:",

@@ -10,13 +10,23 @@ from typing import Literal
 
 from wayshare.solvers.core.plan import Leg, Plan
 from wayshare.solvers.core.wording import duration_text, length_text
+from wayshare.solvers.routing.modes import Mode
 
-Unit = Literal["metres", "seconds", "count", "share", "money"]
+Unit = Literal["metres", "seconds", "count", "share", "money", "kg"]
 Symbol = Literal["person", "parcel", "store", "van", "robot", "site", "maybe", "flag", "closed"]
 Sign = Literal["handoff", "merge", "split", "board", "alight", "surplus", "shortage", "goal"]
 
+_CURRENCY_SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "JPY": "¥", "INR": "₹"}
 
-def amount_text(value: float, unit: Unit) -> str:
+
+def money_text(value: float, currency: str = "") -> str:
+    """'€2.10', '2.10 SEK' or '2.10'."""
+    sign, number = _CURRENCY_SIGNS.get(currency, currency), f"{abs(value):,.2f}"
+    text = sign + number if sign in _CURRENCY_SIGNS.values() else f"{number} {sign}".strip()
+    return "-" * (round(value, 2) < 0) + text
+
+
+def amount_text(value: float, unit: Unit, currency: str = "") -> str:
     match unit:
         case "metres":
             return length_text(value)
@@ -25,7 +35,9 @@ def amount_text(value: float, unit: Unit) -> str:
         case "share":
             return f"{value:.0%}" if abs(value) >= 0.0995 else f"{value:.1%}"
         case "money":
-            return f"{round(value, 2) + 0.0:,.2f}"
+            return money_text(value, currency)
+        case "kg":
+            return f"{round(value * 1000)} g" if abs(value) < 0.9995 else f"{value:,.{2 if value < 9.995 else 1}f} kg"
     return f"{value:,.0f}"
 
 
@@ -67,10 +79,27 @@ class Figure:
     better: Literal["less", "more", "neither"] = "less"
     of: int | None = None
     help: str = ""
+    currency: str = ""
 
     @property
     def text(self) -> str:
-        return amount_text(self.value, self.unit) + ("" if self.of is None else f" of {self.of:,}")
+        return amount_text(self.value, self.unit, self.currency) + ("" if self.of is None else f" of {self.of:,}")
+
+    def change_text(self, change: float) -> str:
+        """The size of a change in this figure. That of a share is in points."""
+        size = amount_text(abs(change), self.unit, self.currency)
+        return size.replace("%", " points") if self.unit == "share" else size
+
+    def signed_change(self, other: "Figure") -> str:
+        """'+3 min' or '−12 points' beside another; "" if neither is better, or the change is too small to show."""
+        size = self.change_text(gain(self, other))
+        return "" if size == self.change_text(0) else ("+" if self.value > other.value else "−") + size
+
+
+def gain(ours: Figure, theirs: Figure) -> float:
+    """By how much one figure is better than another; 0 if they differ by rounding alone, or neither is better."""
+    change = {"less": -1, "more": 1, "neither": 0}[ours.better] * (ours.value - theirs.value)
+    return change if abs(change) > 1e-6 + 1e-9 * abs(ours.value) else 0.0
 
 
 def by_key(figures: Iterable[Figure]) -> dict[str, Figure]:
@@ -81,7 +110,8 @@ def by_key(figures: Iterable[Figure]) -> dict[str, Figure]:
 class Line:
     """A leg on the map and the timeline. It has the colour of `mover`, and `width` counts those who share it.
 
-    `length` is given where the area's roads may not tell it, as for a flight.
+    `length` is given, in metres, where the route's roads may not tell it, as for a flight.
+    It is drawn along the streets of its `mode`, which is its route's unless it is given.
     """
 
     route: str
@@ -92,6 +122,7 @@ class Line:
     width: int = 1
     length: float | None = None
     number: int | None = None  # shown on the line while its route is followed
+    mode: Mode | None = None
 
 
 @dataclass(frozen=True)
@@ -146,6 +177,11 @@ class Side:
     proof: str = ""  # how sure the plan is, where the gap in cost alone would not tell
 
     @property
+    def serves_first(self) -> bool:
+        """Whether serving more comes before the objective. Only for profit is cargo declined."""
+        return self.objective.key != "profit"
+
+    @property
     def own_figures(self) -> dict[str, Figure]:
         """By id, the figure by which each mover or item of cargo gains or loses."""
         return {itinerary.id: itinerary.figures[0] for itinerary in self.itineraries if itinerary.figures}
@@ -158,29 +194,36 @@ class Side:
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """`verdict` says what cooperation brings, and `proof` how sure that is."""
+    """`verdict` says what cooperation brings, `proof` how sure that is, and `worse_off` who loses by it."""
 
     look: Look
     together: Side
     apart: Side
+    vans_only: Side | None = None
     alternatives: tuple[Side, ...] = ()
     verdict: str
     proof: str
+    worse_off: str = ""
 
     @property
     def plan(self) -> Plan:
         return self.together.plan
 
     @property
-    def sides(self) -> tuple[Side, ...]:
-        return self.together, self.apart, *self.alternatives
+    def parts(self) -> tuple[Side, ...]:
+        """The sides that a plan file holds."""
+        return self.together, self.apart, *([self.vans_only] if self.vans_only else [])
 
     @property
-    def figure_pairs(self) -> list[tuple[Figure, Figure]]:
-        """Each figure that both the plan and its baseline have."""
-        theirs = by_key(self.apart.figures)
-        return [(ours, theirs[ours.key]) for ours in self.together.figures if ours.key in theirs]
+    def sides(self) -> tuple[Side, ...]:
+        return *self.parts, *self.alternatives
+
+    @property
+    def figure_rows(self) -> list[tuple[Figure, ...]]:
+        """Each figure that all the `parts` have."""
+        found = [by_key(side.figures) for side in self.parts]
+        return [tuple(own[key] for own in found) for key in found[0] if all(key in own for own in found)]
 
     @property
     def proven(self) -> bool:
-        return self.together.plan.status == self.apart.plan.status == "optimal"
+        return all(side.plan.status == "optimal" for side in self.parts)

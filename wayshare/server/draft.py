@@ -46,6 +46,7 @@ class Draft:
         self.follow: str | None = None
         self.history: deque[tuple[Document, Area]] = deque(maxlen=UNDO_STEPS)
         self.job: Job | None = None
+        self.posed: Scenario | None = None  # what was last given to a solver
         self._reset()
 
     def _reset(self) -> None:
@@ -124,7 +125,8 @@ class Draft:
         if not self._started:
             self._started = True
             try:
-                self.job = queue().submit(self.id, solving.solve, self.scenario(), self.request)
+                self.posed = self.scenario()
+                self.job = queue().submit(self.id, solving.solve, self.posed, self.request)
             except InputError as refusal:
                 self.faults = refusal.messages
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from wayshare.report import sites
 from wayshare.report.colours import colours
-from wayshare.report.describe import describe, gain
+from wayshare.report.describe import describe
 from wayshare.report.picture import as_json, side_picture
-from wayshare.report.view import Report
+from wayshare.report.view import Report, gain
 from wayshare.scenario.edits import items_of
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core import run
@@ -118,7 +118,7 @@ def _solve(control: Control, scenario: Scenario, request: Request) -> Result:
 
 def _beats(one: Report, other: Report) -> bool:
     more = other.plan.unserved_count - one.plan.unserved_count
-    if more and one.together.objective.unit != "money":
+    if more and one.together.serves_first:
         return more > 0
     return other.plan.status != "optimal" and gain(one.together.objective, other.together.objective) > 0
 
@@ -129,14 +129,18 @@ def rank_sites(control: Control, scenario: Scenario, seconds: float) -> sites.Ra
     return sites.rank(scenario, seconds, control.stop)
 
 
+def _unproven(plan: Plan) -> Plan:
+    return replace(plan, status="feasible", bound=None, stats={})
+
+
 def admit(control: Control, scenario: Scenario, plan: Plan) -> Result | InputError:
     """Check a plan that a visitor brings. That it is best cannot be checked, so it is not said."""
     warm_up(control, scenario)
     try:
         run.check(scenario.problem, plan)
         assert plan.baseline
-        ours, theirs = (replace(side, status="feasible", bound=None, stats={}) for side in (plan, plan.baseline))
-        checked = replace(ours, problem=scenario.problem.name, baseline=theirs)
+        parts = _unproven(plan.baseline), plan.vans_only and _unproven(plan.vans_only)
+        checked = replace(_unproven(plan), problem=scenario.problem.name, baseline=parts[0], vans_only=parts[1])
         result = result_of(scenario, checked)
     except InvalidPlan as fault:
         return InputError(f"That plan does not fit this scenario. {fault} Open its own scenario first.")

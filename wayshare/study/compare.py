@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from wayshare.report.describe import gain
-from wayshare.report.view import Side
+from wayshare.report.view import Side, gain
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import shown
 from wayshare.scenario.kinds import kind_of

@@ -8,7 +8,7 @@ from wayshare.report.view import Figure, Report, Side
 from wayshare.scenario.loader import Scenario
 
 _STEP_HEADERS: list[Value] = ["id", "kind", "time", "step"]
-_UNITS = {"metres": " (m)", "seconds": " (s)"}
+_UNITS = {"metres": " (m)", "seconds": " (s)", "kg": " (kg)"}
 
 
 def csv(_scenario: Scenario, report: Report) -> bytes:
@@ -18,10 +18,10 @@ def csv(_scenario: Scenario, report: Report) -> bytes:
 
 def xlsx(scenario: Scenario, report: Report) -> bytes:
     sides = features.sides(report)
-    figures: list[list[Value]] = [["figure", report.together.title, report.apart.title]]
-    for ours, theirs in report.figure_pairs:
-        figures.append([_label(ours), round(ours.value, 3), round(theirs.value, 3)])
-    figures += [[text, None, None] for text in (None, report.verdict, report.proof, scenario.area.attribution)]
+    figures: list[list[Value]] = [["figure", *(side.title for side in report.parts)]]
+    figures += [[_label(row[0]), *(round(figure.value, 3) for figure in row)] for row in report.figure_rows]
+    notes = report.verdict, report.proof, report.worse_off, scenario.area.attribution
+    figures += [[text, *[None] * len(report.parts)] for text in (None, *filter(None, notes))]
     legs: list[list[Value]] = [["side", "route", "leg", "with", "start", "end", "depart", "arrive", "metres"]]
     for leg in features.legs(scenario.area, report):
         times = _time(leg.depart_seconds), _time(leg.arrive_seconds)
@@ -53,4 +53,5 @@ def _time(seconds: float) -> timedelta | float:
 
 
 def _label(figure: Figure) -> str:
-    return figure.label + _UNITS.get(figure.unit, "") + ("" if figure.of is None else f" (of {figure.of})")
+    unit = f" ({figure.currency})" if figure.currency else _UNITS.get(figure.unit, "")
+    return figure.label + unit + ("" if figure.of is None else f" (of {figure.of})")

@@ -7,6 +7,7 @@ from html import escape
 import streamlit as st
 
 from wayshare.report.progress import progress_text
+from wayshare.report.steps import currency_of
 from wayshare.server.draft import Draft
 from wayshare.settings import settings
 from wayshare.solvers.core.wording import count_text
@@ -29,7 +30,9 @@ def _doing(draft: Draft) -> str:
     working = time.monotonic() - draft.extras.setdefault("working", time.monotonic())
     if job and job.stopped:
         return "Stopping…"
-    return progress_text(progress, working) if progress and working > _SLOW else "Solving…"
+    if not progress or not draft.posed or working <= _SLOW:
+        return "Solving…"
+    return progress_text(progress, working, draft.posed.problem.unit, currency_of(draft.posed))
 
 
 def _line(draft: Draft, lacking: str | None) -> None:

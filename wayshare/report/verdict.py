@@ -1,0 +1,127 @@
+"""The headline of a report: what cooperation brings, how sure that is, and who pays for it."""
+
+from wayshare.report.view import Figure, Look, Side, amount_text, by_key, gain
+from wayshare.solvers.core.plan import Plan, Unit
+from wayshare.solvers.core.wording import count_text, names_text
+
+_WIDEST_QUOTED_GAP = 0.5  # a bound that leaves more open says little of the plan, so it is not quoted
+_NARROWEST_QUOTED_GAP = 5e-4
+
+
+def verdict(look: Look, together: Side, apart: Side, unit: Unit) -> str:
+    """If one side serves more, that comes first: its cost is then no like-for-like saving."""
+    ours, theirs = together.objective, apart.objective
+    extra = apart.plan.unserved_count - together.plan.unserved_count
+    if extra and together.serves_first:
+        more = count_text(abs(extra), f"{'more' if extra > 0 else 'fewer'} {look.cargo}")
+        verb, what = "is" if abs(extra) == 1 else "are", "times" if unit == "seconds" else "distances"
+        return f"{look.together}, {more} {verb} delivered, so the {what} are not like for like."
+    better, label = gain(ours, theirs), ours.label.lower()
+    if better > 0:
+        share = f" ({amount_text(better / theirs.value, 'share')})" if theirs.value > 0 else ""
+        way = "falls" if ours.better == "less" else "rises"
+        return f"{look.together}, the {label} {way} by {ours.change_text(better)}{share}{_in_km(together, apart)}."
+    if better < 0 and together.serves_first:
+        cause = "keeping to the rules" if together.plan.status == "optimal" else "this plan"
+        return f"{look.together}, {cause} adds {ours.change_text(better)} to the {label}."
+    saved = gain(*(Figure("cost", "Cost", side.plan.cost) for side in (together, apart)))
+    if better == 0 and saved > 0 and together.serves_first:
+        return f"{look.together}, the {label} is the same, and {amount_text(saved, unit)} is saved in all."
+    return look.no_gain if together.plan.status == "optimal" else "No gain from cooperation was found."
+
+
+def _in_km(together: Side, apart: Side) -> str:
+    """What a gain in time does to the first distance of the headline."""
+    ours = next((x for x in together.figures[:4] if x.unit == "metres" and x.better == "less"), None)
+    theirs = by_key(apart.figures).get(ours.key) if ours else None
+    if together.objective.unit != "seconds" or not ours or not theirs or abs(change := gain(ours, theirs)) < 1:
+        return ""
+    label, size = ours.label.lower(), ours.change_text(change)
+    return f", and the {label} by {size}" if change > 0 else f", but the {label} rises by {size}"
+
+
+def money_verdict(together: Side, apart: Side, vans_only: Side | None) -> str:
+    """'€2.10 a parcel with relays, €2.60 without, €3.40 by van alone; 38% less CO2 than by van.'"""
+    parts = {"with relays": together, "without": apart} | ({"by van alone": vans_only} if vans_only else {})
+    figures = {words: by_key(side.figures) for words, side in parts.items()}
+    counts = {found["served"].value for found in figures.values()}
+    if counts == {0}:
+        return "No parcel is delivered, so there is no price to compare."
+    prices: list[str] = []
+    for words, found in figures.items():
+        served, each = found["served"], "" if prices else " a parcel"
+        price = f"{found['per_parcel'].text}{each} {words}"
+        count = f" ({served.text}{'' if prices else ' delivered'})" if len(counts) > 1 else ""
+        prices.append(price + count if served.value else f"none delivered {words}")
+    sentence = ", ".join(prices)
+    if len(counts) > 1:
+        return f"{sentence[0].upper()}{sentence[1:]}: not like for like."
+    co2 = _co2_against_vans(by_key(together.figures).get("co2"), figures.get("by van alone", {}).get("co2"))
+    return f"{sentence}{'; ' * bool(co2)}{co2}."
+
+
+def _co2_against_vans(ours: Figure | None, vans: Figure | None) -> str:
+    if not ours or not vans or ours.value <= 0 >= vans.value:
+        return ""
+    if ours.value <= 0:
+        return f"no CO2, against {vans.text} by van"
+    if not (less := gain(ours, vans)):
+        return "as much CO2 as by van"
+    size = amount_text(abs(less) / vans.value, "share") if vans.value > 0 else ours.text
+    return f"{size} {'less' if less > 0 else 'more'} CO2 than by van"
+
+
+def proof(look: Look, together: Side, apart: Side, vans_only: Side | None = None) -> str:
+    """How far the plan may be from the best, and whether its lead could be owed to an unfinished search."""
+    plan = together.plan
+    sentences = [together.proof or ("Proven best." if plan.status == "optimal" else _gap_text(look, plan))]
+    others = [side for side in (apart, vans_only) if side and side.plan.status != "optimal"]
+    if doubtful := [f"“{side.title}”" for side in others if _leads(together, side) and _may_catch_up(side, together)]:
+        sentences.append(f"Its lead over {names_text(doubtful)} is less than the searches leave open.")
+    elif others and plan.status == "optimal":
+        unproven = names_text([f"“{side.title}”" for side in others])
+        sentences.append(f"There is no proof for {unproven}, so the gain may be smaller.")
+    return " ".join(sentences)
+
+
+def _least_unserved(plan: Plan) -> int | None:
+    least = plan.stats.get("least_unserved")
+    return least if isinstance(least, int) else None
+
+
+def _gap_text(look: Look, plan: Plan) -> str:
+    """The gap is a share of what a plan can change: the cost beyond `own_cost`, which is the movers' own trips."""
+    limits, least, own = [], _least_unserved(plan), plan.stats.get("own_cost") or 0.0
+    if least is not None and plan.unserved_count:
+        more = plan.unserved_count - least
+        limits.append(f"at most {count_text(more, f'more {look.cargo}')}" if more else f"no more {look.cargo}s")
+        limits[0] += " can be delivered"
+    gap = (plan.cost - plan.bound) / (plan.cost - own) if plan.bound is not None and plan.cost > own else 1.0
+    if _NARROWEST_QUOTED_GAP <= gap <= _WIDEST_QUOTED_GAP:
+        limits.append(f"at most {amount_text(gap, 'share')} of the {'detour' if own else 'cost'} can be saved")
+    return f"Best found, not proven{': ' * bool(limits)}{', and '.join(limits)}."
+
+
+def _leads(ours: Side, theirs: Side) -> bool:
+    more = theirs.plan.unserved_count - ours.plan.unserved_count
+    return more > 0 if more and ours.serves_first else gain(ours.objective, theirs.objective) > 0
+
+
+def _may_catch_up(theirs: Side, ours: Side) -> bool:
+    """Whether its bounds leave room for a side to do as well. Its bound on cost holds for serving more, too."""
+    least = _least_unserved(theirs.plan) or 0
+    if ours.serves_first and least != ours.plan.unserved_count:
+        return least < ours.plan.unserved_count
+    return theirs.plan.bound is None or theirs.plan.bound <= ours.plan.cost
+
+
+def worse_off(together: Side, apart: Side) -> str:
+    """Names those who lose by cooperation, the worst hit first; "" if nobody loses enough for it to show."""
+    losers = [(who, *pair) for who, pair in together.own_figures_beside(apart).items() if gain(*pair) < 0]
+    losers.sort(key=lambda loser: (loser[1].key != "served", gain(*loser[1:])))
+    names = [
+        f"{who} (not delivered)" if ours.key == "served" else f"{who} ({ours.label.lower()} {change})"
+        for who, ours, theirs in losers
+        if (change := ours.signed_change(theirs))
+    ]
+    return f"Worse off {together.title.lower()}: {names_text(names)}." if names else ""
