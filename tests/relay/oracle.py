@@ -2,8 +2,10 @@
 
 import math
 import random
+from dataclasses import replace
 from functools import cache, partial
 from itertools import combinations_with_replacement, pairwise, permutations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,28 @@ from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, Relay
 from wayshare.solvers.routing.network import Network
 
 EPS = 1e-6
+ALWAYS = (0, math.inf)
+
+
+class Task(NamedTuple):
+    """A stop. It starts within one of its `windows`, and belongs to the parcel's ride with this number."""
+
+    parcel: int
+    ride: int
+    junction: int
+    pick: bool
+    seconds: float
+    windows: tuple
+
+
+class Driven(NamedTuple):
+    """What one carrier does. `steps` are the distances to each stop, and last to its destination."""
+
+    length: float
+    loaded: float
+    seconds: float
+    used: bool
+    steps: tuple = ()
 
 
 def all_distances(network):
@@ -24,14 +48,30 @@ def all_distances(network):
     return distance.tolist()
 
 
-def key(problem, unserved, lengths, own, loaded, income):
+def distances_by_mode(problem):
+    modes = {problem.mode, *(carrier.mode for carrier in problem.carriers)}
+    return {mode: all_distances(problem.network_for(mode)) for mode in modes}
+
+
+def own_trip(carrier, distances):
+    return 0 if carrier.open_start or carrier.open_end else distances[carrier.mode][carrier.origin][carrier.destination]
+
+
+def key(problem, unserved, driven, own, income, handoffs):
     """What the objective minimises."""
+    carriers = problem.carriers
     if problem.objective == "profit":
-        prices = problem.prices
-        empty = sum(lengths) - loaded - (0 if prices.own_trip_paid else sum(own))
+        prices, loaded = problem.prices, sum(d.loaded for d in driven)
+        empty = sum(d.length for d in driven) - loaded - (0 if prices.own_trip_paid else sum(own))
         return (round(prices.loaded * loaded + prices.empty * empty - income, 5),)
-    largest = max((length - alone for length, alone in zip(lengths, own)), default=0)
-    return (unserved, *([round(largest, 5)] if problem.objective == "fairness" else []), round(sum(lengths), 5))
+    if problem.objective == "money":
+        hours = [((d.length - alone) / c.speed + d.seconds) / 3600 for c, d, alone in zip(carriers, driven, own)]
+        pay = sum(c.per_hour * paid + c.fixed * d.used for c, d, paid in zip(carriers, driven, hours))
+        return unserved, round(pay + problem.per_handoff * handoffs, 5)
+    scales = [1 / carrier.speed if problem.mode else 1 for carrier in carriers]
+    largest = max((scale * (d.length - alone) for scale, d, alone in zip(scales, driven, own)), default=0)
+    cost = sum(scale * d.length for scale, d in zip(scales, driven))
+    return (unserved, *([round(largest, 5)] if problem.objective == "fairness" else []), round(cost, 5))
 
 
 def income_of(problem, parcel, distance):
@@ -40,122 +80,157 @@ def income_of(problem, parcel, distance):
 
 
 def score(problem, plan):
-    """The key of a plan or of a baseline, to compare with `best`."""
-    distance, measure = all_distances(problem.network), problem.network.path_length
-    legs = {route.id: route.legs for route in plan.routes}
-    lengths = [sum(measure(leg.path) for leg in legs[carrier.id]) for carrier in problem.carriers]
-    loaded = sum(measure(leg.path) for route in plan.routes for leg in route.legs if leg.riders)
+    """The key of any part of a plan, to compare with `best`."""
+    distances, routes = distances_by_mode(problem), {route.id: route for route in plan.routes}
     left = {entry.id for entry in plan.unserved}
-    income = sum(income_of(problem, parcel, distance) for parcel in problem.parcels if parcel.id not in left)
-    return key(
-        problem, len(left), lengths, [distance[c.origin][c.destination] for c in problem.carriers], loaded, income
+    pickups = [(stop.start, stop.parcel) for route in plan.routes for stop in route.stops if stop.pickup]
+    drops = [(stop.start, stop.parcel) for route in plan.routes for stop in route.stops if not stop.pickup]
+    parcels, own, driven = {p.id: p for p in problem.parcels}, [own_trip(c, distances) for c in problem.carriers], []
+    for carrier, alone in zip(problem.carriers, own):
+        legs, stops = (route.legs, route.stops) if (route := routes.get(carrier.id)) else ((), ())
+        lengths, seconds = [problem.network_for(carrier.mode).path_length(leg.path) for leg in legs], 0
+        for name, pickup, start in ((stop.parcel, stop.pickup, stop.start) for stop in stops):
+            times = [time for time, other in (pickups if pickup else drops) if other == name]
+            at_end = parcels[name].pickup_seconds if pickup else parcels[name].delivery_seconds
+            seconds += at_end if start == (min if pickup else max)(times) else parcels[name].relay_seconds
+        loaded = sum(length for length, leg in zip(lengths, legs) if leg.riders)
+        driven.append(Driven(sum(lengths) if route else alone, loaded, seconds, bool(stops)))
+    income = sum(income_of(problem, p, distances[problem.mode]) for p in problem.parcels if p.id not in left)
+    return key(problem, len(left), driven, own, income, len(pickups) - len({name for _, name in pickups}))
+
+
+def _windows(opens, gaps, closes):
+    moments = [opens, *(moment for gap in gaps for moment in gap), closes]
+    return tuple((max(a, opens), min(b, closes)) for a, b in zip(moments[::2], moments[1::2]))
+
+
+def _rides(number, parcel, via):
+    """The pickup and the drop of each ride of a journey through these relay points."""
+    first = parcel.origin, parcel.pickup_seconds, _windows(parcel.earliest, parcel.pickup_gaps, parcel.pickup_by)
+    last = (
+        parcel.destination,
+        parcel.delivery_seconds,
+        _windows(parcel.deliver_from, parcel.delivery_gaps, parcel.latest),
     )
+    places = first, *((junction, parcel.relay_seconds, (hours,)) for junction, hours in via), last
+    return [
+        (Task(number, ride, start[0], True, *start[1:]), Task(number, ride, end[0], False, *end[1:]))
+        for ride, (start, end) in enumerate(pairwise(places))
+    ]
 
 
-def ways_of(problem, relays):
-    """For each parcel, every sequence of junctions at which it is picked up or put down."""
+def ways_of(problem, relays, circling):
+    """For each parcel, every journey, as its rides."""
     instance = build(problem, Budget())
-    own = [[instance.junctions.item(place) for place in chain[1:-1]] for chain in instance.chains]
-    anywhere = {point.at for point in problem.relay_points}.union(*own)
-    for parcel, points in zip(problem.parcels, own):
-        pool = sorted(anywhere - {parcel.origin, parcel.destination}) if problem.rules == "free" else points
-        vias = [via for count in range(len(pool) * relays + 1) for via in permutations(pool, count)]
+    own = [[(instance.junctions.item(place), ALWAYS) for place in chain[1:-1]] for chain in instance.chains]
+    anywhere = sorted({(point.at, (point.earliest, point.latest)) for point in problem.relay_points}.union(*own))
+    for number, (parcel, points) in enumerate(zip(problem.parcels, own)):
+        pool = [point for point in anywhere if circling or point[0] not in (parcel.origin, parcel.destination)]
+        pool = pool if problem.rules == "free" else points
+        most = len(pool) if problem.max_handoffs is None else problem.max_handoffs
+        vias = [via for count in range(most * relays + 1) for via in permutations(pool, count)]
         if problem.rules == "paper":
             vias = [via for via in vias if list(via) == sorted(via, key=points.index)]
-        yield [(parcel.origin, *via, parcel.destination) for via in vias]
+        ways = [_rides(number, parcel, via) for via in vias]
+        yield [way for way in ways if circling or all(pick.junction != drop.junction for pick, drop in way)]
 
 
-def drive(problem, distance, carrier, stops):
-    """A carrier's distance in all and loaded, or None if it is overloaded or too far out of its way."""
-    here, aboard, length, loaded = carrier.origin, [], 0, 0
-    for parcel, junction, pick in stops:
-        length += distance[here][junction]
-        loaded += distance[here][junction] if aboard else 0
-        here = junction
-        (aboard.append if pick else aboard.remove)(parcel)
+def drive(problem, distances, carrier, stops):
+    """What a carrier does, or None if it is overloaded or too far out of its way.
+
+    It drives round the block before it drops a parcel that has not moved yet.
+    """
+    distance, here = distances[carrier.mode], carrier.origin
+    aboard, unmoved, steps, loaded = [], set(), [], 0
+    for stop in stops:
+        step = 0 if carrier.open_start and not steps else distance[here][stop.junction]
+        if stop.junction != here:
+            unmoved.clear()
+        elif stop.parcel in unmoved:
+            step = min(distance[here][j] + distance[j][here] for j in range(len(distance)) if j != here)
+            unmoved.clear()
+        steps.append(step)
+        here, loaded = stop.junction, loaded + (step if aboard else 0)
+        (aboard.append if stop.pick else aboard.remove)(stop.parcel)
+        unmoved |= {stop.parcel} if stop.pick else set()
         too_many = problem.rules == "paper" and len(aboard) > 1
         if too_many or sum(problem.parcels[p].size for p in aboard) > carrier.capacity + EPS:
             return None
-    length += distance[here][carrier.destination]
-    allowed = distance[carrier.origin][carrier.destination] + carrier.max_detour + EPS
-    return (length, loaded) if length < math.inf and length <= allowed else None
+    ends_here = carrier.open_end or (carrier.open_start and not stops)
+    steps.append(0 if ends_here else distance[here][carrier.destination])
+    allowed = own_trip(carrier, distances) + carrier.max_detour * (carrier.speed if problem.mode else 1) + EPS
+    driven = Driven(sum(steps), loaded, sum(stop.seconds for stop in stops), bool(stops), tuple(steps))
+    return driven if driven.length < math.inf and driven.length <= allowed else None
 
 
-def in_time(problem, distance, routes, *, mind_pickup_by):
+def in_time(problem, routes, driven):
     """Let everyone go as far as they can, in turns, until all are home or nobody can move."""
-    calls = []
-    for carrier, stops in zip(problem.carriers, routes):
-        calls.append([(carrier.origin, [])])
-        for stop in (*stops, (None, carrier.destination, None)):
-            if stop[1] != calls[-1][-1][0]:
-                calls[-1].append((stop[1], []))
-            calls[-1][-1][1].extend([stop] * (stop[0] is not None))
-    lying = {(number, parcel.origin): parcel.earliest for number, parcel in enumerate(problem.parcels)}
-    clocks, moved = [carrier.earliest for carrier in problem.carriers], True
+    lying = {(number, 0): -math.inf for number in range(len(problem.parcels))}  # from when each ride can begin
+    clocks, done, moved = [carrier.earliest for carrier in problem.carriers], [0] * len(routes), True
     while moved:
         moved = False
-        for number, (carrier, todo) in enumerate(zip(problem.carriers, calls)):
-            while todo:
-                (junction, stops), now = todo[0], clocks[number]
-                for p in (p for p, _, pick in stops if not pick):
-                    parcel = problem.parcels[p]
-                    moved |= (p, junction) not in lying
-                    lying[p, junction] = clocks[number] + problem.handoff_seconds
-                    if junction == parcel.destination:
-                        if clocks[number] > parcel.latest + EPS:
-                            return False
-                        now = max(now, parcel.deliver_from)
-                now = max([now, *(lying.get((p, junction), math.inf) for p, _, pick in stops if pick)])
-                if now == math.inf:
+        for c, (carrier, stops) in enumerate(zip(problem.carriers, routes)):
+            for stop in stops[done[c] :]:
+                if (stop.parcel, stop.ride) not in lying:
                     break
-                first = [problem.parcels[p] for p, _, pick in stops if pick and junction == problem.parcels[p].origin]
-                if now > carrier.latest + EPS or (mind_pickup_by and any(now > p.pickup_by + EPS for p in first)):
+                now = clocks[c] + driven[c].steps[done[c]] / carrier.speed
+                now = max(now, lying[stop.parcel, stop.ride]) if stop.pick else now
+                start = min((max(now, a) for a, b in stop.windows if max(now, a) <= b + EPS), default=math.inf)
+                clocks[c], done[c], moved = start + stop.seconds, done[c] + 1, True
+                if start == math.inf or clocks[c] + driven[c].steps[-1] * (done[c] == len(stops)) / carrier.speed > (
+                    carrier.latest + EPS
+                ):
                     return False
-                todo.pop(0)
-                clocks[number], moved = now + (distance[junction][todo[0][0]] / carrier.speed if todo else 0), True
-    return not any(calls)
+                if not stop.pick:
+                    lying[stop.parcel, stop.ride + 1] = clocks[c] + problem.handoff_seconds
+    return done == list(map(len, routes))
 
 
-def best(problem, *, relays=True):
+def best(problem, *, relays=True, circling=False):
     """The best key, from every way of every parcel, by any carriers, at any positions in their routes.
 
     More stops never make a route shorter or earlier, so part of a plan that already fails is taken no further. They
     can make it cheaper, if `loaded` is below `empty`: there a part is judged as if it were loaded all the way.
+    With `circling` a parcel may also change hands at its own ends, and be driven round the block, as no solver does.
     """
-    distance, ways = all_distances(problem.network), list(ways_of(problem, relays))
-    own = [distance[carrier.origin][carrier.destination] for carrier in problem.carriers]
+    distances, ways = distances_by_mode(problem), list(ways_of(problem, relays, circling))
+    own = [own_trip(carrier, distances) for carrier in problem.carriers]
+    incomes = [income_of(problem, parcel, distances[problem.mode]) for parcel in problem.parcels]
     incumbent, cheaper_loaded = (math.inf,), problem.prices and problem.prices.loaded < problem.prices.empty
+    driven_by = [cache(partial(drive, problem, distances, carrier)) for carrier in problem.carriers]
 
-    driven_by = [cache(partial(drive, problem, distance, carrier)) for carrier in problem.carriers]
-
-    def extend(routes, number, legs, unserved, income):
+    def extend(routes, number, rides, unserved, income, handoffs):
         nonlocal incumbent
         driven = [measure(stops) for measure, stops in zip(driven_by, routes)]
         if None in driven:
             return
-        last = not legs and number + 1 == len(problem.parcels)
-        lengths, loaded = [d[0] for d in driven], sum(d[1] for d in driven)
-        so_far = key(problem, unserved, lengths, own, sum(lengths) if cheaper_loaded and not last else loaded, income)
-        if so_far >= incumbent or not in_time(problem, distance, routes, mind_pickup_by=last):
+        last = not rides and number + 1 == len(problem.parcels)
+        judged = [d._replace(loaded=d.length) for d in driven] if cheaper_loaded and not last else driven
+        so_far = key(problem, unserved, judged, own, income, handoffs)
+        if so_far >= incumbent or not in_time(problem, routes, driven):
             return
         if last:
             incumbent = so_far
-        elif legs:
+        elif rides:
             for c, stops in enumerate(routes):
                 for i, j in combinations_with_replacement(range(len(stops) + 1), 2):
-                    pick, drop = (number, legs[0][0], True), (number, legs[0][1], False)
-                    if all(stop[0] != number for stop in stops[i:]):
-                        grown = (*stops[:i], pick, *stops[i:j], drop, *stops[j:])
-                        extend((*routes[:c], grown, *routes[c + 1 :]), number, legs[1:], unserved, income)
+                    if all(stop.parcel != number for stop in stops[i:]):
+                        grown = (*stops[:i], rides[0][0], *stops[i:j], rides[0][1], *stops[j:])
+                        extend((*routes[:c], grown, *routes[c + 1 :]), number, rides[1:], unserved, income, handoffs)
         elif (parcel := problem.parcels[number + 1]).origin == parcel.destination:
-            extend(routes, number + 1, [], unserved, income)
+            extend(routes, number + 1, [], unserved, income, handoffs)
         else:
             for way in ways[number + 1]:
-                extend(routes, number + 1, list(pairwise(way)), unserved, income)
-            extend(routes, number + 1, [], unserved + 1, income - income_of(problem, parcel, distance))
+                extend(routes, number + 1, way, unserved, income, handoffs + len(way) - 1)
+            extend(routes, number + 1, [], unserved + 1, income - incomes[number + 1], handoffs)
 
-    extend(((),) * len(own), -1, [], 0, sum(income_of(problem, parcel, distance) for parcel in problem.parcels))
+    extend(((),) * len(own), -1, [], 0, sum(incomes), 0)
     return incumbent
+
+
+def vans_alone(problem):
+    """The problem whose best plan is the `vans_only` of this one."""
+    return replace(problem, carriers=tuple(carrier for carrier in problem.carriers if carrier.van), max_handoffs=0)
 
 
 def random_problem(seed, *, rules="free", objective="distance", parcels=2, carriers=3, junctions=8, dead_ends=False):
