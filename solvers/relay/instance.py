@@ -215,13 +215,14 @@ def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = (), routers:
     measured = measure(problem, routers, places.junctions, budget)
     trips = zip(problem.carriers, measured.own.tolist())
     refuse([fault for c, own in trips for fault in own_trip_faults("carrier", c, own, c.speed, c.mode)])
-    hours_of = np.array([places.hours.get(place, _ALWAYS) for place in range(len(places.junctions))]).reshape(-1, 2)
+    spans = [places.hours.get(place, _ALWAYS) for place in range(len(places.junctions))]
+    opens, closes = np.array(spans, np.float64).reshape(-1, 2).T.copy()
     return Instance(
         problem=problem,
         routers=routers,
         junctions=np.array(places.junctions, np.int32),
-        opens=hours_of[:, 0].copy(),
-        closes=hours_of[:, 1].copy(),
+        opens=opens,
+        closes=closes,
         hubs=np.array(sorted(places.hours), np.int32),
         **measured._asdict(),
         origin=np.array([chain[0] for chain in chains], np.int32),
