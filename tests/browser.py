@@ -66,6 +66,11 @@ class Workbench:
         self.page.locator(".st-key-ws-tools").get_by_text(label, exact=False).first.click()
         self.idle()
 
+    def mode(self, name):
+        self.page.locator(".st-key-ws-tools [data-testid=stMenuButton] button").first.click()
+        self.page.get_by_role("menuitem", name=name).click()
+        self.idle()
+
     def tab(self, label):
         self.page.get_by_role("tab", name=label).click()
         self.idle()

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from importlib import import_module
 
+from wayshare.report.assumptions import assumptions
 from wayshare.report.verdict import money_verdict, proof, verdict, worse_off
 from wayshare.report.view import Look, Report, Side
 from wayshare.scenario.loader import Scenario
@@ -38,6 +39,7 @@ def describe(scenario: Scenario, plan: Plan, *, alternative_seconds: float = 0.0
         else verdict(look, together, apart, problem.unit),
         proof=proof(look, together, apart, vans_only),
         worse_off=worse_off(together, apart),
+        assumptions=assumptions(scenario.document),
     )
 
 

@@ -1,10 +1,12 @@
 """A report's parts as HTML, styled by `static/report.css`. Every text is escaped here."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
 from wayshare.report.colours import NEUTRAL
-from wayshare.report.view import Figure, Itinerary, Line, Look, Report, Side, by_key, gain
+from wayshare.report.symbols import symbols_of
+from wayshare.report.view import Figure, Halt, Itinerary, Line, Look, Report, Side, by_key, gain
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import Document
 from wayshare.scenario.kinds import kind_of
@@ -41,7 +43,9 @@ def legend(document: Document, look: Look, sides: Sequence[Side]) -> str:
     signs = {event.sign for side in sides for event in side.events}
     nouns = {key: column.title.lower() for key, column in columns(model).items()}
     nouns |= {key: item.noun for key, item in item_lists(model).items()}
-    keys = [(f"ws-pin ws-{symbol}", nouns[key]) for key, symbol in placed.items() if key in nouns]
+    keys = []
+    for key in (key for key in placed if key in nouns):
+        keys += [(f"ws-pin ws-{symbol}", noun) for symbol, noun in symbols_of(document, look, key, nouns[key])]
     if any("destination" in columns(item) for key, item in item_lists(model).items() if key in placed):
         keys.append(("ws-pin ws-end", "destination"))
     keys += [(f"ws-sign ws-{sign}", text) for sign, text in look.signs.items() if sign in signs]
@@ -91,6 +95,17 @@ def shares(together: Side, apart: Side) -> list[str]:
     return tables
 
 
+def holdings(side: Side) -> list[str]:
+    """A table of the relay points that are used, if any are."""
+    rows = [(escape(x.name), f"{x.handoffs:,}", f"{x.fullest:,}", clock_text(x.time)) for x in side.holdings]
+    head = ("Relay point", "Handoffs", "Parcels at its fullest", "First at")
+    return [table(head, rows[:MOST_ROWS]) + _more(len(rows), MOST_ROWS)] if rows else []
+
+
+def notes(report: Report) -> str:
+    return "".join(f'<p class="ws-quiet">{escape(note)}</p>' for note in report.notes)
+
+
 def unserved(side: Side, look: Look) -> str:
     entries = side.plan.unserved
     if not entries:
@@ -121,9 +136,10 @@ def _brief(times: Sequence[float]) -> bool:
     return bool(times) and max(times) - min(times) < 300
 
 
-def time_span(sides: Iterable[Side]) -> tuple[float, float]:
-    legs = [line.leg for side in sides for line in side.lines]
-    return min((leg.depart for leg in legs), default=0.0), max((leg.arrive for leg in legs), default=0.0)
+def time_span(sides: Sequence[Side]) -> tuple[float, float]:
+    times = [time for side in sides for line in side.lines for time in (line.leg.depart, line.leg.arrive)]
+    times += [time for side in sides for halt in side.halts for time in (halt.start, halt.end)]
+    return min(times, default=0.0), max(times, default=0.0)
 
 
 def timeline(side: Side, colour: Mapping[str, str], span: tuple[float, float], follow: str | None = None) -> str:
@@ -135,13 +151,23 @@ def timeline(side: Side, colour: Mapping[str, str], span: tuple[float, float], f
         for name in names if follow is None or follow in names else ():
             rows[name].append(line)
 
+    halts = defaultdict[str, list[Halt]](list)
+    for halt in (halt for halt in side.halts if halt.end > halt.start and follow in (None, halt.route, *halt.cargo)):
+        for name in (halt.route, *halt.cargo):
+            halts[name].append(halt)
+
     def at(time: float) -> str:
         return f"{100 * (time - start) / length:.2f}%"
 
-    def bar(line: Line) -> str:
-        tip = f"{clock_text(line.leg.depart)} to {clock_text(line.leg.arrive)}: {line.text}"
-        style = f"--c:{colour[line.mover]};left:{at(line.leg.depart)};right:calc(100% - {at(line.leg.arrive)})"
-        return f'<i class="{"ws-dashed" * line.dashed}" style="{style}" title="{escape(tip)}"></i>'
+    def bar(since: float, until: float, text: str, kind: str, paint: str = "currentColor") -> str:
+        tip = f"{clock_text(since)} to {clock_text(until)}: {text}"
+        style = f"--c:{paint};left:{at(since)};right:calc(100% - {at(until)})"
+        return f'<i class="{kind}" style="{style}" title="{escape(tip)}"></i>'
+
+    def bars(name: str) -> Iterable[str]:
+        for line in rows[name][:300]:
+            yield bar(line.leg.depart, line.leg.arrive, line.text, "ws-dashed" * line.dashed, colour[line.mover])
+        yield from (bar(halt.start, halt.end, halt.text, "ws-halt") for halt in halts[name][:300])
 
     def signs(name: str) -> Iterable[str]:
         for event in side.events:
@@ -151,10 +177,11 @@ def timeline(side: Side, colour: Mapping[str, str], span: tuple[float, float], f
 
     busy = [name for name, lines in rows.items() if lines]
     body = "".join(
-        f"<span>{escape(name)}</span><div>{''.join(map(bar, rows[name][:300]))}{''.join(signs(name))}</div>"
+        f"<span>{escape(name)}</span><div>{''.join(bars(name))}{''.join(signs(name))}</div>"
         for name in busy[:MOST_ROWS]
     )
     step = next((tick for tick in _TICKS if length / tick <= 6), int(length / 5))
     marks = range(-int(-start // step) * step, int(span[1]) + 1, step)
     axis = "".join(f'<time style="left:{at(t)}">{clock_text(t % 86_400, exact=True)}</time>' for t in marks)
-    return f'<div class="ws-timeline"><span></span><nav>{axis}</nav>{body}</div>{_more(len(busy), MOST_ROWS)}'
+    key = '<p class="ws-quiet">Grey blocks are stops.</p>' if any(halts.values()) else ""
+    return f'<div class="ws-timeline"><span></span><nav>{axis}</nav>{body}</div>{key}{_more(len(busy), MOST_ROWS)}'

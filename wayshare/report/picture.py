@@ -4,16 +4,24 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from wayshare.report.colours import NEUTRAL, colours
+from wayshare.report.symbols import mode_of, symbol_of
 from wayshare.report.view import Look, Side
 from wayshare.roads.area import Area
+from wayshare.roads.geometry import distances
 from wayshare.scenario.columns import columns, item_lists, keys_holding
 from wayshare.scenario.fields import Document, Holds
 from wayshare.scenario.kinds import kind_of
+from wayshare.scenario.measures import modes_of
 from wayshare.scenario.places import junction_of
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text, length_text
+from wayshare.solvers.routing.modes import Mode
 
 _LABELLED = 40  # a drawn graph up to this size shows its junctions' names and its lengths
+_NOTICEABLE = 15  # metres
 
 
 def as_json(picture: object) -> bytes:
@@ -47,6 +55,20 @@ def _places(document: Document, look: Look) -> Iterator[tuple[str, Mapping[str, 
             yield from ((name, item, key, item_model.noun) for key in keys)
 
 
+def _moved(area: Area, place: Any, junction: int) -> dict[str, Any]:
+    """Where a place was given, if its junction is far enough from there to matter."""
+    if isinstance(place, dict):
+        given = [place["lat"], place["lon"]]
+        if (metres := distances(np.array(given), area.points[[junction]]).item()) >= _NOTICEABLE:
+            return {"given": given, "moved": f"{length_text(metres)} from where it was put, at a junction it can use."}
+    return {}
+
+
+def scene_of(document: Document, area: Area, look: Look) -> dict[str, Any]:
+    """A scenario on the map. Footways and cycleways are drawn if anyone may use them."""
+    return {"markers": markers(document, area, look), "paths": bool(set(modes_of(document)) - {Mode.DRIVE})}
+
+
 def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
     """The scenario need not be sound: places that cannot be found are left off."""
     colour = colours(document, look)
@@ -58,6 +80,8 @@ def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
             continue
         label = item["id"] if name else noun
         role = {"origin": " starts at", "destination": " is bound for"}.get(key, ":") if name else ":"
+        mode, symbol = mode_of(document, look, name, item), symbol_of(document, look, name or key, item if name else {})
+        moved = _moved(area, item[key], junction)
         found.append(
             {
                 "list": name,
@@ -65,9 +89,10 @@ def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
                 "key": key,
                 "end": bool(name) and key == "destination",
                 "point": point(area, junction),
-                "symbol": look.symbols.get(name or key, "flag"),
+                "symbol": symbol,
                 "colour": colour.get(label, NEUTRAL) if name else NEUTRAL,
-                "text": f"{label}{role} {area.place_name(junction)}",
+                "text": f"{label}{role} {area.place_name(junction)}" + (f", {mode.doing}" if mode else ""),
+                **moved,
             }
         )
     covered = {tuple(marker["point"]) for marker in found if (marker["list"] or marker["key"]) in look.covering}
@@ -108,7 +133,14 @@ def side_picture(side: Side, area: Area, look: Look, colour: Mapping[str, str]) 
         }
         for event in side.events
     ]
-    unserved = [[entry.id, entry.reason] for entry in side.plan.unserved]
-    closed = [area.line(path) for path in side.closed]
-    drawn = {"ways": [area.line(path) for path in ways], "lines": lines, "closed": closed}
-    return drawn | {"events": events, "unserved": unserved, "hides_crowd_routes": look.hides_crowd_routes}
+    return {
+        "ways": [area.line(path) for path in ways],
+        "lines": lines,
+        "halts": [[halt.start, halt.end, halt.route, *halt.cargo] for halt in side.halts if halt.end > halt.start],
+        "events": events,
+        "unserved": [[entry.id, entry.reason] for entry in side.plan.unserved],
+        "holdings": [[x.name, f"It holds {count_text(x.fullest, 'parcel')} at its fullest."] for x in side.holdings],
+        "closed": [area.line(path) for path in side.closed],
+        "absent": side.absent,
+        "hides_crowd_routes": look.hides_crowd_routes,
+    }

@@ -17,11 +17,6 @@ def place(area: Area, junction: str) -> str:
     return area.place_name(area.network.index[junction])
 
 
-def drive_text(area: Area, leg: Leg) -> str:
-    """'1.20 km to Vasagatan'."""
-    return f"{length_text(area.network.path_length(leg.path))} to {place(area, leg.path[-1])}"
-
-
 def currency_of(scenario: Scenario) -> str:
     return str((scenario.document.get("costs") or {}).get("currency") or "")
 

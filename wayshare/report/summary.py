@@ -1,9 +1,9 @@
-"""A report as plain text, for a terminal."""
+"""A report as plain text, for a terminal or a message."""
 
 import re
 
-from wayshare.report.view import Report
-from wayshare.solvers.core.wording import count_text
+from wayshare.report.view import Itinerary, Report
+from wayshare.solvers.core.wording import clock_text, count_text
 
 _MOST = 8  # lines of one sort
 
@@ -18,6 +18,13 @@ def _some(heading: str, lines: list[str]) -> list[str]:
     return ["", heading, *(f"  {line}" for line in lines[:_MOST] + more)] if lines else []
 
 
+def itinerary_text(itinerary: Itinerary) -> str:
+    """To be handed to whoever makes the trip."""
+    figures = ", ".join(f"{figure.label.lower()} {figure.text}" for figure in itinerary.figures)
+    steps = (f"{clock_text(step.time)}  {step.text}" for step in itinerary.steps)
+    return "\n".join(map(printable, (f"{itinerary.id} ({itinerary.noun}): {figures}".rstrip(": "), "", *steps, "")))
+
+
 def summary(report: Report) -> str:
     plan, rows = report.plan, [("", *(side.title for side in report.parts))]
     rows += [(row[0].label, *(figure.text for figure in row)) for row in report.figure_rows]
@@ -25,10 +32,14 @@ def summary(report: Report) -> str:
     lines = [
         report.verdict,
         f"{report.proof} Method {plan.method}, {plan.seconds:.3g} s.",
-        *([report.worse_off] if report.worse_off else []),
+        *report.notes,
         "",
         *("   ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows),
         *_some("On the way:", [event.text for event in report.together.events if event.time is not None]),
+        *_some(
+            "Relay points at their fullest:",
+            [f"{x.name}: {count_text(x.fullest, 'parcel')}, at {clock_text(x.time)}" for x in report.together.holdings],
+        ),
         *_some(
             f"{count_text(plan.unserved_count, report.look.cargo)} not delivered:",
             [f"{entry.id}: {entry.reason}" for entry in plan.unserved],

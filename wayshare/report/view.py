@@ -13,7 +13,10 @@ from wayshare.solvers.core.wording import duration_text, length_text
 from wayshare.solvers.routing.modes import Mode
 
 Unit = Literal["metres", "seconds", "count", "share", "money", "kg"]
-Symbol = Literal["person", "parcel", "store", "van", "robot", "site", "maybe", "flag", "closed"]
+Better = Literal["less", "more", "neither"]
+Symbol = Literal[
+    "person", "car", "bike", "walker", "parcel", "store", "van", "robot", "site", "maybe", "flag", "closed"
+]
 Sign = Literal["handoff", "merge", "split", "board", "alight", "surplus", "shortage", "goal"]
 
 _CURRENCY_SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "JPY": "¥", "INR": "₹"}
@@ -76,7 +79,7 @@ class Figure:
     label: str
     value: float
     unit: Unit = "metres"
-    better: Literal["less", "more", "neither"] = "less"
+    better: Better = "less"
     of: int | None = None
     help: str = ""
     currency: str = ""
@@ -126,6 +129,29 @@ class Line:
 
 
 @dataclass(frozen=True)
+class Halt:
+    """A stop on a route, at which `cargo` is picked up or dropped. It may take no time."""
+
+    route: str
+    junction: str
+    start: float
+    end: float
+    text: str
+    cargo: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Holding:
+    """A place where parcels change hands. At its fullest, first at `time`, it holds `fullest` of them."""
+
+    name: str
+    junction: str
+    handoffs: int
+    fullest: int
+    time: float
+
+
+@dataclass(frozen=True)
 class Event:
     """Something that gets a marker at a junction: `text` says who, what and when. `badge` replaces the sign's icon."""
 
@@ -163,7 +189,7 @@ class Side:
     """One way of making the trips. The first four `figures` are the headline.
 
     `objective` is the figure that the solver made best, after serving the most.
-    `closed` are paths that some may not use.
+    `closed` are paths that some may not use, and `absent` are the movers who have no part in this way.
     """
 
     title: str
@@ -171,9 +197,12 @@ class Side:
     figures: tuple[Figure, ...]
     objective: Figure
     lines: tuple[Line, ...]
+    halts: tuple[Halt, ...] = ()
     events: tuple[Event, ...] = ()
     itineraries: tuple[Itinerary, ...] = ()
+    holdings: tuple[Holding, ...] = ()
     closed: tuple[tuple[str, ...], ...] = ()
+    absent: tuple[str, ...] = ()
     proof: str = ""  # how sure the plan is, where the gap in cost alone would not tell
 
     @property
@@ -204,6 +233,11 @@ class Report:
     verdict: str
     proof: str
     worse_off: str = ""
+    assumptions: str = ""  # the rates behind its money and CO2
+
+    @property
+    def notes(self) -> list[str]:
+        return [note for note in (self.worse_off, self.assumptions) if note]
 
     @property
     def plan(self) -> Plan:

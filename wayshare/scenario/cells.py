@@ -10,16 +10,33 @@ from wayshare.scenario.columns import Column
 from wayshare.scenario.fields import Holds, time_text
 from wayshare.scenario.places import Written, junction_of, written
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 
 _COORDINATES = re.compile(r"(-?\d+(?:\.\d+)?)\s*°?([NS]?)[,;\s]+(-?\d+(?:\.\d+)?)\s*°?([EW]?)")
+_WINDOW = re.compile(r"\s*([\d:]+)\s*(?:-|–|to)\s*([\d:]+)\s*")
+
+
+def choice_text(choice: str) -> str:
+    """'Cycling' for "bike", and 'Time pruning' for "time_pruning"."""
+    return (Mode(choice).doing if choice in tuple(Mode) else choice.replace("_", " ")).capitalize()
+
+
+def is_editable(column: Column) -> bool:
+    return column.holds is not Holds.OTHER or column.key.endswith("_windows")
+
+
+def _time_cell(time: Any) -> str:
+    return time if isinstance(time, str) else time_text(time)
 
 
 def cell_of(area: Area, column: Column, value: Any) -> Any:
     """What cannot be understood is shown as it was written, so that it can be mended."""
     if value is None:
         return column.default if column.holds in (Holds.NUMBER, Holds.WHOLE, Holds.FLAG) else None
-    if column.holds is Holds.TIME and not isinstance(value, str):
-        return time_text(value)
+    if column.holds is Holds.TIME:
+        return _time_cell(value)
+    if column.many and isinstance(value, list):
+        return ", ".join("-".join(map(_time_cell, window)) for window in value)
     if column.holds is Holds.PLACE:
         try:
             return area.place_name(junction_of(area, value))
@@ -34,6 +51,9 @@ def value_of(area: Area, column: Column, cell: Any) -> Any:
         return None
     if column.holds is Holds.PLACE:
         return typed_place(area, str(cell).strip())
+    if column.many:
+        windows = [_WINDOW.fullmatch(text) for text in re.split("[,;]", cell)]
+        return [list(found.groups()) for found in windows if found] if all(windows) else cell
     return int(cell) if column.holds is Holds.WHOLE else cell.strip() if isinstance(cell, str) else cell
 
 

@@ -12,7 +12,11 @@ _MINIMUM_WAGE = 12.41  # an hour, in Germany in 2024
 _LABOUR_COST = 31.8  # an hour to an employer, on average in the EU in 2023 (Eurostat)
 _VEHICLE = 0.30 * 25  # an hour: Germany's tax allowance for a kilometre by car, at an assumed 25 km/h in town
 
-PER_HOUR = {Mode.DRIVE: round(_MINIMUM_WAGE + _VEHICLE, 2), Mode.BIKE: _MINIMUM_WAGE, Mode.WALK: _MINIMUM_WAGE}
+PER_HOUR: dict[str, float] = {
+    Mode.DRIVE: round(_MINIMUM_WAGE + _VEHICLE, 2),
+    Mode.BIKE: _MINIMUM_WAGE,
+    Mode.WALK: _MINIMUM_WAGE,
+}
 VAN_PER_HOUR = round(_LABOUR_COST + _VEHICLE, 2)
 
 # At the exhaust, in type approval, of the cars and vans new in Europe in 2023 (European Environment Agency).
@@ -42,23 +46,39 @@ def default_van() -> Document:
     return {"capacity": VAN_CAPACITY, "per_hour": VAN_PER_HOUR, "co2_g_per_km": VAN_CO2_G_PER_KM}
 
 
-def with_pay_by_mode(document: Document) -> Document:
-    """If the scenario pays the default for its mode, each carrier of another mode gets the default for its own.
+def _default_pay(document: Document, carrier: Document | None = None) -> float:
+    return PER_HOUR.get((carrier or {}).get("mode") or document.get("mode") or "", PER_HOUR[Mode.DRIVE])
 
-    A rate that someone has chosen is kept.
+
+def _pays_the_default(document: Document) -> bool:
+    return bool((document.get("costs") or {}).get("per_hour") == _default_pay(document))
+
+
+def with_pay_by_mode(document: Document, before: Document | None = None) -> Document:
+    """While the scenario pays the default for its mode, each carrier gets the default for its own.
+
+    A rate that someone has chosen is kept. Given the scenario `before` an edit, only a change of mode changes a rate.
     """
-    usual = (document.get("costs") or {}).get("per_hour")
-    if "carriers" not in document or usual != PER_HOUR[Mode(document.get("mode") or Mode.DRIVE)]:
+    if "carriers" not in document or not _pays_the_default(document):
         return document
+    unchanged = before and before.get("mode") == document.get("mode") and before.get("costs")
+    modes = {item["id"]: item.get("mode") for item in before.get("carriers", ())} if before and unchanged else {}
 
     def paid(carrier: Document) -> Document:
-        if carrier.get("per_hour") not in (None, *PER_HOUR.values()):
+        chosen = carrier.get("per_hour") not in (None, *PER_HOUR.values())
+        if chosen or (carrier["id"], carrier.get("mode")) in modes.items():
             return carrier
-        rate = PER_HOUR.get(carrier.get("mode", ""), usual)
-        unpaid = {key: value for key, value in carrier.items() if key != "per_hour"}
-        return unpaid if rate == usual else unpaid | {"per_hour": rate}
+        rate, unpaid = _default_pay(document, carrier), {k: v for k, v in carrier.items() if k != "per_hour"}
+        return unpaid if rate == _default_pay(document) else unpaid | {"per_hour": rate}
 
     return document | {"carriers": [paid(carrier) for carrier in document["carriers"]]}
+
+
+def with_pay_for_mode(document: Document, before: Document) -> Document:
+    """After a change of the scenario's mode: pay that was the default is the default still."""
+    if not _pays_the_default(before):
+        return document
+    return with_pay_by_mode(document | {"costs": document["costs"] | {"per_hour": _default_pay(document)}})
 
 
 def with_default_costs(document: Document) -> Document:
@@ -69,3 +89,11 @@ def with_default_costs(document: Document) -> Document:
     if "carriers" not in document:
         del costs["per_handoff"]
     return with_pay_by_mode(document | {"costs": costs})
+
+
+def uses_defaults(document: Document) -> bool:
+    """Whether any of a scenario's pay or emissions is still as this module gave it."""
+    costs = document.get("costs") or {}
+    rates = [costs.get("per_hour"), (costs.get("co2_g_per_km") or {}).get(Mode.DRIVE)]
+    rates += [van.get(key) for van in document.get("vans") or () for key in ("per_hour", "co2_g_per_km")]
+    return any(rate in (*PER_HOUR.values(), VAN_PER_HOUR, CO2_G_PER_KM[Mode.DRIVE], VAN_CO2_G_PER_KM) for rate in rates)

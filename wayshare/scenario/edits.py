@@ -34,12 +34,12 @@ def free_name(noun: str, taken: set[str]) -> str:
 
 
 def new_item(document: Document, key: str, places: Sequence[Written]) -> Document:
-    """An item for a list. It can start when the first of the others does, or in the morning, and has no deadline."""
+    """An item for a list. A trip can start when the first of the others does, or in the morning, and has no end."""
     model, others = lists_of(document)[key], items_of(document)
     item: Document = {"id": free_name(model.noun, {other["id"] for other in others})}
     item |= zip(keys_holding(model, Holds.PLACE), places)
-    if "earliest" in columns(model):
-        timed = [name for name, other in lists_of(document).items() if "earliest" in columns(other)]
+    timed = [name for name, other in lists_of(document).items() if {"earliest", "origin"} <= columns(other).keys()]
+    if key in timed:
         starts = [seconds_of(other, "earliest") or 0.0 for name in timed for other in document.get(name, [])]
         if start := min(starts, default=MORNING):
             item["earliest"] = time_text(start)

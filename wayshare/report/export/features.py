@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from wayshare.report.view import Report, Side
-from wayshare.roads.area import Area
 from wayshare.scenario.columns import item_lists, keys_holding
 from wayshare.scenario.fields import Holds
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.places import junction_of
 from wayshare.solvers.core.wording import clock_text
+from wayshare.solvers.routing.modes import Mode
 
 
 class LegRecord(NamedTuple):
@@ -25,11 +25,26 @@ class LegRecord(NamedTuple):
     depart_seconds: float
     arrive_seconds: float
     metres: float
+    mode: Mode | None
     path: tuple[str, ...]
 
 
+class StopRecord(NamedTuple):
+    side: str
+    route: str
+    cargo: str
+    text: str
+    start: str
+    start_seconds: float
+    end_seconds: float
+    junction: str
+
+
 class PlaceRecord(NamedTuple):
-    """`role` is the key that names the place, such as "origin"; `unserved` is the reason, if there is one."""
+    """`role` is the key that names the place, such as "origin"; `unserved` is the reason, if there is one.
+
+    `fullest` is the most parcels that a relay point holds at one time.
+    """
 
     id: str
     kind: str
@@ -37,6 +52,7 @@ class PlaceRecord(NamedTuple):
     name: str
     unserved: str
     junction: str
+    fullest: int | None = None
 
 
 class EventRecord(NamedTuple):
@@ -50,31 +66,41 @@ class EventRecord(NamedTuple):
 
 def sides(report: Report) -> dict[str, Side]:
     """By the names that files give them, which are the same for every problem."""
-    return {"plan": report.together, "baseline": report.apart}
+    return dict(zip(("plan", "baseline", "vans_only"), report.parts))
 
 
-def legs(area: Area, report: Report) -> Iterator[LegRecord]:
+def legs(scenario: Scenario, report: Report) -> Iterator[LegRecord]:
+    area, problem = scenario.area, scenario.problem
     for name, side in sides(report).items():
         told = {(line.route, line.leg): line.length for line in side.lines if line.length is not None}
         for route in side.plan.routes:
             for number, leg in enumerate(route.legs, 1):
                 start, end = (area.place_name(area.network.index[leg.path[at]]) for at in (0, -1))
                 times = clock_text(leg.depart), clock_text(leg.arrive), round(leg.depart, 3), round(leg.arrive, 3)
-                metres = round(
-                    told[route.id, leg] if (route.id, leg) in told else area.network.path_length(leg.path), 3
-                )
-                yield LegRecord(name, route.id, number, leg.riders, start, end, *times, metres, leg.path)
+                metres = told.get((route.id, leg))
+                metres = round(problem.network_of(route.id).path_metres(leg.path) if metres is None else metres, 3)
+                mode = problem.mode_of(route.id)
+                yield LegRecord(name, route.id, number, leg.riders, start, end, *times, metres, mode, leg.path)
+
+
+def stops(report: Report) -> Iterator[StopRecord]:
+    for name, side in sides(report).items():
+        for halt in side.halts:
+            times = clock_text(halt.start), round(halt.start, 3), round(halt.end, 3)
+            yield StopRecord(name, halt.route, ", ".join(halt.cargo), halt.text, *times, halt.junction)
 
 
 def places(scenario: Scenario, report: Report) -> Iterator[PlaceRecord]:
     area, document, model = scenario.area, scenario.document, kind_of(scenario.problem.name).model
     reasons = {entry.id: entry.reason for entry in report.plan.unserved}
+    fullest = {holding.name: holding.fullest for holding in report.together.holdings}
     for key, item_model in item_lists(model).items():
         for item in document.get(key) or ():
             for role in keys_holding(item_model, Holds.PLACE):
                 at = junction_of(area, item[role])
                 reason = reasons.get(item["id"], "")
-                yield PlaceRecord(item["id"], item_model.noun, role, area.place_name(at), reason, area.ids[at])
+                held = fullest.get(item["id"], 0) if key == "relay_points" else None
+                yield PlaceRecord(item["id"], item_model.noun, role, area.place_name(at), reason, area.ids[at], held)
     for role in keys_holding(model, Holds.PLACE):
         if (place := report.plan.destination if document.get(role) is None else document[role]) is not None:
             at = junction_of(area, place)

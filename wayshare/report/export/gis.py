@@ -17,7 +17,8 @@ Feature = dict[str, Any]
 def _layers(scenario: Scenario, report: Report) -> dict[str, list[Feature]]:
     area = scenario.area
     return {
-        "legs": [_feature(area, record._asdict()) for record in features.legs(area, report)],
+        "legs": [_feature(area, record._asdict()) for record in features.legs(scenario, report)],
+        "stops": [_feature(area, record._asdict()) for record in features.stops(report)],
         "places": [_feature(area, record._asdict()) for record in features.places(scenario, report)],
         "events": [_feature(area, record._asdict()) for record in features.events(report)],
     }
@@ -46,7 +47,7 @@ def geojson(scenario: Scenario, report: Report) -> bytes:
 
 
 def geopackage(scenario: Scenario, report: Report) -> bytes:
-    """A layer each for legs, places and events, unless it would be empty."""
+    """A layer each for legs, stops, places and events, unless it would be empty."""
     import geopandas
 
     area, layers = scenario.area, _layers(scenario, report)

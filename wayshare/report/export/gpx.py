@@ -25,7 +25,7 @@ def gpx(scenario: Scenario, report: Report) -> bytes:
         if event.side == "plan":
             name = f"{event.kind.capitalize()} {event.time}".strip()
             _describe(_point(root, "wpt", area.line([event.junction])[0]), name, event.text)
-    own = (leg for leg in features.legs(area, report) if leg.side == "plan")
+    own = (leg for leg in features.legs(scenario, report) if leg.side == "plan")
     for route, grouped in groupby(own, lambda leg: leg.route):
         legs, track = list(grouped), SubElement(root, "trk")
         _describe(track, route, "\n".join(map(_leg_text, legs)))
@@ -39,7 +39,8 @@ def gpx(scenario: Scenario, report: Report) -> bytes:
 
 def _leg_text(leg: features.LegRecord) -> str:
     riders = f", with {names_text(leg.riders)}" if leg.riders else ""
-    return f"{leg.depart} to {leg.arrive}: from {leg.start} to {leg.end}{riders}"
+    doing = f"{leg.mode.doing} " if leg.mode else ""
+    return f"{leg.depart} to {leg.arrive}: {doing}from {leg.start} to {leg.end}{riders}"
 
 
 def _point(parent: Element, tag: str, point: list[float]) -> Element:

@@ -20,23 +20,35 @@ def xlsx(scenario: Scenario, report: Report) -> bytes:
     sides = features.sides(report)
     figures: list[list[Value]] = [["figure", *(side.title for side in report.parts)]]
     figures += [[_label(row[0]), *(round(figure.value, 3) for figure in row)] for row in report.figure_rows]
-    notes = report.verdict, report.proof, report.worse_off, scenario.area.attribution
+    notes = report.verdict, report.proof, *report.notes, scenario.area.attribution
     figures += [[text, *[None] * len(report.parts)] for text in (None, *filter(None, notes))]
-    legs: list[list[Value]] = [["side", "route", "leg", "with", "start", "end", "depart", "arrive", "metres"]]
-    for leg in features.legs(scenario.area, report):
-        times = _time(leg.depart_seconds), _time(leg.arrive_seconds)
-        legs.append([leg.side, leg.route, leg.leg, ", ".join(leg.riders), leg.start, leg.end, *times, leg.metres])
     unserved: list[list[Value]] = [["side", "id", "count", "reason"]]
     unserved += [[name, x.id, x.count or 1, x.reason] for name, side in sides.items() for x in side.plan.unserved]
-    return xlsx_bytes(
-        {
-            "Itineraries": [_STEP_HEADERS, *_steps(report.together)],
-            "Baseline itineraries": [_STEP_HEADERS, *_steps(report.apart)],
-            "Figures": figures,
-            "Legs": legs,
-            "Unserved": unserved,
-        }
-    )
+    titles = ("Itineraries", "Baseline itineraries", "Vans-only itineraries")
+    sheets = {title: [_STEP_HEADERS, *_steps(side)] for title, side in zip(titles, report.parts)}
+    sheets |= {"Figures": figures, "Legs": _legs(scenario, report), "Unserved": unserved}
+    further = {"Stops": _stops(report), "Relay points": _holdings(report.together)}
+    return xlsx_bytes(sheets | {title: rows for title, rows in further.items() if rows[1:]})
+
+
+def _legs(scenario: Scenario, report: Report) -> list[list[Value]]:
+    rows: list[list[Value]] = [["side", "route", "leg", "with", "start", "end", "depart", "arrive", "metres", "mode"]]
+    for leg in features.legs(scenario, report):
+        times, mode = (_time(leg.depart_seconds), _time(leg.arrive_seconds)), leg.mode and leg.mode.value
+        rows.append([leg.side, leg.route, leg.leg, ", ".join(leg.riders), leg.start, leg.end, *times, leg.metres, mode])
+    return rows
+
+
+def _stops(report: Report) -> list[list[Value]]:
+    rows: list[list[Value]] = [["side", "route", "cargo", "start", "end", "stop"]]
+    for stop in features.stops(report):
+        rows.append([stop.side, stop.route, stop.cargo, _time(stop.start_seconds), _time(stop.end_seconds), stop.text])
+    return rows
+
+
+def _holdings(side: Side) -> list[list[Value]]:
+    rows: list[list[Value]] = [["relay point", "handoffs", "parcels at its fullest", "first at"]]
+    return rows + [[x.name, x.handoffs, x.fullest, _time(x.time)] for x in side.holdings]
 
 
 def _steps(side: Side) -> list[list[Value]]:

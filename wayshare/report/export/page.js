@@ -1,6 +1,6 @@
-/* The saved report's two maps, which pan, zoom and play together. */
+/* The saved report's maps, which pan, zoom and play together. */
 (() => {
-  const { backdrop, markers, pictures, span } = JSON.parse(document.getElementById("data").textContent);
+  const { backdrop, scene, pictures, span } = JSON.parse(document.getElementById("data").textContent);
   const plane = backdrop.geographic ? {} : { crs: L.CRS.Simple, minZoom: -40 };
   const dark = matchMedia("(prefers-color-scheme: dark)");
   const views = [...document.querySelectorAll(".map")].map((element, side) => {
@@ -10,10 +10,10 @@
     view.setBackdrop(backdrop);
     view.setDark(dark.matches);
     dark.addEventListener("change", () => view.setDark(dark.matches));
-    view.show({ markers, picture: pictures[side] });
+    view.show({ ...scene, picture: pictures[side] });
     view.player.setSpan(span);
     return view;
   });
-  const receivers = views.map((view, side) => wayshare.link(view, (message) => receivers[1 - side](message)));
+  const receivers = views.map((view, side) => wayshare.link(view, (message) => receivers.forEach((receive, other) => other === side || receive(message))));
   views[0].fit();
 })();

@@ -1,4 +1,4 @@
-"""One HTML file with both maps, which needs nothing beside it: no tiles, no fonts, no scripts from elsewhere."""
+"""One HTML file with the maps, which needs nothing beside it: no tiles, no fonts, no scripts from elsewhere."""
 
 import re
 from html import escape
@@ -16,14 +16,15 @@ _MOST_ITINERARIES = 2000
 
 def html(scenario: Scenario, report: Report) -> bytes:
     area, document, look = scenario.area, scenario.document, report.look
-    sides, colour = (report.together, report.apart), colours(document, look, report)
+    sides, colour = report.parts, colours(document, look, report)
     span = markup.time_span(sides)
     data = {
         "backdrop": picture.backdrop(area),
-        "markers": picture.markers(document, area, look),
+        "scene": picture.scene_of(document, area, look),
         "pictures": [picture.side_picture(side, area, look, colour) for side in sides],
         "span": span,
     }
+    tables = [*markup.shares(report.together, report.apart), *markup.holdings(report.together)]
     leaflet = assets.leaflet_folder()
     styles = [assets.STATIC / name for name in dict.fromkeys(assets.MAP_STYLES + assets.PAGE_STYLES)]
     scripts = [assets.STATIC / name for name in assets.MAP_SCRIPTS]
@@ -32,13 +33,14 @@ def html(scenario: Scenario, report: Report) -> bytes:
         description=escape(document.get("description") or ""),
         verdict=escape(report.verdict),
         proof=escape(report.proof),
+        notes=markup.notes(report),
         maps="".join(
             f"<section><h2>{escape(side.title)}</h2>{markup.headline(side, against)}<div class=map></div>"
             f"{markup.unserved(side, look)}</section>"
-            for side, against in zip(sides, (report.apart, None))
+            for side, against in zip(sides, (report.apart, None, None))
         ),
         legend=markup.legend(scenario.document, look, report.sides),
-        figures="".join(f"<div>{table}</div>" for table in [markup.comparison(report), *markup.shares(*sides)]),
+        figures="".join(f"<div>{table}</div>" for table in [markup.comparison(report), *tables]),
         timelines="".join(f"<div><h3>{escape(x.title)}</h3>{markup.timeline(x, colour, span)}</div>" for x in sides),
         itineraries="".join(
             f"<details{' open' * (side is report.together)}><summary>{escape(side.title)}</summary>"

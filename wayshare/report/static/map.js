@@ -47,6 +47,7 @@ wayshare.View = class extends L.Evented {
   setBackdrop(backdrop) {
     this.backdrop = backdrop;
     const options = { renderer: this.roadCanvas, interactive: false };
+    this.footways = L.polyline(backdrop.paths ?? [], options);
     this.roads = ["minor", "middle", "major"].map((rank) => L.polyline(backdrop[rank], options).addTo(this.map));
     this.styleRoads();
     for (const { point, text, node } of backdrop.labels) {
@@ -63,11 +64,15 @@ wayshare.View = class extends L.Evented {
     const shades = this.dark ? ["#333a44", "#414a56", "#55606e"] : ["#d9d7d0", "#c8c5bc", "#b4b0a5"];
     const scale = this.backdrop?.geographic ? Math.min(Math.max(1.45 ** (this.map.getZoom() - 13.5), 0.6), 4) : 2.2;
     this.roads.forEach((road, rank) => road.setStyle({ color: shades[rank], weight: scale * [1, 1.6, 2.2][rank] }));
+    if (!this.paths) return this.footways?.remove();
+    this.footways?.setStyle({ color: this.dark ? "#2c4338" : "#c9dcc5", weight: scale * 0.8 }).addTo(this.map).bringToBack();
   }
 
-  /** Any of: markers, picture (null for no plan), follow (the id that is picked out, or null), and uncovered (show covered starts). */
+  /** Any of: markers, paths (draw footways and cycleways), picture (null for no plan), follow (the id that is picked out, or null), and uncovered (show covered starts). */
   show(changes) {
+    const { paths } = this;
     Object.assign(this, changes, { hover: null });
+    if (paths !== this.paths) this.styleRoads();
     for (const line of changes.picture?.lines ?? []) line.points = changes.picture.ways[line.way];
     this.tip.hidden = true;
     const stores = this.markers.filter(({ symbol }) => symbol === "store");
@@ -116,7 +121,7 @@ wayshare.View = class extends L.Evented {
     }
     this.drawNumbers((this.picture?.lines ?? []).filter((line) => line.number && line.route === this.follow));
     this.drawWishes();
-    if (this.crowd) this.drawDots();
+    this.crowd ? this.drawDots() : this.drawTethers();
   }
 
   /** The followed route's legs in order. A way that is driven several times lists all its numbers. */
@@ -147,6 +152,16 @@ wayshare.View = class extends L.Evented {
     }
   }
 
+  /** A thread from where each place was put to the junction that stands for it. */
+  drawTethers() {
+    const style = { renderer: this.canvas, color: this.dark ? "#aab2bc" : "#59636e", weight: 1.2 };
+    for (const marker of this.markers.filter((one) => one.given && !this.scenery.has(one))) {
+      L.polyline([marker.given, marker.point], { ...style, interactive: false }).addTo(this.lineLayer);
+      const dot = L.circleMarker(marker.given, { ...style, radius: 2.5, fillColor: "#fff", fillOpacity: 1 });
+      this.explain(dot.addTo(this.lineLayer), `${marker.text}\n${marker.moved}`);
+    }
+  }
+
   drawDots() {
     for (const marker of this.markers) {
       if (marker.end) continue;
@@ -160,7 +175,8 @@ wayshare.View = class extends L.Evented {
   drawPins() {
     this.pinLayer.clearLayers();
     this.pins = [];
-    const unserved = new Map(this.picture?.unserved), taken = new Map();
+    const unserved = new Map(this.picture?.unserved), absent = new Set(this.picture?.absent), taken = new Map();
+    const holdings = new Map(this.picture?.holdings);
     const company = new Set([this.follow, ...(this.picture?.lines ?? []).filter((line) => line.who.includes(this.follow)).flatMap((line) => line.who)]);
     const visited = new Set(this.markers.filter(({ id, covered }) => covered && company.has(id)).map(({ point }) => `${point}`));
     for (const { id, point, covered } of this.markers) if (!covered && visited.has(`${point}`)) company.add(id);
@@ -182,9 +198,10 @@ wayshare.View = class extends L.Evented {
       if (marker.covered && (marker.end || !this.uncovered)) continue;
       const face = wayshare.element("i", `ws-pin ws-${marker.symbol}${marker.end ? " ws-end" : ""}`);
       face.style.setProperty("--c", marker.colour);
-      const reason = unserved.get(marker.id), text = reason ? `${marker.text}\nNot delivered. ${reason}` : marker.text;
+      const reason = unserved.get(marker.id), held = holdings.get(marker.id);
+      const text = [marker.text, marker.moved, held, reason && `Not delivered. ${reason}`].filter(Boolean).join("\n");
       const small = this.scenery.has(marker);
-      const classes = [reason && "ws-unserved", marker.list && faded([marker.id]) && "ws-faded", small && "ws-small"];
+      const classes = [reason && "ws-unserved", marker.list && (faded([marker.id]) || absent.has(marker.id)) && "ws-faded", small && "ws-small"];
       const pin = add(marker.point, face, text, classes, { zIndexOffset: small ? -1000 : marker.end ? 0 : 100 });
       if (!this.crowd) pin.on("mouseover mouseout", ({ type }) => this.setHover(type === "mouseover" ? marker.id : null));
       this.pins.push([pin, marker]);

@@ -30,7 +30,8 @@ wayshare.Player = class {
     this.obey(null);
   }
 
-  /** A track is the legs of one mover, with those on which it is carried or follows in a platoon, or of a parcel. */
+  /** A track is the legs of one mover, with those on which it is carried or follows in a platoon, or of a parcel.
+   * It is on the map from its first leg or stop to its last. */
   load() {
     const tracks = new Map(), lines = this.view.picture?.lines ?? [];
     const marked = (...symbols) => new Set(this.view.markers.filter((marker) => symbols.includes(marker.symbol)).map((marker) => marker.id));
@@ -42,7 +43,15 @@ wayshare.Player = class {
       }
     }
     this.tracks = [...tracks.values()].sort((a, b) => a.cargo - b.cargo);
-    for (const track of this.tracks) track.legs.sort((a, b) => a.depart - b.depart);
+    for (const track of this.tracks) {
+      track.legs.sort((a, b) => a.depart - b.depart);
+      Object.assign(track, { since: track.legs[0].depart, until: track.legs.at(-1).arrive });
+    }
+    for (const [start, end, ...names] of this.view.picture?.halts ?? []) {
+      for (const track of names.map((name) => tracks.get(name)).filter(Boolean)) {
+        Object.assign(track, { since: Math.min(track.since, start), until: Math.max(track.until, end) });
+      }
+    }
     this.layer.clearLayers();
     this.draw();
   }
@@ -83,8 +92,8 @@ wayshare.Player = class {
     this.slider.value = time ?? this.span?.[0] ?? 0;
     this.clock.textContent = wayshare.clock(time ?? this.span?.[0] ?? 0);
     for (const track of this.tracks) {
-      const leg = time === null ? null : track.legs.findLast((one) => one.depart <= time);
-      if (!leg || time > track.legs.at(-1).arrive) {
+      const leg = track.legs.findLast((one) => one.depart <= time) ?? track.legs[0];
+      if (time === null || time < track.since || time > track.until) {
         if (track.dot) this.layer.removeLayer(track.dot);
         continue;
       }
@@ -92,7 +101,7 @@ wayshare.Player = class {
         renderer: this.canvas, interactive: false, fillOpacity: 1, weight: 2 * scale,
         radius: scale * (track.cargo ? 4.5 : 10), color: track.cargo ? "#1d2329" : "#fff", fillColor: track.cargo ? "#ffd23f" : leg.colour,
       });
-      track.dot.setLatLng(this.along(leg, Math.min((time - leg.depart) / (leg.arrive - leg.depart || 1), 1))).addTo(this.layer);
+      track.dot.setLatLng(this.along(leg, Math.min(Math.max(time - leg.depart, 0) / (leg.arrive - leg.depart || 1), 1))).addTo(this.layer);
       if (track.cargo) track.dot.bringToFront();
     }
   }

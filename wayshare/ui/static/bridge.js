@@ -58,7 +58,7 @@ wayshare.bridge = (() => {
       if (state !== latest) return;
       const stale = editor?.takeMoved() || ["scene", "picture", "follow"].some((key) => state[key] !== shown[key]);
       const uncovered = Boolean(state.tool?.joins.length); // while joining places, what starts there can be clicked too
-      if (stale || uncovered !== view.uncovered) view.show({ markers: scene.markers, picture: picture ?? null, follow: state.follow, uncovered });
+      if (stale || uncovered !== view.uncovered) view.show({ markers: scene.markers, paths: scene.paths, picture: picture ?? null, follow: state.follow, uncovered });
       if (state.frame !== shown.frame && view.backdrop) view.fit();
       if (scene.shops) wayshare.drawArea(view, state, scene, state.frame !== shown.frame);
       view.player.setSpan(state.span);

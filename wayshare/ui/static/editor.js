@@ -66,7 +66,7 @@ wayshare.Editor = class {
     pin.on("click", () => {
       if (this.halfPlaced() || this.state.tool.joins.includes(list || key)) return this.click(pin.getLatLng());
       const form = wayshare.form(marker, this.scene, (event) => this.send({ list, key, ...event }), () => this.view.map.closePopup());
-      const options = { closeOnClick: false, offset: [0, -6], minWidth: 250, maxWidth: 250 };
+      const options = { closeOnClick: false, offset: [0, -6], minWidth: 250, maxWidth: 250, autoPanPaddingTopLeft: [52, 6] };
       this.popup = L.popup(options).setLatLng(pin.getLatLng()).setContent(form).openOn(this.view.map);
     });
   }

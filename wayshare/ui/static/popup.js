@@ -1,4 +1,4 @@
-/* The form that opens on a marker: its name, its time window on a slider, its numbers, and Delete. */
+/* The form that opens on a marker: its name, its time window on a slider, its mode and numbers, and Delete. */
 window.wayshare = window.wayshare || {};
 
 wayshare.form = (() => {
@@ -16,14 +16,14 @@ wayshare.form = (() => {
   };
 
   /** The slider spans everyone's windows with room to spare. Its right end means no limit. */
-  function timeWindow(item, items, set) {
+  function timeWindow(item, items, titles, set) {
     const times = items.flatMap(({ earliest, latest }) => [earliest, latest]).filter((time) => time !== null);
     let { earliest, latest } = item;
     earliest ??= 0;
     const known = times.length ? [earliest, ...times] : [earliest, 22 * HOUR];
     const min = Math.max(Math.floor(known.reduce((a, b) => Math.min(a, b)) / HOUR - 0.5), 0) * HOUR;
     const max = Math.ceil(known.reduce((a, b) => Math.max(a, b)) / HOUR + 1.01) * HOUR;
-    const [from, to] = ["Earliest", "Latest"].map((name) => input("range", { min, max, step: 60, ariaLabel: `${name} slider` }));
+    const [from, to] = titles.map((name) => input("range", { min, max, step: 60, ariaLabel: `${name} slider` }));
     const [fromText, toText] = ["00:00", "no limit"].map((placeholder) => input("text", { placeholder, inputMode: "numeric" }));
     const track = row("ws-window", from, to);
     const show = () => {
@@ -45,7 +45,22 @@ wayshare.form = (() => {
     fromText.onchange = () => typed(fromText, (time) => (earliest = time ?? 0));
     toText.onchange = () => typed(toText, (time) => (latest = time === null || time >= earliest ? time : time + DAY));
     show();
-    return [row("ws-pair", labelled("Earliest", fromText), labelled("Latest", toText)), track];
+    return [row("ws-pair", labelled(titles[0], fromText), labelled(titles[1], toText)), track];
+  }
+
+  function choice({ key, title, choices, usual }, item, set) {
+    const buttons = choices.map(([value, text]) => {
+      const radio = input("radio", { name: key, checked: value === (item[key] ?? usual), onchange: () => set({ [key]: value }) });
+      return labelled(text, radio);
+    });
+    return Object.assign(row("ws-choice", ...buttons), { role: "radiogroup", ariaLabel: title });
+  }
+
+  function number({ key, title, usual, per, hint, min, max, step }, item, set) {
+    const given = item[key] ?? usual, value = given === null ? "" : Number((given / per).toPrecision(per === 1 ? 15 : 4));
+    const field = input("number", { value, min: min ?? "", max: max ?? "", step, placeholder: hint });
+    field.onchange = () => field.reportValidity() && set({ [key]: field.value === "" ? null : per * field.value });
+    return labelled(title, field);
   }
 
   return (marker, scene, send, close) => {
@@ -54,7 +69,7 @@ wayshare.form = (() => {
     const set = (values) => send({ type: "set", id, values });
     const form = row("ws-form", item ? input("text", { value: id, ariaLabel: "Name", className: "ws-title", maxLength: 200 }) : element("b", "", id));
     if (item) {
-      const name = form.firstChild, { timed, numbers } = scene.fields[marker.list];
+      const name = form.firstChild, { window: titles, inputs } = scene.fields[marker.list];
       name.onchange = () => {
         const wanted = name.value.trim(), taken = scene.items.some((other) => other !== item && other.id === wanted);
         name.setCustomValidity(taken ? "Another item has this name." : "");
@@ -62,12 +77,9 @@ wayshare.form = (() => {
         set({ id: wanted });
         id = wanted;
       };
-      if (timed) form.append(...timeWindow(item, scene.items, set));
-      form.append(row("ws-pair", ...numbers.map(({ key, title, usual, min, max, step }) => {
-        const field = input("number", { value: item[key] ?? usual ?? "", min: min ?? "", max: max ?? "", step, placeholder: "not set" });
-        field.onchange = () => field.reportValidity() && set({ [key]: field.value === "" ? null : Number(field.value) });
-        return labelled(title, field);
-      })));
+      form.append(...inputs.filter(({ choices }) => choices).map((field) => choice(field, item, set)));
+      if (titles.length) form.append(...timeWindow(item, scene.items, titles, set));
+      form.append(row("ws-pair", ...inputs.filter(({ choices }) => !choices).map((field) => number(field, item, set))));
     }
     const remove = element("button", "", "Delete"), done = element("button", "ws-done", "Done");
     remove.onclick = () => (send({ type: "delete", id }), close());

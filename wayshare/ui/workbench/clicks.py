@@ -4,10 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from wayshare.scenario import edits
+from wayshare.scenario.cells import choice_text
 from wayshare.scenario.columns import Column, columns
-from wayshare.scenario.fields import Holds, seconds_of, time_text
+from wayshare.scenario.fields import Document, Holds, seconds_of, time_text
 from wayshare.scenario.kinds import kind_of
+from wayshare.scenario.measures import COUNTERPARTS
 from wayshare.scenario.places import Written, snap, written
+from wayshare.scenario.showing import MONEY_KEYS, offered
+from wayshare.scenario.switching import with_time_enough
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.errors import InputError
 from wayshare.ui.workbench.page import Page, Tool
@@ -24,20 +28,37 @@ def tool_of(page: Page, draft: Draft) -> Tool:
     return tools.get(draft.tool or "") or next(iter(tools.values()))
 
 
-def _number_field(column: Column) -> dict[str, Any]:
+def _field(column: Column, document: Document) -> dict[str, Any]:
+    """A limit on travel is shown in minutes: `per` is what one of the shown units is worth."""
+    if column.choices:
+        choices = [[choice, choice_text(choice)] for choice in column.choices]
+        return {"key": column.key, "title": column.title, "choices": choices, "usual": document.get(column.key)}
+    minutes = column.key in COUNTERPARTS.values() and column.title.endswith("(s)")
+    title, per = (column.title.replace("(s)", "(min)"), 60) if minutes else (column.title, 1)
     limits = {"min": column.least, "max": column.most, "step": 1 if column.holds is Holds.WHOLE else "any"}
-    return {"key": column.key, "title": column.title, "usual": column.default, **limits}
+    inherited = document.get(column.key, (document.get("costs") or {}).get(column.key))
+    hint = f"{inherited:g}" if isinstance(inherited, int | float) else "not set"
+    return {"key": column.key, "title": title, "usual": column.default, "per": per, "hint": hint, **limits}
+
+
+def _popup_columns(shown: dict[str, Column]) -> list[Column]:
+    """What fits in a popup: the mode, two numbers, and two about money. The tables have the rest."""
+    numbers = [column for column in shown.values() if column.holds in (Holds.NUMBER, Holds.WHOLE)]
+    plain, money = ([x for x in numbers if (x.key in MONEY_KEYS) == wanted][:2] for wanted in (False, True))
+    return [*(column for column in shown.values() if column.choices), *plain, *money]
 
 
 def popups(draft: Draft) -> dict[str, Any]:
-    """What the markers' popups show: each list's number fields, and each item's values."""
-    fields, items = {}, []
-    for key, model in edits.lists_of(draft.document).items():
-        numbers = [c for c in columns(model).values() if c.holds in (Holds.NUMBER, Holds.WHOLE)][:2]
-        fields[key] = {"timed": "latest" in columns(model), "numbers": list(map(_number_field, numbers))}
-        for item in draft.document.get(key, []):
+    """What the markers' popups show: each list's fields, and each item's values."""
+    document, fields, items = draft.document, {}, []
+    for key, model in edits.lists_of(document).items():
+        shown = offered(document, model, document.get(key, []))
+        own = _popup_columns(shown)
+        window = [shown[end].title for end in ("earliest", "latest") if end in shown]
+        fields[key] = {"window": window, "inputs": [_field(column, document) for column in own]}
+        for item in document.get(key, []):
             times = {"earliest": seconds_of(item, "earliest"), "latest": seconds_of(item, "latest")}
-            items.append({"list": key, "id": item["id"], **times, **{c.key: item.get(c.key) for c in numbers}})
+            items.append({"list": key, "id": item["id"], **times, **{c.key: item.get(c.key) for c in own}})
     return {"fields": fields, "items": items}
 
 
@@ -64,11 +85,22 @@ def _values(draft: Draft, event: Mapping[str, Any]) -> dict[str, Any]:
     values = dict(event["values"])
     for key in {"earliest", "latest"} & set(values):
         values[key] = None if values[key] is None else time_text(values[key])
+    if "mode" in values and values["mode"] == draft.document.get("mode"):
+        values["mode"] = None  # so that it follows the scenario's
     if "id" in values:
         values["id"] = str(values["id"]).strip().encode(errors="replace").decode() or event["id"]
         if values["id"] != event["id"] and any(item["id"] == values["id"] for item in edits.items_of(draft.document)):
             raise InputError(f'The name "{values["id"]}" is taken. Give "{event["id"]}" another.')
     return values
+
+
+def _set(page: Page, draft: Draft, key: str, event: Mapping[str, Any]) -> None:
+    values, notices = _values(draft, event), tuple[str, ...]()
+    document = edits.with_item_values(draft.document, key, event["id"], values)
+    if "mode" in values:
+        document, notices = with_time_enough(document, draft.area)
+    page.edit(draft, document)
+    draft.notices += notices
 
 
 def apply_event(page: Page, draft: Draft, event: Mapping[str, Any]) -> None:
@@ -86,7 +118,7 @@ def apply_event(page: Page, draft: Draft, event: Mapping[str, Any]) -> None:
         case "move":
             page.edit(draft, document | {event["key"]: _place(draft, event)})
         case "set" if key:
-            page.edit(draft, edits.with_item_values(document, key, event["id"], _values(draft, event)))
+            _set(page, draft, key, event)
         case "delete" if key:
             page.edit(draft, edits.without_item(document, key, event["id"]))
         case "delete":

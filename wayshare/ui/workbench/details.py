@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import cycle
 
 import streamlit as st
 
 from wayshare.report import markup
 from wayshare.report.colours import colours
+from wayshare.report.summary import itinerary_text
 from wayshare.server.draft import Draft
 from wayshare.server.solving import Result
 from wayshare.ui.style import text
@@ -14,22 +16,27 @@ from wayshare.ui.workbench.item_tables import item_tables
 from wayshare.ui.workbench.page import Page
 
 
+def _is_count(key: str, value: object) -> bool:
+    """Of a method's work. The bounds are told elsewhere."""
+    return type(value) is int and key != "least_unserved"
+
+
 def _compare(result: Result, _follow: str | None) -> None:
     left, right = st.columns(2, gap="large")
     report = result.report
     left.html(markup.comparison(report))
-    for table in markup.shares(report.together, report.apart):
+    for table in (*markup.shares(report.together, report.apart), *markup.holdings(report.together)):
         right.html(table)
     with left:
         text(f"Solved by the method {report.plan.method} in {report.plan.seconds:.2g} s.", style="ws-quiet")
-        counts = [f"{key.replace('_', ' ')}: {n:,}" for key, n in report.plan.stats.items() if type(n) is int]
+        counts = [f"{key.replace('_', ' ')}: {n:,}" for key, n in report.plan.stats.items() if _is_count(key, n)]
         text(" · ".join(counts), style="ws-quiet")
 
 
 def _timeline(result: Result, follow: str | None) -> None:
     report = result.report
-    colour, span = colours(result.scenario.document, report.look, report), markup.time_span(report.sides[:2])
-    for column, side in zip(st.columns(2, gap="large"), report.sides):
+    colour, span = colours(result.scenario.document, report.look, report), markup.time_span(report.parts)
+    for column, side in zip(cycle(st.columns(2, gap="large")), report.parts):
         with column:
             text(side.title, "h4")
             st.html(markup.timeline(side, colour, span, follow))
@@ -42,6 +49,11 @@ def _itineraries(result: Result, follow: str | None) -> None:
     title = st.segmented_control("Plan", list(sides), default=first, required=True, label_visibility="collapsed")
     itineraries = [itinerary for itinerary in sides[title].itineraries if follow in (None, itinerary.id)]
     st.html(markup.itinerary_cards(itineraries, colours(result.scenario.document, report.look, report), most=24))
+    if follow and itineraries:
+        data, icon = itinerary_text(itineraries[0]), ":material/download:"
+        st.download_button("Save this itinerary", data, "itinerary.txt", "text/plain", on_click="ignore", icon=icon)
+    else:
+        text("Follow one, to save its itinerary and hand it on.", style="ws-quiet")
 
 
 def _with_result(draw: Callable[[Result, str | None], None], draft: Draft) -> None:

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from wayshare.scenario.cells import cell_of, value_of
+from wayshare.scenario.cells import cell_of, choice_text, is_editable, value_of
 from wayshare.scenario.columns import Column, columns, keys_holding
 from wayshare.scenario.edits import free_name, items_of, lists_of, with_values
 from wayshare.scenario.fields import Document, Holds, Item
 from wayshare.scenario.kinds import kind_of
+from wayshare.scenario.showing import offered
 from wayshare.server.draft import OVERTAKEN, Draft
 from wayshare.ui.binding import bind
 from wayshare.ui.style import text
@@ -22,10 +23,7 @@ class _Table(NamedTuple):
     key: str
     base: list[Document]
     made: list[Document]
-
-
-def _editable(model: type[Item]) -> dict[str, Column]:
-    return {key: column for key, column in columns(model).items() if column.holds is not Holds.OTHER}
+    fields: tuple[str, ...]
 
 
 def _config(column: Column) -> Any:
@@ -37,14 +35,16 @@ def _config(column: Column) -> Any:
         case Holds.FLAG:
             return st.column_config.CheckboxColumn(column.title, help=tip)
         case Holds.CHOICE:
-            return st.column_config.SelectboxColumn(column.title, help=tip, options=column.choices)
+            return st.column_config.SelectboxColumn(
+                column.title, help=tip, options=column.choices, format_func=choice_text
+            )
     return st.column_config.TextColumn(column.title, help=tip)
 
 
 def _commit(page: Page, draft: Draft, key: str, slot: str) -> None:
     table: _Table = st.session_state[slot]
     changes, model = st.session_state[table.key], lists_of(draft.document)[key]
-    fields = _editable(model)
+    fields = columns(model)
     if table.made != draft.document.get(key, []):
         draft.alerts = (OVERTAKEN,)
         return
@@ -68,10 +68,11 @@ def _commit(page: Page, draft: Draft, key: str, slot: str) -> None:
 def _table(page: Page, draft: Draft, key: str, model: type[Item]) -> None:
     import pandas as pd
 
-    slot, items, fields = f"{page.name}-table-{key}", draft.document.get(key, []), _editable(model)
+    slot, items = f"{page.name}-table-{key}", draft.document.get(key, [])
+    fields = {name: column for name, column in offered(draft.document, model, items).items() if is_editable(column)}
     table = st.session_state.get(slot)
-    if table is None or table.made != items or table.key not in st.session_state:
-        table = st.session_state[slot] = _Table(f"{slot}-{draft.version}", items, items)
+    if table is None or (table.made, table.fields) != (items, tuple(fields)) or table.key not in st.session_state:
+        table = st.session_state[slot] = _Table(f"{slot}-{draft.version}", items, items, tuple(fields))
     kinds = {Holds.NUMBER: "Float64", Holds.WHOLE: "Float64", Holds.FLAG: "boolean"}
     frame = pd.DataFrame(
         {

@@ -8,7 +8,7 @@ import streamlit as st
 
 from wayshare.report import markup
 from wayshare.report.describe import look_of
-from wayshare.report.picture import as_json, markers, point
+from wayshare.report.picture import as_json, point, scene_of
 from wayshare.scenario.places import junction_of
 from wayshare.server.draft import Draft
 from wayshare.server.solving import Result
@@ -66,7 +66,7 @@ def editable_maps(page: Page, draft: Draft) -> None:
     problem, area, tool = draft.document["problem"], draft.area, tool_of(page, draft)
     with draft.lock:
         if not (scene := draft.extras.get("scene")):
-            scene = as_json({"markers": markers(draft.document, area, look_of(problem)), **popups(draft)})
+            scene = as_json(scene_of(draft.document, area, look_of(problem)) | popups(draft))
             draft.extras["scene"] = scene
     shared = {
         "scene": url_of(scene, f"{page.name}-scene"),
@@ -83,12 +83,13 @@ def editable_maps(page: Page, draft: Draft) -> None:
 
     _pair(page.name, problem, draft.result, draw)
     st.html(markup.legend(draft.document, look_of(problem), draft.result.report.sides if draft.result else ()))
+    st.html(f"<div>{markup.notes(draft.result.report) if draft.result else ''}</div>")
 
 
 def result_maps(key: str, result: Result) -> None:
     """The two maps of a result, to look at only."""
     scenario, look = result.scenario, result.report.look
-    scene = url_of(as_json({"markers": markers(scenario.document, scenario.area, look)}), f"{key}-scene")
+    scene = url_of(as_json(scene_of(scenario.document, scenario.area, look)), f"{key}-scene")
 
     def draw(name: str, state: dict[str, Any], _is_left: bool) -> None:
         draw_map(name, scenario.area, state | {"scene": scene, "frame": scene, "follow": None}, channel=_channel(key))

@@ -1,19 +1,22 @@
 """The Settings menu, made from the fields of the scenario's model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from wayshare.scenario.cells import choice_text
 from wayshare.scenario.columns import Column, columns
+from wayshare.scenario.defaults import CAUTION, uses_defaults, with_default_costs
 from wayshare.scenario.edits import with_values
-from wayshare.scenario.fields import Holds, seconds_of, time_text
+from wayshare.scenario.fields import Document, Holds, seconds_of, time_text
 from wayshare.scenario.kinds import kind_of
+from wayshare.scenario.showing import offered
 from wayshare.server.draft import Draft
 from wayshare.settings import settings
-from wayshare.ui.binding import bind, set_key
+from wayshare.ui.binding import bind
 from wayshare.ui.workbench.page import Page
 
 _PLAIN = (Holds.NUMBER, Holds.WHOLE, Holds.FLAG, Holds.CHOICE, Holds.TIME)
@@ -29,7 +32,10 @@ def control(key: str, column: Column, value: Any, on_change: Callable[[Any], Non
     if column.holds is Holds.FLAG:
         st.toggle(column.title, help=tip, **bind(key, bool(value), on_change))
     elif column.holds is Holds.CHOICE:
-        st.selectbox(column.title, column.choices, format_func=_words, help=tip, **bind(key, value, on_change))
+        choices, choose = column.choices if column.default else ("", *column.choices), lambda x: on_change(x or None)
+        st.selectbox(column.title, choices, format_func=_words, help=tip, **bind(key, value or "", choose))
+    elif column.holds is Holds.TEXT:
+        st.text_input(column.title, help=tip, **bind(key, value or "", lambda x: on_change(x.strip() or None)))
     elif column.holds is Holds.TIME:
         seconds = seconds_of({"earliest": value}, "earliest")
         shown = value if isinstance(value, str) else time_text(seconds) if seconds else ""
@@ -50,24 +56,55 @@ def control(key: str, column: Column, value: Any, on_change: Callable[[Any], Non
 
 
 def _words(name: str) -> str:
-    return name.replace("_", " ").capitalize()
+    return choice_text(name) if name else "As the scenario's"
 
 
-def _part(draft: Draft, name: str, column: Column) -> None:
-    """An optional object of plain fields, such as prices."""
+def _leaves(fields: Iterable[Column], values: Document, *path: str) -> Iterator[tuple[tuple[str, ...], Column, Any]]:
+    """The plain fields of an object and of the objects in it, each with the keys that lead to it, and its value."""
+    for column in fields:
+        if column.part:
+            inner = [replace(x, title=f"{column.title}, {x.title.lower()}") for x in columns(column.part).values()]
+            yield from _leaves(inner, values.get(column.key) or {}, *path, column.key)
+        else:
+            yield (*path, column.key), column, values.get(column.key)
+
+
+def _with_value(part: Document, path: tuple[str, ...], value: Any) -> Document:
+    key, rest = path[0], path[1:]
+    return with_values(part, {key: _with_value(part.get(key) or {}, rest, value) if rest else value})
+
+
+def _set(page: Page, draft: Draft, path: tuple[str, ...], value: Any) -> None:
+    page.edit(draft, _with_value(draft.document, path, value))
+
+
+def _controls(page: Page, draft: Draft, name: str, fields: Iterable[Column], *owner: str) -> None:
+    """Two abreast: of the scenario, or of its object `owner`."""
+    leaves = list(_leaves(fields, draft.document[owner[0]] if owner else draft.document, *owner))
+    for row in range(0, len(leaves), 2):
+        for cell, (path, column, value) in zip(st.columns(2, vertical_alignment="bottom"), leaves[row : row + 2]):
+            with cell:
+                control("-".join((name, *path)), column, value, partial(_set, page, draft, path))
+
+
+def _part(page: Page, draft: Draft, name: str, column: Column) -> None:
+    """An optional object, such as prices. Costs start from the defaults."""
     assert column.part
-    fields, values = columns(column.part), draft.document.get(column.key)
-    fresh = {key: 1 for key, field in fields.items() if field.required}
-    switch = bind(name, values is not None, lambda on: set_key(draft, column.key, fresh if on else None))
-    if st.toggle(column.title, help=column.help or None, **switch) and values is not None:
-        cells = st.columns(2, vertical_alignment="bottom")
-        for number, (key, field) in enumerate(fields.items()):
+    fields, is_costs = dict(columns(column.part)), column.key == "costs"
+    if "carriers" not in draft.document:
+        fields.pop("per_handoff", None)
 
-            def change(value: Any, key: str = key) -> None:
-                set_key(draft, column.key, with_values(draft.document.get(column.key, {}), {key: value}))
+    def switch(on: bool) -> None:
+        if on and is_costs:
+            page.edit(draft, with_default_costs(draft.document))
+        else:
+            _set(page, draft, (column.key,), {key: 1 for key, x in fields.items() if x.required} if on else None)
 
-            with cells[number % 2]:
-                control(f"{name}-{key}", field, values.get(key), change)
+    is_on = draft.document.get(column.key) is not None
+    if st.toggle(column.title, help=column.help or None, **bind(f"{name}-{column.key}", is_on, switch)) and is_on:
+        if is_costs and uses_defaults(draft.document):
+            st.caption(CAUTION)
+        _controls(page, draft, name, fields.values(), column.key)
 
 
 def _solver(draft: Draft, name: str) -> None:
@@ -97,16 +134,12 @@ def _solver(draft: Draft, name: str) -> None:
 def settings_form(page: Page, draft: Draft) -> None:
     name = f"{draft.document['problem']}-setting"
     model = kind_of(draft.document["problem"]).model
-    fields = [column for key, column in columns(model).items() if key not in ("format", *page.own_settings)]
-    plain = [column for column in fields if column.holds in _PLAIN]
-    for row in range(0, len(plain), 2):
-        for cell, column in zip(st.columns(2, vertical_alignment="bottom"), plain[row : row + 2]):
-            with cell:
-                change = partial(set_key, draft, column.key)
-                control(f"{name}-{column.key}", column, draft.document.get(column.key), change)
+    shown = offered(draft.document, model, [draft.document])
+    fields = [column for key, column in shown.items() if key not in ("format", "mode", *page.own_settings)]
+    _controls(page, draft, name, [column for column in fields if column.holds in _PLAIN])
     for column in fields:
         if column.part and not column.many:
-            _part(draft, f"{name}-{column.key}", column)
+            _part(page, draft, name, column)
     if page.settings:
         page.settings(draft)
     _solver(draft, name)

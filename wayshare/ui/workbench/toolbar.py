@@ -16,6 +16,7 @@ from wayshare.ui.binding import bind
 from wayshare.ui.style import heading
 from wayshare.ui.workbench.clicks import tool_of, tools_of
 from wayshare.ui.workbench.file_menu import file_menu, share_menu
+from wayshare.ui.workbench.mode_control import mode_control
 from wayshare.ui.workbench.page import Page
 from wayshare.ui.workbench.settings_form import settings_form
 
@@ -44,6 +45,9 @@ def _draw_random(draft: Draft) -> None:
 def menus(page: Page, draft: Draft) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="ws-menus"):
         heading(PROBLEM_PAGES[page.name], page.tagline)
+        idle = not draft.history and not draft.pending
+        st.button("Undo", icon=":material/undo:", disabled=idle, on_click=draft.undo)
+        st.button("Clear", icon=":material/delete:", on_click=lambda: draft.change(emptied(draft.document)))
         titles = [example.title for example in examples(*problems_on(page.name))]
         st.menu_button("Examples", titles, key=f"{page.name}-examples", on_click=_open_example, args=(page, draft))
         st.button("Random scenario", on_click=_draw_random, args=(draft,))
@@ -73,9 +77,7 @@ def tool_row(page: Page, draft: Draft) -> None:
             label_visibility="collapsed",
             **bind(f"{draft.document['problem']}-tool", tool.key, choose),
         )
-        idle = not draft.history and not draft.pending
-        st.button("Undo", icon=":material/undo:", disabled=idle, on_click=draft.undo)
-        st.button("Clear", icon=":material/delete:", on_click=lambda: draft.change(emptied(draft.document)))
+        mode_control(draft, f"{page.name}-mode")
         more = " Esc cancels." if draft.pending else " Drag a marker to move it, or click it to edit it."
         st.html(f'<p class="ws-text ws-prompt">{tool.prompts[len(draft.pending)]}<span>{more}</span></p>')
         if page.beside_tools:

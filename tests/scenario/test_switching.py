@@ -1,0 +1,123 @@
+"""Giving a scenario another mode, and what else an edit on the page entails."""
+
+import pytest
+
+from wayshare.scenario import defaults
+from wayshare.scenario.cells import cell_of, value_of
+from wayshare.scenario.columns import columns
+from wayshare.scenario.edits import new_item, with_item_values
+from wayshare.scenario.examples import examples
+from wayshare.scenario.loader import read_scenario
+from wayshare.scenario.relay.model import CarrierItem, ParcelItem, RelayModel
+from wayshare.scenario.relay.tidying import tidy
+from wayshare.scenario.showing import offered
+from wayshare.scenario.switching import switched, with_time_enough
+from wayshare.solvers.routing.modes import Mode
+
+ANN = {"id": "Ann", "origin": "A", "destination": "B", "earliest": "08:00", "latest": "08:10"}
+BO = ANN | {"id": "Bo"}
+ROAD = {"edges": [["A", "B", 2000, {"seconds": {"drive": 200, "bike": 450, "walk": 1500}}]]}
+RELAY = {"problem": "relay", "network": ROAD, "carriers": [ANN, BO], "parcels": [ANN | {"id": "Books"}]}
+AREA = read_scenario(RELAY).area
+
+
+def test_a_limit_keeps_the_time_that_it_allows():
+    """At 18 km/h, 1,000 m take 200 s; Bo is twice as quick. Back at a steady speed, cyclists make 16 km/h."""
+    carriers = [ANN | {"max_detour": 1000}, BO | {"max_detour": 1000, "speed_kmh": 36}]
+    timed, notices = switched(RELAY | {"speed_kmh": 18, "carriers": carriers}, Mode.BIKE)
+    carriers = [ANN | {"max_detour_seconds": 200}, BO | {"max_detour_seconds": 100, "speed_factor": 2}]
+    assert (timed, notices) == (RELAY | {"mode": "bike", "carriers": carriers}, ())
+    assert switched(timed, Mode.WALK).document == timed | {"mode": "walk"}
+    carriers = [ANN | {"max_detour": 889}, BO | {"max_detour": 889, "speed_kmh": 32}]
+    assert switched(timed, None) == (RELAY | {"speed_kmh": 16, "carriers": carriers}, ())
+
+
+def test_a_carrier_s_own_mode_becomes_its_speed():
+    steady = switched(RELAY | {"mode": "drive", "carriers": [ANN | {"mode": "walk"}, BO]}, None).document
+    assert (steady["speed_kmh"], steady["carriers"]) == (25, [ANN | {"speed_kmh": 5}, BO])
+
+
+@pytest.mark.parametrize(
+    ("problem", "metres", "seconds"),
+    [("confluence", "merge_cost", "merge_seconds"), ("trucks", "max_distance", "max_driving_seconds")],
+)
+def test_the_other_problems_limits_are_converted(problem, metres, seconds):
+    timed = switched({"problem": problem, metres: 5000}, Mode.DRIVE).document  # at the default of 30 km/h
+    assert timed == {"problem": problem, "mode": "drive", seconds: 600}
+    assert switched(timed, None).document == {"problem": problem, "speed_kmh": 25, metres: 4167}
+
+
+def test_what_cannot_be_kept_is_named():
+    papers = RELAY | {"rules": "paper", "objective": "profit", "prices": {"income": 2, "loaded": 1}}
+    document, (notice,) = switched(papers, Mode.DRIVE)
+    assert document == RELAY | {"mode": "drive"}
+    assert "Prices, Rules (paper) and Aim (profit)" in notice
+
+
+@pytest.mark.parametrize("example", examples("relay"), ids=lambda example: example.file)
+def test_every_example_stays_sound_in_every_mode(example):
+    scenario = example.open()
+    document = scenario.document
+    for mode in (Mode.WALK, None, Mode.DRIVE):
+        document = switched(document, mode).document
+        assert read_scenario(document, area=scenario.area).problem.mode == mode
+
+
+def test_only_who_has_become_too_slow_gets_a_later_deadline():
+    """The walk takes 25 minutes. Half as much again, rounded up to 5, is 40."""
+    document, (notice,) = with_time_enough(RELAY | {"mode": "bike", "carriers": [ANN | {"mode": "walk"}, BO]}, AREA)
+    assert [item["latest"] for item in (*document["carriers"], *document["parcels"])] == ["08:40", "08:10", "08:10"]
+    assert "Ann (08:40)" in notice
+
+
+def test_a_depot_brings_the_objective_and_the_default_costs():
+    before = RELAY | {"mode": "bike", "carriers": [ANN | {"mode": "drive"}, BO]}
+    after = tidy(before, before | {"vans": [new_item(before, "vans", ["A"])]}, AREA)
+    after = tidy(after, after | {"vans": [*after["vans"], new_item(after, "vans", ["B"])]}, AREA)
+    problem = read_scenario(after).problem
+    assert problem.objective == "money"
+    assert {x.id: x.per_hour for x in problem.carriers if not x.id.endswith("2")} == {
+        "Ann": 19.91,
+        "Bo": 12.41,
+        "Van A 1": 39.3,
+        "Van B 1": 39.3,
+    }
+    assert defaults.uses_defaults(after)
+    own = before | {"costs": {"per_hour": 7}}
+    assert tidy(own, own | {"vans": [new_item(own, "vans", ["A"])]}, AREA)["costs"] == {"per_hour": 7}
+
+
+def test_default_pay_follows_the_mode_and_chosen_pay_stays():
+    def pay(document):
+        return [carrier.per_hour for carrier in read_scenario(document).problem.carriers]
+
+    def edited(document, name, **values):
+        return tidy(document, with_item_values(document, "carriers", name, values), AREA)
+
+    paid = defaults.with_default_costs(RELAY | {"mode": "bike"})
+    assert pay(edited(paid, "Ann", mode="drive")) == [19.91, 12.41]
+    assert pay(edited(paid, "Ann", per_hour=19.91)) == [19.91, 12.41]
+    assert pay(switched(edited(paid, "Ann", mode="walk"), Mode.DRIVE).document) == [12.41, 19.91]
+    assert pay(switched(edited(paid, "Ann", per_hour=5), Mode.DRIVE).document) == [5, 19.91]
+
+
+def test_a_new_relay_point_never_closes():
+    assert new_item(RELAY, "relay_points", ["A"]) == {"id": "Relay point 1", "at": "A"}
+
+
+def test_editors_offer_the_keys_that_apply_and_those_that_are_set():
+    def keys(document, items):
+        return set(offered(document, CarrierItem, items)) - {*ANN, "capacity"}
+
+    timed = RELAY | {"mode": "bike"}
+    assert keys(RELAY, [ANN]) == {"max_detour", "speed_kmh"}
+    assert keys(timed, [ANN]) == {"mode", "max_detour_seconds", "speed_factor"}
+    assert keys(timed | {"objective": "money"}, [ANN | {"max_detour": 1}]) >= {"per_hour", "fixed", "max_detour"}
+    assert offered(timed, RelayModel, [timed])["objective"].choices == ("distance", "fairness", "money")
+
+
+def test_several_windows_are_one_cell():
+    column = columns(ParcelItem)["pickup_windows"]
+    assert cell_of(AREA, column, [[28_800, "09:00"], ["12:00", "13:00"]]) == "08:00-09:00, 12:00-13:00"
+    assert value_of(AREA, column, "08:00 - 09:00; 12:00 to 13:00") == [["08:00", "09:00"], ["12:00", "13:00"]]
+    assert cell_of(AREA, column, value_of(AREA, column, "mornings")) == "mornings"

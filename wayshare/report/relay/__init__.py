@@ -1,0 +1,41 @@
+"""A relay plan in words. `day.py` reads the plan, and `figures.py` and `itineraries.py` tell it."""
+
+from wayshare.report.relay import itineraries
+from wayshare.report.relay.day import Day
+from wayshare.report.relay.figures import figures_of, holdings, objective_key
+from wayshare.report.view import Look, Side, by_key
+from wayshare.scenario.loader import Scenario
+from wayshare.solvers.core.plan import Plan
+
+LOOK = Look(
+    together="With relays",
+    apart="Without relays",
+    no_gain="Relays do not help here: the best plan needs no handoff.",
+    cargo="parcel",
+    symbols={"carriers": "person", "parcels": "parcel", "relay_points": "store", "vans": "van", "candidates": "maybe"},
+    movers=("carriers", "vans"),
+    solid="with a parcel",
+    dashed="empty",
+    signs={"handoff": "handoff"},
+    hides_crowd_routes=True,
+)
+
+
+def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
+    day = Day(scenario, plan)
+    figures = figures_of(day)
+    return Side(
+        title=LOOK.apart if is_baseline else LOOK.together,
+        plan=plan,
+        figures=figures,
+        objective=by_key(figures)[objective_key(day.problem)],
+        lines=tuple(itineraries.lines(day)),
+        halts=tuple(itineraries.halts(day)),
+        events=tuple(itineraries.handoffs(day)),
+        itineraries=(
+            *(itineraries.of_carrier(day, tour) for tour in day.tours.values()),
+            *(itineraries.of_parcel(day, parcel) for parcel in day.problem.parcels),
+        ),
+        holdings=holdings(day),
+        absent=tuple(x.id for x in day.problem.carriers if x.id not in day.tours and not x.van),
+    )

@@ -1,0 +1,177 @@
+"""What happens in a relay plan: each carrier's tour, each parcel's rides, and the handoffs between them."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from wayshare.report.steps import currency_of, place
+from wayshare.scenario.loader import Scenario
+from wayshare.solvers.core.plan import Leg, Plan, Route, Stop
+from wayshare.solvers.core.problem import TOLERANCE, Trip
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
+from wayshare.solvers.routing.network import Network
+
+
+@dataclass(eq=False)
+class Call:
+    """A pickup or a drop, which lasts `seconds`. At a relay point it has the handoff's other half as its `partner`."""
+
+    carrier: str
+    parcel: str
+    pickup: bool
+    junction: str
+    start: float
+    seconds: float = 0.0
+    partner: "Call | None" = None
+
+    @property
+    def end(self) -> float:
+        return self.start + self.seconds
+
+
+class Ride(NamedTuple):
+    """A parcel's unbroken time with one carrier."""
+
+    pickup: Call
+    drop: Call
+
+
+class Way(NamedTuple):
+    """How far, in a network's lengths and in metres."""
+
+    length: float = 0.0
+    metres: float = 0.0
+
+
+@dataclass(frozen=True)
+class Tour:
+    """A carrier's legs and calls, in order. `ways` has one for each leg, and `own` is its trip alone."""
+
+    carrier: Carrier
+    parts: list[Leg | Call]
+    ways: dict[Leg, Way]
+    own: Way
+
+    @property
+    def calls(self) -> list[Call]:
+        return [part for part in self.parts if isinstance(part, Call)]
+
+    @property
+    def legs(self) -> list[Leg]:
+        return [part for part in self.parts if isinstance(part, Leg)]
+
+    @property
+    def length(self) -> float:
+        return sum(self.ways[leg].length for leg in self.legs)
+
+    @property
+    def metres(self) -> float:
+        return sum(self.ways[leg].metres for leg in self.legs)
+
+    @property
+    def detour_seconds(self) -> float:
+        return max(self.length - self.own.length, 0.0) / self.carrier.speed
+
+    @property
+    def detour(self) -> float:
+        """In the problem's measure."""
+        return self.detour_seconds if self.carrier.mode else max(self.length - self.own.length, 0.0)
+
+    @property
+    def extra_metres(self) -> float:
+        """With a mode this can be below 0: the quickest way need not be the shortest."""
+        return self.metres - self.own.metres if self.calls else 0.0
+
+    @property
+    def pay(self) -> float:
+        calls, carrier = self.calls, self.carrier
+        seconds = self.detour_seconds + sum(call.seconds for call in calls)
+        return carrier.fixed + carrier.per_hour * seconds / 3600 if calls else 0.0
+
+
+def _stops_from_legs(legs: Sequence[Leg]) -> Iterator[Stop]:
+    """Of a route that lists none."""
+    for before, after in pairwise((None, *legs, None)):
+        had, has = (leg.riders if leg else () for leg in (before, after))
+        yield from (Stop(parcel, False, before.arrive) for parcel in had if before and parcel not in has)
+        yield from (Stop(parcel, True, after.depart) for parcel in has if after and parcel not in had)
+
+
+def _parts(route: Route) -> Iterator[Leg | Call]:
+    """A stop comes before a leg if its time says so, or if the leg's riders need it: a leg may take no time."""
+    stops, aboard = deque(route.stops or _stops_from_legs(route.legs)), set[str]()
+    for leg in route.legs:
+        while stops and (aboard != set(leg.riders) or stops[0].start < (leg.depart + leg.arrive) / 2 - TOLERANCE):
+            stop = stops.popleft()
+            aboard ^= {stop.parcel}
+            yield Call(route.id, stop.parcel, stop.pickup, leg.path[0], stop.start)
+        yield leg
+    for stop in stops if route.legs else ():
+        yield Call(route.id, stop.parcel, stop.pickup, route.legs[-1].path[-1], stop.start)
+
+
+def shortest_ways(network: Network, trips: Sequence[Trip]) -> dict[str, Way]:
+    from wayshare.solvers.routing.router import Router
+
+    paths = Router(network).paths([(trip.origin, trip.destination) for trip in trips])
+    return {trip.id: Way(x[0], network.path_metres(network.names(x.junctions))) for trip, x in zip(trips, paths)}
+
+
+class Day:
+    """`tours` has those who have a route: not an unused van, and by van alone no carrier."""
+
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        assert isinstance(scenario.problem, Relay)
+        self.area, self.problem, self.plan = scenario.area, scenario.problem, plan
+        self.has_costs = self.problem.unit == "money" or bool(scenario.document.get("costs"))
+        self.currency = currency_of(scenario)
+        self.reasons = {entry.id: entry.reason for entry in plan.unserved}
+        self._stores = {self.area.ids[point.at]: point.id for point in self.problem.relay_points}
+        self.tours = {tour.carrier.id: tour for tour in self._tours()}
+        self.rides = self._rides()
+        for parcel in self.problem.parcels:
+            self._join(parcel, self.rides[parcel.id])
+        self.direct = shortest_ways(self.problem.network, self.problem.parcels) if self.problem.prices else {}
+
+    def where(self, junction: str) -> str:
+        return self._stores.get(junction) or place(self.area, junction)
+
+    @property
+    def handoffs(self) -> list[tuple[Call, Call]]:
+        """Each drop at a relay point, and the pickup that follows it."""
+        return [(a.drop, b.pickup) for rides in self.rides.values() for a, b in pairwise(rides)]
+
+    def _tours(self) -> Iterator[Tour]:
+        problem, routes = self.problem, {route.id: route for route in self.plan.routes}
+        carriers, own = [carrier for carrier in problem.carriers if carrier.id in routes], {}
+        for mode in {carrier.mode for carrier in carriers}:
+            trips = [x for x in carriers if x.mode == mode and not (x.open_start or x.open_end)]
+            own |= shortest_ways(problem.network_for(mode), trips)
+        for carrier in carriers:
+            route, network = routes[carrier.id], problem.network_for(carrier.mode)
+            ways = {leg: Way(network.path_length(leg.path), network.path_metres(leg.path)) for leg in route.legs}
+            yield Tour(carrier, list(_parts(route)), ways, own.get(carrier.id, Way()))
+
+    def _rides(self) -> dict[str, list[Ride]]:
+        rides, pickups = defaultdict[str, list[Ride]](list), {}
+        for call in (call for tour in self.tours.values() for call in tour.calls):
+            if call.pickup:
+                pickups[call.parcel] = call
+            else:
+                rides[call.parcel].append(Ride(pickups[call.parcel], call))
+        for found in rides.values():
+            found.sort(key=lambda ride: (ride.pickup.start, ride.drop.start))
+        return rides
+
+    @staticmethod
+    def _join(parcel: Parcel, rides: list[Ride]) -> None:
+        """Only the order of a parcel's rides tells which calls are at its ends, and so how long each takes."""
+        for before, after in pairwise(rides):
+            before.drop.partner, after.pickup.partner = after.pickup, before.drop
+            before.drop.seconds = after.pickup.seconds = parcel.relay_seconds
+        if rides:
+            first, last = rides[0].pickup, rides[-1].drop
+            first.seconds, last.seconds = parcel.pickup_seconds, parcel.delivery_seconds
+            last.start = max(last.start, parcel.deliver_from)  # a route without stops does not say when

@@ -1,0 +1,86 @@
+"""A relay plan step by step, for the map, the timeline, and each carrier and parcel."""
+
+from collections.abc import Iterator
+
+from wayshare.report.relay.day import Call, Day, Tour
+from wayshare.report.relay.figures import carrier_figures
+from wayshare.report.steps import wait_steps, way_text
+from wayshare.report.view import Event, Figure, Halt, Itinerary, Line, Step
+from wayshare.solvers.core.plan import Leg
+from wayshare.solvers.core.wording import clock_text, duration_text, names_text
+from wayshare.solvers.relay.problem import Parcel
+from wayshare.solvers.routing.modes import Mode
+
+_VERBS = {None: "Go", Mode.DRIVE: "Drive", Mode.BIKE: "Cycle", Mode.WALK: "Walk"}
+
+
+def _with(leg: Leg) -> str:
+    return f" with {names_text(leg.riders)}" if leg.riders else ""
+
+
+def lines(day: Day) -> Iterator[Line]:
+    for name, tour in day.tours.items():
+        mode = tour.carrier.mode
+        for leg in tour.legs:
+            text = f"{name}, {mode.doing}" if mode else name
+            yield Line(name, leg, name, text + (_with(leg) or ", empty"), dashed=not leg.riders, mode=mode)
+
+
+def halts(day: Day) -> Iterator[Halt]:
+    for call in (call for tour in day.tours.values() for call in tour.calls):
+        verb = "picks up" if call.pickup else "leaves" if call.partner else "delivers"
+        text = f"{call.carrier} {verb} {call.parcel} at {day.where(call.junction)}."
+        yield Halt(call.carrier, call.junction, call.start, call.end, text, (call.parcel,))
+
+
+def handoffs(day: Day) -> Iterator[Event]:
+    for drop, pickup in day.handoffs:
+        text = (
+            f"{drop.carrier} leaves {drop.parcel} at {day.where(drop.junction)} at {clock_text(drop.start)}, and "
+            f"{pickup.carrier} takes it on at {clock_text(pickup.start)}."
+        )
+        yield Event("handoff", drop.junction, text, (drop.parcel, drop.carrier, pickup.carrier), drop.start)
+
+
+def _call_text(day: Day, call: Call) -> str:
+    lasting = f" ({duration_text(call.seconds)})" if call.seconds else ""
+    if call.pickup:
+        left = f", which {call.partner.carrier} left here" if call.partner else ""
+        return f"Pick up {call.parcel}{left}{lasting}."
+    if call.partner:
+        return f"Leave {call.parcel} at {day.where(call.junction)} for {call.partner.carrier}{lasting}."
+    return f"Deliver {call.parcel}{lasting}."
+
+
+def of_carrier(day: Day, tour: Tour) -> Itinerary:
+    carrier, steps, free = tour.carrier, [], None
+    for part in tour.parts:
+        start, end = (part.depart, part.arrive) if isinstance(part, Leg) else (part.start, part.end)
+        if free is None:
+            steps.append(Step(start, f"Set out from {day.where(tour.legs[0].path[0])}."))
+        else:
+            steps += wait_steps(free, start)
+        if isinstance(part, Leg):
+            way = f"{way_text(day.problem, carrier.id, part)} to {day.where(part.path[-1])}"
+            steps.append(Step(start, f"{_VERBS[carrier.mode]} {way}{_with(part)}."))
+        else:
+            steps.append(Step(start, _call_text(day, part)))
+        free = end
+    steps.append(Step(carrier.earliest, "Stay at home.") if free is None else Step(free, "Arrive."))
+    return Itinerary(carrier.id, "van" if carrier.van else "carrier", tuple(steps), carrier_figures(day, tour))
+
+
+def of_parcel(day: Day, parcel: Parcel) -> Itinerary:
+    rides, steps = day.rides[parcel.id], []
+    for pickup, drop in rides:
+        steps.append(Step(pickup.start, f"{pickup.carrier} picks it up at {day.where(pickup.junction)}."))
+        verb = "leaves it at" if drop.partner else "delivers it to"
+        steps.append(Step(drop.start, f"{drop.carrier} {verb} {day.where(drop.junction)}."))
+    if not rides:
+        reason = day.reasons.get(parcel.id)
+        steps.append(Step(parcel.earliest, f"Not delivered. {reason}" if reason else "It is already there."))
+    figures = (
+        Figure("served", "Delivered", parcel.id not in day.reasons, "count", "more", of=1),
+        Figure("handoffs", "Handoffs", max(len(rides) - 1, 0), "count", "neither"),
+    )
+    return Itinerary(parcel.id, "parcel", tuple(steps), figures)
