@@ -1,6 +1,11 @@
-"""Solve a relay problem and its baseline by the chosen method."""
+"""Solve a relay problem, its baseline and its vans by the chosen method: which solver gets how much of the time.
 
-from collections.abc import Mapping
+Where a number of iterations is given, each part gets one search of that length, and the clock steers no search.
+"""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from wayshare.solvers.core.budget import Budget
@@ -8,121 +13,149 @@ from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Option
 from wayshare.solvers.relay import tables
 from wayshare.solvers.relay.exact import proof
-from wayshare.solvers.relay.instance import Instance, build
+from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.paper import methods as paper
+from wayshare.solvers.relay.parts import Part, Parts
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search import heuristic
-from wayshare.solvers.relay.solution import Solution, handoffs, idle, rank, totals, undelivered
+from wayshare.solvers.relay.search.direct import heuristic as direct
+from wayshare.solvers.relay.solution import Solution, undelivered
 from wayshare.solvers.relay.timetable import to_plan
 
 _PAPER_METHODS = ("enumerate", "search-tree")
 _FEW_PARCELS = 12  # up to here, a proof usually comes sooner than a long search would end
 _FIRST_TRY = 3.0  # seconds for a proof, before a longer search is made
+_VANS_WEIGHT, _BASELINE_WEIGHT, _PLAN_WEIGHT = 2, 3, 7  # by which the parts share a round; relays take longest to find
+_SAMPLE = 40  # routes that are turned into a plan, to learn how long that will take for all
+_FINISHING_MARGIN = 1.3  # the factor on that estimate
 
 # Shares of the time that is left when a step begins.
-_SOLVING = 0.95  # the rest is kept for reasons and paths
-_FIRST_TRY_PLAN, _FIRST_TRY_BASELINE = 0.6, 0.4
+_SOLVING = 0.96  # at most: the rest is kept for reasons and paths
+_FIRST_ANSWER_BELOW = 0.6  # at most, for the first answer of a part that is not the last
+_FIRST_TRY_PLAN, _FIRST_TRY_BELOW = 0.6, 0.4
+_SHORT_ROUND = 0.1
 _SEARCH_IN_EXACT, _SEARCH_OF_FEW, _SEARCH_OF_MANY = 0.2, 0.4, 0.75  # the less hope for a proof, the longer
-_VANS_ONLY = 0.25
-_SIDE_PROOF = 0.3  # a proof that comes before the plan's own
+_SIDE_PROOF = 0.3  # a proof that comes before a paper's method
 
 
-class _Sides:
-    """The incumbents, with relays and without. Each side gains from what the other finds."""
-
-    def __init__(self, instance: Instance) -> None:
-        self.instance, self.plan, self.baseline = instance, idle(instance), idle(instance)
-        if not undelivered(instance, self.plan):
-            self.plan = self.baseline = replace(self.plan, status="optimal")
-
-    @property
-    def settled(self) -> bool:
-        return self.plan.status == self.baseline.status == "optimal"
-
-    def search(self, budget: Budget, effort: float = 1.0) -> None:
-        if self.plan.status != "optimal":
-            self._take(*heuristic.search_both(self.instance, budget, starts=(self.baseline, self.plan), effort=effort))
-        elif not self.settled:
-            self._take(
-                heuristic.search(self.instance, budget.quiet(), relays=False, start=self.baseline, effort=effort)
-            )
-
-    def prove_plan(self, budget: Budget, *, bounded: bool) -> None:
-        if self.plan.status != "optimal" and not budget.spent:
-            self._take(plan=proof.prove(self.instance, budget, relays=True, start=self.plan, bounded=bounded))
-
-    def prove_baseline(self, budget: Budget, *, bounded: bool) -> None:
-        if self.baseline.status != "optimal" and not budget.spent:
-            self._take(proof.prove(self.instance, budget.quiet(), relays=False, start=self.baseline, bounded=bounded))
-
-    def _take(self, baseline: Solution | None = None, plan: Solution | None = None) -> None:
-        """A plan without handoffs is a baseline, and if it is proven, then so is that."""
-        instance = self.instance
-        self.baseline, self.plan = _follow(self.baseline, baseline), _follow(self.plan, plan)
-        if baseline and not instance.has_relay_points:
-            self.plan = self.baseline
-        elif baseline and not plan and rank(instance, self.baseline) < rank(instance, self.plan):
-            self.plan = replace(self.plan, stops=self.baseline.stops)
-        if plan and not handoffs(instance, self.plan):
-            self.baseline = _follow(self.baseline, self.plan)
+def _is_few(problem: Relay) -> bool:
+    return len(problem.parcels) <= _FEW_PARCELS
 
 
-def _follow(old: Solution, new: Solution | None) -> Solution:
-    """A solution that is no worse than the old. It inherits a bound, since serving more never costs less."""
-    if new is None:
-        return old
-    status = "optimal" if old.status == "optimal" else new.status
-    return Solution(new.stops, status, max(old.bound or 0.0, new.bound or 0.0))
+def _goes_direct(problem: Relay) -> bool:
+    """Whether parts without handoffs have their own search. A few parcels are not worth compiling that for."""
+    return direct.suits(problem) and not _is_few(problem)
 
 
-def _search_and_prove(sides: _Sides, method: str, budget: Budget) -> None:
-    """Most small problems end at the first try. Where a number of iterations is given, the clock steers nothing."""
-    problem, by_clock = sides.instance.problem, budget.iterations is None
-    if method == "heuristic" or not proof.within_reach(problem):
-        sides.search(budget)
+def _search(parts: Parts, part: Part, budget: Budget, effort: float = 1.0) -> None:
+    if part.proven:
         return
-    few = len(problem.parcels) <= _FEW_PARCELS
-    if few and by_clock:
-        sides.search(budget, effort=0)
-        sides.prove_plan(budget.part(_FIRST_TRY_PLAN, at_most=_FIRST_TRY), bounded=False)
-        sides.prove_baseline(budget.part(_FIRST_TRY_BASELINE, at_most=_FIRST_TRY), bounded=False)
-    share = _SEARCH_IN_EXACT if method == "exact" else _SEARCH_OF_FEW if few else _SEARCH_OF_MANY
-    sides.search(budget.part(share if by_clock else 1.0))
-    sides.prove_baseline(budget.part(1.0 if sides.plan.status == "optimal" else _SIDE_PROOF), bounded=True)
-    sides.prove_plan(budget, bounded=True)
-    if by_clock and not few and not budget.spent:  # a proof gave up early
-        sides.search(budget)
+    instance, budget = part.instance, parts.heard(part, budget)
+    if not part.relays and _goes_direct(instance.problem):
+        parts.take(part, direct.search(instance, budget, start=part.solution, effort=effort))
+    else:
+        parts.take(part, heuristic.search(instance, budget, relays=part.relays, start=part.solution, effort=effort))
 
 
-def _by_paper(sides: _Sides, method: str, budget: Budget, options: Mapping[str, Option]) -> dict[str, int]:
+def _prove(parts: Parts, part: Part, budget: Budget, *, bounded: bool = True) -> None:
+    if not (part.proven or budget.spent):
+        budget = parts.heard(part, budget)
+        parts.take(part, proof.prove(part.instance, budget, relays=part.relays, start=part.solution, bounded=bounded))
+
+
+def _round(parts: Parts, among: list[Part], budget: Budget) -> Iterator[tuple[Part, Budget]]:
+    """Each unproven part with its share of the time, from the bottom up. What one leaves goes to the next."""
+    weights = {parts.vans_only: _VANS_WEIGHT, parts.baseline: _BASELINE_WEIGHT, parts.plan: _PLAN_WEIGHT}
+    for level, part in enumerate(among):
+        if not (part.proven or budget.spent):
+            yield part, budget.part(weights[part] / sum(weights[later] for later in among[level:] if not later.proven))
+
+
+def _improve(parts: Parts, part: Part, method: str, budget: Budget) -> None:
+    """One part's turn: a search, and then a proof if one is within reach."""
+    problem = part.instance.problem
+    if method == "heuristic" or not proof.within_reach(problem):
+        _search(parts, part, budget)
+        return
+    few = _is_few(problem)
+    _search(
+        parts, part, budget.part(_SEARCH_IN_EXACT if method == "exact" else _SEARCH_OF_FEW if few else _SEARCH_OF_MANY)
+    )
+    _prove(parts, part, budget)
+    if not (few or budget.spent):  # the proof gave up early
+        _search(parts, part, budget)
+
+
+def _finishing_seconds(parts: Parts) -> float:
+    """About how long all parts' paths and timetables will take, from a sample of the baseline's routes."""
+    instance, stops = parts.baseline.instance, parts.baseline.solution.stops
+    if len(stops) + len(instance.chains) < 4 * _SAMPLE:
+        return 0.0
+    sample = sorted(range(len(stops)), key=lambda number: -len(stops[number]))[:: len(stops) // _SAMPLE + 1]
+    kept = [{stop.parcel for stop in stops[number][: _SAMPLE // 4]} for number in sample]
+    routes = tuple(tuple(stop for stop in stops[n] if stop.parcel in parcels) for n, parcels in zip(sample, kept))
+    few, began = instance.with_carriers(sample), time.perf_counter()
+    to_plan(few, Solution(routes), defaultdict(str))
+    seconds_each = (time.perf_counter() - began) / (len(routes) + sum(map(len, routes)))
+    drives = sum(len(part.carriers) + sum(map(len, part.solution.stops)) for part in parts.distinct)
+    return _FINISHING_MARGIN * seconds_each * drives
+
+
+def _by_clock(parts: Parts, method: str, budget: Budget) -> None:
+    """Every part has an answer before any has a second, so that a stop at any time leaves a fair set."""
+    problem = parts.plan.instance.problem
+    for part in parts.distinct:
+        _search(parts, part, budget.part(1.0 if part is parts.plan else _FIRST_ANSWER_BELOW), effort=0)
+    budget = replace(budget, seconds=budget.seconds - _finishing_seconds(parts))
+    if not _is_few(problem) and len(parts.unproven) > 1:
+        for part, share in _round(parts, parts.unproven, budget.part(_SHORT_ROUND)):
+            _search(parts, part, share, effort=_SHORT_ROUND)
+    elif _is_few(problem) and method != "heuristic" and proof.within_reach(problem):  # most end here
+        for part in reversed(parts.distinct):
+            first_try = _FIRST_TRY_PLAN if part is parts.plan else _FIRST_TRY_BELOW
+            _prove(parts, part, budget.part(first_try, at_most=_FIRST_TRY), bounded=False)
+    cut_short = []
+    for part, share in _round(parts, parts.unproven, budget):
+        _improve(parts, part, method, share)
+        cut_short += [part] if share.spent else []
+    for part, share in _round(parts, cut_short, budget):  # the plan has left some time over
+        _improve(parts, part, method, share)
+
+
+def _by_iterations(parts: Parts, method: str, budget: Budget) -> None:
+    for part in parts.distinct:
+        _search(parts, part, budget)
+    for part, share in _round(parts, parts.unproven, budget):
+        if method != "heuristic" and proof.within_reach(part.instance.problem):
+            _prove(parts, part, share)
+
+
+def _by_paper(parts: Parts, method: str, budget: Budget, options: Mapping[str, Option]) -> Plan:
     """Our own solvers give the baseline, and tell whether all can be delivered; the plan is the paper's method's."""
-    instance = sides.instance
+    plan, instance = parts.plan, parts.plan.instance
     paper.refuse_hopeless(instance, method)
-    sides.search(budget.quiet(), effort=0)
-    sides.prove_baseline(budget.part(_SIDE_PROOF), bounded=False)
-    if undelivered(instance, sides.plan):
-        sides.prove_plan(budget.part(_SIDE_PROOF).quiet(), bounded=False)
-    if sides.plan.status == "optimal" and undelivered(instance, sides.plan):
-        raise paper.undeliverable(instance, method, explain(instance, sides.plan, relays=True))
-    sides.plan, stats = paper.run_method(instance, method, budget, sides.baseline, options)
-    return stats
-
-
-def _plan(instance: Instance, solution: Solution, *, relays: bool) -> Plan:
-    """Only `distance` and `money` have a bound, as the others do not seek the least cost."""
-    bound = None
-    if instance.problem.objective in ("distance", "money"):
-        least = totals(instance, solution).cost if solution.status == "optimal" else instance.own_cost
-        bound = max(least, solution.bound or 0.0)
-    return to_plan(instance, replace(solution, bound=bound), explain(instance, solution, relays=relays))
+    for part in parts.distinct:
+        _search(parts, part, budget.quiet(), effort=0)
+    for part in parts.distinct:
+        if not part.relays or undelivered(instance, part.solution):
+            _prove(parts, part, budget.part(_SIDE_PROOF).quiet(), bounded=False)
+    if plan.proven and undelivered(instance, plan.solution):
+        raise paper.undeliverable(instance, method, explain(instance, plan.solution, relays=True))
+    solution, stats = paper.run_method(instance, method, budget, parts.baseline.solution, options)
+    own = replace(plan, solution=solution).to_plan()
+    vans_only = parts.vans_only.to_plan() if parts.vans_only else None
+    return replace(own, baseline=parts.baseline.to_plan(), vans_only=vans_only, stats=own.stats | stats)
 
 
 def warm_up(problem: Relay, method: str) -> None:
     if method in _PAPER_METHODS:
         paper.refuse_other_rules(problem, method)
     tables.warm_up(problem)
-    heuristic.warm_up()
+    if _goes_direct(problem):
+        direct.warm_up()
+    if not _goes_direct(problem) or problem.relay_points or problem.points_per_parcel:
+        heuristic.warm_up()
     if method != "heuristic" and proof.within_reach(problem):
         proof.warm_up()
     if method in _PAPER_METHODS:
@@ -131,19 +164,9 @@ def warm_up(problem: Relay, method: str) -> None:
 
 def solve(problem: Relay, method: str, budget: Budget, **options: Option) -> Plan:
     instance = build(problem, budget)
-    sides, stats, vans_only = _Sides(instance), {}, None
-    if vans := [number for number, carrier in enumerate(problem.carriers) if carrier.van]:
-        vans_only = _vans_only(instance.with_carriers(vans), method, budget.part(_VANS_ONLY).quiet())
+    parts, budget = Parts(instance), budget.part(_SOLVING)
     if method in _PAPER_METHODS:
-        stats = _by_paper(sides, method, budget.part(_SOLVING), options)
-    elif instance.complete:
-        _search_and_prove(sides, method, budget.part(_SOLVING))
-    plan, baseline = _plan(instance, sides.plan, relays=True), _plan(instance, sides.baseline, relays=False)
-    return replace(plan, baseline=baseline, vans_only=vans_only, stats=plan.stats | stats)
-
-
-def _vans_only(instance: Instance, method: str, budget: Budget) -> Plan:
-    sides = _Sides(replace(instance, problem=replace(instance.problem, max_handoffs=0)))
+        return _by_paper(parts, method, budget, options)
     if instance.complete:
-        _search_and_prove(sides, method, budget)
-    return _plan(instance, sides.baseline, relays=False)
+        (_by_clock if budget.iterations is None else _by_iterations)(parts, method, budget)
+    return parts.to_plan()

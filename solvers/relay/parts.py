@@ -1,0 +1,94 @@
+"""The parts of a relay's answer, while they are sought: the vans alone, the baseline, and the plan.
+
+Each allows all that the one below it does. So a better solution is handed up, and one that keeps to the rules below is
+handed down with its proof. Where two parts allow the same, they are one, and no time is spent twice.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.relay.instance import Instance
+from wayshare.solvers.relay.reasons import explain
+from wayshare.solvers.relay.solution import Solution, Stop, handoffs, idle, rank, totals, undelivered
+from wayshare.solvers.relay.timetable import to_plan
+
+
+@dataclass(eq=False)
+class Part:
+    """`carriers` has the number in the whole problem of each carrier of its `instance`."""
+
+    instance: Instance
+    carriers: Sequence[int]
+    relays: bool
+    solution: Solution
+
+    @property
+    def proven(self) -> bool:
+        return self.solution.status == "optimal"
+
+    def follow(self, new: Solution) -> None:
+        """Take a solution that is no worse. It inherits the bound, since serving more never costs less."""
+        status, bound = "optimal" if self.proven else new.status, max(self.solution.bound or 0.0, new.bound or 0.0)
+        self.solution = Solution(new.stops, status, bound)
+
+    def stops_of(self, other: "Part") -> tuple[tuple[Stop, ...], ...] | None:
+        """Another part's solution as one of this part, if that allows it."""
+        busy = {number: stops for number, stops in zip(other.carriers, other.solution.stops) if stops}
+        if other.relays > self.relays and handoffs(other.instance, other.solution):
+            return None
+        stops = tuple(busy.pop(number, ()) for number in self.carriers)
+        return None if busy else stops
+
+    def to_plan(self) -> Plan:
+        """Only `distance` and `money` have a bound, as the others do not seek the least cost."""
+        instance, solution, bound = self.instance, self.solution, None
+        if instance.problem.objective in ("distance", "money"):
+            bound = max(totals(instance, solution).cost if self.proven else instance.own_cost, solution.bound or 0.0)
+        return to_plan(instance, replace(solution, bound=bound), explain(instance, solution, relays=self.relays))
+
+
+def _part(instance: Instance, carriers: Sequence[int], *, relays: bool = False) -> Part:
+    nothing = idle(instance)
+    status = "feasible" if undelivered(instance, nothing) else "optimal"
+    return Part(instance, carriers, relays, Solution(nothing.stops, status))
+
+
+class Parts:
+    """`distinct` lists them from the bottom up."""
+
+    def __init__(self, instance: Instance) -> None:
+        everyone = range(len(instance.problem.carriers))
+        vans = [number for number in everyone if instance.problem.carriers[number].van]
+        self.baseline = _part(instance, everyone)
+        self.plan = _part(instance, everyone, relays=True) if instance.has_relay_points else self.baseline
+        self.vans_only: Part | None = None
+        if vans:
+            self.vans_only = self.baseline if len(vans) == len(everyone) else _part(instance.with_carriers(vans), vans)
+        self.distinct = [part for part in dict.fromkeys((self.vans_only, self.baseline, self.plan)) if part]
+
+    @property
+    def unproven(self) -> list[Part]:
+        return [part for part in self.distinct if not part.proven]
+
+    def take(self, part: Part, solution: Solution) -> None:
+        """Give a part a solution that is no worse than its own, and let the others gain from it."""
+        part.follow(solution)
+        level = self.distinct.index(part)
+        for above in self.distinct[level + 1 :]:
+            offer = Solution(above.stops_of(part) or ())
+            if rank(above.instance, offer) < rank(above.instance, above.solution):
+                above.follow(offer)
+        for below in self.distinct[:level]:
+            if (stops := below.stops_of(part)) is not None:
+                below.follow(replace(part.solution, stops=stops))
+
+    def heard(self, part: Part, budget: Budget) -> Budget:
+        """The budget for work on a part. Only the plan's costs are reported."""
+        return budget if part is self.plan else budget.quiet()
+
+    def to_plan(self) -> Plan:
+        plans = {part: part.to_plan() for part in self.distinct}
+        vans_only = plans[self.vans_only] if self.vans_only else None
+        return replace(plans[self.plan], baseline=plans[self.baseline], vans_only=vans_only)

@@ -1,0 +1,96 @@
+"""Which parcels an iteration takes out: strings of consecutive visits, from a few routes that could trade parcels."""
+
+import numpy as np
+
+from wayshare.solvers.core.annealing import random_index
+from wayshare.solvers.core.kernel import inlined, inner
+from wayshare.solvers.relay.search.direct.data import Data
+from wayshare.solvers.relay.search.direct.state import UNSERVED, State, enqueue, evaluate, is_touched, link, touch
+
+_SHORT_ROUTE = 8  # stops, up to which a route's rivals are better found by its parcels' options than by nearness
+_MOST_LOOKED_AT = 150  # parcels that a ruined route could carry, among which unserved ones are sought
+
+
+@inner
+def _remove_string(data: Data, state: State, at: int, longest: float) -> None:
+    """Take out the parcels of a string of visits about `at`. A split string spares some visits in its middle."""
+    visits, number = state.visits, state.visits[at]["carrier"]
+    carrier, counts = state.carriers[number], state.counts[0]
+    length, spared = min(1 + int(np.random.random() * min(longest, carrier["stops"])), carrier["stops"]), 0
+    if length > 1 and np.random.random() < data.tuning.split:
+        while length + spared < carrier["stops"] and (not spared or np.random.random() < data.tuning.split_growth):
+            spared += 1
+    touch(state, number)
+    first, position = counts["saved"] - carrier["stops"], 0  # the route has just been saved, in order
+    while state.saved[first + position] != at:
+        position += 1
+    lowest, highest = max(position - length - spared + 1, 0), min(position, carrier["stops"] - length - spared)
+    first, cut = first + lowest + random_index(highest - lowest + 1), 1 + random_index(length - 1)
+    for index in range(length):
+        parcel = state.saved[first + index + (spared if index >= cut else 0)] // 2
+        if visits[2 * parcel]["carrier"] == number:
+            enqueue(state, parcel)
+            for visit in range(2 * parcel, 2 * parcel + 2):
+                link(data, state, carrier["table"], visits[visit]["previous"], visits[visit]["next"])
+    evaluate(data, state, number)
+
+
+@inlined
+def _rival(data: Data, state: State, parcel: int) -> int:
+    """A visit of some route that could carry the parcel, more likely a cheap one; -1 if the carrier drawn is idle."""
+    first, count = data.option_start[parcel], data.option_start[parcel + 1] - data.option_start[parcel]
+    if not count:
+        return -1
+    kind = state.kinds[data.options[first + int(np.random.random() ** 2 * min(count, 30))]["kind"]]
+    if kind["idle"] == kind["first"]:
+        return -1
+    carrier = state.carriers[state.members[kind["first"] + random_index(kind["idle"] - kind["first"])]]
+    at = carrier["start"]
+    for _ in range(1 + random_index(carrier["stops"])):
+        at = state.visits[at]["next"]
+    return int(at)
+
+
+@inlined
+def _add_unserved(data: Data, state: State, most: int) -> None:
+    """Queue unserved parcels that the ruined routes could carry."""
+    for index in range(state.counts[0]["touched"]):
+        kind = state.carriers[state.touched[index]]["kind"]
+        first, count = data.cargo_start[kind], data.cargo_start[kind + 1] - data.cargo_start[kind]
+        offset, added = random_index(count), 0
+        for step in range(offset, offset + min(count, _MOST_LOOKED_AT)):
+            parcel = data.cargo[first + step - (count if step >= count else 0)]
+            if added < most and state.visits[2 * parcel]["carrier"] == UNSERVED:
+                enqueue(state, parcel)
+                added += 1
+
+
+@inlined
+def ruin(data: Data, state: State, seed: int) -> int:
+    """Queue the parcels to be inserted: first those taken out of routes, whose number is returned, then unserved ones.
+
+    The routes are those of the visits nearest to `seed`, which suits vans. Or they form a chain, in which each could
+    carry a parcel of one before it, which suits a crowd: there, who can take a parcel depends on more than nearness.
+    """
+    visits, counts = state.visits, state.counts[0]
+    longest = min(data.tuning.longest_string, counts["stops"] / max(counts["routes"], 1))
+    strings = 1 + int(np.random.random() * (4 * data.tuning.removed / (1 + longest) - 1))
+    number, parcel = visits[seed]["carrier"], seed // 2
+    short = number < 0 or state.carriers[number]["stops"] <= _SHORT_ROUTE
+    chain = short and len(state.kinds) > 1 and np.random.random() < data.tuning.chain
+    if chain:
+        strings, longest = 1 + random_index(data.tuning.longest_chain), data.tuning.longest_string
+    for rank in range(4 * strings if chain else data.neighbours.shape[1]):
+        at = _rival(data, state, parcel) if chain and rank else data.neighbours[seed, rank]
+        if at >= 0 and visits[at]["carrier"] >= 0 and not is_touched(state, visits[at]["carrier"]):
+            before = counts["pending"]
+            _remove_string(data, state, at, longest)
+            parcel = state.pending[before + random_index(counts["pending"] - before)]
+            if counts["touched"] >= strings:
+                break
+    removed = int(counts["pending"])
+    if number == UNSERVED:
+        enqueue(state, seed // 2)
+    if counts["unserved"]:
+        _add_unserved(data, state, data.tuning.unserved)
+    return removed
