@@ -37,12 +37,12 @@ def solve(
 
 def check(scenario: Source, plan: Plan | Source, *, graph: Any = None, weight: str = "length") -> None:
     """Raise InvalidPlan unless the plan and its baseline keep the scenario's rules and cost what they say."""
+    from wayshare.scenario.format_1 import checked_scenario
     from wayshare.scenario.plan_file import load_plan, read_plan
-    from wayshare.solvers.core import run
 
     if not isinstance(plan, Plan):
         plan = load_plan(Path(plan)) if isinstance(plan, str | os.PathLike) else read_plan(_as_dict(plan))
-    run.check(_scenario(scenario, graph, weight).problem, plan)
+    checked_scenario(lambda: _scenario(scenario, graph, weight), plan)
 
 
 def _scenario(source: Source, graph: Any, weight: str) -> "Scenario":

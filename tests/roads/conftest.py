@@ -2,7 +2,6 @@ import pytest
 
 from tests.roads.stand_in import stand_in
 from wayshare.roads.readers.any_file import read_area
-from wayshare.solvers.routing.modes import Mode
 
 
 @pytest.fixture
@@ -15,8 +14,8 @@ def services(monkeypatch, tmp_path):
 
 @pytest.fixture
 def read(tmp_path):
-    def read(name, content, mode=Mode.DRIVE):
+    def read(name, content, modes=()):
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_area(tmp_path / name, mode)
+        return read_area(tmp_path / name, modes)
 
     return read

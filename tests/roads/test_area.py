@@ -12,6 +12,7 @@ import shapely
 from wayshare.roads.geometry import distances
 from wayshare.roads.home import data_folder
 from wayshare.roads.maps import largest_part
+from wayshare.roads.snapping import snapped
 from wayshare.roads.sources import BUNDLED, area_from_graph, open_network
 from wayshare.solvers.core.errors import InputError
 
@@ -32,7 +33,7 @@ def test_a_line_follows_the_shortest_street_in_either_direction():
 
 def test_distance_is_to_the_street_and_not_to_its_junctions():
     area = inline(nodes=NODES, edges=[BENT])
-    assert area.distance_to_road(0.011, 0.01) == pytest.approx(111.2, abs=0.1)
+    assert snapped(area, 0.011, 0.01).gap == pytest.approx(111.2, abs=0.1)
     assert area.nearest(0.011, 0.01)[1] > 1500
 
 

@@ -94,8 +94,8 @@ def test_a_shop_drawn_as_a_building_and_one_far_away(read):
 
 
 def test_walkers_use_footways_and_ignore_one_way_signs(read):
-    network = read("town.osm", XML, Mode.WALK).network
-    assert network.path_length(["8", "5", "2"]) == pytest.approx(2 * town.STEP_NORTH, abs=0.05)
+    network = read("town.osm", XML, [Mode.WALK]).network
+    assert network.path_length(["8", "5_8_1", "5", "2_5_1", "2"]) == pytest.approx(2 * town.STEP_NORTH, abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -167,10 +167,10 @@ def test_junctions_and_lengths_are_those_of_osmnx(seed):
     random = np.random.default_rng(seed)
     points = random.uniform(0, 0.01, (40, 2))
     pairs = sorted({tuple(sorted(pair)) for pair in random.integers(0, 40, (45, 2)).tolist() if pair[0] != pair[1]})
-    ways = [Way("", "", int(oneway)) for oneway in random.choice([0, 0, 0, 1, -1], len(pairs))]
+    ways = [Way("", "", ((oneway >= 0, oneway <= 0),)) for oneway in random.choice([0, 0, 0, 1, -1], len(pairs))]
     graph = nx.MultiDiGraph(crs="EPSG:4326")
     for pair, way in zip(pairs, ways):
-        graph.add_edges_from(pair[::step] for step in ([way.direction] if way.direction else [1, -1]))
+        graph.add_edges_from(pair[::step] for step, speed in zip((1, -1), way.speeds[0]) if speed)
     graph.add_nodes_from([(node, {"y": points[node, 0], "x": points[node, 1]}) for node in graph])
     expected = ox.simplify_graph(ox.distance.add_edge_lengths(graph)).edges(data="length")
     area = area_from_ways(ways, Segments(*np.array(pairs).T, np.arange(len(pairs))), points, np.arange(40))

@@ -12,6 +12,7 @@ import pytest
 
 from tests.roads import town
 from wayshare.roads.sources import open_network
+from wayshare.scenario.places import snap
 from wayshare.solvers.core.errors import InputError
 
 ROUNDS = int(os.environ.get("WAYSHARE_TEST_ROUNDS", "60"))
@@ -45,7 +46,7 @@ def assert_works(area):
     assert open_network(json.loads(saved), None).key == area.key
     json.dumps(area.drawing(), allow_nan=False)
     assert np.isfinite(area.points).all() and area.place_name(0) and area.line(area.ids[:1])
-    assert area.distance_to_road(0, 0) <= area.nearest(0, 0)[1]
+    assert 0 <= snap(area, *area.points[0]) < len(area.ids)
 
 
 def spoiled(document, rng):

@@ -37,21 +37,20 @@ def command(
         check_writable(out, Path(source))
     if not 1 <= timeout <= 3600:
         raise InputError(f"--timeout is {timeout:g}. Give seconds from 1 to 3600.")
-    area = (None if search else _local(source, mode)) or _downloaded(source, mode, search, refresh, timeout)
+    modes = () if mode is Mode.DRIVE else (mode,)
+    area = (None if search else _local(source, modes)) or _downloaded(source, mode, search, refresh, timeout)
     if out:
         write_file(out, json.dumps(area.to_dict(), ensure_ascii=False, separators=(",", ":")).encode())
     print(f"{area.name}: {area_summary(area)}", *area.notices, *filter(None, [area.attribution]), sep="\n")
 
 
-def _local(source: str, mode: Mode) -> "Area | None":
+def _local(source: str, modes: tuple[Mode, ...]) -> "Area | None":
     from wayshare.roads.readers.any_file import read_area
     from wayshare.roads.sources import BUNDLED, bundled_area, is_file
 
     if source.lower() not in BUNDLED:
-        return read_area(Path(source), mode) if is_file(Path(source)) else None
-    if mode is not Mode.DRIVE:
-        raise InputError(f'The bundled map "{source}" has only roads for driving. Leave out --mode {mode}.')
-    return bundled_area(source.lower())
+        return read_area(Path(source), modes) if is_file(Path(source)) else None
+    return bundled_area(source.lower(), timed=bool(modes))
 
 
 def _downloaded(source: str, mode: Mode, search: bool, refresh: bool, timeout: float) -> "Area":

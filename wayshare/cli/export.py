@@ -18,17 +18,17 @@ def command(
     """Save a plan as a report, as itineraries or as map layers. The extension of --out chooses which."""
     from wayshare.report.describe import describe
     from wayshare.report.export.formats import caveat, export, extension_of
+    from wayshare.scenario.format_1 import checked_scenario
     from wayshare.scenario.loader import load_scenario
     from wayshare.scenario.plan_file import load_plan
-    from wayshare.solvers.core.run import check
 
     extension = extension_of(out.name)
-    loaded, answer = load_scenario(scenario), load_plan(plan)
-    check_writable(out, scenario, plan, *loaded.files)
+    answer = load_plan(plan)
     try:
-        check(loaded.problem, answer)
+        loaded = checked_scenario(lambda: load_scenario(scenario), answer)
     except InvalidPlan as fault:
         raise InputError(f'"{plan}" is not a valid plan for "{scenario}". {fault} Solve the scenario again.') from None
+    check_writable(out, scenario, plan, *loaded.files)
     write_file(out, export(loaded, describe(loaded, answer), extension))
     for notice in filter(None, [*loaded.notices, caveat(extension, loaded.area)]):
         print(notice, file=sys.stderr)

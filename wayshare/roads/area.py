@@ -3,24 +3,24 @@
 import hashlib
 import json
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, wraps
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wayshare.roads.geometry import PointIndex, distance_to_segments
-from wayshare.roads.streets import Streets, rank
+from wayshare.roads.geometry import PointIndex
+from wayshare.roads.streets import CYCLEWAYS, FOOTWAYS, MOTORWAYS, Streets, rank
+from wayshare.roads.times import estimated_seconds
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 from wayshare.solvers.routing.network import Network
 
 FORMAT = 2
-USUAL_KMH = {Mode.DRIVE: 25.0, Mode.BIKE: 16.0, Mode.WALK: 5.0}  # on a network that gives no times
 NEARBY_METRES = 400
 TANGLE = 10  # streets for each junction; a town has under two
 
@@ -33,6 +33,22 @@ class Shop(NamedTuple):
     lat: float
     lon: float
     junction: int
+
+
+_T = TypeVar("_T")
+
+
+def _remembered(method: Callable[["Area", Mode | None], _T]) -> Callable[["Area", Mode | None], _T]:
+    """Work a method out once for each area and mode."""
+
+    @wraps(method)
+    def once(area: "Area", mode: Mode | None) -> _T:
+        if (key := (method.__name__, mode)) not in area._memory:
+            area._memory.setdefault(key, method(area, mode))
+        found: _T = area._memory[key]
+        return found
+
+    return once
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,36 +71,82 @@ class Area:
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
-    @cached_property
+    @property
+    def modes(self) -> tuple[Mode, ...]:
+        """Those for which it has times of its own. If there are none, any mode's times are estimated."""
+        return tuple(mode for mode in Mode if mode in self.streets.seconds)
+
+    @property
     def network(self) -> Network:
-        """In metres, for a scenario without a mode: of several modes' roads those for driving, and else all."""
-        streets = self.streets
-        roads = np.isfinite(
-            streets.seconds.get(Mode.DRIVE, streets.lengths) if len(streets.seconds) > 1 else streets.lengths
-        )
-        return Network(
-            self.ids, streets.tails[roads], streets.heads[roads], streets.lengths[roads], directed=self.directed
-        )
+        """In metres, for a scenario without a mode."""
+        return self.network_for(None)
 
     def network_for(self, mode: Mode | None, speed_factor: float = 1.0) -> Network:
         """A mode's roads, in seconds. All the networks of an area number the junctions alike."""
+        return self._network(mode) if mode is None or speed_factor == 1 else self._new_network(mode, speed_factor)
+
+    @_remembered
+    def _network(self, mode: Mode | None) -> Network:
+        return self._new_network(mode, 1.0)
+
+    def _new_network(self, mode: Mode | None, speed_factor: float) -> Network:
+        streets, roads = self.streets, self.edges_for(mode)
+        ends, metres = (streets.tails[roads], streets.heads[roads]), streets.lengths[roads] if mode else None
+        return Network(self.ids, *ends, self.weights(mode)[roads] / speed_factor, directed=self.directed, metres=metres)
+
+    @_remembered
+    def weights(self, mode: Mode | None) -> Floats:
+        """Each edge's seconds, or its metres without a mode; infinite where it is closed.
+
+        Without a mode the roads are those for driving, or all the edges if the network has no choice of modes.
+        """
+        streets = self.streets
         if mode is None:
-            return self.network
-        if speed_factor != 1 or mode not in self._networks:
-            streets = self.streets
-            seconds = (
-                streets.seconds.get(mode, np.full(len(streets), np.inf))
-                if streets.seconds
-                else streets.lengths * 3.6 / USUAL_KMH[mode]
-            )
-            roads = np.isfinite(seconds)
-            ends, metres = (streets.tails[roads], streets.heads[roads]), streets.lengths[roads]
-            network = Network(self.ids, *ends, seconds[roads] / speed_factor, directed=self.directed, metres=metres)
-            return network if speed_factor != 1 else self._networks.setdefault(mode, network)
-        return self._networks[mode]
+            driving = streets.seconds.get(Mode.DRIVE) if len(self.modes) > 1 else None
+            return streets.lengths if driving is None else np.where(np.isfinite(driving), streets.lengths, np.inf)
+        if not self.modes:
+            return estimated_seconds(streets, mode)
+        return streets.seconds.get(mode, np.full(len(streets), np.inf))
+
+    def edges_for(self, mode: Mode | None) -> NDArray[np.bool_]:
+        return np.isfinite(self.weights(mode))
+
+    @_remembered
+    def junctions_for(self, mode: Mode | None) -> NDArray[np.bool_]:
+        """The junctions that a mode can use: all of them, if no edge is closed to it."""
+        return self.ends_of(edges := self.edges_for(mode)) | edges.all()
+
+    def ends_of(self, edges: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        ends = np.zeros(len(self.ids), bool)
+        ends[self.streets.tails[edges]] = ends[self.streets.heads[edges]] = True
+        return ends
+
+    def stops(self, mode: Mode | None) -> NDArray[np.bool_]:
+        """The junctions at which a trip of this mode may start or end."""
+        return self.ends_of(self.edges_for(mode) & self.may_stop)
 
     @cached_property
-    def _networks(self) -> dict[Mode, Network]:
+    def may_stop(self) -> NDArray[np.bool_]:
+        """The edges along which a trip may start or end.
+
+        Where a network marks none, the one-way carriageways of its trunk roads count as motorways.
+        """
+        streets = self.streets
+        barred = streets.among(MOTORWAYS)
+        barred[streets.no_stop] = True
+        if self.directed and not len(streets.no_stop) and not self.modes:
+            barred |= streets.among(("trunk", "trunk_link")) & streets.one_way()
+        return ~barred
+
+    @cached_property
+    def is_matrix(self) -> bool:
+        """Whether the edges are distances between all places, and not streets."""
+        size, streets = len(self.ids), self.streets
+        pairs = size * (size - 1) // (1 if self.directed else 2)
+        return size > 4 and not len(streets.bends) and len(streets) >= min(pairs, 2 * TANGLE * size)
+
+    @cached_property
+    def _memory(self) -> dict[tuple[str, Mode | None], Any]:
         return {}
 
     @cached_property
@@ -98,6 +160,7 @@ class Area:
             digest.update(array.tobytes())
         for mode, seconds in sorted(streets.seconds.items()):
             digest.update(mode.encode() + seconds.tobytes())
+        digest.update(streets.no_stop.astype(np.int64).tobytes())
         return digest.hexdigest()[:24]
 
     @cached_property
@@ -111,7 +174,12 @@ class Area:
             return self.given
         from wayshare.roads.layout import laid_out
 
-        return laid_out(self.network, self.given)
+        return laid_out(self._all_roads, self.given)
+
+    @property
+    def _all_roads(self) -> Network:
+        streets = self.streets
+        return Network(self.ids, streets.tails, streets.heads, streets.lengths, directed=self.directed)
 
     @cached_property
     def bounds(self) -> list[list[float]]:
@@ -124,22 +192,14 @@ class Area:
             raise InputError(f"The point {lat}, {lon} is nowhere. Give two finite numbers.")
         return self._junction_index.nearest(lat, lon)
 
-    def distance_to_road(self, lat: float, lon: float) -> float:
-        """The distance to the nearest street, along whose length there may be no junction for a long way."""
-        starts, ends = self._segments
-        to_junction = self.nearest(lat, lon)[1]
-        if not len(starts):
-            return to_junction
-        return min(to_junction, distance_to_segments((lat, lon), starts, ends, geographic=self.geographic))
-
-    def line(self, path: Sequence[str]) -> list[list[float]]:
-        """The corners of a path of junction ids, following the bends of the shortest street between each two."""
+    def line(self, path: Sequence[str], mode: Mode | None = None) -> list[list[float]]:
+        """The corners of a path of junction ids, following the bends of the mode's best street between each two."""
         junctions = [self.network.index[name] for name in path]
         if not len(self.streets.bends) or len(junctions) < 2:
             return self._rounded(self.points[junctions])
-        pieces = [self.points[junctions[:1]]]
+        pieces, best = [self.points[junctions[:1]]], self._best_edges(mode)
         for tail, head in pairwise(junctions):
-            if (edge := self._shortest_edge.get((tail, head))) is not None:
+            if (edge := best.get((tail, head))) is not None:
                 pieces.append(self.streets.shape(edge)[:: 1 if self.streets.tails[edge] == tail else -1])
             pieces.append(self.points[head : head + 1])
         return self._rounded(np.concatenate(pieces))
@@ -157,21 +217,32 @@ class Area:
                 return f"near {self._street_names[other][0]}"
         return f"{abs(lat):.4f}°{'NS'[lat < 0]} {abs(lon):.4f}°{'EW'[lon < 0]}"
 
-    def drawing(self) -> dict[str, Any]:
+    def drawing(self, modes: Sequence[Mode] = ()) -> dict[str, Any]:
         """Every street once, as a list of points under "major", "middle" or "minor"; and "bounds".
 
+        What cars cannot use is drawn only for the modes that can, under "cycleways" or else "footways".
         A large distance matrix would be a solid blot, so of that only each place's three nearest are drawn.
         """
-        streets = self.streets.without_reverses()
+        roads = self.edges_for(Mode.DRIVE) if modes and Mode.DRIVE in (self.modes or Mode) else self.edges_for(None)
+        paths = self.streets.among(FOOTWAYS | CYCLEWAYS) if modes and Mode.DRIVE not in self.modes else ~roads
+        groups = {"": roads & ~paths, "cycleways": np.zeros_like(roads), "footways": np.zeros_like(roads)}
+        for mode, group in ((Mode.BIKE, "cycleways"), (Mode.WALK, "footways")):
+            if mode in modes:
+                groups[group] = paths & self.edges_for(mode)
+        drawn = np.flatnonzero(np.any(list(groups.values()), axis=0))
+        drawn = drawn[np.lexsort((~groups["cycleways"][drawn], ~groups[""][drawn]))]
+        streets = self.streets.subset(drawn)
+        kinds = np.select([groups[name][drawn] for name in groups], list(groups), "").tolist()
+        streets = replace(streets, classes=[kind or rank(name) for kind, name in zip(kinds, streets.classes)])
+        streets = streets.without_reverses()
         if len(streets) > TANGLE * len(self.ids):
             streets = streets.shortest_at_each_junction(3)
         corners, first = streets.polylines(self.points)
         rounded = self._rounded(corners)
-        drawing: dict[str, Any] = {"major": [], "middle": [], "minor": [], "bounds": self.bounds}
-        group = {road_class: drawing[rank(road_class)] for road_class in set(streets.classes)}
-        for road_class, (start, end) in zip(streets.classes, pairwise(first.tolist())):
-            group[road_class].append(rounded[start:end])
-        return drawing
+        drawing: dict[str, Any] = {name: [] for name in ("major", "middle", "minor", "cycleways", "footways")}
+        for group, (start, end) in zip(streets.classes, pairwise(first.tolist())):
+            drawing[group].append(rounded[start:end])
+        return drawing | {"bounds": self.bounds}
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON network. Reading it gives an area with the same `key`."""
@@ -183,7 +254,7 @@ class Area:
         shops = [{**shop._asdict(), "junction": self.ids[shop.junction]} for shop in self.shops]
         optional = {"name": self.name, "attribution": self.attribution, "shops": shops}
         head = {
-            "format": FORMAT if self.streets.seconds else 1,
+            "format": FORMAT if self.modes or len(self.streets.no_stop) else 1,
             "directed": self.directed,
             **{key: value for key, value in optional.items() if value},
         }
@@ -195,6 +266,7 @@ class Area:
         columns = streets.tails.tolist(), streets.heads.tolist(), streets.lengths.tolist()
         spans = pairwise(streets.first_bend.tolist())
         times = {mode.value: seconds.tolist() for mode, seconds in streets.seconds.items()}
+        no_stop = set(streets.no_stop.tolist())
         for edge, (tail, head, length, (start, end)) in enumerate(zip(*columns, spans)):
             seconds = {mode: each[edge] for mode, each in times.items() if each[edge] < math.inf}
             details = {
@@ -202,6 +274,7 @@ class Area:
                 "class": streets.classes[edge],
                 "shape": bends[start:end],
                 "seconds": seconds,
+                "no_stop": edge in no_stop,
             }
             details = {key: value for key, value in details.items() if value}
             rows.append([self.ids[tail], self.ids[head], length, *([details] if details else [])])
@@ -223,15 +296,9 @@ class Area:
         """On a map, a made-up position must not attract a place that was given by its coordinates."""
         return PointIndex(self.given if self.geographic else self.points, geographic=self.geographic)
 
-    @cached_property
-    def _segments(self) -> tuple[Floats, Floats]:
-        corners, first = self.streets.without_reverses().polylines(self.points)
-        starts: NDArray[np.intp] = np.delete(np.arange(len(corners)), first[1:] - 1)
-        return corners[starts], corners[starts + 1]
-
-    @cached_property
-    def _shortest_edge(self) -> dict[tuple[int, int], int]:
-        order = np.argsort(self.streets.lengths, kind="stable")[::-1]  # the shortest comes last, and stays
+    @_remembered
+    def _best_edges(self, mode: Mode | None) -> dict[tuple[int, int], int]:
+        order = np.lexsort((self.streets.lengths, self.weights(mode)))[::-1]  # the best comes last, and stays
         pairs = np.c_[self.streets.tails[order], self.streets.heads[order]]
         if not self.directed:
             pairs, order = np.c_[pairs, pairs[:, ::-1]].reshape(-1, 2), order.repeat(2)

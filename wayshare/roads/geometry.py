@@ -20,16 +20,6 @@ def distances(start: ArrayLike, end: ArrayLike, *, geographic: bool = True) -> F
     return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))
 
 
-def distance_to_segments(point: ArrayLike, starts: Floats, ends: Floats, *, geographic: bool) -> float:
-    """The distance from a point to the nearest of many straight segments."""
-    here = np.asarray(point, np.float64)
-    scale = np.array([1, np.cos(np.radians(here[0])) if geographic else 1])
-    offset, along = (here - starts) * scale, (ends - starts) * scale
-    squared = np.einsum("ij,ij->i", along, along)
-    share = np.clip(np.einsum("ij,ij->i", offset, along) / np.where(squared > 0, squared, 1), 0, 1)
-    return float(distances(here, starts + share[:, None] * (ends - starts), geographic=geographic).min())
-
-
 class PointIndex:
     """Finds the nearest of many points, without SciPy's import time.
 

@@ -6,14 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
+from wayshare.files import format_1
 from wayshare.roads import limits
 from wayshare.roads.area import Area, Shop
+from wayshare.roads.snapping import snapped
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text, length_text
+from wayshare.solvers.routing.modes import Mode
 
-FARTHEST_SHOP = 300.0  # metres from a junction
+FARTHEST_SHOP = 300.0  # metres from a street
 STRAIGHT_ENOUGH = 1e-5  # degrees: about a metre
 
 
@@ -33,27 +37,37 @@ def finished_map(area: Area, sites: Iterable[Site] = ()) -> Area:
 
 
 def largest_part(area: Area) -> Area:
-    """The largest strongly connected part, with a notice of what was dropped."""
+    """Each mode's largest strongly connected part, with a notice of what was dropped."""
     streets, size = area.streets, len(area.ids)
-    links = csr_array((np.ones(len(streets)), (streets.tails, streets.heads)), shape=(size, size))
-    parts, part_of = csgraph.connected_components(links, directed=area.directed, connection="strong")
-    kept = part_of == np.bincount(part_of).argmax()
-    if kept.sum() < 2:
+    parts = {mode: _largest_part(area, mode) for mode in area.modes or [None]}
+    inside = np.any(list(parts.values()), axis=0)
+    if not inside.any():
         raise InputError(
             "No two junctions of the map can be reached from each other and back. "
             "Take a larger area, or check its one-way streets."
         )
-    if parts == 1:
-        return area
-    inside = np.flatnonzero(kept[streets.tails] & kept[streets.heads])
-    notice = (
-        f"Kept the largest part in which every junction can reach every other: {kept.sum():,} of {size:,} junctions. "
-        f"Dropped {count_text(size - int(kept.sum()), 'junction')} and {count_text(len(streets) - len(inside), 'edge')}"
-        " on islands, on one-way streets with no way back, or cut off at the map's border."
-    )
+    seconds = {mode: np.where(part, area.weights(mode), np.inf) for mode, part in parts.items() if mode and part.any()}
+    notices = [f"The map has no roads for {mode.doing}." for mode in area.modes if mode not in seconds]
+    kept = area.ends_of(inside)
+    if not (kept.all() and inside.all()):
+        notices.append(
+            f"Kept the largest part in which every junction can reach every other: {kept.sum():,} of {size:,} "
+            f"junctions. Dropped {count_text(size - int(kept.sum()), 'junction')} and "
+            f"{count_text(len(streets) - int(inside.sum()), 'edge')} on islands, on one-way streets with no way back, "
+            "or cut off at the map's border."
+        )
     ids = [area.ids[junction] for junction in np.flatnonzero(kept).tolist()]
-    streets = streets.subset(inside, np.cumsum(kept, dtype=np.intp) - 1)
-    return replace(area, ids=ids, streets=streets, given=area.given[kept], notices=(*area.notices, notice))
+    streets = replace(streets, seconds=seconds).subset(np.flatnonzero(inside), np.cumsum(kept, dtype=np.intp) - 1)
+    return replace(area, ids=ids, streets=streets, given=area.given[kept], notices=(*area.notices, *notices))
+
+
+def _largest_part(area: Area, mode: Mode | None) -> NDArray[np.bool_]:
+    """Its edges; none, if it is a single junction."""
+    streets, size, roads = area.streets, len(area.ids), area.edges_for(mode)
+    links = csr_array((np.ones(roads.sum()), (streets.tails[roads], streets.heads[roads])), shape=(size, size))
+    part_of = csgraph.connected_components(links, directed=area.directed, connection="strong")[1]
+    kept = part_of == np.bincount(part_of).argmax()
+    return np.asarray(roads & kept[streets.tails] & kept[streets.heads] & (kept.sum() > 1))
 
 
 def _thinned(area: Area) -> Area:
@@ -75,7 +89,7 @@ def _with_shops(area: Area, sites: list[Site]) -> Area:
     limits.refuse_above(limits.MAX_SHOPS, len(sites), "shops")
     shops = []
     for name, kind, lat, lon in sites:
-        junction, metres = area.nearest(lat, lon)
+        junction, metres = area.nearest(lat, lon) if format_1.in_force() else snapped(area, lat, lon, area.modes)
         if metres <= FARTHEST_SHOP:
             shops.append(Shop(name, kind, round(lat, 6), round(lon, 6), junction))
     notices = area.notices

@@ -19,7 +19,7 @@ from wayshare.solvers.routing.modes import Mode
 
 KEYS = ("edges", "nodes", "directed", "attribution", "name", "shops", "format")
 NODE_KEYS = {"id", "lat", "lon", "x", "y"}
-DETAIL_KEYS = {"name", "class", "shape", "seconds"}
+DETAIL_KEYS = {"name", "class", "shape", "seconds", "no_stop"}
 SHOP_KEYS = {"name", "kind", "lat", "lon", "junction"}
 RANGES = {"lat": 90.0, "lon": 180.0, "x": limits.LARGEST_COORDINATE, "y": limits.LARGEST_COORDINATE}
 MOST_MESSAGES = 20
@@ -167,16 +167,16 @@ def _streets(
     notices = []
     if unused := sorted(map(shown, set().union(*details) - DETAIL_KEYS)):
         notices.append(
-            f"Of an edge's details only name, class, shape and seconds are used, not {', '.join(unused[:6])}."
+            f"Of an edge's details only name, class, shape, seconds and no_stop are used, not {', '.join(unused[:6])}."
         )
     if not placed and any(shapes):
         notices.append("The edges' shapes are not used, since no node has coordinates.")
     streets = Streets.of(*columns, names, classes, shapes if placed else ())
     times = [detail.get("seconds") or {} for detail in details]
     modes = [mode for mode in Mode if any(mode in seconds for seconds in times)]
-    streets = replace(
-        streets, seconds={mode: np.array([each.get(mode, math.inf) for each in times], float) for mode in modes}
-    )
+    seconds = {mode: np.array([each.get(mode, math.inf) for each in times], float) for mode in modes}
+    no_stop = np.flatnonzero([detail.get("no_stop") for detail in details])
+    streets = replace(streets, seconds=seconds, no_stop=no_stop)
     return streets if geographic else replace(streets, bends=streets.bends[:, ::-1].copy()), tuple(notices)
 
 
@@ -199,6 +199,8 @@ def _detail_faults(details: list[dict[Any, Any]], sound: Callable[[Any, Any], bo
         for key in ("name", "class"):
             if not isinstance(detail.get(key), (str, type(None))):
                 yield f"Network edge {number} has the {key} {shown(detail[key])}. Write text in quotes."
+        if not isinstance(detail.get("no_stop"), (bool, type(None))):
+            yield f"Network edge {number} has the no_stop {shown(detail['no_stop'])}. Write true or false."
         if (seconds := detail.get("seconds")) is not None and not (
             isinstance(seconds, dict)
             and all(mode in _MODES and _within(time, 0, limits.LONGEST_ROAD) for mode, time in seconds.items())

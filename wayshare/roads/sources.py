@@ -3,7 +3,7 @@
 import difflib
 import gzip
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,18 +14,19 @@ from wayshare.roads.home import data_folder
 from wayshare.roads.network_json import area_from_dict, shown
 from wayshare.roads.readers.any_file import read_area
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 
-__all__ = ["BUNDLED", "area_from_graph", "bundled_area", "is_file", "open_network"]
+__all__ = ["BUNDLED", "area_from_graph", "bundled_area", "bundled_name", "is_file", "open_network", "suited"]
 
 BUNDLED: Mapping[str, str] = {"gothenburg": "Gothenburg, Sweden", "coquimbo": "Coquimbo and La Serena, Chile"}
 
 
-def open_network(spec: str | dict[str, Any], folder: Path | None) -> Area:
+def open_network(spec: str | dict[str, Any], folder: Path | None, modes: Sequence[Mode] = ()) -> Area:
     """Paths are relative to `folder`. Without a folder, as for an upload, no file but a bundled map is ever read."""
     if not isinstance(spec, str):
         return area_from_dict(spec)
     if spec.lower() in BUNDLED:
-        return bundled_area(spec.lower())
+        return bundled_area(spec.lower(), timed=bool(modes))
     close = difflib.get_close_matches(spec[:50].lower(), BUNDLED, 1)
     maps = f'Did you mean "{close[0]}"?' if close else f"The bundled maps are: {', '.join(BUNDLED)}."
     if folder is None:
@@ -35,12 +36,29 @@ def open_network(spec: str | dict[str, Any], folder: Path | None) -> Area:
         )
     if not is_file(folder / spec):
         raise InputError(f"The network {shown(spec)} is neither a bundled map nor a file in {folder}. {maps}")
-    return read_area(folder / spec)
+    return read_area(folder / spec, modes)
+
+
+def bundled_area(name: str, *, timed: bool = False) -> Area:
+    """Each map has two twins: the roads for driving, and all modes' roads with their times. They share junction ids."""
+    return _bundled_file(f"{name}-modes" if timed else name)
 
 
 @cache
-def bundled_area(name: str) -> Area:
-    return area_from_dict(json.loads(gzip.decompress((data_folder() / "maps" / f"{name}.json.gz").read_bytes())))
+def _bundled_file(stem: str) -> Area:
+    return area_from_dict(json.loads(gzip.decompress((data_folder() / "maps" / f"{stem}.json.gz").read_bytes())))
+
+
+def bundled_name(area: Area) -> str | None:
+    """The name of the bundled map of which an area is either twin."""
+    names = (name for name, title in BUNDLED.items() if title == area.name)
+    return next((name for name in names if bundled_area(name, timed=bool(area.modes)).key == area.key), None)
+
+
+def suited(area: Area, modes: Sequence[Mode]) -> Area:
+    """Of a bundled map, the twin for a scenario with these modes, or with none. Any other area as it is."""
+    name = bool(modes) != bool(area.modes) and bundled_name(area)
+    return bundled_area(name, timed=bool(modes)) if name else area
 
 
 def is_file(path: Path) -> bool:

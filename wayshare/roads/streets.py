@@ -1,7 +1,7 @@
 """Every edge of a network as it was given, with what only a picture needs: names, classes and bends."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,9 @@ from wayshare.solvers.routing.modes import Mode
 
 MAJOR = ("motorway", "trunk", "primary")
 MIDDLE = ("secondary", "tertiary")
+MOTORWAYS = {"motorway", "motorway_link"}
+FOOTWAYS = {"bridleway", "corridor", "elevator", "escalator", "footway", "path", "pedestrian", "steps", "via_ferrata"}
+CYCLEWAYS = {"cycleway"}
 
 
 def rank(road_class: str) -> str:
@@ -23,6 +26,7 @@ class Streets:
     """Edge e bends at `bends[first_bend[e]:first_bend[e + 1]]` on its way from tail to head.
 
     `seconds` has each edge's time for the modes that the network knows; it is infinite where an edge is closed to one.
+    `no_stop` lists the edges along which no trip starts or ends, such as tunnels.
     """
 
     tails: Ints
@@ -33,6 +37,7 @@ class Streets:
     first_bend: NDArray[np.int64]
     bends: Floats
     seconds: Mapping[Mode, Floats] = field(default_factory=dict)
+    no_stop: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, np.intp))
 
     @classmethod
     def of(
@@ -69,7 +74,41 @@ class Streets:
         chosen = edges.tolist()
         names, classes = [self.names[edge] for edge in chosen], [self.classes[edge] for edge in chosen]
         seconds = {mode: times[edges] for mode, times in self.seconds.items()}
-        return Streets(tails, heads, self.lengths[edges], names, classes, first, bends, seconds)
+        no_stop = np.flatnonzero(np.isin(edges, self.no_stop))
+        return Streets(tails, heads, self.lengths[edges], names, classes, first, bends, seconds, no_stop)
+
+    def reversed(self) -> "Streets":
+        """Every edge from its head to its tail."""
+        owners = np.repeat(np.arange(len(self)), np.diff(self.first_bend))
+        mirrored = self.first_bend[owners] + self.first_bend[owners + 1] - 1 - np.arange(len(owners))
+        return replace(self, tails=self.heads, heads=self.tails, bends=self.bends[mirrored])
+
+    def joined(self, other: "Streets") -> "Streets":
+        """These edges and then the other's. Each is closed to a mode for which only the others have times."""
+        seconds = {
+            mode: np.concatenate([part.seconds.get(mode, np.full(len(part), np.inf)) for part in (self, other)])
+            for mode in Mode
+            if mode in self.seconds or mode in other.seconds
+        }
+        return Streets(
+            np.r_[self.tails, other.tails],
+            np.r_[self.heads, other.heads],
+            np.r_[self.lengths, other.lengths],
+            self.names + other.names,
+            self.classes + other.classes,
+            np.r_[self.first_bend, other.first_bend[1:] + self.first_bend[-1]],
+            np.r_[self.bends, other.bends],
+            seconds,
+            np.r_[self.no_stop, other.no_stop + len(self)],
+        )
+
+    def among(self, classes: Container[str]) -> NDArray[np.bool_]:
+        return np.array([name in classes for name in self.classes], bool)
+
+    def one_way(self) -> NDArray[np.bool_]:
+        """The edges that have none back between their two ends."""
+        tails, heads = self.tails.astype(np.int64), self.heads.astype(np.int64)
+        return ~np.isin((heads << 32) + tails, (tails << 32) + heads)
 
     def without_reverses(self) -> "Streets":
         """One edge of those that share their ends and their bends, so that a two-way street is drawn once."""

@@ -5,7 +5,7 @@ from itertools import count
 from typing import Any
 
 from wayshare.roads.area import Area
-from wayshare.roads.sources import BUNDLED, bundled_area
+from wayshare.roads.sources import bundled_name
 from wayshare.scenario.columns import columns, item_lists, keys_holding
 from wayshare.scenario.fields import Document, Holds, Item, seconds_of, time_text
 from wayshare.scenario.kinds import kind_of
@@ -68,6 +68,5 @@ def _numbers(value: Any) -> bool:
 
 def with_network(document: Document, area: Area) -> Document:
     """A scenario that stands alone, to be saved: a bundled map by its name, and any other written out."""
-    names = (name for name, title in BUNDLED.items() if title == area.name and bundled_area(name).key == area.key)
     number = format_of(kind_of(document["problem"]).model, document)
-    return {"format": number} | document | {"format": number, "network": next(names, None) or area.to_dict()}
+    return {"format": number} | document | {"format": number, "network": bundled_name(area) or area.to_dict()}

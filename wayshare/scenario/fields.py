@@ -5,7 +5,7 @@ A field's `title` and `description` are its label and help wherever it is edited
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from enum import Enum
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -77,7 +77,7 @@ def _after(seconds: float, earliest: float) -> float:
 
 def _place(value: Any, info: ValidationInfo) -> int:
     assert info.context, "validate with the area as context"
-    return junction_of(info.context["area"], value)
+    return junction_of(info.context["area"], value, info.context.get("modes", ()))
 
 
 Place = Annotated[int, PlainValidator(_place), Holds.PLACE]
@@ -127,6 +127,18 @@ class Item(Part):
     """An entry of one of a scenario's lists, with an id that is unique across the scenario."""
 
     id: str = Field(min_length=1, max_length=200, title="Name")
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _place_by_own_modes(cls, data: Any, validate: Callable[[Any], Self], info: ValidationInfo) -> Self:
+        """While an item is read, the context's "modes" are its own, as the context's "modes_of" gives them."""
+        if not (info.context and "modes_of" in info.context and isinstance(data, dict)):
+            return validate(data)
+        usual, info.context["modes"] = info.context["modes"], info.context["modes_of"](cls, data)
+        try:
+            return validate(data)
+        finally:
+            info.context["modes"] = usual
 
 
 class Travelling(Item):

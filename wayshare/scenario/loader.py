@@ -1,7 +1,7 @@
 """From a scenario as it is written to a problem that can be solved."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -11,16 +11,18 @@ from pydantic import ValidationError
 from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.problems import PROBLEMS
 from wayshare.roads.area import Area
-from wayshare.roads.sources import BUNDLED, open_network
+from wayshare.roads.sources import BUNDLED, open_network, suited
+from wayshare.roads.times import estimate_notice
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import Document, Holds, Part, shown
 from wayshare.scenario.kinds import kind_of
-from wayshare.scenario.measures import measure_faults
+from wayshare.scenario.measures import measure_faults, modes_of, placed_modes
 from wayshare.scenario.messages import explain, suggestion
 from wayshare.scenario.tables.named import with_tables
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import FORMAT
 from wayshare.solvers.core.problem import Problem, refuse
+from wayshare.solvers.routing.modes import Mode
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     """Check a scenario, and report all its faults at once.
 
     Files that it names are sought in `folder`; without one, as for an upload, no file is read.
-    An `area` takes the place of its "network".
+    An `area` takes the place of its "network". Of a bundled map, the twin that suits the scenario's modes is used.
     """
     document = check_format(document, "scenario")
     notices: list[str] = []
@@ -78,18 +80,27 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
         found = 'has no "problem"' if name is None else f"poses the unknown problem {shown(name)}"
         raise InputError(f"The scenario {found}. {suggestion(str(name), PROBLEMS)}")
     kind = kind_of(name)
+    modes = first_modes = modes_of(document)
+    spec = document.get("network") if area is None else None
     if area is None:
         if document.get("network") is None:
             raise InputError(f'The scenario has no "network". Name a file or a bundled map: {", ".join(BUNDLED)}.')
-        area = open_network(document["network"], folder)
+        area = open_network(document["network"], folder, modes)
+    area = suited(area, modes)
     optional = {key for key, column in columns(kind.model).items() if column.part and not column.required}
     document = {key: value for key, value in document.items() if value is not None or key not in optional}
     if kind.widen:
         area = kind.widen(document, area, folder)
     document, from_tables, tables = with_tables(document, folder, area)
+    modes = modes_of(document)  # a table of carriers may bring more
+    if isinstance(spec, str) and area.modes and not set(modes) <= set(area.modes) and modes != first_modes:
+        area = open_network(spec, folder, modes)
+    refuse(missing_modes(area, modes))
+    if modes and not area.modes:
+        notices.append(estimate_notice(area.streets, modes))
     faults = _repeated_ids(document) + measure_faults(kind.model, document)
     try:
-        model = kind.model.model_validate(document, context={"area": area})
+        model = kind.model.model_validate(document, context=_context(kind.model, document, area))
     except ValidationError as error:
         messages = [explain(kind.model, document, found) for found in error.errors()]
         if not faults and all(_lacks_place(kind.model, found) for found in error.errors()):
@@ -99,6 +110,24 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     networks = [name for key, name in document.items() if key.endswith("network") and isinstance(name, str)]
     files = (*tables, *(folder / name for name in networks if folder and name.isprintable()))
     return Scenario(document, area, kind.build(model, area, folder), (*notices, *from_tables), files)
+
+
+def missing_modes(area: Area, modes: Sequence[Mode]) -> list[str]:
+    """A message for each mode to which every road of an area is closed."""
+    name = f"The area {shown(area.name)}" if area.name else "The network"
+    has = " and ".join(mode.doing for mode in area.modes)
+    return [
+        f'{name} has no roads for {mode.doing}, only for {has}. Change the mode "{mode}", or make the area again with '
+        f'it: on the Areas page, by "wayshare area SOURCE --mode {",".join(Mode)}", or by giving edges its "seconds".'
+        for mode in modes
+        if area.modes and mode not in area.modes
+    ]
+
+
+def _context(model: type[Part], document: Document, area: Area) -> dict[str, Any]:
+    """What the validators of places need."""
+    placed, keys = placed_modes(document), {item: key for key, item in item_lists(model).items()}
+    return {"area": area, "modes": placed("", {}), "modes_of": lambda cls, item: placed(keys.get(cls, ""), item)}
 
 
 def _repeated_ids(document: Document) -> list[str]:

@@ -4,7 +4,7 @@ Without a mode it is the papers' way: one set of roads, a steady speed, and metr
 for each mode, and all that a solver weighs is seconds of travel.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from wayshare.scenario.columns import item_lists
@@ -45,6 +45,22 @@ def modes_of(document: Mapping[str, Any]) -> tuple[Mode, ...]:
     named = [document.get("mode"), document.get("small_mode"), Mode.DRIVE if document.get("vans") else None]
     named += [item.get("mode") for item in carriers if isinstance(item, dict)] if isinstance(carriers, list) else []
     return tuple(dict.fromkeys(Mode(name) for name in named if name in tuple(Mode))) if named[0] else ()
+
+
+def placed_modes(document: Mapping[str, Any]) -> Callable[[str, Mapping[str, Any]], tuple[Mode, ...]]:
+    """A function from a list's key and one of its items to the modes by which that item's places snap.
+
+    A mover has its own mode. All else, and the scenario's own places (under the key ""), has all the scenario's.
+    """
+    every = modes_of(document)
+
+    def of(key: str, item: Mapping[str, Any]) -> tuple[Mode, ...]:
+        own = {"carriers": item.get("mode"), "vans": Mode.DRIVE, "small": document.get("small_mode")}
+        if not every or key not in (*own, "large", "closed_to_large"):
+            return every
+        return (Mode(name),) if (name := own.get(key)) and name in tuple(Mode) else every[:1]
+
+    return of
 
 
 def _parts(model: type[Part], document: Document) -> Iterator[tuple[str, str, Document]]:

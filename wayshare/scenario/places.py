@@ -1,36 +1,59 @@
-"""A place as it is written (a junction id, or coordinates) to a junction, and back."""
+"""A place as it is written (a junction id, or coordinates) to a junction, and back.
+
+`modes` are those of whoever is placed, as `measures.placed_modes` gives them: none in a scenario without a mode.
+"""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
+from wayshare.files import format_1
 from wayshare.roads.area import Area
+from wayshare.roads.geometry import distances
+from wayshare.roads.snapping import MAX_SNAP, Snapped, snapped
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import length_text
+from wayshare.solvers.routing.modes import Mode
 
-MAX_SNAP = 500.0  # metres from the nearest road
+__all__ = ["MAX_SNAP", "Located", "Written", "junction_of", "located", "snap", "written"]
+
 Written = str | dict[str, float]
 
 
-def snap(area: Area, lat: float, lon: float) -> int:
-    """The junction nearest to a point. The refusal's text follows the name of what was placed."""
-    junction, gap = _gap(area, lat, lon)
-    if gap <= MAX_SNAP or not area.geographic:
-        return junction
-    if _gap(area, lon, lat)[1] <= MAX_SNAP:
+class Located(NamedTuple):
+    """Where a place went."""
+
+    junction: int
+    point: list[float]  # the junction's
+    metres: float  # from where the place was written to that point
+
+
+def snap(area: Area, lat: float, lon: float, modes: Sequence[Mode] = ()) -> int:
+    """The junction to which a point goes; on a plane, the nearest. The refusal follows the name of what was placed."""
+    if not area.geographic:
+        return area.nearest(lat, lon)[0]
+    junction, gap = _snapped(area, lat, lon, modes)
+    if gap <= MAX_SNAP:
+        return area.nearest(lat, lon)[0] if format_1.in_force() else junction
+    if _snapped(area, lon, lat, modes).gap <= MAX_SNAP:
         raise InputError(f"has lat {lat} and lon {lon}, which look swapped. Swap them.")
     if gap == math.inf:
         raise InputError(f"has lat {lat} and lon {lon}. Give a lat from -90 to 90 and a lon from -180 to 180.")
-    raise InputError(f"is {length_text(gap)} from the nearest road. Put it within {length_text(MAX_SNAP)} of one.")
+    road = f"road for {modes[0].doing}" if len(modes) == 1 else "road"
+    raise InputError(f"is {length_text(gap)} from the nearest {road}. Put it within {length_text(MAX_SNAP)} of one.")
 
 
-def _gap(area: Area, lat: float, lon: float) -> tuple[int, float]:
-    if area.geographic and (abs(lat) > 90 or abs(lon) > 180):
-        return -1, math.inf
-    junction, gap = area.nearest(lat, lon)
-    return junction, area.distance_to_road(lat, lon) if area.geographic and gap > MAX_SNAP else gap
+def _snapped(area: Area, lat: float, lon: float, modes: Sequence[Mode]) -> Snapped:
+    return Snapped(-1, math.inf) if abs(lat) > 90 or abs(lon) > 180 else snapped(area, lat, lon, modes)
 
 
-def junction_of(area: Area, place: Any) -> int:
+def located(area: Area, place: Any, modes: Sequence[Mode] = ()) -> Located:
+    point = area.points[junction := junction_of(area, place, modes)]
+    metres = 0.0 if isinstance(place, str) else float(distances((place["lat"], place["lon"]), point))
+    return Located(junction, point.tolist(), metres)
+
+
+def junction_of(area: Area, place: Any, modes: Sequence[Mode] = ()) -> int:
     """The junction that a written place means. The refusal's text follows the name of the key."""
     if isinstance(place, str):
         if place not in area.network.index:
@@ -43,17 +66,17 @@ def junction_of(area: Area, place: Any) -> int:
         raise InputError(f'is {str(place)[:80]}. Give a junction id, or two numbers as {{"lat": 57.7, "lon": 11.97}}.')
     if not area.geographic:
         raise InputError("has lat and lon, but this network's junctions have none. Give a junction id.")
-    return snap(area, place["lat"], place["lon"])
+    return snap(area, place["lat"], place["lon"], modes)
 
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e9
 
 
-def written(area: Area, junction: int) -> Written:
+def written(area: Area, junction: int, modes: Sequence[Mode] = ()) -> Written:
     """How to write a junction: by coordinates where they name it alone, so that it carries over to other maps."""
     if area.geographic:
         lat, lon = (round(float(value), 6) for value in area.points[junction])
-        if area.nearest(lat, lon)[0] == junction:
+        if snapped(area, lat, lon, modes).junction == junction:
             return {"lat": lat, "lon": lon}
     return area.network.ids[junction]

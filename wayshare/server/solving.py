@@ -3,6 +3,7 @@
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 from wayshare.report import sites
@@ -11,7 +12,8 @@ from wayshare.report.describe import describe
 from wayshare.report.picture import as_json, side_picture
 from wayshare.report.view import Report, gain
 from wayshare.scenario.edits import items_of
-from wayshare.scenario.loader import Scenario
+from wayshare.scenario.format_1 import checked_scenario
+from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.solvers.core import run
 from wayshare.solvers.core.budget import Progress
 from wayshare.solvers.core.errors import InputError, InvalidPlan, NoPlanFound
@@ -137,7 +139,7 @@ def admit(control: Control, scenario: Scenario, plan: Plan) -> Result | InputErr
     """Check a plan that a visitor brings. That it is best cannot be checked, so it is not said."""
     warm_up(control, scenario)
     try:
-        run.check(scenario.problem, plan)
+        scenario = checked_scenario(partial(read_scenario, scenario.document, area=scenario.area), plan)
         assert plan.baseline
         parts = _unproven(plan.baseline), plan.vans_only and _unproven(plan.vans_only)
         checked = replace(_unproven(plan), problem=scenario.problem.name, baseline=parts[0], vans_only=parts[1])

@@ -7,6 +7,7 @@ import shutil
 import tempfile
 import zipfile
 import zlib
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -56,26 +57,29 @@ _TEXT_MARKS = {
 _ENDING = 4096
 
 
-def read_area(path: Path, mode: Mode = Mode.DRIVE, name: str = "") -> Area:
-    """`mode` chooses the roads of a map that has classes. `name` is the file's, if it is stored under another."""
+def read_area(path: Path, modes: Sequence[Mode] = (), name: str = "") -> Area:
+    """A map gets the roads and times of `modes`, or without any the roads for driving and no times.
+
+    `name` is the file's, if it is stored under another.
+    """
     name = name or path.name
     try:
         check_size(path.stat().st_size, name)
         with tempfile.TemporaryDirectory(prefix="wayshare-") as scratch:
-            area = _read(path, Path(scratch), name, mode)
+            area = _read(path, Path(scratch), name, modes)
     except OSError as error:
         raise InputError(f'"{name}" cannot be read: {error.strerror or error}. Check its name and place.') from None
     title = re.sub(rf"(\.({'|'.join(EXTENSIONS)}|shp|overpass))+$", "", name, flags=re.IGNORECASE)
     return area if area.name else replace(area, name=title.encode(errors="replace").decode())
 
 
-def _read(path: Path, scratch: Path, name: str, mode: Mode) -> Area:
+def _read(path: Path, scratch: Path, name: str, modes: Sequence[Mode]) -> Area:
     if (kind := _kind(_head(path))) in ("bz2", "gzip"):
         path, kind = _unpacked(path, kind, scratch / "unpacked", name)
     if kind == "json" or (kind == "table" and name.lower().endswith("json")):
-        return _read_json(parse_json(_bytes(path, name), name), name, mode)
+        return _read_json(parse_json(_bytes(path, name), name), name, modes)
     if kind in ("osm", "pbf"):
-        return _read_osm(path, kind, name, mode)
+        return _read_osm(path, kind, name, modes)
     if kind == "graphml":
         from wayshare.roads.readers.graphml import read_graphml
 
@@ -89,9 +93,9 @@ def _read(path: Path, scratch: Path, name: str, mode: Mode) -> Area:
     from wayshare.roads.readers import gis, lines
 
     if kind == "zip":
-        return lines.area_from_layers(gis.zipped_layers(path, scratch, name), name, mode)
+        return lines.area_from_layers(gis.zipped_layers(path, scratch, name), name, modes)
     source = path.resolve() if kind == "shp" else Path(shutil.copyfile(path, scratch / "map.gpkg"))
-    return lines.area_from_layers(gis.gdal_layers(source, name), name, mode)
+    return lines.area_from_layers(gis.gdal_layers(source, name), name, modes)
 
 
 def _head(path: Path) -> bytes:
@@ -138,25 +142,25 @@ def _is_workbook(path: Path) -> bool:
         return False
 
 
-def _read_osm(path: Path, kind: str, name: str, mode: Mode) -> Area:
+def _read_osm(path: Path, kind: str, name: str, modes: Sequence[Mode]) -> Area:
     from wayshare.roads.readers import osm
 
     with path.open("rb") as file:
         file.seek(max(path.stat().st_size - _ENDING, 0))
         if kind == "osm" and (remark := re.search(rb"<remark>(.*?)</remark>", file.read(), re.DOTALL)):
             osm.refuse_remark(remark[1].decode(errors="replace"), f'"{name}"')
-    return osm.read_osm(path, kind, name, mode)
+    return osm.read_osm(path, kind, name, modes)
 
 
-def _read_json(document: object, name: str, mode: Mode) -> Area:
+def _read_json(document: object, name: str, modes: Sequence[Mode]) -> Area:
     if isinstance(document, dict) and isinstance(document.get("elements"), list):
         from wayshare.roads.readers.osm import read_overpass
 
-        return read_overpass(document, name, mode)
+        return read_overpass(document, name, modes)
     if isinstance(document, dict) and document.get("type") in _GEOJSON_TYPES:
         from wayshare.roads.readers import gis, lines
 
-        return lines.area_from_layers(gis.geojson_layers(document, name), name, mode)
+        return lines.area_from_layers(gis.geojson_layers(document, name), name, modes)
     if isinstance(document, dict) and "problem" in document:
         raise InputError(f'"{name}" is a scenario or a plan, not a network. Open it as that.')
     if not isinstance(document, dict) or not document.keys() & {"edges", "nodes", "directed", "format"}:

@@ -16,7 +16,7 @@ from wayshare.roads import limits
 from wayshare.roads.area import Area
 from wayshare.roads.maps import Site, finished_map
 from wayshare.roads.readers.joining import GAP, join_crossings, join_loose_ends
-from wayshare.roads.readers.ways import Segments, Way, area_from_ways, no_roads
+from wayshare.roads.readers.ways import Segments, Way, area_from_ways, doing, no_roads
 from wayshare.roads.tags import OSM_CREDIT, PLACE_KEYS, WAY_KEYS, is_open, shop_kind, shop_name
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
@@ -40,7 +40,7 @@ class _Line(NamedTuple):
     is_classed: bool  # whether its layer tells roads from other lines
 
 
-def area_from_layers(layers: Sequence[gpd.GeoDataFrame], name: str, mode: Mode) -> Area:
+def area_from_layers(layers: Sequence[gpd.GeoDataFrame], name: str, modes: Sequence[Mode]) -> Area:
     lines: list[_Line] = []
     sites = []
     for layer in layers:
@@ -57,25 +57,26 @@ def area_from_layers(layers: Sequence[gpd.GeoDataFrame], name: str, mode: Mode) 
     if not lines:
         raise InputError(f'"{name}" has no lines. Use a file in which the roads are lines, not points or polygons.')
     classed = any(line.is_classed for line in lines)
-    roads = [line for line in lines if not classed or ("highway" in line.tags and _is_open(line.tags, mode))]
+    roads = [line for line in lines if _open_to(line.tags, modes, classed=classed)]
     notices = []
     if left := len(lines) - len(roads):
-        notices.append(f"Left out {left:,} of {count_text(len(lines), 'line')}, which are not roads for {mode.doing}.")
+        found = count_text(len(lines), "line")
+        notices.append(f"Left out {left:,} of {found}, which are not roads for {doing(modes)}.")
     if any(layer.crs is None for layer in layers):
         notices.append("The file names no coordinate system. Its numbers were read as longitude and latitude.")
     from_osm = any(OSM_IDS & line.tags.keys() for line in roads)
-    area = _area(roads, name, mode, join=not from_osm, keep_ends=not classed)
+    area = _area(roads, name, modes, join=not from_osm, classed=classed)
     return finished_map(replace(area, attribution=OSM_CREDIT * from_osm, notices=(*notices, *area.notices)), sites)
 
 
-def _area(roads: list[_Line], name: str, mode: Mode, *, join: bool, keep_ends: bool) -> Area:
+def _area(roads: list[_Line], name: str, modes: Sequence[Mode], *, join: bool, classed: bool) -> Area:
     """Lines meet where they share a point, to a centimetre. OpenStreetMap's need no more joining than that."""
     parts, owners = shapely.get_parts(np.array([road.shape for road in roads], object), return_index=True)
     corners, part_of = shapely.get_coordinates(parts, return_index=True)
     unique, numbers = np.unique(corners[:, 1].round(7) + 1j * corners[:, 0].round(7), return_inverse=True)
     points, segments = np.c_[unique.real, unique.imag], Segments.along(numbers, part_of)
     if not len(segments.ways):
-        raise no_roads(name, mode)
+        raise no_roads(name, modes)
     notices = []
     if join:
         segments, points, count = join_loose_ends(segments, points)
@@ -83,8 +84,11 @@ def _area(roads: list[_Line], name: str, mode: Mode, *, join: bool, keep_ends: b
         segments, points, count = join_crossings(segments, points)
         notices += [f"The lines are not split where they cross: made {count_text(count, 'junction')}."] * bool(count)
     ends = numbers[(np.diff(part_of, prepend=-1) != 0) | (np.diff(part_of, append=-1) != 0)]
-    ways = [Way.of({key: _first(value) for key, value in roads[road].tags.items()}, mode) for road in owners.tolist()]
-    area = area_from_ways(ways, segments, points, np.arange(len(points)), ends if keep_ends else None)
+    ways = [
+        Way.of({key: _first(value) for key, value in tags.items()}, modes, _open_to(tags, modes, classed=classed))
+        for tags in (roads[road].tags for road in owners.tolist())
+    ]
+    area = area_from_ways(ways, segments, points, np.arange(len(points)), modes, keep=None if classed else ends)
     return replace(area, ids=[str(number) for number in range(len(area.ids))], notices=tuple(notices))
 
 
@@ -126,6 +130,11 @@ def _first(text: str) -> str:
     """OSMnx saves the several values of a merged street as a list in text."""
     match = re.match(r"""\[\s*(['"])(.*?)\1""", text)
     return match[2] if match else text
+
+
+def _open_to(tags: dict[str, str], modes: Sequence[Mode], *, classed: bool) -> list[Mode]:
+    """In a file without classes, every line is a road for all."""
+    return [mode for mode in modes or [Mode.DRIVE] if not classed or ("highway" in tags and _is_open(tags, mode))]
 
 
 def _is_open(tags: dict[str, str], mode: Mode) -> bool:

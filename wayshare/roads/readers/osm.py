@@ -15,7 +15,7 @@ from wayshare.roads.area import Area
 from wayshare.roads.maps import Site, finished_map
 from wayshare.roads.network_json import shown
 from wayshare.roads.readers.ways import Segments, Way, area_from_ways, no_roads
-from wayshare.roads.tags import OSM_CREDIT, PLACE_KEYS, is_open, shop_kind, shop_name
+from wayshare.roads.tags import OSM_CREDIT, PLACE_KEYS, SIGNAL, is_open, shop_kind, shop_name
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
 from wayshare.solvers.routing.modes import Mode
@@ -24,23 +24,27 @@ from wayshare.solvers.routing.modes import Mode
 class _Extract:
     """The roads and shops of a file. Ways come first, so that only the points they use need be kept."""
 
-    def __init__(self, mode: Mode) -> None:
-        self.mode = mode
+    def __init__(self, modes: Sequence[Mode]) -> None:
+        self.modes = modes
         self.ways: list[Way] = []
         self.nodes, self.sizes = array("q"), array("q")
         self.outlines: list[tuple[str, str, Sequence[int]]] = []
         self.sites: list[Site] = []
         self.point_ids, self.positions = array("q"), array("d")
+        self.signals: list[int] = []
 
     def wants(self, tags: Mapping[str, str]) -> bool:
-        return bool(shop_kind(tags)) or ("highway" in tags and is_open(tags, self.mode))
+        return bool(shop_kind(tags) or self._open_to(tags))
+
+    def _open_to(self, tags: Mapping[str, str]) -> list[Mode]:
+        return [mode for mode in self.modes or [Mode.DRIVE] if "highway" in tags and is_open(tags, mode)]
 
     def add_way(self, tags: Mapping[str, str], nodes: Sequence[int]) -> None:
         if kind := shop_kind(tags):
             self.outlines.append((shop_name(tags), kind, nodes))
             limits.refuse_above(limits.MAX_SHOPS, len(self.outlines), "shops")
         else:
-            self.ways.append(Way.of(tags, self.mode))
+            self.ways.append(Way.of(tags, self.modes, self._open_to(tags)))
             self.nodes.extend(nodes)
             self.sizes.append(len(nodes))
             limits.refuse_points(len(self.nodes) + len(self.ways))
@@ -60,7 +64,7 @@ class _Extract:
 
     def area(self, name: str) -> Area:
         if not self.ways:
-            raise no_roads(name, self.mode)
+            raise no_roads(name, self.modes)
         ids, firsts = np.unique(self.point_ids, return_index=True)
         points = np.reshape(self.positions, (-1, 2))[firsts]
         owners, present = np.repeat(np.arange(len(self.ways)), self.sizes), np.isin(self.nodes, ids)
@@ -78,13 +82,14 @@ class _Extract:
             at = ids.searchsorted(corners).clip(max=len(ids) - 1)
             if (found := ids[at] == corners).any():
                 self.sites.append(Site(title, kind, *points[at[found]].mean(axis=0).tolist()))
-        area = area_from_ways(self.ways, segments, points, ids)
+        signals = np.flatnonzero(np.isin(ids, self.signals))
+        area = area_from_ways(self.ways, segments, points, ids, self.modes, signals=signals)
         return finished_map(replace(area, attribution=OSM_CREDIT, notices=tuple(notices)), self.sites)
 
 
-def read_osm(path: Path, kind: str, name: str, mode: Mode) -> Area:
+def read_osm(path: Path, kind: str, name: str, modes: Sequence[Mode]) -> Area:
     """`kind` is "osm" for XML, or "pbf". The file may be in any order, and may have negative ids, as editors save."""
-    extract, file = _Extract(mode), osmium.io.File(str(path.resolve()), kind)
+    extract, file = _Extract(modes), osmium.io.File(str(path.resolve()), kind)
 
     def objects(entity: osmium.osm.osm_entity_bits, *keys: str) -> Iterable[Any]:
         processor = osmium.FileProcessor(file, entity)
@@ -100,6 +105,8 @@ def read_osm(path: Path, kind: str, name: str, mode: Mode) -> Area:
         for node in objects(osmium.osm.NODE, *PLACE_KEYS):
             if node.location.valid():
                 extract.add_shop(node.tags, node.lat, node.lon)
+        signals = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(osmium.filter.TagFilter(SIGNAL))
+        extract.signals = [node.id for node in signals] if modes else []
         used = extract.used_nodes()
         for node in objects(osmium.osm.NODE) if used else ():
             if node.id in used and (location := node.location).valid():
@@ -120,9 +127,9 @@ def refuse_remark(remark: object, source: str) -> None:
         )
 
 
-def read_overpass(reply: dict[str, Any], name: str, mode: Mode) -> Area:
+def read_overpass(reply: dict[str, Any], name: str, modes: Sequence[Mode]) -> Area:
     refuse_remark(reply.get("remark"), f'"{name}"')
-    extract = _Extract(mode)
+    extract = _Extract(modes)
     for element in reply["elements"]:
         try:
             _add_element(extract, element)
@@ -141,6 +148,8 @@ def _add_element(extract: _Extract, element: dict[str, Any]) -> None:
         position = element.get("lat", math.nan), element.get("lon", math.nan)
         extract.add_point(element["id"], *position)
         extract.add_shop(tags, *position)
+        if SIGNAL in tags.items():
+            extract.signals.append(element["id"])
     elif "center" in element and shop_kind(tags):
         extract.add_shop(tags, element["center"]["lat"], element["center"]["lon"])
     elif element["type"] == "way" and extract.wants(tags):

@@ -5,31 +5,41 @@ NetworkX graph take gigabytes.
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from wayshare.roads import limits
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
 from wayshare.roads.streets import Streets
-from wayshare.roads.tags import direction, street_name
+from wayshare.roads.tags import allows_stops, direction, street_name
+from wayshare.roads.times import WAITS, junction_waits, priorities, running_kmh
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 
 Numbers = NDArray[np.intp]
+LONGEST_EDGE = 150.0  # metres, on a map with modes, wherever a trip may start or end
 
 
 class Way(NamedTuple):
     name: str
     road_class: str
-    direction: int
+    speeds: tuple[tuple[float, float], ...]  # for each mode, km/h as it is drawn and against that; 0 if it is closed
+    allows_stops: bool = True
 
     @classmethod
-    def of(cls, tags: Mapping[str, str], mode: Mode) -> "Way":
+    def of(cls, tags: Mapping[str, str], modes: Sequence[Mode], open_to: Sequence[Mode]) -> "Way":
+        """Without `modes`, it has the directions for driving."""
+        speeds = []
+        for mode in modes or [Mode.DRIVE]:
+            kmh, oneway = (running_kmh(tags, mode), direction(tags, mode)) if mode in open_to else (0, 0)
+            speeds.append((kmh * (oneway >= 0), kmh * (oneway <= 0)))
         name = street_name(tags.get("name", ""), tags.get("ref", ""))
-        return cls(name, tags.get("highway", ""), direction(tags, mode))
+        return cls(name, tags.get("highway", ""), tuple(speeds), allows_stops(tags))
 
 
 class Segments(NamedTuple):
@@ -48,49 +58,136 @@ class Segments(NamedTuple):
         return Segments(self.tails[chosen], self.heads[chosen], self.ways[chosen])
 
 
-def no_roads(name: str, mode: Mode) -> InputError:
+def no_roads(name: str, modes: Sequence[Mode]) -> InputError:
     return InputError(
-        f'"{name}" holds no roads for {mode.doing}. '
+        f'"{name}" holds no roads for {doing(modes)}. '
         "Use a file with a street network in it, or choose another way of travelling."
     )
 
 
+def doing(modes: Sequence[Mode]) -> str:
+    """'cycling or walking'. Without modes, a map's roads are those for driving."""
+    return " or ".join(mode.doing for mode in modes or [Mode.DRIVE])
+
+
 def area_from_ways(
-    ways: Sequence[Way], segments: Segments, points: Floats, ids: NDArray[np.int64], keep: Numbers | None = None
+    ways: Sequence[Way],
+    segments: Segments,
+    points: Floats,
+    ids: NDArray[np.int64],
+    modes: Sequence[Mode] = (),
+    *,
+    keep: Numbers | None = None,
+    signals: Numbers | None = None,
 ) -> Area:
-    """`ids` name the points. Those in `keep` become junctions even where the road only passes through."""
-    arcs = _arcs(ways, segments, len(points))
+    """`ids` name the points. Those in `keep` become junctions even where the road only passes through.
+
+    With `modes` the edges have times, summed over their segments, and a junction at least every `LONGEST_EDGE`.
+    """
+    stops, names = np.array([way.allows_stops for way in ways]), dict[int, str]()
+    if modes:
+        segments, points, names = _subdivided(segments, points, ids, stops)
+    arcs, kmh = _arcs(ways, segments, len(points))
+    metres = distances(points[arcs.tails], points[arcs.heads])
     is_junction = ~_passed_through(arcs, len(points))
     if keep is not None:
         is_junction[keep] = True
     if is_junction[arcs.tails].sum() < 2:  # a plain ring
         is_junction[:] = True
+    if modes:
+        rules = np.c_[kmh > 0, stops[arcs.ways]]
+        is_junction[arcs.heads[(rules != rules[_onward(arcs)]).any(axis=1)]] = True
+        is_junction[_cuts(arcs, is_junction, metres * stops[arcs.ways])] = True
+    seconds = {mode: _seconds(ways, arcs, metres, kmh[:, column], signals, mode) for column, mode in enumerate(modes)}
     order, first = _chains(arcs, is_junction)
-    arcs, last = arcs.where(order), first[1:] - 1
-    metres = distances(points[arcs.tails], points[arcs.heads])
+    arcs, metres, last = arcs.where(order), metres[order], first[1:] - 1
     chief = [ways[way] for way in arcs.ways[_chief_arcs(ways, arcs, metres, first)].tolist()]
     junctions, ends = np.unique(np.r_[arcs.tails[first[:-1]], arcs.heads[last]], return_inverse=True)
     tails, heads = ends.astype(np.int32).reshape(2, -1)
+    lengths = np.add.reduceat(metres, first[:-1])
     streets = Streets(
         tails,
         heads,
-        np.add.reduceat(metres, first[:-1]),
+        lengths,
         [way.name for way in chief],
         [way.road_class for way in chief],
         first - np.arange(len(first)),
         points[np.delete(arcs.heads, last)],
+        {mode: np.add.reduceat(seconds[mode][order], first[:-1]).round(2) for mode in Mode if mode in modes},
+        np.flatnonzero(2 * np.add.reduceat(metres * stops[arcs.ways], first[:-1]) < lengths),
     )
-    return Area(list(map(str, ids[junctions].tolist())), streets, points[junctions], directed=True, geographic=True)
+    junction_ids = [names.get(point) or str(ids.item(point)) for point in junctions.tolist()]
+    return Area(junction_ids, streets, points[junctions], directed=True, geographic=True)
 
 
-def _arcs(ways: Sequence[Way], segments: Segments, size: int) -> Segments:
-    """Each segment in each direction that is allowed, once, sorted by tail."""
-    oneway = np.array([way.direction for way in ways])[segments.ways]
-    along, against = segments.where(oneway >= 0), segments.where(oneway <= 0)
-    arcs = Segments(
-        np.r_[along.tails, against.heads], np.r_[along.heads, against.tails], np.r_[along.ways, against.ways]
-    )
-    return arcs.where(np.unique(arcs.tails * size + arcs.heads, return_index=True)[1])
+def _subdivided(
+    segments: Segments, points: Floats, ids: NDArray[np.int64], stops: NDArray[np.bool_]
+) -> tuple[Segments, Floats, dict[int, str]]:
+    """With new points along each segment that is longer than an edge may be, and the names of those points."""
+    metres = distances(points[segments.tails], points[segments.heads])
+    pieces = np.where(stops[segments.ways], np.ceil(metres / (LONGEST_EDGE - 1)), 1).astype(np.intp)
+    limits.refuse_network(int((pieces[pieces > 1] - 1).sum()), 0)
+    numbers: dict[tuple[int, int, int], int] = {}
+    added, along, owners = [], [], []
+    for tail, head, way, count in zip(*(column[pieces > 1].tolist() for column in (*segments, pieces))):
+        low, high = sorted((tail, head))
+        for step in range(1, count):
+            if (low, high, step) not in numbers:
+                numbers[low, high, step] = len(points) + len(added)
+                added.append(points[low] + (points[high] - points[low]) * step / count)
+        chain = [low, *(numbers[low, high, step] for step in range(1, count)), high]
+        along += pairwise(chain if low == tail else chain[::-1])
+        owners += [way] * count
+    new = (*np.array(along, np.intp).reshape(-1, 2).T, np.array(owners, np.intp))
+    segments = Segments(*map(np.concatenate, zip(segments.where(pieces <= 1), new)))
+    names = {number: f"{ids[low]}_{ids[high]}_{step}" for (low, high, step), number in numbers.items()}
+    return segments, np.r_[points, np.reshape(added, (-1, 2))], names
+
+
+def _arcs(ways: Sequence[Way], segments: Segments, size: int) -> tuple[Segments, Floats]:
+    """Each segment in each direction that is open to some mode, once, sorted by tail; and each mode's speed on it."""
+    speeds = np.array([way.speeds for way in ways], float)[segments.ways]
+    kmh = np.r_[speeds[:, :, 0], speeds[:, :, 1]]
+    arcs = Segments(*map(np.concatenate, zip(segments, (segments.heads, segments.tails, segments.ways))))
+    arcs, kmh = arcs.where(kmh.any(axis=1)), kmh[kmh.any(axis=1)]
+    _, firsts, same = np.unique(arcs.tails * size + arcs.heads, return_index=True, return_inverse=True)
+    fastest = np.zeros((len(firsts), kmh.shape[1]))
+    np.maximum.at(fastest, same, kmh)
+    return arcs.where(firsts), fastest
+
+
+def _seconds(
+    ways: Sequence[Way], arcs: Segments, metres: Floats, kmh: Floats, signals: Numbers | None, mode: Mode
+) -> Floats:
+    """A signal's wait takes the place of any other at its point."""
+    waits = junction_waits(arcs.tails, arcs.heads, priorities([way.road_class for way in ways])[arcs.ways], mode)
+    if signals is not None:
+        waits[np.isin(arcs.heads, signals)] = WAITS[mode].signal
+    return np.asarray(np.divide(3.6 * metres, kmh, out=np.full(len(kmh), np.inf), where=kmh > 0) + waits)
+
+
+def _cuts(arcs: Segments, is_junction: NDArray[np.bool_], metres: Floats) -> list[int]:
+    """The fewest points that leave no chain longer than `LONGEST_EDGE`, the same for both directions of a street."""
+    order, first = _chains(arcs, is_junction)
+    heads, steps = arcs.heads[order].tolist(), metres[order].tolist()
+    cuts, seen = [], set()
+    for chain in np.flatnonzero(np.add.reduceat(metres[order], first[:-1]) > LONGEST_EDGE).tolist():
+        start, end = first[chain : chain + 2].tolist()
+        if heads[start] in seen:
+            continue
+        seen.update(heads[start : end - 1])
+        so_far = steps[start]
+        for arc in range(start + 1, end):
+            if (so_far := so_far + steps[arc]) > LONGEST_EDGE:
+                cuts.append(heads[arc - 1])
+                so_far = steps[arc]
+    return cuts
+
+
+def _onward(arcs: Segments) -> Numbers:
+    """The arc that follows each, where its head is only passed through."""
+    onward = np.searchsorted(arcs.tails, arcs.heads).clip(max=len(arcs.tails) - 1)
+    return np.asarray((onward + (arcs.heads[onward] == arcs.tails)).clip(max=len(arcs.tails) - 1))  # no turning back
 
 
 def _passed_through(arcs: Segments, size: int) -> NDArray[np.bool_]:
@@ -102,9 +199,7 @@ def _passed_through(arcs: Segments, size: int) -> NDArray[np.bool_]:
 
 def _chains(arcs: Segments, is_junction: NDArray[np.bool_]) -> tuple[Numbers, NDArray[np.int64]]:
     """The arcs in the order in which they are driven from junction to junction, and where each chain begins."""
-    onward = np.searchsorted(arcs.tails, arcs.heads).clip(max=len(arcs.tails) - 1)
-    onward += arcs.heads[onward] == arcs.tails  # no turning back
-    following = np.where(is_junction[arcs.heads], -1, onward).tolist()
+    following = np.where(is_junction[arcs.heads], -1, _onward(arcs)).tolist()
     order, first = [], [0]
     for arc in np.flatnonzero(is_junction[arcs.tails]).tolist():
         while arc >= 0:

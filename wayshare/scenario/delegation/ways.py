@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import EARTH_RADIUS
 from wayshare.roads.sources import open_network
-from wayshare.roads.streets import Streets
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.delegation.problem import Air
@@ -53,7 +52,9 @@ def _overlay(area: Area, small: Area) -> Overlay:
         ids, number[small.streets.tails], number[small.streets.heads], small.streets.lengths, directed=small.directed
     )
     directed = main.directed or small.directed
-    roads, paths = (_both_ways(a.streets) if directed and not a.directed else a.streets for a in (main, small))
+    roads, paths = (
+        a.streets if a.directed == directed else a.streets.joined(a.streets.reversed()) for a in (main, small)
+    )
     paths = paths.subset(np.arange(len(paths)), number)
     known = _pairs(main.network.tails, main.network.out.other)
     paths = paths.subset(np.flatnonzero(~np.isin(_pairs(paths.tails, paths.heads), known)))
@@ -62,7 +63,7 @@ def _overlay(area: Area, small: Area) -> Overlay:
     both = replace(
         main,
         ids=ids,
-        streets=_joined(roads, replace(paths, classes=[SMALL_ONLY] * len(paths))),
+        streets=roads.joined(replace(paths, classes=[SMALL_ONLY] * len(paths))),
         given=np.r_[main.given, placed],
         directed=directed,
         attribution=" · ".join(credits),
@@ -116,25 +117,6 @@ def without_small_streets(area: Area) -> Area:
 
 def _pairs(tails: Ints, heads: Ints) -> NDArray[np.int64]:
     return (tails.astype(np.int64) << 32) + heads
-
-
-def _both_ways(streets: Streets) -> Streets:
-    shapes = [streets.shape(edge)[::-1].tolist() for edge in range(len(streets))]
-    return _joined(
-        streets, Streets.of(streets.heads, streets.tails, streets.lengths, streets.names, streets.classes, shapes)
-    )
-
-
-def _joined(one: Streets, other: Streets) -> Streets:
-    return Streets(
-        np.r_[one.tails, other.tails],
-        np.r_[one.heads, other.heads],
-        np.r_[one.lengths, other.lengths],
-        one.names + other.names,
-        one.classes + other.classes,
-        np.r_[one.first_bend, other.first_bend[1:] + one.first_bend[-1]],
-        np.r_[one.bends, other.bends],
-    )
 
 
 def _in_space(points: Floats) -> Floats:

@@ -99,4 +99,4 @@ def current_choice() -> Choice:
 def read_upload(data: bytes, name: str, mode: Mode, stop: threading.Event) -> Area:
     with tempfile.TemporaryDirectory(prefix="wayshare-") as folder:
         (path := Path(folder) / "upload").write_bytes(data)
-        return isolated.call(partial(read_area, path, mode, name), "Reading the file", READ_SECONDS, stop)
+        return isolated.call(partial(read_area, path, tuple(Mode), name), "Reading the file", READ_SECONDS, stop)
