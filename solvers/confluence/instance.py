@@ -117,7 +117,7 @@ def build(problem: Confluence) -> Instance:
             raise InputError(_no_place(problem, router, parties))
     to_destination, towards = router.tree(destination, backward=True)
     trips = (Trip(**vars(traveller), destination=destination) for traveller in travellers)
-    faults = (own_trip_faults("traveller", trip, to_destination[trip.origin], problem.speed) for trip in trips)
+    faults = (own_trip_faults("traveller", x, to_destination[x.origin], problem.speed, problem.mode) for x in trips)
     refuse([fault for own in faults for fault in own])
     number = {traveller.id: n for n, traveller in enumerate(travellers)}
     return Instance(
@@ -159,7 +159,8 @@ def _no_place(problem: Confluence, router: Router, parties: Parties) -> str:
         party += 1
     timed = np.isfinite(parties.due[: party + 1]).any()
     remedy = 'Allow a later "latest", or move them closer.' if timed else "Move one, and mind the one-way streets."
+    how = (f" by {problem.mode.doing}" if problem.mode else "") + " in time" * bool(timed)
     return (
-        f"There is no destination for everyone: traveller {names[party]} can reach no place{' in time' * bool(timed)} "
+        f"There is no destination for everyone: traveller {names[party]} can reach no place{how} "
         f"that {names_text(names[:party])} can reach too. {remedy}"
     )

@@ -39,9 +39,13 @@ def _replay(problem: Delegation, plan: Plan, is_baseline: bool) -> float:
     for small in problem.small:
         demand(not any(drive.riders for drive in drives[small.id]), f'"{small.id}" is small, yet carries a vehicle.')
         check_trip(problem.network, small, travelled[small.id])
-    cost = sum(drive.length for own in drives.values() for drive in own)
+    by_large, by_small = (
+        sum(drive.length for vehicle in kind for drive in drives[vehicle.id]) for kind in (problem.large, problem.small)
+    )
+    cost = by_large + problem.small_cost * by_small
     if is_baseline:
-        least = _alone(problem.large_ways, problem.large) + _alone(problem.small_ways, problem.small)
+        least = _alone(problem.large_ways, problem.large)
+        least += problem.small_cost * _alone(problem.small_ways, problem.small)
         demand(cost <= least + SLACK + 1e-9 * cost, f"the routes cost {cost:.2f}, but shortest paths {least:.2f}.")
     return cost
 

@@ -10,6 +10,7 @@ from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.problem import own_trip_faults, refuse
 from wayshare.solvers.delegation.problem import Air, Delegation
+from wayshare.solvers.routing.network import Network
 from wayshare.solvers.routing.router import Pair, Path, Router
 
 
@@ -52,8 +53,25 @@ class Instance:
         return replace(self, problem=replace(problem, large=large, small=small), own_trips=own_trips)
 
 
+def priced(problem: Delegation) -> Delegation:
+    """The same problem with a `small_cost` of 1, so that to search and proof every length is a cost.
+
+    The small vehicles' roads and their speeds are both multiplied by it, which leaves all times as they are.
+    """
+    ways, price = problem.small_ways, problem.small_cost
+    if price == 1 or isinstance(ways, Air):
+        return problem
+    return replace(
+        problem,
+        small=tuple(replace(small, speed=small.speed * price) for small in problem.small),
+        small_network=Network(ways.ids, ways.tails, ways.out.other, ways.out.length * price, directed=ways.directed),
+        small_cost=1.0,
+    )
+
+
 def build(problem: Delegation) -> Instance:
     """Refuses vehicles that cannot make their own trips."""
+    problem = priced(problem)
     large_router, ways = Router(problem.large_ways), problem.small_ways
     small_router: Router | AirRouter = large_router
     if ways is not problem.large_ways:
@@ -62,6 +80,7 @@ def build(problem: Delegation) -> Instance:
     paths += small_router.paths([(small.origin, small.destination) for small in problem.small])
     nouns = ["large vehicle"] * len(problem.large) + ["small vehicle"] * len(problem.small)
     trips = zip(nouns, problem.vehicles, paths)
-    refuse([fault for noun, v, path in trips for fault in own_trip_faults(noun, v, path.length, v.speed)])
+    faults = (own_trip_faults(noun, v, path.length, v.speed, problem.mode_of(v.id)) for noun, v, path in trips)
+    refuse([fault for own in faults for fault in own])
     own_trips = [Move((number,), tuple(junctions), length) for number, (length, junctions) in enumerate(paths)]
     return Instance(problem, large_router, small_router, own_trips)

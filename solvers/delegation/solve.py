@@ -51,6 +51,7 @@ def _load(method: str, has_min_riders: bool) -> None:
 
 def solve(problem: Delegation, method: str, budget: Budget) -> Plan:
     instance = build(problem)
+    problem = instance.problem
     _refuse_too_many_riders(problem)
     baseline = to_plan(problem, instance.own_trips, cost_of(instance.own_trips))
     if not problem.large or not problem.small:

@@ -21,6 +21,8 @@ def build(problem: Platoon) -> Instance:
     """Vehicles that cannot make their own trips are refused."""
     router, vehicles = Router(problem.network), problem.vehicles
     paths = router.paths([(vehicle.origin, vehicle.destination) for vehicle in vehicles])
-    faults = (own_trip_faults("vehicle", v, path.length, problem.speed) for v, path in zip(vehicles, paths))
+    faults = (
+        own_trip_faults("vehicle", v, path.length, problem.speed, problem.mode) for v, path in zip(vehicles, paths)
+    )
     refuse([fault for own in faults for fault in own])
     return Instance(problem, router, [Move((n,), tuple(path.junctions), path.length) for n, path in enumerate(paths)])

@@ -1,4 +1,7 @@
-"""The platoon problem. Places are junction numbers, lengths are metres, and the speed is metres a second."""
+"""The platoon problem. Places are junction numbers.
+
+Lengths are metres, and the speed is metres a second. With a mode, lengths are seconds of travel, and the speed is 1.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

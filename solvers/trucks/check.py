@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from wayshare.solvers.core.plan import Plan, Route
 from wayshare.solvers.core.problem import Trip
 from wayshare.solvers.core.replay import SLACK, Drive, Ruler, check_sides, check_trip, demand, measure, routes_by_id
-from wayshare.solvers.core.wording import count_text, length_text
-from wayshare.solvers.trucks.problem import Trucks
+from wayshare.solvers.core.wording import clock_text, count_text, distance_text
+from wayshare.solvers.trucks.problem import Load, Trucks
 
 
 def check(problem: Trucks, plan: Plan) -> None:
@@ -29,14 +29,17 @@ def check(problem: Trucks, plan: Plan) -> None:
             check_trip(problem.network, shift, drives)
             distance = sum(drive.length for drive in drives)
             cost += distance
-            over = distance - problem.max_distance
-            demand(over <= SLACK, f'"{name}" drives {length_text(max(over, 0))} more than "max_distance".')
+            if (over := distance - problem.max_distance) > SLACK:
+                demand(
+                    False, f'"{name}" drives {distance_text(over, problem.measure)} more than "{problem.limit_key}".'
+                )
             for drive in drives:
                 demand(len(drive.riders) <= 1, f'"{name}" carries two loads at once.')
                 for rider in drive.riders:
                     demand(rider in loads, f'"{name}" carries "{rider}", which the scenario does not have.')
                     check_trip(problem.network, loads[rider], [drive])
                     carried[rider] += 1
+            _check_loading(problem, name, drives, loads)
         _check_counts(problem, side, carried)
         if is_baseline:
             plain = _round_trips(problem)
@@ -59,6 +62,20 @@ def _drives(problem: Trucks, route: Route, measured: dict[tuple[str, ...], Drive
         if known is None or not abs(leg.arrive - leg.depart - known.length / problem.speed) <= SLACK:
             known = measure(problem.network, route, problem.speed)[position]  # names the faulty leg by its number
         yield Drive(route.id, position, known.path, leg.depart, leg.arrive, leg.riders, known.length)
+
+
+def _check_loading(problem: Trucks, name: str, drives: list[Drive], loads: Mapping[str, Load]) -> None:
+    """A truck stands still while it is loaded and unloaded, within its shift."""
+    free = problem.shift_start
+    for drive in drives:
+        load = loads[drive.riders[0]] if drive.riders else None
+        if load:
+            free = max(free, load.earliest) + load.service_seconds
+        if drive.depart < free - SLACK:
+            place, done = problem.network.ids[drive.path[0]], clock_text(free, exact=True)
+            demand(False, f'"{name}" leaves junction "{place}" before its "service_seconds" there end, at {done}.')
+        free = drive.arrive + (load.service_seconds if load else 0.0)
+    demand(free <= problem.shift_end + SLACK, f'"{name}" is still unloading when its "shift" ends.')
 
 
 def _check_counts(problem: Trucks, side: Plan, carried: Counter[str]) -> None:
@@ -88,10 +105,9 @@ def _round_trips(problem: Trucks) -> float:
         for load in loads:
             length, home = onward.item(load.destination), back.item(load.destination)
             trip = out.item(origin) + length + home
-            leaves = max(problem.shift_start + out.item(origin) / problem.speed, load.earliest)
-            in_time = (
-                leaves + length / problem.speed <= min(load.latest, problem.shift_end - home / problem.speed) + 1e-6
-            )
+            leaves = max(problem.shift_start + out.item(origin) / problem.speed, load.earliest) + load.service_seconds
+            due = min(load.latest, problem.shift_end - home / problem.speed - load.service_seconds)
+            in_time = leaves + length / problem.speed <= due + 1e-6
             if trip < math.inf and trip <= problem.max_distance + 1e-6 and in_time:
                 total += trip * load.count
     return total

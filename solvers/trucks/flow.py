@@ -117,7 +117,7 @@ def flow_of(instance: Instance) -> Flow:
     alone = (np.bincount(row, instance.count)[row] == 1) & (np.bincount(column, instance.count)[column] == 1)
     cost[row[alone], column[alone]] = big_m  # a truck cannot go on to the load that it has just delivered
     if by_load:
-        late = (instance.ready + instance.length)[:, None] + cost[1:, 1:] > instance.due + TOLERANCE
+        late = (instance.ready + instance.duration)[:, None] + cost[1:, 1:] > instance.due + TOLERANCE
         cost[1:, 1:][late] = big_m
     elif _merge_twins(cost, row, column, np.flatnonzero(alone).tolist()):
         (rows, row), (columns, column) = (np.unique(np.r_[0, at], return_inverse=True) for at in (row, column))

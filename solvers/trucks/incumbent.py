@@ -25,9 +25,7 @@ class Incumbent:
     def __init__(self, flow: Flow, routes: list[Route], budget: Budget, unserved: int) -> None:
         self.flow, self.instance = flow, flow.instance
         self.routes, self.cost = routes, self.instance.driven(routes)
-        self.least_trucks = max(
-            math.ceil(self.instance.loaded / (self.instance.route_limit + 1e-3)), _energetic_bound(self.instance), 1
-        )
+        self.least_trucks = max(self.instance.trucks_for(self.instance.loaded), _energetic_bound(self.instance), 1)
         self._budget, self._unserved, self._lock = budget, unserved, threading.Lock()
         self._common_bound = self.instance.loaded
         self._bound_by_fleet: dict[int, float] = {}
@@ -70,7 +68,8 @@ class Incumbent:
                 self.report()
 
     def report(self) -> None:
-        self._budget.report(self.cost, self.bound, self._unserved)
+        service = self.instance.service_in_lengths
+        self._budget.report(self.cost - service, self.bound - service, self._unserved)
 
     def raise_bound(self, trucks: int, lower_bound: float) -> None:
         """No plan with just this many trucks is shorter than `lower_bound`; infinite if there is no such plan.
@@ -79,7 +78,7 @@ class Incumbent:
         """
         with self._lock:
             self._bound_by_fleet[trucks] = max(lower_bound, self._bound_by_fleet.get(trucks, 0.0))
-            if lower_bound == math.inf or lower_bound > trucks * (self.instance.route_limit + 1e-3):
+            if lower_bound == math.inf or trucks < self.instance.trucks_for(self._bound_by_fleet[trucks]):
                 self.least_trucks = max(self.least_trucks, trucks + 1)
 
     def settle(self, trucks: int) -> None:
@@ -111,7 +110,7 @@ class Incumbent:
             if self.least_trucks <= trucks:
                 enough = trucks
             elif not self.instance.has_windows:
-                self.least_trucks = max(self.least_trucks, math.ceil(lower_bound / (self.instance.route_limit + 1e-3)))
+                self.least_trucks = max(self.least_trucks, self.instance.trucks_for(lower_bound))
         self.cheapest(self.least_trucks, budget)
         self.bound_smaller_fleets(budget)
 
@@ -124,18 +123,18 @@ class Incumbent:
 
 
 def _energetic_bound(instance: Instance) -> int:
-    """The trucks needed in the busiest interval, for the loaded driving that no timetable can move out of it.
+    """The trucks needed in the busiest interval, for the work on loads that no timetable can move out of it.
 
     This is energetic reasoning: Baptiste, Le Pape and Nuijten, "Constraint-based scheduling".
     """
     if not instance.has_windows:
         return 0
-    ready, due, length, most = instance.ready, instance.due, instance.length, 0.0
-    marks = np.r_[ready, due, ready + length, due + length]
+    ready, due, duration, most = instance.ready, instance.due, instance.duration, 0.0
+    marks = np.r_[ready, due, ready + duration, due + duration]
     marks = np.unique(np.quantile(marks[np.isfinite(marks)], np.linspace(0, 1, _TIME_MARKS)))
     for start in marks:
         ends = marks[marks > start + 1e-3][:, None]
-        inside = np.minimum(np.minimum(ready + length - start, length), np.minimum(ends - due, ends - start))
+        inside = np.minimum(np.minimum(ready + duration - start, duration), np.minimum(ends - due, ends - start))
         work = np.maximum(inside - 1e-5, 0) @ instance.count
         most = (work / (ends[:, 0] - start)).max(initial=most)
     return math.ceil(most - 1e-6)

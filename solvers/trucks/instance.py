@@ -5,6 +5,7 @@ truckload that one truck drives, in order; the empty hauls between them are impl
 is measured as distance since the start of the shift.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -20,14 +21,18 @@ from wayshare.solvers.trucks.reasons import obstacle
 
 Route = list[int]
 MOST_FACILITIES = 10_000  # their distance table takes 800 MB
+_SLACK = 1e-3  # that bounds allow each truck, for rounding
 
 
 @dataclass(frozen=True, kw_only=True)
 class Instance:
-    """A load leaves between `ready` and `due`, which allow for the drive from the depot and back to it.
+    """Loading starts between `ready` and `due`, which allow for the drive from the depot and back to it.
 
-    `route_limit` is how far a truck can go, by its limit or in its shift. Without `has_windows`, nothing else
-    restricts a route.
+    A truckload takes its `duration` from then until it is unloaded, and adds its `length` to a route. `route_limit` is
+    how long a route can be, by a truck's limit or in its `shift`. Without `has_windows`, nothing else restricts it.
+
+    Where the shift is the only limit, loading and unloading are counted into the lengths, so that it needs no windows.
+    That adds `service_in_lengths` to every plan alike.
     """
 
     router: Router
@@ -39,10 +44,13 @@ class Instance:
     destination: Ints
     count: Ints
     length: Floats
+    duration: Floats
     ready: Floats
     due: Floats
     route_limit: float
+    shift: float
     has_windows: bool
+    service_in_lengths: float
 
     @property
     def truckloads(self) -> int:
@@ -52,11 +60,20 @@ class Instance:
     def loaded(self) -> float:
         return float(self.length @ self.count)
 
+    def trucks_for(self, distance: float) -> int:
+        """The fewest trucks that could drive a plan of this length."""
+        service = float((self.duration - self.length) @ self.count)
+        by_shift = (distance + service) / (max(self.shift, self.route_limit) + _SLACK)
+        return math.ceil(max(distance / (self.route_limit + _SLACK), by_shift))
+
     def driven(self, routes: Sequence[Route]) -> float:
         """The distance of all the routes, loaded and empty."""
         origin, destination = np.append(self.origin, 0), np.append(self.destination, 0)
-        stops = np.column_stack((origin, destination))[end_to_end(routes)].ravel()
-        return float(self.distance[stops[:-1], stops[1:]].sum())
+        loads = end_to_end(routes)
+        stops = np.column_stack((origin, destination))[loads].ravel()
+        hauls = self.distance[stops[:-1], stops[1:]]
+        hauls[::2] = np.append(self.length, 0.0)[loads]
+        return float(hauls.sum())
 
     def rank(self, routes: Sequence[Route]) -> tuple[int, float]:
         """Less is better."""
@@ -74,7 +91,8 @@ class Instance:
                 routes.append([])
                 haul, driven, now = distance(0, origin), 0.0, 0.0
             routes[-1].append(load)
-            place, driven, now = destination, driven + haul + length, max(now + haul, self.ready.item(load)) + length
+            place, driven = destination, driven + haul + length
+            now = max(now + haul, self.ready.item(load)) + self.duration.item(load)
         return routes
 
     def repaired(self, routes: Sequence[Route]) -> list[Route]:
@@ -136,12 +154,18 @@ def _as_arrays(
     earliest = (np.array([load.earliest for load in loads]) - problem.shift_start) * problem.speed
     latest = (np.array([load.latest for load in loads]) - problem.shift_start) * problem.speed
     shift = (problem.shift_end - problem.shift_start) * problem.speed
+    service = np.array([load.service_seconds for load in loads]) * problem.speed
+    count, duration = np.array([load.count for load in loads], np.int32), length + 2 * service
+    in_lengths = shift <= problem.max_distance
+    length = duration if in_lengths else length
     # The limits give way to each load's own round trip, which may pass them by the tolerance.
     route_limit = float((out + length + back).max(initial=min(problem.max_distance, shift)))
     ready = np.maximum(earliest, out)
-    due = np.maximum(np.minimum(latest, shift - back) - length, ready)
+    due = np.maximum(np.minimum(latest + service, shift - back) - duration, ready)
+    longest_day = route_limit + (0.0 if in_lengths else _most_service(length, 2 * service, count, route_limit))
     # Without a deadline a truck can always wait; and a window that the limit on a route implies adds nothing.
-    has_windows = bool(np.isfinite(due).any() and ((earliest > out).any() or (latest < route_limit - back).any()))
+    tight = (earliest > out) | (latest + service < longest_day - back) | (longest_day > max(shift, route_limit))
+    has_windows = bool(np.isfinite(due).any() and tight.any())
     return Instance(
         router=router,
         loads=tuple(loads),
@@ -150,10 +174,21 @@ def _as_arrays(
         distance=distance,
         origin=origin,
         destination=destination,
-        count=np.array([load.count for load in loads], np.int32),
+        count=count,
         length=length,
+        duration=duration,
         ready=ready if has_windows else np.zeros(len(loads)),
         due=due if has_windows else np.full(len(loads), np.inf),
         route_limit=route_limit,
+        shift=shift,
         has_windows=has_windows,
+        service_in_lengths=float(2 * service @ count) if in_lengths else 0.0,
     )
+
+
+def _most_service(length: Floats, service: Floats, count: Ints, route_limit: float) -> float:
+    """No route spends longer at its stops: it has no more than all loads, and no more than fit into its length."""
+    most, stopping = float(service @ count), service > 0
+    if stopping.any() and length[stopping].all():
+        return min(most, route_limit * float((service[stopping] / length[stopping]).max()))
+    return most

@@ -1,4 +1,7 @@
-"""The trucks problem. Places are junction numbers, lengths are metres, and the speed is metres a second."""
+"""The trucks problem. Places are junction numbers.
+
+Lengths are metres, and the speed is metres a second. With a mode, lengths are seconds of travel, and the speed is 1.
+"""
 
 import math
 from dataclasses import dataclass
@@ -12,9 +15,10 @@ TOURS = 100  # random Euler tours that the paper's method draws, unless told oth
 
 @dataclass(frozen=True, kw_only=True)
 class Load(Trip):
-    """`count` full truckloads. Each leaves at `earliest` or later, and arrives by `latest`."""
+    """`count` full truckloads. Loading starts from `earliest`, and unloading by `latest`."""
 
     count: int = 1
+    service_seconds: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,3 +32,8 @@ class Trucks(Problem):
     max_distance: float = math.inf
     shift_start: float = 0.0
     shift_end: float = math.inf
+
+    @property
+    def limit_key(self) -> str:
+        """What a scenario calls `max_distance`."""
+        return "max_driving_seconds" if self.mode else "max_distance"

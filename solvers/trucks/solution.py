@@ -1,11 +1,12 @@
 """From routes to a plan and its baseline: the paths on the streets, the timetable and the figures."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
-from wayshare.solvers.core import plan
 from wayshare.solvers.core.plan import Leg, Plan
+from wayshare.solvers.core.plan import Route as PlanRoute
 from wayshare.solvers.routing.router import Pair
 from wayshare.solvers.trucks.incumbent import Incumbent
 from wayshare.solvers.trucks.instance import Instance, Route
@@ -14,54 +15,65 @@ from wayshare.solvers.trucks.problem import Load, Trucks
 Legs = tuple[Leg, ...]
 
 
-def round_trips(problem: Trucks, instance: Instance) -> Plan:
-    """The baseline: each truckload is a round trip of its own from the depot."""
-    loads = instance.loads
-    trips, distances = _drive(problem, instance, [[number] for number in range(len(loads))])
-    cost = sum(distance * load.count for distance, load in zip(distances, loads))
-    routes = _numbered((legs for legs, load in zip(trips, loads) for _ in range(load.count)), "Trip")
-    return Plan(status="optimal", cost=cost, bound=cost, routes=routes, unserved=instance.unserved)
-
-
-def plan_of(problem: Trucks, incumbent: Incumbent) -> Plan:
-    routes, distances = _drive(problem, incumbent.instance, incumbent.routes)
-    cost = sum(distances)
-    return Plan(
-        status="optimal" if incumbent.proven else "feasible",
-        cost=cost,
-        bound=cost if incumbent.proven else min(incumbent.bound, cost),
-        routes=_numbered(sorted(routes, key=lambda legs: legs[0].depart), "Truck"),
-        unserved=incumbent.instance.unserved,
+def plan_of(problem: Trucks, shared: Incumbent, alone: Incumbent) -> Plan:
+    """`alone` packs the baseline's round trips. Both sides get their own figures, and the scenario's bounds."""
+    instance, service = shared.instance, shared.instance.service_in_lengths
+    plan = _side(problem, shared, [[route] for route in shared.routes])
+    baseline = _side(problem, alone, [[[load] for load in route] for route in alone.routes])
+    loaded = instance.loaded - service
+    bounds = {"least_trucks": shared.least_trucks, "least_empty_distance": max((plan.bound or 0.0) - loaded, 0.0)}
+    own_bound = {"least_trucks_for_round_trips": alone.least_trucks}
+    return replace(
+        plan,
+        stats=_stats(plan, loaded) | bounds,
+        baseline=replace(baseline, stats=_stats(baseline, loaded) | bounds | own_bound),
     )
 
 
-def with_baseline(shared: Plan, baseline: Plan, loaded: float, least_trucks: int) -> Plan:
-    """Both sides get their own figures, and the bounds, which are the scenario's."""
-    bounds = {"least_trucks": least_trucks, "least_empty_distance": max((shared.bound or 0.0) - loaded, 0.0)}
-
-    def stats(side: Plan) -> dict[str, float]:
-        empty = max(side.cost - loaded, 0.0)
-        return {"trucks": len(side.routes), "loaded_distance": loaded, "empty_distance": empty} | bounds
-
-    return replace(shared, stats=stats(shared), baseline=replace(baseline, stats=stats(baseline)))
+def idle_plan(instance: Instance) -> Plan:
+    """Where no load can or need be moved."""
+    idle = Plan(status="optimal", cost=0, bound=0, routes=(), unserved=instance.unserved)
+    idle = replace(idle, stats=_stats(idle, 0.0) | {"least_trucks": 0, "least_empty_distance": 0.0})
+    return replace(idle, baseline=replace(idle, stats=idle.stats | {"least_trucks_for_round_trips": 0}))
 
 
-def _drive(problem: Trucks, instance: Instance, routes: Sequence[Route]) -> tuple[list[Legs], list[float]]:
-    """Each truck's legs and distance. Legs between the same places share one path, as there may be thousands."""
-    trucks = [list(_hauls(problem.depot, [instance.loads[load] for load in route])) for route in routes]
-    pairs = list(dict.fromkeys(pair for hauls in trucks for pair, _ in hauls))
+def _stats(side: Plan, loaded: float) -> dict[str, float]:
+    return {"trucks": len(side.routes), "loaded_distance": loaded, "empty_distance": max(side.cost - loaded, 0.0)}
+
+
+def _side(problem: Trucks, incumbent: Incumbent, days: Sequence[Sequence[Route]]) -> Plan:
+    """`days` has each truck's loops from the depot."""
+    instance = incumbent.instance
+    timetables, cost = _drive(problem, instance, days)
+    timetables.sort(key=lambda legs: legs[0].depart)
+    return Plan(
+        status="optimal" if incumbent.proven else "feasible",
+        cost=cost,
+        bound=cost if incumbent.proven else min(incumbent.bound - instance.service_in_lengths, cost),
+        routes=tuple(PlanRoute(f"Truck {number}", legs) for number, legs in enumerate(timetables, 1)),
+        unserved=instance.unserved,
+    )
+
+
+def _drive(problem: Trucks, instance: Instance, days: Sequence[Sequence[Route]]) -> tuple[list[Legs], float]:
+    """Each truck's legs, and the distance of all. Legs between two places share one path, as there may be thousands."""
+    trucks = [[list(_hauls(problem.depot, [instance.loads[load] for load in loop])) for loop in day] for day in days]
+    pairs = list(dict.fromkeys(pair for loops in trucks for hauls in loops for pair, _ in hauls))
     paths = instance.router.paths(pairs)
     names = {pair: problem.network.names(path.junctions) for pair, path in zip(pairs, paths)}
     length = {pair: path.length for pair, path in zip(pairs, paths)}
+    seconds = {pair: each / problem.speed for pair, each in length.items()}
     timetables = []
-    for hauls in trucks:
-        legs, now = [], _departure(problem, [(length[pair] / problem.speed, load) for pair, load in hauls])
-        for pair, load in hauls:
-            depart = max(now, load.earliest) if load else now
-            now = depart + length[pair] / problem.speed
-            legs.append(Leg(names[pair], depart, now, (load.id,) if load else ()))
+    for loops in trucks:
+        legs, now = [], _departure(problem.shift_start, chain.from_iterable(loops), seconds)
+        for hauls in loops:
+            now = _departure(now, hauls, seconds)  # between two loops, a truck waits at the depot
+            for pair, load in hauls:
+                depart = max(now, load.earliest) + load.service_seconds if load else now
+                legs.append(Leg(names[pair], depart, depart + seconds[pair], (load.id,) if load else ()))
+                now = legs[-1].arrive + (load.service_seconds if load else 0.0)
         timetables.append(tuple(legs))
-    return timetables, [sum(length[pair] for pair, _ in hauls) for hauls in trucks]
+    return timetables, sum(sum(length[pair] for hauls in loops for pair, _ in hauls) for loops in trucks)
 
 
 def _hauls(depot: int, loads: Sequence[Load]) -> Iterator[tuple[Pair, Load | None]]:
@@ -75,21 +87,18 @@ def _hauls(depot: int, loads: Sequence[Load]) -> Iterator[tuple[Pair, Load | Non
         yield (place, depot), None
 
 
-def _departure(problem: Trucks, hauls: Sequence[tuple[float, Load | None]]) -> float:
-    """When a truck leaves the depot, given the seconds and the load of each haul.
+def _departure(free: float, hauls: Iterable[tuple[Pair, Load | None]], seconds: Mapping[Pair, float]) -> float:
+    """When a truck that is `free` from some moment starts on these hauls.
 
     It leaves as soon as it need not wait on the way, or sooner if a load would then be late. It is home no later for
     that, so the shift's end still holds. This is `core.schedule.just_in_time` for one mover, in one pass: the forward
     time slack of Savelsbergh, "The vehicle routing problem with time windows: minimizing route duration".
     """
-    driven, without_waiting, last_in_time = 0.0, -math.inf, math.inf
-    for seconds, load in hauls:
+    busy, without_waiting, last_in_time = 0.0, -math.inf, math.inf
+    for pair, load in hauls:
         if load:
-            without_waiting = max(without_waiting, load.earliest - driven)
-            last_in_time = min(last_in_time, load.latest - driven - seconds)
-        driven += seconds
-    return max(problem.shift_start, min(without_waiting, last_in_time))
-
-
-def _numbered(routes: Iterable[Legs], noun: str) -> tuple[plan.Route, ...]:
-    return tuple(plan.Route(f"{noun} {number}", legs) for number, legs in enumerate(routes, 1))
+            without_waiting = max(without_waiting, load.earliest - busy)
+            last_in_time = min(last_in_time, load.latest - busy - load.service_seconds - seconds[pair])
+            busy += 2 * load.service_seconds
+        busy += seconds[pair]
+    return max(free, min(without_waiting, last_in_time))

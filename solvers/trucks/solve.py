@@ -15,6 +15,7 @@ from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.threads import side_by_side
 from wayshare.solvers.routing import router
 from wayshare.solvers.routing.network import Network
+from wayshare.solvers.trucks.baseline import first_fit, round_trips
 from wayshare.solvers.trucks.exact.proof import MOST_IN_CIRCUIT, prove
 from wayshare.solvers.trucks.exact.subtours import violated_subtours
 from wayshare.solvers.trucks.flow import flow_of
@@ -23,7 +24,7 @@ from wayshare.solvers.trucks.instance import Route, build, facilities
 from wayshare.solvers.trucks.paper.euler_split import euler_split
 from wayshare.solvers.trucks.problem import TOURS, Load, Trucks
 from wayshare.solvers.trucks.search.heuristic import STEPS_PER_ITERATION, Search
-from wayshare.solvers.trucks.solution import plan_of, round_trips, with_baseline
+from wayshare.solvers.trucks.solution import idle_plan, plan_of
 
 _MOST_CLIENTS = 600  # beyond that, PyVRP's table of truckloads by truckloads costs more than it brings
 _FIRST_STEPS = 30_000  # of the search, before a second thread starts
@@ -34,6 +35,7 @@ _SOLVING_SHARE = 0.98  # the rest is kept for writing the plan...
 _PATHS_SHARE = 0.3  # ...with this share of what routing took at the start, for the paths of the empty hauls
 _TOURS_SHARE, _TOURS_SHARE_ALONE = 0.1, 0.7  # for drawing Euler tours: as a start, and as the method
 _BOUNDS_SHARE = 0.4  # for the flow's bounds under windows, which take a bisection
+_BASELINE_SHARE = 0.15  # for packing the round trips, which also get what a proven plan leaves
 
 
 def warm_up(problem: Trucks, method: str) -> None:
@@ -65,19 +67,30 @@ def solve(problem: Trucks, method: str, budget: Budget, tours: int = TOURS) -> P
     if tours < 1:
         raise InputError(f'Option "tours" is {tours}. Give 1 or more.')
     instance = build(problem)
-    baseline = round_trips(problem, instance)
     if not instance.loads:
-        return with_baseline(baseline, baseline, 0.0, 0)
+        return idle_plan(instance)
     working = replace(budget, seconds=_SOLVING_SHARE * budget.seconds - _PATHS_SHARE * budget.elapsed)
     share = _TOURS_SHARE_ALONE if method == "euler-split" else _TOURS_SHARE if budget.iterations is None else 1.0
     paper = euler_split(instance, tours, budget, working.part(share)).routes
-    incumbent = Incumbent(flow_of(instance), paper, budget, baseline.unserved_count)
-    incumbent.report()
-    incumbent.find_bounds(working.part(_BOUNDS_SHARE) if instance.has_windows and budget.iterations is None else budget)
-    if method != "euler-split":
-        until_proven = _Until(lambda: budget.stop.is_set() or incumbent.proven)
-        _improve(incumbent, paper, method, replace(working, stop=until_proven))
-    return with_baseline(plan_of(problem, incumbent), baseline, instance.loaded, incumbent.least_trucks)
+    shared = Incumbent(flow_of(instance), paper, budget, sum(entry.count or 0 for entry in instance.unserved))
+    shared.report()
+    trips, by_clock = round_trips(instance), budget.iterations is None
+    alone = Incumbent(flow_of(trips), first_fit(trips), budget.quiet(), 0)
+    shared.find_bounds(working.part(_BOUNDS_SHARE) if instance.has_windows and by_clock else budget)
+    _pack(alone, shared, method, working.part(_BASELINE_SHARE if by_clock else 1.0))
+    _improve(shared, paper, method, working)
+    if by_clock:
+        _pack(alone, shared, method, working)
+    shared.offer(alone.routes)  # without its returns to the depot, the baseline is a plan too
+    return plan_of(problem, shared, alone)
+
+
+def _pack(alone: Incumbent, shared: Incumbent, method: str, budget: Budget) -> None:
+    """Seek the baseline's fleet as the plan's is sought. Round trips need no fewer trucks than any plan does."""
+    alone.least_trucks = max(alone.least_trucks, shared.least_trucks)
+    if not (alone.proven or budget.spent):
+        alone.find_bounds(budget.part(_BOUNDS_SHARE) if budget.iterations is None else budget)
+        _improve(alone, alone.routes, method, budget.quiet())
 
 
 class _Until(threading.Event):
@@ -93,7 +106,9 @@ class _Until(threading.Event):
 
 def _improve(incumbent: Incumbent, paper: list[Route], method: str, budget: Budget) -> None:
     """A short search first, which settles most small problems. Then it goes on beside the proof, or beside PyVRP."""
-    if budget.spent:
+    stop = budget.stop
+    budget = replace(budget, stop=_Until(lambda: stop.is_set() or incumbent.proven))
+    if budget.spent or method == "euler-split":
         return
     search = Search(incumbent, budget, budget.seed)
     search.start()

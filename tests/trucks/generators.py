@@ -31,6 +31,9 @@ def random_problem(seed, *, pairs=4, most=6):
         if count:
             window = {"earliest": earliest, "latest": latest}
             loads.append(Load(id=f"load {number}", origin=origin, destination=destination, count=count, **window))
+    if seed % 2:  # loading takes time
+        stops = random.Random(f"stops {seed}")
+        loads = [replace(load, service_seconds=stops.choice([0, 0.5, 1, 3])) for load in loads]
     return Trucks(
         network=Network.from_edges(edges, directed=rng.random() < 0.4),
         depot=rng.randrange(size - 1),

@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 
 
-def best(problem):
+def best(problem, *, round_trips=False):
     """(unserved, trucks, distance), from every order of every set of truckloads."""
     size = len(problem.network)
     way = [[0 if a == b else problem.network.road_length(a, b) for b in range(size)] for a in range(size)]
@@ -18,10 +18,13 @@ def best(problem):
         place, now, driven = problem.depot, problem.shift_start, 0
         for load in loads:
             empty, loaded = way[place][load.origin], way[load.origin][load.destination]
-            now = max(now + empty / problem.speed, load.earliest) + loaded / problem.speed
+            if round_trips:
+                empty = way[place][problem.depot] + way[problem.depot][load.origin]
+            now = max(now + empty / problem.speed, load.earliest) + load.service_seconds + loaded / problem.speed
             place, driven = load.destination, driven + empty + loaded
             if now > load.latest + 1e-9:
                 return math.inf
+            now += load.service_seconds
         home = way[place][problem.depot]
         fits = now + home / problem.speed <= problem.shift_end + 1e-9 and driven + home <= problem.max_distance + 1e-9
         return driven + home if fits else math.inf

@@ -30,7 +30,8 @@ def test_each_proof_finds_the_best_plan_unaided(settle):
                 if not incumbent.proven:
                     settle(incumbent, max(incumbent.trucks - 1, incumbent.least_trucks), Budget())
             assert incumbent.proven, seed
-            assert (incumbent.trucks, incumbent.cost) == pytest.approx(best(problem)[1:]), seed
+            cost = incumbent.cost - incumbent.instance.service_in_lengths
+            assert (incumbent.trucks, cost) == pytest.approx(best(problem)[1:]), seed
 
 
 def test_branch_and_cut_finds_the_shortest_tour_unaided():

@@ -18,7 +18,8 @@ def test_pyvrp_keeps_windows_and_limits_and_finds_the_best():
         problem = random_problem(seed)
         if incumbent := worst_incumbent(problem):
             vrp.improve(incumbent, incumbent.routes, Budget(iterations=150))
-            assert (incumbent.trucks, incumbent.cost) == pytest.approx(best(problem)[1:]), seed
+            cost = incumbent.cost - incumbent.instance.service_in_lengths
+            assert (incumbent.trucks, cost) == pytest.approx(best(problem)[1:]), seed
 
 
 @pytest.mark.parametrize("window", [math.inf, 900])

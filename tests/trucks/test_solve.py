@@ -10,10 +10,11 @@ import pytest
 
 from tests.trucks.generators import grid_problem, small_problems
 from tests.trucks.oracle import best
-from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.run import run
+from wayshare.solvers.core.errors import InputError, InvalidPlan
+from wayshare.solvers.core.run import check, run
 from wayshare.solvers.core.schedule import just_in_time
 from wayshare.solvers.routing import router
+from wayshare.solvers.routing.modes import Mode
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.trucks.instance import build
 from wayshare.solvers.trucks.problem import Load, Trucks
@@ -26,6 +27,8 @@ def test_proven_plans_are_the_best(method):
         plan = run(problem, method, time_limit=60)
         assert (plan.unserved_count, len(plan.routes), plan.cost) == pytest.approx(best(problem)), seed
         assert (plan.status, plan.stats["least_trucks"], plan.bound) == ("optimal", len(plan.routes), plan.cost)
+        alone, (_, trucks, cost) = plan.baseline, best(problem, round_trips=True)
+        assert (alone.status, len(alone.routes), alone.cost) == ("optimal", trucks, pytest.approx(cost)), seed
 
 
 @pytest.mark.kernels
@@ -37,6 +40,10 @@ def test_other_plans_claim_no_more_than_is_true(method):
         assert plan.stats["least_trucks"] <= trucks <= len(plan.routes)
         assert plan.bound <= cost + 1e-6
         assert plan.cost <= plan.baseline.cost + 1e-6
+        alone, fleet = plan.baseline, best(problem, round_trips=True)[1]
+        assert len(plan.routes) <= len(alone.routes)
+        assert alone.stats["least_trucks_for_round_trips"] <= fleet <= len(alone.routes)
+        assert (alone.status == "optimal") == (alone.stats["least_trucks_for_round_trips"] == len(alone.routes))
         if plan.status == "optimal" or method == "heuristic":
             assert (len(plan.routes), plan.cost) == pytest.approx((trucks, cost)), seed
 
@@ -76,6 +83,10 @@ LINE = Trucks(
         ({"latest": 119}, {}, 'shift at 00:00, it arrives at 00:02, after its "latest" of 00:01:59'),
         ({"earliest": 600, "latest": 630}, {}, 'its "earliest" of 00:10, it arrives at 00:11'),
         ({}, {"shift_end": 239}, 'back at the depot at 00:04, after the "shift" ends'),
+        ({}, {"max_distance": 180, "mode": Mode.DRIVE}, 'is 4 min, which is 1 min above the "max_driving_seconds"'),
+        ({"origin": 4}, {"mode": Mode.BIKE}, "no road for cycling from the depot"),
+        ({"latest": 179, "service_seconds": 60}, {}, 'loads for 1 min ("service_seconds") and arrives at 00:03'),
+        ({"service_seconds": 60}, {"shift_end": 359}, 'Loading and unloading each take 1 min ("service_seconds")'),
     ],
 )
 def test_a_load_out_of_reach_gets_its_reason_and_the_rest_is_planned(load, limits, words):
@@ -89,6 +100,24 @@ def test_a_load_out_of_reach_gets_its_reason_and_the_rest_is_planned(load, limit
 def test_limits_are_inclusive():
     load = Load(id="just", origin=1, destination=2, latest=120)
     assert run(replace(LINE, loads=(load,), max_distance=240, shift_end=240)).cost == 240
+
+
+def test_a_truck_waits_at_the_depot_between_two_round_trips():
+    first = Load(id="first", origin=1, destination=2, latest=150, service_seconds=30)
+    plan = run(replace(LINE, loads=(first, Load(id="late", origin=2, destination=1, earliest=3600))))
+    assert [leg.depart for leg in plan.baseline.routes[0].legs] == [0, 90, 180, 3480, 3600, 3660]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [({"service_seconds": 31}, 'before its "service_seconds" there end'), ({"shift_end": 170}, "still unloading")],
+)
+def test_the_checker_wants_time_to_load_and_unload(change, words):
+    load = Load(id="sand", origin=1, destination=0, service_seconds=30)
+    plan = run(replace(LINE, loads=(load,)))
+    load = replace(load, service_seconds=change.get("service_seconds", 30))
+    with pytest.raises(InvalidPlan, match=words):
+        check(replace(LINE, loads=(load,), shift_end=change.get("shift_end", math.inf)), plan)
 
 
 def test_a_truck_leaves_just_in_time_for_its_first_load():
@@ -108,18 +137,23 @@ def test_a_truck_leaves_as_late_as_its_first_load_allows_when_a_later_one_opens_
 @pytest.mark.kernels
 def test_timetables_are_those_of_the_general_schedule():
     delayed = 0
-    for seed, problem in small_problems(range(400, 520)):
+    for seed, problem in small_problems(range(400, 560)):
         plan, loads = run(problem, "euler-split"), {load.id: load for load in problem.loads}
-        for legs in (route.legs for route in plan.routes + plan.baseline.routes):
+        for legs in (route.legs for route in plan.routes):
             seconds = [leg.arrive - leg.depart for leg in legs]
             carried = [loads[leg.riders[0]] if leg.riders else None for leg in legs]
-            ready = [max(problem.shift_start, load.earliest if load else 0) for load in carried]
-            due = [min(problem.shift_end, load.latest if load else math.inf) - s for load, s in zip(carried, seconds)]
-            waits = [(a, b, seconds[a]) for a, b in pairwise(range(len(legs)))]
+            stop = [load.service_seconds if load else 0 for load in carried]
+            ready = [max(problem.shift_start, load.earliest if load else 0) + t for load, t in zip(carried, stop)]
+            due = [
+                min(problem.shift_end - t, load.latest if load else math.inf) - s
+                for load, s, t in zip(carried, seconds, stop)
+            ]
+            waits = [(a, b, seconds[a] + stop[a] + stop[b]) for a, b in pairwise(range(len(legs)))]
             starts = just_in_time(ready, due, waits, [range(len(legs))])
             assert [leg.depart for leg in legs] == pytest.approx(starts, abs=1e-5), seed
             first = next(leg for leg in legs if leg.riders)
-            delayed += legs[0].depart > problem.shift_start and first.depart > loads[first.riders[0]].earliest + 1e-5
+            load = loads[first.riders[0]]
+            delayed += legs[0].depart > ready[0] and first.depart > load.earliest + load.service_seconds + 1e-5
     assert delayed >= 10
 
 

@@ -187,7 +187,7 @@ def _figures(
 def _closed(scenario: Scenario) -> tuple[tuple[str, ...], ...]:
     area, items = scenario.area, scenario.document.get("closed_to_large") or ()
     ends = [(junction_of(area, item["origin"]), junction_of(area, item["destination"])) for item in items]
-    return tuple(map(area.network.names, closed_ways(area, ends)))
+    return tuple(map(area.network.names, closed_ways(scenario.problem.network, ends)))
 
 
 def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:

@@ -11,8 +11,8 @@ from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.trucks.incumbent import Incumbent, rounding_error
 from wayshare.solvers.trucks.instance import Instance, Route
 
-_LIMIT_UNITS = 100  # to a metre; rounded in a route's favour, so that none is lost, and the incumbent checks it
-_COST_UNITS = 10_000  # to a metre; rounded down, so that the bound holds
+_LIMIT_UNITS = 100  # to a metre or second; rounded in a route's favour, so none is lost, and the incumbent checks it
+_COST_UNITS = 10_000  # likewise; rounded down, so that the bound holds
 Arcs = dict[tuple[int, int], cp_model.IntVar]
 
 
@@ -67,16 +67,12 @@ def circuit(incumbent: Incumbent, trucks: int, budget: Budget) -> bool:
 def _keep_limits(model: cp_model.CpModel, arcs: Arcs, instance: Instance, load: NDArray[np.int64]) -> None:
     """At the start of each load, the distance driven and the time are inside their windows, and grow along a route."""
     origin, destination, length = instance.origin[load], instance.destination[load], instance.length[load]
-    step = _scaled(length[:, None] + instance.distance[np.ix_(destination, origin)])
-    windows = [(instance.ready[load], instance.due[load])] if instance.has_windows else []
-    if (
-        instance.route_limit
-        < (instance.due + instance.length + instance.distance[instance.destination, 0]).max() - TOLERANCE
-    ):
-        windows.append(
-            (instance.distance[0, origin], instance.route_limit - length - instance.distance[destination, 0])
-        )
-    for low, high in windows:
+    duration, back = instance.duration[load], instance.distance[destination, 0]
+    windows = [(instance.ready[load], instance.due[load], duration)] if instance.has_windows else []
+    if instance.route_limit < (instance.due[load] + duration + back).max() - TOLERANCE:
+        windows.append((instance.distance[0, origin], instance.route_limit - length - back, length))
+    for low, high, taken in windows:
+        step = _scaled(taken[:, None] + instance.distance[np.ix_(destination, origin)])
         start = [model.new_int_var(a, b, "") for a, b in zip(_scaled(low).tolist(), _scaled(high, TOLERANCE).tolist())]
         for (a, b), used in arcs.items():
             if a and b:

@@ -123,7 +123,7 @@ def _extended(
     fits = in_limit & (start <= instance.due[load] + TOLERANCE)
     at = at[fits]
     loads = np.column_stack((labels.loads[at], np.full(len(at), load, np.int16)))
-    clock = start[fits] + instance.length[load]
+    clock = start[fits] + instance.duration[load]
     return _Labels(loads, labels.taken[at], driven[fits], clock, labels.reduced_cost[at] + reduced[fits])
 
 

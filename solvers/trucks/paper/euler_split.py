@@ -113,25 +113,26 @@ def pack_longest_first(instance: Instance, loops: Sequence[Route]) -> list[list[
     trucks: list[list[int]] = [[] for _ in loops]
     driven, home = np.zeros(len(loops)), np.zeros(len(loops))
     for loop in sorted(range(len(loops)), key=lambda loop: -spans[loop][0]):
-        length, last_start, first_end = spans[loop]
+        length, duration, last_start, first_end = spans[loop]
         room = (driven + length <= instance.route_limit + TOLERANCE) & (home <= last_start + TOLERANCE)
         truck = int((room | (driven + home == 0)).argmax())
         trucks[truck].append(loop)
         driven[truck] += length
-        home[truck] = max(home[truck] + length, first_end)
+        home[truck] = max(home[truck] + duration, first_end)
     return [truck for truck in trucks if truck]
 
 
-def _span(instance: Instance, loop: Route) -> tuple[float, float, float]:
-    """A loop's length, the last moment at which it can start, and the first at which it can end."""
-    place, driven, now, last_start = 0, 0.0, 0.0, math.inf
+def _span(instance: Instance, loop: Route) -> tuple[float, float, float, float]:
+    """A loop's length, its duration without waits, its last possible start, and its first possible end."""
+    place, driven, busy, now, last_start = 0, 0.0, 0.0, 0.0, math.inf
     for load in loop:
         haul, length = instance.distance.item(place, instance.origin.item(load)), instance.length.item(load)
-        last_start = min(last_start, instance.due.item(load) - driven - haul)
-        place, driven = instance.destination.item(load), driven + haul + length
-        now = max(now + haul, instance.ready.item(load)) + length
+        last_start = min(last_start, instance.due.item(load) - busy - haul)
+        place, duration = instance.destination.item(load), instance.duration.item(load)
+        driven, busy = driven + haul + length, busy + haul + duration
+        now = max(now + haul, instance.ready.item(load)) + duration
     back = instance.distance.item(place, 0)
-    return driven + back, last_start, now + back
+    return driven + back, busy + back, last_start, now + back
 
 
 def euler_split(instance: Instance, tours: int, budget: Budget, drawing: Budget | None = None) -> Steps:

@@ -88,7 +88,7 @@ def _search_state(flow: Flow, neighbourhood: Neighbourhood, routes: Sequence[Rou
     numbers = np.empty(len(loads), np.int32)
     numbers[np.argsort(loads, kind="stable")] = np.argsort(neighbourhood.load, kind="stable")
     stops["truckload"][at], stops["row"][at] = numbers, flow.row[loads]
-    for name in ("origin", "destination", "length", "ready", "due"):
+    for name in ("origin", "destination", "length", "duration", "ready", "due"):
         stops[name][at] = getattr(instance, name)[loads]
     fleet = np.zeros(len(stops), TRUCK)
     fleet["size"][:-SCRATCH_ROWS], fleet["penalty"] = sizes, _LEAST_PENALTY

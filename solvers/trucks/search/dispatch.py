@@ -40,7 +40,7 @@ def dispatch(flow: Flow, relaxed: Transport, urgency: float, budget: Budget) -> 
             if not left[load]:
                 base[at] = np.inf
             driven += hauls[at] + instance.length[load]
-            now = max(now + hauls[at], ready[at]) + instance.length[load]
+            now = max(now + hauls[at], ready[at]) + instance.duration[load]
             hauls = instance.distance[instance.destination[load]][origin]
             cost = base + reduced_cost[flow.row[load]][column] + _WAIT_WEIGHT * np.maximum(ready - hauls - now, 0)
             cost[(now + hauls > last_start) | (driven + hauls > last_mile)] = np.inf

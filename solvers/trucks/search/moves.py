@@ -18,7 +18,7 @@ from wayshare.solvers.core.kernel import inner
 
 STOP = np.dtype(
     [(name, np.int32) for name in ("truckload", "origin", "destination", "row")]  # its row in the flow
-    + [(name, np.float64) for name in ("length", "ready", "due")]
+    + [(name, np.float64) for name in ("length", "duration", "ready", "due")]
     + [(name, np.float64) for name in ("driven", "clock", "time_warp")]  # up to its arrival
     + [(name, np.float64) for name in ("rest", "last_start", "time_warp_after")]  # from its departure on
 )
@@ -45,7 +45,7 @@ def _extended(prefix: Prefix, haul: float, stop: np.void) -> Prefix:
     _, driven, clock, time_warp = prefix
     start = max(clock + haul, stop["ready"])
     time_warp += max(start - stop["due"], 0.0)
-    return stop["destination"], driven + haul + stop["length"], min(start, stop["due"]) + stop["length"], time_warp
+    return stop["destination"], driven + haul + stop["length"], min(start, stop["due"]) + stop["duration"], time_warp
 
 
 @inner
@@ -74,9 +74,9 @@ def evaluate(stops: Stops, fleet: Fleet, distance: Floats, route_limit: float, t
     fleet[truck]["distance"], fleet[truck]["violation"] = driven, time_warp + max(driven - route_limit, 0.0)
     for at in range(size, 0, -1):
         stop, after = stops[truck, at], stops[truck, at + 1]
-        step = stop["length"] + distance[stop["destination"], after["origin"]]
-        start = after["last_start"] - step
-        stop["rest"] = after["rest"] + step
+        haul = distance[stop["destination"], after["origin"]]
+        start = after["last_start"] - (stop["duration"] + haul)
+        stop["rest"] = after["rest"] + (stop["length"] + haul)
         stop["time_warp_after"] = after["time_warp_after"] + max(stop["ready"] - start, 0.0)
         stop["last_start"] = max(min(start, stop["due"]), stop["ready"])
 

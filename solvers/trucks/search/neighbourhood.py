@@ -33,7 +33,7 @@ class Neighbourhood(NamedTuple):
 def neighbourhood_of(flow: Flow, relaxed: Transport) -> Neighbourhood:
     instance, reduced_cost = flow.instance, flow.reduced_cost(relaxed)
     if flow.by_load:
-        waits = instance.ready - (instance.due + instance.length)[:, None] - flow.cost[1:, 1:]
+        waits = instance.ready - (instance.due + instance.duration)[:, None] - flow.cost[1:, 1:]
         reduced_cost[1:, 1:] += _WAIT_WEIGHT * np.maximum(waits, 0)
     size = min(_NEIGHBOURS, reduced_cost.shape[1])
     near = np.array([np.argpartition(row, range(size))[:size].astype(np.int32) for row in reduced_cost])

@@ -1,4 +1,4 @@
-"""PyVRP on the same routes. Each truckload is a client, and the way to a client ends with its loaded drive.
+"""PyVRP on the same routes. Each truckload is a client, and the way to a client ends with its unloading.
 
 Wouda, Lan and Kool, "PyVRP: a high-performance VRP solver package".
 """
@@ -26,18 +26,20 @@ class Clients:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.load = instance, np.repeat(np.arange(len(instance.loads)), instance.count)
-        self._scale = _UNITS / (float(instance.distance.max()) or 1.0)
+        self._scale = _UNITS / (float(max(instance.distance.max(), instance.length.max())) or 1.0)
 
     def _scaled(self, distance: ArrayLike) -> NDArray[np.int64]:
         return np.asarray(np.minimum(np.rint(np.asarray(distance) * self._scale), _NEVER), np.int64)
 
     def data(self, trucks: int) -> pyvrp.ProblemData:
         instance, load = self.instance, self.load
-        length = instance.length[load]
+        duration = instance.duration[load]
         hauls = instance.distance[np.ix_(np.r_[0, instance.destination[load]], np.r_[0, instance.origin[load]])]
-        matrix = self._scaled(hauls + np.r_[0, length])
+        matrix = self._scaled(hauls + np.r_[0, instance.length[load]])
+        times = self._scaled(hauls + np.r_[0, duration]) if instance.has_windows else np.zeros_like(matrix)
         np.fill_diagonal(matrix, 0)
-        early, late = (self._scaled(start[load] + length).tolist() for start in (instance.ready, instance.due))
+        np.fill_diagonal(times, 0)
+        early, late = (self._scaled(start[load] + duration).tolist() for start in (instance.ready, instance.due))
         clients = [
             pyvrp.Client(n + 1, tw_early=early[n], tw_late=late[n]) if instance.has_windows else pyvrp.Client(n + 1)
             for n in range(len(load))
@@ -45,10 +47,7 @@ class Clients:
         fleet = pyvrp.VehicleType(
             trucks, fixed_cost=int(_TRUCK_COST * _UNITS), max_distance=int(self._scaled(instance.route_limit))
         )
-        places, times = (
-            [pyvrp.Location(0, 0) for _ in matrix],
-            matrix if instance.has_windows else np.zeros_like(matrix),
-        )
+        places = [pyvrp.Location(0, 0) for _ in matrix]
         return pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [fleet], [matrix], [times])  # type: ignore[list-item]
 
     def solution(self, data: pyvrp.ProblemData, routes: Sequence[Route]) -> pyvrp.Solution:

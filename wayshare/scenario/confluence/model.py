@@ -26,7 +26,7 @@ class TravellerItem(Window, _Starting):
 class GroupPart(Part):
     noun: ClassVar[str] = "group"
     members: list[str] = Field(min_length=1, title="Members")
-    alpha: Alpha = Field(title="Alpha", description="What each of exactly these members pays for a metre together.")
+    alpha: Alpha = Field(title="Alpha", description="The part of a fare that each of exactly these members pays.")
 
 
 class ConfluenceModel(ScenarioModel):
@@ -35,13 +35,18 @@ class ConfluenceModel(ScenarioModel):
     alpha: list[Alpha] = Field(
         [],
         title="Alpha by group size",
-        description="What each member pays for a metre in a group of 1, 2, ...; the last repeats. If empty: 1/size.",
+        description="The part of a fare that each pays in a group of 1, 2, ...; the last repeats. If empty: 1/size.",
     )
     groups: list[GroupPart] = Field([], title="Particular groups")
     seats: int | None = Field(None, ge=1, le=1_000_000, title="Seats", description="The largest group.")
     apart: list[list[str]] = Field([], title="Kept apart", description="Pairs who never travel together.")
     merge_cost: Amount = Field(
         0, title="Merge cost (m)", description="Added for each merge on the way: the bother of meeting, in metres."
+    )
+    merge_seconds: Amount = Field(
+        0,
+        title="Merge cost (s)",
+        description="Added to the cost for each merge on the way, in seconds of travel. It delays nobody.",
     )
 
 
@@ -73,7 +78,7 @@ def _reference_faults(model: ConfluenceModel) -> list[str]:
 def build(model: ConfluenceModel, area: Area, _folder: Path | None) -> Confluence:
     refuse(_reference_faults(model))
     return Confluence(
-        network=area.network,
+        **model.roads(area),
         travellers=tuple(Traveller(**dict(item)) for item in model.travellers),
         destination=model.destination,
         speed=model.speed(),
@@ -81,5 +86,5 @@ def build(model: ConfluenceModel, area: Area, _folder: Path | None) -> Confluenc
         groups={frozenset(group.members): group.alpha for group in model.groups},
         seats=model.seats,
         apart=tuple((first, second) for first, second in model.apart),
-        merge_cost=model.merge_cost,
+        merge_cost=model.merge_seconds if model.mode else model.merge_cost,
     )

@@ -10,10 +10,11 @@ from pydantic import Field, PrivateAttr, model_validator
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
 from wayshare.scenario.delegation.ways import air_over, closed_ways, large_network, overlay
-from wayshare.scenario.fields import Document, ScenarioModel, Speed, Travelling, TripItem
+from wayshare.scenario.fields import Document, ModeName, ScenarioModel, Speed, Travelling, TripItem
 from wayshare.scenario.places import MAX_SNAP
 from wayshare.solvers.core.problem import refuse
 from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
+from wayshare.solvers.routing.modes import Mode
 from wayshare.solvers.routing.network import Network
 
 _ENDS = ("origin", "destination")
@@ -74,7 +75,17 @@ class DelegationModel(ScenarioModel):
         ge=0,
         le=1,
         title="A follower's cost in a platoon",
-        description="For the comparison with platoons: what a vehicle behind the first pays a metre, from 0 to 1.",
+        description="For the comparison with platoons: what a vehicle behind the first pays, from 0 to 1.",
+    )
+    small_mode: ModeName | None = Field(
+        None, title="Mode of the small vehicles", description="If it differs: robots that walk keep to the footways."
+    )
+    small_cost: float = Field(
+        1,
+        ge=0.001,
+        le=1000,
+        title="Cost of a small vehicle's travel",
+        description="What a second of its own travel costs, beside 1 for a large vehicle's.",
     )
     drones: bool = Field(False, title="Small vehicles fly", description="On their own they go in straight lines.")
     small_network: Any = Field(None, title="Network of the small vehicles")
@@ -92,7 +103,8 @@ def widen(document: Document, area: Area, folder: Path | None) -> Area:
 
 
 def build(model: DelegationModel, area: Area, folder: Path | None) -> Delegation:
-    closed = closed_ways(area, [(item.origin, item.destination) for item in model.closed_to_large])
+    usual = model.roads(area)
+    closed = closed_ways(usual["network"], [(item.origin, item.destination) for item in model.closed_to_large])
     refuse(
         [
             f'Closed road "{item.id}" has no road between its two ends. Move one of them.'
@@ -100,10 +112,15 @@ def build(model: DelegationModel, area: Area, folder: Path | None) -> Delegation
             if not way
         ]
     )
-    roads = large_network(area, closed)
+    roads = large_network(area, usual["network"], closed)
     paths = None if model.small_network is None else overlay(area, model.small_network, folder).small
+    small_mode = Mode(model.small_mode) if model.small_mode else None
+    if small_mode not in (None, usual["mode"]):
+        paths = area.network_for(small_mode, model.speed_factor)
     return Delegation(
-        network=area.network,
+        **usual,
+        small_mode=small_mode,
+        small_cost=model.small_cost,
         large=tuple(
             Large(
                 **x.trip_on(area, roads), speed=model.speed(x.speed_kmh), capacity=x.capacity, min_riders=x.min_riders

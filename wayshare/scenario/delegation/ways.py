@@ -135,15 +135,15 @@ def air_over(area: Area) -> Air:
     return Air(_in_space(area.given) if area.geographic else area.given)
 
 
-def closed_ways(area: Area, ends: Sequence[tuple[int, int]]) -> list[list[int]]:
+def closed_ways(network: Network, ends: Sequence[tuple[int, int]]) -> list[list[int]]:
     """For each pair of junctions, the shortest way between them whatever the one-way streets; empty if none."""
     if not ends:
         return []
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 
-    first, other, length = area.network.out
-    roads, ways = csr_array((length, other, first), shape=(len(area.ids),) * 2), []
+    first, other, _ = network.out
+    roads, ways = csr_array((network.metres, other, first), shape=(len(network),) * 2), []
     for start, end in ends:
         before, way = dijkstra(roads, directed=False, indices=start, return_predecessors=True)[1], [end]
         while before[way[-1]] >= 0:
@@ -152,15 +152,19 @@ def closed_ways(area: Area, ends: Sequence[tuple[int, int]]) -> list[list[int]]:
     return ways
 
 
-def large_network(area: Area, closed: Sequence[Sequence[int]]) -> Network | None:
-    """The streets that are open to large vehicles; None if all are."""
+def large_network(area: Area, roads: Network, closed: Sequence[Sequence[int]]) -> Network | None:
+    """Those of an area's `roads` that are open to large vehicles; None if all are."""
     streets = area.streets
-    is_open = np.array([name != SMALL_ONLY for name in streets.classes], bool)
+    small = np.array([name == SMALL_ONLY for name in streets.classes], bool)
+    barred = [_pairs(streets.tails[small], streets.heads[small])]
+    if not area.directed:
+        barred.append(_pairs(streets.heads[small], streets.tails[small]))
     for way in (np.array(junctions, np.int32) for junctions in closed):
-        both_ways = np.r_[_pairs(way[:-1], way[1:]), _pairs(way[1:], way[:-1])]
-        is_open &= ~np.isin(_pairs(streets.tails, streets.heads), both_ways)
-    if is_open.all():
+        barred += [_pairs(way[:-1], way[1:]), _pairs(way[1:], way[:-1])]
+    tails, (_, heads, lengths) = roads.tails, roads.out
+    kept = ~np.isin(_pairs(tails, heads), np.concatenate(barred))
+    if kept.all():
         return None
     return Network(
-        area.ids, streets.tails[is_open], streets.heads[is_open], streets.lengths[is_open], directed=area.directed
+        roads.ids, tails[kept], heads[kept], lengths[kept], directed=roads.directed, metres=roads.metres[kept]
     )

@@ -22,10 +22,10 @@ class PlatoonModel(ScenarioModel):
         ge=0,
         le=1,
         title="A follower's cost",
-        description="What a vehicle behind the first of a platoon pays a metre, from 0 to 1. The first pays 1.",
+        description="What a vehicle behind the first of a platoon pays for the way, from 0 to 1. The first pays 1.",
     )
 
 
 def build(model: PlatoonModel, area: Area, _folder: Path | None) -> Platoon:
     vehicles = tuple(Trip(**item.trip()) for item in model.vehicles)
-    return Platoon(network=area.network, vehicles=vehicles, speed=model.speed(), eta=model.eta)
+    return Platoon(**model.roads(area), vehicles=vehicles, speed=model.speed(), eta=model.eta)
