@@ -27,7 +27,7 @@ SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 MAX_LAYERS = 200
 
 
-def geojson_layers(document: dict[str, Any], name: str) -> list[gpd.GeoDataFrame]:
+def geojson_layers(document: dict[str, Any], name: str, *, every_column: bool = False) -> list[gpd.GeoDataFrame]:
     kind = document["type"]
     lone = document if kind == "Feature" else {"geometry": document}
     features = document.get("features") if kind == "FeatureCollection" else [lone]
@@ -39,7 +39,7 @@ def geojson_layers(document: dict[str, Any], name: str) -> list[gpd.GeoDataFrame
         try:
             shapes.append(feature["geometry"] and shapely.geometry.shape(feature["geometry"]))
             tags = {key.lower(): value for key, value in (feature.get("properties") or {}).items()}
-            rows.append({key: value for key, value in tags.items() if key in COLUMNS})
+            rows.append({key: value for key, value in tags.items() if every_column or key in COLUMNS})
         except (LookupError, TypeError, AttributeError, ValueError, OverflowError, shapely.errors.ShapelyError):
             raise InputError(f'"{name}", feature {number}, is not valid GeoJSON: {shown(feature)}. Mend it.') from None
     geometry = gpd.GeoSeries([shape or None for shape in shapes], crs=_geojson_crs(document.get("crs"), name))
@@ -57,8 +57,8 @@ def _geojson_crs(crs: object, name: str) -> pyproj.CRS:
         raise InputError(f'"{name}" has the unknown "crs" {shown(crs)}. Export it as WGS 84.') from None
 
 
-def gdal_layers(path: Path, name: str) -> list[gpd.GeoDataFrame]:
-    """Every layer with shapes, with only the columns that are used."""
+def gdal_layers(path: Path, name: str, *, every_column: bool = False) -> list[gpd.GeoDataFrame]:
+    """Every layer with shapes, with only the columns that roads have, or with `every_column`."""
     layers, count = [], 0
     try:
         with warnings.catch_warnings():
@@ -69,7 +69,7 @@ def gdal_layers(path: Path, name: str) -> list[gpd.GeoDataFrame]:
                 facts = pyogrio.read_info(path, layer=title, force_feature_count=True)
                 count += facts["features"]
                 check_count(count, "features", name, MAX_EDGES)
-                columns = [field for field in facts["fields"] if field.lower() in COLUMNS]
+                columns = [field for field in facts["fields"] if every_column or field.lower() in COLUMNS]
                 layers.append(gpd.read_file(path, layer=title, columns=columns, on_invalid="ignore"))
     except InputError:
         raise
