@@ -194,6 +194,15 @@ def best(problem, *, relays=True, circling=False):
     With `circling` a parcel may also change hands at its own ends, and be driven round the block, as no solver does.
     """
     distances, ways = distances_by_mode(problem), list(ways_of(problem, relays, circling))
+    none = sum(parcel.origin != parcel.destination for parcel in problem.parcels)
+    for number in range(len(ways)):  # knowing beforehand which parcels are hopeless spares most of the search
+        alone = [own if other == number else [] for other, own in enumerate(ways)]
+        if _best_of(replace(problem, objective="distance"), distances, alone)[0] == none:
+            ways[number] = []
+    return _best_of(problem, distances, ways)
+
+
+def _best_of(problem, distances, ways):
     own = [own_trip(carrier, distances) for carrier in problem.carriers]
     incomes = [income_of(problem, parcel, distances[problem.mode]) for parcel in problem.parcels]
     incumbent, cheaper_loaded = (math.inf,), problem.prices and problem.prices.loaded < problem.prices.empty
@@ -217,14 +226,15 @@ def best(problem, *, relays=True, circling=False):
                     if all(stop.parcel != number for stop in stops[i:]):
                         grown = (*stops[:i], rides[0][0], *stops[i:j], rides[0][1], *stops[j:])
                         extend((*routes[:c], grown, *routes[c + 1 :]), number, rides[1:], unserved, income, handoffs)
-        elif (parcel := problem.parcels[number + 1]).origin == parcel.destination:
+        elif (parcel := problem.parcels[number + 1]).origin == parcel.destination or not ways[number + 1]:
             extend(routes, number + 1, [], unserved, income, handoffs)
         else:
             for way in ways[number + 1]:
                 extend(routes, number + 1, way, unserved, income, handoffs + len(way) - 1)
             extend(routes, number + 1, [], unserved + 1, income - incomes[number + 1], handoffs)
 
-    extend(((),) * len(own), -1, [], 0, sum(incomes), 0)
+    left = [n for n, parcel in enumerate(problem.parcels) if not ways[n] and parcel.origin != parcel.destination]
+    extend(((),) * len(own), -1, [], len(left), sum(incomes) - sum(incomes[n] for n in left), 0)
     return incumbent
 
 
