@@ -19,7 +19,8 @@ from wayshare.solvers.routing.network import Network
 NO_LIMIT = 1e18  # a reach that every road is within. It is finite, so that a way with no road is never within it
 GRACE = TOLERANCE / 2  # the exact methods add it to every limit once, so that all later comparisons are exact
 _CAPACITY_SLACK = 1 + 1e-12  # so that sizes which fill a carrier exactly still fit after rounding
-_CARRIER = record("home", "earliest latest pace capacity max_length")  # `pace` is seconds for a unit of distance
+# `pace` is seconds for a unit of distance, and the first two rates are its cost with nothing aboard and with something.
+_CARRIER = record("home table kind", "earliest latest pace capacity max_length empty_rate loaded_rate stop_rate fixed")
 
 _ALWAYS: Span = (0.0, math.inf)
 
@@ -151,13 +152,20 @@ class Instance:
 
 
 def carrier_limits(instance: Instance) -> Records:
-    """Each carrier's limits, with grace, as the proof and the papers' methods read them. Any may be infinite."""
-    rows = []
-    for number, (carrier, own) in enumerate(zip(instance.problem.carriers, instance.own.tolist())):
-        latest = max(carrier.latest, carrier.earliest + own / carrier.speed) + GRACE
-        capacity, max_length = carrier.capacity * _CAPACITY_SLACK, own + carrier.max_detour + GRACE
-        rows.append((instance.home(number), carrier.earliest, latest, 1 / carrier.speed, capacity, max_length))
-    return np.array(rows, _CARRIER)
+    """Each carrier's costs, and its limits with grace, as the exact methods read them. Any limit may be infinite."""
+    problem, rows, each = instance.problem, np.empty(len(instance.own), _CARRIER), instance._each
+    prices = problem.prices if problem.objective == "profit" else None
+    rows["home"], rows["table"], rows["kind"] = instance.homes, instance.table, instance.kinds
+    rows["earliest"], rows["pace"], rows["capacity"] = (
+        each("earliest"),
+        instance.pace,
+        each("capacity") * _CAPACITY_SLACK,
+    )
+    rows["latest"] = np.maximum(each("latest"), rows["earliest"] + instance.own * instance.pace) + GRACE
+    rows["max_length"] = instance.own + (each("max_detour") + GRACE) / instance.scale
+    rows["empty_rate"], rows["loaded_rate"] = (prices.empty, prices.loaded) if prices else (instance.rate,) * 2
+    rows["stop_rate"], rows["fixed"] = instance.stop_rate, instance.fixed
+    return rows
 
 
 def dividing_points(path: Sequence[int], along: Floats, count: int) -> list[int]:

@@ -47,7 +47,7 @@ def _add_legs(model: Any, instance: Instance, number: int, relays: bool) -> list
 
 def _add_route(model: Any, instance: Instance, number: int, all_legs: list[_Leg]) -> Any:
     """A carrier's circuit, from home (node 0) through the legs that it takes. Returns its length."""
-    carrier, home, distance = instance.problem.carriers[number], instance.home(number), instance.distance
+    carrier, home, distance = instance.problem.carriers[number], instance.homes[number], instance.tables[0]
 
     def can_take(*legs: _Leg) -> bool:
         way = home, *(place for leg in legs for place in (leg.start, leg.end)), home

@@ -29,6 +29,10 @@ def two_parcels(first, second, carriers):
     )
 
 
+def with_keys(problem, **keys):
+    return replace(problem, parcels=tuple(replace(parcel, **keys) for parcel in problem.parcels))
+
+
 @pytest.mark.parametrize(
     ("size", "assignments", "deadlock_free"),
     [
@@ -125,6 +129,9 @@ def test_with_no_time_the_baseline_comes_back_unproven(method):
         (replace(two_parcels(40, 40, 3), points_per_parcel=60), "search-tree", "80 legs and 3 carriers"),
         (replace(two_parcels(2, 2, 2), rules="free"), "enumerate", 'Set "rules" to "paper"'),
         (replace(two_parcels(2, 2, 2), objective="fairness"), "search-tree", 'Set "objective" to "distance"'),
+        (replace(two_parcels(2, 2, 2), max_handoffs=1), "enumerate", 'Remove "max_handoffs"'),
+        (with_keys(two_parcels(2, 2, 2), relay_seconds=5), "search-tree", 'Remove "service_seconds"'),
+        (with_keys(two_parcels(2, 2, 2), delivery_gaps=((5, 9),)), "enumerate", 'Remove "delivery_windows"'),
         (two_parcels(2, 2, 0), "enumerate", "no carriers"),
     ],
 )

@@ -8,7 +8,8 @@ import pytest
 from scipy.optimize import linprog
 
 from tests.relay import cp_sat
-from tests.relay.oracle import best, random_problem, score
+from tests.relay.awkward import awkward_problem
+from tests.relay.oracle import best, random_problem, score, vans_alone
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
 from wayshare.solvers.relay.check import check
@@ -26,12 +27,14 @@ OBJECTIVES = ("distance", "fairness", "profit")
 
 def proven(problem):
     """Both sides by the exact solver alone, with no help from the search."""
-    instance = build(problem, Budget())
-    plan, baseline = (
-        to_plan(instance, prove(instance, Budget(), relays=relays, start=idle(instance)), defaultdict(lambda: "?"))
-        for relays in (True, False)
-    )
-    check(problem, plan := replace(plan, baseline=baseline))
+
+    def part(problem, relays):
+        instance = build(problem, Budget())
+        solution = prove(instance, Budget(), relays=relays, start=idle(instance))
+        return to_plan(instance, solution, defaultdict(lambda: "?"))
+
+    vans_only = part(vans_alone(problem), False) if vans_alone(problem).carriers else None
+    check(problem, plan := replace(part(problem, True), baseline=part(problem, False), vans_only=vans_only))
     return plan
 
 
@@ -77,6 +80,50 @@ def test_proofs_match_brute_force_among_dead_ends(rules, objective):
         assert score(problem, plan.baseline) == best(problem, relays=False), seed
         outcomes.add(plan.unserved_count)
     assert len(outcomes) > 1
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("objective", [*OBJECTIVES, "money"])
+@pytest.mark.parametrize("rules", ["free", "paper"])
+def test_proofs_match_brute_force_with_modes_stops_and_money(rules, objective):
+    for seed in range(12):
+        problem = awkward_problem(seed, rules=rules, objective=objective, dead_ends=seed % 4 == 3)
+        plan = proven(problem)
+        assert (plan.status, plan.baseline.status) == ("optimal", "optimal"), seed
+        assert score(problem, plan) == best(problem), seed
+        assert score(problem, plan.baseline) == best(problem, relays=False), seed
+        assert not plan.vans_only or score(problem, plan.vans_only) == best(vans_alone(problem)), seed
+
+
+@pytest.mark.parametrize(("most", "cost"), [(None, 4), (3, 4), (2, 6), (1, 8), (0, 10)])
+def test_each_handoff_less_costs_a_detour(most, cost):
+    carriers, parcel = tuple(carrier(f"c{at}", at, at + 1) for at in range(4)), Parcel(id="p", origin=0, destination=4)
+    problem = Relay(network=line(1, 1, 1, 1), carriers=carriers, parcels=(parcel,), relay_points=points(1, 2, 3))
+    plan = proven(replace(problem, max_handoffs=most))
+    assert (plan.status, plan.cost) == ("optimal", cost)
+
+
+def test_like_vans_do_not_multiply_the_tree(monkeypatch):
+    """Five parcels fill two and a half vans, so the relaxation takes half a van, and could take half of any other."""
+    nodes, enter = [], master.Master.enter
+    monkeypatch.setattr(master.Master, "enter", lambda *arguments: nodes.append(enter(*arguments)))
+    network = Network.from_edges(("depot", str(at), 1) for at in range(5))
+    parcels, sizes = tuple(Parcel(id=f"p{at}", origin=0, destination=at + 1) for at in range(5)), []
+    for count in 3, 30:
+        vans = tuple(carrier(f"van {n}", 0, 0, van=True, latest=4, per_hour=3600, fixed=9) for n in range(count))
+        instance = build(Relay(network=network, carriers=vans, parcels=parcels, objective="money"), Budget())
+        nodes.clear()
+        solution = prove(instance, Budget(), relays=False, start=idle(instance))
+        assert (solution.status, totals(instance, solution)[:2]) == ("optimal", (0, 37))
+        sizes.append(len(nodes))
+    assert sizes[1] <= 3 * sizes[0]
+
+
+def test_an_unpaid_carrier_does_not_wander():
+    parcels = tuple(Parcel(id=f"p{at}", origin=at, destination=at + 1) for at in (3, 0, 4, 1, 2))
+    carriers = carrier("against", 5, 0), carrier("along", 0, 5)
+    plan = proven(Relay(network=line(*[100] * 5), carriers=carriers, parcels=parcels, objective="money"))
+    assert (plan.status, plan.cost, plan.stats["extra_km"]) == ("optimal", 0, 0)
 
 
 def test_a_carrier_is_not_sent_into_a_dead_end():
@@ -176,17 +223,24 @@ def test_routes_that_deadlock_are_no_plan():
     assert (plan.status, plan.cost) == ("optimal", 12)
 
 
-def test_no_proof_is_claimed_where_driving_round_the_block_would_pay():
-    """Taking "early" 1 m away and back meets its "pickup_by" and lets both go together, for 102 against 300."""
+def test_a_carrier_waits_after_a_pickup():
     parcels = (
         Parcel(id="early", origin=1, destination=2, pickup_by=0),
         Parcel(id="late", origin=1, destination=2, earliest=50),
     )
-    problem = Relay(network=line(1, 100), carriers=(carrier("c", 1, 2, capacity=2),), parcels=parcels)
-    plan = run(problem, time_limit=600)
-    assert (plan.status, plan.cost) == ("feasible", 300)
+    plan = proven(Relay(network=line(1, 100), carriers=(carrier("c", 1, 2, capacity=2),), parcels=parcels))
+    assert (plan.status, plan.cost) == ("optimal", 100)
+
+
+def test_no_proof_is_claimed_where_driving_round_the_block_would_pay():
+    """One who takes the parcel 1 m away and back in time could leave it for the other, for 102 against 300."""
+    carriers = carrier("early", 1, 1), carrier("late", 1, 2, earliest=50)
+    parcels = (Parcel(id="p", origin=1, destination=2, pickup_by=0),)
+    problem = Relay(network=line(1, 100), carriers=carriers, parcels=parcels, relay_points=points(1))
+    plan = proven(problem)
+    assert (plan.status, plan.cost, best(problem, circling=True)) == ("feasible", 300, (0, 102))
     assert plan.bound <= 102
-    assert run(replace(problem, network=line(1000, 100)), time_limit=600).status == "optimal"
+    assert proven(replace(problem, network=line(1000, 100))).status == "optimal"
 
 
 def test_a_losing_parcel_is_declined():

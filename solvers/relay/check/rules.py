@@ -75,6 +75,8 @@ class _Replay:
                 f"{label} carries {len(drive.riders)} parcels, where the paper's rules allow one.",
             )
         stops = services(carrier, drives, self.routes[carrier.id].stops, self.parcels, self.journeys)
+        if problem.rules == "paper" and any(a.pickup and b.pickup for a, b in pairwise(self.routes[carrier.id].stops)):
+            raise InvalidPlan(f'"{carrier.id}" holds two parcels at a stop, where the paper\'s rules allow one.')
         self.services |= stops
         length, scale = math.fsum(drive.length for drive in drives), 1 / carrier.speed if carrier.mode else 1.0
         is_open, least_own = carrier.open_start or carrier.open_end, length - (carrier.max_detour + SLACK) / scale

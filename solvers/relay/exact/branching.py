@@ -13,7 +13,7 @@ import numpy as np
 
 from wayshare.solvers.relay.exact.columns import Route
 from wayshare.solvers.relay.exact.master import INTEGER_TOLERANCE, FractionalSolution
-from wayshare.solvers.relay.exact.model import Model, Restrictions, is_drop, set_bit
+from wayshare.solvers.relay.exact.model import Model, Restrictions, first_start, is_drop, set_bit
 
 # The most fractional choice is branched on, after these weights. Who does a parcel's first pickup or last drop has 1.
 _SERVED_WEIGHT = 2.0  # whether a parcel is delivered
@@ -30,8 +30,12 @@ def _on_pair(node: Restrictions, pair: int) -> list[Restrictions]:
 
 
 def _on_carrier(node: Restrictions, carrier: int, event: int) -> list[Restrictions]:
-    without, only = node.copy(), node.copy()
-    without.allowed[carrier, event] = False
+    """Either this carrier does the event, or nobody like it: if one of those did, the two could swap routes.
+
+    That is orbital branching (Ostrowski, Linderoth, Rossi and Smriglio), and keeps like vans from multiplying the tree.
+    """
+    without, only, kinds = node.copy(), node.copy(), node.carriers["kind"]
+    without.allowed[(kinds == kinds[carrier]) & (node.allowed == node.allowed[carrier]).all(axis=1), event] = False
     only.allowed[:, event], only.allowed[carrier, event], only.optional[event // 2] = False, True, False
     return [without, only]
 
@@ -102,32 +106,47 @@ def branch_on_fraction(model: Model, node: Restrictions, solution: FractionalSol
     return _on_carrier(node, *divmod(int(by_carrier.argmax()), by_carrier.shape[1]))
 
 
+def branch_on_handoffs(model: Model, node: Restrictions, routes: list[Route]) -> list[Restrictions]:
+    """If a parcel has too many, one of them must go: each child does without one, and keeps those before it."""
+    transfers = defaultdict(list)
+    for event in (event for route in routes for event in route.events):
+        if event >= model.first_transfer_event and is_drop(event):
+            transfers[model.stops[event].parcel].append(event // 2)
+    children, most = [], max(transfers.values(), key=len, default=[])
+    for pair in most if len(most) > model.max_handoffs else ():
+        unused, node = _on_pair(node, pair)
+        children.append(unused)
+    return children
+
+
 def branch_on_timetable(model: Model, node: Restrictions, routes: list[Route]) -> list[Restrictions]:
     """Drive one route of each carrier, now with the waiting, and branch at the first failure. No children if none.
 
     The first handoff that comes too late is cut at a moment in between. One child then rules out the taker's route, and
     the other rules out the bringer's or moves the failure to a handoff further back.
     """
-    places, opens = node.events["place"].tolist(), node.events["opens"].tolist()
+    places, seconds = node.events["place"].tolist(), node.events["seconds"].tolist()
     available = dict.fromkeys(range(0, model.first_transfer_event, 2), -math.inf)  # [pickup]: when its parcel is there
-    progress = {route.carrier: (0, 0.0, node.carriers["earliest"].item(route.carrier)) for route in routes}
+    progress = {route.carrier: (0, node.carriers["earliest"].item(route.carrier)) for route in routes}
     waiting: dict[int, int] = {}
     moved = True
     while moved:  # each carrier in turn goes on until it needs a parcel that has not been brought
         moved, waiting = False, {}
         for route in routes:
-            (done, arrival, departure), carrier = progress[route.carrier], node.carriers[route.carrier]
+            (done, time), carrier = progress[route.carrier], node.carriers[route.carrier]
             for at, event in enumerate(route.events[done:], done):
                 if not is_drop(event) and event not in available:
                     waiting[route.carrier] = event
                     break
                 if route.starts_call[at]:
                     here = places[route.events[at - 1]] if at else carrier["home"]
-                    arrival = departure = departure + model.graph.distance.item(here, places[event]) * carrier["pace"]
+                    time += model.graph.distance.item(carrier["table"], here, places[event]) * carrier["pace"]
+                if not is_drop(event):
+                    if available[event] > route.times[at]:
+                        return _on_time(node, event // 2, (available[event] + route.times[at]) / 2)
+                    time = max(time, available[event])
+                time = first_start(model.graph.gaps, node.events[event], time) + seconds[event]
                 if is_drop(event):
-                    available.setdefault(event - 1, arrival + model.handoff_seconds)
-                elif available[event] > route.times[at]:
-                    return _on_time(node, event // 2, (available[event] + route.times[at]) / 2)
-                departure = max(departure, opens[event], -math.inf if is_drop(event) else available[event])
-                progress[route.carrier], moved = (at + 1, arrival, departure), True
+                    available.setdefault(event - 1, time + model.handoff_seconds)
+                progress[route.carrier], moved = (at + 1, time), True
     return _on_deadlock(node, routes, waiting) if waiting else []

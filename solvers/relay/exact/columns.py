@@ -58,19 +58,20 @@ class Columns:
         return np.arange(size, self.size, dtype=np.int32)
 
     def add_routes(self, routes: Sequence[tuple[int, Sequence[int]]]) -> None:
-        """Add known routes, each a carrier and its events. Within a call, drops must come first."""
-        graph, places = self._model.graph, self._model.root.events["place"].tolist()
-        costs, starts_call = [], []
-        for carrier, events in routes:
-            here = home = self._model.root.carriers["home"].item(carrier)
-            cost, aboard = 0.0, 0
+        """Add known routes, each a carrier and its events."""
+        root, distance = self._model.root, self._model.graph.distance
+        stops, costs, starts_call = root.events[["place", "seconds", "fee"]].tolist(), [], []
+        for number, events in routes:
+            carrier = root.carriers[number]
+            here, cost, aboard = carrier["home"], carrier["fixed"] if events else 0.0, 0
             for event in events:
-                starts_call.append(places[event] != here)
+                place, seconds, fee = stops[event]
+                starts_call.append(place != here)
                 if starts_call[-1]:
-                    rate = graph.loaded_rate if aboard else graph.empty_rate
-                    cost += rate * graph.distance.item(here, places[event])
-                here, aboard = places[event], aboard + (-1 if is_drop(event) else 1)
-            costs.append(cost + graph.empty_rate * graph.distance.item(here, home))
+                    cost += carrier["loaded_rate" if aboard else "empty_rate"] * distance[carrier["table"], here, place]
+                cost += carrier["stop_rate"] * seconds + fee
+                here, aboard = place, aboard + (-1 if is_drop(event) else 1)
+            costs.append(cost + carrier["empty_rate"] * distance[carrier["table"], here, carrier["home"]])
             starts_call.append(False)  # beside the carrier's row
         start = self.pool.first.item(self.size)
         self.append([[*events, self._events + carrier] for carrier, events in routes], costs)

@@ -1,7 +1,8 @@
 """Which labels can be dropped.
 
 Of two labels in the same state with the same parcels aboard, one dominates if it is no dearer, no later, no longer,
-and has no more critical events forbidden: whatever extends the other then extends it too, at no more cost.
+and has no more critical events forbidden and no more parcels handled in this call: whatever extends the other then
+extends it too, at no more cost.
 """
 
 from typing import NamedTuple
@@ -34,6 +35,8 @@ def forbids_no_more(forbidden: Bitsets, critical: Bitsets, one: int, other: int)
 @inlined
 def _no_worse(labels: Records, forbidden: Bitsets, critical: Bitsets, one: int, other: int, by: Criteria) -> bool:
     """Whether one label is as good as another in all but cost."""
+    if labels[one].handled & ~labels[other].handled:
+        return False
     if by.time and labels[one].time > labels[other].time:
         return False
     if by.length and labels[one].length > labels[other].length:

@@ -1,6 +1,6 @@
-"""How labels are extended: a departure by a drive, and an arrival by a call. One carrier's limits are all kept here.
+"""How labels are extended: one that departs by a drive, and one that stays by an event.
 
-Both write the new labels from `size` on, and return where they end.
+One carrier's limits and costs are all kept here. Both write the new labels from `size` on, and return where they end.
 """
 
 import math
@@ -8,7 +8,7 @@ import math
 from wayshare.solvers.core.arrays import Floats, Records
 from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.relay.exact.labels import Workspace, copy_label, vertex_of
-from wayshare.solvers.relay.exact.model import Graph, Restrictions, has_bit, is_drop
+from wayshare.solvers.relay.exact.model import Graph, Restrictions, first_start, has_bit, is_drop
 
 
 @inner
@@ -18,14 +18,14 @@ def list_vertices(graph: Graph, node: Restrictions, space: Workspace, number: in
     Propagation allows a carrier only the events of legs that it can make, so there is a way home from every vertex.
     """
     carrier, count, size = node.carriers[number], 0, 0
-    has_deadline = carrier.latest < math.inf
+    distance, has_deadline = graph.distance[carrier.table], carrier.latest < math.inf
     for index in graph.by_place:
         if not node.allowed[number, index]:
             continue
         event = node.events[index]
         if count == 0 or space.vertices[count - 1].place != event.place:
             vertex = space.vertices[count]
-            vertex.place, vertex.first, vertex.to_home = event.place, size, graph.distance[event.place, carrier.home]
+            vertex.place, vertex.first, vertex.to_home = event.place, size, distance[event.place, carrier.home]
             vertex.arrive_by, vertex.smallest_size, vertex.drops, vertex.pickups = -math.inf, math.inf, 0, 0
             count += 1
         vertex = space.vertices[count - 1]
@@ -46,7 +46,8 @@ def extend_by_drive(graph: Graph, carrier: Records, space: Workspace, at: int, v
     """An arrival at each vertex where the departure `at` has something to do, and from which it gets home in time."""
     start = space.labels[at]
     here = space.vertices[vertex_of(start.state)].place if at else carrier["home"]
-    rate = graph.loaded_rate if start.aboard else graph.empty_rate
+    rate = carrier["loaded_rate"] if start.aboard else carrier["empty_rate"]
+    cost, steps = start.cost if at else carrier["fixed"], graph.distance[carrier["table"], here]
     for there in range(vertices):
         vertex = space.vertices[there]
         if not (
@@ -54,68 +55,68 @@ def extend_by_drive(graph: Graph, carrier: Records, space: Workspace, at: int, v
             or (~start.aboard & vertex.pickups and start.load + vertex.smallest_size <= carrier["capacity"])
         ):
             continue
-        step = graph.distance[here, vertex.place]
+        step = steps[vertex.place]
         time, length = start.time + step * carrier["pace"], start.length + step
         # Without the first test, a drive with no road would pass limits of infinity.
         if step < math.inf and time <= vertex.arrive_by and length + vertex.to_home <= carrier["max_length"]:
             copy_label(space.labels, space.forbidden, at, size)
             label = space.labels[size]
-            label.state, label.parent, label.done, label.leave_by = 2 * there, at, 0, math.inf
-            label.cost, label.time, label.length = start.cost + rate * step, time, length
+            label.state, label.parent = 2 * there, at
+            label.cost, label.time, label.length = cost + rate * step, time, length
             size += 1
     return size
 
 
 @inlined
 def _add_event(
-    node: Restrictions, carrier: Records, space: Workspace, index: int, source: int, target: int, exact: bool
+    graph: Graph, node: Restrictions, carrier: Records, space: Workspace, index: int, at: int, target: int, exact: bool
 ) -> bool:
-    """Write as `target` the call `source` with one more event, unless that breaks a limit. Its cost is left as it was.
+    """Write as `target` the label `at` with one more event, unless that breaks a limit.
 
     Exact pricing lets a forbidden event pass unless it is critical, and notes the violation.
     """
-    call, event = space.labels[source], node.events[index]
-    time = max(call.time, event.opens)
-    leave_by = call.leave_by if is_drop(index) else min(call.leave_by, event.closes)
-    load = call.load - event.size if is_drop(index) else call.load + event.size
-    home_by = carrier["latest"] - space.vertices[vertex_of(call.state)].to_home * carrier["pace"]
-    if time > min(leave_by, home_by) or load > carrier["capacity"]:
+    before, event = space.labels[at], node.events[index]
+    start = first_start(graph.gaps, event, before.time)
+    load = before.load - event.size if is_drop(index) else before.load + event.size
+    home_by = carrier["latest"] - space.vertices[vertex_of(before.state)].to_home * carrier["pace"]
+    if start > event.closes or start + event.seconds > home_by or load > carrier["capacity"]:
         return False
-    violates = has_bit(space.forbidden, source, index)
+    violates = has_bit(space.forbidden, at, index)
     if violates and (not exact or has_bit(space.critical, 0, index)):
         return False
-    copy_label(space.labels, space.forbidden, source, target)
+    copy_label(space.labels, space.forbidden, at, target)
     label = space.labels[target]
-    label.state, label.violation = call.state | 1, index if violates else call.violation
-    label.aboard, label.time, label.load, label.leave_by = call.aboard ^ 1 << event.parcel, time, load, leave_by
+    label.violation, label.parent = index if violates else before.violation, at if before.handled else before.parent
+    label.aboard, label.time, label.load = before.aboard ^ 1 << event.parcel, start + event.seconds, load
+    label.cost += carrier["stop_rate"] * event.seconds + event.fee
     for word in range(space.forbidden.shape[1]):
         space.forbidden[target, word] |= node.forbids[index, word]
     return True
 
 
 @inlined
-def extend_by_call(
-    node: Restrictions, carrier: Records, space: Workspace, duals: Floats, at: int, size: int, exact: bool
+def extend_by_event(
+    graph: Graph, node: Restrictions, carrier: Records, space: Workspace, duals: Floats, at: int, size: int, exact: bool
 ) -> int:
-    """A departure for every set of events that can follow the arrival `at`.
+    """For each event that the label `at` can do next, a label that departs, and one that stays if more is to be done.
 
-    Each event in turn is added to the arrival and to every departure written so far. Drops come first, to make room.
+    Heuristic pricing tries the events of a call in one order only, with the drops first.
     """
-    arrival, first = space.labels[at], size
-    vertex = space.vertices[vertex_of(arrival.state)]
-    for slot in range(vertex.first, vertex.end):
+    before = space.labels[at]
+    vertex = space.vertices[vertex_of(before.state)]
+    to_do = (before.aboard & vertex.drops | ~before.aboard & vertex.pickups) & ~before.handled
+    for slot in range(before.slot + 1 if before.handled and not exact else vertex.first, vertex.end):
         index = space.events[slot]
-        event = node.events[index]
-        if (arrival.aboard >> event.parcel & 1) != is_drop(index) or arrival.time > event.closes:
+        parcel = 1 << node.events[index].parcel
+        if not to_do & parcel or bool(before.aboard & parcel) != is_drop(index):
             continue
-        for written in range(first - 1, size):
-            source = at if written < first else written
-            moved_already = (space.labels[source].aboard ^ arrival.aboard) >> event.parcel & 1
-            if moved_already or size == len(space.labels):
-                continue
-            if _add_event(node, carrier, space, index, source, size, exact):
-                label = space.labels[size]
-                label.done |= 1 << (slot - vertex.first)
-                label.cost -= duals[index]
+        if _add_event(graph, node, carrier, space, index, at, size, exact):
+            label = space.labels[size]
+            label.slot, label.handled, label.cost = slot, before.handled | parcel, label.cost - duals[index]
+            has_room = label.load + vertex.smallest_size <= carrier["capacity"]
+            size += 1
+            if to_do & ~parcel & (-1 if has_room else label.aboard) and (exact or slot + 1 < vertex.end):
+                copy_label(space.labels, space.forbidden, size - 1, size)
                 size += 1
+            label.state, label.handled = label.state | 1, 0
     return size

@@ -2,64 +2,83 @@
 
 The rule sets and the baseline differ only in which transfers there are, and in which events forbid which.
 
-*Circling* is driving round the block with a parcel and calling at the same place again. The rules allow it, and it can
-pay: it starts a first leg before "pickup_by". Our plans never circle, but a proof has to allow for it.
+*Circling* is leaving a parcel at a junction where it has been, or will end: at a relay point on its own origin or
+destination, or at a second one with other hours. The rules allow it, after a drive round the block if need be, and it
+can pay, as another carrier then keeps the parcel's window. Our plans never circle, but a proof has to allow for it.
 """
 
 import math
+from itertools import compress
 
 import numpy as np
 
-from wayshare.solvers.core.arrays import Floats, Records
+from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.relay.exact.model import EVENT, LEG, Bools, Graph, Model, Restrictions, as_bitsets
 from wayshare.solvers.relay.exact.propagation import tighten
 from wayshare.solvers.relay.instance import GRACE, Instance, carrier_limits
+from wayshare.solvers.relay.problem import Span
+from wayshare.solvers.relay.solution import Stop
 
 
-def circling_places(instance: Instance) -> set[int]:
-    """Where circling could help: to start a first leg in time, or to have a last leg at all."""
-    if instance.problem.rules == "paper":
-        return set()
-    parcels = list(zip(instance.problem.parcels, instance.chains))
-    hurried = {chain[0] for parcel, chain in parcels if parcel.pickup_by < math.inf}
-    return hurried | {chain[-1] for parcel, chain in parcels if parcel.deliver_from > 0 and chain[-1] in instance.hubs}
+def _ends_worth_a_handoff(instance: Instance, parcel: int) -> dict[int, bool]:
+    """For the junctions of a parcel's two ends, whether a handoff there could help.
+
+    It cannot if the carrier who takes the parcel on, or who brings it, could as well make the end's own stop.
+    """
+    trip = instance.problem.parcels[parcel]
+    first = trip.pickup_by < math.inf or trip.pickup_gaps or trip.pickup_seconds > trip.relay_seconds
+    last = trip.deliver_from > 0 or trip.delivery_gaps or trip.delivery_seconds > trip.relay_seconds
+    return {trip.origin: bool(first), trip.destination: bool(last)}
 
 
-def _way_round(instance: Instance, place: int) -> float:
-    """A lower bound on the drive that leaves a place and comes back."""
-    network, at = instance.problem.network, instance.junctions[place]
-    return sum(
-        arcs.length[arcs.first[at] : arcs.first[at + 1]].min(initial=np.inf) for arcs in (network.out, network.into)
-    )
+def circling_junctions(instance: Instance) -> set[int]:
+    """Where circling could help a plan with relays."""
+    junctions, hubs = np.unique(instance.junctions[instance.hubs], return_counts=True)
+    ends = (end for p in range(len(instance.chains)) for end in _ends_worth_a_handoff(instance, p).items())
+    return {at for at, helps in ends if helps}.intersection(junctions.tolist()).union(junctions[hubs > 1].tolist())
 
 
-def _distances(instance: Instance, *, circling: bool) -> Floats:
-    """The distance matrix, in which two calls in a row cannot share a place unless the carrier circles."""
-    distance = instance.distance.copy()
-    np.fill_diagonal(distance[: instance.places, : instance.places], np.inf)
-    for place in circling_places(instance) if circling else ():
-        distance[place, place] = _way_round(instance, place)
+def _distances(instance: Instance, places: Ints, *, circling: bool) -> Floats:
+    """The tables among these places and homes. Two calls in a row cannot share a place unless the carrier circles."""
+    distance = np.ascontiguousarray(instance.tables[:, places[:, None], places])
+    called = (places < instance.places).nonzero()[0]
+    distance[:, called, called] = np.inf
+    circles = circling_junctions(instance) if circling else set()
+    modes = dict(zip(instance.table.tolist(), (carrier.mode for carrier in instance.problem.carriers)))
+    for place, at in enumerate(instance.junctions[places[called]].tolist()):
+        for table, mode in modes.items() if at in circles else ():
+            roads = instance.problem.network_for(mode)  # no way round is shorter than a road out and a road in
+            ends = (arcs.length[arcs.first[at] : arcs.first[at + 1]] for arcs in (roads.out, roads.into))
+            distance[table, place, place] = sum(lengths.min(initial=np.inf) for lengths in ends)
     return distance
 
 
 def _transfer_places(instance: Instance, parcel: int, *, circling: bool) -> list[int]:
-    """Where a parcel may be put down. At its own ends that helps only a carrier that circles with it."""
-    chain, trip = instance.chains[parcel], instance.problem.parcels[parcel]
+    """Where a parcel may be put down."""
+    chain, useful = instance.chains[parcel], _ends_worth_a_handoff(instance, parcel)
     if instance.problem.rules == "paper":
         return list(chain[1:-1])
-    useful = {chain[0]: circling and trip.pickup_by < math.inf, chain[-1]: circling and trip.deliver_from > 0}
-    return [hub for hub in instance.hubs.tolist() if useful.get(hub, True)]
+    hubs = [hub for hub in instance.hubs.tolist() if useful.get(instance.junctions.item(hub), True)]
+    return [hub for hub in hubs if circling or hub not in (chain[0], chain[-1])]
 
 
-def _events(instance: Instance, parcels: list[int], *, relays: bool, circling: bool) -> Records:
-    ends, transfers = [], []
+def list_events(instance: Instance, parcels: list[int], *, relays: bool, circling: bool) -> tuple[Records, Floats]:
+    """The events of these parcels, at the instance's places, and their gaps."""
+    ends, transfers, gaps = [], [], list[Span]()
     for number, parcel in enumerate(parcels):
         trip, chain = instance.problem.parcels[parcel], instance.chains[parcel]
-        ends.append((number, chain[0], trip.earliest, trip.pickup_by + GRACE, trip.size))
-        ends.append((number, chain[-1], trip.deliver_from, trip.latest + GRACE, trip.size))
+        for place, opens, closes, between, seconds in (
+            (chain[0], trip.earliest, trip.pickup_by, trip.pickup_gaps, trip.pickup_seconds),
+            (chain[-1], trip.deliver_from, trip.latest, trip.delivery_gaps, trip.delivery_seconds),
+        ):
+            gaps += [(start + GRACE, end) for start, end in between]
+            window = len(gaps) - len(between), len(gaps), opens, closes + GRACE
+            ends.append((number, place, *window, trip.size, seconds, 0.0))
         for place in _transfer_places(instance, parcel, circling=circling) if relays else ():
-            transfers += [(number, place, -math.inf, math.inf, trip.size)] * 2
-    return np.array(ends + transfers, EVENT)
+            hours = instance.opens.item(place), instance.closes.item(place) + GRACE
+            event = number, place, 0, 0, *hours, trip.size, trip.relay_seconds
+            transfers += [(*event, instance.handoff_fee), (*event, 0.0)]
+    return np.array(ends + transfers, EVENT), np.array(gaps, np.float64).reshape(-1, 2)
 
 
 def _forbids(instance: Instance, events: Records, parcels: int) -> Bools:
@@ -67,14 +86,16 @@ def _forbids(instance: Instance, events: Records, parcels: int) -> Bools:
 
     An event forbids those that do not lie ahead of it on the parcel's journey. Under the paper's rules transfers are
     numbered along the parcel's path. Under free rules they may come in any order, but each only once, as a best plan
-    never leaves a parcel at a place twice.
+    never leaves a parcel at a place twice. Where a parcel may have just one, they forbid each other.
     """
     number, last_step = np.arange(len(events)), 2 * len(events)
     step = np.where(number < 2 * parcels, number % 2 * last_step, number ^ 1)  # a transfer's drop is before its pickup
     behind = step[None, :] <= step[:, None]
+    same_pair, is_transfer = number[None, :] // 2 == number[:, None] // 2, number >= 2 * parcels
     if instance.problem.rules == "free":
-        same_pair = number[None, :] // 2 == number[:, None] // 2
         behind &= same_pair | (step == 0)[None, :] | (step == last_step)[:, None]
+    if instance.problem.max_handoffs == 1:
+        behind |= ~same_pair & is_transfer[None, :] & is_transfer[:, None]
     return np.asarray(behind & (events["parcel"][None, :] == events["parcel"][:, None]))
 
 
@@ -83,52 +104,66 @@ def _legs(instance: Instance, parcels: list[int], events: Records, carriers: Rec
     same_parcel = events["parcel"][::2, None] == events["parcel"][None, 1::2]
     from_pair, to_pair = (same_parcel & ~_forbids(instance, events, len(parcels))[::2, 1::2]).nonzero()
     pickup, drop = 2 * from_pair, 2 * to_pair + 1
-    start, end, homes = events["place"][pickup], events["place"][drop], slice(instance.places, None)
-    out, ride, back = distance[homes, start], distance[start, end], distance[end, homes].T
-    sizes = np.array([instance.problem.parcels[p].size for p in parcels])[events["parcel"][pickup]]
+    start, end = events["place"][pickup], events["place"][drop]
+    table, home, sizes = carriers["table"][:, None], carriers["home"][:, None], events["size"][pickup]
+    out, ride, back = distance[table, home, start], distance[table, start, end], distance[table, end, home]
     length = out + ride + back  # [carrier, ride]
     in_reach = (length < np.inf) & (length <= carriers["max_length"][:, None])  # a limit of infinity stops nothing
     who, which = (in_reach & (sizes <= carriers["capacity"][:, None])).nonzero()
     legs, pace = np.empty(len(who), LEG), carriers["pace"][who]
     legs["carrier"], legs["pickup"], legs["drop"] = who, pickup[which], drop[which]
-    legs["length"], legs["seconds"] = length[who, which], ride[which] * pace
+    legs["length"], legs["seconds"] = length[who, which], events["seconds"][legs["pickup"]] + ride[who, which] * pace
     legs["ready"] = carriers["earliest"][who] + out[who, which] * pace
-    legs["due"] = carriers["latest"][who] - back[who, which] * pace
-    return np.asarray(legs[events["opens"][legs["drop"]] <= legs["due"]])
+    legs["due"] = carriers["latest"][who] - back[who, which] * pace - events["seconds"][legs["drop"]]
+    return np.asarray(legs[legs["ready"] + legs["seconds"] <= legs["due"]])
 
 
-def _without_unusable(
-    parcels: list[int], events: Records, legs: Records, allowed: Bools
-) -> tuple[list[int], Records, Records, Bools]:
-    """Leave out the events that no carrier is allowed, which always go in pairs, and number the rest anew."""
+def _without_unusable(events: Records, legs: Records, allowed: Bools) -> tuple[Records, Records, Bools, Bools]:
+    """Leave out the events that no carrier is allowed, which always go in pairs, and number the rest anew.
+
+    The last that it returns is which were kept.
+    """
     kept = np.asarray(allowed.any(axis=0))
     renumbered = kept.cumsum() - 1
     legs = legs[allowed[legs["carrier"], legs["pickup"]] & allowed[legs["carrier"], legs["drop"]]]
     legs["pickup"], legs["drop"], events = renumbered[legs["pickup"]], renumbered[legs["drop"]], events[kept]
     events["parcel"] = renumbered[2 * events["parcel"]] // 2
-    return [parcel for number, parcel in enumerate(parcels) if kept[2 * number]], events, legs, allowed[:, kept].copy()
+    return events, legs, allowed[:, kept].copy(), kept
+
+
+def _own_places(instance: Instance, events: Records, carriers: Records) -> Ints:
+    """Number the places of `events` and `carriers` as the model does. Returns the instance's number of each."""
+    _, first, at = np.unique(instance.junctions[events["place"]], return_index=True, return_inverse=True)
+    homes, home = np.unique(carriers["home"], return_inverse=True)
+    places = np.concatenate((events["place"][first], homes))
+    events["place"], carriers["home"] = at, len(first) + home
+    return places
 
 
 def make_model(instance: Instance, *, relays: bool, circling: bool = False) -> Model:
     """The events that some journey of some parcel could use. Without `relays` there are no transfers."""
-    problem, carriers, distance = instance.problem, carrier_limits(instance), _distances(instance, circling=circling)
+    problem, carriers, handoff = instance.problem, carrier_limits(instance), float(instance.problem.handoff_seconds)
     parcels = [parcel for parcel, chain in enumerate(instance.chains) if len(chain) > 1]
-    events, handoff = _events(instance, parcels, relays=relays, circling=circling), float(problem.handoff_seconds)
+    events, gaps = list_events(instance, parcels, relays=relays, circling=circling)
+    stops = [Stop(parcels[p], place, e % 2 == 0) for e, (p, place) in enumerate(events[["parcel", "place"]].tolist())]
+    distance = _distances(instance, _own_places(instance, events, carriers), circling=circling)
     legs = _legs(instance, parcels, events, carriers, distance)
     if problem.rules == "paper":  # sizes have decided the legs; from here on, any one parcel fills a carrier
         carriers["capacity"] = events["size"] = 1.0
     allowed = np.ones((len(carriers), len(events)), np.bool_)
     tighten(legs, events, allowed, len(parcels), handoff)
-    parcels, events, legs, allowed = _without_unusable(parcels, events, legs, allowed)
+    events, legs, allowed, kept = _without_unusable(events, legs, allowed)
+    parcels = list(compress(parcels, kept[::2]))
 
     forbids = as_bitsets(_forbids(instance, events, len(parcels)))
     by_place = np.lexsort((1 - np.arange(len(events)) % 2, events["place"])).astype(np.int32)
-    prices = problem.prices if problem.objective == "profit" else None
     return Model(
         parcels=parcels,
-        graph=Graph(distance, by_place, *map(float, (prices.empty, prices.loaded) if prices else (1, 1))),
+        stops=list(compress(stops, kept)),
+        graph=Graph(distance, by_place, gaps),
         root=Restrictions(events, allowed, forbids, np.ones(len(events) // 2, np.bool_), carriers),
         legs=legs,
         handoff_seconds=handoff,
-        income=instance.income[parcels] if prices else np.zeros(len(parcels)),
+        max_handoffs=math.inf if problem.max_handoffs is None else problem.max_handoffs,
+        income=instance.income[parcels] * (problem.objective == "profit"),
     )

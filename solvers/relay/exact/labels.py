@@ -1,7 +1,7 @@
 """What pricing works with: labels, and the workspace that holds them.
 
-A label is the start of one carrier's route. It either *arrives* at a vertex, or *departs* from it after a call. Keeping
-the two apart lets dominance thin out the arrivals before each is extended by every set of events there.
+A label is the start of one carrier's route. It either *stays* at a vertex, to do an event next, or *departs* from it.
+Keeping the two apart lets dominance thin out those that arrive before each is extended by every event there.
 """
 
 from typing import NamedTuple
@@ -19,15 +19,15 @@ _MAX_BUCKET_BITS = 16  # the hash table is cleared for each carrier, so it must 
 
 # state           twice the vertex, plus one if it departs; -1 at home
 # violation       an event that it did though that was forbidden, or -1
+# slot            its last event, in `Workspace.events`
 # cost            less the duals of the events so far
-# leave_by        when the first window closes among this call's pickups
-# aboard, done    a bit for each parcel, and one for each of the vertex's events that this call does
-# parent          the departure before; label 0 is the departure from home
-LABEL = record("state violation dominated", "cost time length load leave_by", "aboard done parent next_in_bucket")
+# aboard, handled a bit for each parcel that it holds, and for each that it has picked up or dropped in this call
+# parent          the label of the event before; label 0 is the departure from home
+LABEL = record("state violation dominated slot", "cost time length load", "aboard handled parent next_in_bucket")
 # A place where the carrier being priced is allowed the events `Workspace.events[first:end]`. `drops` and `pickups` have
 # a bit for each parcel.
 VERTEX = record("place first end", "to_home arrive_by smallest_size", "drops pickups")
-# The calls after the label `since`, up to the label `end`. Their `cost` is less the duals of their events.
+# The events after the label `since`, up to the label `end`. Their `cost` is less the duals of their events.
 PATH = record("since end", "cost")
 
 

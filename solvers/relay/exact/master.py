@@ -18,7 +18,7 @@ from wayshare.solvers.relay.exact.simplex import LinearProgram, empty_basis, opt
 
 INTEGER_TOLERANCE = 1e-6  # a value this near to 0 or 1 counts as that
 
-# These three are in units of the dearest drive, or of the largest income if that is more.
+# These three are in units of the dearest drive with its stop and fees, or of the largest income if that is more.
 _OPTIMALITY_TOLERANCE = 1e-7  # a solution must be better by this much to count as better
 _PENALTY = 2.0  # the first cost of covering a row artificially; a big M would make the first duals wild
 _RIDE_PREMIUM = 1e-3  # makes an artificial ride dearer than a real one, and never free
@@ -35,14 +35,24 @@ class FractionalSolution(NamedTuple):
 
 
 def _artificial_rides(model: Model, longest: float) -> tuple[list[list[int]], Floats]:
-    """The pickup and drop of each leg to or from a relay point, and the cost of driving there and back."""
-    graph, events = model.graph, model.root.events
-    keys = np.unique(model.legs["pickup"] * len(events) + model.legs["drop"])
-    rides = np.column_stack(np.divmod(keys, len(events)))
-    rides = rides[rides.max(axis=1) >= model.first_transfer_event]
-    start, end = events["place"][rides.T]
-    there, back = graph.distance[start, end], graph.distance[end, start].clip(0, longest)  # there may be no way back
-    return rides.tolist(), graph.loaded_rate * there + graph.empty_rate * back
+    """The pickup and drop of each leg to or from a relay point, and what a carrier asks to drive there and back."""
+    events, legs = model.root.events, model.legs
+    legs = legs[np.unique(legs["pickup"] * len(events) + legs["drop"], return_index=True)[1]]
+    legs = legs[np.maximum(legs["pickup"], legs["drop"]) >= model.first_transfer_event]
+    pickup, drop, carrier = events[legs["pickup"]], events[legs["drop"]], model.root.carriers[legs["carrier"]]
+    there = model.graph.distance[carrier["table"], pickup["place"], drop["place"]]
+    back = model.graph.distance[carrier["table"], drop["place"], pickup["place"]].clip(
+        0, longest
+    )  # it may have no road
+    stops = carrier["stop_rate"] * (pickup["seconds"] + drop["seconds"]) + pickup["fee"]
+    rides = np.column_stack((legs["pickup"], legs["drop"]))
+    return rides.tolist(), carrier["loaded_rate"] * there + carrier["empty_rate"] * back + stops
+
+
+def _dearest_drive(model: Model, longest: float) -> float:
+    carriers, events = model.root.carriers, model.root.events
+    drives = np.maximum(carriers["empty_rate"], carriers["loaded_rate"]) * longest + carriers["fixed"]
+    return float((drives + carriers["stop_rate"] * events["seconds"].max()).max() + events["fee"].max())
 
 
 class Master:
@@ -61,7 +71,7 @@ class Master:
         self._events = 2 * model.pairs
         self._rows = rows = self._events + carriers + 1
         self.longest_drive = longest = graph.distance[graph.distance < np.inf].max()
-        unit = float(max(max(graph.empty_rate, graph.loaded_rate) * longest, model.income.max())) or 1.0
+        unit = max(_dearest_drive(model, longest), float(model.income.max())) or 1.0
         self.tolerance, self._penalty = _OPTIMALITY_TOLERANCE * unit, _PENALTY * unit
         self._epsilon = self.tolerance / (2 * carriers + _EPSILON_TERMS)  # a reduced cost that counts as none
 

@@ -4,7 +4,8 @@ An *event* is the pickup or the drop of one parcel at one place. Events come in 
 drop 2k + 1, and a solution has both or neither. With P parcels, pair p < P is parcel p's pickup at its origin and its
 drop at its destination. Every later pair is a *transfer*: a parcel is dropped at a relay point, and picked up there.
 
-A *call* is a carrier's stay at one place. It drops parcels as it arrives, and picks up as it leaves.
+A *call* is a carrier's stay at one junction. It does its events there one after another, at most one of each parcel.
+The model numbers its own places: one for each junction that has an event, and then the carriers' homes.
 """
 
 from dataclasses import dataclass
@@ -15,16 +16,17 @@ from numpy.typing import NDArray
 
 from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.kernel import inlined
+from wayshare.solvers.relay.solution import Stop
 
 Bools = NDArray[np.bool_]
 Bitsets = NDArray[np.int64]  # each row is a set of events, 64 to a word
 
-MAX_BITS = 62  # a label keeps its parcels, and its events at one place, in one signed word each
+MAX_BITS = 62  # a label keeps its parcels in one signed word
 
-# The call of an event ends no sooner than `opens`. A pickup's call ends by `closes`; a drop's begins by then.
-EVENT = record("parcel place", "opens closes size")
-# One parcel's ride with a carrier that does nothing else. The carrier can be at the pickup by `ready`, and must leave
-# the drop by `due`. `length` is that of its whole route.
+# An event starts from `opens` to `closes`, but inside none of `Graph.gaps[first_gap:end_gap]`, and takes `seconds`.
+EVENT = record("parcel place first_gap end_gap", "opens closes size seconds fee")
+# One parcel's ride with a carrier that does nothing else. The carrier can be at the pickup by `ready`, and must start
+# the drop by `due`. `seconds` pass between the two starts. `length` is that of its whole route.
 LEG = record("carrier pickup drop", "ready seconds due length")
 
 
@@ -42,21 +44,22 @@ class Restrictions(NamedTuple):
 
 
 class Graph(NamedTuple):
-    """What routes run on and what they cost, which is the same at every node."""
+    """What routes run on, which is the same at every node."""
 
-    distance: Floats  # a place's diagonal entry is the way round the block, from one call there to the next
+    distance: Floats  # [table, place, place]; the diagonal is the way round the block, from one call to the next
     by_place: Ints  # the events by place, drops first
-    empty_rate: float  # the cost of a unit of distance with nothing aboard
-    loaded_rate: float
+    gaps: Floats  # a row for each, with its start and its end; those of one event are in order
 
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
     parcels: list[int]  # the problem's numbers of the parcels that could be delivered
+    stops: list[Stop]  # [event]
     graph: Graph
     root: Restrictions
     legs: Records
     handoff_seconds: float
+    max_handoffs: float
     income: Floats  # [parcel]: what is lost if it is not delivered; 0 unless the objective is `profit`
 
     @property
@@ -71,6 +74,26 @@ class Model:
 @inlined
 def is_drop(event: int) -> bool:
     return bool(event & 1)
+
+
+@inlined
+def first_start(gaps: Floats, event: Records, time: float) -> float:
+    """The soonest that an event can start from then on, if it is not too late. Starting later never helps."""
+    time = max(time, event["opens"])
+    for gap in range(event["first_gap"], event["end_gap"]):
+        if gaps[gap, 0] < time < gaps[gap, 1]:
+            time = gaps[gap, 1]
+    return time
+
+
+@inlined
+def last_start(gaps: Floats, event: Records, time: float) -> float:
+    """The latest that an event can start by then, if it is not too soon."""
+    time = min(time, event["closes"])
+    for gap in range(event["end_gap"] - 1, event["first_gap"] - 1, -1):
+        if gaps[gap, 0] < time < gaps[gap, 1]:
+            time = gaps[gap, 0]
+    return time
 
 
 @inlined

@@ -1,14 +1,13 @@
 """The column pool as kernels see it: how a path of labels becomes a column, and which columns a node allows."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.kernel import inner, lean_kernel
-from wayshare.solvers.relay.exact.labels import Workspace, vertex_of
-from wayshare.solvers.relay.exact.model import Bools, Graph, Restrictions, has_bit, is_drop
+from wayshare.solvers.relay.exact.labels import Workspace, departs
+from wayshare.solvers.relay.exact.model import Bools, Graph, Restrictions, first_start, has_bit, is_drop, last_start
 
 NO_CARRIER = -1  # in place of a carrier's row, for a cycle
 
@@ -21,17 +20,14 @@ class Pool(NamedTuple):
     violation: Ints  # -1 for a feasible route, or else an event that rules the column out once it is critical
     rows: Ints
     starts_call: Bools  # beside `rows`
-    times: Floats  # beside `rows`, by `screen`: the earliest arrival for a drop, and the latest departure for a pickup
+    times: Floats  # beside `rows`, by `screen`: the earliest end of a drop, and the latest start of a pickup
 
 
 @inner
 def _count_events(labels: Records, path: Records) -> int:
     count, at = 0, path["end"]
     while at != path["since"]:
-        done = labels[at].done
-        while done:
-            count, done = count + 1, done & (done - 1)
-        at = labels[at].parent
+        count, at = count + 1, labels[at].parent
     return count
 
 
@@ -48,52 +44,47 @@ def store_path(space: Workspace, duals: Floats, pool: Pool, column: int, path: R
     violation = space.labels[at].violation if is_route else len(duals)
     pool.first[column + 1], pool.rows[end] = end + is_route, row
     while at != path["since"]:
-        label = space.labels[at]
-        vertex = space.vertices[vertex_of(label.state)]
-        for slot in range(vertex.end - 1, vertex.first - 1, -1):
-            if label.done >> (slot - vertex.first) & 1:
-                end -= 1
-                pool.rows[end], pool.starts_call[end] = space.events[slot], False
-                cost += duals[space.events[slot]]
-                violation = violation if is_route else min(violation, space.events[slot])
-        pool.starts_call[end], at = True, label.parent
+        event, at, end = space.events[space.labels[at].slot], space.labels[at].parent, end - 1
+        pool.rows[end], pool.starts_call[end] = event, departs(space.labels[at].state)
+        cost += duals[event]
+        violation = violation if is_route else min(violation, event)
     pool.cost[column], pool.violation[column] = cost, violation
     return True
 
 
 @inner
 def _is_feasible(graph: Graph, node: Restrictions, pool: Pool, first: int, end: int) -> bool:
-    """Drive the route `rows[first:end]` as early as it can go, and note its arrivals in `times`."""
+    """Drive the route `rows[first:end]` as early as it can go, and note in `times` when its events end."""
     number = pool.rows[end] - len(node.events)
     carrier = node.carriers[number]
-    here, arrival, departure, length, leave_by = carrier.home, carrier.earliest, carrier.earliest, 0.0, math.inf
+    distance, here, time, length = graph.distance[carrier.table], carrier.home, carrier.earliest, 0.0
     for at in range(first, end):
         index = pool.rows[at]
         event = node.events[index]
         if pool.starts_call[at]:
-            step = graph.distance[here, event.place]
-            here, length, leave_by = event.place, length + step, math.inf
-            arrival = departure = departure + step * carrier.pace
-        departure, pool.times[at] = max(departure, event.opens), arrival
-        leave_by = leave_by if is_drop(index) else min(leave_by, event.closes)
-        if not node.allowed[number, index] or arrival > event.closes or departure > leave_by:
+            step = distance[here, event.place]
+            here, length, time = event.place, length + step, time + step * carrier.pace
+        start = first_start(graph.gaps, event, time)
+        pool.times[at] = time = start + event.seconds
+        if not node.allowed[number, index] or start > event.closes:
             return False
         for before in range(first, at):
             if has_bit(node.forbids, pool.rows[before], index):
                 return False
-    to_home = graph.distance[here, carrier.home]
-    return bool(length + to_home <= carrier.max_length and departure + to_home * carrier.pace <= carrier.latest)
+    to_home = distance[here, carrier.home]
+    return bool(length + to_home <= carrier.max_length and time + to_home * carrier.pace <= carrier.latest)
 
 
 @inner
 def _note_latest_pickups(graph: Graph, node: Restrictions, pool: Pool, first: int, end: int) -> None:
-    """Drive the route backward, as late as it can go. A call's pickups are met first, so its drops do not bind them."""
+    """Drive the route backward, as late as it can go."""
     carrier = node.carriers[pool.rows[end] - len(node.events)]
     there, latest, ends_call = carrier.home, carrier.latest, True
     for at in range(end - 1, first - 1, -1):
         event = node.events[pool.rows[at]]
-        latest -= graph.distance[event.place, there] * carrier.pace if ends_call else 0.0
-        there, latest, ends_call = event.place, min(latest, event.closes), pool.starts_call[at]
+        latest -= graph.distance[carrier.table, event.place, there] * carrier.pace if ends_call else 0.0
+        there, ends_call = event.place, pool.starts_call[at]
+        latest = last_start(graph.gaps, event, latest - event.seconds)
         if not is_drop(pool.rows[at]):
             pool.times[at] = latest
 

@@ -18,7 +18,7 @@ from wayshare.solvers.core.arrays import Floats, Records
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
 from wayshare.solvers.relay.exact.dominance import Criteria, forbids_no_more, keep_undominated
-from wayshare.solvers.relay.exact.extension import extend_by_call, extend_by_drive, list_vertices
+from wayshare.solvers.relay.exact.extension import extend_by_drive, extend_by_event, list_vertices
 from wayshare.solvers.relay.exact.labels import Workspace, departs, vertex_of
 from wayshare.solvers.relay.exact.model import Bitsets, Graph, Restrictions
 from wayshare.solvers.relay.exact.pool import NO_CARRIER, Pool, store_path
@@ -39,7 +39,7 @@ def _reset(space: Workspace, earliest: float) -> None:
     for cycle in space.cycles:
         cycle.cost = math.inf
     start = space.labels[0]
-    start.state, start.violation, start.dominated, start.aboard = -1, -1, 0, 0
+    start.state, start.violation, start.dominated, start.aboard, start.handled = -1, -1, 0, 0, 0
     start.cost, start.time, start.length, start.load = 0.0, earliest, 0.0, 0.0
     for word in range(space.forbidden.shape[1]):
         space.forbidden[0, word] = 0
@@ -84,7 +84,7 @@ def _label_routes(
     vertices, has_deadline = list_vertices(graph, node, space, number)
     criteria = Criteria(exact, exact and has_deadline, exact and carrier.max_length < math.inf, eps)
     _reset(space, carrier.earliest)
-    at, size, max_size = -1, 1, len(labels) - vertices  # a drive writes a label for each vertex, unchecked
+    at, size, max_size = -1, 1, len(labels) - 2 * len(node.events)  # an extension writes no more, unchecked
     while at + 1 < size:
         at += 1
         label = labels[at]
@@ -93,19 +93,27 @@ def _label_routes(
         if label.dominated:
             continue
         if not departs(label.state):
-            end = extend_by_call(node, carrier, space, duals, at, size, exact)
+            end = extend_by_event(graph, node, carrier, space, duals, at, size, exact)
         elif label.violation >= 0 and _closes_cycle(labels, space.forbidden, space.critical, space.cycles, at):
             max_size = min(max_size, 2 * size + _LABELS_AFTER_CYCLE)
             continue
         else:
             if not label.aboard:
                 here = space.vertices[vertex_of(label.state)].place if at else carrier.home
-                _keep_route(space.routes, at, label.cost + graph.empty_rate * graph.distance[here, carrier.home])
+                to_home = graph.distance[carrier.table, here, carrier.home]
+                _keep_route(space.routes, at, label.cost + carrier.empty_rate * to_home)
             end = extend_by_drive(graph, carrier, space, at, vertices, size)
-        if end == len(labels):
-            return False
         size = keep_undominated(labels, space.forbidden, space.critical, space.buckets, size, end, criteria)
     return bool(space.cycles[0].cost == math.inf)
+
+
+@inner
+def _is_like_the_last(node: Restrictions, number: int) -> bool:
+    """Whether a carrier has the same routes as the one before it."""
+    alike = number > 0 and node.carriers[number].kind == node.carriers[number - 1].kind
+    for event in range(len(node.events) if alike else 0):
+        alike &= node.allowed[number, event] == node.allowed[number - 1, event]
+    return bool(alike)
 
 
 @lean_kernel
@@ -125,14 +133,16 @@ def price(
 
     `cheapest` gets each carrier's least cost of a route, less its events' duals; minus infinity if that is not proven.
     """
+    complete = False
     for number in range(len(cheapest)):
-        row = len(node.events) + number
-        complete = _label_routes(graph, node, space, duals, number, exact, epsilon, flag)
+        row, is_new = len(node.events) + number, not _is_like_the_last(node, number)
+        if is_new:
+            complete = _label_routes(graph, node, space, duals, number, exact, epsilon, flag)
         cheapest[number] = space.routes[0].cost if exact and complete else -math.inf
         for slot in range(len(space.routes) - 1):
             if space.routes[slot].cost < duals[row] - epsilon:
                 size += store_path(space, duals, pool, size, space.routes[slot], row)
         for cycle in space.cycles:
-            if cycle.cost < -epsilon:
+            if is_new and cycle.cost < -epsilon:
                 size += store_path(space, duals, pool, size, cycle, np.int64(NO_CARRIER))  # a literal compiles anew
     return size

@@ -1,35 +1,34 @@
 """Show that no solution beats the incumbent by the problem's objective, or find the one that is best."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache
-from itertools import groupby
+from itertools import pairwise
 
 import numpy as np
 
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.relay.exact.columns import Route
-from wayshare.solvers.relay.exact.formulation import circling_places, make_model
+from wayshare.solvers.relay.exact.formulation import circling_junctions, make_model
 from wayshare.solvers.relay.exact.master import Master
-from wayshare.solvers.relay.exact.model import MAX_BITS, Model, is_drop
+from wayshare.solvers.relay.exact.model import MAX_BITS, Model
 from wayshare.solvers.relay.exact.simplex import MAX_ROWS
 from wayshare.solvers.relay.exact.tree import Goal, Unproven, explore
 from wayshare.solvers.relay.instance import GRACE, Instance, toy_instance
 from wayshare.solvers.relay.problem import Relay
-from wayshare.solvers.relay.solution import Solution, Stop, idle, totals
+from wayshare.solvers.relay.solution import Solution, idle, rank, steps, totals
 
 # Beyond these, counted before the unusable ones are left out, even making the model takes too much time and memory.
 _MAX_EVENTS = 3000
 _MAX_LEGS = 600_000
 _CUTOFF_CLEARANCE = 1000  # in tolerances: how far a cutoff that must cut off nothing lies above the dearest solution
+_TIE_BREAK = 1e-3  # what an unpaid carrier's travel is taken to cost, as a share of the least that anyone is paid
+_TIE_BREAK_SHARE, _TIE_BREAK_SECONDS = 0.2, 0.5  # of the time that is left, and at most
 
 
 class _Circles(Exception):
-    """A better solution exists, but a carrier drives round the block in it, which no plan of ours does."""
-
-
-def _drops_first(stops: tuple[Stop, ...]) -> list[Stop]:
-    calls = groupby(stops, lambda stop: stop.place)
-    return [stop for _, call in calls for stop in sorted(call, key=lambda stop: stop.pick)]
+    """A better solution exists, but it circles, which no plan of ours does."""
 
 
 class _Proof:
@@ -44,14 +43,14 @@ class _Proof:
         self.instance, self.budget, self.model, self.flag, self.bounded = instance, budget, model, flag, bounded
         self.incumbent, self.lower_bound = Solution(start.stops), -math.inf
         self.master = Master(model, flag, stabilise=instance.problem.rules == "free")
-        events = model.root.events[["parcel", "place"]].tolist()
-        self.stops = [Stop(model.parcels[parcel], place, not is_drop(e)) for e, (parcel, place) in enumerate(events)]
+        # The master pays for whole routes, and the objective `money` only for what they add to the own trips.
+        self.offset = instance.own_cost - float(model.root.carriers["empty_rate"] @ instance.own)
         # Where a transfer is at its parcel's own end, two events make the same stop, and the lower is meant.
-        event_of = {stop: event for event, stop in reversed(list(enumerate(self.stops)))}
+        event_of = {stop: event for event, stop in reversed(list(enumerate(model.stops)))}
         known: list[tuple[int, list[int]]] = [(carrier, []) for carrier in range(len(start.stops))]
         for carrier, stops in enumerate(start.stops):
             if stops and all(stop in event_of for stop in stops):
-                known.append((carrier, [event_of[stop] for stop in _drops_first(stops)]))
+                known.append((carrier, [event_of[stop] for stop in stops]))
         self.master.columns.add_routes(known)
 
     @property
@@ -69,19 +68,19 @@ class _Proof:
             constant = problem.prices.pay_for(0.0, 0.0, float(self.instance.own.sum()))
             self._improve(None, total.pay - constant + self.model.income.sum() - total.income)
         else:
-            self._minimise_distance(total.cost)
+            self._minimise_cost(total.cost)
 
-    def _minimise_distance(self, cost: float) -> None:
+    def _minimise_cost(self, cost: float) -> None:
         """Leaving a parcel out never lengthens a route, so if one more cannot be delivered, nor can two."""
         unserved = self.unserved
         try:
-            self._improve(unserved, cost, cost - self.instance.own.sum())
+            self._improve(unserved, cost - self.offset)
             self.lower_bound = totals(self.instance, self.incumbent).cost
             while self.unserved and self._improve(unserved := self.unserved - 1):
                 self.lower_bound = totals(self.instance, self.incumbent).cost
         except Unproven as unproven:
             if unserved == self.unserved:  # else its bound is for more parcels than the incumbent delivers
-                self.lower_bound = max(self.lower_bound, unproven.lower_bound)
+                self.lower_bound = max(self.lower_bound, unproven.lower_bound + self.offset)
             raise
 
     def _minimise_largest_detour(self) -> None:
@@ -95,26 +94,40 @@ class _Proof:
         self._improve(self.unserved, total.cost, total.largest_detour)
 
     def _goal(self, unserved: int | None, cutoff: float, max_detour: float) -> Goal:
-        model, root, max_length = self.model, self.model.root.copy(), self.instance.own + max_detour + GRACE
-        legs = model.legs[model.legs["length"] <= max_length[model.legs["carrier"]]]
-        if self.instance.problem.objective == "fairness":  # elsewhere the cutoff implies it, and labels are spared it
-            root.carriers["max_length"] = np.minimum(root.carriers["max_length"], max_length)
+        instance, model, root, legs = self.instance, self.model, self.model.root.copy(), self.model.legs
+        carriers, events = root.carriers, root.events
+        max_length = instance.own + (max_detour + GRACE) / instance.scale
+        carriers["max_length"] = np.minimum(carriers["max_length"], max_length)
+        legs = legs[legs["length"] <= max_length[legs["carrier"]]]
         root.optional[: len(model.parcels)] = unserved != 0
         if cutoff == math.inf:
             # Only a bound that reaches the cutoff shows a node to be infeasible, so that must be finite. No route is
             # longer than its carrier's reach, or has more calls than there are events.
-            longest_route = (len(self.stops) + 1) * self.master.longest_drive
-            dearest = np.minimum(max_length, self.instance.reach + GRACE).clip(0, longest_route).sum()
-            cutoff = dearest + _CUTOFF_CLEARANCE * self.master.tolerance
+            longest_route = (len(events) + 1) * self.master.longest_drive
+            driving = carriers["empty_rate"] @ np.minimum(max_length, instance.reach + GRACE).clip(0, longest_route)
+            stopping = carriers["stop_rate"].max() * events["seconds"].sum() + events["fee"].sum()
+            cutoff = driving + stopping + carriers["fixed"].sum() + _CUTOFF_CLEARANCE * self.master.tolerance
+        elif instance.problem.objective != "profit":  # no leg may cost more than all together
+            who, spare = legs["carrier"], cutoff + self.offset - instance.own_cost + self.master.tolerance
+            legs = legs[carriers["empty_rate"][who] * (legs["length"] - instance.own[who]) <= spare]
         return Goal(root, legs, unserved, float(cutoff))
+
+    def shorten(self) -> None:
+        """Make the incumbent the cheapest by the model's rates, which need not be the problem's."""
+        self.bounded, self.budget = False, self.budget.quiet()
+        self._improve(self.unserved)
 
     def _improve(
         self, unserved: int | None, cutoff: float = math.inf, max_detour: float = math.inf, *, any_will_do: bool = False
     ) -> bool:
         """Make the cheapest solution that meets a goal the incumbent. False if there is none."""
-        bounded = self.bounded and self.instance.problem.objective == "distance" and cutoff < math.inf
+        bounded = self.bounded and self.instance.problem.objective in ("distance", "money") and cutoff < math.inf
         goal, found = self._goal(unserved, cutoff, max_detour), False
-        for routes in explore(self.master, goal, self.flag, self._report if bounded else None):
+
+        def on_bound(lower_bound: float) -> None:
+            self._report(lower_bound + self.offset)
+
+        for routes in explore(self.master, goal, self.flag, on_bound if bounded else None):
             self._accept(routes)
             found = True
             if any_will_do:
@@ -123,8 +136,9 @@ class _Proof:
 
     def _circles(self, route: Route) -> bool:
         """Whether it calls at one place twice in a row, or has a transfer at a parcel's own origin or destination."""
-        stops = [self.stops[event] for event in route.events]
-        if any(starts and a.place == b.place for a, b, starts in zip(stops, stops[1:], route.starts_call[1:])):
+        stops = [self.model.stops[event] for event in route.events]
+        calls = self.model.root.events["place"][route.events][route.starts_call]
+        if any(a == b for a, b in pairwise(calls.tolist())):
             return True
         transfers = (stop for stop, event in zip(stops, route.events) if event >= self.model.first_transfer_event)
         origin, destination = self.instance.origin, self.instance.destination
@@ -134,7 +148,7 @@ class _Proof:
         if any(map(self._circles, routes)):
             raise _Circles
         in_order = sorted(routes, key=lambda route: route.carrier)
-        self.incumbent = Solution(tuple(tuple(self.stops[event] for event in route.events) for route in in_order))
+        self.incumbent = Solution(tuple(tuple(self.model.stops[event] for event in route.events) for route in in_order))
         self._report(self.lower_bound)
 
     def _report(self, lower_bound: float) -> None:
@@ -156,8 +170,7 @@ def _model_if_small(instance: Instance, *, relays: bool, circling: bool) -> Mode
     if 2 * sum(pairs) > _MAX_EVENTS or carriers * sum(count**2 for count in pairs) > _MAX_LEGS:
         return None
     model = make_model(instance, relays=relays, circling=circling)
-    crowded = np.bincount(model.root.events["place"], minlength=1).max() > MAX_BITS
-    return None if crowded or 2 * model.pairs + carriers > MAX_ROWS else model
+    return None if 2 * model.pairs + carriers > MAX_ROWS else model
 
 
 def _attempt(
@@ -177,19 +190,42 @@ def _attempt(
     return Solution(proof.incumbent.stops, "optimal"), False
 
 
+def _without_wandering(instance: Instance, budget: Budget, best: Solution, *, relays: bool) -> Solution:
+    """An unpaid carrier's route costs the same however long it is. Look for a solution as good that travels less."""
+    model = _model_if_small(instance, relays=relays, circling=False)
+    if model is None or not model.parcels:
+        return best
+    carriers = model.root.carriers
+    rates = np.r_[instance.rate, np.r_[instance.fixed, instance.handoff_fee] / max(model.legs["length"].max(), 1.0)]
+    least = _TIE_BREAK * min(rates[rates > 0], default=1.0)
+    carriers["empty_rate"] = carriers["loaded_rate"] = np.maximum(instance.rate, least)
+    with budget.part(_TIE_BREAK_SHARE, at_most=_TIE_BREAK_SECONDS).alarm() as flag, suppress(Unproven, _Circles):
+        (proof := _Proof(instance, budget, model, flag, best, bounded=False)).shorten()
+    shorter = replace(best, stops=proof.incumbent.stops)
+    as_good = rank(instance, shorter) <= rank(instance, best)
+    return shorter if as_good and _travel(instance, shorter) < _travel(instance, best) else best
+
+
+def _travel(instance: Instance, solution: Solution) -> float:
+    return sum(sum(steps(instance, carrier, stops)) for carrier, stops in enumerate(solution.stops))
+
+
 def prove(instance: Instance, budget: Budget, *, relays: bool, start: Solution, bounded: bool = True) -> Solution:
-    """The best solution, or when time runs out the best found, with a lower bound on the distance if `bounded`.
+    """The best solution, or when time runs out the best found, with a lower bound on the cost if `bounded`.
 
     Where circling (see `formulation.py`) would pay, the best solution without it comes back unproven.
     """
     problem = instance.problem
     if not problem.carriers:
         return Solution(start.stops, "optimal")
-    circling = bool(circling_places(instance))
+    relays = relays and instance.has_relay_points
+    circling = relays and bool(circling_junctions(instance))
     best, circles = _attempt(instance, budget, start, relays=relays, circling=circling, bounded=bounded)
     if circles:  # find the best without circling; what circles may not beat that one
         best, _ = _attempt(instance, budget, best, relays=relays, circling=False, bounded=False)
         best, _ = _attempt(instance, budget, best, relays=relays, circling=True, bounded=bounded)
+    if best.stops != start.stops and any(stops and not rate for stops, rate in zip(best.stops, instance.rate)):
+        best = _without_wandering(instance, budget, best, relays=relays)
     prices = problem.prices if problem.objective == "profit" else None
     if prices and prices.loaded < prices.empty and relays and len(instance.hubs):
         return Solution(best.stops)  # it might pay to take a parcel back to where it has been, which the model forbids

@@ -30,18 +30,20 @@ def _propagate(
             start = max(earliest[pickup], leg.ready)
             if start == math.inf or not (allowed[leg.carrier, pickup] and allowed[leg.carrier, drop]):
                 continue
-            if start > min(events[pickup].closes, min(events[drop].closes, leg.due) - leg.seconds):
+            arrival = max(start + leg.seconds, events[drop].opens)
+            if start > events[pickup].closes or arrival > min(events[drop].closes, leg.due):
                 continue
-            onward = max(start + leg.seconds + handoff, events[drop - 1].opens)
+            onward = max(arrival + events[drop].seconds + handoff, events[drop - 1].opens)
             if drop >= first_transfer and onward < earliest[drop - 1]:
                 earliest[drop - 1], changed = onward, True
             start_by = min(events[pickup].closes, min(latest[drop], leg.due) - leg.seconds)
-            if start <= start_by:
+            if start <= start_by and arrival <= latest[drop]:
                 used[leg.carrier, pickup] = used[leg.carrier, drop] = True
                 if start_by > latest[pickup]:
                     latest[pickup], changed = start_by, True
                     if pickup >= first_transfer:
-                        latest[pickup + 1] = min(events[pickup + 1].closes, start_by - handoff)
+                        before = events[pickup + 1]
+                        latest[pickup + 1] = min(before.closes, start_by - handoff - before.seconds)
 
 
 def tighten(legs: Records, events: Records, allowed: Bools, parcels: int, handoff: float) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from wayshare.solvers.core.arrays import Ints, Records
 from wayshare.solvers.core.budget import Flag
-from wayshare.solvers.relay.exact.branching import branch_on_fraction, branch_on_timetable
+from wayshare.solvers.relay.exact.branching import branch_on_fraction, branch_on_handoffs, branch_on_timetable
 from wayshare.solvers.relay.exact.columns import Route
 from wayshare.solvers.relay.exact.master import Master
 from wayshare.solvers.relay.exact.model import Restrictions
@@ -70,7 +70,8 @@ def explore(master: Master, goal: Goal, flag: Flag, on_bound: Callable[[float], 
             solution = master.fractional_solution()
             # A carrier may have several orders of the same events. The one of greatest value is tried.
             routes = list({route.carrier: route for route in sorted(solution.routes, key=lambda r: r.value)}.values())
-            children = branch_on_fraction(model, node, solution) or branch_on_timetable(model, node, routes)
+            children = branch_on_fraction(model, node, solution) or branch_on_handoffs(model, node, routes)
+            children = children or branch_on_timetable(model, node, routes)
             if not children:
                 yield routes
                 cutoff = objective - master.tolerance

@@ -17,8 +17,8 @@ from wayshare.solvers.core.kernel import inner
 from wayshare.solvers.relay.instance import GRACE, Instance, carrier_limits
 from wayshare.solvers.relay.solution import Solution, Stop
 
-# A leg goes from the place `start` to `end`. It starts between `opens` and `closes`, and ends by `due`;
-# then its carrier stays until `stay`.
+# A leg goes from the place `start` to `end`. It starts between `opens` and `closes`, and its drop comes no
+# sooner than `stay` and by `due`.
 _LEG = record("parcel start end follows", "length size opens closes due stay")
 
 
@@ -51,14 +51,14 @@ class Timetable(NamedTuple):
 
 
 def cut_into_legs(instance: Instance) -> Model:
-    problem, legs = instance.problem, list[tuple[float, ...]]()
+    problem, distance, legs = instance.problem, instance.tables[0], list[tuple[float, ...]]()  # there are no modes
     for number, (parcel, chain) in enumerate(zip(problem.parcels, instance.chains)):
         for start, end in pairwise(chain):
             first, last = start == chain[0], end == chain[-1]
             window = parcel.earliest, parcel.pickup_by + GRACE if first else math.inf, parcel.latest + GRACE
-            way = number, start, end, -1 if first else len(legs) - 1, instance.distance[start, end]
+            way = number, start, end, -1 if first else len(legs) - 1, distance[start, end]
             legs.append((*way, parcel.size, *window, parcel.deliver_from if last else -math.inf))
-    return Model(np.array(legs, _LEG), carrier_limits(instance), instance.distance, float(problem.handoff_seconds))
+    return Model(np.array(legs, _LEG), carrier_limits(instance), distance, float(problem.handoff_seconds))
 
 
 def assign(model: Model, orders: Sequence[Sequence[int]] = ()) -> Assignment:
@@ -119,7 +119,7 @@ def earliest_times(model: Model, assignment: Assignment, table: Timetable) -> fl
         table.ends[at] = table.starts[at] + leg["length"] * carrier["pace"]
         table.place[number], table.clock[number] = leg["end"], max(table.ends[at], leg["stay"])
         table.driven[number] += approach + leg["length"]
-        valid &= table.starts[at] <= leg["closes"] and table.ends[at] <= leg["due"]
+        valid &= table.starts[at] <= leg["closes"] and table.clock[number] <= leg["due"]
         valid &= leg["size"] <= carrier["capacity"]
     cost = _drive_home(model, table)
     return cost if valid else math.inf

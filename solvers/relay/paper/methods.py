@@ -1,7 +1,7 @@
 """The papers' methods as the command line offers them: what they accept, and what they answer."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 
@@ -27,6 +27,25 @@ def refuse_other_rules(problem: Relay, method: str) -> None:
                 f'Method "{method}" is a paper\'s own, and "{key}" is "{value}". '
                 f'Set "{key}" to "{needed}", or use the method "auto".'
             )
+    for key in _keys_beyond_the_papers(problem):
+        raise InputError(
+            f'Method "{method}" is a paper\'s own, and knows no "{key}". Remove "{key}", or use the method "auto".'
+        )
+
+
+def _keys_beyond_the_papers(problem: Relay) -> Iterator[str]:
+    """Those that would change the plan. Relay points' hours do not, as the paper's rules use no named relay points."""
+    if problem.max_handoffs is not None and problem.max_handoffs < problem.points_per_parcel:
+        yield "max_handoffs"
+    for parcel in problem.parcels:
+        values = {
+            "service_seconds": parcel.relay_seconds,
+            "pickup_seconds": parcel.pickup_seconds,
+            "delivery_seconds": parcel.delivery_seconds,
+            "pickup_windows": parcel.pickup_gaps,
+            "delivery_windows": parcel.delivery_gaps,
+        }
+        yield from (key for key, value in values.items() if value)
 
 
 def refuse_hopeless(instance: Instance, method: str) -> None:
