@@ -4,6 +4,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -49,6 +50,7 @@ def command(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
 ) -> None:
     """Solve a scenario for every combination of some settings, and write a row for each run."""
+    from wayshare.scenario.format_1 import former_scenario
     from wayshare.scenario.loader import load_scenario
     from wayshare.study.rows import FAILED
     from wayshare.study.sweep import make_sweep
@@ -70,7 +72,12 @@ def command(
         seed=seed,
         iterations=iterations,
     )
-    table = Table(out, sweep)
+    try:
+        table = Table(out, sweep)
+    except InputError:
+        if not (former := former_scenario(lambda: load_scenario(scenario))):
+            raise
+        table = Table(out, sweep := replace(sweep, former_key=former.area.key))
     for notice in loaded.notices:
         _notify(notice)
     if table.statuses:

@@ -54,6 +54,7 @@ class Sweep:
     time_limit: float
     seed: int
     iterations: int | None
+    former_key: str = ""  # takes the place of the area's key, in a table that was begun when its file read otherwise
 
     @property
     def kind(self) -> Kind:
@@ -91,7 +92,8 @@ class Sweep:
 
     @cached_property
     def _digest(self) -> str:
-        return _digest(self.document, self.area.key, bool(self.random), self.method, self.time_limit, self.iterations)
+        key = self.former_key or self.area.key
+        return _digest(self.document, key, bool(self.random), self.method, self.time_limit, self.iterations)
 
 
 def _digest(*parts: object) -> str:
