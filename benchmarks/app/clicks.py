@@ -15,8 +15,8 @@ from playwright.sync_api import Frame, Page, sync_playwright
 from benchmarks.app.server import running
 from benchmarks.common import print_table
 from wayshare.roads.sources import bundled_area
+from wayshare.scenario.demand.uniform import Sampler
 from wayshare.scenario.kinds import random_document
-from wayshare.scenario.sampler import Sampler
 
 SCENARIOS = 12
 WORKED = Path(__file__).parents[2] / "tests/cases/worked/relay-handoff.json"

@@ -13,8 +13,8 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.common import print_table
 from wayshare.roads.sources import bundled_area
+from wayshare.scenario.demand.uniform import Sampler
 from wayshare.scenario.kinds import random_document
-from wayshare.scenario.sampler import Sampler
 
 
 @contextmanager

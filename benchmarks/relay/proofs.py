@@ -16,7 +16,7 @@ from statistics import geometric_mean, median
 from benchmarks.common import in_child, print_table
 from tests.relay import cp_sat
 from wayshare.roads.sources import bundled_area
-from wayshare.scenario.sampler import Sampler
+from wayshare.scenario.demand.uniform import Sampler
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.run import run

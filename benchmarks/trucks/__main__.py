@@ -9,7 +9,7 @@ import pyvrp
 
 from benchmarks.common import in_child, print_table
 from wayshare.roads.sources import bundled_area
-from wayshare.scenario.sampler import Sampler
+from wayshare.scenario.demand.uniform import Sampler
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
 from wayshare.solvers.trucks.instance import build

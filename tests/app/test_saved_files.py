@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,9 @@ from wayshare.scenario.edits import with_network
 from wayshare.scenario.loader import load_scenario, read_scenario
 from wayshare.scenario.plan_file import load_plan
 from wayshare.server.shares import open_share
+from tests.study.scenarios import rows
+from wayshare.study.rows import solve_run
+from wayshare.study.sweep import make_sweep
 
 SAVED = Path(__file__).parent.parent / "cases/format-1"
 
@@ -78,3 +82,11 @@ def test_a_half_done_sweep_resumes(table, scenario, options, tmp_path):
     assert "Resuming after 2 runs." in done.stderr
     assert "holds 4 of 4 runs" in done.stdout
     assert out.read_bytes().startswith((SAVED / table).read_bytes())
+
+
+def test_the_rest_of_a_random_sweep_has_the_trips_of_its_first_rows():
+    scenario = load_scenario(SAVED / "relay-typed.json")
+    sweep = make_sweep(scenario, {"speed_kmh": [15, 20]}, random=2, time_limit=2).as_format_1(scenario.area)
+    for run, row in zip(sweep.runs(), rows(SAVED / "sweep-bundled.csv")):
+        again = solve_run(sweep, run, threading.Event())[0]
+        assert (run.id, again.cost) == (row["run"], float(row["cost"]))

@@ -3,10 +3,10 @@
 from wayshare.roads.sources import bundled_area
 from wayshare.scenario import edits
 from wayshare.scenario.cells import typed_place
+from wayshare.scenario.demand.uniform import Sampler
 from wayshare.scenario.examples import examples
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.places import junction_of
-from wayshare.scenario.sampler import Sampler
 
 
 def test_added_items_get_free_names():

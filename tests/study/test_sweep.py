@@ -5,9 +5,9 @@ import pytest
 
 from tests.study.scenarios import GRID, HANDOFF, TOWN
 from wayshare.problems import PROBLEMS
-from wayshare.scenario.kinds import kind_of, random_document
+from wayshare.scenario.demand.drawing import fresh_scenario
+from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import read_scenario
-from wayshare.scenario.sampler import Sampler
 from wayshare.solvers.core.errors import InputError
 from wayshare.study.rows import Row, cargo_of, solve_run
 from wayshare.study.summary import cost, groups, saving, served
@@ -36,11 +36,13 @@ def test_a_larger_count_only_adds_and_those_added_get_the_other_setting():
     assert lists[0][0]["id"] == "Ann" and {carrier["capacity"] for carrier in lists[-1]} == {3}
 
 
+@pytest.mark.parametrize("mode", [{}, {"mode": "bike"}])
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_every_parameter_changes_a_scenario_into_a_sound_one(problem):
-    kind, area = kind_of(problem), read_scenario(TOWN).area
-    document = random_document({"problem": problem, "network": GRID}, Sampler(area, 1), kind.usual_counts)
-    for parameter in kind.sweep_parameters:
+def test_every_parameter_changes_a_scenario_into_a_sound_one(problem, mode):
+    document = fresh_scenario({"problem": problem, "network": GRID, **mode}, read_scenario(TOWN).area, 1)
+    parameters = kind_of(problem).parameters_for(document)
+    assert ("speed_factor" in parameters) == ("speed_kmh" not in parameters) == bool(mode)
+    for parameter in parameters.values():
         changed = documents(made(document, {parameter.key: parameter.values}))
         assert len({json.dumps(each) for each in changed}) == len(parameter.values) or parameter.key == "window_scale"
 

@@ -157,14 +157,14 @@ def test_the_table_edits_by_keyboard_and_a_random_scenario_fills_the_map(page, s
     page.keyboard.press("Enter", delay=150)
     expect(bench.marker(re.compile("Ann starts at .*Vasagatan"))).to_be_visible()
     bench.press("Random scenario")
-    expect(bench.left.locator(".ws-person:not(.ws-end)")).to_have_count(6)
+    expect(bench.marker(re.compile(r"Carrier \d+ starts"))).to_have_count(12)
     expect(bench.left).to_have_attribute("data-plan", "drawn")
 
 
 def test_stop_keeps_the_best_plan_of_a_crowd_and_one_parcel_can_be_followed(page, server, tmp_path):
     from wayshare.roads.sources import bundled_area
+    from wayshare.scenario.demand.uniform import Sampler
     from wayshare.scenario.kinds import random_document
-    from wayshare.scenario.sampler import Sampler
 
     settings = {"problem": "relay", "network": "gothenburg"}
     counts = {"carriers": 200, "parcels": 100, "relay_points": 15}

@@ -4,13 +4,13 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from wayshare.cli.demand import WeightOption, ZonesOption, load_zones
 from wayshare.cli.output import check_writable
 from wayshare.cli.progress import interruptible
 from wayshare.solvers.core.errors import InputError
@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from wayshare.study.sweep import Run, Sweep, Value
 
 INTERRUPTED = 130
+_FORMAT_1 = (
+    "An earlier Wayshare began this table, so any random trips are drawn uniformly, as then. Typed places may now snap "
+    "to other junctions, and a map file may give other roads: for rows that are all alike, name another file for --out."
+)
 
 
 def parse_vary(texts: list[str]) -> dict[str, list["Value"]]:
@@ -42,6 +46,8 @@ def command(
         list[str] | None, typer.Option(metavar="KEY=VALUES", help="A setting and its values. May be repeated.")
     ] = None,
     random: Annotated[int, typer.Option(metavar="N", help="Use N random scenarios like this one.")] = 0,
+    zones: ZonesOption = None,
+    weight: WeightOption = None,
     method: Annotated[str, typer.Option(help="As for solve.")] = "auto",
     time_limit: Annotated[float, typer.Option(help="Seconds for each run.")] = 10,
     seed: Annotated[int, typer.Option(help="The first seed.")] = 0,
@@ -61,7 +67,7 @@ def command(
     if scheduler is not None and not find_spec("distributed"):
         raise InputError('--scheduler needs Dask. Install Wayshare with its "cluster" extra.')
     loaded = load_scenario(scenario)
-    check_writable(out, scenario, *loaded.files)
+    check_writable(out, scenario, *loaded.files, *(zones or ()))
     sweep = make_sweep(
         loaded,
         parse_vary(vary or []),
@@ -71,13 +77,17 @@ def command(
         time_limit=time_limit,
         seed=seed,
         iterations=iterations,
+        zones=load_zones(zones, weight, loaded.area),
     )
-    try:
-        table = Table(out, sweep)
-    except InputError:
-        if not (former := former_scenario(lambda: load_scenario(scenario))):
-            raise
-        table = Table(out, sweep := replace(sweep, former_key=former.area.key))
+
+    def former() -> "Sweep | None":
+        then = None if zones else former_scenario(lambda: load_scenario(scenario))
+        return sweep.as_format_1(then.area) if then else None
+
+    table = Table(out, sweep, former)
+    if table.sweep is not sweep:
+        _notify(_FORMAT_1)
+        sweep = table.sweep
     for notice in loaded.notices:
         _notify(notice)
     if table.statuses:

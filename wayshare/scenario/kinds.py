@@ -7,19 +7,26 @@ from pathlib import Path
 from typing import Any
 
 from wayshare.roads.area import Area
+from wayshare.scenario.demand.town import Town
+from wayshare.scenario.demand.uniform import DRAWS, Sampler
 from wayshare.scenario.fields import Document, ScenarioModel
-from wayshare.scenario.sampler import Sampler
 from wayshare.solvers.core.problem import Problem
+
+Source = Town | Sampler
 
 
 @dataclass(frozen=True)
 class SweepParameter:
-    """What a sweep can vary. `apply(document, value, sampler)` returns a changed copy. `values` are worth a try."""
+    """What a sweep can vary. `apply(document, value, source)` returns a changed copy. `values` are worth a try.
+
+    It is offered for the scenarios that it `fits`.
+    """
 
     key: str
     title: str
     values: tuple[float, ...]
-    apply: Callable[[Document, float, Sampler], Document]
+    apply: Callable[[Document, float, Source], Document]
+    fits: Callable[[Document], bool] = lambda _document: True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,18 +34,26 @@ class Kind:
     """All that the application knows of one problem's input.
 
     `build(model, area, folder)` makes the solvers' problem; `folder` is None where no file may be read.
-    `draw(sampler, settings, counts)` gives random lists and places, to replace those in the document `settings`;
-    `counts` has a length for each list in `usual_counts`.
+    `draw(town, settings, counts)` gives the random lists that `counts` names, and the places that `settings` lacks.
+    `trips` are the lists of `usual_counts` that are demand, first those who set out; the others are fixed places.
+    A parameter's position in `sweep_parameters` seeds its draws, so new ones go last.
     `widen(document, area, folder)` adds to the area any further streets that the scenario brings.
     """
 
     model: type[ScenarioModel]
     problem: type[Problem]
     build: Callable[[Any, Area, Path | None], Problem]
-    draw: Callable[[Sampler, Document, Mapping[str, int]], Document]
+    draw: Callable[[Town, Document, Mapping[str, int]], Document]
     usual_counts: Mapping[str, int]
+    trips: tuple[str, ...]
+    usual_detour: float | None = None  # seconds
+    mixes_modes: bool = False  # whether each of those who set out has a mode of their own
+    timed: bool = True  # whether their times are drawn
     sweep_parameters: tuple[SweepParameter, ...]
     widen: Callable[[Document, Area, Path | None], Area] | None = None
+
+    def parameters_for(self, document: Document) -> dict[str, SweepParameter]:
+        return {parameter.key: parameter for parameter in self.sweep_parameters if parameter.fits(document)}
 
 
 def kind_of(problem: str) -> Kind:
@@ -46,9 +61,14 @@ def kind_of(problem: str) -> Kind:
     return kind
 
 
-def random_document(document: Document, sampler: Sampler, counts: Mapping[str, int] | None = None) -> Document:
-    """A scenario with this one's settings and random items: as many as `counts` says, or else as it has now."""
+def random_document(document: Document, source: Source, counts: Mapping[str, int] | None = None) -> Document:
+    """A scenario with this one's settings and random items.
+
+    A town draws the lists in `counts`, or else all trips, as many as there are now. A uniform sampler draws every list.
+    """
     kind = kind_of(document["problem"])
     now = {key: len(document.get(key) or ()) for key in kind.usual_counts}
     settings = {key: value for key, value in document.items() if key not in ("title", "description")}
-    return settings | kind.draw(sampler, settings, {**now, **(counts or {})})
+    if isinstance(source, Sampler):
+        return settings | DRAWS[document["problem"]](source, settings, {**now, **(counts or {})})
+    return settings | kind.draw(source, settings, counts or {key: now[key] for key in kind.trips})

@@ -9,7 +9,7 @@ from typing import Any
 from wayshare.report.describe import look_of
 from wayshare.scenario.edits import lists_of
 from wayshare.scenario.loader import Scenario
-from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.plan import Plan, Unit
 from wayshare.solvers.core.run import warm_up
 from wayshare.study.sweep import Run, Sweep, Value
 from wayshare.workers.worker import explain
@@ -19,6 +19,9 @@ COLUMNS = (
     *("seed", "cost", "baseline_cost", "unserved", "baseline_unserved", "status", "seconds"),
     *("baseline_status", "cargo", "error", "run"),
 )
+# Sweeps with a mode or money have more, before "error". Others keep the columns of format 1, so that they resume.
+_WITH_UNITS = ("unit",)
+_WITH_VANS = ("handoffs", "vans_only_cost", "vans_only_unserved", "co2_kg", "baseline_co2_kg", "vans_only_co2_kg")
 
 
 @dataclass(frozen=True)
@@ -35,15 +38,29 @@ class Row:
     seconds: float | None = None
     baseline_status: str | None = None
     cargo: int | None = None
+    unit: Unit | None = None
+    routes: int | None = None
+    handoffs: int | None = None
+    vans_only_cost: float | None = None
+    vans_only_unserved: int | None = None
+    co2_kg: float | None = None
+    baseline_co2_kg: float | None = None
+    vans_only_co2_kg: float | None = None
 
-    def cells(self) -> list[Value | None]:
-        """The varied values, then `COLUMNS`."""
+    def cells(self, sweep: Sweep) -> list[Value | None]:
+        """Under the sweep's `header`."""
         named: dict[str, Any] = vars(self) | {"seed": self.run.seed, "run": self.run.id}
-        return [*self.run.values.values(), *(named[name] for name in COLUMNS)]
+        return [*self.run.values.values(), *(named[name] for name in _columns(sweep))]
+
+
+def _columns(sweep: Sweep) -> list[str]:
+    document = sweep.document
+    units = document.get("mode") or "money" in (document.get("objective"), *sweep.vary.get("objective", ()))
+    return [*COLUMNS[:-2], *_WITH_UNITS * bool(units), *_WITH_VANS * bool(document.get("vans")), *COLUMNS[-2:]]
 
 
 def header(sweep: Sweep) -> list[str]:
-    return [*sweep.vary, *COLUMNS]
+    return [*sweep.vary, *_columns(sweep)]
 
 
 def failed(run: Run, messages: Iterable[str]) -> Row:
@@ -75,7 +92,25 @@ def solve_run(
         seconds=round(plan.seconds, 4),
         baseline_status=plan.baseline.status,
         cargo=cargo_of(scenario),
+        unit=plan.unit,
+        routes=len(plan.routes),
+        handoffs=_handoffs(plan),
+        vans_only_cost=round(plan.vans_only.cost, 3) if plan.vans_only else None,
+        vans_only_unserved=plan.vans_only.unserved_count if plan.vans_only else None,
+        co2_kg=_co2(plan),
+        baseline_co2_kg=_co2(plan.baseline),
+        vans_only_co2_kg=_co2(plan.vans_only),
     ), plan
+
+
+def _co2(part: Plan | None) -> float | None:
+    return round(part.stats["co2_kg"], 3) if part and "co2_kg" in part.stats else None
+
+
+def _handoffs(plan: Plan) -> int:
+    """Each pickup of a parcel after its first."""
+    picked = [stop.parcel for route in plan.routes for stop in route.stops if stop.pickup]
+    return len(picked) - len(set(picked))
 
 
 def cargo_of(scenario: Scenario) -> int:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
+from wayshare.scenario.fields import Document
 from wayshare.study.rows import FAILED, Row
 from wayshare.study.sweep import Value
 
@@ -14,6 +15,10 @@ class Spread(NamedTuple):
     mean: float
     low: float
     high: float
+
+
+def currency(document: Document) -> str:
+    return str((document.get("costs") or {}).get("currency") or "")
 
 
 def like_for_like(row: Row) -> bool:

@@ -5,28 +5,31 @@ import json
 import math
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from wayshare.roads.area import Area
-from wayshare.scenario.columns import columns, item_lists, keys_holding
+from wayshare.scenario.columns import columns
+from wayshare.scenario.demand.density import Bounds
+from wayshare.scenario.demand.drawing import box_around, demand_like, in_district
+from wayshare.scenario.demand.settings import MOST_ITEMS, Demand
+from wayshare.scenario.demand.town import Town
+from wayshare.scenario.demand.uniform import Sampler
+from wayshare.scenario.demand.zones import Zones
 from wayshare.scenario.fields import Document, Holds, ScenarioModel, shown
-from wayshare.scenario.kinds import Kind, SweepParameter, kind_of, random_document
+from wayshare.scenario.kinds import Kind, Source, SweepParameter, kind_of, random_document
 from wayshare.scenario.loader import Scenario, read_scenario
+from wayshare.scenario.measures import applies
 from wayshare.scenario.messages import suggestion
-from wayshare.scenario.places import junction_of
-from wayshare.scenario.sampler import Bounds, Sampler
 from wayshare.solvers.core import run as solving
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Plan
 
 Value = bool | float | str
 MOST_RUNS = 100_000
-_MOST_ITEMS = 10_000
-_FEWEST_FOR_BOUNDS = 4
 
 
 class Run(NamedTuple):
@@ -37,24 +40,32 @@ class Run(NamedTuple):
     id: str
 
 
+class Uniform(NamedTuple):
+    """How a sweep of format 1 drew: evenly, inside `bounds`, among the junctions of the area as it was then read."""
+
+    area: Area
+    bounds: Bounds | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
     """`random` is the number of random scenarios, with seeds from `seed` up; 0 takes the document as it is.
 
-    Runs with one seed share their random scenario, so they differ by the varied settings alone.
+    Runs with one seed share their random scenario, so they differ by the varied settings alone. It has new
+    lists of the lengths in `counts`, drawn from `demand`, which is None if the sweep draws nothing.
     """
 
     document: Document
     area: Area
     folder: Path | None
-    bounds: Bounds | None  # where random places fall
+    demand: Demand | Uniform | None
+    counts: dict[str, int]
     vary: dict[str, tuple[Value, ...]]
     random: int
     method: str
     time_limit: float
     seed: int
     iterations: int | None
-    former_key: str = ""  # takes the place of the area's key, in a table that was begun when its file read otherwise
 
     @property
     def kind(self) -> Kind:
@@ -73,51 +84,63 @@ class Sweep:
         document, kind = self.document, self.kind
         parameters, lists = {parameter.key: parameter for parameter in kind.sweep_parameters}, list(kind.usual_counts)
         if self.random:
-            document = random_document(document, Sampler(self.area, run.seed, self.bounds))
+            document = random_document(document, self._source(run.seed), self.counts)
         for key in sorted(run.values, key=lambda key: (key not in lists, key)):  # added items get the other settings
             value = run.values[key]
             if key not in parameters:
                 document = document | {key: value}
                 continue
             number = list(parameters).index(key) + 1
-            sampler = Sampler(self.area, number * 2**32 + run.seed, self.bounds)
+            source = self._source(number * 2**32 + run.seed)
             if key in lists:
-                document = _grown(document, parameters[key], float(value), sampler)
-            document = parameters[key].apply(document, float(value), sampler)
+                document = _grown(document, parameters[key], float(value), source)
+            document = parameters[key].apply(document, float(value), source)
         return read_scenario(document, folder=self.folder, area=self.area)
 
     def solve(self, scenario: Scenario, run: Run, stop: threading.Event) -> Plan:
         limits: dict[str, Any] = {"time_limit": self.time_limit, "seed": run.seed, "iterations": self.iterations}
         return solving.run(scenario.problem, self.method, stop=stop, **limits)
 
+    def as_format_1(self, area: Area) -> "Sweep":
+        """The sweep that the same command made of a scenario of format 1, on the `area` as it was then read."""
+        return replace(self, demand=Uniform(area, box_around(self.document, area)))
+
+    def _source(self, seed: int) -> Source:
+        if isinstance(self.demand, Uniform):
+            return Sampler(self.demand.area, seed, self.demand.bounds)
+        return Town(self.area, seed, self.demand or Demand())
+
     @cached_property
     def _digest(self) -> str:
-        key = self.former_key or self.area.key
-        return _digest(self.document, key, bool(self.random), self.method, self.time_limit, self.iterations)
+        area = self.demand.area if isinstance(self.demand, Uniform) else self.area
+        drawn = [self.demand.key, self.counts] if isinstance(self.demand, Demand) else []
+        limits = self.method, self.time_limit, self.iterations
+        return _digest(self.document, area.key, bool(self.random), *limits, *drawn)
 
 
 def _digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def _grown(document: Document, parameter: SweepParameter, count: float, sampler: Sampler) -> Document:
+def _grown(document: Document, parameter: SweepParameter, count: float, source: Source) -> Document:
     """Lengthen a list by the same doublings whatever the count, so that a larger count only adds to a smaller."""
     size = 8
-    while len(document.get(parameter.key) or ()) < count <= _MOST_ITEMS:
+    while len(document.get(parameter.key) or ()) < count <= MOST_ITEMS:
         if size > len(document.get(parameter.key) or ()):
-            document = parameter.apply(document, min(size, _MOST_ITEMS), sampler)
-        if size > _MOST_ITEMS:
+            document = parameter.apply(document, min(size, MOST_ITEMS), source)
+        if size > MOST_ITEMS:
             break
         size *= 2
     return document
 
 
-def sweepable(kind: Kind) -> dict[str, str]:
-    """Titles by key: the problem's sweep parameters, and then any other plain setting of its scenarios."""
-    plain = (Holds.NUMBER, Holds.WHOLE, Holds.FLAG, Holds.CHOICE)
-    titles = {parameter.key: parameter.title for parameter in kind.sweep_parameters}
+def sweepable(document: Document) -> dict[str, str]:
+    """Titles by key: the sweep parameters that fit a scenario, and then its other plain settings."""
+    kind, plain = kind_of(document["problem"]), (Holds.NUMBER, Holds.WHOLE, Holds.FLAG, Holds.CHOICE)
+    titles = {key: parameter.title for key, parameter in kind.parameters_for(document).items()}
     for key, column in columns(kind.model).items():
-        if column.holds in plain and key not in ScenarioModel.model_fields:
+        own = key not in ScenarioModel.model_fields or (key == "mode" and document.get("mode"))
+        if column.holds in plain and own and applies(key, document):
             titles.setdefault(key, column.title)
     return titles
 
@@ -143,16 +166,22 @@ def make_sweep(
     seed: int = 0,
     iterations: int | None = None,
     most_runs: int = MOST_RUNS,
+    zones: Zones | None = None,
+    counts: Mapping[str, int] | None = None,
 ) -> Sweep:
-    """Refuses what would fail every run. A value that a scenario cannot take fails its own runs only."""
-    kind = kind_of(scenario.problem.name)
+    """Refuses what would fail every run. A value that a scenario cannot take fails its own runs only.
+
+    Random scenarios draw the lists in `counts`, or else all trips, from `zones` or else from what the map tells.
+    """
+    kind, area = kind_of(scenario.problem.name), scenario.area
+    document = {key: value for key, value in scenario.document.items() if key != "network"}
     solving.method_options(scenario.problem, method, {})
     solving.check_limits(time_limit, seed, iterations)
-    titles, numeric = sweepable(kind), {parameter.key for parameter in kind.sweep_parameters}
+    titles, numeric = sweepable(document), {parameter.key for parameter in kind.sweep_parameters}
     for key, values in vary.items():
         if key not in titles:
-            name = scenario.problem.name
-            raise InputError(f"A {name} scenario has no setting {shown(key)} to vary. {suggestion(key, titles)}")
+            which = f"This {scenario.problem.name}" if key in numeric else f"A {scenario.problem.name}"
+            raise InputError(f"{which} scenario has no setting {shown(key)} to vary. {suggestion(key, titles)}")
         if not values:
             raise InputError(f'"{key}" has no values to try. Give one or more.')
         if key in numeric and (words := [value for value in values if isinstance(value, str | bool)]):
@@ -162,11 +191,16 @@ def make_sweep(
     distinct = {key: tuple(dict.fromkeys(values)) for key, values in vary.items()}
     if (runs := math.prod(map(len, distinct.values())) * max(random, 1)) > most_runs:
         raise InputError(f"That makes {runs:,} runs, and the most is {most_runs:,}. Try fewer values or scenarios.")
+    counts, demand = dict(counts or {key: len(document.get(key) or ()) for key in kind.trips}), None
+    if random or vary.keys() & kind.usual_counts.keys():
+        demand = demand_like(document, area, zones)
+        demand = demand if demand.bounds else in_district(demand, document, area, counts)
     return Sweep(
-        document={key: value for key, value in scenario.document.items() if key != "network"},
-        area=scenario.area,
+        document=document,
+        area=area,
         folder=folder,
-        bounds=_neighbourhood(scenario, kind),
+        demand=demand,
+        counts=counts,
         vary=distinct,
         random=random,
         method=method,
@@ -174,19 +208,3 @@ def make_sweep(
         seed=seed,
         iterations=iterations,
     )
-
-
-def _neighbourhood(scenario: Scenario, kind: Kind) -> Bounds | None:
-    """The box around a scenario's places, so that random trips are about as long as its own."""
-    junctions = {
-        junction_of(scenario.area, item[key])
-        for name, model in item_lists(kind.model).items()
-        for item in scenario.document.get(name) or ()
-        for key in keys_holding(model, Holds.PLACE)
-        if item.get(key) is not None
-    }
-    if len(junctions) < _FEWEST_FOR_BOUNDS or not scenario.area.has_coordinates:
-        return None
-    points = scenario.area.points[list(junctions)]
-    (south, west), (north, east) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
-    return south, west, north, east

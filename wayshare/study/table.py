@@ -3,7 +3,7 @@
 import codecs
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from wayshare.files.sheet_writing import Rows, csv_bytes
@@ -13,10 +13,13 @@ from wayshare.study.sweep import Sweep
 
 
 class Table:
-    """Opens the file, or begins it. `statuses` has the status of each run that the file holds, by id."""
+    """Opens the file, or begins it. `statuses` has the status of each run that the file holds, by id.
 
-    def __init__(self, path: Path, sweep: Sweep) -> None:
-        self._path = path
+    If its rows are not the sweep's, they may be of its `former` self, which then is the table's `sweep`.
+    """
+
+    def __init__(self, path: Path, sweep: Sweep, former: Callable[[], Sweep | None] = lambda: None) -> None:
+        self._path, self.sweep = path, sweep
         self.statuses: dict[str, str] = {}
         head = header(sweep)
         try:
@@ -27,19 +30,23 @@ class Table:
             self._write(_lines([head]), keep=0)
             return
         complete = whole[: whole.rfind(b"\n") + 1]  # a sweep that was killed may have left half a row
-        self.statuses = self._read(complete, head, {run.id for run in sweep.runs()})
+        self.statuses = self._read(complete, head, former)
         self._write(b"", keep=len(complete))
 
     def add(self, row: Row) -> None:
-        self._write(_lines([row.cells()]))
+        self._write(_lines([row.cells(self.sweep)]))
         self.statuses[row.run.id] = row.status
 
-    def _read(self, data: bytes, head: Sequence[str], ids: set[str]) -> dict[str, str]:
+    def _read(self, data: bytes, head: Sequence[str], former: Callable[[], Sweep | None]) -> dict[str, str]:
         try:
             rows = [row for row in csv.reader(io.StringIO(data.decode("utf-8-sig"), newline="")) if any(row)]
         except (UnicodeError, csv.Error):
             rows = []
-        if rows[:1] != [head] or any(len(row) != len(head) or row[-1] not in ids for row in rows[1:]):
+        ids = {row[-1] for row in rows[1:]}
+        sound = rows[:1] == [head] and all(len(row) == len(head) for row in rows)
+        if sound and not _has_runs(self.sweep, ids):
+            self.sweep = former() or self.sweep
+        if not (sound and _has_runs(self.sweep, ids)):
             raise InputError(
                 f'"{self._path}" holds something other than runs of this sweep, and is left as it is. '
                 "To resume, give the scenario and options that made it; to start afresh, name another file for --out."
@@ -54,6 +61,10 @@ class Table:
                 file.write(data)
         except OSError as error:
             raise InputError(f'"{self._path}" cannot be written: {error.strerror}. Mend that, and run again.') from None
+
+
+def _has_runs(sweep: Sweep, ids: set[str]) -> bool:
+    return ids <= {run.id for run in sweep.runs()}
 
 
 def _lines(rows: Rows) -> bytes:

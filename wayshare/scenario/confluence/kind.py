@@ -2,23 +2,27 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from wayshare.scenario import parameters
 from wayshare.scenario.confluence.model import ConfluenceModel, build
+from wayshare.scenario.demand.town import Town, mode_of, named, trip_metres
 from wayshare.scenario.fields import Document
-from wayshare.scenario.kinds import Kind, SweepParameter
-from wayshare.scenario.sampler import Sampler
+from wayshare.scenario.kinds import Kind, Source, SweepParameter
 from wayshare.solvers.confluence.problem import Confluence
 from wayshare.solvers.core.errors import InputError
 
 
-def draw(sampler: Sampler, settings: Document, counts: Mapping[str, int]) -> Document:
-    """Everyone is free from eight. A destination that is left to the solver stays so."""
-    travellers = [
-        {"id": f"Traveller {number + 1}", "origin": sampler.place(), "earliest": "08:00"}
-        for number in range(counts["travellers"])
-    ]
-    free = settings.get("travellers") and settings.get("destination") is None
-    drawn = {"travellers": travellers, "destination": None if free else sampler.place()}
+def draw(town: Town, settings: Document, counts: Mapping[str, int]) -> Document:
+    """People who live around a busy place. A scenario that has travellers keeps its destination, or its lack of one."""
+    mode, given = mode_of(settings), settings.get("destination")
+    goal = int(town.sites(1, [mode])[0]) if given is None else town.junction(given, mode)
+    origins = town.homes(counts["travellers"], [mode], near=goal, metres=trip_metres(mode))
+    trips = town.travel(origins, np.full(len(origins), goal), mode, settings)
+    travellers = [{key: value for key, value in trip.items() if key != "destination"} for trip in trips]
+    drawn: Document = {"travellers": named("Traveller", travellers)}
+    if given is None and not settings.get("travellers"):
+        drawn["destination"] = town.place(goal, [mode])
     return drawn | {key: [] for key in ("apart", "groups") if key in settings}
 
 
@@ -42,7 +46,7 @@ def sharing_curve(shared: float, largest: int = 12) -> list[float]:
     return [round(1 - shared + shared / size, 4) for size in range(1, largest + 1)]
 
 
-def _share(document: Document, percent: float, _: Sampler) -> Document:
+def _share(document: Document, percent: float, _: Source) -> Document:
     if not 0 <= percent <= 100:
         raise InputError(f'"shared_percent" is {percent:g}. Give a number from 0 to 100.')
     largest = max(len(document.get("travellers") or []), 1)
@@ -57,6 +61,7 @@ KIND = Kind(
     build=build,
     draw=draw,
     usual_counts={"travellers": 7},
+    trips=("travellers",),
     sweep_parameters=(
         SweepParameter(_COUNT.key, _COUNT.title, _COUNT.values, lambda *given: without_strangers(_COUNT.apply(*given))),
         parameters.setting("seats", "Seats", 1, 2, 3, 4, 6),
@@ -64,5 +69,7 @@ KIND = Kind(
         parameters.setting("merge_cost", "Merge cost (m)", 0, 250, 500, 1000),
         parameters.window_scale("travellers"),
         parameters.SPEED,
+        parameters.SPEED_FACTOR,
+        parameters.setting("merge_seconds", "Merge cost (s)", 0, 30, 60, 120),
     ),
 )

@@ -4,16 +4,20 @@ from collections.abc import Mapping
 
 from wayshare.scenario import parameters
 from wayshare.scenario.delegation.model import DelegationModel, build, widen
+from wayshare.scenario.demand.town import Town, mode_of
 from wayshare.scenario.fields import Document
 from wayshare.scenario.kinds import Kind
-from wayshare.scenario.platoon.kind import random_trips
-from wayshare.scenario.sampler import Sampler
 from wayshare.solvers.delegation.problem import Delegation
 
 
-def draw(sampler: Sampler, _settings: Document, counts: Mapping[str, int]) -> Document:
-    large = [trip | {"capacity": 3} for trip in random_trips(sampler, "Large vehicle", counts["large"])]
-    return {"large": large, "small": random_trips(sampler, "Small vehicle", counts["small"])}
+def draw(town: Town, settings: Document, counts: Mapping[str, int]) -> Document:
+    drawn = {}
+    if "large" in counts:
+        trips = town.movers("Large vehicle", counts["large"], mode_of(settings), settings)
+        drawn["large"] = [trip | town.sample("large", {"capacity": 3}, mode_of(settings)) for trip in trips]
+    if "small" in counts:
+        drawn["small"] = town.movers("Small vehicle", counts["small"], mode_of(settings, "small_mode"), settings)
+    return drawn
 
 
 KIND = Kind(
@@ -23,6 +27,7 @@ KIND = Kind(
     build=build,
     draw=draw,
     usual_counts={"large": 2, "small": 5},
+    trips=("large", "small"),
     sweep_parameters=(
         parameters.each("large", "capacity", "Capacity of each large vehicle", 1, 2, 3, 4),
         parameters.count("large", "Number of large vehicles", 1, 2, 3, 4),
@@ -30,5 +35,7 @@ KIND = Kind(
         parameters.each("large", "min_riders", "Fewest riders of each large vehicle", 0, 1, 2),
         parameters.window_scale("large", "small"),
         parameters.SPEED,
+        parameters.SPEED_FACTOR,
+        parameters.setting("small_cost", "A small vehicle's second, beside a large one's", 0.1, 0.25, 0.5, 1),
     ),
 )

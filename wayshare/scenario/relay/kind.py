@@ -1,39 +1,89 @@
 """Relay scenarios as the application knows them: random ones, and what a sweep can vary."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
 
 from wayshare.scenario import parameters
-from wayshare.scenario.fields import Document
-from wayshare.scenario.kinds import Kind
+from wayshare.scenario.defaults import with_pay_by_mode
+from wayshare.scenario.demand.town import Town, mode_of, named, speed_of, trip_metres
+from wayshare.scenario.fields import Document, seconds_of, time_text
+from wayshare.scenario.kinds import Kind, Source, SweepParameter
+from wayshare.scenario.measures import modes_of
 from wayshare.scenario.relay.building import build
 from wayshare.scenario.relay.model import RelayModel
-from wayshare.scenario.sampler import Sampler, window
 from wayshare.solvers.relay.problem import Relay
+from wayshare.solvers.routing.modes import Mode
+
+_STOPS = 10 * 60  # seconds that a carrier has for stops and waiting, beside its detour
+_PARCEL_REACH = 1.5  # a parcel goes so many times as far as a carrier of the quickest mode
+_DUE = 2 * 3600  # seconds from when the last carriers set out until the parcels are due
 
 
-def draw(sampler: Sampler, settings: Document, counts: Mapping[str, int]) -> Document:
-    """Carriers set out through the morning with time for a fair detour; parcels have all that morning."""
-    speed, rng = (settings.get("speed_kmh") or 30) / 3.6, sampler.rng
-    trips = {key: [sampler.trip() for _ in range(counts[key])] for key in ("parcels", "carriers")}
-    lengths = [length for drawn in trips.values() for *_, length in drawn]
-    usual = sum(lengths) / max(len(lengths), 1) / speed
-    start = 8 * 3600
+def _limit(settings: Document, seconds: float) -> Document:
+    """A carrier's limit for a detour of so long, in the scenario's way of measuring."""
+    if settings.get("mode"):
+        return {"max_detour_seconds": round(seconds)}
+    return {"max_detour": round(seconds * speed_of(settings))}
 
-    def item(name: str, origin: int, destination: int, times: Mapping[str, str]) -> Document:
-        return {"id": name, "origin": sampler.place(origin), "destination": sampler.place(destination), **times}
 
-    carriers = [
-        item(
-            f"Carrier {n}", a, b, window(start + rng.uniform(0, 2) * usual, metres / speed + rng.uniform(1, 2) * usual)
-        )
-        for n, (a, b, metres) in enumerate(trips["carriers"], 1)
-    ]
-    parcels = [
-        item(f"Parcel {n}", a, b, window(start, metres / speed + 4 * usual))
-        for n, (a, b, metres) in enumerate(trips["parcels"], 1)
-    ]
-    points = [{"id": f"Relay point {n + 1}", "at": sampler.place()} for n in range(counts["relay_points"])]
-    return {"carriers": carriers, "parcels": parcels, "relay_points": points}
+def _carriers(town: Town, settings: Document, count: int) -> list[Document]:
+    """Half leave home and half go there. Those of each mode go about as far as is usual for it."""
+    usual, detour = mode_of(settings), town.demand.detour
+    modes, limit = town.modes(count, usual), {} if detour is None else _limit(settings, detour)
+    trips = {
+        mode: town.travel(*town.trips(modes.count(mode), [mode], trip_metres(mode)), mode, settings, _STOPS)
+        for mode in dict.fromkeys(modes)
+    }
+    carriers = [trips[mode].pop() | ({"mode": mode.value} if mode and mode != usual else {}) | limit for mode in modes]
+    carriers = named("Carrier", [town.sample("carriers", {}, mode) | carrier for mode, carrier in zip(modes, carriers)])
+    paid: list[Document] = with_pay_by_mode(settings | {"carriers": carriers})["carriers"]
+    return [{key: carrier[key] for key in ("id", "origin", "destination")} | carrier for carrier in paid]
+
+
+def _parcels(town: Town, count: int, modes: list[Mode | None]) -> list[Document]:
+    """From shops and workplaces to homes. All are ready when the first people set out."""
+    times = {"earliest": time_text(town.demand.first), "latest": time_text(town.demand.last + _DUE)}
+    ends = np.transpose(town.trips(count, modes, _PARCEL_REACH * max(map(trip_metres, modes)), homeward=1)).tolist()
+    trips = [{"origin": town.place(a, modes), "destination": town.place(b, modes)} for a, b in ends]
+    return named("Parcel", [trip | times | town.sample("parcels", {}) for trip in trips])
+
+
+def draw(town: Town, settings: Document, counts: Mapping[str, int]) -> Document:
+    shared = [mode for mode, share in town.demand.shares.items() if share and settings.get("mode")]
+    modes: list[Mode | None] = [*modes_of(settings), *shared] or [None]
+    drawn = {}
+    if "parcels" in counts:
+        drawn["parcels"] = _parcels(town, counts["parcels"], modes)
+    if "carriers" in counts:
+        drawn["carriers"] = _carriers(town, settings, counts["carriers"])
+    if "relay_points" in counts:
+        sites = town.sites(counts["relay_points"], modes).tolist()
+        drawn["relay_points"] = named("Relay point", [{"at": town.place(site, modes)} for site in sites])
+    return drawn
+
+
+def _with_detour(document: Document, minutes: float, _: Source) -> Document:
+    """Those who accept a longer detour than before arrive as much later."""
+    ((key, limit),) = _limit(document, 60 * min(minutes, 1e7)).items()
+
+    def allowed(carrier: Document) -> Document:
+        latest, before = seconds_of(carrier, "latest"), carrier.get(key)
+        if latest is None or before is None or limit <= before:
+            return carrier | {key: limit}
+        return carrier | {key: limit, "latest": latest + (limit - before) / (1 if mode else speed_of(document))}
+
+    mode = document.get("mode")
+    return document | {"carriers": [allowed(carrier) for carrier in document.get("carriers", [])]}
+
+
+def _with_fee(document: Document, fee: float, _: Source) -> Document:
+    return document | {"costs": (document.get("costs") or {}) | {"per_handoff": fee}}
+
+
+def _in_money(document: Document) -> bool:
+    return document.get("objective") == "money"
 
 
 KIND = Kind(
@@ -41,7 +91,10 @@ KIND = Kind(
     problem=Relay,
     build=build,
     draw=draw,
-    usual_counts={"carriers": 6, "parcels": 4, "relay_points": 0},
+    usual_counts={"carriers": 12, "parcels": 4, "relay_points": 0},
+    trips=("carriers", "parcels"),
+    usual_detour=600,
+    mixes_modes=True,
     sweep_parameters=(
         parameters.setting("points_per_parcel", "Relay points per parcel", 0, 1, 2, 3),
         parameters.count("carriers", "Number of carriers", 2, 4, 6, 8),
@@ -51,5 +104,14 @@ KIND = Kind(
         parameters.window_scale("carriers", "parcels"),
         parameters.setting("handoff_seconds", "Handoff time (s)", 0, 60, 300, 600),
         parameters.SPEED,
+        parameters.SPEED_FACTOR,
+        parameters.each("carriers", "max_detour_seconds", "Largest detour allowed (s)", 120, 300, 600, 1200),
+        SweepParameter("detour_minutes", "Detour that people have time for (min)", (2, 5, 10, 20), _with_detour),
+        parameters.SERVICE,
+        parameters.setting("max_handoffs", "Most handoffs of a parcel", 0, 1, 2, 3),
+        SweepParameter("per_handoff", "Fee for a handoff", (0, 0.25, 0.5, 1), _with_fee, _in_money),
+        replace(parameters.each("carriers", "per_hour", "Carriers' pay an hour", 5, 10, 15, 25), fits=_in_money),
+        replace(parameters.each("carriers", "fixed", "Carriers' fixed pay", 0, 0.5, 1, 2), fits=_in_money),
+        replace(parameters.each("vans", "count", "Vans at each depot", 1, 2, 4, 8), fits=lambda x: bool(x.get("vans"))),
     ),
 )

@@ -11,11 +11,10 @@ import streamlit as st
 from wayshare.problems import PROBLEM_PAGES
 from wayshare.roads.area import Area
 from wayshare.roads.summary import area_summary
+from wayshare.scenario.demand.drawing import fresh_scenario
 from wayshare.scenario.edits import emptied, items_of, with_network, with_values
 from wayshare.scenario.fields import Document
-from wayshare.scenario.kinds import kind_of, random_document
 from wayshare.scenario.moving import moved, unused_shops, with_shops
-from wayshare.scenario.sampler import Sampler
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text, names_text
@@ -101,8 +100,7 @@ def _start_afresh(page: str, area: Area) -> None:
     notice = f"The area is now {area.name}. {UNDO}"
     if st.session_state.get("area-random", True):
         try:
-            counts = kind_of(document["problem"]).usual_counts
-            document = random_document(document, Sampler(area, secrets.randbits(31)), counts)
+            document = fresh_scenario(document, area, secrets.randbits(31))
         except InputError as refusal:
             notice = f"{notice} {refusal}"
     _open(page, document, area, notice)

@@ -28,10 +28,18 @@ class Plot(NamedTuple):
     scale: float = 1.0
 
 
-def plots(rows: Sequence[Row]) -> list[Plot]:
-    far = max((row.baseline_cost or 0 for row in rows), default=0) >= 2000
+def _unit(rows: Sequence[Row]) -> Unit:
+    return next((row.unit for row in rows if row.unit), "metres")
+
+
+def plots(rows: Sequence[Row], currency: str) -> list[Plot]:
+    most = max((row.baseline_cost or 0 for row in rows), default=0)
+    name, size = {
+        "money": (currency or "money", 1),
+        "seconds": ("hours", 3600) if most >= 18_000 else ("min", 60),
+    }.get(_unit(rows), ("km", 1000) if most >= 2000 else ("m", 1))
     return [
-        Plot(f"Cost ({'km' if far else 'm'})", cost, ",.4~r", 0.001 if far else 1),
+        Plot(f"Cost ({name})", cost, ",.4~r", 1 / size),
         *([Plot("Share served", served, ".0%")] if any(row.cargo for row in rows) else []),
         Plot("Saving", saving, ".1~%"),
     ]
@@ -54,7 +62,7 @@ def dots(rows: Sequence[Row], plot: Plot, look: Look) -> pd.DataFrame:
 
 def chart(sweep: Sweep, plot: Plot, look: Look) -> dict[str, Any]:
     """The Vega-Lite specification for `dots`."""
-    titles = sweepable(sweep.kind)
+    titles = sweepable(sweep.document)
     axes = tuple((titles[key], tuple(map(value_text, values))) for key, values in sweep.vary.items())
     sides = (look.together,) if plot.measure is saving else (look.together, look.apart)
     return deepcopy(_chart(axes, sides, plot, bool(sweep.random)))
@@ -101,13 +109,15 @@ def means_table(sweep: Sweep, rows: Sequence[Row], look: Look) -> str:
         return lambda group: amount_text(x.mean, unit) if (x := group.spread(measure, baseline=baseline)) else "–"
 
     sides = ((look.together.lower(), False), (look.apart.lower(), True))
-    cells = {f"Cost {side}": mean(cost, "metres", baseline) for side, baseline in sides}
+    cells = {f"Cost {side}": mean(cost, _unit(rows), baseline) for side, baseline in sides}
+    if sweep.document.get("vans"):
+        cells["Cost by van alone"] = mean(lambda row, _: row.vans_only_cost, "money")
     cells["Saving"] = mean(saving, "share")
     if any(row.cargo for row in rows):
         cells["Runs compared"] = lambda group: f"{group.compared} of {len(group.rows)}"
         cells |= {f"Served {side}": mean(served, "share", baseline) for side, baseline in sides}
     cells["Proven best"] = lambda group: f"{group.proven} of {len(group.rows)}"
-    head = [*(sweepable(sweep.kind)[key] for key in sweep.vary), *cells]
+    head = [*(sweepable(sweep.document)[key] for key in sweep.vary), *cells]
     body = [
         [*(escape(value_text(value)) for value in group.values.values()), *(cell(group) for cell in cells.values())]
         for group in groups(rows)

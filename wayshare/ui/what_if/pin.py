@@ -19,6 +19,7 @@ from wayshare.study.sweep import make_sweep, sweepable
 from wayshare.ui.leaflet import draw_map, url_of
 from wayshare.ui.session import current_visitor
 from wayshare.ui.style import note, text
+from wayshare.ui.workbench.random_menu import own_zones
 from wayshare.ui.workbench.status import status
 
 
@@ -35,7 +36,7 @@ def _pin(page: str, draft: Draft) -> None:
 def _apply(page: str, draft: Draft, key: str, field: str) -> None:
     """Make the change as a sweep of one run would. What it changes is pinned first, if nothing is."""
     try:
-        sweep = make_sweep(draft.scenario(), {key: [st.session_state[field]]})
+        sweep = make_sweep(draft.scenario(), {key: [st.session_state[field]]}, zones=own_zones(draft.area))
         changed = sweep.scenario(next(sweep.runs()))
     except InputError as refusal:
         draft.alerts = refusal.messages
@@ -47,8 +48,8 @@ def _apply(page: str, draft: Draft, key: str, field: str) -> None:
 
 def _controls(page: str, draft: Draft, pinned: Result | None) -> None:
     problem = draft.document["problem"]
-    parameters = {parameter.key: parameter for parameter in kind_of(problem).sweep_parameters}
-    title = sweepable(kind_of(problem)).__getitem__
+    parameters = kind_of(problem).parameters_for(draft.document)
+    title = sweepable(draft.document).__getitem__
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         st.button(
             "Pin this result",
@@ -91,7 +92,7 @@ def _compare(pinned: Result, current: Result) -> None:
     changed = "; ".join(edits(pinned.scenario, current.scenario)) or "nothing in the scenario"
     st.html(f'<p class="ws-text ws-changes"><b>Changed:</b> {escape(changed)}. {_who(before, after)}</p>')
     if before.plan.unserved_count != after.plan.unserved_count:
-        note(["The two leave different amounts undelivered, so their distances are not like for like."], "warn")
+        note(["The two leave different amounts undelivered, so their costs are not like for like."], "warn")
     figures, people = st.columns(2, gap="large")
     figures.html(markup.comparison(replace(current.report, together=after, apart=before, alternatives=())))
     for table in markup.shares(after, before):

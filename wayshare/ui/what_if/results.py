@@ -13,7 +13,7 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
 from wayshare.study.background import BackgroundSweep
 from wayshare.study.rows import FAILED, Row, header
-from wayshare.study.summary import like_for_like
+from wayshare.study.summary import currency, like_for_like
 from wayshare.study.sweep import Run, Sweep, sweepable
 from wayshare.ui.session import go_to
 from wayshare.ui.style import note, text
@@ -23,7 +23,7 @@ _POLL = 1.0  # seconds
 
 
 def _run_text(sweep: Sweep, run: Run) -> str:
-    titles = sweepable(sweep.kind)
+    titles = sweepable(sweep.document)
     words = [f"{titles[key]}: {value:,.10g}" for key, value in run.values.items()]
     return " · ".join([*words, *([f"random scenario {run.seed + 1}"] if sweep.random else [])])
 
@@ -89,7 +89,7 @@ def _progress(work: BackgroundSweep, rows: list[Row], start: Callable[[Backgroun
         )
         st.download_button(
             "Download table",
-            lambda: csv_bytes([header(sweep), *(row.cells() for row in work.rows)]),
+            lambda: csv_bytes([header(sweep), *(row.cells(sweep) for row in work.rows)]),
             f"{sweep.document['problem']}-sweep.csv",
             "text/csv",
             icon=":material/download:",
@@ -104,7 +104,11 @@ def _charts(work: BackgroundSweep, rows: list[Row]) -> None:
         for point in st.session_state[key].selection.get(PICKED) or ():
             _open(work, point.get("run"))
 
-    sweep, look, wanted = work.sweep, look_of(work.sweep.document["problem"]), plots(rows)
+    sweep, look, wanted = (
+        work.sweep,
+        look_of(work.sweep.document["problem"]),
+        plots(rows, currency(work.sweep.document)),
+    )
     for number, (column, plot) in enumerate(zip(st.columns(len(wanted), gap="medium"), wanted)):
         key = f"sweep-chart-{number}-{st.session_state.get('sweep-choices')}"
         with column:

@@ -19,6 +19,7 @@ from wayshare.ui.binding import bind
 from wayshare.ui.session import current_visitor
 from wayshare.ui.style import note
 from wayshare.ui.what_if.results import results
+from wayshare.ui.workbench.random_menu import own_zones
 
 _OWN, _RANDOM = "This scenario", "Random ones"
 
@@ -62,6 +63,7 @@ def _run(study: _Study, draft: Draft) -> None:
             random=study.scenarios if study.over == _RANDOM else 0,
             time_limit=min(study.seconds, settings().time_limit),
             most_runs=settings().sweep_runs,
+            zones=own_zones(draft.area),
         )
     except InputError as refusal:
         study.alerts = refusal.messages
@@ -74,7 +76,7 @@ def _run(study: _Study, draft: Draft) -> None:
 
 def _form(study: _Study, draft: Draft) -> None:
     problem = draft.document["problem"]
-    parameters = {parameter.key: parameter for parameter in kind_of(problem).sweep_parameters}
+    parameters = kind_of(problem).parameters_for(draft.document)
 
     def kept(name: str) -> dict[str, Any]:
         return bind(f"{problem}-sweep-{name}", getattr(study, name), partial(setattr, study, name))
@@ -87,7 +89,9 @@ def _form(study: _Study, draft: Draft) -> None:
     def title(key: str) -> str:
         return parameters[key].title
 
-    if study.second == study.first:
+    if study.first not in parameters:  # the mode has changed
+        study.first = next(iter(parameters))
+    if study.second == study.first or study.second not in parameters:
         study.second = None
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         st.selectbox("Vary", list(parameters), format_func=title, width=250, **kept("first"))

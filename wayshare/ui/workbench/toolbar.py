@@ -1,6 +1,5 @@
 """The two rows above the maps: the page's menus, and the tools."""
 
-import secrets
 from functools import partial
 
 import streamlit as st
@@ -8,16 +7,14 @@ import streamlit as st
 from wayshare.problems import PROBLEM_PAGES, problems_on
 from wayshare.scenario.edits import emptied, items_of
 from wayshare.scenario.examples import examples
-from wayshare.scenario.kinds import kind_of
-from wayshare.scenario.sampler import Sampler
 from wayshare.server.draft import Draft
-from wayshare.solvers.core.errors import InputError
 from wayshare.ui.binding import bind
 from wayshare.ui.style import heading
 from wayshare.ui.workbench.clicks import tool_of, tools_of
 from wayshare.ui.workbench.file_menu import file_menu, share_menu
 from wayshare.ui.workbench.mode_control import mode_control
 from wayshare.ui.workbench.page import Page
+from wayshare.ui.workbench.random_menu import random_menu
 from wayshare.ui.workbench.settings_form import settings_form
 
 
@@ -25,21 +22,6 @@ def _open_example(page: Page, draft: Draft) -> None:
     title = st.session_state[f"{page.name}-examples"]
     scenario = next(example for example in examples(*problems_on(page.name)) if example.title == title).open()
     draft.open(scenario.document, scenario.area)
-
-
-def _draw_random(draft: Draft) -> None:
-    """As many of each as there are now, if that is more than usual."""
-    kind = kind_of(draft.document["problem"])
-    counts = {key: max(count, len(draft.document.get(key, []))) for key, count in kind.usual_counts.items()}
-    try:
-        sampler = Sampler(draft.area, secrets.randbits(31))
-        drawn = kind.draw(sampler, draft.document, counts)
-    except InputError as refusal:
-        draft.alerts = refusal.messages
-        return
-    request = draft.request
-    draft.open(emptied(draft.document) | drawn, draft.area)
-    draft.request = request
 
 
 def menus(page: Page, draft: Draft) -> None:
@@ -50,7 +32,7 @@ def menus(page: Page, draft: Draft) -> None:
         st.button("Clear", icon=":material/delete:", on_click=lambda: draft.change(emptied(draft.document)))
         titles = [example.title for example in examples(*problems_on(page.name))]
         st.menu_button("Examples", titles, key=f"{page.name}-examples", on_click=_open_example, args=(page, draft))
-        st.button("Random scenario", on_click=_draw_random, args=(draft,))
+        random_menu(draft)
         for label, draw in (
             ("Settings", partial(settings_form, page, draft)),
             ("File", partial(file_menu, page, draft)),

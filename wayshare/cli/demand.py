@@ -1,0 +1,120 @@
+"""`wayshare demand`."""
+
+import json
+import os
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from wayshare.cli.output import check_writable, write_file
+from wayshare.report.summary import printable
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text, names_text
+
+if TYPE_CHECKING:
+    from wayshare.roads.area import Area
+    from wayshare.scenario.demand.zones import Zones
+
+ZonesOption = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE", help="Weighted zones or points, or an origin-destination table after its zones."),
+]
+WeightOption = Annotated[str | None, typer.Option(metavar="COLUMN", help="The column with the last file's weights.")]
+
+
+def load_zones(paths: list[Path] | None, weight: str | None, area: "Area") -> "Zones | None":
+    """Each file may name the zones of the one before it. How they were read goes to standard error."""
+    from wayshare.files.json_file import read_bytes
+    from wayshare.scenario.demand.drawing import bundled_zones
+    from wayshare.scenario.demand.reading import read_demand
+
+    if not paths:
+        if weight:
+            raise InputError("--weight names a column of a file. Give that file with --zones.")
+        return None
+    zones = bundled_zones(area)
+    for path in paths:
+        chosen = weight if path == paths[-1] else None
+        zones, notices = read_demand(read_bytes(path), path.name, area, zones=zones, weight=chosen)
+        print("\n".join(map(printable, notices)), file=sys.stderr)
+    return zones
+
+
+def _numbers(option: str, texts: list[str], keys: list[str]) -> dict[str, float]:
+    """From KEY=NUMBER, with commas between several."""
+    numbers = {}
+    for text in ",".join(texts).split(",") if texts else ():
+        key, _, number = (word.strip() for word in text.partition("="))
+        try:
+            numbers[keys[keys.index(key)]] = float(number)
+        except ValueError:
+            raise InputError(
+                f'{option} has "{text}". Write KEY=NUMBER, with {names_text(keys)}.'
+            ) from None
+    return numbers
+
+
+def _times(text: str) -> dict[str, float]:
+    from wayshare.files.clock import parse_clock
+
+    first, _, last = text.partition("-")
+    try:
+        return {"first": parse_clock(first.strip()), "last": parse_clock((last or first).strip())}
+    except InputError:
+        raise InputError(f'--depart is "{text}". Write two clock times, such as 07:30-09:00.') from None
+
+
+def command(
+    scenario: Annotated[Path, typer.Argument(help="A scenario file, for its map and settings. Lists may be empty.")],
+    out: Annotated[Path, typer.Option(help="Where to write the new scenario.")],
+    count: Annotated[list[str] | None, typer.Option(metavar="LIST=N", help="Such as carriers=500,parcels=200.")] = None,
+    zones: ZonesOption = None,
+    weight: WeightOption = None,
+    share: Annotated[list[str] | None, typer.Option(metavar="MODE=N", help="Such as drive=60,bike=30,walk=10.")] = None,
+    depart: Annotated[str | None, typer.Option(metavar="FROM-UNTIL", help="When people set out.")] = None,
+    detour: Annotated[float | None, typer.Option(metavar="MINUTES", help="The detour that they accept.")] = None,
+    radius: Annotated[float | None, typer.Option(metavar="KM", help="How far from the centre they may be.")] = None,
+    seed: Annotated[int, typer.Option(help="Seed of the draw.")] = 0,
+) -> None:
+    """Draw a scenario whose trips look like a town's."""
+    from wayshare.scenario.demand.drawing import demand_like, fresh_scenario
+    from wayshare.scenario.edits import lists_of, with_network
+    from wayshare.scenario.kinds import kind_of
+    from wayshare.scenario.loader import Unfinished, load_scenario
+    from wayshare.solvers.core.run import check_limits
+    from wayshare.solvers.routing.modes import Mode
+
+    check_limits(0, seed)
+    try:
+        loaded = load_scenario(scenario)
+        document, area, files = loaded.document, loaded.area, loaded.files
+    except Unfinished as unfinished:  # such as trucks with no depot yet
+        document, area, files = unfinished.document, unfinished.area, ()
+    check_writable(out, scenario, *files, *(zones or ()))
+    kind = kind_of(document["problem"])
+    if share and not (kind.mixes_modes and document.get("mode")):
+        raise InputError('--share is for a relay scenario that has a "mode". Give it one, or leave --share out.')
+    if not kind.timed and (depart or detour is not None):
+        raise InputError(f"A {document['problem']} scenario has nobody who sets out. Leave --depart and --detour out.")
+    chosen: dict[str, Any] = (_times(depart) if depart else {}) | ({} if detour is None else {"detour": 60 * detour})
+    if share:
+        chosen["shares"] = {Mode(mode): part for mode, part in _numbers("--share", share, list(Mode)).items()}
+    counts = _numbers("--count", count or [], list(kind.usual_counts))
+    demand = replace(demand_like(document, area, load_zones(zones, weight, area)), **chosen)
+    drawn = fresh_scenario(document, area, seed, counts, demand=demand, radius=radius and 1000 * radius)
+    about = {"description": f"Invented: drawn at random, with the seed {seed}."}
+    saved = with_network(drawn | about, area) | _named_files(document, files, scenario, out)
+    write_file(out, json.dumps(saved, ensure_ascii=False).encode())
+    made = [count_text(len(drawn[key]), item.noun) for key, item in lists_of(drawn).items() if drawn.get(key)]
+    print(printable(f"Wrote {out}: {names_text(made) or 'no trips'}."))
+
+
+def _named_files(document: dict[str, Any], files: tuple[Path, ...], scenario: Path, out: Path) -> dict[str, str]:
+    """The scenario's network files, as seen from the new one."""
+    paths = {
+        key: scenario.parent / name for key, name in document.items() if key.endswith("network") and type(name) is str
+    }
+    return {key: os.path.relpath(path, out.parent) for key, path in paths.items() if path in files and path.is_file()}

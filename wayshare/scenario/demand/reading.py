@@ -1,0 +1,169 @@
+"""Weighted zones or points, and origin-destination tables, from users' files."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from wayshare.roads.area import Area
+from wayshare.scenario.demand.columns import Columns, file_columns
+from wayshare.scenario.demand.zones import FARTHEST, Flows, Zones, cover
+from wayshare.scenario.fields import shown
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text, length_text, names_text
+
+_RESIDENTS = (
+    "weight",
+    "population",
+    "pop",
+    "residents",
+    "inhabitants",
+    "households",
+    "poblacion",
+    "befolkning",
+    "人口",
+)
+_JOBS = ("jobs", "employment", "employees", "workplaces", "attraction", "attractions")
+_TRIPS = ("trips", "flow", "count", "volume", "demand", "weight", "value", "total")
+_NO_WEIGHTS = ("id", "fid", "objectid", "zone", "taz", "no", "number", "name", "label", "area", "length", "perimeter")
+_LATITUDE, _LONGITUDE = ("lat", "latitude", "y"), ("lon", "lng", "long", "longitude", "x")
+_PLACE = ("", "zone", "zoneid", "id", "taz", "name", "junction")
+_ORIGIN, _DESTINATION = ("origin", "from", "o", "start", "source"), ("destination", "to", "d", "end", "dest", "target")
+
+
+def _joined(ends: Sequence[str], parts: Sequence[str]) -> list[str]:
+    return [word for end in ends for part in parts for word in (end + part, part + end)]
+
+
+def _points(table: Columns, ends: Sequence[str] = ("",)) -> Floats | None:
+    """A row's [x, y], if the table has columns for them."""
+    across, up = (table.find(_joined(ends, words)) for words in (_LONGITUDE, _LATITUDE))
+    return np.c_[table.coordinates(across), table.coordinates(up)] if across and up else None
+
+
+def _weight_column(table: Columns, known: Sequence[str], chosen: str | None, taken: Sequence[str] = ()) -> str | None:
+    """The column that was chosen, or has a usual title, or is the only one that could hold weights."""
+    if chosen:
+        if not (title := table.find([chosen])):
+            raise InputError(f'"{table.name}" has no column {shown(chosen)}. It has {table.listed(table.cells)}.')
+        return title
+    if title := table.find(known):
+        return title
+    unfit = {table.find([word]) for word in (*_NO_WEIGHTS, *_LATITUDE, *_LONGITUDE, *taken)}
+    fit = [title for title in table.numeric if title not in unfit and not title.lower().endswith(("id", "code"))]
+    if len(fit) > 1:
+        raise InputError(
+            f'"{table.name}" has several columns that could be its weights: {table.listed(fit)}. '
+            f'Choose one as the weight column, or call it "{known[0]}".'
+        )
+    return fit[0] if fit else None
+
+
+def _zones(table: Columns, weight: str | None) -> tuple[Zones, list[str]]:
+    shapes = table.shapes
+    if shapes is None:
+        if (points := _points(table)) is None:
+            raise InputError(
+                f'"{table.name}" has neither zones nor trips: its columns are {table.listed(table.cells)}. Give '
+                '"lat", "lon" and "weight"; or "origin", "destination" and "trips"; or the same zones across and down.'
+            )
+        shapes = shapely.points(points)
+    title, jobs = _weight_column(table, _RESIDENTS, weight, _JOBS), table.find(_JOBS)
+    zones = Zones(
+        name=table.name,
+        shapes=shapes,
+        residents=table.weights(title) if title else np.ones(len(shapes)),
+        jobs=table.weights(jobs) if jobs else None,
+        labels=tuple(texts for key in table.cells if key not in (title, jobs) and _distinct(texts := table.texts(key))),
+    )
+    noun = "point" if (shapely.get_dimensions(shapes) == 0).all() else "zone"
+    how = f"weighted by {shown(title)}" if title else "all of one weight, as no column has weights"
+    goals = f" Trips go to them by {shown(jobs)}." if jobs else ""
+    return zones, [f'Read {count_text(len(zones), noun)} from "{table.name}", {how}.{goals}']
+
+
+def _distinct(texts: Sequence[str]) -> bool:
+    return len(set(texts)) == len(texts)
+
+
+def _named_ends(names: list[str], file: str, area: Area, zones: Zones | None) -> tuple[Zones, Ints, str]:
+    """The zones or junctions that a table's names mean, each name's number, and which of the two they are."""
+    ways = [{label: number for number, label in enumerate(labels)} for labels in (zones.labels if zones else ())]
+    index = max([*ways, area.network.index], key=lambda way: sum(name in way for name in set(names)))
+    junctions = index is area.network.index
+    if unknown := [shown(name) for name in dict.fromkeys(names) if name not in index]:
+        among = f'zone of "{zones.name}" and no junction' if zones else "junction, and there are no zones"
+        raise InputError(
+            f'"{file}" names {names_text(unknown, most=4)}, which is no {among}. Open the file with its zones '
+            'first, or give "origin_lat", "origin_lon", "destination_lat" and "destination_lon".'
+        )
+    numbers = np.array([index[name] for name in names], np.int32)
+    if zones and not junctions:
+        return replace(zones, name=file), numbers, f'the zones of "{zones.name}"'
+    return *_at_points(area.points[numbers, ::-1], file), "junctions"
+
+
+def _at_points(points: Floats, file: str) -> tuple[Zones, Ints]:
+    distinct, numbers = np.unique(points, axis=0, return_inverse=True)
+    return Zones(name=file, shapes=shapely.points(distinct), residents=np.ones(len(distinct))), numbers.astype(np.int32)
+
+
+def _matrix(table: Columns) -> tuple[list[str], Floats] | None:
+    """All the origins' names and then all the destinations', and the trips, if the table is a matrix."""
+    corner, *across = table.cells
+    down = table.texts(corner)
+    if not across or 2 * len(set(across) & set(down)) <= len(across):
+        return None
+    trips = np.concatenate([table.weights(title) for title in across])
+    return [*down * len(across), *(title for title in across for _ in down)], trips
+
+
+def _flows(table: Columns, area: Area, zones: Zones | None, weight: str | None) -> tuple[Zones, list[str]] | None:
+    starts, ends = _points(table, _ORIGIN), _points(table, _DESTINATION)
+    origin, destination = (table.find(_joined(words, _PLACE)) for words in (_ORIGIN, _DESTINATION))
+    trips = None
+    if starts is not None and ends is not None:
+        (found, numbers), between = _at_points(np.r_[starts, ends], table.name), "points"
+    elif origin and destination:
+        found, numbers, between = _named_ends(
+            [*table.texts(origin), *table.texts(destination)], table.name, area, zones
+        )
+    elif matrix := _matrix(table):
+        (found, numbers, between), trips = _named_ends(matrix[0], table.name, area, zones), matrix[1]
+    else:
+        return None
+    how = "with origins down and destinations across"
+    if trips is None:
+        taken = _joined((*_ORIGIN, *_DESTINATION), (*_PLACE, *_LATITUDE, *_LONGITUDE))
+        title = _weight_column(table, _TRIPS, weight, taken)
+        trips = table.weights(title) if title else np.ones(len(numbers) // 2)
+        how = f"weighted by {shown(title)}" if title else "one trip for each row"
+    flows = Flows(numbers[: len(trips)], numbers[len(trips) :], trips)
+    pairs = count_text(int(np.count_nonzero(trips)), "origin-destination pair")
+    return replace(found, flows=flows), [f'Read {pairs} between {between} from "{table.name}", {how}.']
+
+
+def _off_the_map(zones: Zones, area: Area) -> list[str]:
+    on_map = np.isin(np.arange(len(zones)), cover(zones, area, np.ones(len(area.ids), bool)).zones)
+    weights, flows = zones.flows.trips if zones.flows else zones.residents, zones.flows
+    kept = weights[on_map[flows.origins] & on_map[flows.destinations] if flows else on_map].sum()
+    if not kept:
+        raise InputError(
+            f'Nothing that has a weight in "{zones.name}" lies on this map. '
+            "Open the map of its town first, and see that latitude and longitude are not swapped."
+        )
+    if (lost := 1 - kept / weights.sum()) < 1e-9:
+        return []
+    far = f"more than {length_text(FARTHEST)} from the map's streets"
+    return [f"Left out {count_text(int((~on_map).sum()), 'place')} {far}, with {lost:.1%} of the weight."]
+
+
+def read_demand(
+    data: bytes, name: str, area: Area, *, zones: Zones | None = None, weight: str | None = None
+) -> tuple[Zones, list[str]]:
+    """A file's demand, and how it was read. An origin-destination table may name these `zones`."""
+    table = file_columns(data, name, geographic=area.geographic)
+    found, notices = (table.shapes is None and _flows(table, area, zones, weight)) or _zones(table, weight)
+    return found, [*notices, *table.notices, *_off_the_map(found, area)]

@@ -1,0 +1,162 @@
+"""Random scenario: one click draws a town's demand, and a menu beside it says how."""
+
+import secrets
+from dataclasses import dataclass, field, replace
+from datetime import time
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from wayshare.files.limits import check_size
+from wayshare.roads.area import Area
+from wayshare.roads.sources import suited
+from wayshare.scenario.measures import modes_of
+from wayshare.scenario.columns import columns
+from wayshare.scenario.demand.drawing import bundled_zones, demand_like, fresh_scenario, usual_counts
+from wayshare.scenario.demand.settings import MOST_ITEMS
+from wayshare.scenario.demand.zones import Zones
+from wayshare.scenario.kinds import kind_of
+from wayshare.server.draft import Draft
+from wayshare.settings import MEGABYTE, settings
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import DAY
+from wayshare.solvers.routing.modes import Mode
+from wayshare.ui.binding import bind
+from wayshare.ui.session import current_visitor
+from wayshare.ui.style import note, text
+from wayshare.workers.isolated import call
+
+_MENU = "random-menu"
+_READING_SECONDS = 60
+
+
+@dataclass
+class _Choices:
+    """What a visitor has set for one problem. All else follows their scenario."""
+
+    counts: dict[str, int] = field(default_factory=dict)
+    demand: dict[str, Any] = field(default_factory=dict)
+    radius_km: float | None = None
+
+
+def _choices(draft: Draft) -> _Choices:
+    choices: _Choices = current_visitor().extras.setdefault(f"random-{draft.document['problem']}", _Choices())
+    return choices
+
+
+def own_zones(area: Area) -> Zones | None:
+    """What the visitor has uploaded for this town. All pages and What-if draw from it."""
+    name, zones = current_visitor().extras.get("zones", (None, None))
+    return zones if name == area.name else None
+
+
+def _draw(draft: Draft) -> None:
+    choices, request = _choices(draft), draft.request
+    st.session_state[_MENU] = False
+    try:
+        demand = replace(demand_like(draft.document, draft.area, own_zones(draft.area)), **choices.demand)
+        radius = None if choices.radius_km is None else 1000 * choices.radius_km
+        seed = secrets.randbits(31)
+        draft.open(
+            fresh_scenario(draft.document, draft.area, seed, choices.counts, demand=demand, radius=radius), draft.area
+        )
+    except InputError as refusal:
+        draft.alerts = refusal.messages
+    draft.request = request
+
+
+def _take(area: Area, key: str) -> None:
+    """A refused file changes nothing. It is read in a process of its own, as maps are."""
+    from wayshare.scenario.demand.reading import read_demand
+
+    state = st.session_state
+    if (upload := state.get(key)) is None:
+        return
+    state["zone-uploads"] = state.get("zone-uploads", 0) + 1
+    known = {"zones": own_zones(area) or bundled_zones(area), "weight": state.get("zone-weight") or None}
+    try:
+        check_size(upload.size, upload.name, settings().upload_bytes)
+        task = partial(read_demand, upload.getvalue(), upload.name, area, **known)
+        zones, notices = call(task, "Reading the zones", _READING_SECONDS)
+    except InputError as refusal:
+        state["zone-news"] = refusal.messages, "error"
+    else:
+        current_visitor().extras["zones"], state["zone-news"] = (area.name, zones), (notices, "info")
+
+
+def _forget() -> None:
+    current_visitor().extras.pop("zones", None)
+    st.session_state.pop("zone-news", None)
+
+
+def _source(area: Area) -> None:
+    zones, key = own_zones(area), f"zone-upload-{st.session_state.get('zone-uploads', 0)}"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if zones:
+            text(f'Drawn from "{zones.name}".')
+            st.button("Forget it", on_click=_forget)
+        elif bundled := bundled_zones(area):
+            text(f"Drawn from the map's {len(bundled)} population zones.")
+        else:
+            text(f"Drawn from the density of residential streets{' and the shops' * bool(area.shops)} on the map.")
+    st.file_uploader(
+        "Weighted zones or points, or an origin-destination table",
+        type=["geojson", "json", "gpkg", "csv", "tsv", "txt", "xlsx"],
+        key=key,
+        on_change=partial(_take, area, key),
+        max_upload_size=max(settings().upload_bytes // MEGABYTE, 1),
+    )
+    note(*st.session_state.get("zone-news", [()]))
+    st.text_input("Weight column", placeholder="found by its title", max_chars=100, key="zone-weight")
+
+
+def _people(draft: Draft, choices: _Choices) -> None:
+    problem, usual = draft.document["problem"], demand_like(draft.document, draft.area)
+    now = vars(usual) | choices.demand
+
+    def keep_time(key: str, value: time | None) -> None:
+        choices.demand[key] = 3600 * value.hour + 60 * value.minute if value else getattr(usual, key)
+
+    def keep_detour(minutes: float | None) -> None:
+        choices.demand["detour"] = None if minutes is None else 60 * minutes
+
+    def keep_share(mode: Mode, share: int) -> None:
+        choices.demand["shares"] = shares | {mode: share}
+
+    for cell, (key, label) in zip(cells := st.columns(3), {"first": "Set out from", "last": "until"}.items()):
+        shown = time(*divmod(int(now[key] % DAY // 60), 60))
+        cell.time_input(label, **bind(f"{problem}-random-{key}", shown, partial(keep_time, key)))
+    minutes = None if now["detour"] is None else round(now["detour"] / 60, 1)
+    kept = bind(f"{problem}-random-detour", minutes, keep_detour)
+    cells[2].number_input("Detour (min)", 0.0, 1440.0, None, 1.0, "%g", placeholder="no limit", **kept)
+    if kind_of(problem).mixes_modes and draft.document.get("mode"):
+        shares = dict.fromkeys(Mode, 0) | (now["shares"] or {Mode(draft.document["mode"]): 100})
+        for cell, mode in zip(st.columns(3), Mode):
+            kept = bind(f"{problem}-random-{mode}", shares[mode], partial(keep_share, mode))
+            cell.number_input(f"{mode.doing.capitalize()} (%)", 0, 100, step=10, **kept)
+
+
+def _form(draft: Draft) -> None:
+    problem, choices = draft.document["problem"], _choices(draft)
+    kind, counts = kind_of(problem), usual_counts(draft.document) | choices.counts
+    for cell, (key, count) in zip(st.columns(len(counts)), counts.items()):
+        kept = bind(f"{problem}-random-{key}", min(count, MOST_ITEMS), partial(choices.counts.__setitem__, key))
+        cell.number_input(columns(kind.model)[key].title, 0, MOST_ITEMS, **kept)
+    if kind.timed:
+        _people(draft, choices)
+    left, right = st.columns([2, 1], vertical_alignment="bottom")
+    if draft.area.geographic:
+        kept = bind(f"{problem}-random-radius", choices.radius_km, partial(setattr, choices, "radius_km"))
+        left.number_input("Km from the centre", 0.1, 1000.0, None, 1.0, "%g", placeholder="more for more trips", **kept)
+    right.button("Draw", type="primary", icon=":material/casino:", width="stretch", on_click=_draw, args=(draft,))
+    _source(suited(draft.area, modes_of(draft.document)))
+
+
+def random_menu(draft: Draft) -> None:
+    with st.container(horizontal=True, gap=None, width="content", key="ws-random"):
+        st.button("Random scenario", on_click=_draw, args=(draft,))
+        with st.popover("How to draw", key=_MENU, on_change="rerun"):
+            if st.session_state.get(_MENU):
+                with st.container(width=440, gap="xsmall"):
+                    _form(draft)
