@@ -10,13 +10,13 @@ from pathlib import Path
 import pytest
 
 import wayshare
+from tests.study.scenarios import rows
 from wayshare.roads import store
 from wayshare.roads.sources import open_network
 from wayshare.scenario.edits import with_network
 from wayshare.scenario.loader import load_scenario, read_scenario
 from wayshare.scenario.plan_file import load_plan
 from wayshare.server.shares import open_share
-from tests.study.scenarios import rows
 from wayshare.study.rows import solve_run
 from wayshare.study.sweep import make_sweep
 

@@ -51,9 +51,7 @@ def _numbers(option: str, texts: list[str], keys: list[str]) -> dict[str, float]
         try:
             numbers[keys[keys.index(key)]] = float(number)
         except ValueError:
-            raise InputError(
-                f'{option} has "{text}". Write KEY=NUMBER, with {names_text(keys)}.'
-            ) from None
+            raise InputError(f'{option} has "{text}". Write KEY=NUMBER, with {names_text(keys)}.') from None
     return numbers
 
 

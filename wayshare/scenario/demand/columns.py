@@ -113,9 +113,7 @@ def _of_sheet(data: bytes, name: str) -> Columns:
     filled = [sum(cell != "" for cell in row.cells) for row in sheet.rows[:_TITLE_ROWS]]
     header, *rows = sheet.rows[next(at for at, count in enumerate(filled) if count > 1 or count == max(filled)) :]
     if not rows:
-        raise InputError(
-            f'"{name}" has only one row. Give a row of headers, and a row for each place or trip.'
-        )
+        raise InputError(f'"{name}" has only one row. Give a row of headers, and a row for each place or trip.')
     cells: dict[str, list[Cell]] = {}
     for at, title in enumerate(map(cell_text, header.cells)):
         column = [row.cells[at] if at < len(row.cells) else "" for row in rows]

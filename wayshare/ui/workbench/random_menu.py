@@ -11,12 +11,12 @@ import streamlit as st
 from wayshare.files.limits import check_size
 from wayshare.roads.area import Area
 from wayshare.roads.sources import suited
-from wayshare.scenario.measures import modes_of
 from wayshare.scenario.columns import columns
 from wayshare.scenario.demand.drawing import bundled_zones, demand_like, fresh_scenario, usual_counts
 from wayshare.scenario.demand.settings import MOST_ITEMS
 from wayshare.scenario.demand.zones import Zones
 from wayshare.scenario.kinds import kind_of
+from wayshare.scenario.measures import modes_of
 from wayshare.server.draft import Draft
 from wayshare.settings import MEGABYTE, settings
 from wayshare.solvers.core.errors import InputError

@@ -1,0 +1,95 @@
+"""Zones, points and origin-destination tables, in each kind of file."""
+
+import json
+from collections import Counter
+
+import geopandas as gpd
+import pytest
+import shapely
+from typer.testing import CliRunner
+
+from wayshare.cli import app
+from wayshare.roads.sources import open_network
+from wayshare.scenario.demand.reading import read_demand
+from wayshare.scenario.demand.settings import Demand
+from wayshare.scenario.demand.town import Town
+from wayshare.scenario.loader import load_scenario
+from wayshare.solvers.core.errors import InputError
+
+NETWORK = {
+    "nodes": [{"id": name, "lat": 57.7, "lon": 11.9 + at / 100} for at, name in enumerate("abcd")],
+    "edges": [["a", "b", 600], ["b", "c", 600], ["c", "d", 600]],
+}
+AREA = open_network(NETWORK, None)
+ZONES = gpd.GeoDataFrame(
+    {"zone": [1, 2, 3], "name": ["West", "East", "Far"], "Población": [300, 100, 50]},
+    geometry=[shapely.box(west, 57.69, west + 0.02, 57.71) for west in (11.895, 11.915, 13)],
+    crs=4326,
+)
+POINTS = "Latitude;Longitude;Households\n57,7;11,9;3\n57,7001;11,93;1\n"
+
+
+def read(text, **options):
+    return read_demand(text.encode() if isinstance(text, str) else text, "file", AREA, **options)
+
+
+def western_share(zones):
+    return (Town(AREA, 0, Demand(zones=zones)).homes(4000, [None]) < 2).mean()
+
+
+def test_zones_and_points_are_drawn_by_their_weights(tmp_path):
+    ZONES.to_crs(3006).to_file(tmp_path / "zones.gpkg")
+    for data in (ZONES.to_json(), (tmp_path / "zones.gpkg").read_bytes()):
+        zones, notices = read(data)
+        assert western_share(zones) == pytest.approx(0.75, abs=0.03)
+        assert "oblación" in notices[0] and "11.1% of the weight" in notices[-1]
+    assert western_share(read(POINTS)[0]) == pytest.approx(0.75, abs=0.03)
+    assert western_share(read("lat,lon,p,q\n57.7,11.9,1,0\n57.7,11.93,0,1\n", weight="Q")[0]) == 0
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "origin,destination,trips\n1,2,30\n2,1,10\n1,3,99\n",
+        "Trips on a Monday\n,West,East\nWest,,30\nEast,10,0\n",
+        "from,to\na,d\nb,c\na,c\nd,a\n",
+        "origin_lat,origin_lon,dest_lat,dest_lon,n\n57.7,11.9,57.7,11.93,3\n57.7,11.92,57.7,11.91,1\n",
+    ],
+)
+def test_an_origin_destination_table_gives_the_directions(table):
+    zones = read(table, zones=read(ZONES.to_json())[0])[0]
+    origins, destinations = Town(AREA, 0, Demand(zones=zones)).trips(4000, [None], 1000)
+    eastward = Counter(zip(origins < 2, destinations >= 2))
+    assert eastward.keys() == {(True, True), (False, False)} and eastward[True, True] == pytest.approx(3000, abs=120)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("lat,lon,weight\n57.7,11.9,-1\n", 'row 2, column "weight": -1 cannot be a weight'),
+        ("lat,lon,weight\n57.7,,1\n", 'row 2, column "lon": there is no coordinate'),
+        ("lat,lon,weight\n11.9,57.7,1\n", "not swapped"),
+        ("lat,lon,p,q\n57.7,11.9,1,2\n", '"p" and "q". Choose one'),
+        ("origin,destination\nWest,a\n", '"West", which is no junction, and there are no zones'),
+        ("this,that\n1,2\n", "neither zones nor trips"),
+        ('{"type": "LineString", "coordinates": [[11.9, 57.7], [12, 57.7]]}', "no polygons and no points"),
+        ('{"problem": "relay"}', "not GeoJSON"),
+    ],
+)
+def test_a_file_that_cannot_be_drawn_from_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_the_command_writes_a_scenario_that_finds_its_network(tmp_path):
+    (tmp_path / "out").mkdir()
+    settings = {"problem": "relay", "network": "roads.json", "mode": "bike", "carriers": [], "parcels": []}
+    for name, text in {"roads.json": json.dumps(NETWORK), "in.json": json.dumps(settings), "at.csv": POINTS}.items():
+        (tmp_path / name).write_text(text)
+    files = [str(tmp_path / "in.json"), "--zones", str(tmp_path / "at.csv"), "--out", str(tmp_path / "out/new.json")]
+    options = ["--count", "carriers=10,parcels=3", "--share", "walk=1", "--depart", "17:00-17:00", "--detour", "2"]
+    assert "10 carriers and 3 parcels" in CliRunner().invoke(app, ["demand", *files, *options]).output
+    scenario = load_scenario(tmp_path / "out/new.json")
+    assert scenario.document["network"] == "../roads.json"
+    assert {(c.mode, c.earliest, c.max_detour) for c in scenario.problem.carriers} == {("walk", 17 * 3600, 120)}
+    assert {scenario.area.ids[parcel.destination] for parcel in scenario.problem.parcels} <= {"a", "d"}
