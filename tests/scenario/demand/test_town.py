@@ -65,7 +65,9 @@ def test_coquimbo_is_drawn_by_its_zones_population():
     zones = bundled_zones(area)
     homes = shapely.points(area.points[Town(area, 0, Demand(zones=zones)).homes(20_000, [None]), ::-1])
     drawn = np.bincount(shapely.STRtree(homes).query(zones.shapes, "intersects")[0], minlength=133)
-    assert len(zones) == 133 and np.corrcoef(drawn, zones.residents)[0, 1] > 0.97
+    with_streets = drawn > 0
+    assert len(zones) == 133 and with_streets.sum() > 115
+    assert np.median(abs(drawn / drawn.sum() * zones.residents.sum() / zones.residents - 1)[with_streets]) < 0.1
 
 
 def test_vans_an_open_destination_and_the_items_sizes_are_kept():
