@@ -1,7 +1,9 @@
 import json
+import math
 import os
 import socket
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -11,14 +13,13 @@ import pytest
 from tests.roads import town
 from wayshare.cli import main
 from wayshare.roads import store
-from wayshare.roads.boxes import PRESETS, Box, Place
+from wayshare.roads.boxes import PRESETS, Box, Place, labels
 from wayshare.roads.online.download import download
-from wayshare.roads.online.overpass import fetch
 from wayshare.roads.online.search import search
-from wayshare.roads.online.service import Service
 from wayshare.roads.sources import open_network
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
+from wayshare.workers import isolated
 
 
 @pytest.fixture
@@ -27,7 +28,8 @@ def fetch_here(services, monkeypatch):
     monkeypatch.setattr(socket, "getaddrinfo", socket.getaddrinfo)
     for name, value in list(vars(ox.settings).items()):
         monkeypatch.setattr(ox.settings, name, value)
-    return lambda mode=Mode.DRIVE: fetch(Service("Overpass", services.url, "THE_SETTING", 1), town.BOX, mode)
+    monkeypatch.setattr(isolated, "call", lambda task, *_: task())
+    return lambda *modes, silence=1, **options: download(Place("", town.BOX), modes, silence=silence, **options)
 
 
 @pytest.fixture
@@ -51,10 +53,10 @@ def test_a_download_opens_again_offline(services, wayshare_area, tmp_path, monke
     assert sorted(os.listdir()) == ["home", "town.json"]
 
     monkeypatch.setenv("WAYSHARE_DOWNLOADS", "0")
-    again = download(Place("", town.BOX), Mode.DRIVE)
+    again = download(Place("", town.BOX))
     assert again.key == written.key and "Dropped 1 junction" in again.notices[0]
     assert [(saved.box, saved.junctions) for saved in store.saved_areas()] == [(town.BOX, 5)]
-    for refused in (partial(download, Place("", town.BOX), Mode.WALK), partial(search, "Testville")):
+    for refused in (partial(download, Place("", town.BOX), [Mode.WALK]), partial(search, "Testville")):
         with pytest.raises(InputError, match="turned off"):
             refused()
     assert len(services.requests) == 2
@@ -65,6 +67,7 @@ def test_a_download_opens_again_offline(services, wayshare_area, tmp_path, monke
     [
         (429, "busy"),
         (504, "busy"),
+        ("busy page", "too busy"),
         (403, "refused.*403"),
         ("silent", "did not answer within 1 s"),
         ("cut", "incomplete"),
@@ -85,15 +88,75 @@ def test_a_failing_server_is_asked_once_and_explained(services, fetch_here, faul
 def test_an_unreachable_server(services, fetch_here):
     services.shutdown()
     services.server_close()
-    with pytest.raises(InputError, match=r"cannot be reached.*THE_SETTING"):
+    with pytest.raises(InputError, match=r"cannot be reached.*WAYSHARE_OVERPASS_URL"):
         fetch_here()
 
 
-def test_streets_are_kept_when_only_the_shops_fail(services, fetch_here):
-    services.shop_fault = 429
+def test_shops_that_failed_are_asked_for_again_and_their_failure_is_not_saved(services, fetch_here):
+    services.shop_fault = 504
     area = fetch_here(Mode.WALK)
-    assert area.network.path_length(["5", "2"]) == pytest.approx(town.STEP_NORTH, abs=0.05)
-    assert area.shops == () and "not the shops" in area.notices[0]
+    assert area.shops == () and "not the shops" in area.notices[-2] and "busy" in area.notices[-1]
+    [saved] = store.saved_areas()
+    assert "busy" not in " ".join(store.load(saved.box, saved.mode).notices)
+    services.shop_fault = None
+    for _ in range(2):
+        area = fetch_here(Mode.WALK)
+        assert len(area.shops) == 2 and "shops" not in " ".join(area.notices)
+    assert ["convenience" in request.text for request in services.requests] == [False, True, True]
+
+
+@pytest.mark.parametrize("modes", [(), (Mode.BIKE,), tuple(Mode)])
+def test_a_download_has_the_roads_of_a_file_with_the_same_data(services, fetch_here, read, modes):
+    odd = [
+        ([1, 5], {"highway": "residential", "access": "no"}),
+        ([5, 9], {"highway": "busway"}),
+        ([5, 7], {"highway": "residential", "junction": "circular"}),
+        ([5, 8], {"highway": "footway", "bicycle": "designated"}),
+    ]
+    services.elements = town.elements([*town.ROADS, *odd])
+    downloaded = fetch_here(*modes)
+    assert downloaded.to_dict()["edges"] == read("town.osm", town.xml(services.elements), modes).to_dict()["edges"]
+    assert ("footway" in downloaded.streets.classes) == bool(modes) == ("footway" not in services.requests[0].text)
+
+
+def test_we_wait_for_the_server_to_say_that_the_area_is_too_large(services, fetch_here):
+    services.fault = "too large"
+    with pytest.raises(InputError, match="too large"):
+        fetch_here(silence=2)
+
+
+@pytest.mark.parametrize("fault", [429, "quota page"])
+def test_after_too_many_requests_the_server_rests_for_30_seconds(services, fetch_here, monkeypatch, fault):
+    services.fault, now = fault, time.time()
+    with pytest.raises(InputError, match=r"busy.*30 s"):
+        fetch_here()
+    services.fault = None
+    monkeypatch.setattr(time, "time", lambda: now + 29)
+    with pytest.raises(InputError, match="asked for a rest"):
+        fetch_here(Mode.WALK)
+    assert len(services.requests) == 1
+    monkeypatch.setattr(time, "time", lambda: now + 40)
+    assert len(fetch_here().shops) == 2
+
+
+def test_downloads_take_turns(services, fetch_here):
+    services.delay = 0.05
+    with ThreadPoolExecutor() as pool:
+        assert all(area.shops for area in pool.map(partial(fetch_here, silence=20), Mode))
+    assert len(services.requests) == 6
+    assert all(done <= request.time for done, request in zip(services.answered, services.requests[1:]))
+
+
+def test_a_large_city_becomes_the_largest_box_and_namesakes_stay_apart(services, fetch_here, wayshare_area):
+    city, station = matches = search("Tokyo")
+    assert labels(matches) == ["Province at 35.677, 139.764: Tokyo, Japan", "Railway at 35.681, 139.764: Tokyo, Japan"]
+    for modes, most in (((), 250), (tuple(Mode), 50)):
+        box = city.fitted(modes)[0].box
+        box.check(modes)
+        assert box.centre == pytest.approx((35.6769, 139.7639)) and math.prod(box.kilometres) > 0.99 * most
+    assert station.fitted(tuple(Mode)) == (station, [])
+    code, said = wayshare_area("Tokyo", "--search")
+    assert code == 0 and "largest allowed box" in said and "Also found: Railway" in said
 
 
 @pytest.mark.parametrize(
@@ -108,12 +171,12 @@ def test_streets_are_kept_when_only_the_shops_fail(services, fetch_here):
 )
 def test_a_bad_box_is_refused_before_asking(services, box, words):
     with pytest.raises(InputError, match=words):
-        download(Place("", box), Mode.DRIVE)
+        download(Place("", box))
     assert services.requests == []
 
 
 def test_every_preset_may_be_downloaded_in_every_mode():
-    assert [place.box.check(mode) for place in PRESETS.values() for mode in Mode] == [None] * 3 * len(PRESETS)
+    assert [place.box.check([mode]) for place in PRESETS.values() for mode in Mode] == [None] * 3 * len(PRESETS)
 
 
 def test_searches_take_turns_and_are_cached(services):

@@ -44,11 +44,11 @@ def test_draw_search_download_and_solve(page, app):
     expect(areas.left).to_have_attribute("data-plan", "none")
     areas.click((57.67, 11.9), (57.74, 12.04))
     expect(areas.left.locator(".ws-box")).to_be_visible()
-    expect(page.get_by_role("button", name="Download this box")).to_be_visible()
+    expect(page.get_by_text("leave out walking")).to_be_visible()
     screenshot(page, "areas-box")
     choose(areas, "Walking")
-    expect(page.get_by_text("too large to download")).to_be_visible()
-    choose(areas, "Driving")
+    expect(page.get_by_role("button", name="Download this box")).to_be_visible()
+    choose(areas, "Walking")
 
     expect(page.get_by_role("link", name="usage policy")).to_be_visible()
     expect(page.get_by_role("button", name="Search", exact=True)).to_have_count(0)
@@ -58,14 +58,20 @@ def test_draw_search_download_and_solve(page, app):
     page.keyboard.press("Enter")
     expect(page.get_by_text("Found", exact=True)).to_be_visible()
     areas.idle()
+    for words, shown in (("Tokyo", "largest allowed box"), ("Testville", "2.0 × 2.0 km")):
+        page.get_by_placeholder("Shibuya, Tokyo").fill(words)
+        page.keyboard.press("Enter")
+        expect(page.get_by_text(shown)).to_be_visible()
+        areas.idle()
+        screenshot(page, f"areas-{words}")
 
-    services.fault = 429
+    services.fault = 504
     areas.press("Download this box")
     expect(areas.alert).to_contain_text("busy")
     screenshot(page, "areas-busy")
     services.fault = None
     areas.press("Download this box")
-    expect(page.get_by_text("5 junctions, 13 directed edges, 1 convenience store")).to_be_visible()
+    expect(page.get_by_text("1 parcel locker; times for driving, cycling and walking")).to_be_visible()
     areas.press("Relay")
     relay = Workbench(page)
     relay.solved()
@@ -93,7 +99,7 @@ def test_a_file_is_private_and_replaces_no_work_unasked(page, new_page, app, tmp
             expect(areas.alert).to_contain_text("cut short")
             screenshot(page, "areas-file")
     expect(page.get_by_role("heading", name="<b>*My* town", exact=True)).to_be_visible()
-    expect(page.get_by_text("Dropped 1 junction")).to_be_visible()
+    expect(page.get_by_text("1 way ran past")).to_be_visible()
     page.reload()
     assert "*My* town" in offered(page)
     page.keyboard.press("Escape")

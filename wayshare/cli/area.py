@@ -19,29 +19,42 @@ SOURCE = (
     "A map file; a bundled map (gothenburg, coquimbo); a preset to download (such as kyoto or tokyo); "
     "a box to download, as box:SOUTH,WEST,NORTH,EAST; or, with --search, a place's name."
 )
+MODE = (
+    "Whose roads and travel times to keep: any of drive, bike and walk, with commas. "
+    "If left out: a map's roads for driving, without times."
+)
 SEARCH = "Look SOURCE up with Nominatim. Its usage policy: https://operations.osmfoundation.org/policies/nominatim/"
 
 
 def command(
     source: Annotated[str, typer.Argument(help=SOURCE)],
     out: Annotated[Path | None, typer.Option(help="Write the JSON network to this file.")] = None,
-    mode: Annotated[Mode, typer.Option(help="Whose roads to keep.")] = Mode.DRIVE,
+    mode: Annotated[str | None, typer.Option(help=MODE, metavar="MODES")] = None,
     search: Annotated[bool, typer.Option("--search", help=SEARCH)] = False,
     refresh: Annotated[bool, typer.Option("--refresh", help="Download again what is saved on disk.")] = False,
     timeout: Annotated[float, typer.Option(help="Give up on a map server that is silent for so many seconds.")] = 45,
 ) -> None:
     """Turn a map file or a download into a JSON network."""
+    from wayshare.roads.estimates import with_modes
     from wayshare.roads.summary import area_summary
 
     if out:
         check_writable(out, Path(source))
     if not 1 <= timeout <= 3600:
         raise InputError(f"--timeout is {timeout:g}. Give seconds from 1 to 3600.")
-    modes = () if mode is Mode.DRIVE else (mode,)
-    area = (None if search else _local(source, modes)) or _downloaded(source, mode, search, refresh, timeout)
+    modes = _modes(mode)
+    area = (None if search else _local(source, modes)) or _downloaded(source, modes, search, refresh, timeout)
+    area = with_modes(area, modes)
     if out:
         write_file(out, json.dumps(area.to_dict(), ensure_ascii=False, separators=(",", ":")).encode())
     print(f"{area.name}: {area_summary(area)}", *area.notices, *filter(None, [area.attribution]), sep="\n")
+
+
+def _modes(words: str | None) -> tuple[Mode, ...]:
+    names = [] if words is None else [word.strip().lower() for word in words.split(",")]
+    if not set(names) <= set(Mode):
+        raise InputError(f'--mode is "{words}". Give one or more of {", ".join(Mode)}, such as --mode drive,bike.')
+    return tuple(mode for mode in Mode if mode in names)
 
 
 def _local(source: str, modes: tuple[Mode, ...]) -> "Area | None":
@@ -53,18 +66,30 @@ def _local(source: str, modes: tuple[Mode, ...]) -> "Area | None":
     return bundled_area(source.lower(), timed=bool(modes))
 
 
-def _downloaded(source: str, mode: Mode, search: bool, refresh: bool, timeout: float) -> "Area":
+def _downloaded(source: str, modes: tuple[Mode, ...], search: bool, refresh: bool, timeout: float) -> "Area":
     from wayshare.roads.online.download import download
-    from wayshare.roads.online.search import SILENCE
-    from wayshare.roads.online.search import search as find
     from wayshare.roads.store import is_saved
 
-    place = find(source, silence=min(timeout, SILENCE))[0] if search else _place(source)
-    place.box.check(mode)
-    if refresh or not is_saved(place.box, mode):
+    place = _found(source, modes, timeout) if search else _place(source)
+    place.box.check(modes)
+    if refresh or not is_saved(place.box, modes):
         what = f"{place.name or 'the box'}, {place.box.size_text()}"
         print(f"Downloading {what}. A server that is silent for {timeout:g} s is given up on.", file=sys.stderr)
-    return download(place, mode, refresh=refresh, silence=timeout)
+    return download(place, modes, refresh=refresh, silence=timeout)
+
+
+def _found(words: str, modes: tuple[Mode, ...], timeout: float) -> "Place":
+    """The best match. The others are listed with their boxes, so that any of them can be chosen."""
+    from wayshare.roads.boxes import labels
+    from wayshare.roads.online.search import SILENCE, search
+
+    matches = search(words, silence=min(timeout, SILENCE))
+    place, notices = matches[0].fitted(modes)
+    for label, other in zip(labels(matches)[1:], matches[1:]):
+        notices.append(f"Also found: {label}. For that, give box:{str(other.fitted(modes)[0].box).replace(' ', '')}")
+    for notice in notices:
+        print(notice, file=sys.stderr)
+    return place
 
 
 def _place(source: str) -> "Place":

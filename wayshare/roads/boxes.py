@@ -1,10 +1,11 @@
 """Boxes on the globe, and which of them may be downloaded."""
 
+import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from wayshare.roads.geometry import distances
+from wayshare.roads.geometry import METRES_PER_DEGREE, distances
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 
@@ -43,26 +44,62 @@ class Box(NamedTuple):
         width, height = self.kilometres
         return f"{width:,.1f} × {height:,.1f} km ({width * height:,.{0 if width * height >= 10 else 1}f} km²)"
 
-    def check(self, mode: Mode) -> None:
+    @classmethod
+    def around(cls, lat: float, lon: float, side_km: float) -> "Box":
+        up = side_km * 500 / METRES_PER_DEGREE
+        across = up / max(math.cos(math.radians(lat)), 0.1)
+        return cls(*(round(edge, 5) for edge in (lat - up, max(lon - across, -180), lat + up, min(lon + across, 180))))
+
+    def is_too_large(self, modes: Sequence[Mode]) -> bool:
+        width, height = self.kilometres
+        return width * height > MAX_SQUARE_KM[_strictest(modes)] or max(width, height) > MAX_SIDE_KM
+
+    def check(self, modes: Sequence[Mode] = ()) -> None:
         """Refuse a box that should not be asked for."""
         if not (-84 <= self.south < self.north <= 84 and -180 <= self.west < self.east <= 180):
             raise InputError(
                 f"The box {self} is not on the map. Give south, west, north and "
                 "east in that order, with latitudes from -84 to 84 and longitudes from -180 to 180."
             )
-        width, height = self.kilometres
-        if width * height > MAX_SQUARE_KM[mode] or max(width, height) > MAX_SIDE_KM:
+        if self.is_too_large(modes):
+            mode = _strictest(modes)
+            fewer = "" if mode is Mode.DRIVE or len(modes) == 1 else f"leave out {mode.doing}, "
             raise InputError(
                 f"The area is too large to download: {self.size_text()}. The limit for {mode.doing} is "
-                f"{MAX_SQUARE_KM[mode]} km², and {MAX_SIDE_KM} km a side. Take a smaller box, or open an .osm.pbf file."
+                f"{MAX_SQUARE_KM[mode]} km², and {MAX_SIDE_KM} km a side. "
+                f"Take a smaller box, {fewer}or open an .osm.pbf file."
             )
-        if min(width, height) < MIN_SIDE_KM:
+        if min(self.kilometres) < MIN_SIDE_KM:
             raise InputError(f"The area is too small: {self.size_text()}. Take a box of at least 100 m a side.")
 
 
 class Place(NamedTuple):
     name: str
     box: Box
+    point: tuple[float, float] | None = None  # the centre of a place that was found by name, such as its town hall
+    kind: str = ""  # of such a place: "city", "station"
+
+    def fitted(self, modes: Sequence[Mode]) -> tuple["Place", list[str]]:
+        """Of a found place that is too large to download, the largest allowed box round its centre, and a notice."""
+        if self.point is None or not (self.box.is_too_large(modes) or self.box.west > self.box.east):
+            return self, []
+        box = Box.around(*self.point, math.sqrt(MAX_SQUARE_KM[_strictest(modes)]) - 0.01)
+        notice = "The whole place is more than one download may hold. This is the largest allowed box round its centre."
+        return self._replace(box=box), [notice]
+
+
+def labels(places: Sequence[Place]) -> list[str]:
+    """A different one for each place. Those of one name are told apart by their kind and where they are."""
+    names, found = [place.name for place in places], []
+    for number, place in enumerate(places, 1):
+        where = "{:.3f}, {:.3f}".format(*place.point or place.box.centre)
+        label = f"{place.kind or 'place'} at {where}: ".capitalize() * (names.count(place.name) > 1) + place.name
+        found.append(f"{label} ({number})" if label in found else label)
+    return found
+
+
+def _strictest(modes: Sequence[Mode]) -> Mode:
+    return min(modes, key=MAX_SQUARE_KM.__getitem__, default=Mode.DRIVE)
 
 
 PRESETS: Mapping[str, Place] = {

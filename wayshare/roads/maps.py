@@ -33,7 +33,7 @@ class Site(NamedTuple):
 def finished_map(area: Area, sites: Iterable[Site] = ()) -> Area:
     area = largest_part(area)
     limits.refuse_network(len(area.ids), len(area.streets))
-    return _with_shops(_thinned(area), list(sites)) if area.geographic else area
+    return with_shops(_thinned(area), list(sites)) if area.geographic else area
 
 
 def largest_part(area: Area) -> Area:
@@ -85,7 +85,7 @@ def _thinned(area: Area) -> Area:
     return replace(area, streets=streets, given=area.given.round(6))
 
 
-def _with_shops(area: Area, sites: list[Site]) -> Area:
+def with_shops(area: Area, sites: list[Site]) -> Area:
     limits.refuse_above(limits.MAX_SHOPS, len(sites), "shops")
     shops = []
     for name, kind, lat, lon in sites:

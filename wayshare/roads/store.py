@@ -9,6 +9,7 @@ import json
 import os
 import tempfile
 import zlib
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -22,13 +23,14 @@ from wayshare.settings import settings
 from wayshare.solvers.routing.modes import Mode
 
 MAX_AREAS = 100
+NO_SHOPS = "The streets came, but not the shops. Download the same box to ask for those again."
 _UNREADABLE = (OSError, ValueError, EOFError, LookupError, TypeError, zlib.error)
 
 
 class Saved(NamedTuple):
     name: str
     box: Box
-    mode: Mode
+    mode: str  # its `label`
     junctions: int
     day: str
 
@@ -39,22 +41,35 @@ def saved_areas() -> list[Saved]:
     for path in _newest_first(_folder()):
         with suppress(*_UNREADABLE), gzip.open(path) as file:
             facts = json.loads(file.readline())
-            found.append(
-                Saved(facts["name"], Box(*facts["box"]), Mode(facts["mode"]), facts["junctions"], facts["day"])
-            )
+            found.append(Saved(facts["name"], Box(*facts["box"]), facts["mode"], facts["junctions"], facts["day"]))
     return found
 
 
-def is_saved(box: Box, mode: Mode) -> bool:
-    return os.path.isfile(_path(box, mode))
+def label(modes: Sequence[Mode]) -> str:
+    """What an area is saved under, beside its box."""
+    return f"{','.join(mode for mode in Mode if mode in modes)} with times" if modes else "drive without times"
 
 
-def load(box: Box, mode: Mode) -> Area | None:
+def _labels(modes: Sequence[Mode]) -> list[str]:
+    """Areas of format 1 have one mode's roads, and are saved under its name."""
+    return [label(modes), *((modes or [Mode.DRIVE]) if len(modes) < 2 else ())]
+
+
+def is_saved(box: Box, modes: Sequence[Mode]) -> bool:
+    return any(os.path.isfile(_path(box, name)) for name in _labels(modes))
+
+
+def find(box: Box, modes: Sequence[Mode]) -> Area | None:
+    return next(filter(None, (load(box, name) for name in _labels(modes))), None)
+
+
+def load(box: Box, mode: str) -> Area | None:
     """None if it was never saved, or is damaged."""
     path = _path(box, mode)
     try:
         facts, network = map(json.loads, gzip.decompress(path.read_bytes()).splitlines())
-        area = replace(area_from_dict(network), notices=tuple(facts["notices"]))
+        notices = (NO_SHOPS if text.startswith(NO_SHOPS.split(".")[0]) else text for text in facts["notices"])
+        area = replace(area_from_dict(network), notices=tuple(notices))
     except _UNREADABLE:
         return None
     with suppress(OSError):
@@ -62,7 +77,7 @@ def load(box: Box, mode: Mode) -> Area | None:
     return area
 
 
-def save(box: Box, mode: Mode, area: Area) -> None:
+def save(box: Box, mode: str, area: Area) -> None:
     facts = Saved(area.name, box, mode, len(area.ids), date.today().isoformat())._asdict() | {"notices": area.notices}
     text = "\n".join(json.dumps(part, separators=(",", ":")) for part in (facts, area.to_dict()))
     write_cached(_path(box, mode), gzip.compress(text.encode(), 3), MAX_AREAS)
@@ -86,7 +101,7 @@ def _folder() -> Path:
     return settings().home / "areas"
 
 
-def _path(box: Box, mode: Mode) -> Path:
+def _path(box: Box, mode: str) -> Path:
     return _folder() / f"{digest([f'{edge:.5f}' for edge in box], mode)}.cache"
 
 

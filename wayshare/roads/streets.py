@@ -14,6 +14,7 @@ MIDDLE = ("secondary", "tertiary")
 MOTORWAYS = {"motorway", "motorway_link"}
 FOOTWAYS = {"bridleway", "corridor", "elevator", "escalator", "footway", "path", "pedestrian", "steps", "via_ferrata"}
 CYCLEWAYS = {"cycleway"}
+LONGEST_EDGE = 150.0  # metres, on a map with modes, wherever a trip may start or end
 
 
 def rank(road_class: str) -> str:

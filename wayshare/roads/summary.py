@@ -3,15 +3,15 @@
 from collections import Counter
 
 from wayshare.roads.area import Area
-from wayshare.solvers.core.wording import count_text
+from wayshare.solvers.core.wording import count_text, names_text
 
 SHOP_WORDS = {"convenience": "convenience store", "parcel_locker": "parcel locker"}
 
 
 def area_summary(area: Area) -> str:
-    """'6,223 junctions, 13,629 directed edges, 12 convenience stores'."""
+    """'6,223 junctions, 13,629 directed edges, 12 convenience stores; times for driving'."""
     shops = Counter(SHOP_WORDS.get(shop.kind, "shop") for shop in area.shops)
     edges = count_text(len(area.streets), "directed edge" if area.directed else "two-way edge")
-    return ", ".join(
-        [count_text(len(area.ids), "junction"), edges, *(count_text(n, word) for word, n in shops.items())]
-    )
+    counts = [count_text(len(area.ids), "junction"), edges, *(count_text(n, word) for word, n in shops.items())]
+    times = f"; times for {names_text([mode.doing for mode in area.modes])}" if area.modes else ""
+    return ", ".join(counts) + times

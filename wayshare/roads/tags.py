@@ -60,6 +60,11 @@ def is_open(tags: Mapping[str, str], mode: Mode) -> bool:
     return (usual and tags.get("service") != "private") or tags.get(_ACCESS_KEYS[mode][0]) in _SIGNED
 
 
+def barred_classes(modes: Sequence[Mode]) -> list[str]:
+    """The classes that no tag can open to any of the modes, and that a download need not ask for."""
+    return sorted(_NO_ROAD | (_NOT_FOR_CARS if set(modes) <= {Mode.DRIVE} else set()))
+
+
 def direction(tags: Mapping[str, str], mode: Mode) -> int:
     """1 if a way may only be travelled as it is drawn, -1 if only against that, and 0 if both ways."""
     if format_1.in_force():

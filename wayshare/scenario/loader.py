@@ -1,7 +1,7 @@
 """From a scenario as it is written to a problem that can be solved."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.problems import PROBLEMS
 from wayshare.roads.area import Area
+from wayshare.roads.estimates import refuse_missing
 from wayshare.roads.sources import BUNDLED, open_network, suited
 from wayshare.roads.times import estimate_notice
 from wayshare.scenario.columns import columns, item_lists
@@ -22,7 +23,6 @@ from wayshare.scenario.tables.named import with_tables
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import FORMAT
 from wayshare.solvers.core.problem import Problem, refuse
-from wayshare.solvers.routing.modes import Mode
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     modes = modes_of(document)  # a table of carriers may bring more
     if isinstance(spec, str) and area.modes and not set(modes) <= set(area.modes) and modes != first_modes:
         area = open_network(spec, folder, modes)
-    refuse(missing_modes(area, modes))
+    refuse_missing(area, modes)
     if modes and not area.modes:
         notices.append(estimate_notice(area.streets, modes))
     faults = _repeated_ids(document) + measure_faults(kind.model, document)
@@ -110,18 +110,6 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     networks = [name for key, name in document.items() if key.endswith("network") and isinstance(name, str)]
     files = (*tables, *(folder / name for name in networks if folder and name.isprintable()))
     return Scenario(document, area, kind.build(model, area, folder), (*notices, *from_tables), files)
-
-
-def missing_modes(area: Area, modes: Sequence[Mode]) -> list[str]:
-    """A message for each mode to which every road of an area is closed."""
-    name = f"The area {shown(area.name)}" if area.name else "The network"
-    has = " and ".join(mode.doing for mode in area.modes)
-    return [
-        f'{name} has no roads for {mode.doing}, only for {has}. Change the mode "{mode}", or make the area again with '
-        f'it: on the Areas page, by "wayshare area SOURCE --mode {",".join(Mode)}", or by giving edges its "seconds".'
-        for mode in modes
-        if area.modes and mode not in area.modes
-    ]
 
 
 def _context(model: type[Part], document: Document, area: Area) -> dict[str, Any]:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from wayshare.roads.area import USUAL_KMH, Area
+from wayshare.roads.area import Area
+from wayshare.roads.times import USUAL_KMH
 from wayshare.scenario.columns import columns
 from wayshare.scenario.defaults import with_pay_for_mode
 from wayshare.scenario.edits import lists_of, with_values

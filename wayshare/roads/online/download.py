@@ -2,45 +2,79 @@
 
 import threading
 from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 from wayshare.roads import store
 from wayshare.roads.area import Area
-from wayshare.roads.boxes import Place
+from wayshare.roads.boxes import Box, Place
+from wayshare.roads.maps import Site, with_shops
 from wayshare.roads.online.service import Service, refuse_if_off
+from wayshare.roads.online.turns import turn
 from wayshare.settings import settings
+from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 from wayshare.workers import isolated
 
 SILENCE = 45.0  # seconds without a byte from the server
-WHOLE = 6  # times as long, for both replies and for building the network
+WHOLE = 6  # times as long, for one reply and for what is made of it
+
+_Result = TypeVar("_Result")
 
 
 def download(
-    place: Place, mode: Mode, *, refresh: bool = False, silence: float = SILENCE, stop: threading.Event | None = None
+    place: Place,
+    modes: Sequence[Mode] = (),
+    *,
+    refresh: bool = False,
+    silence: float = SILENCE,
+    stop: threading.Event | None = None,
 ) -> Area:
-    """A place without a name is called after its longest street."""
-    place.box.check(mode)
-    if not refresh and (saved := store.load(place.box, mode)):
-        return saved
+    """Without `modes`, the roads for driving and no times. Of an area that was saved without shops, those are fetched.
+
+    A place without a name is called after its longest street.
+    """
+    place.box.check(modes)
+    area = None if refresh else store.find(place.box, modes)
+    if area and (store.NO_SHOPS not in area.notices or not settings().downloads):
+        return area
     refuse_if_off()
     service = Service("Overpass", settings().overpass_url, "WAYSHARE_OVERPASS_URL", silence)
-    area = isolated.call(partial(_fetch, service, place, mode), "The download", max(WHOLE * silence, 60), stop)
+
+    def ask(task: Callable[[], _Result]) -> _Result:
+        with turn(service, stop):
+            return isolated.call(task, "The download", max(WHOLE * silence, 60), stop)
+
+    area = area or ask(partial(_streets, service, place, tuple(modes)))
+    area = replace(area, notices=tuple(notice for notice in area.notices if notice != store.NO_SHOPS))
     try:
-        store.save(place.box, mode, area)
+        area, for_now = with_shops(area, ask(partial(_shops, service, place.box))), []
+    except InputError as failure:  # its reason holds for this moment alone, so it is not saved
+        area, for_now = replace(area, notices=(*area.notices, store.NO_SHOPS)), [str(failure)]
+    try:
+        store.save(place.box, store.label(modes), area)
     except OSError as error:
-        notice = f"The area could not be saved for offline use ({error.strerror}). Check WAYSHARE_HOME."
-        return replace(area, notices=(*area.notices, notice))
-    return area
+        for_now.append(f"The area could not be saved for offline use ({error.strerror}). Check WAYSHARE_HOME.")
+    if stop and stop.is_set():
+        raise InputError("The download was cancelled.")
+    return replace(area, notices=(*area.notices, *for_now))
 
 
-def _fetch(service: Service, place: Place, mode: Mode) -> Area:
-    from wayshare.roads.online.overpass import fetch
+def _streets(service: Service, place: Place, modes: Sequence[Mode]) -> Area:
+    from wayshare.roads.online.overpass import fetch_streets
 
-    area = fetch(service, place.box, mode)
+    area = fetch_streets(service, place.box, modes)
     name = place.name or f"Around {_longest_street(area) or '{:.3f}, {:.3f}'.format(*place.box.centre)}"
-    return replace(area, name=name if mode is Mode.DRIVE else f"{name} ({mode.doing})")
+    only = "" if Mode.DRIVE in modes or not modes else f" ({' and '.join(mode.doing for mode in modes)})"
+    return replace(area, name=name + only)
+
+
+def _shops(service: Service, box: Box) -> list[Site]:
+    from wayshare.roads.online.overpass import fetch_shops
+
+    return fetch_shops(service, box)
 
 
 def _longest_street(area: Area) -> str:

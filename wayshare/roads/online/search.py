@@ -7,12 +7,12 @@ import time
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import requests
 
 from wayshare.roads import store
 from wayshare.roads.boxes import Box, Place
-from wayshare.roads.geometry import METRES_PER_DEGREE
 from wayshare.roads.online.service import Service, refuse_if_off, user_agent
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
@@ -23,7 +23,7 @@ SILENCE = 10.0  # seconds; a search is over within three times that, its turn in
 PAUSE = 1.0
 MAX_LETTERS = 200
 MAX_ANSWERS = 2000
-LEAST_HALF_SIDE = 1000.0  # metres: an address or a station becomes the district around it
+LEAST_SIDE = 2.0  # km: an address or a station becomes the district around it
 
 _turn = threading.Lock()
 _last_request = -math.inf
@@ -52,7 +52,8 @@ def search(words: str, *, silence: float = SILENCE) -> list[Place]:
 
 def _remembered(path: Path) -> list[Place] | None:
     try:
-        return [Place(name, Box(*box)) for name, box in json.loads(path.read_bytes())]
+        rows = json.loads(path.read_bytes())
+        return [Place(name, Box(*box), (lat, lon), kind) for name, box, (lat, lon), kind in rows]
     except (OSError, ValueError, TypeError):
         return None
 
@@ -79,15 +80,19 @@ def _ask(service: Service, query: str) -> list[Place]:
         response = requests.get(f"{service.url}/search", question, headers=headers, timeout=service.silence)
     reply = service.whole_reply(response)
     try:
-        return [Place(str(match["display_name"]), _box(*map(float, match["boundingbox"]))) for match in reply[:5]]
+        return [_place(match) for match in reply[:5]]
     except (KeyError, TypeError, ValueError):
         raise service.cut_short() from None
 
 
-def _box(south: float, north: float, west: float, east: float) -> Box:
-    if not all(abs(edge) <= 180 for edge in (south, north, west, east)):
+def _place(match: Any) -> Place:
+    """Its point need not be the middle of its box: Tokyo's box takes in islands 1,800 km away."""
+    south, north, west, east = map(float, match["boundingbox"])
+    middle = Box(south, west, north, east).centre
+    lat, lon = (float(match["lat"]), float(match["lon"])) if "lat" in match else middle
+    if not all(abs(edge) <= 180 for edge in (south, north, west, east, lat, lon)):
         raise ValueError("not a box")
-    lat, lon = Box(south, west, north, east).centre
-    up = LEAST_HALF_SIDE / METRES_PER_DEGREE
-    across = up / max(math.cos(math.radians(lat)), 0.1)
-    return Box(min(south, lat - up), min(west, lon - across), max(north, lat + up), max(east, lon + across))
+    least = Box.around(*middle, LEAST_SIDE) if west <= east else Box(south, west, north, east)
+    box = Box(min(south, least.south), min(west, least.west), max(north, least.north), max(east, least.east))
+    kind = str(match.get("addresstype") or match.get("type") or "").replace("_", " ")
+    return Place(str(match["display_name"]), box, (lat, lon), kind)

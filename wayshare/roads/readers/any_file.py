@@ -83,7 +83,7 @@ def _read(path: Path, scratch: Path, name: str, modes: Sequence[Mode]) -> Area:
     if kind == "graphml":
         from wayshare.roads.readers.graphml import read_graphml
 
-        return read_graphml(decode_text(_bytes(path, name), name), name)
+        return read_graphml(decode_text(_bytes(path, name), name), name, modes)
     if kind == "table" or (kind == "zip" and _is_workbook(path)):
         from wayshare.roads.readers.table import read_table
 

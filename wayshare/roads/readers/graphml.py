@@ -1,6 +1,7 @@
 """GraphML, as OSMnx and NetworkX save it."""
 
 import ast
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 from xml.etree.ElementTree import ParseError
@@ -10,14 +11,16 @@ import shapely
 
 from wayshare.roads import limits
 from wayshare.roads.area import Area
+from wayshare.roads.estimates import map_with_modes
 from wayshare.roads.graphs import area_from_graph
 from wayshare.roads.maps import finished_map
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 
 WEIGHTS = ("length", "distance", "weight")
 
 
-def read_graphml(text: str, name: str) -> Area:
+def read_graphml(text: str, name: str, modes: Sequence[Mode] = ()) -> Area:
     """A saved graph is already the network that its author wants, so no road is filtered out."""
     limits.refuse_network(text.count("<node "), text.count("<edge "))
     limits.refuse_above(limits.MAX_XML_TAGS, text.count("<"), "XML tags")
@@ -32,7 +35,7 @@ def read_graphml(text: str, name: str) -> Area:
         _restore_types(data)
     weight = next((key for key in WEIGHTS if any(key in data for data in edges)), WEIGHTS[0])
     area = area_from_graph(graph, weight)
-    return finished_map(area) if area.geographic else area
+    return finished_map(map_with_modes(area, modes)) if area.geographic else area
 
 
 def _restore_types(data: dict[str, Any]) -> None:

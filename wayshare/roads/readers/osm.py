@@ -123,7 +123,7 @@ def refuse_remark(remark: object, source: str) -> None:
     if remark:
         raise InputError(
             f"{source} is incomplete: the Overpass server stopped early, saying {shown(str(remark).strip())}. "
-            "Ask again for a smaller area."
+            "The area is too large for it: ask again for a smaller area."
         )
 
 

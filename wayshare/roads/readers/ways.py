@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from wayshare.roads import limits
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
-from wayshare.roads.streets import Streets
+from wayshare.roads.streets import LONGEST_EDGE, Streets
 from wayshare.roads.tags import allows_stops, direction, street_name
 from wayshare.roads.times import WAITS, junction_waits, priorities, running_kmh
 from wayshare.solvers.core.arrays import Floats
@@ -22,7 +22,6 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 
 Numbers = NDArray[np.intp]
-LONGEST_EDGE = 150.0  # metres, on a map with modes, wherever a trip may start or end
 
 
 class Way(NamedTuple):

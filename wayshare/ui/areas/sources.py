@@ -8,7 +8,7 @@ import streamlit as st
 from wayshare.files.limits import MAX_FILE_BYTES, check_size
 from wayshare.roads import store
 from wayshare.roads.area import Area
-from wayshare.roads.boxes import PRESETS, Box, Place
+from wayshare.roads.boxes import PRESETS, Box, Place, labels
 from wayshare.roads.online.download import SILENCE, WHOLE, download
 from wayshare.roads.online.search import MAX_LETTERS, POLICY, search
 from wayshare.roads.sources import BUNDLED, bundled_area
@@ -19,7 +19,7 @@ from wayshare.ui.areas.state import READ_SECONDS, Choice, read_upload
 from wayshare.ui.binding import bind
 from wayshare.ui.style import note, text
 
-PATIENCE = f"A silent server is given up on after {SILENCE:g} s, and the whole download after {WHOLE * SILENCE:g} s."
+PATIENCE = f"A silent server is given up on after {SILENCE:g} s, and a slow one after {WHOLE * SILENCE:g} s."
 
 
 def ready(choice: Choice) -> None:
@@ -54,22 +54,22 @@ def _itself(area: Area) -> Area:
     return area
 
 
-def _mode(choice: Choice) -> None:
-    st.segmented_control(
-        "Roads for",
+def _modes(choice: Choice) -> None:
+    st.pills(
+        "Roads and travel times for",
         [mode.value for mode in Mode],
         format_func=lambda value: Mode(value).doing.capitalize(),
-        required=True,
-        **bind("area-mode", choice.mode.value, lambda value: setattr(choice, "mode", Mode(value))),
+        selection_mode="multi",
+        **bind("area-modes", [mode.value for mode in choice.modes], choice.set_modes),
     )
 
 
 def _places(choice: Choice, label: str, places: list[Place], placeholder: str) -> None:
-    by_name = {place.name: place for place in reversed(places)}
-    chosen = choice.place.name if choice.place and choice.place in by_name.values() else None
+    by_name = dict(zip(labels(places), places))
+    chosen = next((name for name, place in by_name.items() if place == choice.place), None)
     st.selectbox(
         label,
-        list(dict.fromkeys(place.name for place in places)),
+        list(by_name),
         index=None,
         placeholder=placeholder,
         **bind(f"area-{label}", chosen, lambda name: choice.aim_at(by_name.get(name))),
@@ -116,30 +116,31 @@ def downloads(choice: Choice) -> None:
         return
     _places(choice, "Preset", list(PRESETS.values()), "Choose a place…")
     _search(choice)
-    place = choice.place
+    place = choice.target
     st.text_input(
         "Box: south, west, north, east",
         placeholder="Click two corners on the map",
         **bind("area-box", str(place.box) if place else "", partial(_type_box, choice)),
     )
-    _mode(choice)
-    if not place:
+    _modes(choice)
+    if not (place and choice.place):
         return
+    note(choice.place.fitted(choice.modes)[1])
     try:
-        place.box.check(choice.mode)
+        place.box.check(choice.modes)
     except InputError as refusal:
         note(refusal.messages, "warn")
         return
 
-    def start(mode: Mode, refresh: bool) -> None:
-        choice.start(f"Downloading. {PATIENCE}", lambda stop: download(place, mode, refresh=refresh, stop=stop))
+    def start(modes: tuple[Mode, ...], refresh: bool) -> None:
+        choice.start(f"Downloading. {PATIENCE}", lambda stop: download(place, modes, refresh=refresh, stop=stop))
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        saved, busy = store.is_saved(place.box, choice.mode), choice.task is not None
+        saved, busy = store.is_saved(place.box, choice.modes), choice.task is not None
         label = "Open the saved copy" if saved else "Download this box"
-        st.button(label, type="primary", disabled=busy, on_click=start, args=(choice.mode, False))
+        st.button(label, type="primary", disabled=busy, on_click=start, args=(choice.modes, False))
         if saved:
-            st.button("Download again", disabled=busy, on_click=start, args=(choice.mode, True))
+            st.button("Download again", disabled=busy, on_click=start, args=(choice.modes, True))
         else:
             text(place.box.size_text())
 
@@ -154,11 +155,11 @@ def _open_upload(choice: Choice, key: str, most_bytes: int) -> None:
         choice.alerts = refusal.messages
         return
     doing = f"Reading {upload.name}, for at most {READ_SECONDS // 60} minutes."
-    choice.start(doing, partial(read_upload, upload.getvalue(), upload.name, choice.mode), is_file=True)
+    choice.start(doing, partial(read_upload, upload.getvalue(), upload.name, choice.modes), is_file=True)
 
 
 def files(choice: Choice) -> None:
-    _mode(choice)
+    _modes(choice)
     key, most_bytes = f"area-upload-{st.session_state.get('uploads', 0)}", min(settings().upload_bytes, MAX_FILE_BYTES)
     st.file_uploader(
         "A map or a table of roads",

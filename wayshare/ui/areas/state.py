@@ -20,7 +20,7 @@ READY, DOWNLOAD, FILE = "Ready to use", "Download", "Open a file"
 READ_SECONDS = 300
 MOST_FILES = 5
 
-_slots = threading.BoundedSemaphore(2)  # for all visitors together; also what Overpass allows one address
+_slots = threading.BoundedSemaphore(2)  # for all visitors together
 
 
 @dataclass
@@ -47,8 +47,8 @@ class Task:
 class Choice:
     area: Area
     source: str = READY
-    mode: Mode = Mode.DRIVE
-    place: Place | None = None  # what would be downloaded
+    modes: tuple[Mode, ...] = tuple(Mode)
+    place: Place | None = None  # a preset, a match or a box
     corner: tuple[float, float] | None = None  # of a box that is half drawn
     frame: int = 0  # the map zooms to fit when this changes
     may_search: bool = False
@@ -57,6 +57,15 @@ class Choice:
     task: Task | None = None
     asking: str | None = None  # the page whose draft would be replaced
     alerts: tuple[str, ...] = ()
+
+    @property
+    def target(self) -> Place | None:
+        """The chosen place, cut down to what may be downloaded if it was found by name."""
+        return self.place and self.place.fitted(self.modes)[0]
+
+    def set_modes(self, names: list[str]) -> None:
+        """The last one cannot be taken away."""
+        self.modes = tuple(mode for mode in Mode if mode in names) or self.modes
 
     def show(self, area: Area) -> None:
         self.area, self.source, self.asking, self.alerts = area, READY, None, ()
@@ -96,7 +105,7 @@ def current_choice() -> Choice:
     return choice
 
 
-def read_upload(data: bytes, name: str, mode: Mode, stop: threading.Event) -> Area:
+def read_upload(data: bytes, name: str, modes: tuple[Mode, ...], stop: threading.Event) -> Area:
     with tempfile.TemporaryDirectory(prefix="wayshare-") as folder:
         (path := Path(folder) / "upload").write_bytes(data)
-        return isolated.call(partial(read_area, path, tuple(Mode), name), "Reading the file", READ_SECONDS, stop)
+        return isolated.call(partial(read_area, path, modes, name), "Reading the file", READ_SECONDS, stop)

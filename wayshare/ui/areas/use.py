@@ -10,14 +10,18 @@ import streamlit as st
 
 from wayshare.problems import PROBLEM_PAGES
 from wayshare.roads.area import Area
+from wayshare.roads.estimates import refuse_missing
+from wayshare.roads.sources import suited
 from wayshare.roads.summary import area_summary
 from wayshare.scenario.demand.drawing import fresh_scenario
 from wayshare.scenario.edits import emptied, items_of, with_network, with_values
 from wayshare.scenario.fields import Document
+from wayshare.scenario.measures import modes_of
 from wayshare.scenario.moving import moved, unused_shops, with_shops
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text, names_text
+from wayshare.solvers.routing.modes import Mode
 from wayshare.ui.areas.state import Choice
 from wayshare.ui.session import draft_of, go_to
 from wayshare.ui.style import note, text
@@ -26,7 +30,7 @@ UNDO = "Undo brings back what was here before."
 
 
 def area_card(choice: Choice) -> None:
-    area = choice.area
+    area = suited(choice.area, list(Mode))
     text(area.name, "h3")
     text(area_summary(area))
     note(area.notices)
@@ -67,9 +71,17 @@ def _save_button(label: str, name: str, contents: Callable[[], dict[str, Any]]) 
 
 def _use(choice: Choice, page: str) -> None:
     """A scenario that fits the area moves to it. Else an untouched example is replaced, and anything else asks."""
-    draft, area = draft_of(page), choice.area
-    if draft.area.key == area.key:
+    draft = draft_of(page)
+    area = suited(choice.area, modes := modes_of(draft.document))
+    if suited(draft.area, modes).key == area.key:
         go_to(page)
+    try:
+        refuse_missing(area, modes)
+    except InputError as refusal:
+        if draft.history:
+            note([f"Your {PROBLEM_PAGES[page]} scenario cannot move here. {refusal}"], "error")
+            return
+        _start_afresh(page, area)
     document, outside = moved(draft.document, draft.area, area)
     if items_of(document) and not outside:
         _open(page, document, area, f"Your scenario is now on {area.name}. {UNDO}")
@@ -98,6 +110,9 @@ def _ask(choice: Choice, page: str) -> None:
 def _start_afresh(page: str, area: Area) -> None:
     document = with_values(emptied(draft_of(page).document), {"small_network": None})  # it lay over the old area
     notice = f"The area is now {area.name}. {UNDO}"
+    area = suited(area, modes := modes_of(document))
+    if area.modes and not set(modes) <= set(area.modes):
+        document = with_values(document, {"mode": area.modes[0].value, "small_mode": None})
     if st.session_state.get("area-random", True):
         try:
             document = fresh_scenario(document, area, secrets.randbits(31))
