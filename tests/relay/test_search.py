@@ -10,8 +10,9 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Prices
 from wayshare.solvers.relay.search.crossover import from_solution, to_solution
+from wayshare.solvers.relay.search.data import make_data
 from wayshare.solvers.relay.search.heuristic import search, search_both
-from wayshare.solvers.relay.search.state import empty_state, make_data
+from wayshare.solvers.relay.search.state import empty_state
 from wayshare.solvers.relay.solution import rank, totals
 
 pytestmark = pytest.mark.kernels
@@ -74,9 +75,9 @@ def test_no_parcel_changes_hands_for_nothing():
     assert len(carriers_of(plan, "p")) == 1
 
 
-def test_pickup_by_binds_the_departure_and_not_the_loading():
+def test_a_carrier_may_wait_after_a_pickup():
     parcels = [parcel("early", 0, 10, pickup_by=60), parcel("late", 0, 10, earliest=120)]
-    assert len(searched(street([carrier("a", 0, 10, capacity=2, max_detour=0)], parcels)).unserved) == 1
+    assert not searched(street([carrier("a", 0, 10, capacity=2, max_detour=0)], parcels)).unserved
 
 
 def test_a_parcel_is_handed_on_while_its_carrier_waits_to_deliver_another():

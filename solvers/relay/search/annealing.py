@@ -14,9 +14,10 @@ from wayshare.solvers.core.annealing import acceptance_margin, cooled
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
+from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.insertion import insert
-from wayshare.solvers.relay.search.ruin import choose_ruin, enlist, worst_carrier
-from wayshare.solvers.relay.search.state import SearchData, State, Workspace
+from wayshare.solvers.relay.search.ruin import choose_ruin, enlist, largest_detour
+from wayshare.solvers.relay.search.state import State, Workspace
 from wayshare.solvers.relay.search.timing import clear, copy_changes, mark_stale, retime, withdraw
 
 _GAIN = 1e-6  # metres by which a state must be better to count as better
@@ -51,9 +52,8 @@ def _rise(data: SearchData, state: State, accepted: State, workspace: Workspace)
     for at in range(workspace.counts[0].touched):
         rise += state.carriers[workspace.touched[at]].price - accepted.carriers[workspace.touched[at]].price
     if data.fair:
-        insertion.largest_detour = state.carriers[worst_carrier(state)].detour
-        before = accepted.carriers[worst_carrier(accepted)].detour
-        rise += insertion.fairness_weight * (insertion.largest_detour - before)
+        insertion.largest_detour = largest_detour(state)
+        rise += insertion.fairness_weight * (insertion.largest_detour - largest_detour(accepted))
     return rise
 
 
@@ -110,7 +110,7 @@ def _recreate(data: SearchData, state: State, accepted: State, workspace: Worksp
         limit = margin - _rise(data, state, accepted, workspace)
         if data.may_decline:
             loss = _MOST_LOSS * np.random.random() * min(odd, 1)
-            limit = min(limit, parcel.income * (1 + loss) + _GAIN * data.rate)
+            limit = min(limit, parcel.income * (1 + loss) + _GAIN)
         elif spare:
             limit = math.inf  # one more delivery is worth any price
         if at < odd:
@@ -135,10 +135,10 @@ def _score(data: SearchData, state: State) -> tuple[int, float, float]:
     for number in range(len(state.parcels)):
         if not state.parcels[number].legs:
             missed += not data.may_decline
-            price += data.may_decline * (state.parcels[number].income + _DECLINING * data.rate)
+            price += data.may_decline * (state.parcels[number].income + _DECLINING)
     for number in range(len(state.carriers)):
         price += state.carriers[number].price
-    return missed, state.carriers[worst_carrier(state)].detour if data.fair else 0.0, price
+    return missed, largest_detour(state) if data.fair else 0.0, price
 
 
 @inner
@@ -156,7 +156,7 @@ def _update_incumbent(data: SearchData, state: State, incumbent: State, score: F
     missed, largest, price = _score(data, state)
     better = missed < score[0]
     if missed == score[0] and largest <= score[1] + _GAIN:
-        better = largest < score[1] - _GAIN or price < score[2] - _GAIN * data.rate
+        better = largest < score[1] - _GAIN or price < score[2] - _GAIN
     if better:
         score[0], score[1], score[2] = missed, largest, price
         _copy(state, incumbent)
@@ -180,7 +180,7 @@ def _iterate(
                 enlist(state, workspace, number)
     else:
         temperature = cooled(epoch.temperature, epoch.final_share, epoch.progress + epoch.progress_each * iteration)
-        margin = _GAIN * data.rate + acceptance_margin(temperature)
+        margin = _GAIN + acceptance_margin(temperature)
         choose_ruin(data, state, workspace)
     kept = _recreate(data, state, accepted, workspace, margin, flag)
     if kept and quoting and iteration >= 0:

@@ -1,12 +1,12 @@
 """Whole states: to and from solutions, and the best parts of two."""
 
 import math
-from itertools import groupby
 
 import numpy as np
 
 from wayshare.solvers.core.arrays import Ints
-from wayshare.solvers.relay.search.state import SearchData, State
+from wayshare.solvers.relay.search.data import SearchData
+from wayshare.solvers.relay.search.state import State
 from wayshare.solvers.relay.search.timing import splice
 from wayshare.solvers.relay.solution import Solution, Stop
 
@@ -48,20 +48,12 @@ def from_solution(solution: Solution, data: SearchData, empty: State) -> State |
             parcel["legs"] += 1
         if parcel["legs"] > data.most_legs:
             return None
-    nodes = state.nodes.view(np.recarray)
+    nodes, places, parcels = (records.view(np.recarray) for records in (state.nodes, data.places, state.parcels))
     for carrier, stops in enumerate(solution.stops):
         after = 2 * carrier
-        for _, call in groupby(stops, lambda stop: stop.place):
-            for stop in sorted(call, key=lambda stop: stop.pick):
-                at, parcel = numbers[stop], state.parcels[stop.parcel]
-                if stop.pick and stop.place == parcel["origin"]:
-                    terms = -1, parcel["earliest"], parcel["pickup_by"]
-                elif not stop.pick and stop.place == parcel["destination"]:
-                    terms = -1, parcel["deliver_from"], parcel["latest"]
-                else:
-                    terms = at - 1 if stop.pick else at + 1, -math.inf, math.inf
-                splice(nodes, at, after, stop.place, *terms)
-                after = at
+        for stop in stops:
+            splice(nodes, places, parcels[stop.parcel], numbers[stop], after, stop.place)
+            after = numbers[stop]
     return state
 
 
@@ -100,9 +92,9 @@ def partition_crossover(data: SearchData, state: State, other: State) -> None:
         better = saved + np.bincount(of_parcel, gained * state.parcels["income"], count) > 0
     else:
         if data.fair:
-            saved[of_carrier[other.carriers["detour"] > state.carriers["detour"].max()]] = 0
-            excess = state.carriers["detour"] > other.carriers["detour"].max()
-            saved[of_carrier[excess]] = math.inf
+            my_detours, their_detours = (side.carriers["scale"] * side.carriers["detour"] for side in (state, other))
+            saved[of_carrier[their_detours > my_detours.max()]] = 0
+            saved[of_carrier[my_detours > their_detours.max()]] = math.inf
         delivered = np.bincount(of_parcel, gained, count)
         better = (delivered > 0) | ((delivered == 0) & (saved > 0))
     taken = np.concatenate((better[of_carrier].repeat(2), better[of_parcel].repeat(2 * data.most_legs)))

@@ -10,8 +10,9 @@ from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.relay.instance import Instance, toy_instance
 from wayshare.solvers.relay.search.annealing import Epoch, anneal
 from wayshare.solvers.relay.search.crossover import from_solution, to_solution
+from wayshare.solvers.relay.search.data import make_data
 from wayshare.solvers.relay.search.runs import Runs
-from wayshare.solvers.relay.search.state import empty_state, make_data, make_workspace
+from wayshare.solvers.relay.search.state import empty_state, make_workspace
 from wayshare.solvers.relay.solution import Solution, best_of, handoffs, idle
 
 _SMALL = 300  # parcels x (carriers + hubs), up to which an epoch is never cut short
@@ -34,13 +35,13 @@ def _alarm(instance: Instance, budget: Budget) -> Iterator[Flag]:
 
 def _report(instance: Instance, budget: Budget, runs: Runs) -> None:
     if budget.on_progress:
-        budget.report(float(instance.own.sum()) + runs.detour, None, runs.unserved)
+        budget.report(instance.own_cost + runs.extra_cost, None, runs.unserved)
 
 
 def _answer(instance: Instance, runs: Runs, rival: Solution) -> Solution:
     """The search's solution, or the rival if that is as good. No plan is shorter than everyone's own trip."""
     stops = best_of(instance, rival, to_solution(runs.incumbent)).stops
-    return Solution(stops, "optimal", float(instance.own.sum())) if runs.perfect else Solution(stops)
+    return Solution(stops, "optimal", instance.own_cost) if runs.optimal else Solution(stops)
 
 
 def search(
@@ -55,7 +56,7 @@ def search(
     """A good solution, never worse than `start`. Without `relays`, no parcel is put down on the way.
 
     `effort` scales how long it goes on without a gain; at 0 it gives its first answer. With `focus`, it changes only
-    those parcels and their rivals. It is called optimal only when all is delivered with no detour.
+    those parcels and their rivals. It is called optimal only when all is delivered at no extra cost.
     """
     if not _searchable(instance):
         return Solution((start or idle(instance)).stops)
@@ -111,7 +112,7 @@ def extra_pay(instance: Instance, solution: Solution, parcels: list[int], *, rel
     pays, score, flag = np.full(len(state.parcels), np.inf), np.full(3, np.inf), np.zeros(1, np.int32)
     epoch = Epoch(len(pays), quotes=pays)
     anneal(data, state, state.copy(), state.copy(), score, make_workspace(data, state), epoch, flag)
-    return {number: pays.item(number) for number in parcels if pays[number] < np.inf}
+    return {number: pays.item(number) * data.price_unit for number in parcels if pays[number] < np.inf}
 
 
 @cache

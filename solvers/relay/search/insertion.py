@@ -13,8 +13,9 @@ import numpy as np
 
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inner
-from wayshare.solvers.relay.search.state import SearchData, State, Workspace
-from wayshare.solvers.relay.search.timing import EPSILON, HANDOFF_PRICE, mark_stale, splice
+from wayshare.solvers.relay.search.data import SearchData
+from wayshare.solvers.relay.search.state import State, Workspace
+from wayshare.solvers.relay.search.timing import EPSILON, is_idle, mark_stale, next_start, splice
 
 _FEW_LABELS = 8  # are extended once a way is known, unless the insertion is thorough
 _MOST_LABELS = 32  # are extended at most, and one more for each leg that a parcel may have
@@ -24,14 +25,17 @@ _BEST, _START = 0, 1  # the labels of the best whole way, and of the parcel at i
 
 
 @inner
-def _dominated(workspace: Workspace, place: int, time: float, price: float) -> bool:
-    """Whether a label at the place is as good; if none is, those that are no better are struck out."""
+def _dominated(workspace: Workspace, place: int, time: float, price: float, legs: int) -> bool:
+    """Whether a label at the place is as good; if none is, those that are no better are struck out.
+
+    `legs` is 0 where their number does not matter.
+    """
     at = workspace.label_at[place]
     while at >= 0:
         other = workspace.labels[at]
-        if other.time <= time + EPSILON and other.price <= price + EPSILON:
+        if other.time <= time + EPSILON and other.price <= price + EPSILON and (other.legs <= legs or not legs):
             return True
-        if time <= other.time and price <= other.price:
+        if time <= other.time and price <= other.price and legs <= other.legs:
             other.time = math.inf
         at = other.sibling
     return False
@@ -56,20 +60,21 @@ def _try_drops(
 
     `last_call` is the least that the call at the parcel's destination can add.
     """
-    insertion, labels, distance = workspace.insertion[0], workspace.labels, data.distance
+    insertion, labels, places = workspace.insertion[0], workspace.labels, data.places
     carrier, before, parent = state.carriers[leg.carrier], state.nodes[leg.drop_after], labels[leg.parent]
-    after, first = state.nodes[before.next], data.first[carrier.home]
-    rate = data.rate + (data.loaded_extra if before.aboard else 0.0)
+    after, distance, row = state.nodes[before.next], data.tables[carrier.table], len(places) + carrier.kind
+    rate = carrier.rate + (data.loaded_extra if before.aboard else 0.0)
     loaded_extra = 0.0 if before.aboard else data.loaded_extra
-    cheapest = data.rate + min(data.loaded_extra, 0.0)
-    least = leg.price + rate * (distance[here, after.place] - before.step)
+    cheapest = carrier.rate + min(data.loaded_extra, 0.0)
+    handing_on = data.handoff_price + carrier.stop_rate * parcel.relay_seconds
+    least = leg.price + rate * (distance[here, after.place] - before.step) + handing_on
     # Its own points come first, from the destination back to where it is, and then the carrier's hubs.
-    at, last = -parcel.points, data.first[carrier.home + 1] - first
+    at, last = -parcel.points, data.first[row + 1] - data.first[row]
     while at < last:
         if at < 0:
             place = data.chains[parcel.number, at + parcel.points]
         else:
-            near = data.near[first + at]
+            near = data.near[data.first[row] + at]
             place = near.item
             if parent.price + cheapest * (near.detour - carrier.detour) + last_call >= insertion.limit:
                 break
@@ -77,69 +82,80 @@ def _try_drops(
         at += 1
         if not final and (leg.legs == data.most_legs or least + last_call >= insertion.limit):
             break
-        if place == parent.place or place == parcel.origin:
+        junction = places[place].junction
+        if junction == places[parent.place].junction or junction == places[parcel.origin].junction:
             at = max(at, 0)  # the rest of its own points lie behind it
             continue
-        if (place == parcel.destination and not final) or (place == here and not leg.drop_after & 1):
-            continue  # at one place, putting down goes before picking up
+        if junction == places[parcel.destination].junction and not final:
+            continue
         there, onward = distance[here, place], distance[place, after.place]
         added = there + onward - before.step
         detour = leg.peak + added
-        price = (
-            leg.price + rate * added + loaded_extra * there + insertion.fairness_weight * max(detour - parent.peak, 0.0)
-        )
+        peak = max(parent.peak, carrier.scale * detour)
+        price = leg.price + rate * added + loaded_extra * there + insertion.fairness_weight * (peak - parent.peak)
+        price += carrier.stop_rate * parcel.delivery_seconds if final else handing_on
+        if carrier.own + detour > carrier.reach + EPSILON or price + (0.0 if final else last_call) >= insertion.limit:
+            continue
         arrival = leg.time + there * carrier.pace
-        ready = max(arrival, parcel.deliver_from) if final else arrival
-        if (
-            price + (0.0 if final else last_call) >= insertion.limit
-            or ready + onward * carrier.pace > after.late + EPSILON
-            or carrier.own + detour > carrier.reach + EPSILON
-        ):
+        if final:
+            start = next_start(data.gaps, parcel.delivery_gap, parcel.gap_end, max(arrival, parcel.deliver_from))
+            done, time, left = start + parcel.delivery_seconds, start, 0.0
+        else:
+            done = max(arrival, places[place].opens) + parcel.relay_seconds
+            time, left = done + data.handoff, data.to_go[parcel.goal, place] + parcel.relay_seconds
+            if time > places[place].closes + EPSILON or left == math.inf:
+                continue
+        if done + onward * carrier.pace > after.late + EPSILON or time + left > parcel.latest + EPSILON:
             continue
-        left = distance[place, parcel.destination]
-        time = arrival if final else arrival + data.handoff
-        if time + left * data.least_pace > parcel.latest + EPSILON or left == math.inf:
-            continue
+        if place == here and not leg.drop_after & 1 and done == arrival:
+            continue  # at one place, a drop that takes no time goes before the pickups
         if np.random.random() < insertion.blink_rate:
             continue
         if final:
             insertion.limit, label = price, labels[_BEST]
-        elif workspace.counts[0].labels == len(labels) - 1 or _dominated(workspace, place, time, price):
+        elif workspace.counts[0].labels == len(labels) - 1 or _dominated(
+            workspace, place, time, price, leg.legs * data.capped
+        ):
             continue
         else:
-            key = price + insertion.goal_weight * data.rate * (left + _TIME_WEIGHT * time / data.least_pace)
+            key = price + insertion.goal_weight * data.second_price * (left + _TIME_WEIGHT * time)
             label = labels[_open_label(workspace, place, key)]
         label.place, label.parent, label.legs, label.carrier = place, leg.parent, leg.legs, leg.carrier
         label.pick_after, label.drop_after = leg.pick_after, leg.drop_after
-        label.time, label.price, label.peak = time, price, max(parent.peak, detour)
+        label.time, label.price, label.peak = time, price, peak
 
 
 @inner
 def _try_carrier(data: SearchData, state: State, workspace: Workspace, parcel: Any, leg: Any, last_call: float) -> None:
     """Try each gap in a carrier's route for the start of `leg`, and each gap from there on for its end."""
-    nodes, distance, insertion, stamp = state.nodes, data.distance, workspace.insertion[0], workspace.counts[0].stamp
+    nodes, insertion, stamp = state.nodes, workspace.insertion[0], workspace.counts[0].stamp
     carrier, parent = state.carriers[leg.carrier], workspace.labels[leg.parent]
     place, room, onward = parent.place, carrier.room - parcel.load + _LOAD_EPSILON, 2 * leg.carrier
-    leave_by = parcel.latest if parent.legs else parcel.pickup_by
+    closes, service, gap_end = min(parcel.pickup_by, parcel.latest), parcel.pickup_seconds, parcel.delivery_gap
+    if parent.legs:
+        closes, service, gap_end = min(data.places[place].closes, parcel.latest), parcel.relay_seconds, parcel.gap
+    base = parent.price + carrier.stop_rate * service + carrier.fixed * is_idle(state, leg.carrier)
+    distance = data.tables[carrier.table]
     while onward != 2 * leg.carrier + 1:
         leg.pick_after, before = onward, nodes[onward]
         onward = before.next
         after = nodes[onward]
         if before.load > room or after.late < parent.time - EPSILON or workspace.marks[onward] == stamp:
             continue
-        if after.place == place and onward & 1:
-            continue  # at one place, putting down goes before picking up
         there, back = distance[before.place, place], distance[place, after.place]
-        time = max(before.early + there * carrier.pace, parent.time)
-        if time > leave_by + EPSILON:
+        arrival = before.early + there * carrier.pace
+        if after.place == place and onward & 1 and after.early <= arrival:
+            continue  # at one place, a drop that takes no time goes before the pickups
+        time = next_start(data.gaps, parcel.gap, gap_end, max(arrival, parent.time))
+        if time > closes + EPSILON:
             break
-        rate = data.rate + (data.loaded_extra if before.aboard else 0.0)
-        base = parent.price + (data.rate * HANDOFF_PRICE if parent.legs else 0.0)
+        time += service
+        rate = carrier.rate + (data.loaded_extra if before.aboard else 0.0)
         added = there + back - before.step
         if added == math.inf or time + back * carrier.pace > after.late + EPSILON:
             continue
-        unfairness = insertion.fairness_weight * max(carrier.detour + added - parent.peak, 0.0)
-        if base + min(rate, data.rate) * added + unfairness >= insertion.limit:
+        unfairness = insertion.fairness_weight * max(carrier.scale * (carrier.detour + added) - parent.peak, 0.0)
+        if base + min(rate, carrier.rate) * added + unfairness >= insertion.limit:
             continue
         leg.drop_after, leg.time = leg.pick_after, time
         leg.price, leg.peak = base + rate * there, carrier.detour + there
@@ -154,7 +170,8 @@ def _try_carrier(data: SearchData, state: State, workspace: Workspace, parcel: A
                 leg.price, leg.peak = base + rate * added, carrier.detour + added
             if not node.aboard:
                 leg.price += data.loaded_extra * step
-            leg.drop_after, leg.time = node.next, max(arrival, following.early)
+            start = next_start(data.gaps, following.gap, following.gap_end, arrival)
+            leg.drop_after, leg.time = node.next, max(start + following.service, following.early)
             here, step, node = following.place, following.step, following
 
 
@@ -180,59 +197,64 @@ def _mark_the_past(state: State, workspace: Workspace, number: int) -> None:
 
 @inner
 def _extend(data: SearchData, state: State, workspace: Workspace, parcel: Any, leg: Any, last_call: float) -> None:
-    """Extend the label `leg.parent` with each carrier that is near, free at about its time, and big enough."""
-    insertion, label = workspace.insertion[0], workspace.labels[leg.parent]
-    cheapest = data.rate + min(data.loaded_extra, 0.0)
-    workspace.counts[0].stamp += 1
+    """Extend the label `leg.parent` with each carrier that is near, free at about its time, and big enough.
+
+    Of like carriers that are idle, one is tried: the first that the label has not used.
+    """
+    insertion, label, counts = workspace.insertion[0], workspace.labels[leg.parent], workspace.counts[0]
+    counts.stamp += 1
     leg.legs = label.legs + 1
     _mark_the_past(state, workspace, leg.parent)
-    deadline = parcel.latest - data.distance[label.place, parcel.destination] * data.least_pace + EPSILON
+    deadline = parcel.latest - data.to_go[parcel.goal, label.place]
     for at in range(data.first[label.place], data.first[label.place + 1]):
-        leg.carrier = data.near[at].item
-        carrier = state.carriers[leg.carrier]
-        if (
-            label.price + cheapest * (data.near[at].detour - carrier.detour) < insertion.limit
-            and carrier.latest >= label.time - EPSILON
-            and carrier.earliest <= deadline
-            and carrier.capacity >= parcel.size
-        ):
-            _try_carrier(data, state, workspace, parcel, leg, last_call)
+        near = data.near[at]
+        if near.latest < label.time or near.soonest > deadline or state.carriers[near.item].capacity < parcel.size:
+            continue
+        leg.carrier, tried_idle = near.item, False
+        while leg.carrier >= 0:
+            carrier, idle = state.carriers[leg.carrier], is_idle(state, leg.carrier)
+            least = (carrier.rate + min(data.loaded_extra, 0.0)) * (near.detour - carrier.detour)
+            if label.price + least < insertion.limit and not (idle and tried_idle):
+                _try_carrier(data, state, workspace, parcel, leg, last_call)
+                tried_idle |= idle and workspace.marks[2 * leg.carrier + 1] != counts.stamp
+            leg.carrier = carrier.twin
 
 
 @inner
 def _least_last_call(data: SearchData, state: State, parcel: Any) -> float:
-    """The least distance that a timely call at the parcel's destination adds to any route."""
+    """The least that a timely call at the parcel's destination adds to the price of any route."""
     least, place = math.inf, parcel.destination
     for at in range(data.first[place], data.first[place + 1]):
-        number = data.near[at].item
-        carrier, node = state.carriers[number], state.nodes[2 * number]
-        if data.near[at].detour - carrier.detour >= least or carrier.capacity < parcel.size:
-            continue
-        while node.early <= parcel.latest + EPSILON:
-            after = state.nodes[node.next]
-            if after.late >= parcel.earliest - EPSILON and node.load + parcel.load <= carrier.room + _LOAD_EPSILON:
-                least = min(least, data.distance[node.place, place] + data.distance[place, after.place] - node.step)
-            if after.parcel < 0:
-                break
-            node = after
+        near = data.near[at]
+        number = near.item if near.latest >= parcel.earliest and near.soonest <= parcel.latest else -1
+        while number >= 0 and state.carriers[number].capacity >= parcel.size:
+            carrier, node = state.carriers[number], state.nodes[2 * number]
+            rate, distance = carrier.rate + min(data.loaded_extra, 0.0), data.tables[carrier.table]
+            base = carrier.stop_rate * parcel.delivery_seconds + carrier.fixed * is_idle(state, number)
+            number = carrier.twin
+            if base + rate * max(near.detour - carrier.detour, 0.0) >= least:
+                continue
+            while node.early <= parcel.latest + EPSILON:
+                after = state.nodes[node.next]
+                if after.late >= parcel.earliest - EPSILON and node.load + parcel.load <= carrier.room + _LOAD_EPSILON:
+                    added = distance[node.place, place] + distance[place, after.place] - node.step
+                    if added < math.inf:
+                        least = min(least, base + rate * added)
+                if after.parcel < 0:
+                    break
+                node = after
     return least
 
 
 @inner
-def _apply_best_way(state: State, workspace: Workspace, parcel: Any) -> None:
+def _apply_best_way(data: SearchData, state: State, workspace: Workspace, parcel: Any) -> None:
     """Put the legs of the best way into their routes."""
     label = workspace.labels[_BEST]
     parcel.legs = label.legs
     while label.legs:
         parent, pick = workspace.labels[label.parent], parcel.node + 2 * (label.legs - 1)
-        link, opens, closes = pick + 2, -math.inf, math.inf
-        if label.legs == parcel.legs:
-            link, opens, closes = -1, parcel.deliver_from, parcel.latest
-        splice(state.nodes, pick + 1, label.drop_after, label.place, link, opens, closes)
-        link, opens, closes = pick - 1, -math.inf, math.inf
-        if not parent.legs:
-            link, opens, closes = -1, parcel.earliest, parcel.pickup_by
-        splice(state.nodes, pick, label.pick_after, parent.place, link, opens, closes)
+        splice(state.nodes, data.places, parcel, pick + 1, label.drop_after, label.place)
+        splice(state.nodes, data.places, parcel, pick, label.pick_after, parent.place)
         mark_stale(workspace, label.carrier)
         label = parent
 
@@ -245,7 +267,6 @@ def insert(data: SearchData, state: State, workspace: Workspace, number: int) ->
     last_call = _least_last_call(data, state, parcel)
     if last_call == math.inf:
         return False
-    last_call *= data.rate + min(data.loaded_extra, 0.0)
     start, leg = labels[_START], labels[len(labels) - 1]  # the last label is scratch, for the leg being tried
     start.place, start.legs, start.time = parcel.origin, 0, parcel.earliest
     start.price, start.peak = 0.0, insertion.largest_detour
@@ -263,5 +284,5 @@ def insert(data: SearchData, state: State, workspace: Workspace, number: int) ->
         _extend(data, state, workspace, parcel, leg, last_call)
     for at in range(_START + 1, counts.labels):
         workspace.label_at[labels[at].place] = -1
-    _apply_best_way(state, workspace, parcel)
+    _apply_best_way(data, state, workspace, parcel)
     return bool(parcel.legs > 0)

@@ -11,7 +11,9 @@ import numpy as np
 
 from wayshare.solvers.core.annealing import random_index
 from wayshare.solvers.core.kernel import inner
-from wayshare.solvers.relay.search.state import SearchData, State, Workspace
+from wayshare.solvers.relay.search.data import SearchData
+from wayshare.solvers.relay.search.state import State, Workspace
+from wayshare.solvers.relay.search.timing import is_idle
 
 _MOST_REMOVED = 11  # parcels in one iteration
 _LARGEST_TOURNAMENT, _PARCELS_PER_ENTRANT = 16, 4  # the first parcel is the costliest of up to so many
@@ -40,24 +42,30 @@ def enlist(state: State, workspace: Workspace, number: int) -> None:
 @inner
 def worst_carrier(state: State) -> int:
     """The one with the largest detour."""
-    worst = 0
+    worst, most = 0, 0.0
     for number in range(len(state.carriers)):
-        if state.carriers[number].detour > state.carriers[worst].detour:
-            worst = number
+        if (detour := state.carriers[number].scale * state.carriers[number].detour) > most:
+            worst, most = number, detour
     return worst
 
 
 @inner
+def largest_detour(state: State) -> float:
+    carrier = state.carriers[worst_carrier(state)]
+    return float(carrier.scale * carrier.detour)
+
+
+@inner
 def _costly_parcel(data: SearchData, state: State) -> int:
-    """Of a few parcels drawn at random, the one whose carriers go furthest out of their way."""
+    """Of a few parcels drawn at random, the one whose carriers cost most."""
     chosen, most = 0, -math.inf
     for _ in range(1 + random_index(min(len(data.focus) // _PARCELS_PER_ENTRANT, _LARGEST_TOURNAMENT))):
         parcel = state.parcels[data.focus[random_index(len(data.focus))]]
-        detour = 0.0 if parcel.legs or np.random.random() < _UNDELIVERED_LOSES else math.inf
+        price = 0.0 if parcel.legs or np.random.random() < _UNDELIVERED_LOSES else math.inf
         for leg in range(parcel.legs):
-            detour = max(detour, state.carriers[state.nodes[parcel.node + 2 * leg].carrier].detour)
-        if detour > most:
-            chosen, most = parcel.number, detour
+            price = max(price, state.carriers[state.nodes[parcel.node + 2 * leg].carrier].price)
+        if price > most:
+            chosen, most = parcel.number, price
     return chosen
 
 
@@ -66,12 +74,18 @@ def _busy_carrier_near(data: SearchData, state: State, parcel: Any, place: int) 
     """One of the nearest that have stops and are out within the parcel's window; -1 if there is none."""
     chosen, skip = -1, int(-_MEAN_SKIPPED * math.log(1 - np.random.random()))
     for at in range(data.first[place], data.first[place + 1]):
-        number = data.near[at].item
-        carrier, busy = state.carriers[number], state.nodes[2 * number].next != 2 * number + 1
-        if busy and carrier.earliest <= parcel.latest and carrier.latest >= parcel.earliest:
-            chosen, skip = number, skip - 1
-            if skip < 0:
-                break
+        near = data.near[at]
+        number = near.item if near.soonest <= parcel.latest and near.latest >= parcel.earliest else -1
+        busy = 0
+        while number >= 0:
+            if not is_idle(state, number):
+                busy += 1
+                if busy == 1 or random_index(busy) == 0:  # each of a kind is as likely
+                    chosen = number
+            number = state.carriers[number].twin
+        skip -= busy
+        if skip < 0:
+            break
     return chosen
 
 
@@ -87,8 +101,9 @@ def _enlist_string(data: SearchData, state: State, workspace: Workspace, wanted:
     if carrier < 0:
         return
     at = nearest = nodes[2 * carrier].next
+    distance = data.tables[state.carriers[carrier].table]
     while nodes[at].parcel >= 0:
-        if data.distance[place, nodes[at].place] < data.distance[place, nodes[nearest].place]:
+        if distance[place, nodes[at].place] < distance[place, nodes[nearest].place]:
             nearest = at
         at = nodes[at].next
     at, length = nearest, 1 + random_index(wanted)

@@ -15,12 +15,13 @@ from wayshare.solvers.core.threads import THREADS, side_by_side
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.search.annealing import Epoch, anneal
 from wayshare.solvers.relay.search.crossover import from_solution, partition_crossover
-from wayshare.solvers.relay.search.state import SearchData, State, empty_state, make_workspace
+from wayshare.solvers.relay.search.data import SearchData
+from wayshare.solvers.relay.search.state import State, empty_state, make_workspace
 from wayshare.solvers.relay.solution import Solution
 
 
 class _Schedule(NamedTuple):
-    hot: float  # a run's first temperature, in mean detours per delivered parcel
+    hot: float  # a run's first temperature, in mean prices per delivered parcel
     cold: float  # and its last
     epoch: int  # the most iterations before the workers meet
     first_run: int  # iterations per parcel; each later run is twice as long
@@ -35,7 +36,7 @@ _LIGHT, _HEAVY = 2.0, 2000.0  # metres that a metre of the largest detour weighs
 _FIRST_ANSWER, _FIRST_ANSWER_EACH = 150, 15  # iterations: at most, and per parcel
 _SPEED_TRIAL = 250  # iterations of the run that shows how many there is time for
 _LONGEST_RUN = 100  # iterations per parcel squared
-_NO_DETOUR = 1e-5  # metres
+_NOTHING = 1e-5  # metres or seconds, or the price of so many
 # With relays and without: iterations without a gain for each parcel and rival, and the most rivals that count.
 _PATIENCE, _PATIENCE_DIRECT = (2000, 20), (500, 8)
 
@@ -60,7 +61,7 @@ class Runs:
     """One search, which goes an epoch at a time so that two can take turns."""
 
     def __init__(self, instance: Instance, data: SearchData, budget: Budget, flag: Flag) -> None:
-        self._model, self._budget, self._flag = data, budget, flag
+        self._instance, self._model, self._budget, self._flag = instance, data, budget, flag
         self._empty = empty_state(instance, data)
         self._workers = [_Worker(data, self._empty, (budget.seed, worker)) for worker in range(THREADS)]
         self._parcels, self._crowd = len(data.focus), len(data.chains) >= CROWD
@@ -81,13 +82,22 @@ class Runs:
         return int((self.incumbent.parcels["legs"] == 0).sum()) - self._staying
 
     @property
-    def detour(self) -> float:
-        return max(float(self.incumbent.carriers["detour"].sum()), 0.0)
+    def extra_cost(self) -> float:
+        """What the incumbent costs beyond the instance's `own_cost`."""
+        instance, carriers, legs = self._instance, self.incumbent.carriers, self.incumbent.parcels["legs"]
+        busy = self.incumbent.nodes["next"][: 2 * len(carriers) : 2] >= 2 * len(carriers)
+        each = instance.rate * carriers["detour"] + instance.stop_rate * carriers["seconds"] + instance.fixed * busy
+        return max(float(each.sum() + instance.handoff_fee * (legs - 1).clip(0).sum()), 0.0)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether all is delivered at no extra cost, which no plan can beat unless it may decline parcels."""
+        return not self._model.may_decline and not self.unserved and self.extra_cost < _NOTHING * self._model.price_unit
 
     @property
     def perfect(self) -> bool:
-        """Whether all is delivered with no detour, which no plan can beat on distance or fairness."""
-        return not self._model.may_decline and not self.unserved and self.detour < _NO_DETOUR
+        """Whether, besides, not even an unpaid carrier makes a detour."""
+        return self.optimal and self.incumbent.carriers["detour"].sum() < _NOTHING
 
     @property
     def _over(self) -> bool:
@@ -133,7 +143,10 @@ class Runs:
         for number, worker in enumerate(self._workers):
             worker.fresh = number > 0 and not self._crowd
             worker.state, worker.hotter = (self._empty.copy(), _HOTTER) if worker.fresh else (incumbent.copy(), 1.0)
-        scale = self._model.rate * self.detour / max(int(np.count_nonzero(incumbent.parcels["legs"])), 1)
+        carriers = incumbent.carriers
+        travel = max(float(carriers["rate"] @ carriers["detour"]), 0.0)
+        price = travel if self._model.may_decline else max(float(carriers["price"].sum()), 0.0)
+        scale = price / max(int(np.count_nonzero(incumbent.parcels["legs"])), 1)
         first, seconds, progress, step = self.done, self._budget.remaining, 0.0, 0.0
         while progress < 1 and not self._over:
             count = int(min(most, length / 4 + 1, first + length - self.done))

@@ -9,26 +9,28 @@ from typing import NamedTuple
 import numpy as np
 
 from wayshare.solvers.core.arrays import Floats, Ints, Records, record
-from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.relay.instance import Instance
+from wayshare.solvers.relay.search.data import SearchData, rates
 
-_CARRIERS_AT_A_PLACE = 1024  # those that are tried there: the least out of their way
-_HUBS_OF_A_CARRIER = 96  # likewise
-_BLOCK = 256  # rows of the neighbour lists that are made at once
-_LEGS_EACH, _LEGS_IN_ALL = 8, 400  # a parcel has room for the first, or for its share of the second if that is more
-_LABELS, _LABELS_PER_ROW = 512, 4  # room for one insertion's labels: so many, and more for each row of the matrix
-_TIE_BREAK = 1e-7  # a metre's weight beside money, relative to the highest price
-
+_LABELS, _LABELS_PER_PLACE = 512, 8  # room for one insertion's labels: so many, and more for each place
 
 # `link` is the other half of a handoff, or -1. `step`, `load` and `aboard` are those of the drive to the next node.
-# `early` is the earliest time to go on, and `late` the latest time to arrive that keeps everyone on time.
-NODE = record("next prev place carrier parcel link aboard", "opens closes step load early late leave_by")
+# Its `service` starts from `opens` to `closes`, but in none of the gaps from `gap` up to `gap_end`.
+# `early` is the earliest time to go on, and `late` the latest start that keeps everyone on time.
+NODE = record("next prev place carrier parcel link aboard gap gap_end", "opens closes service step load early late")
 # A parcel's `size` must fit the `capacity`, and the `load` of all aboard must fit the `room`. Under the paper's rules
-# every load and room is 1; otherwise they are the size and the capacity again.
-CARRIER = record("home", "earliest latest pace capacity room own reach detour price")
-# `node` is its first node, `points` the length of its chain, and `legs` 0 while it is undelivered.
-PARCEL = record("number origin destination node points legs", "earliest pickup_by deliver_from latest size load income")
-NEAR = record("item", "detour")
+# every load and room is 1; otherwise they are the size and the capacity again. `twin` is the next of its `kind`, or -1.
+# `detour` is by its own table, and `scale` times that in the problem's measure. Its stops take `seconds`.
+CARRIER = record(
+    "home table kind twin",
+    "earliest latest pace capacity room own reach scale rate stop_rate fixed detour seconds price",
+)
+# `node` is its first node, `points` the length of its chain, and `legs` 0 while it is undelivered. Its pickup's gaps
+# are those from `gap` up to `delivery_gap`, and its delivery's from there up to `gap_end`.
+PARCEL = record(
+    "number origin destination goal node points legs gap delivery_gap gap_end",
+    "earliest pickup_by deliver_from latest pickup_seconds delivery_seconds relay_seconds size load income",
+)
 # A way to get a parcel to `place`: the `parent` label's way, and then one more leg.
 LABEL = record("place parent sibling legs carrier pick_after drop_after", "time price peak")
 # The lengths of the workspace's lists; `open` is that of the heap. A node is marked if its mark equals `stamp`.
@@ -36,27 +38,6 @@ COUNTS = record("stale touched removed labels open stamp", "")
 # The parameters of the next insertion. It must cost less than `limit`, and overlooks each leg at `blink_rate`. A metre
 # of detour beyond `largest_detour` costs `fairness_weight` more. `goal_weight` draws labels towards the destination.
 INSERTION = record("thorough", "limit blink_rate goal_weight largest_detour fairness_weight")
-
-
-class SearchData(NamedTuple):
-    """What never changes during a search.
-
-    `near[first[row]:first[row + 1]]` are the carriers that can call at a place, or in a carrier's row the hubs that it
-    can call at, each with the detour that this call alone would take, least first.
-    """
-
-    distance: Floats
-    first: Ints
-    near: Records
-    chains: Ints  # each parcel's own places, from its destination back
-    focus: Ints  # the parcels from which a ruin may start
-    most_legs: int
-    handoff: float
-    least_pace: float  # seconds a metre of the fastest carrier
-    rate: float  # the price of a metre
-    loaded_extra: float  # what a loaded metre costs beyond that
-    fair: bool  # whether the largest detour counts
-    may_decline: bool  # whether a parcel is left out if it loses money
 
 
 class State(NamedTuple):
@@ -88,88 +69,54 @@ class Workspace(NamedTuple):
     items: Ints
 
 
-def _nearest(instance: Instance, carriers: Ints, places: Ints, by_place: bool) -> tuple[Ints, Records]:
-    """For each place the carriers that can call there, or for each carrier the places: their numbers, and the lists."""
-    homes = instance.places + carriers
-    length = instance.distance[homes[:, None], places] + instance.distance[places[:, None], homes].T
-    detours = np.where(
-        length <= instance.reach[carriers, None] + TOLERANCE, length - instance.own[carriers, None], np.inf
-    )
-    detours, items, most = (
-        (detours.T, carriers, _CARRIERS_AT_A_PLACE) if by_place else (detours, places, _HUBS_OF_A_CARRIER)
-    )
-    rows, columns = (detours < np.inf).nonzero()
-    order = np.lexsort((detours[rows, columns], rows))
-    order = order[np.arange(len(rows)) - rows.searchsorted(rows) < most]
-    near = np.empty(len(order), NEAR)
-    near["item"], near["detour"] = items[columns[order]], detours[rows[order], columns[order]]
-    return np.bincount(rows[order], minlength=len(detours)).astype(np.int32), near
+def _carriers(instance: Instance, data: SearchData) -> Records:
+    carriers, given = np.zeros(len(instance.own), CARRIER), instance.problem.carriers
+    for field in ("earliest", "latest", "capacity"):
+        carriers[field] = [getattr(carrier, field) for carrier in given]
+    for field in ("table", "pace", "own", "reach", "scale"):
+        carriers[field] = getattr(instance, field)
+    for field, prices in (("rate", rates(instance)), ("stop_rate", instance.stop_rate), ("fixed", instance.fixed)):
+        carriers[field] = prices / data.price_unit
+    carriers["home"], carriers["kind"], carriers["twin"] = instance.homes, instance.kinds, -1
+    carriers["room"] = 1 if instance.problem.rules == "paper" else carriers["capacity"]
+    order = instance.kinds.argsort(kind="stable")
+    alike = np.diff(instance.kinds[order]) == 0
+    carriers["twin"][order[:-1][alike]] = order[1:][alike]
+    return carriers
 
 
-def _near_lists(instance: Instance, hubs: Ints) -> tuple[Ints, Records]:
-    """A block at a time, to spare memory."""
-    carriers, places = np.arange(len(instance.own), dtype=np.int32), np.arange(instance.places, dtype=np.int32)
-    blocks = [_nearest(instance, carriers, places[at : at + _BLOCK], True) for at in range(0, len(places), _BLOCK)]
-    blocks += [_nearest(instance, carriers[at : at + _BLOCK], hubs, False) for at in range(0, len(carriers), _BLOCK)]
-    counts, lists = zip(*blocks)
-    return np.concatenate(([0], *counts)).cumsum().astype(np.int32), np.concatenate(lists, dtype=NEAR)
-
-
-def make_data(instance: Instance, *, relays: bool) -> SearchData:
-    problem = instance.problem
-    chains = [chain if relays else (chain[0], chain[-1]) for chain in instance.chains]
-    longest = max(map(len, chains))
-    hubs = instance.hubs if relays else instance.hubs[:0]
-    rate, loaded_extra = 1.0, 0.0
-    if problem.objective == "profit" and (prices := problem.prices):
-        rate = prices.empty + _TIE_BREAK * (max(prices.income, prices.loaded, prices.empty) or 1.0)
-        loaded_extra = prices.loaded - prices.empty
-    return SearchData(
-        instance.distance,
-        *_near_lists(instance, hubs),
-        chains=np.array([chain[::-1] + (-1,) * (longest - len(chain)) for chain in chains], np.int32),
-        focus=np.arange(len(chains), dtype=np.int32),
-        most_legs=max(longest - 1, min(len(hubs) + 1, max(_LEGS_EACH, _LEGS_IN_ALL // len(chains)))),
-        handoff=float(problem.handoff_seconds),
-        least_pace=1 / max(carrier.speed for carrier in problem.carriers),
-        rate=float(rate),
-        loaded_extra=float(loaded_extra),
-        fair=problem.objective == "fairness",
-        may_decline=problem.objective == "profit",
-    )
+def _parcels(instance: Instance, data: SearchData) -> Records:
+    parcels, given = np.zeros(len(instance.chains), PARCEL), instance.problem.parcels
+    times = "earliest pickup_by deliver_from latest pickup_seconds delivery_seconds relay_seconds"
+    for field in (*times.split(), "size"):
+        parcels[field] = [getattr(parcel, field) for parcel in given]
+    parcels["number"], parcels["points"] = np.arange(len(given)), (data.chains >= 0).sum(axis=1)
+    parcels["origin"], parcels["destination"] = instance.origin, instance.destination
+    parcels["goal"] = np.unique(instance.destination, return_inverse=True)[1]
+    parcels["node"] = 2 * (len(instance.own) + parcels["number"] * data.most_legs)
+    parcels["load"] = 1 if instance.problem.rules == "paper" else parcels["size"]
+    parcels["income"] = instance.income / data.price_unit
+    bounds = np.cumsum([0, *(len(gaps) for parcel in given for gaps in (parcel.pickup_gaps, parcel.delivery_gaps))])
+    parcels["gap"], parcels["delivery_gap"], parcels["gap_end"] = bounds[:-1:2], bounds[1::2], bounds[2::2]
+    return parcels
 
 
 def empty_state(instance: Instance, data: SearchData) -> State:
     """Everyone makes their own trip."""
-    problem, count = instance.problem, len(instance.problem.carriers)
-    paper = problem.rules == "paper"
-    carriers = [
-        (instance.home(n), c.earliest, c.latest, 1 / c.speed, c.capacity, 1 if paper else c.capacity, own, reach, 0, 0)
-        for n, (c, own, reach) in enumerate(zip(problem.carriers, instance.own.tolist(), instance.reach.tolist()))
-    ]
-    parcels = [
-        (
-            *(n, chain[0], chain[-1], 2 * (count + n * data.most_legs), 0, 0),
-            *(p.earliest, p.pickup_by, p.deliver_from, p.latest, p.size, 1 if paper else p.size),
-            income,
-        )
-        for n, (p, chain, income) in enumerate(zip(problem.parcels, instance.chains, instance.income.tolist()))
-    ]
-    nodes = np.zeros(2 * (count + len(parcels) * data.most_legs), NODE)
-    state = State(nodes, np.array(carriers, CARRIER), np.array(parcels, PARCEL))
-    state.parcels["points"] = (data.chains >= 0).sum(axis=1)
-    ends, numbers = nodes[: 2 * count], np.arange(2 * count)
+    carriers, parcels = _carriers(instance, data), _parcels(instance, data)
+    nodes = np.zeros(2 * (len(carriers) + len(parcels) * data.most_legs), NODE)
+    ends, numbers = nodes[: 2 * len(carriers)], np.arange(2 * len(carriers))
     ends["next"] = ends["prev"] = numbers ^ 1
-    ends["carrier"], ends["place"] = numbers // 2, instance.places + numbers // 2
+    ends["carrier"], ends["place"] = numbers // 2, instance.homes.repeat(2)
     ends["parcel"] = ends["link"] = -1
-    ends["early"][::2], ends["opens"], ends["closes"] = state.carriers["earliest"], -np.inf, np.inf
-    ends["closes"][1::2], ends["leave_by"] = state.carriers["latest"], np.inf
-    nodes["parcel"][2 * count :] = np.arange(len(parcels)).repeat(2 * data.most_legs)
-    return state
+    ends["early"][::2], ends["opens"], ends["closes"] = carriers["earliest"], -np.inf, np.inf
+    ends["closes"][1::2] = np.maximum(carriers["latest"], carriers["earliest"] + carriers["own"] * carriers["pace"])
+    nodes["parcel"][len(ends) :] = parcels["number"].repeat(2 * data.most_legs)
+    return State(nodes, carriers, parcels)
 
 
 def make_workspace(data: SearchData, state: State) -> Workspace:
-    carriers, nodes, labels = len(state.carriers), len(state.nodes), _LABELS + _LABELS_PER_ROW * len(data.distance)
+    carriers, nodes, labels = len(state.carriers), len(state.nodes), _LABELS + _LABELS_PER_PLACE * len(data.places)
     return Workspace(
         counts=np.zeros(1, COUNTS),
         insertion=np.zeros(1, INSERTION),
@@ -181,7 +128,7 @@ def make_workspace(data: SearchData, state: State) -> Workspace:
         order=np.zeros(nodes, np.int32),
         marks=np.zeros(nodes, np.int32),
         labels=np.zeros(labels, LABEL),
-        label_at=np.full(len(data.distance), -1, np.int32),
+        label_at=np.full(len(data.places), -1, np.int32),
         keys=np.zeros(labels),
         items=np.zeros(labels, np.int32),
     )

@@ -5,14 +5,29 @@ times only among the carriers that handoffs join to the changed one, so only tho
 """
 
 import math
+from typing import Any
 
-from wayshare.solvers.core.arrays import Records
+from wayshare.solvers.core.arrays import Floats, Records
 from wayshare.solvers.core.kernel import inner
-from wayshare.solvers.relay.search.state import SearchData, State, Workspace
+from wayshare.solvers.relay.search.data import SearchData
+from wayshare.solvers.relay.search.state import State, Workspace
 
 EPSILON = 5e-7  # metres or seconds
 STALE, TOUCHED = 1, 2  # bits of the workspace's `flags`
-HANDOFF_PRICE = 1e-4  # in metres: of two equal plans, the one with fewer handoffs wins
+
+
+@inner
+def next_start(gaps: Floats, gap: int, gap_end: int, time: float) -> float:
+    """The first moment from `time` on that is in none of these gaps."""
+    for at in range(gap, gap_end):
+        if gaps[at, 0] + EPSILON < time < gaps[at, 1]:
+            time = gaps[at, 1]
+    return time
+
+
+@inner
+def is_idle(state: State, carrier: int) -> bool:
+    return bool(state.nodes[2 * carrier].next == 2 * carrier + 1)
 
 
 @inner
@@ -29,11 +44,19 @@ def mark_stale(workspace: Workspace, carrier: int) -> None:
 
 
 @inner
-def splice(nodes: Records, number: int, after: int, place: int, link: int, opens: float, closes: float) -> None:
-    """Put a node into a route."""
+def splice(nodes: Records, places: Records, parcel: Any, number: int, after: int, place: int) -> None:
+    """Put one of a parcel's nodes into a route. The parcel's `legs` tell which node is its last."""
     node, before = nodes[number], nodes[after]
-    node.prev, node.next, node.carrier = after, before.next, before.carrier
-    node.place, node.link, node.opens, node.closes = place, link, opens, closes
+    node.prev, node.next, node.carrier, node.place, node.link = after, before.next, before.carrier, place, -1
+    if number == parcel.node:
+        node.opens, node.closes, node.service = parcel.earliest, parcel.pickup_by, parcel.pickup_seconds
+        node.gap, node.gap_end = parcel.gap, parcel.delivery_gap
+    elif number == parcel.node + 2 * parcel.legs - 1:
+        node.opens, node.closes, node.service = parcel.deliver_from, parcel.latest, parcel.delivery_seconds
+        node.gap, node.gap_end = parcel.delivery_gap, parcel.gap_end
+    else:
+        node.opens, node.closes, node.service = places[place].opens, places[place].closes, parcel.relay_seconds
+        node.link, node.gap, node.gap_end = number + 1 if number & 1 else number - 1, 0, 0
     nodes[before.next].prev = number
     before.next = number
 
@@ -54,10 +77,10 @@ def withdraw(state: State, workspace: Workspace, number: int) -> None:
 def _evaluate(data: SearchData, state: State, workspace: Workspace, number: int) -> int:
     """Set a route's loads, detour and price, clear its times, mark its partners stale, and count its nodes to time."""
     nodes, carrier = state.nodes, state.carriers[number]
-    node, count, length, price = nodes[2 * number], 0, 0.0, 0.0
+    node, count, length, seconds, price = nodes[2 * number], 0, 0.0, 0.0, 0.0
     while True:
         onward = nodes[node.next]
-        node.step = data.distance[node.place, onward.place]
+        node.step = data.tables[carrier.table, node.place, onward.place]
         length += node.step
         if node.aboard:
             price += data.loaded_extra * node.step
@@ -65,15 +88,16 @@ def _evaluate(data: SearchData, state: State, workspace: Workspace, number: int)
         count += 1
         if onward.parcel < 0:
             break
+        seconds += onward.service
         sign = 1 - 2 * (node.next & 1)
         onward.aboard = node.aboard + sign
         onward.load = node.load + sign * state.parcels[onward.parcel].load
         if onward.link >= 0:
             mark_stale(workspace, nodes[onward.link].carrier)
-            price += data.rate * HANDOFF_PRICE / 2
+            price += data.handoff_price / 2
         node = onward
-    carrier.detour = length - carrier.own
-    carrier.price = price + data.rate * carrier.detour
+    carrier.detour, carrier.seconds = length - carrier.own, seconds
+    carrier.price = price + carrier.rate * carrier.detour + carrier.stop_rate * seconds + carrier.fixed * (count > 1)
     return count
 
 
@@ -91,19 +115,15 @@ def _time_forward(data: SearchData, state: State, workspace: Workspace, waiting:
         while nodes[at].early == math.inf:
             node = nodes[at]
             before = nodes[node.prev]
-            arrival = before.early + before.step * pace
-            ready = max(arrival, node.opens)
+            ready = max(before.early + before.step * pace, node.opens)
             if node.link >= 0 and not at & 1:
                 ready = max(ready, nodes[node.link].early + data.handoff)
                 if ready == math.inf:
                     break
-            # A parcel's first leg starts only when its carrier is done with all else at that place.
-            node.leave_by = math.inf if at & 1 else node.closes
-            if before.place == node.place:
-                node.leave_by = min(node.leave_by, before.leave_by)
-            if arrival > node.closes + EPSILON or ready > node.leave_by + EPSILON:
+            ready = next_start(data.gaps, node.gap, node.gap_end, ready)
+            if ready > node.closes + EPSILON or ready == math.inf:
                 return timed
-            node.early, workspace.order[timed] = ready, at
+            node.early, workspace.order[timed] = ready + node.service, at
             timed += 1
             if node.link >= 0 and at & 1 and nodes[nodes[node.link].prev].early < math.inf:
                 workspace.stack[waiting] = node.link
@@ -119,11 +139,15 @@ def _time_backward(data: SearchData, state: State, workspace: Workspace, count: 
     for position in range(count - 1, -1, -1):
         at = workspace.order[position]
         node = nodes[at]
-        node.late = node.closes
+        leave = math.inf
         if node.parcel >= 0:
-            node.late = min(node.late, nodes[node.next].late - node.step * state.carriers[node.carrier].pace)
+            leave = nodes[node.next].late - node.step * state.carriers[node.carrier].pace
         if node.link >= 0 and at & 1:
-            node.late = min(node.late, nodes[node.link].late - data.handoff)
+            leave = min(leave, nodes[node.link].late - data.handoff)
+        node.late = min(node.closes, leave - node.service)
+        for gap in range(node.gap_end - 1, node.gap - 1, -1):
+            if data.gaps[gap, 0] < node.late < data.gaps[gap, 1] - EPSILON:
+                node.late = data.gaps[gap, 0]
 
 
 @inner
