@@ -44,7 +44,8 @@ def worst_carrier(state: State) -> int:
     """The one with the largest detour."""
     worst, most = 0, 0.0
     for number in range(len(state.carriers)):
-        if (detour := state.carriers[number].scale * state.carriers[number].detour) > most:
+        detour = state.carriers[number].scale * state.carriers[number].detour
+        if detour > most:
             worst, most = number, detour
     return worst
 

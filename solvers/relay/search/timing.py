@@ -74,6 +74,15 @@ def withdraw(state: State, workspace: Workspace, number: int) -> None:
 
 
 @inner
+def _takes_back(data: SearchData, nodes: Records, pick: int) -> bool:
+    """Whether a carrier picks up what it put down at the same call, which is no handoff."""
+    at, junction = pick, data.places[nodes[pick].place].junction
+    while nodes[at].parcel >= 0 and data.places[nodes[at].place].junction == junction and at != nodes[pick].link:
+        at = nodes[at].prev
+    return bool(at == nodes[pick].link)
+
+
+@inner
 def _evaluate(data: SearchData, state: State, workspace: Workspace, number: int) -> int:
     """Set a route's loads, detour and price, clear its times, mark its partners stale, and count its nodes to time."""
     nodes, carrier = state.nodes, state.carriers[number]
@@ -95,6 +104,8 @@ def _evaluate(data: SearchData, state: State, workspace: Workspace, number: int)
         if onward.link >= 0:
             mark_stale(workspace, nodes[onward.link].carrier)
             price += data.handoff_price / 2
+            if nodes[onward.link].carrier == number and _takes_back(data, nodes, node.next):
+                length = math.inf
         node = onward
     carrier.detour, carrier.seconds = length - carrier.own, seconds
     carrier.price = price + carrier.rate * carrier.detour + carrier.stop_rate * seconds + carrier.fixed * (count > 1)
