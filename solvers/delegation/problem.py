@@ -77,5 +77,8 @@ class Delegation(Problem):
         ways = self.small_ways if route in self._small_ids else self.large_ways
         return ways if isinstance(ways, Network) else self.network
 
+    def price_of(self, route: str) -> float:
+        return self.small_cost if route in self._small_ids else 1.0
+
     def mode_of(self, route: str) -> Mode | None:
         return (self.small_mode or self.mode) if route in self._small_ids else self.mode

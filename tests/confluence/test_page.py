@@ -73,4 +73,4 @@ def test_presets_set_the_curve(bench, page):
     expect(bench.status).to_contain_text("Merging does not help here")
     page.keyboard.press("Escape")
     saved = bench.saved()
-    assert (saved["alpha"], saved["seats"], saved.get("speed_kmh")) == ([1, 1], 4, None)
+    assert (saved["alpha"], saved["seats"], saved["mode"]) == ([1, 1], 4, "drive")

@@ -11,6 +11,7 @@ import networkx as nx
 import numpy as np
 
 from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
+from wayshare.solvers.routing.modes import Mode
 from wayshare.solvers.routing.network import Network
 
 
@@ -68,7 +69,11 @@ def random_delegation(seed):
     small = [
         Vehicle(**random_trip(random, f"s{n}", problem.small_ways, speed, timed), speed=speed) for n in range(smalls)
     ]
-    return replace(problem, large=tuple(large), small=tuple(small))
+    problem = replace(problem, large=tuple(large), small=tuple(small))
+    if speed == 1 and problem.small_network is not air:  # lengths are seconds, so it can have modes
+        small_mode = None if problem.small_network is None else Mode.WALK
+        return replace(problem, mode=Mode.DRIVE, small_mode=small_mode, small_cost=random.choice([0.1, 0.5, 1, 3]))
+    return problem
 
 
 def random_with_min_riders(seed):
@@ -85,6 +90,8 @@ def random_with_min_riders(seed):
         ),
         small=tuple(Vehicle(**random_trip(random, f"s{n}", network, 1, timed), speed=1) for n in range(smalls)),
         rules=random.choice(["free", "free", "free", "paper"]),
+        mode=Mode.DRIVE,
+        small_cost=random.choice([1, 0.25, 2]),
     )
 
 
@@ -120,7 +127,7 @@ def best_delegation(problem):
     def steps(places, memory):
         for small in range(larges, len(vehicles)):
             for junction, length in paths[places[small]]:
-                yield (small,), junction, length / vehicles[small].speed, length, memory
+                yield (small,), junction, length / vehicles[small].speed, problem.small_cost * length, memory
         for number, large in enumerate(problem.large):
             visited, carried = memory[number]
             present = [small for small in range(larges, len(vehicles)) if places[small] == places[number]]

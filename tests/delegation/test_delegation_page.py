@@ -13,9 +13,11 @@ MARKUP = '<img src=x onerror="top.hacked=1">'
 
 def test_click_vehicles_and_find_a_boarding(page, server):
     bench = Workbench(page, server + "/delegation")
-    expect(bench.status).to_contain_text("the distance paid falls")
+    expect(bench.status).to_contain_text("the time paid falls")
+    expect(page.get_by_text("Worse off with delegation: Van")).to_be_visible()
     screenshot(page, "delegation")
     bench.clear()
+    bench.mode("Steady speed")
     bench.click((57.6935, 11.935), (57.7065, 11.990))
     bench.tool("Small")
     bench.click((57.6965, 11.945), (57.702, 11.994))
@@ -67,5 +69,5 @@ def test_a_second_network_seats_and_a_platoon_scenario(page, server, tmp_path):
 
     bench.example("Trucks in platoons")
     expect(bench.left.locator(".ws-merge").first).to_be_visible()
-    expect(bench.status).to_contain_text("In platoons, the distance paid falls")
+    expect(bench.status).to_contain_text("In platoons, the time paid falls")
     screenshot(page, "platoon")

@@ -15,7 +15,7 @@ def empty_hauls(bench):
 
 def test_click_a_depot_and_loads_and_find_the_empty_hauls(page, server):
     bench = Workbench(page, server + "/trucks")
-    expect(bench.status).to_contain_text("the empty distance falls")
+    expect(bench.status).to_contain_text("the empty running falls")
     screenshot(page, "trucks")
     bench.clear()
     expect(bench.status).to_contain_text("Choose Depot")

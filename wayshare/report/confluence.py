@@ -4,13 +4,15 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from wayshare.report.steps import place, rides, wait_steps
+from wayshare.report.costs import Travel, with_costs
+from wayshare.report.steps import place, rides, stretch_text, wait_steps
 from wayshare.report.view import Event, Figure, Itinerary, Line, Look, Side, Step
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.confluence.problem import Confluence, Traveller
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Leg, Plan
-from wayshare.solvers.core.wording import clock_text, duration_text, length_text, names_text
+from wayshare.solvers.core.wording import clock_text, duration_text, names_text
+from wayshare.solvers.routing.modes import Mode
 
 LOOK = Look(
     together="Merging on the way",
@@ -23,7 +25,7 @@ LOOK = Look(
     signs={"merge": "merge point", "goal": "chosen destination"},
 )
 _MOST_FOR_GREEDY = 40  # travellers
-_COST_HELP = "Each traveller's distance times their group's alpha, plus any merge costs. Alone, it is the distance."
+_COST_HELP = "Each traveller's {0} times their group's alpha, plus any merge costs. Alone, it is the {0}."
 
 
 @dataclass
@@ -32,12 +34,17 @@ class Stretch:
 
     route: str
     leg: Leg
+    length: float  # in the problem's measure
     metres: float
     alpha: float
     start: str
     end: str
     parts: list[tuple[str, ...]] = field(default_factory=list)
     leader: str = ""  # whose colour it has: that of its largest part, so that a line grows as people join
+
+    @property
+    def seconds(self) -> float:
+        return self.leg.arrive - self.leg.depart
 
 
 @dataclass(frozen=True)
@@ -63,7 +70,7 @@ class Journey:
     @property
     def wait(self) -> float:
         """For others: before leaving, and on the way."""
-        moving = sum(stretch.leg.arrive - stretch.leg.depart for stretch in self.stretches)
+        moving = sum(stretch.seconds for stretch in self.stretches)
         return max(self.arrive - self.traveller.earliest - moving, 0.0)
 
     @property
@@ -82,7 +89,8 @@ def journeys_of(scenario: Scenario, plan: Plan) -> list[Journey]:
         (route.id, position): Stretch(
             route.id,
             leg,
-            area.network.path_length(leg.path),
+            problem.network.path_length(leg.path),
+            problem.network.path_metres(leg.path),
             problem.alpha_of(leg.riders),
             place(area, leg.path[0]),
             place(area, leg.path[-1]),
@@ -98,7 +106,7 @@ def journeys_of(scenario: Scenario, plan: Plan) -> list[Journey]:
         for stretch in own:
             feeders[id(stretch)][id(before)], before = before, stretch
         fees = problem.merge_cost * (1 - 1 / len(own[-1].leg.riders)) if own else 0.0
-        journeys.append(Journey(traveller, own, sum(stretch.alpha * stretch.metres for stretch in own) + fees))
+        journeys.append(Journey(traveller, own, sum(stretch.alpha * stretch.length for stretch in own) + fees))
     for stretch in sorted(stretches.values(), key=lambda x: (len(x.leg.riders), x.leg.depart)):
         parts = [((x,), x) if isinstance(x, str) else (x.leg.riders, x.leader) for x in feeders[id(stretch)].values()]
         parts.sort(key=lambda part: -len(part[0]))
@@ -116,7 +124,7 @@ def _merge(stretch: Stretch) -> Event:
     )
 
 
-def _itinerary(journey: Journey, going: dict[int, Step]) -> Itinerary:
+def _itinerary(problem: Confluence, journey: Journey, going: dict[int, Step]) -> Itinerary:
     """`going` has the step for each stretch, which all its members share."""
     traveller, steps = journey.traveller, []
     if journey.stretches:
@@ -135,16 +143,53 @@ def _itinerary(journey: Journey, going: dict[int, Step]) -> Itinerary:
         steps.append(going[id(stretch)])
     steps.append(Step(journey.arrive, "Arrive." if journey.stretches else "Already at the destination."))
     figures = (
-        Figure("cost", "Own cost", journey.cost),
+        Figure("cost", "Own cost", journey.cost, problem.measure),
         Figure("distance", "Distance", journey.metres, better="neither"),
     )
     return Itinerary(traveller.id, "traveller", tuple(steps), figures)
 
 
-def _going(stretch: Stretch) -> Step:
-    size = len(stretch.leg.riders)
+def _going(problem: Confluence, stretch: Stretch) -> Step:
+    size, way = len(stretch.leg.riders), stretch_text(problem, stretch.metres, stretch.seconds)
     company = f", {size} together" if size > 1 else ""
-    return Step(stretch.leg.depart, f"Go {length_text(stretch.metres)} to {stretch.end}{company}.")
+    return Step(stretch.leg.depart, f"Go {way} to {stretch.end}{company}.")
+
+
+def _figures(problem: Confluence, plan: Plan, journeys: list[Journey], stretches: list[Stretch]) -> list[Figure]:
+    cost_help = _COST_HELP.format("travel time" if problem.mode else "distance")
+    groups = len({id(journey.stretches[-1]) for journey in journeys if journey.stretches})
+    merge_points = len({x.leg.path[0] for x in stretches if len(x.parts) > 1})
+    longest = max((journey.arrive - journey.leave for journey in journeys), default=0.0)
+    once, each = "A shared stretch counts once.", "Each one's own way, added up."
+    figures = [
+        Figure("cost", "Total cost", plan.cost, problem.measure, help=cost_help),
+        Figure("groups", "Groups arriving", groups, "count", "neither"),
+        Figure("merge_points", "Merge points", merge_points, "count", "neither"),
+        Figure("longest_trip", "Longest trip", longest, "seconds"),
+        Figure("group_travel", "Travel time of the groups", sum(x.seconds for x in stretches), "seconds", help=once),
+        Figure(
+            "travel",
+            "Travel time of the travellers",
+            sum(x.seconds * len(x.leg.riders) for x in stretches),
+            "seconds",
+            help=each,
+        ),
+        Figure("distance", "Distance of the travellers", sum(journey.metres for journey in journeys), help=each),
+        Figure(
+            "largest_group", "Largest group", max((len(x.leg.riders) for x in stretches), default=0), "count", "neither"
+        ),
+    ]
+    distance = Figure("group_distance", "Distance of the groups", sum(x.metres for x in stretches), help=once)
+    figures.insert(1 if problem.mode else 4, distance)
+    return figures
+
+
+def _travel(mode: Mode | None, stretch: Stretch) -> Travel:
+    """A group that drives shares one car."""
+    size = len(stretch.leg.riders)
+    return Travel(
+        mode, stretch.seconds, stretch.metres, size * stretch.alpha, 1 if mode in (None, Mode.DRIVE) else size
+    )
 
 
 def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
@@ -152,46 +197,17 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     assert isinstance(problem, Confluence)
     stretches = {id(stretch): stretch for journey in journeys for stretch in journey.stretches}
     events = [_merge(stretch) for stretch in stretches.values() if len(stretch.parts) > 1]
-    figures = (
-        Figure("cost", "Total cost", plan.cost, help=_COST_HELP),
-        Figure(
-            "groups",
-            "Groups arriving",
-            len({id(journey.stretches[-1]) for journey in journeys if journey.stretches}),
-            "count",
-            "neither",
-        ),
-        Figure("merge_points", "Merge points", len({event.junction for event in events}), "count", "neither"),
-        Figure(
-            "longest_trip",
-            "Longest trip",
-            max((journey.arrive - journey.leave for journey in journeys), default=0.0),
-            "seconds",
-        ),
-        Figure(
-            "group_distance",
-            "Distance of the groups",
-            sum(x.metres for x in stretches.values()),
-            help="A shared stretch counts once.",
-        ),
-        Figure(
-            "distance",
-            "Distance of the travellers",
-            sum(journey.metres for journey in journeys),
-            help="Each one's own way, added up.",
-        ),
-        Figure(
-            "largest_group",
-            "Largest group",
-            max((len(x.leg.riders) for x in stretches.values()), default=0),
-            "count",
-            "neither",
-        ),
+    figures = with_costs(
+        _figures(problem, plan, journeys, list(stretches.values())),
+        scenario,
+        (_travel(problem.mode, stretch) for stretch in stretches.values()),
+        at=3,
+        paid_for="each traveller's time on the way, times their group's alpha",
     )
     if problem.destination is None and plan.destination is not None and journeys:
         text = f"The best destination {'for going alone ' * is_baseline}is {place(scenario.area, plan.destination)}."
         events.append(Event("goal", plan.destination, text, tuple(journey.traveller.id for journey in journeys)))
-    going = {key: _going(stretch) for key, stretch in stretches.items()}
+    going = {key: _going(problem, stretch) for key, stretch in stretches.items()}
     return Side(
         title=LOOK.apart if is_baseline else LOOK.together,
         plan=plan,
@@ -202,13 +218,13 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
                 x.route,
                 x.leg,
                 x.leader,
-                f"{names_text(x.leg.riders)}, {length_text(x.metres)}",
+                f"{names_text(x.leg.riders)}, {stretch_text(problem, x.metres, x.seconds)}",
                 width=len(x.leg.riders),
             )
             for x in stretches.values()
         ),
         events=tuple(events),
-        itineraries=tuple(_itinerary(journey, going) for journey in journeys),
+        itineraries=tuple(_itinerary(problem, journey, going) for journey in journeys),
     )
 
 

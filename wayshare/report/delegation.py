@@ -6,14 +6,17 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 from wayshare.report import platoon
-from wayshare.report.steps import place, rides, wait_steps
+from wayshare.report.costs import Travel, with_costs
+from wayshare.report.steps import place, rides, stretch_text, wait_steps
 from wayshare.report.view import Event, Figure, Itinerary, Line, Look, Side, Step
 from wayshare.scenario.delegation.ways import closed_ways
 from wayshare.scenario.loader import Scenario
+from wayshare.scenario.measures import modes_of
 from wayshare.scenario.places import junction_of
 from wayshare.solvers.core.plan import Leg, Plan
-from wayshare.solvers.core.wording import clock_text, length_text, names_text
+from wayshare.solvers.core.wording import clock_text, names_text
 from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
+from wayshare.solvers.routing.modes import Mode
 
 LOOK = Look(
     together="With delegation",
@@ -44,7 +47,7 @@ def leg_length(problem: Delegation, is_large: bool, leg: Leg) -> float:
     ways = problem.large_ways if is_large else problem.small_ways
     if isinstance(ways, Air):
         return sum(math.dist(a, b) for a, b in pairwise(ways.points[problem.network.index[name]] for name in leg.path))
-    return ways.path_length(leg.path)
+    return ways.path_metres(leg.path)
 
 
 def seats(problem: Delegation, plan: Plan) -> list[Seat]:
@@ -80,6 +83,22 @@ class _Describer:
 
     def driven(self, *vehicles: Vehicle) -> float:
         return sum(self.metres[vehicle.id, leg] for vehicle in vehicles for leg in self.legs[vehicle.id])
+
+    def travels(self) -> Iterator[Travel]:
+        """Drones emit nothing on the way."""
+        problem = self.problem
+        flying = {small.id for small in problem.small if isinstance(problem.small_ways, Air)}
+        for (name, leg), metres in self.metres.items():
+            yield Travel(
+                problem.mode_of(name), leg.arrive - leg.depart, metres, problem.price_of(name), name not in flying
+            )
+
+    def _own_figures(self, vehicle: Vehicle) -> tuple[Figure, ...]:
+        problem, metres = self.problem, self.driven(vehicle)
+        if not problem.mode:
+            return (platoon.cost_figure(problem, metres),)
+        paid = problem.price_of(vehicle.id) * sum(leg.arrive - leg.depart for leg in self.legs[vehicle.id])
+        return platoon.cost_figure(problem, paid), Figure("distance", "Distance", metres)
 
     def lines(self) -> Iterator[Line]:
         for large in self.problem.large:
@@ -123,8 +142,8 @@ class _Describer:
                     text = f"{name} gets off {ride.host} {self._at(end, leaves)}."
                     yield Event("alight", end, text, (name, ride.host), leaves)
 
-    def _way(self, metres: float, leg: Leg) -> str:
-        return f"{length_text(metres)} to {place(self.area, leg.path[-1])}"
+    def _way(self, metres: float, first: Leg, last: Leg) -> str:
+        return f"{stretch_text(self.problem, metres, last.arrive - first.depart)} to {place(self.area, last.path[-1])}"
 
     def _itinerary(
         self, vehicle: Vehicle, noun: str, parts: list[tuple[Leg, Leg, list[Step]]], *figures: Figure
@@ -137,7 +156,7 @@ class _Describer:
             for (_, last, _), (first, _, own) in pairwise(parts):
                 steps += wait_steps(last.arrive, first.depart) + own
             steps.append(Step(parts[-1][1].arrive, "Arrive."))
-        return Itinerary(vehicle.id, noun, tuple(steps), (Figure("cost", platoon.COST, self.driven(vehicle)), *figures))
+        return Itinerary(vehicle.id, noun, tuple(steps), (*self._own_figures(vehicle), *figures))
 
     def large_itinerary(self, large: Large) -> Itinerary:
         own, parts = [seat for seat in self.seats if seat.host == large.id], []
@@ -145,7 +164,7 @@ class _Describer:
             on, off = [s.rider for s in own if s.first is leg], [s.rider for s in own if s.last is leg]
             load = f"{len(leg.riders)} of {large.capacity} aboard" if leg.riders else "empty"
             steps = [Step(leg.depart, f"Take {names_text(on)} aboard.")] if on else []
-            steps.append(Step(leg.depart, f"Drive {self._way(self.metres[large.id, leg], leg)}, {load}."))
+            steps.append(Step(leg.depart, f"Drive {self._way(self.metres[large.id, leg], leg, leg)}, {load}."))
             parts.append((leg, leg, steps + ([Step(leg.arrive, f"Let {names_text(off)} off.")] if off else [])))
         riders = Figure("riders", "Riders", len({seat.rider for seat in own}), "count", "neither")
         fullest = Figure(
@@ -154,39 +173,54 @@ class _Describer:
         return self._itinerary(large, "large vehicle", parts, riders, fullest)
 
     def small_itinerary(self, small: Vehicle) -> Itinerary:
-        verb, own = "Fly" if isinstance(self.problem.small_ways, Air) else "Drive", self.rides[small.id]
+        on_roads = self.problem.mode_of(small.id) in (None, Mode.DRIVE)
+        verb = "Fly" if isinstance(self.problem.small_ways, Air) else "Drive" if on_roads else "Go"
+        own = self.rides[small.id]
         parts = [
-            (leg, leg, [Step(leg.depart, f"{verb} {self._way(self.metres[small.id, leg], leg)}.")])
+            (leg, leg, [Step(leg.depart, f"{verb} {self._way(self.metres[small.id, leg], leg, leg)}.")])
             for leg in self.legs[small.id]
         ]
         for ride in own:
-            text = f"Board {ride.host}, and ride {self._way(ride.end - ride.start, ride.last)}."
+            text = f"Board {ride.host}, and ride {self._way(ride.end - ride.start, ride.first, ride.last)}."
             parts.append((ride.first, ride.last, [Step(ride.first.depart, text), Step(ride.last.arrive, "Get off.")]))
         ridden = Figure("ridden", "Ridden", sum(ride.end - ride.start for ride in own), better="neither")
         return self._itinerary(small, "small vehicle", parts, ridden)
 
 
-def _figures(
-    cost: float, large: float, small: float, ridden: float, boardings: int = 0, changes: int = 0
-) -> tuple[Figure, ...]:
-    return (
-        Figure(
-            "cost",
-            platoon.COST,
-            cost,
-            help="All that is driven. A ride is free, and following in a platoon costs less.",
+class _Totals(NamedTuple):
+    """Metres driven by each kind and ridden, and the seconds for which vehicles move by themselves."""
+
+    large: float
+    small: float
+    seconds: float
+    ridden: float = 0.0
+    boardings: int = 0
+    changes: int = 0
+
+
+def _figures(scenario: Scenario, cost: float, totals: _Totals, travels: Iterator[Travel]) -> tuple[Figure, ...]:
+    problem = scenario.problem
+    weighed = "All that is driven. A ride is free, and following in a platoon costs less."
+    distance = Figure("distance", "Distance", totals.large + totals.small, help="Of all that move by themselves.")
+    figures = (
+        platoon.cost_figure(
+            problem, cost, weighed + " A small vehicle's time counts at its cost." * bool(problem.mode)
         ),
-        Figure("large_distance", "Large vehicles", large, help="What the large vehicles drive."),
-        Figure("small_distance", "Small, on their own", small, help="What the small vehicles drive themselves."),
-        Figure("ridden", "Small, riding", ridden, better="neither", help="What the small vehicles are carried."),
-        Figure("boardings", "Boardings", boardings, "count", "neither"),
-        Figure("changes", "Changes of vehicle", changes, "count", "neither"),
+        *([distance] if problem.mode else []),
+        Figure("large_distance", "Large vehicles", totals.large, help="What the large vehicles drive."),
+        Figure("small_distance", "Small, on their own", totals.small, help="What the small vehicles drive themselves."),
+        Figure("ridden", "Small, riding", totals.ridden, better="neither", help="What the small vehicles are carried."),
+        Figure("travel", "Time on the road", totals.seconds, "seconds", help="Of all that move by themselves."),
+        Figure("boardings", "Boardings", totals.boardings, "count", "neither"),
+        Figure("changes", "Changes of vehicle", totals.changes, "count", "neither"),
     )
+    return with_costs(figures, scenario, travels, at=2, paid_for=platoon.PAID_FOR)
 
 
 def _closed(scenario: Scenario) -> tuple[tuple[str, ...], ...]:
     area, items = scenario.area, scenario.document.get("closed_to_large") or ()
-    ends = [(junction_of(area, item["origin"]), junction_of(area, item["destination"])) for item in items]
+    modes = modes_of(scenario.document)[:1]
+    ends = [(junction_of(area, x["origin"], modes), junction_of(area, x["destination"], modes)) for x in items]
     return tuple(map(area.network.names, closed_ways(scenario.problem.network, ends)))
 
 
@@ -196,9 +230,11 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     describer = _Describer(scenario, problem, plan)
     ridden, boardings = sum(seat.end - seat.start for seat in describer.seats), len(describer.seats)
     changes = boardings - len({seat.rider for seat in describer.seats})
-    figures = _figures(
-        plan.cost, describer.driven(*problem.large), describer.driven(*problem.small), ridden, boardings, changes
+    driven, seconds = (
+        (describer.driven(*problem.large), describer.driven(*problem.small)),
+        sum(leg.arrive - leg.depart for _, leg in describer.metres),
     )
+    figures = _figures(scenario, plan.cost, _Totals(*driven, seconds, ridden, boardings, changes), describer.travels())
     return Side(
         title=LOOK.apart if is_baseline else LOOK.together,
         plan=plan,
@@ -221,11 +257,13 @@ def alternatives(scenario: Scenario, _plan: Plan, seconds: float) -> tuple[Side,
     eta, large = Platoon.eta if eta is None else eta, {vehicle.id for vehicle in problem.large}
     plan = in_platoons(problem, eta, seconds)
     describer = platoon.Describer(
-        scenario.area, problem.vehicles, eta, plan, lambda leg: leg_length(problem, leg.riders[0] in large, leg)
+        scenario, problem.vehicles, eta, plan, lambda x: leg_length(problem, x.riders[0] in large, x), problem.price_of
     )
     driven = {name: sum(describer.metres[leg] for *_, leg in own) for name, own in rides(plan).items()}
     by_large = sum(driven.get(name, 0.0) for name in large)
-    figures = _figures(plan.cost, by_large, sum(driven.values()) - by_large, 0.0)
+    seconds = sum((leg.arrive - leg.depart) * len(leg.riders) for leg in describer.metres)
+    totals = _Totals(by_large, sum(driven.values()) - by_large, seconds)
+    figures = _figures(scenario, plan.cost, totals, describer.travels())
     itineraries = (
         describer.itinerary(v, "large vehicle" if v.id in large else "small vehicle") for v in problem.vehicles
     )

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
-from wayshare.report.steps import place, rides, wait_steps
+from wayshare.report.costs import Travel, with_costs
+from wayshare.report.steps import place, rides, stretch_text, wait_steps
 from wayshare.report.view import Event, Figure, Itinerary, Line, Look, Side, Step
-from wayshare.roads.area import Area
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.plan import Leg, Plan
-from wayshare.solvers.core.problem import Trip
-from wayshare.solvers.core.wording import clock_text, length_text, names_text
+from wayshare.solvers.core.problem import Problem, Trip
+from wayshare.solvers.core.wording import clock_text, names_text
 from wayshare.solvers.platoon.problem import Platoon
 
 LOOK = Look(
@@ -22,17 +22,27 @@ LOOK = Look(
     wide="a platoon, wider with more vehicles",
     signs={"merge": "a platoon forms", "split": "it splits"},
 )
-COST = "Distance paid"
+PAID_FOR = "the time on the road as the cost weighs it"
+
+
+def cost_figure(problem: Problem, cost: float, help: str = "") -> Figure:
+    return Figure("cost", "Time paid" if problem.mode else "Distance paid", cost, problem.measure, help=help)
 
 
 class Describer:
-    """`length` measures a leg. The first vehicle that a leg names leads it."""
+    """The first vehicle that a leg names leads it. `metres` measures a leg, and `price` weighs a vehicle's cost."""
 
     def __init__(
-        self, area: Area, trips: Sequence[Trip], eta: float, plan: Plan, length: Callable[[Leg], float]
+        self,
+        scenario: Scenario,
+        trips: Sequence[Trip],
+        eta: float,
+        plan: Plan,
+        metres: Callable[[Leg], float],
+        price: Callable[[str], float] = lambda _: 1.0,
     ) -> None:
-        self._area, self._trips, self._eta, self._plan = area, trips, eta, plan
-        self.metres = {leg: length(leg) for route in plan.routes for leg in route.legs}
+        self._area, self._problem, self._eta, self._plan = scenario.area, scenario.problem, eta, plan
+        self.metres, self._price = {leg: metres(leg) for route in plan.routes for leg in route.legs}, price
         found = rides(plan)
         self.journeys = {trip.id: [leg for *_, leg in found.get(trip.id, ())] for trip in trips}
 
@@ -41,10 +51,26 @@ class Describer:
             return f"{names_text(leg.riders)}, {'in a platoon' if len(leg.riders) > 1 else 'alone'}"
 
         return tuple(
-            Line(route.id, leg, leg.riders[0], text(leg), width=len(leg.riders), length=self.metres[leg])
+            Line(
+                route.id,
+                leg,
+                leg.riders[0],
+                text(leg),
+                width=len(leg.riders),
+                length=self.metres[leg],
+                mode=self._problem.mode_of(leg.riders[0]),
+            )
             for route in self._plan.routes
             for leg in route.legs
         )
+
+    def travels(self) -> Iterator[Travel]:
+        """A follower's pay and its emissions are both `eta` of the usual."""
+        for leg, metres in self.metres.items():
+            leader, share = leg.riders[0], 1 + self._eta * (len(leg.riders) - 1)
+            yield Travel(
+                self._problem.mode_of(leader), leg.arrive - leg.depart, metres, share * self._price(leader), share
+            )
 
     def events(self) -> Iterator[Event]:
         """A platoon forms unless all its members come from one leg, and splits unless all go on in one."""
@@ -75,42 +101,36 @@ class Describer:
                 if leader == trip.id
                 else f"Follow {leader}"
             )
-            way = f"{length_text(self.metres[leg])} to {place(self._area, leg.path[-1])}"
-            steps.append(Step(leg.depart, f"{verb} for {way}."))
+            way = stretch_text(self._problem, self.metres[leg], leg.arrive - leg.depart)
+            steps.append(Step(leg.depart, f"{verb} for {way} to {place(self._area, leg.path[-1])}."))
         steps.append(Step(legs[-1].arrive, "Arrive.") if legs else Step(trip.earliest, "It is already there."))
-        paid = sum(self.metres[leg] * (1 if leg.riders[0] == trip.id else self._eta) for leg in legs)
+        lengths = [leg.arrive - leg.depart if self._problem.mode else self.metres[leg] for leg in legs]
+        paid = sum(length * (1 if leg.riders[0] == trip.id else self._eta) for length, leg in zip(lengths, legs))
         driven = Figure("distance", "Driven", sum(self.metres[leg] for leg in legs), better="neither")
-        return Itinerary(trip.id, noun, tuple(steps), (Figure("cost", COST, paid), driven))
+        return Itinerary(trip.id, noun, tuple(steps), (cost_figure(self._problem, paid * self._price(trip.id)), driven))
 
 
 def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
-    problem, area = scenario.problem, scenario.area
+    problem = scenario.problem
     assert isinstance(problem, Platoon)
-    describer = Describer(area, problem.vehicles, problem.eta, plan, lambda leg: area.network.path_length(leg.path))
-    cost = Figure("cost", COST, plan.cost, help=f"A metre behind another vehicle counts as {problem.eta:g}.")
+    describer = Describer(scenario, problem.vehicles, problem.eta, plan, lambda x: problem.network.path_metres(x.path))
+    metres = describer.metres
+    driven = sum(length * len(leg.riders) for leg, length in metres.items())
+    seconds = sum((leg.arrive - leg.depart) * len(leg.riders) for leg in metres)
+    figures = (
+        cost_figure(problem, plan.cost, f"Going behind another vehicle counts as {problem.eta:g} of going alone."),
+        Figure("distance", "Driven", driven, better="neither"),
+        Figure("followed", "As a follower", max(driven - sum(metres.values()), 0.0), better="neither"),
+        Figure(
+            "longest_platoon", "Longest platoon", max((len(x.riders) for x in metres), default=0), "count", "neither"
+        ),
+        Figure("travel", "Time on the road", seconds, "seconds", "neither"),
+    )
     return Side(
         title=LOOK.apart if is_baseline else LOOK.together,
         plan=plan,
-        figures=(
-            cost,
-            Figure(
-                "distance", "Driven", sum(m * len(leg.riders) for leg, m in describer.metres.items()), better="neither"
-            ),
-            Figure(
-                "followed",
-                "As a follower",
-                sum(m * (len(leg.riders) - 1) for leg, m in describer.metres.items()),
-                better="neither",
-            ),
-            Figure(
-                "longest_platoon",
-                "Longest platoon",
-                max((len(leg.riders) for leg in describer.metres), default=0),
-                "count",
-                "neither",
-            ),
-        ),
-        objective=cost,
+        figures=with_costs(figures, scenario, describer.travels(), at=3, paid_for=PAID_FOR),
+        objective=figures[0],
         lines=describer.lines(),
         events=tuple(describer.events()),
         itineraries=tuple(describer.itinerary(vehicle, "vehicle") for vehicle in problem.vehicles),

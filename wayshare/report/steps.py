@@ -23,8 +23,12 @@ def currency_of(scenario: Scenario) -> str:
 
 def way_text(problem: Problem, route: str, leg: Leg) -> str:
     """'1.20 km', or with a mode '1.20 km (4 min)'."""
-    length = length_text(problem.network_of(route).path_metres(leg.path))
-    return f"{length} ({duration_text(leg.arrive - leg.depart)})" if problem.mode else length
+    return stretch_text(problem, problem.network_of(route).path_metres(leg.path), leg.arrive - leg.depart)
+
+
+def stretch_text(problem: Problem, metres: float, seconds: float) -> str:
+    """As `way_text`, for what has been measured."""
+    return f"{length_text(metres)} ({duration_text(seconds)})" if problem.mode else length_text(metres)
 
 
 def wait_steps(since: float, until: float) -> list[Step]:

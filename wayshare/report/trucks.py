@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
-from wayshare.report.steps import place, wait_steps
-from wayshare.report.view import Event, Figure, Itinerary, Line, Look, Side, Sign, Step, by_key
+from wayshare.report.costs import Travel, with_costs
+from wayshare.report.steps import place, stretch_text, wait_steps
+from wayshare.report.view import Event, Figure, Halt, Itinerary, Line, Look, Side, Sign, Step, by_key
 from wayshare.scenario.loader import Scenario
+from wayshare.scenario.measures import modes_of
 from wayshare.scenario.places import junction_of
 from wayshare.solvers.core.plan import Leg, Plan, Route
-from wayshare.solvers.core.wording import count_text, length_text
+from wayshare.solvers.core.wording import count_text, duration_text
 from wayshare.solvers.trucks.problem import Trucks
 
 LOOK = Look(
@@ -36,15 +38,24 @@ class _Describer:
         assert isinstance(problem, Trucks)
         self.problem, self.plan, self.routes = problem, plan, [route for route in plan.routes if route.legs]
         ids, facilities = area.network.ids, scenario.document.get("facilities") or []
-        names = {ids[problem.depot]: "the depot"} | {ids[junction_of(area, f["at"])]: f["id"] for f in facilities}
+        names, modes = {ids[problem.depot]: "the depot"}, modes_of(scenario.document)
+        names |= {ids[junction_of(area, facility["at"], modes)]: facility["id"] for facility in facilities}
         self.where = cache(lambda junction: names.get(junction) or place(area, junction))
-        self.length = cache(area.network.path_length)
+        self.length, self.loads = cache(problem.network.path_metres), {load.id: load for load in problem.loads}
 
     def distance(self, route: Route, *, empty_only: bool = False) -> float:
         return sum(self.length(leg.path) for leg in route.legs if not (empty_only and leg.riders))
 
+    def seconds(self, route: Route, *, empty_only: bool = False) -> float:
+        return sum(leg.arrive - leg.depart for leg in route.legs if not (empty_only and leg.riders))
+
+    def service(self, leg: Leg) -> float:
+        """How long the truck stands before a leg, and again after it."""
+        return self.loads[leg.riders[0]].service_seconds if leg.riders else 0.0
+
     def drive(self, leg: Leg) -> str:
-        return f"{length_text(self.length(leg.path))} from {self.where(leg.path[0])} to {self.where(leg.path[-1])}"
+        way = stretch_text(self.problem, self.length(leg.path), leg.arrive - leg.depart)
+        return f"{way} from {self.where(leg.path[0])} to {self.where(leg.path[-1])}"
 
     def lines(self) -> Iterator[Line]:
         for route in self.routes:
@@ -52,6 +63,20 @@ class _Describer:
                 cargo = f"with {leg.riders[0]}" if leg.riders else "empty"
                 text = f"{route.id}, leg {number} of {len(route.legs)}, {cargo}: {self.drive(leg)}"
                 yield Line(route.id, leg, route.id, text, dashed=not leg.riders, number=number)
+
+    def halts(self) -> Iterator[Halt]:
+        for route in self.routes:
+            for leg in route.legs:
+                if service := self.service(leg):
+                    (start, *_, end), cargo = leg.path, leg.riders
+                    loads = f"{route.id} loads {cargo[0]} at {self.where(start)}."
+                    unloads = f"{route.id} unloads {cargo[0]} at {self.where(end)}."
+                    yield Halt(route.id, start, leg.depart - service, leg.depart, loads, cargo)
+                    yield Halt(route.id, end, leg.arrive, leg.arrive + service, unloads, cargo)
+
+    def travels(self) -> Iterator[Travel]:
+        for leg in (leg for route in self.routes for leg in route.legs):
+            yield Travel(self.problem.mode, leg.arrive - leg.depart + 2 * self.service(leg), self.length(leg.path))
 
     def balances(self) -> Iterator[Event]:
         """Where more loads end than start, trucks are left over, and must run empty to where they are short."""
@@ -66,49 +91,66 @@ class _Describer:
                 )
                 yield Event(sign, junction, text, badge=f"{surplus:+}".replace("-", "−"))
 
-    def itinerary(self, route: Route) -> Itinerary:
-        steps, now = [], route.legs[0].depart
+    def _steps(self, route: Route) -> Iterator[Step]:
+        now = route.legs[0].depart - self.service(route.legs[0])
         for leg in route.legs:
-            what = f"Haul {leg.riders[0]}," if leg.riders else "Run empty,"
-            steps += [*wait_steps(now, leg.depart), Step(leg.depart, f"{what} {self.drive(leg)}.")]
-            now = leg.arrive
-        steps.append(Step(now, "Back at the depot."))
-        distance, limit = self.distance(route), self.problem.max_distance
+            service = self.service(leg)
+            yield from wait_steps(now, leg.depart - service)
+            if service:
+                yield Step(leg.depart - service, f"Load {leg.riders[0]} ({duration_text(service)}).")
+            yield Step(leg.depart, f"{f'Haul {leg.riders[0]}' if leg.riders else 'Run empty'}, {self.drive(leg)}.")
+            if service:
+                yield Step(leg.arrive, f"Unload ({duration_text(service)}).")
+            now = leg.arrive + service
+        yield Step(now, "Back at the depot.")
+
+    def itinerary(self, route: Route, is_baseline: bool) -> Itinerary:
+        """A truck of the baseline is not the plan's truck of that name, so their first figures differ."""
         figures = [
-            Figure("distance", "Distance", distance),
+            Figure("distance", "Distance", self.distance(route)),
             Figure("empty_distance", "Empty", self.distance(route, empty_only=True)),
         ]
-        if 0 < limit < math.inf:
-            figures.insert(1, Figure("limit_share", "Share of the limit", distance / limit, "share", "neither"))
-        return Itinerary(route.id, "truck", tuple(steps), tuple(figures))
+        if self.problem.mode:
+            figures.insert(0, Figure("travel", "Driving", self.seconds(route), "seconds"))
+            figures.append(Figure("empty_travel", "Empty running", self.seconds(route, empty_only=True), "seconds"))
+        if 0 < (limit := self.problem.max_distance) < math.inf:
+            figures.insert(1, Figure("limit_share", "Share of the limit", figures[0].value / limit, "share", "neither"))
+        if is_baseline:
+            trips = sum(bool(leg.riders) for leg in route.legs)
+            figures.insert(0, Figure("round_trips", "Round trips", trips, "count", "neither"))
+        return Itinerary(route.id, "truck", tuple(self._steps(route)), tuple(figures))
 
     def figures(self) -> tuple[Figure, ...]:
-        plan, loads = self.plan, sum(load.count for load in self.problem.loads)
-        empty = sum(self.distance(route, empty_only=True) for route in self.routes)
-        figures = (
-            Figure("trucks", "Trucks", len(self.routes), "count"),
-            Figure("empty_distance", "Empty distance", empty),
-            Figure(
-                "empty_share",
-                "Empty share",
-                empty / plan.cost if plan.cost else 0.0,
-                "share",
-                help="Of all that is driven.",
-            ),
-            Figure("loaded_distance", "Loaded distance", max(plan.cost - empty, 0.0), better="neither"),
-            Figure("distance", "Total distance", plan.cost),
-            Figure(
-                "longest_route", "Longest round", max(map(self.distance, self.routes), default=0.0), better="neither"
-            ),
-            Figure("served", "Truckloads delivered", loads - plan.unserved_count, "count", "more", of=loads),
+        routes, loads = self.routes, sum(load.count for load in self.problem.loads)
+        empty, total = (sum(self.distance(route, empty_only=only) for route in routes) for only in (True, False))
+        empty_seconds, seconds = (
+            sum(self.seconds(route, empty_only=only) for route in routes) for only in (True, False)
         )
-        trucks, metres = (plan.stats.get(key) for key in ("least_trucks", "least_empty_distance"))
-        if not (isinstance(trucks, int) and isinstance(metres, int | float)):
-            return figures
+        loading = sum(2 * self.service(leg) for route in routes for leg in route.legs)
+        share = empty / total if total else 0.0
         return (
-            *figures,
+            Figure("trucks", "Trucks", len(routes), "count"),
+            *([Figure("empty_travel", "Empty running", empty_seconds, "seconds")] if self.problem.mode else []),
+            Figure("empty_distance", "Empty distance", empty),
+            Figure("empty_share", "Empty share", share, "share", help="Of the whole distance."),
+            Figure("loaded_distance", "Loaded distance", max(total - empty, 0.0), better="neither"),
+            Figure("distance", "Total distance", total),
+            Figure("travel", "Driving time", seconds, "seconds"),
+            *([Figure("loading", "Loading and unloading", loading, "seconds", "neither")] if loading else []),
+            Figure("longest_route", "Longest round", max(map(self.distance, routes), default=0.0), better="neither"),
+            Figure("served", "Truckloads delivered", loads - self.plan.unserved_count, "count", "more", of=loads),
+            *self._bounds(),
+        )
+
+    def _bounds(self) -> tuple[Figure, ...]:
+        trucks, empty = (self.plan.stats.get(key) for key in ("least_trucks", "least_empty_distance"))
+        if not (isinstance(trucks, int) and isinstance(empty, int | float)):
+            return ()
+        key, noun = ("travel", "running") if self.problem.mode else ("distance", "distance")
+        label, unit = f"Least possible empty {noun}", self.problem.measure
+        return (
             Figure("least_trucks", "Least possible trucks", trucks, "count", "neither", help=_BOUND_HELP),
-            Figure("least_empty_distance", "Least possible empty distance", metres, better="neither", help=_BOUND_HELP),
+            Figure(f"least_empty_{key}", label, empty, unit, "neither", help=_BOUND_HELP),
         )
 
 
@@ -122,15 +164,16 @@ def _fleet_gap_text(plan: Plan, trucks: int) -> str:
 
 def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     describer = _Describer(scenario, plan)
-    figures = describer.figures()
+    figures = with_costs(describer.figures(), scenario, describer.travels(), at=3, paid_for="driving and loading")
     return Side(
         title=LOOK.apart if is_baseline else LOOK.together,
         plan=plan,
         figures=figures,
-        objective=by_key(figures)["empty_distance"],
+        objective=by_key(figures)["empty_travel" if scenario.problem.mode else "empty_distance"],
         lines=tuple(describer.lines()),
+        halts=tuple(describer.halts()),
         events=tuple(describer.balances()),
-        itineraries=tuple(map(describer.itinerary, describer.routes)),
+        itineraries=tuple(describer.itinerary(route, is_baseline) for route in describer.routes),
         proof=_fleet_gap_text(plan, len(describer.routes)),
     )
 

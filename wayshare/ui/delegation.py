@@ -9,8 +9,10 @@ from wayshare.files.limits import check_size
 from wayshare.report.colours import colours
 from wayshare.report.delegation import Seat, seats
 from wayshare.report.markup import MOST_ROWS
+from wayshare.report.view import by_key
 from wayshare.scenario.delegation.ways import overlay, without_small_streets
 from wayshare.scenario.edits import with_values
+from wayshare.scenario.measures import applies
 from wayshare.server.draft import Draft
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
@@ -38,7 +40,8 @@ def on_board(draft: Draft) -> None:
         return
     report, rides = result.report, seats(problem, result.report.plan)
     colour = colours(result.scenario.document, report.look, report)
-    driven = {who: figure.value for who, figure in report.together.own_figures.items()}
+    key = "distance" if problem.mode else "cost"
+    driven = {own.id: by_key(own.figures)[key].value for own in report.together.itineraries}
     longest, rows = max(driven[large.id] for large in problem.large) or 1, []
     for large in problem.large:
         own, metres = [ride for ride in rides if ride.host == large.id], driven[large.id] or 1
@@ -86,7 +89,7 @@ def _drop_network(draft: Draft) -> None:
 
 
 def small_network(draft: Draft) -> None:
-    if draft.document["problem"] != Delegation.name:
+    if draft.document["problem"] != Delegation.name or not applies("small_network", draft.document):
         return
     if draft.document.get("small_network") is not None:
         st.button("Remove the small vehicles' own network", on_click=_drop_network, args=(draft,))

@@ -9,6 +9,7 @@ from typing import Any
 from wayshare.roads.area import Area
 from wayshare.scenario.edits import new_item
 from wayshare.scenario.fields import Document
+from wayshare.scenario.measures import modes_of
 from wayshare.scenario.places import junction_of, written
 from wayshare.solvers.core.errors import InputError
 
@@ -16,15 +17,15 @@ _ENDS = ("origin", "destination")
 Pair = tuple[int | None, int | None]
 
 
-def _junction(area: Area, place: Any) -> int | None:
+def _junction(document: Document, area: Area, place: Any) -> int | None:
     try:
-        return junction_of(area, place)
+        return junction_of(area, place, modes_of(document))
     except InputError:
         return None
 
 
-def _pair(area: Area, load: Document) -> Pair:
-    return _junction(area, load.get("origin")), _junction(area, load.get("destination"))
+def _pair(document: Document, area: Area, load: Document) -> Pair:
+    return _junction(document, area, load.get("origin")), _junction(document, area, load.get("destination"))
 
 
 def _count(load: Document) -> int:
@@ -35,18 +36,20 @@ def _count(load: Document) -> int:
 def _anchors(document: Document, area: Area) -> dict[str, int]:
     """The junction of each facility by its id, and of the depot under ""."""
     places = {"": document.get("depot")} | {item["id"]: item.get("at") for item in document.get("facilities", [])}
-    return {name: at for name, place in places.items() if (at := _junction(area, place)) is not None}
+    return {name: at for name, place in places.items() if (at := _junction(document, area, place)) is not None}
 
 
 def loads_follow(before: Document, after: Document, area: Area) -> Document:
     """Where a facility has moved, so do the ends of its loads. They follow the depot only if it was no facility too."""
     was, now = _anchors(before, area), _anchors(after, area)
     staying = {junction for name, junction in now.items() if name}
-    moves = {was[name]: written(area, now[name]) for name in was if now.get(name, was[name]) != was[name]}
+    moves = {
+        was[name]: written(area, now[name], modes_of(after)) for name in was if now.get(name, was[name]) != was[name]
+    }
     if not (moves := {old: new for old, new in moves.items() if old not in staying}):
         return after
     loads = [
-        load | {end: moves[at] for end, at in zip(_ENDS, _pair(area, load)) if at in moves}
+        load | {end: moves[at] for end, at in zip(_ENDS, _pair(before, area, load)) if at in moves}
         for load in after.get("loads", [])
     ]
     return after | {"loads": loads}
@@ -58,7 +61,7 @@ def place_names(document: Document, area: Area) -> dict[int, str]:
     for name in sorted(anchors, key=lambda name: not name):
         names.setdefault(anchors[name], name or "Depot")
     for load in document.get("loads", []):
-        names |= {at: area.place_name(at) for at in _pair(area, load) if at is not None and at not in names}
+        names |= {at: area.place_name(at) for at in _pair(document, area, load) if at is not None and at not in names}
     return names
 
 
@@ -66,16 +69,16 @@ def truckloads(document: Document, area: Area) -> Counter[Pair]:
     """The cells of the matrix, by the junctions from and to."""
     cells: Counter[Pair] = Counter()
     for load in document.get("loads", []):
-        cells[_pair(area, load)] += _count(load)
+        cells[_pair(document, area, load)] += _count(load)
     return cells
 
 
 def with_truckloads(document: Document, area: Area, origin: int, destination: int, total: int) -> Document:
     """Set a cell. Its last load takes the difference, so that the others keep their counts and all their windows."""
     loads = list(document.get("loads", []))
-    own = [at for at, load in enumerate(loads) if _pair(area, load) == (origin, destination)]
+    own = [at for at, load in enumerate(loads) if _pair(document, area, load) == (origin, destination)]
     if total and not own:
-        fresh = new_item(document, "loads", [written(area, origin), written(area, destination)])
+        fresh = new_item(document, "loads", [written(area, end, modes_of(document)) for end in (origin, destination)])
         loads.append(fresh | {"count": total})
     for at in own:
         count = total if at == own[-1] else min(total, _count(loads[at]))

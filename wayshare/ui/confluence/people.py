@@ -12,7 +12,7 @@ from wayshare.roads.area import Area
 from wayshare.scenario.confluence.kind import without_strangers
 from wayshare.scenario.fields import Document
 from wayshare.server.draft import Draft
-from wayshare.solvers.core.wording import clock_text, duration_text, length_text, names_text
+from wayshare.solvers.core.wording import Measure, clock_text, distance_text, duration_text, names_text
 from wayshare.ui.binding import set_key
 from wayshare.ui.style import text
 
@@ -27,7 +27,7 @@ def follow_names(before: Document, after: Document, _area: Area) -> Document:
     return without_strangers(after, changed if len(old) == len(new) and len(changed) == 1 else {})
 
 
-def _row(journey: Journey, alone: Journey, clock: Callable[[float], str]) -> list[str]:
+def _row(journey: Journey, alone: Journey, clock: Callable[[float], str], measure: Measure) -> list[str]:
     meetings = [
         escape(f"{clock(stretch.leg.depart)} {names_text(journey.met(stretch), most=3)}, at {stretch.start}")
         for stretch in journey.meetings[:_MOST_MEETINGS]
@@ -48,8 +48,8 @@ def _row(journey: Journey, alone: Journey, clock: Callable[[float], str]) -> lis
         duration_text(journey.wait) if journey.wait >= 1 else "none",
         clock(journey.arrive),
         escape(company or "nobody"),
-        length_text(journey.cost),
-        length_text(alone.cost),
+        distance_text(journey.cost, measure),
+        distance_text(alone.cost, measure),
         f'<span class="ws-change {tone}">{sign}{abs(change):.0%}</span>' if abs(change) >= 0.005 else "",
     ]
 
@@ -64,7 +64,7 @@ def timetable(draft: Draft) -> None:
     pairs = zip(journeys_of(scenario, report.together.plan), journeys_of(scenario, report.apart.plan))
     shown = [(journey, alone) for journey, alone in pairs if draft.follow in (None, journey.traveller.id)]
     head = ("Traveller", "Leave at", "Meet", "Wait", "Arrive", "Arrive with", "Own cost", "Going alone", "Change")
-    st.html(markup.table(head, (_row(*pair, clock) for pair in shown[: markup.MOST_ROWS])))
+    st.html(markup.table(head, (_row(*pair, clock, scenario.problem.measure) for pair in shown[: markup.MOST_ROWS])))
     more = f" These are the first {markup.MOST_ROWS} of {len(shown):,}." if len(shown) > markup.MOST_ROWS else ""
     text(f"Everyone leaves just in time for their first meeting, so any wait is spent at home.{more}", style="ws-quiet")
 
@@ -123,7 +123,7 @@ def rules(draft: Draft) -> None:
                 0.05,
                 key="confluence-group-alpha",
                 width=130,
-                help="Alpha: 1 is the whole cost of a metre.",
+                help="Alpha: 1 is the whole cost of going alone.",
             )
             st.button("Set", disabled=not members, on_click=_set_group, args=(draft,))
         groups = draft.document.get("groups") or []

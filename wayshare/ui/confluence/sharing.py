@@ -2,24 +2,28 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 import streamlit as st
 
 from wayshare.scenario.edits import with_values
 from wayshare.scenario.fields import Document
+from wayshare.scenario.switching import switched
 from wayshare.server.draft import Draft
+from wayshare.solvers.routing.modes import Mode
 from wayshare.ui.binding import bind, set_key
 from wayshare.ui.style import text
 
 FRIENDS, TAXIS, ONE_FARE, CUSTOM = "Friends walking together", "Shared taxis", "One fare for any number", "Custom"
 _FRIENDS_ALPHA = [1, 0.8, 0.65, 0.55, 0.5]
 _MEANINGS = {
-    FRIENDS: "The way feels shorter in company, down to half. Everyone walks at 5 km/h.",
+    FRIENDS: "The way feels shorter in company, down to half. Everyone walks.",
     TAXIS: "A taxi costs the same however full it is, and its passengers split the fare.",
-    ONE_FARE: "Only the length of the roads used counts: the Steiner tree problem.",
+    ONE_FARE: "Each road that is used counts once: the Steiner tree problem.",
     CUSTOM: "Set what each member pays for each size of group.",
 }
 _SIZES_DRAWN = 8
+_WALKING_KMH = 5
 
 
 def preset_of(document: Document) -> str:
@@ -35,14 +39,24 @@ def curve(document: Document, sizes: int) -> list[float]:
     return [alpha[min(size, len(alpha)) - 1] if alpha else round(1 / size, 4) for size in range(1, sizes + 1)]
 
 
-def with_preset(document: Document, preset: str) -> Document:
-    """Custom starts as the present curve, written out."""
+def with_preset(document: Document, preset: str, modes: Sequence[Mode] = ()) -> Document:
+    """Custom starts as the present curve, written out. `modes` are the map's, if it has times."""
     if preset == CUSTOM:
         return document | {"alpha": curve(document, min(document.get("seats") or _SIZES_DRAWN, 30))}
     if preset == FRIENDS:
-        return with_values(document, {"alpha": list(_FRIENDS_ALPHA), "seats": None, "speed_kmh": 5})
-    walking = {"speed_kmh": None} if preset == TAXIS and document.get("speed_kmh") == 5 else {}
-    return with_values(document, {"alpha": None, "seats": 4 if preset == TAXIS else None, **walking})
+        return with_values(_going(document, Mode.WALK, modes), {"alpha": list(_FRIENDS_ALPHA), "seats": None})
+    if preset == TAXIS:
+        return with_values(_going(document, Mode.DRIVE, modes), {"alpha": None, "seats": 4})
+    return with_values(document, {"alpha": None, "seats": None})
+
+
+def _going(document: Document, mode: Mode, modes: Sequence[Mode]) -> Document:
+    """On foot or by car, in the scenario's own way of measuring, and if the map has roads for that."""
+    if document.get("mode"):
+        return switched(document, mode).document if mode in (modes or Mode) else document
+    if mode is Mode.WALK:
+        return document | {"speed_kmh": _WALKING_KMH}
+    return with_values(document, {"speed_kmh": None}) if document.get("speed_kmh") == _WALKING_KMH else document
 
 
 def _set_alpha(draft: Draft, written: str) -> None:
@@ -81,7 +95,7 @@ def _form(draft: Draft, preset: str) -> None:
         written = ", ".join(f"{value:g}" for value in document["alpha"])
         st.text_input(
             "Each pays, in a group of 1, 2, 3…",
-            help="Alpha: 1 is the whole cost of a metre. The last number holds for all larger groups.",
+            help="Alpha: 1 is the whole cost of going alone. The last number holds for all larger groups.",
             **bind("confluence-alpha", written, lambda value: _set_alpha(draft, value)),
         )
     if preset in (TAXIS, CUSTOM):
@@ -96,7 +110,9 @@ def sharing_controls(draft: Draft) -> None:
     if draft.tool == "destination" and document.get("destination") is not None:
         tip = "Take the flag away, and have the best destination chosen too."
         st.button("Choose for me", help=tip, on_click=set_key, args=(draft, "destination", None))
-    choice = bind("confluence-preset", preset, lambda name: draft.change(with_preset(draft.document, name)))
+    choice = bind(
+        "confluence-preset", preset, lambda name: draft.change(with_preset(draft.document, name, draft.area.modes))
+    )
     st.selectbox("Who travels", list(_MEANINGS), label_visibility="collapsed", width=220, **choice)
     with st.popover("Discount", icon=":material/trending_down:", key="discount-menu", on_change="rerun"):
         if st.session_state.get("discount-menu"):
