@@ -56,7 +56,7 @@ def test_drones_fly_straight(method):
     scenario = read_scenario(street(drones=True))
     plan = run(scenario.problem, method)
     assert (plan.cost, plan.baseline.cost) == (380, 400)
-    legs = features.legs(scenario.area, describe(scenario, plan))
+    legs = features.legs(scenario, describe(scenario, plan))
     assert [leg.metres for leg in legs if leg.route == "robot"] == [40, 40, 100]
 
 
