@@ -1,4 +1,4 @@
-"""Overpass and Nominatim on loopback."""
+"""Overpass, Nominatim and a tile server on loopback."""
 
 import json
 import re
@@ -32,8 +32,11 @@ class Request(NamedTuple):
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
+        if self.path.startswith("/tiles/"):
+            self.server.tiles.append(self.path)
+            return self.send_error(404)
         places = [] if "Nowhere" in self.path else TOKYOS if "Tokyo" in self.path else PLACES
-        self.answer(unquote_plus(self.path), places, self.server.fault)
+        return self.answer(unquote_plus(self.path), places, self.server.fault)
 
     def do_POST(self):
         query = unquote_plus(self.rfile.read(int(self.headers["Content-Length"])).decode())
@@ -76,7 +79,7 @@ def stand_in():
     """A server with `requests`, `elements`, `fault` and `shop_fault`, and an `environment` that points at it."""
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.requests, server.fault, server.shop_fault, server.closing = [], None, None, threading.Event()
-        server.elements, server.delay, server.answered = town.elements(), 0, []
+        server.elements, server.delay, server.answered, server.tiles = town.elements(), 0, [], []
         server.url = f"http://127.0.0.1:{server.server_port}"
         server.environment = {
             "WAYSHARE_OVERPASS_URL": server.url,

@@ -10,8 +10,10 @@ from tests.roads.stand_in import stand_in
 
 @pytest.fixture(scope="module")
 def app(browser, tmp_path_factory):
-    with stand_in() as services, serving(tmp_path_factory.mktemp("areas"), **services.environment) as url:
-        yield url, services
+    with stand_in() as services:
+        environment = services.environment | {"WAYSHARE_TILES": services.url + "/tiles/{z}/{x}/{y}.png"}
+        with serving(tmp_path_factory.mktemp("areas"), **environment) as url:
+            yield url, services
 
 
 def open_areas(page, url=None):
@@ -34,6 +36,17 @@ def offered(page):
     page.get_by_role("combobox", name="Areas that open offline").click()
     expect(page.get_by_role("option").first).to_be_visible()
     return " ".join(page.get_by_role("option").all_inner_texts())
+
+
+def test_tiles_are_fetched_for_the_zoom_shown_and_credited_once(page, app):
+    url, services = app
+    areas = open_areas(page, url)
+    areas.idle()
+    zoom = areas.left.evaluate("() => Math.round(wayshare.view.map.getZoom())")
+    assert {path.split("/")[2] for path in services.tiles} == {str(zoom)}
+    credit = areas.left.locator(".leaflet-control-attribution")
+    expect(credit).to_have_text("© OpenStreetMap contributors, ODbL")
+    expect(credit.get_by_role("link")).to_have_attribute("href", "https://www.openstreetmap.org/copyright")
 
 
 def test_draw_search_download_and_solve(page, app):

@@ -56,8 +56,15 @@ wayshare.View = class extends L.Evented {
       L.marker(point, { icon, pane: "labels", interactive: false, keyboard: false }).addTo(this.map);
       if (node) L.circleMarker(point, { ...options, radius: 5, stroke: false, fillColor: "#8a9099", fillOpacity: 1 }).addTo(this.map);
     }
-    const credit = wayshare.element("span", "", backdrop.credit).innerHTML;
-    this.map.attributionControl?.setPrefix(false).addAttribution(credit);
+    this.addCredit(backdrop.credit);
+  }
+
+  /** OpenStreetMap is credited once, whoever names it, with the link that its licence asks for. */
+  addCredit(words) {
+    const osm = "© OpenStreetMap contributors", link = '<a href="https://www.openstreetmap.org/copyright" target="_blank" rel="noopener">OpenStreetMap</a>';
+    const fresh = this.creditsOsm ? words.replace(osm, "").replace(/^[\s,;|]+|[\s,;|]+$/g, "") : words;
+    this.creditsOsm ||= words.includes(osm);
+    this.map.attributionControl?.setPrefix(false).addAttribution(wayshare.element("span", "", fresh).innerHTML.replace("OpenStreetMap", link));
   }
 
   styleRoads() {

@@ -4,7 +4,7 @@ window.wayshare = window.wayshare || {};
 wayshare.bridge = (() => {
   const decode = (hex) => JSON.parse(hex.replace(/../g, (pair) => String.fromCharCode(parseInt(pair, 16))));
   const fetched = new Map();
-  let view, editor, ready, latest, shown = {};
+  let view, editor, tileLayer, ready, latest, shown = {};
 
   /** While the page is being run again, the server may let go of a file for a moment. */
   async function fetchJson(url, tries = 12) {
@@ -36,11 +36,12 @@ wayshare.bridge = (() => {
     const { roads, channel, editable, tiles } = decode(hex);
     view = wayshare.view = new wayshare.View(map);
     if (editable) editor = new wayshare.Editor(view);
-    if (tiles) L.tileLayer(tiles.url, { attribution: wayshare.element("span", "", tiles.credit).innerHTML, maxZoom: 19, referrerPolicy: "origin" }).addTo(map);
+    if (tiles) tileLayer = L.tileLayer(tiles.url, { maxZoom: 19, referrerPolicy: "origin" });
     ready = Promise.all([load("roads", roads), styled()]).then(([backdrop]) => {
       map.invalidateSize({ animate: false });
       followTheme();
       if (backdrop) view.setBackdrop(backdrop);
+      if (tiles) view.addCredit(tiles.credit);
       new ResizeObserver(() => map.invalidateSize({ animate: false })).observe(map.getContainer());
       Streamlit.events.addEventListener(Streamlit.RENDER_EVENT, followTheme);
       const others = new BroadcastChannel(`${channel}-${(parent.wayshareTab ??= Math.random())}`);
@@ -61,6 +62,7 @@ wayshare.bridge = (() => {
       if (stale || uncovered !== view.uncovered) view.show({ markers: scene.markers, paths: scene.paths, picture: picture ?? null, follow: state.follow, uncovered });
       if (state.frame !== shown.frame && view.backdrop) view.fit();
       if (scene.shops) wayshare.drawArea(view, state, scene, state.frame !== shown.frame);
+      tileLayer?.addTo(view.map); // only once it is fitted, or tiles would be fetched for a zoom that is never shown
       view.player.setSpan(state.span);
       view.map.getContainer().classList.toggle("ws-second", !state.lead);
       view.map.getContainer().dataset.plan = picture ? "drawn" : "none";
