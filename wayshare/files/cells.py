@@ -33,7 +33,6 @@ class Sheet(NamedTuple):
     rows: list[Row]
     decimal: DecimalMark
     title: str = ""
-    guessed_encoding: str = ""
 
 
 def cell_text(cell: Cell) -> str:

@@ -1,6 +1,6 @@
 """How a file was read: each choice that its reader made, and what it left out.
 
-A reader is handed a `Reading`, and makes every choice through it. So whatever it guesses can be shown, and can be stated
+A reader is handed a `Reading`, and makes every choice through it. So whatever it guesses can be shown, or stated
 instead. If the file is refused, the reading still holds the choices up to there, from which the user can go on.
 """
 
@@ -127,7 +127,8 @@ class Reading:
         for choice in self.doubts:
             others = [value for value in choice.options if value != choice.value]
             stated = json.dumps(_nested({choice.key: choice.value}), ensure_ascii=False)[1:-1]
-            change = f"To change it, state {stated} with another value" + f" ({', '.join(others)})" * (0 < len(others) < 10)
+            listed = f" ({', '.join(others)})" if 0 < len(others) < 10 else ""
+            change = f"To change it, state {stated} with another value{listed}"
             lines.append(" ".join(filter(None, [f"A guess that matters: {choice.text}.", choice.why, f"{change}."])))
         lines += self.omissions(constraint=True) + self.omissions(constraint=False)
         return [f'"{self.source}": {line}' for line in lines]

@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from wayshare.files.reading import Basis, Reading
 from wayshare.solvers.core.errors import InputError
 
 _MARKS = (
@@ -12,7 +13,27 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NAMES = {"cp1252": "Windows-1252", "cp932": "Shift-JIS"}
+ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "utf-32": "UTF-32",
+    "cp1252": "Windows-1252",
+    "cp932": "Shift-JIS",
+    "euc-jp": "EUC-JP",
+    "gb18030": "GBK (Chinese)",
+    "cp950": "Big5 (Chinese)",
+    "cp949": "EUC-KR (Korean)",
+    "cp1250": "Windows-1250 (Central European)",
+    "cp1251": "Windows-1251 (Cyrillic)",
+    "cp1253": "Windows-1253 (Greek)",
+    "cp1254": "Windows-1254 (Turkish)",
+    "cp1255": "Windows-1255 (Hebrew)",
+    "cp1256": "Windows-1256 (Arabic)",
+    "cp1257": "Windows-1257 (Baltic)",
+    "cp874": "Windows-874 (Thai)",
+    "cp850": "DOS (Western)",
+    "mac-roman": "Mac Roman",
+}
 
 # What each reading looks like when it is the wrong one, and how much that counts against it.
 _KANA, _WIDE = "\uff61-\uff9f", "\x80-\uffff"
@@ -31,27 +52,28 @@ _ODD = {
 }
 
 
-def decode_text(data: bytes, name: str) -> str:
-    """Read UTF-8, UTF-16 or UTF-32, else Shift-JIS or Windows-1252, whichever gives the more natural text."""
-    return decode_and_guess(data, name)[0]
+def decode_text(data: bytes, name: str, reading: Reading | None = None) -> str:
+    """Read UTF-8, UTF-16 or UTF-32, else Shift-JIS or Windows-1252, whichever gives the more natural text.
 
-
-def decode_and_guess(data: bytes, name: str) -> tuple[str, str]:
-    """The text, and the name of its encoding if that had to be guessed."""
+    A `reading` is told the choice, and may state another.
+    """
     declared = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _bare_utf16(data)
-    text, guess = _decoded(data, declared or "utf-8"), ""
-    if text is None and declared is None:
+    encoding, reading = declared or "utf-8", reading or Reading(name)
+    text = _decoded(data, encoding)
+    guessed = text is None and declared is None
+    if guessed and (texts := {each: found for each in _ODD if (found := _decoded(data, each)) is not None}):
+        encoding = min(texts, key=lambda each: _oddness(texts[each], each))
+        text = texts[encoding]
+    family = re.sub("-(sig|le|be)$", "", encoding)
+    basis, why = (Basis.DOUBTFUL, "If names look wrong, it is another.") if guessed else (Basis.EVIDENT, "")
+    if (chosen := reading.choose("encoding", "encoding", family, ENCODINGS, basis, why)) != family:
+        text = _decoded(data, chosen)
+    if guessed and "encoding" not in reading.stated:
         _refuse_mixture(data, name)
-        readings = {encoding: found for encoding in _ODD if (found := _decoded(data, encoding)) is not None}
-        if readings:
-            best = min(readings, key=lambda encoding: _oddness(readings[encoding], encoding))
-            text, guess = readings[best], _NAMES[best]
     if text is None or "\x00" in text:
-        raise InputError(
-            f'"{name}" is not text in UTF-8, UTF-16, Shift-JIS or Windows-1252, or it is damaged. '
-            "Save it again as UTF-8."
-        )
-    return text.lstrip("\ufeff"), guess
+        tried = ENCODINGS[chosen] if "encoding" in reading.stated else "UTF-8, UTF-16, Shift-JIS or Windows-1252"
+        raise InputError(f'"{name}" is not text in {tried}, or it is damaged. Save it again as UTF-8.')
+    return text.lstrip("\ufeff")
 
 
 def _refuse_mixture(data: bytes, name: str) -> None:

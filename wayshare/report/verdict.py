@@ -84,6 +84,11 @@ def proof(look: Look, together: Side, apart: Side, vans_only: Side | None = None
     return " ".join(sentences)
 
 
+def left_out_text(constraints: list[str]) -> str:
+    """Follows the proof, which holds only for what was read."""
+    return f" Left out of your file, so the plan may break it: {names_text(constraints)}." if constraints else ""
+
+
 def _least_unserved(plan: Plan) -> int | None:
     least = plan.stats.get("least_unserved")
     return least if isinstance(least, int) else None

@@ -57,7 +57,7 @@ def without_item(document: Document, key: str, name: str) -> Document:
 def emptied(document: Document) -> Document:
     """The same settings, with no items, no places, and nothing that refers to them."""
     model = kind_of(document["problem"]).model
-    gone = {"title", "description", *keys_holding(model, Holds.PLACE)}
+    gone = {"title", "description", "calendar", "left_out", *keys_holding(model, Holds.PLACE)}
     gone |= {key for key, column in columns(model).items() if column.many and not _numbers(document.get(key))}
     return {key: value for key, value in document.items() if key not in gone} | {key: [] for key in item_lists(model)}
 

@@ -169,6 +169,13 @@ class CostsPart(Part):
         return float(getattr(self.co2_g_per_km, mode or Mode.DRIVE, 0.0))
 
 
+class CalendarPart(Part):
+    """What the dated times of tables are counted from."""
+
+    date: str | None = Field(None, max_length=10, title="Date")
+    time_zone: str | None = Field(None, max_length=60, title="Time zone")
+
+
 class ScenarioModel(Part):
     """The keys that every scenario has. The loader has dealt with the first three."""
 
@@ -187,6 +194,8 @@ class ScenarioModel(Part):
         1, title="Speed factor", description="Divides every road's time: 2 is twice as fast."
     )
     costs: CostsPart | None = Field(None, title="Costs")
+    calendar: CalendarPart | None = None
+    left_out: dict[str, list[str]] = Field({})  # by list or file: the constraints that its reading could not keep
 
     def speed(self, own_kmh: float | None = None) -> float:
         """In metres a second; or 1 with a mode, whose roads are measured in seconds."""

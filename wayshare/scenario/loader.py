@@ -35,6 +35,11 @@ class Scenario:
     notices: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()  # those that it names: its networks and tables
 
+    @property
+    def left_out(self) -> list[str]:
+        """The constraints of the user's files that the problem does not have."""
+        return [what for things in (self.document.get("left_out") or {}).values() for what in things]
+
 
 class Unfinished(InputError):
     """A scenario whose only fault is that places are missing, as in a draft that was saved half done."""

@@ -27,7 +27,7 @@ _INSTEAD_WITH_A_MODE = {key: f'Give "{other}" instead' for key, other in COUNTER
 _ONLY_WITH_A_MODE = {*COUNTERPARTS.values(), "small_mode", "small_cost"}
 _NEW_IN_FORMAT_2 = _ONLY_WITH_A_MODE | {
     *("mode", "service_seconds", "max_handoffs", "costs", "vans", "per_hour", "fixed", "open_start", "open_end"),
-    *("pickup_seconds", "delivery_seconds", "pickup_windows", "delivery_windows"),
+    *("pickup_seconds", "delivery_seconds", "pickup_windows", "delivery_windows", "calendar", "left_out"),
 }
 _MODES = ", ".join(f'"{mode}"' for mode in Mode)
 

@@ -21,7 +21,9 @@ def reading_panel(reading: Reading, restate: Restate, key: str) -> None:
     """
     if reading.rows:
         st.html(_first_rows(reading.rows))
-    note([*(f"Check this guess. {x.text}. {x.why}" for x in reading.doubts), *reading.omissions(constraint=True)], "warn")
+    note(
+        [*(f"Check this guess. {x.text}. {x.why}" for x in reading.doubts), *reading.omissions(constraint=True)], "warn"
+    )
     choices = list(reading.choices.values())[:_MOST_CHOICES]
     for is_column in (True, False):
         if group := [choice for choice in choices if choice.key.startswith("columns.") == is_column]:

@@ -17,6 +17,7 @@ from wayshare.files.cells import Cell, DecimalMark, cell_text
 from wayshare.files.json_file import parse_json
 from wayshare.files.limits import check_count, check_size
 from wayshare.files.numbers import parse_number
+from wayshare.files.reading import Reading
 from wayshare.files.sheet import read_sheet
 from wayshare.files.text import decode_text
 from wayshare.scenario.fields import LARGEST, shown
@@ -109,7 +110,7 @@ def file_columns(data: bytes, name: str, *, geographic: bool) -> Columns:
 
 
 def _of_sheet(data: bytes, name: str) -> Columns:
-    sheet = read_sheet(data, name)
+    sheet = read_sheet(data, name, reading=(reading := Reading(name)))
     filled = [sum(cell != "" for cell in row.cells) for row in sheet.rows[:_TITLE_ROWS]]
     header, *rows = sheet.rows[next(at for at, count in enumerate(filled) if count > 1 or count == max(filled)) :]
     if not rows:
@@ -121,7 +122,7 @@ def _of_sheet(data: bytes, name: str) -> Columns:
             raise InputError(f'"{name}" has the column {shown(title)} twice. Rename or remove one.')
         if title or any(cell != "" for cell in column):
             cells.setdefault(title, column)
-    notices = [f'"{name}" is not UTF-8, and was read as {sheet.guessed_encoding}.'] * bool(sheet.guessed_encoding)
+    notices = [f'"{name}" is not UTF-8, and was read as {doubt.options[doubt.value]}.' for doubt in reading.doubts]
     return Columns(name, cells, [f"row {row.number}" for row in rows], sheet.decimal, notices=notices)
 
 

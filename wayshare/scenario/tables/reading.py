@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from wayshare.files.cells import Broken, Cell, Row, Sheet, cell_text
 from wayshare.files.limits import MAX_ITEMS, check_count
 from wayshare.files.numbers import parse_number
+from wayshare.files.reading import Reading
 from wayshare.files.sheet import read_sheets
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import Column, columns, item_lists, keys_holding
@@ -44,7 +45,7 @@ def read_table(data: bytes, name: str, document: Document, key: str, area: Area)
     others = (document.get(other) for other in lists if other != key and "at" in columns(lists[other]))
     sites = (item for items in others if isinstance(items, list) for item in items if isinstance(item, dict))
     named = {str(site.get("id")): site["at"] for site in sites if "at" in site}
-    sheets = read_sheets(data, name, most_rows=MAX_ITEMS + TITLE_ROWS)
+    sheets = read_sheets(data, name, most_rows=MAX_ITEMS + TITLE_ROWS, reading=(reading := Reading(name)))
     sheet = _choose(sheets, key, model, name)
     source = f'"{name}"' if len(sheets) == 1 else f'"{name}", sheet "{sheet.title}"'
     header, notices = find_header(sheet, model, source)
@@ -56,8 +57,7 @@ def read_table(data: bytes, name: str, document: Document, key: str, area: Area)
     refuse([f"{source}, {fault}" for fault in reader.faults])
     if len(sheets) > 1 and not _is_titled(sheet, key, model):
         notices.append(f"{source}: only this sheet has the headers of a {model.noun}, so only it is read.")
-    if sheet.guessed_encoding:
-        notices.append(f"{source} is read as {sheet.guessed_encoding}. If names look wrong, save it as UTF-8.")
+    notices += [f"{source}: {choice.text}. {choice.why}" for choice in reading.doubts]
     if "id" not in header.at:
         notices.append(f'{source}: there is no column "id", so the rows are numbered.')
     return Table(items, notices + [f"{source}: {notice}" for notice in times.notices])

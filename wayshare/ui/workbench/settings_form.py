@@ -135,7 +135,7 @@ def settings_form(page: Page, draft: Draft) -> None:
     name = f"{draft.document['problem']}-setting"
     model = kind_of(draft.document["problem"]).model
     shown = offered(draft.document, model, [draft.document])
-    fields = [column for key, column in shown.items() if key not in ("format", "mode", *page.own_settings)]
+    fields = [column for key, column in shown.items() if key not in ("format", "mode", "calendar", *page.own_settings)]
     _controls(page, draft, name, [column for column in fields if column.holds in _PLAIN])
     for column in fields:
         if column.part and not column.many:
