@@ -46,7 +46,7 @@ def _tables(problems: list[Relay]) -> Iterator[Row]:
         tables.warm_up(problem)
         began = time.process_time()
         instance = build(problem, Budget())
-        ours, rows, arcs = time.process_time() - began, len(instance.distance), problem.network.out
+        ours, rows, arcs = time.process_time() - began, instance.tables.shape[1], problem.network.out
         graph = csr_array((arcs.length, arcs.other, arcs.first), shape=(len(problem.network),) * 2)
         began = time.process_time()
         dijkstra(graph, indices=np.resize(instance.junctions, 50))

@@ -16,7 +16,7 @@ from wayshare.solvers.routing.router import Router
 Routers = Mapping[Mode | None, Router]
 
 MOST_ENTRIES = 20_000**2  # in all the tables, which then take 3.2 GB
-_SHARED_HOMES = False
+MOST_PAIRS = 10_000**2  # of a carrier and a place, for which search and proof keep arrays of their own
 
 
 class Tables(NamedTuple):
@@ -60,11 +60,11 @@ def measure(problem: Relay, routers: Routers, junctions: list[int], budget: Budg
     trips: list[dict[object, list[Carrier]]] = [{} for _ in modes]  # those who make the same trip share a home
     numbers: list[dict[object, int]] = [{} for _ in modes]
     for number, (carrier, own_table) in enumerate(zip(carriers, table.tolist())):
-        trip = (carrier.origin, carrier.destination, carrier.open_start, carrier.open_end) if _SHARED_HOMES else number
+        trip = carrier.origin, carrier.destination, carrier.open_start, carrier.open_end
         trips[own_table].setdefault(trip, []).append(carrier)
         homes[number] = places + numbers[own_table].setdefault(trip, len(numbers[own_table]))
     size = places + max(map(len, trips))
-    if len(modes) * size**2 > MOST_ENTRIES:
+    if len(modes) * size**2 > MOST_ENTRIES or len(carriers) * places > MOST_PAIRS:
         raise InputError(
             f"The scenario has {len(carriers):,} carriers, and {places:,} places where parcels start, end or may "
             f"change hands. The most that fit in memory is {int((MOST_ENTRIES / len(modes)) ** 0.5):,} together. "

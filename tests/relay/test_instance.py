@@ -38,8 +38,15 @@ def test_a_dead_end_is_out_of_the_reach_of_a_carrier_without_limits():
     assert instance.in_reach.tolist() == [[True, False]]
 
 
+def test_carriers_who_make_the_same_trip_share_a_row_though_their_windows_differ():
+    carriers = [carrier("a", 0, 1, latest=60), *[carrier("b", 0, 1)] * 19_000]
+    instance = build(street(carriers, [parcel("p", 5, 9)]), Budget())
+    assert instance.tables.shape == (1, 3, 3)
+    assert instance.in_reach[:2].tolist() == [[False, False], [True, True]]
+
+
 def test_a_problem_too_large_for_memory_is_refused():
-    problem = street([carrier("a", 0, 1)] * 30_000, [parcel("p", 0, 1)])
+    problem = street([carrier("a", 0, end) for end in range(30_000)], [parcel("p", 0, 1)], length=30_000)
     with pytest.raises(InputError, match="30,000 carriers"):
         build(problem, Budget())
 

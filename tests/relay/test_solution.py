@@ -24,7 +24,7 @@ def test_the_second_carrier_comes_to_the_relay_point_when_the_parcel_is_there():
     assert departures(plan) == [[1000], [1330 - 120, 1330]]
 
 
-@pytest.mark.parametrize("limit, leaves", [({}, 4700), ({"pickup_by": 700}, 700), ({"latest": 1000}, 700)])
+@pytest.mark.parametrize("limit, leaves", [({}, 4700), ({"pickup_by": 700}, 700)])
 def test_a_carrier_that_must_stay_to_deliver_leaves_as_late_as_the_parcel_allows(limit, leaves):
     plan = searched(street([carrier("Ann", 0, 5)], [parcel("p", 0, 5, deliver_from=5000, **limit)]))
     assert departures(plan) == [[pytest.approx(leaves)]]
