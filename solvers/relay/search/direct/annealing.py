@@ -10,6 +10,7 @@ from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, inlined, lean_kernel
 from wayshare.solvers.relay.search.direct.data import Data
 from wayshare.solvers.relay.search.direct.insertion import insert
+from wayshare.solvers.relay.search.direct.pool import Pool, remember
 from wayshare.solvers.relay.search.direct.ruin import ruin
 from wayshare.solvers.relay.search.direct.state import UNSERVED, Routes, State, assign, enqueue, load, store, undo
 
@@ -67,16 +68,18 @@ def _seed_visit(state: State, parcels: Ints, draws: int) -> int:
 def anneal(
     data: Data,
     state: State,
+    pool: Pool,
     routes: Routes,
     best: Routes,
     parcels: Ints,
     weights: Floats,
     epoch: Epoch,
     flag: Flag,
+    ended: Flag,
 ) -> tuple[int, float, int, float]:
     """Change `routes`, and put the best solution met into `best`. Returns the parcels left and the cost of both.
 
-    `parcels` are those of this thread that someone can deliver.
+    `parcels` are those of this thread that someone can deliver. It stops when either flag is raised.
     """
     np.random.seed(epoch.seed)
     load(data, state, routes)
@@ -84,7 +87,7 @@ def anneal(
     counts = state.counts[0]
     fewest, least = counts["unserved"], counts["cost"]
     for iteration in range(-epoch.fill, epoch.iterations if len(parcels) else 0):
-        if halted(flag):
+        if halted(flag) or halted(ended):
             break
         counts["iteration"] += 1
         counts["touched"] = counts["saved"] = counts["pending"] = removed = 0
@@ -102,6 +105,8 @@ def anneal(
                 limit += epoch.penalty * weights[state.pending[index]]
             _sort_pending(data, state, removed)
         left = _recreate(data, state, limit, epoch, weights, afresh, flag)
+        for index in range(counts["touched"]):
+            remember(pool, state, state.touched[index])
         if left < 0:
             undo(data, state)
             continue

@@ -32,18 +32,20 @@ _MOST_COPIED = 20_000_000  # entries of the tables, up to which a transposed cop
 
 
 class Tuning(NamedTuple):
-    """The first four are Christiaens and Vanden Berghe's parameters."""
+    """The first five are Christiaens and Vanden Berghe's parameters."""
 
     removed: float = 10.0  # about how many visits the strings of one iteration have together
     longest_string: float = 10.0
     split: float = 0.5  # the chance that a string spares some visits in its middle
     split_growth: float = 0.9  # the chance that it spares one more
+    blink: float = 0.01  # the chance that the best position so far is overlooked
     chain: float = 0.7  # the chance that a ruin which begins at a short route follows a chain of rivals
     longest_chain: int = 6  # routes
     unserved: int = 3  # the most unserved parcels that are tried for each ruined route
     unserved_first: float = 0.5  # the chance that those are inserted before the ones taken out
     afresh: float = 0.02  # the chance that the first parcel goes to an idle carrier, whatever that costs
     near: int = 8  # neighbours of each end of a parcel, whose routes are tried first
+    enough_routes: int = 40  # once a parcel has a position, no more routes than this are tried
     seed_draws: int = 2  # further draws for a ruin's seed, while that is a served parcel
 
 

@@ -1,172 +1,99 @@
-"""The way into the search without handoffs, and its schedule: runs of annealing, each longer than the last."""
+"""The way into the search without handoffs, and its schedule: runs of annealing, each longer than the last.
+
+A run starts from the incumbent. While parcels are left, it first seeks room for them: the penalty for leaving one grows
+each time that it is tried in vain, until it pushes out others that are easier to place. These are Christiaens and
+Vanden Berghe's absence counters. Then it cools, to lower the cost.
+"""
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import NamedTuple
 
-import numpy as np
-
-from wayshare.solvers.core.budget import Budget, Flag
-from wayshare.solvers.core.threads import THREADS
+from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay.instance import Instance, toy_instance
 from wayshare.solvers.relay.problem import Relay
-from wayshare.solvers.relay.search.direct import halves
-from wayshare.solvers.relay.search.direct.annealing import Epoch, anneal
-from wayshare.solvers.relay.search.direct.data import make_carriers, make_data, make_visits
-from wayshare.solvers.relay.search.direct.state import ELSEWHERE, UNSERVED, Routes, make_state
-from wayshare.solvers.relay.solution import Solution, Stop, best_of, idle
+from wayshare.solvers.relay.search.direct import pool
+from wayshare.solvers.relay.search.direct.annealing import Epoch
+from wayshare.solvers.relay.search.direct.workers import NO_COST, Workers
+from wayshare.solvers.relay.solution import Solution, best_of, idle
 
-_HOT, _HOT_UNSERVED, _COLD = 0.5, 1.0, 0.01  # temperatures, in mean costs of a delivered parcel
-_FIRST_PENALTY, _LAST_PENALTY = 10.0, 100.0  # for an unserved parcel, likewise
-_GROWTH = 0.0
-_SPLIT_PARCELS, _SPLIT_ROUTES = 80, 6  # from which the threads take a half each
-_EPOCH = 2000  # iterations
+# Temperatures and penalties, in mean costs of a delivered parcel.
+_HOT, _COLD = 0.6, 0.015
+_PENALTY = 20.0  # for an unserved parcel, at first
+_GROWTH = 0.01  # the share of that which each absence adds
 
 _FIRST_ANSWER = 300  # iterations
+_SPEED_TRIAL = 1000  # iterations at most, of the run that shows how many there is time for
 _FIRST_RUN = 10  # iterations for each parcel
 _LONGER = 4  # the factor from one run's length to the next
-_LAST_RUN = 12  # when the time left holds fewer runs than this, one run takes all of it
+_LAST_RUN = 30  # when the time left holds fewer runs than this, one run takes all of it
 _PATIENCE = 100  # iterations without a gain, for each pair of parcels
-_NO_COST = 1e-9
+_EPOCH = 500  # iterations before the threads meet; on a large problem, one for each parcel and carrier
+_EPOCHS_IN_A_RUN = 8  # at least
+_SERVING = 0.5  # the share of a run that seeks room for more parcels
+_RECOMBINING = 0.2  # the share of a run's time that is kept for the integer program
+_HALVES_PARCELS, _HALVES_ROUTES = 80, 6  # from which the threads take a half of one solution each
 
 
-class _Found(NamedTuple):
-    unserved: int
-    cost: float
-    routes: Routes
-
-    @property
-    def score(self) -> tuple[int, float]:
-        """Rounded, so that noise in a sum decides nothing."""
-        return self.unserved, float(f"{self.cost:.10g}")
-
-
-class _Search:
-    def __init__(self, instance: Instance, budget: Budget, flag: Flag, helper: ThreadPoolExecutor) -> None:
-        self.instance, self.budget, self.flag, self.helper = instance, budget, flag, helper
-        (self.visits, gaps), self.carriers = make_visits(instance), make_carriers(instance)
-        self.data = make_data(instance, self.visits, gaps, self.carriers, flag)
-        self.states = [make_state(self.visits, self.carriers) for _ in range(THREADS)]
-        self.parcels = np.flatnonzero(np.diff(self.data.option_start)).astype(np.int32)
-        self.rng, self.weights = np.random.default_rng(budget.seed), np.ones(len(instance.origin))
-        self.staying = int((instance.origin == instance.destination).sum())
+class _Schedule:
+    def __init__(self, workers: Workers, budget: Budget, size: int) -> None:
+        self.workers, self.budget, self.epoch = workers, budget, max(_EPOCH, size)
         self.done = 0  # iterations on each thread
-        self.incumbent = _Found(len(instance.origin), math.inf, self._routes(idle(instance)))
-
-    def _routes(self, solution: Solution) -> Routes:
-        following, carrier = [0] * len(self.visits), [UNSERVED] * len(self.visits)
-        for number, (start, stops) in enumerate(zip(self.carriers["start"].tolist(), solution.stops)):
-            route = [start, *(2 * stop.parcel + (not stop.pick) for stop in stops), start + 1]
-            for visit, after in zip(route, [*route[1:], 0]):
-                following[visit], carrier[visit] = after, number
-        return Routes(np.array(following, np.int32), np.array(carrier, np.int32))
-
-    def solution(self) -> Solution:
-        following, places, routes = self.incumbent.routes.next.tolist(), self.visits["place"].tolist(), []
-        for start in self.carriers["start"].tolist():
-            stops, at = [], start
-            while (at := following[at]) != start + 1:
-                stops.append(Stop(at // 2, places[at], at % 2 == 0))
-            routes.append(tuple(stops))
-        return Solution(tuple(routes))
-
-    @property
-    def all_served(self) -> bool:
-        """Whether the incumbent delivers every parcel that can be delivered on its own."""
-        return self.incumbent.unserved == len(self.weights) - len(self.parcels)
 
     @property
     def over(self) -> bool:
-        limit, perfect = self.budget.iterations, self.all_served and self.incumbent.cost < _NO_COST
+        workers, limit = self.workers, self.budget.iterations
+        perfect = workers.all_served and workers.incumbent.cost < NO_COST
         return self.budget.spent or perfect or (limit is not None and self.done >= limit)
 
-    def _work(self, thread: int, routes: Routes, epoch: Epoch) -> tuple[_Found, _Found]:
-        """Where an epoch on one thread ends, and the best that it met."""
-        routes, best = routes.copy(), routes.copy()
-        parcels = self.parcels[routes.carrier[2 * self.parcels] != ELSEWHERE]
-        scores = anneal(self.data, self.states[thread], routes, best, parcels, self.weights, epoch, self.flag)
-        return _Found(*scores[:2], routes), _Found(*scores[2:], best)
-
-    def _on_both(self, routes: list[Routes], epoch: Epoch) -> list[tuple[_Found, _Found]]:
-        first, second = (epoch._replace(seed=seed) for seed in self.rng.integers(2**31, size=2).tolist())
-        other = self.helper.submit(self._work, 1, routes[1], second)
-        self.done += epoch.iterations
-        return [self._work(0, routes[0], first), other.result()]
-
-    def _offer(self, found: _Found) -> None:
-        if found.score < self.incumbent.score:
-            self.incumbent = found
-            self.budget.report(self.instance.own_cost + found.cost, None, found.unserved - self.staying)
-
-    def begin(self, start: Solution) -> None:
-        """A first answer on one thread: insert every parcel that `start` leaves out, and improve briefly."""
-        self.parcels = self.rng.permutation(self.parcels)
-        limit = self.budget.iterations
-        self.done = _FIRST_ANSWER if limit is None else min(_FIRST_ANSWER, limit)
-        alone = self.data.options["cost"]
-        self.dearest = 1e3 * float(alone.max(initial=_NO_COST))
-        epoch = Epoch(self.done, penalty=self.dearest, fill=True, seed=self.budget.seed)
-        self._offer(self._work(0, self._routes(start), epoch)[1])
-
-    def improve(self, effort: float) -> None:
+    def by_clock(self, effort: float) -> None:
         """Make runs until the budget is spent, or until they have long brought nothing."""
-        budget, first, began, gained_at = self.budget, self.done, self.budget.elapsed, self.done
-        length, patience = _FIRST_RUN * len(self.parcels), effort * _PATIENCE * len(self.parcels) ** 2
-        while not self.over:
-            before = self.incumbent.score
-            if budget.iterations is not None:
-                left = budget.iterations - self.done
-                self._run(length if left >= _LAST_RUN * length else left)
-            elif self.done - gained_at >= patience:
-                break
-            elif self.done == first:
-                self._run(min(length, 1000))
-            else:
-                room = budget.remaining * (self.done - first) / (budget.elapsed - began)
-                self._run(length if room >= _LAST_RUN * length or room > 2 * patience else math.inf)
-            if self.incumbent.score < before:
+        budget, workers, first, gained_at, annealing = self.budget, self.workers, self.done, self.done, 0.0
+        patience = effort * _PATIENCE * len(workers.parcels) ** 2
+        length = min(_FIRST_RUN * len(workers.parcels), _SPEED_TRIAL)
+        while not self.over and self.done - gained_at < patience:
+            room = budget.remaining * (self.done - first) / annealing if annealing else math.inf
+            last = room < min(_LAST_RUN * length, 2 * patience)
+            recombine = self.done > first and pool.suits(workers.stops)
+            before, began = workers.incumbent.score, budget.elapsed
+            self.run(math.inf if last else length, budget.part(1 - _RECOMBINING if last and recombine else 1.0))
+            seconds = budget.elapsed - began
+            annealing += seconds
+            if recombine and not self.over:
+                workers.recombine(budget.part(at_most=seconds))
+            if workers.incumbent.score < before:
                 gained_at = self.done
             length = min(_LONGER * length, math.ceil(patience / 2))
 
-    def _run(self, length: float) -> None:
-        """Cool from hot to cold in `length` iterations or, if that is infinite, in the time that remains."""
-        served = max(len(self.weights) - self.incumbent.unserved, 1)
-        busy = np.unique(self.incumbent.routes.carrier[: 2 * len(self.weights)])
-        busy = busy[busy >= 0]
-        scale = max(self.incumbent.cost, _NO_COST) / served
-        split = len(self.parcels) >= _SPLIT_PARCELS and len(busy) >= _SPLIT_ROUTES
-        hot = _HOT if self.all_served else _HOT_UNSERVED
-        currents, cooling = [self.incumbent] * THREADS, _COLD / hot
-        first, seconds, progress, step = self.done, self.budget.remaining, 0.0, 0.0
-        self.weights[:] = 1
-        all_served = self.all_served
-        while progress < 1 and not self.over:
-            count = int(min(_EPOCH, length / 8 + 1, first + length - self.done))
+    def run(self, length: float, budget: Budget) -> None:
+        """A run of `length` iterations or, if that is infinite, of all the `budget`."""
+        workers, first = self.workers, self.done
+        scale = max(workers.incumbent.cost, NO_COST) / max(workers.served, 1)
+        if not workers.all_served:
+            serving = Epoch(0, scale * _HOT, penalty=scale * _PENALTY, growth=_GROWTH)
+            for _ in self._anneal(serving, _SERVING * length, budget.part(_SERVING)):
+                if workers.all_served:
+                    break
+            workers.weights[:] = 1
+        cooling = Epoch(0, scale * _HOT, _COLD / _HOT, workers.top_penalty)
+        for _ in self._anneal(cooling, first + length - self.done, budget):
+            pass
+
+    def _anneal(self, whole: Epoch, length: float, budget: Budget) -> Iterator[None]:
+        """Do what `whole` describes, from the incumbent, in as many epochs as it takes."""
+        workers, first, seconds, progress, step = self.workers, self.done, budget.remaining, 0.0, 0.0
+        in_halves = len(workers.parcels) >= _HALVES_PARCELS and len(workers.stops) >= _HALVES_ROUTES
+        currents = [workers.incumbent.routes] * 2
+        while progress < 1 and length > 0 and not self.over and (length < math.inf or not budget.spent):
+            count = math.ceil(min(self.epoch, length / _EPOCHS_IN_A_RUN, first + length - self.done))
             step = count / length or step
-            penalty = (
-                self.dearest if all_served else scale * _FIRST_PENALTY * (_LAST_PENALTY / _FIRST_PENALTY) ** progress
-            )
-            epoch = Epoch(
-                count, scale * hot * cooling**progress, cooling**step, penalty, _GROWTH * (progress < 0.5) * split
-            )
-            if split:
-                own = halves.cut(self.data, self.visits, self.carriers, currents[0].routes, self.rng)
-                results = self._on_both([halves.half(currents[0].routes, mask) for mask in (own, ~own)], epoch)
-                current, best = (
-                    _Found(a.unserved + b.unserved, a.cost + b.cost, halves.join(a.routes, b.routes))
-                    for a, b in zip(*results)
-                )
-                currents = [current]
-                self._offer(best)
-            else:
-                results = self._on_both([current.routes for current in currents], epoch)
-                currents = [current for current, _ in results]
-                for _, best in results:
-                    self._offer(best)
-            reached = (self.done - first) / length if length < math.inf else 1 - self.budget.remaining / seconds
-            if progress < 0.5 <= reached:
-                self.weights[:] = 1
+            temperature = whole.temperature * whole.cooling**progress
+            epoch = whole._replace(iterations=count, temperature=temperature, cooling=whole.cooling**step)
+            currents = [workers.together(currents[0], epoch)] if in_halves else workers.apart(currents, epoch)
+            self.done += count
+            yield
+            reached = (self.done - first) / length if length < math.inf else 1 - budget.remaining / seconds
             progress, step = reached, reached - progress
 
 
@@ -179,15 +106,19 @@ def search(instance: Instance, budget: Budget, *, start: Solution | None = None,
 
     `effort` scales how long it goes on without a gain; at 0 it gives its first answer.
     """
-    start = start or idle(instance)
-    if budget.spent or not (instance.complete and instance.problem.carriers and instance.problem.parcels):
+    problem, start, limit = instance.problem, start or idle(instance), budget.iterations
+    if budget.spent or not (instance.complete and problem.carriers and problem.parcels):
         return Solution(start.stops)
     with budget.alarm() as flag, ThreadPoolExecutor(1) as helper:
-        runs = _Search(instance, budget, flag, helper)
-        runs.begin(start)
-        if effort:
-            runs.improve(effort)
-    return Solution(best_of(instance, start, runs.solution()).stops)
+        workers = Workers(instance, budget, flag, helper)
+        schedule = _Schedule(workers, budget, len(problem.parcels) + len(problem.carriers))
+        schedule.done = _FIRST_ANSWER if limit is None else min(_FIRST_ANSWER, limit)
+        workers.begin(start, schedule.done)
+        if limit is None:
+            schedule.by_clock(effort)
+        elif effort:
+            schedule.run(limit - schedule.done, budget)
+    return Solution(best_of(instance, start, workers.solution()).stops)
 
 
 @cache

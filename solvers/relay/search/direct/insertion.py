@@ -13,8 +13,6 @@ from wayshare.solvers.relay.search.direct.state import State, assign, evaluate, 
 
 Place = tuple[float, int, int]  # the cost, and the visits after which the pickup and the drop go; -1 if there is none
 
-_BLINK = 0.01  # the chance that the best position so far is overlooked, so that insertion is not always the same
-_ENOUGH_ROUTES = 40  # once the parcel has a position, no more routes than this are tried
 _FREE = 1e-12  # a cost that is not worth trying to beat
 
 
@@ -56,7 +54,7 @@ def _best_drop(
         if to + on - leg < room:
             start = start_at(data.gaps, drop, now + to * pace)
             in_time = start <= drop["due"] and start + drop["service"] + on * pace <= after["latest"]
-            if in_time and np.random.random() >= _BLINK:
+            if in_time and np.random.random() >= data.tuning.blink:
                 room, best = to + on - leg, at
         if after["least_drop"] >= room or after["load"] + pickup["size"] > carrier["capacity"]:
             break
@@ -132,9 +130,9 @@ def _busy_place(data: Data, state: State, parcel: int, best: Place, near: int) -
     for index in range(data.option_start[parcel], data.option_start[parcel + 1]):
         kind = state.kinds[data.options[index]["kind"]]
         busy = kind["idle"] - kind["first"]
-        offset = random_index(busy) if busy > _ENOUGH_ROUTES else 0
+        offset = random_index(busy) if busy > data.tuning.enough_routes else 0
         for member in range(offset, offset + busy):
-            if best[1] >= 0 and (tried >= _ENOUGH_ROUTES or best[0] < _FREE):
+            if best[1] >= 0 and (tried >= data.tuning.enough_routes or best[0] < _FREE):
                 return best
             number = state.members[kind["first"] + member - (busy if member >= busy else 0)]
             if state.carriers[number]["tried"] != counts["insertion"]:
