@@ -29,6 +29,7 @@ from wayshare.roads import format_1_tags
 from wayshare.roads.area import Area
 from wayshare.roads.graphs import area_from_graph, text_of
 from wayshare.roads.maps import finished_map
+from wayshare.roads.packed import save_packed
 from wayshare.roads.readers.ways import Segments, Way, area_from_ways
 from wayshare.roads.sources import BUNDLED
 from wayshare.roads.tags import OSM_CREDIT, is_open
@@ -114,10 +115,10 @@ def with_modes(plain: Area, lines: list[Line]) -> Area:
 def save(name: str, graph: nx.MultiDiGraph, lines: list[Line]) -> None:
     plain = finished_map(area_from_graph(graph))
     plain = replace(plain, name=BUNDLED[name], ids=[str(number) for number in range(len(plain.ids))])
-    for stem, area in ((name, plain), (f"{name}-modes", with_modes(plain, lines))):
-        text = json.dumps(area.to_dict(), ensure_ascii=False, separators=(",", ":"))
-        (MAPS / f"{stem}.json.gz").write_bytes(gzip.compress(text.encode(), mtime=0))
-        print(area, *area.notices)
+    text = json.dumps(plain.to_dict(), ensure_ascii=False, separators=(",", ":"))
+    (MAPS / f"{name}.json.gz").write_bytes(gzip.compress(text.encode(), mtime=0))
+    save_packed(twin := with_modes(plain, lines), MAPS / f"{name}-modes.npz")
+    print(plain, *plain.notices, twin, *twin.notices, sep="\n")
 
 
 if __name__ == "__main__":

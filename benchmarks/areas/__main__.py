@@ -10,6 +10,7 @@ import numpy as np
 import osmium
 
 from benchmarks.common import in_child, print_table
+from wayshare.solvers.routing.modes import Mode
 
 BENDS = 3  # in each street between two junctions
 
@@ -30,11 +31,11 @@ def write_city(path: Path, side: int) -> None:
             writer.add_way(osmium.osm.mutable.Way(id=number, nodes=nodes, tags=tags))
 
 
-def by_wayshare(path: Path) -> tuple[int, float]:
+def by_wayshare(path: Path, modes: tuple[Mode, ...] = ()) -> tuple[int, float]:
     start = time.process_time()
     from wayshare.roads.readers.any_file import read_area
 
-    return len(read_area(path).network), time.process_time() - start
+    return len(read_area(path, modes).network), time.process_time() - start
 
 
 def by_osmnx(path: Path) -> tuple[int, float]:
@@ -54,8 +55,9 @@ def rows(folder: Path) -> Iterator[list[object]]:
         yield [path.name, junctions, seconds, megabytes, peer_junctions, *ratios]
     write_city(large := folder / "grid-250.osm.pbf", 250)
     for path in [large, *map(Path, sys.argv[1:])]:
-        (junctions, seconds), megabytes = in_child(by_wayshare, path)
-        yield [path.name, junctions, seconds, megabytes, "", "", ""]
+        for name, modes in ((path.name, ()), (f"{path.name}, three modes", tuple(Mode))):
+            (junctions, seconds), megabytes = in_child(by_wayshare, path, modes)
+            yield [name, junctions, seconds, megabytes, "", "", ""]
 
 
 if __name__ == "__main__":

@@ -1,6 +1,9 @@
+import sys
+
 import pytest
 
 from tests.roads.stand_in import stand_in
+from wayshare.cli import main
 from wayshare.roads.readers.any_file import read_area
 
 
@@ -19,3 +22,14 @@ def read(tmp_path):
         return read_area(tmp_path / name, modes)
 
     return read
+
+
+@pytest.fixture
+def wayshare_area(monkeypatch, capsys):
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["wayshare", "area", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code, "".join(capsys.readouterr())
+
+    return run

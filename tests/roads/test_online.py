@@ -2,7 +2,6 @@ import json
 import math
 import os
 import socket
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -11,7 +10,6 @@ import osmnx as ox
 import pytest
 
 from tests.roads import town
-from wayshare.cli import main
 from wayshare.roads import store
 from wayshare.roads.boxes import PRESETS, Box, Place, labels
 from wayshare.roads.online.download import download
@@ -30,17 +28,6 @@ def fetch_here(services, monkeypatch):
         monkeypatch.setattr(ox.settings, name, value)
     monkeypatch.setattr(isolated, "call", lambda task, *_: task())
     return lambda *modes, silence=1, **options: download(Place("", town.BOX), modes, silence=silence, **options)
-
-
-@pytest.fixture
-def wayshare_area(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["wayshare", "area", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        return ending.value.code, "".join(capsys.readouterr())
-
-    return run
 
 
 def test_a_download_opens_again_offline(services, wayshare_area, tmp_path, monkeypatch):

@@ -223,18 +223,7 @@ class Area:
         What cars cannot use is drawn only for the modes that can, under "cycleways" or else "footways".
         A large distance matrix would be a solid blot, so of that only each place's three nearest are drawn.
         """
-        roads = self.edges_for(Mode.DRIVE) if modes and Mode.DRIVE in (self.modes or Mode) else self.edges_for(None)
-        paths = self.streets.among(FOOTWAYS | CYCLEWAYS) if modes and Mode.DRIVE not in self.modes else ~roads
-        groups = {"": roads & ~paths, "cycleways": np.zeros_like(roads), "footways": np.zeros_like(roads)}
-        for mode, group in ((Mode.BIKE, "cycleways"), (Mode.WALK, "footways")):
-            if mode in modes:
-                groups[group] = paths & self.edges_for(mode)
-        drawn = np.flatnonzero(np.any(list(groups.values()), axis=0))
-        drawn = drawn[np.lexsort((~groups["cycleways"][drawn], ~groups[""][drawn]))]
-        streets = self.streets.subset(drawn)
-        kinds = np.select([groups[name][drawn] for name in groups], list(groups), "").tolist()
-        streets = replace(streets, classes=[kind or rank(name) for kind, name in zip(kinds, streets.classes)])
-        streets = streets.without_reverses()
+        streets = self._grouped(modes).without_reverses()
         if len(streets) > TANGLE * len(self.ids):
             streets = streets.shortest_at_each_junction(3)
         corners, first = streets.polylines(self.points)
@@ -243,6 +232,19 @@ class Area:
         for group, (start, end) in zip(streets.classes, pairwise(first.tolist())):
             drawing[group].append(rounded[start:end])
         return drawing | {"bounds": self.bounds}
+
+    def _grouped(self, modes: Sequence[Mode]) -> Streets:
+        """The streets to draw, each with its group for a class: roads first, then cycleways, then footways."""
+        roads = self.edges_for(None)
+        if modes and Mode.DRIVE not in self.modes:
+            roads &= ~self.streets.among(FOOTWAYS | CYCLEWAYS)
+        streets = self.streets.subset(np.flatnonzero(roads))
+        streets = replace(streets, classes=list(map(rank, streets.classes)))
+        for mode, group in ((Mode.BIKE, "cycleways"), (Mode.WALK, "footways")):
+            if mode in modes:
+                paths = self.streets.subset(np.flatnonzero(self.edges_for(mode) & ~roads))
+                streets = streets.joined(replace(paths, classes=[group] * len(paths)))
+        return streets
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON network. Reading it gives an area with the same `key`."""
@@ -258,27 +260,7 @@ class Area:
             "directed": self.directed,
             **{key: value for key, value in optional.items() if value},
         }
-        return {**head, "nodes": nodes, "edges": self._edge_rows()}
-
-    def _edge_rows(self) -> list[list[Any]]:
-        streets, rows = self.streets, []
-        bends = (streets.bends if self.geographic else streets.bends[:, ::-1]).tolist()
-        columns = streets.tails.tolist(), streets.heads.tolist(), streets.lengths.tolist()
-        spans = pairwise(streets.first_bend.tolist())
-        times = {mode.value: seconds.tolist() for mode, seconds in streets.seconds.items()}
-        no_stop = set(streets.no_stop.tolist())
-        for edge, (tail, head, length, (start, end)) in enumerate(zip(*columns, spans)):
-            seconds = {mode: each[edge] for mode, each in times.items() if each[edge] < math.inf}
-            details = {
-                "name": streets.names[edge],
-                "class": streets.classes[edge],
-                "shape": bends[start:end],
-                "seconds": seconds,
-                "no_stop": edge in no_stop,
-            }
-            details = {key: value for key, value in details.items() if value}
-            rows.append([self.ids[tail], self.ids[head], length, *([details] if details else [])])
-        return rows
+        return {**head, "nodes": nodes, "edges": self.streets.rows(self.ids, geographic=self.geographic)}
 
     def _rounded(self, points: Floats) -> list[list[float]]:
         rounded: list[list[float]] = points.round(self._decimals).tolist()

@@ -12,6 +12,7 @@ from wayshare.roads.area import Area
 from wayshare.roads.graphs import area_from_graph
 from wayshare.roads.home import data_folder
 from wayshare.roads.network_json import area_from_dict, shown
+from wayshare.roads.packed import load_packed
 from wayshare.roads.readers.any_file import read_area
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
@@ -41,12 +42,15 @@ def open_network(spec: str | dict[str, Any], folder: Path | None, modes: Sequenc
 
 def bundled_area(name: str, *, timed: bool = False) -> Area:
     """Each map has two twins: the roads for driving, and all modes' roads with their times. They share junction ids."""
-    return _bundled_file(f"{name}-modes" if timed else name)
+    return _bundled_twin(name, timed)
 
 
 @cache
-def _bundled_file(stem: str) -> Area:
-    return area_from_dict(json.loads(gzip.decompress((data_folder() / "maps" / f"{stem}.json.gz").read_bytes())))
+def _bundled_twin(name: str, timed: bool) -> Area:
+    folder = data_folder() / "maps"
+    if timed:
+        return load_packed(folder / f"{name}-modes.npz")
+    return area_from_dict(json.loads(gzip.decompress((folder / f"{name}.json.gz").read_bytes())))
 
 
 def bundled_name(area: Area) -> str | None:

@@ -1,7 +1,10 @@
 """Every edge of a network as it was given, with what only a picture needs: names, classes and bends."""
 
+import math
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -127,6 +130,27 @@ class Streets:
         order = np.lexsort((self.lengths[edges], ends))
         place = np.arange(len(order)) - np.searchsorted(ends[order], ends[order])
         return self.subset(np.unique(edges[order][place < count]))
+
+    def rows(self, ids: Sequence[str], *, geographic: bool) -> list[list[Any]]:
+        """The edges as a JSON network lists them."""
+        rows = []
+        bends = (self.bends if geographic else self.bends[:, ::-1]).tolist()
+        columns = self.tails.tolist(), self.heads.tolist(), self.lengths.tolist()
+        spans = pairwise(self.first_bend.tolist())
+        times = {mode.value: seconds.tolist() for mode, seconds in self.seconds.items()}
+        no_stop = set(self.no_stop.tolist())
+        for edge, (tail, head, length, (start, end)) in enumerate(zip(*columns, spans)):
+            seconds = {mode: each[edge] for mode, each in times.items() if each[edge] < math.inf}
+            details = {
+                "name": self.names[edge],
+                "class": self.classes[edge],
+                "shape": bends[start:end],
+                "seconds": seconds,
+                "no_stop": edge in no_stop,
+            }
+            details = {key: value for key, value in details.items() if value}
+            rows.append([ids[tail], ids[head], length, *([details] if details else [])])
+        return rows
 
     def polylines(self, points: Floats) -> tuple[Floats, NDArray[np.int64]]:
         """All edges' corners, ends included, and where each edge's begin."""

@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 from wayshare.files import format_1
 from wayshare.roads import format_1_tags
 from wayshare.roads.streets import CYCLEWAYS, FOOTWAYS, MOTORWAYS
+from wayshare.roads.times import signed_limit
 from wayshare.solvers.routing.modes import Mode
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 SHOP_TAGS = {"shop": "convenience", "amenity": "parcel_locker"}
+EXPRESSWAY_KMH = 70
 SIGNAL = ("highway", "traffic_signals")
 PLACE_KEYS = (*SHOP_TAGS, "vending")
 
@@ -37,7 +39,7 @@ _SIDE_KEYS = {
 WAY_KEYS = frozenset(
     {"highway", "area", "service", "name", "ref", "oneway", "junction", "motorroad", "tunnel", "maxspeed", "surface"}
 ).union(
-    _CYCLE_LANES,
+    ("sidewalk", *_CYCLE_LANES),
     (f"{key}:oneway" for key in _CYCLE_LANES),
     *_ACCESS_KEYS.values(),
     *_ONEWAY_KEYS.values(),
@@ -56,7 +58,7 @@ def is_open(tags: Mapping[str, str], mode: Mode) -> bool:
         return False
     if mode is Mode.DRIVE:
         return road_class not in _NOT_FOR_CARS and tags.get("service") not in _BARRED_SERVICES
-    usual = road_class not in _UNLESS_SIGNED[mode] and tags.get("motorroad") != "yes"
+    usual = road_class not in _UNLESS_SIGNED[mode] and not _is_expressway(tags)
     return (usual and tags.get("service") != "private") or tags.get(_ACCESS_KEYS[mode][0]) in _SIGNED
 
 
@@ -81,8 +83,17 @@ def direction(tags: Mapping[str, str], mode: Mode) -> int:
 
 def allows_stops(tags: Mapping[str, str]) -> bool:
     """Whether a trip may start or end along a way: not on a motorway or a road like one, nor in a tunnel."""
-    closed = tags.get("highway") in MOTORWAYS or tags.get("motorroad") == "yes" or tags.get("highway") == "trunk_link"
+    closed = tags.get("highway") in MOTORWAYS or tags.get("highway") == "trunk_link" or _is_expressway(tags)
     return format_1.in_force() or not (closed or tags.get("tunnel", "no").lower() in ("yes", "true", "t", "1"))
+
+
+def _is_expressway(tags: Mapping[str, str]) -> bool:
+    """A motor road; or, as maps seldom say so, a fast carriageway of a trunk road with no sidewalk or cycle lane."""
+    if "motorroad" in tags or tags.get("highway") not in ("trunk", "trunk_link"):
+        return tags.get("motorroad") == "yes"
+    beside = any(tags.get(key, "no") not in ("no", "none", "separate") for key in ("sidewalk", *_CYCLE_LANES))
+    fast = (signed_limit(tags.get("maxspeed", "")) or 0) >= EXPRESSWAY_KMH
+    return fast and bool(_sign(tags.get("oneway", ""))) and not beside
 
 
 def _first(tags: Mapping[str, str], keys: Sequence[str]) -> str:

@@ -148,7 +148,9 @@ def _arcs(ways: Sequence[Way], segments: Segments, size: int) -> tuple[Segments,
     speeds = np.array([way.speeds for way in ways], float)[segments.ways]
     kmh = np.r_[speeds[:, :, 0], speeds[:, :, 1]]
     arcs = Segments(*map(np.concatenate, zip(segments, (segments.heads, segments.tails, segments.ways))))
-    arcs, kmh = arcs.where(kmh.any(axis=1)), kmh[kmh.any(axis=1)]
+    used = np.flatnonzero(kmh.any(axis=1))
+    used = used[np.argsort(kmh[used, 0] == 0, kind="stable")]  # a road keeps its class where a path is drawn over it
+    arcs, kmh = arcs.where(used), kmh[used]
     _, firsts, same = np.unique(arcs.tails * size + arcs.heads, return_index=True, return_inverse=True)
     fastest = np.zeros((len(firsts), kmh.shape[1]))
     np.maximum.at(fastest, same, kmh)

@@ -88,7 +88,7 @@ def _map(choice: Choice) -> None:
     text(prompt, style="ws-prompt")
     shops = [[shop.lat, shop.lon, shop.name or SHOP_WORDS.get(shop.kind, "shop")] for shop in area.shops]
     state = {
-        "scene": url_of(as_json({"markers": [], "shops": shops}), "areas-scene"),
+        "scene": url_of(as_json({"markers": [], "shops": shops, "paths": True}), "areas-scene"),
         "box": choice.target.box if drawing and choice.target else None,
         "pending": [choice.corner] if choice.corner else [],
         "tool": {"clicks": 2, "joins": []},
