@@ -19,11 +19,16 @@ class Stop(NamedTuple):
 
 @dataclass(frozen=True)
 class Solution:
-    """Each carrier's stops in order. A parcel is picked up at most once at any one place."""
+    """Each carrier's stops in order. A parcel is picked up at most once at any one place.
+
+    It is proven that no solution leaves fewer parcels than `least_unserved`, and that none which delivers as many as
+    this one costs less than `bound`.
+    """
 
     stops: tuple[tuple[Stop, ...], ...]
     status: Status = "feasible"
     bound: float | None = None
+    least_unserved: int = 0
 
 
 class Totals(NamedTuple):

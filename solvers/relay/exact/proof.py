@@ -1,9 +1,7 @@
 """Show that no solution beats the incumbent by the problem's objective, or find the one that is best."""
 
 import math
-from contextlib import suppress
-from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -15,16 +13,15 @@ from wayshare.solvers.relay.exact.master import Master
 from wayshare.solvers.relay.exact.model import MAX_BITS, Model
 from wayshare.solvers.relay.exact.simplex import MAX_ROWS
 from wayshare.solvers.relay.exact.tree import Goal, Unproven, explore
+from wayshare.solvers.relay.exact.unpaid import without_wandering
 from wayshare.solvers.relay.instance import GRACE, Instance, toy_instance
 from wayshare.solvers.relay.problem import Relay
-from wayshare.solvers.relay.solution import Solution, idle, rank, steps, totals
+from wayshare.solvers.relay.solution import Solution, idle, totals
 
 # Beyond these, counted before the unusable ones are left out, even making the model takes too much time and memory.
 _MAX_EVENTS = 3000
 _MAX_LEGS = 600_000
 _CUTOFF_CLEARANCE = 1000  # in tolerances: how far a cutoff that must cut off nothing lies above the dearest solution
-_TIE_BREAK = 1e-3  # what an unpaid carrier's travel is taken to cost, as a share of the least that anyone is paid
-_TIE_BREAK_SHARE, _TIE_BREAK_SECONDS = 0.2, 0.5  # of the time that is left, and at most
 
 
 class _Circles(Exception):
@@ -112,11 +109,6 @@ class _Proof:
             legs = legs[carriers["empty_rate"][who] * (legs["length"] - instance.own[who]) <= spare]
         return Goal(root, legs, unserved, float(cutoff))
 
-    def shorten(self) -> None:
-        """Make the incumbent the cheapest by the model's rates, which need not be the problem's."""
-        self.bounded, self.budget = False, self.budget.quiet()
-        self._improve(self.unserved)
-
     def _improve(
         self, unserved: int | None, cutoff: float = math.inf, max_detour: float = math.inf, *, any_will_do: bool = False
     ) -> bool:
@@ -190,31 +182,7 @@ def _attempt(
     return Solution(proof.incumbent.stops, "optimal"), False
 
 
-def _without_wandering(instance: Instance, budget: Budget, best: Solution, *, relays: bool) -> Solution:
-    """An unpaid carrier's route costs the same however long it is. Look for a solution as good that travels less."""
-    model = _model_if_small(instance, relays=relays, circling=False)
-    if model is None or not model.parcels:
-        return best
-    carriers = model.root.carriers
-    rates = np.r_[instance.rate, np.r_[instance.fixed, instance.handoff_fee] / max(model.legs["length"].max(), 1.0)]
-    least = _TIE_BREAK * min(rates[rates > 0], default=1.0)
-    carriers["empty_rate"] = carriers["loaded_rate"] = np.maximum(instance.rate, least)
-    with budget.part(_TIE_BREAK_SHARE, at_most=_TIE_BREAK_SECONDS).alarm() as flag, suppress(Unproven, _Circles):
-        (proof := _Proof(instance, budget, model, flag, best, bounded=False)).shorten()
-    shorter = replace(best, stops=proof.incumbent.stops)
-    as_good = rank(instance, shorter) <= rank(instance, best)
-    return shorter if as_good and _travel(instance, shorter) < _travel(instance, best) else best
-
-
-def _travel(instance: Instance, solution: Solution) -> float:
-    return sum(sum(steps(instance, carrier, stops)) for carrier, stops in enumerate(solution.stops))
-
-
-def prove(instance: Instance, budget: Budget, *, relays: bool, start: Solution, bounded: bool = True) -> Solution:
-    """The best solution, or when time runs out the best found, with a lower bound on the cost if `bounded`.
-
-    Where circling (see `formulation.py`) would pay, the best solution without it comes back unproven.
-    """
+def _prove(instance: Instance, budget: Budget, start: Solution, *, relays: bool, bounded: bool) -> Solution:
     problem = instance.problem
     if not problem.carriers:
         return Solution(start.stops, "optimal")
@@ -224,12 +192,18 @@ def prove(instance: Instance, budget: Budget, *, relays: bool, start: Solution, 
     if circles:  # find the best without circling; what circles may not beat that one
         best, _ = _attempt(instance, budget, best, relays=relays, circling=False, bounded=False)
         best, _ = _attempt(instance, budget, best, relays=relays, circling=True, bounded=bounded)
-    if best.stops != start.stops and any(stops and not rate for stops, rate in zip(best.stops, instance.rate)):
-        best = _without_wandering(instance, budget, best, relays=relays)
     prices = problem.prices if problem.objective == "profit" else None
     if prices and prices.loaded < prices.empty and relays and len(instance.hubs):
         return Solution(best.stops)  # it might pay to take a parcel back to where it has been, which the model forbids
     return best
+
+
+def prove(instance: Instance, budget: Budget, *, relays: bool, start: Solution, bounded: bool = True) -> Solution:
+    """The best solution, or when time runs out the best found, with a lower bound on the cost if `bounded`.
+
+    Where circling (see `formulation.py`) would pay, the best solution without it comes back unproven.
+    """
+    return without_wandering(partial(_prove, relays=relays, bounded=bounded), instance, budget, start)
 
 
 @cache

@@ -1,0 +1,273 @@
+"""One carrier's routes without handoffs, depth first: the best for given prizes, or all that come near enough.
+
+A route's *value* is what it adds to the cost, less the prizes of its parcels. Each node keeps its *options*: the drops
+of the parcels aboard, and the pickups that still fit in. More stops never make one fit again, so a child's options are
+among its parent's, and a carrier with little time soon has none.
+
+Sets of events are told apart by a random 64-bit key (Zobrist hashing), so two are confused once in 10^19 comparisons.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from wayshare.solvers.core.arrays import Floats, Ints, Records, record
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.core.kernel import halted, inlined, inner, lean_kernel
+from wayshare.solvers.relay.exact.model import Bitsets, first_start, is_drop
+
+MAX_STOPS = 24  # a carrier with time for more has far too many routes to list
+_BANDS = 16  # of the extra length, in the bound on what a node may still gain
+_MEMO_BITS, _MEMO_WAYS = 16, 12  # the size of the memo, and how many of its entries a node is compared with
+
+# After the `event`: `options` has its `drops` and then its pickups, up to `size`, and `tried` of them are done with.
+# `key` stands for the events so far, and `load_key` for the parcels aboard.
+_NODE = record("event place drops size tried", "time length load value", "key load_key")
+_MEMO = record("carrier", "time length value", "key state")
+_ROUTE = record("carrier stops", "length value", "key")
+# What is asked for one carrier: the routes below a value of `limit`, of the parcels `candidates[first:end]`. The answer
+# has the `least` value of those, which is at most the limit, or minus infinity if there were too many to try.
+REQUEST = record("first end", "limit least")
+
+
+class Crowd(NamedTuple):
+    """Parcel p has the events 2p and 2p + 1. There is one carrier of each kind."""
+
+    tables: Floats
+    events: Records
+    gaps: Floats
+    carriers: Records
+    own: Floats  # [carrier]
+
+
+class Workspace(NamedTuple):
+    nodes: Records  # [depth]
+    options: Ints  # [depth, option]
+    bands: Floats
+    keys: Bitsets  # a random word for each event, then for each event as the last, then for each carrier
+    memo: Records  # a hash table of nodes that were opened, by their last event and load; it forgets some
+    delivered: Ints  # [entry of the memo]: the pickups of the parcels that it has delivered, and then -1
+    routes: Records
+    orders: Ints  # [route, stop]: its events
+    buckets: Ints  # a hash table of the routes by key, or -1
+
+
+def make_workspace(crowd: Crowd, routes: int) -> Workspace:
+    """For one call of `list_routes`, with room for so many routes."""
+    keys = np.random.default_rng(0).integers(-(2**63), 2**63, 2 * len(crowd.events) + len(crowd.carriers))
+    return Workspace(
+        nodes=np.zeros(MAX_STOPS + 1, _NODE),
+        options=np.empty((MAX_STOPS + 1, len(crowd.events) // 2), np.int32),
+        bands=np.empty(_BANDS),
+        keys=keys,
+        memo=np.zeros((1 << _MEMO_BITS) + _MEMO_WAYS, _MEMO),
+        delivered=np.empty(((1 << _MEMO_BITS) + _MEMO_WAYS, MAX_STOPS // 2 + 1), np.int32),
+        routes=np.empty(routes, _ROUTE),
+        orders=np.empty((routes, MAX_STOPS), np.int32),
+        buckets=np.full(2 << routes.bit_length(), -1, np.int32),
+    )
+
+
+@inlined
+def _list_drops(crowd: Crowd, carrier: Records, space: Workspace, depth: int) -> tuple[float, int]:
+    """Write the node's drops. Returns the longest way home through one, infinite if it is too late, and its place."""
+    node, before, table = space.nodes[depth], space.nodes[depth - 1], crowd.tables[carrier["table"]]
+    node.drops, longest, furthest = 0, table[node.place, carrier["home"]], node.place
+    for slot in range(before.drops + (not is_drop(node.event))):
+        index = space.options[depth - 1, slot] if slot < before.drops else node.event + 1
+        if index != node.event:
+            drop, space.options[depth, node.drops] = crowd.events[index], index
+            there, back = table[node.place, drop.place], table[drop.place, carrier["home"]]
+            start = max(node.time + there * carrier["pace"], drop.opens)
+            if start > min(drop.closes, carrier["latest"] - back * carrier["pace"] - drop.seconds):
+                return math.inf, furthest
+            if there + back >= longest:
+                longest, furthest = there + back, drop.place
+            node.drops += 1
+    return longest, furthest
+
+
+@inlined
+def _way_with(crowd: Crowd, carrier: Records, node: Records, index: int, also: int) -> float:
+    """A lower bound on the way home with one more parcel, past the place `also`. Infinite if that is too late."""
+    table, home, pace = crowd.tables[carrier["table"]], carrier["home"], carrier["pace"]
+    pickup, drop, here = crowd.events[index], crowd.events[index + 1], node["place"]
+    out, ride, back = table[here, pickup.place], table[pickup.place, drop.place], table[drop.place, home]
+    start = max(node["time"] + out * pace, pickup.opens)
+    end = max(start + pickup.seconds + ride * pace, drop.opens)
+    if start > pickup.closes or end > min(drop.closes, carrier["latest"] - back * pace - drop.seconds):
+        return math.inf
+    first = table[here, also] + table[also, pickup.place] + ride + back
+    between = out + table[pickup.place, also] + table[also, drop.place] + back
+    return float(min(first, between, out + ride + table[drop.place, also] + table[also, home]))
+
+
+@inlined
+def _open(crowd: Crowd, carrier: Records, space: Workspace, prizes: Floats, depth: int) -> float:
+    """Write a node's options, and return a lower bound on the value of any route through it.
+
+    A route with several more parcels is at least as long as with any one. So if its length falls in some band, it gains
+    at most the prizes of that band and those below.
+    """
+    node, before, rate = space.nodes[depth], space.nodes[depth - 1], carrier["empty_rate"]
+    way, also = _list_drops(crowd, carrier, space, depth)
+    node.size, node.tried = node.drops, 0
+    room = min(carrier["max_length"] - node.length, (carrier["latest"] - node.time) / carrier["pace"])
+    if way > room or way == math.inf:
+        return math.inf
+    width = (room - way) / _BANDS if way < room < math.inf else 0.0
+    for band in range(_BANDS):
+        space.bands[band] = 0.0
+    for slot in range(before.drops, before.size):
+        index = space.options[depth - 1, slot]
+        longer = _way_with(crowd, carrier, node, index, also) if index != node.event else math.inf
+        if longer <= room and longer < math.inf:
+            space.options[depth, node.size] = index
+            space.bands[min(max(int((longer - way) / width), 0), _BANDS - 1) if width else 0] += prizes[index >> 1]
+            node.size += 1
+    gain = total = 0.0
+    for band in range(_BANDS):
+        total += space.bands[band]
+        gain = max(gain, total - rate * width * band)
+    return float(node.value + rate * way - gain)
+
+
+@inlined
+def _step(crowd: Crowd, carrier: Records, space: Workspace, prizes: Floats, depth: int, index: int) -> bool:
+    """Write the node at this depth, as its parent with one more event, unless that breaks a limit."""
+    before, node, event = space.nodes[depth - 1], space.nodes[depth], crowd.events[index]
+    node.load = before.load - event.size if is_drop(index) else before.load + event.size
+    if node.load > carrier["capacity"]:
+        return False
+    step = crowd.tables[carrier["table"], before.place, event.place]
+    start = first_start(crowd.gaps, event, before.time + step * carrier["pace"])
+    node.event, node.place, node.time, node.length = index, event.place, start + event.seconds, before.length + step
+    node.value = before.value + carrier["empty_rate"] * step + carrier["stop_rate"] * event.seconds
+    node.value -= 0.0 if is_drop(index) else prizes[index >> 1]
+    node.key, node.load_key = before.key ^ space.keys[index], before.load_key ^ space.keys[index | 1]
+    return bool(start <= event.closes)
+
+
+@inlined
+def _could_take_any(crowd: Crowd, carrier: Records, space: Workspace, depth: int, entry: int) -> bool:
+    """Whether a node might still take one of the parcels that an entry of the memo has delivered."""
+    node = space.nodes[depth]
+    for pickup in space.delivered[entry]:
+        if pickup < 0:
+            break
+        way = _way_with(crowd, carrier, node, pickup, node.place)
+        is_open = way < math.inf and node.length + way <= carrier["max_length"]
+        for before in range(1, depth + 1 if is_open else 0):
+            is_open &= space.nodes[before].event != pickup
+        if is_open:
+            return True
+    return False
+
+
+@inlined
+def _is_dominated(crowd: Crowd, space: Workspace, number: int, depth: int, margin: float) -> bool:
+    """Whether an earlier node can go on as this one can, with the same parcels or for a value lower by `margin`.
+
+    If not, the memo notes this one: in place of one that it beats or of another carrier's, or else of any.
+    """
+    node, carrier = space.nodes[depth], crowd.carriers[number]
+    state = node.load_key ^ space.keys[len(crowd.events) + node.event]
+    first = state & ((1 << _MEMO_BITS) - 1)
+    spare = first + node.key % _MEMO_WAYS
+    for entry in range(first, first + _MEMO_WAYS):
+        seen = space.memo[entry]
+        if seen.state != state:
+            spare = entry if seen.carrier != number + 1 else spare
+        elif seen.time > node.time or seen.length > node.length:
+            spare = entry if seen.value >= node.value and seen.time >= node.time else spare
+        elif seen.key == node.key or (
+            seen.value + margin <= node.value and not _could_take_any(crowd, carrier, space, depth, entry)
+        ):
+            return True
+    seen, count = space.memo[spare], 0
+    seen.carrier, seen.state, seen.key = number + 1, state, node.key
+    seen.time, seen.length, seen.value = node.time, node.length, node.value
+    for before in range(1, depth + 1):
+        if is_drop(space.nodes[before].event):
+            space.delivered[spare, count] = space.nodes[before].event - 1
+            count += 1
+    space.delivered[spare, count] = -1
+    return False
+
+
+@inner
+def _keep(space: Workspace, number: int, depth: int, length: float, value: float, size: int) -> int:
+    """Note the route that goes home from a node, unless a shorter has the same parcels. Returns the number of routes."""
+    key, mask = space.nodes[depth].key, len(space.buckets) - 1
+    bucket = key & mask
+    while space.buckets[bucket] >= 0 and space.routes[space.buckets[bucket]].key != key:
+        bucket = (bucket + 1) & mask
+    if space.buckets[bucket] < 0:
+        space.buckets[bucket], space.routes[size].length = size, math.inf
+        size += 1
+    route = space.routes[space.buckets[bucket]]
+    if length < route.length:
+        route.carrier, route.stops, route.length, route.value, route.key = number, depth, length, value, key
+        for stop in range(depth):
+            space.orders[space.buckets[bucket], stop] = space.nodes[stop + 1].event
+    return size
+
+
+@inner
+def _leave_home(crowd: Crowd, space: Workspace, number: int, candidates: Ints) -> None:
+    carrier, root = crowd.carriers[number], space.nodes[0]
+    root.place, root.drops, root.size, root.tried = carrier.home, 0, len(candidates), 0
+    root.time, root.length, root.load = carrier.earliest, 0.0, 0.0
+    root.key = root.load_key = space.keys[2 * len(crowd.events) + number]
+    root.value = carrier.fixed - carrier.empty_rate * crowd.own[number]
+    for slot in range(len(candidates)):
+        space.options[0, slot] = 2 * candidates[slot]
+
+
+@lean_kernel
+def list_routes(
+    crowd: Crowd,
+    space: Workspace,
+    prizes: Floats,
+    requests: Records,
+    candidates: Ints,
+    gap: float,
+    max_nodes: int,
+    flag: Flag,
+) -> int:
+    """Answer each carrier's request, in up to `max_nodes` each, and return the number of routes. No prize is negative.
+
+    Routes may be missed that are `gap` or more above their carrier's best. With a gap of 0, one is kept only if it
+    beats the best so far.
+    """
+    size = 0
+    for number in range(len(requests)):
+        carrier, request, depth, nodes = crowd.carriers[number], requests[number], 0, 0
+        _leave_home(crowd, space, number, candidates[request.first : request.end])
+        limit = request.limit
+        request.least = limit
+        while depth >= 0:
+            node = space.nodes[depth]
+            if node.tried == node.size:
+                depth -= 1
+                continue
+            if depth == MAX_STOPS or nodes == max_nodes or size == len(space.routes) or halted(flag):
+                request.least = -math.inf
+                break
+            node.tried, child = node.tried + 1, space.nodes[depth + 1]
+            if not _step(crowd, carrier, space, prizes, depth + 1, space.options[depth, node.tried - 1]):
+                continue
+            nodes += 1
+            if _is_dominated(crowd, space, number, depth + 1, gap):
+                continue
+            if _open(crowd, carrier, space, prizes, depth + 1) >= limit:
+                continue
+            depth += 1
+            back = crowd.tables[carrier.table, child.place, carrier.home]
+            value = child.value + carrier.empty_rate * back
+            if not child.drops and value < limit:
+                size = _keep(space, number, depth, child.length + back, value, size)
+                request.least = min(request.least, value)
+                limit = limit if gap else value
+    return size

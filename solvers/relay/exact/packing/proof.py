@@ -1,0 +1,150 @@
+"""The best solution without handoffs: first how many parcels can be delivered, and then at what cost."""
+
+import math
+from functools import cache
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from wayshare.solvers.core import highs
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.plan import Status
+from wayshare.solvers.relay.exact.packing.relaxation import Duals, Relaxation
+from wayshare.solvers.relay.exact.packing.routes import Lister, Routes
+from wayshare.solvers.relay.exact.unpaid import without_wandering
+from wayshare.solvers.relay.instance import Instance, toy_instance
+from wayshare.solvers.relay.problem import Relay
+from wayshare.solvers.relay.solution import Solution, best_of, idle, totals, undelivered
+
+_MAX_PAIRS = 1_000_000  # of a carrier and a parcel
+_MAX_ROUTES = 60_000  # that HiGHS is given to pack
+_MAX_NODES = 5_000_000  # in listing one carrier's routes
+_PENALTY = 10.0  # in the relaxation, for a parcel too few, in units of the dearest route known
+_FIRST_GAP, _GAP_GROWTH = 0.4, 2.5  # the first is in units of the mean cost of a parcel
+_FIRST_ROUTES, _FIRST_PACKING_SHARE = 8, 0.4  # for each parcel, and of the time left: a packing before there is a bound
+_TOLERANCE = 1e-7  # a solution must be better by this share of the cost to count as better
+_PACKING_SHARE = 0.8  # of the time that is left; the rest is kept for the bound on what the packing delivers
+_LONGEST_START = 16  # stops; a carrier with time for more has too many routes to list
+
+
+def within_reach(problem: Relay) -> bool:
+    """Whether it is worth a try, as far as can be told before anything is measured."""
+    return problem.objective in ("distance", "money") and 0 < len(problem.carriers) * len(problem.parcels) <= _MAX_PAIRS
+
+
+class _Proof:
+    """Costs here are what the routes add to `Instance.own_cost`."""
+
+    def __init__(self, instance: Instance, lister: Lister, start: Solution) -> None:
+        self.instance, self.lister, self.incumbent = instance, lister, Solution(start.stops)
+        self.pool, self.most, self.bounds = lister.routes_of(start), lister.in_reach, list[Duals]()
+        self.optimal = False
+
+    @property
+    def served(self) -> int:
+        return sum(map(len, self.incumbent.stops)) // 2
+
+    @property
+    def cost(self) -> float:
+        return totals(self.instance, self.incumbent).cost - self.instance.own_cost
+
+    @property
+    def lower_bound(self) -> float:
+        return max([0.0, *(duals.bound(self.served) for duals in self.bounds)])
+
+    def run(self, budget: Budget) -> None:
+        if self.served < self.most:
+            if not (duals := self._solve(self._relaxation(self.lister.parcels + 1, costed=False), budget)):
+                return
+            self.most = min(self.most, math.floor(-duals.base / duals.slope + 1e-6))
+        relaxation = self._relaxation(self.most)
+        relaxation.solve(budget, exact=False)
+        self._pack(budget.part(_FIRST_PACKING_SHARE), relaxation.promising(_FIRST_ROUTES * self.most))
+        if not (duals := self._solve(relaxation, budget)):
+            return
+        self.bounds.append(duals)
+        self._close_gap(budget.part(_PACKING_SHARE if self.served < self.most else 1.0), duals)
+        if self.served < self.most and not self.optimal:
+            self.bounds += filter(None, [self._solve(self._relaxation(self.served), budget)])
+
+    def _relaxation(self, served: int, *, costed: bool = True) -> Relaxation:
+        penalty = _PENALTY * (self.lister.costs(self.pool).max(initial=0.0) or 1.0) if costed else 1.0
+        return Relaxation(self.lister, self.pool, served, penalty, costed=costed)
+
+    def _solve(self, relaxation: Relaxation, budget: Budget) -> Duals | None:
+        duals, self.pool = relaxation.solve(budget), relaxation.routes
+        return duals
+
+    def _close_gap(self, budget: Budget, duals: Duals) -> None:
+        """Pack the routes within an ever wider gap of the bound.
+
+        A solution that delivers the `most` and costs less than the bound and the gap has no other routes.
+        """
+        bound = duals.bound(self.most)
+        unit = max(bound, self.cost) or 1.0
+        tolerance, gap = _TOLERANCE * unit, _FIRST_GAP * unit / max(self.most, 1)
+        while not budget.spent:
+            needed = self.cost - bound - tolerance if self.served == self.most else math.inf
+            if needed <= 0 or (needed < math.inf and self.cost <= tolerance):
+                self.optimal = True
+                return
+            gap = min(gap, needed)
+            routes, least = self.lister.find(
+                duals.prizes,
+                duals.least + gap + tolerance,
+                costed=True,
+                room=_MAX_ROUTES,
+                max_nodes=_MAX_NODES,
+                gap=gap + tolerance,
+            )
+            if not (self._pack(budget, routes) and np.isfinite(least).all()):
+                return
+            if gap == math.inf or (self.served == self.most and self.cost <= bound + gap + 2 * tolerance):
+                self.optimal = True
+                return
+            gap = math.inf if gap > _PENALTY * unit else gap * _GAP_GROWTH
+
+    def _pack(self, budget: Budget, routes: Routes) -> bool:
+        """Make the best packing of these routes and its own the incumbent. False if it is not proven to be the best."""
+        known = self.lister.routes_of(self.incumbent)
+        routes = known + routes
+        costs, (low, high) = self.lister.costs(routes), self.lister.row_bounds(self.most)
+        dearest = np.zeros(len(self.lister.counts))
+        np.maximum.at(dearest, routes.kind, costs)
+        model = highs.Model(low, high)
+        model.add_columns(costs, self.lister.entries(routes), high=1)
+        shortfall = csr_array(([1.0], ([0], [len(low) - 1])), shape=(1, len(low)))
+        model.add_columns(np.array([self.lister.counts @ dearest + 1]), shortfall, high=self.most - self.served)
+        start = np.r_[np.arange(len(costs)) < len(known.kind), self.most - self.served]
+        answer = model.solve_integer(budget, start=start)
+        if answer.values is not None:
+            self.incumbent = best_of(
+                self.instance, self.incumbent, self.lister.solution_of(routes.pick(answer.values[:-1] > 0.5))
+            )
+        return answer.proven
+
+
+def _prove(instance: Instance, budget: Budget, start: Solution) -> Solution:
+    with budget.alarm() as flag:
+        proof = _Proof(instance, Lister(instance, flag), start)
+        proof.run(budget)
+    left, bound = len(undelivered(instance, proof.incumbent)), proof.cost if proof.optimal else proof.lower_bound
+    least_unserved = left if proof.optimal else left - (proof.most - proof.served)
+    status: Status = "optimal" if proof.optimal else "feasible"
+    return Solution(proof.incumbent.stops, status, instance.own_cost + bound, least_unserved)
+
+
+def prove(instance: Instance, budget: Budget, *, start: Solution) -> Solution:
+    """The best solution without handoffs, or else the best found with its bounds.
+
+    It gives up soon where a carrier has too many routes to list, as vans do.
+    """
+    if not (instance.complete and within_reach(instance.problem)) or max(map(len, start.stops)) > _LONGEST_START:
+        return start
+    return without_wandering(_prove, instance, budget, start)
+
+
+@cache
+def warm_up() -> None:
+    instance = toy_instance()
+    prove(instance, Budget(), start=idle(instance))

@@ -1,0 +1,122 @@
+"""Routes without handoffs as the columns of a packing, and how they are found."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.solvers.core.budget import Flag
+from wayshare.solvers.relay.exact.formulation import list_events
+from wayshare.solvers.relay.exact.packing.listing import MAX_STOPS, REQUEST, Crowd, list_routes, make_workspace
+from wayshare.solvers.relay.instance import Instance, carrier_limits
+from wayshare.solvers.relay.solution import Solution, Stop, steps
+
+
+class Routes(NamedTuple):
+    """`orders` has a row of events for each route, filled up with -1. `detour` is in the units of its table."""
+
+    kind: Ints
+    orders: Ints
+    detour: Floats
+
+    def __add__(self, other: "Routes") -> "Routes":  # type: ignore[override]
+        return Routes._make(map(np.concatenate, zip(self, other)))
+
+    def pick(self, which: np.ndarray) -> "Routes":
+        return Routes._make(part[which] for part in self)
+
+
+class Lister:
+    """It knows the carriers by kind, and for each kind the parcels that it could deliver if it had no others.
+
+    A packing has a row for each parcel, then one for each kind, and a last one that counts the parcels.
+    """
+
+    def __init__(self, instance: Instance, flag: Flag) -> None:
+        self.instance, self._flag, self.parcels = instance, flag, len(instance.chains)
+        self._first, self._kinds, self.counts = np.unique(instance.kinds, return_inverse=True, return_counts=True)
+        events, gaps = list_events(instance, list(range(self.parcels)), relays=False, circling=False)
+        carriers, own = carrier_limits(instance)[self._first], instance.own[self._first]
+        table, home, start, end = (
+            carriers["table"][:, None],
+            carriers["home"][:, None],
+            instance.origin,
+            instance.destination,
+        )
+        length = (
+            instance.tables[table, home, start] + instance.tables[table, start, end] + instance.tables[table, end, home]
+        )
+        longest = np.minimum(carriers["max_length"], (carriers["latest"] - carriers["earliest"]) / carriers["pace"])
+        near = (length <= longest[:, None]) & (length < np.inf) & (start != end)
+        self._who, self._which = (near & (events["size"][::2] <= carriers["capacity"][:, None])).nonzero()
+        self._detours = length[self._who, self._which] - own[self._who]
+        if instance.problem.rules == "paper":  # sizes have had their say; from here on, any one parcel fills a carrier
+            carriers["capacity"] = events["size"] = 1.0
+        self._crowd, free = Crowd(instance.tables, events, gaps, carriers, own), carriers.copy()
+        free["empty_rate"] = free["stop_rate"] = free["fixed"] = 0.0
+        self._free_crowd = self._crowd._replace(carriers=free)
+        self.in_reach = len(np.unique(self._which))
+        self.widest = int(np.bincount(self._who, minlength=1).max())  # the most parcels that one kind has in reach
+
+    def find(
+        self,
+        prizes: Floats,
+        limits: Floats,
+        *,
+        costed: bool,
+        room: int,
+        max_nodes: int,
+        gap: float = 0.0,
+        breadth: int = 0,
+    ) -> tuple[Routes, Floats]:
+        """Routes with a value below each kind's limit, and the least values, as `listing.REQUEST` has them.
+
+        With no `gap` this is pricing, for which a `breadth` says how many of the most promising parcels are tried.
+        """
+        crowd = self._crowd if costed else self._free_crowd
+        worth = prizes[self._which] - crowd.carriers["empty_rate"][self._who] * self._detours
+        order = np.lexsort((self._detours, -worth, self._who))
+        order = order if gap else order[prizes[self._which[order]] > 0]
+        first, requests = self._who[order].searchsorted(np.arange(len(limits) + 1)), np.empty(len(limits), REQUEST)
+        requests["first"], requests["limit"] = first[:-1], limits
+        requests["end"] = np.minimum(first[1:], first[:-1] + (breadth or self.parcels))
+        space, candidates = make_workspace(crowd, room), self._which[order].astype(np.int32)
+        size = list_routes(crowd, space, prizes, requests, candidates, gap, max_nodes, self._flag)
+        found = space.routes[:size]
+        orders = np.where(np.arange(MAX_STOPS) < found["stops"][:, None], space.orders[:size], np.int32(-1))
+        return Routes(found["carrier"], orders, found["length"] - crowd.own[found["carrier"]]), requests["least"]
+
+    def costs(self, routes: Routes) -> Floats:
+        carriers, seconds = self._crowd.carriers[routes.kind], np.r_[self._crowd.events["seconds"], 0.0]
+        stops = carriers["stop_rate"] * seconds[routes.orders].sum(axis=1)
+        return np.asarray(carriers["empty_rate"] * routes.detour + stops + carriers["fixed"])
+
+    def entries(self, routes: Routes) -> csr_array:
+        """A row for each route, with its factors in the packing's rows."""
+        route, stop = ((routes.orders >= 0) & (routes.orders % 2 == 0)).nonzero()
+        each, last = np.arange(len(routes.kind)), self.parcels + len(self.counts)
+        rows = np.r_[routes.orders[route, stop] // 2, self.parcels + routes.kind, np.full(len(route), last)]
+        return csr_array((np.ones(len(rows)), (np.r_[route, each, route], rows)), shape=(len(each), last + 1))
+
+    def row_bounds(self, served: int) -> tuple[Floats, Floats]:
+        high = np.r_[np.ones(self.parcels), self.counts, math.inf]
+        return np.r_[np.full(len(high) - 1, -math.inf), served], high
+
+    def routes_of(self, solution: Solution) -> Routes:
+        busy = [number for number, stops in enumerate(solution.stops) if stops]
+        orders = np.full((len(busy), MAX_STOPS), -1, np.int32)
+        for order, stops in zip(orders, (solution.stops[number] for number in busy)):
+            order[: len(stops)] = [2 * stop.parcel + (not stop.pick) for stop in stops]
+        lengths = [sum(steps(self.instance, number, solution.stops[number])) for number in busy]
+        return Routes(self._kinds[busy].astype(np.int32), orders, np.array(lengths) - self.instance.own[busy])
+
+    def solution_of(self, routes: Routes) -> Solution:
+        stops: list[Sequence[Stop]] = [()] * len(self._kinds)
+        free, places = self._kinds.copy(), self._crowd.events["place"].tolist()
+        for kind, order in zip(routes.kind.tolist(), routes.orders.tolist()):
+            number = int((free == kind).argmax())
+            free[number], stops[number] = -1, [Stop(e // 2, places[e], e % 2 == 0) for e in order if e >= 0]
+        return Solution(tuple(map(tuple, stops)))
