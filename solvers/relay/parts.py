@@ -31,7 +31,7 @@ class Part:
     def follow(self, new: Solution) -> None:
         """Take a solution that is no worse. It inherits the bound, since serving more never costs less."""
         status, bound = "optimal" if self.proven else new.status, max(self.solution.bound or 0.0, new.bound or 0.0)
-        self.solution = Solution(new.stops, status, bound)
+        self.solution = Solution(new.stops, status, bound, max(self.solution.least_unserved, new.least_unserved))
 
     def stops_of(self, other: "Part") -> tuple[tuple[Stop, ...], ...] | None:
         """Another part's solution as one of this part, if that allows it."""
@@ -42,11 +42,14 @@ class Part:
         return None if busy else stops
 
     def to_plan(self) -> Plan:
-        """Only `distance` and `money` have a bound, as the others do not seek the least cost."""
-        instance, solution, bound = self.instance, self.solution, None
+        """Only `distance` and `money` have bounds, as the others do not seek the least cost."""
+        instance, solution, bound, stats = self.instance, self.solution, None, {}
         if instance.problem.objective in ("distance", "money"):
             bound = max(totals(instance, solution).cost if self.proven else instance.own_cost, solution.bound or 0.0)
-        return to_plan(instance, replace(solution, bound=bound), explain(instance, solution, relays=self.relays))
+            least = len(undelivered(instance, solution)) if self.proven else solution.least_unserved
+            stats = {"least_unserved": least, "own_cost": instance.own_cost}
+        plan = to_plan(instance, replace(solution, bound=bound), explain(instance, solution, relays=self.relays))
+        return replace(plan, stats=plan.stats | stats)
 
 
 def _part(instance: Instance, carriers: Sequence[int], *, relays: bool = False) -> Part:

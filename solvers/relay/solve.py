@@ -13,6 +13,7 @@ from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Option
 from wayshare.solvers.relay import tables
 from wayshare.solvers.relay.exact import proof
+from wayshare.solvers.relay.exact.packing import proof as packing
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.paper import methods as paper
 from wayshare.solvers.relay.parts import Part, Parts
@@ -36,6 +37,7 @@ _FIRST_ANSWER_BELOW = 0.6  # at most, for the first answer of a part that is not
 _FIRST_TRY_PLAN, _FIRST_TRY_BELOW = 0.6, 0.4
 _SHORT_ROUND = 0.1
 _SEARCH_IN_EXACT, _SEARCH_OF_FEW, _SEARCH_OF_MANY = 0.2, 0.4, 0.75  # the less hope for a proof, the longer
+_PACKING = 0.85  # it ends far sooner if it gives up
 _SIDE_PROOF = 0.3  # a proof that comes before a paper's method
 
 
@@ -46,6 +48,11 @@ def _is_few(problem: Relay) -> bool:
 def _goes_direct(problem: Relay) -> bool:
     """Whether parts without handoffs have their own search. A few parcels are not worth compiling that for."""
     return direct.suits(problem) and not _is_few(problem)
+
+
+def _packs(problem: Relay, method: str) -> bool:
+    """Whether parts without handoffs are packed from lists of routes."""
+    return method in ("auto", "exact") and not _is_few(problem) and packing.within_reach(problem)
 
 
 def _search(parts: Parts, part: Part, budget: Budget, effort: float = 1.0) -> None:
@@ -73,8 +80,10 @@ def _round(parts: Parts, among: list[Part], budget: Budget) -> Iterator[tuple[Pa
 
 
 def _improve(parts: Parts, part: Part, method: str, budget: Budget) -> None:
-    """One part's turn: a search, and then a proof if one is within reach."""
+    """One part's turn: a packing if it suits, a search, and then a proof if one is within reach."""
     problem = part.instance.problem
+    if not part.relays and _packs(problem, method):
+        parts.take(part, packing.prove(part.instance, budget.part(_PACKING), start=part.solution))
     if method == "heuristic" or not proof.within_reach(problem):
         _search(parts, part, budget)
         return
@@ -158,6 +167,8 @@ def warm_up(problem: Relay, method: str) -> None:
         heuristic.warm_up()
     if method != "heuristic" and proof.within_reach(problem):
         proof.warm_up()
+    if _packs(problem, method):
+        packing.warm_up()
     if method in _PAPER_METHODS:
         paper.warm_up(method)
 

@@ -44,7 +44,7 @@ def with_keys(problem, **keys):
 )
 def test_enumerate_reproduces_the_first_papers_table(size, assignments, deadlock_free):
     plan = run(two_parcels(*size), "enumerate", time_limit=600)
-    assert plan.stats == {"assignments": assignments, "deadlock_free": deadlock_free}
+    assert (plan.stats["assignments"], plan.stats["deadlock_free"]) == (assignments, deadlock_free)
     assert (plan.status, plan.cost) == ("optimal", run(two_parcels(*size)).cost)
 
 

@@ -198,7 +198,7 @@ def _is_dominated(crowd: Crowd, space: Workspace, number: int, depth: int, margi
 
 @inner
 def _keep(space: Workspace, number: int, depth: int, length: float, value: float, size: int) -> int:
-    """Note the route that goes home from a node, unless a shorter has the same parcels. Returns the number of routes."""
+    """Note the route that goes home from a node, unless a shorter has the same parcels. Returns how many there are."""
     key, mask = space.nodes[depth].key, len(space.buckets) - 1
     bucket = key & mask
     while space.buckets[bucket] >= 0 and space.routes[space.buckets[bucket]].key != key:

@@ -17,6 +17,7 @@ from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.solution import Solution, best_of, idle, totals, undelivered
 
 _MAX_PAIRS = 1_000_000  # of a carrier and a parcel
+_SECONDS_PER_PAIR = 6e-5  # about what a first packing takes for each such pair in reach; with less, none is begun
 _MAX_ROUTES = 60_000  # that HiGHS is given to pack
 _MAX_NODES = 5_000_000  # in listing one carrier's routes
 _PENALTY = 10.0  # in the relaxation, for a parcel too few, in units of the dearest route known
@@ -28,8 +29,15 @@ _LONGEST_START = 16  # stops; a carrier with time for more has too many routes t
 
 
 def within_reach(problem: Relay) -> bool:
-    """Whether it is worth a try, as far as can be told before anything is measured."""
-    return problem.objective in ("distance", "money") and 0 < len(problem.carriers) * len(problem.parcels) <= _MAX_PAIRS
+    """Whether it is worth a try, as far as can be told before anything is measured.
+
+    It takes a crowd: mostly different trips, each with a limit. A fleet from one depot has long routes.
+    """
+    carriers = problem.carriers
+    if problem.objective not in ("distance", "money") or not 0 < len(carriers) * len(problem.parcels) <= _MAX_PAIRS:
+        return False
+    trips = {(c.origin, c.destination) for c in carriers if min(c.latest, c.max_detour) < math.inf}
+    return 2 * len(trips) > len(carriers)
 
 
 class _Proof:
@@ -89,14 +97,8 @@ class _Proof:
                 self.optimal = True
                 return
             gap = min(gap, needed)
-            routes, least = self.lister.find(
-                duals.prizes,
-                duals.least + gap + tolerance,
-                costed=True,
-                room=_MAX_ROUTES,
-                max_nodes=_MAX_NODES,
-                gap=gap + tolerance,
-            )
+            limits = duals.least + gap + tolerance
+            routes, least = self.lister.find(duals.prizes, limits, _MAX_ROUTES, _MAX_NODES, gap=gap + tolerance)
             if not (self._pack(budget, routes) and np.isfinite(least).all()):
                 return
             if gap == math.inf or (self.served == self.most and self.cost <= bound + gap + 2 * tolerance):
@@ -118,15 +120,18 @@ class _Proof:
         start = np.r_[np.arange(len(costs)) < len(known.kind), self.most - self.served]
         answer = model.solve_integer(budget, start=start)
         if answer.values is not None:
-            self.incumbent = best_of(
-                self.instance, self.incumbent, self.lister.solution_of(routes.pick(answer.values[:-1] > 0.5))
-            )
+            packed = self.lister.solution_of(routes.pick(answer.values[:-1] > 0.5))
+            self.incumbent = best_of(self.instance, self.incumbent, packed)
         return answer.proven
 
 
 def _prove(instance: Instance, budget: Budget, start: Solution) -> Solution:
+    if not instance.complete or max(map(len, start.stops), default=math.inf) > _LONGEST_START:
+        return start
     with budget.alarm() as flag:
         proof = _Proof(instance, Lister(instance, flag), start)
+        if budget.remaining < _SECONDS_PER_PAIR * proof.lister.pairs:
+            return start
         proof.run(budget)
     left, bound = len(undelivered(instance, proof.incumbent)), proof.cost if proof.optimal else proof.lower_bound
     least_unserved = left if proof.optimal else left - (proof.most - proof.served)
@@ -137,10 +142,8 @@ def _prove(instance: Instance, budget: Budget, start: Solution) -> Solution:
 def prove(instance: Instance, budget: Budget, *, start: Solution) -> Solution:
     """The best solution without handoffs, or else the best found with its bounds.
 
-    It gives up soon where a carrier has too many routes to list, as vans do.
+    It takes the objectives `distance` and `money`, and gives up soon where a carrier has too many routes.
     """
-    if not (instance.complete and within_reach(instance.problem)) or max(map(len, start.stops)) > _LONGEST_START:
-        return start
     return without_wandering(_prove, instance, budget, start)
 
 

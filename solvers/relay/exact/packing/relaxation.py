@@ -65,9 +65,8 @@ class Relaxation:
         """
         lister, best = self._lister, None
         breadths = [*(breadth for breadth in _BREADTHS if breadth < lister.widest), max(lister.widest, 1)]
-        while (exact or self._level < min(_QUICK_LEVELS, len(breadths))) and self._model.solve(
-            budget
-        ) is highs.Status.OPTIMAL:
+        levels = math.inf if exact else min(_QUICK_LEVELS, len(breadths))
+        while self._level < levels and self._model.solve(budget) is highs.Status.OPTIMAL:
             level, objective = min(self._level, len(breadths) - 1), self._model.objective
             self._duals = duals = self._model.duals
             slope = max(duals[-1], 0.0)
@@ -75,9 +74,9 @@ class Relaxation:
             routes, least = lister.find(
                 prizes,
                 limits - self._epsilon,
+                _ROUTES_PER_KIND * len(limits),
+                _NODES_PER_BREADTH * breadths[level],
                 costed=self._costed,
-                room=_ROUTES_PER_KIND * len(limits),
-                max_nodes=_NODES_PER_BREADTH * breadths[level],
                 breadth=breadths[level],
             )
             self._add(routes)

@@ -40,15 +40,9 @@ class Lister:
         self._first, self._kinds, self.counts = np.unique(instance.kinds, return_inverse=True, return_counts=True)
         events, gaps = list_events(instance, list(range(self.parcels)), relays=False, circling=False)
         carriers, own = carrier_limits(instance)[self._first], instance.own[self._first]
-        table, home, start, end = (
-            carriers["table"][:, None],
-            carriers["home"][:, None],
-            instance.origin,
-            instance.destination,
-        )
-        length = (
-            instance.tables[table, home, start] + instance.tables[table, start, end] + instance.tables[table, end, home]
-        )
+        tables, start, end = instance.tables, instance.origin, instance.destination
+        table, home = carriers["table"][:, None], carriers["home"][:, None]
+        length = tables[table, home, start] + tables[table, start, end] + tables[table, end, home]
         longest = np.minimum(carriers["max_length"], (carriers["latest"] - carriers["earliest"]) / carriers["pace"])
         near = (length <= longest[:, None]) & (length < np.inf) & (start != end)
         self._who, self._which = (near & (events["size"][::2] <= carriers["capacity"][:, None])).nonzero()
@@ -58,17 +52,17 @@ class Lister:
         self._crowd, free = Crowd(instance.tables, events, gaps, carriers, own), carriers.copy()
         free["empty_rate"] = free["stop_rate"] = free["fixed"] = 0.0
         self._free_crowd = self._crowd._replace(carriers=free)
-        self.in_reach = len(np.unique(self._which))
+        self.pairs, self.in_reach = len(self._who), len(np.unique(self._which))
         self.widest = int(np.bincount(self._who, minlength=1).max())  # the most parcels that one kind has in reach
 
     def find(
         self,
         prizes: Floats,
         limits: Floats,
-        *,
-        costed: bool,
         room: int,
         max_nodes: int,
+        *,
+        costed: bool = True,
         gap: float = 0.0,
         breadth: int = 0,
     ) -> tuple[Routes, Floats]:
