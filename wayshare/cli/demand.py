@@ -1,7 +1,5 @@
 """`wayshare demand`."""
 
-import json
-import os
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from wayshare.cli.output import check_writable, write_file
+from wayshare.cli.output import check_writable, write_scenario
 from wayshare.report.summary import printable
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text, names_text
@@ -79,7 +77,7 @@ def command(
 ) -> None:
     """Draw a scenario whose trips look like a town's."""
     from wayshare.scenario.demand.drawing import demand_like, fresh_scenario
-    from wayshare.scenario.edits import lists_of, with_network
+    from wayshare.scenario.edits import lists_of
     from wayshare.scenario.kinds import kind_of
     from wayshare.scenario.loader import Unfinished, load_scenario
     from wayshare.solvers.core.run import check_limits
@@ -104,15 +102,6 @@ def command(
     demand = replace(demand_like(document, area, load_zones(zones, weight, area)), **chosen)
     drawn = fresh_scenario(document, area, seed, counts, demand=demand, radius=radius and 1000 * radius)
     about = {"description": f"Invented: drawn at random, with the seed {seed}."}
-    saved = with_network(drawn | about, area) | _named_files(document, files, scenario, out)
-    write_file(out, json.dumps(saved, ensure_ascii=False).encode())
+    write_scenario(out, drawn | about, area, scenario)
     made = [count_text(len(drawn[key]), item.noun) for key, item in lists_of(drawn).items() if drawn.get(key)]
     print(printable(f"Wrote {out}: {names_text(made) or 'no trips'}."))
-
-
-def _named_files(document: dict[str, Any], files: tuple[Path, ...], scenario: Path, out: Path) -> dict[str, str]:
-    """The scenario's network files, as seen from the new one."""
-    paths = {
-        key: scenario.parent / name for key, name in document.items() if key.endswith("network") and type(name) is str
-    }
-    return {key: os.path.relpath(path, out.parent) for key, path in paths.items() if path in files and path.is_file()}

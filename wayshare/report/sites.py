@@ -1,31 +1,52 @@
-"""Where a relay point should go, in words."""
+"""Where relay points should go, in words."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from wayshare.report.steps import currency_of
 from wayshare.report.view import amount_text
-from wayshare.scenario.loader import Scenario
+from wayshare.roads.geometry import distances
+from wayshare.scenario.edits import free_name, items_of
+from wayshare.scenario.fields import Document
+from wayshare.scenario.loader import Scenario, read_scenario
+from wayshare.scenario.measures import modes_of
+from wayshare.scenario.moving import unused_shops
+from wayshare.scenario.places import written
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.wording import count_text, length_text, names_text
+from wayshare.solvers.core.wording import count_text, distance_text, names_text
 from wayshare.solvers.relay.problem import Relay
 
 if TYPE_CHECKING:
-    from wayshare.solvers.relay.siting import Site
+    from wayshare.solvers.relay.siting.candidates import Site
+    from wayshare.solvers.relay.siting.choosing import Choice
+
+MOST_CHOSEN = 100
+_MOST_SHOPS = 300
+_UNPROVEN = "The gains are between the best plans found, and are not proven."
+_WHEN_THEY_HELP = "Relay points help where people have little time for detours, and parcels go further than they do."
 
 
 class Ranked(NamedTuple):
-    """`gain` is empty for a place that brings nothing."""
+    """`gain` is empty for a place that brings nothing. `fullest` is how many parcels it holds at one time."""
 
     junction: int
     name: str
     gain: str
+    handoffs: int = 0
+    fullest: int = 0
 
 
 class Ranking(NamedTuple):
+    """Where the sites were chosen together, `adopted` is the scenario with them all."""
+
     sites: tuple[Ranked, ...]
     verdict: str
+    adopted: Document | None = None
 
 
 def _relay(scenario: Scenario) -> Relay:
@@ -35,40 +56,136 @@ def _relay(scenario: Scenario) -> Relay:
 
 
 def warm_up(scenario: Scenario) -> None:
-    from wayshare.solvers.relay import siting
+    from wayshare.solvers.relay.siting import candidates
 
-    siting.warm_up(_relay(scenario))
-
-
-def _gains(site: "Site", problem: Relay) -> Iterator[str]:
-    if site.more_profit > 0 and problem.objective == "profit":
-        yield f"raises the profit by {amount_text(site.more_profit, 'money')}"
-    if site.more_delivered > 0:
-        yield f"delivers {count_text(site.more_delivered, 'more parcel')}"
-    if site.largest_detour_cut > 0.05 and problem.objective == "fairness":
-        yield f"cuts the largest detour by {length_text(site.largest_detour_cut)}"
-    if abs(site.distance_saved) > 0.05:
-        yield f"{'saves' if site.distance_saved > 0 else 'adds'} {length_text(abs(site.distance_saved))}"
+    candidates.warm_up(_relay(scenario))
 
 
-def _ranked(site: "Site", scenario: Scenario, names: Mapping[int, str]) -> Ranked:
-    gain = names_text(list(_gains(site, _relay(scenario))))
-    if gain:
-        gain = f"{gain[0].upper()}{gain[1:]}, with a handoff of {names_text(site.parcels, most=3)}."
-    return Ranked(site.junction, names.get(site.junction) or scenario.area.place_name(site.junction), gain)
+def usual_seconds(scenario: Scenario) -> float:
+    """The time to take for choosing: more for a crowd, but less than a minute."""
+    return min(max(len(_relay(scenario).parcels) / 6, 10), 45)
+
+
+def _gains(site: "Site", scenario: Scenario) -> str:
+    def parts() -> Iterator[str]:
+        if site.more_profit > 0 and problem.objective == "profit":
+            yield f"raises the profit by {amount_text(site.more_profit, 'money', currency)}"
+        if site.more_delivered > 0:
+            yield f"delivers {count_text(site.more_delivered, 'more parcel')}"
+        if site.largest_detour_cut > 0.05 and problem.objective == "fairness":
+            yield f"cuts the largest detour by {distance_text(site.largest_detour_cut, problem.measure)}"
+        if (size := amount_text(abs(site.saved), problem.unit, currency)) != amount_text(0, problem.unit, currency):
+            yield f"{'saves' if site.saved > 0 else 'adds'} {size}"
+
+    problem, currency = _relay(scenario), currency_of(scenario)
+    return names_text(list(parts()))
+
+
+def _sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}." if words else ""
+
+
+def _stops(scenario: Scenario) -> NDArray[np.bool_]:
+    """Where a relay point may be proposed: everyone can stop there."""
+    return np.asarray(np.all([scenario.area.stops(mode) for mode in modes_of(scenario.document) or [None]], axis=0))
 
 
 def rank(scenario: Scenario, seconds: float, stop: threading.Event, seed: int = 0) -> Ranking:
     """Rank the scenario's candidates, or if it has none, places that the solver proposes. Call `warm_up` first."""
-    from wayshare.solvers.relay.siting import rank_sites
+    from wayshare.solvers.relay.siting.ranking import rank_sites
 
-    problem = _relay(scenario)
-    names = {candidate.at: candidate.id for candidate in problem.candidates}
-    found = rank_sites(problem, Budget(seconds=seconds, stop=stop, seed=seed), list(names) or None)
-    sites = tuple(_ranked(site, scenario, names) for site in found.sites)
+    problem, budget = _relay(scenario), Budget(seconds=seconds, stop=stop, seed=seed)
+    names = {candidate.at: candidate.id for candidate in reversed(problem.candidates)}
+    found = rank_sites(problem, budget, problem.candidates or None, allowed=None if names else _stops(scenario))
+    sites = []
+    for site in found.sites:
+        gain = _gains(site, scenario)
+        gain += f", with a handoff of {names_text(site.parcels, most=3)}" * bool(gain)
+        name = names.get(site.junction) or scenario.area.place_name(site.junction)
+        sites.append(Ranked(site.junction, name, _sentence(gain)))
     verdict = f"Tried {count_text(found.tried, 'candidate' if names else 'proposed place')}, one at a time."
     if found.untried:
         verdict += f" There was no time for {len(found.untried):,} more."
-    if found.tried and not any(site.gain for site in sites):
-        return Ranking(sites, f"{verdict} None was found to help.")
-    return Ranking(sites, f"{verdict} The gains are between the best plans found, and are not proven.")
+    helps = any(site.gain for site in sites) or not found.tried
+    return Ranking(tuple(sites), f"{verdict} {_UNPROVEN if helps else 'None was found to help.'}")
+
+
+def _near_shops(scenario: Scenario) -> list[Document]:
+    """The map's shops that are not relay points yet; of very many, those nearest to where parcels start or end."""
+    shops, area = unused_shops(scenario.document, scenario.area), scenario.area
+    ends = area.points[[end for parcel in _relay(scenario).parcels for end in (parcel.origin, parcel.destination)]]
+
+    def away(shop: Document) -> float:
+        at = shop["at"]
+        point = area.points[area.network.index[at]] if isinstance(at, str) else (at["lat"], at["lon"])
+        return float(distances(point, ends, geographic=area.geographic).min(initial=np.inf))
+
+    return shops if len(shops) <= _MOST_SHOPS else sorted(shops, key=away)[:_MOST_SHOPS]
+
+
+def _adopted(document: Document, scenario: Scenario, junctions: Sequence[int]) -> Document:
+    """The `document` with relay points at these junctions. A candidate of the `scenario` keeps its name and hours."""
+    items = zip(_relay(scenario).candidates, scenario.document["candidates"])
+    known = {point.at: item for point, item in reversed(list(items))}
+    taken, points = {item["id"] for item in (*items_of(document), *known.values())}, []
+    for junction in junctions:
+        place = written(scenario.area, junction, modes_of(document))
+        points.append(known.get(junction) or {"id": free_name("relay point", taken), "at": place})
+        taken.add(points[-1]["id"])
+    left = [item for item in document.get("candidates") or () if item not in points]
+    return document | {"relay_points": [*document["relay_points"], *points], "candidates": left}
+
+
+def _chosen(choice: "Choice", scenario: Scenario) -> Iterator[Ranked]:
+    from wayshare.report.relay.day import Day
+    from wayshare.report.relay.figures import holdings
+
+    names = {candidate.at: candidate.id for candidate in reversed(_relay(scenario).candidates)}
+    held = {holding.junction: holding for holding in holdings(Day(scenario, choice.plan))} if choice.plan else {}
+    for site in choice.sites:
+        holding = held[scenario.area.ids[site.junction]]
+        name = names.get(site.junction) or scenario.area.place_name(site.junction)
+        gain = _sentence(_gains(site, scenario)) or "Little or nothing, until later ones join it."
+        yield Ranked(site.junction, name, gain, holding.handoffs, holding.fullest)
+
+
+def _together(choice: "Choice", scenario: Scenario, count: int, among: str) -> str:
+    from wayshare.solvers.relay.siting.candidates import Site
+
+    if not choice.sites:
+        return f"No gain was found among {among}. {_WHEN_THEY_HELP}"
+    keys = ("more_delivered", "saved", "largest_detour_cut", "more_profit")
+    total = Site(junction=0, **{key: sum(getattr(site, key) for site in choice.sites) for key in keys})
+    gains = _gains(total, scenario) or "brings next to nothing"
+    if total.saved > 0 and not total.more_delivered and gains.startswith("saves"):
+        gains += f" ({amount_text(total.saved / choice.cost_before, 'share')})"
+    fewer = " No more were found to help." * (len(choice.sites) < count)
+    return f"Opening {len(choice.sites)} of {among} {gains}.{fewer} {_UNPROVEN}"
+
+
+def choose(
+    scenario: Scenario, count: int, seconds: float, stop: threading.Event, seed: int = 0, *, afresh: bool = False
+) -> Ranking:
+    """Choose relay points together: among the candidates, or else the map's shops, or else proposed places.
+
+    `afresh` makes the present relay points candidates too. Call `warm_up` first.
+    """
+    from wayshare.solvers.relay.siting.choosing import choose_sites
+
+    if not 1 <= count <= MOST_CHOSEN:
+        raise InputError(f"The number of relay points to choose is {count}. Give one from 1 to {MOST_CHOSEN}.")
+    budget, document = Budget(seconds=seconds, stop=stop, seed=seed), scenario.document
+    present, own = document.get("relay_points") or [], document.get("candidates") or []
+    others = own or _near_shops(scenario)
+    kept, freed = ([], present) if afresh else (present, [])
+    document = document | {"relay_points": kept, "candidates": [*freed, *own]}
+    # Placing relay points turns the dividing points off, unless the scenario asks for them. So no side has them.
+    trial = document | {"candidates": [*freed, *others], "points_per_parcel": document.get("points_per_parcel") or 0}
+    scenario = read_scenario(trial, area=scenario.area)
+    problem = _relay(scenario)
+    choice = choose_sites(problem, budget, count, problem.candidates, allowed=None if others else _stops(scenario))
+    if stop.is_set() or (choice.among and not choice.plan):
+        return Ranking((), "It ended before the places could be compared fairly. Give it more time.")
+    among = count_text(choice.among, "candidate" if own else "place" if freed or not others else "shop")
+    adopted = _adopted(document, scenario, [site.junction for site in choice.sites]) if choice.sites else None
+    return Ranking(tuple(_chosen(choice, scenario)), _together(choice, scenario, count, among), adopted)

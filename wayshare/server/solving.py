@@ -135,6 +135,12 @@ def _unproven(plan: Plan) -> Plan:
     return replace(plan, status="feasible", bound=None, stats={})
 
 
+def choose_sites(control: Control, scenario: Scenario, count: int, afresh: bool, most_seconds: float) -> sites.Ranking:
+    with control.warming(scenario.problem.name):
+        sites.warm_up(scenario)
+    return sites.choose(scenario, count, min(sites.usual_seconds(scenario), most_seconds), control.stop, afresh=afresh)
+
+
 def admit(control: Control, scenario: Scenario, plan: Plan) -> Result | InputError:
     """Check a plan that a visitor brings. That it is best cannot be checked, so it is not said."""
     warm_up(control, scenario)

@@ -1,0 +1,169 @@
+"""Several relay points chosen together: the drop heuristic of facility location, and then interchanges.
+
+It begins with every candidate open and closes them, so that two which help only as a pair are seen, and two which help
+the same parcels are not both kept. Each closing plans again the parcels that changed hands there.
+
+A search also gains by luck what owes nothing to a relay point. So the plans with none, one, two and more of the chosen
+are improved in turns, each from its neighbour's, and last from the most down to none: then what the plan with all has
+gained by luck reaches the others too.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise, product
+
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.relay.problem import Relay, RelayPoint
+from wayshare.solvers.relay.search import heuristic
+from wayshare.solvers.relay.siting.candidates import (
+    CROWD,
+    TRIAL,
+    Candidates,
+    Mask,
+    Site,
+    first_plan,
+    measure,
+    without_handoffs_at,
+)
+from wayshare.solvers.relay.solution import Solution, best_of, handoffs, rank, totals
+from wayshare.solvers.relay.timetable import to_plan
+
+Open = frozenset[int]  # places
+
+# Shares of the time that is left when a step begins.
+_SOLVING = 0.95
+_FIRST_PLAN, _ALL_OPEN, _CLOSING, _INTERCHANGES, _WITH_CHOSEN = 0.15, 0.25, 0.45, 0.6, 0.2
+_FIRST_EFFORT = 0.3  # of a full search, for the first plan
+_KEPT = 0.7  # the share of a crowd's relay points that stays open after a round
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """Each of the `sites` has what it adds to those before it. There are fewer than asked for if no more help.
+
+    `plan` is with them all, and `cost_before` with none. `among` counts the candidates.
+    """
+
+    sites: tuple[Site, ...] = ()
+    among: int
+    plan: Plan | None = None
+    cost_before: float = 0.0
+
+
+class _Plans:
+    """The best solution found for each set of open candidates."""
+
+    def __init__(self, candidates: Candidates, first: Solution) -> None:
+        self.candidates, self.instance = candidates, candidates.instance
+        self.places = Open(candidates.places) - set(self.instance.hubs.tolist())
+        self.crowd = len(self.instance.chains) >= CROWD
+        self._found: dict[Open, Solution] = {Open(): first}
+
+    def best(self, places: Open) -> Solution:
+        """A solution that uses some of them is one for them all."""
+        return best_of(self.instance, *(self._found[used] for used in sorted(self._found, key=len) if used <= places))
+
+    def rank(self, places: Open) -> tuple[float, ...]:
+        return rank(self.instance, self.best(places))
+
+    def uses(self, places: Open) -> Counter[int]:
+        return self._uses(self.best(places))
+
+    def improve(self, places: Open, budget: Budget, like: Open | None = None) -> Open:
+        """Search with these open, from the best solution for `like` or for themselves. Returns those that it uses."""
+        if not budget.spent:
+            start = without_handoffs_at(self.instance, self.best(like or places), self.places - places)
+            if not self.crowd:
+                budget = replace(budget, iterations=budget.iterations or TRIAL * len(self.instance.chains))
+            found = heuristic.search(self.candidates.opened(places), budget, relays=True, start=start)
+            used = Open(self._uses(found))
+            self._found[used] = best_of(self.instance, self._found.get(used, found), found)
+        return Open(self.uses(places))
+
+    def _uses(self, solution: Solution) -> Counter[int]:
+        return Counter(place for _, place in handoffs(self.instance, solution) if place in self.places)
+
+
+def _least_missed(plans: _Plans, places: Open, budget: Budget) -> int:
+    """In a crowd, the place with the fewest handoffs. Else each is closed in turn."""
+    if plans.crowd:
+        return min(sorted(places), key=plans.uses(places).__getitem__)
+    for place in sorted(places):
+        plans.improve(places - {place}, budget, like=places)
+    return min(sorted(places), key=lambda place: plans.rank(places - {place}))
+
+
+def _closed_down(plans: _Plans, places: Open, count: int, budget: Budget) -> Open:
+    """In a crowd, several close in each round, and the rounds share the time."""
+    sizes = [len(places)]
+    while sizes[-1] > count:
+        sizes.append(max(int(sizes[-1] * _KEPT) if plans.crowd else sizes[-1] - 1, count))
+    for done, size in enumerate(sizes[1:], 1):
+        if plans.crowd:
+            busiest = Open(sorted(sorted(places), key=plans.uses(places).__getitem__)[-size:])
+            plans.improve(busiest, budget.part(1 / (len(sizes) - done)), like=places)
+            places = busiest
+        else:
+            places -= {_least_missed(plans, places, budget)}
+    return places
+
+
+def _interchanged(plans: _Plans, places: Open, budget: Budget) -> Open:
+    """Swap an open candidate for a closed one, while that helps."""
+    for out, into in product(sorted(places), sorted(plans.places - places)):
+        if budget.spent:
+            break
+        plans.improve(other := places - {out} | {into}, budget, like=places)
+        if plans.rank(other) < plans.rank(places):
+            return _interchanged(plans, other, budget)
+    return places
+
+
+def _ladder(plans: _Plans, places: Open, budget: Budget) -> list[Open]:
+    """Sets from none up to all, each with one place more than the one before."""
+    ladder = [places]
+    while places:
+        places -= {_least_missed(plans, places, budget)}
+        if places:  # which lets the others take over its parcels, before the next is judged
+            plans.improve(places, budget.part(1 / len(places)), like=ladder[-1])
+        ladder.append(places)
+    return ladder[::-1]
+
+
+def _evened(plans: _Plans, ladder: list[Open], budget: Budget) -> None:
+    """Up the ladder and down again."""
+    turns = [(places, places) for places in ladder[1:]] + [(low, high) for high, low in pairwise(ladder[::-1])]
+    for done, (places, like) in enumerate(turns):
+        plans.improve(places, budget.part(1 / (len(turns) - done)), like=like)
+
+
+def choose_sites(
+    problem: Relay,
+    budget: Budget,
+    count: int,
+    points: Sequence[RelayPoint] | None = None,
+    *,
+    allowed: Mask | None = None,
+) -> Choice:
+    """Up to `count` of the `points`, or of places that it proposes. `budget.iterations` limits each search."""
+    candidates = measure(problem, budget, points, allowed)
+    instance, budget = candidates.instance, budget.part(_SOLVING).quiet()
+    if not (instance.complete and candidates.places):
+        return Choice(among=len(candidates.places))
+    plans = _Plans(candidates, first_plan(instance, budget.part(_FIRST_PLAN), _FIRST_EFFORT))
+    places = _closed_down(plans, plans.improve(plans.places, budget.part(_ALL_OPEN)), count, budget.part(_CLOSING))
+    if not plans.crowd:
+        places = _interchanged(plans, places, budget.part(_INTERCHANGES))
+    ladder = _ladder(plans, plans.improve(places, budget.part(_WITH_CHOSEN)), budget.part(1 / 3))
+    _evened(plans, ladder, budget)
+    used = plans.uses(ladder[-1]).keys()
+    order = [place for low, high in pairwise(ladder) for place in high - low if place in used]
+    solutions = [plans.best(Open(order[:size])) for size in range(len(order) + 1)]
+    return Choice(
+        sites=tuple(map(candidates.site, order, solutions[1:], solutions)),
+        among=len(candidates.places),
+        plan=to_plan(candidates.opened(order), solutions[-1], defaultdict(str)),
+        cost_before=totals(instance, solutions[0]).cost,
+    )
