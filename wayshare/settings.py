@@ -25,6 +25,7 @@ class Settings:
     time_limit: float  # the longest solve that a visitor may ask for, in seconds
     upload_bytes: int
     sweep_runs: int  # the most runs in one sweep in the app
+    scheduler: str  # of a Dask cluster for the app's sweeps; "" runs them on its own workers
     visitors: int  # the most whose work is kept
     workers: int
     prepare: bool  # whether workers load every solver before it is asked for
@@ -47,6 +48,7 @@ def settings() -> Settings:
         time_limit=_amount("TIME_LIMIT", 10 if demo else 600),
         upload_bytes=int(_amount("UPLOAD_MB", 5 if demo else 200) * MEGABYTE),
         sweep_runs=math.ceil(_amount("SWEEP_RUNS", 60 if demo else 1000)),
+        scheduler=_text("SCHEDULER", ""),
         visitors=math.ceil(_amount("VISITORS", 500)),
         workers=math.ceil(_amount("WORKERS", min(cores() + 1, 4))),
         prepare=_switch("PREPARE", True),

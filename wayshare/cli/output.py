@@ -27,7 +27,7 @@ def write_file(path: Path, data: bytes) -> None:
 
 
 def write_scenario(path: Path, document: dict[str, Any], area: "Area", source: Path) -> None:
-    """A scenario that was made from the one in `source`. It names the same network files, as seen from its own place."""
+    """A scenario made from the one in `source`. It names the same network files, as seen from its own place."""
     from wayshare.roads.sources import is_file
     from wayshare.scenario.edits import with_network
 

@@ -26,6 +26,14 @@ _FORMAT_1 = (
     "to other junctions, and a map file may give other roads: for rows that are all alike, name another file for --out."
 )
 
+WorkersOption = Annotated[int | None, typer.Option(min=1, help="Local processes. By default one a core.")]
+SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+
+def check_scheduler(address: str | None) -> None:
+    if address is not None and not find_spec("distributed"):
+        raise InputError('--scheduler needs Dask. Install Wayshare with its "cluster" extra.')
+
 
 def parse_vary(texts: list[str]) -> dict[str, list["Value"]]:
     from wayshare.study.sweep import parse_value
@@ -52,8 +60,8 @@ def command(
     time_limit: Annotated[float, typer.Option(help="Seconds for each run.")] = 10,
     seed: Annotated[int, typer.Option(help="The first seed.")] = 0,
     iterations: Annotated[int | None, typer.Option(help="Search this long, so that a seed repeats its row.")] = None,
-    workers: Annotated[int | None, typer.Option(min=1, help="Local processes. By default one a core.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
 ) -> None:
     """Solve a scenario for every combination of some settings, and write a row for each run."""
     from wayshare.scenario.format_1 import former_scenario
@@ -64,8 +72,7 @@ def command(
 
     if not vary and not random:
         raise InputError("There is nothing to sweep. Give --vary KEY=VALUES, or --random N, or both.")
-    if scheduler is not None and not find_spec("distributed"):
-        raise InputError('--scheduler needs Dask. Install Wayshare with its "cluster" extra.')
+    check_scheduler(scheduler)
     loaded = load_scenario(scenario)
     check_writable(out, scenario, *loaded.files, *(zones or ()))
     sweep = make_sweep(
@@ -86,17 +93,17 @@ def command(
 
     table = Table(out, sweep, former)
     if table.sweep is not sweep:
-        _notify(_FORMAT_1)
+        notify(_FORMAT_1)
         sweep = table.sweep
     for notice in loaded.notices:
-        _notify(notice)
+        notify(notice)
     if table.statuses:
-        _notify(f"Resuming after {count_text(len(table.statuses), 'run')}.")
+        notify(f"Resuming after {count_text(len(table.statuses), 'run')}.")
     runs = [run for run in sweep.runs() if run.id not in table.statuses]
     with interruptible() as stop:
-        for row in _rows(sweep, runs, stop, workers, scheduler):
+        for row in solved_rows(sweep, runs, stop, workers, scheduler):
             table.add(row)
-            _notify(f"{len(table.statuses):,} of {len(sweep):,}: {_row_text(row)}")
+            notify(f"{len(table.statuses):,} of {len(sweep):,}: {_row_text(row)}")
     failures = sum(status == FAILED for status in table.statuses.values())
     print(f"{out} holds {len(table.statuses):,} of {count_text(len(sweep), 'run')}.")
     if failures:
@@ -106,13 +113,13 @@ def command(
         raise typer.Exit(INTERRUPTED)
 
 
-def _rows(
+def solved_rows(
     sweep: "Sweep", runs: list["Run"], stop: threading.Event, workers: int | None, scheduler: str | None
 ) -> Iterator["Row"]:
     if runs and scheduler is not None:
         from wayshare.study.cluster import run_on_cluster
 
-        yield from run_on_cluster(sweep, runs, stop, scheduler, _notify)
+        yield from run_on_cluster(sweep, runs, stop, scheduler, notify)
     elif runs:
         from wayshare.server.jobs import JobQueue
         from wayshare.settings import cores, settings
@@ -128,5 +135,5 @@ def _row_text(row: "Row") -> str:
     return f"{', '.join([*values, f'seed {row.run.seed}'])}: {row.status}"
 
 
-def _notify(line: str) -> None:
+def notify(line: str) -> None:
     print(line, file=sys.stderr, flush=True)

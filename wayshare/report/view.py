@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from wayshare.report.answers import Answer
 from wayshare.solvers.core.plan import Leg, Plan
 from wayshare.solvers.core.wording import duration_text, length_text
 from wayshare.solvers.routing.modes import Mode
@@ -233,6 +234,7 @@ class Report:
     verdict: str
     proof: str
     worse_off: str = ""
+    answers: tuple[Answer, ...] = ()  # to What-if's questions about the scenario
     assumptions: str = ""  # the rates behind its money and CO2
 
     @property

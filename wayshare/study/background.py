@@ -1,18 +1,24 @@
-"""A visitor's sweep, which goes on through the server's queue while they look at other pages."""
+"""A visitor's sweep, which goes on through the server's queue or on a Dask cluster while they look at other pages."""
 
+import logging
 import pickle
 import threading
 import time
 import zlib
+from collections.abc import Iterator
+from importlib.util import find_spec
 
 from wayshare.server.jobs import Job, JobQueue
 from wayshare.server.solving import Result, result_of, warm_up
-from wayshare.study.local import run_on_queue
+from wayshare.settings import settings
+from wayshare.solvers.core.errors import InputError
+from wayshare.study.local import Outcome, run_on_queue
 from wayshare.study.rows import Row
 from wayshare.study.sweep import Run, Sweep
 from wayshare.workers.worker import Control
 
 _PLAN_BYTES = 20_000_000
+_log = logging.getLogger(__name__)
 
 
 def _open(control: Control, sweep: Sweep, run: Run, packed: bytes | None) -> Result:
@@ -32,6 +38,7 @@ class BackgroundSweep:
         self._plans: dict[str, bytes] = {}
         self._stop, self._touched = threading.Event(), time.monotonic()
         self._stop.set()
+        self.error: tuple[str, ...] = ()  # why a cluster ended it
 
     @property
     def rows(self) -> list[Row]:
@@ -49,7 +56,7 @@ class BackgroundSweep:
     def start(self, jobs: JobQueue) -> None:
         if not self.running:
             self.touch()
-            self._stop = threading.Event()
+            self._stop, self.error = threading.Event(), ()
             threading.Thread(target=self._work, args=[jobs, self._stop], daemon=True).start()
             threading.Thread(target=self._watch, args=[self._stop], daemon=True).start()
 
@@ -67,15 +74,26 @@ class BackgroundSweep:
     def _work(self, jobs: JobQueue, stop: threading.Event) -> None:
         runs = [run for run in self.runs if run.id not in self._rows]
         room = _PLAN_BYTES - sum(map(len, self._plans.values()))
-        lanes = min(max(jobs.workers - 1, 1), 2)  # others' solves need not wait for a sweep
         try:
-            for row, plan in run_on_queue(self.sweep, runs, stop, jobs, lanes, keep_plans=True):
+            for row, plan in self._outcomes(runs, jobs, stop):
                 if plan and room > 0:
                     self._plans[row.run.id] = zlib.compress(pickle.dumps(plan), 1)
                     room -= len(self._plans[row.run.id])
                 self._rows[row.run.id] = row
+        except InputError as refusal:
+            self.error = refusal.messages
         finally:
             stop.set()
+
+    def _outcomes(self, runs: list[Run], jobs: JobQueue, stop: threading.Event) -> Iterator[Outcome]:
+        if not (address := settings().scheduler):
+            lanes = min(max(jobs.workers - 1, 1), 2)  # others' solves need not wait for a sweep
+            return run_on_queue(self.sweep, runs, stop, jobs, lanes, keep_plans=True)
+        if not find_spec("distributed"):
+            raise InputError('WAYSHARE_SCHEDULER needs Dask. Install Wayshare with its "cluster" extra.')
+        from wayshare.study.cluster import run_on_cluster
+
+        return ((row, None) for row in run_on_cluster(self.sweep, runs, stop, address, _log.warning))
 
     def _watch(self, stop: threading.Event) -> None:
         while not stop.wait(self._patience / 10):

@@ -6,6 +6,7 @@ from pathlib import Path
 from string import Template
 
 from wayshare.report import assets, markup, picture
+from wayshare.report.answers import answer_html
 from wayshare.report.colours import colours
 from wayshare.report.view import Report
 from wayshare.scenario.loader import Scenario
@@ -33,6 +34,7 @@ def html(scenario: Scenario, report: Report) -> bytes:
         description=escape(document.get("description") or ""),
         verdict=escape(report.verdict),
         proof=escape(report.proof),
+        answers="".join(map(answer_html, report.answers)),
         notes=markup.notes(report),
         maps="".join(
             f"<section><h2>{escape(side.title)}</h2>{markup.headline(side, against)}<div class=map></div>"

@@ -87,7 +87,7 @@ def _waiting(job: Job) -> None:
 def _controls(draft: Draft) -> None:
     extras, present = current_visitor().extras, len(draft.document.get("relay_points") or ())
     own, idle = len(draft.document.get("candidates") or ()), not draft.document.get("parcels")
-    count, afresh = extras.get("sites-count", 3), extras.get("sites-afresh", not own)
+    count, afresh = extras.get("sites-count", 3), extras.get("sites-afresh", True)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kept = bind("sites-count", count, lambda value: extras.update({"sites-count": value}))
         st.number_input("How many places", 1, MOST_CHOSEN, width=130, **kept)

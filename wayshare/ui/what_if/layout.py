@@ -12,7 +12,7 @@ from wayshare.ui.style import heading, text
 from wayshare.ui.what_if.pin import pin_tab
 from wayshare.ui.what_if.sweep import sweep_tab
 
-_TABS = {"Sweep": sweep_tab, "Pin and compare": pin_tab}
+_TABS = {"Questions": sweep_tab, "Pin and compare": pin_tab}
 
 
 def _contents(draft: Draft) -> str:
@@ -26,7 +26,7 @@ def what_if_page() -> None:
     page = extras.setdefault("page", FIRST_PAGE)
     draft = draft_of(page)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="ws-menus"):
-        heading("What-if", "Change a setting, and see what follows.")
+        heading("What-if", "Ask a question, or change a setting and see what follows.")
         st.segmented_control(
             "Problem",
             list(PROBLEM_PAGES),

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from wayshare.files.sheet_writing import csv_bytes
 from wayshare.report.describe import look_of
@@ -15,11 +16,20 @@ from wayshare.study.background import BackgroundSweep
 from wayshare.study.rows import FAILED, Row, header
 from wayshare.study.summary import currency, like_for_like
 from wayshare.study.sweep import Run, Sweep, sweepable
-from wayshare.ui.session import go_to
+from wayshare.ui.session import current_visitor, go_to
 from wayshare.ui.style import note, text
 from wayshare.ui.workbench.maps import result_maps
 
 _POLL = 1.0  # seconds
+
+
+def start(work: BackgroundSweep) -> None:
+    """A visitor has one sweep running at a time."""
+    extras = current_visitor().extras
+    if (other := extras.get("sweeping")) and other is not work:
+        other.stop()
+    extras["sweeping"] = work
+    work.start(queue())
 
 
 def _run_text(sweep: Sweep, run: Run) -> str:
@@ -63,18 +73,20 @@ def _dialog(page: str, draft: Draft) -> None:
     result_maps("run", result)
 
 
-def _progress(work: BackgroundSweep, rows: list[Row], start: Callable[[BackgroundSweep], None]) -> None:
+def progress(work: BackgroundSweep, rows: list[Row], name: str) -> DeltaGenerator:
+    """A row of controls, to which more may be added."""
     sweep, total = work.sweep, len(work.runs)
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="sweep-progress"):
+    with (controls := st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"{name}-progress")):
         done = f"{len(rows):,} of {count_text(total, 'run')} done"
         if work.running:
             st.progress(len(rows) / total, text=done)
-            st.button("Stop", icon=":material/stop:", on_click=work.stop)
+            st.button("Stop", key=f"{name}-stop", icon=":material/stop:", on_click=work.stop)
         else:
-            text(f"{done}. Click a dot to open its run on the map." if rows else f"{done}.")
+            text(f"{done}. Click a dot to open its run on the map." if rows and name == "sweep" else f"{done}.")
+            note(work.error, "error")
             if len(rows) < total:
-                st.button("Continue", icon=":material/play_arrow:", on_click=start, args=(work,))
-        key = f"sweep-run-{st.session_state.get('sweep-choices')}"
+                st.button("Continue", key=f"{name}-go", icon=":material/play_arrow:", on_click=start, args=(work,))
+        key = f"{name}-run-{st.session_state.get('sweep-choices')}"
         labels = {row.run.id: _run_text(sweep, row.run) for row in rows if row.status != FAILED}
         st.selectbox(
             "Open a run",
@@ -94,7 +106,9 @@ def _progress(work: BackgroundSweep, rows: list[Row], start: Callable[[Backgroun
             "text/csv",
             icon=":material/download:",
             on_click="ignore",
+            key=f"{name}-table",
         )
+    return controls
 
 
 def _charts(work: BackgroundSweep, rows: list[Row]) -> None:
@@ -126,22 +140,30 @@ def _charts(work: BackgroundSweep, rows: list[Row]) -> None:
     st.html(means_table(sweep, rows, look))
 
 
-def results(page: str, draft: Draft, work: BackgroundSweep, start: Callable[[BackgroundSweep], None]) -> None:
+def watch(work: BackgroundSweep, draw: Callable[[], None]) -> None:
     """While the sweep runs, this part alone is drawn again."""
     work.wait(0.1)
     drawn = work.running, st.session_state.get("sweep-choices")
 
     @st.fragment(run_every=_POLL if work.running else None)
-    def watch() -> None:
+    def watched() -> None:
         work.touch()
         if (work.running, st.session_state.get("sweep-choices")) != drawn:
             st.rerun()
-        rows = work.rows
-        _progress(work, rows, start)
-        if any(row.status != FAILED for row in rows):
-            _charts(work, rows)
-        note([f"{_run_text(work.sweep, row.run)} failed. {row.error}" for row in rows if row.status == FAILED], "warn")
+        draw()
 
-    watch()
+    with st.container(gap="xsmall"):
+        watched()
+
+
+def results(work: BackgroundSweep) -> None:
+    rows = work.rows
+    progress(work, rows, "sweep")
+    if any(row.status != FAILED for row in rows):
+        _charts(work, rows)
+    note([f"{_run_text(work.sweep, row.run)} failed. {row.error}" for row in rows if row.status == FAILED], "warn")
+
+
+def run_dialog(page: str, draft: Draft) -> None:
     if opened := st.session_state.get("sweep-open"):
         st.dialog(opened[0], width="large", on_dismiss=_close)(_dialog)(page, draft)

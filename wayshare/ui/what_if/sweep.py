@@ -1,4 +1,4 @@
-"""Set up a sweep, and watch it run."""
+"""The questions, and under them the form for any sweep."""
 
 import re
 from dataclasses import dataclass, field
@@ -10,15 +10,15 @@ import streamlit as st
 from wayshare.scenario.edits import items_of
 from wayshare.scenario.kinds import kind_of
 from wayshare.server.draft import Draft
-from wayshare.server.jobs import queue
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
 from wayshare.study.background import BackgroundSweep
 from wayshare.study.sweep import make_sweep, parse_value
 from wayshare.ui.binding import bind
 from wayshare.ui.session import current_visitor
-from wayshare.ui.style import note
-from wayshare.ui.what_if.results import results
+from wayshare.ui.style import note, text
+from wayshare.ui.what_if.questions import questions
+from wayshare.ui.what_if.results import results, run_dialog, start, watch
 from wayshare.ui.workbench.random_menu import own_zones
 
 _OWN, _RANDOM = "This scenario", "Random ones"
@@ -43,14 +43,6 @@ def _studies() -> dict[str, _Study]:
     return studies
 
 
-def _start(work: BackgroundSweep) -> None:
-    """A visitor has one sweep running at a time."""
-    for study in _studies().values():
-        if study.work and study.work is not work:
-            study.work.stop()
-    work.start(queue())
-
-
 def _run(study: _Study, draft: Draft) -> None:
     keys = [key for key in (study.first, study.second) if key]
     vary = {key: [parse_value(word) for word in re.findall(r"[^\s,;、，]+", study.values[key])] for key in keys}
@@ -68,10 +60,8 @@ def _run(study: _Study, draft: Draft) -> None:
     except InputError as refusal:
         study.alerts = refusal.messages
         return
-    if study.work:
-        study.work.stop()
     study.alerts, study.work = (), BackgroundSweep(sweep)
-    _start(study.work)
+    start(study.work)
 
 
 def _form(study: _Study, draft: Draft) -> None:
@@ -113,6 +103,9 @@ def _form(study: _Study, draft: Draft) -> None:
 def sweep_tab(page: str, draft: Draft) -> None:
     problem = draft.document["problem"]
     study = _studies().setdefault(problem, _Study(kind_of(problem).sweep_parameters[0].key))
+    with st.container(gap="xsmall"):
+        questions(draft)
+    text("Or vary any setting", "h3", "ws-rule")
     _form(study, draft)
     with st.container(gap="xsmall"):
         st.space("xxsmall")
@@ -122,4 +115,5 @@ def sweep_tab(page: str, draft: Draft) -> None:
         elif (study.work.sweep.document, study.work.sweep.area) != (draft.document, draft.area):
             note(["The scenario has changed since this sweep. Run it again for the scenario as it is now."], "warn")
     if study.work:
-        results(page, draft, study.work, _start)
+        watch(study.work, partial(results, study.work))
+    run_dialog(page, draft)

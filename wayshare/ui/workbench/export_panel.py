@@ -1,5 +1,6 @@
 """Downloads of the current result. A file is made only when its button is pressed."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -7,13 +8,14 @@ import streamlit as st
 from wayshare.report.export.formats import FORMATS, caveat, export, obstacle
 from wayshare.server.draft import Draft
 from wayshare.ui.style import text
+from wayshare.ui.what_if.questions import answers_for
 
 _PER_ROW = 3
 
 
 def export_panel(draft: Draft) -> None:
     assert draft.result
-    scenario, report = draft.result.scenario, draft.result.report
+    scenario, report = draft.result.scenario, replace(draft.result.report, answers=answers_for(draft))
     text("Export the result", "h4")
     cells = [cell for _ in range(0, len(FORMATS), _PER_ROW) for cell in st.columns(_PER_ROW)]
     for cell, (extension, form) in zip(cells, FORMATS.items()):

@@ -1,0 +1,55 @@
+"""Writes the example study of Coquimbo. Its trips, lockers and vans are invented: the first draw, taken as it came."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from wayshare.roads.sources import bundled_area
+from wayshare.scenario.defaults import SERVICE_SECONDS, default_costs, default_van
+from wayshare.scenario.demand.drawing import demand_like, in_district
+from wayshare.scenario.demand.town import Town, named
+from wayshare.scenario.fields import Document
+from wayshare.scenario.kinds import random_document
+from wayshare.solvers.routing.modes import Mode
+
+COUNTS = {"carriers": 300, "parcels": 300}
+LOCKERS, CANDIDATES, VANS = 12, 48, 12
+HEAD = {
+    "format": 2,
+    "problem": "relay",
+    "title": "Coquimbo: a day against the vans",
+    "description": "An invented day in Coquimbo and La Serena: 300 parcels, 300 people on their own trips, vans and a "
+    "dozen lockers. Only the streets and the population zones are real. What-if asks what it takes to beat the vans.",
+}
+
+
+def study() -> Document:
+    area, modes = bundled_area("coquimbo", timed=True), list(Mode)
+    settings = HEAD | {"network": "coquimbo", "mode": "drive", "objective": "money", "costs": default_costs("drive")}
+    settings |= {"service_seconds": SERVICE_SECONDS}
+    people = {Mode.DRIVE: 50, Mode.BIKE: 35, Mode.WALK: 15}
+    demand = replace(demand_like(settings, area), first=8 * 3600, last=17 * 3600, shares=people)
+    demand = replace(demand, samples={"carriers": ({"capacity": 3},)})
+    town = Town(area, 0, in_district(demand, settings, area, COUNTS))
+    drawn = random_document(settings, town, COUNTS)
+    depot, *sites = (town.place(site, modes) for site in town.sites(1 + LOCKERS + CANDIDATES, modes))
+    shift = {"earliest": "08:00", "latest": "19:00"}
+    return settings | {
+        "vans": [{"id": "Van", "depot": depot, "count": VANS} | default_van() | shift],
+        "relay_points": named("Locker", [{"at": site} for site in sites[:LOCKERS]]),
+        "candidates": named("Candidate", [{"at": site} for site in sites[LOCKERS:]]),
+        "carriers": drawn["carriers"],
+        "parcels": drawn["parcels"],
+    }
+
+
+def _line(key: str, value: object) -> str:
+    """A list has a line for each item."""
+    if isinstance(value, list):
+        return f' "{key}": [\n' + ",\n".join(f"  {json.dumps(item)}" for item in value) + "\n ]"
+    return f' "{key}": {json.dumps(value)}'
+
+
+if __name__ == "__main__":
+    lines = ",\n".join(_line(key, value) for key, value in study().items())
+    (Path(__file__).parent / "examples/relay-9-coquimbo-study.json").write_text(f"{{\n{lines}\n}}\n", "utf-8")

@@ -1,0 +1,76 @@
+"""`wayshare ask`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wayshare.cli.demand import WeightOption, ZonesOption, load_zones
+from wayshare.cli.output import check_writable, write_file
+from wayshare.cli.progress import interruptible
+from wayshare.cli.sweep import INTERRUPTED, SchedulerOption, WorkersOption, check_scheduler, notify, solved_rows
+from wayshare.report.summary import printable
+from wayshare.solvers.core.errors import InputError
+
+
+def command(
+    scenario: Annotated[Path, typer.Argument(help="A scenario file.")],
+    question: Annotated[list[str] | None, typer.Option(metavar="KEY", help="By default, all the problem's.")] = None,
+    out: Annotated[Path | None, typer.Option(help="An HTML report with the answers and the scenario's plan.")] = None,
+    draws: Annotated[int | None, typer.Option(metavar="N", help="Random draws for each value tried.")] = None,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds for each run. By default 1 to 8, by size.")] = None,
+    zones: ZonesOption = None,
+    weight: WeightOption = None,
+    seed: Annotated[int, typer.Option(help="The first seed.")] = 0,
+    iterations: Annotated[int | None, typer.Option(help="Search this long, so that a seed repeats its run.")] = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """Answer a planner's questions, such as how many carriers it takes to beat the vans."""
+    from wayshare.report.describe import describe
+    from wayshare.report.export.formats import export
+    from wayshare.scenario.loader import load_scenario
+    from wayshare.solvers.core.run import run
+    from wayshare.study.questions.asking import QUESTIONS, pose
+
+    check_scheduler(scheduler)
+    loaded = load_scenario(scenario)
+    known = {each.key: each for each in QUESTIONS[loaded.problem.name]}
+    if unknown := [key for key in question or () if key not in known]:
+        choices = (f"  {key}: {each.text}" for key, each in known.items())
+        raise InputError(f'A {loaded.problem.name} scenario has no question "{unknown[0]}". Give one of:', *choices)
+    if out:
+        check_writable(out, scenario, *loaded.files, *(zones or ()))
+        if out.suffix.lower() != ".html":
+            raise InputError(f'"{out}" would hold a web page. End its name in .html.')
+    source, folder = load_zones(zones, weight, loaded.area), scenario.resolve().parent
+    inquiries = [
+        pose(
+            known[key],
+            loaded,
+            draws=draws,
+            seconds=time_limit,
+            zones=source,
+            folder=folder,
+            seed=seed,
+            iterations=iterations,
+        )
+        for key in dict.fromkeys(question or known)
+    ]
+    answers = []
+    with interruptible() as stop:
+        for inquiry in (inquiry for inquiry in inquiries if not stop.is_set()):
+            rows, runs = [], list(inquiry.sweep.runs())
+            for row in solved_rows(inquiry.sweep, runs, stop, workers, scheduler):
+                rows.append(row)
+                notify(f"{inquiry.question.key}: {len(rows)} of {len(runs)}")
+            answers.append(answer := inquiry.answer(sorted(rows, key=lambda row: runs.index(row.run))))
+            lines = answer.question, answer.sentence, *(f"  - {line}" for line in answer.assumptions), ""
+            print("\n".join(map(printable, lines)), flush=True)
+        interrupted = stop.is_set()
+        if out:
+            plan = run(loaded.problem, time_limit=10 if time_limit is None else time_limit, seed=seed, stop=stop)
+            write_file(out, export(loaded, replace(describe(loaded, plan), answers=tuple(answers)), "html"))
+    if interrupted:
+        raise typer.Exit(INTERRUPTED)
