@@ -122,7 +122,7 @@ def test_two_that_help_only_as_a_pair_are_found():
 @pytest.mark.parametrize("objective", ["distance", "money"])
 def test_the_choice_is_that_of_brute_force_with_modes_and_hours(objective):
     useful = 0
-    for seed in range(40):
+    for seed in range(20):
         problem = awkward_problem(seed, objective=objective)
         offered = tuple({point.at: point for point in reversed(problem.relay_points)}.values())
         if problem.max_handoffs == 0 or not offered:

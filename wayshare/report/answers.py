@@ -61,7 +61,7 @@ def _marks(chart: Chart) -> Iterator[str]:
         yield f'<path d="M{_LEFT} {y(tick)}H{_RIGHT}" stroke="{_INK}" opacity="{0.2 if tick else 0.7}"/>'
         yield words(_LEFT - 8, y(tick) + 4, chart.text(tick), "end")
     if chart.target is not None:
-        yield f'<path d="M{_LEFT} {y(chart.target)}H{_RIGHT}" stroke="{_INK}" stroke-width="1.5" stroke-dasharray="6 4"/>'
+        yield f'<path d="M{_LEFT} {y(chart.target)}H{_RIGHT}" stroke="{_INK}" stroke-dasharray="6 4"/>'
         yield words(_RIGHT, y(chart.target) - 6, f"aim: {chart.text(chart.target)}", "end")
     means = []
     for number, (label, draws) in enumerate(zip(chart.labels, chart.draws)):

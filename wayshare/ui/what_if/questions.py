@@ -109,12 +109,12 @@ def _invitation(draft: Draft) -> None:
             "Choose a question. It is answered from random draws of trips like this scenario's, in its part of town."
         )
         st.container(width="content").html(f'<p class="ws-text ws-quiet">{words}</p>')
-        for example in examples(draft.document["problem"]):
-            if example.file.endswith(_STUDY) and example.title != draft.document.get("title"):
-                if st.button(f"Or open the example “{example.title}”", type="tertiary", icon=":material/folder_open:"):
-                    scenario = example.open()
-                    draft.open(scenario.document, scenario.area)
-                    st.rerun()
+        studies = [example for example in examples(draft.document["problem"]) if example.file.endswith(_STUDY)]
+        for study in (study for study in studies if study.title != draft.document.get("title")):
+            if st.button(f"Or open the example “{study.title}”", type="tertiary", icon=":material/folder_open:"):
+                scenario = study.open()
+                draft.open(scenario.document, scenario.area)
+                st.rerun()
 
 
 def questions(draft: Draft) -> None:
