@@ -44,6 +44,20 @@ def test_a_users_own_graph():
         wayshare.solve(scenario, graph=graph)
 
 
+def test_a_graph_is_solved_on_its_own_times_and_nodes():
+    graph = nx.DiGraph([((0, 0), 0, {"length": 6000, "travel_time": 300}), (0, (0, 0), {"length": 100})])
+    scenario = {"problem": "relay", "carriers": [{"id": "Ann", "origin": (0, 0), "destination": 0}], "parcels": []}
+    assert wayshare.solve(scenario, graph=graph).cost == 6000
+    with pytest.warns(UserWarning, match='no "travel_time" on 1 edge'):
+        assert wayshare.solve(scenario | {"mode": "bike"}, graph=graph).cost == 300
+    graph.remove_edge(0, (0, 0))
+    plan = wayshare.solve(scenario, graph=graph, weight="travel_time")
+    assert (plan.cost, plan.unit, plan.routes[0].legs[0].arrive) == (300, "seconds", 300)
+    wayshare.check(scenario, plan, graph=graph, weight="travel_time")
+    with pytest.warns(UserWarning, match="weight"):
+        wayshare.solve(scenario | {"speed_kmh": 3.6}, graph=graph, weight="travel_time")
+
+
 @pytest.mark.parametrize("imports", ["solvers, wayshare", "wayshare, solvers"])
 def test_a_users_own_solvers_module_is_left_alone(imports, tmp_path):
     (tmp_path / "solvers.py").write_text("MINE = 'mine'")

@@ -1,6 +1,7 @@
 """The two functions of the public interface. Their imports are late, so that `import wayshare` is quick."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,12 +27,14 @@ def solve(
 ) -> Plan:
     """Solve a scenario, given as a file's path or as its contents, and return the checked plan with its baseline.
 
-    A NetworkX `graph`, with metres in the edge attribute `weight`, takes the place of the scenario's network;
-    places are then its nodes, as strings. `options` are those of the method. Raises InputError on bad input.
+    A NetworkX `graph` takes the place of the scenario's network, and its nodes serve as places. The edge attribute
+    `weight` holds metres, or seconds if it is named as a time; a scenario with a mode takes the edges' "travel_time".
+    `options` are those of the method. Raises InputError on bad input, and warns of each guess at a file that could
+    change the answer, and of each constraint that was left out.
     """
     from wayshare.solvers.core.run import run
 
-    problem = _scenario(scenario, graph, weight).problem
+    problem = _scenario(scenario, graph, weight, warn=True).problem
     return run(problem, method, time_limit=time_limit, seed=seed, iterations=iterations, options=options)
 
 
@@ -45,14 +48,21 @@ def check(scenario: Source, plan: Plan | Source, *, graph: Any = None, weight: s
     checked_scenario(lambda: _scenario(scenario, graph, weight), plan)
 
 
-def _scenario(source: Source, graph: Any, weight: str) -> "Scenario":
-    from wayshare.roads.sources import area_from_graph
-    from wayshare.scenario.loader import load_scenario, read_scenario
+def _scenario(source: Source, graph: Any, weight: str, *, warn: bool = False) -> "Scenario":
+    from wayshare.files.json_file import parse_json, read_bytes
+    from wayshare.scenario.loader import read_scenario
+    from wayshare.scenario.on_graph import on_graph
 
-    area = None if graph is None else area_from_graph(graph, weight)
     if isinstance(source, str | os.PathLike):
-        return load_scenario(Path(source), area=area)
-    return read_scenario(_as_dict(source), folder=Path.cwd(), area=area)
+        path = Path(source)
+        document, folder = parse_json(read_bytes(path), path.name), path.parent
+    else:
+        document, folder = _as_dict(source), Path.cwd()
+    document, area, doubts = (document, None, []) if graph is None else on_graph(document, graph, weight)
+    scenario = read_scenario(document, folder=folder, area=area)
+    for line in (*doubts, *(line for reading in scenario.readings for line in reading.warnings())) if warn else ():
+        warnings.warn(line, stacklevel=3)
+    return scenario
 
 
 def _as_dict(source: Any) -> Any:

@@ -3,8 +3,10 @@ import random
 
 import pytest
 
+from wayshare.report.describe import describe
 from wayshare.scenario.loader import read_scenario
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.run import run
 
 MATRIX = {
     "vehicles": [
@@ -27,20 +29,48 @@ def with_coordinates(start, end, **vehicle):
     return {"vehicles": [{"id": 1, "description": "Van", "start": start, **vehicle}], "shipments": [shipment]}
 
 
-def test_a_matrix_keeps_its_travel_times_and_the_rest_is_noticed():
+def test_a_matrix_keeps_its_durations_service_and_windows():
     scenario = read_scenario(MATRIX)
-    (carrier,), (parcel,) = scenario.problem.carriers, scenario.problem.parcels
-    assert (carrier.id, carrier.capacity, carrier.latest) == ("Vehicle 1", 4, 900)
-    assert (parcel.size, parcel.earliest, parcel.pickup_by, parcel.deliver_from, parcel.latest) == (
-        3,
-        10,
-        200,
-        300,
-        400,
-    )
-    assert scenario.area.network.path_length(["1", "0"]) / carrier.speed == pytest.approx(70)
-    for words in ["1 job", '"skills" and "service"', "first number", '"time_windows"', "no distances"]:
-        assert words in " ".join(scenario.notices)
+    (carrier,), (parcel, job) = scenario.problem.carriers, scenario.problem.parcels
+    assert (carrier.id, carrier.capacity, carrier.latest, carrier.mode) == ("Vehicle 1", 4, 900, "drive")
+    assert (parcel.size, parcel.earliest, parcel.pickup_gaps, parcel.pickup_by) == (3, 10, ((200, 500),), 600)
+    assert (parcel.deliver_from, parcel.latest, parcel.pickup_seconds, parcel.delivery_seconds) == (300, 400, 60, 0)
+    assert (job.id, job.origin, job.destination, job.size) == ("Job 9", 0, 1, 0)
+    assert scenario.problem.network.path_length(["1", "0"]) == 70
+    assert scenario.left_out == []
+
+
+def test_each_profile_has_its_own_durations():
+    profiles = {"driving-car": 60, "truck": 90, "cycling-regular": 200, "bus": 75}
+    document = {
+        "vehicles": [{"id": n, "start_index": 0, "profile": profile} for n, profile in enumerate(profiles)],
+        "shipments": [{"pickup": {"location_index": 0}, "delivery": {"location_index": 1}}],
+        "matrices": {profile: {"durations": [[0, time], [time, 0]]} for profile, time in profiles.items()},
+    }
+    scenario = read_scenario(document)
+    problem = scenario.problem
+    assert [problem.network_of(carrier.id).path_length("01") for carrier in problem.carriers] == [60, 90, 200, 60]
+    assert problem.carriers[2].mode == "bike"
+    assert scenario.left_out == ['the travel times of the profile "bus"']
+
+
+def test_only_a_constraint_that_can_bind_is_carried_to_the_verdict():
+    vehicle = {"start_index": 0, "capacity": [2, 1, 9], "breaks": [{"id": 1}], "colour": "red"}
+    shipment = {"pickup": {"location_index": 0}, "delivery": {"location_index": 1}, "amount": [2, 2, 1], "skills": [7]}
+    document = {"vehicles": [vehicle], "shipments": [shipment] * 2, "matrices": MATRIX["matrices"]}
+    scenario = read_scenario(document)
+    assert scenario.problem.carriers[0].capacity == 1
+    assert scenario.left_out == ['number 1 of each "capacity"', '"skills"', '"breaks"']
+    assert read_scenario(scenario.document).left_out == scenario.left_out
+    assert read_scenario(document | {"reading": {"amount": 1}}).problem.carriers[0].capacity == 2
+    proof = describe(scenario, run(scenario.problem)).proof
+    assert proof.startswith("Proven best. Left out of your file") and '"breaks"' in proof
+
+
+def test_a_vehicle_with_no_time_for_its_own_trip_is_left_unused():
+    late = {"id": 2, "start_index": 0, "end_index": 2, "time_window": [0, 80]}
+    scenario = read_scenario(MATRIX | {"vehicles": [*MATRIX["vehicles"], late]})
+    assert len(scenario.problem.carriers) == 1 and '"Vehicle 2"' in " ".join(scenario.notices)
 
 
 def test_places_on_a_bundled_map_use_its_streets_and_timestamps_become_clock_times():
@@ -56,9 +86,18 @@ def test_places_elsewhere_are_joined_by_straight_lines():
     assert "straight lines" in " ".join(scenario.notices)
 
 
-def test_jobs_alone_are_refused():
-    with pytest.raises(InputError, match='no "shipments"'):
-        read_scenario({"vehicles": [], "jobs": MATRIX["jobs"]})
+def test_jobs_go_from_or_to_a_depot_that_all_vehicles_share():
+    jobs = [{"id": 1, "location_index": 1, "delivery": [2]}, {"id": 2, "location_index": 1, "pickup": [1]}]
+    document = MATRIX | {"shipments": [], "jobs": jobs}
+    assert [(x.origin, x.destination, x.size) for x in read_scenario(document).problem.parcels] == [
+        (0, 1, 2),
+        (1, 2, 1),
+    ]
+    scenario = read_scenario(
+        document | {"vehicles": [*MATRIX["vehicles"], {"id": 2, "start_index": 1, "end_index": 2}]}
+    )
+    assert [parcel.id for parcel in scenario.problem.parcels] == ["Job 2"]
+    assert scenario.left_out == ["1 job for which the vehicles share no depot"]
 
 
 def test_any_change_gives_a_scenario_or_a_refusal():

@@ -43,7 +43,7 @@ class Choice(NamedTuple):
 
     @property
     def text(self) -> str:
-        return f"{self.label}: {self.options.get(self.value, self.value)}"
+        return f"{self.label} as {self.options.get(self.value, self.value)}"
 
 
 class LeftOut(NamedTuple):
@@ -55,7 +55,7 @@ class LeftOut(NamedTuple):
 
 @dataclass
 class Reading:
-    """`source` is the file's name, and `stated` has the user's own choices by key. `rows` begins with the headers."""
+    """`source` is the file's name, if any. `stated` has the user's choices by key. `rows` begins with headers."""
 
     source: str
     stated: Mapping[str, str] = field(default_factory=dict)
@@ -81,9 +81,13 @@ class Reading:
         if (value := self.stated.get(key)) is None:
             return guess
         if value not in options and not free:
-            raise InputError(f'"{self.source}": "{key}" is stated as "{value[:80]}". Use one of: {", ".join(options)}.')
+            raise InputError(f'{self._name}: "{key}" is stated as "{value[:80]}". Use one of: {", ".join(options)}.')
         self.choices[key] = choice._replace(value=value, basis=Basis.STATED, why="")
         return value
+
+    @property
+    def _name(self) -> str:
+        return f'"{self.source}"' if self.source else "The file"
 
     def leave_out(self, what: str, *, constraint: bool = False) -> None:
         self.left_out.append(LeftOut(what, constraint))
@@ -99,7 +103,7 @@ class Reading:
             if key not in known:
                 close = get_close_matches(key[:100], known, 1)
                 remedy = f'Did you mean "{close[0]}"?' if close else f"Its choices are: {names_text(known, most=30)}."
-                raise InputError(f'"{self.source}" has no choice "{key[:80]}". {remedy}')
+                raise InputError(f'{self._name} has no choice "{key[:80]}". {remedy}')
 
     @property
     def doubts(self) -> list[Choice]:
@@ -120,18 +124,25 @@ class Reading:
         things = names_text([part.what for part in self.left_out if part.constraint == constraint], most=30)
         return [f"Left out, {'though a constraint' if constraint else 'which is harmless'}: {things}."] * bool(things)
 
-    def lines(self) -> list[str]:
-        """The whole reading, as a command prints it."""
-        settled = [choice.text for choice in self.choices.values() if choice.basis is not Basis.DOUBTFUL]
-        lines = [f"Read with {'; '.join(settled[:60])}."] * bool(settled) + self.remarks
+    def warnings(self) -> list[str]:
+        """The guesses that could change the answer, each with the way to change it, and the constraints left out."""
+        lines = []
         for choice in self.doubts:
             others = [value for value in choice.options if value != choice.value]
             stated = json.dumps(_nested({choice.key: choice.value}), ensure_ascii=False)[1:-1]
             listed = f" ({', '.join(others)})" if 0 < len(others) < 10 else ""
-            change = f"To change it, state {stated} with another value{listed}"
-            lines.append(" ".join(filter(None, [f"A guess that matters: {choice.text}.", choice.why, f"{change}."])))
-        lines += self.omissions(constraint=True) + self.omissions(constraint=False)
-        return [f'"{self.source}": {line}' for line in lines]
+            change = f"To change it, state {stated} with another value{listed}."
+            lines.append(" ".join(filter(None, [f"Check this guess: {choice.text}.", choice.why, change])))
+        return self._sourced(lines + self.omissions(constraint=True))
+
+    def lines(self) -> list[str]:
+        """The whole reading, as a command prints it."""
+        settled = [choice.text for choice in self.choices.values() if choice.basis is not Basis.DOUBTFUL]
+        read = [f"Read with {'; '.join(settled[:60])}."] if settled else []
+        return self._sourced([*self.remarks, *read, *self.omissions(constraint=False)]) + self.warnings()
+
+    def _sourced(self, lines: list[str]) -> list[str]:
+        return [f'"{self.source}": {line}' if self.source else line for line in lines]
 
 
 def _nested(choices: Mapping[str, str]) -> dict[str, Any]:

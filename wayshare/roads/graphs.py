@@ -1,14 +1,23 @@
 """NetworkX graphs, plain or from OSMnx, as areas."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
+from wayshare.roads import limits
 from wayshare.roads.area import Area
 from wayshare.roads.network_json import area_from_dict, shown
 from wayshare.roads.tags import OSM_CREDIT, street_name
+from wayshare.roads.times import USUAL_KMH, estimated_seconds
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text
+from wayshare.solvers.routing.modes import Mode
+
+TRAVEL_TIME = "travel_time"  # in seconds, as OSMnx adds it
 
 
 def area_from_graph(graph: Any, weight: str = "length") -> Area:
@@ -38,6 +47,38 @@ def area_from_graph(graph: Any, weight: str = "length") -> Area:
     )
 
 
+def timed_area_from_graph(graph: Any, length: str | None, time: str, modes: Sequence[Mode]) -> Area:
+    """The graph with the seconds under `time` as those of the first mode. All other times are estimated.
+
+    Without `length`, every edge must have a time; its metres are its "length", or else what a usual speed covers.
+    """
+    area = area_from_graph(graph, length or time)
+    edges = list(graph.edges(data=True))
+    if not any(time in data for _, _, data in edges):
+        return area
+    seconds, streets = np.array([_amount(edge, time) for edge in edges]), area.streets
+    if length is None:
+        metres = np.array([_amount(edge, "length") for edge in edges])
+        streets = replace(streets, lengths=np.where(np.isnan(metres), seconds * USUAL_KMH[modes[0]] / 3.6, metres))
+    times, missing = {mode: estimated_seconds(streets, mode) for mode in Mode}, np.isnan(seconds)
+    times[modes[0]] = np.where(missing, times[modes[0]], seconds)
+    notices = [f"The graph's {shown(time)} is for {modes[0].doing}, so {x.doing} is estimated." for x in modes[1:]]
+    if count := int(missing.sum()):
+        notices.append(f"The graph has no {shown(time)} on {count_text(count, 'edge')}, so there it is estimated.")
+    return replace(area, streets=replace(streets, seconds=times), notices=(*area.notices, *notices))
+
+
+def _amount(edge: tuple[Any, Any, dict[str, Any]], key: str) -> float:
+    """NaN if the edge has none."""
+    tail, head, data = edge
+    value = _number(data.get(key, math.nan))
+    if isinstance(value, bool) or not isinstance(value, int | float) or value < 0 or value > limits.LONGEST_ROAD:
+        raise InputError(
+            f"The edge from {shown(tail)} to {shown(head)} has the {key} {shown(value)}. Give a number from 0."
+        )
+    return float(value)
+
+
 def text_of(value: object) -> str:
     """A tag as text. Of the several values that a simplified edge may have, the first in order."""
     if isinstance(value, list | tuple | set):
@@ -63,7 +104,11 @@ def _position(data: dict[str, Any], crs: object) -> dict[str, object]:
 def _edge(graph: Any, tail: object, head: object, data: dict[str, Any], weight: str) -> list[Any]:
     if weight not in data:
         others = [str(key) for key, value in data.items() if isinstance(value, Real) and not isinstance(value, bool)]
-        remedy = f"Name the one that holds metres as `weight`: it has {', '.join(others)}." if others else "Add it."
+        remedy = (
+            f"Name the one that holds metres or seconds as `weight`: it has {', '.join(others)}."
+            if others
+            else "Add it."
+        )
         raise InputError(f"The edge from {shown(tail)} to {shown(head)} has no attribute {shown(weight)}. {remedy}")
     geometry = data.get("geometry")
     is_line = getattr(geometry, "geom_type", "") == "LineString"

@@ -9,6 +9,7 @@ from typing import Any, Self
 from pydantic import ValidationError
 
 from wayshare.files.json_file import parse_json, read_bytes
+from wayshare.files.reading import Reading
 from wayshare.problems import PROBLEMS
 from wayshare.roads.area import Area
 from wayshare.roads.estimates import refuse_missing
@@ -34,6 +35,7 @@ class Scenario:
     problem: Problem
     notices: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()  # those that it names: its networks and tables
+    readings: tuple[Reading, ...] = ()  # of its tables, or of a VROOM file; their lines are among the notices
 
     @property
     def left_out(self) -> list[str]:
@@ -74,11 +76,12 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     An `area` takes the place of its "network". Of a bundled map, the twin that suits the scenario's modes is used.
     """
     document = check_format(document, "scenario")
-    notices: list[str] = []
+    notices, readings = list[str](), list[Reading]()
     if "problem" not in document and ("shipments" in document or "jobs" in document):
         from wayshare.scenario.vroom.reading import from_vroom
 
-        document, notices = from_vroom(document, area)
+        document, reading = from_vroom(document, area)
+        readings.append(reading)
         area = None if "network" in document else area
     name = document.get("problem")
     if not isinstance(name, str) or name not in PROBLEMS:
@@ -114,7 +117,8 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     refuse(faults)
     networks = [name for key, name in document.items() if key.endswith("network") and isinstance(name, str)]
     files = (*tables, *(folder / name for name in networks if folder and name.isprintable()))
-    return Scenario(document, area, kind.build(model, area, folder), (*notices, *from_tables), files)
+    notices += [line for reading in readings for line in reading.lines()]
+    return Scenario(document, area, kind.build(model, area, folder), (*notices, *from_tables), files, tuple(readings))
 
 
 def _context(model: type[Part], document: Document, area: Area) -> dict[str, Any]:

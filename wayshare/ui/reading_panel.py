@@ -22,7 +22,7 @@ def reading_panel(reading: Reading, restate: Restate, key: str) -> None:
     if reading.rows:
         st.html(_first_rows(reading.rows))
     note(
-        [*(f"Check this guess. {x.text}. {x.why}" for x in reading.doubts), *reading.omissions(constraint=True)], "warn"
+        [*(f"Check this guess: {x.text}. {x.why}" for x in reading.doubts), *reading.omissions(constraint=True)], "warn"
     )
     choices = list(reading.choices.values())[:_MOST_CHOICES]
     for is_column in (True, False):

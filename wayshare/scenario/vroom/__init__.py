@@ -1,1 +1,1 @@
-"""VROOM's input files, read as relay scenarios."""
+"""VROOM's input files, read as relay scenarios. `reading.py` is the way in."""

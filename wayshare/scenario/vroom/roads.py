@@ -1,64 +1,89 @@
-"""Roads for a VROOM file, which names no map: its own matrix, a map that holds its places, or straight lines."""
+"""Roads for a VROOM file, which names no map: its own matrices, a map that holds its places, or straight lines."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from wayshare.files import format_1
 from wayshare.files.limits import MAX_EDGES, check_count
+from wayshare.files.reading import Basis, Reading
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
 from wayshare.roads.sources import BUNDLED, bundled_area
+from wayshare.roads.times import USUAL_KMH
+from wayshare.scenario.fields import shown
 from wayshare.scenario.places import Written, snap
+from wayshare.scenario.vroom.matrices import edges_of, has_shortcuts, matrices_of, part_in_use
+from wayshare.scenario.vroom.model import Input, Spot
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 
-_USUAL_KMH = 30.0
-
-
-class Spot(NamedTuple):
-    """A place as VROOM gives it: by (lat, lon), by its row in a matrix, or by both."""
-
-    point: tuple[float, float] | None
-    row: int | None
-
-    @classmethod
-    def of(cls, lon_lat: Sequence[float] | None, row: int | None) -> "Spot":
-        return cls((lon_lat[1], lon_lat[0]) if lon_lat else None, row)
+_STEADY_KMH = 30.0
+_PROFILES = {Mode.BIKE: "(?<!motor)(bike|(?<!motorbi)cycl)", Mode.WALK: "foot|walk|pedestrian|hik|wheelchair"}
+_MOST_PROFILES = 50
 
 
 class Roads(NamedTuple):
-    """A scenario's "network" (None for the area in hand), how to write a place on it, and the speed."""
+    """A scenario's "network" (None for the area in hand), and how to write a place on it.
+
+    `modes` has each profile's; without any, all move at `kmh`. `seconds(profile, a, b)` is from the file's matrices.
+    """
 
     network: Any
     place: Callable[[Spot], Written]
-    kmh: float
-    notices: list[str]
+    modes: Mapping[str, Mode]
+    kmh: float = _STEADY_KMH
+    seconds: Callable[[str, Spot, Spot], float] | None = None
 
 
-def roads_for(spots: list[Spot], matrices: Mapping[str, Any], network: Any, area: Area | None) -> Roads:
+def roads_for(given: Input, spots: list[Spot], area: Area | None, reading: Reading) -> Roads:
+    profiles = list(dict.fromkeys(vehicle.profile for vehicle in given.vehicles)) or ["car"]
+    check_count(len(profiles), "profiles", "vehicles", _MOST_PROFILES)
     points = list(dict.fromkeys(spot.point for spot in spots if spot.point))
-    on_map = all(spot.point for spot in spots)
-    speed = f"It gives no speed, so everything moves at {_USUAL_KMH:g} km/h."
-    if on_map and (network is not None or (area and not matrices and _holds(area, points))):
-        unused = ["Its matrices are left out, since it names a network."] if matrices else []
-        return Roads(None if area else network, _coordinates, _USUAL_KMH, [speed, *unused])
-    if matrices and all(spot.row is not None for spot in spots):
-        return _from_matrices(spots, matrices)
-    if not on_map:
+    on_globe = all(spot.point for spot in spots) and all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in points)
+    has_matrices = any(matrices_of(given, profile) for profile in profiles)
+    if has_matrices and all(spot.row is not None for spot in spots) and not (on_globe and given.network is not None):
+        return _from_matrices(given, profiles, spots, on_globe, reading)
+    if not on_globe:
         raise InputError(
-            "The VROOM file has places without coordinates. Give every place as [lon, lat], "
+            "The VROOM file has places without a longitude and a latitude. Give every place as [lon, lat], "
             'or every place an index into "matrices".'
         )
-    unused = ["Its matrices are left out, since not every place has an index."] if matrices else []
-    for name, title in BUNDLED.items():
-        if _holds(bundled_area(name), points):
-            return Roads(name, _coordinates, _USUAL_KMH, [f"Its places lie on the map of {title}.", speed, *unused])
-    notice = 'No map here holds its places, so they are joined by straight lines. For streets, add a "network" to it.'
+    if has_matrices:
+        cause = "not every place has an index" if given.network is None else "it names a network"
+        reading.leave_out(f"its matrices ({cause})", constraint=True)
+    modes = _modes_on_a_map(given, profiles, reading)
+    if given.network is not None or (area and not has_matrices and _holds(area, points)):
+        return Roads(None if area else given.network, _coordinates, modes)
+    options = {name: f"the map of {title}" for name, title in BUNDLED.items() if _holds(bundled_area(name), points)}
+    why = "" if options else 'No map here holds its places. For streets, add a "network" to it.'
+    options["lines"] = "straight lines"
+    name = reading.choose("roads", "roads", next(iter(options)), options, Basis.DOUBTFUL if why else Basis.EVIDENT, why)
+    if name in BUNDLED:
+        return Roads(name, _coordinates, modes)
     ids = {point: str(number) for number, point in enumerate(points)}
-    return Roads(
-        _straight_lines(points), lambda spot: ids[spot.point or points[0]], _USUAL_KMH, [notice, speed, *unused]
-    )
+    return Roads(_straight_lines(points), lambda spot: ids[spot.point or points[0]], modes)
+
+
+def _usual_mode(profile: str) -> Mode:
+    return next((mode for mode, words in _PROFILES.items() if re.search(words, profile[:100].lower())), Mode.DRIVE)
+
+
+def _mode(profile: str, guess: Mode, basis: Basis, reading: Reading, why: str = "") -> Mode:
+    options = {mode.value: mode.doing for mode in Mode}
+    return Mode(reading.choose(f"profiles.{profile}", f"profile {shown(profile)}", guess.value, options, basis, why))
+
+
+def _modes_on_a_map(given: Input, profiles: list[str], reading: Reading) -> dict[str, Mode]:
+    named = any("profile" in vehicle.model_fields_set for vehicle in given.vehicles) and not format_1.in_force()
+    options = {"profiles": "those of each profile's mode", "steady": f"a steady {_STEADY_KMH:g} km/h"}
+    guess, why = ("profiles", "It gives no durations.") if named else ("steady", "It gives no durations or profile.")
+    if reading.choose("times", "travel times", guess, options, Basis.DOUBTFUL, why) == "steady":
+        return {}
+    return {profile: _mode(profile, _usual_mode(profile), Basis.EVIDENT, reading) for profile in profiles}
 
 
 def _coordinates(spot: Spot) -> dict[str, float]:
@@ -72,40 +97,74 @@ def _holds(area: Area, points: Iterable[tuple[float, float]]) -> bool:
         return False
 
 
-def _from_matrices(spots: list[Spot], matrices: Mapping[str, Any]) -> Roads:
-    points = {spot.row or 0: spot for spot in spots}
+def _from_matrices(given: Input, profiles: list[str], spots: list[Spot], on_globe: bool, reading: Reading) -> Roads:
+    points = {spot.row or 0: spot.point for spot in sorted(spots, key=lambda spot: spot.point is not None)}
     rows = sorted(points)
+    check_count(len(rows) ** 2 * len(profiles), "pairs of places", "matrices", MAX_EDGES * len(Mode))
     check_count(len(rows) ** 2, "pairs of places", "matrices", MAX_EDGES)
-    used = {key: _matrix(matrices[key], key, rows) for key in ("distances", "durations") if key in matrices}
-    notices = [f'Left out, for having no counterpart: the matrix "{key}".' for key in matrices if key not in used]
-    if not used:
-        raise InputError('The VROOM file\'s "matrices" have neither "durations" nor "distances". Add one of them.')
-    lengths, kmh = next(iter(used.values())), _USUAL_KMH
-    if "distances" not in used:
-        lengths = lengths * _USUAL_KMH / 3.6
-        notices.append(f"It has durations but no distances, so lengths are what {kmh:g} km/h covers in that time.")
-    else:
-        if "durations" in used and used["durations"].any() and lengths.any():
-            kmh = float(np.clip(3.6 * lengths.sum() / used["durations"].sum(), 0.01, 10_000))
-        notices.append(f"Travel times come from its distances, at one mean speed of {kmh:.1f} km/h.")
-    placed = all(spot.point for spot in points.values())
-    nodes = [{"id": str(row), **(_coordinates(points[row]) if placed else {})} for row in rows]
-    edges = [[str(a), str(b), length] for a, line in zip(rows, lengths.tolist()) for b, length in zip(rows, line)]
-    return Roads({"directed": True, "nodes": nodes, "edges": edges}, lambda spot: str(spot.row), kmh, notices)
+    own = {profile: found for profile in profiles if (found := matrices_of(given, profile))}
+    for key in {key: None for found in own.values() for key in found if key not in ("durations", "distances")}:
+        reading.leave_out(f"the matrix {shown(key)}", constraint=key == "costs")
+    first = next(iter(own.values()))
+    metres, seconds = (part_in_use(first, key, rows) for key in ("distances", "durations"))
+    axes = _axes(list(points.values()), on_globe, reading)
+    nodes = [{"id": str(row), **dict(zip(axes, points[row] or ()))} for row in rows]
 
+    def on(lengths: Floats, times: Mapping[Mode, Floats]) -> Roads:
+        return Roads({"directed": True, "nodes": nodes, "edges": edges_of(rows, lengths, times)}, _row, {})
 
-def _matrix(given: Any, key: str, rows: list[int]) -> Floats:
-    """The rows and columns of a matrix that are in use."""
-    try:
-        part = [[given[a][b] for b in rows] for a in rows]
-        if all(type(value) in (int, float) and 0 <= value <= 1e10 for line in part for value in line):
-            return np.array(part, np.float64)
-    except (TypeError, LookupError):
-        pass
-    raise InputError(
-        f'The VROOM file\'s "{key}" do not cover its places. Give at least {rows[-1] + 1} rows, '
-        "each of as many numbers from 0."
+    if seconds is None:
+        if metres is None:
+            raise InputError('The VROOM file\'s "matrices" have neither "durations" nor "distances". Add one of them.')
+        return on(metres, {})._replace(modes=_modes_on_a_map(given, profiles, reading))
+    if format_1.in_force():  # one mean speed stood for the durations
+        metres = seconds * _STEADY_KMH / 3.6 if metres is None else metres
+        mean = 3.6 * metres.sum() / seconds.sum() if seconds.any() and metres.any() else _STEADY_KMH
+        return on(metres, {})._replace(kmh=float(np.clip(mean, 0.01, 10_000)))
+    modes, times = _timed_modes({x: part_in_use(own.get(x, {}), "durations", rows) for x in profiles}, seconds, reading)
+    if metres is None:
+        kmh = USUAL_KMH[modes[next(iter(own))]]
+        metres = seconds * kmh / 3.6
+        reading.remarks.append(f"It has no distances, so the lengths shown are what {kmh:g} km/h covers in the time.")
+    if any(map(has_shortcuts, times.values())):
+        reading.remarks.append("Where a way by another of its places is quicker than the matrix says, that is taken.")
+    at = {row: number for number, row in enumerate(rows)}
+    return on(metres, times)._replace(
+        modes=modes, seconds=lambda profile, a, b: float(times[modes[profile]][at[a.row or 0], at[b.row or 0]])
     )
+
+
+def _row(spot: Spot) -> str:
+    return str(spot.row)
+
+
+def _axes(points: list[tuple[float, float] | None], on_globe: bool, reading: Reading) -> tuple[str, ...]:
+    """Beside a matrix, coordinates serve only for drawing."""
+    if not all(points):
+        return ()
+    options = {"globe": "longitude and latitude"} if on_globe else {}
+    whole = not any(value % 1 for point in points for value in point or ())
+    guess = "globe" if on_globe and not whole else "plane"
+    chosen = reading.choose("locations", "locations", guess, options | {"plane": "x and y on a plane"}, Basis.HARMLESS)
+    return ("lat", "lon") if chosen == "globe" else ("y", "x")
+
+
+def _timed_modes(
+    durations: Mapping[str, Floats | None], usual: Floats, reading: Reading
+) -> tuple[dict[str, Mode], dict[Mode, Floats]]:
+    """A mode has one matrix, so a second profile for driving, such as a truck's, takes a mode that is not in use."""
+    modes, times = dict[str, Mode](), dict[Mode, Floats]()
+    wanted = set(map(_usual_mode, durations))
+    for profile, own in durations.items():
+        matrix, guess, why = usual if own is None else own, _usual_mode(profile), ""
+        if guess in times and not np.array_equal(times[guess], matrix):
+            like = [mode for mode, other in times.items() if np.array_equal(other, matrix)]
+            guess = [*like, *(mode for mode in Mode if mode not in {*wanted, *times}), guess][0]
+            why = "Its own mode has another profile's durations."
+        modes[profile] = mode = _mode(profile, guess, Basis.DOUBTFUL if why else Basis.EVIDENT, reading, why)
+        if not np.array_equal(times.setdefault(mode, matrix), matrix) or own is None:
+            reading.leave_out(f"the travel times of the profile {shown(profile)}", constraint=True)
+    return modes, times
 
 
 def _straight_lines(points: list[tuple[float, float]]) -> dict[str, Any]:

@@ -1,0 +1,47 @@
+"""A VROOM file's own matrices as a network: a junction for each place in use, and an edge for each pair."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from wayshare.scenario.vroom.model import Input
+from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
+
+_ROUNDING = 2.0  # seconds by which a way round may be quicker, in a matrix of whole numbers
+_MOST_TRIED = 100  # places, as the middle of a way round
+
+
+def matrices_of(given: Input, profile: str) -> dict[str, Any]:
+    return given.matrices.get(profile) or ({} if given.matrix is None else {"durations": given.matrix})
+
+
+def part_in_use(matrices: Mapping[str, Any], key: str, rows: list[int]) -> Floats | None:
+    if key not in matrices:
+        return None
+    try:
+        part = [[matrices[key][a][b] for b in rows] for a in rows]
+        if all(type(value) in (int, float) and 0 <= value <= 1e10 for line in part for value in line):
+            return np.array(part, np.float64)
+    except (TypeError, LookupError):
+        pass
+    raise InputError(
+        f'The VROOM file\'s "{key}" do not cover its places. Give at least {rows[-1] + 1} rows, '
+        "each of as many numbers from 0."
+    )
+
+
+def edges_of(rows: list[int], metres: Floats, seconds: Mapping[Mode, Floats]) -> list[list[Any]]:
+    ids, times = list(map(str, rows)), {mode.value: matrix.tolist() for mode, matrix in seconds.items()}
+    return [
+        [ids[a], ids[b], length, *([{"seconds": {mode: each[a][b] for mode, each in times.items()}}] if times else [])]
+        for a, line in enumerate(metres.tolist())
+        for b, length in enumerate(line)
+    ]
+
+
+def has_shortcuts(seconds: Floats) -> bool:
+    middles = range(min(len(seconds), _MOST_TRIED))
+    return any((seconds[:, [via]] + seconds[via] + _ROUNDING < seconds).any() for via in middles)

@@ -1,0 +1,102 @@
+"""A VROOM file's shipments and jobs as things to carry, and what of its rules a relay cannot keep."""
+
+from typing import NamedTuple
+
+from wayshare.files import format_1
+from wayshare.files.reading import Basis, Reading
+from wayshare.scenario.fields import shown
+from wayshare.scenario.vroom.model import Input, Job, Named, Part, Shipment, Spot, Step
+from wayshare.solvers.core.wording import count_text
+
+_CONSTRAINTS = {
+    *("breaks", "max_tasks", "max_travel_time", "max_distance", "steps", "costs", "priority"),
+    *("service_per_type", "setup_per_type"),
+}
+
+
+class Task(NamedTuple):
+    """What becomes a parcel. At a depot, it has no step."""
+
+    named: Named
+    noun: str
+    origin: Spot
+    destination: Spot
+    pickup: Step | None
+    delivery: Step | None
+    amount: list[float]
+
+
+def tasks_of(given: Input, reading: Reading) -> list[Task]:
+    tasks = [
+        Task(x.pickup, "Shipment", x.pickup.spot, x.delivery.spot, x.pickup, x.delivery, x.amount)
+        for x in given.shipments
+        if x.pickup.spot and x.delivery.spot
+    ]
+    if not given.jobs or format_1.in_force():
+        return tasks
+    options = {"parcels": "parcels from or to the depot", "left out": "left out"}
+    wanted = reading.choose("jobs", "jobs", "parcels", options, Basis.EVIDENT) == "parcels"
+    starts, ends = {vehicle.first for vehicle in given.vehicles}, {vehicle.last for vehicle in given.vehicles}
+    start, end = (spots.pop() if len(spots) == 1 and wanted else None for spots in (starts, ends))
+    each = [_job_tasks(job, start, end) for job in given.jobs]
+    if lost := each.count([]):
+        reading.leave_out(count_text(lost, "job") + " for which the vehicles share no depot" * wanted, constraint=True)
+    if any(len(pair) == 2 for pair in each):
+        reading.leave_out("that one visit serves a job's delivery and its pickup", constraint=True)
+    of_jobs = [task for pair in each for task in pair]
+    if any(any(task.amount) for task in of_jobs) and any(_tightness(given, tasks + of_jobs)):
+        reading.leave_out("that a vehicle calls at its depot only once for jobs", constraint=True)
+    return tasks + of_jobs
+
+
+def _job_tasks(job: Job, start: Spot | None, end: Spot | None) -> list[Task]:
+    """No task, if it needs a depot that is not there. A bare visit is a parcel that takes no room."""
+    assert job.spot
+    brought = job.delivery or job.amount
+    collects = any(job.pickup) or (not any(brought) and not start)
+    delivers = any(brought) or not collects
+    tasks = [Task(job, "Job", start, job.spot, None, job, brought)] if delivers and start else []
+    if collects and end and delivers:
+        again = job.model_copy(update={"service": 0, "setup": 0, "description": ""})
+        tasks.append(Task(again, "Pickup of job", job.spot, end, again, None, job.pickup))
+    elif collects and end:
+        tasks.append(Task(job, "Job", job.spot, end, job, None, job.pickup))
+    return tasks if len(tasks) == delivers + collects else []
+
+
+def _tightness(given: Input, tasks: list[Task]) -> list[float]:
+    """For each dimension, all that is carried over the least capacity; 0 if every vehicle could take it all at once."""
+    found = []
+    for n in range(max((len(task.amount) for task in tasks), default=0)):
+        total = sum(task.amount[n] for task in tasks if n < len(task.amount))
+        least = min((x.capacity[n] for x in given.vehicles if n < len(x.capacity)), default=total)
+        found.append(total / max(least, 1e-9) if total > least else 0.0)
+    return found
+
+
+def kept_dimension(given: Input, tasks: list[Task], reading: Reading) -> int:
+    """A parcel has one size, so of several amounts the tightest is kept."""
+    tightness = _tightness(given, tasks)
+    if len(tightness) < 2 or format_1.in_force():
+        return 0
+    options = {str(n + 1): f"number {n + 1}" for n in range(len(tightness))}
+    basis = Basis.DOUBTFUL if sum(map(bool, tightness)) > 1 else Basis.HARMLESS
+    guess = str(tightness.index(max(tightness)) + 1)
+    kept = (
+        int(reading.choose("amount", "the amount that is the size", guess, options, basis, "It is the tightest.")) - 1
+    )
+    for n, tight in enumerate(tightness):
+        if n != kept:
+            reading.leave_out(f'number {n + 1} of each "capacity"', constraint=tight > 0)
+    return kept
+
+
+def tell_the_rest(given: Input, reading: Reading) -> None:
+    """Skills constrain only if some vehicle lacks one that is asked for."""
+    asking: list[Shipment | Job] = [*given.shipments, *given.jobs]
+    needed = {skill for task in asking for skill in task.skills}
+    if needed or any(vehicle.skills for vehicle in given.vehicles):
+        reading.leave_out('"skills"', constraint=any(not needed <= set(x.skills) for x in given.vehicles))
+    parts: list[Part] = [given, *given.vehicles, *given.shipments, *given.steps]
+    for key in dict.fromkeys(key for part in parts for key, value in (part.model_extra or {}).items() if value):
+        reading.leave_out(shown(key), constraint=key in _CONSTRAINTS)
