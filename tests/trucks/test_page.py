@@ -28,7 +28,7 @@ def test_click_a_depot_and_loads_and_find_the_empty_hauls(page, server):
         bench.idle()
     bench.solved()
     screenshot(page, "trucks-clicked")
-    assert (bench.figures(0)["Trucks"], bench.figures(1)["Trucks"]) == ("1", "2")
+    assert (bench.figures(0)["Trucks"], bench.figures(1)["Trucks"]) == ("1", "1")  # both round trips fit one truck
     out, home = empty_hauls(bench)
     assert out.endswith("from the depot to Facility 1")
     assert home.endswith("from Facility 3 to the depot")

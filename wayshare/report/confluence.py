@@ -162,7 +162,7 @@ def _figures(problem: Confluence, plan: Plan, journeys: list[Journey], stretches
     longest = max((journey.arrive - journey.leave for journey in journeys), default=0.0)
     once, each = "A shared stretch counts once.", "Each one's own way, added up."
     figures = [
-        Figure("cost", "Total cost", plan.cost, problem.measure, help=cost_help),
+        Figure("cost", "Time paid" if problem.mode else "Total cost", plan.cost, problem.measure, help=cost_help),
         Figure("groups", "Groups arriving", groups, "count", "neither"),
         Figure("merge_points", "Merge points", merge_points, "count", "neither"),
         Figure("longest_trip", "Longest trip", longest, "seconds"),

@@ -37,7 +37,7 @@ def limit_control(draft: Draft) -> None:
         placeholder="No limit",
         label_visibility="collapsed",
         help="How much one truck may drive, loaded and empty.",
-        width=120,
+        width=150,
         **bind("trucks-limit", None if limit is None else limit / size, change),
     )
     text(f"{unit} per truck", style="ws-quiet")
