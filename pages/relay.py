@@ -17,7 +17,7 @@ workbench(
             Tool("carriers", "Carrier", "person", ("Click where a carrier starts.", "Now click where they are going.")),
             Tool("parcels", "Parcel", "package_2", ("Click where a parcel waits.", "Now click where it must go.")),
             Tool("relay_points", "Relay point", "storefront", ("Click where parcels may change hands.",)),
-            Tool("vans", "Depot", "local_shipping", ("Click where the vans start and end, to compare in money.",)),
+            Tool("vans", "Depot", "local_shipping", ("Click where the vans are based.",)),
             Tool("candidates", "Candidate", "help", ("Click a place to weigh as a relay point, then rank it below.",)),
         ),
     )

@@ -17,7 +17,7 @@ def test_every_example_is_solved_and_told(example):
     saved = edits.with_network(scenario.document, scenario.area)
     report = result_of(scenario, wayshare.solve(saved, time_limit=0.5)).report
     assert scenario.document["description"]
-    assert report.verdict.startswith(report.look.together)
+    assert report.look.together.lower() in report.verdict.lower()
     for side in report.sides:
         assert side.objective in side.figures
         for figures in (side.figures, *(itinerary.figures for itinerary in side.itineraries)):

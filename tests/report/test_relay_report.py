@@ -130,6 +130,11 @@ def test_a_lead_that_the_bounds_do_not_secure_is_said_to_be_open(bound, is_open)
     assert proof.endswith("so the gain may be smaller.") != is_open
 
 
+def test_a_constraint_that_was_left_out_stands_beside_the_proof():
+    said = summary(_report(SCENARIO | {"left_out": {"parcels": ["skills"]}}))
+    assert "Proven best. Left out of your file, so the plan may break it: skills." in said
+
+
 def test_money_and_shares_in_words():
     assert [money_text(*x) for x in [(2.1, "EUR"), (-2.1, "$"), (1234, "SEK"), (-0.001, "")]] == [
         "€2.10",

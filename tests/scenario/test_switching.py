@@ -2,6 +2,7 @@
 
 import pytest
 
+from wayshare.problems import PROBLEMS
 from wayshare.scenario import defaults
 from wayshare.scenario.cells import cell_of, value_of
 from wayshare.scenario.columns import columns
@@ -54,7 +55,7 @@ def test_what_cannot_be_kept_is_named():
     assert "Prices, Rules (paper) and Aim (profit)" in notice
 
 
-@pytest.mark.parametrize("example", examples("relay"), ids=lambda example: example.file)
+@pytest.mark.parametrize("example", examples(*PROBLEMS), ids=lambda example: example.file)
 def test_every_example_stays_sound_in_every_mode(example):
     scenario = example.open()
     document = scenario.document

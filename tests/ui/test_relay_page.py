@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import wayshare
 from tests.browser import Workbench, screenshot, serving
+from wayshare.solvers.core.wording import duration_text
 
 CASES = Path(__file__).parent.parent / "cases"
 WEST, MIDDLE, EAST = (57.6935, 11.925), (57.6985, 11.962), (57.7035, 12.000)
@@ -16,7 +17,7 @@ MARKUP = '<img src=x onerror="top.hacked=1">${top.hacked=1}{{7*7}}{% x %}**b**</
 
 def test_click_a_relay_onto_the_map(page, server):
     bench = Workbench(page, server + "/relay")
-    expect(bench.status).to_contain_text("the total distance falls")
+    expect(bench.status).to_contain_text(re.compile(r"the travel time falls by \d+ min .* km"))
     screenshot(page, "relay")
     assert bench.left.bounding_box()["y"] + bench.left.bounding_box()["height"] <= 900
     bench.clear()
@@ -51,7 +52,7 @@ def test_click_a_relay_onto_the_map(page, server):
     expect(bench.status).to_contain_text("Proven best")
     assert plan["cost"] < plan["baseline"]["cost"]
     for side, part in enumerate((plan, plan["baseline"])):
-        assert abs(float(bench.figures(side)["Total distance"].removesuffix(" km")) - part["cost"] / 1000) < 0.06
+        assert bench.figures(side)["Travel time"] == duration_text(part["cost"])
 
     bench.press("Undo")
     assert bench.saved() == before

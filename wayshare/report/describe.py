@@ -38,6 +38,7 @@ def describe(scenario: Scenario, plan: Plan, *, alternative_seconds: float = 0.0
         if problem.unit == "money"
         else verdict(look, together, apart, problem.unit),
         proof=proof(look, together, apart, vans_only) + left_out_text(scenario.left_out),
+        left_out=left_out(scenario.left_out),
         worse_off=worse_off(together, apart),
         assumptions=assumptions(scenario.document),
     )

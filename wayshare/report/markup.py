@@ -7,12 +7,16 @@ from html import escape
 from wayshare.report.colours import NEUTRAL
 from wayshare.report.symbols import symbols_of
 from wayshare.report.view import Figure, Halt, Itinerary, Line, Look, Report, Side, by_key, gain
+from wayshare.roads.area import Area
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import Document
 from wayshare.scenario.kinds import kind_of
+from wayshare.scenario.measures import modes_of
 from wayshare.solvers.core.wording import clock_text, count_text
+from wayshare.solvers.routing.modes import Mode
 
 MOST_ROWS = 60
+_PATHS = {Mode.BIKE: "cycleway", Mode.WALK: "footway"}
 _TICKS = (1, 5, 15, 60, 300, 600, 900, 1800, 3600, 7200, 21_600, 86_400)
 
 
@@ -36,7 +40,7 @@ def headline(side: Side, against: Side | None = None) -> str:
     return f'<dl class="ws-figures">{"".join(cells)}</dl>'
 
 
-def legend(document: Document, look: Look, sides: Sequence[Side]) -> str:
+def legend(document: Document, area: Area, look: Look, sides: Sequence[Side]) -> str:
     """Of the markers, only those that these maps have."""
     model = kind_of(document["problem"]).model
     placed = {key: symbol for key, symbol in look.symbols.items() if document.get(key)}
@@ -50,6 +54,8 @@ def legend(document: Document, look: Look, sides: Sequence[Side]) -> str:
         keys.append(("ws-pin ws-end", "destination"))
     keys += [(f"ws-sign ws-{sign}", text) for sign, text in look.signs.items() if sign in signs]
     keys += [("ws-stroke", look.solid), ("ws-stroke ws-dashed", look.dashed), ("ws-stroke ws-wide", look.wide)]
+    modes = modes_of(document) if area.modes else ()
+    keys += [(f"ws-stroke ws-{way}", way) for mode, way in _PATHS.items() if mode in modes]
     entries = (f'<span><i class="{style}"></i>{escape(text)}</span>' for style, text in keys if text)
     return f'<div class="ws-legend">{"".join(entries)}</div>'
 

@@ -1,27 +1,24 @@
 """What `static/map.js` draws, as JSON: the backdrop of roads, the scenario's markers, and each side of a report."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
-
-import numpy as np
 
 from wayshare.report.colours import NEUTRAL, colours
 from wayshare.report.symbols import mode_of, symbol_of
 from wayshare.report.view import Look, Side
 from wayshare.roads.area import Area
-from wayshare.roads.geometry import distances
 from wayshare.scenario.columns import columns, item_lists, keys_holding
 from wayshare.scenario.fields import Document, Holds
 from wayshare.scenario.kinds import kind_of
-from wayshare.scenario.measures import modes_of
-from wayshare.scenario.places import junction_of
+from wayshare.scenario.measures import placed_modes
+from wayshare.scenario.places import located
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.wording import count_text, length_text
+from wayshare.solvers.core.wording import count_text, length_text, names_text
 from wayshare.solvers.routing.modes import Mode
 
 _LABELLED = 40  # a drawn graph up to this size shows its junctions' names and its lengths
-_NOTICEABLE = 15  # metres
+NOTICEABLE = 15  # metres by which a place moves to its junction
 
 
 def as_json(picture: object) -> bytes:
@@ -44,7 +41,7 @@ def backdrop(area: Area) -> dict[str, Any]:
     return area.drawing() | {"labels": labels, "geographic": area.geographic, "credit": area.attribution}
 
 
-def _places(document: Document, look: Look) -> Iterator[tuple[str, Mapping[str, Any], str, str]]:
+def _places(document: Document, look: Look) -> Iterator[tuple[str, Document, str, str]]:
     """For each place that gets a marker: its list ("" for the scenario's own), its item, its key and its noun."""
     model = kind_of(document["problem"]).model
     for key in keys_holding(model, Holds.PLACE):
@@ -55,33 +52,35 @@ def _places(document: Document, look: Look) -> Iterator[tuple[str, Mapping[str, 
             yield from ((name, item, key, item_model.noun) for key in keys)
 
 
-def _moved(area: Area, place: Any, junction: int) -> dict[str, Any]:
-    """Where a place was given, if its junction is far enough from there to matter."""
-    if isinstance(place, dict):
-        given = [place["lat"], place["lon"]]
-        if (metres := distances(np.array(given), area.points[[junction]]).item()) >= _NOTICEABLE:
-            return {"given": given, "moved": f"{length_text(metres)} from where it was put, at a junction it can use."}
-    return {}
+def paths(area: Area, modes: Sequence[Mode]) -> dict[str, Any] | None:
+    """The cycleways and footways that these modes may use; None where they do not matter."""
+    if not area.modes or set(modes) <= {Mode.DRIVE}:
+        return None
+    drawing = area.drawing(modes)
+    return {group: drawing[group] for group in ("cycleways", "footways")}
 
 
-def scene_of(document: Document, area: Area, look: Look) -> dict[str, Any]:
-    """A scenario on the map. Footways and cycleways are drawn if anyone may use them."""
-    return {"markers": markers(document, area, look), "paths": bool(set(modes_of(document)) - {Mode.DRIVE})}
+def _moved(place: Any, metres: float, modes: Sequence[Mode]) -> dict[str, Any]:
+    """Where a place was put, if its junction is far enough from there to matter."""
+    if metres < NOTICEABLE:
+        return {}
+    street = f"street for {names_text([mode.doing for mode in modes])}" if modes else "street"
+    text = f"Moved {length_text(metres)}, to a junction of the nearest {street}."
+    return {"given": [place["lat"], place["lon"]], "moved": text}
 
 
 def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
     """The scenario need not be sound: places that cannot be found are left off."""
-    colour = colours(document, look)
+    colour, placed = colours(document, look), placed_modes(document)
     found: list[dict[str, Any]] = []
     for name, item, key, noun in _places(document, look):
         try:
-            junction = junction_of(area, item.get(key))
+            junction, _, metres = located(area, item.get(key), modes := placed(name, item))
         except InputError:
             continue
         label = item["id"] if name else noun
         role = {"origin": " starts at", "destination": " is bound for"}.get(key, ":") if name else ":"
         mode, symbol = mode_of(document, look, name, item), symbol_of(document, look, name or key, item if name else {})
-        moved = _moved(area, item[key], junction)
         found.append(
             {
                 "list": name,
@@ -92,7 +91,7 @@ def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
                 "symbol": symbol,
                 "colour": colour.get(label, NEUTRAL) if name else NEUTRAL,
                 "text": f"{label}{role} {area.place_name(junction)}" + (f", {mode.doing}" if mode else ""),
-                **moved,
+                **_moved(item[key], metres, modes),
             }
         )
     covered = {tuple(marker["point"]) for marker in found if (marker["list"] or marker["key"]) in look.covering}
@@ -105,13 +104,13 @@ def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
 def side_picture(side: Side, area: Area, look: Look, colour: Mapping[str, str]) -> dict[str, Any]:
     """Thousands of lines may drive one path, so each gives the number of its `way`."""
     lanes = {name: number for number, name in enumerate(colour)}
-    ways = {path: number for number, path in enumerate(dict.fromkeys(line.leg.path for line in side.lines))}
+    ways = {way: number for number, way in enumerate(dict.fromkeys((x.leg.path, x.mode) for x in side.lines))}
     lines = [
         {
             "route": line.route,
             "who": list(dict.fromkeys((line.route, line.mover, *line.leg.riders))),
             "riders": line.leg.riders,
-            "way": ways[line.leg.path],
+            "way": ways[line.leg.path, line.mode],
             "depart": round(line.leg.depart, 2),
             "arrive": round(line.leg.arrive, 2),
             "colour": colour[line.mover],
@@ -134,7 +133,7 @@ def side_picture(side: Side, area: Area, look: Look, colour: Mapping[str, str]) 
         for event in side.events
     ]
     return {
-        "ways": [area.line(path) for path in ways],
+        "ways": [area.line(path, mode) for path, mode in ways],
         "lines": lines,
         "halts": [[halt.start, halt.end, halt.route, *halt.cargo] for halt in side.halts if halt.end > halt.start],
         "events": events,

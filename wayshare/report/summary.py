@@ -31,7 +31,7 @@ def summary(report: Report) -> str:
     widths = [max(map(len, column)) for column in zip(*rows)]
     lines = [
         report.verdict,
-        f"{report.proof} Method {plan.method}, {plan.seconds:.3g} s.",
+        f"{report.standing} Method {plan.method}, {plan.seconds:.3g} s.",
         *report.notes,
         "",
         *("   ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows),

@@ -1,5 +1,7 @@
 """The headline of a report: what cooperation brings, how sure that is, and who pays for it."""
 
+from collections.abc import Sequence
+
 from wayshare.report.view import Figure, Look, Side, amount_text, by_key, gain
 from wayshare.solvers.core.plan import Plan, Unit
 from wayshare.solvers.core.wording import count_text, names_text
@@ -16,6 +18,8 @@ def verdict(look: Look, together: Side, apart: Side, unit: Unit) -> str:
         more = count_text(abs(extra), f"{'more' if extra > 0 else 'fewer'} {look.cargo}")
         verb, what = "is" if abs(extra) == 1 else "are", "times" if unit == "seconds" else "distances"
         return f"{look.together}, {more} {verb} delivered, so the {what} are not like for like."
+    if (served := by_key(together.figures).get("served")) and served.of and not served.value and look.cargo:
+        return f"No {look.cargo} is delivered either way."
     better, label = gain(ours, theirs), ours.label.lower()
     if better > 0:
         share = f" ({amount_text(better / theirs.value, 'share')})" if theirs.value > 0 else ""
@@ -87,6 +91,12 @@ def proof(look: Look, together: Side, apart: Side, vans_only: Side | None = None
 def left_out_text(constraints: list[str]) -> str:
     """Follows the proof, which holds only for what was read."""
     return f" Left out of your file, so the plan may break it: {names_text(constraints)}." if constraints else ""
+
+
+def left_out(constraints: Sequence[str]) -> str:
+    """Said beside the proof, which holds only for the problem as it was read."""
+    names = names_text([constraint.rstrip(".") for constraint in constraints], most=4)
+    return f"Left out of your file, so the plan may break it: {names}." if constraints else ""
 
 
 def _least_unserved(plan: Plan) -> int | None:

@@ -233,9 +233,15 @@ class Report:
     alternatives: tuple[Side, ...] = ()
     verdict: str
     proof: str
+    left_out: str = ""  # the constraints of the user's files that the plan does not keep to
     worse_off: str = ""
     answers: tuple[Answer, ...] = ()  # to What-if's questions about the scenario
     assumptions: str = ""  # the rates behind its money and CO2
+
+    @property
+    def standing(self) -> str:
+        """How sure the plan is, and of which problem."""
+        return f"{self.proof} {self.left_out}".strip()
 
     @property
     def notes(self) -> list[str]:

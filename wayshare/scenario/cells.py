@@ -1,6 +1,7 @@
 """An item's values as the cells of the page's tables, and back. Places are street names, as people know them."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,9 @@ _COORDINATES = re.compile(r"(-?\d+(?:\.\d+)?)\s*°?([NS]?)[,;\s]+(-?\d+(?:\.\d+)
 _WINDOW = re.compile(r"\s*([\d:]+)\s*(?:-|–|to)\s*([\d:]+)\s*")
 
 
-def choice_text(choice: str) -> str:
+def choice_text(choice: object) -> str:
     """'Cycling' for "bike", and 'Time pruning' for "time_pruning"."""
-    return (Mode(choice).doing if choice in tuple(Mode) else choice.replace("_", " ")).capitalize()
+    return (Mode(str(choice)).doing if choice in tuple(Mode) else str(choice).replace("_", " ")).capitalize()
 
 
 def is_editable(column: Column) -> bool:
@@ -29,7 +30,7 @@ def _time_cell(time: Any) -> str:
     return time if isinstance(time, str) else time_text(time)
 
 
-def cell_of(area: Area, column: Column, value: Any) -> Any:
+def cell_of(area: Area, column: Column, value: Any, modes: Sequence[Mode] = ()) -> Any:
     """What cannot be understood is shown as it was written, so that it can be mended."""
     if value is None:
         return column.default if column.holds in (Holds.NUMBER, Holds.WHOLE, Holds.FLAG) else None
@@ -39,25 +40,25 @@ def cell_of(area: Area, column: Column, value: Any) -> Any:
         return ", ".join("-".join(map(_time_cell, window)) for window in value)
     if column.holds is Holds.PLACE:
         try:
-            return area.place_name(junction_of(area, value))
+            return area.place_name(junction_of(area, value, modes))
         except InputError:
             return value if isinstance(value, str) else f"{value['lat']}, {value['lon']}"
     return value
 
 
-def value_of(area: Area, column: Column, cell: Any) -> Any:
+def value_of(area: Area, column: Column, cell: Any, modes: Sequence[Mode] = ()) -> Any:
     """None for an empty cell."""
     if cell is None or (isinstance(cell, str) and not cell.strip()):
         return None
     if column.holds is Holds.PLACE:
-        return typed_place(area, str(cell).strip())
+        return typed_place(area, str(cell).strip(), modes)
     if column.many:
         windows = [_WINDOW.fullmatch(text) for text in re.split("[,;]", cell)]
         return [list(found.groups()) for found in windows if found] if all(windows) else cell
     return int(cell) if column.holds is Holds.WHOLE else cell.strip() if isinstance(cell, str) else cell
 
 
-def typed_place(area: Area, text: str) -> Written:
+def typed_place(area: Area, text: str, modes: Sequence[Mode] = ()) -> Written:
     """A junction id, 'lat, lon', a street, or the crossing 'street / street'. Anything else is left as it is."""
     if text in area.network.index or not area.geographic:
         return text
@@ -72,4 +73,4 @@ def typed_place(area: Area, text: str) -> Written:
     if not junctions:
         return text
     points = area.points[junctions]
-    return written(area, junctions[np.abs(points - np.median(points, axis=0)).sum(axis=1).argmin()])
+    return written(area, junctions[np.abs(points - np.median(points, axis=0)).sum(axis=1).argmin()], modes)

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wayshare.roads.area import Area
+from wayshare.roads.sources import suited
 from wayshare.roads.times import USUAL_KMH
 from wayshare.scenario.columns import columns
 from wayshare.scenario.defaults import with_pay_for_mode
@@ -12,7 +13,8 @@ from wayshare.scenario.edits import lists_of, with_values
 from wayshare.scenario.fields import Document, Part, time_text
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import read_scenario
-from wayshare.scenario.measures import COUNTERPARTS, applies
+from wayshare.scenario.measures import COUNTERPARTS, applies, modes_of
+from wayshare.scenario.moving import with_places
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import TOLERANCE, Problem
 from wayshare.solvers.core.wording import names_text
@@ -99,6 +101,18 @@ def _steady(document: Document) -> Document:
             speeds = [speed_of(item, document.get("small_mode") if key == "small" else None) for item in document[key]]
             result[key] = [steady(item, speed, speed != usual) for item, speed in zip(document[key], speeds)]
     return result
+
+
+def on_suited_area(document: Document, area: Area) -> tuple[Document, Area]:
+    """A bundled map has a twin with modes, which has more junctions. One that the other twin lacks goes by position."""
+    twin = suited(area, modes_of(document))
+
+    def kept(place: Any, _name: str, _modes: object) -> Any:
+        if not isinstance(place, str) or place in twin.network.index or place not in area.network.index:
+            return place
+        return dict(zip(("lat", "lon"), area.points[area.network.index[place]].tolist()))
+
+    return (document, area) if twin is area else (with_places(document, kept), twin)
 
 
 def with_time_enough(document: Document, area: Area) -> Switched:

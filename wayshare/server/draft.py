@@ -11,6 +11,7 @@ from wayshare.scenario.edits import with_values
 from wayshare.scenario.fields import Document
 from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.scenario.places import Written
+from wayshare.scenario.switching import on_suited_area
 from wayshare.server import solving
 from wayshare.server.jobs import Job, queue
 from wayshare.server.solving import Request, Result, Update
@@ -39,7 +40,7 @@ class Draft:
 
     def __init__(self, document: Document, area: Area) -> None:
         self.id, self.lock = secrets.token_hex(8), threading.RLock()  # two tabs can show one draft
-        self.document, self.area = _bare(document), area
+        self.document, self.area = on_suited_area(_bare(document), area)
         self.request = Request(time_limit=min(10.0, settings().time_limit))
         self.version = self.frame = 0  # the map zooms to fit when `frame` changes
         self.tool: str | None = None
@@ -75,6 +76,7 @@ class Draft:
         self.frame, self.follow, self.notices, self._on_trial = self.frame + 1, None, notices, True
 
     def _become(self, document: Document, area: Area) -> None:
+        document, area = on_suited_area(document, area)
         self.history.append((self.document, self.area))
         self.frame += area is not self.area
         self.document, self.area = _bare(document), area

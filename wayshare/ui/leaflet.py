@@ -4,7 +4,7 @@ The map is built the same on each run, so that it keeps its zoom. What changes g
 that neither Jinja nor streamlit-folium's rewriting can touch users' text; what is large is fetched by URL.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -17,12 +17,14 @@ from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
 from wayshare.report.assets import MAP_SCRIPTS, MAP_STYLES, STATIC, leaflet_folder
-from wayshare.report.picture import as_json, backdrop
+from wayshare.report.picture import as_json, backdrop, paths
 from wayshare.roads.area import Area
 from wayshare.settings import settings
+from wayshare.solvers.routing.modes import Mode
 from wayshare.ui.style import UI_STATIC
 
 _backdrops: WeakKeyDictionary[Area, bytes] = WeakKeyDictionary()
+_paths: WeakKeyDictionary[Area, dict[frozenset[Mode], bytes | None]] = WeakKeyDictionary()
 
 
 class _Call(MacroElement):
@@ -42,6 +44,14 @@ def url_of(data: bytes, slot: str) -> str:
     return "../.." + runtime.get_instance().media_file_mgr.add(data, "application/json", f"wayshare-{slot}")
 
 
+def _paths_url(area: Area, modes: Sequence[Mode], slot: str) -> str | None:
+    """Apart from the roads, so that a change of someone's mode does not build the map again."""
+    known, chosen = _paths.setdefault(area, {}), frozenset(modes) - {Mode.DRIVE}
+    if chosen not in known:
+        known[chosen] = as_json(drawn) if (drawn := paths(area, list(chosen))) else None
+    return url_of(data, slot) if (data := known[chosen]) else None
+
+
 def _links() -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
     """Components that are never drawn serve the three folders of scripts and styles."""
     folders = {"leaflet": leaflet_folder(), "report": STATIC, "ui": UI_STATIC}
@@ -58,10 +68,12 @@ def draw_map(
     state: Mapping[str, Any],
     *,
     channel: str,
+    modes: Sequence[Mode] = (),
     on_event: Callable[[dict[str, Any]], None] | None = None,
 ) -> None:
     """Maps with one `channel` pan, zoom and play together. With `on_event` the map can be edited.
 
+    Footways and cycleways are drawn for the `modes` that use them.
     A map sends all the events that have not been acknowledged, numbered, so none is lost when reruns merge.
     """
     seen = st.session_state.setdefault(f"{key}-seen", {"client": "", "n": 0})
@@ -93,7 +105,7 @@ def draw_map(
     tiles = {"url": host.tiles, "credit": host.tiles_credit} if host.tiles and area.geographic else None
     _Call("start", setup | {"tiles": tiles}).add_to(chart)
     changes = folium.FeatureGroup()
-    _Call("update", {**state, "seen": seen}).add_to(changes)
+    _Call("update", {**state, "paths": _paths_url(area, modes, f"{key}-paths"), "seen": seen}).add_to(changes)
     with st.container(key=f"ws-frame-{key}"):
         st_folium(
             chart,

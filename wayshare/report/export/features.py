@@ -8,6 +8,7 @@ from wayshare.scenario.columns import item_lists, keys_holding
 from wayshare.scenario.fields import Holds
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import Scenario
+from wayshare.scenario.measures import placed_modes
 from wayshare.scenario.places import junction_of
 from wayshare.solvers.core.wording import clock_text
 from wayshare.solvers.routing.modes import Mode
@@ -93,17 +94,18 @@ def stops(report: Report) -> Iterator[StopRecord]:
 def places(scenario: Scenario, report: Report) -> Iterator[PlaceRecord]:
     area, document, model = scenario.area, scenario.document, kind_of(scenario.problem.name).model
     reasons = {entry.id: entry.reason for entry in report.plan.unserved}
+    placed = placed_modes(document)
     fullest = {holding.name: holding.fullest for holding in report.together.holdings}
     for key, item_model in item_lists(model).items():
         for item in document.get(key) or ():
             for role in keys_holding(item_model, Holds.PLACE):
-                at = junction_of(area, item[role])
+                at = junction_of(area, item[role], placed(key, item))
                 reason = reasons.get(item["id"], "")
                 held = fullest.get(item["id"], 0) if key == "relay_points" else None
                 yield PlaceRecord(item["id"], item_model.noun, role, area.place_name(at), reason, area.ids[at], held)
     for role in keys_holding(model, Holds.PLACE):
         if (place := report.plan.destination if document.get(role) is None else document[role]) is not None:
-            at = junction_of(area, place)
+            at = junction_of(area, place, placed("", {}))
             yield PlaceRecord(role.capitalize(), role, role, area.place_name(at), "", area.ids[at])
 
 

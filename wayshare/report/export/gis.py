@@ -27,7 +27,8 @@ def _layers(scenario: Scenario, report: Report) -> dict[str, list[Feature]]:
 def _feature(area: Area, properties: dict[str, Any]) -> Feature:
     geometry: dict[str, Any]
     if "path" in properties:
-        geometry = {"type": "LineString", "coordinates": [point[::-1] for point in area.line(properties.pop("path"))]}
+        line = area.line(properties.pop("path"), properties["mode"])
+        geometry = {"type": "LineString", "coordinates": [point[::-1] for point in line]}
         properties["with"] = ", ".join(properties.pop("riders"))
     else:
         geometry = {"type": "Point", "coordinates": area.line([properties["junction"]])[0][::-1]}

@@ -31,7 +31,7 @@ def gpx(scenario: Scenario, report: Report) -> bytes:
         _describe(track, route, "\n".join(map(_leg_text, legs)))
         for leg in legs:
             segment = SubElement(track, "trkseg")
-            for point in area.line(leg.path):
+            for point in area.line(leg.path, leg.mode):
                 _point(segment, "trkpt", point)
     indent(root, " ")
     return bytes(tostring(root, "utf-8", xml_declaration=True))

@@ -10,6 +10,7 @@ from wayshare.report.answers import answer_html
 from wayshare.report.colours import colours
 from wayshare.report.view import Report
 from wayshare.scenario.loader import Scenario
+from wayshare.scenario.measures import modes_of
 
 _HERE = Path(__file__).parent
 _MOST_ITINERARIES = 2000
@@ -21,7 +22,7 @@ def html(scenario: Scenario, report: Report) -> bytes:
     span = markup.time_span(sides)
     data = {
         "backdrop": picture.backdrop(area),
-        "scene": picture.scene_of(document, area, look),
+        "scene": {"markers": picture.markers(document, area, look), "paths": picture.paths(area, modes_of(document))},
         "pictures": [picture.side_picture(side, area, look, colour) for side in sides],
         "span": span,
     }
@@ -33,7 +34,7 @@ def html(scenario: Scenario, report: Report) -> bytes:
         title=escape(document.get("title") or f"{scenario.problem.name.capitalize()} plan"),
         description=escape(document.get("description") or ""),
         verdict=escape(report.verdict),
-        proof=escape(report.proof),
+        proof=escape(report.standing),
         answers="".join(map(answer_html, report.answers)),
         notes=markup.notes(report),
         maps="".join(
@@ -41,7 +42,7 @@ def html(scenario: Scenario, report: Report) -> bytes:
             f"{markup.unserved(side, look)}</section>"
             for side, against in zip(sides, (report.apart, None, None))
         ),
-        legend=markup.legend(scenario.document, look, report.sides),
+        legend=markup.legend(document, area, look, report.sides),
         figures="".join(f"<div>{table}</div>" for table in [markup.comparison(report), *tables]),
         timelines="".join(f"<div><h3>{escape(x.title)}</h3>{markup.timeline(x, colour, span)}</div>" for x in sides),
         itineraries="".join(

@@ -145,7 +145,7 @@ class Day:
 
     def _tours(self) -> Iterator[Tour]:
         problem, routes = self.problem, {route.id: route for route in self.plan.routes}
-        carriers, own = [carrier for carrier in problem.carriers if carrier.id in routes], {}
+        carriers, own = [carrier for carrier in problem.carriers if carrier.id in routes], dict[str, Way]()
         for mode in {carrier.mode for carrier in carriers}:
             trips = [x for x in carriers if x.mode == mode and not (x.open_start or x.open_end)]
             own |= shortest_ways(problem.network_for(mode), trips)

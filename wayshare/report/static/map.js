@@ -19,7 +19,7 @@ wayshare.View = class extends L.Evented {
   /** Fires "pin" with each marker that it draws, for an editor to take hold of, and "drawn" when all is drawn. */
   constructor(map) {
     super();
-    Object.assign(this, { map, markers: [], picture: null, follow: null, hover: null, dark: false, roads: [], pins: [] });
+    Object.assign(this, { map, markers: [], picture: null, follow: null, hover: null, dark: false, roads: [], pathLines: [], pins: [] });
     map.getContainer().classList.add("ws-map");
     // Leaflet takes the focus on each press. That would scroll a half-visible map from under the pointer.
     map.getContainer().focus = () => HTMLElement.prototype.focus.call(map.getContainer(), { preventScroll: true });
@@ -47,7 +47,6 @@ wayshare.View = class extends L.Evented {
   setBackdrop(backdrop) {
     this.backdrop = backdrop;
     const options = { renderer: this.roadCanvas, interactive: false };
-    this.footways = L.polyline(backdrop.paths ?? [], options);
     this.roads = ["minor", "middle", "major"].map((rank) => L.polyline(backdrop[rank], options).addTo(this.map));
     this.styleRoads();
     for (const { point, text, node } of backdrop.labels) {
@@ -71,15 +70,23 @@ wayshare.View = class extends L.Evented {
     const shades = this.dark ? ["#333a44", "#414a56", "#55606e"] : ["#d9d7d0", "#c8c5bc", "#b4b0a5"];
     const scale = this.backdrop?.geographic ? Math.min(Math.max(1.45 ** (this.map.getZoom() - 13.5), 0.6), 4) : 2.2;
     this.roads.forEach((road, rank) => road.setStyle({ color: shades[rank], weight: scale * [1, 1.6, 2.2][rank] }));
-    if (!this.paths) return this.footways?.remove();
-    this.footways?.setStyle({ color: this.dark ? "#2c4338" : "#c9dcc5", weight: scale * 0.8 }).addTo(this.map).bringToBack();
+    const greens = this.dark ? ["#33574a", "#272f33"] : ["#b5d6bd", "#e3e2d6"];
+    this.pathLines.forEach((line, kind) => line.setStyle({ color: greens[kind], weight: scale * [0.9, 0.7][kind] }));
   }
 
-  /** Any of: markers, paths (draw footways and cycleways), picture (null for no plan), follow (the id that is picked out, or null), and uncovered (show covered starts). */
+  /** Cycleways and footways lie beneath the roads. */
+  drawPaths() {
+    for (const line of this.pathLines) line.remove();
+    const options = { renderer: this.roadCanvas, interactive: false };
+    this.pathLines = this.paths ? ["cycleways", "footways"].map((kind) => L.polyline(this.paths[kind], options).addTo(this.map).bringToBack()) : [];
+    this.styleRoads();
+  }
+
+  /** Any of: markers, paths (cycleways and footways, or null), picture (null for no plan), follow (the id that is picked out, or null), and uncovered (show covered starts). */
   show(changes) {
     const { paths } = this;
     Object.assign(this, changes, { hover: null });
-    if (paths !== this.paths) this.styleRoads();
+    if (paths !== this.paths) this.drawPaths();
     for (const line of changes.picture?.lines ?? []) line.points = changes.picture.ways[line.way];
     this.tip.hidden = true;
     const stores = this.markers.filter(({ symbol }) => symbol === "store");

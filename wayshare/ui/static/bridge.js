@@ -52,14 +52,14 @@ wayshare.bridge = (() => {
 
   async function update(_map, hex) {
     const state = (latest = decode(hex));
-    const [scene, picture] = await Promise.all([load("scene", state.scene), load("picture", state.picture), ready]);
+    const [scene, picture, paths] = await Promise.all([...["scene", "picture", "paths"].map((slot) => load(slot, state[slot])), ready]);
     if (state !== latest || !scene) return;
     editor?.hear(state, scene);
     const draw = () => {
       if (state !== latest) return;
-      const stale = editor?.takeMoved() || ["scene", "picture", "follow"].some((key) => state[key] !== shown[key]);
+      const stale = editor?.takeMoved() || ["scene", "picture", "paths", "follow"].some((key) => state[key] !== shown[key]);
       const uncovered = Boolean(state.tool?.joins.length); // while joining places, what starts there can be clicked too
-      if (stale || uncovered !== view.uncovered) view.show({ markers: scene.markers, paths: scene.paths, picture: picture ?? null, follow: state.follow, uncovered });
+      if (stale || uncovered !== view.uncovered) view.show({ markers: scene.markers, paths, picture: picture ?? null, follow: state.follow, uncovered });
       if (state.frame !== shown.frame && view.backdrop) view.fit();
       if (scene.shops) wayshare.drawArea(view, state, scene, state.frame !== shown.frame);
       tileLayer?.addTo(view.map); // only once it is fitted, or tiles would be fetched for a zoom that is never shown

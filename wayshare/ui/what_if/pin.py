@@ -104,7 +104,7 @@ def _compare(pinned: Result, current: Result) -> None:
         _map("pin-now", current, after, before, span, f"{channel}-pin-{current.scenario.area.key}")
     with right:
         _map("pin-pinned", pinned, before, None, span, f"{channel}-pin-{pinned.scenario.area.key}")
-    st.html(markup.legend(current.scenario.document, current.report.look, (before, after)))
+    st.html(markup.legend(current.scenario.document, current.scenario.area, current.report.look, (before, after)))
 
 
 def pin_tab(page: str, draft: Draft) -> None:

@@ -3,17 +3,20 @@
 from collections.abc import Mapping
 from typing import Any
 
+from wayshare.report.describe import look_of
+from wayshare.report.picture import NOTICEABLE
 from wayshare.scenario import edits
 from wayshare.scenario.cells import choice_text
 from wayshare.scenario.columns import Column, columns
 from wayshare.scenario.fields import Document, Holds, seconds_of, time_text
 from wayshare.scenario.kinds import kind_of
-from wayshare.scenario.measures import COUNTERPARTS
-from wayshare.scenario.places import Written, snap, written
+from wayshare.scenario.measures import COUNTERPARTS, placed_modes
+from wayshare.scenario.places import Written, located, snap, written
 from wayshare.scenario.showing import MONEY_KEYS, offered
 from wayshare.scenario.switching import with_time_enough
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.routing.modes import Mode
 from wayshare.ui.workbench.page import Page, Tool
 
 
@@ -62,15 +65,31 @@ def popups(draft: Draft) -> dict[str, Any]:
     return {"fields": fields, "items": items}
 
 
-def _place(draft: Draft, event: Mapping[str, Any]) -> Written:
+def tool_modes(page: Page, draft: Draft) -> tuple[Mode, ...]:
+    """The modes by which the next click is placed."""
+    return placed_modes(draft.document)(tool_of(page, draft).key, {})
+
+
+def _place(draft: Draft, event: Mapping[str, Any], key: str) -> Written:
+    """The spot itself, so that the map can show where it went, and another mode can take it to another street.
+
+    What others join, such as a facility, is written as its junction, so that all stay together.
+    """
+    area, document = draft.area, draft.document
+    items = document.get(key) if key in edits.lists_of(document) else None
+    modes = placed_modes(document)(key, next((item for item in items or () if item["id"] == event.get("id")), {}))
+    spot = {axis: round(event[axis], 6) for axis in ("lat", "lon")}
     try:
-        return written(draft.area, snap(draft.area, event["lat"], event["lon"]))
+        junction = snap(area, event["lat"], event["lon"], modes)
+        is_kept = area.geographic and not look_of(document["problem"]).covering
+        return spot if is_kept and located(area, spot, modes).metres >= NOTICEABLE else written(area, junction, modes)
     except InputError as refusal:
         raise InputError(f"That spot {refusal}") from None
 
 
 def _click(page: Page, draft: Draft, event: Mapping[str, Any]) -> None:
-    tool, document, places = tool_of(page, draft), draft.document, [*draft.pending, _place(draft, event)]
+    tool, document = tool_of(page, draft), draft.document
+    places = [*draft.pending, _place(draft, event, tool.key)]
     draft.alerts, draft.pending = (), places if len(places) < len(tool.prompts) else []
     if draft.pending:
         return
@@ -114,9 +133,10 @@ def apply_event(page: Page, draft: Draft, event: Mapping[str, Any]) -> None:
         case "follow":
             draft.follow = event["id"]
         case "move" if key:
-            page.edit(draft, edits.with_item_values(document, key, event["id"], {event["key"]: _place(draft, event)}))
+            place = _place(draft, event, key)
+            page.edit(draft, edits.with_item_values(document, key, event["id"], {event["key"]: place}))
         case "move":
-            page.edit(draft, document | {event["key"]: _place(draft, event)})
+            page.edit(draft, document | {event["key"]: _place(draft, event, event["key"])})
         case "set" if key:
             _set(page, draft, key, event)
         case "delete" if key:

@@ -10,6 +10,7 @@ from wayshare.scenario.columns import Column, columns, keys_holding
 from wayshare.scenario.edits import free_name, items_of, lists_of, with_values
 from wayshare.scenario.fields import Document, Holds, Item
 from wayshare.scenario.kinds import kind_of
+from wayshare.scenario.measures import modes_of, placed_modes
 from wayshare.scenario.showing import offered
 from wayshare.server.draft import OVERTAKEN, Draft
 from wayshare.ui.binding import bind
@@ -50,7 +51,10 @@ def _commit(page: Page, draft: Draft, key: str, slot: str) -> None:
         return
 
     def edited(item: Document, cells: dict[str, Any]) -> Document:
-        values = {name: value_of(draft.area, fields[name], cell) for name, cell in cells.items() if name in fields}
+        modes = placed_modes(draft.document)(key, item)
+        values = {
+            name: value_of(draft.area, fields[name], cell, modes) for name, cell in cells.items() if name in fields
+        }
         return with_values(item, values)
 
     rows = {int(row): cells for row, cells in changes["edited_rows"].items()}
@@ -73,11 +77,12 @@ def _table(page: Page, draft: Draft, key: str, model: type[Item]) -> None:
     table = st.session_state.get(slot)
     if table is None or (table.made, table.fields) != (items, tuple(fields)) or table.key not in st.session_state:
         table = st.session_state[slot] = _Table(f"{slot}-{draft.version}", items, items, tuple(fields))
+    placed = placed_modes(draft.document)
     kinds = {Holds.NUMBER: "Float64", Holds.WHOLE: "Float64", Holds.FLAG: "boolean"}
     frame = pd.DataFrame(
         {
             name: pd.Series(
-                [cell_of(draft.area, column, item.get(name)) for item in table.base],
+                [cell_of(draft.area, column, item.get(name), placed(key, item)) for item in table.base],
                 dtype=kinds.get(column.holds, "string"),
             )
             for name, column in fields.items()
@@ -105,9 +110,10 @@ def item_tables(page: Page, draft: Draft) -> None:
         column = columns(model)[key]
 
         def change(cell: str, column: Column = column) -> None:
-            page.edit(draft, with_values(draft.document, {column.key: value_of(draft.area, column, cell)}))
+            place = value_of(draft.area, column, cell, modes_of(draft.document))
+            page.edit(draft, with_values(draft.document, {column.key: place}))
 
-        shown = cell_of(draft.area, column, draft.document.get(key)) or ""
+        shown = cell_of(draft.area, column, draft.document.get(key), modes_of(draft.document)) or ""
         st.text_input(column.title, help=column.help or None, width=420, **bind(f"{page.name}-{key}-at", shown, change))
     for key, item_model in lists_of(draft.document).items():
         _table(page, draft, key, item_model)

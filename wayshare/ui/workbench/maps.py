@@ -8,7 +8,8 @@ import streamlit as st
 
 from wayshare.report import markup
 from wayshare.report.describe import look_of
-from wayshare.report.picture import as_json, point, scene_of
+from wayshare.report.picture import as_json, markers, point
+from wayshare.scenario.measures import modes_of
 from wayshare.scenario.places import junction_of
 from wayshare.server.draft import Draft
 from wayshare.server.solving import Result
@@ -16,7 +17,7 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.ui.leaflet import draw_map, url_of
 from wayshare.ui.session import current_visitor
 from wayshare.ui.style import text
-from wayshare.ui.workbench.clicks import apply_event, popups, tool_of
+from wayshare.ui.workbench.clicks import apply_event, popups, tool_modes, tool_of
 from wayshare.ui.workbench.page import Page
 
 
@@ -66,36 +67,49 @@ def editable_maps(page: Page, draft: Draft) -> None:
     problem, area, tool = draft.document["problem"], draft.area, tool_of(page, draft)
     with draft.lock:
         if not (scene := draft.extras.get("scene")):
-            scene = as_json(scene_of(draft.document, area, look_of(problem)) | popups(draft))
+            scene = as_json({"markers": markers(draft.document, area, look_of(problem)), **popups(draft)})
             draft.extras["scene"] = scene
     shared = {
         "scene": url_of(scene, f"{page.name}-scene"),
         "frame": draft.frame,
         "follow": draft.follow,
         "tool": {"clicks": len(tool.prompts), "joins": tool.joins},
-        "pending": [point(area, junction_of(area, place)) for place in draft.pending],
+        "pending": [point(area, junction_of(area, place, tool_modes(page, draft))) for place in draft.pending],
     }
     hints = [{"point": point(area, hint.junction), "badge": hint.badge, "text": hint.text} for hint in draft.hints]
 
     def draw(key: str, state: dict[str, Any], is_left: bool) -> None:
         state |= shared | {"hints": hints if is_left else []}
-        draw_map(key, area, state, channel=_channel(page.name), on_event=partial(_on_event, page, draft))
+        draw_map(
+            key,
+            area,
+            state,
+            channel=_channel(page.name),
+            modes=modes_of(draft.document),
+            on_event=partial(_on_event, page, draft),
+        )
 
     _pair(page.name, problem, draft.result, draw)
-    st.html(markup.legend(draft.document, look_of(problem), draft.result.report.sides if draft.result else ()))
+    st.html(markup.legend(draft.document, area, look_of(problem), draft.result.report.sides if draft.result else ()))
     st.html(f"<div>{markup.notes(draft.result.report) if draft.result else ''}</div>")
 
 
 def result_maps(key: str, result: Result) -> None:
     """The two maps of a result, to look at only."""
     scenario, look = result.scenario, result.report.look
-    scene = url_of(as_json(scene_of(scenario.document, scenario.area, look)), f"{key}-scene")
+    scene = url_of(as_json({"markers": markers(scenario.document, scenario.area, look)}), f"{key}-scene")
 
     def draw(name: str, state: dict[str, Any], _is_left: bool) -> None:
-        draw_map(name, scenario.area, state | {"scene": scene, "frame": scene, "follow": None}, channel=_channel(key))
+        draw_map(
+            name,
+            scenario.area,
+            state | {"scene": scene, "frame": scene, "follow": None},
+            channel=_channel(key),
+            modes=modes_of(scenario.document),
+        )
 
     _pair(key, scenario.problem.name, result, draw)
-    st.html(markup.legend(scenario.document, look, result.report.sides))
+    st.html(markup.legend(scenario.document, scenario.area, look, result.report.sides))
 
 
 def _channel(key: str) -> str:

@@ -2,7 +2,10 @@
 
 import streamlit as st
 
-from wayshare.scenario.switching import switched, with_time_enough
+from wayshare.roads.times import estimate_notice
+from wayshare.scenario.loader import missing_modes
+from wayshare.scenario.measures import modes_of
+from wayshare.scenario.switching import on_suited_area, switched, with_time_enough
 from wayshare.server.draft import Draft
 from wayshare.solvers.routing.modes import Mode
 
@@ -18,10 +21,15 @@ _CHOICES: dict[str, tuple[Mode | None, str]] = {
 def _switch(draft: Draft, key: str) -> None:
     mode = _CHOICES[st.session_state[key]][0]
     if mode != draft.document.get("mode"):
-        converted, area = switched(draft.document, mode), draft.area
-        retimed = with_time_enough(converted.document, area)
+        converted = switched(draft.document, mode)
+        document, area = on_suited_area(converted.document, draft.area)
+        if lacking := missing_modes(area, modes_of(document)):
+            draft.alerts = tuple(lacking)
+            return
+        retimed = with_time_enough(document, area)
         draft.change(retimed.document, area)
-        draft.notices = converted.notices + retimed.notices
+        estimated = (estimate_notice(area.streets, modes_of(document)),) if mode and not area.modes else ()
+        draft.notices = converted.notices + retimed.notices + estimated
 
 
 def mode_control(draft: Draft, key: str) -> None:

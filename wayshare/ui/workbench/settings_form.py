@@ -136,7 +136,7 @@ def settings_form(page: Page, draft: Draft) -> None:
     model = kind_of(draft.document["problem"]).model
     shown = offered(draft.document, model, [draft.document])
     fields = [column for key, column in shown.items() if key not in ("format", "mode", "calendar", *page.own_settings)]
-    _controls(page, draft, name, [column for column in fields if column.holds in _PLAIN])
+    _controls(page, draft, name, [column for column in fields if column.holds in _PLAIN and len(column.choices) != 1])
     for column in fields:
         if column.part and not column.many:
             _part(page, draft, name, column)

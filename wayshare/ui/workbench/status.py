@@ -44,6 +44,8 @@ def _line(draft: Draft, lacking: str | None) -> None:
     elif result:
         style = "ws-proof ws-proven" if result.report.proven else "ws-proof"
         parts.append(f'<span class="{style}">{escape(result.report.proof)}</span>')
+        if result.report.left_out:
+            parts.append(f'<span class="ws-caveat">{escape(result.report.left_out)}</span>')
     elif draft.faults:
         parts.append(f'<strong class="ws-verdict">No plan: {count_text(len(draft.faults), "thing")} to mend.</strong>')
     else:
