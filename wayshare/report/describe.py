@@ -4,7 +4,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from wayshare.report.assumptions import assumptions
-from wayshare.report.verdict import left_out_text, money_verdict, proof, verdict, worse_off
+from wayshare.report.verdict import left_out, left_out_text, money_verdict, proof, verdict, worse_off
 from wayshare.report.view import Look, Report, Side
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.plan import Plan
