@@ -63,7 +63,7 @@ def test_only_a_constraint_that_can_bind_is_carried_to_the_verdict():
     assert scenario.left_out == ['number 1 of each "capacity"', '"skills"', '"breaks"']
     assert read_scenario(scenario.document).left_out == scenario.left_out
     assert read_scenario(document | {"reading": {"amount": 1}}).problem.carriers[0].capacity == 2
-    proof = describe(scenario, run(scenario.problem)).proof
+    proof = describe(scenario, run(scenario.problem)).standing
     assert proof.startswith("Proven best. Left out of your file") and '"breaks"' in proof
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from wayshare.report.assumptions import assumptions
-from wayshare.report.verdict import left_out, left_out_text, money_verdict, proof, verdict, worse_off
+from wayshare.report.verdict import left_out, money_verdict, proof, verdict, worse_off
 from wayshare.report.view import Look, Report, Side
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.plan import Plan
@@ -37,7 +37,7 @@ def describe(scenario: Scenario, plan: Plan, *, alternative_seconds: float = 0.0
         verdict=money_verdict(together, apart, vans_only)
         if problem.unit == "money"
         else verdict(look, together, apart, problem.unit),
-        proof=proof(look, together, apart, vans_only) + left_out_text(scenario.left_out),
+        proof=proof(look, together, apart, vans_only),
         left_out=left_out(scenario.left_out),
         worse_off=worse_off(together, apart),
         assumptions=assumptions(scenario.document),

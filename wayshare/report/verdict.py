@@ -88,14 +88,9 @@ def proof(look: Look, together: Side, apart: Side, vans_only: Side | None = None
     return " ".join(sentences)
 
 
-def left_out_text(constraints: list[str]) -> str:
-    """Follows the proof, which holds only for what was read."""
-    return f" Left out of your file, so the plan may break it: {names_text(constraints)}." if constraints else ""
-
-
 def left_out(constraints: Sequence[str]) -> str:
     """Said beside the proof, which holds only for the problem as it was read."""
-    names = names_text([constraint.rstrip(".") for constraint in constraints], most=4)
+    names = names_text([constraint.rstrip(".") for constraint in constraints])
     return f"Left out of your file, so the plan may break it: {names}." if constraints else ""
 
 
