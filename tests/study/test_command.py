@@ -8,6 +8,9 @@ from contextlib import ExitStack, contextmanager
 import pytest
 
 from tests.study.scenarios import HANDOFF, TOWN, command, rows, sweep, timeless
+from wayshare.scenario.loader import read_scenario
+from wayshare.study.background import BackgroundSweep
+from wayshare.study.questions.asking import QUESTIONS, pose
 
 MANY = ("--vary", "points_per_parcel=0,1,2", "--random", "20")
 
@@ -62,7 +65,7 @@ def test_a_stopped_and_then_killed_sweep_resumes(tmp_path, local):
     assert timeless(tmp_path / "out.csv") == local
 
 
-def test_dask_gives_the_same_rows_also_when_a_worker_is_killed(tmp_path, local):
+def test_dask_gives_the_same_rows_also_when_a_worker_is_killed(tmp_path, local, monkeypatch):
     pytest.importorskip("distributed")
     dask, note = [sys.executable, "-m", "tests.study.loopback_dask"], tmp_path / "scheduler.json"
     private = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -81,6 +84,11 @@ def test_dask_gives_the_same_rows_also_when_a_worker_is_killed(tmp_path, local):
 
         assert sweep(tmp_path, TOWN, *MANY, "--scheduler", address, out="whole.csv").returncode == 0
         assert timeless(tmp_path / "whole.csv") == local
+
+        monkeypatch.setenv("WAYSHARE_SCHEDULER", address)  # as the page asks its questions
+        inquiry = pose(QUESTIONS["relay"][0], read_scenario(TOWN), draws=1, iterations=20)
+        (work := BackgroundSweep(inquiry.sweep)).start(jobs=None)
+        assert work.wait(120) and "by van alone (in 1 draw)" in inquiry.answer(work.rows).sentence, work.error
 
         with process(command(tmp_path, TOWN, *MANY, "--scheduler", address), stderr=subprocess.PIPE) as running:
             read_until(running, "1 of 60")

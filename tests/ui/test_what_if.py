@@ -1,5 +1,7 @@
 import csv
 import json
+import re
+from pathlib import Path
 
 from playwright.sync_api import expect
 
@@ -101,3 +103,52 @@ def test_a_pinned_result_is_compared_with_a_changed_one(page, server, tmp_path):
     bench.press("Undo")
     page.get_by_role("link", name="What-if").click()
     expect(changes).to_contain_text("nothing in the scenario. Nobody gains or loses.")
+
+
+def test_from_the_studys_example_to_the_sentence_that_answers_it(page, server):
+    page.goto(server + "/what-if")
+    bench = Workbench(page)
+    page.get_by_role("button", name="Coquimbo: a day against the vans").click()
+    expect(page.get_by_text("300 carriers, 300 parcels, 12 relay points")).to_be_visible()
+    screenshot(page, "what-if-questions")
+    enter(bench, "Draws", "1")
+    enter(bench, "Seconds each", "2")
+    page.get_by_role("button", name="How many carriers does it take to beat the vans?").click()
+    expect(page.get_by_text("5 of 5 runs done.")).to_be_visible(timeout=240_000)
+    sentence = page.locator(".ws-sentence")
+    expect(sentence).to_contain_text(
+        re.compile(r"\d carriers.*% cheaper than by van alone \(in 1 draw\).*€[\d.]+ a parcel")
+    )
+    expect(page.locator(".ws-answer aside")).to_contain_text("The trips are invented")
+    assert page.locator(".ws-answer img").evaluate("picture => picture.naturalWidth")
+    screenshot(page, "what-if-answer")
+
+
+def test_zones_are_drawn_from_lockers_adopted_and_an_answer_goes_into_the_report(page, server, tmp_path):
+    bench = opened(page, server, tmp_path)
+    enter(bench, "Draws", "1")
+    enter(bench, "Seconds each", "0.1")
+    page.get_by_role("button", name="What is a handoff worth?").click()
+    expect(page.get_by_text("4 of 4 runs done.")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download report").click()
+    assert page.locator(".ws-sentence").inner_text() in Path(download.value.path()).read_text("utf-8")
+
+    bench.press("Edit on the map")
+    page.wait_for_url("**/relay*")
+    bench.tab("Where to put a relay point")
+    bench.press("Choose them together")
+    expect(page.locator(".ws-table tr").last).to_contain_text(re.compile(r"1\. H\s*Delivers 1 more parcel"))
+    screenshot(page, "relay-lockers")
+    bench.press("Adopt it")
+    assert bench.saved()["relay_points"] == [{"id": "Relay point 1", "at": "H"}]
+
+    (tmp_path / "trips.csv").write_text("from,to,people,cars\nB,H,5,0\nA,H,0,1\n")
+    bench.press("How to draw")
+    page.get_by_test_id("stPopoverBody").locator("input[type=file]").set_input_files(tmp_path / "trips.csv")
+    expect(page.get_by_text('Check this guess. weights: "people"')).to_be_visible()
+    enter(bench, "Carriers", "2")
+    screenshot(page, "random-scenario")
+    page.get_by_role("button", name="casino Draw").click()
+    bench.solved()
+    assert [(carrier["origin"], carrier["destination"]) for carrier in bench.saved()["carriers"]] == [("B", "H")] * 2

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from wayshare.cli.demand import WeightOption, ZonesOption, load_zones
+from wayshare.cli.demand import StateOption, ZonesOption, load_zones
 from wayshare.cli.output import check_writable, write_file
 from wayshare.cli.progress import interruptible
 from wayshare.cli.sweep import INTERRUPTED, SchedulerOption, WorkersOption, check_scheduler, notify, solved_rows
@@ -21,7 +21,7 @@ def command(
     draws: Annotated[int | None, typer.Option(metavar="N", help="Random draws for each value tried.")] = None,
     time_limit: Annotated[float | None, typer.Option(help="Seconds for each run. By default 1 to 8, by size.")] = None,
     zones: ZonesOption = None,
-    weight: WeightOption = None,
+    state: StateOption = None,
     seed: Annotated[int, typer.Option(help="The first seed.")] = 0,
     iterations: Annotated[int | None, typer.Option(help="Search this long, so that a seed repeats its run.")] = None,
     workers: WorkersOption = None,
@@ -44,7 +44,7 @@ def command(
         check_writable(out, scenario, *loaded.files, *(zones or ()))
         if out.suffix.lower() != ".html":
             raise InputError(f'"{out}" would hold a web page. End its name in .html.')
-    source, folder = load_zones(zones, weight, loaded.area), scenario.resolve().parent
+    source, folder = load_zones(zones, state, loaded.area), scenario.resolve().parent
     inquiries = [
         pose(
             known[key],

@@ -20,24 +20,29 @@ ZonesOption = Annotated[
     list[Path] | None,
     typer.Option(metavar="FILE", help="Weighted zones or points, or an origin-destination table after its zones."),
 ]
-WeightOption = Annotated[str | None, typer.Option(metavar="COLUMN", help="The column with the last file's weights.")]
+StateOption = Annotated[
+    list[str] | None, typer.Option(metavar="KEY=VALUE", help="How to read the last file, such as weight=households.")
+]
 
 
-def load_zones(paths: list[Path] | None, weight: str | None, area: "Area") -> "Zones | None":
+def load_zones(paths: list[Path] | None, state: list[str] | None, area: "Area") -> "Zones | None":
     """Each file may name the zones of the one before it. How they were read goes to standard error."""
     from wayshare.files.json_file import read_bytes
+    from wayshare.files.reading import Reading
     from wayshare.scenario.demand.drawing import bundled_zones
     from wayshare.scenario.demand.reading import read_demand
 
     if not paths:
-        if weight:
-            raise InputError("--weight names a column of a file. Give that file with --zones.")
+        if state:
+            raise InputError("--state says how to read a file. Give that file with --zones.")
         return None
-    zones = bundled_zones(area)
+    if unfit := [text for text in state or () if "=" not in text]:
+        raise InputError(f'--state is "{unfit[0]}". Write KEY=VALUE, such as weight=households.')
+    zones, stated = bundled_zones(area), {key: value for key, value in (text.split("=", 1) for text in state or ())}
     for path in paths:
-        chosen = weight if path == paths[-1] else None
-        zones, notices = read_demand(read_bytes(path), path.name, area, zones=zones, weight=chosen)
-        print("\n".join(map(printable, notices)), file=sys.stderr)
+        reading = Reading(path.name, stated if path == paths[-1] else {})
+        zones = read_demand(read_bytes(path), reading, area, zones)
+        print("\n".join(map(printable, reading.lines())), file=sys.stderr)
     return zones
 
 
@@ -68,7 +73,7 @@ def command(
     out: Annotated[Path, typer.Option(help="Where to write the new scenario.")],
     count: Annotated[list[str] | None, typer.Option(metavar="LIST=N", help="Such as carriers=500,parcels=200.")] = None,
     zones: ZonesOption = None,
-    weight: WeightOption = None,
+    state: StateOption = None,
     share: Annotated[list[str] | None, typer.Option(metavar="MODE=N", help="Such as drive=60,bike=30,walk=10.")] = None,
     depart: Annotated[str | None, typer.Option(metavar="FROM-UNTIL", help="When people set out.")] = None,
     detour: Annotated[float | None, typer.Option(metavar="MINUTES", help="The detour that they accept.")] = None,
@@ -99,7 +104,7 @@ def command(
     if share:
         chosen["shares"] = {Mode(mode): part for mode, part in _numbers("--share", share, list(Mode)).items()}
     counts = _numbers("--count", count or [], list(kind.usual_counts))
-    demand = replace(demand_like(document, area, load_zones(zones, weight, area)), **chosen)
+    demand = replace(demand_like(document, area, load_zones(zones, state, area)), **chosen)
     drawn = fresh_scenario(document, area, seed, counts, demand=demand, radius=radius and 1000 * radius)
     about = {"description": f"Invented: drawn at random, with the seed {seed}."}
     write_scenario(out, drawn | about, area, scenario)

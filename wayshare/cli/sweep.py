@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wayshare.cli.demand import WeightOption, ZonesOption, load_zones
+from wayshare.cli.demand import StateOption, ZonesOption, load_zones
 from wayshare.cli.output import check_writable
 from wayshare.cli.progress import interruptible
 from wayshare.solvers.core.errors import InputError
@@ -55,7 +55,7 @@ def command(
     ] = None,
     random: Annotated[int, typer.Option(metavar="N", help="Use N random scenarios like this one.")] = 0,
     zones: ZonesOption = None,
-    weight: WeightOption = None,
+    state: StateOption = None,
     method: Annotated[str, typer.Option(help="As for solve.")] = "auto",
     time_limit: Annotated[float, typer.Option(help="Seconds for each run.")] = 10,
     seed: Annotated[int, typer.Option(help="The first seed.")] = 0,
@@ -84,7 +84,7 @@ def command(
         time_limit=time_limit,
         seed=seed,
         iterations=iterations,
-        zones=load_zones(zones, weight, loaded.area),
+        zones=load_zones(zones, state, loaded.area),
     )
 
     def former() -> "Sweep | None":

@@ -17,6 +17,7 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.relay.problem import Relay, RelayPoint
 from wayshare.solvers.relay.search import heuristic
+from wayshare.solvers.relay.search.direct import heuristic as direct
 from wayshare.solvers.relay.siting.candidates import (
     CROWD,
     TRIAL,
@@ -24,6 +25,7 @@ from wayshare.solvers.relay.siting.candidates import (
     Mask,
     Site,
     first_plan,
+    goes_direct,
     measure,
     without_handoffs_at,
 )
@@ -36,6 +38,7 @@ Open = frozenset[int]  # places
 _SOLVING = 0.95
 _FIRST_PLAN, _ALL_OPEN, _CLOSING, _INTERCHANGES, _WITH_CHOSEN = 0.15, 0.25, 0.45, 0.6, 0.2
 _FIRST_EFFORT = 0.3  # of a full search, for the first plan
+_REPAIR = 0.3  # of a search of a crowd, for the parcels alone that have lost their relay point
 _KEPT = 0.7  # the share of a crowd's relay points that stays open after a round
 
 
@@ -74,13 +77,21 @@ class _Plans:
     def improve(self, places: Open, budget: Budget, like: Open | None = None) -> Open:
         """Search with these open, from the best solution for `like` or for themselves. Returns those that it uses."""
         if not budget.spent:
-            start = without_handoffs_at(self.instance, self.best(like or places), self.places - places)
-            if not self.crowd:
-                budget = replace(budget, iterations=budget.iterations or TRIAL * len(self.instance.chains))
-            found = heuristic.search(self.candidates.opened(places), budget, relays=True, start=start)
+            found = self._search(places, self.best(like or places), budget)
             used = Open(self._uses(found))
             self._found[used] = best_of(self.instance, self._found.get(used, found), found)
         return Open(self.uses(places))
+
+    def _search(self, places: Open, before: Solution, budget: Budget) -> Solution:
+        instance, closed = self.candidates.opened(places), self.places - places
+        start = without_handoffs_at(instance, before, closed)
+        if not self.crowd:
+            budget = replace(budget, iterations=budget.iterations or TRIAL * len(instance.chains))
+        elif goes_direct(instance.problem) and not instance.has_relay_points:
+            return direct.search(instance, budget, start=start)
+        elif moved := sorted({parcel for parcel, place in handoffs(instance, before) if place in closed}):
+            start = heuristic.search(instance, budget.part(_REPAIR), relays=True, start=start, focus=moved)
+        return heuristic.search(instance, budget, relays=True, start=start)
 
     def _uses(self, solution: Solution) -> Counter[int]:
         return Counter(place for _, place in handoffs(self.instance, solution) if place in self.places)

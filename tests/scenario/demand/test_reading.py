@@ -9,6 +9,7 @@ import shapely
 from typer.testing import CliRunner
 
 from wayshare.cli import app
+from wayshare.files.reading import Reading
 from wayshare.roads.sources import open_network
 from wayshare.scenario.demand.reading import read_demand
 from wayshare.scenario.demand.settings import Demand
@@ -29,8 +30,9 @@ ZONES = gpd.GeoDataFrame(
 POINTS = "Latitude;Longitude;Households\n57,7;11,9;3\n57,7001;11,93;1\n"
 
 
-def read(text, **options):
-    return read_demand(text.encode() if isinstance(text, str) else text, "file", AREA, **options)
+def read(text, zones=None, **stated):
+    reading = Reading("file", stated)
+    return read_demand(text.encode() if isinstance(text, str) else text, reading, AREA, zones), reading.lines()
 
 
 def western_share(zones):
@@ -44,7 +46,9 @@ def test_zones_and_points_are_drawn_by_their_weights(tmp_path):
         assert western_share(zones) == pytest.approx(0.75, abs=0.03)
         assert "oblación" in notices[0] and "11.1% of the weight" in notices[-1]
     assert western_share(read(POINTS)[0]) == pytest.approx(0.75, abs=0.03)
-    assert western_share(read("lat,lon,p,q\n57.7,11.9,1,0\n57.7,11.93,0,1\n", weight="Q")[0]) == 0
+    unclear = "lat,lon,p,q\n57.7,11.9,1,0\n57.7,11.93,0,1\n"
+    assert 'A guess that matters: weights: "p"' in read(unclear)[1][-1]
+    assert western_share(read(unclear, weight="Q")[0]) == 0
 
 
 @pytest.mark.parametrize(
@@ -69,7 +73,6 @@ def test_an_origin_destination_table_gives_the_directions(table):
         ("lat,lon,weight\n57.7,11.9,-1\n", 'row 2, column "weight": -1 cannot be a weight'),
         ("lat,lon,weight\n57.7,,1\n", 'row 2, column "lon": there is no coordinate'),
         ("lat,lon,weight\n11.9,57.7,1\n", "not swapped"),
-        ("lat,lon,p,q\n57.7,11.9,1,2\n", '"p" and "q". Choose one'),
         ("origin,destination\nWest,a\n", '"West", which is no junction, and there are no zones'),
         ("this,that\n1,2\n", "neither zones nor trips"),
         ('{"type": "LineString", "coordinates": [[11.9, 57.7], [12, 57.7]]}', "no polygons and no points"),

@@ -39,12 +39,15 @@ def _plain(title: str) -> str:
 class Columns:
     """`rows` names each row as its author would find it. A GIS file has `shapes`, with x for longitude."""
 
-    name: str
+    reading: Reading
     cells: dict[str, list[Cell]]
     rows: list[str]
     decimal: DecimalMark = field(default_factory=DecimalMark)
     shapes: NDArray[Any] | None = None
-    notices: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.reading.source
 
     def find(self, words: Iterable[str]) -> str | None:
         """The title that is the first of these words to occur."""
@@ -90,27 +93,27 @@ class Columns:
             raise InputError(*(f'"{self.name}", {self.rows[at]}, column {shown(title)}: {faults[at]}' for at in first))
 
 
-def file_columns(data: bytes, name: str, *, geographic: bool) -> Columns:
+def file_columns(data: bytes, reading: Reading, *, geographic: bool) -> Columns:
     """The contents tell the kind of file. Shapes are brought to latitude and longitude for a `geographic` map."""
-    check_size(len(data), name)
+    check_size(len(data), name := reading.source)
     if data.startswith(b"SQLite format 3\x00"):
         from wayshare.roads.readers.gis import gdal_layers
 
         with tempfile.TemporaryDirectory(prefix="wayshare-") as scratch:
             (path := Path(scratch, "zones.gpkg")).write_bytes(data)
-            return _of_layers(gdal_layers(path, name, every_column=True), name, geographic)
+            return _of_layers(gdal_layers(path, name, every_column=True), reading, geographic)
     if not data.startswith((b"PK\x03\x04", b"\xd0\xcf")) and decode_text(data, name).lstrip().startswith(("{", "[")):
         from wayshare.roads.readers.gis import geojson_layers
 
         document = parse_json(data, name)
         if not isinstance(document, dict) or "type" not in document:
             raise InputError(f'"{name}" is JSON, but not GeoJSON. Give zones as GeoJSON, a GeoPackage or CSV.')
-        return _of_layers(geojson_layers(document, name, every_column=True), name, geographic)
-    return _of_sheet(data, name)
+        return _of_layers(geojson_layers(document, name, every_column=True), reading, geographic)
+    return _of_sheet(data, reading)
 
 
-def _of_sheet(data: bytes, name: str) -> Columns:
-    sheet = read_sheet(data, name, reading=(reading := Reading(name)))
+def _of_sheet(data: bytes, reading: Reading) -> Columns:
+    sheet = read_sheet(data, name := reading.source, reading=reading)
     filled = [sum(cell != "" for cell in row.cells) for row in sheet.rows[:_TITLE_ROWS]]
     header, *rows = sheet.rows[next(at for at, count in enumerate(filled) if count > 1 or count == max(filled)) :]
     if not rows:
@@ -122,8 +125,7 @@ def _of_sheet(data: bytes, name: str) -> Columns:
             raise InputError(f'"{name}" has the column {shown(title)} twice. Rename or remove one.')
         if title or any(cell != "" for cell in column):
             cells.setdefault(title, column)
-    notices = [f'"{name}" is not UTF-8, and was read as {doubt.options[doubt.value]}.' for doubt in reading.doubts]
-    return Columns(name, cells, [f"row {row.number}" for row in rows], sheet.decimal, notices=notices)
+    return Columns(reading, cells, [f"row {row.number}" for row in rows], sheet.decimal)
 
 
 def _cell(value: object) -> Cell:
@@ -132,23 +134,28 @@ def _cell(value: object) -> Cell:
     return "" if value is None else str(value)
 
 
-def _of_layers(layers: Sequence[Any], name: str, geographic: bool) -> Columns:
-    """The layer with the most zones, or else with the most points."""
+def _of_layers(layers: Sequence[Any], reading: Reading, geographic: bool) -> Columns:
+    """By default the layer with the most polygons, or else with the most points."""
+    name = reading.source
     dimensions = [np.where(layer.is_empty, -1, shapely.get_dimensions(layer.geometry.to_numpy())) for layer in layers]
     sizes = [(int((found == 2).sum()), int((found == 0).sum())) for found in dimensions]
-    if not any(map(any, sizes)):
+    fit = {
+        str(n): f"{n}, with {size[0]:,} polygons and {size[1]:,} points" for n, size in enumerate(sizes, 1) if any(size)
+    }
+    if not fit:
         raise InputError(f'"{name}" has no polygons and no points. Give the zones as either.')
     best = sizes.index(max(sizes))
+    if len(fit) > 1:
+        best = int(reading.choose("layer", "layer", str(best + 1), fit, why="It has the most zones.")) - 1
     layer, kept = layers[best], np.isin(dimensions[best], (0, 2))
     check_count(len(layer), "zones", name, MOST_ZONES)
-    notices = [f'"{name}" has {len(layers)} layers. The one with the most zones was read.'] * (len(layers) > 1)
     shapes = (layer.to_crs(4326) if geographic and layer.crs else layer).geometry.to_numpy()
     kept &= (abs(shapely.bounds(shapes)) < LARGEST).all(axis=1)
     if not kept.any():
         raise InputError(f'"{name}" has coordinates that are nowhere on earth. Export it as WGS 84.')
     if not kept.all():
-        notices.append(f"Left out {count_text(int((~kept).sum()), 'feature')} with no polygon or point.")
+        reading.leave_out(f"{count_text(int((~kept).sum()), 'feature')} with no polygon or point")
     titles = [title for title in layer.columns if title != layer.geometry.name]
     cells = {str(title): [_cell(value) for value in layer[title][kept].tolist()] for title in titles}
     rows = [f"feature {number + 1}" for number in np.flatnonzero(kept).tolist()]
-    return Columns(name, cells, rows, shapes=shapely.make_valid(shapes[kept]), notices=notices)
+    return Columns(reading, cells, rows, shapes=shapely.make_valid(shapes[kept]))

@@ -9,6 +9,7 @@ from statistics import median
 
 import numpy as np
 
+from wayshare.files.reading import Reading
 from wayshare.roads.area import Area
 from wayshare.roads.home import data_folder
 from wayshare.roads.sources import bundled_area, bundled_name, suited
@@ -37,7 +38,7 @@ def _bundled_zones(name: str) -> Zones | None:
         return None
     from wayshare.scenario.demand.reading import read_demand
 
-    return read_demand(path.read_bytes(), path.name, bundled_area(name))[0]
+    return read_demand(path.read_bytes(), Reading(path.name), bundled_area(name))
 
 
 def bundled_zones(area: Area) -> Zones | None:

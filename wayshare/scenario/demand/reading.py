@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from wayshare.files.reading import Basis, Reading
 from wayshare.roads.area import Area
 from wayshare.scenario.demand.columns import Columns, file_columns
 from wayshare.scenario.demand.zones import FARTHEST, Flows, Zones, cover
@@ -30,6 +31,7 @@ _TRIPS = ("trips", "flow", "count", "volume", "demand", "weight", "value", "tota
 _NO_WEIGHTS = ("id", "fid", "objectid", "zone", "taz", "no", "number", "name", "label", "area", "length", "perimeter")
 _LATITUDE, _LONGITUDE = ("lat", "latitude", "y"), ("lon", "lng", "long", "longitude", "x")
 _PLACE = ("", "zone", "zoneid", "id", "taz", "name", "junction")
+_NONE = "none"
 _ORIGIN, _DESTINATION = ("origin", "from", "o", "start", "source"), ("destination", "to", "d", "end", "dest", "target")
 
 
@@ -43,25 +45,25 @@ def _points(table: Columns, ends: Sequence[str] = ("",)) -> Floats | None:
     return np.c_[table.coordinates(across), table.coordinates(up)] if across and up else None
 
 
-def _weight_column(table: Columns, known: Sequence[str], chosen: str | None, taken: Sequence[str] = ()) -> str | None:
-    """The column that was chosen, or has a usual title, or is the only one that could hold weights."""
-    if chosen:
-        if not (title := table.find([chosen])):
-            raise InputError(f'"{table.name}" has no column {shown(chosen)}. It has {table.listed(table.cells)}.')
-        return title
-    if title := table.find(known):
-        return title
-    unfit = {table.find([word]) for word in (*_NO_WEIGHTS, *_LATITUDE, *_LONGITUDE, *taken)}
+def _column(table: Columns, key: str, label: str, guess: str | None, basis: Basis, why: str = "") -> str | None:
+    options = {title: shown(title) for title in (*table.numeric, *filter(None, [guess]))} | {_NONE: "no column"}
+    if (chosen := table.reading.choose(key, label, guess or _NONE, options, basis, why, free=True)) == _NONE:
+        return None
+    if not (title := chosen if chosen in table.cells else table.find([chosen])):
+        raise InputError(f'"{table.name}" has no column {shown(chosen)}. It has {table.listed(table.cells)}.')
+    return title
+
+
+def _weight_column(table: Columns, known: Sequence[str], taken: Sequence[str] = ()) -> str | None:
+    """The column with a usual title, or else the first that could hold weights. Without one, all rows weigh alike."""
+    usual, unfit = table.find(known), {table.find([word]) for word in (*_NO_WEIGHTS, *_LATITUDE, *_LONGITUDE, *taken)}
     fit = [title for title in table.numeric if title not in unfit and not title.lower().endswith(("id", "code"))]
-    if len(fit) > 1:
-        raise InputError(
-            f'"{table.name}" has several columns that could be its weights: {table.listed(fit)}. '
-            f'Choose one as the weight column, or call it "{known[0]}".'
-        )
-    return fit[0] if fit else None
+    basis = Basis.DOUBTFUL if fit and not usual else Basis.EVIDENT
+    why = f'No column is called "{known[0]}", and this is the first with numbers.'
+    return _column(table, "weight", "weights", usual or next(iter(fit), None), basis, why)
 
 
-def _zones(table: Columns, weight: str | None) -> tuple[Zones, list[str]]:
+def _zones(table: Columns) -> Zones:
     shapes = table.shapes
     if shapes is None:
         if (points := _points(table)) is None:
@@ -70,7 +72,8 @@ def _zones(table: Columns, weight: str | None) -> tuple[Zones, list[str]]:
                 '"lat", "lon" and "weight"; or "origin", "destination" and "trips"; or the same zones across and down.'
             )
         shapes = shapely.points(points)
-    title, jobs = _weight_column(table, _RESIDENTS, weight, _JOBS), table.find(_JOBS)
+    title = _weight_column(table, _RESIDENTS, _JOBS)
+    jobs = _column(table, "jobs", "attraction", table.find(_JOBS), Basis.EVIDENT)
     zones = Zones(
         name=table.name,
         shapes=shapes,
@@ -79,9 +82,8 @@ def _zones(table: Columns, weight: str | None) -> tuple[Zones, list[str]]:
         labels=tuple(texts for key in table.cells if key not in (title, jobs) and _distinct(texts := table.texts(key))),
     )
     noun = "point" if (shapely.get_dimensions(shapes) == 0).all() else "zone"
-    how = f"weighted by {shown(title)}" if title else "all of one weight, as no column has weights"
-    goals = f" Trips go to them by {shown(jobs)}." if jobs else ""
-    return zones, [f'Read {count_text(len(zones), noun)} from "{table.name}", {how}.{goals}']
+    table.reading.remarks.append(f"It has {count_text(len(zones), noun)}{'' if title else ', which weigh alike'}.")
+    return zones
 
 
 def _distinct(texts: Sequence[str]) -> bool:
@@ -120,7 +122,7 @@ def _matrix(table: Columns) -> tuple[list[str], Floats] | None:
     return [*down * len(across), *(title for title in across for _ in down)], trips
 
 
-def _flows(table: Columns, area: Area, zones: Zones | None, weight: str | None) -> tuple[Zones, list[str]] | None:
+def _flows(table: Columns, area: Area, zones: Zones | None) -> Zones | None:
     starts, ends = _points(table, _ORIGIN), _points(table, _DESTINATION)
     origin, destination = (table.find(_joined(words, _PLACE)) for words in (_ORIGIN, _DESTINATION))
     trips = None
@@ -134,18 +136,19 @@ def _flows(table: Columns, area: Area, zones: Zones | None, weight: str | None) 
         (found, numbers, between), trips = _named_ends(matrix[0], table.name, area, zones), matrix[1]
     else:
         return None
-    how = "with origins down and destinations across"
+    how = ", with origins down and destinations across"
     if trips is None:
         taken = _joined((*_ORIGIN, *_DESTINATION), (*_PLACE, *_LATITUDE, *_LONGITUDE))
-        title = _weight_column(table, _TRIPS, weight, taken)
+        title = _weight_column(table, _TRIPS, taken)
         trips = table.weights(title) if title else np.ones(len(numbers) // 2)
-        how = f"weighted by {shown(title)}" if title else "one trip for each row"
+        how = "" if title else ", with one trip for each row"
     flows = Flows(numbers[: len(trips)], numbers[len(trips) :], trips)
     pairs = count_text(int(np.count_nonzero(trips)), "origin-destination pair")
-    return replace(found, flows=flows), [f'Read {pairs} between {between} from "{table.name}", {how}.']
+    table.reading.remarks.append(f"It has {pairs} between {between}{how}.")
+    return replace(found, flows=flows)
 
 
-def _off_the_map(zones: Zones, area: Area) -> list[str]:
+def _tell_what_is_off_the_map(zones: Zones, area: Area, reading: Reading) -> None:
     on_map = np.isin(np.arange(len(zones)), cover(zones, area, np.ones(len(area.ids), bool)).zones)
     weights, flows = zones.flows.trips if zones.flows else zones.residents, zones.flows
     kept = weights[on_map[flows.origins] & on_map[flows.destinations] if flows else on_map].sum()
@@ -154,16 +157,23 @@ def _off_the_map(zones: Zones, area: Area) -> list[str]:
             f'Nothing that has a weight in "{zones.name}" lies on this map. '
             "Open the map of its town first, and see that latitude and longitude are not swapped."
         )
-    if (lost := 1 - kept / weights.sum()) < 1e-9:
-        return []
-    far = f"more than {length_text(FARTHEST)} from the map's streets"
-    return [f"Left out {count_text(int((~on_map).sum()), 'place')} {far}, with {lost:.1%} of the weight."]
+    if (lost := 1 - kept / weights.sum()) > 1e-9:
+        places, far = count_text(int((~on_map).sum()), "place"), length_text(FARTHEST)
+        reading.remarks.append(f"Left out {places} more than {far} from the streets, with {lost:.1%} of the weight.")
 
 
-def read_demand(
-    data: bytes, name: str, area: Area, *, zones: Zones | None = None, weight: str | None = None
-) -> tuple[Zones, list[str]]:
-    """A file's demand, and how it was read. An origin-destination table may name these `zones`."""
-    table = file_columns(data, name, geographic=area.geographic)
-    found, notices = (table.shapes is None and _flows(table, area, zones, weight)) or _zones(table, weight)
-    return found, [*notices, *table.notices, *_off_the_map(found, area)]
+def read_demand(data: bytes, reading: Reading, area: Area, zones: Zones | None = None) -> Zones:
+    """An origin-destination table may name these `zones`."""
+    table = file_columns(data, reading, geographic=area.geographic)
+    found = (table.shapes is None and _flows(table, area, zones)) or _zones(table)
+    reading.refuse_unasked()
+    _tell_what_is_off_the_map(found, area, reading)
+    return found
+
+
+def try_reading(data: bytes, reading: Reading, area: Area, zones: Zones | None) -> tuple[Zones | InputError, Reading]:
+    """For a process of its own, from which the reading must come back after a refusal too."""
+    try:
+        return read_demand(data, reading, area, zones), reading
+    except InputError as refusal:
+        return refusal, reading

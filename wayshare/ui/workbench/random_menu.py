@@ -4,11 +4,12 @@ import secrets
 from dataclasses import dataclass, field, replace
 from datetime import time
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from wayshare.files.limits import check_size
+from wayshare.files.reading import Reading
 from wayshare.roads.area import Area
 from wayshare.roads.sources import suited
 from wayshare.scenario.columns import columns
@@ -23,6 +24,7 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import DAY
 from wayshare.solvers.routing.modes import Mode
 from wayshare.ui.binding import bind
+from wayshare.ui.reading_panel import reading_panel
 from wayshare.ui.session import current_visitor
 from wayshare.ui.style import note, text
 from wayshare.workers.isolated import call
@@ -66,28 +68,40 @@ def _draw(draft: Draft) -> None:
     draft.request = request
 
 
-def _take(area: Area, key: str) -> None:
-    """A refused file changes nothing. It is read in a process of its own, as maps are."""
-    from wayshare.scenario.demand.reading import read_demand
+class _Upload(NamedTuple):
+    """The last file, kept so that it can be read in another way. `known` are the zones that it may name."""
 
-    state = st.session_state
-    if (upload := state.get(key)) is None:
-        return
-    state["zone-uploads"] = state.get("zone-uploads", 0) + 1
-    known = {"zones": own_zones(area) or bundled_zones(area), "weight": state.get("zone-weight") or None}
+    data: bytes
+    known: Zones | None
+    reading: Reading
+    faults: tuple[str, ...] = ()
+
+
+def _read(area: Area, upload: _Upload, stated: dict[str, str]) -> None:
+    """A refused file changes no demand. It is read in a process of its own, as maps are."""
+    from wayshare.scenario.demand.reading import try_reading
+
+    extras, reading = current_visitor().extras, Reading(upload.reading.source, stated)
     try:
-        check_size(upload.size, upload.name, settings().upload_bytes)
-        task = partial(read_demand, upload.getvalue(), upload.name, area, **known)
-        zones, notices = call(task, "Reading the zones", _READING_SECONDS)
+        check_size(len(upload.data), reading.source, settings().upload_bytes)
+        task = partial(try_reading, upload.data, reading, area, upload.known)
+        outcome, reading = call(task, "Reading the zones", _READING_SECONDS)
     except InputError as refusal:
-        state["zone-news"] = refusal.messages, "error"
-    else:
-        current_visitor().extras["zones"], state["zone-news"] = (area.name, zones), (notices, "info")
+        outcome = refusal
+    if isinstance(outcome, Zones):
+        extras["zones"] = area.name, outcome
+    extras["zone-upload"] = upload._replace(reading=reading, faults=getattr(outcome, "messages", ()))
+
+
+def _take(area: Area, key: str) -> None:
+    if (file := st.session_state.get(key)) is not None:
+        st.session_state["zone-uploads"] = st.session_state.get("zone-uploads", 0) + 1
+        _read(area, _Upload(file.getvalue(), own_zones(area) or bundled_zones(area), Reading(file.name)), {})
 
 
 def _forget() -> None:
-    current_visitor().extras.pop("zones", None)
-    st.session_state.pop("zone-news", None)
+    for key in ("zones", "zone-upload"):
+        current_visitor().extras.pop(key, None)
 
 
 def _source(area: Area) -> None:
@@ -107,8 +121,9 @@ def _source(area: Area) -> None:
         on_change=partial(_take, area, key),
         max_upload_size=max(settings().upload_bytes // MEGABYTE, 1),
     )
-    note(*st.session_state.get("zone-news", [()]))
-    st.text_input("Weight column", placeholder="found by its title", max_chars=100, key="zone-weight")
+    if upload := current_visitor().extras.get("zone-upload"):
+        note(upload.faults, "error")
+        reading_panel(upload.reading, partial(_read, area, upload), key)
 
 
 def _people(draft: Draft, choices: _Choices) -> None:
