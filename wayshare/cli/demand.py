@@ -38,7 +38,7 @@ def load_zones(paths: list[Path] | None, state: list[str] | None, area: "Area") 
         return None
     if unfit := [text for text in state or () if "=" not in text]:
         raise InputError(f'--state is "{unfit[0]}". Write KEY=VALUE, such as weight=households.')
-    zones, stated = bundled_zones(area), {key: value for key, value in (text.split("=", 1) for text in state or ())}
+    zones, stated = bundled_zones(area), dict(text.split("=", 1) for text in state or ())
     for path in paths:
         reading = Reading(path.name, stated if path == paths[-1] else {})
         zones = read_demand(read_bytes(path), reading, area, zones)

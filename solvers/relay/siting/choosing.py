@@ -36,7 +36,9 @@ Open = frozenset[int]  # places
 
 # Shares of the time that is left when a step begins.
 _SOLVING = 0.95
-_FIRST_PLAN, _ALL_OPEN, _CLOSING, _INTERCHANGES, _WITH_CHOSEN = 0.15, 0.25, 0.45, 0.6, 0.2
+_FIRST_PLAN, _ALL_OPEN, _CLOSING, _INTERCHANGES, _WITH_CHOSEN = 0.15, 0.18, 0.35, 0.6, 0.12
+_ORDERING = 0.55
+_MOST_TRIED = 5  # closings, to find the least missed of a crowd's relay points
 _FIRST_EFFORT = 0.3  # of a full search, for the first plan
 _REPAIR = 0.3  # of a search of a crowd, for the parcels alone that have lost their relay point
 _KEPT = 0.7  # the share of a crowd's relay points that stays open after a round
@@ -97,27 +99,27 @@ class _Plans:
         return Counter(place for _, place in handoffs(self.instance, solution) if place in self.places)
 
 
-def _least_missed(plans: _Plans, places: Open, budget: Budget) -> int:
-    """In a crowd, the place with the fewest handoffs. Else each is closed in turn."""
-    if plans.crowd:
-        return min(sorted(places), key=plans.uses(places).__getitem__)
-    for place in sorted(places):
-        plans.improve(places - {place}, budget, like=places)
-    return min(sorted(places), key=lambda place: plans.rank(places - {place}))
+def _less_one(plans: _Plans, places: Open, budget: Budget) -> Open:
+    """Without the place that is least missed: each is closed in turn. Of a crowd's many, only the least used are."""
+    quietest = sorted(sorted(places), key=plans.uses(places).__getitem__)[: _MOST_TRIED if plans.crowd else None]
+    for done, place in enumerate(quietest):
+        plans.improve(places - {place}, budget.part(1 / (len(quietest) - done)), like=places)
+    return min((places - {place} for place in quietest), key=plans.rank)
 
 
 def _closed_down(plans: _Plans, places: Open, count: int, budget: Budget) -> Open:
-    """In a crowd, several close in each round, and the rounds share the time."""
+    """In a crowd, the least used close several at a time, but for the last one. The rounds share the time."""
     sizes = [len(places)]
     while sizes[-1] > count:
-        sizes.append(max(int(sizes[-1] * _KEPT) if plans.crowd else sizes[-1] - 1, count))
+        sizes.append(min(sizes[-1] - 1, max(int(sizes[-1] * _KEPT), count + 1)) if plans.crowd else sizes[-1] - 1)
     for done, size in enumerate(sizes[1:], 1):
-        if plans.crowd:
-            busiest = Open(sorted(sorted(places), key=plans.uses(places).__getitem__)[-size:])
-            plans.improve(busiest, budget.part(1 / (len(sizes) - done)), like=places)
-            places = busiest
+        share = budget.part(1 / (len(sizes) - done))
+        if size == len(places) - 1:
+            places = _less_one(plans, places, share)
         else:
-            places -= {_least_missed(plans, places, budget)}
+            busiest = Open(sorted(sorted(places), key=plans.uses(places).__getitem__)[-size:])
+            plans.improve(busiest, share, like=places)
+            places = busiest
     return places
 
 
@@ -136,9 +138,7 @@ def _ladder(plans: _Plans, places: Open, budget: Budget) -> list[Open]:
     """Sets from none up to all, each with one place more than the one before."""
     ladder = [places]
     while places:
-        places -= {_least_missed(plans, places, budget)}
-        if places:  # which lets the others take over its parcels, before the next is judged
-            plans.improve(places, budget.part(1 / len(places)), like=ladder[-1])
+        places = _less_one(plans, places, budget.part(2 / (len(places) + 1)))  # its share of the trials that are left
         ladder.append(places)
     return ladder[::-1]
 
@@ -167,7 +167,7 @@ def choose_sites(
     places = _closed_down(plans, plans.improve(plans.places, budget.part(_ALL_OPEN)), count, budget.part(_CLOSING))
     if not plans.crowd:
         places = _interchanged(plans, places, budget.part(_INTERCHANGES))
-    ladder = _ladder(plans, plans.improve(places, budget.part(_WITH_CHOSEN)), budget.part(1 / 3))
+    ladder = _ladder(plans, plans.improve(places, budget.part(_WITH_CHOSEN)), budget.part(_ORDERING))
     _evened(plans, ladder, budget)
     used = plans.uses(ladder[-1]).keys()
     order = [place for low, high in pairwise(ladder) for place in high - low if place in used]

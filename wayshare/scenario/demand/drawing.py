@@ -53,7 +53,8 @@ def demand_like(document: Document, area: Area, zones: Zones | None = None) -> D
     """
     kind, mode = kind_of(document["problem"]), mode_of(document)
     movers = document.get(kind.trips[0]) or []
-    starts = [start for item in movers if (start := seconds_of(item, "earliest")) is not None]
+    cargo = [item for key in kind.trips[1:] for item in document.get(key) or ()]
+    starts = _times(movers, "earliest") or _times(cargo, "earliest", "latest")
     limits = [item[key] for item in movers for key in ("max_detour_seconds", "max_detour") if item.get(key) is not None]
     first = min(starts, default=Demand.first)
     modes = Counter(Mode(item.get("mode") or mode) for item in movers) if mode and kind.mixes_modes else {}
@@ -66,6 +67,10 @@ def demand_like(document: Document, area: Area, zones: Zones | None = None) -> D
         bounds=None if zones else box_around(document, area),
         samples={key: _samples(document.get(key) or [], mode if key == kind.trips[0] else None) for key in kind.trips},
     )
+
+
+def _times(items: list[Document], *keys: str) -> list[float]:
+    return [seconds for item in items for key in keys if (seconds := seconds_of(item, key)) is not None]
 
 
 def _samples(items: list[Document], mode: Mode | None) -> tuple[Document, ...]:
