@@ -63,7 +63,7 @@ class Inquiry:
         sweep, demand, varies = self.sweep, self.sweep.demand, self.question.varies
         assert isinstance(demand, Demand)
         nouns = {key: model.noun for key, model in lists_of(sweep.document).items()}
-        made = [f"{nouns[key]}s" if key == varies else count_text(n, nouns[key]) for key, n in sweep.counts.items()]
+        made = [f"the {nouns[key]}s" if key == varies else count_text(n, nouns[key]) for key, n in sweep.counts.items()]
         source = f'"{demand.zones.name}"' if demand.zones else "the map's streets and shops"
         if sweep.document.get("facilities") and not (demand.zones and demand.zones.flows):
             source = "the pairs of the scenario's facilities"
