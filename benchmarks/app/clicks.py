@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,8 +16,9 @@ from playwright.sync_api import Frame, Page, sync_playwright
 from benchmarks.app.server import running
 from benchmarks.common import print_table
 from wayshare.roads.sources import bundled_area
-from wayshare.scenario.demand.uniform import Sampler
-from wayshare.scenario.kinds import random_document
+from wayshare.scenario.demand.drawing import fresh_scenario
+from wayshare.scenario.demand.settings import Demand
+from wayshare.solvers.routing.modes import Mode
 
 SCENARIOS = 12
 WORKED = Path(__file__).parents[2] / "tests/cases/worked/relay-handoff.json"
@@ -54,12 +56,21 @@ def _click(page: Page, maps: list[Frame], point: dict[str, float], last: str) ->
 
 
 def _edits(page: Page, url: str, folder: Path) -> Iterator[tuple[float, float, float]]:
-    """Open a random scenario with 4 parcels and 5 carriers, and click in the sixth."""
+    """Open a random scenario with 4 parcels, stop times, and 5 carriers of three modes, and click in the sixth."""
     page.goto(url + "/relay")
     page.locator(".ws-proof").wait_for(timeout=300_000)
     for seed in range(SCENARIOS):
         counts = {"carriers": 6, "parcels": 4}
-        document = random_document({"problem": "relay"}, Sampler(bundled_area("gothenburg"), seed), counts)
+        settings, demand = (
+            {"problem": "relay", "mode": "bike", "service_seconds": 60},
+            Demand(shares=dict.fromkeys(Mode, 1)),
+        )
+        drawn = (
+            fresh_scenario(settings, bundled_area("gothenburg"), 100 * seed + n, counts, demand=demand) for n in count()
+        )
+        document = next(
+            x for x in drawn if len({carrier.get("mode") or "bike" for carrier in x["carriers"][:5]}) == len(Mode)
+        )
         sixth = document["carriers"].pop()
         (folder / "scenario.json").write_text(json.dumps(document))
         page.get_by_role("button", name="File").click()
@@ -100,7 +111,7 @@ def main() -> None:
     times = {
         "Click to marker": dot,
         "Click to the server's snapped marker, on both maps": confirmed,
-        "Edit to both plans drawn (4 parcels, 6 carriers)": plans,
+        "Edit to both plans drawn (4 parcels, 6 carriers, three modes)": plans,
         "`wayshare solve` of a worked case, whole process": _process_seconds("-m", "wayshare", "solve", str(WORKED)),
         "Peer: a process that only imports Numba": _process_seconds("-c", "import numba"),
     }

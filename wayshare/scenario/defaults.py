@@ -26,7 +26,6 @@ VAN_CO2_G_PER_KM = 180.8
 # Assumed, not published.
 PER_HANDOFF = 0.3
 VAN_CAPACITY = 100
-SERVICE_SECONDS = 60
 
 CAUTION = "Pay and CO2 start from European figures, which are no facts about this town."
 

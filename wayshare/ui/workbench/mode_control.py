@@ -2,11 +2,12 @@
 
 import streamlit as st
 
+from wayshare.roads.estimates import refuse_missing
 from wayshare.roads.times import estimate_notice
-from wayshare.scenario.loader import missing_modes
 from wayshare.scenario.measures import modes_of
 from wayshare.scenario.switching import on_suited_area, switched, with_time_enough
 from wayshare.server.draft import Draft
+from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 
 _STEADY = "Steady speed, as in the papers"
@@ -23,8 +24,10 @@ def _switch(draft: Draft, key: str) -> None:
     if mode != draft.document.get("mode"):
         converted = switched(draft.document, mode)
         document, area = on_suited_area(converted.document, draft.area)
-        if lacking := missing_modes(area, modes_of(document)):
-            draft.alerts = tuple(lacking)
+        try:
+            refuse_missing(area, modes_of(document))
+        except InputError as refusal:
+            draft.alerts = refusal.messages
             return
         retimed = with_time_enough(document, area)
         draft.change(retimed.document, area)
