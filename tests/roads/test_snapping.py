@@ -16,6 +16,7 @@ from wayshare.scenario.format_1 import checked_scenario
 from wayshare.scenario.loader import load_scenario, read_scenario
 from wayshare.scenario.places import junction_of, located, written
 from wayshare.scenario.plan_file import read_plan
+from wayshare.server import solving
 from wayshare.solvers.core.errors import InputError, InvalidPlan
 from wayshare.solvers.routing.modes import Mode
 
@@ -123,6 +124,13 @@ def test_a_plan_of_format_1_checks_and_exports_where_places_now_snap_elsewhere(t
     with pytest.raises(SystemExit, match="0"):
         main()
     assert "lane" in out.read_text()
+
+
+def test_a_plan_of_format_1_can_be_uploaded(monkeypatch):
+    monkeypatch.setattr(solving, "warm_up", lambda *_: None)
+    scenario = load_scenario(CASES / "files/snap-to-other-road/scenario.json")
+    result = solving.admit(None, scenario, read_plan(former_plan(["lane", "east", "west", "town"], 4612)))
+    assert result.scenario.area.ids[result.scenario.problem.carriers[0].origin] == "lane"
 
 
 def test_a_plan_of_format_1_checks_where_its_map_file_now_reads_differently(tmp_path):

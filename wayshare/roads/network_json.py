@@ -175,7 +175,7 @@ def _streets(
     times = [detail.get("seconds") or {} for detail in details]
     modes = [mode for mode in Mode if any(mode in seconds for seconds in times)]
     seconds = {mode: np.array([each.get(mode, math.inf) for each in times], float) for mode in modes}
-    no_stop = np.flatnonzero([detail.get("no_stop") for detail in details])
+    no_stop = np.flatnonzero([bool(detail.get("no_stop")) for detail in details])
     streets = replace(streets, seconds=seconds, no_stop=no_stop)
     return streets if geographic else replace(streets, bends=streets.bends[:, ::-1].copy()), tuple(notices)
 

@@ -127,7 +127,7 @@ def _subdivided(
     pieces = np.where(stops[segments.ways], np.ceil(metres / (LONGEST_EDGE - 1)), 1).astype(np.intp)
     limits.refuse_network(int((pieces[pieces > 1] - 1).sum()), 0)
     numbers: dict[tuple[int, int, int], int] = {}
-    added, along, owners = [], [], []
+    added, along, owners = list[Floats](), list[tuple[int, int]](), list[int]()
     for tail, head, way, count in zip(*(column[pieces > 1].tolist() for column in (*segments, pieces))):
         low, high = sorted((tail, head))
         for step in range(1, count):
