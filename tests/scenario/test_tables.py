@@ -2,6 +2,7 @@ import io
 import json
 import random
 from datetime import datetime, time
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
@@ -9,13 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from wayshare.files.limits import MAX_ITEMS
+from wayshare.files.reading import Reading
 from wayshare.files.sheet_writing import csv_bytes, xlsx_bytes
 from wayshare.problems import PROBLEMS
 from wayshare.roads.sources import open_network
 from wayshare.scenario.columns import item_lists
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import load_scenario, read_scenario
-from wayshare.scenario.tables.reading import read_table
+from wayshare.scenario.tables.reading import File, read_tables
 from wayshare.scenario.tables.writing import table_bytes, template_bytes
 from wayshare.solvers.core.errors import InputError
 
@@ -35,8 +37,14 @@ ANN = {
 HEADER = "id,origin_lat,origin_lon,destination,earliest,latest,capacity\n"
 
 
+def read_table(data, name, document, key, area, **stated):
+    reading = Reading(name, stated)
+    data = data.encode() if isinstance(data, str) else data
+    return SimpleNamespace(items=read_tables({key: File(data, reading)}, document, area)[key], reading=reading)
+
+
 def carriers(data):
-    return read_table(data.encode() if isinstance(data, str) else data, "a.csv", {"problem": "relay"}, "carriers", AREA)
+    return read_table(data, "a.csv", {"problem": "relay"}, "carriers", AREA)
 
 
 def faults(data):
@@ -111,14 +119,17 @@ def test_all_bad_rows_are_reported_at_once_with_row_column_and_cause():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Ann,1,2", "no row of headers"),
+        ("Ann,1,2", "no header is known"),
         ("id,origin\nAnn,1", 'no column "destination"'),
         ("id,origin_lat,destination\nAnn,1,2", 'no column "origin_lon"'),
         ("id,origin,destination,capacty\nAnn,1,2,3", 'If you mean "capacity"'),
-        ("id,origin,destination,Max detour (km)\nAnn,1,2,3", 'If you mean "max_detour"'),
         ("id,origin,Origin,destination\nAnn,1,2,2", 'both give "origin"'),
         ("id;origin;destination;max_detour\nAnn;1;2;1.500", "could have decimals or be 1500"),
-        ("id,origin,destination,latest\nAnn,1,2,0800", "not a clock time"),
+        ("id,origin,destination,latest\nAnn,1,2,0875", "is none of clock times"),
+        ("id,origin,destination,latest\nAnn,1,2,31/02/2026 8:00", "no such date"),
+        ("id,origin,destination,earliest,latest\nAnn,1,2,2026-03-02 9:00,2026-03-02 8:00", "before its"),
+        ("id,origin,destination,window\nAnn,1,2,8-9; 10-11", "has one window"),
+        ("id,origin,destination" + ",x" * 1001 + "\nAnn,1,2", "too many columns"),
         ("id,origin,origin_lat,origin_lon,destination\nAnn,2,57.7,11.95,2", "not where the coordinates are"),
         ("id,origin,destination\n" + "a,1,2\n" * (MAX_ITEMS + 1), "too many rows"),
     ],
@@ -130,14 +141,15 @@ def test_what_is_ambiguous_is_refused(text, message):
 
 def test_names_are_tidied_and_a_guessed_encoding_is_told():
     assert carriers("id,origin,destination\nA\u030asa\xa0B,1,2").items[0]["id"] == "Åsa B"
-    assert "Shift-JIS" in carriers("id,origin,destination\n山田,1,2".encode("cp932")).notices[0]
+    assert "Shift-JIS" in carriers("id,origin,destination\n山田,1,2".encode("cp932")).reading.warnings()[0]
 
 
 def test_nothing_is_left_out_in_silence():
     table = carriers("Monday\norigin,destination,Phone,latest\n1,2,555,1800")
-    assert table.items == [{"id": "Carrier 1", "origin": "1", "destination": "2", "latest": 1800}]
-    for notice, words in zip(table.notices, ['"Monday"', '"Phone"', "numbered", "1800 is 00:30"], strict=True):
-        assert words in notice
+    assert table.items == [{"id": "Carrier 1", "origin": "1", "destination": "2", "latest": "18:00"}]
+    for words in ['"Monday"', '"Phone"', "numbered", "830 is 08:30"]:
+        assert words in " ".join(table.reading.lines())
+    assert ([doubt.key for doubt in table.reading.doubts], table.reading.constraints) == (["numbers"], [])
 
 
 def test_a_scenario_names_its_tables_but_an_upload_cannot(tmp_path):
@@ -150,7 +162,7 @@ def test_a_scenario_names_its_tables_but_an_upload_cannot(tmp_path):
     scenario = load_scenario(tmp_path / "s.json")
     problem = scenario.problem
     assert (problem.carriers[0].id, problem.parcels[0].id, problem.relay_points[0].at) == ("c", "p", 1)
-    assert '"phone"' in scenario.notices[0]
+    assert '"phone"' in " ".join(scenario.notices)
     with pytest.raises(InputError, match="cannot name a file"):
         read_scenario(document | {"relay_points": str(tmp_path / "shops.csv")})
 
@@ -167,8 +179,9 @@ def test_loads_may_go_between_facilities_by_name(tmp_path):
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 def test_every_template_reads_back(problem, extension):
     for key in item_lists(kind_of(problem).model):
-        table = read_table(template_bytes(problem, key, AREA, extension), "a", {"problem": problem}, key, AREA)
-        assert (len(table.items), table.notices) == (2, [])
+        for document in ({"problem": problem}, {"problem": problem, "mode": "bike", "costs": {"per_hour": 9}}):
+            table = read_table(template_bytes(document, key, AREA, extension), "a", document, key, AREA)
+            assert (len(table.items), table.reading.warnings(), table.reading.left_out) == (2, [], [])
 
 
 places = st.sampled_from(["1", "2", "=3", {"lat": 57.7, "lon": 11.95}, {"lat": 57.7001, "lon": 11.98}])
@@ -181,7 +194,9 @@ parcels = st.fixed_dictionaries(
     optional={
         "earliest": st.sampled_from([0, 5, 0.5, "8:00", "23:59:30"]),
         "latest": st.sampled_from(["01:00", "30:00", 90_000.25]),
-        "deliver_from": st.sampled_from([0, 3000, "9:00"]),
+        "deliver_from": st.sampled_from([0, 800, 3000, "9:00"]),
+        "pickup_seconds": st.sampled_from([0, 5, 90.5]),
+        "delivery_windows": st.sampled_from([[[5, 800.5]], [["8:00", "9:00"], [50_000, "30:00"]]]),
         "size": st.integers(1, 10**7).map(lambda n: n / 1000),
     },
 )
@@ -191,7 +206,11 @@ parcels = st.fixed_dictionaries(
 @given(st.lists(parcels, max_size=3, unique_by=lambda item: item["id"]), st.sampled_from(["csv", "xlsx"]))
 def test_a_saved_list_reads_back_the_same(items, extension):
     again = read_table(
-        table_bytes(items, "relay", "parcels", extension), "a", {"problem": "relay"}, "parcels", AREA
+        table_bytes({"problem": "relay", "parcels": items}, "parcels", extension),
+        "a",
+        {"problem": "relay"},
+        "parcels",
+        AREA,
     ).items
     before, after = (
         read_scenario({"problem": "relay", "carriers": [], "parcels": x}, area=AREA) for x in (items, again)
@@ -209,6 +228,12 @@ def test_any_cells_give_items_or_a_refusal():
         "9" * 400,
         "id",
         "８",
+        "8-10",
+        "0800",
+        "46083.4",
+        "1772438400",
+        "2/3/26 8:00 +01",
+        "0001-01-01T00:00+14:00",
         "1,5",
         "0001-01-01 0:00",
         "9999-12-31 99:00",

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -35,3 +36,39 @@ def test_a_template_is_filled_in_and_uploaded_and_a_bad_table_changes_nothing(pa
     after = bench.saved()
     assert [carrier["id"] for carrier in after["carriers"]] == ["山田", "Carrier 2", "Van 1", "Van 2"]
     assert after["parcels"] == before["parcels"]
+
+
+def _choose(page, bench, label, option):
+    page.get_by_role("combobox", name=label).fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+    bench.idle()
+
+
+def test_headers_that_nobody_could_guess_are_mapped_and_what_is_left_out_stands_by_the_verdict(page, server):
+    bench = Workbench(page, f"{server}/relay")
+    parcel = bench.saved()["parcels"][0]
+    origin, destination = ("{lat} {lon}".format(**parcel[key]) for key in ("origin", "destination"))
+    table = f"Zork,Plugh,Xyzzy,Frob,Weight\nTea,{origin},{destination},2300,4\n"
+    bench.tab("Tables")
+    file = {"name": "odd.csv", "mimeType": "text/csv", "buffer": table.encode()}
+    page.get_by_role("tabpanel").locator("input[type=file]").set_input_files(file)
+    news = page.locator(".st-key-table-news")
+    expect(news).to_contain_text("no header is known")
+    expect(news.locator("td").first).to_have_text("Tea")
+    news.scroll_into_view_if_needed()
+    screenshot(page, "tables-unknown-headers")
+    for label, option in (("Zork", "Name"), ("Plugh", "From"), ("Xyzzy", "To"), ("Frob", "Latest")):
+        _choose(page, bench, label, option)
+    expect(news).to_contain_text("Check this guess: bare times as clock times")
+    bench.solved()
+    screenshot(page, "tables-mapped")
+    expect(bench.status).to_contain_text('Left out of your file, so the plan may break it: column "Weight"')
+    assert [(carrier["id"], carrier["latest"]) for carrier in bench.saved()["carriers"]] == [("Tea", "23:00")]
+
+    vroom = json.loads((Path(__file__).parent.parent / "cases/files/vroom-durations/vroom.json").read_text("utf-8"))
+    vroom["shipments"][0]["pickup"]["setup"] = 200
+    bench.upload({"name": "vroom.json", "mimeType": "application/json", "buffer": json.dumps(vroom).encode()})
+    _choose(page, bench, "Setup time", "left out")
+    bench.solved()
+    expect(bench.status).to_contain_text('Proven best. Left out of your file, so the plan may break it: "setup".')
+    screenshot(page, "vroom-reading")

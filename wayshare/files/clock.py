@@ -20,7 +20,9 @@ def parse_clock(text: str) -> float:
 
     Hours from 24 on are the following days, as in timetables. A bare number is not a clock time.
     """
-    plain = re.sub(r"(?<!\d)\s+|\s+(?![\d\s])", "", unicodedata.normalize("NFKC", text[:100]).lower())
+    plain = re.sub(r"(?<!\d)\s+|\s+(?![\d\s])", "", unicodedata.normalize("NFKC", text[:100]).lower()).replace(
+        "時半", "時30分"
+    )
     match = _CLOCK.fullmatch(plain) if len(text) <= 100 else None
     if match is None:
         raise InputError(f'"{text[:40]}" is not a clock time. Write it like 08:30 or 8:30 AM.')

@@ -174,6 +174,7 @@ class CalendarPart(Part):
 
     date: str | None = Field(None, max_length=10, title="Date")
     time_zone: str | None = Field(None, max_length=60, title="Time zone")
+    lists: list[str] = Field([], title="Lists with dates")
 
 
 class ScenarioModel(Part):

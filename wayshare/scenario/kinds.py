@@ -68,7 +68,7 @@ def random_document(document: Document, source: Source, counts: Mapping[str, int
     """
     kind = kind_of(document["problem"])
     now = {key: len(document.get(key) or ()) for key in kind.usual_counts}
-    settings = {key: value for key, value in document.items() if key not in ("title", "description")}
+    settings = {key: value for key, value in document.items() if key not in ("title", "description", "left_out")}
     if isinstance(source, Sampler):
         return settings | DRAWS[document["problem"]](source, settings, {**now, **(counts or {})})
     return settings | kind.draw(source, settings, counts or {key: now[key] for key in kind.trips})

@@ -100,6 +100,7 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     if kind.widen:
         area = kind.widen(document, area, folder)
     document, from_tables, tables = with_tables(document, folder, area)
+    readings += from_tables
     modes = modes_of(document)  # a table of carriers may bring more
     if isinstance(spec, str) and area.modes and not set(modes) <= set(area.modes) and modes != first_modes:
         area = open_network(spec, folder, modes)
@@ -118,7 +119,7 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     networks = [name for key, name in document.items() if key.endswith("network") and isinstance(name, str)]
     files = (*tables, *(folder / name for name in networks if folder and name.isprintable()))
     notices += [line for reading in readings for line in reading.lines()]
-    return Scenario(document, area, kind.build(model, area, folder), (*notices, *from_tables), files, tuple(readings))
+    return Scenario(document, area, kind.build(model, area, folder), tuple(notices), files, tuple(readings))
 
 
 def _context(model: type[Part], document: Document, area: Area) -> dict[str, Any]:

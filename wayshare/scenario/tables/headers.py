@@ -1,40 +1,26 @@
-"""Which column of a table holds which key, whatever its author called it."""
+"""Which row of a table has its headers, and which column holds which key."""
 
 import re
-import unicodedata
-from dataclasses import dataclass
-from difflib import get_close_matches
-from functools import cache
-from itertools import product
+from collections import Counter
+from dataclasses import dataclass, field
 
-from wayshare.files.cells import Row, Sheet, cell_text
-from wayshare.scenario.columns import columns, keys_holding
-from wayshare.scenario.fields import Holds, Item, shown
-from wayshare.solvers.core.errors import InputError
+from wayshare.files import format_1
+from wayshare.files.cells import Cell, Row, Sheet, cell_text
+from wayshare.files.limits import check_count
+from wayshare.files.reading import Basis, Reading
+from wayshare.scenario.columns import columns
+from wayshare.scenario.fields import Document, Holds, Item, shown
+from wayshare.scenario.measures import applies
+from wayshare.scenario.tables import values
+from wayshare.scenario.tables.guessing import CONSTRAINT, UNUSED, Found, Guess, Guesser
+from wayshare.scenario.tables.words import PLACE_OR_TIME, plain, spellings, titles
 from wayshare.solvers.core.problem import refuse
-from wayshare.solvers.core.wording import names_text
 
 TITLE_ROWS = 50  # the header is sought among these
-_SYNONYMS = {
-    "id": "name, label, identifier, 名前, 氏名, 名称",
-    "origin": "orig, source, pickup, home, 出発地, 出発, 起点, 集荷先",
-    "destination": "dest, target, dropoff, delivery, 目的地, 到着地, 到着, 終点, 配達先",
-    "at": "location, place, position, junction, node, 場所, 位置",
-    "earliest": "earliest time, earliest start, earliest departure, start time, departure, departure time, ready, "
-    "ready time, window start, available from, 出発時刻, 開始時刻",
-    "latest": "latest time, latest arrival, end time, arrival, arrival time, arrive by, deadline, due, due time, "
-    "window end, 到着時刻, 終了時刻, 期限",
-    "capacity": "cap, 容量, 積載量",
-    "size": "demand, amount, volume, quantity, qty, サイズ, 大きさ",
-    "count": "quantity, qty, amount, number of loads, 数量, 台数",
-    "speed_kmh": "speed, kmh, kph, speed kph, 速度",
-    "max_detour": "detour, maximum detour",
-}
-_PLACE_OR_TIME = {  # a place if no other column gives it, else a time
-    **dict.fromkeys(("from", "start"), ("origin", "earliest")),
-    **dict.fromkeys(("to", "end"), ("destination", "latest")),
-}
-_AXES = {"lat": ("lat", "latitude", "緯度"), "lon": ("lon", "lng", "long", "longitude", "経度")}
+_MOST_COLUMNS = 1000
+_LEFT_OUT = {UNUSED: "left out", CONSTRAINT: "left out, though a constraint"}
+_MOST_MINUTES = 30  # a stop that is no longer than this, in no unit, is likelier in minutes than in seconds
+_NO_HEADERS = "none"
 
 
 @dataclass(frozen=True)
@@ -42,125 +28,121 @@ class Header:
     """`at` gives the position of each key, or of a place's "_lat" and "_lon"; `body` is the rows below."""
 
     row: Row
-    at: dict[str, int]
     body: list[Row]
+    at: dict[str, int] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+
+    def text(self, position: int) -> str:
+        return cell_text(self.row.cells[position]) if position < len(self.row.cells) else ""
 
     def label(self, position: int) -> str:
         """'"Capacity"', or 'D' for a column without a header."""
-        if text := cell_text(self.row.cells[position]) if position < len(self.row.cells) else "":
-            return shown(text)
-        return _letters(position)
+        return shown(self.text(position)) if self.text(position) else _letters(position)
 
     def gives(self, key: str) -> bool:
         return key in self.at or f"{key}_lat" in self.at or f"{key}_lon" in self.at
+
+    def cell(self, row: Row, key: str) -> Cell:
+        position = self.at.get(key, len(row.cells))
+        return row.cells[position] if position < len(row.cells) else ""
+
+    def cells(self, key: str) -> list[Cell]:
+        """Those that are not empty."""
+        return [cell for row in self.body if (cell := self.cell(row, key)) != ""] if key in self.at else []
 
 
 def _letters(position: int) -> str:
     return (_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
 
 
-def plain(text: str) -> str:
-    """A header without its case, spaces, signs and hints, such as "(hh:mm)"."""
-    text = unicodedata.normalize("NFKC", text[:100]).casefold()
-    return re.sub(r"[(\[](hh?:mm(:ss)?|optional|required|deg(rees)?|wgs ?84)[)\]]|[\W_]", "", text)
-
-
-@cache
-def _spellings(model: type[Item]) -> dict[str, tuple[int, str]]:
-    """Each spelling's rank (a key beats its synonyms) and what it holds."""
-    places = keys_holding(model, Holds.PLACE)
-    found: dict[str, tuple[int, str]] = {}
-    for key, column in columns(model).items():
-        words = [key, column.title, *filter(None, _SYNONYMS.get(key, "").split(", "))]
-        if key == "id":
-            words += [f"{model.noun} {word}" for word in ("id", "name", "")]
-        if key in places:
-            stems = [
-                *words,
-                *(word for word, keys in _PLACE_OR_TIME.items() if key in keys),
-                *[""] * (len(places) == 1),
-            ]
-            for axis, names in _AXES.items():
-                for stem, name in product(stems, names):
-                    found[plain(stem + name)] = found[plain(name + stem)] = (0, f"{key}_{axis}")
-            words += [stem + word for stem in filter(None, stems) for word in ("id", "node", "junction")]
-        for word in words:
-            found.setdefault(plain(word), (0 if word == key else 1, key))
-    return {word: meaning for word, meaning in found.items() if word not in _PLACE_OR_TIME}
-
-
 def _known(row: Row, model: type[Item]) -> int:
-    words = {plain(cell_text(cell)) for cell in row.cells[:1000]}
-    return len(words & (_spellings(model).keys() | _PLACE_OR_TIME.keys()))
+    words = {plain(cell_text(cell)) for cell in row.cells[:_MOST_COLUMNS]}
+    return sum(word in spellings(model, former=format_1.in_force()) or word in PLACE_OR_TIME for word in words)
 
 
 def fits(sheet: Sheet, model: type[Item]) -> bool:
     return any(_known(row, model) >= 2 for row in sheet.rows[:TITLE_ROWS])
 
 
-def find_header(sheet: Sheet, model: type[Item], name: str) -> tuple[Header, list[str]]:
-    """The row that names most keys, and notices of the rows above it and of the columns that are left out."""
-    row = max(sheet.rows[:TITLE_ROWS], key=lambda row: _known(row, model))
-    if not _known(row, model):
-        raise InputError(
-            f"{name} has no row of headers: row {row.number} begins with {shown(cell_text(row.cells[0]))}. "
-            f"Add a row above the items that names the columns: {', '.join(columns(model))}."
-        )
-    above = sheet.rows.index(row)
-    header = Header(row, {}, sheet.rows[above + 1 :])
-    faults = _assign(header, model)
-    used = {position for row in header.body for position, cell in enumerate(row.cells) if cell != ""}
-    left_out = sorted(used - set(header.at.values()))
-    faults += _misspelt(header, model, left_out) or _missing(header, model)
-    refuse([f"{name}, row {row.number}: {fault}" for fault in faults])
-    notices = []
-    if above:
-        first = next(cell_text(cell) for cell in sheet.rows[0].cells if cell != "")
-        notices.append(f"{name}: what stands above row {row.number} ({shown(first)}) is taken for a title.")
-    if left_out:
-        labels = names_text([header.label(position) for position in left_out], most=20)
-        notices.append(f"{name}: no key of a {model.noun} is in column {labels}, so that is left out.")
-    return header, notices
-
-
-def _assign(header: Header, model: type[Item]) -> list[str]:
-    words = [plain(cell_text(cell)) for cell in header.row.cells]
-    meanings = sorted((*_spellings(model)[word], at) for at, word in enumerate(words) if word in _spellings(model))
-    faults, ranks = [], {}
-    for rank, key, position in meanings:
-        if key not in header.at:
-            header.at[key], ranks[key] = position, rank
-        elif ranks[key] == rank and (key != "id" or rank == 0):
-            both = f"{header.label(header.at[key])} and {header.label(position)}"
-            faults.append(f'the columns {both} both give "{key}". Keep one of them.')
-    for position, word in enumerate(words):
-        free = [key for key in _PLACE_OR_TIME.get(word, ()) if key in columns(model) and not header.gives(key)]
-        if free and (free[0] in _PLACE_OR_TIME[word][:1] or _looks_like_times(header, position)):
-            header.at[free[0]] = position
-    return faults
-
-
-def _looks_like_times(header: Header, position: int) -> bool:
-    """Beside coordinates, "From" may as well hold an address."""
-    cells = [cell_text(row.cells[position]) for row in header.body if position < len(row.cells)]
-    return any(re.search(r"\d[:：時]", cell) for cell in cells)
-
-
-def _misspelt(header: Header, model: type[Item], left_out: list[int]) -> list[str]:
-    """A slip of the pen, or another unit, must not make a limit vanish."""
-    unfilled = {plain(key): key for _, key in _spellings(model).values() if not header.gives(key)}
-    places = keys_holding(model, Holds.PLACE)
-    unfilled = {word: key for word, key in unfilled.items() if key[:-4] not in places or key[:-4] not in header.at}
-    faults = []
-    for position in left_out[:100]:
-        word = plain(cell_text(header.row.cells[position])) if position < len(header.row.cells) else ""
-        close = get_close_matches(word, unfilled, 1, 0.75) or [key for key in unfilled if len(key) > 3 and key in word]
-        if close and word not in _spellings(model):
+def find_header(
+    sheet: Sheet, model: type[Item], document: Document, reading: Reading, name: str, *, on_map: bool
+) -> Header:
+    """`name` is the table's in a refusal."""
+    header = _header_row(sheet, model, reading)
+    cells: dict[int, list[Cell]] = {at: [] for at, cell in enumerate(header.row.cells) if cell != ""}
+    for row in header.body:
+        for at, cell in enumerate(row.cells):
+            if cell != "":
+                cells.setdefault(at, []).append(cell)
+        check_count(len(cells), "columns", reading.source, _MOST_COLUMNS)
+    found = {at: Found(header.text(at), cells[at]) for at in sorted(cells)}
+    times = Counter(column.header for column in found.values())
+    keys = {at: f"columns.{x.header if x.header and times[x.header] == 1 else _letters(at)}" for at, x in found.items()}
+    options = {key: title for key, title in titles(model).items() if applies(key, document, of_item=True)} | _LEFT_OUT
+    stated = {at: Guess(reading.stated[key], Basis.STATED) for at, key in keys.items() if key in reading.stated}
+    guesses, faults = Guesser(model, document, found, len(header.body), on_map, stated).guess_all(), []
+    for at, choice in keys.items():
+        guess, label = guesses[at], f"column {header.label(at)}"
+        key = reading.choose(choice, label, guess.key, options, guess.basis, guess.why)
+        if guess.slip:
             faults.append(
-                f'there is no key {header.label(position)}. If you mean "{unfilled[close[0]]}", in the units of '
-                "the template, call it that. If not, remove the column."
+                f'there is no key {header.label(at)}. If you mean "{guess.slip}", call it that. '
+                "If not, remove the column."
             )
-    return faults
+        elif key in _LEFT_OUT and found[at].cells:
+            reading.leave_out(label, constraint=key == CONSTRAINT)
+        elif key not in _LEFT_OUT and header.at.setdefault(key, at) != at:
+            faults.append(
+                f'the columns {header.label(header.at[key])} and {header.label(at)} both give "{key}". Keep one.'
+            )
+    for key, at in header.at.items():
+        _choose_unit(header, key, guesses[at].unit, model, reading)
+    faults = faults or _missing(header, model)
+    if faults and not header.at:
+        faults = [f"no header is known. Say what each column holds, or name them: {', '.join(columns(model))}."]
+    refuse([f"{name}, row {max(header.row.number, 1)}: {fault}" for fault in faults])
+    return header
+
+
+def _header_row(sheet: Sheet, model: type[Item], reading: Reading) -> Header:
+    """The row that names most keys; or else the first full one, unless that has numbers, as an item does."""
+    first = sheet.rows[:TITLE_ROWS]
+    filled = [sum(cell != "" for cell in row.cells) for row in first]
+    row = max(first, key=lambda row: _known(row, model))
+    guess, basis = str(row.number), Basis.EVIDENT if row is first[0] else Basis.HARMLESS
+    if _known(row, model) < 2:
+        row = next(row for row, count in zip(first, filled) if 2 * count > max(filled))
+        is_item = any(re.fullmatch(r"[\d.,:+-]+", cell_text(cell)) for cell in row.cells) and not _known(row, model)
+        guess, basis = _NO_HEADERS if is_item else str(row.number), Basis.HARMLESS
+    options = {str(each.number): f"row {each.number}" for each in first} | {_NO_HEADERS: "none"}
+    chosen = reading.choose("header_row", "headers", guess, options, basis)
+    above = next((n for n, each in enumerate(first) if str(each.number) == chosen), -1)
+    letters = Row(0, [_letters(at) for at in range(min(max(len(each.cells) for each in first), _MOST_COLUMNS))])
+    header = Header(sheet.rows[above] if above >= 0 else Row(0, [""] * len(letters.cells)), sheet.rows[above + 1 :])
+    reading.show_rows([header.row if above >= 0 else letters, *header.body[:10]])
+    if above > 0:
+        title = next(cell_text(cell) for cell in sheet.rows[0].cells if cell != "")
+        reading.leave_out(f"what stands above row {header.row.number} ({shown(title)})")
+    return header
+
+
+def _choose_unit(header: Header, key: str, named: str | None, model: type[Item], reading: Reading) -> None:
+    text, is_time = header.text(header.at[key]), key in columns(model) and columns(model)[key].holds is Holds.TIME
+    units = values.DURATIONS if is_time else values.units_of(key)
+    named = named or next(
+        filter(None, (values.unit_named(last, units) for _, last in values.cuts_before_unit(text))), None
+    )
+    if not units or (is_time and not named):
+        return
+    bare = [cell_text(cell) for cell in header.cells(key) if not values.has_own_unit(cell)]
+    clocks = [cell for cell in header.cells(key) if re.fullmatch(r"\d+:\d\d", cell_text(cell))]
+    guess, basis, why = named or next(iter(units)), Basis.EVIDENT, ""
+    if not named and plain(text) != plain(key) and (bare or clocks):
+        basis, why = Basis.DOUBTFUL, "Its header names no unit."
+        short = all(re.fullmatch(r"\d\d?([.,]\d+)?", x) and float(x.replace(",", ".")) <= _MOST_MINUTES for x in bare)
+        guess = "minutes" if units is values.DURATIONS and short else guess
+    label = f"unit of {header.label(header.at[key])}"
+    header.units[key] = reading.choose(f"units.{key}", label, guess, {unit: unit for unit in units}, basis, why)
 
 
 def _missing(header: Header, model: type[Item]) -> list[str]:
@@ -171,5 +153,5 @@ def _missing(header: Header, model: type[Item]) -> list[str]:
             faults.append(f'there is no column "{halves[0]}". A place needs both of its coordinates.')
         elif column.required and key != "id" and not header.gives(key):
             other = f', or "{key}_lat" and "{key}_lon"' if column.holds is Holds.PLACE else ""
-            faults.append(f'there is no column "{key}". Add it{other}.')
+            faults.append(f'there is no column "{key}". Add it{other}, or say which column holds it.')
     return faults

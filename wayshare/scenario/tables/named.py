@@ -1,9 +1,10 @@
-"""Lists that a scenario file gives as the path of a table."""
+"""Lists that a scenario file gives as the path of a table, or as an object with the path and how to read it."""
 
 from pathlib import Path
 
 from wayshare.files.json_file import read_bytes
 from wayshare.files.limits import MAX_ITEMS, MAX_TABLE_BYTES, check_count
+from wayshare.files.reading import Reading, stated_reading
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import item_lists
 from wayshare.scenario.fields import Document, shown
@@ -12,27 +13,32 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import refuse
 
 
-def with_tables(document: Document, folder: Path | None, area: Area) -> tuple[Document, list[str], tuple[Path, ...]]:
-    """The scenario with its tables read in, their notices and their paths. Without a folder, none is read."""
-    lists, notices, faults, paths = Document(), list[str](), list[str](), list[Path]()
+def with_tables(document: Document, folder: Path | None, area: Area) -> tuple[Document, list[Reading], list[Path]]:
+    """The scenario with its tables read in, their readings and their paths. Without a folder, none is read."""
+    files, faults, paths = dict[str, tuple[bytes, Reading]](), list[str](), list[Path]()
     for key in item_lists(kind_of(document["problem"]).model):
         value = document.get(key)
+        is_named = isinstance(value, str) or (isinstance(value, dict) and "file" in value)
         if isinstance(value, list):
             check_count(len(value), "items", key, MAX_ITEMS)
-        elif isinstance(value, str) and folder is None:
+        elif is_named and folder is None:
             faults.append(
                 f'"{key}" is {shown(value)}, but an uploaded scenario cannot name a file. '
                 "Make it an empty list, [], and then upload the table itself."
             )
-        elif isinstance(value, str) and folder:
-            from wayshare.scenario.tables.reading import read_table
-
-            paths.append(folder / value.replace("\\", "/"))
+        elif is_named and folder:
             try:
-                data = read_bytes(paths[-1], MAX_TABLE_BYTES)
-                lists[key], found = read_table(data, value, document | lists, key, area)
-                notices += found
+                reading = stated_reading(document[key], key)
+                paths.append(folder / reading.source.replace("\\", "/"))
+                files[key] = read_bytes(paths[-1], MAX_TABLE_BYTES), reading
             except InputError as error:
                 faults += error.messages
+    if files:
+        from wayshare.scenario.tables.reading import File, read_tables
+
+        try:
+            document = read_tables({key: File(*file) for key, file in files.items()}, document, area)
+        except InputError as error:
+            faults += error.messages
     refuse(faults)
-    return document | lists if lists else document, notices, tuple(paths)
+    return document, [reading for _, reading in files.values()], paths

@@ -1,173 +1,171 @@
-"""From a table to the items of a scenario, with every bad row reported at once."""
+"""Tables into a scenario. They are read together, since their dates share one calendar."""
 
-import re
-import unicodedata
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
-from pydantic import ValidationError
-
-from wayshare.files.cells import Broken, Cell, Row, Sheet, cell_text
+from wayshare.files import format_1
+from wayshare.files.cells import Sheet
+from wayshare.files.dates import Dated
 from wayshare.files.limits import MAX_ITEMS, check_count
-from wayshare.files.numbers import parse_number
-from wayshare.files.reading import Reading
+from wayshare.files.reading import Basis, Reading
 from wayshare.files.sheet import read_sheets
 from wayshare.roads.area import Area
-from wayshare.scenario.columns import Column, columns, item_lists, keys_holding
+from wayshare.scenario.columns import columns, item_lists, keys_holding
 from wayshare.scenario.fields import Document, Holds, Item, shown
 from wayshare.scenario.kinds import kind_of
-from wayshare.scenario.messages import explain
-from wayshare.scenario.places import Written
-from wayshare.scenario.tables.headers import TITLE_ROWS, Header, find_header, fits, plain
+from wayshare.scenario.measures import placed_modes
+from wayshare.scenario.tables.calendar import Calendar, Dates, calendar_of, later
+from wayshare.scenario.tables.headers import TITLE_ROWS, Header, find_header, fits
+from wayshare.scenario.tables.items import ItemReader
+from wayshare.scenario.tables.row_times import RowTimes
 from wayshare.scenario.tables.times import Times
+from wayshare.scenario.tables.words import DATE, plain
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import refuse
 from wayshare.solvers.core.wording import names_text
 
-_PAIR = re.compile(r"\(?(-?\d+\.\d+)[,; ] *(-?\d+\.\d+)\)?", re.ASCII)  # "57.70, 11.95", as web maps copy a point
+_ASKED_AT_NEED = ("sheet", "encoding", "separator", "decimal", "numbers", "date", "date_order", "time_zone")
 
 
-class Table(NamedTuple):
-    """Items as a scenario holds them, and notices of what was left out or assumed."""
+class File(NamedTuple):
+    """A CSV or XLSX file, and the reading that is to be told its choices."""
 
-    items: list[Document]
-    notices: list[str]
-
-
-def read_table(data: bytes, name: str, document: Document, key: str, area: Area) -> Table:
-    """Read a scenario's list `key`, such as "carriers", from a CSV or XLSX file.
-
-    A place may be the name of one of the scenario's relay points or facilities.
-    """
-    lists = item_lists(kind_of(document["problem"]).model)
-    model = lists[key]
-    others = (document.get(other) for other in lists if other != key and "at" in columns(lists[other]))
-    sites = (item for items in others if isinstance(items, list) for item in items if isinstance(item, dict))
-    named = {str(site.get("id")): site["at"] for site in sites if "at" in site}
-    sheets = read_sheets(data, name, most_rows=MAX_ITEMS + TITLE_ROWS, reading=(reading := Reading(name)))
-    sheet = _choose(sheets, key, model, name)
-    source = f'"{name}"' if len(sheets) == 1 else f'"{name}", sheet "{sheet.title}"'
-    header, notices = find_header(sheet, model, source)
-    check_count(len(header.body), "rows", name, MAX_ITEMS)
-    time_cells = (_cell(header, row, key) for key in keys_holding(model, Holds.TIME) for row in header.body)
-    times = Times(time_cells, sheet.decimal, on_map=area.geographic)
-    reader = _Reader(model, sheet, header, times, area, named, [], {})
-    items = [reader.item(row, position) for position, row in enumerate(header.body, 1)]
-    refuse([f"{source}, {fault}" for fault in reader.faults])
-    if len(sheets) > 1 and not _is_titled(sheet, key, model):
-        notices.append(f"{source}: only this sheet has the headers of a {model.noun}, so only it is read.")
-    notices += [f"{source}: {choice.text}. {choice.why}" for choice in reading.doubts]
-    if "id" not in header.at:
-        notices.append(f'{source}: there is no column "id", so the rows are numbered.')
-    return Table(items, notices + [f"{source}: {notice}" for notice in times.notices])
+    data: bytes
+    reading: Reading
 
 
-def _is_titled(sheet: Sheet, key: str, model: type[Item]) -> bool:
-    return plain(sheet.title) in (plain(key), plain(model.noun), plain(model.noun + "s"))
-
-
-def _choose(sheets: list[Sheet], key: str, model: type[Item], name: str) -> Sheet:
-    titled = [sheet for sheet in sheets if _is_titled(sheet, key, model)]
-    chosen = titled or [sheet for sheet in sheets if fits(sheet, model)] or sheets
-    if len(chosen) > 1:
-        titles = names_text([shown(sheet.title) for sheet in chosen])
-        raise InputError(f'"{name}" has several sheets: {titles}. Give the name "{key}" to the one to read.')
-    return chosen[0]
-
-
-def _composed(text: str) -> str:
-    """macOS keeps accents apart from their letters. Kanji are left alone: NFC would change some in names."""
-    return re.sub(".[\u0300-\u036f\u3099\u309a]+", lambda match: unicodedata.normalize("NFC", match[0]), text)
-
-
-def _cell(header: Header, row: Row, key: str) -> Cell:
-    position = header.at.get(key, len(row.cells))
-    return row.cells[position] if position < len(row.cells) else ""
-
-
-@dataclass(frozen=True)
-class _Reader:
+class _Table(NamedTuple):
+    name: str
     model: type[Item]
     sheet: Sheet
     header: Header
     times: Times
-    area: Area
-    named: Mapping[str, Written]
-    faults: list[str]
-    row_of_id: dict[str, int]
+    dates: Dates
+    has_plain_times: bool
 
-    def item(self, row: Row, position: int) -> Document:
-        """One row's item. What is wrong with it is added to `faults`."""
-        width = len(self.header.row.cells)
-        if not self.sheet.title and any(cell != "" for cell in row.cells[width:]):
-            self.faults.append(
-                f"row {row.number} has {len(row.cells)} cells under {width} headers. "
-                "If a name or a number has a comma in it, put it in quotation marks."
-            )
-            return {}
-        item: Document = {} if "id" in self.header.at else {"id": f"{self.model.noun.capitalize()} {position}"}
-        unread = set()
-        for key, column in columns(self.model).items():
-            try:
-                if (value := self._value(row, column)) is not None:
-                    item[key] = value
-            except InputError as fault:
-                self.faults.append(f"{self._where(row, key)}: {fault}")
-                unread.add(key)
-        self.faults.extend(self._broken_rules(row, item, unread))
-        return item
 
-    def _where(self, row: Row, key: str) -> str:
-        keys = [found for found in (key, f"{key}_lat", f"{key}_lon") if found in self.header.at]
-        keys = [found for found in keys if _cell(self.header, row, found) != ""] or keys
-        labels = names_text([self.header.label(self.header.at[found]) for found in keys]) or f'"{key}"'
-        return f"row {row.number}, column {labels}"
+def read_tables(files: Mapping[str, File], document: Document, area: Area, *, adding: bool = False) -> Document:
+    """The scenario with each file as the list of its key, or added to that list. All faults are reported at once.
 
-    def _value(self, row: Row, column: Column) -> Any:
-        cell = _cell(self.header, row, column.key)
-        if isinstance(cell, Broken):
-            raise InputError(f"{cell.cause}. Type the value itself.")
-        if column.holds is Holds.PLACE:
-            return self._place(row, column.key, cell_text(cell))
-        if cell == "":
-            return None
-        if column.holds is Holds.TIME:
-            return self.times.read(cell)
-        if column.holds in (Holds.NUMBER, Holds.WHOLE):
-            number = parse_number(cell, self.sheet.decimal)
-            return int(number) if number.is_integer() and abs(number) < 1e15 else number
-        return _composed(cell_text(cell).replace("\xa0", " "))
-
-    def _place(self, row: Row, key: str, text: str) -> Written | None:
-        """Beside coordinates, a text that is no junction is only a label, such as an address."""
-        tidy = unicodedata.normalize("NFKC", text).removesuffix(".0")
-        junction = next((name for name in (text, tidy) if name and name in self.area.network.index), None)
-        lat, lon = (_cell(self.header, row, f"{key}_{axis}") for axis in ("lat", "lon"))
-        if lat == lon == "":
-            if text in self.named:
-                return self.named[text]
-            pair = None if junction else _PAIR.fullmatch(unicodedata.normalize("NFKC", text))
-            return {"lat": float(pair[1]), "lon": float(pair[2])} if pair else junction or text or None
-        if "" in (lat, lon):
-            raise InputError("only one coordinate is given. Give both.")
-        point = {
-            axis: parse_number(cell, self.sheet.decimal, small=True) for axis, cell in (("lat", lat), ("lon", lon))
-        }
-        if junction and self.area.geographic and self.area.ids[self.area.nearest(*point.values())[0]] != junction:
-            raise InputError(f"junction {shown(junction)} is not where the coordinates are. Keep one of the two.")
-        return junction or point
-
-    def _broken_rules(self, row: Row, item: Document, unread: set[str]) -> Iterator[str]:
-        if "id" in item and (first := self.row_of_id.setdefault(item["id"], row.number)) != row.number:
-            yield f"{self._where(row, 'id')}: {shown(item['id'])} is in row {first} too. Give each a name of its own."
+    The result's "calendar" and "left_out" keep what later tables and the verdict need to know of these.
+    """
+    lists = item_lists(kind_of(document["problem"]).model)
+    document = document if adding else _without(document, list(files))
+    own_times = list(_times(document, lists))
+    numbers = [float(time) for time in own_times if type(time) in (int, float) and 0 < time < 1e300]
+    tables, faults = dict[str, _Table](), list[str]()
+    for key in (key for key in lists if key in files):
         try:
-            self.model.model_validate(item, context={"area": self.area})
-        except ValidationError as error:
-            for found in error.errors():
-                key = str(found["loc"][0]) if found["loc"] else ""
-                if found["type"] != "missing":
-                    cause = explain(self.model, item, found).removeprefix(f'"{key}" ' if key else "The scenario ")
-                    yield f"{self._where(row, key)} {cause}" if key else f"row {row.number} {cause}"
-                elif key not in unread:
-                    yield f"{self._where(row, key)} is empty. Fill it in, or remove the row."
+            tables[key] = _opened(files[key], key, lists[key], document, area, numbers)
+        except InputError as error:
+            faults += error.messages
+    dated = {key: table.dates for key, table in tables.items() if table.dates.dates}
+    known = _part(document, "calendar", str) if dated else {}
+    has_plain_times = bool(own_times) or any(table.has_plain_times for table in tables.values())
+    calendar = calendar_of(dated, known, has_plain_times=has_plain_times) if dated else None
+    if calendar and calendar.plain_days:
+        document = later(document, calendar.plain_days)
+    for key, table in tables.items():
+        own = (
+            calendar_of({key: dated[key]}, {}, has_plain_times=False) if key in dated and format_1.in_force() else None
+        )
+        try:
+            document = document | {key: [*document.get(key, []), *_items(table, key, document, area, own or calendar)]}
+        except InputError as error:
+            faults += error.messages
+    refuse(faults)
+    return document if format_1.in_force() else _remembering(document, files, calendar, list(dated))
+
+
+def _part(document: Document, key: str, kind: type) -> Document:
+    """What is sound of one of the scenario's objects. The loader refuses the rest."""
+    part = document.get(key)
+    return {name: value for name, value in part.items() if isinstance(value, kind)} if isinstance(part, dict) else {}
+
+
+def _without(document: Document, keys: list[str]) -> Document:
+    """Lists that are replaced take with them what was left out of them, and the calendar if only they had dates."""
+    left_out = {key: things for key, things in _part(document, "left_out", list).items() if key not in keys}
+    dated = _part(document, "calendar", list).get("lists")
+    gone = ["left_out"] + ["calendar"] * bool(dated and all(key in keys for key in dated))
+    kept = {key: value for key, value in document.items() if key not in gone}
+    return kept | {key: [] for key in keys} | ({"left_out": left_out} if left_out else {})
+
+
+def _remembering(
+    document: Document, files: Mapping[str, File], calendar: Calendar | None, dated: list[str]
+) -> Document:
+    left_out = _part(document, "left_out", list)
+    for key, (_, reading) in files.items():
+        if things := [f'{what} of "{reading.source}"' for what in reading.constraints]:
+            left_out[key] = [*left_out.get(key, []), *things]
+    if calendar:
+        before = _part(document, "calendar", list).get("lists", [])
+        zone = {"time_zone": calendar.zone_name} if calendar.zone_name else {}
+        lists = before + [key for key in dated if key not in before]
+        document = document | {"calendar": {"date": str(calendar.first), **zone, "lists": lists}}
+    return document | {"left_out": left_out} if left_out else document
+
+
+def _listed(document: Document, key: str) -> list[Document]:
+    items = document.get(key)
+    return [item for item in items if isinstance(item, dict)] if isinstance(items, list) else []
+
+
+def _times(document: Document, lists: Mapping[str, type[Item]]) -> Iterator[Any]:
+    for key, model in lists.items():
+        keys = keys_holding(model, Holds.TIME)
+        yield from (item[name] for item in _listed(document, key) for name in keys if item.get(name))
+    yield from _part(document, "shift", object).values()
+
+
+def _opened(file: File, key: str, model: type[Item], document: Document, area: Area, numbers: list[float]) -> _Table:
+    reading, source = file.reading, file.reading.source
+    sheets = read_sheets(file.data, source, most_rows=MAX_ITEMS + TITLE_ROWS, reading=reading)
+    sheet = _choose(sheets, key, model, reading)
+    name = f'"{source}"' if len(sheets) == 1 else f'"{source}", sheet "{sheet.title}"'
+    header = find_header(sheet, model, document, reading, name, on_map=area.geographic)
+    check_count(len(header.body), "rows", source, MAX_ITEMS)
+    times = Times(header, model, sheet.decimal, reading, numbers, on_map=area.geographic)
+    moments = [moment for _, moment in times.moments()]
+    dates = [moment for moment in moments if isinstance(moment, Dated)]
+    is_plain = len(dates) < len(moments) and DATE not in header.at
+    return _Table(name, model, sheet, header, times, Dates(reading, dates), is_plain)
+
+
+def _choose(sheets: list[Sheet], key: str, model: type[Item], reading: Reading) -> Sheet:
+    if len(sheets) == 1:
+        return sheets[0]
+    titled = [x for x in sheets if plain(x.title) in (plain(key), plain(model.noun), plain(model.noun + "s"))]
+    likely = titled or [sheet for sheet in sheets if fits(sheet, model)] or sheets
+    basis = Basis.DOUBTFUL if len(likely) > 1 else Basis.EVIDENT if titled else Basis.HARMLESS
+    title = reading.choose(
+        "sheet", "sheet", "" if len(likely) > 1 else likely[0].title, {x.title: x.title for x in sheets}, basis
+    )
+    if not title:
+        titles = names_text([shown(sheet.title) for sheet in likely])
+        raise InputError(f'"{reading.source}" has several sheets: {titles}. Say which "sheet" holds the {key}.')
+    return next(sheet for sheet in sheets if sheet.title == title)
+
+
+def _items(table: _Table, key: str, document: Document, area: Area, calendar: Calendar | None) -> list[Document]:
+    """A place may be the name of one of the scenario's relay points or facilities."""
+    lists, reading = item_lists(kind_of(document["problem"]).model), table.dates.reading
+    reading.refuse_unasked(_ASKED_AT_NEED)
+    sites = (x for other in lists if other != key and "at" in columns(lists[other]) for x in _listed(document, other))
+    named = {str(site.get("id")): site["at"] for site in sites if "at" in site}
+    times = RowTimes(key, table.model, table.header, table.times, calendar)
+    reader = ItemReader(
+        table.model, table.sheet, table.header, times, area, named, partial(placed_modes(document), key)
+    )
+    items = [reader.item(row, position) for position, row in enumerate(table.header.body, 1)]
+    refuse([f"{table.name}, {fault}" for fault in reader.faults])
+    taken = {str(item.get("id")) for other in lists if other != key for item in _listed(document, other)}
+    if "id" not in table.header.at:
+        reading.remarks.append('There is no column "id", so the rows are numbered.')
+    elif any(item["id"] in taken and item["id"].isdigit() for item in items):
+        noun = table.model.noun.capitalize()
+        reading.remarks.append(f'Another list has some of its numbers, so "{noun}" is put before each.')
+        items = [item | {"id": f"{noun} {item['id']}"} for item in items]
+    return items

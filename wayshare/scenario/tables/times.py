@@ -1,82 +1,172 @@
-"""A table's times. What a bare number or a date means depends on the rest of the table."""
+"""A table's times. What a bare number means depends on the table's other times, and on the scenario's."""
 
-import contextlib
 import re
 import unicodedata
-from collections.abc import Iterable
-from datetime import datetime, time, timedelta
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 
+from wayshare.files import format_1
 from wayshare.files.cells import Broken, Cell, DecimalMark, cell_text
 from wayshare.files.clock import parse_clock
+from wayshare.files.dates import Dated, parse_dated
 from wayshare.files.numbers import parse_number
-from wayshare.scenario.fields import time_text
+from wayshare.files.reading import Basis, Reading
+from wayshare.files.spans import parse_spans
+from wayshare.scenario.columns import keys_holding
+from wayshare.scenario.fields import Holds, Item
+from wayshare.scenario.tables.headers import Header
+from wayshare.scenario.tables.values import DURATIONS
+from wayshare.scenario.tables.words import DATE, END_DATE, WINDOW
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.wording import DAY, clock_text
+from wayshare.solvers.core.wording import DAY
 
-_DATED = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)[ T]+(.+)")
+Moment = float | timedelta | Dated  # seconds, a clock time, or a date
+WINDOWS = (WINDOW, "pickup_windows", "delivery_windows")
+
+_NUMBERS = {
+    "seconds": "seconds from midnight",
+    "minutes": "minutes from midnight",
+    "hours": "hours (8.5 is 08:30)",
+    "hhmm": "clock times (830 is 08:30)",
+    "hhmmss": "clock times (83000 is 08:30)",
+    "days": "parts of a day (0.5 is 12:00)",
+    "excel": "Excel's dates",
+    "unix": "Unix times in seconds",
+    "unix_ms": "Unix times in milliseconds",
+}
 _MOST_HOURS = 48
+_EXCEL_DAY_ZERO, _UNIX_ZERO = datetime(1899, 12, 30), datetime(1970, 1, 1, tzinfo=UTC)
+_EXCEL_DAYS = 36_526, 73_050  # the years 2000 to 2099
+_LONGEST_STUDY = 62  # days
+_UNIX_SECONDS, _UNIX_MILLISECONDS = 1e8, 1e11  # from 1973
+
+
+class _Seconds(float):
+    """A number that says its unit, as '800 s' does."""
 
 
 class Times:
-    """Bare numbers are seconds from midnight, unless all are so small that they must be hours or parts of a day.
+    """`others` is the bare numbers among the times of the scenario's own lists, which are seconds."""
 
-    On a drawn graph, whose trips take seconds, they are always seconds.
-    """
-
-    def __init__(self, cells: Iterable[Cell], decimal: DecimalMark, *, on_map: bool) -> None:
-        self._decimal = decimal
-        numbers, dates, has_clock_times = [], [], False
+    def __init__(
+        self,
+        header: Header,
+        model: type[Item],
+        decimal: DecimalMark,
+        reading: Reading,
+        others: list[float],
+        *,
+        on_map: bool,
+    ) -> None:
+        self._header, self._decimal, self._keys = header, decimal, keys_holding(model, Holds.TIME)
+        self._parsed: dict[Cell, Moment] = {}
+        cells = [cell for key, cell in self._cells() if key not in (DATE, END_DATE, *header.units)]
+        moments = []
         for cell in cells:
-            with contextlib.suppress(InputError):
-                value = self._value(cell)
-                has_clock_times |= not isinstance(value, float)
-                if isinstance(value, datetime):
-                    dates.append(value.date())
-                elif isinstance(value, float) and value > 0:
-                    numbers.append(value)
-        self._largest = max(numbers, default=0.0) if on_map else 0.0
-        self._in_days = 0 < self._largest < 2 and any(number % 1 for number in numbers)
-        self._may_be_hours = on_map and (has_clock_times or self._largest <= _MOST_HOURS)
-        self._midnight = datetime.combine(min(dates), time()) if dates else None
+            with suppress(InputError):
+                moments.append(self._as_written(cell))
+        numbers = [moment for moment in moments if type(moment) is float and moment > 0]
+        padded = max((len(x) for x in cells if isinstance(x, str) and re.fullmatch(r"0\d{3}(\d\d)?", x)), default=0)
+        self._numbers, self._may_be_hours = "seconds", False
+        self._whole_days = {key for key in self._keys if all(map(_is_midnight, header.cells(key)))}
+        if numbers:
+            guess, basis = _guess(numbers, padded, others, on_map=on_map)
+            self._numbers = reading.choose("numbers", "bare times", guess, _NUMBERS, basis)
+            has_clock_times = any(not isinstance(moment, float) for moment in moments)
+            is_open = "numbers" not in reading.stated and guess in ("seconds", "hhmm") and on_map and not padded
+            self._may_be_hours = is_open and (has_clock_times or guess == "hhmm" or max(numbers) <= _MOST_HOURS)
 
-    @property
-    def notices(self) -> list[str]:
-        notices = [f"its times are counted from the start of {self._midnight:%Y-%m-%d}."] if self._midnight else []
-        if self._in_days:
-            notices.append("its times are parts of a day, as Excel keeps them: 0.5 is read as 12:00.")
-        elif _MOST_HOURS < self._largest <= 2400:
-            example = f"{self._largest:g} is {clock_text(self._largest, exact=True)}"
-            notices.append(f"times without a colon are seconds from midnight: {example}.")
-        return notices
+    def _cells(self) -> Iterator[tuple[str, Cell]]:
+        for key in (*self._keys, DATE, END_DATE):
+            yield from ((key, cell) for cell in self._header.cells(key))
+        for key in WINDOWS:
+            for cell in self._header.cells(key):
+                with suppress(InputError):
+                    yield from ((key, end) for span in parse_spans(cell_text(cell)) for end in span if end)
 
-    def read(self, cell: Cell) -> str | float:
-        """A time as a scenario writes it."""
-        value = self._value(cell)
-        if isinstance(value, datetime):
-            assert self._midnight
-            return _written((value - self._midnight).total_seconds())
-        if isinstance(value, timedelta):
-            return _written(value.total_seconds())
-        if self._in_days and value > 0:
-            return _written(round(value * DAY))
-        if self._may_be_hours and 0 < value <= _MOST_HOURS:
+    def moments(self) -> list[tuple[str, Moment]]:
+        """All that can be read, with their keys."""
+        found = []
+        for key, cell in self._cells():
+            with suppress(InputError):
+                found.append((key, self.moment(cell, key)))
+        return found
+
+    def moment(self, cell: Cell, key: str) -> Moment:
+        value = self._as_written(cell)
+        if isinstance(cell, datetime) and key in self._whole_days and not format_1.in_force():
+            return Dated.of(cell)._replace(seconds=None)
+        if type(value) is not float:
+            return float(value) if isinstance(value, float) else value
+        numbers = "excel" if key in (DATE, END_DATE) else self._header.units.get(key, self._numbers)
+        if self._may_be_hours and key not in self._header.units and 0 < value <= _MOST_HOURS:
             raise InputError(f'"{cell_text(cell)}" could be hours or seconds. Write it with a colon, like 08:30.')
-        return int(value) if value.is_integer() else value
+        try:
+            return _converted(value, numbers) if value > 0 else value
+        except (OverflowError, ValueError):
+            raise InputError(f'"{cell_text(cell)[:40]}" is none of {_NUMBERS[numbers]}. Write it like 08:30.') from None
 
-    def _value(self, cell: Cell) -> float | timedelta | datetime:
-        if isinstance(cell, timedelta | datetime):
+    def _as_written(self, cell: Cell) -> Moment:
+        if isinstance(cell, timedelta):
             return cell
-        if isinstance(cell, float | Broken):
+        if isinstance(cell, datetime):
+            return Dated.of(cell)
+        if isinstance(cell, Broken):
             return parse_number(cell, self._decimal)
-        text = unicodedata.normalize("NFKC", cell_text(cell)[:200])
-        if dated := _DATED.fullmatch(text):
-            with contextlib.suppress(ValueError, OverflowError):
-                return datetime(int(dated[1]), int(dated[2]), int(dated[3])) + timedelta(seconds=parse_clock(dated[4]))
-        if re.fullmatch(r"[+-]?[\d.,' ]+([eE][+-]?\d+)?", text) and not re.fullmatch(r"0\d{3,5}", text):
-            return parse_number(text, self._decimal)
+        if (text := cell_text(cell)[:200]) not in self._parsed:
+            self._parsed[text] = self._parse(unicodedata.normalize("NFKC", text), cell)
+        return self._parsed[text]
+
+    def _parse(self, text: str, cell: Cell) -> Moment:
+        if not (format_1.in_force() and text.isdigit()) and (dated := parse_dated(text)):
+            return dated
+        if isinstance(cell, float) or re.fullmatch(r"[+-]?[\d.,' ]+([eE][+-]?\d+)?", text):
+            return parse_number(cell, self._decimal)
+        if seconds := re.fullmatch(r"(\d+(?:\.\d+)?) ?s", text):
+            return _Seconds(seconds[1])
         return timedelta(seconds=parse_clock(text))
 
 
-def _written(seconds: float) -> str | float:
-    """A clock time keeps the rule of the next day; a fraction of a second needs a number."""
-    return time_text(seconds) if seconds % 1 == 0 and 0 <= seconds < 1000 * 3600 else seconds
+def _is_midnight(cell: Cell) -> bool:
+    return isinstance(cell, datetime) and not Dated.of(cell).seconds
+
+
+def _guess(numbers: list[float], padded: int, others: list[float], *, on_map: bool) -> tuple[str, Basis]:
+    """`padded` is the length of a number with a leading zero. On a drawn graph trips take seconds, so 800 is 800."""
+    least, most, has_decimals = min(numbers), max(numbers), any(number % 1 for number in numbers)
+    if on_map and most < 2 and has_decimals:
+        return "days", Basis.DOUBTFUL
+    if format_1.in_force():
+        return "seconds", Basis.EVIDENT
+    if padded:
+        return "hhmm" if padded == 4 else "hhmmss", Basis.EVIDENT
+    if least >= _UNIX_SECONDS and max(others, default=0) < _UNIX_SECONDS:
+        return "unix_ms" if least >= _UNIX_MILLISECONDS else "unix", Basis.EVIDENT
+    round_minutes = any(number % 60 == 0 for number in numbers) and not has_decimals
+    in_range = _EXCEL_DAYS[0] <= least and most <= _EXCEL_DAYS[1] and most - least <= _LONGEST_STUDY
+    if in_range and not round_minutes and not others and (on_map or has_decimals):
+        return "excel", Basis.DOUBTFUL
+    is_clock = not has_decimals and _MOST_HOURS < most <= _MOST_HOURS * 100 and all(x % 100 < 60 for x in numbers)
+    if on_map and is_clock and least <= 2400 and most < 3000 and not any(x < 3 * 3600 for x in others):
+        return "hhmm", Basis.DOUBTFUL
+    return "seconds", Basis.DOUBTFUL if on_map and (least < 3 * 3600 or in_range) else Basis.HARMLESS
+
+
+def _converted(number: float, numbers: str) -> Moment:
+    if numbers == "seconds":
+        return number
+    if numbers in DURATIONS:
+        return timedelta(seconds=round(number * DURATIONS[numbers][0], 3))
+    if numbers == "days":
+        return timedelta(seconds=round(number * DAY))
+    if numbers == "excel":
+        dated = Dated.of(_EXCEL_DAY_ZERO + timedelta(seconds=round(number * DAY)))
+        return dated if number % 1 else dated._replace(seconds=None)
+    if numbers.startswith("unix"):
+        return Dated.of(_UNIX_ZERO + timedelta(seconds=number / 1000 if numbers == "unix_ms" else number))
+    clock, seconds = divmod(number, 100) if numbers == "hhmmss" else (number, 0.0)
+    hours, minutes = divmod(clock, 100)
+    if minutes > 59 or seconds > 59 or minutes % 1:
+        raise ValueError
+    return timedelta(hours=hours, minutes=minutes, seconds=seconds)

@@ -19,6 +19,7 @@ from wayshare.server.draft import Draft
 from wayshare.server.shares import open_share, share
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
+from wayshare.ui.reading_panel import reading_panel
 from wayshare.ui.session import draft_of
 from wayshare.ui.workbench.page import Page
 
@@ -37,7 +38,25 @@ def _open_scenario(document: Any, current: Area) -> None:
     except Unfinished as unfinished:
         _adopt(unfinished.document, unfinished.area)
     else:
-        _adopt(scenario.document, scenario.area, scenario.notices)
+        told = {line for reading in scenario.readings for line in reading.lines()}
+        _adopt(scenario.document, scenario.area, tuple(line for line in scenario.notices if line not in told))
+        if scenario.readings:  # an upload names no table, so it is a VROOM file
+            again = partial(_restate, document, current)
+            draft_of(PROBLEMS["relay"].page).extras["opened"] = scenario.readings[0], again
+
+
+def _restate(document: Document, area: Area, stated: dict[str, str]) -> None:
+    try:
+        _open_scenario(document | {"reading": stated}, area)
+    except InputError as refusal:
+        draft_of(PROBLEMS["relay"].page).alerts = refusal.messages
+
+
+def opened_panel(draft: Draft) -> None:
+    """How the VROOM file that was just opened was read. It stays until the next edit."""
+    if opened := draft.extras.get("opened"):
+        with st.expander("How your file was read", expanded=True):
+            reading_panel(*opened, f"opened-{draft.version}")
 
 
 def _open_upload(draft: Draft, key: str) -> None:
@@ -85,7 +104,7 @@ def file_menu(page: Page, draft: Draft) -> None:
         key=key,
         on_change=partial(_open_upload, draft, key),
         max_upload_size=max(settings().upload_bytes // 2**20, 1),
-        help="A Wayshare scenario or plan, or a VROOM file with shipments. Spreadsheets go in under Tables.",
+        help="A Wayshare scenario or plan, or a VROOM file. Spreadsheets go in under Tables.",
     )
     left, right = st.columns(2)
     with left:

@@ -6,7 +6,7 @@ from wayshare.scenario.edits import items_of
 from wayshare.server.draft import Draft
 from wayshare.ui.session import current_visitor, draft_of, go_to, through_app
 from wayshare.ui.workbench.details import details
-from wayshare.ui.workbench.file_menu import open_link
+from wayshare.ui.workbench.file_menu import open_link, opened_panel
 from wayshare.ui.workbench.maps import editable_maps
 from wayshare.ui.workbench.page import Page
 from wayshare.ui.workbench.status import await_plan, status
@@ -36,6 +36,8 @@ def workbench(page: Page) -> None:
     tool_row(page, draft)
     status(draft, lacking)
     editable_maps(page, draft)
+    with st.container():  # always there, so that the tabs below keep their place
+        opened_panel(draft)
     details(page, draft)
     if fresh and draft.busy:
         await_plan(draft)

@@ -1,44 +1,71 @@
 """A scenario's lists from and to spreadsheets."""
 
 from functools import partial
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import streamlit as st
 
 from wayshare.files.limits import MAX_TABLE_BYTES, check_size
+from wayshare.files.reading import Reading
+from wayshare.roads.sources import suited
 from wayshare.scenario.columns import columns
 from wayshare.scenario.edits import items_of, lists_of
-from wayshare.scenario.fields import shown
+from wayshare.scenario.fields import Document, shown
 from wayshare.scenario.kinds import kind_of
-from wayshare.scenario.tables.reading import read_table
+from wayshare.scenario.measures import modes_of
+from wayshare.scenario.tables.reading import File, read_tables
 from wayshare.scenario.tables.writing import Extension, table_bytes, template_bytes
 from wayshare.server.draft import Draft
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text, names_text
+from wayshare.ui.reading_panel import reading_panel
 from wayshare.ui.style import note, text
 from wayshare.ui.workbench.page import Page
 
 
+class _Upload(NamedTuple):
+    """A table for the list `key` of the scenario as it was `before`, and what came of reading it."""
+
+    file: File
+    key: str
+    before: Document
+    adding: bool
+    faults: tuple[str, ...] = ()
+    news: str = ""
+
+
 def _take(page: Page, draft: Draft, key: str, uploader: str) -> None:
-    """A refused table changes nothing. What there is to say stays beside the uploader until the next edit."""
-    if (upload := st.session_state.get(uploader)) is None:
-        return
-    st.session_state.table_uploads = st.session_state.get("table_uploads", 0) + 1
-    kept = draft.document.get(key, []) if st.session_state.get("table-adds") else []
+    if (upload := st.session_state.get(uploader)) is not None:
+        st.session_state.table_uploads = st.session_state.get("table_uploads", 0) + 1
+        file, adding = File(upload.getvalue(), Reading(upload.name)), bool(st.session_state.get("table-adds"))
+        _read(page, draft, _Upload(file, key, draft.document, adding), {})
+
+
+def _read(page: Page, draft: Draft, upload: _Upload, stated: dict[str, str]) -> None:
+    """A refused table changes nothing. Its reading stays beside the uploader until the next edit, either way."""
+    name, key, before = upload.file.reading.source, upload.key, upload.before
+    upload = _Upload(File(upload.file.data, Reading(name, stated)), key, before, upload.adding)
+    kept = before.get(key, []) if upload.adding else []
     try:
-        check_size(upload.size, upload.name, settings().upload_bytes)
-        items, notices = read_table(upload.getvalue(), upload.name, draft.document, key, draft.area)
-        taken = {item.get("id") for item in items_of(draft.document | {key: kept})}
+        check_size(len(upload.file.data), name, settings().upload_bytes)
+        document = read_tables({key: upload.file}, before, suited(draft.area, modes_of(before)), adding=upload.adding)
+        taken, items = {item.get("id") for item in items_of(before | {key: kept})}, document[key][len(kept) :]
         if clashes := [shown(item["id"]) for item in items if item["id"] in taken]:
-            raise InputError(f'"{upload.name}" has names that are in use already: {names_text(clashes)}. Change them.')
+            raise InputError(f'"{name}" has names that are in use already: {names_text(clashes)}. Change them.')
     except InputError as refusal:
-        draft.extras["table"] = refusal.messages, "error"
+        draft.extras["table"] = upload._replace(faults=refusal.messages)
         return
-    page.edit(draft, draft.document | {key: [*kept, *items]})
+    page.edit(draft, document)
     draft.frame += 1
-    read = count_text(len(items), lists_of(draft.document)[key].noun)
-    draft.extras["table"] = [f'Read {read} from "{upload.name}".', *notices], "info"
+    read = count_text(len(items), lists_of(document)[key].noun)
+    draft.extras["table"] = upload._replace(news=f'Read {read} from "{name}".')
+
+
+def _news(page: Page, draft: Draft, upload: _Upload, key: str) -> None:
+    note(upload.faults, "error")
+    note([upload.news] if upload.news else [])
+    reading_panel(upload.file.reading, partial(_read, page, draft, upload), key)
 
 
 def tables_panel(page: Page, draft: Draft) -> None:
@@ -67,12 +94,12 @@ def tables_panel(page: Page, draft: Draft) -> None:
         max_upload_size=max(min(settings().upload_bytes, MAX_TABLE_BYTES) // 10**6, 1),
     )
     with st.container(key="table-news"):
-        note(*draft.extras.get("table", [()]))
-    items = draft.document.get(key, [])
+        if upload := draft.extras.get("table"):
+            _news(page, draft, upload, f"reading-{uploader}")
     with st.container(horizontal=True):
         for label, name, write in (
-            ("Template", f"{key}-template", partial(template_bytes, problem, key, draft.area)),
-            ("This list", key, partial(table_bytes, items, problem, key)),
+            ("Template", f"{key}-template", partial(template_bytes, draft.document, key, draft.area)),
+            ("This list", key, partial(table_bytes, draft.document, key)),
         ):
             for extension in get_args(Extension):
                 st.download_button(

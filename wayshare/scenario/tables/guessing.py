@@ -1,0 +1,221 @@
+"""A guess at what each column of a table holds, from its header and its cells."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from wayshare.files import format_1
+from wayshare.files.cells import Cell, cell_text
+from wayshare.files.dates import parse_dated
+from wayshare.files.reading import Basis
+from wayshare.files.spans import parse_spans
+from wayshare.scenario.columns import columns, keys_holding
+from wayshare.scenario.fields import Document, Holds, Item
+from wayshare.scenario.measures import applies
+from wayshare.scenario.tables import values, words
+from wayshare.scenario.tables.words import DATE, END_DATE, PLACE_OR_TIME, WINDOW, Rank, plain
+from wayshare.solvers.core.errors import InputError
+
+UNUSED, CONSTRAINT = "unused", "constraint"
+_SAMPLE = 30  # cells, by which a column is judged
+_CURRENCY = {"currency", "currencycode", "ccy", "währung", "moneda", "devise", "valuta", "通貨"}
+_LARGEST_USUAL_SIZE = 100
+
+
+class Found(NamedTuple):
+    """A column: its header, and its cells that are not empty."""
+
+    header: str
+    cells: list[Cell]
+
+    def all(self, test: Callable[[str], object]) -> bool:
+        return bool(self.cells) and all(test(cell_text(cell)[:200]) for cell in self.cells[:_SAMPLE])
+
+
+class Guess(NamedTuple):
+    """`unit` is the one that the header names. `slip` is the key for which the header seems a slip of the pen."""
+
+    key: str
+    basis: Basis
+    why: str = ""
+    unit: str | None = None
+    slip: str = ""
+
+
+def _is_number(text: str) -> bool:
+    return re.fullmatch(r"[+-]?[\d.,' ]+(e[+-]?\d+)?", text) is not None
+
+
+def _is_time(text: str) -> bool:
+    return re.search(r"\d[:：時]", text) is not None
+
+
+def _is_window(text: str) -> bool:
+    """Not '1-2', which could be anything, nor a time with a zone."""
+    try:
+        dated = parse_dated(text)
+        return not (dated and "T" in text) and (_is_time(text) or not text.isascii()) and bool(parse_spans(text))
+    except InputError:
+        return False
+
+
+@dataclass
+class Guesser:
+    """`guesses` is by position, and begins with what the user stated."""
+
+    model: type[Item]
+    document: Document
+    found: dict[int, Found]
+    rows: int
+    on_map: bool
+    guesses: dict[int, Guess] = field(default_factory=dict)
+
+    def guess_all(self) -> dict[int, Guess]:
+        candidates = sorted(
+            (self._order(rank, key, column), at, rank, key, unit)
+            for at, column in self.found.items()
+            for rank, key, unit in list(self._meanings(column))[:1]
+        )
+        for _, at, rank, key, unit in candidates:
+            if at not in self.guesses:
+                self.guesses[at] = self._by_header(self.found[at], rank, key, unit)
+        for step in (self._place_or_time, self._by_cells, self._left_out):
+            for at, column in self.found.items():
+                if at not in self.guesses and (guess := step(column)):
+                    self.guesses[at] = guess
+        return self.guesses
+
+    def _gives(self, *keys: str) -> bool:
+        return any(guess.key in keys for guess in self.guesses.values())
+
+    def _has(self, key: str) -> bool:
+        return self._gives(key, f"{key}_lat", f"{key}_lon", *[WINDOW] * (key in ("earliest", "latest")))
+
+    def _applies(self, key: str) -> bool:
+        return applies(key, self.document, of_item=True)
+
+    def _meanings(self, column: Found) -> Iterator[tuple[Rank, str, str | None]]:
+        """The likeliest first."""
+        former, word = format_1.in_force(), plain(column.header)
+        known, found = words.spellings(self.model, former=former), []
+        for stem, last in [] if former else values.cuts_before_unit(column.header):
+            for rank, key in (*known.get(stem + "s", ()), *known.get(stem, ())):
+                is_time = key in keys_holding(self.model, Holds.TIME)
+                if unit := values.unit_named(last, values.DURATIONS if is_time else values.units_of(key)):
+                    found.append((max(rank, Rank.SYNONYM), key, unit))
+                elif key in ("size", "capacity", "per_hour", "fixed") and values.is_label(last):
+                    found.append((Rank.LOOSE, key, None))
+        whole = known.get(word) or ([] if former else known.get(words.without_filler(word), []))
+        named = [(rank, key, next((unit for _, x, unit in found if x == key), None)) for rank, key in whole]
+        for rank, key, unit in sorted(named + found, key=lambda meaning: not self._applies(meaning[1])):
+            is_time = key in keys_holding(self.model, Holds.TIME) and not former
+            if is_time and rank and column.all(_is_window):
+                own = "pickup_windows" if key == "earliest" else "delivery_windows"
+                yield rank, own if own in columns(self.model) and rank is Rank.LOOSE else WINDOW, None
+            else:
+                yield rank, key, unit
+
+    def _tells_apart(self, column: Found) -> bool:
+        return len(set(map(cell_text, column.cells))) == self.rows
+
+    def _order(self, rank: Rank, key: str, column: Found) -> tuple[bool, bool, Rank]:
+        """Dates come after the times that may have their own. Of several ids, one that tells the rows apart."""
+        return key in (DATE, END_DATE), key == "id" and rank > Rank.KEY and not self._tells_apart(column), rank
+
+    def _by_header(self, column: Found, rank: Rank, key: str, unit: str | None) -> Guess:
+        if not self._applies(key):
+            lacks = "has no mode" if self.document.get("mode") is None else "has a mode"
+            if rank is Rank.LOOSE or not column.cells:
+                return Guess(UNUSED, Basis.HARMLESS)
+            return Guess(CONSTRAINT, Basis.DOUBTFUL, f'The scenario {lacks}, so "{key}" does not apply.')
+        if self._gives(key) or (key == WINDOW and self._has("earliest") and self._has("latest")):
+            is_label = key == "id" or key.removesuffix("_lat").removesuffix("_lon") in self._places or not column.cells
+            if rank is Rank.KEY and any(g.key == key and g.basis is Basis.EVIDENT for g in self.guesses.values()):
+                return Guess(key, Basis.EVIDENT)  # which is refused
+            return (
+                Guess(UNUSED, Basis.HARMLESS)
+                if is_label
+                else Guess(CONSTRAINT, Basis.DOUBTFUL, f'Another column gives "{key}".')
+            )
+        if (rank is Rank.LOOSE or key in (DATE, END_DATE)) and (other := self._objection(column, key)):
+            return other
+        if rank is Rank.LOOSE and key != "id" and not key.endswith(("_lat", "_lon")):
+            return Guess(key, Basis.DOUBTFUL, "Its header may mean other things too.", unit)
+        return Guess(key, Basis.HARMLESS if rank is Rank.LOOSE else Basis.EVIDENT, "", unit)
+
+    @property
+    def _places(self) -> list[str]:
+        return keys_holding(self.model, Holds.PLACE)
+
+    def _objection(self, column: Found, key: str) -> Guess | None:
+        """What a column is taken for instead, if its cells do not bear out a loose header."""
+        if key in ("size", "count") and plain(column.header) == "amount" and self._is_money(column):
+            return Guess(UNUSED, Basis.DOUBTFUL, f'It looks like money, and not like a "{key}".')
+        if key in (DATE, END_DATE):
+            timed = [self.found[at] for at, x in self.guesses.items() if x.key in ("earliest", "latest", WINDOW)]
+            if any(
+                other.all(lambda text: parse_dated(text) or re.match(r"\d{4}[-/]\d\d?[-/]", text)) for other in timed
+            ):
+                return Guess(UNUSED, Basis.HARMLESS)
+            fits = column.all(lambda text: parse_dated(text) or re.fullmatch(r"[3-7]\d{4}(\.\d+)?", text))
+            return None if fits or not column.cells else Guess(CONSTRAINT, Basis.DOUBTFUL, "It has no whole dates.")
+        if key == "id":
+            fits = self._tells_apart(column)
+        elif key.endswith(("_lat", "_lon")):
+            fits = self.on_map and column.all(lambda text: re.fullmatch(r"[+-]?1?\d?\d([.,]\d+)?", text))
+        else:
+            fits = key != "mode" or column.all(values.mode_named)
+        return None if fits else Guess(UNUSED, Basis.DOUBTFUL if key == "mode" else Basis.HARMLESS)
+
+    def _is_money(self, column: Found) -> bool:
+        has_currency = any(plain(other.header) in _CURRENCY for other in self.found.values())
+        texts = [cell_text(cell) for cell in column.cells[:_SAMPLE]]
+        prices = [found for text in texts if (found := re.fullmatch(r"(\d{1,9})[.,]\d\d", text))]
+        priced = len(prices) == len(texts) and any(int(found[1]) >= _LARGEST_USUAL_SIZE for found in prices)
+        return has_currency or priced or any(map(values.is_money, texts))
+
+    def _place_or_time(self, column: Found) -> Guess | None:
+        """Beside coordinates, "From" may as well hold an address."""
+        word = plain(column.header)
+        keys = PLACE_OR_TIME.get(word) or PLACE_OR_TIME.get(
+            "" if format_1.in_force() else words.without_filler(word), ()
+        )
+        for key in (key for key in keys if key in columns(self.model) and not self._has(key)):
+            if key == keys[0] or any(_is_time(cell_text(cell)) for cell in column.cells):
+                return Guess(key, Basis.EVIDENT)
+            if column.all(_is_number) and word in PLACE_OR_TIME and not format_1.in_force():
+                return Guess(CONSTRAINT, Basis.DOUBTFUL, "Its numbers may be times.")
+        return None
+
+    def _by_cells(self, column: Found) -> Guess | None:
+        if format_1.in_force():
+            return None
+        if WINDOW in words.titles(self.model) and not self._has("latest") and column.all(_is_window):
+            return Guess(WINDOW, Basis.DOUBTFUL, "Its cells look like windows of time.")
+        free = [key for key in self._places if not self._has(key)]
+        if free and column.all(lambda text: text[:1].isalpha() and values.point(text)):
+            return Guess(free[0], Basis.DOUBTFUL, "Its cells are points.")
+        return None
+
+    def _left_out(self, column: Found) -> Guess:
+        """A slip of the pen must not make a limit vanish, but `country` is no slip for `count`."""
+        word, timed = plain(column.header), column.all(_is_time)
+        numeric = column.all(_is_number)
+        for key, field_ in columns(self.model).items():
+            if self._has(key) or not self._applies(key) or len(key) < 4 or not column.cells:
+                continue
+            fits = {Holds.TIME: timed or numeric, Holds.NUMBER: numeric, Holds.WHOLE: numeric}.get(field_.holds, True)
+            if fits and words.is_slip(word, plain(key)):
+                return Guess(CONSTRAINT, Basis.DOUBTFUL, f'It may be a slip for "{key}".', slip=key)
+            if (
+                fits
+                and (numeric or timed)
+                and f" {key.replace('_', ' ')} " in f" {' '.join(words.words_of(column.header))} "
+                and key not in self._places
+            ):
+                return Guess(CONSTRAINT, Basis.DOUBTFUL, f'It may be "{key}" in some other unit.')
+        lacks_times = "latest" in columns(self.model) and not (self._has("earliest") and self._has("latest"))
+        if column.cells and (words.names_a_constraint(column.header) or (timed and lacks_times)):
+            return Guess(CONSTRAINT, Basis.HARMLESS)
+        return Guess(UNUSED, Basis.HARMLESS)
