@@ -65,7 +65,7 @@ def test_only_the_top_layers_know_streamlit(edges):
 
 
 def test_checkers_share_no_code_with_solvers(edges):
-    allowed = {"arrays", "errors", "network", "plan", "problem", "replay", "wording"}
+    allowed = {"arrays", "errors", "modes", "network", "plan", "problem", "replay", "wording"}
     for module, name in edges:
         parts = [part for part in name.split(".")[2:] if part not in {*PROBLEMS, "core", "routing"}]
         if module.startswith("wayshare.solvers.") and name.startswith("wayshare.solvers."):

@@ -4,6 +4,7 @@ import pytest
 
 from tests.roads.stand_in import stand_in
 from wayshare.cli import main
+from wayshare.files.reading import Reading
 from wayshare.roads.readers.any_file import read_area
 
 
@@ -17,9 +18,11 @@ def services(monkeypatch, tmp_path):
 
 @pytest.fixture
 def read(tmp_path):
-    def read(name, content, modes=()):
+    def read(name, content, modes=(), **stated):
+        """The area. Its reading is kept as `read.reading`."""
+        read.reading = Reading(name, stated)
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_area(tmp_path / name, modes)
+        return read_area(tmp_path / name, modes, read.reading)
 
     return read
 

@@ -1,3 +1,4 @@
+import json
 import re
 
 import pytest
@@ -94,6 +95,26 @@ def test_draw_search_download_and_solve(page, app):
     relay.clear()
     relay.press("Add 2 shops")
     expect(relay.marker("Corner")).to_be_visible()
+
+
+def test_a_maps_reading_is_shown_and_can_be_corrected(page, app):
+    areas = open_areas(page, app[0])
+    choose(areas, "Open a file")
+    rows = b"Von,Nach,Weite,Einbahn\nMill,Quay,2,ja\nQuay,Yard,1,ja\nYard,Mill,3,nein\n"
+    page.locator("input[type=file]").set_input_files({"name": "wege.csv", "mimeType": "text/csv", "buffer": rows})
+    expect(areas.alert.first).to_contain_text("say which those are")
+    for label, value in (("Von", "from"), ("Nach", "to"), ("Weite", "length"), ("Unit of length", "kilometres")):
+        expect(page.locator(".ws-busy")).to_have_count(0)
+        page.locator(".st-key-ws-map-reading .stSelectbox", has_text=label).get_by_role("combobox").first.click()
+        page.get_by_role("option", name=value, exact=True).click()
+        page.wait_for_timeout(300)
+    expect(page.get_by_text("One-way: 2 of 4 edges.")).to_be_visible()
+    expect(page.get_by_text("Orange streets are one-way.")).to_be_visible()
+    expect(page.get_by_text("Check these guesses")).to_have_count(0)
+    screenshot(page, "areas-reading")
+    with page.expect_download() as saved:
+        areas.press("Save as a JSON network")
+    assert json.loads(saved.value.path().read_bytes())["edges"][0][:3] == ["Mill", "Quay", 2000]
 
 
 def test_a_file_is_private_and_replaces_no_work_unasked(page, new_page, app, tmp_path):

@@ -49,9 +49,9 @@ def test_directions(read):
     by_column = read("r.csv", "from,to,length,oneway\na,b,1,yes\nb,c,2,\nc,d,3,-1")
     assert lengths(by_column, "ab", "ba", "cb", "cd", "dc") == [1, math.inf, 2, math.inf, 3]
     arcs = read("r.csv", "from,to,length\na,b,1\nb,a,4\nb,c,2")
-    assert lengths(arcs, "ab", "ba", "cb") == [1, 4, math.inf] and "one-way" in arcs.notices[0]
+    assert lengths(arcs, "ab", "ba", "cb") == [1, 4, math.inf] and "one-way" in read.reading.doubts[-1].text
     roads = read("r.csv", "from,to,length\na,b,1\nb,a,4\nb,c,2\nc,d,3")
-    assert lengths(roads, "ab", "ba", "cb") == [1, 4, 2] and "two-way" in roads.notices[0]
+    assert lengths(roads, "ab", "ba", "cb") == [1, 4, 2] and "two-way" in read.reading.doubts[-1].text
     assert lengths(read("r.csv", "0,5,1\n7,0,1\n1,1,0"), "12", "21") == [5, 7]
 
 
@@ -75,7 +75,6 @@ def test_all_bad_rows_are_reported(read):
         (",a,a\na,0,1\na,1,0", '"a" twice'),
         ("from,to,length", "no roads"),
         ("from,to,minutes\na,b,1", '"from", "to" and "length"'),
-        ("from,to,length,oneway\na,b,1,maybe", "yes or no"),
         ("from,to,length,from_x,from_y\na,b,1,0,0\na,c,1,5,0", "not 0.0 as above"),
     ],
 )

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wayshare.cli.output import check_writable, write_file
+from wayshare.files.reading import Reading
+from wayshare.report.summary import printable
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 
@@ -23,6 +25,7 @@ MODE = (
     "Whose roads and travel times to keep: any of drive, bike and walk, with commas. "
     "If left out: a map's roads for driving, without times."
 )
+READ = "State one of the choices by which a file is read, such as unit=mi or columns.Von=from. May be repeated."
 SEARCH = "Look SOURCE up with Nominatim. Its usage policy: https://operations.osmfoundation.org/policies/nominatim/"
 
 
@@ -33,6 +36,7 @@ def command(
     search: Annotated[bool, typer.Option("--search", help=SEARCH)] = False,
     refresh: Annotated[bool, typer.Option("--refresh", help="Download again what is saved on disk.")] = False,
     timeout: Annotated[float, typer.Option(help="Give up on a map server that is silent for so many seconds.")] = 45,
+    read: Annotated[list[str] | None, typer.Option(metavar="CHOICE=VALUE", help=READ)] = None,
 ) -> None:
     """Turn a map file or a download into a JSON network."""
     from wayshare.roads.estimates import with_modes
@@ -43,11 +47,19 @@ def command(
     if not 1 <= timeout <= 3600:
         raise InputError(f"--timeout is {timeout:g}. Give seconds from 1 to 3600.")
     modes = _modes(mode)
-    area = (None if search else _local(source, modes)) or _downloaded(source, modes, search, refresh, timeout)
+    reading = Reading(source, _stated(read or []))
+    area = (None if search else _local(reading, modes)) or _downloaded(source, modes, search, refresh, timeout)
     area = with_modes(area, modes)
     if out:
         write_file(out, json.dumps(area.to_dict(), ensure_ascii=False, separators=(",", ":")).encode())
     print(f"{area.name}: {area_summary(area)}", *area.notices, *filter(None, [area.attribution]), sep="\n")
+
+
+def _stated(texts: list[str]) -> dict[str, str]:
+    for text in texts:
+        if "=" not in text:
+            raise InputError(f'--read is "{text}". Write CHOICE=VALUE, such as unit=mi.')
+    return {key.strip(): value.strip() for key, _, value in (text.rpartition("=") for text in texts)}
 
 
 def _modes(words: str | None) -> tuple[Mode, ...]:
@@ -57,13 +69,21 @@ def _modes(words: str | None) -> tuple[Mode, ...]:
     return tuple(mode for mode in Mode if mode in names)
 
 
-def _local(source: str, modes: tuple[Mode, ...]) -> "Area | None":
+def _local(reading: Reading, modes: tuple[Mode, ...]) -> "Area | None":
     from wayshare.roads.readers.any_file import read_area
     from wayshare.roads.sources import BUNDLED, bundled_area, is_file
 
-    if source.lower() not in BUNDLED:
-        return read_area(Path(source), modes) if is_file(Path(source)) else None
-    return bundled_area(source.lower(), timed=bool(modes))
+    if (source := reading.source).lower() in BUNDLED:
+        return bundled_area(source.lower(), timed=bool(modes))
+    if not is_file(Path(source)):
+        return None
+    try:
+        return read_area(Path(source), modes, reading)
+    finally:  # also after a refusal, since stating a choice may be its remedy
+        is_open = bool(reading.doubts) or (sys.exception() is not None and bool(reading.choices))
+        hint = ["To state a choice, add --read CHOICE=VALUE, such as --read unit=km or --read columns.Von=from."]
+        for line in reading.lines() + hint * is_open:
+            print(printable(line), file=sys.stderr)
 
 
 def _downloaded(source: str, modes: tuple[Mode, ...], search: bool, refresh: bool, timeout: float) -> "Area":

@@ -64,6 +64,7 @@ class Area:
     attribution: str = ""
     shops: tuple[Shop, ...] = ()
     notices: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()  # the constraints of its file that it does not have
 
     def __repr__(self) -> str:
         return f"<Area {self.name!r}: {len(self.ids):,} junctions, {len(self.streets):,} edges>"
@@ -154,7 +155,7 @@ class Area:
         """A digest of everything that `to_dict` holds."""
         streets = self.streets
         words = [self.directed, self.geographic, self.name, self.attribution, self.shops, list(self.ids)]
-        digest = hashlib.sha256(json.dumps([*words, streets.names, streets.classes]).encode())
+        digest = hashlib.sha256(json.dumps([*words, streets.names, streets.classes, *self.left_out]).encode())
         given = np.where(np.isnan(self.given), np.inf, self.given)
         for array in (given, streets.tails, streets.heads, streets.lengths, streets.first_bend, streets.bends):
             digest.update(array.tobytes())
@@ -254,9 +255,9 @@ class Area:
             for name, (y, x) in zip(self.ids, self.given.tolist())
         ]
         shops = [{**shop._asdict(), "junction": self.ids[shop.junction]} for shop in self.shops]
-        optional = {"name": self.name, "attribution": self.attribution, "shops": shops}
+        optional = {"name": self.name, "attribution": self.attribution, "shops": shops, "left_out": list(self.left_out)}
         head = {
-            "format": FORMAT if self.modes or len(self.streets.no_stop) else 1,
+            "format": FORMAT if self.modes or len(self.streets.no_stop) or self.left_out else 1,
             "directed": self.directed,
             **{key: value for key, value in optional.items() if value},
         }

@@ -31,7 +31,7 @@ def area_from_graph(graph: Any, weight: str = "length") -> Area:
     nodes = [{"id": str(node), **_position(data, crs)} for node, data in graph.nodes(data=True)]
     edges = [_edge(graph, tail, head, data, weight) for tail, head, data in graph.edges(data=True)]
     if crs:
-        _to_lat_lon(nodes, edges, crs)
+        to_lat_lon(nodes, edges, crs)
     elif any("lat" in node for node in nodes):
         for edge in edges:
             edge[3]["shape"] = [bend[::-1] for bend in edge[3]["shape"]]
@@ -122,7 +122,7 @@ def _edge(graph: Any, tail: object, head: object, data: dict[str, Any], weight: 
     return [str(tail), str(head), _number(data[weight]), details]
 
 
-def _to_lat_lon(nodes: list[dict[str, Any]], edges: list[list[Any]], crs: object) -> None:
+def to_lat_lon(nodes: list[dict[str, Any]], edges: list[list[Any]], crs: object) -> None:
     import pyproj
 
     try:

@@ -17,7 +17,7 @@ from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 
-KEYS = ("edges", "nodes", "directed", "attribution", "name", "shops", "format")
+KEYS = ("edges", "nodes", "directed", "attribution", "name", "shops", "left_out", "format")
 NODE_KEYS = {"id", "lat", "lon", "x", "y"}
 DETAIL_KEYS = {"name", "class", "shape", "seconds", "no_stop"}
 SHOP_KEYS = {"name", "kind", "lat", "lon", "junction"}
@@ -42,12 +42,15 @@ def area_from_dict(data: object, name: str = "") -> Area:
     given, geographic = _positions(nodes, len(ids))
     index = {junction: number for number, junction in enumerate(ids)}
     streets, notices = _streets(edges, index, geographic=geographic, placed=not np.isnan(given).all())
+    left_out = tuple(str(what)[:200] for what in (data.get("left_out") or ())[:100])
     words = data.get("name") or name, data.get("attribution") or ""
-    area = Area(ids, streets, given, bool(data.get("directed")), geographic, *words, notices=notices)
+    area = Area(ids, streets, given, bool(data.get("directed")), geographic, *words, notices=notices, left_out=left_out)
     if shops:
         refuse(_shop_faults(shops, index, geographic=geographic))
         area = replace(area, shops=tuple(_shop(shop, area, index) for shop in shops))
-    _refuse_broken_text([*ids, *streets.names, *streets.classes, *words, *(s.name + s.kind for s in area.shops)])
+    _refuse_broken_text(
+        [*ids, *streets.names, *streets.classes, *words, *left_out, *(s.name + s.kind for s in area.shops)]
+    )
     return area
 
 
@@ -90,7 +93,7 @@ def _top_faults(data: dict[Any, Any]) -> Iterator[str]:
     if data.get("edges") is None:
         yield 'The network has no "edges". List its roads, such as "edges": [["a", "b", 4.5]].'
     kinds: dict[str, tuple[type | tuple[type, ...], str]] = {
-        **dict.fromkeys(["edges", "nodes", "shops"], ((list, tuple), "a list")),
+        **dict.fromkeys(["edges", "nodes", "shops", "left_out"], ((list, tuple), "a list")),
         **dict.fromkeys(["name", "attribution"], (str, "text")),
         "directed": (bool, "true or false"),
     }

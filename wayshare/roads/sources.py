@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from wayshare.files.reading import Reading, stated_reading
 from wayshare.roads.area import Area
 from wayshare.roads.graphs import area_from_graph
 from wayshare.roads.home import data_folder
@@ -17,17 +18,35 @@ from wayshare.roads.readers.any_file import read_area
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 
-__all__ = ["BUNDLED", "area_from_graph", "bundled_area", "bundled_name", "is_file", "open_network", "suited"]
+__all__ = [
+    "BUNDLED",
+    "area_from_graph",
+    "bundled_area",
+    "bundled_name",
+    "is_file",
+    "open_network",
+    "read_network",
+    "suited",
+]
 
 BUNDLED: Mapping[str, str] = {"gothenburg": "Gothenburg, Sweden", "coquimbo": "Coquimbo and La Serena, Chile"}
 
 
 def open_network(spec: str | dict[str, Any], folder: Path | None, modes: Sequence[Mode] = ()) -> Area:
-    """Paths are relative to `folder`. Without a folder, as for an upload, no file but a bundled map is ever read."""
-    if not isinstance(spec, str):
-        return area_from_dict(spec)
+    return read_network(spec, folder, modes)[0]
+
+
+def read_network(spec: Any, folder: Path | None, modes: Sequence[Mode] = ()) -> tuple[Area, Reading | None]:
+    """The area, and how it was read if it is a file's. `spec` may be {"file": path} with that reading's choices.
+
+    Paths are relative to `folder`. Without a folder, as for an upload, no file but a bundled map is ever read.
+    """
+    if not isinstance(spec, str) and not (isinstance(spec, dict) and "file" in spec):
+        return area_from_dict(spec), None
+    reading = stated_reading(spec, "network")
+    spec = reading.source
     if spec.lower() in BUNDLED:
-        return bundled_area(spec.lower(), timed=bool(modes))
+        return bundled_area(spec.lower(), timed=bool(modes)), None
     close = difflib.get_close_matches(spec[:50].lower(), BUNDLED, 1)
     maps = f'Did you mean "{close[0]}"?' if close else f"The bundled maps are: {', '.join(BUNDLED)}."
     if folder is None:
@@ -37,7 +56,7 @@ def open_network(spec: str | dict[str, Any], folder: Path | None, modes: Sequenc
         )
     if not is_file(folder / spec):
         raise InputError(f"The network {shown(spec)} is neither a bundled map nor a file in {folder}. {maps}")
-    return read_area(folder / spec, modes)
+    return read_area(folder / spec, modes, reading), reading
 
 
 def bundled_area(name: str, *, timed: bool = False) -> Area:

@@ -14,8 +14,8 @@ EXPRESSWAY_KMH = 70
 SIGNAL = ("highway", "traffic_signals")
 PLACE_KEYS = (*SHOP_TAGS, "vending")
 
-_NO_ROAD = {"abandoned", "construction", "disused", "no", "planned", "platform", "proposed"}
-_NO_ROAD |= {"raceway", "razed", "rest_area", "services", "bus_stop", "escape"}
+NOT_ROADS = {"abandoned", "construction", "disused", "no", "planned", "platform", "proposed"}
+NOT_ROADS |= {"raceway", "razed", "rest_area", "services", "bus_stop", "escape"}
 _FOR_BUSES = {"busway", "bus_guideway"}
 _UNLESS_SIGNED = {  # the classes that are closed to a mode, unless its own key opens them
     Mode.BIKE: _FOR_BUSES | MOTORWAYS | (FOOTWAYS - {"bridleway", "path", "pedestrian"}),
@@ -52,7 +52,7 @@ def is_open(tags: Mapping[str, str], mode: Mode) -> bool:
     if format_1.in_force():
         return format_1_tags.is_open(tags, mode)
     road_class = tags.get("highway", "")
-    if road_class in _NO_ROAD or tags.get("area") == "yes" or _bars(_first(tags, _ACCESS_KEYS[mode])):
+    if road_class in NOT_ROADS or tags.get("area") == "yes" or _bars(_first(tags, _ACCESS_KEYS[mode])):
         return False
     if all(_bars(_first(tags, keys)) for keys in _SIDE_KEYS[mode]):
         return False
@@ -64,7 +64,7 @@ def is_open(tags: Mapping[str, str], mode: Mode) -> bool:
 
 def barred_classes(modes: Sequence[Mode]) -> list[str]:
     """The classes that no tag can open to any of the modes, and that a download need not ask for."""
-    return sorted(_NO_ROAD | (_NOT_FOR_CARS if set(modes) <= {Mode.DRIVE} else set()))
+    return sorted(NOT_ROADS | (_NOT_FOR_CARS if set(modes) <= {Mode.DRIVE} else set()))
 
 
 def direction(tags: Mapping[str, str], mode: Mode) -> int:

@@ -13,7 +13,7 @@ from wayshare.files.reading import Reading
 from wayshare.problems import PROBLEMS
 from wayshare.roads.area import Area
 from wayshare.roads.estimates import refuse_missing
-from wayshare.roads.sources import BUNDLED, open_network, suited
+from wayshare.roads.sources import BUNDLED, open_network, read_network, suited
 from wayshare.roads.times import estimate_notice
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import Document, Holds, Part, shown
@@ -40,7 +40,8 @@ class Scenario:
     @property
     def left_out(self) -> list[str]:
         """The constraints of the user's files that the problem does not have."""
-        return [what for things in (self.document.get("left_out") or {}).values() for what in things]
+        lists = [*(self.document.get("left_out") or {}).values(), self.area.left_out]
+        return [what for things in lists for what in things]
 
 
 class Unfinished(InputError):
@@ -93,7 +94,9 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     if area is None:
         if document.get("network") is None:
             raise InputError(f'The scenario has no "network". Name a file or a bundled map: {", ".join(BUNDLED)}.')
-        area = open_network(document["network"], folder, modes)
+        area, of_network = read_network(document["network"], folder, modes)
+        readings += [of_network] if of_network else []
+        notices += area.notices if of_network else ()
     area = suited(area, modes)
     optional = {key for key, column in columns(kind.model).items() if column.part and not column.required}
     document = {key: value for key, value in document.items() if value is not None or key not in optional}
@@ -102,7 +105,7 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     document, from_tables, tables = with_tables(document, folder, area)
     readings += from_tables
     modes = modes_of(document)  # a table of carriers may bring more
-    if isinstance(spec, str) and area.modes and not set(modes) <= set(area.modes) and modes != first_modes:
+    if _file_name(spec) and area.modes and not set(modes) <= set(area.modes) and modes != first_modes:
         area = open_network(spec, folder, modes)
     refuse_missing(area, modes)
     if modes and not area.modes:
@@ -116,10 +119,16 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
             raise Unfinished(*messages).of(document, area) from None
         raise InputError(*messages, *faults) from None
     refuse(faults)
-    networks = [name for key, name in document.items() if key.endswith("network") and isinstance(name, str)]
+    networks = [name for key, spec in document.items() if key.endswith("network") and (name := _file_name(spec))]
     files = (*tables, *(folder / name for name in networks if folder and name.isprintable()))
     notices += [line for reading in readings for line in reading.lines()]
     return Scenario(document, area, kind.build(model, area, folder), tuple(notices), files, tuple(readings))
+
+
+def _file_name(network: Any) -> str:
+    """Nothing, if the network is written out."""
+    name = network.get("file") if isinstance(network, dict) else network
+    return name if isinstance(name, str) else ""
 
 
 def _context(model: type[Part], document: Document, area: Area) -> dict[str, Any]:

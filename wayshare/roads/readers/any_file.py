@@ -7,16 +7,22 @@ import shutil
 import tempfile
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.files.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES, MAX_UNPACKED_BYTES, check_size
+from wayshare.files.reading import Reading
 from wayshare.files.text import decode_text
 from wayshare.roads.area import Area
 from wayshare.roads.network_json import area_from_dict
+from wayshare.roads.summary import one_way_edges
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text
 from wayshare.solvers.routing.modes import Mode
 
 EXTENSIONS = (
@@ -55,47 +61,76 @@ _TEXT_MARKS = {
     "xml": rb"\s*<[?!a-zA-Z]",
 }
 _ENDING = 4096
+_CLASSES_TOLD = 8
+_USUAL_CHOICES = ("encoding", "separator", "decimal")  # a file may be saved again in a form that needs none
+_OSM_RULES = "Each mode's roads and one-way streets come from OpenStreetMap's tags. Turn restrictions are not modelled."
 
 
-def read_area(path: Path, modes: Sequence[Mode] = (), name: str = "") -> Area:
+def read_area(path: Path, modes: Sequence[Mode] = (), reading: Reading | None = None) -> Area:
     """A map gets the roads and times of `modes`, or without any the roads for driving and no times.
 
-    `name` is the file's, if it is stored under another.
+    The `reading` is told how the file was read, and may state its choices. Its source is the file's name.
     """
-    name = name or path.name
+    reading = reading or Reading(path.name)
+    name = Path(reading.source).name
     try:
         check_size(path.stat().st_size, name)
         with tempfile.TemporaryDirectory(prefix="wayshare-") as scratch:
-            area = _read(path, Path(scratch), name, modes)
+            area = _read(path, Path(scratch), reading, modes)
     except OSError as error:
         raise InputError(f'"{name}" cannot be read: {error.strerror or error}. Check its name and place.') from None
+    reading.refuse_unasked(_USUAL_CHOICES)
+    reading.remarks += _contents(area)
     title = re.sub(rf"(\.({'|'.join(EXTENSIONS)}|shp|overpass))+$", "", name, flags=re.IGNORECASE)
-    return area if area.name else replace(area, name=title.encode(errors="replace").decode())
+    left_out = (*area.left_out, *reading.constraints)
+    return replace(area, name=area.name or title.encode(errors="replace").decode(), left_out=left_out)
 
 
-def _read(path: Path, scratch: Path, name: str, modes: Sequence[Mode]) -> Area:
+def attempt_area(path: Path, modes: Sequence[Mode], reading: Reading) -> tuple[Area | InputError, Reading]:
+    """For a worker process, which must hand the reading back, with a refusal too."""
+    try:
+        return read_area(path, modes, reading), reading
+    except InputError as refusal:
+        return refusal, reading
+
+
+def _contents(area: Area) -> list[str]:
+    """What came of the reading, by which a wrong one shows."""
+    roads, kept = area.edges_for(None), Counter(filter(None, area.streets.classes)).most_common(_CLASSES_TOLD)
+    one_way = int(one_way_edges(area).sum())
+    classes = f"Its commonest classes are {', '.join(f'{name[:40]} ({count:,})' for name, count in kept)}."
+    return [f"One-way: {one_way:,} of {count_text(int(roads.sum()), 'edge')}.", *[classes] * bool(kept)]
+
+
+def _read(path: Path, scratch: Path, reading: Reading, modes: Sequence[Mode]) -> Area:
+    name, beside = reading.source, partial(_beside, path)
     if (kind := _kind(_head(path))) in ("bz2", "gzip"):
         path, kind = _unpacked(path, kind, scratch / "unpacked", name)
     if kind == "json" or (kind == "table" and name.lower().endswith("json")):
-        return _read_json(parse_json(_bytes(path, name), name), name, modes)
+        return _read_json(parse_json(_bytes(path, name), name), reading, modes)
     if kind in ("osm", "pbf"):
+        reading.remarks.append(_OSM_RULES)
         return _read_osm(path, kind, name, modes)
     if kind == "graphml":
-        from wayshare.roads.readers.graphml import read_graphml
+        from wayshare.roads.readers.saved_graph import read_graphml
 
-        return read_graphml(decode_text(_bytes(path, name), name), name, modes)
-    if kind == "table" or (kind == "zip" and _is_workbook(path)):
+        return read_graphml(decode_text(_bytes(path, name), name, reading), reading, modes)
+    members = _members(path) if kind == "zip" else {}
+    if kind == "table" or members.keys() & {"workbook.xml", "link.csv"}:
         from wayshare.roads.readers.table import read_table
 
-        return read_table(_bytes(path, name, MAX_TABLE_BYTES), name)
+        if "link.csv" in members:
+            beside = partial(_zipped, path, members, name)
+        data = beside("link.csv") if "link.csv" in members else _bytes(path, name, MAX_TABLE_BYTES)
+        return read_table(data or b"", reading, modes, beside)
     if kind not in ("zip", "gpkg", "shp"):
         raise InputError(f'"{name}" is {"empty" if kind == "empty" else "not a map that can be read"}. Use {KINDS}.')
     from wayshare.roads.readers import gis, lines
 
     if kind == "zip":
-        return lines.area_from_layers(gis.zipped_layers(path, scratch, name), name, modes)
+        return lines.area_from_layers(gis.zipped_layers(path, scratch, name), reading, modes)
     source = path.resolve() if kind == "shp" else Path(shutil.copyfile(path, scratch / "map.gpkg"))
-    return lines.area_from_layers(gis.gdal_layers(source, name), name, modes)
+    return lines.area_from_layers(gis.gdal_layers(source, name), reading, modes)
 
 
 def _head(path: Path) -> bytes:
@@ -134,12 +169,35 @@ def _unpacked(path: Path, packing: str, target: Path, name: str) -> tuple[Path, 
     return target, kind
 
 
-def _is_workbook(path: Path) -> bool:
+def _beside(path: Path, name: str) -> bytes | None:
+    other = path.with_name(name)
+    return _bytes(other, name, MAX_TABLE_BYTES) if other.is_file() else None
+
+
+def _members(path: Path) -> dict[str, zipfile.ZipInfo]:
+    """The files in a zip file, by their last names."""
     try:
         with zipfile.ZipFile(path) as archive:
-            return "xl/workbook.xml" in archive.namelist()
+            return {member.filename.rpartition("/")[2].lower(): member for member in archive.infolist()}
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
-        return False
+        return {}
+
+
+def _zipped(path: Path, members: dict[str, zipfile.ZipInfo], source: str, name: str) -> bytes | None:
+    if name not in members:
+        return None
+    check_size(members[name].file_size, source, MAX_TABLE_BYTES, unpacked=True)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.read(members[name])
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError):
+        raise InputError(f'"{source}" is damaged, cut short or has a password. Zip its files again.') from None
+
+
+def _links_key(document: dict[str, Any]) -> str | None:
+    """Where NetworkX's JSON has its edges, if that is what the document is."""
+    lists = {key: links for key in ("links", "edges") if isinstance(links := document.get(key), list) and links}
+    return next((key for key, links in lists.items() if isinstance(links[0], dict) and "source" in links[0]), None)
 
 
 def _read_osm(path: Path, kind: str, name: str, modes: Sequence[Mode]) -> Area:
@@ -152,17 +210,23 @@ def _read_osm(path: Path, kind: str, name: str, modes: Sequence[Mode]) -> Area:
     return osm.read_osm(path, kind, name, modes)
 
 
-def _read_json(document: object, name: str, modes: Sequence[Mode]) -> Area:
+def _read_json(document: object, reading: Reading, modes: Sequence[Mode]) -> Area:
+    name = reading.source
     if isinstance(document, dict) and isinstance(document.get("elements"), list):
         from wayshare.roads.readers.osm import read_overpass
 
+        reading.remarks.append(_OSM_RULES)
         return read_overpass(document, name, modes)
     if isinstance(document, dict) and document.get("type") in _GEOJSON_TYPES:
         from wayshare.roads.readers import gis, lines
 
-        return lines.area_from_layers(gis.geojson_layers(document, name), name, modes)
+        return lines.area_from_layers(gis.geojson_layers(document, name), reading, modes)
     if isinstance(document, dict) and "problem" in document:
         raise InputError(f'"{name}" is a scenario or a plan, not a network. Open it as that.')
+    if isinstance(document, dict) and (key := _links_key(document)):
+        from wayshare.roads.readers.saved_graph import read_node_link
+
+        return read_node_link(document, key, reading, modes)
     if not isinstance(document, dict) or not document.keys() & {"edges", "nodes", "directed", "format"}:
         raise InputError(f'"{name}" is JSON, but not a map: it has no "edges", "elements" or "features". Use {KINDS}.')
     try:

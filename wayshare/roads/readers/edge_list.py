@@ -1,78 +1,76 @@
 """A table with one road in each row."""
 
-import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from wayshare.files.cells import Broken, Cell, DecimalMark, Row, Sheet, cell_text
+import numpy as np
+
+from wayshare.files import format_1
+from wayshare.files.cells import Broken, Cell, DecimalMark, Row, cell_text
 from wayshare.files.numbers import parse_number
+from wayshare.files.reading import Basis, Reading
 from wayshare.roads import limits
 from wayshare.roads.area import Area
+from wayshare.roads.geometry import distances
+from wayshare.roads.graphs import to_lat_lon
 from wayshare.roads.network_json import area_from_dict, refuse, shown
+from wayshare.roads.readers import gmns
+from wayshare.roads.readers.codes import choose_directions
+from wayshare.roads.readers.edge_columns import AXES, ENDS, METRES_IN, Header, choose_unit, unit_in
+from wayshare.roads.readers.ways import no_roads
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.wording import count_text
+from wayshare.solvers.routing.modes import Mode
 
-TITLE_ROWS = 20
-_ENDS = {
-    "from": ("from", "source", "u", "origin", "start", "tail", "anode", "node1", "src", "始点", "起点"),
-    "to": ("to", "target", "v", "destination", "end", "head", "bnode", "node2", "dst", "終点"),
+Nodes = dict[str, dict[str, Any]]
+
+_CLOSED_FROM = 1_000_000  # a cost back that osm2po writes for a one-way street
+_USUAL_DETOUR = 1.2  # a road's length over the straight line between its ends
+_RULES = {
+    "both": "two-way for every road",
+    "arcs": "one-way for every row",
+    "paired": "two-way, each way with its own length where both are listed",
 }
-_AXES = {"lat": ("lat", "latitude"), "lon": ("lon", "lng", "long", "longitude"), "x": ("x",), "y": ("y",)}
-_LENGTHS = ("length", "distance", "dist", "len", "", "weight", "cost", "距離", "長さ", "延長")  # the likeliest first
-_UNITS = {"": 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1000.0, "mi": 1609.344, "miles": 1609.344}
-_METRES = {word + unit: metres for word in _LENGTHS for unit, metres in _UNITS.items() if word + unit}
-_SPELLINGS = {
-    **{end: [word + more for word in words for more in ("", "id", "node", "nodeid")] for end, words in _ENDS.items()},
-    **{f"{end} {axis}": [a + b for a in _ENDS[end] for b in _AXES[axis]] for end in _ENDS for axis in _AXES},
-    "length": list(_METRES),
-    "oneway": ["oneway", "directed", "一方通行"],
-    "name": ["name", "street", "streetname", "road", "roadname"],
-    "class": ["class", "highway"],
-}
-_ONEWAY = {"yes": 1, "y": 1, "true": 1, "1": 1, "-1": -1, "no": 0, "n": 0, "false": 0, "0": 0, "": 0}
 
 
-class Header(NamedTuple):
-    columns: dict[str, int]
-    metres: float
-    rows_above: int
-    width: int
+class _Road(NamedTuple):
+    """Its length each way, in the file's unit; None where that way is closed."""
+
+    tail: str
+    head: str
+    forward: float | None
+    backward: float | None
+    details: dict[str, str]
+    modes: set[Mode]
 
 
-def find_header(sheet: Sheet) -> Header | None:
-    for above, row in enumerate(sheet.rows[:TITLE_ROWS], 1):
-        words = [re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", cell_text(cell)).lower()) for cell in row.cells]
-        at = {word: column for column, word in reversed(list(enumerate(words)))}
-        found = {key: [word for word in spellings if word in at] for key, spellings in _SPELLINGS.items()}
-        if found["from"] and found["to"] and found["length"]:
-            columns = {key: at[hits[0]] for key, hits in found.items() if hits}
-            return Header(columns, _METRES[found["length"][0]], above, len(words))
-    return None
-
-
-def read_edge_list(sheet: Sheet, header: Header, name: str) -> Area:
-    rows = sheet.rows[header.rows_above :]
-    limits.refuse_network(0, len(rows))
-    nodes: dict[str, dict[str, Any]] = {}
-    roads: list[tuple[list[Any], int]] = []
-
-    def read_rows() -> Iterator[str]:
-        for row in rows:
-            try:
-                roads.append(_road(row, header, sheet.decimal, nodes))
-            except InputError as error:
-                yield f'"{name}", row {row.number}, {error}'
-
-    refuse(read_rows())
-    if not roads:
-        raise InputError(f'"{name}" has headers and no roads. Add a row for each road.')
-    if "oneway" in header.columns:
-        edges = [[*edge[:2][::step], *edge[2:]] for edge, oneway in roads for step in ([oneway] if oneway else [1, -1])]
-        return area_from_dict({"directed": True, "nodes": list(nodes.values()), "edges": edges})
-    edges, directed, notice = _with_directions([edge for edge, _ in roads])
+def read_edge_list(
+    header: Header, decimal: DecimalMark, reading: Reading, modes: Sequence[Mode], beside: gmns.Beside
+) -> Area:
+    limits.refuse_network(0, len(header.rows))
+    is_gmns = gmns.is_link_table(header.titles) and not format_1.in_force()
+    others = gmns.companions(beside, reading) if is_gmns else gmns.Companions()
+    nodes: Nodes = {}
+    roads = _roads(header, decimal, reading, nodes)
+    nodes |= {node["id"]: node for node in others.nodes if node["id"] in nodes}
+    _place(list(nodes.values()), others.crs, header, reading)
+    named = unit_in(header.titles[header.columns["length"]]) or others.unit
+    metres = choose_unit(named, reading, *(_unit_by_coordinates(roads, nodes) if not format_1.in_force() else ()))
+    usable = [road for road in roads if road.modes & set(modes or [Mode.DRIVE])]
+    if not usable:
+        raise no_roads(reading.source, modes)
+    if closed := len(roads) - len(usable):
+        reading.remarks.append(f'"{header.titles[header.columns["uses"]]}" closes {count_text(closed, "road")}.')
+    arcs, directed = _arcs(usable, header, reading)
+    edges = [[road.tail, road.head, (road.forward or 0.0) * metres, road.details] for road in arcs]
     area = area_from_dict({"directed": directed, "nodes": list(nodes.values()), "edges": edges})
-    return replace(area, notices=(f'{notice} To say otherwise, add a column "oneway" with yes or no.',))
+    if "uses" not in header.columns or not modes:
+        return area
+    seconds = {mode: np.where([mode in road.modes for road in arcs], area.weights(mode), np.inf) for mode in modes}
+    reading.remarks.append("Travel times are estimated from the roads' classes, or else from a usual speed.")
+    return replace(area, streets=replace(area.streets, seconds=seconds))
 
 
 def junction_in(cell: Cell) -> str:
@@ -89,45 +87,100 @@ def length_in(cell: Cell, decimal: DecimalMark) -> float:
     return length
 
 
-def _road(row: Row, header: Header, decimal: DecimalMark, nodes: dict[str, dict[str, Any]]) -> tuple[list[Any], int]:
+def _roads(header: Header, decimal: DecimalMark, reading: Reading, nodes: Nodes) -> list[_Road]:
+    roads, column = list[_Road](), header.columns.get("oneway")
+    directions = {} if column is None else choose_directions(header.titles[column], header.texts(column), reading)
+
+    def read_rows() -> Iterator[str]:
+        for row in header.rows:
+            try:
+                roads.append(_road(_values(row, header, decimal), directions, nodes))
+            except InputError as error:
+                yield f'"{reading.source}", row {row.number}, {error}'
+
+    refuse(read_rows())
+    if not roads:
+        raise InputError(f'"{reading.source}" has headers and no roads. Add a row for each road.')
+    return roads
+
+
+def _values(row: Row, header: Header, decimal: DecimalMark) -> dict[str, Any]:
+    """By role. Where the length is pgRouting's cost, it may be negative too."""
     values: dict[str, Any] = {}
-    for key, column in header.columns.items():
+    is_cost = "reverse_cost" in header.columns and "cost" not in header.columns
+    for role, column in header.columns.items():
+        cell = row.cells[column] if column < len(row.cells) else ""
         try:
-            values[key] = _value(key, row.cells[column] if column < len(row.cells) else "", decimal)
+            if role in ENDS:
+                values[role] = junction_in(cell)
+            elif role == "length":
+                values[role] = parse_number(cell, decimal) if is_cost else length_in(cell, decimal)
+            elif role in ("name", "class", "oneway", "uses"):
+                values[role] = cell_text(cell)
+            else:
+                values[role] = None if cell == "" else parse_number(cell, decimal, small=role.endswith(("lat", "lon")))
         except InputError as error:
-            raise InputError(f'column "{key}": {error}') from None
-    if any(cell != "" for cell in row.cells[header.width :]):
+            raise InputError(f'column "{header.titles[column]}": {error}') from None
+    if any(cell != "" for cell in row.cells[len(header.titles) :]):
         raise InputError("has more cells than the header. Put quotes round a value that has a comma in it.")
-    for end in _ENDS:
+    return values
+
+
+def _road(values: Mapping[str, Any], directions: Mapping[str, str], nodes: Nodes) -> _Road:
+    for end in ENDS:
         node = nodes.setdefault(values[end], {"id": values[end]})
-        for axis in _AXES:
-            if (value := values.get(f"{end} {axis}")) is not None and abs(node.setdefault(axis, value) - value) > 1e-4:
+        for axis in AXES:
+            if (value := values.get(f"{end}_{axis}")) is not None and abs(node.setdefault(axis, value) - value) > 1e-4:
                 raise InputError(f"puts {shown(node['id'])} at {axis} {value}, not {node[axis]} as above. Choose one.")
+    forward = backward = values["length"]
+    direction = directions.get(values.get("oneway", ""), "both")
+    opens = [direction in ("both", "forward"), direction in ("both", "backward")]
+    if "reverse_cost" in values:
+        cost, back = values.get("cost", forward), values["reverse_cost"]
+        backward = backward if "cost" in values else back
+        opens[0] &= cost is not None and cost >= 0
+        opens[1] &= back is not None and back >= 0 and not (back == _CLOSED_FROM and cost != back)
     details = {key: values[key] for key in ("name", "class") if key in values}
-    return [values["from"], values["to"], values["length"] * header.metres, details], values.get("oneway", 0)
+    lengths = forward if opens[0] else None, backward if opens[1] else None
+    return _Road(values["from"], values["to"], *lengths, details, gmns.allowed_modes(values.get("uses", "")))
 
 
-def _value(key: str, cell: Cell, decimal: DecimalMark) -> object:
-    if key in _ENDS:
-        return junction_in(cell)
-    if key == "length":
-        return length_in(cell, decimal)
-    if key in ("name", "class"):
-        return cell_text(cell)
-    if key != "oneway":
-        return None if cell == "" else parse_number(cell, decimal, small=key.endswith(("lat", "lon")))
-    if (word := unicodedata.normalize("NFKC", cell_text(cell)).lower()) not in _ONEWAY:
-        raise InputError(f"{shown(cell_text(cell))} is not a direction. Write yes or no.")
-    return _ONEWAY[word]
+def _place(nodes: list[dict[str, Any]], crs: str, header: Header, reading: Reading) -> None:
+    """Turn x and y into latitudes and longitudes, where they are on the globe."""
+    points = [(node["x"], node["y"]) for node in nodes if "x" in node and "y" in node and "lat" not in node]
+    if not points:
+        return
+    in_degrees = all(abs(x) <= 180 and abs(y) <= 90 for x, y in points) and max(np.ptp(points, axis=0)) < 1
+    is_exported = "from_x" not in header.columns or "reverse_cost" in header.columns  # GMNS or pgRouting
+    guess = f"EPSG:{crs}" if crs.isdigit() else crs or ("EPSG:4326" if in_degrees and is_exported else "plane")
+    options = {"plane": "x and y on a plane", "EPSG:4326": "longitude and latitude"}
+    basis = Basis.EVIDENT if crs else Basis.HARMLESS
+    if (system := reading.choose("crs", "coordinates", guess, options, basis, free=True)) != "plane":
+        to_lat_lon(nodes, [], system)
 
 
-def _with_directions(edges: list[list[Any]]) -> tuple[list[list[Any]], bool, str]:
-    """A list of arcs has most roads twice, once each way. Any other list is of two-way roads."""
-    pairs = {(edge[0], edge[1]) for edge in edges if edge[0] != edge[1]}
-    lone = [edge for edge in edges if (edge[1], edge[0]) not in pairs]
-    if len(lone) == len(edges):
-        return edges, False, "Every road was read as two-way."
-    if 2 * len(lone) < len(edges):
-        return edges, True, "Most roads are listed once in each direction, so every row was read as one-way."
-    backward = [[edge[1], edge[0], *edge[2:]] for edge in lone]
-    return edges + backward, True, "Roads were read as two-way, each way with its own length where both are listed."
+def _unit_by_coordinates(roads: Sequence[_Road], nodes: Nodes) -> tuple[str, str] | tuple[()]:
+    """The unit in which the roads are a little longer than the straight lines between their ends."""
+    known = [road for road in roads if road.forward and all({"lat", "lon"} <= nodes[end].keys() for end in road[:2])]
+    ends = np.array([[(nodes[end]["lat"], nodes[end]["lon"]) for end in road[:2]] for road in known]).reshape(-1, 2, 2)
+    ratios = distances(ends[:, 0], ends[:, 1]) / np.array([road.forward for road in known], float)
+    if len(known) < 3 or not (metres := _USUAL_DETOUR * float(np.median(ratios))) > 0:
+        return ()
+    unit = min(("m", "km", "mi", "ft"), key=lambda unit: abs(np.log(METRES_IN[unit] / metres)))
+    return unit, "The file does not say, but that fits its coordinates best."
+
+
+def _arcs(roads: list[_Road], header: Header, reading: Reading) -> tuple[list[_Road], bool]:
+    """The network's edges, each with its length `forward`, and whether they are directed."""
+
+    def back(road: _Road) -> _Road:
+        return road._replace(tail=road.head, head=road.tail, forward=road.backward)
+
+    if {"oneway", "reverse_cost"} & header.columns.keys():
+        return [arc for road in roads for arc in (road, back(road)) if arc.forward is not None], True
+    pairs = {road[:2] for road in roads if road.tail != road.head}
+    lone = [road for road in roads if (road.head, road.tail) not in pairs]
+    guess = "both" if len(lone) == len(roads) else "arcs" if 2 * len(lone) < len(roads) else "paired"
+    why = "No column gives directions" + ", and most roads are listed once each way" * (guess == "arcs") + "."
+    rule = reading.choose("directions", "directions", guess, _RULES, Basis.DOUBTFUL, why)
+    return roads + [back(road) for road in lone if rule == "paired"], rule != "both"

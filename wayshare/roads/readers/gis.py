@@ -19,15 +19,15 @@ import shapely
 from wayshare.files.limits import MAX_EDGES, MAX_UNPACKED_BYTES, MEGABYTE, check_count, check_size
 from wayshare.files.text import decode_text
 from wayshare.roads.network_json import shown
-from wayshare.roads.readers.lines import COLUMNS
 from wayshare.solvers.core.errors import InputError
 
 SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 MAX_LAYERS = 200
+MAX_ATTRIBUTES = 200_000_000  # features x columns, empty cells included
 
 
-def geojson_layers(document: dict[str, Any], name: str, *, every_column: bool = False) -> list[gpd.GeoDataFrame]:
+def geojson_layers(document: dict[str, Any], name: str) -> list[gpd.GeoDataFrame]:
     kind = document["type"]
     lone = document if kind == "Feature" else {"geometry": document}
     features = document.get("features") if kind == "FeatureCollection" else [lone]
@@ -38,10 +38,10 @@ def geojson_layers(document: dict[str, Any], name: str, *, every_column: bool = 
     for number, feature in enumerate(features, 1):
         try:
             shapes.append(feature["geometry"] and shapely.geometry.shape(feature["geometry"]))
-            tags = {key.lower(): value for key, value in (feature.get("properties") or {}).items()}
-            rows.append({key: value for key, value in tags.items() if every_column or key in COLUMNS})
+            rows.append({key.lower(): value for key, value in (feature.get("properties") or {}).items()})
         except (LookupError, TypeError, AttributeError, ValueError, OverflowError, shapely.errors.ShapelyError):
             raise InputError(f'"{name}", feature {number}, is not valid GeoJSON: {shown(feature)}. Mend it.') from None
+    check_count(len(rows) * len({key for row in rows for key in row}), "cells", name, MAX_ATTRIBUTES)
     geometry = gpd.GeoSeries([shape or None for shape in shapes], crs=_geojson_crs(document.get("crs"), name))
     return [gpd.GeoDataFrame(rows, geometry=geometry)]
 
@@ -57,8 +57,8 @@ def _geojson_crs(crs: object, name: str) -> pyproj.CRS:
         raise InputError(f'"{name}" has the unknown "crs" {shown(crs)}. Export it as WGS 84.') from None
 
 
-def gdal_layers(path: Path, name: str, *, every_column: bool = False) -> list[gpd.GeoDataFrame]:
-    """Every layer with shapes, with only the columns that roads have, or with `every_column`."""
+def gdal_layers(path: Path, name: str) -> list[gpd.GeoDataFrame]:
+    """Every layer with shapes. Its title is in its `attrs`."""
     layers, count = [], 0
     try:
         with warnings.catch_warnings():
@@ -69,8 +69,9 @@ def gdal_layers(path: Path, name: str, *, every_column: bool = False) -> list[gp
                 facts = pyogrio.read_info(path, layer=title, force_feature_count=True)
                 count += facts["features"]
                 check_count(count, "features", name, MAX_EDGES)
-                columns = [field for field in facts["fields"] if every_column or field.lower() in COLUMNS]
-                layers.append(gpd.read_file(path, layer=title, columns=columns, on_invalid="ignore"))
+                check_count(facts["features"] * len(facts["fields"]), "cells", name, MAX_ATTRIBUTES)
+                layers.append(gpd.read_file(path, layer=title, on_invalid="ignore"))
+                layers[-1].attrs["title"] = title
     except InputError:
         raise
     except (RuntimeError, ValueError, LookupError, UnboundLocalError, shapely.errors.ShapelyError):
@@ -104,7 +105,12 @@ def zipped_layers(path: Path, scratch: Path, name: str) -> list[gpd.GeoDataFrame
     shapefiles = [file for file in sorted(scratch.glob("*.shp")) if _begins_with(file, SHAPEFILE_MARK)]
     if not shapefiles:
         raise InputError(f'"{name}" holds no shapefile. Zip the .shp, .shx, .dbf and .prj, or open the map unzipped.')
-    return [layer for file in shapefiles for layer in gdal_layers(file, name)]
+    layers, titles = [], [stem.name for stem in stems]
+    for file in shapefiles:
+        for layer in gdal_layers(file, name):
+            layer.attrs["title"] = titles[int(file.stem)]
+            layers.append(layer)
+    return layers
 
 
 def _begins_with(path: Path, mark: bytes) -> bool:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from wayshare.files.reading import Basis, Reading
 from wayshare.roads.geometry import METRES_PER_DEGREE
 from wayshare.roads.readers.ways import Numbers, Segments
 from wayshare.solvers.core.arrays import Floats
@@ -14,6 +15,7 @@ GAP = 1.0  # metres
 SHARE_OF_BRIDGES = 0.2  # where lines are split at junctions, crossings without one are far rarer than this
 OVERLAPS = 20  # for each segment; a street map has about four
 BATCH = 200
+_CROSSINGS = {"bridges": "bridges", "junctions": "junctions"}
 
 
 class Joined(NamedTuple):
@@ -22,8 +24,8 @@ class Joined(NamedTuple):
     joins: int
 
 
-def join_loose_ends(segments: Segments, points: Floats) -> Joined:
-    """Lead each other line within `GAP` of a dead end through that end."""
+def join_loose_ends(segments: Segments, points: Floats, levels: Floats) -> Joined:
+    """Lead each other line within `GAP` of a dead end through that end, unless that line passes over or under it."""
     flat = _flat(points)
     at = np.r_[segments.tails, segments.heads]
     loose = np.flatnonzero(np.bincount(at)[at] == 1)
@@ -31,17 +33,22 @@ def join_loose_ends(segments: Segments, points: Floats) -> Joined:
     lines, tips = _lines(segments, flat), shapely.points(flat[ends])
     end, near = _overlapping(shapely.box(*(flat[ends] - GAP).T, *(flat[ends] + GAP).T), lines)
     other = (segments.ways[near] != segments.ways[own[end]]) & shapely.dwithin(tips[end], lines[near], GAP)
+    theirs = levels[segments.ways[near]]
+    other &= (theirs == 0) | (theirs == levels[segments.ways[own[end]]])
     return Joined(_led_through(segments, flat, near[other], ends[end[other]]), points, len(np.unique(end[other])))
 
 
-def join_crossings(segments: Segments, points: Floats) -> Joined:
-    """Make a junction of every crossing, unless the lines already meet so often that crossings must be bridges."""
+def join_crossings(segments: Segments, points: Floats, levels: Floats, reading: Reading) -> Joined:
+    """Make a junction of every crossing on one level, unless the lines meet so often that crossings must be bridges."""
     flat = _flat(points)
     lines = _lines(segments, flat)
     pairs = _overlapping(lines, lines)
-    pairs = pairs[:, pairs[0] < pairs[1]]
+    pairs = pairs[:, (pairs[0] < pairs[1]) & np.equal(*levels[segments.ways[pairs]])]
     one, other = pairs[:, shapely.crosses(*lines[pairs])]
-    if len(one) <= SHARE_OF_BRIDGES * np.count_nonzero(np.bincount(np.r_[segments.tails, segments.heads]) > 2):
+    few = len(one) <= SHARE_OF_BRIDGES * np.count_nonzero(np.bincount(np.r_[segments.tails, segments.heads]) > 2)
+    why = f"Lines cross {len(one):,} times without a shared point, which is {'seldom' if few else 'often'}."
+    guess, basis = "bridges" if few else "junctions", Basis.DOUBTFUL if len(one) else Basis.HARMLESS
+    if reading.choose("crossings", "crossings", guess, _CROSSINGS, basis, why) == "bridges" or not len(one):
         return Joined(segments, points, 0)
     crossings = shapely.get_coordinates(shapely.centroid(shapely.intersection(lines[one], lines[other])))
     crossings, numbers = np.unique(crossings.round(2), axis=0, return_inverse=True)

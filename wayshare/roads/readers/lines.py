@@ -1,95 +1,157 @@
 """Layers of GIS features as a map: lines are roads, and points or outlines with a shop's tags are shops."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
-from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import pyproj
 import shapely
 
+from wayshare.files import format_1
+from wayshare.files.cells import Row
+from wayshare.files.reading import Basis, Reading
 from wayshare.roads import limits
 from wayshare.roads.area import Area
+from wayshare.roads.geometry import distances
 from wayshare.roads.maps import Site, finished_map
+from wayshare.roads.readers import format_1_attributes
+from wayshare.roads.readers.attributes import END_KEYS, OSM_IDS, Tags, attributes_of, first_of, place_tags, road_tags
+from wayshare.roads.readers.codes import NO_ROAD, class_of
 from wayshare.roads.readers.joining import GAP, join_crossings, join_loose_ends
-from wayshare.roads.readers.ways import Segments, Way, area_from_ways, doing, no_roads
-from wayshare.roads.tags import OSM_CREDIT, PLACE_KEYS, WAY_KEYS, is_open, shop_kind, shop_name
+from wayshare.roads.readers.ways import Numbers, Segments, Way, area_from_ways, doing, no_roads
+from wayshare.roads.tags import OSM_CREDIT, SIGNAL, is_open, shop_kind, shop_name
+from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
 from wayshare.solvers.routing.modes import Mode
 
-OSM_IDS = {"osmid", "osm_id", "@id"}
-SYNONYMS = {
-    "fclass": "highway",
-    "one_way": "oneway",
-    "street": "name",
-    "street_name": "name",
-    "motor_vehi": "motor_vehicle",
-}
-COLUMNS = {*WAY_KEYS, *PLACE_KEYS, *OSM_IDS, *SYNONYMS, "brand", "branch", "operator"}
 LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
 
-
-class _Line(NamedTuple):
-    shape: shapely.Geometry
-    tags: dict[str, str]
-    is_classed: bool  # whether its layer tells roads from other lines
+_ROAD_LAYER = re.compile(r"road|street|highway|edge|link|stra(ss|ß)e|route|calle|道路")
+_SAME_JUNCTION = 25.0  # metres between two ends that name one junction; further apart, the names are something else
+_YES = ("yes", "y", "true", "t", "1", "viaduct")
 
 
-def area_from_layers(layers: Sequence[gpd.GeoDataFrame], name: str, modes: Sequence[Mode]) -> Area:
-    lines: list[_Line] = []
-    sites = []
-    for layer in layers:
-        shapes, rows = _in_degrees(layer, name), list(_tags(layer))
-        is_line = np.isin(shapely.get_type_id(shapes), LINE_TYPES).tolist()
-        is_classed = any("highway" in tags for tags in compress(rows, is_line))
-        for shape, tags, linear in zip(shapes, rows, is_line):
+def area_from_layers(layers: Sequence[gpd.GeoDataFrame], reading: Reading, modes: Sequence[Mode]) -> Area:
+    name, shapes, lines, sites, signals = reading.source, [], [], [], []
+    for layer, has_roads in zip(layers, _road_layers(layers, reading)):
+        cells, placed = attributes_of(layer.drop(columns=layer.geometry.name)), _in_degrees(layer, name)
+        for shape, tags, is_line in zip(placed, cells, np.isin(shapely.get_type_id(placed), LINE_TYPES).tolist()):
             if shape is None or shape.is_empty:
                 continue
-            if kind := shop_kind(tags):
+            if kind := shop_kind(tags if is_line else (tags := place_tags(tags))):
                 sites.append(Site(shop_name(tags), kind, shape.centroid.y, shape.centroid.x))
-            elif linear:
-                lines.append(_Line(shape, tags, is_classed))
+            elif is_line and has_roads:
+                shapes.append(shape)
+                lines.append(tags)
+            elif not is_line and SIGNAL in tags.items():
+                signals.append(shape)
     if not lines:
         raise InputError(f'"{name}" has no lines. Use a file in which the roads are lines, not points or polygons.')
-    classed = any(line.is_classed for line in lines)
-    roads = [line for line in lines if _open_to(line.tags, modes, classed=classed)]
+    headers = list(dict.fromkeys(header for cells in lines[:5] for header in cells))
+    reading.show_rows(Row(0, [*row]) for row in (headers, *([x.get(h, "") for h in headers] for x in lines[:5])))
+    lines = format_1_attributes.road_tags(lines) if format_1.in_force() else road_tags(lines, reading)
+    classed = any("highway" in tags for tags in lines)
+    kept = [number for number, tags in enumerate(lines) if _open_to(tags, modes, classed=classed)]
     notices = []
-    if left := len(lines) - len(roads):
-        found = count_text(len(lines), "line")
-        notices.append(f"Left out {left:,} of {found}, which are not roads for {doing(modes)}.")
+    if left := len(lines) - len(kept):
+        notices.append(
+            f"Left out {left:,} of {count_text(len(lines), 'line')}, which are not roads for {doing(modes)}."
+        )
     if any(layer.crs is None for layer in layers):
         notices.append("The file names no coordinate system. Its numbers were read as longitude and latitude.")
-    from_osm = any(OSM_IDS & line.tags.keys() for line in roads)
-    area = _area(roads, name, modes, join=not from_osm, classed=classed)
-    return finished_map(replace(area, attribution=OSM_CREDIT * from_osm, notices=(*notices, *area.notices)), sites)
+    roads = [lines[number] for number in kept]
+    area = _area(np.array(shapes, object)[kept], roads, signals, reading, modes, classed=classed)
+    return finished_map(
+        replace(area, attribution=OSM_CREDIT * _from_osm(roads), notices=(*notices, *area.notices)), sites
+    )
 
 
-def _area(roads: list[_Line], name: str, modes: Sequence[Mode], *, join: bool, classed: bool) -> Area:
-    """Lines meet where they share a point, to a centimetre. OpenStreetMap's need no more joining than that."""
-    parts, owners = shapely.get_parts(np.array([road.shape for road in roads], object), return_index=True)
-    corners, part_of = shapely.get_coordinates(parts, return_index=True)
-    unique, numbers = np.unique(corners[:, 1].round(7) + 1j * corners[:, 0].round(7), return_inverse=True)
-    points, segments = np.c_[unique.real, unique.imag], Segments.along(numbers, part_of)
-    if not len(segments.ways):
-        raise no_roads(name, modes)
-    notices = []
-    if join:
-        segments, points, count = join_loose_ends(segments, points)
-        notices += [f"Joined {count_text(count, 'loose end')} to a line within {GAP:g} m."] * bool(count)
-        segments, points, count = join_crossings(segments, points)
-        notices += [f"The lines are not split where they cross: made {count_text(count, 'junction')}."] * bool(count)
-    ends = numbers[(np.diff(part_of, prepend=-1) != 0) | (np.diff(part_of, append=-1) != 0)]
-    ways = [
-        Way.of({key: _first(value) for key, value in tags.items()}, modes, _open_to(tags, modes, classed=classed))
-        for tags in (roads[road].tags for road in owners.tolist())
+def _road_layers(layers: Sequence[gpd.GeoDataFrame], reading: Reading) -> list[bool]:
+    """Whether each layer's lines are roads. Where there are several, their titles tell."""
+    titles = [str(layer.attrs.get("title", "")).lower() for layer in layers]
+    linear = [
+        t for t, x in zip(titles, layers) if np.isin(shapely.get_type_id(x.geometry.to_numpy()), LINE_TYPES).any()
     ]
-    area = area_from_ways(ways, segments, points, np.arange(len(points)), modes, keep=None if classed else ends)
+    if len(linear) < 2 or format_1.in_force():
+        return [True] * len(layers)
+    other = {title for title in linear if class_of(title) == NO_ROAD and not re.search("(?<!rail)road|street", title)}
+    named, chosen = {title for title in linear if _ROAD_LAYER.search(title)} - other, {}
+    for title in linear:
+        guess, basis = "no" if title in other else "roads", Basis.EVIDENT if title in other | named else Basis.DOUBTFUL
+        options, why = {"roads": "roads", "no": "left out"}, "Its title does not say what it holds."
+        chosen[title] = reading.choose(f"layers.{title}", f'layer "{title}"', guess, options, basis, why)
+    return [chosen.get(title) == "roads" for title in titles]
+
+
+def _from_osm(roads: Sequence[Tags]) -> bool:
+    return any(OSM_IDS & tags.keys() for tags in roads)
+
+
+def _area(
+    shapes: np.ndarray,
+    roads: list[Tags],
+    signals: list[shapely.Geometry],
+    reading: Reading,
+    modes: Sequence[Mode],
+    *,
+    classed: bool,
+) -> Area:
+    """Lines meet where they share a point. Those of OpenStreetMap, or that name their junctions, need no more."""
+    parts, owners = shapely.get_parts(shapes, return_index=True)
+    corners, part_of = shapely.get_coordinates(parts, return_index=True)
+    tags, from_osm = [roads[road] for road in owners.tolist()], _from_osm(roads)
+    is_end = (np.diff(part_of, prepend=-1) != 0) | (np.diff(part_of, append=-1) != 0)
+    spots, numbers = np.unique(_spots(corners), return_inverse=True)
+    points, levels = np.c_[spots.real, spots.imag], np.array([_level(line) for line in tags], float)
+    named = None if from_osm else _named_ends(tags, points[numbers[is_end]])
+    if not from_osm:
+        # On one spot, only corners with the same mark are one point: a bridge does not meet the road beneath it.
+        marks = np.where(is_end, 0, levels[part_of] if named is None else -1 - part_of)
+        if named is not None:
+            firsts, same = np.unique(named, return_index=True, return_inverse=True)[1:]
+            marks[is_end], numbers[is_end] = 1 + same, numbers[is_end][firsts][same]
+        pairs, numbers = np.unique(numbers + 1j * marks, return_inverse=True)
+        points = points[pairs.real.astype(np.intp)]
+    segments, notices = Segments.along(numbers, part_of), []
+    if not len(segments.ways):
+        raise no_roads(reading.source, modes)
+    if not from_osm and named is None:
+        segments, points, count = join_loose_ends(segments, points, levels)
+        notices += [f"Joined {count_text(count, 'loose end')} to a line within {GAP:g} m."] * bool(count)
+        segments, points, count = join_crossings(segments, points, levels, reading)
+        notices += [f"The lines are not split where they cross: made {count_text(count, 'junction')}."] * bool(count)
+    ways = [
+        Way.of({k: first_of(x) for k, x in line.items()}, modes, _open_to(line, modes, classed=classed))
+        for line in tags
+    ]
+    lit = np.flatnonzero(np.isin(_spots(points[:, ::-1]), _spots(shapely.get_coordinates(signals))))
+    keep = None if classed else numbers[is_end]
+    area = area_from_ways(ways, segments, points, np.arange(len(points)), modes, keep=keep, signals=lit)
     return replace(area, ids=[str(number) for number in range(len(area.ids))], notices=tuple(notices))
+
+
+def _spots(corners: Floats) -> np.ndarray:
+    """Longitudes and latitudes, to a centimetre, as complex numbers, which NumPy sorts much faster than rows."""
+    return np.asarray(corners[:, 1].round(7) + 1j * corners[:, 0].round(7))
+
+
+def _level(tags: Tags) -> float:
+    """0 on the ground."""
+    if re.fullmatch(r"-?[1-9]\d?", layer := first_of(tags.get("layer", ""))):
+        return float(layer)
+    return float(tags.get("bridge", "").lower() in _YES) - float(tags.get("tunnel", "").lower() in _YES)
+
+
+def _named_ends(lines: Sequence[Tags], ends: Floats) -> Numbers | None:
+    """The junction that each line names at its start and at its end, by number; None unless all do, and agree."""
+    names = [line.get(key) for line in lines for key in END_KEYS]
+    if None in names or len(names) != len(ends):
+        return None
+    firsts, same = np.unique(np.array(names), return_index=True, return_inverse=True)[1:]
+    return same if len(firsts) < len(names) and distances(ends, ends[firsts][same]).max() <= _SAME_JUNCTION else None
 
 
 def _in_degrees(layer: gpd.GeoDataFrame, name: str) -> np.ndarray:
@@ -107,36 +169,11 @@ def _in_degrees(layer: gpd.GeoDataFrame, name: str) -> np.ndarray:
     return shapes
 
 
-def _tags(layer: gpd.GeoDataFrame) -> Iterator[dict[str, str]]:
-    """Each feature's attributes as OpenStreetMap would have them."""
-    columns = {str(column).lower(): column for column in layer.columns if str(column).lower() in COLUMNS}
-    keys = [SYNONYMS.get(key, key) if SYNONYMS.get(key) not in columns else key for key in columns]
-    for _, *values in layer[list(columns.values())].itertuples(name=None):
-        tags = {key: text for key, value in zip(keys, values) if (text := _text(value))}
-        if "fclass" in columns and (kind := tags.get("highway")) in ("convenience", "parcel_locker"):
-            tags["shop" if kind == "convenience" else "amenity"] = kind
-        yield tags
-
-
-def _text(value: object) -> str:
-    if isinstance(value, list | np.ndarray):
-        return str([str(item) for item in value])
-    if pd.isna(value):
-        return ""
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
-
-
-def _first(text: str) -> str:
-    """OSMnx saves the several values of a merged street as a list in text."""
-    match = re.match(r"""\[\s*(['"])(.*?)\1""", text)
-    return match[2] if match else text
-
-
-def _open_to(tags: dict[str, str], modes: Sequence[Mode], *, classed: bool) -> list[Mode]:
+def _open_to(tags: Tags, modes: Sequence[Mode], *, classed: bool) -> list[Mode]:
     """In a file without classes, every line is a road for all."""
     return [mode for mode in modes or [Mode.DRIVE] if not classed or ("highway" in tags and _is_open(tags, mode))]
 
 
-def _is_open(tags: dict[str, str], mode: Mode) -> bool:
+def _is_open(tags: Tags, mode: Mode) -> bool:
     """A line that is merged from several classes is open if all of them are."""
     return all(is_open({**tags, "highway": part}, mode) for part in re.findall(r"\w+", tags["highway"].lower()))

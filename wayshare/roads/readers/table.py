@@ -3,43 +3,72 @@
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from wayshare.files.cells import Cell, Row, Sheet, cell_text
 from wayshare.files.numbers import parse_number
+from wayshare.files.reading import Basis, Reading
 from wayshare.files.sheet import read_sheet
 from wayshare.roads import limits
 from wayshare.roads.area import Area
 from wayshare.roads.network_json import refuse, shown
-from wayshare.roads.readers.edge_list import TITLE_ROWS, Header, find_header, length_in, read_edge_list
+from wayshare.roads.readers.edge_columns import TITLE_ROWS, Header, choose_unit, chosen_header, guess_header
+from wayshare.roads.readers.edge_list import length_in, read_edge_list
+from wayshare.roads.readers.gmns import Beside
 from wayshare.roads.streets import Streets
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
+from wayshare.solvers.routing.modes import Mode
 
 NO_ROAD = {"", "-", "–", "—", "x", "inf", "infinity", "∞", "na", "n/a", "nan"}
 
 
-def read_table(data: bytes, name: str) -> Area:
-    sheet = _without_margin(read_sheet(data, name))
-    if header := find_header(sheet):
-        return read_edge_list(sheet, header, name)
+def read_table(data: bytes, reading: Reading, modes: Sequence[Mode], beside: Beside) -> Area:
+    name = reading.source
+    sheet = _without_margin(read_sheet(data, name, reading=reading))
     rows, first = sheet.rows, sheet.rows[0].cells
-    zeros = [len(row.cells) == len(rows) and _number(row.cells[at], sheet) == 0 for at, row in enumerate(rows)]
-    if len(rows) > 1 and all(zeros) and all(_number(cell, sheet) is not None for cell in first):
-        return _read_matrix([str(number + 1) for number in range(len(rows))], rows, sheet, name)
-    if len(first) == 3 and first[0] != "" and _number(first[2], sheet) is not None and zeros[1:] != [True, True]:
-        return read_edge_list(sheet, Header({"from": 0, "to": 1, "length": 2}, 1.0, 0, 3), name)
-    if matrix := _labelled_matrix(sheet, name):
-        return _read_matrix(*matrix, sheet, name)
+    reading.show_rows(rows)
+    header, basis = guess_header(sheet), Basis.EVIDENT
+    if not header and not any(key.startswith("columns.") for key in reading.stated):
+        if matrix := _unlabelled_matrix(sheet):
+            return _read_matrix(*matrix, sheet, reading)
+        corner = [len(row.cells) == len(rows) and _number(row.cells[at], sheet) == 0 for at, row in enumerate(rows)]
+        is_list = _has_no_header(sheet) and len(first) == 3 and corner[1:] != [True, True]
+        if not is_list and (matrix := _labelled_matrix(sheet, name)):
+            return _read_matrix(*matrix, sheet, reading)
+    if not header and _has_no_header(sheet):
+        columns = {"from": 0, "to": 1, "length": 2} if len(first) == 3 else {}
+        header, basis = Header(columns, [""] * len(first), rows), Basis.DOUBTFUL
+    header = chosen_header(header or Header({}, list(map(cell_text, first)), rows[1:]), reading, basis)
+    if {"from", "to", "length"} <= header.columns.keys():
+        return read_edge_list(header, sheet.decimal, reading, modes, beside)
     raise InputError(
         f'"{name}" is not a map, an edge list or a distance matrix: it begins with '
-        f'{shown(", ".join(map(cell_text, first[:20])))}. An edge list has the columns "from", "to" and "length". '
-        "A matrix has the same places in its first row and its first column."
+        f'{shown(", ".join(map(cell_text, first[:20])))}. An edge list has the columns "from", "to" and "length"; '
+        "say which those are. A matrix has the same places in its first row and its first column."
     )
+
+
+def _has_no_header(sheet: Sheet) -> bool:
+    first = sheet.rows[0].cells
+    return len(first) >= 3 and first[0] != "" and _number(first[2], sheet) is not None
+
+
+def _unlabelled_matrix(sheet: Sheet) -> tuple[list[str], list[Row]] | None:
+    """A square of numbers with zeros down its diagonal, whose places are numbered from 1 or named in a row on top."""
+    top, square = sheet.rows[0].cells, sheet.rows[-len(sheet.rows[0].cells) :]
+    if len(top) < 2 or len(sheet.rows) - len(top) not in (0, 1) or any(len(row.cells) != len(top) for row in square):
+        return None
+    if any(_number(row.cells[at], sheet) != 0 for at, row in enumerate(square)):
+        return None
+    if len(square) == len(sheet.rows):
+        return ([str(n + 1) for n in range(len(top))], square) if None not in (_number(x, sheet) for x in top) else None
+    names = [unicodedata.normalize("NFC", cell_text(cell)) for cell in top]
+    return (names, square) if len(set(names)) == len(names) else None
 
 
 def _labelled_matrix(sheet: Sheet, name: str) -> tuple[list[str], list[Row]] | None:
@@ -76,14 +105,21 @@ def _number(cell: Cell, sheet: Sheet) -> float | None:
     return None
 
 
-def _read_matrix(places: list[str], rows: list[Row], sheet: Sheet, name: str) -> Area:
+def _read_matrix(places: list[str], rows: list[Row], sheet: Sheet, reading: Reading) -> Area:
     """Rows are origins. A matrix that is symmetric, or filled on one side of its diagonal only, is two-way."""
+    name = reading.source
     if not all(places):
         raise InputError(f'"{name}" has a row and a column without a name. Name the place, or remove them.')
     limits.refuse_network(len(places), len(places) * (len(places) - 1))
     lengths = np.full((len(places),) * 2, math.inf)
     refuse(_fill(lengths, places, rows, sheet, name))
     np.fill_diagonal(lengths, math.inf)
+    lengths *= choose_unit(None, reading)
+    symmetric = np.array_equal(lengths, lengths.T)
+    starts = {"rows": "rows, to the columns", "columns": "columns, to the rows"}
+    basis, why = Basis.HARMLESS if symmetric else Basis.DOUBTFUL, "The two ways differ, and rows are the usual origins."
+    if reading.choose("origins", "trips start at the", "rows", starts, basis, why) == "columns":
+        lengths = lengths.T
     notices = []
     for side, half in (("above", lengths), ("below", lengths.T)):
         mirror = np.tril_indices(len(places), -1)

@@ -101,14 +101,14 @@ def file_columns(data: bytes, reading: Reading, *, geographic: bool) -> Columns:
 
         with tempfile.TemporaryDirectory(prefix="wayshare-") as scratch:
             (path := Path(scratch, "zones.gpkg")).write_bytes(data)
-            return _of_layers(gdal_layers(path, name, every_column=True), reading, geographic)
+            return _of_layers(gdal_layers(path, name), reading, geographic)
     if not data.startswith((b"PK\x03\x04", b"\xd0\xcf")) and decode_text(data, name).lstrip().startswith(("{", "[")):
         from wayshare.roads.readers.gis import geojson_layers
 
         document = parse_json(data, name)
         if not isinstance(document, dict) or "type" not in document:
             raise InputError(f'"{name}" is JSON, but not GeoJSON. Give zones as GeoJSON, a GeoPackage or CSV.')
-        return _of_layers(geojson_layers(document, name, every_column=True), reading, geographic)
+        return _of_layers(geojson_layers(document, name), reading, geographic)
     return _of_sheet(data, reading)
 
 

@@ -1,23 +1,28 @@
 """The Areas page: where an area comes from on the left, and its map on the right."""
 
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from wayshare.report.picture import as_json
+from wayshare.roads.area import Area
 from wayshare.roads.boxes import Box, Place
 from wayshare.roads.sources import bundled_area
-from wayshare.roads.summary import SHOP_WORDS
+from wayshare.roads.summary import SHOP_WORDS, one_way_edges
 from wayshare.settings import settings
 from wayshare.ui.areas import sources
-from wayshare.ui.areas.state import DOWNLOAD, FILE, READY, Choice, Task, current_choice
+from wayshare.ui.areas.state import DOWNLOAD, FILE, READY, Choice, Task, Upload, current_choice
 from wayshare.ui.areas.use import area_card
 from wayshare.ui.binding import bind
 from wayshare.ui.leaflet import draw_map, url_of
+from wayshare.ui.reading_panel import reading_panel
 from wayshare.ui.session import current_visitor, through_app
 from wayshare.ui.style import UI_STATIC, heading, note, text
 
+_MOST_ONE_WAY = 30_000  # edges that the preview draws
+_DOUBTS_TOLD = 4
 _PANELS = {READY: sources.ready, DOWNLOAD: sources.downloads, FILE: sources.files}
 
 
@@ -42,6 +47,12 @@ def areas() -> None:
             _PANELS[choice.source](choice)
         with st.container(gap="xsmall"):
             note(choice.alerts, "error")
+            if (upload := choice.upload) and choice.source == READY and upload.area is choice.area:
+                guesses = [f"{doubt.text}." for doubt in upload.reading.doubts[:_DOUBTS_TOLD]]
+                note(
+                    [" ".join(["Check these guesses, which you can change below the map:", *guesses])] * bool(guesses),
+                    "warn",
+                )
             if choice.task:
                 _progress(choice.task)
         if choice.source == READY:
@@ -49,6 +60,15 @@ def areas() -> None:
                 area_card(choice)
     with right, st.container(gap="xsmall"):
         _map(choice)
+    if (upload := choice.upload) and (choice.source == FILE or (choice.source == READY and upload.area is choice.area)):
+        _reading(choice, upload)
+
+
+def _reading(choice: Choice, upload: Upload) -> None:
+    if upload.reading.choices or upload.reading.remarks:
+        with st.container(border=True, gap="xsmall", key="ws-map-reading"):
+            text(f"How {upload.reading.source} was read", "h4")
+            reading_panel(upload.reading, partial(choice.read, upload), f"area-reading-{upload.number}")
 
 
 def _switch(choice: Choice, source: str) -> None:
@@ -77,6 +97,13 @@ def _on_event(choice: Choice, event: dict[str, Any]) -> None:
         choice.corner, choice.place = None, Place("", Box(south, west, north, east))
 
 
+@lru_cache(maxsize=2)
+def _one_way_lines(area: Area) -> list[list[list[float]]]:
+    streets = area.streets.subset(np.flatnonzero(one_way_edges(area))[:_MOST_ONE_WAY])
+    corners, first = streets.polylines(area.points)
+    return [line.tolist() for line in np.split(corners.round(6), first[1:-1]) if len(line) and not area.is_matrix]
+
+
 def _map(choice: Choice) -> None:
     drawing = choice.source == DOWNLOAD and settings().downloads
     area = bundled_area("gothenburg") if drawing and not choice.area.geographic else choice.area
@@ -85,10 +112,12 @@ def _map(choice: Choice) -> None:
         prompt += "" if settings().tiles else f" Map tiles are off, so the only roads shown are those of {area.name}."
     else:
         prompt = f"{area.name}. " + "Dots are convenience stores and parcel lockers." * bool(area.shops)
-    text(prompt, style="ws-prompt")
+    previewed = not drawing and any(area is file for file in choice.files)
+    one_way = _one_way_lines(area) if previewed else []
+    text(prompt + " Orange streets are one-way." * bool(one_way), style="ws-prompt")
     shops = [[shop.lat, shop.lon, shop.name or SHOP_WORDS.get(shop.kind, "shop")] for shop in area.shops]
     state = {
-        "scene": url_of(as_json({"markers": [], "shops": shops, "paths": True}), "areas-scene"),
+        "scene": url_of(as_json({"markers": [], "shops": shops, "oneWay": one_way, "paths": True}), "areas-scene"),
         "box": choice.target.box if drawing and choice.target else None,
         "pending": [choice.corner] if choice.corner else [],
         "tool": {"clicks": 2, "joins": []},

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from wayshare.files.limits import MAX_FILE_BYTES, check_size
+from wayshare.files.reading import Reading
 from wayshare.roads import store
 from wayshare.roads.area import Area
 from wayshare.roads.boxes import PRESETS, Box, Place, labels
@@ -15,7 +16,7 @@ from wayshare.roads.sources import BUNDLED, bundled_area
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
-from wayshare.ui.areas.state import READ_SECONDS, Choice, read_upload
+from wayshare.ui.areas.state import Choice, Upload
 from wayshare.ui.binding import bind
 from wayshare.ui.style import note, text
 
@@ -154,8 +155,7 @@ def _open_upload(choice: Choice, key: str, most_bytes: int) -> None:
     except InputError as refusal:
         choice.alerts = refusal.messages
         return
-    doing = f"Reading {upload.name}, for at most {READ_SECONDS // 60} minutes."
-    choice.start(doing, partial(read_upload, upload.getvalue(), upload.name, choice.modes), is_file=True)
+    choice.read(Upload(upload.getvalue(), Reading(upload.name)), {})
 
 
 def files(choice: Choice) -> None:
@@ -170,8 +170,8 @@ def files(choice: Choice) -> None:
     )
     st.caption(
         "- **OpenStreetMap:** .osm, .osm.bz2, .osm.pbf, Overpass JSON\n"
-        "- **Graphs:** OSMnx GraphML, a JSON network\n"
+        "- **Graphs:** GraphML, NetworkX's JSON, a JSON network\n"
         "- **GIS lines:** GeoJSON, GeoPackage, a zipped shapefile\n"
-        "- **CSV or XLSX:** columns `from`, `to` and `length`, or a distance matrix\n\n"
+        "- **CSV or XLSX:** columns `from`, `to` and `length`; a distance matrix; zipped GMNS\n\n"
         "Other visitors never see your file in their lists."
     )

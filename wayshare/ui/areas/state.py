@@ -5,11 +5,13 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import count
 from pathlib import Path
 
+from wayshare.files.reading import Reading
 from wayshare.roads.area import Area
 from wayshare.roads.boxes import Place
-from wayshare.roads.readers.any_file import read_area
+from wayshare.roads.readers.any_file import attempt_area
 from wayshare.roads.sources import bundled_area
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
@@ -21,6 +23,16 @@ READ_SECONDS = 300
 MOST_FILES = 5
 
 _slots = threading.BoundedSemaphore(2)  # for all visitors together
+
+
+@dataclass
+class Upload:
+    """The last file, kept so that it can be read again with other choices. `area` is what it last gave."""
+
+    data: bytes
+    reading: Reading
+    area: Area | None = None
+    number: int = field(default_factory=count().__next__)
 
 
 @dataclass
@@ -54,6 +66,7 @@ class Choice:
     may_search: bool = False
     matches: list[Place] = field(default_factory=list)
     files: list[Area] = field(default_factory=list)  # this visitor's alone
+    upload: Upload | None = None
     task: Task | None = None
     asking: str | None = None  # the page whose draft would be replaced
     alerts: tuple[str, ...] = ()
@@ -84,6 +97,12 @@ class Choice:
         self.task, self.alerts = Task(doing, is_file), ()
         threading.Thread(target=self.task.run, args=[make], daemon=True).start()
 
+    def read(self, upload: Upload, stated: dict[str, str]) -> None:
+        if not self.task:
+            self.upload, name = upload, upload.reading.source
+            doing = f"Reading {name}, for at most {READ_SECONDS // 60} minutes."
+            self.start(doing, partial(_read_upload, upload, Reading(name, stated), self.modes), is_file=True)
+
     def collect(self) -> None:
         """Take what a finished task has brought."""
         if not (task := self.task) or task.outcome is None:
@@ -93,7 +112,9 @@ class Choice:
             self.alerts = () if task.stop.is_set() else area.messages
             return
         if task.is_file:
-            self.files = [area, *(other for other in self.files if other.key != area.key)][:MOST_FILES]
+            assert self.upload
+            earlier, self.upload.area = self.upload.area, area
+            self.files = [area, *(x for x in self.files if x.key != area.key and x is not earlier)][:MOST_FILES]
         self.show(area)
 
 
@@ -105,7 +126,11 @@ def current_choice() -> Choice:
     return choice
 
 
-def read_upload(data: bytes, name: str, modes: tuple[Mode, ...], stop: threading.Event) -> Area:
+def _read_upload(upload: Upload, reading: Reading, modes: tuple[Mode, ...], stop: threading.Event) -> Area:
     with tempfile.TemporaryDirectory(prefix="wayshare-") as folder:
-        (path := Path(folder) / "upload").write_bytes(data)
-        return isolated.call(partial(read_area, path, modes, name), "Reading the file", READ_SECONDS, stop)
+        (path := Path(folder) / "upload").write_bytes(upload.data)
+        task = partial(attempt_area, path, modes, reading)
+        area, upload.reading = isolated.call(task, "Reading the file", READ_SECONDS, stop)
+    if isinstance(area, InputError):
+        raise area
+    return area
