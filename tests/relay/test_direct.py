@@ -1,8 +1,10 @@
 """The search without handoffs."""
 
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from tests.relay import oracle
@@ -13,8 +15,10 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay.check import check
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.parts import Parts
+from wayshare.solvers.relay.search.direct.annealing import Epoch
 from wayshare.solvers.relay.search.direct.heuristic import search
-from wayshare.solvers.relay.solution import rank, totals
+from wayshare.solvers.relay.search.direct.workers import Workers
+from wayshare.solvers.relay.solution import idle, rank, totals
 
 pytestmark = pytest.mark.kernels
 
@@ -48,6 +52,34 @@ def test_long_routes_keep_every_rule(objective):
     for seed in range(15):
         problem = awkward_problem(seed, objective=objective, parcels=14, carriers=4, junctions=12)
         assert oracle.score(problem, searched(problem)) <= oracle.score(problem, searched(problem, 0)), seed
+
+
+@pytest.mark.parametrize("limit", [{"latest": 9000}, {"max_detour": 7000}])
+def test_a_fleet_keeps_its_limits_while_two_threads_trade_its_routes(crowd, limit):
+    vans = tuple(carrier(f"van {n}", 210, 210, capacity=4, **limit) for n in range(8))
+    parcels = tuple(parcel(p.id, p.origin, p.destination, pickup_seconds=20) for p in crowd.parcels)
+    problem = replace(crowd, carriers=vans, parcels=parcels)
+    assert len(searched(problem, 3000).unserved) < len(searched(problem, 0).unserved)
+
+
+def test_recombining_beats_the_solutions_that_the_routes_came_from(crowd):
+    instance = build(crowd, Budget())
+    with ThreadPoolExecutor(1) as helper:
+        workers = Workers(instance, Budget(iterations=1), np.zeros(1, np.int32), helper)
+        workers.begin(idle(instance), 300)
+        workers.apart([workers.incumbent.routes] * 2, Epoch(1000, temperature=1000.0, penalty=workers.top_penalty))
+        before = rank(instance, workers.solution())
+        workers.recombine(Budget())
+    parts = Parts(instance)
+    parts.take(parts.baseline, workers.solution())
+    check(crowd, parts.to_plan())
+    assert rank(instance, workers.solution()) < before
+
+
+def test_many_like_carriers_who_pass_anyway_are_proven_best():
+    carriers, parcels = [carrier(f"c{n}", 0, 1) for n in range(300)], [parcel(f"p{n}", 0, 1) for n in range(300)]
+    plan = searched(street(carriers, parcels))
+    assert (plan.status, plan.cost, plan.unserved) == ("optimal", 300 * 60, ())
 
 
 def test_more_parcels_come_before_any_price():

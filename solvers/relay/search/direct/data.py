@@ -15,8 +15,10 @@ from wayshare.solvers.relay.instance import GRACE, Instance
 
 # A visit starts from `ready` to `due`, outside the gaps from `gap` to `gap_end`, and changes the load by `size`.
 # The rest is the state's: the soonest that the carrier `leaves`, the `latest` that it may arrive, the `load` and the
-# `leg` to the next visit.
-VISIT = record("place next previous carrier gap gap_end", "leaves latest leg load ready due service size least_drop")
+# `leg` to the next visit. `after_cut` and `least_drop` are scratch space, for the ruin and the insertion.
+VISIT = record(
+    "place next previous carrier gap gap_end after_cut", "leaves latest leg load ready due service size least_drop"
+)
 # `slot` is its position in the state's `members`. `saved` and `tried` hold the number of the last step that did so.
 CARRIER = record(
     "kind table start stops slot", "pace capacity reach own rate stop_rate fixed length cost", "saved tried"
@@ -26,7 +28,7 @@ OPTION = record("kind", "cost")  # a kind of carrier that can deliver a parcel, 
 _LEAST_RATE = 1e-9  # for unpaid carriers, so that they too take the shortest way
 _CAPACITY_SLACK = 1 + 1e-12  # so that sizes which fill a carrier exactly still fit after rounding
 _NEIGHBOURS = 64
-_MOST_COMPARED = 6000  # visits among which one visit's neighbours are sought; of more, an even sample is taken
+_MOST_COMPARED = 40_000_000  # pairs of visits, in seeking neighbours; of more, an even sample is taken
 _WAIT_WEIGHT = 0.2  # what a second of waiting between two visits adds to their distance, in seconds of travel
 _MOST_COPIED = 20_000_000  # entries of the tables, up to which a transposed copy is worth its memory
 
@@ -41,6 +43,7 @@ class Tuning(NamedTuple):
     blink: float = 0.01  # the chance that the best position so far is overlooked
     chain: float = 0.7  # the chance that a ruin which begins at a short route follows a chain of rivals
     longest_chain: int = 6  # routes
+    swap_tails: float = 0.1  # the chance that one which begins at a long route swaps the tails of two
     unserved: int = 3  # the most unserved parcels that are tried for each ruined route
     unserved_first: float = 0.5  # the chance that those are inserted before the ones taken out
     afresh: float = 0.02  # the chance that the first parcel goes to an idle carrier, whatever that costs
@@ -158,7 +161,7 @@ def _find_neighbours(table: Floats, pace: float, visits: Records, nearest: Ints,
     management for a large class of vehicle routing problems with time-windows".
     """
     count, last = len(nearest), nearest.shape[1] - 1
-    step = count // _MOST_COMPARED + 1
+    step = count * count // _MOST_COMPARED // 2 * 2 + 1  # odd, so that it meets both pickups and drops
     for number in range(count):
         if halted(flag):
             return

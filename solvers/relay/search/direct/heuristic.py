@@ -16,7 +16,7 @@ from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.search.direct import pool
 from wayshare.solvers.relay.search.direct.annealing import Epoch
 from wayshare.solvers.relay.search.direct.workers import NO_COST, Workers
-from wayshare.solvers.relay.solution import Solution, best_of, idle
+from wayshare.solvers.relay.solution import Solution, best_of, idle, undelivered
 
 # Temperatures and penalties, in mean costs of a delivered parcel.
 _HOT, _COLD = 0.6, 0.015
@@ -33,7 +33,7 @@ _EPOCH = 500  # iterations before the threads meet; on a large problem, one for 
 _EPOCHS_IN_A_RUN = 8  # at least
 _SERVING = 0.5  # the share of a run that seeks room for more parcels
 _RECOMBINING = 0.2  # the share of a run's time that is kept for the integer program
-_HALVES_PARCELS, _HALVES_ROUTES = 80, 6  # from which the threads take a half of one solution each
+_HALVES_PARCELS, _HALVES_ROUTES = 80, 8  # from which the threads take a half of one solution each
 
 
 class _Schedule:
@@ -104,7 +104,8 @@ def suits(problem: Relay) -> bool:
 def search(instance: Instance, budget: Budget, *, start: Solution | None = None, effort: float = 1.0) -> Solution:
     """A good solution without handoffs, never worse than `start`, which has none either.
 
-    `effort` scales how long it goes on without a gain; at 0 it gives its first answer.
+    `effort` scales how long it goes on without a gain; at 0 it gives its first answer. It is called optimal only when
+    all is delivered at no cost.
     """
     problem, start, limit = instance.problem, start or idle(instance), budget.iterations
     if budget.spent or not (instance.complete and problem.carriers and problem.parcels):
@@ -118,7 +119,10 @@ def search(instance: Instance, budget: Budget, *, start: Solution | None = None,
             schedule.by_clock(effort)
         elif effort:
             schedule.run(limit - schedule.done, budget)
-    return Solution(best_of(instance, start, workers.solution()).stops)
+    best = Solution(best_of(instance, start, workers.solution()).stops)
+    if workers.incumbent.cost < NO_COST and not undelivered(instance, best):
+        return Solution(best.stops, "optimal", instance.own_cost)
+    return best
 
 
 @cache

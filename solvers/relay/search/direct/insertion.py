@@ -13,6 +13,7 @@ from wayshare.solvers.relay.search.direct.state import State, assign, evaluate, 
 
 Place = tuple[float, int, int]  # the cost, and the visits after which the pickup and the drop go; -1 if there is none
 
+_OVERLONG = 1000  # stops of a route that takes so long to try that it is only a last resort
 _FREE = 1e-12  # a cost that is not worth trying to beat
 
 
@@ -96,7 +97,8 @@ def _try(data: Data, state: State, parcel: int, number: int, best: Place) -> Pla
     """The better of `best` and the route's best. No route with the parcel costs less than the parcel alone."""
     carrier = state.carriers[number]
     carrier["tried"] = state.counts[0]["insertion"]
-    if data.alone[parcel, carrier["kind"]] - carrier["cost"] < best[0]:
+    last_resort = carrier["stops"] > _OVERLONG and best[1] >= 0
+    if not last_resort and data.alone[parcel, carrier["kind"]] - carrier["cost"] < best[0]:
         found = _best_in_route(data, state, parcel, number, best[0])
         if found[1] >= 0:
             return found

@@ -12,6 +12,82 @@ _MOST_LOOKED_AT = 150  # parcels that a ruined route could carry, among which un
 
 
 @inner
+def _remove(data: Data, state: State, parcel: int) -> None:
+    """Take a parcel out of its route, which is yet to be evaluated."""
+    visits, table = state.visits, state.carriers[state.visits[2 * parcel]["carrier"]]["table"]
+    enqueue(state, parcel)
+    for visit in range(2 * parcel, 2 * parcel + 2):
+        link(data, state, table, visits[visit]["previous"], visits[visit]["next"])
+
+
+@inner
+def _cut_after(data: Data, state: State, at: int) -> int:
+    """Take out the parcels that are aboard after a visit. Returns the last visit that is left before the cut."""
+    visits, number = state.visits, state.visits[at]["carrier"]
+    touch(state, number)
+    end, last = state.counts[0]["saved"], state.carriers[number]["start"]
+    cut = first = end - state.carriers[number]["stops"] - 1  # the route has just been saved, in order
+    while state.saved[cut] != at:
+        cut += 1
+    for index in range(first + 1, end):
+        visits[state.saved[index]]["after_cut"] = index > cut
+    for index in range(first + 1, cut + 1):
+        visit = state.saved[index]
+        if visit % 2 == 0 and visits[visit + 1]["after_cut"]:
+            _remove(data, state, visit // 2)
+        else:
+            last = visit
+    evaluate(data, state, number)
+    return int(last)
+
+
+@inner
+def _can_follow(data: Data, state: State, at: int, following: int) -> bool:
+    """Whether a route can go on from a visit with the rest of a like carrier's route, from `following`."""
+    visits, carrier = state.visits, state.carriers[state.visits[at]["carrier"]]
+    length = data.tables[carrier["table"], visits[at]["place"], visits[following]["place"]]
+    if visits[at]["leaves"] + length * carrier["pace"] > visits[following]["latest"]:
+        return False
+    while at != carrier["start"]:
+        at = visits[at]["previous"]
+        length += visits[at]["leg"]
+    while following != state.carriers[visits[following]["carrier"]]["start"] + 1:
+        length, following = length + visits[following]["leg"], visits[following]["next"]
+    return bool(length <= carrier["reach"])
+
+
+@inner
+def _append(data: Data, state: State, at: int, following: int) -> None:
+    """Let the visits from `following` to the end of its route be the rest of the route after `at`."""
+    visits, number = state.visits, state.visits[at]["carrier"]
+    carrier = state.carriers[number]
+    while following < len(data.neighbours):
+        link(data, state, carrier["table"], at, following)
+        visits[following]["carrier"], at, following = number, following, visits[following]["next"]
+    link(data, state, carrier["table"], at, carrier["start"] + 1)
+
+
+@inlined
+def _swap_tails(data: Data, state: State, seed: int) -> None:
+    """Let two like carriers swap the rest of their routes, from two visits near each other, if they can in time.
+
+    This is 2-opt*, after the parcels aboard are taken out. Strings alone seldom get there when routes are long.
+    """
+    visits, carriers = state.visits, state.carriers
+    near = data.neighbours[seed, random_index(min(2 * data.tuning.near, data.neighbours.shape[1]))]
+    one, other = visits[seed]["carrier"], visits[near]["carrier"]
+    if min(one, other) < 0 or one == other or carriers[one]["kind"] != carriers[other]["kind"]:
+        return
+    first, second = _cut_after(data, state, seed), _cut_after(data, state, visits[near]["previous"])
+    first_tail, second_tail = visits[first]["next"], visits[second]["next"]
+    if _can_follow(data, state, first, second_tail) and _can_follow(data, state, second, first_tail):
+        _append(data, state, first, second_tail)
+        _append(data, state, second, first_tail)
+        evaluate(data, state, one)
+        evaluate(data, state, other)
+
+
+@inner
 def _remove_string(data: Data, state: State, at: int, longest: float) -> None:
     """Take out the parcels of a string of visits about `at`. A split string spares some visits in its middle."""
     visits, number = state.visits, state.visits[at]["carrier"]
@@ -29,9 +105,7 @@ def _remove_string(data: Data, state: State, at: int, longest: float) -> None:
     for index in range(length):
         parcel = state.saved[first + index + (spared if index >= cut else 0)] // 2
         if visits[2 * parcel]["carrier"] == number:
-            enqueue(state, parcel)
-            for visit in range(2 * parcel, 2 * parcel + 2):
-                link(data, state, carrier["table"], visits[visit]["previous"], visits[visit]["next"])
+            _remove(data, state, parcel)
     evaluate(data, state, number)
 
 
@@ -80,14 +154,17 @@ def ruin(data: Data, state: State, seed: int) -> int:
     chain = short and len(state.kinds) > 1 and np.random.random() < data.tuning.chain
     if chain:
         strings, longest = 1 + random_index(data.tuning.longest_chain), data.tuning.longest_string
+    elif not short and np.random.random() < data.tuning.swap_tails:
+        _swap_tails(data, state, seed)
+        strings = counts["touched"] or strings
     for rank in range(4 * strings if chain else data.neighbours.shape[1]):
+        if counts["touched"] >= strings:
+            break
         at = _rival(data, state, parcel) if chain and rank else data.neighbours[seed, rank]
         if at >= 0 and visits[at]["carrier"] >= 0 and not is_touched(state, visits[at]["carrier"]):
             before = counts["pending"]
             _remove_string(data, state, at, longest)
             parcel = state.pending[before + random_index(counts["pending"] - before)]
-            if counts["touched"] >= strings:
-                break
     removed = int(counts["pending"])
     if number == UNSERVED:
         enqueue(state, seed // 2)
