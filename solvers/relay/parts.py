@@ -4,6 +4,7 @@ Each allows all that the one below it does. So a better solution is handed up, a
 handed down with its proof. Where two parts allow the same, they are one, and no time is spent twice.
 """
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -13,6 +14,9 @@ from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.solution import Solution, Stop, handoffs, idle, rank, totals, undelivered
 from wayshare.solvers.relay.timetable import to_plan
+
+_SAMPLE = 40  # routes that are turned into a plan, to learn how long that will take for all
+_SECONDS_FOR_A_REASON, _SECONDS_FOR_REASONS = 0.003, 0.6  # about, and for all of one part's, whose work is capped
 
 
 @dataclass(eq=False)
@@ -41,14 +45,15 @@ class Part:
         stops = tuple(busy.pop(number, ()) for number in self.carriers)
         return None if busy else stops
 
-    def to_plan(self) -> Plan:
+    def to_plan(self, budget: Budget | None = None) -> Plan:
         """Only `distance` and `money` have bounds, as the others do not seek the least cost."""
         instance, solution, bound, stats = self.instance, self.solution, None, {}
         if instance.problem.objective in ("distance", "money"):
             bound = max(totals(instance, solution).cost if self.proven else instance.own_cost, solution.bound or 0.0)
             least = len(undelivered(instance, solution)) if self.proven else solution.least_unserved
             stats = {"least_unserved": least, "own_cost": instance.own_cost}
-        plan = to_plan(instance, replace(solution, bound=bound), explain(instance, solution, relays=self.relays))
+        reasons = explain(instance, solution, relays=self.relays, budget=budget)
+        plan = to_plan(instance, replace(solution, bound=bound), reasons)
         return replace(plan, stats=plan.stats | stats)
 
 
@@ -91,7 +96,23 @@ class Parts:
         """The budget for work on a part. Only the plan's costs are reported."""
         return budget if part is self.plan else budget.quiet()
 
-    def to_plan(self) -> Plan:
-        plans = {part: part.to_plan() for part in self.distinct}
+    def finishing_seconds(self) -> tuple[float, float]:
+        """About how long all parts' paths and timetables will take, by a sample of routes; and their reasons."""
+        instance, stops = self.baseline.instance, self.baseline.solution.stops
+        if len(stops) + len(instance.chains) < 4 * _SAMPLE or not stops:
+            return 0.0, 0.0
+        sample = sorted(range(len(stops)), key=lambda number: -len(stops[number]))[:: len(stops) // _SAMPLE + 1]
+        kept = [{stop.parcel for stop in stops[number][: _SAMPLE // 4]} for number in sample]
+        routes = tuple(tuple(stop for stop in stops[n] if stop.parcel in parcels) for n, parcels in zip(sample, kept))
+        few, began = replace(instance.with_carriers(sample), chains=()), time.thread_time()  # so that none is left
+        to_plan(few, Solution(routes), {})
+        each = (time.thread_time() - began) / (len(routes) + sum(map(len, routes)))
+        drives = sum(len(part.carriers) + sum(map(len, part.solution.stops)) for part in self.distinct)
+        left = [len(undelivered(part.instance, part.solution)) for part in self.distinct]
+        return each * drives, sum(min(count * _SECONDS_FOR_A_REASON, _SECONDS_FOR_REASONS) for count in left)
+
+    def to_plan(self, budget: Budget | None = None) -> Plan:
+        """The `budget` is for the reasons, of which the plan's come first."""
+        plans = {part: part.to_plan(budget) for part in reversed(self.distinct)}
         vans_only = plans[self.vans_only] if self.vans_only else None
         return replace(plans[self.plan], baseline=plans[self.baseline], vans_only=vans_only)

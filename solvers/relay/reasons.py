@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
+from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.core.wording import clock_text, count_text, duration_text, names_text
 from wayshare.solvers.relay.instance import Instance
@@ -16,6 +17,7 @@ from wayshare.solvers.relay.solution import Solution, undelivered
 from wayshare.solvers.relay.soonest import Fleet, Terms, TooMuchWork, Way
 
 _WORK = 5e7  # entries of arrays, for all the reasons of one plan
+_GLANCES, _GLANCE = 1_000_000, 1000  # likewise: what is looked at however late it is, and the least for one parcel
 _NOT_FOUND = "No way to deliver it was found in the time; a longer search may find one."
 
 # Each field of `Terms`, with the words for its value. Where lifting either of two would do, the earlier is named.
@@ -39,8 +41,11 @@ _LIMITS: dict[str, Callable[[Any], str]] = {
 _LIFTED = Terms()._asdict()
 
 
-def explain(instance: Instance, solution: Solution, *, relays: bool) -> dict[int, str]:
-    """A reason for each undelivered parcel. `relays` says whether the solution was allowed any."""
+def explain(instance: Instance, solution: Solution, *, relays: bool, budget: Budget | None = None) -> dict[int, str]:
+    """A reason for each undelivered parcel. `relays` says whether the solution was allowed any.
+
+    Once the `budget` is spent, only the first parcels of a great many are looked into.
+    """
     missed = undelivered(instance, solution)
     if not missed:
         return {}
@@ -48,13 +53,24 @@ def explain(instance: Instance, solution: Solution, *, relays: bool) -> dict[int
     reasons = {number: reason for number in missed if (reason := _nothing_to_try(fleet, number))}
     # Work is short, so first settle for all whether they have a way on their own. Those left out here are unsettled.
     ways: dict[int, Way | None] = {}
-    for number in (number for number in missed if number not in reasons):
+    always = _GLANCES // (len(instance.problem.carriers) + len(instance.chains) + _GLANCE)
+
+    def in_time(numbers: Iterable[int]) -> Iterator[int]:
+        return (number for count, number in enumerate(numbers) if count < always or not (budget and budget.spent))
+
+    for number in in_time(number for number in missed if number not in reasons):
         with suppress(TooMuchWork):
             ways[number] = None if _plain_obstacle(fleet, number) else fleet.way(number, fleet.terms(number))
-    reasons |= {number: _obstacle(fleet, number) for number, way in ways.items() if not way}
+    reasons |= {number: _obstacle(fleet, number) for number in in_time(n for n, way in ways.items() if not way)}
     left = [number for number in missed if number not in reasons]
     pays = extra_pay(instance, solution, left, relays=relays) if left and instance.problem.objective == "profit" else {}
-    return reasons | {n: _loss(instance, n, pays.get(n)) or _rivals(fleet, solution, n, ways.get(n)) for n in left}
+    reasons |= {n: _loss(instance, n, pays.get(n)) or _rivals(fleet, solution, n, ways.get(n)) for n in in_time(left)}
+    return dict.fromkeys(missed, _verdict(instance, solution)) | reasons
+
+
+def _verdict(instance: Instance, solution: Solution) -> str:
+    gain = "earns more" if instance.problem.objective == "profit" else "delivers more parcels"
+    return f"No plan that includes it {gain}." if solution.status == "optimal" else _NOT_FOUND
 
 
 def _clock(seconds: float) -> str:
@@ -194,10 +210,7 @@ def _names(names: Iterable[str]) -> str:
 
 def _rivals(fleet: Fleet, solution: Solution, number: int, way: Way | None) -> str:
     """Who takes the carriers of a parcel that has a `way` on its own, or for which that is unsettled."""
-    problem, verdict = fleet.instance.problem, _NOT_FOUND
-    if solution.status == "optimal":
-        gain = "earns more" if problem.objective == "profit" else "delivers more parcels"
-        verdict = f"No plan that includes it {gain}."
+    problem, verdict = fleet.instance.problem, _verdict(fleet.instance, solution)
 
     def cargo(carriers: list[int]) -> str:
         return _names(problem.parcels[stop.parcel].id for carrier in carriers for stop in solution.stops[carrier])

@@ -3,8 +3,6 @@
 Where a number of iterations is given, each part gets one search of that length, and the clock steers no search.
 """
 
-import time
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -21,19 +19,18 @@ from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search import heuristic
 from wayshare.solvers.relay.search.direct import heuristic as direct
-from wayshare.solvers.relay.solution import Solution, undelivered
-from wayshare.solvers.relay.timetable import to_plan
+from wayshare.solvers.relay.solution import undelivered
 
 _PAPER_METHODS = ("enumerate", "search-tree")
 _FEW_PARCELS = 12  # up to here, a proof usually comes sooner than a long search would end
 _FIRST_TRY = 3.0  # seconds for a proof, before a longer search is made
 _VANS_WEIGHT, _BASELINE_WEIGHT, _PLAN_WEIGHT = 2, 3, 7  # by which the parts share a round; relays take longest to find
-_SAMPLE = 40  # routes that are turned into a plan, to learn how long that will take for all
-_FINISHING_MARGIN = 1.3  # the factor on that estimate
+_FINISHING_MARGIN = 2.0  # the factor on the time that paths are expected to take
 
 # Shares of the time that is left when a step begins.
-_SOLVING = 0.96  # at most: the rest is kept for reasons and paths
-_FIRST_ANSWER_BELOW = 0.6  # at most, for the first answer of a part that is not the last
+_SOLVING = 0.97  # at most
+_REASONS = 0.2  # at most
+_FIRST_ANSWER = 0.7  # at most; it mostly takes a moment
 _FIRST_TRY_PLAN, _FIRST_TRY_BELOW = 0.6, 0.4
 _SHORT_ROUND = 0.1
 _SEARCH_IN_EXACT, _SEARCH_OF_FEW, _SEARCH_OF_MANY = 0.2, 0.4, 0.75  # the less hope for a proof, the longer
@@ -96,28 +93,15 @@ def _improve(parts: Parts, part: Part, method: str, budget: Budget) -> None:
         _search(parts, part, budget)
 
 
-def _finishing_seconds(parts: Parts) -> float:
-    """About how long all parts' paths and timetables will take, from a sample of the baseline's routes."""
-    instance, stops = parts.baseline.instance, parts.baseline.solution.stops
-    if len(stops) + len(instance.chains) < 4 * _SAMPLE:
-        return 0.0
-    sample = sorted(range(len(stops)), key=lambda number: -len(stops[number]))[:: len(stops) // _SAMPLE + 1]
-    kept = [{stop.parcel for stop in stops[number][: _SAMPLE // 4]} for number in sample]
-    routes = tuple(tuple(stop for stop in stops[n] if stop.parcel in parcels) for n, parcels in zip(sample, kept))
-    few, began = instance.with_carriers(sample), time.perf_counter()
-    to_plan(few, Solution(routes), defaultdict(str))
-    seconds_each = (time.perf_counter() - began) / (len(routes) + sum(map(len, routes)))
-    drives = sum(len(part.carriers) + sum(map(len, part.solution.stops)) for part in parts.distinct)
-    return _FINISHING_MARGIN * seconds_each * drives
+def _first_answers(parts: Parts, budget: Budget) -> None:
+    """Every part has an answer before any has a second, so that a stop at any time leaves a fair set."""
+    for part in parts.distinct:
+        _search(parts, part, budget.part(_FIRST_ANSWER), effort=0)
 
 
 def _by_clock(parts: Parts, method: str, budget: Budget) -> None:
-    """Every part has an answer before any has a second, so that a stop at any time leaves a fair set."""
     problem = parts.plan.instance.problem
-    for part in parts.distinct:
-        _search(parts, part, budget.part(1.0 if part is parts.plan else _FIRST_ANSWER_BELOW), effort=0)
-    budget = replace(budget, seconds=budget.seconds - _finishing_seconds(parts))
-    if not _is_few(problem) and len(parts.unproven) > 1:
+    if not _is_few(problem) and (len(parts.unproven) > 1 or _packs(problem, method)):
         for part, share in _round(parts, parts.unproven, budget.part(_SHORT_ROUND)):
             _search(parts, part, share, effort=_SHORT_ROUND)
     elif _is_few(problem) and method != "heuristic" and proof.within_reach(problem):  # most end here
@@ -175,9 +159,14 @@ def warm_up(problem: Relay, method: str) -> None:
 
 def solve(problem: Relay, method: str, budget: Budget, **options: Option) -> Plan:
     instance = build(problem, budget)
-    parts, budget = Parts(instance), budget.part(_SOLVING)
+    parts = Parts(instance)
     if method in _PAPER_METHODS:
-        return _by_paper(parts, method, budget, options)
-    if instance.complete:
-        (_by_clock if budget.iterations is None else _by_iterations)(parts, method, budget)
-    return parts.to_plan()
+        return _by_paper(parts, method, budget.part(_SOLVING), options)
+    if not instance.complete:
+        return parts.to_plan()
+    _first_answers(parts, budget)
+    paths, reasons = parts.finishing_seconds()
+    budget = replace(budget, seconds=budget.seconds - _FINISHING_MARGIN * paths)
+    solving = budget.part(_SOLVING, at_most=budget.remaining - min(reasons, _REASONS * budget.remaining))
+    (_by_clock if budget.iterations is None else _by_iterations)(parts, method, solving)
+    return parts.to_plan(budget)

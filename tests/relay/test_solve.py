@@ -1,0 +1,78 @@
+"""How a relay's parts share their solutions and the time."""
+
+import threading
+from dataclasses import replace
+
+import pytest
+
+from tests.relay.crowds import scattered, street_grid
+from tests.relay.towns import carrier, parcel, street
+from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.run import run
+from wayshare.solvers.relay import reasons
+from wayshare.solvers.relay.instance import build
+from wayshare.solvers.relay.parts import Parts
+from wayshare.solvers.relay.solution import Solution, Stop, idle
+
+pytestmark = pytest.mark.kernels
+
+
+@pytest.fixture(scope="module")
+def town():
+    """A crowd at 10 an hour, and two vans at 30, which have too little time for all."""
+    crowd = scattered(street_grid(20), 40)
+    paid = [replace(c, per_hour=10.0) for c in crowd.carriers[:30]]
+    hours = {"earliest": 8 * 3600, "latest": 9 * 3600}
+    vans = [carrier(f"van {n}", 0, 0, speed=5.0, capacity=3, per_hour=30.0, van=True, **hours) for n in range(2)]
+    return replace(crowd, carriers=(*paid, *vans), objective="money")
+
+
+def scores(plan):
+    return [(len(part.unserved), round(part.cost, 6)) for part in (plan, plan.baseline, plan.vans_only)]
+
+
+@pytest.mark.parametrize("iterations", [0, 300])
+def test_no_part_is_worse_than_the_one_below_it(town, iterations):
+    plan, baseline, vans_only = scores(run(town, "heuristic", iterations=iterations, time_limit=1000))
+    assert plan <= baseline < vans_only
+
+
+def test_the_same_seed_and_iterations_give_the_same_parts(town):
+    first, again = (run(town, "heuristic", iterations=300, seed=3, time_limit=1000) for _ in range(2))
+    assert replace(first, seconds=0) == replace(again, seconds=0)
+
+
+def test_a_stop_at_the_first_plan_leaves_an_answer_for_every_part(town):
+    stop = threading.Event()
+    plan = run(town, time_limit=1000, stop=stop, on_progress=lambda progress: progress.cost is None or stop.set())
+    assert scores(plan) == sorted(scores(plan))
+    assert len(plan.vans_only.unserved) < len(town.parcels)
+
+
+def test_parts_that_allow_the_same_are_solved_once(town):
+    def count(**keys):
+        return len(Parts(build(replace(town, **keys), Budget())).distinct)
+
+    assert (count(), count(relay_points=()), count(max_handoffs=0)) == (3, 2, 2)
+    assert count(relay_points=(), carriers=town.carriers[-2:]) == 1
+
+
+def test_a_proven_plan_by_van_alone_proves_the_parts_below_it():
+    carriers = [carrier("a", 9, 10, per_hour=60), carrier("van", 0, 0, per_hour=60, van=True)]
+    parts = Parts(build(street(carriers, [parcel("p", 0, 1)], points=[5], objective="money"), Budget()))
+    by_van = (Stop(0, 0, True), Stop(0, 1, False))
+    parts.take(parts.plan, Solution(((), by_van), "optimal"))
+    assert not parts.unproven
+    assert parts.vans_only.solution.stops == (by_van,)
+
+
+def test_with_no_time_left_only_some_of_a_great_many_parcels_are_looked_into(monkeypatch):
+    monkeypatch.setattr(reasons, "_GLANCES", 5 * reasons._GLANCE)
+    instance = build(street([carrier("a", 0, 1)], [parcel(f"p{n}", 0, 1, size=2) for n in range(20)]), Budget())
+
+    def named(seconds):
+        texts = reasons.explain(instance, idle(instance), relays=False, budget=Budget(seconds=seconds))
+        assert len(texts) == 20
+        return sum("capacity" in text for text in texts.values())
+
+    assert (named(0), named(1000)) == (4, 20)
