@@ -10,7 +10,7 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Option
 from wayshare.solvers.relay import tables
-from wayshare.solvers.relay.exact import proof
+from wayshare.solvers.relay.exact import bounds, proof
 from wayshare.solvers.relay.exact.packing import proof as packing
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.paper import methods as paper
@@ -35,6 +35,7 @@ _FIRST_TRY_PLAN, _FIRST_TRY_BELOW = 0.6, 0.4
 _SHORT_ROUND = 0.1
 _SEARCH_IN_EXACT, _SEARCH_OF_FEW, _SEARCH_OF_MANY = 0.2, 0.4, 0.75  # the less hope for a proof, the longer
 _PACKING = 0.85  # it ends far sooner if it gives up
+_BOUNDING, _BOUNDING_SECONDS = 0.05, 1.5  # and at most
 _SIDE_PROOF = 0.3  # a proof that comes before a paper's method
 
 
@@ -97,6 +98,20 @@ def _first_answers(parts: Parts, budget: Budget) -> None:
     """Every part has an answer before any has a second, so that a stop at any time leaves a fair set."""
     for part in parts.distinct:
         _search(parts, part, budget.part(_FIRST_ANSWER), effort=0)
+
+
+def _bounding_seconds(problem: Relay, method: str, budget: Budget) -> float:
+    """A few parcels get their bounds from the proof."""
+    is_wanted = method != "heuristic" and not _is_few(problem) and problem.objective in ("distance", "money")
+    return min(_BOUNDING * budget.remaining, _BOUNDING_SECONDS) if is_wanted else 0.0
+
+
+def _bound(parts: Parts, method: str, budget: Budget) -> None:
+    """It comes last, as a bound on the cost is the higher the more parcels are delivered."""
+    for part, share in _round(parts, parts.unproven, budget):
+        instance, solution = part.instance, part.solution
+        on_cost = _packs(instance.problem, method) and (solution.bound or 0.0) <= instance.own_cost
+        part.follow(bounds.with_bounds(instance, share, solution, relays=part.relays, on_cost=on_cost))
 
 
 def _by_clock(parts: Parts, method: str, budget: Budget) -> None:
@@ -168,5 +183,8 @@ def solve(problem: Relay, method: str, budget: Budget, **options: Option) -> Pla
     paths, reasons = parts.finishing_seconds()
     budget = replace(budget, seconds=budget.seconds - _FINISHING_MARGIN * paths)
     solving = budget.part(_SOLVING, at_most=budget.remaining - min(reasons, _REASONS * budget.remaining))
-    (_by_clock if budget.iterations is None else _by_iterations)(parts, method, solving)
+    bounding = _bounding_seconds(problem, method, solving)
+    searching = replace(solving, seconds=solving.seconds - bounding)
+    (_by_clock if budget.iterations is None else _by_iterations)(parts, method, searching)
+    _bound(parts, method, solving.part(at_most=bounding))
     return parts.to_plan(budget)

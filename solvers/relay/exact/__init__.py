@@ -3,4 +3,6 @@
 The master problem partitions pickups and drops among the carriers' routes, which labelling prices one carrier at a
 time. Carriers' waiting for each other is relaxed, and restored by branching. See Barnhart, Johnson, Nemhauser,
 Savelsbergh and Vance, "Branch-and-price: column generation for solving huge integer programs".
+
+Beyond its reach, `packing/` proves crowds without handoffs, and `bounds.py` gives bounds for the rest.
 """

@@ -44,7 +44,11 @@ class Lister:
         table, home = carriers["table"][:, None], carriers["home"][:, None]
         length = tables[table, home, start] + tables[table, start, end] + tables[table, end, home]
         longest = np.minimum(carriers["max_length"], (carriers["latest"] - carriers["earliest"]) / carriers["pace"])
-        near = (length <= longest[:, None]) & (length < np.inf) & (start != end)
+        near = (
+            (length <= longest[:, None])
+            & (length < np.inf)
+            & np.array([len(chain) > 1 for chain in instance.chains], np.bool_)
+        )
         self._who, self._which = (near & (events["size"][::2] <= carriers["capacity"][:, None])).nonzero()
         self._detours = length[self._who, self._which] - own[self._who]
         if instance.problem.rules == "paper":  # sizes have had their say; from here on, any one parcel fills a carrier
