@@ -39,10 +39,10 @@ def _cuts(text: str) -> Iterator[Span]:
     """A hyphen may as well belong to a date or a zone, so each is tried."""
     for match in _BETWEEN.finditer(text):
         yield text[: match.start()], text[match.end() :].removesuffix("まで")
-    if match := re.fullmatch(r"(?:before|by|until|bis|<=?) ?(.+)|(.+)まで", text):
-        yield "", match[1] or match[2]
-    if match := re.fullmatch(r"(?:after|ab|>=?) ?(.+)|(.+)以降", text):
-        yield match[1] or match[2], ""
+    if said := re.fullmatch(r"(?:before|by|until|bis|<=?) ?(.+)|(.+)まで", text):
+        yield "", said[1] or said[2]
+    if said := re.fullmatch(r"(?:after|ab|>=?) ?(.+)|(.+)以降", text):
+        yield said[1] or said[2], ""
 
 
 def _completed(span: Span) -> Span:
