@@ -122,7 +122,9 @@ class Reading:
     def omissions(self, *, constraint: bool) -> list[str]:
         """A sentence on the constraints that were left out, or on the rest; none if there is nothing to say."""
         things = names_text([part.what for part in self.left_out if part.constraint == constraint], most=30)
-        return [f"Left out, {'though a constraint' if constraint else 'as seemingly harmless'}: {things}."] * bool(things)
+        return [f"Left out, {'though a constraint' if constraint else 'as seemingly harmless'}: {things}."] * bool(
+            things
+        )
 
     def warnings(self) -> list[str]:
         """The guesses that could change the answer, each with the way to change it, and the constraints left out."""

@@ -98,7 +98,7 @@ class Guesser:
     def _meanings(self, column: Found) -> Iterator[tuple[Rank, str, str | None]]:
         """The likeliest first."""
         former, word = format_1.in_force(), plain(column.header)
-        known, found = words.spellings(self.model, former=former), []
+        known, found = words.spellings(self.model, former=former), list[tuple[Rank, str, str | None]]()
         for stem, last in [] if former else values.cuts_before_unit(column.header):
             for rank, key in (*known.get(stem + "s", ()), *known.get(stem, ())):
                 is_time = key in keys_holding(self.model, Holds.TIME)
@@ -178,9 +178,7 @@ class Guesser:
     def _place_or_time(self, column: Found) -> Guess | None:
         """Beside coordinates, "From" may as well hold an address."""
         word = plain(column.header)
-        keys = PLACE_OR_TIME.get(word) or PLACE_OR_TIME.get(
-            "" if format_1.in_force() else words.without_filler(word), ()
-        )
+        keys = PLACE_OR_TIME.get(word if format_1.in_force() else words.without_filler(word)) or ()
         for key in (key for key in keys if key in columns(self.model) and not self._has(key)):
             if key == keys[0] or any(_is_time(cell_text(cell)) for cell in column.cells):
                 return Guess(key, Basis.EVIDENT)
