@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from wayshare.files import format_1
 from wayshare.files.reading import Basis, Reading
 from wayshare.roads.readers.codes import (
     MOST_CODES,
@@ -57,11 +58,11 @@ def first_of(text: str) -> str:
 def attributes_of(table: pd.DataFrame) -> list[Tags]:
     """Each feature's filled cells by their headers in lower case, with the tags that GDAL packs into one cell."""
     headers = [str(header).lower() for header in table.columns]
-    features = []
+    features, bags = [], () if format_1.in_force() else _BAGS
     for _, *values in table.itertuples(name=None):
         cells, packed = {}, {}
         for header, value in zip(headers, values):
-            if header in _BAGS and isinstance(value, Mapping | str):
+            if header in bags and isinstance(value, Mapping | str):
                 pairs = value.items() if isinstance(value, Mapping) else _HSTORE.findall(value)
                 packed = {key: re.sub(r"\\(.)", r"\1", text_of(text)) for key, text in pairs if key in _KEYS}
             elif text := text_of(value):
