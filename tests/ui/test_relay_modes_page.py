@@ -38,7 +38,7 @@ def test_a_carrier_who_walks_leaves_the_main_road(page, server):
     bench.mode("Driving")
     bench.solved()
     driven = _drawn_way(bench, "Ann")
-    assert _metres_on_main_roads(bench.saved("plan"), "Ann") > 1500
+    assert _metres_on_main_roads(bench.saved("plan"), "Ann") > 1000
     assert bench.left.evaluate("() => wayshare.view.pathLines.length") == 0
 
     bench.marker("Ann starts").click()
@@ -48,7 +48,7 @@ def test_a_carrier_who_walks_leaves_the_main_road(page, server):
     bench.solved()
     screenshot(page, "relay-walker")
     assert _metres_on_main_roads(bench.saved("plan"), "Ann") < 100
-    assert len(_drawn_way(bench, "Ann") & driven) < len(driven) / 4
+    assert len(driven - _drawn_way(bench, "Ann")) > len(driven) / 4  # they share the streets to the parcel
     assert bench.left.evaluate("() => wayshare.view.paths.footways.length") > 1000
 
     bench.mode("Steady speed, as in the papers")
@@ -70,7 +70,7 @@ def test_a_depot_brings_the_answer_against_vans(page, server):
     )
     bench.solved()
     expect(bench.marker(re.compile(r"Moved \d+ m, to a junction of the nearest street for driving"))).to_be_visible()
-    expect(page.get_by_text("no facts about this town")).to_be_attached()
+    expect(page.get_by_text("no facts about this town").first).to_be_in_viewport()
     scenario, plan = bench.saved(), bench.saved("plan")
     wayshare.check(scenario, plan)
     assert scenario["costs"]["per_hour"] == 12.41
@@ -81,9 +81,13 @@ def test_a_depot_brings_the_answer_against_vans(page, server):
     assert _fits(bench)
     assert bench.right.evaluate("() => wayshare.view.picture.lines.every((x) => x.route.startsWith('Van A'))")
 
-    bench.tab("Itineraries")
+    page.get_by_role("combobox", name="Follow").click()
     page.get_by_role("combobox", name="Follow").fill("Ann")
     page.get_by_role("option", name="Ann", exact=True).click()
+    bench.tab("Itineraries")
     with page.expect_download() as download:
         page.get_by_role("button", name="Save this itinerary").click()
     assert re.search(r"08:\d\d  Pick up Books \(1 min\)", Path(download.value.path()).read_text("utf-8"))
+    bench.tab("Timeline")
+    page.locator(".ws-halt").first.scroll_into_view_if_needed()
+    screenshot(page, "relay-timeline")

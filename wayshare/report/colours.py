@@ -15,6 +15,11 @@ def _assign(names: Iterable[str]) -> dict[str, str]:
 
 
 def colours(document: Document, look: Look, report: Report | None = None) -> dict[str, str]:
-    """The scenario's own movers come first, so that their colours do not depend on the plan."""
+    """The scenario's own movers come first, so that their colours do not depend on the plan.
+
+    The first of a depot's several vans has the colour of the depot's marker.
+    """
     own = [item["id"] for key in look.movers for item in document.get(key, [])]
-    return _assign([*own, *(line.mover for side in (report.sides if report else ()) for line in side.lines)])
+    colour = _assign([*own, *(line.mover for side in (report.sides if report else ()) for line in side.lines)])
+    fleets = [van["id"] for van in document.get("vans") or () if van.get("count") not in (None, 1)]
+    return colour | {f"{name} 1": colour[name] for name in fleets}

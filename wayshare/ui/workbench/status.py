@@ -8,6 +8,7 @@ import streamlit as st
 
 from wayshare.report.progress import progress_text
 from wayshare.report.steps import currency_of
+from wayshare.scenario.defaults import CAUTION, uses_defaults
 from wayshare.server.draft import Draft
 from wayshare.settings import settings
 from wayshare.solvers.core.wording import count_text
@@ -94,6 +95,8 @@ def status(draft: Draft, lacking: str | None) -> None:
         _line(draft, lacking)
 
     watch()
-    about = draft.document.get("description")
+    about = draft.document.get("description") or f"{CAUTION} Change them under Settings." * uses_defaults(
+        draft.document
+    )
     notes = note_html(draft.alerts, "error") + note_html(draft.faults, "error") + note_html(draft.notices)
     st.html(f"<div class='ws-notes'>{f'<p class=ws-quiet>{escape(about)}</p>' if about else ''}{notes}</div>")
