@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.plan import Plan, Status
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.solution import Solution, Stop, handoffs, idle, rank, totals, undelivered
@@ -59,7 +59,7 @@ class Part:
 
 def _part(instance: Instance, carriers: Sequence[int], *, relays: bool = False) -> Part:
     nothing = idle(instance)
-    status = "feasible" if undelivered(instance, nothing) else "optimal"
+    status: Status = "feasible" if undelivered(instance, nothing) else "optimal"
     return Part(instance, carriers, relays, Solution(nothing.stops, status))
 
 

@@ -6,6 +6,7 @@ from itertools import product
 
 import pytest
 
+from tests.relay.awkward import awkward_problem
 from tests.relay.oracle import best, random_problem, score
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
@@ -66,6 +67,20 @@ def test_paper_methods_match_brute_force_or_refuse_what_cannot_all_be_delivered(
             plan = run(problem, method, time_limit=600)
             assert (plan.status, plan.baseline.status, score(problem, plan)) == ("optimal", "optimal", optimum), seed
     assert min(outcomes[True], outcomes[False]) >= 5
+
+
+@pytest.mark.parametrize("method", ["enumerate", "search-tree"])
+def test_paper_methods_keep_open_ends_and_sizes_of_nothing(method, seeds=range(10)):
+    lifted, solved = {f"{kind}_seconds": 0 for kind in ("pickup", "delivery", "relay")}, 0
+    for seed in seeds:
+        problem = with_keys(awkward_problem(seed, rules="paper"), pickup_gaps=(), delivery_gaps=(), **lifted)
+        first, *others = problem.carriers
+        carriers = replace(first, open_start=seed % 2 == 0, open_end=seed % 3 == 0), *others
+        problem = replace(problem, carriers=carriers, max_handoffs=None, points_per_parcel=1)
+        if not (optimum := best(problem))[0]:
+            plan, solved = run(problem, method, time_limit=600), solved + 1
+            assert (plan.status, score(problem, plan)) == ("optimal", optimum), seed
+    assert solved >= 3
 
 
 @pytest.mark.parametrize("sharpen", [False, True])

@@ -79,7 +79,7 @@ def is_drop(event: int) -> bool:
 @inlined
 def first_start(gaps: Floats, event: Records, time: float) -> float:
     """The soonest that an event can start from then on, if it is not too late. Starting later never helps."""
-    time = max(time, event["opens"])
+    time = max(time, float(event["opens"]))
     for gap in range(event["first_gap"], event["end_gap"]):
         if gaps[gap, 0] < time < gaps[gap, 1]:
             time = gaps[gap, 1]
@@ -89,7 +89,7 @@ def first_start(gaps: Floats, event: Records, time: float) -> float:
 @inlined
 def last_start(gaps: Floats, event: Records, time: float) -> float:
     """The latest that an event can start by then, if it is not too soon."""
-    time = min(time, event["closes"])
+    time = min(time, float(event["closes"]))
     for gap in range(event["end_gap"] - 1, event["first_gap"] - 1, -1):
         if gaps[gap, 0] < time < gaps[gap, 1]:
             time = gaps[gap, 0]

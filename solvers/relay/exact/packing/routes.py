@@ -23,7 +23,7 @@ class Routes(NamedTuple):
     detour: Floats
 
     def __add__(self, other: "Routes") -> "Routes":  # type: ignore[override]
-        return Routes._make(map(np.concatenate, zip(self, other)))
+        return Routes(np.r_[self.kind, other.kind], np.r_[self.orders, other.orders], np.r_[self.detour, other.detour])
 
     def pick(self, which: np.ndarray) -> "Routes":
         return Routes._make(part[which] for part in self)
