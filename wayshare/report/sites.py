@@ -181,6 +181,8 @@ def choose(
     document = document | {"relay_points": kept, "candidates": [*freed, *own]}
     # Placing relay points turns the dividing points off, unless the scenario asks for them. So no side has them.
     trial = document | {"candidates": [*freed, *others], "points_per_parcel": document.get("points_per_parcel") or 0}
+    replaced = ["the present relay points"] * bool(freed)
+    replaced += ["the dividing points"] * (_relay(scenario).points_per_parcel > trial["points_per_parcel"])
     scenario = read_scenario(trial, area=scenario.area)
     problem = _relay(scenario)
     choice = choose_sites(problem, budget, count, problem.candidates, allowed=None if others else _stops(scenario))
@@ -188,4 +190,5 @@ def choose(
         return Ranking((), "It ended before the places could be compared fairly. Give it more time.")
     among = count_text(choice.among, "candidate" if own else "place" if freed or not others else "shop")
     adopted = _adopted(document, scenario, [site.junction for site in choice.sites]) if choice.sites else None
-    return Ranking(tuple(_chosen(choice, scenario)), _together(choice, scenario, count, among), adopted)
+    against = f" They are measured against doing without {names_text(replaced)}." * bool(replaced and adopted)
+    return Ranking(tuple(_chosen(choice, scenario)), _together(choice, scenario, count, among) + against, adopted)

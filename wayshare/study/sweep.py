@@ -66,6 +66,7 @@ class Sweep:
     time_limit: float
     seed: int
     iterations: int | None
+    longest: float = 0.0  # seconds up to which a run gets twice the time, if it ran out before anything was served
 
     @property
     def kind(self) -> Kind:
@@ -98,8 +99,15 @@ class Sweep:
         return read_scenario(document, folder=self.folder, area=self.area)
 
     def solve(self, scenario: Scenario, run: Run, stop: threading.Event) -> Plan:
-        limits: dict[str, Any] = {"time_limit": self.time_limit, "seed": run.seed, "iterations": self.iterations}
-        return solving.run(scenario.problem, self.method, stop=stop, **limits)
+        limits: dict[str, Any] = {"seed": run.seed, "iterations": self.iterations, "stop": stop}
+        seconds = self.time_limit
+        while True:
+            plan = solving.run(scenario.problem, self.method, time_limit=seconds, **limits)
+            part = plan.vans_only or plan
+            served = not part.unserved or any(leg.riders for route in part.routes for leg in route.legs)
+            if served or stop.is_set() or not 0 < seconds / 2 < plan.seconds or 2 * seconds > self.longest:
+                return plan
+            seconds *= 2
 
     def as_format_1(self, area: Area) -> "Sweep":
         """The sweep that the same command made of a scenario of format 1, on the `area` as it was then read."""

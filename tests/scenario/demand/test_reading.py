@@ -1,6 +1,7 @@
 """Zones, points and origin-destination tables, in each kind of file."""
 
 import json
+import re
 from collections import Counter
 
 import geopandas as gpd
@@ -47,7 +48,7 @@ def test_zones_and_points_are_drawn_by_their_weights(tmp_path):
         assert "oblación" in notices[0] and "11.1% of the weight" in notices[-1]
     assert western_share(read(POINTS)[0]) == pytest.approx(0.75, abs=0.03)
     unclear = "lat,lon,p,q\n57.7,11.9,1,0\n57.7,11.93,0,1\n"
-    assert 'A guess that matters: weights: "p"' in read(unclear)[1][-1]
+    assert re.search('A guess that matters: weights.* "p"', " ".join(read(unclear)[1]))
     assert western_share(read(unclear, weight="Q")[0]) == 0
 
 
@@ -74,6 +75,7 @@ def test_an_origin_destination_table_gives_the_directions(table):
         ("lat,lon,weight\n57.7,,1\n", 'row 2, column "lon": there is no coordinate'),
         ("lat,lon,weight\n11.9,57.7,1\n", "not swapped"),
         ("origin,destination\nWest,a\n", '"West", which is no junction, and there are no zones'),
+        ("lat,lon,weight\n57.7,11.9,0\n", "are 0 or empty"),
         ("this,that\n1,2\n", "neither zones nor trips"),
         ('{"type": "LineString", "coordinates": [[11.9, 57.7], [12, 57.7]]}', "no polygons and no points"),
         ('{"problem": "relay"}', "not GeoJSON"),

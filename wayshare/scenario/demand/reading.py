@@ -152,6 +152,8 @@ def _tell_what_is_off_the_map(zones: Zones, area: Area, reading: Reading) -> Non
     on_map = np.isin(np.arange(len(zones)), cover(zones, area, np.ones(len(area.ids), bool)).zones)
     weights, flows = zones.flows.trips if zones.flows else zones.residents, zones.flows
     kept = weights[on_map[flows.origins] & on_map[flows.destinations] if flows else on_map].sum()
+    if not weights.any():
+        raise InputError(f'All the weights in "{zones.name}" are 0 or empty. Fill them in, or choose another column.')
     if not kept:
         raise InputError(
             f'Nothing that has a weight in "{zones.name}" lies on this map. '

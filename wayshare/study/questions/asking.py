@@ -1,7 +1,7 @@
 """From a question and a scenario to a sweep, and from its rows to an answer."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from wayshare.report.answers import Answer, Chart
@@ -18,6 +18,7 @@ from wayshare.study.sweep import MOST_RUNS, Sweep, make_sweep, sweepable
 
 QUESTIONS = {"relay": relay.QUESTIONS, **others.QUESTIONS}
 _ITEMS_A_SECOND, _LONGEST_RUN = 80, 8.0  # a run gets a second for so many items, and at most so many seconds
+_PATIENCE = 60.0  # seconds that a run may come to on a machine that is too slow for its own
 _DRAWS, _DRAWS_OF_A_CROWD = 5, 3
 
 
@@ -43,7 +44,7 @@ class Inquiry:
             draws=tuple(tuple(figure for _, figure in pairs) for pairs in found.values()),
             shares=question.shares,
         )
-        sentence = "No run could be compared." if rows else "No run has ended yet."
+        sentence = "No run could be compared: the last assumptions say why." if rows else "No run has ended yet."
         if measured:
             curve = Curve(
                 sweep=sweep,
@@ -76,9 +77,10 @@ class Inquiry:
             yield f"They {names_text(words)}{f'; {shares}' * bool(shares)}."
 
     def _solved(self, rows: Sequence[Row], unlike: int) -> Iterator[str]:
-        yield f"Each run is the best plan found in up to {self.sweep.time_limit:g} s, and is not proven."
+        seconds = max([self.sweep.time_limit, *(round(row.seconds or 0) for row in rows)])
+        yield f"Each run is the best plan found in up to {seconds:g} s, and is not proven."
         if unlike:
-            yield f"Left out: {count_text(unlike, 'run')} that did not serve as much as what it is compared with."
+            yield f"Left out: {count_text(unlike, 'run')} that served too little to be compared. More time may help."
         if failed := [row for row in rows if row.status == FAILED]:
             yield f"Left out: {count_text(len(failed), 'run')} that failed. {failed[0].error[:300]}"
 
@@ -89,7 +91,7 @@ def pose(
     *,
     draws: int | None = None,
     seconds: float | None = None,
-    most_seconds: float = _LONGEST_RUN,
+    most_seconds: float = _PATIENCE,
     most_runs: int = MOST_RUNS,
     zones: Zones | None = None,
     folder: Path | None = None,
@@ -117,4 +119,4 @@ def pose(
         zones=zones,
         counts=counts,
     )
-    return Inquiry(question, setup, sweep)
+    return Inquiry(question, setup, replace(sweep, longest=min(most_seconds, _PATIENCE)))

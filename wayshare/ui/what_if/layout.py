@@ -17,7 +17,9 @@ _TABS = {"Questions": sweep_tab, "Pin and compare": pin_tab}
 
 def _contents(draft: Draft) -> str:
     lists = lists_of(draft.document).items()
-    counts = [count_text(len(draft.document[key]), model.noun) for key, model in lists if draft.document.get(key)]
+    sizes = {key: len(draft.document.get(key) or ()) for key, _ in lists}
+    sizes["vans"] = sum(van.get("count") or 1 for van in draft.document.get("vans") or ())
+    counts = [count_text(sizes[key], model.noun) for key, model in lists if sizes[key]]
     return (names_text(counts) or "nothing yet") + (f", in {draft.area.name}" if draft.area.name else "")
 
 

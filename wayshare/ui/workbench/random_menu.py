@@ -173,5 +173,5 @@ def random_menu(draft: Draft) -> None:
         st.button("Random scenario", on_click=_draw, args=(draft,))
         with st.popover("How to draw", key=_MENU, on_change="rerun"):
             if st.session_state.get(_MENU):
-                with st.container(width=440, gap="xsmall"):
+                with st.container(width=490, gap="xsmall"):
                     _form(draft)
