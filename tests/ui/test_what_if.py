@@ -149,6 +149,6 @@ def test_zones_are_drawn_from_lockers_adopted_and_an_answer_goes_into_the_report
     expect(page.get_by_text('weights as "people"')).to_be_visible()
     enter(bench, "Carriers", "2")
     screenshot(page, "random-scenario")
-    page.get_by_role("button", name="casino Draw").click()
+    page.get_by_test_id("stPopoverBody").get_by_role("button", name="Draw").click()
     bench.solved()
     assert [(carrier["origin"], carrier["destination"]) for carrier in bench.saved()["carriers"]] == [("B", "H")] * 2
