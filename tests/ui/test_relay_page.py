@@ -158,7 +158,7 @@ def test_the_table_edits_by_keyboard_and_a_random_scenario_fills_the_map(page, s
     page.keyboard.press("Enter", delay=150)
     expect(bench.marker(re.compile("Ann starts at .*Vasagatan"))).to_be_visible()
     bench.press("Random scenario")
-    expect(bench.marker(re.compile(r"Carrier \d+ starts"))).to_have_count(12)
+    expect(bench.marker(re.compile(r"Carrier \d+ starts"))).to_have_count(24)
     expect(bench.left).to_have_attribute("data-plan", "drawn")
 
 

@@ -1,7 +1,7 @@
 """The problems that a scenario can pose. Each has a folder, with its keys in `model.py`, and a `KIND` in `kind.py`."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -45,6 +45,7 @@ class Kind:
     build: Callable[[Any, Area, Path | None], Problem]
     draw: Callable[[Town, Document, Mapping[str, int]], Document]
     usual_counts: Mapping[str, int]
+    usual_if_any: Mapping[str, int] = field(default_factory=dict)  # for a scenario that has some already
     trips: tuple[str, ...]
     usual_detour: float | None = None  # seconds
     mixes_modes: bool = False  # whether each of those who set out has a mode of their own

@@ -45,7 +45,7 @@ def test_zones_and_points_are_drawn_by_their_weights(tmp_path):
     for data in (ZONES.to_json(), (tmp_path / "zones.gpkg").read_bytes()):
         zones, notices = read(data)
         assert western_share(zones) == pytest.approx(0.75, abs=0.03)
-        assert "oblación" in notices[0] and "11.1% of the weight" in notices[-1]
+        assert "oblación" in notices[0] and "11.1% of the weight" in " ".join(notices)
     assert western_share(read(POINTS)[0]) == pytest.approx(0.75, abs=0.03)
     unclear = "lat,lon,p,q\n57.7,11.9,1,0\n57.7,11.93,0,1\n"
     assert re.search('A guess that matters: weights.* "p"', " ".join(read(unclear)[1]))

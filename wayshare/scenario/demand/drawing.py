@@ -118,7 +118,8 @@ def in_district(
 
 def usual_counts(document: Document) -> dict[str, int]:
     """As many of each as the scenario has, if that is more than usual."""
-    usual = kind_of(document["problem"]).usual_counts
+    kind = kind_of(document["problem"])
+    usual = {**kind.usual_counts, **{key: count for key, count in kind.usual_if_any.items() if document.get(key)}}
     return {key: max(count, len(document.get(key) or ())) for key, count in usual.items()}
 
 

@@ -82,7 +82,8 @@ def _zones(table: Columns) -> Zones:
         labels=tuple(texts for key in table.cells if key not in (title, jobs) and _distinct(texts := table.texts(key))),
     )
     noun = "point" if (shapely.get_dimensions(shapes) == 0).all() else "zone"
-    table.reading.remarks.append(f"It has {count_text(len(zones), noun)}{'' if title else ', which weigh alike'}.")
+    how = f"weighted by {shown(title)}" if title else "which weigh alike"
+    table.reading.remarks.append(f"It has {count_text(len(zones), noun)}, {how}.")
     return zones
 
 
@@ -141,7 +142,7 @@ def _flows(table: Columns, area: Area, zones: Zones | None) -> Zones | None:
         taken = _joined((*_ORIGIN, *_DESTINATION), (*_PLACE, *_LATITUDE, *_LONGITUDE))
         title = _weight_column(table, _TRIPS, taken)
         trips = table.weights(title) if title else np.ones(len(numbers) // 2)
-        how = "" if title else ", with one trip for each row"
+        how = f", weighted by {shown(title)}" if title else ", with one trip for each row"
     flows = Flows(numbers[: len(trips)], numbers[len(trips) :], trips)
     pairs = count_text(int(np.count_nonzero(trips)), "origin-destination pair")
     table.reading.remarks.append(f"It has {pairs} between {between}{how}.")
