@@ -1,7 +1,6 @@
 """Zones, points and origin-destination tables, in each kind of file."""
 
 import json
-import re
 from collections import Counter
 
 import geopandas as gpd
@@ -48,7 +47,7 @@ def test_zones_and_points_are_drawn_by_their_weights(tmp_path):
         assert "oblación" in notices[0] and "11.1% of the weight" in " ".join(notices)
     assert western_share(read(POINTS)[0]) == pytest.approx(0.75, abs=0.03)
     unclear = "lat,lon,p,q\n57.7,11.9,1,0\n57.7,11.93,0,1\n"
-    assert re.search('A guess that matters: weights.* "p"', " ".join(read(unclear)[1]))
+    assert "the first with numbers" in " ".join(read(unclear)[1])
     assert western_share(read(unclear, weight="Q")[0]) == 0
 
 
