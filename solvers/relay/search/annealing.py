@@ -18,12 +18,13 @@ from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.insertion import insert
 from wayshare.solvers.relay.search.ruin import choose_ruin, enlist, largest_detour
 from wayshare.solvers.relay.search.state import State, Workspace
-from wayshare.solvers.relay.search.timing import clear, copy_changes, mark_stale, retime, withdraw
+from wayshare.solvers.relay.search.timing import clear, copy_changes, mark_stale, retime, set_terms, withdraw
 
 _GAIN = 1e-6  # metres by which a state must be better to count as better
 _DECLINING = 10 * _GAIN  # metres that a declined parcel costs beyond its income, so that one which breaks even is taken
-_TRIES = 4  # to insert one parcel
-_THOROUGH = 0.1  # the share of iterations whose insertions look on long after they have found a way
+_TRIES = 6  # to insert one parcel
+_THOROUGH = 2  # divided by the number of parcels, the share of iterations whose insertions look on long after a find
+_WIDER = 4  # the factor on an insertion's leeway, after a try that found nothing within it
 _GOAL_WEIGHT, _GOAL_WEIGHT_WHEN_LOST = 0.25, 4.0  # the second, after a try that ran out among cheap ways to nowhere
 _BLINK_RATE, _BLINK_RATE_AFTER_CLASH = 0.01, 0.3  # the second, after a way whose legs made each other late
 # The chance that one more parcel goes an odd way is `_ODD_WAYS` divided by the number of parcels, within these limits.
@@ -42,6 +43,9 @@ class Epoch(NamedTuple):
     progress_each: float = 0.0  # what an iteration adds to that
     seed: int = 0
     fill: bool = False  # whether the first iteration tries all undelivered parcels
+    rescue: float = 0.1  # the share of iterations that start from an undelivered parcel
+    guided: bool = False  # whether any parcel may be left out, at the price of its `income`
+    usual_price: float = math.inf  # of a parcel's way
     quotes: Floats = np.empty(0)  # if not empty, iteration p only notes here what adding parcel p would cost
 
 
@@ -68,15 +72,28 @@ def _odd_ways(state: State) -> int:
 
 @inner
 def _reinsert(data: SearchData, state: State, workspace: Workspace, number: int, limit: float) -> bool:
-    """Try to put a parcel back for less than `limit`. False only if the state is left without a timetable."""
+    """Try to put a parcel back for less than `limit`. False only if the state is left without a timetable.
+
+    Most parcels have a way that costs little more than its two ends must, and a narrow search finds that quickly. Each
+    failure widens the next try.
+    """
     insertion = workspace.insertion[0]
-    insertion.goal_weight = _GOAL_WEIGHT
+    insertion.goal_weight, insertion.leeway = _GOAL_WEIGHT, insertion.usual_price
+    insertion.meeting = data.most_legs > 1 and not (data.fair or data.capped or data.loaded_extra)
     for _ in range(_TRIES):
         insertion.limit = limit
+        insertion.meeting &= insertion.blink_rate <= _BLINK_RATE
         if not insert(data, state, workspace, number):
-            if not workspace.counts[0].open or insertion.goal_weight == _GOAL_WEIGHT_WHEN_LOST:
+            if insertion.promised:
+                insertion.meeting = False  # the last leg that was offered did not go with the legs before it
+            elif insertion.goal_weight == _GOAL_WEIGHT_WHEN_LOST or (
+                insertion.limit == limit and not workspace.counts[0].open
+            ):
                 break
-            insertion.goal_weight = _GOAL_WEIGHT_WHEN_LOST
+            elif workspace.counts[0].open or insertion.leeway > insertion.usual_price or insertion.leeway == math.inf:
+                insertion.leeway, insertion.goal_weight = math.inf, _GOAL_WEIGHT_WHEN_LOST
+            else:
+                insertion.leeway *= _WIDER
             continue
         if retime(data, state, workspace):
             break
@@ -97,18 +114,20 @@ def _recreate(data: SearchData, state: State, accepted: State, workspace: Worksp
     spare = 0  # how many may still be left out
     for at in range(removed):
         parcel = state.parcels[workspace.removed[at]]
-        if data.may_decline and not parcel.legs:
+        if insertion.declining and not parcel.legs:
             margin += parcel.income
         spare += not parcel.legs
         withdraw(state, workspace, parcel.number)
     if not retime(data, state, workspace):
         return False
     odd = 0 if greedy else _odd_ways(state)
-    insertion.thorough = np.random.random() < _THOROUGH
+    insertion.thorough = np.random.random() * len(state.parcels) < _THOROUGH
     for at in range(removed):
         parcel = state.parcels[workspace.removed[at]]
         limit = margin - _rise(data, state, accepted, workspace)
-        if data.may_decline:
+        if insertion.declining:
+            if limit < 0 <= data.loaded_extra:
+                return False
             loss = _MOST_LOSS * np.random.random() * min(odd, 1)
             limit = min(limit, parcel.income * (1 + loss) + _GAIN)
         elif spare:
@@ -121,11 +140,11 @@ def _recreate(data: SearchData, state: State, accepted: State, workspace: Worksp
             return False
         if not parcel.legs:
             spare -= 1
-            if data.may_decline:
+            if insertion.declining:
                 margin -= parcel.income
             elif spare < 0:
                 return False
-    return (spare > 0 and not data.may_decline) or _rise(data, state, accepted, workspace) <= margin
+    return (spare > 0 and not insertion.declining) or _rise(data, state, accepted, workspace) <= margin
 
 
 @inner
@@ -143,8 +162,12 @@ def _score(data: SearchData, state: State) -> tuple[int, float, float]:
 
 @inner
 def _copy(source: State, target: State) -> None:
-    for at in range(len(source.nodes)):
+    """Nodes that are in no route are left as they are."""
+    for at in range(2 * len(source.carriers)):
         target.nodes[at] = source.nodes[at]
+    for parcel in source.parcels:
+        for at in range(parcel.node, parcel.node + 2 * parcel.legs):
+            target.nodes[at] = source.nodes[at]
     for at in range(len(source.carriers)):
         target.carriers[at] = source.carriers[at]
     for at in range(len(source.parcels)):
@@ -174,6 +197,8 @@ def _iterate(
     if iteration < 0:
         for number in range(len(state.carriers)):
             mark_stale(workspace, number)
+        for number in range(len(state.parcels)):
+            set_terms(state.nodes, data.places, state.parcels[number])
     elif quoting or (epoch.fill and not iteration):
         for number in range(iteration, iteration + 1 if quoting else len(state.parcels)):
             if not state.parcels[number].legs:
@@ -181,7 +206,7 @@ def _iterate(
     else:
         temperature = cooled(epoch.temperature, epoch.final_share, epoch.progress + epoch.progress_each * iteration)
         margin = _GAIN + acceptance_margin(temperature)
-        choose_ruin(data, state, workspace)
+        choose_ruin(data, state, workspace, epoch.rescue)
     kept = _recreate(data, state, accepted, workspace, margin, flag)
     if kept and quoting and iteration >= 0:
         kept = False
@@ -209,6 +234,8 @@ def anneal(
     """
     np.random.seed(epoch.seed)
     workspace.insertion[0].fairness_weight = epoch.fairness_weight if data.fair else 0.0
+    workspace.insertion[0].declining = data.may_decline or epoch.guided
+    workspace.insertion[0].usual_price = epoch.usual_price
     for iteration in range(-1, epoch.iterations):
         if _iterate(data, state, accepted, workspace, epoch, iteration, flag):
             _update_incumbent(data, state, incumbent, score)

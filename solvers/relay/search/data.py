@@ -4,18 +4,21 @@ Prices are counted in `price_unit`, which is about what one unit of distance cos
 tuning numbers serve metres, seconds and money.
 """
 
+import weakref
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wayshare.solvers.core.arrays import Floats, Ints, Records, record
+from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.relay.instance import Instance
 
 _KINDS_AT_A_PLACE = 1024  # of carriers that are tried there: the least out of their way
 _HUBS_OF_A_CARRIER = 96  # likewise
 _BLOCK = 256  # rows of a table that are made at once, to spare memory
+_FEW_BLOCKS = 4  # take a moment, and are made even if the time is up
 _LEGS_EACH, _LEGS_IN_ALL = 8, 400  # a parcel has room for the first, or for its share of the second if that is more
 _PROFIT_TIE_BREAK, _UNPAID_TIE_BREAK = 1e-7, 1e-5  # the weight of travel beside money, relative to the highest price
 _HANDOFF_TIE_BREAK = 1e-4  # of two equal plans, the one with fewer handoffs wins
@@ -83,11 +86,14 @@ def _nearest(instance: Instance, hours: Floats, carriers: Ints, places: Ints, by
     return np.bincount(rows, minlength=len(listed)).astype(np.int32), near
 
 
-def _near_lists(instance: Instance, hubs: Ints) -> tuple[Ints, Records]:
+def _near_lists(instance: Instance, hubs: Ints, budget: Budget) -> tuple[Ints, Records] | None:
     kinds, places = np.unique(instance.kinds), np.arange(instance.places, dtype=np.int32)
     hours = np.array([(carrier.earliest, carrier.latest) for carrier in instance.problem.carriers], np.float64)
-    blocks = [_nearest(instance, hours, kinds, places[at : at + _BLOCK], True) for at in range(0, len(places), _BLOCK)]
-    blocks += [_nearest(instance, hours, kinds[at : at + _BLOCK], hubs, False) for at in range(0, len(kinds), _BLOCK)]
+    jobs = [(kinds, places[at : at + _BLOCK], True) for at in range(0, len(places), _BLOCK)]
+    jobs += [(kinds[at : at + _BLOCK], hubs, False) for at in range(0, len(kinds), _BLOCK)]
+    blocks = [_nearest(instance, hours, *job) for job in jobs if len(jobs) <= _FEW_BLOCKS or not budget.spent]
+    if len(blocks) < len(jobs):
+        return None
     counts, lists = zip(*blocks)
     lengths = np.zeros(1 + len(places) + len(instance.own), np.int32)
     lengths[1 + np.r_[places, len(places) + kinds]] = np.concatenate(counts)
@@ -118,10 +124,24 @@ def _to_go(instance: Instance, hubs: Ints) -> NDArray[np.float32]:
     return to_go
 
 
-def make_data(instance: Instance, *, relays: bool) -> SearchData:
-    problem, relays = instance.problem, relays and instance.has_relay_points
+_made: dict[tuple[int, bool], SearchData] = {}  # by the identity of an instance, for as long as that lives
+
+
+def make_data(instance: Instance, budget: Budget, *, relays: bool) -> SearchData | None:
+    """None if the time runs out first. In a crowd it takes seconds, so it is made once for all searches."""
+    key = id(instance), relays
+    if key not in _made and (data := _make_data(instance, budget, relays and instance.has_relay_points)):
+        _made[key] = data
+        weakref.finalize(instance, _made.pop, key, None)
+    return _made.get(key)
+
+
+def _make_data(instance: Instance, budget: Budget, relays: bool) -> SearchData | None:
+    problem = instance.problem
     chains = [chain if relays else (chain[0], chain[-1]) for chain in instance.chains]
     longest, hubs = max(map(len, chains)), instance.hubs if relays else instance.hubs[:0]
+    if not (near_lists := _near_lists(instance, hubs, budget)):
+        return None
     room = max(longest - 1, min(len(hubs) + 1, max(_LEGS_EACH, _LEGS_IN_ALL // len(chains))))
     most_legs = room if problem.max_handoffs is None else min(room, problem.max_handoffs + 1)
     unit, prices = float(rates(instance).mean()), problem.prices if problem.objective == "profit" else None
@@ -132,7 +152,7 @@ def make_data(instance: Instance, *, relays: bool) -> SearchData:
         instance.tables,
         _to_go(instance, hubs),
         places,
-        *_near_lists(instance, hubs),
+        *near_lists,
         chains=np.array([chain[::-1] + (-1,) * (longest - len(chain)) for chain in chains], np.int32),
         gaps=np.array(gaps, np.float64).reshape(-1, 2),
         focus=np.arange(len(chains), dtype=np.int32),

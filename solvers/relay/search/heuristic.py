@@ -1,4 +1,4 @@
-"""The way into the search: for one side, for plan and baseline in turns, and for the price of one more parcel."""
+"""The way into the search: for a plan, and for the price of one more parcel."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -13,20 +13,23 @@ from wayshare.solvers.relay.search.crossover import from_solution, to_solution
 from wayshare.solvers.relay.search.data import make_data
 from wayshare.solvers.relay.search.runs import Runs
 from wayshare.solvers.relay.search.state import empty_state, make_workspace
-from wayshare.solvers.relay.solution import Solution, best_of, handoffs, idle
+from wayshare.solvers.relay.solution import Solution, best_of, idle
 
 _SMALL = 300  # parcels x (carriers + hubs), up to which an epoch is never cut short
-_BASELINE_SHARE = 0.3  # of the time; its iterations are several times quicker
 
 
 def _searchable(instance: Instance) -> bool:
     return bool(instance.complete and instance.problem.carriers and instance.problem.parcels)
 
 
+def _is_small(instance: Instance) -> bool:
+    return len(instance.problem.parcels) * (len(instance.problem.carriers) + len(instance.hubs)) <= _SMALL
+
+
 @contextmanager
 def _alarm(instance: Instance, budget: Budget) -> Iterator[Flag]:
     """A small problem's epochs take a moment, so they are never cut short, and it always gets its first answer."""
-    if len(instance.problem.parcels) * (len(instance.problem.carriers) + len(instance.hubs)) <= _SMALL:
+    if _is_small(instance):
         yield np.zeros(1, np.int32)
     else:
         with budget.alarm() as flag:
@@ -58,11 +61,11 @@ def search(
     `effort` scales how long it goes on without a gain; at 0 it gives its first answer. With `focus`, it changes only
     those parcels and their rivals. It is called optimal only when all is delivered at no extra cost.
     """
-    if not _searchable(instance):
+    data = make_data(instance, budget, relays=relays) if _searchable(instance) else None
+    if data is None or (start and budget.spent and not _is_small(instance)):
         return Solution((start or idle(instance)).stops)
-    data = make_data(instance, relays=relays)
     with _alarm(instance, budget) as flag:
-        runs = Runs(instance, data._replace(focus=np.array(focus, np.int32)) if focus else data, budget, flag)
+        runs = Runs(instance, data._replace(focus=np.array(focus, np.int32)) if len(focus) else data, budget, flag)
         runs.begin(start)
         _report(instance, budget, runs)
         for _ in runs.epochs(effort):
@@ -70,42 +73,11 @@ def search(
     return _answer(instance, runs, start or idle(instance))
 
 
-def search_both(
-    instance: Instance, budget: Budget, *, starts: tuple[Solution, Solution] | None = None, effort: float = 1.0
-) -> tuple[Solution, Solution]:
-    """The baseline and the plan, as by `search`. They are improved in turns, so a stop at any time leaves a fair pair.
-
-    The plan is never worse than the baseline, and a plan without handoffs is the baseline too.
-    """
-    baseline, plan = starts or (idle(instance), idle(instance))
-    if not _searchable(instance):
-        return Solution(baseline.stops), Solution(plan.stops)
-    with _alarm(instance, budget) as flag:
-        direct = Runs(instance, make_data(instance, relays=False), budget, flag)
-        direct.begin(baseline)
-        baseline = _answer(instance, direct, baseline)
-        relayed = direct
-        if not (direct.perfect or flag[0]) and instance.has_relay_points:
-            relayed = Runs(instance, make_data(instance, relays=True), budget, flag)
-            relayed.begin(best_of(instance, baseline, plan))
-        _report(instance, budget, relayed)
-        shares = {direct: _BASELINE_SHARE, relayed: 1 - _BASELINE_SHARE}
-        epochs, used = {runs: runs.epochs(effort) for runs in shares}, dict.fromkeys(shares, 0.0)
-        while used:
-            runs, began = min(used, key=used.__getitem__), budget.elapsed
-            if next(epochs[runs], True):
-                del used[runs]
-            else:
-                used[runs] += (budget.elapsed - began) / shares[runs]
-            _report(instance, budget, relayed)
-    baseline = _answer(instance, direct, baseline)
-    plan = _answer(instance, relayed, best_of(instance, baseline, plan))
-    return (baseline if handoffs(instance, plan) else plan), plan
-
-
 def extra_pay(instance: Instance, solution: Solution, parcels: list[int], *, relays: bool) -> dict[int, float]:
     """For each of some undelivered parcels that can be added to a solution, the least pay found that this adds."""
-    data = make_data(instance, relays=relays)._replace(may_decline=False)
+    made = make_data(instance, Budget(), relays=relays)
+    assert made
+    data = made._replace(may_decline=False)
     state = from_solution(solution, data, empty_state(instance, data))
     if state is None:
         return {}

@@ -16,13 +16,14 @@ from wayshare.solvers.relay.search.state import State, Workspace
 from wayshare.solvers.relay.search.timing import is_idle
 
 _MOST_REMOVED = 11  # parcels in one iteration
-_LARGEST_TOURNAMENT, _PARCELS_PER_ENTRANT = 16, 4  # the first parcel is the costliest of up to so many
-_UNDELIVERED_LOSES = 0.8  # the chance that an undelivered parcel comes last in that tournament, and not first
+_LARGEST_TOURNAMENT, _PARCELS_PER_ENTRANT = 10, 4  # the first parcel is the costliest of up to so many
+_RESCUED_FIRST = 0.8  # the chance that an undelivered first parcel goes in before those that made room for it
+_LONGEST_LOOK = 500  # parcels that are drawn in search of an undelivered one
 _WORST_CARRIER_FIRST = 0.3  # under fairness, the chance to start from the carrier with the largest detour
 _MEAN_SKIPPED = 3  # nearer carriers that are passed over before one gives up a string
 # Divided by the number of parcels, these are chances: a small problem gains more from blind choices than a crowd.
 _SCATTERED = 5  # that all are drawn at random, related or not
-_UNDELIVERED_JOINS = 50  # that an undelivered parcel which is drawn joins in
+_UNDELIVERED_JOINS = 20  # that an undelivered parcel which is drawn joins in
 
 
 @inner
@@ -62,12 +63,22 @@ def _costly_parcel(data: SearchData, state: State) -> int:
     chosen, most = 0, -math.inf
     for _ in range(1 + random_index(min(len(data.focus) // _PARCELS_PER_ENTRANT, _LARGEST_TOURNAMENT))):
         parcel = state.parcels[data.focus[random_index(len(data.focus))]]
-        price = 0.0 if parcel.legs or np.random.random() < _UNDELIVERED_LOSES else math.inf
+        price = 0.0
         for leg in range(parcel.legs):
             price = max(price, state.carriers[state.nodes[parcel.node + 2 * leg].carrier].price)
         if price > most:
             chosen, most = parcel.number, price
     return chosen
+
+
+@inner
+def _undelivered_parcel(data: SearchData, state: State, otherwise: int) -> int:
+    """One at random, if a short look finds any."""
+    for _ in range(min(len(data.focus), _LONGEST_LOOK)):
+        parcel = state.parcels[data.focus[random_index(len(data.focus))]]
+        if not parcel.legs and parcel.origin != parcel.destination:
+            return int(parcel.number)
+    return otherwise
 
 
 @inner
@@ -117,12 +128,17 @@ def _enlist_string(data: SearchData, state: State, workspace: Workspace, wanted:
 
 
 @inner
-def choose_ruin(data: SearchData, state: State, workspace: Workspace) -> None:
-    """Fill the workspace's `removed`, in the order in which they will go back in."""
+def choose_ruin(data: SearchData, state: State, workspace: Workspace, rescue: float) -> None:
+    """Fill the workspace's `removed`, in the order in which they will go back in.
+
+    `rescue` is the chance to start from an undelivered parcel, and so to take out those that are in its way.
+    """
     parcels, counts = len(data.focus), workspace.counts[0]
     wanted, first = 1 + random_index(min(len(state.parcels), _MOST_REMOVED)), _costly_parcel(data, state)
     if data.fair and np.random.random() < _WORST_CARRIER_FIRST:
         first = max(state.nodes[state.nodes[2 * worst_carrier(state)].next].parcel, 0)
+    if np.random.random() < rescue:
+        first = _undelivered_parcel(data, state, first)
     enlist(state, workspace, first)
     scattered = np.random.random() * parcels < _SCATTERED
     for _ in range(2 * wanted):  # a try may add nothing
@@ -134,3 +150,7 @@ def choose_ruin(data: SearchData, state: State, workspace: Workspace) -> None:
             enlist(state, workspace, other)
         else:
             _enlist_string(data, state, workspace, wanted)
+    if not state.parcels[first].legs and np.random.random() < _RESCUED_FIRST:
+        for at in range(counts.removed):
+            if workspace.removed[at] == first:
+                workspace.removed[at], workspace.removed[0] = workspace.removed[0], first

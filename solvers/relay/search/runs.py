@@ -2,6 +2,11 @@
 
 On a small problem one thread reheats the incumbent while the other starts afresh, and hotter. On a crowd both work on
 the same solution, and after each epoch the better version of every independent part is kept.
+
+While a crowd leaves parcels over, a run is guided at first: any parcel may be left out, at the loss of a prize that
+grows with each epoch of its absence. So one that is hard to place pushes out others, which are easier to place again.
+These are the absence counters of Christiaens and Vanden Berghe, "Slack induction by string removals for vehicle routing
+problems". The incumbent is always judged by the true objective.
 """
 
 import math
@@ -14,7 +19,7 @@ from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.threads import THREADS, side_by_side
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.search.annealing import Epoch, anneal
-from wayshare.solvers.relay.search.crossover import from_solution, partition_crossover
+from wayshare.solvers.relay.search.crossover import deadlocked, from_solution, partition_crossover
 from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.state import State, empty_state, make_workspace
 from wayshare.solvers.relay.solution import Solution
@@ -30,7 +35,13 @@ class _Schedule(NamedTuple):
 
 CROWD = 60  # parcels, from which the workers share one solution
 _SMALL_SCHEDULE = _Schedule(hot=0.4, cold=0.02, epoch=2000, first_run=50, last_run=2)
-_CROWD_SCHEDULE = _Schedule(hot=0.15, cold=0.005, epoch=250, first_run=4, last_run=8)
+_CROWD_SCHEDULE = _Schedule(hot=0.3, cold=0.01, epoch=25, first_run=10, last_run=8)
+_QUICK_EPOCH = 250  # iterations in a crowd without relays, where each takes far less time than a meeting of the workers
+_PARCELS_PER_ITERATION = 40  # a meeting takes longer the more there are, so an epoch has at least one for so many
+_GUIDED = 0.6  # the share of a crowd's run in which the parcels that are left may push others out
+_RESCUE_IF_GUIDED, _RESCUE = 0.4, 0.1  # shares of iterations that start from such a parcel
+_LEAST_PRIZE = 8  # mean prices, for a delivery; each epoch of a parcel's absence adds one
+_MEMORY = 0.98  # the share of its absences that still count an epoch later
 _HOTTER = 3.0  # the factor on the temperature of a worker that starts afresh
 _LIGHT, _HEAVY = 2.0, 2000.0  # metres that a metre of the largest detour weighs, at the start and end of a run
 _FIRST_ANSWER, _FIRST_ANSWER_EACH = 150, 15  # iterations: at most, and per parcel
@@ -58,7 +69,7 @@ class _Worker:
 
 
 class Runs:
-    """One search, which goes an epoch at a time so that two can take turns."""
+    """One search, which goes an epoch at a time so that its progress can be told."""
 
     def __init__(self, instance: Instance, data: SearchData, budget: Budget, flag: Flag) -> None:
         self._instance, self._model, self._budget, self._flag = instance, data, budget, flag
@@ -67,6 +78,11 @@ class Runs:
         self._parcels, self._crowd = len(data.focus), len(data.chains) >= CROWD
         self._schedule = _CROWD_SCHEDULE if self._crowd else _SMALL_SCHEDULE
         self._staying = sum(len(chain) == 1 for chain in instance.chains)
+        self._absences = np.zeros(len(data.chains))
+        self._guidable = self._crowd and self._parcels == len(data.chains) and not (data.may_decline or data.fair)
+        if self._crowd:
+            least = self._schedule.epoch if data.most_legs > 1 else _QUICK_EPOCH
+            self._schedule = self._schedule._replace(epoch=max(least, len(data.chains) // _PARCELS_PER_ITERATION))
         self.done = 0  # iterations on each thread
 
     @property
@@ -105,8 +121,8 @@ class Runs:
         return self._budget.spent or self.perfect or (limit is not None and self.done >= limit)
 
     def begin(self, start: Solution | None) -> None:
-        """A first answer on one thread: insert every parcel that `start` leaves out, and improve briefly."""
-        worker, count = self._workers[0], min(_FIRST_ANSWER_EACH * self._parcels, _FIRST_ANSWER)
+        """A first answer on one thread: insert every parcel that `start` leaves out, and improve a few briefly."""
+        worker, count = self._workers[0], 1 if self._crowd else min(_FIRST_ANSWER_EACH * self._parcels, _FIRST_ANSWER)
         self.done = count if self._budget.iterations is None else max(min(count, self._budget.iterations), 1)
         if start and any(start.stops):
             worker.state = from_solution(start, self._model, self._empty) or worker.state
@@ -148,22 +164,43 @@ class Runs:
         price = travel if self._model.may_decline else max(float(carriers["price"].sum()), 0.0)
         scale = price / max(int(np.count_nonzero(incumbent.parcels["legs"])), 1)
         first, seconds, progress, step = self.done, self._budget.remaining, 0.0, 0.0
+        guided = self._guidable and self.unserved > 0
         while progress < 1 and not self._over:
             count = int(min(most, length / 4 + 1, first + length - self.done))
             step = count / length or step
             fairness_weight = _LIGHT * (_HEAVY / _LIGHT) ** min(progress + step, 1) ** 2
-            self._epoch(Epoch(count, fairness_weight, scale * hot, cold / hot, progress, step / count))
+            if guided and (progress >= _GUIDED or not self.unserved):
+                guided, incumbent = False, self.incumbent
+                for worker in self._workers:
+                    worker.state = incumbent.copy()
+            elif guided:
+                self._raise_prizes(scale or 1.0)
+            epoch = Epoch(count, fairness_weight, scale * hot, cold / hot, progress, step / count)
+            rescue = _RESCUE_IF_GUIDED if guided else _RESCUE
+            self._epoch(epoch._replace(rescue=rescue, guided=guided, usual_price=scale or math.inf))
             yield
             reached = (self.done - first) / length if length < math.inf else 1 - self._budget.remaining / seconds
             progress, step = reached, reached - progress
+
+    def _raise_prizes(self, scale: float) -> None:
+        self._absences = self._absences * _MEMORY + (self._workers[0].state.parcels["legs"] == 0)
+        for worker in self._workers:
+            worker.state.parcels["income"] = scale * (_LEAST_PRIZE + self._absences)
 
     def _epoch(self, epoch: Epoch) -> None:
         side_by_side(lambda worker: worker.work(self._flag, epoch), self._workers)
         self.done += epoch.iterations
         if self._crowd:
-            first, *others = self._workers
-            for worker in others:
-                partition_crossover(self._model, first.state, worker.state)
-            first.work(self._flag, Epoch(0, _HEAVY))  # only times the child, and scores it
-            for worker in others:
-                worker.state = first.state.copy()
+            self._merge(epoch.guided)
+
+    def _merge(self, guided: bool) -> None:
+        """Give all workers one state, with the better parts of each. An epoch of no iterations times and scores it."""
+        first, *others = self._workers
+        for worker in others:
+            parent = first.state
+            for bold in (True, False):
+                first.state = partition_crossover(self._model, parent, worker.state, guided=guided, bold=bold)
+                if not (bold and deadlocked(first.state)) and first.work(self._flag, Epoch(0, _HEAVY)):
+                    break
+        for worker in others:
+            worker.state = first.state.copy()

@@ -7,12 +7,15 @@ after those, two for each leg: an even one that picks it up and an odd one that 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.search.data import SearchData, rates
 
 _LABELS, _LABELS_PER_PLACE = 512, 8  # room for one insertion's labels: so many, and more for each place
+_OFFERS = 12  # in one list
+_DRIVES_EACH, _MOST_DRIVES = 32, 2**15  # whose calls are remembered: for each carrier and parcel, and in all
 
 # `link` is the other half of a handoff, or -1. `step`, `load` and `aboard` are those of the drive to the next node.
 # Its `service` starts from `opens` to `closes`, but in none of the gaps from `gap` up to `gap_end`.
@@ -33,11 +36,22 @@ PARCEL = record(
 )
 # A way to get a parcel to `place`: the `parent` label's way, and then one more leg.
 LABEL = record("place parent sibling legs carrier pick_after drop_after", "time price peak")
+# The cheapest leg that has ridden past a node in the `insertion` of that number.
+RIDER = record("legs", "time price peak", "insertion")
+OFFER = record("", "latest price")
+# A drive by a `kind` of carrier, and the number of its `calls`: hubs that it has in reach.
+DRIVE = record("start end kind calls")
+CALL = record("place", "added onward")
 # The lengths of the workspace's lists; `open` is that of the heap. A node is marked if its mark equals `stamp`.
-COUNTS = record("stale touched removed labels open stamp", "")
-# The parameters of the next insertion. It must cost less than `limit`, and overlooks each leg at `blink_rate`. A metre
-# of detour beyond `largest_detour` costs `fairness_weight` more. `goal_weight` draws labels towards the destination.
-INSERTION = record("thorough", "limit blink_rate goal_weight largest_detour fairness_weight")
+COUNTS = record("stale touched removed labels open", "", "stamp insertions")
+# The next insertion must cost less than `limit`, and overlooks each leg at `blink_rate`. A metre of detour beyond
+# `largest_detour` costs `fairness_weight` more. `goal_weight` draws labels towards the destination. It looks no further
+# than `leeway` above the `least` that its first legs allow. If it is `meeting`, it lists last legs up to `dearest_leg`,
+# and `promising` is the label that one of them completes most cheaply. If `declining`, a parcel is worth its `income`.
+INSERTION = record(
+    "thorough meeting promising promised declining",
+    "limit least leeway dearest_leg usual_price blink_rate goal_weight largest_detour fairness_weight",
+)
 
 
 class State(NamedTuple):
@@ -56,13 +70,19 @@ class Workspace(NamedTuple):
 
     counts: Records
     insertion: Records
-    stale: Ints  # carriers whose times are stale
-    touched: Ints  # carriers that this iteration has changed
-    flags: Ints  # for each carrier, which of those two lists it is in
+    stale: Ints  # carriers whose routes have changed since they were timed
+    touched: Ints  # carriers that this iteration has changed, if only in their times
+    queue: Ints  # a ring of the carriers that wait to be timed
+    flags: Ints  # for each carrier, which of those three lists it is in
     removed: Ints  # parcels that wait to be inserted
     stack: Ints  # nodes that a walk of the precedence graph has yet to visit
-    order: Ints  # the nodes last timed, in topological order
-    marks: Ints  # nodes before which the current label must not be picked up
+    marks: NDArray[np.int64]  # nodes before which the current label must not be picked up
+    riders: Records
+    offers: Records  # a row for each place, and one for the last calls
+    offered: Ints  # the length of each row
+    delivering: Floats  # for each carrier, the least that a call at the destination adds to its price
+    drives: Records  # a hash table, in which a new drive takes the place of an old one
+    calls: Records  # a row for each of those
     labels: Records
     label_at: Ints  # each place's newest label
     keys: Floats  # with `items`, the heap of labels to extend
@@ -117,16 +137,23 @@ def empty_state(instance: Instance, data: SearchData) -> State:
 
 def make_workspace(data: SearchData, state: State) -> Workspace:
     carriers, nodes, labels = len(state.carriers), len(state.nodes), _LABELS + _LABELS_PER_PLACE * len(data.places)
+    drives = min(1 << (_DRIVES_EACH * (carriers + len(state.parcels))).bit_length(), _MOST_DRIVES)
     return Workspace(
         counts=np.zeros(1, COUNTS),
         insertion=np.zeros(1, INSERTION),
         stale=np.zeros(carriers, np.int32),
         touched=np.zeros(carriers, np.int32),
+        queue=np.zeros(carriers, np.int32),
         flags=np.zeros(carriers, np.int32),
         removed=np.zeros(len(state.parcels), np.int32),
         stack=np.zeros(nodes, np.int32),
-        order=np.zeros(nodes, np.int32),
-        marks=np.zeros(nodes, np.int32),
+        marks=np.zeros(nodes, np.int64),
+        riders=np.zeros(nodes, RIDER),
+        offers=np.zeros((len(data.places) + 1, _OFFERS), OFFER),
+        offered=np.zeros(len(data.places) + 1, np.int32),
+        delivering=np.full(carriers, np.inf),
+        drives=np.full(4 * drives, -1, np.int32).view(DRIVE),
+        calls=np.empty((drives, np.diff(data.first[len(data.places) :]).max()), CALL),
         labels=np.zeros(labels, LABEL),
         label_at=np.full(len(data.places), -1, np.int32),
         keys=np.zeros(labels),

@@ -1,22 +1,23 @@
 """Changing a state's routes, and keeping its earliest and latest times right.
 
-Each node waits for the one before it in its route, and a handoff's pick-up waits for its put-down. A change can move
-times only among the carriers that handoffs join to the changed one, so only those are timed again.
+Each node waits for the one before it in its route, and a handoff's pickup waits for its drop. A changed route is timed
+again, then each route whose handoff that has moved, and so on. Slack soon absorbs a change, so few routes are reached.
 """
 
 import math
 from typing import Any
 
 from wayshare.solvers.core.arrays import Floats, Records
-from wayshare.solvers.core.kernel import inner
+from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.state import State, Workspace
 
 EPSILON = 5e-7  # metres or seconds
-STALE, TOUCHED = 1, 2  # bits of the workspace's `flags`
+LOAD_EPSILON = 1e-9  # so that sizes such as 0.1 + 0.2 fit a capacity of 0.3
+_STALE, _TOUCHED, _QUEUED = 1, 2, 4  # bits of the workspace's `flags`
 
 
-@inner
+@inlined
 def next_start(gaps: Floats, gap: int, gap_end: int, time: float) -> float:
     """The first moment from `time` on that is in none of these gaps."""
     for at in range(gap, gap_end):
@@ -25,40 +26,55 @@ def next_start(gaps: Floats, gap: int, gap_end: int, time: float) -> float:
     return time
 
 
-@inner
+@inlined
 def is_idle(state: State, carrier: int) -> bool:
     return bool(state.nodes[2 * carrier].next == 2 * carrier + 1)
 
 
+@inlined
+def _touch(workspace: Workspace, carrier: int) -> None:
+    if not workspace.flags[carrier] & _TOUCHED:
+        workspace.touched[workspace.counts[0].touched] = carrier
+        workspace.counts[0].touched += 1
+        workspace.flags[carrier] |= _TOUCHED
+
+
 @inner
 def mark_stale(workspace: Workspace, carrier: int) -> None:
-    """Note that a carrier's times are stale."""
-    counts = workspace.counts[0]
-    if not workspace.flags[carrier] & STALE:
-        workspace.stale[counts.stale] = carrier
-        counts.stale += 1
-    if not workspace.flags[carrier] & TOUCHED:
-        workspace.touched[counts.touched] = carrier
-        counts.touched += 1
-    workspace.flags[carrier] = STALE | TOUCHED
+    """Note that a carrier's route has changed."""
+    _touch(workspace, carrier)
+    if not workspace.flags[carrier] & _STALE:
+        workspace.stale[workspace.counts[0].stale] = carrier
+        workspace.counts[0].stale += 1
+        workspace.flags[carrier] |= _STALE
 
 
 @inner
-def splice(nodes: Records, places: Records, parcel: Any, number: int, after: int, place: int) -> None:
-    """Put one of a parcel's nodes into a route. The parcel's `legs` tell which node is its last."""
+def splice(nodes: Records, number: int, after: int, place: int) -> None:
+    """Put a node into a route."""
     node, before = nodes[number], nodes[after]
-    node.prev, node.next, node.carrier, node.place, node.link = after, before.next, before.carrier, place, -1
-    if number == parcel.node:
-        node.opens, node.closes, node.service = parcel.earliest, parcel.pickup_by, parcel.pickup_seconds
-        node.gap, node.gap_end = parcel.gap, parcel.delivery_gap
-    elif number == parcel.node + 2 * parcel.legs - 1:
-        node.opens, node.closes, node.service = parcel.deliver_from, parcel.latest, parcel.delivery_seconds
-        node.gap, node.gap_end = parcel.delivery_gap, parcel.gap_end
-    else:
-        node.opens, node.closes, node.service = places[place].opens, places[place].closes, parcel.relay_seconds
-        node.link, node.gap, node.gap_end = number + 1 if number & 1 else number - 1, 0, 0
+    node.prev, node.next, node.carrier, node.place = after, before.next, before.carrier, place
     nodes[before.next].prev = number
     before.next = number
+
+
+@inner
+def set_terms(nodes: Records, places: Records, parcel: Any) -> None:
+    """Give the nodes of a parcel's legs their windows, service times and links. They are yet to be timed."""
+    last = parcel.node + 2 * parcel.legs - 1
+    for at in range(parcel.node, last + 1):
+        node = nodes[at]
+        node.link, node.early, node.late = -1, -math.inf, math.inf
+        if at == parcel.node:
+            node.opens, node.closes, node.service = parcel.earliest, parcel.pickup_by, parcel.pickup_seconds
+            node.gap, node.gap_end = parcel.gap, parcel.delivery_gap
+        elif at == last:
+            node.opens, node.closes, node.service = parcel.deliver_from, parcel.latest, parcel.delivery_seconds
+            node.gap, node.gap_end = parcel.delivery_gap, parcel.gap_end
+        else:
+            hub = places[node.place]
+            node.opens, node.closes, node.service = hub.opens, hub.closes, parcel.relay_seconds
+            node.link, node.gap, node.gap_end = at + 1 if at & 1 else at - 1, 0, 0
 
 
 @inner
@@ -83,18 +99,16 @@ def _takes_back(data: SearchData, nodes: Records, pick: int) -> bool:
 
 
 @inner
-def _evaluate(data: SearchData, state: State, workspace: Workspace, number: int) -> int:
-    """Set a route's loads, detour and price, clear its times, mark its partners stale, and count its nodes to time."""
+def _evaluate(data: SearchData, state: State, number: int) -> bool:
+    """Set a route's loads, detour and price, and say whether it is within its carrier's reach."""
     nodes, carrier = state.nodes, state.carriers[number]
-    node, count, length, seconds, price = nodes[2 * number], 0, 0.0, 0.0, 0.0
+    node, length, seconds, price = nodes[2 * number], 0.0, 0.0, 0.0
     while True:
         onward = nodes[node.next]
         node.step = data.tables[carrier.table, node.place, onward.place]
         length += node.step
         if node.aboard:
             price += data.loaded_extra * node.step
-        onward.early = math.inf
-        count += 1
         if onward.parcel < 0:
             break
         seconds += onward.service
@@ -102,84 +116,88 @@ def _evaluate(data: SearchData, state: State, workspace: Workspace, number: int)
         onward.aboard = node.aboard + sign
         onward.load = node.load + sign * state.parcels[onward.parcel].load
         if onward.link >= 0:
-            mark_stale(workspace, nodes[onward.link].carrier)
             price += data.handoff_price / 2
             if nodes[onward.link].carrier == number and _takes_back(data, nodes, node.next):
                 length = math.inf
         node = onward
     carrier.detour, carrier.seconds = length - carrier.own, seconds
-    carrier.price = price + carrier.rate * carrier.detour + carrier.stop_rate * seconds + carrier.fixed * (count > 1)
-    return count
+    price += carrier.rate * carrier.detour + carrier.stop_rate * seconds
+    carrier.price = 0.0 if is_idle(state, number) else price + carrier.fixed
+    return bool(length <= carrier.reach + EPSILON)
+
+
+@inlined
+def _earliest(data: SearchData, nodes: Records, at: int, pace: float) -> bool:
+    """Set a node's earliest time from those that it waits for, and say whether a partner must hear of it."""
+    node, before = nodes[at], nodes[nodes[at].prev]
+    start, old = max(before.early + before.step * pace, node.opens), node.early
+    if node.link >= 0 and not at & 1:
+        start = max(start, nodes[node.link].early + data.handoff)
+    node.early = next_start(data.gaps, node.gap, node.gap_end, start) + node.service
+    return bool(node.link >= 0 and at & 1 == 1 and node.early != old)
+
+
+@inlined
+def _latest(data: SearchData, nodes: Records, at: int, pace: float) -> bool:
+    """Likewise its latest time, from those that wait for it: Savelsbergh's forward time slack, across handoffs."""
+    node = nodes[at]
+    leave, old = nodes[node.next].late - node.step * pace if node.parcel >= 0 else math.inf, node.late
+    if node.link >= 0 and at & 1:
+        leave = min(leave, nodes[node.link].late - data.handoff)
+    node.late = min(node.closes, leave - node.service)
+    for gap in range(node.gap_end - 1, node.gap - 1, -1):
+        if data.gaps[gap, 0] < node.late < data.gaps[gap, 1] - EPSILON:
+            node.late = data.gaps[gap, 0]
+    return bool(node.link >= 0 and at & 1 == 0 and node.late != old)
 
 
 @inner
-def _time_forward(data: SearchData, state: State, workspace: Workspace, waiting: int) -> int:
-    """Give nodes their earliest times, from those on the stack, and list them in that order.
+def _spread(data: SearchData, state: State, workspace: Workspace, forward: bool) -> bool:
+    """Time the stale routes, and all that their changes reach, first in first out as Bellman and Ford do.
 
-    Returns how many got a time: too few if one is late, or if carriers wait for each other in a ring.
+    A round settles one more handoff of every chain. So if it outlasts the nodes, some wait in a ring, and it fails.
     """
-    nodes, timed = state.nodes, 0
+    nodes, queue, flags, waiting = state.nodes, workspace.queue, workspace.flags, int(workspace.counts[0].stale)
+    for at in range(waiting):
+        queue[at] = workspace.stale[at]
+        flags[queue[at]] |= _QUEUED
+    done = 0
     while waiting:
-        waiting -= 1
-        at = workspace.stack[waiting]
-        pace = state.carriers[nodes[at].carrier].pace
-        while nodes[at].early == math.inf:
-            node = nodes[at]
-            before = nodes[node.prev]
-            ready = max(before.early + before.step * pace, node.opens)
-            if node.link >= 0 and not at & 1:
-                ready = max(ready, nodes[node.link].early + data.handoff)
-                if ready == math.inf:
-                    break
-            ready = next_start(data.gaps, node.gap, node.gap_end, ready)
-            if ready > node.closes + EPSILON or ready == math.inf:
-                return timed
-            node.early, workspace.order[timed] = ready + node.service, at
-            timed += 1
-            if node.link >= 0 and at & 1 and nodes[nodes[node.link].prev].early < math.inf:
-                workspace.stack[waiting] = node.link
-                waiting += 1
-            at = node.next
-    return timed
-
-
-@inner
-def _time_backward(data: SearchData, state: State, workspace: Workspace, count: int) -> None:
-    """Give the `count` nodes just timed their latest times: the forward time slack of Savelsbergh, across handoffs."""
-    nodes = state.nodes
-    for position in range(count - 1, -1, -1):
-        at = workspace.order[position]
-        node = nodes[at]
-        leave = math.inf
-        if node.parcel >= 0:
-            leave = nodes[node.next].late - node.step * state.carriers[node.carrier].pace
-        if node.link >= 0 and at & 1:
-            leave = min(leave, nodes[node.link].late - data.handoff)
-        node.late = min(node.closes, leave - node.service)
-        for gap in range(node.gap_end - 1, node.gap - 1, -1):
-            if data.gaps[gap, 0] < node.late < data.gaps[gap, 1] - EPSILON:
-                node.late = data.gaps[gap, 0]
+        number = queue[done % len(queue)]
+        flags[number] &= ~_QUEUED
+        done, waiting, pace = done + 1, waiting - 1, state.carriers[number].pace
+        at = nodes[2 * number].next if forward else 2 * number + 1
+        while at != 2 * number and done <= len(nodes) * len(queue):
+            if _earliest(data, nodes, at, pace) if forward else _latest(data, nodes, at, pace):
+                partner = nodes[nodes[at].link].carrier
+                if not flags[partner] & _QUEUED:
+                    _touch(workspace, partner)
+                    flags[partner] |= _QUEUED
+                    queue[(done + waiting) % len(queue)] = partner
+                    waiting += 1
+            at = nodes[at].next if forward else nodes[at].prev
+    return done <= len(nodes) * len(queue)
 
 
 @inner
 def retime(data: SearchData, state: State, workspace: Workspace) -> bool:
-    """Bring the stale carriers and their partners up to date. If that breaks a rule, they stay stale."""
+    """Bring all times up to date. If that breaks a rule, the changed routes stay stale."""
     nodes, counts = state.nodes, workspace.counts[0]
-    count, at = 0, 0
-    while at < counts.stale:
-        number = workspace.stale[at]
-        count += _evaluate(data, state, workspace, number)
-        carrier = state.carriers[number]
-        if carrier.own + carrier.detour > carrier.reach + EPSILON:
+    for at in range(counts.stale):
+        if not _evaluate(data, state, workspace.stale[at]):
             return False
-        workspace.stack[at] = nodes[2 * number].next
-        at += 1
-    if _time_forward(data, state, workspace, at) < count:
-        return False
-    _time_backward(data, state, workspace, count)
+    for backward in range(2):
+        if not _spread(data, state, workspace, not backward):
+            return False
+    for at in range(counts.stale):  # a delay that makes anyone late shows in the routes that it comes from
+        node = nodes[2 * workspace.stale[at]]
+        while node.next != 2 * workspace.stale[at]:
+            node = nodes[node.next]
+            if node.early - node.service > node.late + 2 * EPSILON:
+                return False
     while counts.stale:
         counts.stale -= 1
-        workspace.flags[workspace.stale[counts.stale]] = TOUCHED
+        workspace.flags[workspace.stale[counts.stale]] = _TOUCHED
     return True
 
 

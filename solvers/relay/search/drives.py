@@ -1,0 +1,38 @@
+"""The hubs that lie near a drive from one place to the next. The same drives come up again and again, so they are kept."""
+
+from typing import Any
+
+from wayshare.solvers.core.arrays import Floats, Records
+from wayshare.solvers.core.kernel import inlined, inner
+from wayshare.solvers.relay.search.data import SearchData
+from wayshare.solvers.relay.search.state import Workspace
+from wayshare.solvers.relay.search.timing import EPSILON
+
+_HASH = 7919, 104729  # primes
+
+
+@inner
+def _list_calls(distance: Floats, hubs: Records, drive: Any, calls: Records, most: float) -> None:
+    """List the hubs at which a call adds at most so much to a drive, least first."""
+    drive.calls = 0
+    for hub in hubs:
+        onward = distance[hub.item, drive.end]
+        added, at = distance[drive.start, hub.item] + onward - distance[drive.start, drive.end], drive.calls
+        if added <= most:
+            while at and calls[at - 1].added > added:
+                calls[at] = calls[at - 1]
+                at -= 1
+            calls[at].place, calls[at].added, calls[at].onward = hub.item, added, onward
+            drive.calls += 1
+
+
+@inlined
+def drive_slot(data: SearchData, workspace: Workspace, carrier: Any, start: int, end: int) -> int:
+    """The row of the workspace's `drives` and `calls` for a drive."""
+    slot = (start * _HASH[0] + end * _HASH[1] + carrier.kind) & (len(workspace.drives) - 1)
+    drive, row = workspace.drives[slot], len(data.places) + carrier.kind
+    if drive.start != start or drive.end != end or drive.kind != carrier.kind:
+        drive.start, drive.end, drive.kind = start, end, carrier.kind
+        hubs, most = data.near[data.first[row] : data.first[row + 1]], carrier.reach - carrier.own + EPSILON
+        _list_calls(data.tables[carrier.table], hubs, drive, workspace.calls[slot], most)
+    return int(slot)
