@@ -1,19 +1,22 @@
 import threading
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from tests.relay import oracle
+from tests.relay.awkward import awkward_problem
 from tests.relay.crowds import planted, scattered, street_grid
 from tests.relay.towns import awkward, carrier, parcel, searched, street
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Prices
-from wayshare.solvers.relay.search.crossover import from_solution, to_solution
+from wayshare.solvers.relay.search.crossover import deadlocked, from_solution, to_solution
 from wayshare.solvers.relay.search.data import make_data
-from wayshare.solvers.relay.search.heuristic import search, search_both
+from wayshare.solvers.relay.search.heuristic import search
 from wayshare.solvers.relay.search.state import empty_state
-from wayshare.solvers.relay.solution import rank, totals
+from wayshare.solvers.relay.search.timing import set_terms
+from wayshare.solvers.relay.solution import Solution, Stop, handoffs, idle, rank, totals
 
 pytestmark = pytest.mark.kernels
 
@@ -61,6 +64,29 @@ def test_nobody_is_sent_into_a_dead_end(rules, objective):
     for seed in range(30):
         problem = awkward(seed, parcels=2, limited=seed % 2 * 0.3, rules=rules, objective=objective)
         assert oracle.score(problem, searched(problem)) == oracle.best(problem), seed
+
+
+@pytest.mark.parametrize("objective", [*OBJECTIVES, "money"])
+def test_it_keeps_modes_stops_hours_and_money(objective):
+    for seed in range(15):
+        problem = awkward_problem(seed, objective=objective)
+        plan = searched(problem, 500)
+        assert oracle.score(problem, plan) == oracle.best(problem), seed
+        assert oracle.score(problem, plan.baseline) == oracle.best(problem, relays=False), seed
+        searched(awkward_problem(seed, objective=objective, parcels=7, carriers=5, junctions=12), 100)
+
+
+def test_like_carriers_hand_a_parcel_on_to_each_other():
+    twins = [carrier(name, 5, 5, max_detour=600) for name in "abc"]
+    assert len(carriers_of(searched(street(twins, [parcel("p", 0, 10)], points=[5]), 1), "p")) == 2
+
+
+def test_a_van_feeds_a_relay_point_when_that_pays():
+    van = carrier("van", 0, 0, capacity=9, per_hour=3600, fixed=50, van=True)
+    crowd = [carrier(f"c{end}", 4, end, capacity=3, per_hour=3600, max_detour=0) for end in (9, 10)]
+    parcels = [parcel(f"p{n}", 0, 9 + n % 2) for n in range(6)]
+    plan = searched(street([*crowd, van], parcels, points=[4], objective="money", per_handoff=30), 2000)
+    assert (plan.cost, plan.baseline.cost) == (50 + 480 + 6 * 30, 50 + 1200)
 
 
 def test_a_parcel_changes_hands_as_often_as_it_must():
@@ -116,14 +142,14 @@ def test_a_planted_crowd_is_solved_to_its_optimum(town):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_the_same_seed_and_iterations_give_the_same_plan(crowd, objective):
     problem = replace(crowd, objective=objective, prices=PRICES)
-    first, again, other = (searched(problem, 300, seed=seed) for seed in (1, 1, 2))
+    first, again, other = (searched(problem, 150, seed=seed).routes for seed in (1, 1, 2))
     assert first == again
     assert first != other
 
 
 def test_a_solution_survives_the_trip_through_a_search_state(crowd):
     instance = build(crowd, Budget())
-    solution, data = search(instance, Budget(), relays=True, effort=0), make_data(instance, relays=True)
+    solution, data = search(instance, Budget(), relays=True, effort=0), make_data(instance, Budget(), relays=True)
     back = to_solution(from_solution(solution, data, empty_state(instance, data)))
     assert list(map(sorted, back.stops)) == list(map(sorted, solution.stops))
     assert rank(instance, back) == rank(instance, solution)
@@ -132,13 +158,33 @@ def test_a_solution_survives_the_trip_through_a_search_state(crowd):
     )
 
 
-def test_a_stop_at_the_first_report_keeps_a_plan_and_a_baseline(crowd):
+def test_carriers_who_wait_for_each_other_are_deadlocked_even_if_that_takes_no_time():
+    problem = street([carrier("a", 0, 0), carrier("b", 10, 10)], [parcel("p", 0, 10), parcel("q", 10, 0)], points=[5])
+    instance = build(problem, Budget())
+    data, (west, east), hub = make_data(instance, Budget(), relays=True), instance.origin.tolist(), instance.hubs.item()
+
+    def swap(order):
+        a = Stop(0, west, True), *(Stop(0, hub, False), Stop(1, hub, True))[::order], Stop(1, west, False)
+        b = Stop(1, east, True), *(Stop(1, hub, False), Stop(0, hub, True))[::order], Stop(0, east, False)
+        state = from_solution(Solution((a, b)), data, empty_state(instance, data))
+        for one in state.parcels.view(np.recarray):
+            set_terms(state.nodes.view(np.recarray), data.places.view(np.recarray), one)
+        return state
+
+    assert (deadlocked(swap(1)), deadlocked(swap(-1))) == (False, True)
+
+
+def test_a_stop_at_the_first_report_keeps_the_plan_that_was_reported(crowd):
     instance, stop, reports = build(crowd, Budget()), threading.Event(), []
     budget = Budget(stop=stop, on_progress=lambda progress: (reports.append(progress), stop.set()))
-    baseline, plan = search_both(instance, budget)
+    plan = search(instance, budget, relays=True)
     assert totals(instance, plan)[:2] == (reports[0].unserved, pytest.approx(reports[0].cost))
-    assert any(baseline.stops)
-    assert rank(instance, plan) < rank(instance, baseline)
+    assert handoffs(instance, plan)
+
+
+def test_a_crowd_whose_time_is_up_keeps_its_start(crowd):
+    instance = build(crowd, Budget())
+    assert search(instance, Budget(seconds=0), relays=True, start=idle(instance)) == idle(instance)
 
 
 def test_it_stops_by_itself_without_any_limit():

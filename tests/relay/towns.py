@@ -2,16 +2,10 @@
 
 import math
 import random
-from dataclasses import replace
 
 from tests.relay.oracle import all_distances
-from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.relay.check import check
-from wayshare.solvers.relay.instance import build
+from wayshare.solvers.core.run import run
 from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint
-from wayshare.solvers.relay.reasons import explain
-from wayshare.solvers.relay.search.heuristic import search_both
-from wayshare.solvers.relay.timetable import to_plan
 from wayshare.solvers.routing.network import Network
 
 
@@ -73,12 +67,4 @@ def awkward(seed, *, parcels, limited, rules="free", objective="distance"):
 
 def searched(problem, iterations=300, **budget):
     """The search's plan with its baseline, which the checker has passed."""
-    instance = build(problem, Budget())
-    sides = search_both(instance, Budget(iterations=iterations, **budget))
-    baseline, plan = (
-        to_plan(instance, solution, explain(instance, solution, relays=relays))
-        for solution, relays in zip(sides, (False, True))
-    )
-    plan = replace(plan, baseline=baseline)
-    check(problem, plan)
-    return plan
+    return run(problem, "heuristic", time_limit=600, iterations=iterations, **budget)

@@ -89,7 +89,7 @@ def _offer_last_legs(
 
 @inner
 def look_back(data: SearchData, state: State, workspace: Workspace, parcel: Any) -> None:
-    """Make the offers for a parcel. Last legs are sought only up to the insertion's `leeway` above the cheapest call."""
+    """Make the offers for a parcel. Last legs may cost the insertion's `leeway` more than the cheapest call."""
     insertion, place, calls, last_of_all = workspace.insertion[0], parcel.destination, 0, -math.inf
     workspace.delivering[:], workspace.offered[:] = math.inf, 0
     for at in range(data.first[place], data.first[place + 1]):

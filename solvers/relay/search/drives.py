@@ -1,4 +1,4 @@
-"""The hubs that lie near a drive from one place to the next. The same drives come up again and again, so they are kept."""
+"""The hubs near a drive from one place to the next. The same drives come up again and again, so they are kept."""
 
 from typing import Any
 

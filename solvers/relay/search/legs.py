@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from wayshare.solvers.core.arrays import Records
 from wayshare.solvers.core.kernel import inlined
 from wayshare.solvers.relay.search.bounds import LAST_CALLS, least_with, offer_from
 from wayshare.solvers.relay.search.data import SearchData
@@ -22,7 +23,7 @@ _TIME_WEIGHT = 0.15  # of time gone beside time to go, so that labels that are t
 
 @inlined
 def _moves_on(places: Records, parcel: Any, start: int, end: int, final: bool) -> bool:
-    """A leg leaves its junction, does not return to the parcel's origin, and reaches its destination only to deliver."""
+    """A leg leaves its junction, never returns to the parcel's origin, and reaches its destination only to deliver."""
     junction = places[end].junction
     back = junction == places[start].junction or junction == places[parcel.origin].junction
     return not back and (final or junction != places[parcel.destination].junction)
