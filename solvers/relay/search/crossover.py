@@ -86,7 +86,7 @@ def _better(data: SearchData, state: State, other: State, group: Ints, guided: b
     gained = np.sign(other.parcels["legs"]) - np.sign(state.parcels["legs"])
     saved = np.bincount(of_carrier, state.carriers["price"] - other.carriers["price"], count)
     if data.may_decline or guided:
-        return saved + np.bincount(of_parcel, gained * state.parcels["income"], count) > 0
+        return np.asarray(saved + np.bincount(of_parcel, gained * state.parcels["income"], count) > 0)
     if data.fair:
         my_detours, their_detours = (side.carriers["scale"] * side.carriers["detour"] for side in (state, other))
         saved[of_carrier[their_detours > my_detours.max()]] = 0
