@@ -226,7 +226,7 @@ def test_a_candidate_is_ranked_and_added_and_prices_can_be_set(page, server):
     bench.solved()
     bench.tab("Where to put a relay point")
     bench.press("Rank my candidates")
-    expect(page.get_by_text(re.compile(r"1\. Candidate 2: Saves [\d.]+ km, with a handoff of Books"))).to_be_visible()
+    expect(page.get_by_text(re.compile(r"1\. Candidate 2: Saves \d+ min, with a handoff of Books"))).to_be_visible()
     expect(page.get_by_text("2. Candidate 1: No gain.")).to_be_visible()
     expect(bench.left.locator(".ws-hint")).to_have_text(["1"])
     screenshot(page, "relay-sites")
