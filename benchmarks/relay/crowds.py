@@ -12,7 +12,7 @@ from pathlib import Path
 
 from benchmarks.common import in_child, print_table
 from wayshare.roads.sources import bundled_area
-from wayshare.scenario.defaults import SERVICE_SECONDS, with_default_costs
+from wayshare.scenario.defaults import with_default_costs
 from wayshare.scenario.demand.drawing import fresh_scenario
 from wayshare.scenario.demand.settings import Demand
 from wayshare.scenario.loader import read_scenario
@@ -27,7 +27,7 @@ _PARCELS_FOR_A_POINT = 10
 
 def crowd(parcels: int, seed: int) -> Relay:
     settings = {"format": 2, "problem": "relay", "network": "gothenburg", "mode": "drive", "objective": "money"}
-    settings = with_default_costs(settings | {"service_seconds": SERVICE_SECONDS, "carriers": [], "parcels": []})
+    settings = with_default_costs(settings | {"service_seconds": 60, "carriers": [], "parcels": []})
     counts = {"parcels": parcels, "carriers": 2 * parcels, "relay_points": max(parcels // _PARCELS_FOR_A_POINT, 10)}
     document = fresh_scenario(settings, bundled_area("gothenburg"), seed, counts, demand=_DEMAND)
     problem = read_scenario(document, folder=Path.cwd()).problem

@@ -141,7 +141,7 @@ def _rows(sizes: Sequence[int], cases: int, limit: float) -> Iterator[list[objec
         for kind in _KINDS:
             instances = [build(vans(parcels, kind, seed), Budget()) for seed in range(cases)]
             results = [[_judged(solver, case, limit) for case in instances] for solver in (_ours, _pyvrp, _vroom)]
-            costs, cells = [geometric_mean(max(cost, 1) for cost, _, _ in own) for own in results], []
+            costs, cells = [geometric_mean(max(cost, 1) for cost, _, _ in own) for own in results], list[str]()
             for cost, own in zip(costs, results):
                 left, longest = sum(left for _, left, _ in own), max(seconds for _, _, seconds in own)
                 figure = f"{cost / costs[0] - 1:+.1%}" if cells else f"{cost / _HOUR:.1f} h"

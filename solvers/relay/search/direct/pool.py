@@ -13,7 +13,7 @@ from scipy.sparse import csr_array, hstack, identity, vstack
 
 from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.highs import Model, Status
+from wayshare.solvers.core.highs import Model, Numbers, Status
 from wayshare.solvers.core.kernel import inlined
 from wayshare.solvers.relay.search.direct.data import Data
 from wayshare.solvers.relay.search.direct.state import State
@@ -102,7 +102,7 @@ def _reduced_costs(cost: Floats, matrix: csr_array, model: Model, first: int, bu
 
 
 def recombine(
-    pools: list[Pool], incumbent: list[Column], parcels: int, fleet: Ints, penalty: float, budget: Budget
+    pools: list[Pool], incumbent: list[Column], parcels: int, fleet: Numbers, penalty: float, budget: Budget
 ) -> list[Column]:
     """Routes that cost no more than the incumbent's, with `penalty` for each parcel left. `fleet` counts each kind.
 
