@@ -82,8 +82,9 @@ def _beside_each_other(cases: int, limit: float) -> Iterator[Row]:
         ours = geometric_mean(plan.seconds for _, plan in solved)
         small = ["search-tree", "enumerate"] if parcels <= 3 else []
         others = [_method_cell(solved, method, limit) for method in ("heuristic", *small)] + ["-"] * (2 - len(small))
-        ratio = f"{'over ' * (max(peer) >= limit)}{geometric_mean(peer) / ours:,.0f} x"
-        yield [f"{parcels}, {carriers}", 1000 * ours, *others, 1000 * geometric_mean(peer), ratio]
+        ratio = "-" if max(peer) >= limit else f"{geometric_mean(peer) / ours:,.0f} x"
+        theirs = f"cut off at {limit:g} s" if max(peer) >= limit else 1000 * geometric_mean(peer)
+        yield [f"{parcels}, {carriers}", 1000 * ours, *others, theirs, ratio]
 
 
 def _everyday(cases: int, limit: float) -> Iterator[Row]:
