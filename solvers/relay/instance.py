@@ -62,11 +62,6 @@ class Instance:
     def places(self) -> int:
         return len(self.junctions)
 
-    @property
-    def distance(self) -> Floats:
-        """The first mode's table."""
-        return self.distances_of(0) if len(self.table) else np.asarray(self.tables[0])
-
     def home(self, carrier: int) -> int:
         return int(self.homes.item(carrier))
 

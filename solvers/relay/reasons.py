@@ -112,10 +112,11 @@ def _plain_obstacle(fleet: Fleet, number: int) -> str:
 
 def _missing_link(fleet: Fleet, number: int) -> str:
     """Said of a parcel that has no way, though carriers pass both its ends."""
-    if not fleet.relays:
-        return "Carriers can reach each of its ends, but no one carrier can take it all the way."
+    alone = "Carriers can reach each of its ends, but no one carrier can take it all the way"
     if not len(fleet.instance.hubs) and len(fleet.instance.chains[number]) == 2:
-        return "No one carrier can take it all the way, and there is no relay point at which it could change hands."
+        return f"{alone}, and there is no relay point at which it could change hands."
+    if not fleet.relays:
+        return f"{alone}."
     return "Carriers can reach each of its ends, but no chain of them links the two by way of the relay points."
 
 

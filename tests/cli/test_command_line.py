@@ -25,6 +25,8 @@ WORKED = {
     "delegation-dead-end-paper": (32, 0),
     "delegation-deadlock": (7, 0),
     "delegation-detached-cycle": (31, 0),
+    "delegation-leaves-just-in-time": (6000, 0),
+    "delegation-min-riders": (9, 0),
     "delegation-no-going-back": (5, 0),
     "relay-car-then-footpath": (400, 0),
     "relay-cyclist-keeps-off-the-motorway": (400, 0),
@@ -55,7 +57,9 @@ WORKED = {
     "relay-van-takes-the-rest": (22, 0),
     "trucks-fractional-lengths": (5.4, 0),
     "trucks-islands": (28, 0),
+    "trucks-loading-takes-time": (2400, 0),
     "trucks-out-of-range": (10, 1),
+    "trucks-round-trips-share-trucks": (6000, 0),
     "trucks-six-facilities-limited": (30, 0),
     "trucks-six-facilities": (28, 0),
 }

@@ -102,7 +102,7 @@ def chosen_header(guess: Header, reading: Reading, basis: Basis = Basis.EVIDENT)
         title if title and guess.titles.index(title) == n else f"column {n + 1}" for n, title in enumerate(guess.titles)
     ]
     stated = {reading.stated.get(f"columns.{name}") for name in names}
-    columns = {}
+    columns: dict[str, int] = {}
     for column, name in enumerate(names):
         role, sure, why = roles.get(column, ""), basis, ""
         if role == "length" and plain(name) in _LOOSE_LENGTHS:

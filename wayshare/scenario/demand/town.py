@@ -79,7 +79,7 @@ def weights_of(area: Area, modes: tuple[Mode | None, ...], zones: Zones | None, 
     if zones.flows:
         origins, destinations, trips = zones.flows
         flows = trips * np.isin(origins, lying.zones) * np.isin(destinations, lying.zones)
-        residents, jobs = (np.bincount(ends, flows, len(zones)) * 1.0 for ends in (origins, destinations))
+        residents, jobs = (np.bincount(ends, flows, len(zones)).astype(np.float64) for ends in (origins, destinations))
     if not (homes := lying.spread(residents, size)).any():
         raise InputError(
             f'Nothing that has a weight in "{zones.name}" lies on this map. '
@@ -140,7 +140,7 @@ class Town:
     ) -> list[Document]:
         """Places and times. If the detour is limited, there is time for the trip, the detour and `spare` seconds."""
         demand = self.demand
-        starts = self.rng.integers(demand.first // 60, demand.last // 60, len(origins), endpoint=True) * 60
+        starts = self.rng.integers(int(demand.first // 60), int(demand.last // 60), len(origins), endpoint=True) * 60
         trips: list[Document] = [
             {"origin": self.place(a, [mode]), "destination": self.place(b, [mode]), "earliest": time_text(start)}
             for a, b, start in zip(origins.tolist(), destinations.tolist(), starts.tolist())
