@@ -77,8 +77,8 @@ class Incumbent:
         Cutting a route in two keeps the limits, so where a fleet is too small, any smaller one is too.
         """
         with self._lock:
-            self._bound_by_fleet[trucks] = max(lower_bound, self._bound_by_fleet.get(trucks, 0.0))
-            if lower_bound == math.inf or trucks < self.instance.trucks_for(self._bound_by_fleet[trucks]):
+            known = self._bound_by_fleet[trucks] = max(lower_bound, self._bound_by_fleet.get(trucks, 0.0))
+            if known == math.inf or trucks < self.instance.trucks_for(known):
                 self.least_trucks = max(self.least_trucks, trucks + 1)
 
     def settle(self, trucks: int) -> None:

@@ -15,7 +15,7 @@ from wayshare.server.solving import result_of
 def test_every_example_is_solved_and_told(example):
     scenario = example.open()
     saved = edits.with_network(scenario.document, scenario.area)
-    report = result_of(scenario, wayshare.solve(saved, time_limit=0.5)).report
+    report = result_of(scenario, wayshare.solve(saved, method="heuristic", iterations=50)).report
     assert scenario.document["description"]
     assert report.look.together.lower() in report.verdict.lower()
     for side in report.sides:
