@@ -1,9 +1,11 @@
 """Starting the app, and working its pages as a person would."""
 
 import json
+import re
 from contextlib import contextmanager
 from pathlib import Path
 
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 from benchmarks.app.server import COMMAND, running
@@ -71,6 +73,22 @@ class Workbench:
         self.page.get_by_role("menuitem", name=name).click()
         self.idle()
 
+    def select(self, label, option):
+        """Choose in a select box. Its list closes when the page scrolls or is redrawn, so it may be opened again."""
+        box = self.page.get_by_role("combobox", name=label).first
+        for tries_left in (3, 2, 1, 0):
+            expect(self.page.locator(".ws-busy")).to_have_count(0)
+            box.evaluate("box => box.scrollIntoView({block: 'center'})")
+            self.idle()
+            box.click()
+            box.fill(option)
+            try:
+                self.page.get_by_role("option", name=option, exact=True).click(timeout=5000)
+                break
+            except BrowserTimeout:
+                assert tries_left, f"{option} is not offered"
+        self.idle()
+
     def tab(self, label):
         self.page.get_by_role("tab", name=label).click()
         self.idle()
@@ -91,6 +109,7 @@ class Workbench:
         return json.loads(Path(download.value.path()).read_text("utf-8"))
 
     def pixel(self, point):
+        expect(self.left).to_have_attribute("data-plan", re.compile("."))  # a new mode makes the map anew
         self.left.scroll_into_view_if_needed()
         box = self.left.bounding_box()
         at = self.left.evaluate("(_, point) => wayshare.view.map.latLngToContainerPoint(point)", list(point))

@@ -33,6 +33,8 @@ def test_an_ordinary_map_gives_the_right_length(file, tmp_path, wayshare_area):
 
 
 def test_names_in_a_guessed_encoding_are_right_once_it_is_stated(tmp_path, wayshare_area):
-    wayshare_area(CASES / "edges-guessed-encoding/link.csv", "--read", "encoding=gb18030", "--out", tmp_path / "net.json")
+    wayshare_area(
+        CASES / "edges-guessed-encoding/link.csv", "--read", "encoding=gb18030", "--out", tmp_path / "net.json"
+    )
     edges = json.loads((tmp_path / "net.json").read_text(encoding="utf-8"))["edges"]
     assert {end for edge in edges for end in edge[:2]} == {"仓库", "码头"}

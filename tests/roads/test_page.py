@@ -104,13 +104,12 @@ def test_a_maps_reading_is_shown_and_can_be_corrected(page, app):
     page.locator("input[type=file]").set_input_files({"name": "wege.csv", "mimeType": "text/csv", "buffer": rows})
     expect(areas.alert.first).to_contain_text("say which those are")
     for label, value in (("Von", "from"), ("Nach", "to"), ("Weite", "length"), ("Unit of length", "kilometres")):
-        expect(page.locator(".ws-busy")).to_have_count(0)
-        page.locator(".st-key-ws-map-reading .stSelectbox", has_text=label).get_by_role("combobox").first.click()
-        page.get_by_role("option", name=value, exact=True).click()
-        page.wait_for_timeout(300)
+        areas.select(label, value)
     expect(page.get_by_text("One-way: 2 of 4 edges.")).to_be_visible()
     expect(page.get_by_text("Orange streets are one-way.")).to_be_visible()
     expect(page.get_by_text("Check these guesses")).to_have_count(0)
+    page.get_by_role("heading", name="Areas").scroll_into_view_if_needed()
+    areas.idle()
     screenshot(page, "areas-reading")
     with page.expect_download() as saved:
         areas.press("Save as a JSON network")

@@ -38,16 +38,6 @@ def test_a_template_is_filled_in_and_uploaded_and_a_bad_table_changes_nothing(pa
     assert after["parcels"] == before["parcels"]
 
 
-def _choose(page, bench, label, option):
-    box = page.get_by_role("combobox", name=label)
-    box.evaluate("box => box.scrollIntoView({block: 'center'})")  # scrolling closes an open list
-    bench.idle()
-    box.click()
-    box.fill(option)
-    page.get_by_role("option", name=option, exact=True).click()
-    bench.idle()
-
-
 def test_headers_that_nobody_could_guess_are_mapped_and_what_is_left_out_stands_by_the_verdict(page, server):
     bench = Workbench(page, f"{server}/relay")
     parcel = bench.saved()["parcels"][0]
@@ -62,7 +52,7 @@ def test_headers_that_nobody_could_guess_are_mapped_and_what_is_left_out_stands_
     news.scroll_into_view_if_needed()
     screenshot(page, "tables-unknown-headers")
     for label, option in (("Zork", "Name"), ("Plugh", "From"), ("Xyzzy", "To"), ("Frob", "Latest")):
-        _choose(page, bench, label, option)
+        bench.select(label, option)
     expect(news).to_contain_text("Check this guess: bare times as clock times")
     bench.solved()
     screenshot(page, "tables-mapped")
@@ -70,11 +60,12 @@ def test_headers_that_nobody_could_guess_are_mapped_and_what_is_left_out_stands_
     assert [(carrier["id"], carrier["latest"]) for carrier in bench.saved()["carriers"]] == [("Tea", "23:00")]
 
 
-def test_a_vroom_files_reading_is_shown(page, server):
+def test_a_vroom_files_reading_is_shown_and_can_be_changed(page, server):
     bench = Workbench(page, f"{server}/relay")
     vroom = json.loads((Path(__file__).parent.parent / "cases/files/vroom-durations/vroom.json").read_text("utf-8"))
     vroom["shipments"][0]["pickup"]["setup"] = 200
     bench.upload({"name": "vroom.json", "mimeType": "application/json", "buffer": json.dumps(vroom).encode()})
     expect(page.get_by_text("How your file was read")).to_be_visible()
     bench.solved()
-    expect(page.get_by_role("combobox", name="Setup time")).to_be_attached()
+    bench.select("Setup time", "left out")
+    expect(bench.status).to_contain_text('so the plan may break it: "setup"')
