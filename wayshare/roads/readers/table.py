@@ -116,9 +116,9 @@ def _read_matrix(places: list[str], rows: list[Row], sheet: Sheet, reading: Read
     np.fill_diagonal(lengths, math.inf)
     lengths *= choose_unit(None, reading)
     symmetric = np.array_equal(lengths, lengths.T)
-    starts = {"rows": "rows, to the columns", "columns": "columns, to the rows"}
+    starts = {"rows": "its rows", "columns": "its columns"}
     basis, why = Basis.HARMLESS if symmetric else Basis.DOUBTFUL, "The two ways differ, and rows are the usual origins."
-    if reading.choose("origins", "trips start at the", "rows", starts, basis, why) == "columns":
+    if reading.choose("origins", "origins", "rows", starts, basis, why) == "columns":
         lengths = lengths.T
     notices = []
     for side, half in (("above", lengths), ("below", lengths.T)):
