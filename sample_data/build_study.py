@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wayshare.roads.sources import bundled_area
-from wayshare.scenario.defaults import SERVICE_SECONDS, default_costs, default_van
+from wayshare.scenario.defaults import default_costs, default_van
 from wayshare.scenario.demand.drawing import demand_like, in_district
 from wayshare.scenario.demand.town import Town, named
 from wayshare.scenario.fields import Document
@@ -26,7 +26,7 @@ HEAD = {
 def study() -> Document:
     area, modes = bundled_area("coquimbo", timed=True), list(Mode)
     settings = HEAD | {"network": "coquimbo", "mode": "drive", "objective": "money", "costs": default_costs("drive")}
-    settings |= {"service_seconds": SERVICE_SECONDS}
+    settings |= {"service_seconds": 60}
     people = {Mode.DRIVE: 50, Mode.BIKE: 35, Mode.WALK: 15}
     demand = replace(demand_like(settings, area), first=8 * 3600, last=17 * 3600, shares=people)
     demand = replace(demand, samples={"carriers": ({"capacity": 3},)})

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -155,7 +155,8 @@ def _together(choice: "Choice", scenario: Scenario, count: int, among: str) -> s
     if not choice.sites:
         return f"No gain was found among {among}. {_WHEN_THEY_HELP}"
     keys = ("more_delivered", "saved", "largest_detour_cut", "more_profit")
-    total = Site(junction=0, **{key: sum(getattr(site, key) for site in choice.sites) for key in keys})
+    sums: dict[str, Any] = {key: sum(getattr(site, key) for site in choice.sites) for key in keys}
+    total = Site(junction=0, **sums)
     gains = _gains(total, scenario) or "brings next to nothing"
     if total.saved > 0 and not total.more_delivered and gains.startswith("saves"):
         gains += f" ({amount_text(total.saved / choice.cost_before, 'share')})"
@@ -180,9 +181,10 @@ def choose(
     kept, freed = ([], present) if afresh else (present, [])
     document = document | {"relay_points": kept, "candidates": [*freed, *own]}
     # Placing relay points turns the dividing points off, unless the scenario asks for them. So no side has them.
-    trial = document | {"candidates": [*freed, *others], "points_per_parcel": document.get("points_per_parcel") or 0}
+    dividing_points: int = document.get("points_per_parcel") or 0
+    trial = document | {"candidates": [*freed, *others], "points_per_parcel": dividing_points}
     replaced = ["the present relay points"] * bool(freed)
-    replaced += ["the dividing points"] * (_relay(scenario).points_per_parcel > trial["points_per_parcel"])
+    replaced += ["the dividing points"] * (_relay(scenario).points_per_parcel > dividing_points)
     scenario = read_scenario(trial, area=scenario.area)
     problem = _relay(scenario)
     choice = choose_sites(problem, budget, count, problem.candidates, allowed=None if others else _stops(scenario))

@@ -105,7 +105,7 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     document, from_tables, tables = with_tables(document, folder, area)
     readings += from_tables
     modes = modes_of(document)  # a table of carriers may bring more
-    if _file_name(spec) and area.modes and not set(modes) <= set(area.modes) and modes != first_modes:
+    if spec and _file_name(spec) and area.modes and not set(modes) <= set(area.modes) and modes != first_modes:
         area = open_network(spec, folder, modes)
     refuse_missing(area, modes)
     if modes and not area.modes:

@@ -92,7 +92,7 @@ def _better(data: SearchData, state: State, other: State, group: Ints, guided: b
         saved[of_carrier[their_detours > my_detours.max()]] = 0
         saved[of_carrier[my_detours > their_detours.max()]] = math.inf
     delivered = np.bincount(of_parcel, gained, count)
-    return (delivered > 0) | ((delivered == 0) & (saved > 0))
+    return np.asarray((delivered > 0) | ((delivered == 0) & (saved > 0)))
 
 
 def partition_crossover(data: SearchData, state: State, other: State, *, guided: bool, bold: bool) -> State:

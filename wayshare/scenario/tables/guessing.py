@@ -178,7 +178,7 @@ class Guesser:
     def _place_or_time(self, column: Found) -> Guess | None:
         """Beside coordinates, "From" may as well hold an address."""
         word = plain(column.header)
-        keys = PLACE_OR_TIME.get(word if format_1.in_force() else words.without_filler(word)) or ()
+        keys = list(PLACE_OR_TIME.get(word if format_1.in_force() else words.without_filler(word), ()))
         for key in (key for key in keys if key in columns(self.model) and not self._has(key)):
             if key == keys[0] or any(_is_time(cell_text(cell)) for cell in column.cells):
                 return Guess(key, Basis.EVIDENT)

@@ -18,6 +18,7 @@ from wayshare.study.sweep import MOST_RUNS, Sweep, make_sweep, sweepable
 
 QUESTIONS = {"relay": relay.QUESTIONS, **others.QUESTIONS}
 _ITEMS_A_SECOND, _LONGEST_RUN = 80, 8.0  # a run gets a second for so many items, and at most so many seconds
+_SHORTEST_RUN = {"delegation": 6}  # seconds, if not 1: it may meet at any junction, so even a few vehicles take long
 _PATIENCE = 60.0  # seconds that a run may come to on a machine that is too slow for its own
 _DRAWS, _DRAWS_OF_A_CROWD = 5, 3
 
@@ -105,7 +106,8 @@ def pose(
     values = list(dict.fromkeys(question.values(setup)))[-most_runs:]
     counts = {key: int(max(values)) if key == question.varies else count for key, count in setup.counts.items()}
     items = sum(counts.get(key) or len(setup.document.get(key) or ()) for key in lists_of(setup.document))
-    usual = min(max(round(items / _ITEMS_A_SECOND), 1), _LONGEST_RUN, most_seconds)
+    shortest = _SHORTEST_RUN.get(scenario.problem.name, 1)
+    usual = min(max(round(items / _ITEMS_A_SECOND), shortest), _LONGEST_RUN, most_seconds)
     sweep = make_sweep(
         read_scenario(setup.document, folder=folder, area=scenario.area),
         {question.varies: values},

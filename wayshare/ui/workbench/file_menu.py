@@ -56,8 +56,9 @@ def _restate(document: Document, area: Area, stated: dict[str, str]) -> None:
 def opened_panel(draft: Draft) -> None:
     """How the VROOM file that was just opened was read. It stays until the next edit."""
     if opened := draft.extras.get("opened"):
+        reading, restate = opened
         with st.expander("How your file was read", expanded=True):
-            reading_panel(*opened, f"opened-{draft.version}")
+            reading_panel(reading, restate, f"opened-{draft.version}")
 
 
 def _open_upload(draft: Draft, key: str) -> None:
