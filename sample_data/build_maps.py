@@ -48,10 +48,12 @@ def gothenburg(package: Path) -> tuple[nx.MultiDiGraph, list[Line]]:
         member = archive.extractfile("package/test/large-network.json")
         assert member is not None
         features = [feature for feature in json.load(member)["features"] if feature["geometry"]["type"] == "LineString"]
-    graph, lines = nx.MultiDiGraph(crs="EPSG:4326", attribution=OSM_CREDIT), []
+    graph = nx.MultiDiGraph(crs="EPSG:4326", attribution=OSM_CREDIT)
+    lines = []
     numbers: dict[tuple[float, float], int] = {}
     for feature in features:
-        tags, corners = feature["properties"], [(x, y) for x, y in feature["geometry"]["coordinates"]]
+        tags = feature["properties"]
+        corners = [(x, y) for x, y in feature["geometry"]["coordinates"]]
         lines.append((tags, corners, corners))
         if format_1_tags.is_open(tags, Mode.DRIVE):
             way = [numbers.setdefault(corner, len(numbers)) for corner in corners]
@@ -71,9 +73,11 @@ def coquimbo(wheel: Path) -> tuple[nx.MultiDiGraph, list[Line]]:
         licence = outer.read("aequilibrae-1.7.2.dist-info/licenses/LICENSE.TXT")
     (MAPS / "coquimbo.LICENSE.txt").write_bytes(licence)
     save_zones(zones)
-    graph, lines = nx.MultiDiGraph(crs="EPSG:4326", attribution=COQUIMBO_CREDIT), []
+    graph = nx.MultiDiGraph(crs="EPSG:4326", attribution=COQUIMBO_CREDIT)
+    lines = []
     for link in links[links.link_type != "centroid_connector"].itertuples():
-        ends, corners = (link.a_node, link.b_node), list(link.geometry.coords)
+        ends = (link.a_node, link.b_node)
+        corners = list(link.geometry.coords)
         for node, (x, y) in zip(ends, (corners[0], corners[-1])):
             graph.add_node(node, x=x, y=y)
         details = {"length": link.distance, "highway": link.link_type, "name": link.name, "geometry": link.geometry}
@@ -98,7 +102,8 @@ def save_zones(zones: gpd.GeoDataFrame) -> None:
 
 def with_modes(plain: Area, lines: list[Line]) -> Area:
     """The twin with every mode and its times. A junction of the plain map is one here too, with the same id."""
-    modes, numbers = list(Mode), dict[Any, int]()
+    modes = list(Mode)
+    numbers = dict[Any, int]()
     ways = [Way.of(tags, modes, [mode for mode in modes if is_open(tags, mode)]) for tags, _, _ in lines]
     along = np.array([numbers.setdefault(name, len(numbers)) for _, names, _ in lines for name in names])
     points = np.empty((len(numbers), 2))

@@ -13,7 +13,9 @@ from wayshare.scenario.kinds import random_document
 from wayshare.solvers.routing.modes import Mode
 
 COUNTS = {"carriers": 300, "parcels": 300}
-LOCKERS, CANDIDATES, VANS = 12, 48, 12
+LOCKERS = 12
+CANDIDATES = 48
+VANS = 12
 HEAD = {
     "format": 2,
     "problem": "relay",
@@ -24,7 +26,8 @@ HEAD = {
 
 
 def study() -> Document:
-    area, modes = bundled_area("coquimbo", timed=True), list(Mode)
+    area = bundled_area("coquimbo", timed=True)
+    modes = list(Mode)
     settings = HEAD | {"network": "coquimbo", "mode": "drive", "objective": "money", "costs": default_costs("drive")}
     settings |= {"service_seconds": 60}
     people = {Mode.DRIVE: 50, Mode.BIKE: 35, Mode.WALK: 15}

@@ -10,7 +10,8 @@ class StopAfter(threading.Event):
 
     def __init__(self, looks):
         super().__init__()
-        self.looks_left, self._solver = looks, threading.current_thread()
+        self.looks_left = looks
+        self._solver = threading.current_thread()
 
     def is_set(self):
         if threading.current_thread() is self._solver:

@@ -47,7 +47,8 @@ def server(browser, tmp_path_factory):
 @pytest.fixture
 def new_page(browser):
     """Makes pages, each in a browser profile of its own. A request beyond loopback or a script error fails the test."""
-    contexts, faults = [], []
+    contexts = []
+    faults = []
 
     def abort(route):
         faults.append(f"asked for {route.request.url}")

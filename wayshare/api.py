@@ -55,13 +55,16 @@ def _scenario(source: Source, graph: Any, weight: str, *, warn: bool = False) ->
 
     if isinstance(source, str | os.PathLike):
         path = Path(source)
-        document, folder = parse_json(read_bytes(path), path.name), path.parent
+        document = parse_json(read_bytes(path), path.name)
+        folder = path.parent
     else:
-        document, folder = _as_dict(source), Path.cwd()
+        document = _as_dict(source)
+        folder = Path.cwd()
     document, area, doubts = (document, None, []) if graph is None else on_graph(document, graph, weight)
     scenario = read_scenario(document, folder=folder, area=area)
-    for line in (*doubts, *(line for reading in scenario.readings for line in reading.warnings())) if warn else ():
-        warnings.warn(line, stacklevel=3)
+    if warn:
+        for line in (*doubts, *(line for reading in scenario.readings for line in reading.warnings())):
+            warnings.warn(line, stacklevel=3)
     return scenario
 
 

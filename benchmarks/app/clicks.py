@@ -61,10 +61,8 @@ def _edits(page: Page, url: str, folder: Path) -> Iterator[tuple[float, float, f
     page.locator(".ws-proof").wait_for(timeout=300_000)
     for seed in range(SCENARIOS):
         counts = {"carriers": 6, "parcels": 4}
-        settings, demand = (
-            {"problem": "relay", "mode": "bike", "service_seconds": 60},
-            Demand(shares=dict.fromkeys(Mode, 1)),
-        )
+        settings = {"problem": "relay", "mode": "bike", "service_seconds": 60}
+        demand = Demand(shares=dict.fromkeys(Mode, 1))
         drawn = (
             fresh_scenario(settings, bundled_area("gothenburg"), 100 * seed + n, counts, demand=demand) for n in count()
         )

@@ -31,7 +31,8 @@ def _row(page: str, repeats: int) -> list[object]:
     """First and later starts take turns, so that both meet the same noise."""
     with TemporaryDirectory() as compiled:
         finals = [_start(Path(compiled), page, to_the_end=True) for _ in range(2)]
-        first, later = [], []
+        first = []
+        later = []
         for _ in range(repeats):
             with TemporaryDirectory() as empty:
                 first.append(_start(Path(empty), page))

@@ -47,10 +47,12 @@ def _edits(scene: Any, name: str, rng: random.Random) -> list[list[dict[str, Any
 
 def visit(url: str, name: str, thinking: tuple[float, float] = THINKING) -> list[float]:
     """The seconds to the first plan, and from each edit to its plan. Raises RuntimeError if anything is lost."""
-    rng, began = random.Random(name), time.perf_counter()
+    rng = random.Random(name)
+    began = time.perf_counter()
     with closing(Visitor(url, "relay")) as visitor:
         visitor.wait_for_plan()
-        seconds, example = [time.perf_counter() - began], _scene(visitor)
+        seconds = [time.perf_counter() - began]
+        example = _scene(visitor)
         for events in _edits(example, f"Visitor {name}", rng):
             time.sleep(rng.uniform(*thinking))
             began = time.perf_counter()
@@ -76,7 +78,8 @@ def _round(server: Server, number: int, visitors: int, faults: list[str]) -> lis
     errors = [repr(error) for done in visits if (error := done.exception())]
     faults += errors
     times = [done.result() for done in visits if not done.exception()] or [[0.0, 0.0]]
-    opening, editing = [first for first, *_ in times], [seconds for _, *rest in times for seconds in rest]
+    opening = [first for first, *_ in times]
+    editing = [seconds for _, *rest in times for seconds in rest]
     memory = [sum(each.memory_info().rss for each in group) // 10**6 for group in ([process], process.children())]
     waits = [median(opening), max(opening), median(editing), max(editing)]
     return [number, visitors, *waits, len(errors), sum(process.cpu_times()[:2]) - used, *memory]
@@ -86,7 +89,8 @@ def _wait_until_idle(server: Server) -> None:
     """After a start, the workers go on loading the other solvers."""
     used = 0.0
     for _ in range(300):
-        before, used = used, sum(worker.cpu_times().user for worker in psutil.Process(server.pid).children())
+        before = used
+        used = sum(worker.cpu_times().user for worker in psutil.Process(server.pid).children())
         if abs(used - before) < 0.05:
             return
         time.sleep(1)
@@ -96,7 +100,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--visitors", type=int, default=30, choices=range(1, 101), metavar="1..100")
     parser.add_argument("--rounds", type=int, default=5, choices=range(1, 51), metavar="1..50")
-    options, faults = parser.parse_args(), list[str]()
+    options = parser.parse_args()
+    faults = list[str]()
     kept = str(2 * options.visitors)
     with TemporaryDirectory() as folder, running(Path(folder), WAYSHARE_VISITORS=kept) as server:
 
@@ -108,7 +113,7 @@ def main() -> None:
         times = [f"{what}: {how} (s)" for what in ("Open to plan", "Edit to plan") for how in ("median", "worst")]
         head = ["Round", "Visitors", *times, "Errors", "Server CPU (s)", "Server (MB)", "Workers (MB)"]
         print_table("Visitors at once, after one alone who starts the server", head, rows())
-        faults += [server.log.read_text()] * ("Traceback" in server.log.read_text())
+        faults += [server.log.read_text()] if "Traceback" in server.log.read_text() else []
     sys.exit("\n".join(dict.fromkeys(faults)) or None)
 
 

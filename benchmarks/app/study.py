@@ -36,7 +36,9 @@ def _timed(name: str) -> list[object]:
 
 def _chances() -> Iterator[list[object]]:
     for problem in PROBLEMS:
-        example, savings, more = examples(problem)[0].open(), [], 0
+        example = examples(problem)[0].open()
+        savings = []
+        more = 0
         for seed in range(_DRAWS):
             scenario = read_scenario(fresh_scenario(example.document, example.area, seed), area=example.area)
             plan = run(scenario.problem, "heuristic", iterations=_ITERATIONS[problem])

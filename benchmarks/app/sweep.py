@@ -60,7 +60,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scenarios", type=int, default=60)
     scenarios = parser.parse_args().scenarios
-    settings, counts = {"problem": "relay", "network": "gothenburg"}, {"carriers": 4, "parcels": 3}
+    settings = {"problem": "relay", "network": "gothenburg"}
+    counts = {"carriers": 4, "parcels": 3}
     with TemporaryDirectory() as folder:
         document = random_document(settings, Sampler(bundled_area("gothenburg"), 0), counts)
         (Path(folder) / "scenario.json").write_text(json.dumps(document))

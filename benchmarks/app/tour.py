@@ -24,13 +24,16 @@ def _tour(url: str, page: str) -> Iterator[list[object]]:
         examples = [menu.options for menu in visitor.elements("menu_button") if menu.label == "Examples"]
         if not examples:
             yield [page, "", ""]
-        for title in examples[0] if examples else ():
-            began = time.perf_counter()
-            visitor.choose(next(menu for menu in visitor.elements("menu_button") if menu.label == "Examples"), title)
-            visitor.wait_for_plan()
-            if visitor.shows("ws-error"):
-                raise RuntimeError(f'The example "{title}" is refused: {visitor.says()}')
-            yield [page, title, time.perf_counter() - began]
+        if examples:
+            for title in examples[0]:
+                began = time.perf_counter()
+                visitor.choose(
+                    next(menu for menu in visitor.elements("menu_button") if menu.label == "Examples"), title
+                )
+                visitor.wait_for_plan()
+                if visitor.shows("ws-error"):
+                    raise RuntimeError(f'The example "{title}" is refused: {visitor.says()}')
+                yield [page, title, time.perf_counter() - began]
 
 
 def main() -> None:
@@ -42,7 +45,8 @@ def main() -> None:
         print_table("Pages and examples", ["Page", "Example", "Seconds to a plan"], shown)
         if "Traceback" in (log := server.log.read_text()):
             sys.exit(log)
-    opened, shipped = sum(bool(row[1]) for row in rows), len(list((ROOT / "sample_data/examples").glob("*.json")))
+    opened = sum(bool(row[1]) for row in rows)
+    shipped = len(list((ROOT / "sample_data/examples").glob("*.json")))
     if opened != shipped:
         sys.exit(f"The pages offer {opened} examples, but the checkout has {shipped}.")
 

@@ -22,13 +22,18 @@ class Visitor:
     """Opens a page. Each action returns when the server's run has ended. An error on the page raises RuntimeError."""
 
     def __init__(self, url: str, page: str, query: str = "", patience: float = 120) -> None:
-        self.url, self.page, self.query, self._patience = url, page, query, patience
-        self._open, stream = ExitStack(), f"ws{url[4:]}/_stcore/stream"
+        self.url = url
+        self.page = page
+        self.query = query
+        self._patience = patience
+        self._open = ExitStack()
+        stream = f"ws{url[4:]}/_stcore/stream"
         self._socket = self._open.enter_context(connect(stream, proxy=None, max_size=None, open_timeout=patience))
         self._elements: dict[tuple[int, ...], Any] = {}
         self._polls: dict[str, float] = {}  # seconds, by fragment
         self._fetched: dict[str, bytes] = {}
-        self._client, self._events = secrets.token_hex(4), 0
+        self._client = secrets.token_hex(4)
+        self._events = 0
         self._script = ""  # the page's hash, once the server has told it
         self._run()
 
@@ -100,11 +105,15 @@ class Visitor:
 
     def _run(self, *states: WidgetState, fragment: str = "") -> None:
         if not fragment:
-            self._elements, self._polls = {}, {}
+            self._elements = {}
+            self._polls = {}
         request = BackMsg()
         rerun = request.rerun_script
-        rerun.page_name, rerun.query_string, rerun.fragment_id = self.page, self.query, fragment
-        rerun.page_script_hash, rerun.is_auto_rerun = self._script, bool(fragment)
+        rerun.page_name = self.page
+        rerun.query_string = self.query
+        rerun.fragment_id = fragment
+        rerun.page_script_hash = self._script
+        rerun.is_auto_rerun = bool(fragment)
         rerun.widget_states.widgets.extend(states)
         self._socket.send(request.SerializeToString())
         while not self._hear(ForwardMsg.FromString(self._socket.recv(self._patience, decode=False))):
@@ -126,7 +135,8 @@ class Visitor:
             case "auto_rerun":
                 self._polls[message.auto_rerun.fragment_id] = message.auto_rerun.interval
             case "script_finished" if message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
-                self._elements, self._polls = {}, {}
+                self._elements = {}
+                self._polls = {}
             case "script_finished":
                 return True
         return False

@@ -17,7 +17,8 @@ BENDS = 3  # in each street between two junctions
 
 def write_city(path: Path, side: int) -> None:
     """A grid of bending streets, every third of them one-way."""
-    step, random = BENDS + 1, np.random.default_rng(0)
+    step = BENDS + 1
+    random = np.random.default_rng(0)
     span = (side - 1) * step + 1
     rows = [[(line * step, along) for along in range(span)] for line in range(side)]
     streets = [*rows, *([point[::-1] for point in row] for row in rows)]

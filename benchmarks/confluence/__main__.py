@@ -50,7 +50,8 @@ def by_networkx(problem: Confluence) -> tuple[float, float]:
     """The cost and seconds of its Steiner tree, not counting the making of its graph."""
     import networkx as nx
 
-    network, graph = problem.network, nx.Graph()
+    network = problem.network
+    graph = nx.Graph()
     graph.add_weighted_edges_from(zip(network.tails.tolist(), network.out.other.tolist(), network.out.length.tolist()))
     began = time.perf_counter()
     tree = nx.approximation.steiner_tree(graph, [problem.destination, *(one.origin for one in problem.travellers)])
@@ -62,7 +63,8 @@ def heuristic_rows(city: Network) -> Iterator[Row]:
     cases = [(two_way(city), count, "one fare") for count in (30, 200)]
     for seed, (network, travellers, kind) in enumerate([*cases, *((city, 200, kind) for kind in KINDS)]):
         problem = random_problem(network, travellers, seed, **KINDS[kind])
-        ours, greedy = run(problem, "heuristic", time_limit=2), run(problem, "greedy", time_limit=120)
+        ours = run(problem, "heuristic", time_limit=2)
+        greedy = run(problem, "greedy", time_limit=120)
         row: Row = [travellers, kind + ("" if network.directed else ", two-way"), ours.cost, ours.seconds]
         row += [above(ours.bound or 0, ours.cost), above(greedy.cost, ours.cost), greedy.seconds]
         cost, seconds = (0.0, 0.0) if network.directed else by_networkx(problem)
@@ -71,10 +73,13 @@ def heuristic_rows(city: Network) -> Iterator[Row]:
 
 def crowd(kind: str) -> Row:
     """1,000 travellers on a grid of 80,089 junctions, whose streets differ in length each way."""
-    side, rng = 283, np.random.default_rng(0)
+    side = 283
+    rng = np.random.default_rng(0)
     grid = np.arange(side * side).reshape(side, side)
-    tails, heads = np.r_[grid[:, :-1].ravel(), grid[:-1].ravel()], np.r_[grid[:, 1:].ravel(), grid[1:].ravel()]
-    ids, lengths = [str(number) for number in range(side * side)], rng.uniform(30, 150, 2 * len(tails))
+    tails = np.r_[grid[:, :-1].ravel(), grid[:-1].ravel()]
+    heads = np.r_[grid[:, 1:].ravel(), grid[1:].ravel()]
+    ids = [str(number) for number in range(side * side)]
+    lengths = rng.uniform(30, 150, 2 * len(tails))
     network = Network(ids, np.r_[tails, heads], np.r_[heads, tails], lengths, directed=True)
     plan = run(random_problem(network, 1000, 0, **KINDS[kind]), "heuristic", time_limit=5)
     assert plan.baseline

@@ -18,6 +18,7 @@ def random_problem(network: Network, travellers: int, seed: int, **keys: Any) ->
 
 def with_random_alpha(problem: Confluence, seed: int) -> Confluence:
     """As in the paper: each group's alpha is drawn between 1 / size and 1."""
-    rng, names = np.random.default_rng(seed), [traveller.id for traveller in problem.travellers]
+    rng = np.random.default_rng(seed)
+    names = [traveller.id for traveller in problem.travellers]
     groups = (frozenset(group) for size in range(2, len(names) + 1) for group in combinations(names, size))
     return replace(problem, groups={group: rng.uniform(1 / len(group), 1) for group in groups})

@@ -50,12 +50,14 @@ def grids(draws: int, seed: int, limit: float, exact_limit: float) -> Iterator[R
             f"{seconds[method]:.3g} s, {sum(plan.status == 'optimal' for plan in own)}/{draws}, {_above(own, best)}"
             for method, own in plans.items()
         )
-        ratio, finished = seconds["ip-a"] / seconds["exact"], all(plan.status == "optimal" for plan in plans["ip-a"])
+        ratio = seconds["ip-a"] / seconds["exact"]
+        finished = all(plan.status == "optimal" for plan in plans["ip-a"])
         yield [f"{large} x {capacity}", *cells, ratio if finished else f"over {ratio:.2g}" if ratio > 1 else "-"]
 
 
 def _city(trips: str, seed: int, limit: float) -> Row:
-    network, random = bundled_area("gothenburg").network, Random(seed)
+    network = bundled_area("gothenburg").network
+    random = Random(seed)
     problem = planted(network, 40, 4, random)
     if trips != "planted":
         small = (replace(small, destination=random.randrange(len(network))) for small in problem.small)

@@ -10,7 +10,8 @@ from benchmarks.papers.runs import Row, Setting, Timed, proven, same_optimum, ti
 from wayshare.roads.sources import bundled_area
 from wayshare.solvers.confluence.problem import Confluence
 
-_FEW, _MANY = (2, 3, 4, 6, 8, 10), (25, 50, 100)
+_FEW = (2, 3, 4, 6, 8, 10)
+_MANY = (25, 50, 100)
 _MOST_FOR_NAIVE = 3
 
 

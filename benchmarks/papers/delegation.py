@@ -14,7 +14,8 @@ from wayshare.solvers.delegation.problem import Delegation
 
 def _solve(problem: Delegation, method: str, limit: float) -> float | None:
     """CPU seconds to build and solve the program as printed, with no cuts for deadlocks. None if time ran out."""
-    began, budget = time.process_time(), Budget(seconds=limit)
+    began = time.process_time()
+    budget = Budget(seconds=limit)
     PaperProgram(problem, method).draw(budget)
     return time.process_time() - began if budget.elapsed < 0.98 * limit else None
 

@@ -46,7 +46,8 @@ def _pruning_rows(size: Size, published: dict[str, float], setting: Setting) -> 
         trees["order, cost"] = _trees(cases, setting, time_pruning=False)
         trees["all three"] = _trees(cases, setting)
         trees["all three, sharpened"] = _trees(cases, setting, sharpen=True)
-    order, whole = trees["order"], unpruned_nodes(size.parcels * (size.points + 1), size.carriers)
+    order = trees["order"]
+    whole = unpruned_nodes(size.parcels * (size.points + 1), size.carriers)
     theirs = {name: f"{seconds / published['order']:.3g}" for name, seconds in published.items()}
     yield [size, "none", f"{whole:,}", whole / _nodes(order), "-", theirs["none"]]
     for name, own in trees.items():

@@ -22,7 +22,8 @@ from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.routing.router import Router
 
-_CENTRE, _SIDE = (57.695, 11.970), 2000.0
+_CENTRE = (57.695, 11.970)
+_SIDE = 2000.0
 _METRES_A_DEGREE = 111_200.0
 
 
@@ -52,10 +53,13 @@ class Sample(NamedTuple):
 def district() -> Network:
     """A square of central Gothenburg, sized to give trips about as long as the paper's, with every street two-way."""
     area = bundled_area("gothenburg")
-    city, metres = area.network, (area.points - _CENTRE) * _METRES_A_DEGREE * (1, math.cos(math.radians(_CENTRE[0])))
+    city = area.network
+    metres = (area.points - _CENTRE) * _METRES_A_DEGREE * (1, math.cos(math.radians(_CENTRE[0])))
     inside = np.abs(metres).max(axis=1) <= _SIDE / 2
     kept = inside[city.tails] & inside[city.out.other]
-    tails, heads, lengths = city.tails[kept], city.out.other[kept], city.out.length[kept]
+    tails = city.tails[kept]
+    heads = city.out.other[kept]
+    lengths = city.out.length[kept]
     parts = connected_components(coo_array((lengths + 1, (tails, heads)), (len(city),) * 2), directed=False)[1]
     joined = parts[tails] == np.bincount(parts).argmax()
     return Network.from_edges(zip(city.names(tails[joined]), city.names(heads[joined]), lengths[joined].tolist()))
@@ -71,13 +75,15 @@ def _carrier(name: str, random: Random) -> Carrier:
 
 def _parcel(name: str, random: Random) -> Parcel:
     origin, destination = random.sample(range(len(district())), 2)
-    earliest, latest = random.uniform(0, 3000), random.uniform(7000, 10_000)
+    earliest = random.uniform(0, 3000)
+    latest = random.uniform(7000, 10_000)
     return Parcel(id=name, origin=origin, destination=destination, earliest=earliest, latest=latest)
 
 
 def samples(size: Size, setting: Setting) -> Iterator[Sample]:
     """Section 5.1's draws, less those with a parcel that no plan delivers or that is too short for all its points."""
-    random, draws = Random(f"{size} {setting.seed}"), 0
+    random = Random(f"{size} {setting.seed}")
+    draws = 0
     while True:
         draws += 1
         problem = Relay(
@@ -103,7 +109,8 @@ def _saving_row(size: Size, published: tuple[str, ...], count: int, setting: Set
     cases = list(islice(samples(size, setting), count))
     both = [case for case in cases if not case.needs_relay]
     shorter = [case for case in both if case.best.plan.cost < case.baseline.cost - 1e-6]
-    needed, parcels = count - len(both), sum(case.baseline.unserved_count for case in cases)
+    needed = count - len(both)
+    parcels = sum(case.baseline.unserved_count for case in cases)
     ours = (
         f"{(len(shorter) + needed) / count:.0%}",
         f"{needed / count:.0%}",

@@ -35,18 +35,22 @@ from wayshare.solvers.routing.network import Network
 Routes = list[list[tuple[int, bool]]]  # each stop's parcel, and whether it is the pickup
 
 _SPEED = 20 / 3.6
-_HOUR, _SHIFT, _SERVICE = 3600, 8 * 3600, 120
+_HOUR = 3600
+_SHIFT = 8 * 3600
+_SERVICE = 120
 # For each kind of case: the width of a window, a van's capacity, and its price in seconds of driving.
 _KINDS = {"half-hour windows": (_HOUR // 2, 10, 0), "3-hour windows, a price for each van": (3 * _HOUR, 30, _HOUR)}
 
 
 def vans(parcels: int, kind: str, seed: int) -> Relay:
     """Places are drawn evenly from the junctions. There are vans to spare, and a second of a van costs 1."""
-    streets, rng = bundled_area("gothenburg").network, np.random.default_rng([seed, parcels])
+    streets = bundled_area("gothenburg").network
+    rng = np.random.default_rng([seed, parcels])
     network = Network(
         streets.ids, streets.tails, streets.out.other, np.ceil(streets.out.length / _SPEED), directed=True
     )
-    (width, capacity, fixed), depot = _KINDS[kind], int(rng.integers(len(network)))
+    (width, capacity, fixed) = _KINDS[kind]
+    depot = int(rng.integers(len(network)))
     van = Carrier(
         id="", origin=depot, destination=depot, speed=1.0, latest=_SHIFT + 3 * _HOUR, per_hour=_HOUR, van=True
     )
@@ -83,8 +87,10 @@ def _pyvrp_run(data: pyvrp.ProblemData, until: float, seed: int) -> tuple[float,
 
 def _pyvrp(instance: Instance, seconds: float) -> Routes:
     """It has one thread, so it runs with two seeds side by side, and the better counts."""
-    fleet, table = instance.problem.carriers, instance.tables[0].astype(np.int64)
-    van, until = fleet[0], time.time() + seconds
+    fleet = instance.problem.carriers
+    table = instance.tables[0].astype(np.int64)
+    van = fleet[0]
+    until = time.time() + seconds
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in table],
         clients=[],
@@ -105,10 +111,12 @@ def _pyvrp(instance: Instance, seconds: float) -> Routes:
 
 def _vroom(instance: Instance, seconds: float) -> Routes:
     """At its highest level of exploration."""
-    model, home = vroom.Input(), instance.homes.item(0)
+    model = vroom.Input()
+    home = instance.homes.item(0)
     model.set_durations_matrix("car", instance.tables[0].astype(np.uint32))
     for number, van in enumerate(instance.problem.carriers):
-        hours, costs = vroom.TimeWindow(0, int(van.latest)), vroom.VehicleCosts(fixed=int(van.fixed))
+        hours = vroom.TimeWindow(0, int(van.latest))
+        costs = vroom.VehicleCosts(fixed=int(van.fixed))
         model.add_vehicle(
             vroom.Vehicle(number, home, home, capacity=[int(van.capacity)], time_window=hours, costs=costs)
         )
@@ -125,8 +133,10 @@ def _vroom(instance: Instance, seconds: float) -> Routes:
 
 def _judged(solver: Callable[[Instance, float], Routes], instance: Instance, limit: float) -> tuple[float, int, float]:
     """The cost without the stops, which is the same for all; the parcels left; and the seconds taken."""
-    began, routes = time.perf_counter(), solver(instance, limit)
-    seconds, parts = time.perf_counter() - began, Parts(instance)
+    began = time.perf_counter()
+    routes = solver(instance, limit)
+    seconds = time.perf_counter() - began
+    parts = Parts(instance)
     routes += [[]] * (len(instance.problem.carriers) - len(routes))
     places = instance.destination.tolist(), instance.origin.tolist()
     parts.take(parts.plan, Solution(tuple(tuple(Stop(p, places[up][p], up) for p, up in stops) for stops in routes)))
@@ -141,9 +151,11 @@ def _rows(sizes: Sequence[int], cases: int, limit: float) -> Iterator[list[objec
         for kind in _KINDS:
             instances = [build(vans(parcels, kind, seed), Budget()) for seed in range(cases)]
             results = [[_judged(solver, case, limit) for case in instances] for solver in (_ours, _pyvrp, _vroom)]
-            costs, cells = [geometric_mean(max(cost, 1) for cost, _, _ in own) for own in results], list[str]()
+            costs = [geometric_mean(max(cost, 1) for cost, _, _ in own) for own in results]
+            cells = list[str]()
             for cost, own in zip(costs, results):
-                left, longest = sum(left for _, left, _ in own), max(seconds for _, _, seconds in own)
+                left = sum(left for _, left, _ in own)
+                longest = max(seconds for _, _, seconds in own)
                 figure = f"{cost / costs[0] - 1:+.1%}" if cells else f"{cost / _HOUR:.1f} h"
                 cells.append(f"{f'{left} left' if left else figure} ({longest:.1f} s)")
             yield [parcels, kind, *cells]

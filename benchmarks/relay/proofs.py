@@ -36,13 +36,12 @@ def town(parcels: int, carriers: int, seed: int, window: float = _HOUR) -> Relay
         earliest = random.uniform(0, spread * window) if window < math.inf else 0.0
         return earliest, earliest + max(window * random.uniform(0.8, 1.3), 1.2 * least / _SPEED)
 
-    movers, cargo = [], []
+    movers = []
+    cargo = []
     for number in range(carriers):
         origin, destination, length = sampler.trip()
-        trip, (earliest, latest) = (
-            Carrier(id=f"c{number}", origin=origin, destination=destination, speed=_SPEED),
-            opening(0.7, length),
-        )
+        trip = Carrier(id=f"c{number}", origin=origin, destination=destination, speed=_SPEED)
+        (earliest, latest) = opening(0.7, length)
         movers.append(replace(trip, earliest=earliest, latest=latest, capacity=float(random.integers(1, 3))))
     for number in range(parcels):
         origin, destination, length = sampler.trip()
@@ -74,9 +73,11 @@ def _method_cell(cases: list[tuple[Relay, Plan]], method: str, limit: float) -> 
 
 def _beside_each_other(cases: int, limit: float) -> Iterator[Row]:
     for parcels, carriers in (2, 3), (3, 5), (6, 8), (10, 12):
-        solved, peer = _paper_cases(parcels, carriers, cases, limit), []
+        solved = _paper_cases(parcels, carriers, cases, limit)
+        peer = []
         for problem, plan in solved:
-            began, answer = time.perf_counter(), cp_sat.solve(problem, limit)
+            began = time.perf_counter()
+            answer = cp_sat.solve(problem, limit)
             peer.append(time.perf_counter() - began)
             assert not (answer and _proven(plan)) or (answer[0] == 0 and abs(answer[1] - plan.cost) < 1)
         ours = geometric_mean(plan.seconds for _, plan in solved)

@@ -23,8 +23,10 @@ FLEETS = ((10, 30, 40, 0), (120, 80, 60, 0), (40, 300, 120, 0), (40, 200, 120, 2
 def generate(facilities: int, truckloads: int, limit_km: float, window_hours: float = 0) -> Trucks:
     """Random loads, of several truckloads each where facilities are few. A limit or a window of 0 is none."""
     sampler = Sampler(bundled_area("gothenburg"), seed=truckloads)
-    rng, places = sampler.rng, sampler.rng.choice(sampler.junctions, facilities + 1, replace=False)
-    loads, left = list[Load](), truckloads
+    rng = sampler.rng
+    places = sampler.rng.choice(sampler.junctions, facilities + 1, replace=False)
+    loads = list[Load]()
+    left = truckloads
     while left:
         origin, destination = rng.choice(places[1:], 2, replace=False).tolist()
         count = min(int(rng.integers(1, min(truckloads // facilities, 8) + 2)), left)
@@ -48,7 +50,8 @@ def generate(facilities: int, truckloads: int, limit_km: float, window_hours: fl
 def plain_pyvrp(problem: Trucks, seconds: float) -> tuple[int, float]:
     """One client for each truckload and a fixed cost for each truck, from PyVRP's own start."""
     instance = build(problem)
-    clients, budget = Clients(instance), Budget(seconds=seconds)
+    clients = Clients(instance)
+    budget = Budget(seconds=seconds)
     result = pyvrp.solve(clients.data(instance.truckloads), lambda _cost: budget.spent, collect_stats=False)
     return instance.rank(instance.repaired(clients.routes(result.best)))
 

@@ -12,7 +12,8 @@ from playwright.sync_api import expect, sync_playwright
 from benchmarks.app.chromium import launch
 from tests.browser import ROOT, Workbench, serving
 
-WIDTH, HEIGHT = 1280, 860
+WIDTH = 1280
+HEIGHT = 860
 QUALITY = 70  # of WebP, at which a map's thin streets still show
 
 

@@ -32,14 +32,16 @@ class EndBounds(NamedTuple):
 
 def moats_of(instance: Instance, flag: Flag) -> Moats:
     """With each party's own depths, if they are few enough for the subset DP to use them."""
-    root, few = NO_ROOT if instance.free else instance.destination, len(instance) <= MASK_BITS
+    root = NO_ROOT if instance.free else instance.destination
+    few = len(instance) <= MASK_BITS
     leeway = _CAREFUL_LEEWAY if few else _QUICK_LEEWAY
     return dual_ascent(instance.network.out, instance.parties.origin, root, flag, each=few, leeway=leeway)
 
 
 def end_bounds(instance: Instance, moats: Moats | None) -> EndBounds:
     """Without `moats`, only everyone's own shortest way counts."""
-    parties, junctions = instance.parties, len(instance.network)
+    parties = instance.parties
+    junctions = len(instance.network)
     if instance.alone_to is None:
         ends = np.array([instance.destination])
         own = np.array([parties.size @ instance.to_destination[parties.origin]])
@@ -48,8 +50,10 @@ def end_bounds(instance: Instance, moats: Moats | None) -> EndBounds:
         own = instance.alone_to[ends] / (instance.own_rates / parties.size).max()
     lengths = moats.lower_bound - moats.depth[ends] if moats else np.zeros(len(ends))
     fixed, each = best_line(instance.rates, lengths.min(), own.min())
-    trees, totals = np.full(junctions, np.inf), np.full(junctions, np.inf)
-    trees[ends], totals[ends] = fixed * lengths, fixed * lengths + each * own
+    trees = np.full(junctions, np.inf)
+    totals = np.full(junctions, np.inf)
+    trees[ends] = fixed * lengths
+    totals[ends] = fixed * lengths + each * own
     return EndBounds(fixed, each, trees, totals)
 
 

@@ -21,7 +21,8 @@ def _replay(problem: Confluence, plan: Plan, is_baseline: bool) -> float:
         _check_group(problem, drive, groups[id(drive)], is_baseline)
     destination = _destination(problem, plan)
     trips = journeys(drives, {traveller.id: traveller.origin for traveller in problem.travellers})
-    arrivals, steps = set(), set()
+    arrivals = set()
+    steps = set()
     for traveller in problem.travellers:
         trip = trips[traveller.id]
         check_trip(network, Trip(**vars(traveller), destination=destination), trip)
@@ -42,9 +43,10 @@ def _check_group(problem: Confluence, drive: Drive, group: frozenset[str], is_ba
     demand(group, f"{label} has nobody on it.")
     demand(not is_baseline or len(group) == 1, f"{label} is shared, but everyone must go alone.")
     demand(len(group) <= (problem.seats or len(group)), f"{label} has {len(group)} members for {problem.seats} seats.")
-    for first, second in problem.apart if len(group) > 1 else ():
-        if first in group and second in group:
-            demand(False, f'{label} joins "{first}" and "{second}", who must be kept apart.')
+    if len(group) > 1:
+        for first, second in problem.apart:
+            if first in group and second in group:
+                demand(False, f'{label} joins "{first}" and "{second}", who must be kept apart.')
 
 
 def _destination(problem: Confluence, plan: Plan) -> int:

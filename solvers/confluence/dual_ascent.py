@@ -51,7 +51,8 @@ _INSIDE = -1
 
 def dual_ascent(arcs: Arcs, origins: Ints, root: int, flag: Flag, *, each: bool = False, leeway: float) -> Moats:
     """With `each`, `depths` is filled in too. A moat grows until `leeway` times as many arcs leave it as the next."""
-    size, count = len(arcs.first) - 1, len(origins)
+    size = len(arcs.first) - 1
+    count = len(origins)
     moats = Moats(0.0, arcs.length.copy(), np.zeros(size), np.zeros((size, count if each else 0)))
     workspace = _Workspace(
         np.full(size, np.inf),
@@ -71,7 +72,8 @@ def _ascend(
     arcs: Arcs, origins: Ints, root: int, leeway: float, moats: Moats, workspace: _Workspace, flag: Flag
 ) -> float:
     """The moat with the fewest arcs leaving it grows first: it gains the most for what it uses up."""
-    total, waiting = 0.0, int64(0)
+    total = 0.0
+    waiting = int64(0)
     for traveller in range(len(origins)):
         waiting = push(workspace.turn_keys, workspace.turn_items, waiting, 0.0, traveller)
     while waiting and not halted(flag):
@@ -99,11 +101,22 @@ def _grow(
     It returns the width gained, how many junctions it saw, and how many arcs leave. That is none if it is done:
     it has met the root, or a traveller whose moat will do the rest.
     """
-    level, entries, keys, items = workspace.level, workspace.entries, workspace.keys, workspace.items
-    level[origin], entries[origin], workspace.seen[0], keys[0], items[0] = 0.0, 1, origin, 0.0, origin
-    size, seen, leaving, width = int64(1), 1, 1, 0.0
+    level = workspace.level
+    entries = workspace.entries
+    keys = workspace.keys
+    items = workspace.items
+    level[origin] = 0.0
+    entries[origin] = 1
+    workspace.seen[0] = origin
+    keys[0] = 0.0
+    items[0] = origin
+    size = int64(1)
+    seen = 1
+    leaving = 1
+    width = 0.0
     while size:
-        reached, junction = keys[0], items[0]
+        reached = keys[0]
+        junction = items[0]
         size = pop(keys, items, size)
         if entries[junction] == _INSIDE:
             continue
@@ -145,4 +158,5 @@ def _pay(arcs: Arcs, traveller: int, width: float, seen: int, moats: Moats, work
                 elif outer > level[junction]:
                     moats.reduced_cost[arc] = max(moats.reduced_cost[arc] - (outer - level[junction]), 0.0)
     for number in range(seen):
-        level[workspace.seen[number]], workspace.entries[workspace.seen[number]] = np.inf, 0
+        level[workspace.seen[number]] = np.inf
+        workspace.entries[workspace.seen[number]] = 0

@@ -102,14 +102,18 @@ class Instance:
 
 def build(problem: Confluence) -> Instance:
     """Refuses travellers who cannot get there. A free destination starts as the best one for going alone."""
-    travellers, keys = problem.travellers, traveller_keys(len(problem.travellers))
+    travellers = problem.travellers
+    keys = traveller_keys(len(problem.travellers))
     ready = np.array([traveller.earliest for traveller in travellers], float) * problem.speed
     due = (np.array([traveller.latest for traveller in travellers], float) + TOLERANCE) * problem.speed
     origins = np.array([traveller.origin for traveller in travellers], np.int32)
     if not np.isfinite(due).any():
         ready[:] = 0.0  # with no deadline, nobody's start matters
-    parties, rates = Parties(origins, np.ones(len(origins), np.int32), keys, ready, due), rates_of(problem, keys)
-    router, destination, alone_to = Router(problem.network), problem.destination, None
+    parties = Parties(origins, np.ones(len(origins), np.int32), keys, ready, due)
+    rates = rates_of(problem, keys)
+    router = Router(problem.network)
+    destination = problem.destination
+    alone_to = None
     if destination is None:
         alone_to = gathering_costs(router, parties, np.array([rate_of(rates, 1, key) for key in keys]))
         destination = int(alone_to.argmin())
@@ -159,7 +163,7 @@ def _no_place(problem: Confluence, router: Router, parties: Parties) -> str:
         party += 1
     timed = np.isfinite(parties.due[: party + 1]).any()
     remedy = 'Allow a later "latest", or move them closer.' if timed else "Move one, and mind the one-way streets."
-    how = (f" by {problem.mode.doing}" if problem.mode else "") + " in time" * bool(timed)
+    how = (f" by {problem.mode.doing}" if problem.mode else "") + (" in time" if timed else "")
     return (
         f"There is no destination for everyone: traveller {names[party]} can reach no place{how} "
         f"that {names_text(names[:party])} can reach too. {remedy}"

@@ -33,7 +33,8 @@ class Rates(NamedTuple):
 @inner
 def rate_of(rates: Rates, size: int, key: int) -> float:
     """A binary search of the special groups, and failing that the rate of this size."""
-    low, high = 0, len(rates.keys)
+    low = 0
+    high = len(rates.keys)
     while low < high:
         middle = (low + high) >> 1
         if rates.keys[middle] == key:
@@ -58,13 +59,15 @@ def rates_of(problem: Confluence, keys: Keys) -> Rates:
     by_size = np.full(count + 1, np.inf)
     by_size[0] = 0.0
     by_size[1 : seats + 1] = [n * problem.alpha_by_size(n) if problem.alpha else 1.0 for n in range(1, seats + 1)]
-    least, most = by_size.copy(), by_size.copy()
+    least = by_size.copy()
+    most = by_size.copy()
     key_of = {traveller.id: key for traveller, key in zip(problem.travellers, keys.tolist())}
     special = {}
     for members, alpha in problem.groups.items():
         if (size := len(members)) <= seats:
             special[int(np.bitwise_xor.reduce([key_of[name] for name in members]))] = size * alpha
-            least[size], most[size] = min(least[size], size * alpha), max(most[size], size * alpha)
+            least[size] = min(least[size], size * alpha)
+            most[size] = max(most[size], size * alpha)
     order = sorted(special)
     marginal_rate = np.zeros(count + 1)
     marginal_rate[1 : seats + 1] = [(least[n : seats + 1] - most[: seats + 1 - n]).min() for n in range(1, seats + 1)]
@@ -84,7 +87,8 @@ def best_line(rates: Rates, tree_length: float, own_lengths: float) -> tuple[flo
     Any plan drives at least `tree_length`, and its travellers at least `own_lengths` between them.
     """
     seats = seats_of(rates)
-    sizes, least = np.arange(1, seats + 1), rates.least[1 : seats + 1]
+    sizes = np.arange(1, seats + 1)
+    least = rates.least[1 : seats + 1]
     slopes = np.linspace(0, (least / sizes).min(), _SLOPES_TRIED)
     fixed = np.maximum((least - slopes[:, None] * sizes).min(axis=1), 0.0)
     best = (fixed * tree_length + slopes * own_lengths).argmax()

@@ -77,7 +77,8 @@ class _GroupLeg:
 
 
 def _group_legs(problem: Confluence, instance: Instance, solution: Solution) -> list[_GroupLeg]:
-    at, parent = solution.at.tolist(), solution.parent.tolist()
+    at = solution.at.tolist()
+    parent = solution.parent.tolist()
     hops = [(junction, at[above]) for junction, above in zip(at, parent) if above != ROOT]
     ways = iter(instance.router.paths(hops))
     group_legs = []
@@ -87,7 +88,8 @@ def _group_legs(problem: Confluence, instance: Instance, solution: Solution) -> 
         )
         group_legs.append(_GroupLeg([], path, float(length)))
     for number, traveller in enumerate(problem.travellers):
-        group_legs[number].members, group_legs[number].ready = [number], traveller.earliest
+        group_legs[number].members = [number]
+        group_legs[number].ready = traveller.earliest
     for leg, above in zip(group_legs, parent):
         if above != ROOT:
             group_legs[above].members += leg.members
@@ -100,12 +102,14 @@ def plan_of(problem: Confluence, instance: Instance, result: Result) -> Plan:
     solution = result.solution
     group_legs = _group_legs(problem, instance.heading_for(solution.destination), solution)
     names = [traveller.id for traveller in problem.travellers]
-    legs, cost = [], 0.0
+    legs = []
+    cost = 0.0
     for leg, above in zip(group_legs[::-1], solution.parent[::-1].tolist()):
         seconds = leg.length / problem.speed
         goes_on = above != ROOT and group_legs[above].moves_later
         arrive = group_legs[above].depart if goes_on else leg.ready + seconds
-        leg.depart, leg.moves_later = max(arrive - seconds, leg.ready), goes_on or len(leg.path) > 1
+        leg.depart = max(arrive - seconds, leg.ready)
+        leg.moves_later = goes_on or len(leg.path) > 1
         if len(leg.path) > 1:
             riders = tuple(map(names.__getitem__, sorted(leg.members)))
             legs.append(Leg(problem.network.names(leg.path), leg.depart, arrive, riders))

@@ -52,7 +52,8 @@ _PATIENCE = 100  # iterations a traveller that the last search goes on for, once
 
 def solve(problem: Confluence, method: str, budget: Budget) -> Plan:
     instance = build(problem)
-    began, start = budget.elapsed, alone(instance)
+    began = budget.elapsed
+    start = alone(instance)
     baseline = plan_of(problem, instance, Result(start, start.cost))
     budget.report(baseline.cost)
     if seats_of(instance.rates) < 2:
@@ -86,7 +87,8 @@ def _refuse_lateness(problem: Confluence, plan: Plan) -> None:
 
 
 def _search_and_prove(instance: Instance, method: str, budget: Budget) -> Result:
-    layout, count = layout_of(instance.network), len(instance)
+    layout = layout_of(instance.network)
+    count = len(instance)
     if _is_tiny(count, instance.network):
         start = alone(instance)
         with budget.alarm() as flag:
@@ -119,16 +121,19 @@ def _is_hopeful(instance: Instance) -> bool:
 
 def _seek_proof(instance: Instance, search: Search, budget: Budget) -> None:
     """A hard Steiner tree gets better moats, and then rising upper bounds: the table grows fast with the gap."""
-    network, count = instance.network, len(instance)
+    network = instance.network
+    count = len(instance)
     steps = affordable_steps(network, count) if count > _QUICK and instance.steiner_like and not instance.free else 0
     _try_below(instance, search, search.incumbent.cost, _EASY_PAIRS if steps else MOST_PAIRS, budget)
     if search.result.proven or not steps or not search.moats:
         return
     with budget.part(_LAGRANGIAN_SHARE).alarm() as flag:
         length = (search.incumbent.cost - instance.merge_cost * (count - 1)) / instance.rates.by_size[1]
-        origins, target = instance.parties.origin, max(length, search.moats.lower_bound)
+        origins = instance.parties.origin
+        target = max(length, search.moats.lower_bound)
         search.use_moats(lagrangian_moats(network, origins, instance.destination, search.moats, target, steps, flag))
-    lower_bound, gap = search.lower_bound, search.incumbent.cost - search.lower_bound
+    lower_bound = search.lower_bound
+    gap = search.incumbent.cost - search.lower_bound
     for share in _GAP_SHARES:
         cost = min(lower_bound + share * gap, search.incumbent.cost) if share < 1 else search.incumbent.cost
         if not _try_below(instance, search, cost, MOST_PAIRS, budget):
@@ -139,7 +144,8 @@ def _try_below(instance: Instance, search: Search, cost: float, most_pairs: int,
     """Seek the best solution that costs less than `cost`. False if that was not needed, or could not be finished."""
     if search.result.proven or budget.spent:
         return False
-    rules, pretended = rules_of(instance, cost, search.moats), search.incumbent._replace(cost=cost)
+    rules = rules_of(instance, cost, search.moats)
+    pretended = search.incumbent._replace(cost=cost)
     with budget.alarm() as flag:
         found = prove(instance, search.layout, pretended, rules, flag, most_pairs=most_pairs)
     if found.solution is not pretended:
@@ -155,7 +161,8 @@ def warm_up(problem: Confluence, method: str) -> None:
     if method in _PAPER_METHODS:
         _warm_by_solving(method, False, problem.destination is None)
         return
-    count, timed = len(problem.travellers), any(traveller.latest < math.inf for traveller in problem.travellers)
+    count = len(problem.travellers)
+    timed = any(traveller.latest < math.inf for traveller in problem.travellers)
     _warm_by_solving("exact", timed, problem.destination is None)
     if not _is_tiny(count, problem.network):
         # Exact neighbourhoods may have no deadline, and moats need the multi-source search of a free destination.
@@ -198,5 +205,6 @@ def _warm_search() -> None:
 
 @cache
 def _warm_lagrangian() -> None:
-    toy, flag = build(_toy()), np.zeros(1, np.int32)
+    toy = build(_toy())
+    flag = np.zeros(1, np.int32)
     lagrangian_moats(toy.network, toy.parties.origin, toy.destination, moats_of(toy, flag), 0.0, 1, flag)

@@ -68,7 +68,8 @@ class Budget:
 
         `ring` is called then too, and again every few milliseconds: a library's own way to stop.
         """
-        flag, done = np.array([self.spent], np.int32), threading.Event()
+        flag = np.array([self.spent], np.int32)
+        done = threading.Event()
 
         def watch() -> None:
             while not done.wait(min(max(self.remaining, 0.005), 0.05)):

@@ -15,9 +15,11 @@ def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
         parent = (hole - 1) >> 2
         if keys[parent] <= key:
             break
-        keys[hole], items[hole] = keys[parent], items[parent]
+        keys[hole] = keys[parent]
+        items[hole] = items[parent]
         hole = parent
-    keys[hole], items[hole] = key, item
+    keys[hole] = key
+    items[hole] = item
     return size + 1
 
 
@@ -25,16 +27,21 @@ def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
 def pop(keys: Floats, items: Ints, size: int) -> int:
     """Remove the least entry, which the caller has read at position 0, and return the new size."""
     size -= 1
-    key, item, hole = keys[size], items[size], 0
+    key = keys[size]
+    item = items[size]
+    hole = 0
     while 4 * hole + 1 < size:
         child = 4 * hole + 1
         least = keys[child]
         for sibling in range(child + 1, min(child + 4, size)):
             if keys[sibling] < least:
-                child, least = sibling, keys[sibling]
+                child = sibling
+                least = keys[sibling]
         if least >= key:
             break
-        keys[hole], items[hole] = least, items[child]
+        keys[hole] = least
+        items[hole] = items[child]
         hole = child
-    keys[hole], items[hole] = key, item
+    keys[hole] = key
+    items[hole] = item
     return size

@@ -192,7 +192,9 @@ class Model:
 
         The column's bounds and the basis are put back.
         """
-        basis, usual, objectives = self._highs.getBasis(), self._highs.getCol(column)[2:4], []
+        basis = self._highs.getBasis()
+        usual = self._highs.getCol(column)[2:4]
+        objectives = []
         for bounds in trials:
             self.set_bounds(column, *bounds)
             objectives.append(math.inf if self.solve(budget, pivots=pivots) is Status.INFEASIBLE else self.objective)
@@ -215,12 +217,14 @@ class Model:
         `start` is a solution to begin from. Solutions that cost more than `cutoff` are not looked for, so the bound
         is at most that. `gap` is the share of the cost by which a proven solution may miss the optimum.
         """
-        highs, count = self._highs, self._highs.getNumCol()
+        highs = self._highs
+        count = self._highs.getNumCol()
         if not count:
             return Answer(np.empty(0), 0.0, True) if self._allows_zero() else Answer(None, math.inf, True)
         if budget.spent:
             return Answer(start, -math.inf, False)
-        columns, kinds = np.arange(count, dtype=np.int32), _each(integer, count).astype(np.uint8)
+        columns = np.arange(count, dtype=np.int32)
+        kinds = _each(integer, count).astype(np.uint8)
         highs.changeColsIntegrality(count, columns, kinds)
         highs.setOptionValue("presolve", "choose" if presolve else "off")
         highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
@@ -249,7 +253,8 @@ class Model:
             hook.unsubscribe(interrupt)
 
     def _answer(self, cutoff: float, *, branched: bool) -> Answer:
-        status, info = self._highs.getModelStatus(), self._highs.getInfo()
+        status = self._highs.getModelStatus()
+        info = self._highs.getInfo()
         if status == highspy.HighsModelStatus.kInfeasible:
             return Answer(None, cutoff, True)
         values = self.values if info.primal_solution_status == highspy.kSolutionStatusFeasible else None
@@ -268,7 +273,8 @@ def _each(value: ArrayLike, count: int) -> Floats:
 
 
 def _packed(entries: csr_array) -> tuple[int, Ints, Ints, Floats]:
-    starts, indices = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32)
+    starts = entries.indptr[:-1].astype(np.int32)
+    indices = entries.indices.astype(np.int32)
     return entries.nnz, starts, indices, entries.data.astype(float)
 
 

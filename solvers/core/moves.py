@@ -42,12 +42,14 @@ def timetable(trips: Sequence[Trip], speeds: Sequence[float], moves: Iterable[Mo
 
 def earliest_timetable(trips: Sequence[Trip], speeds: Sequence[float], moves: Iterable[Move]) -> list[Timed]:
     """Each move starts as soon as its whole party is there. Moves of a party that stays together become one."""
-    ready, last = [trip.earliest for trip in trips], [-1] * len(trips)
+    ready = [trip.earliest for trip in trips]
+    last = [-1] * len(trips)
     timed: list[Timed] = []
     for party, path, length in moves:
         if len(path) < 2:
             continue
-        depart, number = max(ready[member] for member in party), last[party[0]]
+        depart = max(ready[member] for member in party)
+        number = last[party[0]]
         arrive = depart + length / speeds[party[0]]
         if number >= 0 and timed[number].party == party and all(last[member] == number for member in party):
             timed[number].path.extend(path[1:])
@@ -56,7 +58,8 @@ def earliest_timetable(trips: Sequence[Trip], speeds: Sequence[float], moves: It
             number = len(timed)
             timed.append(Timed(party, list(path), depart, arrive))
         for member in party:
-            ready[member], last[member] = arrive, number
+            ready[member] = arrive
+            last[member] = number
     return timed
 
 

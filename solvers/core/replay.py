@@ -65,7 +65,8 @@ def measure(network: Network, route: Route, speed: float) -> list[Drive]:
         if math.inf in steps:
             at = steps.index(math.inf)
             raise InvalidPlan(f'{label} goes from "{leg.path[at]}" to "{leg.path[at + 1]}", where there is no road.')
-        length, taken = sum(steps), leg.arrive - leg.depart
+        length = sum(steps)
+        taken = leg.arrive - leg.depart
         demand(abs(taken - length / speed) <= SLACK, f"{label} takes {taken:.2f} s, not {length / speed:.2f} s.")
         drives.append(Drive(route.id, position, path, leg.depart, leg.arrive, leg.riders, length))
     return drives
@@ -81,16 +82,20 @@ def routes_by_id(plan: Plan) -> dict[str, Route]:
 
 def check_trip(network: Network, trip: Trip, drives: Iterable[Drive]) -> None:
     """Check that the drives lead from the trip's origin to its destination, one after another, inside its window."""
-    place, now = trip.origin, trip.earliest
+    place = trip.origin
+    now = trip.earliest
     for drive in drives:
-        here, start = network.ids[place], network.ids[drive.path[0]]
+        here = network.ids[place]
+        start = network.ids[drive.path[0]]
         demand(start == here, f'"{trip.id}" is at junction "{here}" but goes on from "{start}".')
         if drive.depart < now - SLACK:
             raise InvalidPlan(f'"{trip.id}" leaves junction "{here}" before it can, at {clock_text(now, exact=True)}.')
-        place, now = drive.path[-1], drive.arrive
+        place = drive.path[-1]
+        now = drive.arrive
     demand(place == trip.destination, f'"{trip.id}" ends at junction "{network.ids[place]}", not at its destination.')
     if now > trip.latest + SLACK:
-        late, limit = clock_text(now, exact=True), clock_text(trip.latest, exact=True)
+        late = clock_text(now, exact=True)
+        limit = clock_text(trip.latest, exact=True)
         raise InvalidPlan(f'"{trip.id}" arrives at {late}, after its "latest" of {limit}.')
 
 

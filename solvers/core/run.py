@@ -49,7 +49,8 @@ def check_limits(time_limit: float, seed: int = 0, iterations: int | None = None
 
 def warm_up(problem: Problem, method: str) -> None:
     """Import and compile what this method will use on this problem, so that no time limit pays for it."""
-    modules, began = len(sys.modules), time.perf_counter()
+    modules = len(sys.modules)
+    began = time.perf_counter()
     import_module("wayshare.solvers.routing.router").warm_up(problem.network)
     import_module(f"wayshare.solvers.{problem.name}.solve").warm_up(problem, method)
     if len(sys.modules) > modules:

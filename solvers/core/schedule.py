@@ -67,7 +67,8 @@ def just_in_time(
     A task starts from its `ready` time and by its `due` time, which the earliest starts must meet. A journey lists one
     mover's tasks in order. The timetable has the least waiting within journeys, and then their earliest ends.
     """
-    graph, journeys = _PrecedenceGraph(len(ready), waits), [journey for journey in journeys if len(journey) > 1]
+    graph = _PrecedenceGraph(len(ready), waits)
+    journeys = [journey for journey in journeys if len(journey) > 1]
     earliest = graph.earliest(ready)
     due = list(map(max, due, earliest))  # so that rounding cannot make it impossible
 
@@ -94,7 +95,8 @@ def _least_waiting(
         cost[journey[0]] -= 1
         cost[journey[-1]] += 1 + 0.5 / len(journeys)  # all ends together weigh less than one mover's wait
     tasks, laters, gaps = zip(*((a, b, gap) for b, before in graph.before.items() for a, gap in before.items()))
-    program, rows = Program(), np.arange(len(gaps))
+    program = Program()
+    rows = np.arange(len(gaps))
     program.add(len(cost), cost, low=earliest, high=due, integer=False)
     program.require(len(gaps), (rows, laters, 1), (rows, tasks, -1), low=gaps)
     answer = program.solve(Budget(seconds=_SECONDS_TO_SHIFT))

@@ -25,7 +25,8 @@ def check(problem: Delegation, plan: Plan) -> None:
 
 def _replay(problem: Delegation, plan: Plan, is_baseline: bool) -> float:
     demand(not plan.unserved, "a vehicle is listed as unserved, but every vehicle must make its trip.")
-    routes, names = routes_by_id(plan), {vehicle.id for vehicle in problem.vehicles}
+    routes = routes_by_id(plan)
+    names = {vehicle.id for vehicle in problem.vehicles}
     for name in routes:
         demand(name in names, f'route "{name}" belongs to no vehicle.')
     drives = {

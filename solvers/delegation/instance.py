@@ -46,7 +46,8 @@ class Instance:
 
     def subset(self, numbers: Sequence[int]) -> "Instance":
         """With only these vehicles, large ones first, numbered anew."""
-        problem, larges = self.problem, len(self.problem.large)
+        problem = self.problem
+        larges = len(self.problem.large)
         large = tuple(problem.large[number] for number in numbers if number < larges)
         small = tuple(problem.small[number - larges] for number in numbers if number >= larges)
         own_trips = [self.own_trips[number]._replace(party=(new,)) for new, number in enumerate(numbers)]
@@ -58,7 +59,8 @@ def priced(problem: Delegation) -> Delegation:
 
     The small vehicles' roads and their speeds are both multiplied by it, which leaves all times as they are.
     """
-    ways, price = problem.small_ways, problem.small_cost
+    ways = problem.small_ways
+    price = problem.small_cost
     if price == 1 or isinstance(ways, Air):
         return problem
     return replace(
@@ -72,7 +74,8 @@ def priced(problem: Delegation) -> Delegation:
 def build(problem: Delegation) -> Instance:
     """Refuses vehicles that cannot make their own trips."""
     problem = priced(problem)
-    large_router, ways = Router(problem.large_ways), problem.small_ways
+    large_router = Router(problem.large_ways)
+    ways = problem.small_ways
     small_router: Router | AirRouter = large_router
     if ways is not problem.large_ways:
         small_router = AirRouter(ways) if isinstance(ways, Air) else Router(ways)

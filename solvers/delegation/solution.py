@@ -23,7 +23,8 @@ def cost_of(moves: Iterable[Move] | None) -> float:
 
 
 def to_plan(problem: Delegation, moves: list[Move], lower_bound: float) -> Plan:
-    vehicles, cost = problem.vehicles, cost_of(moves)
+    vehicles = problem.vehicles
+    cost = cost_of(moves)
     legs: list[list[Leg]] = [[] for _ in vehicles]
     for (driver, *riders), path, depart, arrive in timetable(vehicles, [v.speed for v in vehicles], moves):
         legs[driver].append(Leg(problem.network.names(path), depart, arrive, tuple(vehicles[r].id for r in riders)))

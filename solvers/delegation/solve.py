@@ -89,8 +89,11 @@ def _search_and_prove(instance: Instance, method: str, budget: Budget) -> Soluti
     from wayshare.solvers.delegation.exact.flows import arc_count, candidates
     from wayshare.solvers.delegation.search.heuristic import search
 
-    problem, lower_bound, most_flows = instance.problem, instance.lower_bound, _MOST_FLOWS[method]
-    larges, smalls = len(problem.large), len(problem.small)
+    problem = instance.problem
+    lower_bound = instance.lower_bound
+    most_flows = _MOST_FLOWS[method]
+    larges = len(problem.large)
+    smalls = len(problem.small)
     all_flows = arc_count(problem.large_ways) * larges * (1 + smalls) + arc_count(problem.small_ways) * smalls
     root_first = all_flows <= min(most_flows, _MOST_FLOWS["auto"])
     share = 0.5 if problem.has_min_riders and all_flows <= _MOST_FLOWS["auto"] else _SEARCH_SHARE  # it may find no plan

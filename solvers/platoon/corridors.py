@@ -34,8 +34,12 @@ class Corridors(NamedTuple):
 
 def corridors_of(instance: Instance, budget: Budget) -> Corridors | None:
     """There must be at least one vehicle. None if the time runs out."""
-    problem, router, parts, complete = instance.problem, instance.router, [], True
-    tails, (_, heads, lengths) = problem.network.tails, problem.network.out
+    problem = instance.problem
+    router = instance.router
+    parts = []
+    complete = True
+    tails = problem.network.tails
+    (_, heads, lengths) = problem.network.out
     most = max(_MOST_ENTRIES // len(problem.vehicles), _FEWEST_ENTRIES_KEPT)
     for vehicle, trip in zip(problem.vehicles, instance.alone):
         if budget.spent:
@@ -48,7 +52,8 @@ def corridors_of(instance: Instance, budget: Budget) -> Corridors | None:
         through = np.where((heads != vehicle.origin) & (tails != vehicle.destination), ahead + lengths + behind, np.inf)
         arcs = np.flatnonzero(through <= longest)
         if len(arcs) > most:
-            arcs, complete = arcs[through[arcs] <= np.partition(through[arcs], most)[most] + TOLERANCE], False
+            arcs = arcs[through[arcs] <= np.partition(through[arcs], most)[most] + TOLERANCE]
+            complete = False
         parts.append((arcs.astype(np.int32), ahead[arcs], behind[arcs]))
     arc, ahead, behind = (np.concatenate(column) for column in zip(*parts))
     return Corridors(np.cumsum([0, *(len(part[0]) for part in parts)], dtype=np.int32), arc, ahead, behind, complete)

@@ -19,7 +19,8 @@ class Instance:
 
 def build(problem: Platoon) -> Instance:
     """Vehicles that cannot make their own trips are refused."""
-    router, vehicles = Router(problem.network), problem.vehicles
+    router = Router(problem.network)
+    vehicles = problem.vehicles
     paths = router.paths([(vehicle.origin, vehicle.destination) for vehicle in vehicles])
     faults = (
         own_trip_faults("vehicle", v, path.length, problem.speed, problem.mode) for v, path in zip(vehicles, paths)

@@ -34,7 +34,8 @@ def moves_of(problem: Platoon, journeys: Sequence[Sequence[Pass]]) -> list[Move]
             parties[step].append(vehicle)
     move_from: dict[Pass, Move] = {}
     graph: TopologicalSorter[Pass] = TopologicalSorter()
-    tails, (_, heads, lengths) = problem.network.tails, problem.network.out
+    tails = problem.network.tails
+    (_, heads, lengths) = problem.network.out
     for journey in journeys:
         before: tuple[Pass, ...] = ()
         # Passes in a row with one party make one move. Paths are simple, so all its members drive them in a row.
@@ -55,7 +56,8 @@ def moves_of(problem: Platoon, journeys: Sequence[Sequence[Pass]]) -> list[Move]
 
 
 def plan_of(problem: Platoon, solution: Solution, baseline: Plan | None = None) -> Plan:
-    vehicles, cost = problem.vehicles, cost_of(problem, solution.moves)
+    vehicles = problem.vehicles
+    cost = cost_of(problem, solution.moves)
     legs = [
         Leg(problem.network.names(path), depart, arrive, tuple(vehicles[member].id for member in party))
         for party, path, depart, arrive in timetable(vehicles, [problem.speed] * len(vehicles), solution.moves)

@@ -17,8 +17,10 @@ from wayshare.solvers.routing.network import Network
 
 _MOST_ENTRIES_TO_PROVE = {"auto": 40_000, "exact": 500_000, "heuristic": -1}  # of all corridors together
 # The search ends after so many iterations for each vehicle without a gain, or after this share of the time.
-_PATIENCE_BEFORE_PROOF, _SHARE_BEFORE_PROOF = 30, 0.4
-_PATIENCE_WITHOUT_PROOF, _SHARE_WITHOUT_PROOF = 400, 0.95
+_PATIENCE_BEFORE_PROOF = 30
+_SHARE_BEFORE_PROOF = 0.4
+_PATIENCE_WITHOUT_PROOF = 400
+_SHARE_WITHOUT_PROOF = 0.95
 
 
 def warm_up(problem: Platoon, method: str) -> None:
@@ -43,7 +45,8 @@ def first_plan(problem: Platoon, budget: Budget) -> Plan:
 
 
 def _search_and_prove(instance: Instance, method: str, budget: Budget) -> Solution:
-    problem, apart = instance.problem, cost_of(instance.problem, instance.alone)
+    problem = instance.problem
+    apart = cost_of(instance.problem, instance.alone)
     # All pay eta a metre, and somebody leads for at least as far as the longest trip.
     lower_bound = problem.eta * apart + (1 - problem.eta) * max((trip.length for trip in instance.alone), default=0)
     if lower_bound >= apart - margin(lower_bound) or (corridors := corridors_of(instance, budget)) is None:

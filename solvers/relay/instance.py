@@ -121,21 +121,21 @@ class Instance:
     @cached_property
     def income(self) -> Floats:
         """What each parcel brings if it is delivered; 0 without prices."""
-        prices, parcels = self.problem.prices, zip(self.problem.parcels, self.direct.tolist())
+        prices = self.problem.prices
+        parcels = zip(self.problem.parcels, self.direct.tolist())
         return np.array([prices.income_from(parcel.size, direct) if prices else 0.0 for parcel, direct in parcels])
 
     @cached_property
     def in_reach(self) -> NDArray[np.bool_]:
         """Whether a carrier (a row) can call at a place (a column) on its way."""
-        out, back = (
-            self.tables[self.table, self.homes, : self.places],
-            self.tables[self.table, : self.places, self.homes],
-        )
+        out = self.tables[self.table, self.homes, : self.places]
+        back = self.tables[self.table, : self.places, self.homes]
         return np.asarray(out + back <= self.reach[:, None] + TOLERANCE)
 
     def with_carriers(self, numbers: Sequence[int]) -> "Instance":
         """The same with only these carriers, numbered anew. The tables are shared."""
-        problem, at = replace(self.problem, carriers=tuple(self.problem.carriers[n] for n in numbers)), list(numbers)
+        problem = replace(self.problem, carriers=tuple(self.problem.carriers[n] for n in numbers))
+        at = list(numbers)
         return replace(self, problem=problem, table=self.table[at], homes=self.homes[at], own=self.own[at])
 
     @property
@@ -148,18 +148,21 @@ class Instance:
 
 def carrier_limits(instance: Instance) -> Records:
     """Each carrier's costs, and its limits with grace, as the exact methods read them. Any limit may be infinite."""
-    problem, rows, each = instance.problem, np.empty(len(instance.own), _CARRIER), instance._each
+    problem = instance.problem
+    rows = np.empty(len(instance.own), _CARRIER)
+    each = instance._each
     prices = problem.prices if problem.objective == "profit" else None
-    rows["home"], rows["table"], rows["kind"] = instance.homes, instance.table, instance.kinds
-    rows["earliest"], rows["pace"], rows["capacity"] = (
-        each("earliest"),
-        instance.pace,
-        each("capacity") * _CAPACITY_SLACK,
-    )
+    rows["home"] = instance.homes
+    rows["table"] = instance.table
+    rows["kind"] = instance.kinds
+    rows["earliest"] = each("earliest")
+    rows["pace"] = instance.pace
+    rows["capacity"] = each("capacity") * _CAPACITY_SLACK
     rows["latest"] = np.maximum(each("latest"), rows["earliest"] + instance.own * instance.pace) + GRACE
     rows["max_length"] = instance.own + (each("max_detour") + GRACE) / instance.scale
     rows["empty_rate"], rows["loaded_rate"] = (prices.empty, prices.loaded) if prices else (instance.rate,) * 2
-    rows["stop_rate"], rows["fixed"] = instance.stop_rate, instance.fixed
+    rows["stop_rate"] = instance.stop_rate
+    rows["fixed"] = instance.fixed
     return rows
 
 
@@ -202,7 +205,9 @@ class _Places:
 
 def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = (), routers: Routers | None = None) -> Instance:
     """Measure a problem, and refuse it if a carrier cannot make its own trip. `spare` junctions become places too."""
-    routers, places, count = routers or open_routers(problem, budget), _Places(), problem.points_per_parcel
+    routers = routers or open_routers(problem, budget)
+    places = _Places()
+    count = problem.points_per_parcel
     paths = routers[problem.mode].paths([(parcel.origin, parcel.destination) for parcel in problem.parcels])
     chains = []
     for parcel, (_, path) in zip(problem.parcels, paths):

@@ -17,7 +17,10 @@ from wayshare.solvers.relay.solution import Solution, Stop, handoffs, idle, rank
 from wayshare.solvers.relay.timetable import to_plan
 
 _SAMPLE = 40  # routes that are turned into a plan, to learn how long that will take for all
-_SECONDS_FOR_A_REASON, _SECONDS_FOR_REASONS = 0.003, 0.6  # about, and for all of one part's, whose work is capped
+
+# about, and for all of one part's, whose work is capped
+_SECONDS_FOR_A_REASON = 0.003
+_SECONDS_FOR_REASONS = 0.6
 
 
 @dataclass(eq=False)
@@ -35,7 +38,8 @@ class Part:
 
     def follow(self, new: Solution) -> None:
         """Take a solution that is no worse. It inherits the bound, since serving more never costs less."""
-        status, bound = "optimal" if self.proven else new.status, max(self.solution.bound or 0.0, new.bound or 0.0)
+        status = "optimal" if self.proven else new.status
+        bound = max(self.solution.bound or 0.0, new.bound or 0.0)
         self.solution = Solution(new.stops, status, bound, max(self.solution.least_unserved, new.least_unserved))
 
     def stops_of(self, other: "Part") -> tuple[tuple[Stop, ...], ...] | None:
@@ -48,7 +52,10 @@ class Part:
 
     def to_plan(self, budget: Budget | None = None) -> Plan:
         """Only `distance` and `money` have bounds, as the others do not seek the least cost."""
-        instance, solution, bound, stats = self.instance, self.solution, None, {}
+        instance = self.instance
+        solution = self.solution
+        bound = None
+        stats = {}
         if instance.problem.objective in ("distance", "money"):
             bound = max(totals(instance, solution).cost if self.proven else instance.own_cost, solution.bound or 0.0)
             least = len(undelivered(instance, solution)) if self.proven else solution.least_unserved
@@ -100,13 +107,16 @@ class Parts:
     @cached_property
     def _seconds_for_a_drive(self) -> float:
         """By a sample of routes. A second sample would find its paths ready."""
-        instance, stops = self.baseline.instance, self.baseline.solution.stops
+        instance = self.baseline.instance
+        stops = self.baseline.solution.stops
         if len(stops) + len(instance.chains) < 4 * _SAMPLE or not stops:
             return 0.0
         sample = sorted(range(len(stops)), key=lambda number: -len(stops[number]))[:: len(stops) // _SAMPLE + 1]
         kept = [{stop.parcel for stop in stops[number][: _SAMPLE // 4]} for number in sample]
         routes = tuple(tuple(stop for stop in stops[n] if stop.parcel in parcels) for n, parcels in zip(sample, kept))
-        few, began = replace(instance.with_carriers(sample), chains=()), time.thread_time()  # so that none is left
+        # so that none is left
+        few = replace(instance.with_carriers(sample), chains=())
+        began = time.thread_time()
         to_plan(few, Solution(routes), {})
         return (time.thread_time() - began) / (len(routes) + sum(map(len, routes)))
 

@@ -17,7 +17,11 @@ from wayshare.solvers.relay.solution import Solution, undelivered
 from wayshare.solvers.relay.soonest import Fleet, Terms, TooMuchWork, Way
 
 _WORK = 5e7  # entries of arrays, for all the reasons of one plan
-_GLANCES, _GLANCE = 1_000_000, 1000  # likewise: what is looked at however late it is, and the least for one parcel
+
+# likewise: what is looked at however late it is, and the least for one parcel
+_GLANCES = 1_000_000
+_GLANCE = 1000
+
 _LATE_WORK = 5e6  # what is left of `_WORK` for a great many parcels, once the time is up
 _NOT_FOUND = "No way to deliver it was found in the time; a longer search may find one."
 
@@ -34,7 +38,8 @@ _LIMITS: dict[str, Callable[[Any], str]] = {
     "delivery_gaps": lambda _: 'the gaps between its "delivery_windows"',
     "handoff": lambda seconds: f'the {duration_text(seconds)} that a handoff takes ("handoff_seconds")',
     "service": lambda seconds: (
-        f'stops that take {"up to " * (len(set(seconds) - {0}) > 1)}{duration_text(max(seconds))} ("service_seconds")'
+        f"stops that take {'up to ' if len(set(seconds) - {0}) > 1 else ''}"
+        f'{duration_text(max(seconds))} ("service_seconds")'
     ),
     "earliest": lambda time: f'its "earliest" of {_clock(time)}',
     "windows": lambda _: "the carriers' time windows",
@@ -95,14 +100,16 @@ def _nothing_to_try(fleet: Fleet, number: int) -> str:
 
 def _ends(fleet: Fleet, number: int) -> Iterator[tuple[str, int, list[int]]]:
     """For each end of a parcel's way: its name, its place, and the carriers that can be there within the window."""
-    chain, terms = fleet.instance.chains[number], fleet.terms(number)
+    chain = fleet.instance.chains[number]
+    terms = fleet.terms(number)
     for name, place in ("origin", chain[0]), ("destination", chain[-1]):
         yield name, place, fleet.callers(place, terms, terms.earliest, terms.latest).tolist()
 
 
 def _plain_obstacle(fleet: Fleet, number: int) -> str:
     """What rules a parcel out at a glance, though more may be in its way; empty if nothing does."""
-    terms, largest = fleet.terms(number), fleet.capacity.max()
+    terms = fleet.terms(number)
+    largest = fleet.capacity.max()
     if terms.size > largest:
         return f"Its size of {terms.size:g} is above every carrier's capacity; the largest is {largest:g}."
     if terms.pickup_by < terms.earliest - TOLERANCE:
@@ -154,7 +161,8 @@ def _limits_in_the_way(fleet: Fleet, number: int) -> list[str]:
 
 def _obstacle(fleet: Fleet, number: int) -> str:
     """Why a parcel that has been proven to have no way, even on its own, has none."""
-    terms, plain = fleet.terms(number), _plain_obstacle(fleet, number)
+    terms = fleet.terms(number)
+    plain = _plain_obstacle(fleet, number)
     try:
         limits = _limits_in_the_way(fleet, number)
     except TooMuchWork:
@@ -186,7 +194,8 @@ def _missing_road(fleet: Fleet, number: int) -> str:
 
 def _hours(fleet: Fleet, number: int, lifted: Terms) -> str:
     """': Kiosk opens at 10:00', for each relay point with hours on the way that the parcel would take."""
-    instance, said = fleet.instance, []
+    instance = fleet.instance
+    said = []
     with suppress(TooMuchWork):
         for place in (fleet.way(number, lifted) or Way(0)).places[1:]:
             hours = instance.junctions[place], instance.opens[place], instance.closes[place]
@@ -217,7 +226,8 @@ def _names(names: Iterable[str]) -> str:
 
 def _rivals(fleet: Fleet, solution: Solution, number: int, way: Way | None) -> str:
     """Who takes the carriers of a parcel that has a `way` on its own, or for which that is unsettled."""
-    problem, verdict = fleet.instance.problem, _verdict(fleet.instance, solution)
+    problem = fleet.instance.problem
+    verdict = _verdict(fleet.instance, solution)
 
     def cargo(carriers: list[int]) -> str:
         return _names(problem.parcels[stop.parcel].id for carrier in carriers for stop in solution.stops[carrier])

@@ -72,19 +72,21 @@ def service_seconds(instance: Instance, stop: Stop) -> float:
 
 def steps(instance: Instance, carrier: int, stops: Sequence[Stop]) -> list[float]:
     """The distance to each stop from the one before, and last the distance home, by the carrier's table."""
-    table, home = instance.distances_of(carrier), instance.home(carrier)
+    table = instance.distances_of(carrier)
+    home = instance.home(carrier)
     return list(starmap(table.item, pairwise([home, *(stop.place for stop in stops), home])))
 
 
 def totals(instance: Instance, solution: Solution) -> Totals:
-    cost, loaded, largest = instance.own_cost + instance.handoff_fee * len(handoffs(instance, solution)), 0.0, 0.0
+    cost = instance.own_cost + instance.handoff_fee * len(handoffs(instance, solution))
+    loaded = 0.0
+    largest = 0.0
     for carrier, stops in enumerate(solution.stops):
         if stops:
-            lengths, aboard = steps(instance, carrier, stops), accumulate(1 if stop.pick else -1 for stop in stops)
-            detour, seconds = (
-                sum(lengths) - instance.own.item(carrier),
-                sum(service_seconds(instance, s) for s in stops),
-            )
+            lengths = steps(instance, carrier, stops)
+            aboard = accumulate(1 if stop.pick else -1 for stop in stops)
+            detour = sum(lengths) - instance.own.item(carrier)
+            seconds = sum(service_seconds(instance, s) for s in stops)
             cost += instance.rate.item(carrier) * detour + instance.stop_rate.item(carrier) * seconds
             cost += instance.fixed.item(carrier)
             loaded += sum(length for length, parcels in zip(lengths[1:], aboard) if parcels)
@@ -92,7 +94,8 @@ def totals(instance: Instance, solution: Solution) -> Totals:
     income = pay = 0.0
     if prices := instance.problem.prices:
         moved = sorted({stop.parcel for stops in solution.stops for stop in stops})
-        income, pay = float(instance.income[moved].sum()), prices.pay_for(loaded, cost - loaded, instance.own_cost)
+        income = float(instance.income[moved].sum())
+        pay = prices.pay_for(loaded, cost - loaded, instance.own_cost)
     return Totals(len(undelivered(instance, solution)), cost, largest, income, pay)
 
 

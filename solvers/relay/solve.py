@@ -25,18 +25,33 @@ _PAPER_METHODS = ("enumerate", "search-tree")
 _FEW_PARCELS = 12  # up to here, a proof usually comes sooner than a long search would end
 _UNCOMPILED_ITERATIONS = 10
 _FIRST_TRY = 3.0  # seconds for a proof, before a longer search is made
-_VANS_WEIGHT, _BASELINE_WEIGHT, _PLAN_WEIGHT = 2, 3, 7  # by which the parts share a round; relays take longest to find
+
+# by which the parts share a round; relays take longest to find
+_VANS_WEIGHT = 2
+_BASELINE_WEIGHT = 3
+_PLAN_WEIGHT = 7
+
 _FINISHING_MARGIN = 2.0  # the factor on the time that paths are expected to take
 
 # Shares of the time that is left when a step begins.
 _SOLVING = 0.97  # at most
 _REASONS = 0.2  # at most
 _FIRST_ANSWER = 0.7  # at most; it mostly takes a moment
-_FIRST_TRY_PLAN, _FIRST_TRY_BELOW = 0.6, 0.4
+_FIRST_TRY_PLAN = 0.6
+_FIRST_TRY_BELOW = 0.4
 _SHORT_ROUND = 0.1
-_SEARCH_IN_EXACT, _SEARCH_OF_FEW, _SEARCH_OF_MANY = 0.2, 0.4, 0.75  # the less hope for a proof, the longer
+
+# the less hope for a proof, the longer
+_SEARCH_IN_EXACT = 0.2
+_SEARCH_OF_FEW = 0.4
+_SEARCH_OF_MANY = 0.75
+
 _PACKING = 0.85  # it ends far sooner if it gives up
-_BOUNDING, _BOUNDING_SECONDS = 0.05, 1.5  # and at most
+
+# and at most
+_BOUNDING = 0.05
+_BOUNDING_SECONDS = 1.5
+
 _SIDE_PROOF = 0.3  # a proof that comes before a paper's method
 
 
@@ -57,7 +72,8 @@ def _packs(problem: Relay, method: str) -> bool:
 def _search(parts: Parts, part: Part, budget: Budget, effort: float = 1.0) -> None:
     if part.proven:
         return
-    instance, budget = part.instance, parts.heard(part, budget)
+    instance = part.instance
+    budget = parts.heard(part, budget)
     if not part.relays and _goes_direct(instance.problem):
         parts.take(part, direct.search(instance, budget, start=part.solution, effort=effort))
     else:
@@ -114,7 +130,8 @@ def _bounding_seconds(problem: Relay, method: str, budget: Budget) -> float:
 def _bound(parts: Parts, method: str, budget: Budget) -> None:
     """It comes last, as a bound on the cost is the higher the more parcels are delivered."""
     for part, share in _round(parts, parts.unproven, budget):
-        instance, solution = part.instance, part.solution
+        instance = part.instance
+        solution = part.solution
         on_cost = _packs(instance.problem, method) and (solution.bound or 0.0) <= instance.own_cost
         part.follow(bounds.with_bounds(instance, share, solution, relays=part.relays, on_cost=on_cost))
 
@@ -146,7 +163,8 @@ def _by_iterations(parts: Parts, method: str, budget: Budget) -> None:
 
 def _by_paper(parts: Parts, method: str, budget: Budget, options: Mapping[str, Option]) -> Plan:
     """Our own solvers give the baseline, and tell whether all can be delivered; the plan is the paper's method's."""
-    plan, instance = parts.plan, parts.plan.instance
+    plan = parts.plan
+    instance = parts.plan.instance
     paper.refuse_hopeless(instance, method)
     for part in parts.distinct:
         _search(parts, part, budget.quiet(), effort=0)

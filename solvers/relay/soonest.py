@@ -69,7 +69,9 @@ class Fleet:
     """The carriers of an instance as arrays, with the `work` that may still be spent on finding ways."""
 
     def __init__(self, instance: Instance, relays: bool, work: float) -> None:
-        self.instance, self.relays, self.work = instance, relays, work
+        self.instance = instance
+        self.relays = relays
+        self.work = work
         rows = [(c.earliest, c.latest, 1 / c.speed, c.capacity, c.max_detour) for c in instance.problem.carriers]
         earliest, latest, self._pace, self.capacity, max_detour = np.array(rows, np.float64).reshape(-1, 5).T
         self._has_windows = bool(((earliest > 0) | (latest < math.inf)).any())
@@ -103,11 +105,9 @@ class Fleet:
 
     def callers(self, place: int, terms: Terms, start: float, end: float) -> Numbers:
         """The carriers that can be at a place by `end`, and still be there at `start`."""
-        (earliest, latest), out, back = (
-            self._windows[terms.windows],
-            self._out(place, terms),
-            self.instance.tables[self.instance.table, place, self.instance.homes],
-        )
+        (earliest, latest) = self._windows[terms.windows]
+        out = self._out(place, terms)
+        back = self.instance.tables[self.instance.table, place, self.instance.homes]
         fits = (self.capacity >= terms.size) & (out + back <= self._reach[terms.detour_limits] + TOLERANCE)
         arrival = earliest + out * self._pace
         fits &= (arrival <= end + TOLERANCE) & (np.maximum(arrival, start) + back * self._pace <= latest + TOLERANCE)
@@ -140,7 +140,8 @@ class Fleet:
 
         For the `soonest` way it is A*. Otherwise it heads straight for the destination, and corrects labels as it goes.
         """
-        instance, chain = self.instance, self.instance.chains[number]
+        instance = self.instance
+        chain = self.instance.chains[number]
         # When the parcel can go on from each place: by the number of its handoffs so far, where that is limited.
         counted = terms.max_handoffs < len(self.capacity) - 1
         ready = np.full((int(terms.max_handoffs) + 2 if counted else 1, instance.places), math.inf)
@@ -167,11 +168,14 @@ class Fleet:
             )
             ends = np.array([chain[-1], *points], np.intp)
             times = self._drops(terms, who, place, way, leave_by, ends)
-            first, (rest, guess) = times.min(axis=0), self._to_go(ends, chain[-1])
+            first = times.min(axis=0)
+            (rest, guess) = self._to_go(ends, chain[-1])
             first[1:] += terms.service.relay + terms.handoff
             gains = (first < onward[0, ends]) & (rest < math.inf) & (first + rest <= terms.latest + TOLERANCE)
             for at in gains.nonzero()[0].tolist():
-                end, carrier, time = ends.item(at), who.item(times[:, at].argmin()), first.item(at)
+                end = ends.item(at)
+                carrier = who.item(times[:, at].argmin())
+                time = first.item(at)
                 onward[:, end] = np.minimum(onward[:, end], time)
                 longer = Way(time, (*way.carriers, carrier), (*way.places, place))
                 heapq.heappush(queue, (time + rest.item(at) if soonest else guess.item(at), end, longer))
@@ -186,7 +190,8 @@ class Fleet:
         self, number: int, terms: Terms, place: int, time: float, who: Numbers, ready: Floats
     ) -> list[int]:
         """Those where a leg from this place may end, and that are worth a closer look."""
-        instance, chain = self.instance, self.instance.chains[number]
+        instance = self.instance
+        chain = self.instance.chains[number]
         if not self.relays:
             return []
         points = np.array(
@@ -194,7 +199,8 @@ class Fleet:
         )
         for other in (place, chain[0], chain[-1]):
             points = points[instance.junctions[points] != instance.junctions[other]]
-        rides, least_pace = instance.tables[:, place, points].min(axis=0), self._pace.min()
+        rides = instance.tables[:, place, points].min(axis=0)
+        least_pace = self._pace.min()
         by_time = (self._windows[terms.windows][1][who] - time) / self._pace[who]
         by_reach = self._reach[terms.detour_limits][who] - self._out(place, terms)[who]
         hopeful = rides <= np.minimum(by_time + TOLERANCE / least_pace, by_reach + TOLERANCE).max()
@@ -208,15 +214,22 @@ class Fleet:
 
         The first end is the parcel's destination.
         """
-        instance, rows, (earliest, latest) = self.instance, who[:, None], self._windows[terms.windows]
-        pace, out, table = self._pace[rows], self._out(place, terms)[rows], instance.table[rows]
-        ride, back = instance.tables[table, place, ends], instance.tables[table, ends, instance.homes[rows]]
+        instance = self.instance
+        rows = who[:, None]
+        (earliest, latest) = self._windows[terms.windows]
+        pace = self._pace[rows]
+        out = self._out(place, terms)[rows]
+        table = instance.table[rows]
+        ride = instance.tables[table, place, ends]
+        back = instance.tables[table, ends, instance.homes[rows]]
         pickup = _after_gaps(
             np.maximum(earliest[rows] + out * pace, way.arrival), () if way.carriers else terms.pickup_gaps
         )
         opens, closes = (hours[ends] for hours in self._hours[terms.hours])
         service = np.full(len(ends), terms.service.relay)
-        opens[0], closes[0], service[0] = terms.deliver_from, terms.latest, terms.service.delivery
+        opens[0] = terms.deliver_from
+        closes[0] = terms.latest
+        service[0] = terms.service.delivery
         drop = np.maximum(pickup + (terms.service.relay if way.carriers else terms.service.pickup) + ride * pace, opens)
         drop[:, 0] = _after_gaps(drop[:, 0], terms.delivery_gaps)
         fits = (pickup <= pick_by + TOLERANCE) & (drop <= closes + TOLERANCE)

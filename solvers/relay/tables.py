@@ -53,7 +53,8 @@ def open_routers(problem: Relay, budget: Budget) -> Routers:
 
 def measure(problem: Relay, routers: Routers, junctions: list[int], budget: Budget) -> Tables:
     """The distances among the places at `junctions` and the carriers' ends. Own trips are always measured."""
-    carriers, places = problem.carriers, len(junctions)
+    carriers = problem.carriers
+    places = len(junctions)
     modes = list(dict.fromkeys(carrier.mode for carrier in carriers)) or [problem.mode]
     table = np.array([modes.index(carrier.mode) for carrier in carriers], np.int32)
     homes = np.empty(len(carriers), np.int32)
@@ -79,12 +80,16 @@ def measure(problem: Relay, routers: Routers, junctions: list[int], budget: Budg
 
 def _fill(table: Floats, roads: Router, junctions: list[int], homes: Sequence[list[Carrier]], budget: Budget) -> bool:
     """One mode's table. `homes` has the carriers of each. Returns whether the time sufficed."""
-    places, size, trips = len(junctions), len(junctions) + len(homes), [carriers[0] for carriers in homes]
-    sources, targets = junctions + [trip.origin for trip in trips], junctions + [trip.destination for trip in trips]
+    places = len(junctions)
+    size = len(junctions) + len(homes)
+    trips = [carriers[0] for carriers in homes]
+    sources = junctions + [trip.origin for trip in trips]
+    targets = junctions + [trip.destination for trip in trips]
     in_time = [max((c.latest - c.earliest) * c.speed for c in carriers) + 1 for carriers in homes]
     limits = np.r_[np.full(places, np.inf), in_time]
     complete = roads.table(sources, targets, limits=limits, budget=budget, out=table[:size, :size]) is not None
-    table[size:], table[:, size:] = np.inf, np.inf
+    table[size:] = np.inf
+    table[:, size:] = np.inf
     if not complete:
         table.fill(np.inf)
     for home, trip in enumerate(trips, places):

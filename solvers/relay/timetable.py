@@ -51,7 +51,8 @@ def _tasks(instance: Instance, number: int, stops: Sequence[Stop]) -> list[_Task
         )
         for stop, seconds in zip(stops, travel)
     ]
-    origin, destination = carrier.origin, carrier.destination
+    origin = carrier.origin
+    destination = carrier.destination
     if carrier.open_start or carrier.open_end:
         origin = (calls[0].junction if carrier.open_start else origin) if calls else destination
         destination = calls[-1].junction if calls and carrier.open_end else destination
@@ -78,10 +79,13 @@ def _starts(instance: Instance, routes: list[list[_Task]]) -> Iterator[list[floa
 
 def _one_window_each(tasks: list[_Task], waits: list[Wait]) -> tuple[list[float], list[float]]:
     """Of a task's several windows, the first that it can make. Waiting for one may push later tasks into their gaps."""
-    ready, due = [task.ready for task in tasks], [task.due for task in tasks]
-    several, pushed = [at for at, task in enumerate(tasks) if task.gaps], True
+    ready = [task.ready for task in tasks]
+    due = [task.due for task in tasks]
+    several = [at for at, task in enumerate(tasks) if task.gaps]
+    pushed = True
     while several and pushed:
-        starts, pushed = earliest_starts(ready, waits), False
+        starts = earliest_starts(ready, waits)
+        pushed = False
         for at in several:
             missed = [end for start, end in tasks[at].gaps if starts[at] > start + TOLERANCE]
             ready[at] = max([ready[at], *missed])
@@ -104,14 +108,18 @@ def _paths(instance: Instance, routes: list[list[_Task]]) -> Paths:
 
 def _route(instance: Instance, number: int, tasks: list[_Task], starts: list[float], paths: Paths) -> Route:
     """A carrier leaves each stop as soon as it is done, and does any waiting at the next."""
-    carrier, parcels = instance.problem.carriers[number], instance.problem.parcels
-    legs, stops, aboard = [], [], set[int]()
+    carrier = instance.problem.carriers[number]
+    parcels = instance.problem.parcels
+    legs = []
+    stops = []
+    aboard = set[int]()
     for task, start, following in zip(tasks, starts, tasks[1:]):
         if task.stop:
             aboard ^= {task.stop.parcel}
             stops.append(plan.Stop(parcels[task.stop.parcel].id, task.stop.pick, start))
         if following.junction != task.junction:
-            depart, riders = start + task.service, tuple(parcels[parcel].id for parcel in sorted(aboard))
+            depart = start + task.service
+            riders = tuple(parcels[parcel].id for parcel in sorted(aboard))
             legs.append(
                 Leg(paths[carrier.mode, task.junction, following.junction], depart, depart + following.travel, riders)
             )
@@ -127,16 +135,19 @@ def _stats(instance: Instance, routes: Sequence[Route], paths: Paths) -> dict[st
     extra = grams = 0.0
     for carrier, route in zip(instance.problem.carriers, routes):
         if route.stops:
-            network, has_trip = instance.problem.network_for(carrier.mode), not (carrier.open_start or carrier.open_end)
+            network = instance.problem.network_for(carrier.mode)
+            has_trip = not (carrier.open_start or carrier.open_end)
             own = network.path_metres(paths[carrier.mode, carrier.origin, carrier.destination]) if has_trip else 0.0
             km = (sum(network.path_metres(leg.path) for leg in route.legs) - own) / 1000
-            extra, grams = extra + km, grams + km * carrier.co2_g_per_km
+            extra = extra + km
+            grams = grams + km * carrier.co2_g_per_km
     return {"extra_km": round(extra, 6), "co2_kg": round(grams / 1000, 6)}
 
 
 def to_plan(instance: Instance, solution: Solution, reasons: Mapping[int, str]) -> Plan:
     """`reasons` has one for each undelivered parcel. A van that is not used gets no route."""
-    problem, cost = instance.problem, totals(instance, solution).cost
+    problem = instance.problem
+    cost = totals(instance, solution).cost
     tasks = [_tasks(instance, carrier, stops) for carrier, stops in enumerate(solution.stops)]
     paths = _paths(instance, tasks)
     routes = [_route(instance, n, tasks[n], starts, paths) for n, starts in enumerate(_starts(instance, tasks))]

@@ -29,28 +29,42 @@ def _spread(
     """
     first, other, length = arcs
     for junction in range(len(distance)):
-        distance[junction], before[junction] = math.inf, -1
+        distance[junction] = math.inf
+        before[junction] = -1
     for bucket in range(_RING):
         queue[bucket] = 0
     distance[source] = 0.0
-    queue[0], queue[_RING], queue[_RING + 1] = _RING, source, 0
-    used, waiting, band, settled, scale = _RING + 2, 1, 0, 0, 1 / width
+    queue[0] = _RING
+    queue[_RING] = source
+    queue[_RING + 1] = 0
+    used = _RING + 2
+    waiting = 1
+    band = 0
+    settled = 0
+    scale = 1 / width
     while waiting and settled < max(len(targets), 1) and band * width <= limit:
         bucket = band % _RING
         while queue[bucket]:
-            entry, queue[bucket] = queue[bucket], 0
+            entry = queue[bucket]
+            queue[bucket] = 0
             while entry:
-                tail, entry = np.uint32(queue[np.uint32(entry)]), queue[np.uint32(entry + 1)]
+                tail = np.uint32(queue[np.uint32(entry)])
+                entry = queue[np.uint32(entry + 1)]
                 waiting -= 1
                 for arc in range(np.uint32(first[tail]), np.uint32(first[np.uint32(tail + 1)])):
-                    onward, head = distance[tail] + length[arc], np.uint32(other[arc])
+                    onward = distance[tail] + length[arc]
+                    head = np.uint32(other[arc])
                     if onward < distance[head]:
                         if used == len(queue):
                             return False
-                        distance[head], before[head] = onward, tail
+                        distance[head] = onward
+                        before[head] = tail
                         into = int(onward * scale) & (_RING - 1)
-                        queue[np.uint32(used)], queue[np.uint32(used + 1)], queue[into] = head, queue[into], used
-                        used, waiting = used + 2, waiting + 1
+                        queue[np.uint32(used)] = head
+                        queue[np.uint32(used + 1)] = queue[into]
+                        queue[into] = used
+                        used = used + 2
+                        waiting = waiting + 1
         band += 1
         while settled < len(targets) and distance[targets[settled]] * scale < band:
             settled += 1
@@ -66,7 +80,8 @@ class BucketSearch:
     """Searches over one set of arcs."""
 
     def __init__(self, arcs: Arcs) -> None:
-        self._arcs, lengths = arcs, arcs.length
+        self._arcs = arcs
+        lengths = arcs.length
         # The longest arc must not reach round the ring, into the bucket that is being emptied.
         self._width = float(max(lengths.mean() / 2, lengths.max() / (_RING - 3)) if len(lengths) else 0) or 1.0
 
@@ -77,7 +92,8 @@ class BucketSearch:
         may be too high.
         """
         size = len(self._arcs.first) - 1
-        distance, before = np.empty(size), np.empty(size, np.int32)
+        distance = np.empty(size)
+        before = np.empty(size, np.int32)
         queue = np.empty(_RING + 2 + 2 * _ENTRIES_PER_ARC * len(self._arcs.other), np.int32)
         if _spread(self._arcs, self._width, int(source), targets, float(limit), distance, before, queue):
             return distance, before

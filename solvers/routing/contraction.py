@@ -49,30 +49,45 @@ def _join(graph: _Graph, tail: int, head: int, length: float, first: int, second
     if at < 0:
         at = graph.used[0]
         graph.used[0] += 1
-        graph.arcs[at].next_out, graph.junctions[tail].out = graph.junctions[tail].out, at
-        graph.arcs[at].next_in, graph.junctions[head].into = graph.junctions[head].into, at
+        graph.arcs[at].next_out = graph.junctions[tail].out
+        graph.junctions[tail].out = at
+        graph.arcs[at].next_in = graph.junctions[head].into
+        graph.junctions[head].into = at
     elif graph.arcs[at].length <= length:
         return
     arc = graph.arcs[at]
-    arc.tail, arc.head, arc.length, arc.first, arc.second = tail, head, length, first, second
+    arc.tail = tail
+    arc.head = head
+    arc.length = length
+    arc.first = first
+    arc.second = second
 
 
 @inner
 def _witness_search(graph: _Graph, source: int, avoided: int, limit: float, most: int) -> int:
     """Give junctions near `source` the length of some way to them. Returns how many are listed in `seen`."""
-    junctions, keys, items = graph.junctions, graph.keys, graph.items
-    junctions[source].distance, keys[0], items[0], graph.seen[0] = 0.0, 0.0, source, source
+    junctions = graph.junctions
+    keys = graph.keys
+    items = graph.items
+    junctions[source].distance = 0.0
+    keys[0] = 0.0
+    items[0] = source
+    graph.seen[0] = source
     size = seen = len(graph.used)  # 1, but not as a literal, for which Numba would compile the heap again
     while size:
-        reached, junction = keys[0], junctions[items[0]]
+        reached = keys[0]
+        junction = junctions[items[0]]
         size = pop(keys, items, size)
         at = junction.out if reached == junction.distance else -1
         while at >= 0:
             arc = graph.arcs[at]
-            onward, at = reached + arc.length, arc.next_out
+            onward = reached + arc.length
+            at = arc.next_out
             if onward <= limit and onward < junctions[arc.head].distance and arc.head != avoided:
-                junctions[arc.head].distance, graph.seen[seen] = onward, arc.head
-                size, seen = push(keys, items, size, onward, arc.head), seen + 1
+                junctions[arc.head].distance = onward
+                graph.seen[seen] = arc.head
+                size = push(keys, items, size, onward, arc.head)
+                seen = seen + 1
                 if seen == most:
                     return seen
     return seen
@@ -81,13 +96,20 @@ def _witness_search(graph: _Graph, source: int, avoided: int, limit: float, most
 @inner
 def _bypass(graph: _Graph, junction: int, for_real: bool) -> float:
     """Find the shortcuts that removing a junction takes, and return its importance; infinite if there is no room."""
-    junctions, arcs = graph.junctions, graph.arcs
-    added, removed, longest, at = 0, 0, 0.0, junctions[junction].out
+    junctions = graph.junctions
+    arcs = graph.arcs
+    added = 0
+    removed = 0
+    longest = 0.0
+    at = junctions[junction].out
     while at >= 0:
-        removed, longest, at = removed + 1, max(longest, arcs[at].length), arcs[at].next_out
+        removed = removed + 1
+        longest = max(longest, arcs[at].length)
+        at = arcs[at].next_out
     inward = junctions[junction].into
     while inward >= 0:
-        tail, length = arcs[inward].tail, arcs[inward].length
+        tail = arcs[inward].tail
+        length = arcs[inward].length
         seen = _witness_search(
             graph, tail, junction, length + longest, _WITNESS_ARCS if for_real else _WITNESS_ARCS_TO_RANK
         )
@@ -102,18 +124,22 @@ def _bypass(graph: _Graph, junction: int, for_real: bool) -> float:
             at = arcs[at].next_out
         for at in range(seen):
             junctions[graph.seen[at]].distance = math.inf
-        removed, inward = removed + 1, arcs[inward].next_in
+        removed = removed + 1
+        inward = arcs[inward].next_in
     return float(_SHORTCUT_WEIGHT * added / max(removed, 1) + junctions[junction].depth)
 
 
 @inner
 def _detach(graph: _Graph, junction: int) -> None:
     """Take a junction's arcs out of its neighbours' lists."""
-    junctions, arcs, depth = graph.junctions, graph.arcs, graph.junctions[junction].depth + 1
+    junctions = graph.junctions
+    arcs = graph.arcs
+    depth = graph.junctions[junction].depth + 1
     gone = junctions[junction].out
     while gone >= 0:
         neighbour = junctions[arcs[gone].head]
-        neighbour.depth, at = max(neighbour.depth, depth), neighbour.into
+        neighbour.depth = max(neighbour.depth, depth)
+        at = neighbour.into
         if at == gone:
             neighbour.into = arcs[gone].next_in
         else:
@@ -124,7 +150,8 @@ def _detach(graph: _Graph, junction: int) -> None:
     gone = junctions[junction].into
     while gone >= 0:
         neighbour = junctions[arcs[gone].tail]
-        neighbour.depth, at = max(neighbour.depth, depth), neighbour.out
+        neighbour.depth = max(neighbour.depth, depth)
+        at = neighbour.out
         if at == gone:
             neighbour.out = arcs[gone].next_out
         else:
@@ -139,8 +166,10 @@ def _contract(graph: _Graph, keys: Floats, items: Ints, flag: Flag) -> bool:
     """Rank all junctions. An importance is checked again when it comes up, rather than each time it changes."""
     for at in range(graph.used[0]):
         arc = graph.arcs[at]
-        arc.next_out, graph.junctions[arc.tail].out = graph.junctions[arc.tail].out, at
-        arc.next_in, graph.junctions[arc.head].into = graph.junctions[arc.head].into, at
+        arc.next_out = graph.junctions[arc.tail].out
+        graph.junctions[arc.tail].out = at
+        arc.next_in = graph.junctions[arc.head].into
+        graph.junctions[arc.head].into = at
     size = len(items)
     while size:
         junction = items[0]
@@ -159,11 +188,14 @@ def _contract(graph: _Graph, keys: Floats, items: Ints, flag: Flag) -> bool:
 
 def contract(network: Network, flag: Flag) -> tuple[Ints, Records] | None:
     """Each junction's rank, and all roads and shortcuts. None if stopped, or if it takes too many shortcuts."""
-    size, roads = len(network), len(network.out.other)
-    junctions, arcs = np.zeros(size, _JUNCTION), np.zeros(4 * roads + 1, _ARC)
+    size = len(network)
+    roads = len(network.out.other)
+    junctions = np.zeros(size, _JUNCTION)
+    arcs = np.zeros(4 * roads + 1, _ARC)
     junctions["out"] = junctions["into"] = arcs["first"] = arcs["second"] = -1
     junctions["distance"] = np.inf
-    arcs["tail"][:roads], arcs["head"][:roads], arcs["length"][:roads] = network.tails, *network.out[1:]
+    arcs["tail"][:roads] = network.tails
+    arcs["head"][:roads], arcs["length"][:roads] = network.out[1:]
     scratch = np.empty(_WITNESS_ARCS), np.empty(_WITNESS_ARCS, np.int32), np.empty(_WITNESS_ARCS, np.int32)
     graph = _Graph(junctions, arcs, np.array([roads], np.int32), *scratch)
     if not _contract(graph, np.full(size, -1.0), np.arange(size, dtype=np.int32), flag):

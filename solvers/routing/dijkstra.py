@@ -19,14 +19,20 @@ def grow_tree(arcs: Arcs, source: int, targets: Ints, limit: float) -> tuple[Flo
     first, other, length = arcs
     distance = np.full(len(first) - 1, np.inf)
     before = np.full(len(first) - 1, -1, np.int32)
-    wanted, missing = np.zeros(len(first) - 1, np.bool_), 0
+    wanted = np.zeros(len(first) - 1, np.bool_)
+    missing = 0
     for target in targets:
         missing += not wanted[target]
         wanted[target] = True
-    keys, items = np.empty(len(other) + 1), np.empty(len(other) + 1, np.int32)
-    distance[source], keys[0], items[0], size = 0.0, 0.0, source, 1
+    keys = np.empty(len(other) + 1)
+    items = np.empty(len(other) + 1, np.int32)
+    distance[source] = 0.0
+    keys[0] = 0.0
+    items[0] = source
+    size = 1
     while size:
-        reached, junction = keys[0], items[0]
+        reached = keys[0]
+        junction = items[0]
         size = pop(keys, items, size)
         if reached > distance[junction]:
             continue
@@ -35,9 +41,11 @@ def grow_tree(arcs: Arcs, source: int, targets: Ints, limit: float) -> tuple[Flo
             if missing == 0:
                 break
         for arc in range(first[junction], first[junction + 1]):
-            onward, head = reached + length[arc], other[arc]
+            onward = reached + length[arc]
+            head = other[arc]
             if onward < distance[head] and onward <= limit:
-                distance[head], before[head] = onward, junction
+                distance[head] = onward
+                before[head] = junction
                 size = push(keys, items, size, onward, head)
     return distance, before
 

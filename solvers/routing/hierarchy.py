@@ -53,7 +53,8 @@ def _sweep(up: _Slope, down: _Slope, distance: Floats, active: NDArray[np.bool_]
     for low in range(len(active)):
         if active[low]:
             for at in range(up.first[low], up.first[low + 1]):
-                high, length = np.uint32(up.other[at]), up.length[at]
+                high = np.uint32(up.other[at])
+                length = up.length[at]
                 active[high] = True
                 for source in range(BATCH):
                     distance[high, source] = min(distance[high, source], distance[low, source] + length)
@@ -63,7 +64,8 @@ def _sweep(up: _Slope, down: _Slope, distance: Floats, active: NDArray[np.bool_]
     for low in range(len(wanted) - 1, -1, -1):
         if wanted[low]:
             for at in range(down.first[low], down.first[low + 1]):
-                high, length = np.uint32(down.other[at]), down.length[at]
+                high = np.uint32(down.other[at])
+                length = down.length[at]
                 for source in range(BATCH):
                     distance[low, source] = min(distance[low, source], distance[high, source] + length)
 
@@ -72,17 +74,25 @@ def _sweep(up: _Slope, down: _Slope, distance: Floats, active: NDArray[np.bool_]
 def _climb(slope: _Slope, start: int, climb: _Climb) -> int:
     """Junctions are taken in order of rank, so each is settled when it comes up. Returns how many are reached."""
     distance, via, seen, keys, items = climb
-    distance[start], via[start], keys[0], items[0] = 0.0, -1, start, start
-    size, count = int(np.int64(1)), 0  # not a literal, for which Numba would compile the heap again
+    distance[start] = 0.0
+    via[start] = -1
+    keys[0] = start
+    items[0] = start
+    # not a literal, for which Numba would compile the heap again
+    size = int(np.int64(1))
+    count = 0
     while size:
         low = seen[count] = items[0]
-        size, count = pop(keys, items, size), count + 1
+        size = pop(keys, items, size)
+        count = count + 1
         for at in range(slope.first[low], slope.first[low + 1]):
-            high, onward = slope.other[at], distance[low] + slope.length[at]
+            high = slope.other[at]
+            onward = distance[low] + slope.length[at]
             if distance[high] == math.inf:
                 size = push(keys, items, size, float(high), high)
             if onward < distance[high]:
-                distance[high], via[high] = onward, slope.arc[at]
+                distance[high] = onward
+                via[high] = slope.arc[at]
     return count
 
 
@@ -91,21 +101,28 @@ def _route(
     up: _Slope, down: _Slope, arcs: Records, start: int, end: int, out: _Climb, back: _Climb, roads: Ints
 ) -> int:
     """List the roads of a shortest path, and return their number, or -1 if there is no path."""
-    ahead, behind = _climb(up, start, out), _climb(down, end, back)
-    top, least = -1, math.inf
+    ahead = _climb(up, start, out)
+    behind = _climb(down, end, back)
+    top = -1
+    least = math.inf
     for at in range(ahead):
         junction = out.seen[at]
         if out.distance[junction] + back.distance[junction] < least:
-            top, least = junction, out.distance[junction] + back.distance[junction]
+            top = junction
+            least = out.distance[junction] + back.distance[junction]
         out.distance[junction] = math.inf
     for at in range(behind):
         back.distance[back.seen[at]] = math.inf
     if top < 0:
         return -1
-    stack, waiting, count, junction = out.items, 0, 0, top
+    stack = out.items
+    waiting = 0
+    count = 0
+    junction = top
     while junction != start:
         stack[waiting] = out.via[junction]
-        junction, waiting = arcs[out.via[junction]].tail, waiting + 1
+        junction = arcs[out.via[junction]].tail
+        waiting = waiting + 1
     while waiting or top != end:
         if waiting:
             waiting -= 1
@@ -115,7 +132,8 @@ def _route(
             top = arcs[arc].head
         while arcs[arc].first >= 0:
             stack[waiting] = arcs[arc].second
-            arc, waiting = arcs[arc].first, waiting + 1
+            arc = arcs[arc].first
+            waiting = waiting + 1
         roads[count] = arc
         count += 1
     return count
@@ -125,23 +143,29 @@ class Hierarchy:
     """Made from the result of `contract`. Any number of threads may ask at once."""
 
     def __init__(self, rank: Ints, arcs: Records) -> None:
-        self._rank, self._arcs, self._heads = rank, arcs.copy(), arcs["head"].copy()
+        self._rank = rank
+        self._arcs = arcs.copy()
+        self._heads = arcs["head"].copy()
         tails, heads = self._arcs["tail"], self._arcs["head"] = rank[arcs["tail"]], rank[arcs["head"]]
         self._up = _slope(len(rank), tails, heads, arcs["length"])
         self._down = _slope(len(rank), heads, tails, arcs["length"])
 
     def fill(self, table: Floats, sources: Ints, targets: Ints, budget: Budget) -> bool:
         """Write the distance from each source (a row) to each target (a column). False if the time runs out."""
-        size, columns = len(self._rank), self._rank[targets]
+        size = len(self._rank)
+        columns = self._rank[targets]
 
         def sweep(thread: int) -> bool:
-            distance, wanted = np.full((size, BATCH), np.inf), np.zeros(size, np.bool_)
+            distance = np.full((size, BATCH), np.inf)
+            wanted = np.zeros(size, np.bool_)
             wanted[columns] = True
             for start in range(thread * BATCH, len(sources), THREADS * BATCH):
                 if budget.spent:
                     return False
-                batch, active = self._rank[sources[start : start + BATCH]], np.zeros(size, np.bool_)
-                active[batch], distance[batch, np.arange(len(batch))] = True, 0.0
+                batch = self._rank[sources[start : start + BATCH]]
+                active = np.zeros(size, np.bool_)
+                active[batch] = True
+                distance[batch, np.arange(len(batch))] = 0.0
                 _sweep(self._up, self._down, distance, active, wanted)
                 table[start : start + BATCH] = distance[columns, : len(batch)].T
                 distance[active | wanted] = np.inf
@@ -151,7 +175,9 @@ class Hierarchy:
 
     def paths(self, pairs: list[tuple[int, int]]) -> Iterator[tuple[float, list[int]]]:
         """Each pair's distance and the junctions on its way; infinity and none if there is no road."""
-        size, rank, lengths = len(self._rank), self._rank, self._arcs["length"]
+        size = len(self._rank)
+        rank = self._rank
+        lengths = self._arcs["length"]
         out, back = (
             _Climb(np.full(size, np.inf), via, seen, np.empty(size), np.empty(2 * size, np.int32))
             for via, seen in np.empty((2, 2, size), np.int32)

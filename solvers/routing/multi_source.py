@@ -15,19 +15,24 @@ def multi_source_dijkstra(arcs: Arcs, row: Floats, rate: float) -> Ints:
     It returns, for each junction, the one at which that way starts.
     """
     first, other, length = arcs
-    keys, items, size = np.empty(len(row) + len(other)), np.empty(len(row) + len(other), np.int32), 0
+    keys = np.empty(len(row) + len(other))
+    items = np.empty(len(row) + len(other), np.int32)
+    size = 0
     source = np.empty(len(row), np.int32)
     for start in range(len(row)):
         source[start] = start
         if row[start] < np.inf:
             size = push(keys, items, size, row[start], start)
     while size:
-        cost, junction = keys[0], items[0]
+        cost = keys[0]
+        junction = items[0]
         size = pop(keys, items, size)
         if cost == row[junction]:
             for arc in range(first[junction], first[junction + 1]):
-                onward, head = cost + rate * length[arc], other[arc]
+                onward = cost + rate * length[arc]
+                head = other[arc]
                 if onward < row[head]:
-                    row[head], source[head] = onward, source[junction]
+                    row[head] = onward
+                    source[head] = source[junction]
                     size = push(keys, items, size, onward, head)
     return source

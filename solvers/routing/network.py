@@ -21,7 +21,8 @@ class Arcs(NamedTuple):
 def _arcs(size: int, ends: Ints, others: Ints, lengths: Floats) -> tuple[Arcs, NDArray[np.intp]]:
     """Also which of the given roads each arc is."""
     order = np.lexsort((lengths, others, ends))
-    ends, others = ends[order], others[order]
+    ends = ends[order]
+    others = others[order]
     keep = ends != others
     keep[1:] &= (ends[1:] != ends[:-1]) | (others[1:] != others[:-1])
     first = np.searchsorted(ends[keep], np.arange(size + 1)).astype(np.int32)
@@ -47,10 +48,14 @@ class Network:
         self.ids = list(ids)
         self.index = {name: junction for junction, name in enumerate(self.ids)}
         self.directed = directed
-        start, end = np.asarray(tails, np.int32), np.asarray(heads, np.int32)
+        start = np.asarray(tails, np.int32)
+        end = np.asarray(heads, np.int32)
         weights = np.asarray(lengths, np.float64)
         if not directed:
-            start, end, weights = np.r_[start, end], np.r_[end, start], np.r_[weights, weights]
+            reversed_start = end
+            end = np.r_[end, start]
+            start = np.r_[start, reversed_start]
+            weights = np.r_[weights, weights]
         self.out, roads = _arcs(len(self.ids), start, end, weights)
         self.into = _arcs(len(self.ids), end, start, weights)[0] if directed else self.out
         self.metres = self.out.length if metres is None else np.asarray(metres, np.float64).take(roads, mode="wrap")
@@ -61,7 +66,8 @@ class Network:
         rows = list(edges)
         ids = list(dict.fromkeys(name for row in rows for name in row[:2]))
         index = {name: junction for junction, name in enumerate(ids)}
-        tails, heads = [index[row[0]] for row in rows], [index[row[1]] for row in rows]
+        tails = [index[row[0]] for row in rows]
+        heads = [index[row[1]] for row in rows]
         return cls(ids, tails, heads, [row[2] for row in rows], directed=directed)
 
     def __len__(self) -> int:

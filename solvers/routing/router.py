@@ -108,7 +108,8 @@ class Router:
 
         It is infinite where there is no road, and may be so beyond the row's entry in `limits`. It fills `out`.
         """
-        rows, columns = np.array(sources, np.int32), np.array(targets, np.int32)
+        rows = np.array(sources, np.int32)
+        columns = np.array(targets, np.int32)
         table = np.empty((len(rows), len(columns))) if out is None else out
         if not table.size:
             return table
@@ -210,7 +211,8 @@ def warm_up_all() -> None:
 
 @cache
 def _compile(with_hierarchy: bool) -> None:
-    road, ends = Network.from_edges([("a", "b", 1.0)]), np.arange(2, dtype=np.int32)
+    road = Network.from_edges([("a", "b", 1.0)])
+    ends = np.arange(2, dtype=np.int32)
     Router(road).tree(0)
     Router(road).distances(0)
     if with_hierarchy and (hierarchy := _hierarchy(road, Budget())):

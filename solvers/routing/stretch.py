@@ -27,7 +27,8 @@ def best_stretch(
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 
-    size, (starts, heads, lengths) = len(roads), roads.out
+    size = len(roads)
+    (starts, heads, lengths) = roads.out
     possible = np.flatnonzero(np.isfinite(meeting)).astype(np.int32)
     arcs = np.r_[rate * lengths, meeting[possible]], np.r_[heads, possible], np.r_[starts, len(heads) + len(possible)]
     cost, before = dijkstra(csr_array(arcs, shape=(size + 1,) * 2), indices=size, return_predecessors=True)

@@ -16,8 +16,10 @@ from wayshare.solvers.trucks.instance import Instance, Route
 
 def round_trips(instance: Instance) -> Instance:
     """The same loads, each with its drives from the depot and back counted into it."""
-    out, back = instance.distance[0, instance.origin], instance.distance[instance.destination, 0]
-    at_depot, lead = np.zeros_like(instance.origin), out if instance.has_windows else 0.0
+    out = instance.distance[0, instance.origin]
+    back = instance.distance[instance.destination, 0]
+    at_depot = np.zeros_like(instance.origin)
+    lead = out if instance.has_windows else 0.0
     return replace(
         instance,
         junctions=instance.junctions[:1],
@@ -40,7 +42,9 @@ def first_fit(trips: Instance) -> list[Route]:
     routes: list[Route] = []
     driven, home = np.zeros((2, trips.truckloads))
     for load in np.lexsort((-trips.length, trips.due + trips.duration)).tolist():
-        count, length, duration = trips.count.item(load), trips.length[load], trips.duration[load]
+        count = trips.count.item(load)
+        length = trips.length[load]
+        duration = trips.duration[load]
         start = np.maximum(home[: len(routes) + count], trips.ready[load])  # of the trucks in use, and enough new ones
         by_limit = _times(length, trips.route_limit - driven[: len(start)], count)
         room = np.minimum(by_limit, _times(duration, trips.due[load] + duration - start, count))

@@ -72,7 +72,8 @@ def _check_loading(problem: Trucks, name: str, drives: list[Drive], loads: Mappi
         if load:
             free = max(free, load.earliest) + load.service_seconds
         if drive.depart < free - SLACK:
-            place, done = problem.network.ids[drive.path[0]], clock_text(free, exact=True)
+            place = problem.network.ids[drive.path[0]]
+            done = clock_text(free, exact=True)
             demand(False, f'"{name}" leaves junction "{place}" before its "service_seconds" there end, at {done}.')
         free = drive.arrive + (load.service_seconds if load else 0.0)
     demand(free <= problem.shift_end + SLACK, f'"{name}" is still unloading when its "shift" ends.')
@@ -95,15 +96,19 @@ def _check_counts(problem: Trucks, side: Plan, carried: Counter[str]) -> None:
 
 def _round_trips(problem: Trucks) -> float:
     """The distance of a round trip for each load that can have one."""
-    ruler, by_origin, total = Ruler(problem.network), defaultdict(list), 0.0
-    out, back = ruler.distances(problem.depot), ruler.distances(problem.depot, backward=True)
+    ruler = Ruler(problem.network)
+    by_origin = defaultdict(list)
+    total = 0.0
+    out = ruler.distances(problem.depot)
+    back = ruler.distances(problem.depot, backward=True)
     for load in problem.loads:
         if load.origin != load.destination:
             by_origin[load.origin].append(load)
     for origin, loads in by_origin.items():
         onward = ruler.distances(origin)
         for load in loads:
-            length, home = onward.item(load.destination), back.item(load.destination)
+            length = onward.item(load.destination)
+            home = back.item(load.destination)
             trip = out.item(origin) + length + home
             leaves = max(problem.shift_start + out.item(origin) / problem.speed, load.earliest) + load.service_seconds
             due = min(load.latest, problem.shift_end - home / problem.speed - load.service_seconds)

@@ -20,12 +20,14 @@ def random_tour(tails: ArrayLike, heads: ArrayLike, counts: ArrayLike, rng: np.r
     The graph must be connected, and each node left as often as it is entered. Hierholzer's method: walk on at
     random until stuck, then back up, noting the arcs, to the last node with an arc to spare.
     """
-    starts, ends = np.asarray(tails).tolist(), np.asarray(heads).tolist()
+    starts = np.asarray(tails).tolist()
+    ends = np.asarray(heads).tolist()
     exits: list[list[int]] = [[] for _ in range(max(starts, default=0) + 1)]
     for arc in rng.permutation(np.repeat(np.arange(len(starts)), np.asarray(counts))).tolist():
         exits[starts[arc]].append(arc)
     walk: list[int] = []
-    tour, node = [], 0
+    tour = []
+    node = 0
     while exits[node] or walk:
         if exits[node]:
             walk.append(exits[node].pop())

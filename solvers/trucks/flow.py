@@ -61,7 +61,8 @@ class Flow:
         return part[:rows], part[rows:]
 
     def amount_of(self, routes: Sequence[Route]) -> Ints:
-        loads, amount = end_to_end(routes), np.zeros(self.cost.shape, np.int32)
+        loads = end_to_end(routes)
+        amount = np.zeros(self.cost.shape, np.int32)
         np.add.at(amount, (np.append(self.row, 0)[loads[:-1]], np.append(self.column, 0)[loads[1:]]), 1)
         return amount
 
@@ -72,13 +73,16 @@ class Flow:
         Karp, "A patching algorithm for the nonsymmetric traveling-salesman problem".
         """
         rows, columns = np.nonzero(amount)
-        rows, columns = np.repeat(rows, amount[rows, columns]), np.repeat(columns, amount[rows, columns])
+        repeats = amount[rows, columns]
+        rows = np.repeat(rows, repeats)
+        columns = np.repeat(columns, repeats)
         of_row, of_column = self.components
         part = weak_components(int(of_row.max()) + 1, of_row[rows], of_column[columns])[of_row[rows]]
         while len((found := np.unique(part, return_counts=True))[0]) > 1:
             smallest = part == found[0][found[1].argmin()]
             distinct = np.unique(rows * self.cost.shape[1] + columns, return_index=True)[1]
-            inside, outside = distinct[smallest[distinct]], distinct[~smallest[distinct]]
+            inside = distinct[smallest[distinct]]
+            outside = distinct[~smallest[distinct]]
             extra = (
                 self.cost[np.ix_(rows[inside], columns[outside])] + self.cost[np.ix_(rows[outside], columns[inside])].T
             )
@@ -91,7 +95,8 @@ class Flow:
     def routes(self, amount: Ints, rng: np.random.Generator) -> list[Route]:
         """A random Euler tour of the loads and these hauls, cut at the depot. The routes may break the limits."""
         rows, columns = self.patched(amount)
-        shift, loads = len(self.cost), len(self.row)
+        shift = len(self.cost)
+        loads = len(self.row)
         tails = np.r_[shift + self.column, rows]
         heads = np.r_[self.row, np.where(columns > 0, shift + columns, 0)]
         routes: list[Route] = []
@@ -107,13 +112,18 @@ def flow_of(instance: Instance) -> Flow:
     loads = len(instance.loads)
     by_load = instance.has_windows and loads <= _MOST_TIMED_LOADS
     if by_load:
-        ends, starts, row, column = instance.destination, instance.origin, np.arange(loads), np.arange(loads)
+        ends = instance.destination
+        starts = instance.origin
+        row = np.arange(loads)
+        column = np.arange(loads)
     else:
         ends, row = np.unique(instance.destination, return_inverse=True)
         starts, column = np.unique(instance.origin, return_inverse=True)
     cost = instance.distance[np.ix_(np.r_[0, ends], np.r_[0, starts])]
     big_m = 2 * (float(cost.max()) + 1) * (instance.truckloads + 1)
-    row, column, cost[0, 0] = row + 1, column + 1, big_m
+    row = row + 1
+    column = column + 1
+    cost[0, 0] = big_m
     alone = (np.bincount(row, instance.count)[row] == 1) & (np.bincount(column, instance.count)[column] == 1)
     cost[row[alone], column[alone]] = big_m  # a truck cannot go on to the load that it has just delivered
     if by_load:
@@ -121,7 +131,9 @@ def flow_of(instance: Instance) -> Flow:
         cost[1:, 1:][late] = big_m
     elif _merge_twins(cost, row, column, np.flatnonzero(alone).tolist()):
         (rows, row), (columns, column) = (np.unique(np.r_[0, at], return_inverse=True) for at in (row, column))
-        cost, row, column = cost[np.ix_(rows, columns)], row[1:], column[1:]
+        cost = cost[np.ix_(rows, columns)]
+        row = row[1:]
+        column = column[1:]
     return Flow(instance, row.astype(np.int32), column.astype(np.int32), cost, big_m, by_load)
 
 
@@ -135,12 +147,16 @@ def _merge_twins(cost: Floats, row: NDArray[np.intp], column: NDArray[np.intp], 
     for load in loads:
         other = first.setdefault((round(cost[row[load]].sum(), 2), round(cost[:, column[load]].sum(), 2)), load)
         if other != load:
-            rows, columns = row[[load, other]], column[[load, other]]
-            onward, inward = cost[rows[0]].copy(), cost[:, columns[0]].copy()
-            onward[columns], inward[rows] = onward[columns[::-1]], inward[rows[::-1]]
+            rows = row[[load, other]]
+            columns = column[[load, other]]
+            onward = cost[rows[0]].copy()
+            inward = cost[:, columns[0]].copy()
+            onward[columns] = onward[columns[::-1]]
+            inward[rows] = inward[rows[::-1]]
             if (onward == cost[rows[1]]).all() and (inward == cost[:, columns[1]]).all():
                 twins.append((load, other))
     for load, other in twins:
         cost[row[other], column[other]] = cost[row[other], column[load]]
-        row[load], column[load] = row[other], column[other]
+        row[load] = row[other]
+        column[load] = column[other]
     return bool(twins)

@@ -23,10 +23,14 @@ class Incumbent:
     """No plan has fewer than `least_trucks`, and none with the best plan's trucks or fewer is shorter than `bound`."""
 
     def __init__(self, flow: Flow, routes: list[Route], budget: Budget, unserved: int) -> None:
-        self.flow, self.instance = flow, flow.instance
-        self.routes, self.cost = routes, self.instance.driven(routes)
+        self.flow = flow
+        self.instance = flow.instance
+        self.routes = routes
+        self.cost = self.instance.driven(routes)
         self.least_trucks = max(self.instance.trucks_for(self.instance.loaded), _energetic_bound(self.instance), 1)
-        self._budget, self._unserved, self._lock = budget, unserved, threading.Lock()
+        self._budget = budget
+        self._unserved = unserved
+        self._lock = threading.Lock()
         self._common_bound = self.instance.loaded
         self._bound_by_fleet: dict[int, float] = {}
         self._cheapest: dict[int, Transport] = {}
@@ -64,7 +68,8 @@ class Incumbent:
         trucks, cost = self.instance.rank(valid)
         with self._lock:
             if (trucks, cost + rounding_error(cost)) < (self.trucks, self.cost):
-                self.routes, self.cost = valid, cost
+                self.routes = valid
+                self.cost = cost
                 self.report()
 
     def report(self) -> None:
@@ -129,7 +134,10 @@ def _energetic_bound(instance: Instance) -> int:
     """
     if not instance.has_windows:
         return 0
-    ready, due, duration, most = instance.ready, instance.due, instance.duration, 0.0
+    ready = instance.ready
+    due = instance.due
+    duration = instance.duration
+    most = 0.0
     marks = np.r_[ready, due, ready + duration, due + duration]
     marks = np.unique(np.quantile(marks[np.isfinite(marks)], np.linspace(0, 1, _TIME_MARKS)))
     for start in marks:

@@ -68,7 +68,8 @@ class Instance:
 
     def driven(self, routes: Sequence[Route]) -> float:
         """The distance of all the routes, loaded and empty."""
-        origin, destination = np.append(self.origin, 0), np.append(self.destination, 0)
+        origin = np.append(self.origin, 0)
+        destination = np.append(self.destination, 0)
         loads = end_to_end(routes)
         stops = np.column_stack((origin, destination))[loads].ravel()
         hauls = self.distance[stops[:-1], stops[1:]]
@@ -82,16 +83,24 @@ class Instance:
     def split(self, route: Route) -> list[Route]:
         """Cut a route wherever the next load would be late, or would leave the truck unable to get home."""
         routes: list[Route] = []
-        distance, place, driven, now = self.distance.item, 0, 0.0, 0.0
+        distance = self.distance.item
+        place = 0
+        driven = 0.0
+        now = 0.0
         for load in route:
-            origin, destination, length = self.origin.item(load), self.destination.item(load), self.length.item(load)
+            origin = self.origin.item(load)
+            destination = self.destination.item(load)
+            length = self.length.item(load)
             haul = distance(place, origin)
             too_far = driven + haul + length + distance(destination, 0) > self.route_limit + TOLERANCE
             if not routes or too_far or now + haul > self.due.item(load) + TOLERANCE:
                 routes.append([])
-                haul, driven, now = distance(0, origin), 0.0, 0.0
+                haul = distance(0, origin)
+                driven = 0.0
+                now = 0.0
             routes[-1].append(load)
-            place, driven = destination, driven + haul + length
+            place = destination
+            driven = driven + haul + length
             now = max(now + haul, self.ready.item(load)) + self.duration.item(load)
         return routes
 
@@ -118,9 +127,11 @@ def build(problem: Trucks) -> Instance:
     _refuse_too_many(sum(load.count for load in moving), len(facility))
     router = Router(problem.network, searches=len(facility))  # no budget: the table is needed however long it takes
     distance = router.table(list(facility), list(facility))
-    loads, unserved = [], []
+    loads = []
+    unserved = []
     for load in moving:
-        a, b = facility[load.origin], facility[load.destination]
+        a = facility[load.origin]
+        b = facility[load.destination]
         if reason := obstacle(problem, load, distance.item(0, a), distance.item(a, b), distance.item(b, 0)):
             unserved.append(Unserved(load.id, reason, load.count))
         else:
@@ -150,12 +161,15 @@ def _as_arrays(
     facility = facilities(problem.depot, loads)
     origin = np.array([facility[load.origin] for load in loads], np.int32)
     destination = np.array([facility[load.destination] for load in loads], np.int32)
-    out, length, back = distance[0, origin], distance[origin, destination], distance[destination, 0]
+    out = distance[0, origin]
+    length = distance[origin, destination]
+    back = distance[destination, 0]
     earliest = (np.array([load.earliest for load in loads]) - problem.shift_start) * problem.speed
     latest = (np.array([load.latest for load in loads]) - problem.shift_start) * problem.speed
     shift = (problem.shift_end - problem.shift_start) * problem.speed
     service = np.array([load.service_seconds for load in loads]) * problem.speed
-    count, duration = np.array([load.count for load in loads], np.int32), length + 2 * service
+    count = np.array([load.count for load in loads], np.int32)
+    duration = length + 2 * service
     in_lengths = shift <= problem.max_distance
     length = duration if in_lengths else length
     # The limits give way to each load's own round trip, which may pass them by the tolerance.
@@ -188,7 +202,8 @@ def _as_arrays(
 
 def _most_service(length: Floats, service: Floats, count: Ints, route_limit: float) -> float:
     """No route spends longer at its stops: it has no more than all loads, and no more than fit into its length."""
-    most, stopping = float(service @ count), service > 0
+    most = float(service @ count)
+    stopping = service > 0
     if stopping.any() and length[stopping].all():
         return min(most, route_limit * float((service[stopping] / length[stopping]).max()))
     return most

@@ -17,7 +17,8 @@ Legs = tuple[Leg, ...]
 
 def plan_of(problem: Trucks, shared: Incumbent, alone: Incumbent) -> Plan:
     """`alone` packs the baseline's round trips. Both sides get their own figures, and the scenario's bounds."""
-    instance, service = shared.instance, shared.instance.service_in_lengths
+    instance = shared.instance
+    service = shared.instance.service_in_lengths
     plan = _side(problem, shared, [[route] for route in shared.routes])
     baseline = _side(problem, alone, [[[load] for load in route] for route in alone.routes])
     loaded = instance.loaded - service
@@ -65,7 +66,8 @@ def _drive(problem: Trucks, instance: Instance, days: Sequence[Sequence[Route]])
     seconds = {pair: each / problem.speed for pair, each in length.items()}
     timetables = []
     for loops in trucks:
-        legs, now = [], _departure(problem.shift_start, chain.from_iterable(loops), seconds)
+        legs = []
+        now = _departure(problem.shift_start, chain.from_iterable(loops), seconds)
         for hauls in loops:
             now = _departure(now, hauls, seconds)  # between two loops, a truck waits at the depot
             for pair, load in hauls:
@@ -94,7 +96,9 @@ def _departure(free: float, hauls: Iterable[tuple[Pair, Load | None]], seconds: 
     that, so the shift's end still holds. This is `core.schedule.just_in_time` for one mover, in one pass: the forward
     time slack of Savelsbergh, "The vehicle routing problem with time windows: minimizing route duration".
     """
-    busy, without_waiting, last_in_time = 0.0, -math.inf, math.inf
+    busy = 0.0
+    without_waiting = -math.inf
+    last_in_time = math.inf
     for pair, load in hauls:
         if load:
             without_waiting = max(without_waiting, load.earliest - busy)

@@ -33,7 +33,11 @@ _ALWAYS_ENUMERATED = 15  # truckloads whose routes can all be enumerated
 # Shares of the time.
 _SOLVING_SHARE = 0.98  # the rest is kept for writing the plan...
 _PATHS_SHARE = 0.3  # ...with this share of what routing took at the start, for the paths of the empty hauls
-_TOURS_SHARE, _TOURS_SHARE_ALONE = 0.1, 0.7  # for drawing Euler tours: as a start, and as the method
+
+# for drawing Euler tours: as a start, and as the method
+_TOURS_SHARE = 0.1
+_TOURS_SHARE_ALONE = 0.7
+
 _BOUNDS_SHARE = 0.4  # for the flow's bounds under windows, which take a bisection
 _BASELINE_SHARE = 0.15  # for packing the round trips, which also get what a proven plan leaves
 
@@ -59,7 +63,8 @@ def _compile(method: str) -> None:
     """Run each kernel that the method uses on one load between two junctions."""
     network = Network.from_edges([("a", "b", 1.0)])
     sample = Trucks(network=network, depot=0, loads=(Load(id="load", origin=0, destination=1),), speed=1.0)
-    instance, budget = build(sample), Budget()
+    instance = build(sample)
+    budget = Budget()
     incumbent = Incumbent(flow_of(instance), euler_split(instance, 1, budget).routes, budget, 0)
     if method != "euler-split":
         Search(incumbent, budget, 0).fit_to_limits(incumbent.cheapest(1, budget).amount)
@@ -78,7 +83,8 @@ def solve(problem: Trucks, method: str, budget: Budget, tours: int = TOURS) -> P
     paper = euler_split(instance, tours, budget, working.part(share)).routes
     shared = Incumbent(flow_of(instance), paper, budget, sum(entry.count or 0 for entry in instance.unserved))
     shared.report()
-    trips, by_clock = round_trips(instance), budget.iterations is None
+    trips = round_trips(instance)
+    by_clock = budget.iterations is None
     alone = Incumbent(flow_of(trips), first_fit(trips), budget.quiet(), 0)
     shared.find_bounds(working.part(_BOUNDS_SHARE) if instance.has_windows and by_clock else budget)
     _pack(alone, shared, method, working.part(_BASELINE_SHARE if by_clock else 1.0))

@@ -28,9 +28,11 @@ class Transport(NamedTuple):
 
 def transport(cost: Floats, supply: ArrayLike, demand: ArrayLike, budget: Budget) -> Transport:
     """Send each row's supply to meet each column's demand. They add up to the same, and no cost is negative."""
-    left, wanted = np.array(supply, np.int32), np.array(demand, np.int32)
+    left = np.array(supply, np.int32)
+    wanted = np.array(demand, np.int32)
     amount = np.zeros(cost.shape[::-1], np.int32)
-    row_dual, column_dual = np.zeros(len(left)), np.zeros(len(wanted))
+    row_dual = np.zeros(len(left))
+    column_dual = np.zeros(len(wanted))
     with budget.alarm() as flag:
         _send_all(np.ascontiguousarray(cost), left, wanted, amount, row_dual, column_dual, flag)
     for row in np.flatnonzero(left):  # out of time: the rest goes to the nearest demand
@@ -53,7 +55,8 @@ def _send_all(
     Amounts stay only where the duals add up to the cost, which proves them cheapest. Each path sends at least one
     unit, so rounding cannot make it loop.
     """
-    via_row, via_column = np.empty(len(wanted), np.int32), np.empty(len(left), np.int32)
+    via_row = np.empty(len(wanted), np.int32)
+    via_column = np.empty(len(left), np.int32)
     for source in range(len(left)):
         while left[source] and not halted(flag):
             sink = _cheapest_path(cost, source, wanted, amount, row_dual, column_dual, via_row, via_column)
@@ -65,7 +68,8 @@ def _send_all(
 @inner
 def _augment(amount: Ints, via_row: Ints, via_column: Ints, source: int, sink: int, most: int) -> int:
     """Send up to `most` along the path, as far as the amounts that it takes back allow. Returns what was sent."""
-    sent, row = most, via_row[sink]
+    sent = most
+    row = via_row[sink]
     while row != source:
         sent = min(sent, amount[via_column[row], row])
         row = via_row[via_column[row]]
@@ -95,9 +99,13 @@ def _cheapest_path(
     The duals then move by the distances, so that the path's reduced costs are 0 and none is negative.
     """
     rows, columns = cost.shape
-    to_row, to_column = np.full(rows, np.inf), np.full(columns, np.inf)
-    settled, fresh = np.full(columns, False), np.empty(rows, np.int32)
-    to_row[source], fresh[0], waiting = 0.0, source, 1
+    to_row = np.full(rows, np.inf)
+    to_column = np.full(columns, np.inf)
+    settled = np.full(columns, False)
+    fresh = np.empty(rows, np.int32)
+    to_row[source] = 0.0
+    fresh[0] = source
+    waiting = 1
     while True:
         for at in range(waiting):
             row = fresh[at]
@@ -105,15 +113,19 @@ def _cheapest_path(
             for column in range(columns):
                 onward = base + cost[row, column] - column_dual[column]
                 if onward < to_column[column] and not settled[column]:
-                    to_column[column], via_row[column] = onward, row
-        sink, waiting = _nearest_column(to_column, settled, wanted), 0
+                    to_column[column] = onward
+                    via_row[column] = row
+        sink = _nearest_column(to_column, settled, wanted)
+        waiting = 0
         reached = to_column[sink]
         if wanted[sink]:
             break
         settled[sink] = True
         for row in range(rows):
             if amount[sink, row] and to_row[row] == np.inf:
-                to_row[row], via_column[row], fresh[waiting] = reached, sink, row
+                to_row[row] = reached
+                via_column[row] = sink
+                fresh[waiting] = row
                 waiting += 1
     for row in range(rows):
         row_dual[row] += max(reached - to_row[row], 0.0)
@@ -125,8 +137,10 @@ def _cheapest_path(
 @inner
 def _nearest_column(to_column: Floats, settled: NDArray[np.bool_], wanted: Ints) -> int:
     """Of equally near columns, one with unmet demand is best, as it ends the search."""
-    nearest, least = 0, np.inf
+    nearest = 0
+    least = np.inf
     for column in range(len(to_column)):
         if to_column[column] <= least and not settled[column] and (to_column[column] < least or wanted[column]):
-            nearest, least = column, to_column[column]
+            nearest = column
+            least = to_column[column]
     return nearest

@@ -16,7 +16,8 @@ def told(lesson, part, **values):
 
 @pytest.mark.parametrize("key", PARTS, ids="-".join)
 def test_any_setting_of_the_dials_gives_steps_with_sound_pictures(key):
-    rng, dials = random.Random(1), PARTS[key].dials
+    rng = random.Random(1)
+    dials = PARTS[key].dials
     settings = [{dial.key: bound for dial in dials} for bound in (-(10**9), 10**9)]
     settings += [{dial.key: rng.randint(dial.least, dial.most) for dial in dials} for _ in range(6)]
     for values in settings:

@@ -128,7 +128,8 @@ def test_bad_flags_are_refused(command, arguments, words):
 
 
 def test_check_tells_a_wrong_plan_from_an_unreadable_one(command, tmp_path):
-    plan, path = wayshare.solve(HANDOFF).to_dict(), tmp_path / "plan.json"
+    plan = wayshare.solve(HANDOFF).to_dict()
+    path = tmp_path / "plan.json"
     plan["routes"][1]["legs"][0]["depart"] -= 60
     path.write_text(json.dumps(plan))
     code, _, complaint = command("check", HANDOFF, path)

@@ -63,11 +63,14 @@ def random_problem(seed, travellers=4, junctions=7, *, timed=None, plain=False):
     edges = [(str(n), str((n + 1) % junctions), length()) for n in range(junctions)]
     edges += [(str(n := rng.randrange(junctions)), str((n + rng.randint(-5, 5)) % junctions), length()) for _ in edges]
     network = Network.from_edges([*edges, ("0", "dead end", 2), ("far", "away", 1)], directed=rng.random() < 0.6)
-    goal, table, names = rng.randrange(junctions), distances(network), [f"t{n}" for n in range(travellers)]
+    goal = rng.randrange(junctions)
+    table = distances(network)
+    names = [f"t{n}" for n in range(travellers)]
     timed = rng.random() < 0.4 and not plain if timed is None else timed
     people = []
     for name in names:
-        origin, earliest = rng.randrange(junctions), rng.randint(0, 8)
+        origin = rng.randrange(junctions)
+        earliest = rng.randint(0, 8)
         slack = rng.choice([0, 2, 5, 10, math.inf]) if timed else math.inf
         people.append(
             Traveller(id=name, origin=origin, earliest=earliest, latest=earliest + table[origin][goal] / 2 + slack)
@@ -86,12 +89,15 @@ def one_way_problem(seed, travellers, junctions):
     edges = [(n, (n + rng.randint(1, 3)) % junctions) for n in range(junctions) for _ in range(2)]
     edges = [sorted(ends, reverse=rng.random() < 0.1) for ends in edges]
     network = Network.from_edges([(str(a), str(b), rng.randint(0, 9)) for a, b in edges], directed=True)
-    destination, table = network.index[str(rng.randrange(junctions // 2, junctions))], distances(network)
+    destination = network.index[str(rng.randrange(junctions // 2, junctions))]
+    table = distances(network)
     origins = [junction for junction in range(junctions) if table[junction][destination] < math.inf]
-    names, slacks = [f"t{n}" for n in range(travellers)], rng.choice([[math.inf], [0, 6, math.inf, math.inf]])
+    names = [f"t{n}" for n in range(travellers)]
+    slacks = rng.choice([[math.inf], [0, 6, math.inf, math.inf]])
     people = []
     for name in names:
-        origin, earliest = rng.choice(origins), rng.randint(0, 8)
+        origin = rng.choice(origins)
+        earliest = rng.randint(0, 8)
         latest = earliest + table[origin][destination] + rng.choice(slacks)
         people.append(Traveller(id=name, origin=origin, earliest=earliest, latest=latest))
     keys = random_keys(rng, names) if seed % 3 else {}

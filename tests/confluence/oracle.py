@@ -23,7 +23,8 @@ def splits(group):
 
 
 def optimum(problem):
-    table, places = distances(problem.network), range(len(problem.network))
+    table = distances(problem.network)
+    places = range(len(problem.network))
 
     def rate(group):
         names = {traveller.id for traveller in group}

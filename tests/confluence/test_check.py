@@ -13,7 +13,8 @@ def plan(cost, *legs, **keys):
     return Plan(status="feasible", cost=cost, routes=tuple(routes), **keys)
 
 
-PROBLEM, BOTH = at(FORK, "P", "Q"), ("t0", "t1")
+PROBLEM = at(FORK, "P", "Q")
+BOTH = ("t0", "t1")
 ALONE = plan(36, ("PT", 0, 18, ("t0",)), ("QT", 0, 18, ("t1",)))
 TO_THE_FORK = ("PJ", 0, 10, ("t0",)), ("QJ", 0, 10, ("t1",))
 MERGED = plan(30, *TO_THE_FORK, ("JT", 10, 20, BOTH), baseline=ALONE)

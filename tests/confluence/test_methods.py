@@ -45,7 +45,8 @@ def test_dead_ends_without_deadlines_match_brute_force(monkeypatch, searched_fir
         monkeypatch.setattr(solve, "_TINY", 0)
     for seed in range(40):
         problem = one_way_problem(seed + 1000 * searched_first, 2 + seed % 4, 9)
-        best, plan = optimum(problem), run(problem, "exact")
+        best = optimum(problem)
+        plan = run(problem, "exact")
         assert (plan.cost, plan.status) == (pytest.approx(best), "optimal"), seed
         assert best - 1e-9 <= run(problem, "greedy").cost <= plan.baseline.cost + 1e-9, seed
         if len(problem.travellers) <= 3:
@@ -89,7 +90,8 @@ def test_rising_upper_bounds_end_at_the_optimum(monkeypatch):
 def test_moats_never_prune_the_optimum():
     for seed in range(40):
         problem = random_problem(seed, 5, 9, plain=True)
-        instance, best = build(problem), optimum(problem)
+        instance = build(problem)
+        best = optimum(problem)
         moats = moats_of(instance, NEVER)
         if not instance.free:
             moats = lagrangian_moats(
@@ -105,7 +107,8 @@ def test_moats_never_prune_the_optimum():
 def test_the_papers_methods_match_brute_force():
     for seed in range(60):
         problem = random_problem(seed, 2 + seed % 2)
-        best, rough = optimum(problem), run(problem, "greedy")
+        best = optimum(problem)
+        rough = run(problem, "greedy")
         assert run(problem, "naive").cost == pytest.approx(best), seed
         assert best - 1e-9 <= rough.cost <= rough.baseline.cost + 1e-9, seed
         problem = random_problem(seed, 5, timed=False)
@@ -126,14 +129,16 @@ KINDS = {
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_heuristic_comes_close_to_the_proof(kind):
     problem = town(10, **KINDS[kind])
-    best, found = run(problem, "exact", time_limit=120), run(problem, "heuristic", iterations=300, time_limit=120)
+    best = run(problem, "exact", time_limit=120)
+    found = run(problem, "heuristic", iterations=300, time_limit=120)
     assert best.status == "optimal"
     assert found.bound - 1e-6 <= best.cost <= found.cost + 1e-6 <= 1.01 * best.cost
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_crowds_get_the_same_plan_from_the_same_seed(kind):
-    problem, seen = town(70, **KINDS[kind]), []
+    problem = town(70, **KINDS[kind])
+    seen = []
     first = run(problem, "heuristic", iterations=250, seed=3, time_limit=120, on_progress=seen.append)
     assert first.routes == run(problem, "heuristic", iterations=250, seed=3, time_limit=120).routes
     assert first.cost < 0.8 * first.baseline.cost
@@ -198,10 +203,13 @@ def test_travellers_who_cannot_get_there_are_named():
 
 
 def test_the_papers_methods_can_be_watched():
-    instance, rows, merges = build(at(FORK, "P", "Q")), [], []
+    instance = build(at(FORK, "P", "Q"))
+    rows = []
+    merges = []
     dp(instance, Budget(), rows.append)
     greedy(instance, Budget(), merges.append)
-    fork, end = FORK.index["J"], FORK.index["T"]
+    fork = FORK.index["J"]
+    end = FORK.index["T"]
     assert [row.members for row in rows] == [[0], [1], [0, 1]]
     assert (rows[2].merged[end], rows[2].moved[end]) == (36, 30)
     assert [merge[:4] for merge in merges] == [([0], [1], fork, 6)]

@@ -8,7 +8,8 @@ from wayshare.solvers.core.run import run
 from wayshare.ui.confluence.people import follow_names
 from wayshare.ui.confluence.sharing import CUSTOM, FRIENDS, ONE_FARE, TAXIS, preset_of, with_preset
 
-ANN, BO = {"id": "Ann", "origin": "P", "earliest": "08:00"}, {"id": "Bo", "origin": "Q", "earliest": "08:05"}
+ANN = {"id": "Ann", "origin": "P", "earliest": "08:00"}
+BO = {"id": "Bo", "origin": "Q", "earliest": "08:05"}
 FORK = {
     "problem": "confluence",
     "network": {"edges": [["P", "J", 60], ["Q", "J", 120], ["J", "T", 600]]},

@@ -54,8 +54,10 @@ def test_rows_without_columns_are_infeasible_unless_they_allow_zero():
 def test_a_stop_ends_branch_and_bound_with_no_worse_than_its_start():
     """A market split problem, which branch and bound cannot finish. Slack columns pay for what is missed."""
     factors = np.random.default_rng(0).integers(100, size=(60, 6))
-    totals, budget = factors.sum(axis=0) // 2, Budget()
-    model, start = Model(totals, totals), np.r_[np.zeros(60), totals]
+    totals = factors.sum(axis=0) // 2
+    budget = Budget()
+    model = Model(totals, totals)
+    start = np.r_[np.zeros(60), totals]
     model.add_columns(np.zeros(60), csr_array(factors), high=1)
     model.add_columns(np.ones(6), eye_array(6, format="csr"))
     threading.Timer(0.1, budget.stop.set).start()
@@ -65,7 +67,8 @@ def test_a_stop_ends_branch_and_bound_with_no_worse_than_its_start():
 
 
 def test_a_program_is_not_started_without_time_for_its_set_up(monkeypatch):
-    program, given = Program(), []
+    program = Program()
+    given = []
     program.require(1, (0, program.add(1000, 1), 1), low=1)
     monkeypatch.setattr(Model, "solve_integer", lambda _model, budget, **_: given.append(budget.remaining))
     assert program.solve(Frozen(seconds=unbroken_seconds(999))) == (None, -math.inf, False)

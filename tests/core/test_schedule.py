@@ -32,7 +32,8 @@ def test_the_waiting_is_the_least_of_all_timetables():
     for seed in range(40):
         draw = random.Random(seed)
         pairs = [*pairwise(journeys[0]), *pairwise(journeys[1]), *draw.sample([(0, 1), (1, 2), (2, 3), (3, 4)], 2)]
-        waits, ready = [(a, b, draw.randint(0, 1)) for a, b in pairs], [draw.choice([0, 0, 3]) for _ in range(5)]
+        waits = [(a, b, draw.randint(0, 1)) for a, b in pairs]
+        ready = [draw.choice([0, 0, 3]) for _ in range(5)]
         due = [start + draw.choice([0, 2, NEVER, NEVER]) for start in earliest_starts(ready, waits)]
         spans = (range(low, int(min(high, 8)) + 1) for low, high in zip(ready, due))
         possible = [starts for starts in product(*spans) if all(starts[b] - starts[a] >= gap for a, b, gap in waits)]

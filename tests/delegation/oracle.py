@@ -45,7 +45,9 @@ def random_trip(random, name, ways, speed, timed):
 
 def random_delegation(seed):
     random = Random(seed)
-    size, timed, obliged = random.randint(3, 5), random.random() < 0.4, random.random() < 0.2
+    size = random.randint(3, 5)
+    timed = random.random() < 0.4
+    obliged = random.random() < 0.2
     network = random_network(random, size)
     air = Air(np.array([[random.randrange(9), random.randrange(9)] for _ in range(size)], float))
     problem = Delegation(
@@ -97,7 +99,9 @@ def random_with_min_riders(seed):
 
 def _cheapest(trips, memory, steps, is_enough):
     """`steps(places, memory)` gives (party, junction, seconds, cost, memory). A state keeps all times not beaten."""
-    timed, serial, seen = any(trip.latest < math.inf for trip in trips), count(), defaultdict(list)
+    timed = any(trip.latest < math.inf for trip in trips)
+    serial = count()
+    seen = defaultdict(list)
     queue = [(0, 0, tuple(trip.origin for trip in trips), tuple(trip.earliest for trip in trips), memory)]
     while queue:
         cost, _, places, times, memory = heapq.heappop(queue)
@@ -121,8 +125,10 @@ def _subsets(members, most):
 
 def best_delegation(problem):
     """The memory is, for each large vehicle, where it has been and whom it has carried, as far as that matters."""
-    vehicles, larges = problem.vehicles, len(problem.large)
-    roads, paths = roads_of(problem.large_ways), roads_of(problem.small_ways)
+    vehicles = problem.vehicles
+    larges = len(problem.large)
+    roads = roads_of(problem.large_ways)
+    paths = roads_of(problem.small_ways)
 
     def steps(places, memory):
         for small in range(larges, len(vehicles)):
@@ -132,12 +138,15 @@ def best_delegation(problem):
             visited, carried = memory[number]
             present = [small for small in range(larges, len(vehicles)) if places[small] == places[number]]
             for junction, length in roads[places[number]]:
-                for riders in _subsets(present, large.capacity) if junction not in visited else ():
-                    known = visited and visited | {junction}, carried.union(riders if large.min_riders else ())
-                    after = (*memory[:number], known, *memory[number + 1 :])
-                    yield (number, *riders), junction, length / large.speed, length, after
+                if junction not in visited:
+                    for riders in _subsets(present, large.capacity):
+                        known = visited and visited | {junction}, carried.union(riders if large.min_riders else ())
+                        after = (*memory[:number], known, *memory[number + 1 :])
+                        yield (number, *riders), junction, length / large.speed, length, after
 
-    start = tuple((frozenset([large.origin] * (problem.rules == "paper")), frozenset()) for large in problem.large)
+    start = tuple(
+        (frozenset([large.origin] if problem.rules == "paper" else []), frozenset()) for large in problem.large
+    )
     return _cheapest(
         vehicles, start, steps, lambda memory: all(len(m[1]) >= x.min_riders for m, x in zip(memory, problem.large))
     )

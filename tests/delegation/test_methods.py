@@ -47,7 +47,8 @@ def test_without_mtz_a_large_vehicle_drives_a_detached_cycle():
 
 def test_only_a_bound_that_allows_revisits_proves_a_free_plan():
     problem = delegation({"AJ": 1, "JB": 1, "JD": 10}, ["AB"], ["DB"] * 3)
-    exact, printed = run(problem, "exact"), run(problem, "ip-a")
+    exact = run(problem, "exact")
+    printed = run(problem, "ip-a")
     assert (exact.status, exact.cost) == ("optimal", 22)
     assert (printed.status, printed.cost) == ("feasible", 32)
     assert printed.bound <= 22
@@ -62,7 +63,10 @@ def test_two_large_vehicles_do_not_wait_for_each_other(method):
 def test_the_sizes_of_the_programs():
     """A 10 x 10 grid has 100 junctions and 360 arcs; there are 2 large vehicles and 4 small ones."""
     problem = paper_problem(2, 2, seed=0)
-    flows, orders, conservation, mtz = 6 * 360, 2 * 100, 6 * 100, 2 * 360
+    flows = 6 * 360
+    orders = 2 * 100
+    conservation = 6 * 100
+    mtz = 2 * 360
     assert PaperProgram(problem, "ip-a").size == {
         "variables": flows + 360 + orders,
         "constraints": conservation + 2 * 360 + mtz,

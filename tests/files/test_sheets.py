@@ -97,7 +97,8 @@ def test_saved_text_reads_back_the_same(rows, as_csv):
 
 
 def test_a_damaged_file_gives_rows_or_a_refusal():
-    rng, rows = random.Random(1), [["id", "size"], ["山田", 1.5], ['"A"', 2]]
+    rng = random.Random(1)
+    rows = [["id", "size"], ["山田", 1.5], ['"A"', 2]]
     for sound in (csv_bytes(rows), xlsx_bytes({"a": rows})):
         for _ in range(100):
             at = rng.randrange(len(sound))

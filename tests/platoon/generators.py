@@ -24,9 +24,12 @@ def random_network(rng, size):
 def random_platoon(seed):
     """Up to four vehicles, each of which can make its own trip. Many have no `latest`."""
     rng = Random(seed)
-    network, timed, trips = random_network(rng, rng.randint(3, 6)), rng.random() < 0.6, []
+    network = random_network(rng, rng.randint(3, 6))
+    timed = rng.random() < 0.6
+    trips = []
     for number in range(rng.choice([0, 1, 2, 3, 3, 4, 4, 4])):
-        origin, earliest = rng.randrange(len(network)), rng.randrange(6) if timed else 0
+        origin = rng.randrange(len(network))
+        earliest = rng.randrange(6) if timed else 0
         reached = [pair for pair in enumerate(Ruler(network).distances(origin).tolist()) if pair[1] < math.inf]
         destination, distance = rng.choice(reached)
         latest = earliest + distance + rng.choice([0, 2, 5, 12, math.inf]) if timed else math.inf

@@ -8,7 +8,8 @@ from itertools import combinations
 
 def best_platoon(problem):
     """Dijkstra over everyone's places at once. A state is kept unless a cheaper one has everyone there as soon."""
-    trips, seen = problem.vehicles, defaultdict(list)
+    trips = problem.vehicles
+    seen = defaultdict(list)
     timed = any(trip.latest < math.inf for trip in trips)
     queue = [(0, tuple(trip.origin for trip in trips), tuple(trip.earliest for trip in trips))]
     while queue:

@@ -11,7 +11,8 @@ from wayshare.solvers.core.run import check
 
 # v0 drives to B alone, and on to C with v1. The road by D is a detour, and E is a side street.
 PROBLEM = platoon({"AB": 10, "BC": 100, "BD": 60, "DC": 60, "CE": 5}, ("AC", 0, 500), ("BC", 20), directed=True)
-FEEDER, SHARED = Leg(("A", "B"), 10, 20, ("v0",)), Leg(("B", "C"), 20, 120, ("v0", "v1"))
+FEEDER = Leg(("A", "B"), 10, 20, ("v0",))
+SHARED = Leg(("B", "C"), 20, 120, ("v0", "v1"))
 ALONE = Leg(("A", "B", "C"), 0, 110, ("v0",)), Leg(("B", "C"), 20, 120, ("v1",))
 
 

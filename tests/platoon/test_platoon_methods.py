@@ -14,7 +14,8 @@ from wayshare.solvers.platoon.paper.size import full_size
 def test_search_and_proof_each_find_the_optimum(seed):
     problem = random_platoon(seed)
     best = best_platoon(problem)
-    proven, searched = run(problem, "exact", iterations=0, time_limit=60), run(problem, "heuristic", iterations=300)
+    proven = run(problem, "exact", iterations=0, time_limit=60)
+    searched = run(problem, "heuristic", iterations=300)
     assert (proven.status, proven.cost) == ("optimal", pytest.approx(best))
     assert searched.cost == pytest.approx(best)
 
@@ -28,7 +29,9 @@ def test_a_platoon_needs_its_members_there_at_one_time():
 def test_the_size_of_the_papers_program():
     """Three vehicles on a ring of 4 junctions and 8 arcs."""
     problem = platoon({"AB": 1, "BC": 1, "CD": 1, "DA": 1}, ["AB"], ["AC"], ["DB"])
-    flows, leaders, conservation = 3 * 8, 8, 3 * 4
+    flows = 3 * 8
+    leaders = 8
+    conservation = 3 * 4
     assert full_size(problem) == {"variables": flows + leaders, "constraints": conservation + flows}
 
 

@@ -36,7 +36,8 @@ def _with_money(rng, problem):
     paid = [
         replace(c, per_hour=3600 * rng.choice([0, 1, 1, 1, 2]), fixed=rng.choice([0, 0, 4])) for c in problem.carriers
     ]
-    depot, count = rng.randrange(len(problem.network) - 1), rng.choice([0, 1, 1, 2])
+    depot = rng.randrange(len(problem.network) - 1)
+    count = rng.choice([0, 1, 1, 2])
     keys = {"capacity": rng.choice([1, 2, 9]), "latest": rng.choice([math.inf, 50, 90]), "fixed": rng.choice([0, 15])}
     van = Carrier(id="", origin=depot, destination=depot, speed=1.0, van=True, per_hour=3600 * 3, **keys)
     carriers = *paid[: len(paid) - (count > 1)], *(replace(van, id=f"van {n + 1}") for n in range(count))
@@ -45,14 +46,16 @@ def _with_money(rng, problem):
 
 def _with_modes(rng, problem):
     """Each other mode has times of its own, lacks some roads, and has one more. It may lead where cars cannot go."""
-    network, networks = problem.network, {}
+    network = problem.network
+    networks = {}
     roads = list(zip(network.tails.tolist(), network.out.other.tolist(), network.out.length.tolist()))
     for mode in Mode.BIKE, Mode.WALK:
         path = rng.sample(range(len(network)), 2)
         own = [(a, b, max(seconds + rng.randint(-2, 3), 0)) for a, b, seconds in roads if rng.random() < 0.93]
         own += [(*path, 4), (*path[::-1], 4)]
         networks[mode] = Network(network.ids, *zip(*own), directed=True, metres=[10] * len(own))
-    distances, carriers = {mode: all_distances(roads) for mode, roads in networks.items()}, []
+    distances = {mode: all_distances(roads) for mode, roads in networks.items()}
+    carriers = []
     for carrier in problem.carriers:
         mode = rng.choice(list(Mode))
         if carrier.van or mode == Mode.DRIVE or distances[mode][carrier.origin][carrier.destination] == math.inf:

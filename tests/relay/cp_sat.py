@@ -34,10 +34,13 @@ def _hundredths(value: float) -> int:
 
 
 def _add_legs(model: Any, instance: Instance, number: int, relays: bool) -> list[_Leg]:
-    parcel, chain, legs = instance.problem.parcels[number], instance.chains[number], []
+    parcel = instance.problem.parcels[number]
+    chain = instance.chains[number]
+    legs = []
     for start, end in pairwise(chain if relays else (chain[0], chain[-1])):
         window = _hundredths(parcel.earliest), _hundredths(parcel.latest)
-        departs, arrives = model.new_int_var(*window, "departs"), model.new_int_var(*window, "arrives")
+        departs = model.new_int_var(*window, "departs")
+        arrives = model.new_int_var(*window, "arrives")
         leaves = model.new_int_var(_hundredths(parcel.deliver_from) * (end == chain[-1]), _hundredths(math.inf), "left")
         model.add(leaves >= arrives)
         legs.append(_Leg(number, start, end, departs, arrives, leaves, [], []))
@@ -47,7 +50,9 @@ def _add_legs(model: Any, instance: Instance, number: int, relays: bool) -> list
 
 def _add_route(model: Any, instance: Instance, number: int, all_legs: list[_Leg]) -> Any:
     """A carrier's circuit, from home (node 0) through the legs that it takes. Returns its length."""
-    carrier, home, distance = instance.problem.carriers[number], instance.homes[number], instance.tables[0]
+    carrier = instance.problem.carriers[number]
+    home = instance.homes[number]
+    distance = instance.tables[0]
 
     def can_take(*legs: _Leg) -> bool:
         way = home, *(place for leg in legs for place in (leg.start, leg.end)), home
@@ -55,11 +60,15 @@ def _add_route(model: Any, instance: Instance, number: int, all_legs: list[_Leg]
         fits = all(instance.problem.parcels[leg.parcel].size <= carrier.capacity for leg in legs)
         return fits and length < math.inf and length <= instance.reach[number] + 1e-6
 
-    legs, idle = [leg for leg in all_legs if can_take(leg)], model.new_bool_var("idle")
-    arcs, length = [(0, 0, idle)], _hundredths(instance.own[number]) * idle
+    legs = [leg for leg in all_legs if can_take(leg)]
+    idle = model.new_bool_var("idle")
+    arcs = [(0, 0, idle)]
+    length = _hundredths(instance.own[number]) * idle
     for node, leg in enumerate(legs, 1):
         takes, first, last = (model.new_bool_var(name) for name in ("takes", "first", "last"))
-        out, ride, back = distance[home, leg.start], distance[leg.start, leg.end], distance[leg.end, home]
+        out = distance[home, leg.start]
+        ride = distance[leg.start, leg.end]
+        back = distance[leg.end, home]
         arcs += [(node, node, ~takes), (0, node, first), (node, 0, last)]
         length += _hundredths(out) * first + _hundredths(ride) * takes + _hundredths(back) * last
         leg.takers.append(takes)
@@ -69,7 +78,8 @@ def _add_route(model: Any, instance: Instance, number: int, all_legs: list[_Leg]
         model.add(leg.carrier_leaves <= _hundredths(carrier.latest - back / carrier.speed)).only_enforce_if(takes)
     for (tail, one), (head, other) in permutations(enumerate(legs, 1), 2):
         if can_take(one, other):
-            follows, gap = model.new_bool_var("follows"), distance[one.end, other.start]
+            follows = model.new_bool_var("follows")
+            gap = distance[one.end, other.start]
             arcs.append((tail, head, follows))
             length += _hundredths(gap) * follows
             model.add(other.departs >= one.carrier_leaves + _hundredths(gap / carrier.speed)).only_enforce_if(follows)
@@ -82,7 +92,8 @@ def _add_route(model: Any, instance: Instance, number: int, all_legs: list[_Leg]
 
 def optimum(instance: Instance, *, relays: bool, seconds: float, workers: int = 1) -> tuple[int, float] | None:
     """The number of unserved parcels and the cost, or None if they are not proven in the time."""
-    problem, model = instance.problem, cp_model.CpModel()
+    problem = instance.problem
+    model = cp_model.CpModel()
     journeys = [_add_legs(model, instance, p, relays) for p, chain in enumerate(instance.chains) if len(chain) > 1]
     legs = [leg for journey in journeys for leg in journey]
     cost = sum(_add_route(model, instance, number, legs) for number in range(len(problem.carriers)))
@@ -96,7 +107,8 @@ def optimum(instance: Instance, *, relays: bool, seconds: float, workers: int = 
             model.add(leg.departs >= before.arrives + handoff).only_enforce_if(served)
     model.minimize(cost)
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = workers
     if solver.solve(model) != cp_model.OPTIMAL:
         return None
     unserved, hundredths = divmod(round(solver.objective_value), _UNSERVED)

@@ -18,7 +18,8 @@ def street_grid(side: int, seed: int = 0) -> Network:
     random = np.random.default_rng(seed)
     number = np.arange(side * side).reshape(side, side)
     kept = (random.random((side - 1, side)) < 0.4) | (np.arange(side) % 8 == 0)
-    tails, heads = np.r_[number[:, :-1].ravel(), number[:-1][kept]], np.r_[number[:, 1:].ravel(), number[1:][kept]]
+    tails = np.r_[number[:, :-1].ravel(), number[:-1][kept]]
+    heads = np.r_[number[:, 1:].ravel(), number[1:][kept]]
     return Network(
         list(map(str, range(side * side))), tails, heads, random.uniform(30, 110, len(tails)), directed=False
     )
@@ -52,7 +53,8 @@ def planted(network: Network, parcels: int, seed: int = 0) -> tuple[Relay, float
     stores = _stores(network, random, parcels)
     at = np.array([store.at for store in stores])
     carriers: list[Carrier] = []
-    cargo, least = [], 0.0
+    cargo = []
+    least = 0.0
     for number in range(parcels):
         stops = [int(random.integers(len(network)))]
         for _ in range(random.integers(3)):
@@ -81,7 +83,8 @@ def planted(network: Network, parcels: int, seed: int = 0) -> tuple[Relay, float
                     **window,
                 )
             )
-            now, least = leaves + drop / SPEED, least + length
+            now = leaves + drop / SPEED
+            least = least + length
         latest = now + random.uniform(0, 1800)
         cargo.append(Parcel(id=f"p{number}", origin=stops[0], destination=stops[-1], earliest=ready, latest=latest))
     mixed = tuple(carriers[n] for n in random.permutation(len(carriers)))
@@ -93,7 +96,8 @@ def scattered(network: Network, parcels: int, seed: int = 0) -> Relay:
     random = np.random.default_rng(seed)
 
     def trip(most: float, slack: float) -> tuple[int, int, float, float]:
-        origin, leaves = int(random.integers(len(network))), random.uniform(*_MORNING)
+        origin = int(random.integers(len(network)))
+        leaves = random.uniform(*_MORNING)
         distance = Router(network).tree(origin, limit=most)[0]
         destination = _within(random, distance, most)
         return origin, destination, leaves, leaves + distance.item(destination) / SPEED + random.uniform(0.2, 1) * slack

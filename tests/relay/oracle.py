@@ -61,7 +61,8 @@ def key(problem, unserved, driven, own, income, handoffs):
     """What the objective minimises."""
     carriers = problem.carriers
     if problem.objective == "profit":
-        prices, loaded = problem.prices, sum(d.loaded for d in driven)
+        prices = problem.prices
+        loaded = sum(d.loaded for d in driven)
         empty = sum(d.length for d in driven) - loaded - (0 if prices.own_trip_paid else sum(own))
         return (round(prices.loaded * loaded + prices.empty * empty - income, 5),)
     if problem.objective == "money":
@@ -81,14 +82,18 @@ def income_of(problem, parcel, distance):
 
 def score(problem, plan):
     """The key of any part of a plan, to compare with `best`."""
-    distances, routes = distances_by_mode(problem), {route.id: route for route in plan.routes}
+    distances = distances_by_mode(problem)
+    routes = {route.id: route for route in plan.routes}
     left = {entry.id for entry in plan.unserved}
     pickups = [(stop.start, stop.parcel) for route in plan.routes for stop in route.stops if stop.pickup]
     drops = [(stop.start, stop.parcel) for route in plan.routes for stop in route.stops if not stop.pickup]
-    parcels, own, driven = {p.id: p for p in problem.parcels}, [own_trip(c, distances) for c in problem.carriers], []
+    parcels = {p.id: p for p in problem.parcels}
+    own = [own_trip(c, distances) for c in problem.carriers]
+    driven = []
     for carrier, alone in zip(problem.carriers, own):
         legs, stops = (route.legs, route.stops) if (route := routes.get(carrier.id)) else ((), ())
-        lengths, seconds = [problem.network_for(carrier.mode).path_length(leg.path) for leg in legs], 0
+        lengths = [problem.network_for(carrier.mode).path_length(leg.path) for leg in legs]
+        seconds = 0
         for name, pickup, start in ((stop.parcel, stop.pickup, stop.start) for stop in stops):
             times = [time for time, other in (pickups if pickup else drops) if other == name]
             at_end = parcels[name].pickup_seconds if pickup else parcels[name].delivery_seconds
@@ -140,8 +145,12 @@ def drive(problem, distances, carrier, stops):
 
     It drives round the block before it drops a parcel that has not moved yet.
     """
-    distance, here = distances[carrier.mode], carrier.origin
-    aboard, unmoved, steps, loaded = [], set(), [], 0
+    distance = distances[carrier.mode]
+    here = carrier.origin
+    aboard = []
+    unmoved = set()
+    steps = []
+    loaded = 0
     for stop in stops:
         step = 0 if carrier.open_start and not steps else distance[here][stop.junction]
         if stop.junction != here:
@@ -150,7 +159,8 @@ def drive(problem, distances, carrier, stops):
             step = min(distance[here][j] + distance[j][here] for j in range(len(distance)) if j != here)
             unmoved.clear()
         steps.append(step)
-        here, loaded = stop.junction, loaded + (step if aboard else 0)
+        here = stop.junction
+        loaded = loaded + (step if aboard else 0)
         (aboard.append if stop.pick else aboard.remove)(stop.parcel)
         unmoved |= {stop.parcel} if stop.pick else set()
         too_many = problem.rules == "paper" and len(aboard) > 1
@@ -166,7 +176,9 @@ def drive(problem, distances, carrier, stops):
 def in_time(problem, routes, driven):
     """Let everyone go as far as they can, in turns, until all are home or nobody can move."""
     lying = {(number, 0): -math.inf for number in range(len(problem.parcels))}  # from when each ride can begin
-    clocks, done, moved = [carrier.earliest for carrier in problem.carriers], [0] * len(routes), True
+    clocks = [carrier.earliest for carrier in problem.carriers]
+    done = [0] * len(routes)
+    moved = True
     while moved:
         moved = False
         for c, (carrier, stops) in enumerate(zip(problem.carriers, routes)):
@@ -176,7 +188,9 @@ def in_time(problem, routes, driven):
                 now = clocks[c] + driven[c].steps[done[c]] / carrier.speed
                 now = max(now, lying[stop.parcel, stop.ride]) if stop.pick else now
                 start = min((max(now, a) for a, b in stop.windows if max(now, a) <= b + EPS), default=math.inf)
-                clocks[c], done[c], moved = start + stop.seconds, done[c] + 1, True
+                clocks[c] = start + stop.seconds
+                done[c] = done[c] + 1
+                moved = True
                 if start == math.inf or clocks[c] + driven[c].steps[-1] * (done[c] == len(stops)) / carrier.speed > (
                     carrier.latest + EPS
                 ):
@@ -193,7 +207,8 @@ def best(problem, *, relays=True, circling=False):
     can make it cheaper, if `loaded` is below `empty`: there a part is judged as if it were loaded all the way.
     With `circling` a parcel may also change hands at its own ends, and be driven round the block, as no solver does.
     """
-    distances, ways = distances_by_mode(problem), list(ways_of(problem, relays, circling))
+    distances = distances_by_mode(problem)
+    ways = list(ways_of(problem, relays, circling))
     none = sum(parcel.origin != parcel.destination for parcel in problem.parcels)
     for number in range(len(ways)):  # knowing beforehand which parcels are hopeless spares most of the search
         alone = [own if other == number else [] for other, own in enumerate(ways)]
@@ -205,7 +220,8 @@ def best(problem, *, relays=True, circling=False):
 def _best_of(problem, distances, ways):
     own = [own_trip(carrier, distances) for carrier in problem.carriers]
     incomes = [income_of(problem, parcel, distances[problem.mode]) for parcel in problem.parcels]
-    incumbent, cheaper_loaded = (math.inf,), problem.prices and problem.prices.loaded < problem.prices.empty
+    incumbent = (math.inf,)
+    cheaper_loaded = problem.prices and problem.prices.loaded < problem.prices.empty
     driven_by = [cache(partial(drive, problem, distances, carrier)) for carrier in problem.carriers]
 
     def extend(routes, number, rides, unserved, income, handoffs):
@@ -250,12 +266,16 @@ def random_problem(seed, *, rules="free", objective="distance", parcels=2, carri
     have no way back, and most carriers have no limit to keep them out.
     """
     rng = random.Random(seed)
-    directed, timed = rng.random() < 0.3, rng.random() < 0.7
-    roads = [(j, j + 1) for j in range(junctions - 1)] + [(junctions - 1, 0)] * (directed or rng.random() < 0.3)
+    directed = rng.random() < 0.3
+    timed = rng.random() < 0.7
+    roads = [(j, j + 1) for j in range(junctions - 1)] + (
+        [(junctions - 1, 0)] if directed or rng.random() < 0.3 else []
+    )
     roads += [(j + 1, j) for j in range(junctions - 1) if directed and rng.random() < 0.7]
     roads += [(j, min(j + 2, junctions - 1)) for j in rng.sample(range(junctions), 2)]
     if dead_ends:
-        directed, timed = True, rng.random() < 0.2
+        directed = True
+        timed = rng.random() < 0.2
         roads = [(rng.randrange(max(j - 2, 0), j), j) for j in range(1, junctions)]
         roads += [(b, a) for a, b in roads if rng.random() < 0.7] + [rng.sample(range(junctions), 2)]
     lengths = [0 if rng.random() < 0.08 else rng.randint(1, 9) for _ in roads]
@@ -270,7 +290,8 @@ def random_problem(seed, *, rules="free", objective="distance", parcels=2, carri
         origin, destination = (min(max(int(middle + side * rng.uniform(-1, 3)), 0), junctions - 1) for side in (-1, 1))
         if distance[origin][destination] == math.inf:
             destination = rng.choice([j for j in range(junctions) if distance[origin][j] < math.inf])
-        speed, earliest = rng.choice([1.0, 1.0, 0.5, 2.0]), rng.randint(0, 15 + 8 * number) * timed
+        speed = rng.choice([1.0, 1.0, 0.5, 2.0])
+        earliest = rng.randint(0, 15 + 8 * number) * timed
         latest = earliest + distance[origin][destination] / speed + rng.randint(5, 60)
         keys = sometimes(0.8 * timed, latest=latest) | sometimes(
             0.1 if dead_ends else 0.4, max_detour=rng.randint(0, 25)

@@ -19,14 +19,13 @@ pytestmark = pytest.mark.kernels
 def test_bounds_never_pass_the_optimum(objective, seeds=range(14)):
     on_cost = on_parcels = 0
     for seed in seeds:
-        rules, relays = "free" if seed % 5 else "paper", seed % 3 > 0
+        rules = "free" if seed % 5 else "paper"
+        relays = seed % 3 > 0
         problem = awkward_problem(seed, objective=objective, rules=rules, parcels=3, dead_ends=seed % 4 == 3)
         instance = build(problem, Budget())
         optimum = prove(instance, Budget(), relays=relays, start=idle(instance))
-        bounded, best = (
-            with_bounds(instance, Budget(), Solution(optimum.stops), relays=relays),
-            totals(instance, optimum),
-        )
+        bounded = with_bounds(instance, Budget(), Solution(optimum.stops), relays=relays)
+        best = totals(instance, optimum)
         assert bounded.least_unserved <= best.unserved, seed
         assert (bounded.bound or 0) <= best.cost + 1e-6, seed
         on_cost += (bounded.bound or 0) > instance.own_cost
@@ -36,7 +35,8 @@ def test_bounds_never_pass_the_optimum(objective, seeds=range(14)):
 
 def test_a_crowd_with_relays_is_bounded_by_its_side_roads():
     """Each of 64 parcels ends 1 m up a side road, and each carrier has time for one. One more ends on an island."""
-    count, roads = 64, [(f"m{at}", f"m{at + 1}", 10) for at in range(64)]
+    count = 64
+    roads = [(f"m{at}", f"m{at + 1}", 10) for at in range(64)]
     network = Network.from_edges([*roads, *((f"m{at}", f"s{at}", 1) for at in range(count)), ("isle", "isle 2", 1)])
     carriers = tuple(carrier(f"c{at}", at, at + 1, max_detour=2) for at in range(count))
     ends = [*((at, network.index[f"s{at}"]) for at in range(count)), (0, network.index["isle"])]

@@ -12,7 +12,8 @@ from wayshare.solvers.routing.network import Network
 
 # A - H - B, with a longer way A - S - H. Ann takes the parcel to H, and Bo takes it on.
 NETWORK = Network.from_edges([("A", "H", 10), ("H", "B", 10), ("A", "S", 6), ("S", "H", 6)])
-ANN, BO = Carrier(id="Ann", origin=0, destination=1, speed=1), Carrier(id="Bo", origin=1, destination=2, speed=1)
+ANN = Carrier(id="Ann", origin=0, destination=1, speed=1)
+BO = Carrier(id="Bo", origin=1, destination=2, speed=1)
 PARCEL = Parcel(id="p", origin=0, destination=2)
 PROBLEM = Relay(network=NETWORK, carriers=(ANN, BO), parcels=(PARCEL,), relay_points=(RelayPoint(id="h", at=1),))
 
@@ -87,7 +88,8 @@ def test_the_baseline_has_no_relays():
 
 def test_the_papers_rules_allow_one_parcel_at_a_time():
     parcels = Parcel(id="p", origin=0, destination=1), Parcel(id="q", origin=0, destination=1)
-    problem, plan = replace(changed(ann={"capacity": 2}), parcels=parcels), side(("AH", 0, 10, "pq"), ("HB", 0, 10, ""))
+    problem = replace(changed(ann={"capacity": 2}), parcels=parcels)
+    plan = side(("AH", 0, 10, "pq"), ("HB", 0, 10, ""))
     check(problem, replace(plan, baseline=plan))
     with pytest.raises(InvalidPlan, match="allow one"):
         check(replace(problem, rules="paper"), replace(plan, baseline=plan))
@@ -109,10 +111,8 @@ def test_another_parcels_dividing_point_counts_only_under_free_rules():
 def test_a_detour_is_found_in_a_crowd_where_landmarks_spare_most_searches():
     crowd = tuple(replace(ANN, id=f"c{number}", max_detour=1) for number in range(120))
     routes = [Route(carrier.id, (Leg(("A", "H"), 0, 10),)) for carrier in crowd]
-    problem, fair = (
-        Relay(network=NETWORK, carriers=crowd, parcels=()),
-        Plan(status="feasible", cost=1200, routes=tuple(routes)),
-    )
+    problem = Relay(network=NETWORK, carriers=crowd, parcels=())
+    fair = Plan(status="feasible", cost=1200, routes=tuple(routes))
     check(problem, replace(fair, baseline=fair))
     routes[77] = Route("c77", (Leg(("A", "S", "H"), 0, 12),))
     with pytest.raises(InvalidPlan, match='"c77" travels 12 m'):

@@ -77,7 +77,8 @@ def test_recombining_beats_the_solutions_that_the_routes_came_from(crowd):
 
 
 def test_many_like_carriers_who_pass_anyway_are_proven_best():
-    carriers, parcels = [carrier(f"c{n}", 0, 1) for n in range(300)], [parcel(f"p{n}", 0, 1) for n in range(300)]
+    carriers = [carrier(f"c{n}", 0, 1) for n in range(300)]
+    parcels = [parcel(f"p{n}", 0, 1) for n in range(300)]
     plan = searched(street(carriers, parcels))
     assert (plan.status, plan.cost, plan.unserved) == ("optimal", 300 * 60, ())
 
@@ -117,7 +118,9 @@ def test_it_goes_on_from_a_start(crowd):
 
 
 def test_a_stop_keeps_what_was_reported(crowd):
-    instance, stop, reports = build(crowd, Budget()), threading.Event(), []
+    instance = build(crowd, Budget())
+    stop = threading.Event()
+    reports = []
     budget = Budget(stop=stop, on_progress=lambda progress: (reports.append(progress), stop.set()))
     assert totals(instance, search(instance, budget))[:2] == (reports[0].unserved, pytest.approx(reports[0].cost))
 

@@ -52,7 +52,8 @@ def test_a_problem_too_large_for_memory_is_refused():
 
 
 def test_when_the_time_runs_out_during_the_set_up_everyone_still_gets_home():
-    carriers, parcels = [carrier(f"c{n}", n, n + 3) for n in range(300)], [parcel("p", 0, 3)]
+    carriers = [carrier(f"c{n}", n, n + 3) for n in range(300)]
+    parcels = [parcel("p", 0, 3)]
     problem = replace(street(carriers, parcels), network=street_grid(90))
     instance = build(problem, Budget(seconds=0))
     solution = search(instance, Budget(seconds=0), relays=True)

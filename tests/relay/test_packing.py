@@ -22,7 +22,8 @@ pytestmark = pytest.mark.kernels
 
 def cases(objective, seeds):
     for seed in seeds:
-        rules, sizes = "free" if seed % 5 else "paper", {"parcels": 3 + seed % 4, "carriers": 4}
+        rules = "free" if seed % 5 else "paper"
+        sizes = {"parcels": 3 + seed % 4, "carriers": 4}
         problem = awkward_problem(seed, objective=objective, rules=rules, dead_ends=seed % 4 == 3, **sizes)
         instance = build(replace(problem, carriers=tuple(replace(c, van=False) for c in problem.carriers)), Budget())
         optimum = proof.prove(instance, Budget(), relays=False, start=idle(instance))

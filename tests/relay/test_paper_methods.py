@@ -71,14 +71,16 @@ def test_paper_methods_match_brute_force_or_refuse_what_cannot_all_be_delivered(
 
 @pytest.mark.parametrize("method", ["enumerate", "search-tree"])
 def test_paper_methods_keep_open_ends_and_sizes_of_nothing(method, seeds=range(10)):
-    lifted, solved = {f"{kind}_seconds": 0 for kind in ("pickup", "delivery", "relay")}, 0
+    lifted = {f"{kind}_seconds": 0 for kind in ("pickup", "delivery", "relay")}
+    solved = 0
     for seed in seeds:
         problem = with_keys(awkward_problem(seed, rules="paper"), pickup_gaps=(), delivery_gaps=(), **lifted)
         first, *others = problem.carriers
         carriers = replace(first, open_start=seed % 2 == 0, open_end=seed % 3 == 0), *others
         problem = replace(problem, carriers=carriers, max_handoffs=None, points_per_parcel=1)
         if not (optimum := best(problem))[0]:
-            plan, solved = run(problem, method, time_limit=600), solved + 1
+            plan = run(problem, method, time_limit=600)
+            solved = solved + 1
             assert (plan.status, score(problem, plan)) == ("optimal", optimum), seed
     assert solved >= 3
 
@@ -98,7 +100,9 @@ def test_a_leg_with_no_way_home_is_cut_by_time_though_the_carrier_has_no_deadlin
 def test_each_switch_changes_the_work_and_not_the_answer():
     problem = two_parcels(2, 3, 3)
     problem = replace(problem, carriers=(replace(problem.carriers[0], latest=45), *problem.carriers[1:]))
-    keys, cost, nodes = list(Relay.methods["search-tree"]), run(problem).cost, {}
+    keys = list(Relay.methods["search-tree"])
+    cost = run(problem).cost
+    nodes = {}
     for switches in product((True, False), repeat=len(keys)):
         options = dict(zip(keys, switches))
         plan = run(problem, "search-tree", options=options, time_limit=600)

@@ -97,7 +97,8 @@ def test_proofs_match_brute_force_with_modes_stops_and_money(rules, objective):
 
 @pytest.mark.parametrize(("most", "cost"), [(None, 4), (3, 4), (2, 6), (1, 8), (0, 10)])
 def test_each_handoff_less_costs_a_detour(most, cost):
-    carriers, parcel = tuple(carrier(f"c{at}", at, at + 1) for at in range(4)), Parcel(id="p", origin=0, destination=4)
+    carriers = tuple(carrier(f"c{at}", at, at + 1) for at in range(4))
+    parcel = Parcel(id="p", origin=0, destination=4)
     problem = Relay(network=line(1, 1, 1, 1), carriers=carriers, parcels=(parcel,), relay_points=points(1, 2, 3))
     plan = proven(replace(problem, max_handoffs=most))
     assert (plan.status, plan.cost) == ("optimal", cost)
@@ -105,10 +106,12 @@ def test_each_handoff_less_costs_a_detour(most, cost):
 
 def test_like_vans_do_not_multiply_the_tree(monkeypatch):
     """Five parcels fill two and a half vans, so the relaxation takes half a van, and could take half of any other."""
-    nodes, enter = [], master.Master.enter
+    nodes = []
+    enter = master.Master.enter
     monkeypatch.setattr(master.Master, "enter", lambda *arguments: nodes.append(enter(*arguments)))
     network = Network.from_edges(("depot", str(at), 1) for at in range(5))
-    parcels, sizes = tuple(Parcel(id=f"p{at}", origin=0, destination=at + 1) for at in range(5)), []
+    parcels = tuple(Parcel(id=f"p{at}", origin=0, destination=at + 1) for at in range(5))
+    sizes = []
     for count in 3, 30:
         vans = tuple(carrier(f"van {n}", 0, 0, van=True, latest=4, per_hour=3600, fixed=9) for n in range(count))
         instance = build(Relay(network=network, carriers=vans, parcels=parcels, objective="money"), Budget())
@@ -140,7 +143,8 @@ def test_proofs_match_cp_sat_beyond_brute_force(dead_ends):
     relays_helped = 0
     for seed in range(6):
         problem = random_problem(seed, rules="paper", parcels=4 + seed % 2, carriers=4, dead_ends=dead_ends)
-        plan, instance = proven(problem), build(problem, Budget())
+        plan = proven(problem)
+        instance = build(problem, Budget())
         for side, relays in (plan, True), (plan.baseline, False):
             assert side.status == "optimal", seed
             assert score(problem, side) == cp_sat.optimum(instance, relays=relays, seconds=600), seed
@@ -155,7 +159,8 @@ def test_profit_with_loaded_below_empty_matches_brute_force(rules):
     for seed in range(8):
         prices = Prices(income=seed % 3, loaded=0.5 * (seed % 2), empty=1, own_trip_paid=seed < 4)
         problem = replace(random_problem(seed, rules=rules, objective="profit", carriers=2), prices=prices)
-        plan, has_hubs = proven(problem), len(build(problem, Budget()).hubs) > 0
+        plan = proven(problem)
+        has_hubs = len(build(problem, Budget()).hubs) > 0
         assert (plan.status, plan.baseline.status) == ("feasible" if has_hubs else "optimal", "optimal"), seed
         assert score(problem, plan) == best(problem), seed
         assert score(problem, plan.baseline) == best(problem, relays=False), seed
@@ -181,7 +186,8 @@ def test_a_parcel_that_brings_nothing_is_taken_if_loaded_is_cheaper():
 def test_methods_agree_with_the_bare_proof_beyond_brute_force(method, objective):
     for seed in range(6):
         problem = random_problem(seed, rules=("free", "paper")[seed % 2], objective=objective, parcels=4, carriers=4)
-        plan, bare = run(problem, method, time_limit=600), proven(problem)
+        plan = run(problem, method, time_limit=600)
+        bare = proven(problem)
         assert (plan.status, plan.baseline.status) == ("optimal", "optimal"), seed
         assert score(problem, plan) == score(problem, bare), seed
         assert score(problem, plan.baseline) == score(problem, bare.baseline), seed
@@ -262,7 +268,8 @@ def test_nothing_to_carry_or_nobody_to_carry_it(method):
 
 
 def test_a_proof_that_is_cut_short_keeps_a_valid_bound(monkeypatch):
-    solve, bounds = master.Master.solve, 0
+    solve = master.Master.solve
+    bounds = 0
 
     def counted(self, *arguments, **keywords):
         nonlocal left
@@ -272,7 +279,8 @@ def test_a_proof_that_is_cut_short_keeps_a_valid_bound(monkeypatch):
 
     for seed in range(12):
         problem = random_problem(seed, parcels=4, carriers=4)
-        instance, optimum = build(problem, Budget()), proven(problem)
+        instance = build(problem, Budget())
+        optimum = proven(problem)
         with monkeypatch.context() as patch:
             patch.setattr(master.Master, "solve", counted)
             for left in (0, 2, 5):  # noqa: B007
@@ -287,7 +295,8 @@ def test_a_proof_that_is_cut_short_keeps_a_valid_bound(monkeypatch):
 def test_progress_tells_of_bounds_that_hold():
     told = []
     for seed in range(6):
-        instance, steps = build(random_problem(seed, parcels=4, carriers=4), Budget()), []
+        instance = build(random_problem(seed, parcels=4, carriers=4), Budget())
+        steps = []
         solution = prove(instance, Budget(on_progress=steps.append), relays=True, start=idle(instance))
         told += [(step.bound, totals(instance, solution).cost) for step in steps if step.bound is not None]
     assert told
@@ -304,7 +313,8 @@ def test_simplex_matches_a_library():
     rng = np.random.default_rng(0)
     for _ in range(20):
         matrix = np.hstack([np.eye(12), rng.random((12, 60)) < 0.3])
-        cost, rhs = np.r_[np.full(12, 50.0), rng.integers(1, 20, 60)], np.ones(12)
+        cost = np.r_[np.full(12, 50.0), rng.integers(1, 20, 60)]
+        rhs = np.ones(12)
         first = np.r_[0, matrix.sum(axis=0).cumsum()].astype(np.int32)
         program = LinearProgram(first, matrix.T.nonzero()[1].astype(np.int32), cost, rhs)
         basis = empty_basis(12)

@@ -24,7 +24,8 @@ from wayshare.solvers.routing.network import Network
 
 SEEDS = 200
 ALONG = carrier("Ann", 0, 10, latest=900)
-FIRST, SECOND = carrier("Ann", 0, 5, latest=300), carrier("Bo", 5, 10, earliest=300, latest=600)
+FIRST = carrier("Ann", 0, 5, latest=300)
+SECOND = carrier("Bo", 5, 10, earliest=300, latest=600)
 ONE_WAY = Network.from_edges([("a", "b", 1), ("b", "c", 1)], directed=True)
 
 

@@ -150,7 +150,8 @@ def test_the_same_seed_and_iterations_give_the_same_plan(crowd, objective):
 
 def test_a_solution_survives_the_trip_through_a_search_state(crowd):
     instance = build(crowd, Budget())
-    solution, data = search(instance, Budget(), relays=True, effort=0), make_data(instance, Budget(), relays=True)
+    solution = search(instance, Budget(), relays=True, effort=0)
+    data = make_data(instance, Budget(), relays=True)
     back = to_solution(from_solution(solution, data, empty_state(instance, data)))
     assert list(map(sorted, back.stops)) == list(map(sorted, solution.stops))
     assert rank(instance, back) == rank(instance, solution)
@@ -162,7 +163,9 @@ def test_a_solution_survives_the_trip_through_a_search_state(crowd):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_threads_that_race_on_one_annealing_leave_a_plan_that_keeps_every_rule(crowd, objective):
     problem = replace(crowd, objective=objective, prices=PRICES)
-    instance, stop, reports = build(problem, Budget()), threading.Event(), []
+    instance = build(problem, Budget())
+    stop = threading.Event()
+    reports = []
 
     def hear(progress):
         reports.append(progress)
@@ -176,7 +179,9 @@ def test_threads_that_race_on_one_annealing_leave_a_plan_that_keeps_every_rule(c
 
 
 def test_a_stop_at_the_first_report_keeps_the_plan_that_was_reported(crowd):
-    instance, stop, reports = build(crowd, Budget()), threading.Event(), []
+    instance = build(crowd, Budget())
+    stop = threading.Event()
+    reports = []
     budget = Budget(stop=stop, on_progress=lambda progress: (reports.append(progress), stop.set()))
     plan = search(instance, budget, relays=True)
     assert totals(instance, plan)[:2] == (reports[0].unserved, pytest.approx(reports[0].cost))

@@ -43,12 +43,14 @@ def awkward(seed, *, parcels, limited, rules="free", objective="distance"):
         return {key: value for key, value in limits.items() if rng.random() < limited}
 
     def a_carrier(number):
-        (a, b), start = rng.choice(trips), some(earliest=rng.randint(0, 30))
+        (a, b) = rng.choice(trips)
+        start = some(earliest=rng.randint(0, 30))
         latest = start.get("earliest", 0) + far[a][b] + rng.randint(0, 40)
         return carrier(f"c{number}", a, b, **start, **some(latest=latest, max_detour=rng.randint(0, 30), capacity=2))
 
     def a_parcel(number):
-        (a, b), start = rng.choice(trips), some(earliest=rng.randint(0, 30))
+        (a, b) = rng.choice(trips)
+        start = some(earliest=rng.randint(0, 30))
         times = {key: start.get("earliest", 0) + rng.randint(0, 50) for key in ("latest", "pickup_by", "deliver_from")}
         return parcel(f"p{number}", a, b, **start, **some(**times, size=rng.choice([1, 2])))
 

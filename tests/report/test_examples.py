@@ -33,7 +33,8 @@ def test_every_example_is_solved_and_told(example):
 
 def test_the_first_plan_has_rides_even_if_a_busy_machine_leaves_it_no_time(monkeypatch):
     monkeypatch.setattr(solving, "FIRST_PLAN_TIME", 0)
-    shown, stop = [], threading.Event()
+    shown = []
+    stop = threading.Event()
     control = SimpleNamespace(stop=stop, warm_up=lambda _, load: load(), report=lambda x: (shown.append(x), stop.set()))
     solving.solve(control, examples("delegation")[0].open(), solving.Request())
     plan = shown[0].first.report.plan

@@ -28,7 +28,8 @@ STREETS = {
     ],
 }
 COSTS = {"currency": "EUR", "per_hour": 36, "co2_g_per_km": {"drive": 100, "walk": 1}}  # a cent a second
-VAN, ROBOT = {"id": "van", "origin": "A", "destination": "C"}, {"id": "robot", "origin": "A", "destination": "D"}
+VAN = {"id": "van", "origin": "A", "destination": "C"}
+ROBOT = {"id": "robot", "origin": "A", "destination": "D"}
 
 
 def told(problem, method="auto", **keys):

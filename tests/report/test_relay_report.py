@@ -38,11 +38,12 @@ SCENARIO = {
 def _route(name, path, start, seconds, *, loaded=True, back=()):
     """Two pickups, a leg, two drops; then perhaps the way `back`."""
     depart = start + 120 * loaded
-    arrive, home = depart + seconds, depart + seconds + 120 * len(back)
+    arrive = depart + seconds
+    home = depart + seconds + 120 * len(back)
     stops = [{"pickup": "p", "start": start}, {"pickup": "q", "start": start + 60}]
     stops += [{"drop": "p", "start": arrive}, {"drop": "q", "start": arrive + 60}]
-    legs = [{"path": list(path), "depart": depart, "arrive": arrive, "with": ["p", "q"] * loaded}]
-    legs += [{"path": list(back), "depart": arrive + 120, "arrive": home, "with": []}] * bool(back)
+    legs = [{"path": list(path), "depart": depart, "arrive": arrive, "with": (["p", "q"] if loaded else [])}]
+    legs += [{"path": list(back), "depart": arrive + 120, "arrive": home, "with": []}] if back else []
     return {"id": name, "legs": legs, "stops": stops * loaded}
 
 
@@ -105,7 +106,8 @@ def test_an_itinerary_can_be_handed_to_its_carrier():
 
 
 def test_whoever_is_worse_off_is_named():
-    plan, scenario = read_plan(PLAN), read_scenario(SCENARIO)
+    plan = read_plan(PLAN)
+    scenario = read_scenario(SCENARIO)
     assert describe(scenario, plan).worse_off == ""
     assert (
         describe(scenario, replace(plan.baseline, baseline=plan)).worse_off

@@ -35,8 +35,11 @@ def report_of(document):
     return describe(read, run(read.problem))
 
 
-ANN, BO, BOOKS = trip("Ann", "AH"), trip("Bo", "HB"), trip("Books", "AB")
-KIOSK, SHED = {"id": "Kiosk", "at": "H"}, {"id": "Shed", "at": "S"}
+ANN = trip("Ann", "AH")
+BO = trip("Bo", "HB")
+BOOKS = trip("Books", "AB")
+KIOSK = {"id": "Kiosk", "at": "H"}
+SHED = {"id": "Shed", "at": "S"}
 RELAY = scenario("relay", {"AH": 600, "HB": 900, "HS": 700}, carriers=[ANN, BO], parcels=[BOOKS], relay_points=[KIOSK])
 HANDING = "Handing Books from Ann to Bo at Kiosk would save"
 PAID = RELAY | {"objective": "money", "costs": {"per_hour": 36}}
@@ -136,7 +139,8 @@ def test_the_cause_is_named(sound, spoilt, words):
 
 def told(problem):
     """The report of a generated problem, whose junctions are known by their ids."""
-    network, everywhere = problem.network, np.ones(len(problem.network), bool)
+    network = problem.network
+    everywhere = np.ones(len(problem.network), bool)
     area = SimpleNamespace(ids=network.ids, network=network, place_name=network.ids.__getitem__)
     area.stops = lambda _: everywhere
     return describe(SimpleNamespace(problem=problem, area=area, document={}, left_out=()), run(problem, time_limit=2))

@@ -78,8 +78,14 @@ class Handler(BaseHTTPRequestHandler):
 def stand_in():
     """A server with `requests`, `elements`, `fault` and `shop_fault`, and an `environment` that points at it."""
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.fault, server.shop_fault, server.closing = [], None, None, threading.Event()
-        server.elements, server.delay, server.answered, server.tiles = town.elements(), 0, [], []
+        server.requests = []
+        server.fault = None
+        server.shop_fault = None
+        server.closing = threading.Event()
+        server.elements = town.elements()
+        server.delay = 0
+        server.answered = []
+        server.tiles = []
         server.url = f"http://127.0.0.1:{server.server_port}"
         server.environment = {
             "WAYSHARE_OVERPASS_URL": server.url,

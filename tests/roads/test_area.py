@@ -57,7 +57,8 @@ def test_places_are_named_in_words():
 
 
 def test_nearest_agrees_with_trying_every_junction():
-    area, random = open_network("gothenburg", None), np.random.default_rng(1)
+    area = open_network("gothenburg", None)
+    random = np.random.default_rng(1)
     for point in [*random.uniform(*area.bounds, (100, 2)), (-57, -168), (90, 0)]:
         away = distances(point, area.points)
         assert area.nearest(*point) == (away.argmin(), pytest.approx(away.min()))

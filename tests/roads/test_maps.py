@@ -163,7 +163,8 @@ def test_a_tangle_of_trips_is_refused(read):
 
 
 def test_lines_drawn_by_hand_are_joined(read):
-    across, up = town.feature([(0, -0.001), (0, 0.001)]), town.feature([(-0.001, 0), (0.001, 0)])
+    across = town.feature([(0, -0.001), (0, 0.001)])
+    up = town.feature([(-0.001, 0), (0.001, 0)])
     short = town.feature([(0.001, 0.0005), (0.000005, 0.0005)])  # stops half a metre before `across`
     area = read("sketch.geojson", json.dumps(town.collection(across, up, short)))
     assert (len(area.ids), len(area.streets)) == (7, 12)

@@ -84,8 +84,9 @@ def test_each_mode_of_a_joint_map_is_as_if_it_were_read_alone(read, seed):
     for mode in Mode:
         both = joint.network_for(mode), read("a.osm", data, [mode]).network_for(mode)
         assert both[0].metres.sum() == pytest.approx(both[1].metres.sum(), abs=0.5)
-        for ends in ("19", "91", "37") if mode is not BIKE else ():  # a cyclist's waits depend on the roads for cars
-            assert least(both[0], *ends) == pytest.approx(least(both[1], *ends), abs=0.1)
+        if mode is not BIKE:
+            for ends in ("19", "91", "37"):  # a cyclist's waits depend on the roads for cars
+                assert least(both[0], *ends) == pytest.approx(least(both[1], *ends), abs=0.1)
 
 
 def test_a_scenario_gets_the_modes_that_it_uses_from_a_map_file(tmp_path):
@@ -151,7 +152,8 @@ def test_paths_are_drawn_and_followed_for_the_modes_that_use_them():
 
 @pytest.mark.parametrize(("name", "key"), FIRST_KEYS.items())
 def test_a_bundled_map_keeps_its_key_and_has_a_twin_with_the_same_ids(name, key):
-    plain, twin = bundled_area(name), bundled_area(name, timed=True)
+    plain = bundled_area(name)
+    twin = bundled_area(name, timed=True)
     assert (plain.key, twin.modes) == (key, ALL)
     assert read_scenario(relay(name), area=twin).area is plain
     assert read_scenario(document := relay(name, mode="bike"), area=plain).area is twin

@@ -114,7 +114,8 @@ def test_we_wait_for_the_server_to_say_that_the_area_is_too_large(services, fetc
 
 @pytest.mark.parametrize("fault", [429, "quota page"])
 def test_after_too_many_requests_the_server_rests_for_30_seconds(services, fetch_here, monkeypatch, fault):
-    services.fault, now = fault, time.time()
+    services.fault = fault
+    now = time.time()
     with pytest.raises(InputError, match=r"busy.*30 s"):
         fetch_here()
     services.fault = None

@@ -73,7 +73,8 @@ def garbled(data, rng):
 
 @pytest.mark.parametrize("kind", [*DOCUMENTS, *FILES])
 def test_damaged_files_are_read_or_refused(read, kind):
-    rng, refusals = random.Random(kind), 0
+    rng = random.Random(kind)
+    refusals = 0
     for _ in range(ROUNDS):
         try:
             area = read("map", spoiled(DOCUMENTS[kind], rng) if kind in DOCUMENTS else garbled(FILES[kind], rng))

@@ -17,9 +17,14 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 
 # A short road east from A to B, a long way round, and a stub at each end.
-A, B = (0.0, 30.0), (0.0, 30.001)
-SHORT, OTHERS = [A, B], [[B, (0.001, 30.001), (0.001, 30.0), A], [(0.0, 29.999), A], [B, (0.0, 30.002)]]
-EAST_ONLY, WEST_ONLY, BOTH, NEITHER = (111, 334), (334, 111), (111, 111), (334, 334)
+A = (0.0, 30.0)
+B = (0.0, 30.001)
+SHORT = [A, B]
+OTHERS = [[B, (0.001, 30.001), (0.001, 30.0), A], [(0.0, 29.999), A], [B, (0.0, 30.002)]]
+EAST_ONLY = (111, 334)
+WEST_ONLY = (334, 111)
+BOTH = (111, 111)
+NEITHER = (334, 334)
 
 
 def block(short, others):
@@ -30,7 +35,8 @@ def both_ways(area):
     """The metres from A to B, and back."""
     graph = nx.DiGraph()
     graph.add_weighted_edges_from(zip(area.network.tails.tolist(), *(x.tolist() for x in area.network.out[1:])))
-    west, east = area.nearest(0, 29.999)[0], area.nearest(0, 30.002)[0]
+    west = area.nearest(0, 29.999)[0]
+    east = area.nearest(0, 30.002)[0]
     return tuple(round(nx.dijkstra_path_length(graph, *ends) - 222.4) for ends in ((west, east), (east, west)))
 
 
@@ -113,7 +119,8 @@ def test_openstreetmap_saved_through_gdal_keeps_its_one_way_streets(read, tmp_pa
     ],
 )
 def test_nobody_turns_off_a_bridge_or_a_tunnel(read, shared_point, over, stated, junctions):
-    north, east = (0.001, 30.0), (0.0, 30.001)
+    north = (0.001, 30.0)
+    east = (0.0, 30.001)
     lines = [
         town.feature([(0.0, 29.999), *shared_point, east], **over),
         town.feature([north, *shared_point, (-0.001, 30.0)]),
@@ -184,7 +191,8 @@ def test_networkx_json(read, key):
 def test_any_cells_give_an_area_or_a_refusal_and_a_statement_repeats_the_reading(read):
     headers = ["from", "to", "length", "cost", "reverse_cost", "oneway", "dir", "allowed_uses", "km"]
     headers += ["x1", "y1", "x2", "y2", "from_node_id", "to_node_id"]
-    cells, outcomes = ["a", "b", "1", "0", "-1", "2.5", "", "FT", "walk", "1000000"], set()
+    cells = ["a", "b", "1", "0", "-1", "2.5", "", "FT", "walk", "1000000"]
+    outcomes = set()
     for seed in range(150):
         rng = random.Random(seed)
         columns = [*headers[:3], *rng.sample(headers[3:], 3)][rng.random() < 0.1 :]

@@ -36,11 +36,13 @@ def either_search(request, monkeypatch):
 
 def test_tables_and_paths_are_shortest(either_search):
     for seed, network in enumerate(NETWORKS):
-        random, right = np.random.default_rng(seed), all_distances(network)
+        random = np.random.default_rng(seed)
+        right = all_distances(network)
         sources, targets = random.integers(len(network), size=(2, 20))
         limits = random.choice([np.inf, 0, 3, 50], 20)
         router = Router(network)
-        table, wanted = router.table(sources, targets, budget=Budget(), limits=limits), right[np.ix_(sources, targets)]
+        table = router.table(sources, targets, budget=Budget(), limits=limits)
+        wanted = right[np.ix_(sources, targets)]
         assert (np.isclose(table, wanted) | ((table == np.inf) & (wanted > limits[:, None]))).all()
         pairs = [(a, b) for a in (*sources[:5], 0) for b in (*targets[:5], 1)]  # in the table, and not
         for pair, (length, path) in zip(pairs, router.paths(pairs)):
@@ -52,7 +54,8 @@ def test_tables_and_paths_are_shortest(either_search):
 @pytest.mark.parametrize("limit", [np.inf, 0, 5])
 def test_trees_and_distances_end_at_their_limit(limit):
     for network in NETWORKS:
-        right, router = all_distances(network), Router(network)
+        right = all_distances(network)
+        router = Router(network)
         right[right > limit] = np.inf
         distance, towards = router.tree(1, backward=True, limit=limit)
         assert np.allclose(router.distances(1, limit=limit), right[1])

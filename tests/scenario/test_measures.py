@@ -13,7 +13,8 @@ ROAD = {"edges": [["A", "B", 600, {"seconds": {"drive": 60, "walk": 450}}]]}
 
 
 def relay(carrier=None, parcel=None, **keys):
-    carriers, parcels = [{"id": "Ann", **TRIP, **(carrier or {})}], [{"id": "Box", **TRIP, **(parcel or {})}]
+    carriers = [{"id": "Ann", **TRIP, **(carrier or {})}]
+    parcels = [{"id": "Box", **TRIP, **(parcel or {})}]
     return read_scenario({"problem": "relay", "network": ROAD, "carriers": carriers, "parcels": parcels, **keys})
 
 

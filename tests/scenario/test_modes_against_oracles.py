@@ -11,7 +11,8 @@ from tests.platoon.oracle import best_platoon
 from wayshare.scenario.loader import read_scenario
 from wayshare.solvers.routing.network import Network
 
-MODES, JUNCTIONS = ("drive", "bike", "walk"), "abcde"
+MODES = ("drive", "bike", "walk")
+JUNCTIONS = "abcde"
 
 
 def random_edges(rng):
@@ -28,7 +29,10 @@ def random_edges(rng):
 @pytest.mark.parametrize(("name", "oracle"), [("confluence", optimum), ("platoon", best_platoon)])
 def test_a_mode_is_solved_on_its_own_roads_and_times(name, oracle, seed):
     rng = Random(seed)
-    edges, mode, directed, factor = random_edges(rng), rng.choice(MODES), rng.random() < 0.5, rng.choice([1, 2])
+    edges = random_edges(rng)
+    mode = rng.choice(MODES)
+    directed = rng.random() < 0.5
+    factor = rng.choice([1, 2])
     trips = [{"id": f"t{n}", "origin": rng.choice(JUNCTIONS), "earliest": rng.choice([0, 30])} for n in range(3)]
     trips = [trip | {"latest": trip["earliest"] + rng.choice([36, 90])} for trip in trips]
     scenario = {"format": 2, "problem": name, "mode": mode, "speed_factor": factor}

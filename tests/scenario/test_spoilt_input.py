@@ -21,7 +21,8 @@ def _spoil(value, rng):
     odd = [None, True, -1, 0, 0.5, 1e-9, 1e9, 1e300, 10**30, "", "x", "25:61", [], {}, [[]], [1], {"lat": 1, "lon": 2}]
     if not isinstance(value, dict | list) or not value or rng.random() < 0.1:
         return rng.choice(odd)
-    copy, key = value.copy(), rng.choice(list(value) if isinstance(value, dict) else range(len(value)))
+    copy = value.copy()
+    key = rng.choice(list(value) if isinstance(value, dict) else range(len(value)))
     if rng.random() < 0.1:
         del copy[key]
     else:
@@ -31,7 +32,8 @@ def _spoil(value, rng):
 
 @pytest.mark.parametrize("problem", PROBLEM_PAGES)
 def test_a_spoilt_scenario_or_plan_gives_an_answer_or_a_refusal(problem):
-    rng, outcomes = random.Random(1), set()
+    rng = random.Random(1)
+    outcomes = set()
     documents = [json.loads(path.read_text()) for path in sorted(WORKED.glob(f"{problem}-*.json"))]
     plans = [wayshare.solve(document).to_dict() for document in documents]
     for _ in range(150):

@@ -64,7 +64,8 @@ def test_a_parcels_columns(headers, cells, keys):
 
 
 def test_a_carriers_columns_follow_the_scenarios_way_of_measuring():
-    headers, cells = "Transport,Max detour (min),hourly rate,open end", "On foot,10,€12.50,yes"
+    headers = "Transport,Max detour (min),hourly rate,open end"
+    cells = "On foot,10,€12.50,yes"
     keys, reading = one("carriers", headers, cells, RELAY | {"mode": "drive"})
     assert keys == {"mode": "walk", "max_detour_seconds": 600, "per_hour": 12.5, "open_end": True}
     assert not reading.warnings()
@@ -107,7 +108,8 @@ def test_dates_in_any_two_forms_keep_their_distance(tmp_path):
     for _ in range(150):
         first = datetime(2026, rng.randint(1, 12), rng.randint(1, 28), tzinfo=UTC)
         moments = [[first + timedelta(minutes=rng.randrange(1, 4000, 2)) for _ in range(3)] for _ in range(2)]
-        forms, texts = [FORMS[0], rng.choice(FORMS)], {}
+        forms = [FORMS[0], rng.choice(FORMS)]
+        texts = {}
         rng.shuffle(forms)
         for key, form, some in zip(("carriers", "parcels"), forms, moments):
             texts[key] = "origin,destination,earliest\n" + "".join(f"1,2,{form(moment)}\n" for moment in some)

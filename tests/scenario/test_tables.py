@@ -54,7 +54,8 @@ def faults(data):
 
 
 def workbook(**sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    file = io.BytesIO()
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for row in rows:
@@ -219,7 +220,8 @@ def test_a_saved_list_reads_back_the_same(items, extension):
 
 
 def test_any_cells_give_items_or_a_refusal():
-    rng, read = random.Random(1), 0
+    rng = random.Random(1)
+    read = 0
     odd = [
         "",
         "-1",

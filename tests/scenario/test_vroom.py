@@ -31,7 +31,8 @@ def with_coordinates(start, end, **vehicle):
 
 def test_a_matrix_keeps_its_durations_service_and_windows():
     scenario = read_scenario(MATRIX)
-    (carrier,), (parcel, job) = scenario.problem.carriers, scenario.problem.parcels
+    (carrier,) = scenario.problem.carriers
+    (parcel, job) = scenario.problem.parcels
     assert (carrier.id, carrier.capacity, carrier.latest, carrier.mode) == ("Vehicle 1", 4, 900, "drive")
     assert (parcel.size, parcel.earliest, parcel.pickup_gaps, parcel.pickup_by) == (3, 10, ((200, 500),), 600)
     assert (parcel.deliver_from, parcel.latest, parcel.pickup_seconds, parcel.delivery_seconds) == (300, 400, 60, 0)
@@ -101,7 +102,8 @@ def test_jobs_go_from_or_to_a_depot_that_all_vehicles_share():
 
 
 def test_any_change_gives_a_scenario_or_a_refusal():
-    rng, read = random.Random(1), 0
+    rng = random.Random(1)
+    read = 0
     for _ in range(300):
         inner = document = copy.deepcopy(MATRIX)
         while True:

@@ -53,7 +53,8 @@ def test_results_and_refusals_come_back_from_one_lasting_worker(make):
 
 
 def test_an_area_goes_to_a_worker_once_and_does_not_come_back(make):
-    jobs, seen = make(), []
+    jobs = make()
+    seen = []
     for length in (1, 1, 2):
         area = area_from_dict({"edges": [["a", "b", length]]})
         *copies, returned = finished(jobs.submit("a", tasks.identities, area.network, area)).result
@@ -65,7 +66,8 @@ def test_an_area_goes_to_a_worker_once_and_does_not_come_back(make):
 def test_the_queue_shows_places_is_bounded_and_keeps_one_job_an_owner(make):
     jobs = make(length=2)
     running = started(jobs.submit("a", tasks.until_stopped))
-    second, third = jobs.submit("b", tasks.echo, 2), jobs.submit("c", tasks.echo, 3)
+    second = jobs.submit("b", tasks.echo, 2)
+    third = jobs.submit("c", tasks.echo, 3)
     assert [job.place for job in (running, second, third)] == [0, 1, 2]
     with pytest.raises(InputError, match="busy"):
         jobs.submit("d", tasks.echo, 4)
@@ -88,7 +90,8 @@ def test_a_newer_job_cancels_the_running_one(make):
 )
 def test_a_lost_worker_costs_one_message(make, task, message):
     jobs = make(worker_bytes=250_000_000, grace=0.2)
-    doomed, following = jobs.submit("a", task), jobs.submit("b", tasks.echo, 1)
+    doomed = jobs.submit("a", task)
+    following = jobs.submit("b", tasks.echo, 1)
     if task is tasks.deaf:
         started(doomed).stop()
     assert (finished(doomed).state, doomed.error) == ("failed", (message,))
@@ -97,7 +100,8 @@ def test_a_lost_worker_costs_one_message(make, task, message):
 
 def test_an_abandoned_job_stops_and_keeps_its_best(make):
     jobs = make(untouched=0.5)
-    running, waiting = jobs.submit("a", tasks.until_stopped), jobs.submit("b", tasks.echo, 1)
+    running = jobs.submit("a", tasks.until_stopped)
+    waiting = jobs.submit("b", tasks.echo, 1)
     until(lambda: running.touch() or waiting.state == "cancelled")
     assert not running.stopped
     until(lambda: running.state == "done")
@@ -118,7 +122,8 @@ def test_a_quick_job_does_not_wait_for_long_ones(make):
 
 
 def test_workers_prepare_once_each_and_take_turns(make, tmp_path):
-    jobs, notes = make(workers=2), tmp_path / "notes"
+    jobs = make(workers=2)
+    notes = tmp_path / "notes"
     notes.touch()
     for _ in range(2):
         jobs.prepare(tasks.note, str(notes))
@@ -145,7 +150,8 @@ def deferred(job):
 
 def test_a_job_waits_for_the_compiler_without_a_worker(make, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    jobs, signal = make(workers=1), tmp_path / "signal"
+    jobs = make(workers=1)
+    signal = tmp_path / "signal"
     first, second, third = (deferred(jobs.submit(n, kernel_tasks.double, int(n), str(signal))) for n in "123")
     assert (first.progress, first.place) == ("a first answer", 0)
     assert finished(jobs.submit("b", tasks.echo, 1)).result == 1

@@ -17,7 +17,8 @@ def road(length=1):
 
 
 def test_a_link_opens_a_copy_also_after_a_restart():
-    document, area = {"parcels": [{"id": "東京"}]}, road()
+    document = {"parcels": [{"id": "東京"}]}
+    area = road()
     token = share(document, area)
     assert share(document, area) == token != share(document, road(2))
     document["parcels"].clear()
@@ -38,7 +39,8 @@ def test_a_mistyped_link_is_refused(token):
 
 def test_the_least_used_links_go_first(monkeypatch):
     monkeypatch.setattr(shares, "MOST_LINKS", 2)
-    first, second = share({"n": 1}, road(1)), share({"n": 2}, road(2))
+    first = share({"n": 1}, road(1))
+    second = share({"n": 2}, road(2))
     open_share(first)
     share({"n": 3}, road(1))
     assert open_share(first)[0] == {"n": 1}

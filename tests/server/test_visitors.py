@@ -19,7 +19,8 @@ def test_a_visitor_comes_back_by_id_and_cannot_choose_one():
 
 def test_those_away_longest_are_forgotten_first():
     visitors = Visitors(most=2)
-    first, second = visitors.find(None), visitors.find(None)
+    first = visitors.find(None)
+    second = visitors.find(None)
     visitors.find(first.id)
     visitors.find(None)
     assert visitors.find(first.id) is first and visitors.find(second.id) is not second

@@ -67,7 +67,8 @@ def test_a_stopped_and_then_killed_sweep_resumes(tmp_path, local):
 
 def test_dask_gives_the_same_rows_also_when_a_worker_is_killed(tmp_path, local, monkeypatch):
     pytest.importorskip("distributed")
-    dask, note = [sys.executable, "-m", "tests.study.loopback_dask"], tmp_path / "scheduler.json"
+    dask = [sys.executable, "-m", "tests.study.loopback_dask"]
+    note = tmp_path / "scheduler.json"
     private = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     with ExitStack() as stack:
         scheduler = stack.enter_context(

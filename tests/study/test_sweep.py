@@ -95,7 +95,8 @@ def test_cost_is_compared_only_where_both_sides_served_the_same():
 
 
 def test_a_table_cut_at_any_byte_resumes_with_its_whole_rows(tmp_path):
-    sweep, path = made(HANDOFF, {"rules": ["free", "=日本"]}), tmp_path / "out.csv"
+    sweep = made(HANDOFF, {"rules": ["free", "=日本"]})
+    path = tmp_path / "out.csv"
     table = Table(path, sweep)
     for run in sweep.runs():
         table.add(Row(run, error='A "reason", with a comma.'))
@@ -111,7 +112,8 @@ def test_a_table_cut_at_any_byte_resumes_with_its_whole_rows(tmp_path):
 
 
 def test_a_table_may_grow_but_another_sweep_or_file_is_left_alone(tmp_path):
-    sweep, path = made(HANDOFF, {"capacity": [1]}, random=1), tmp_path / "out.csv"
+    sweep = made(HANDOFF, {"capacity": [1]}, random=1)
+    path = tmp_path / "out.csv"
     Table(path, sweep).add(Row(next(sweep.runs())))
     assert len(Table(path, made(HANDOFF, {"capacity": [2, 1]}, random=5)).statuses) == 1
     for contents in (path.read_bytes(), b"my notes", b"\xff\xfe\n"):

@@ -17,17 +17,20 @@ from wayshare.solvers.trucks.problem import Load, Trucks
 
 def random_problem(seed, *, pairs=4, most=6):
     """With one-way roads, zero and fractional lengths, parts out of reach, and loads that go nowhere."""
-    rng, size = random.Random(seed), 7
+    rng = random.Random(seed)
+    size = 7
     lengths = [0, 1, 2, 3, 5, 8, 2.5, rng.uniform(1, 9)]
     edges = [(str(n), str((n + 1) % (size - 1)), rng.choice(lengths)) for n in range(size - 1)]
     edges += [(str(size - 1), str(size - 1), 1)]
     edges += [(str(rng.randrange(size)), str(rng.randrange(size)), rng.choice(lengths)) for _ in range(6)]
-    timed, loads = rng.random() < 0.5, []
+    timed = rng.random() < 0.5
+    loads = []
     for number in range(rng.randint(0, pairs) if seed % 10 == 0 else pairs):
         count = min(rng.choice([1, 1, 2]), most - sum(load.count for load in loads))
         earliest = rng.randrange(20) if timed else 0
         latest = earliest + rng.randrange(5, 30) if timed and rng.random() < 0.8 else math.inf
-        origin, destination = rng.randrange(size), rng.randrange(size)
+        origin = rng.randrange(size)
+        destination = rng.randrange(size)
         if count:
             window = {"earliest": earliest, "latest": latest}
             loads.append(Load(id=f"load {number}", origin=origin, destination=destination, count=count, **window))
@@ -47,7 +50,8 @@ def random_problem(seed, *, pairs=4, most=6):
 
 def dead_end_problem(seed):
     """A few one-way roads at random, so that many places have no way in or out. Often there is no limit at all."""
-    problem, rng = random_problem(seed), random.Random(-seed)
+    problem = random_problem(seed)
+    rng = random.Random(-seed)
     ends = [(n, n) for n in range(7)] + [(rng.randrange(7), rng.randrange(7)) for _ in range(16)]
     network = Network.from_edges([(str(a), str(b), rng.choice([0, 1, 2.5, 4])) for a, b in ends], directed=True)
     if seed % 3 == 0:
@@ -72,7 +76,8 @@ def tour_problem(cost, **limits):
 
 
 def grid_problem(loads, *, count=1, window=math.inf, seed=0, **limits):
-    rng, side = np.random.default_rng(seed), 12
+    rng = np.random.default_rng(seed)
+    side = 12
     roads = [((x, y), (x + dx, y + 1 - dx)) for x, y, dx in product(range(side), range(side), (0, 1))]
     network = Network.from_edges([(str(a), str(b), rng.uniform(50, 150)) for a, b in roads])
     drawn = [

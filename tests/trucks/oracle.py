@@ -15,13 +15,17 @@ def best(problem, *, round_trips=False):
         way = [[min(way[a][b], way[a][via] + way[via][b]) for b in range(size)] for a in range(size)]
 
     def drive(loads):
-        place, now, driven = problem.depot, problem.shift_start, 0
+        place = problem.depot
+        now = problem.shift_start
+        driven = 0
         for load in loads:
-            empty, loaded = way[place][load.origin], way[load.origin][load.destination]
+            empty = way[place][load.origin]
+            loaded = way[load.origin][load.destination]
             if round_trips:
                 empty = way[place][problem.depot] + way[problem.depot][load.origin]
             now = max(now + empty / problem.speed, load.earliest) + load.service_seconds + loaded / problem.speed
-            place, driven = load.destination, driven + empty + loaded
+            place = load.destination
+            driven = driven + empty + loaded
             if now > load.latest + 1e-9:
                 return math.inf
             now += load.service_seconds

@@ -6,7 +6,10 @@ from playwright.sync_api import expect
 
 from tests.browser import Workbench, screenshot
 
-DEPOT, WEST, SOUTH, EAST = (57.7035, 11.976), (57.692, 11.928), (57.688, 11.965), (57.712, 11.998)
+DEPOT = (57.7035, 11.976)
+WEST = (57.692, 11.928)
+SOUTH = (57.688, 11.965)
+EAST = (57.712, 11.998)
 
 
 def empty_hauls(bench):

@@ -28,7 +28,8 @@ def test_proven_plans_are_the_best(method):
         plan = run(problem, method, time_limit=60)
         assert (plan.unserved_count, len(plan.routes), plan.cost) == pytest.approx(best(problem)), seed
         assert (plan.status, plan.stats["least_trucks"], plan.bound) == ("optimal", len(plan.routes), plan.cost)
-        alone, (_, trucks, cost) = plan.baseline, best(problem, round_trips=True)
+        alone = plan.baseline
+        (_, trucks, cost) = best(problem, round_trips=True)
         assert (alone.status, len(alone.routes), alone.cost) == ("optimal", trucks, pytest.approx(cost)), seed
 
 
@@ -36,12 +37,14 @@ def test_proven_plans_are_the_best(method):
 @pytest.mark.parametrize("method", ["heuristic", "euler-split"])
 def test_other_plans_claim_no_more_than_is_true(method):
     for seed, problem in small_problems(range(120, 180)):
-        plan, (unserved, trucks, cost) = run(problem, method, iterations=10), best(problem)
+        plan = run(problem, method, iterations=10)
+        (unserved, trucks, cost) = best(problem)
         assert plan.unserved_count == unserved
         assert plan.stats["least_trucks"] <= trucks <= len(plan.routes)
         assert plan.bound <= cost + 1e-6
         assert plan.cost <= plan.baseline.cost + 1e-6
-        alone, fleet = plan.baseline, best(problem, round_trips=True)[1]
+        alone = plan.baseline
+        fleet = best(problem, round_trips=True)[1]
         assert len(plan.routes) <= len(alone.routes)
         assert alone.stats["least_trucks_for_round_trips"] <= fleet <= len(alone.routes)
         assert (alone.status == "optimal") == (alone.stats["least_trucks_for_round_trips"] == len(alone.routes))
@@ -56,7 +59,8 @@ def test_one_truck_with_ten_thousand_loads_is_proven():
 
 @pytest.mark.parametrize("method", ["auto", "exact", "heuristic", "euler-split"])
 def test_a_valid_plan_comes_back_without_any_time(method):
-    problem, stop = grid_problem(40, count=3, window=900, max_distance=12_000), threading.Event()
+    problem = grid_problem(40, count=3, window=900, max_distance=12_000)
+    stop = threading.Event()
     stop.set()
     for plan in (run(problem, method, time_limit=0), run(problem, method, stop=stop)):
         assert (plan.status, plan.unserved_count) == ("feasible", plan.baseline.unserved_count)
@@ -140,7 +144,8 @@ def test_a_truck_leaves_as_late_as_its_first_load_allows_when_a_later_one_opens_
 def test_timetables_are_those_of_the_general_schedule():
     delayed = 0
     for seed, problem in small_problems(range(400, 560)):
-        plan, loads = run(problem, "euler-split"), {load.id: load for load in problem.loads}
+        plan = run(problem, "euler-split")
+        loads = {load.id: load for load in problem.loads}
         for legs in (route.legs for route in plan.routes):
             seconds = [leg.arrive - leg.depart for leg in legs]
             carried = [loads[leg.riders[0]] if leg.riders else None for leg in legs]

@@ -48,7 +48,8 @@ def shows(bench, marker):
 
 
 def test_both_maps_show_one_view_however_a_scenario_is_opened(page, server, tmp_path):
-    bench, held = Workbench(page), []
+    bench = Workbench(page)
+    held = []
 
     def hold_left(route):
         frames = [frame for frame in page.main_frame.child_frames if not frame.is_detached()]
@@ -57,7 +58,8 @@ def test_both_maps_show_one_view_however_a_scenario_is_opened(page, server, tmp_
     page.route("**/media/**", hold_left)  # so that the right map is ready long before the left
     page.goto(f"{server}/delegation")
     expect(bench.right).to_have_attribute("data-plan", re.compile("."))
-    waiting, held = held, None
+    waiting = held
+    held = None
     for route in waiting:
         route.continue_()
     one_view(bench)

@@ -8,7 +8,8 @@ from tests.browser import Workbench, screenshot
 
 
 def test_drafts_that_a_reload_loses_are_not_lost_in_silence(page, server):
-    bench, notice = Workbench(page, server + "/relay"), page.locator(".st-key-lost-drafts .ws-note")
+    bench = Workbench(page, server + "/relay")
+    notice = page.locator(".st-key-lost-drafts .ws-note")
     bench.clear()
     page.reload()
     expect(bench.status).to_contain_text("Click the map to begin")

@@ -15,7 +15,9 @@ from wayshare.roads.streets import rank
 def _metres_on_main_roads(plan, name):
     """Between junctions that only a main road joins."""
     area = bundled_area("gothenburg", timed=True)
-    streets, main, other = area.streets, {}, set()
+    streets = area.streets
+    main = {}
+    other = set()
     for tail, head, metres, kind in zip(streets.tails, streets.heads, streets.lengths, streets.classes):
         ends = area.ids[tail], area.ids[head]
         main.update({ends: metres}) if rank(kind) == "major" else other.add(ends)
@@ -71,7 +73,8 @@ def test_a_depot_brings_the_answer_against_vans(page, server):
     bench.solved()
     expect(bench.marker(re.compile(r"Moved \d+ m, to a junction of the nearest street for driving"))).to_be_visible()
     expect(page.get_by_text("no facts about this town").first).to_be_in_viewport()
-    scenario, plan = bench.saved(), bench.saved("plan")
+    scenario = bench.saved()
+    plan = bench.saved("plan")
     wayshare.check(scenario, plan)
     assert scenario["costs"]["per_hour"] == 12.41
     page.get_by_text("By van alone", exact=True).first.click()

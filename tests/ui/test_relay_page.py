@@ -11,7 +11,9 @@ from tests.browser import Workbench, screenshot, serving
 from wayshare.solvers.core.wording import duration_text
 
 CASES = Path(__file__).parent.parent / "cases"
-WEST, MIDDLE, EAST = (57.6935, 11.925), (57.6985, 11.962), (57.7035, 12.000)
+WEST = (57.6935, 11.925)
+MIDDLE = (57.6985, 11.962)
+EAST = (57.7035, 12.000)
 MARKUP = '<img src=x onerror="top.hacked=1">${top.hacked=1}{{7*7}}{% x %}**b**</script>'
 
 
@@ -44,7 +46,8 @@ def test_click_a_relay_onto_the_map(page, server):
 
     bench.drag("Carrier 2 is bound", (57.710, 12.003))
     bench.solved()
-    scenario, plan = bench.saved(), bench.saved("plan")
+    scenario = bench.saved()
+    plan = bench.saved("plan")
     assert scenario["carriers"][1]["destination"]["lat"] > before["carriers"][1]["destination"]["lat"] + 0.003
     wayshare.check(scenario, plan)
     expect(bench.marker("Carrier 1 leaves Parcel 1 at Relay point 1")).to_be_visible()

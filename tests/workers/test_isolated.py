@@ -12,7 +12,8 @@ from wayshare.workers import isolated
 
 
 def test_a_child_process_is_ended(monkeypatch):
-    sleep, stopped = partial(time.sleep, 60), threading.Event()
+    sleep = partial(time.sleep, 60)
+    stopped = threading.Event()
     with pytest.raises(InputError, match=r"not finished within 0\.2 s"):
         isolated.call(sleep, "It", 0.2)
     with pytest.raises(InputError, match="failed unexpectedly"):

@@ -69,7 +69,8 @@ class _Telling:
 
     def table(self, filled: int, marked: Sequence[tuple[str, str]]) -> str:
         """The first rows of the DP, with some cells, given by group and place, boxed."""
-        places, groups = list(self.sketch.places), [_group(row.members) for row in self.rows]
+        places = list(self.sketch.places)
+        groups = [_group(row.members) for row in self.rows]
         rows = [
             [group, *(number(row.moved[self.sketch.junction(place)]) if n < filled else "" for place in places)]
             for n, (group, row) in enumerate(zip(groups, self.rows))
@@ -87,14 +88,16 @@ class _Telling:
 
     def row_step(self, filled: int) -> Step:
         row = self.rows[filled - 1]
-        group, total = _group(row.members), number(self.at(row.members, "T"))
+        group = _group(row.members)
+        total = number(self.at(row.members, "T"))
         if len(row.members) == 1:
             words = (
                 "The DP has a row for each subset: the least it costs to have that group at each place. "
                 if filled == 1
                 else ""
             ) + f"For {group} alone, the row holds the shortest distances, such as {total} to T."
-            marked, place = [(group, "T")], group
+            marked = [(group, "T")]
+            place = group
         else:
             place = self.meeting_place(row)
             splits = [([one], [x for x in row.members if x != one]) for one in row.members]

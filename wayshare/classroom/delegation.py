@@ -57,11 +57,14 @@ def _three_ways(values: Values) -> Iterator[Step]:
     spurs = [(a, b, 2) for a, b in ("CM", "ND", "EM", "NF")]
     direct = [("C", "D", values["direct"]), ("E", "F", 13)]
     sketch = Sketch(places, [("A", "M", 3), ("M", "N", 10), ("N", "B", 3), *spurs, *direct])
-    problem, eta = _problem(sketch, [("A", "B")], [("C", "D"), ("E", "F")], values["seats"]), values["eta"] / 100
-    platoon, delegation = run(_as_platoon(problem, eta), "exact"), run(problem, "ip-na")
+    problem = _problem(sketch, [("A", "B")], [("C", "D"), ("E", "F")], values["seats"])
+    eta = values["eta"] / 100
+    platoon = run(_as_platoon(problem, eta), "exact")
+    delegation = run(problem, "ip-na")
     assert delegation.baseline
     plans = {"Alone": delegation.baseline, "Platoon": platoon, "Delegation": delegation}
-    alone, riders = plans["Alone"].cost, sorted({name for leg in delegation.routes[0].legs for name in leg.riders})
+    alone = plans["Alone"].cost
+    riders = sorted({name for leg in delegation.routes[0].legs for name in leg.riders})
     saving = f"Here that saves {number(alone - platoon.cost)}."
     texts = [
         "A large vehicle L goes from A to B, and two small ones, s and t, make trips of their own. Alone, each takes "
@@ -85,8 +88,11 @@ def _grid(side: int) -> Sketch:
 
 
 def _sizes(values: Values) -> Iterator[Step]:
-    sketch, larges, seats = _grid(values["side"]), values["larges"], values["seats"]
-    smalls, arcs = larges * seats, 2 * len(sketch.roads)
+    sketch = _grid(values["side"])
+    larges = values["larges"]
+    seats = values["seats"]
+    smalls = larges * seats
+    arcs = 2 * len(sketch.roads)
 
     def sizes(fleet: int) -> dict[str, dict[str, int]]:
         trip = [("1", str(len(sketch.places)))]
@@ -97,7 +103,8 @@ def _sizes(values: Values) -> Iterator[Step]:
     def chart(what: str, *names: str) -> str:
         return amounts(what.capitalize(), [(name, size[name][what]) for name in names], size["IP-NA"][what])
 
-    size, vehicles = sizes(larges), [f"L{n + 1}" for n in range(larges)]
+    size = sizes(larges)
+    vehicles = [f"L{n + 1}" for n in range(larges)]
     each = [["Vehicles", "How many", "Variables f"]]
     each += [[name, str(count), f"{count * arcs:,}"] for name, count in (("large", larges), ("small", smalls))]
     yield Step(
@@ -146,7 +153,8 @@ def _detached(arcs: list[tuple[str, str]]) -> list[tuple[str, str]]:
 
 
 def _cycle(values: Values) -> Iterator[Step]:
-    far, smalls = values["far"], values["smalls"]
+    far = values["far"]
+    smalls = values["smalls"]
     sketch = Sketch(
         {"A": 80 + 240j, "B": 340 + 240j, "X": 80 + 70j, "Y": 340 + 70j},
         [("A", "B", 4), ("A", "X", far), ("X", "Y", 6), ("Y", "B", far)],
@@ -169,7 +177,8 @@ def _cycle(values: Values) -> Iterator[Step]:
             note="A small vehicle that passes with L rides in it, if there is a seat.",
         )
 
-    stray, route = _detached(loose.arcs["L"]), dict(sound.arcs["L"])
+    stray = _detached(loose.arcs["L"])
+    route = dict(sound.arcs["L"])
     balance = [["L at", "Arrives", "Leaves"]]
     balance += [[name, *(str(sum(arc[end] == name for arc in loose.arcs["L"])) for end in (1, 0))] for name in "ABXY"]
     counts = table("All that the program checks", balance, marked={(row, n) for row in (3, 4) for n in (1, 2) if stray})

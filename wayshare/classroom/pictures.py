@@ -26,7 +26,8 @@ def text(at: complex, words: str, style: str = "") -> str:
 
 def tag(at: complex, words: str, style: str = "", *, size: float = 15) -> str:
     """A text in a rounded box."""
-    width, height = max(len(words) * size * 0.58 + size * 0.7, size * 1.4), size * 1.4
+    width = max(len(words) * size * 0.58 + size * 0.7, size * 1.4)
+    height = size * 1.4
     corner = at - complex(width, height) / 2
     box = f'x="{corner.real:.1f}" y="{corner.imag:.1f}" width="{width:.1f}" height="{height:.1f}" rx="{size / 2.5:g}"'
     return f'<g class="cr-tag {style}" font-size="{size:g}"><rect {box}/>{text(at, words)}</g>'
@@ -42,8 +43,10 @@ def arrow(start: complex, end: complex, style: str, *, bend: float = 0, gap: flo
     """An arrow that stops `gap` short of its ends and swings `bend` to its right; and spots for its label."""
     right = (end - start) / abs(end - start) * 1j
     pull = (start + end) / 2 + 2 * bend * right
-    out, back = (pull - start) / abs(pull - start), (pull - end) / abs(pull - end)
-    tail, tip = start + out * gap, end + back * gap
+    out = (pull - start) / abs(pull - start)
+    back = (pull - end) / abs(pull - end)
+    tail = start + out * gap
+    tip = end + back * gap
     head = stroke([tip, tip + back * (12 + 5.5j), tip + back * (12 - 5.5j)], "cr-head")
     shaft = stroke([tail, pull, tip + back * 10], "", curved=True)
     along = [(1 - t) ** 2 * tail + 2 * t * (1 - t) * pull + t**2 * tip for t in (0.5, 0.36, 0.64, 0.22)]

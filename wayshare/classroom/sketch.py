@@ -60,20 +60,22 @@ class Sketch:
         shapes += [label for _, label in arrows]
         for name, at in self.places.items():
             circle = f'<circle cx="{at.real:g}" cy="{at.imag:g}" r="{_RADIUS}"/>'
-            shapes.append(f'<g class="cr-place{" cr-marked" * (name in marked)}">{circle}{text(at, name)}</g>')
+            shapes.append(f'<g class="cr-place{(" cr-marked" if name in marked else "")}">{circle}{text(at, name)}</g>')
         for name, words in (notes or {}).items():
             shapes.append(text(self.places[name] + self.beside.get(name, -30j), words, "cr-note"))
         return drawing(title, shapes, self.height, note)
 
     def _arrows(self, ways: Iterable[DrawnPath], swing: float) -> Iterator[tuple[str, str]]:
         """Each arrow keeps to the right of its road, further out than those before it. Labels keep off each other."""
-        lanes, taken = Counter[tuple[str, str]](), list[complex]()
+        lanes = Counter[tuple[str, str]]()
+        taken = list[complex]()
         for way in ways:
             for a, b in pairwise(way.path):
-                start, end = self.places[a], self.places[b]
+                start = self.places[a]
+                end = self.places[b]
                 shape, along = arrow(start, end, way.style, bend=swing + 19 * lanes[a, b])
                 lanes[a, b] += 1
                 spots = [point + (end - start) / abs(end - start) * 1j * (swing - 6) for point in along]
                 at = max(spots, key=lambda spot: min([_CLEAR, *(abs(spot - other) for other in taken)]))
-                taken += [at] * bool(way.label)
+                taken += [at] if way.label else []
                 yield shape, tag(at, way.label, way.style, size=14) if way.label else ""

@@ -43,7 +43,8 @@ class _Telling:
         return _SKETCH.draw(title, ways, notes=notes, marked={"1"}, roads=False, note=_KEY)
 
     def balance(self) -> Iterator[Step]:
-        instance, surplus = self.instance, dict(sorted(zip(self.names, self.made.surplus)))
+        instance = self.instance
+        surplus = dict(sorted(zip(self.names, self.made.surplus)))
         listed = [
             [name] + [number(instance.distance[self.names.index(name), self.names.index(b)]) for b in surplus]
             for name in surplus
@@ -69,13 +70,16 @@ class _Telling:
     def transport(self, surplus: dict[str, int], signs: dict[str, str]) -> Step:
         spare, short = ([name for name in surplus if surplus[name] * sign > 0] for sign in (1, -1))
         sent = {(self.names[haul.start], self.names[haul.end]): haul.times for haul in self.made.empty_hauls}
-        rows, marked, total = [["", *(f"to {name} ({signs[name]})" for name in short)]], set(), 0.0
+        rows = [["", *(f"to {name} ({signs[name]})" for name in short)]]
+        marked = set()
+        total = 0.0
         for a in spare:
             rows.append([f"from {a} ({signs[a]})"])
             for b in short:
-                distance, times = self.instance.distance[self.names.index(a), self.names.index(b)], sent.get((a, b), 0)
+                distance = self.instance.distance[self.names.index(a), self.names.index(b)]
+                times = sent.get((a, b), 0)
                 marked |= {(len(rows) - 1, len(rows[-1]))} if times else set()
-                rows[-1].append(f"{times} × " * bool(times) + f"{number(distance)} km")
+                rows[-1].append((f"{times} × " if times else "") + f"{number(distance)} km")
                 total += times * distance
         empty = [DrawnPath(pair, "cr-1 cr-dashed") for pair, times in sent.items() for _ in range(times)]
         return Step(
@@ -99,12 +103,14 @@ class _Telling:
             f"limit. Ours have a range of {self.reach} km.",
         ]
         for third, words in enumerate(texts):
-            first, last = len(hauls) * third // 3, len(hauls) * (third + 1) // 3
-            ways, rows = [], [["Haul", "From", "To", "Truck", "km so far"]]
+            first = len(hauls) * third // 3
+            last = len(hauls) * (third + 1) // 3
+            ways = []
+            rows = [["Haul", "From", "To", "Truck", "km so far"]]
             for n, haul in enumerate(hauls):
                 colour = "cr-grey" if n < first else "cr-0" if n < last else "cr-ghost cr-thin"
-                style = colour + " cr-dashed" * (haul.load is None)
-                ways.append(self.way(haul.start, haul.end, style, _ordinal(n + 1) * (first <= n < last)))
+                style = colour + (" cr-dashed" if haul.load is None else "")
+                ways.append(self.way(haul.start, haul.end, style, _ordinal(n + 1) if first <= n < last else ""))
                 if first <= n < last:
                     rows.append(
                         [ways[-1].label, *ways[-1].path, "empty" if haul.load is None else "loaded", number(driven[n])]
@@ -112,13 +118,15 @@ class _Telling:
             yield Step(words, (self.draw("An Euler tour", ways), table("In this order", rows)))
 
     def loop_ways(self, loop: Route, style: str, label: str) -> list[DrawnPath]:
-        ways, place = [], 0
+        ways = []
+        place = 0
         for load in loop:
-            origin, destination = self.instance.origin.item(load), self.instance.destination.item(load)
-            ways += [self.way(place, origin, f"{style} cr-dashed", label)] * (place != origin)
+            origin = self.instance.origin.item(load)
+            destination = self.instance.destination.item(load)
+            ways += [self.way(place, origin, f"{style} cr-dashed", label)] if place != origin else []
             ways.append(self.way(origin, destination, style, label))
             place = destination
-        return ways + [self.way(place, 0, f"{style} cr-dashed", label)] * (place != 0)
+        return ways + ([self.way(place, 0, f"{style} cr-dashed", label)] if place != 0 else [])
 
     def piece(self, loops: Sequence[Route], n: int) -> Piece:
         length = self.instance.driven([loops[n]])
@@ -137,7 +145,8 @@ class _Telling:
         )
 
     def loops(self) -> Iterator[Step]:
-        loops, short = self.made.loops, self.made.short_loops
+        loops = self.made.loops
+        short = self.made.short_loops
         long = [_letter(n) for n, loop in enumerate(loops) if self.instance.driven([loop]) > self.reach]
         verdict = f"Too long for a truck: {names_text(long)}." if long else "Each is within a truck's range."
         yield Step(
@@ -153,7 +162,8 @@ class _Telling:
             )
 
     def packing(self) -> Iterator[Step]:
-        loops, trucks = self.made.short_loops, self.made.packing
+        loops = self.made.short_loops
+        trucks = self.made.packing
         pieces = [self.piece(loops, n) for n in range(len(loops))]
         order = sorted(range(len(loops)), key=lambda n: -pieces[n].size)
         for count, loop in enumerate(order, 1):
@@ -164,7 +174,7 @@ class _Telling:
             ]
             truck = next(n for n, own in enumerate(trucks) if loop in own)
             fate = "starts" if trucks[truck][0] == loop else "still fits in"
-            lead = "Pack the loops into trucks, longest first, each into the first with room. " * (count == 1)
+            lead = "Pack the loops into trucks, longest first, each into the first with room. " if count == 1 else ""
             ways = self.loop_ways(loops[loop], pieces[loop].style, "")
             pictures = self.draw(f"Loop {_letter(loop)}", ways), bars("Packing", rows, self.reach)
             yield Step(

@@ -28,7 +28,8 @@ def _with_verbose(command: Callable[..., None]) -> Callable[..., None]:
         command(**options)
 
     option = Annotated[bool, typer.Option("--verbose", help="Log each step on standard error.")]
-    flag, own = Parameter("verbose", Parameter.KEYWORD_ONLY, default=False, annotation=option), signature(command)
+    flag = Parameter("verbose", Parameter.KEYWORD_ONLY, default=False, annotation=option)
+    own = signature(command)
     vars(logged)["__signature__"] = own.replace(parameters=[*own.parameters.values(), flag])
     return logged
 

@@ -44,7 +44,8 @@ def command(
         check_writable(out, scenario, *loaded.files, *(zones or ()))
         if out.suffix.lower() != ".html":
             raise InputError(f'"{out}" would hold a web page. End its name in .html.')
-    source, folder = load_zones(zones, state, loaded.area), scenario.resolve().parent
+    source = load_zones(zones, state, loaded.area)
+    folder = scenario.resolve().parent
     inquiries = [
         pose(
             known[key],
@@ -61,7 +62,8 @@ def command(
     answers = []
     with interruptible() as stop:
         for inquiry in (inquiry for inquiry in inquiries if not stop.is_set()):
-            rows, runs = [], list(inquiry.sweep.runs())
+            rows = []
+            runs = list(inquiry.sweep.runs())
             for row in solved_rows(inquiry.sweep, runs, stop, workers, scheduler):
                 rows.append(row)
                 notify(f"{inquiry.question.key}: {len(rows)} of {len(runs)}")

@@ -38,7 +38,8 @@ def load_zones(paths: list[Path] | None, state: list[str] | None, area: "Area") 
         return None
     if unfit := [text for text in state or () if "=" not in text]:
         raise InputError(f'--state is "{unfit[0]}". Write KEY=VALUE, such as weight=households.')
-    zones, stated = bundled_zones(area), dict(text.split("=", 1) for text in state or ())
+    zones = bundled_zones(area)
+    stated = dict(text.split("=", 1) for text in state or ())
     for path in paths:
         reading = Reading(path.name, stated if path == paths[-1] else {})
         zones = read_demand(read_bytes(path), reading, area, zones)
@@ -49,12 +50,13 @@ def load_zones(paths: list[Path] | None, state: list[str] | None, area: "Area") 
 def _numbers(option: str, texts: list[str], keys: list[str]) -> dict[str, float]:
     """From KEY=NUMBER, with commas between several."""
     numbers = {}
-    for text in ",".join(texts).split(",") if texts else ():
-        key, _, number = (word.strip() for word in text.partition("="))
-        try:
-            numbers[keys[keys.index(key)]] = float(number)
-        except ValueError:
-            raise InputError(f'{option} has "{text}". Write KEY=NUMBER, with {names_text(keys)}.') from None
+    if texts:
+        for text in ",".join(texts).split(","):
+            key, _, number = (word.strip() for word in text.partition("="))
+            try:
+                numbers[keys[keys.index(key)]] = float(number)
+            except ValueError:
+                raise InputError(f'{option} has "{text}". Write KEY=NUMBER, with {names_text(keys)}.') from None
     return numbers
 
 
@@ -91,9 +93,13 @@ def command(
     check_limits(0, seed)
     try:
         loaded = load_scenario(scenario)
-        document, area, files = loaded.document, loaded.area, loaded.files
+        document = loaded.document
+        area = loaded.area
+        files = loaded.files
     except Unfinished as unfinished:  # such as trucks with no depot yet
-        document, area, files = unfinished.document, unfinished.area, ()
+        document = unfinished.document
+        area = unfinished.area
+        files = ()
     check_writable(out, scenario, *files, *(zones or ()))
     kind = kind_of(document["problem"])
     if share and not (kind.mixes_modes and document.get("mode")):

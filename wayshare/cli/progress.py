@@ -33,7 +33,8 @@ def interruptible() -> Iterator[threading.Event]:
 @contextmanager
 def watched(unit: Unit, currency: str = "") -> Iterator[tuple[threading.Event, Callable[[Progress], None]]]:
     """A stop event that the first Ctrl-C sets, and a receiver of progress. A terminal gets one line, rewritten."""
-    done, live = threading.Event(), sys.stderr.isatty()
+    done = threading.Event()
+    live = sys.stderr.isatty()
     latest: tuple[Progress, float] | None = None
 
     def receive(progress: Progress) -> None:
@@ -41,9 +42,11 @@ def watched(unit: Unit, currency: str = "") -> Iterator[tuple[threading.Event, C
         latest = progress, time.perf_counter() - progress.seconds
 
     def show() -> None:
-        pause, said = _QUIET_SECONDS, ""
+        pause = _QUIET_SECONDS
+        said = ""
         while not done.wait(pause):
-            pause, line = 0.25 if live else 5.0, "Preparing the solver. The first time, it is compiled."
+            pause = 0.25 if live else 5.0
+            line = "Preparing the solver. The first time, it is compiled."
             if latest:
                 line = progress_text(latest[0], time.perf_counter() - latest[1], unit, currency)
             if line != said:

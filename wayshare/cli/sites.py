@@ -46,7 +46,7 @@ def command(
     print(printable(ranking.verdict))
     for number, site in enumerate(ranking.sites, 1):
         junction = loaded.area.network.ids[site.junction]
-        holds = f" It holds {count_text(site.fullest, 'parcel')} at its fullest." * bool(site.fullest)
+        holds = f" It holds {count_text(site.fullest, 'parcel')} at its fullest." if site.fullest else ""
         print(printable(f'{number}. {site.name} (junction "{junction}"): {site.gain or "No gain."}{holds}'))
     if out:
         write_scenario(out, ranking.adopted or loaded.document, loaded.area, scenario)

@@ -15,8 +15,10 @@ _MONTH_WORDS = (
     "jul juil lug, aug aoû aou ago, sep set, oct okt out ott, nov, dec dez déc dic des"
 )
 _MONTHS = {word: number for number, words in enumerate(_MONTH_WORDS.split(", "), 1) for word in words.split()}
-_NAME, _DAY = r"(?P<name>[^\W\d_]{3,10})\.?", r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
-_WEEKDAY, _YEAR = r"(?:[^\W\d_]{2,10}\.?,? )?", r"(?P<year>\d{4}|\d\d(?![\d:]))"
+_NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
+_WEEKDAY = r"(?:[^\W\d_]{2,10}\.?,? )?"
+_YEAR = r"(?P<year>\d{4}|\d\d(?![\d:]))"
 _FORMS = [
     re.compile(_WEEKDAY + form + r"(?: ?\(\w{1,3}\))?(?:(?:,? at |,? |t|(?<=[日일)])|(?<=\d{8}))(?P<time>.+))?")
     for form in (
@@ -62,15 +64,18 @@ class Dated(NamedTuple):
 def parse_dated(text: str) -> Dated | None:
     """'2026-03-02T08:00Z', '2.3.2026 8:00', '03/02/26 8:00 AM', '2 Mar 2026' or '2026年3月2日 8時'; else None."""
     plain = " ".join(unicodedata.normalize("NFKC", text[:100]).lower().split())
-    for form in _FORMS if len(plain) >= 6 else ():
-        if not (match := form.fullmatch(plain)):
-            continue
-        parts = match.groupdict()
-        name = parts.get("name") or ""
-        if month := _MONTHS.get(name[:4]) or _MONTHS.get(name[:3]) if name else int(parts["month"]):
-            year = int(parts["year"]) + 2000 * (len(parts["year"]) == 2)
-            with suppress(InputError):
-                return Dated(year, month, int(parts["day"]), *_time_of_day(parts["time"]), bool(parts.get("either")))
+    if len(plain) >= 6:
+        for form in _FORMS:
+            if not (match := form.fullmatch(plain)):
+                continue
+            parts = match.groupdict()
+            name = parts.get("name") or ""
+            if month := _MONTHS.get(name[:4]) or _MONTHS.get(name[:3]) if name else int(parts["month"]):
+                year = int(parts["year"]) + 2000 * (len(parts["year"]) == 2)
+                with suppress(InputError):
+                    return Dated(
+                        year, month, int(parts["day"]), *_time_of_day(parts["time"]), bool(parts.get("either"))
+                    )
     return None
 
 

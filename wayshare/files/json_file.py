@@ -99,7 +99,9 @@ def _constant(token: str) -> NoReturn:
 
 def _finite(token: str) -> float:
     if math.isinf(number := float(token)):
-        raise _Fault(token, f"the number {token[:20]}{'…' * (len(token) > 20)} is too large. Give a smaller one.")
+        raise _Fault(
+            token, f"the number {token[:20]}{'…' if len(token) > 20 else ''} is too large. Give a smaller one."
+        )
     return number
 
 
@@ -117,7 +119,8 @@ def _find(text: str, token: str) -> int | None:
 def _place(text: str, position: int | None) -> str:
     if position is None:
         return ""
-    line, column = text.count("\n", 0, position) + 1, position - text.rfind("\n", 0, position)
+    line = text.count("\n", 0, position) + 1
+    column = position - text.rfind("\n", 0, position)
     return f" at line {line}, column {column}"
 
 

@@ -15,7 +15,8 @@ from wayshare.files.cells import Row, cell_text
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import names_text
 
-_FIRST_ROWS, _FIRST_COLUMNS = 6, 40
+_FIRST_ROWS = 6
+_FIRST_COLUMNS = 40
 
 
 class Basis(Enum):
@@ -122,8 +123,10 @@ class Reading:
     def omissions(self, *, constraint: bool) -> list[str]:
         """A sentence on the constraints that were left out, or on the rest; none if there is nothing to say."""
         things = names_text([part.what for part in self.left_out if part.constraint == constraint], most=30)
-        return [f"Left out, {'though a constraint' if constraint else 'as seemingly harmless'}: {things}."] * bool(
-            things
+        return (
+            [f"Left out, {'though a constraint' if constraint else 'as seemingly harmless'}: {things}."]
+            if things
+            else []
         )
 
     def warnings(self) -> list[str]:

@@ -54,7 +54,8 @@ def read_sheet(data: bytes, name: str, limit: int = MAX_TABLE_BYTES, reading: Re
 
 def _read_csv(text: str, name: str, most_rows: int, reading: Reading) -> Sheet:
     if declared := re.match(r'"?sep=([\t;|,])"?[\t;|,]*(\r\n|\r|\n)', text, re.IGNORECASE):  # Excel hides this line
-        separator, text = declared[1], text[declared.end() :]
+        separator = declared[1]
+        text = text[declared.end() :]
     else:
         separator = max(_USUAL_DECIMAL, key=lambda candidate: _regular_rows(text[:200_000], candidate))
     separator = reading.choose("separator", "separator", separator, _SEPARATORS, Basis.EVIDENT)
@@ -82,7 +83,8 @@ def _regular_rows(text: str, separator: str) -> int:
 
 
 def _rows(text: str, separator: str, name: str, most_rows: int) -> list[Row]:
-    rows, number = [], 0
+    rows = []
+    number = 0
     try:
         for number, texts in enumerate(_split(text, separator, strict=True), 1):
             cells: list[Cell] = [unguard_text(cell.strip()) for cell in texts]

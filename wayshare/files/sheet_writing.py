@@ -47,7 +47,8 @@ def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
-    book, bold = Workbook(write_only=True), Font(bold=True)
+    book = Workbook(write_only=True)
+    bold = Font(bold=True)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
@@ -58,7 +59,8 @@ def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
             cells = [WriteOnlyCell(sheet, _xlsx_text(value) if isinstance(value, str) else value) for value in row]
             for cell, value in zip(cells, row):
                 if isinstance(value, str):
-                    cell.data_type, cell.quotePrefix = "s", guard_text(value) != value
+                    cell.data_type = "s"
+                    cell.quotePrefix = guard_text(value) != value
                 if number == 0:
                     cell.font = bold
             sheet.append(cells)

@@ -48,7 +48,8 @@ def _cuts(text: str) -> Iterator[Span]:
 def _completed(span: Span) -> Span:
     """In a window a small number is an hour, and '1-3pm' and '午後2時-4時' say the half of the day once for both."""
     start, end = (re.sub(r"^([01]?\d|2[0-4])(?:\.([0-5]\d))?$", lambda x: f"{x[1]}:{x[2] or '00'}", s) for s in span)
-    first, last = _clock(start), _clock(end)
+    first = _clock(start)
+    last = _clock(end)
     if first is not None and last is not None:
         if re.search(r"p\.?m\.?$", end) and not re.search("[ap]", start) and first + 12 * 3600 <= last:
             return f"{start} pm", end

@@ -36,7 +36,8 @@ ENCODINGS = {
 }
 
 # What each reading looks like when it is the wrong one, and how much that counts against it.
-_KANA, _WIDE = "\uff61-\uff9f", "\x80-\uffff"
+_KANA = "\uff61-\uff9f"
+_WIDE = "\x80-\uffff"
 _ODD = {
     "cp1252": (
         (r"[^\x00-\x7fÀ-ÖØ-öø-ÿ’]", 1),  # signs, where the first bytes of kana and kanji fall
@@ -58,7 +59,8 @@ def decode_text(data: bytes, name: str, reading: Reading | None = None) -> str:
     A `reading` is told the choice, and may state another.
     """
     declared = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _bare_utf16(data)
-    encoding, reading = declared or "utf-8", reading or Reading(name)
+    encoding = declared or "utf-8"
+    reading = reading or Reading(name)
     text = _decoded(data, encoding)
     guessed = text is None and declared is None
     if guessed and (texts := {each: found for each in _ODD if (found := _decoded(data, each)) is not None}):
@@ -87,7 +89,8 @@ def _refuse_mixture(data: bytes, name: str) -> None:
 
 def _bare_utf16(data: bytes) -> str | None:
     """Without a mark, UTF-16 shows in the zero byte beside each digit, comma and line end."""
-    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    even = data[:4096:2].count(0)
+    odd = data[1:4096:2].count(0)
     if abs(even - odd) <= min(len(data), 4096) / 20:
         return None
     return "utf-16-le" if odd > even else "utf-16-be"

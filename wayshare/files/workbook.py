@@ -53,7 +53,8 @@ def _check_markup(archive: zipfile.ZipFile, name: str) -> None:
 
 
 def _sheets(book: Any, archive: zipfile.ZipFile, name: str, most_rows: int) -> list[Sheet]:
-    sheets, seen = [], 0
+    sheets = []
+    seen = 0
     for sheet in book.worksheets:
         if sheet.sheet_state != "visible":
             continue
@@ -96,7 +97,8 @@ def _cell(cell: Any, has_formula: bool) -> Cell:
 
 def _fill_merged(rows: list[Row], markup: bytes, name: str) -> None:
     """A cell merged down a column holds its value once, but means it for every row."""
-    numbers, filled = [row.number for row in rows], 0
+    numbers = [row.number for row in rows]
+    filled = 0
     for letters, top, bottom in _MERGED_DOWN.findall(markup):
         column = _column(letters)
         merged = rows[bisect_left(numbers, int(top)) : bisect_left(numbers, int(bottom) + 1)]

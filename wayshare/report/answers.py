@@ -7,9 +7,18 @@ from dataclasses import dataclass
 from html import escape
 from statistics import fmean
 
-_WIDTH, _HEIGHT = 720, 330
-_LEFT, _RIGHT, _TOP, _BOTTOM = 52, 712, 44, 280  # the plot's edges
-_INK, _BLUE = "#767676", "#1f7fc4"  # readable on white and on black, since a picture cannot know its page
+_WIDTH = 720
+_HEIGHT = 330
+
+# the plot's edges
+_LEFT = 52
+_RIGHT = 712
+_TOP = 44
+_BOTTOM = 280
+
+# readable on white and on black, since a picture cannot know its page
+_INK = "#767676"
+_BLUE = "#1f7fc4"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +56,9 @@ def _ticks(chart: Chart) -> list[float]:
 
 
 def _marks(chart: Chart) -> Iterator[str]:
-    ticks, band, colour = _ticks(chart), (_RIGHT - _LEFT) / len(chart.labels), _BLUE
+    ticks = _ticks(chart)
+    band = (_RIGHT - _LEFT) / len(chart.labels)
+    colour = _BLUE
 
     def y(value: float) -> float:
         return round(_BOTTOM - (value - ticks[0]) / (ticks[-1] - ticks[0]) * (_BOTTOM - _TOP), 1)

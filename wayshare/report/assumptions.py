@@ -16,10 +16,12 @@ def _range(texts: Iterable[tuple[float, str]]) -> str:
 
 def assumptions(document: Document) -> str:
     """Of a sound scenario; "" if it has neither costs nor vans."""
-    costs, vans = document.get("costs") or {}, document.get("vans") or []
+    costs = document.get("costs") or {}
+    vans = document.get("vans") or []
     if not costs and not vans:
         return ""
-    currency, grams = costs.get("currency") or "", costs.get("co2_g_per_km") or {}
+    currency = costs.get("currency") or ""
+    grams = costs.get("co2_g_per_km") or {}
 
     def own(items: list[Document], key: str, usual: float | None) -> set[float]:
         return {(usual or 0.0) if item.get(key) is None else item[key] for item in items or [{}]}
@@ -38,4 +40,4 @@ def assumptions(document: Document) -> str:
     rates += [
         f"{grams[mode]:g} g a km for {mode.doing}" for mode in modes_of(document) or [Mode.DRIVE] if grams.get(mode)
     ]
-    return f"Assumed: {'; '.join(rates)}." + f" {CAUTION}" * uses_defaults(document)
+    return f"Assumed: {'; '.join(rates)}." + (f" {CAUTION}" if uses_defaults(document) else "")

@@ -20,6 +20,7 @@ def colours(document: Document, look: Look, report: Report | None = None) -> dic
     The first of a depot's several vans has the colour of the depot's marker.
     """
     own = [item["id"] for key in look.movers for item in document.get(key, [])]
-    colour = _assign([*own, *(line.mover for side in (report.sides if report else ()) for line in side.lines)])
+    sides = report.sides if report else ()
+    colour = _assign([*own, *(line.mover for side in sides for line in side.lines)])
     fleets = [van["id"] for van in document.get("vans") or () if van.get("count") not in (None, 1)]
     return colour | {f"{name} 1": colour[name] for name in fleets}

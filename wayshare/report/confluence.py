@@ -84,7 +84,9 @@ class Journey:
 
 
 def journeys_of(scenario: Scenario, plan: Plan) -> list[Journey]:
-    problem, area, legs_of = scenario.problem, scenario.area, rides(plan)
+    problem = scenario.problem
+    area = scenario.area
+    legs_of = rides(plan)
     assert isinstance(problem, Confluence)
     stretches = {
         (route.id, position): Stretch(
@@ -105,13 +107,15 @@ def journeys_of(scenario: Scenario, plan: Plan) -> list[Journey]:
         own = [stretches[ride[:2]] for ride in legs_of.get(traveller.id, [])]
         before: Stretch | str = traveller.id
         for stretch in own:
-            feeders[id(stretch)][id(before)], before = before, stretch
+            feeders[id(stretch)][id(before)] = before
+            before = stretch
         fees = problem.merge_cost * (1 - 1 / len(own[-1].leg.riders)) if own else 0.0
         journeys.append(Journey(traveller, own, sum(stretch.alpha * stretch.length for stretch in own) + fees))
     for stretch in sorted(stretches.values(), key=lambda x: (len(x.leg.riders), x.leg.depart)):
         parts = [((x,), x) if isinstance(x, str) else (x.leg.riders, x.leader) for x in feeders[id(stretch)].values()]
         parts.sort(key=lambda part: -len(part[0]))
-        stretch.parts, stretch.leader = [members for members, _ in parts], parts[0][1] or stretch.leg.riders[0]
+        stretch.parts = [members for members, _ in parts]
+        stretch.leader = parts[0][1] or stretch.leg.riders[0]
     return journeys
 
 
@@ -127,7 +131,8 @@ def _merge(stretch: Stretch) -> Event:
 
 def _itinerary(problem: Confluence, journey: Journey, going: dict[int, Step]) -> Itinerary:
     """`going` has the step for each stretch, which all its members share."""
-    traveller, steps = journey.traveller, []
+    traveller = journey.traveller
+    steps = []
     if journey.stretches:
         if traveller.earliest and journey.leave - traveller.earliest >= 1:
             held = duration_text(journey.leave - traveller.earliest)
@@ -151,7 +156,8 @@ def _itinerary(problem: Confluence, journey: Journey, going: dict[int, Step]) ->
 
 
 def _going(problem: Confluence, stretch: Stretch) -> Step:
-    size, way = len(stretch.leg.riders), stretch_text(problem, stretch.metres, stretch.seconds)
+    size = len(stretch.leg.riders)
+    way = stretch_text(problem, stretch.metres, stretch.seconds)
     company = f", {size} together" if size > 1 else ""
     return Step(stretch.leg.depart, f"Go {way} to {stretch.end}{company}.")
 
@@ -161,7 +167,8 @@ def _figures(problem: Confluence, plan: Plan, journeys: list[Journey], stretches
     groups = len({id(journey.stretches[-1]) for journey in journeys if journey.stretches})
     merge_points = len({x.leg.path[0] for x in stretches if len(x.parts) > 1})
     longest = max((journey.arrive - journey.leave for journey in journeys), default=0.0)
-    once, each = "A shared stretch counts once.", "Each one's own way, added up."
+    once = "A shared stretch counts once."
+    each = "Each one's own way, added up."
     figures = [
         Figure("cost", "Time paid" if problem.mode else "Total cost", plan.cost, problem.measure, help=cost_help),
         Figure("groups", "Groups arriving", groups, "count", "neither"),
@@ -194,7 +201,8 @@ def _travel(mode: Mode | None, stretch: Stretch) -> Travel:
 
 
 def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
-    problem, journeys = scenario.problem, journeys_of(scenario, plan)
+    problem = scenario.problem
+    journeys = journeys_of(scenario, plan)
     assert isinstance(problem, Confluence)
     stretches = {id(stretch): stretch for journey in journeys for stretch in journey.stretches}
     events = [_merge(stretch) for stretch in stretches.values() if len(stretch.parts) > 1]
@@ -206,7 +214,8 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
         paid_for="each traveller's time on the way, times their group's alpha",
     )
     if problem.destination is None and plan.destination is not None and journeys:
-        text = f"The best destination {'for going alone ' * is_baseline}is {place(scenario.area, plan.destination)}."
+        best = "The best destination for going alone" if is_baseline else "The best destination"
+        text = f"{best} is {place(scenario.area, plan.destination)}."
         events.append(Event("goal", plan.destination, text, tuple(journey.traveller.id for journey in journeys)))
     going = {key: _going(problem, stretch) for key, stretch in stretches.items()}
     return Side(

@@ -25,7 +25,8 @@ def with_costs(
     """The figures, and if the scenario has `costs`, money and CO2 from place `at` on. `paid_for` explains the money."""
     if scenario.document.get("costs") is None:
         return tuple(figures)
-    costs, travels = CostsPart.model_validate(scenario.document["costs"]), list(travels)
+    costs = CostsPart.model_validate(scenario.document["costs"])
+    travels = list(travels)
     money = costs.per_hour * sum(x.seconds * x.paid for x in travels) / 3600
     grams = sum(costs.co2(x.mode) * x.vehicles * x.metres for x in travels) / 1000
     priced = (

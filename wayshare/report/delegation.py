@@ -58,21 +58,27 @@ def seats(problem: Delegation, plan: Plan) -> list[Seat]:
     for route in plan.routes:
         aboard: dict[str, int] = {}
         along = 0.0
-        for leg in route.legs if any(leg.riders for leg in route.legs) else ():
-            aboard = {rider: at for rider, at in aboard.items() if rider in leg.riders}
-            start, along = along, along + leg_length(problem, True, leg)
-            for rider in leg.riders:
-                if rider not in aboard:
-                    taken = {found[at].seat for at in aboard.values()}
-                    aboard[rider] = len(found)
-                    found.append(Seat(route.id, rider, next(n for n in count(1) if n not in taken), start, 0, leg, leg))
-                found[aboard[rider]] = found[aboard[rider]]._replace(end=along, last=leg)
+        if any(leg.riders for leg in route.legs):
+            for leg in route.legs:
+                aboard = {rider: at for rider, at in aboard.items() if rider in leg.riders}
+                start = along
+                along = along + leg_length(problem, True, leg)
+                for rider in leg.riders:
+                    if rider not in aboard:
+                        taken = {found[at].seat for at in aboard.values()}
+                        aboard[rider] = len(found)
+                        found.append(
+                            Seat(route.id, rider, next(n for n in count(1) if n not in taken), start, 0, leg, leg)
+                        )
+                    found[aboard[rider]] = found[aboard[rider]]._replace(end=along, last=leg)
     return found
 
 
 class _Describer:
     def __init__(self, scenario: Scenario, problem: Delegation, plan: Plan) -> None:
-        self.area, self.problem, self.seats = scenario.area, problem, seats(problem, plan)
+        self.area = scenario.area
+        self.problem = problem
+        self.seats = seats(problem, plan)
         self.legs = {vehicle.id: () for vehicle in problem.vehicles} | {route.id: route.legs for route in plan.routes}
         self.metres = {
             (vehicle.id, leg): leg_length(problem, isinstance(vehicle, Large), leg)
@@ -96,7 +102,8 @@ class _Describer:
             )
 
     def _own_figures(self, vehicle: Vehicle) -> tuple[Figure, ...]:
-        problem, metres = self.problem, self.driven(vehicle)
+        problem = self.problem
+        metres = self.driven(vehicle)
         if not problem.mode:
             return (platoon.cost_figure(problem, metres),)
         paid = problem.price_of(vehicle.id) * sum(leg.arrive - leg.depart for leg in self.legs[vehicle.id])
@@ -119,7 +126,8 @@ class _Describer:
                 )
         for small in self.problem.small:
             for leg in self.legs[small.id]:
-                text, metres = f"{small.id}, on its own", self.metres[small.id, leg]
+                text = f"{small.id}, on its own"
+                metres = self.metres[small.id, leg]
                 yield Line(small.id, leg, small.id, text, dashed=True, length=metres, flow=Counts(plain=1))
 
     def _at(self, junction: str, time: float) -> str:
@@ -128,7 +136,10 @@ class _Describer:
     def events(self) -> Iterator[Event]:
         for name, own in self.rides.items():
             for before, ride, after in zip((None, *own), own, (*own[1:], None)):
-                start, end, boards, leaves = ride.first.path[0], ride.last.path[-1], ride.first.depart, ride.last.arrive
+                start = ride.first.path[0]
+                end = ride.last.path[-1]
+                boards = ride.first.depart
+                leaves = ride.last.arrive
                 if before and before.last.path[-1] == start:
                     text = f"{name} changes from {before.host} to {ride.host} {self._at(start, boards)}."
                     yield Event("handoff", start, text, (name, before.host, ride.host), boards)
@@ -161,9 +172,11 @@ class _Describer:
         return Itinerary(vehicle.id, noun, tuple(steps), (*self._own_figures(vehicle), *figures))
 
     def large_itinerary(self, large: Large) -> Itinerary:
-        own, parts = [seat for seat in self.seats if seat.host == large.id], []
+        own = [seat for seat in self.seats if seat.host == large.id]
+        parts = []
         for leg in self.legs[large.id]:
-            on, off = [s.rider for s in own if s.first is leg], [s.rider for s in own if s.last is leg]
+            on = [s.rider for s in own if s.first is leg]
+            off = [s.rider for s in own if s.last is leg]
             load = f"{len(leg.riders)} of {large.capacity} aboard" if leg.riders else "empty"
             steps = [Step(leg.depart, f"Take {names_text(on)} aboard.")] if on else []
             steps.append(Step(leg.depart, f"Drive {self._way(self.metres[large.id, leg], leg, leg)}, {load}."))
@@ -206,7 +219,7 @@ def _figures(scenario: Scenario, cost: float, totals: _Totals, travels: Iterator
     distance = Figure("distance", "Distance", totals.large + totals.small, help="Of all that move by themselves.")
     figures = (
         platoon.cost_figure(
-            problem, cost, weighed + " A small vehicle's time counts at its cost." * bool(problem.mode)
+            problem, cost, weighed + (" A small vehicle's time counts at its cost." if problem.mode else "")
         ),
         *([distance] if problem.mode else []),
         Figure("large_distance", "Large vehicles", totals.large, help="What the large vehicles drive."),
@@ -220,7 +233,8 @@ def _figures(scenario: Scenario, cost: float, totals: _Totals, travels: Iterator
 
 
 def _closed(scenario: Scenario) -> tuple[tuple[str, ...], ...]:
-    area, items = scenario.area, scenario.document.get("closed_to_large") or ()
+    area = scenario.area
+    items = scenario.document.get("closed_to_large") or ()
     modes = modes_of(scenario.document)[:1]
     ends = [(junction_of(area, x["origin"], modes), junction_of(area, x["destination"], modes)) for x in items]
     return tuple(map(area.network.names, closed_ways(scenario.problem.network, ends)))
@@ -230,12 +244,11 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     problem = scenario.problem
     assert isinstance(problem, Delegation)
     describer = _Describer(scenario, problem, plan)
-    ridden, boardings = sum(seat.end - seat.start for seat in describer.seats), len(describer.seats)
+    ridden = sum(seat.end - seat.start for seat in describer.seats)
+    boardings = len(describer.seats)
     changes = boardings - len({seat.rider for seat in describer.seats})
-    driven, seconds = (
-        (describer.driven(*problem.large), describer.driven(*problem.small)),
-        sum(leg.arrive - leg.depart for _, leg in describer.metres),
-    )
+    driven = (describer.driven(*problem.large), describer.driven(*problem.small))
+    seconds = sum(leg.arrive - leg.depart for _, leg in describer.metres)
     figures = _figures(scenario, plan.cost, _Totals(*driven, seconds, ridden, boardings, changes), describer.travels())
     return Side(
         title=LOOK.apart if is_baseline else LOOK.together,
@@ -260,9 +273,11 @@ def alternatives(scenario: Scenario, _plan: Plan, seconds: float) -> tuple[Side,
     from wayshare.report.in_platoons import in_platoons
     from wayshare.solvers.platoon.problem import Platoon
 
-    problem, eta = scenario.problem, scenario.document.get("eta")
+    problem = scenario.problem
+    eta = scenario.document.get("eta")
     assert isinstance(problem, Delegation)
-    eta, large = Platoon.eta if eta is None else eta, {vehicle.id for vehicle in problem.large}
+    eta = Platoon.eta if eta is None else eta
+    large = {vehicle.id for vehicle in problem.large}
     plan = in_platoons(problem, eta, seconds)
     describer = platoon.Describer(
         scenario, problem.vehicles, eta, plan, lambda x: leg_length(problem, x.riders[0] in large, x), problem.price_of

@@ -26,7 +26,8 @@ def warm_up_alternatives(problem: Problem) -> None:
 def describe(scenario: Scenario, plan: Plan, *, alternative_seconds: float = 0.0) -> Report:
     """Given `alternative_seconds`, the problem's other ways of making the same trips are solved too."""
     problem = scenario.problem
-    module, look = import_module(f"wayshare.report.{problem.name}"), look_of(problem.name)
+    module = import_module(f"wayshare.report.{problem.name}")
+    look = look_of(problem.name)
     assert plan.baseline, "a checked plan has a baseline"
     together = _with_modes(problem, module.side(scenario, plan, False))
     apart = _with_modes(problem, module.side(scenario, plan.baseline, True))

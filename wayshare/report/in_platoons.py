@@ -20,7 +20,9 @@ def in_platoons(problem: Delegation, eta: float, seconds: float) -> Plan:
         ways = problem.large_ways if isinstance(vehicle, Large) else problem.small_ways
         kinds[ways, vehicle.speed, problem.price_of(vehicle.id)].append(vehicle)
     warm_up_all()
-    budget, waiting, plans = Budget(seconds=seconds), len(problem.vehicles), []
+    budget = Budget(seconds=seconds)
+    waiting = len(problem.vehicles)
+    plans = []
     for (ways, speed, price), members in kinds.items():
         if isinstance(ways, Air):
             plans += [_flight(problem.network, ways, drone) for drone in members if drone.origin != drone.destination]

@@ -40,7 +40,8 @@ def _signs(look: Look, sides: Sequence[Side]) -> dict[str, str]:
 
 
 def _of_few(document: Document, look: Look, sides: Sequence[Side]) -> Iterator[Entry]:
-    nouns, lists = _nouns(document, look), item_lists(kind_of(document["problem"]).model)
+    nouns = _nouns(document, look)
+    lists = item_lists(kind_of(document["problem"]).model)
     for key, noun in nouns.items():
         yield from ((f"ws-pin ws-{symbol}", text) for symbol, text in symbols_of(document, look, key, noun))
     if any("destination" in columns(lists[key]) for key in nouns if key in lists):
@@ -50,7 +51,8 @@ def _of_few(document: Document, look: Look, sides: Sequence[Side]) -> Iterator[E
 
 
 def _of_crowd(document: Document, look: Look, sides: Sequence[Side]) -> Iterator[Entry]:
-    flow, lists = look.flow, item_lists(kind_of(document["problem"]).model)
+    flow = look.flow
+    lists = item_lists(kind_of(document["problem"]).model)
     for number, kind in enumerate(Counts._fields):
         if any(line.flow[number] for side in sides for line in side.lines):
             yield f"ws-flow ws-{kind}", f"{flow.noun}s {getattr(flow, kind)}"
@@ -61,7 +63,7 @@ def _of_crowd(document: Document, look: Look, sides: Sequence[Side]) -> Iterator
     yield "ws-disc ws-hollow", hollow
     if any(left := [{entry.id for entry in side.plan.unserved} for side in sides]):
         yield "ws-left", "not delivered"
-        yield "ws-gained", "delivered on this side only" * any(own != left[0] for own in left)
+        yield "ws-gained", "delivered on this side only" if any(own != left[0] for own in left) else ""
     places = []
     for key, noun in _nouns(document, look).items():
         if key not in lists or "depot" in columns(lists[key]):

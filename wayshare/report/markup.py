@@ -12,8 +12,13 @@ from wayshare.solvers.core.wording import clock_text, count_text
 
 Cell = str | tuple[str, float]  # HTML, with the number by which it is sorted
 MOST_ROWS = 60  # of a timeline or another drawing
-_LONG, _LONGEST = 12, 3000  # rows of a table: beyond the first it can be searched, and beyond the second it is cut
-_FEW_REASONS, _MOST_REASONS = 3, 300
+
+# rows of a table: beyond the first it can be searched, and beyond the second it is cut
+_LONG = 12
+_LONGEST = 3000
+
+_FEW_REASONS = 3
+_MOST_REASONS = 300
 _TICKS = (1, 5, 15, 60, 300, 600, 900, 1800, 3600, 7200, 21_600, 86_400)
 
 
@@ -28,7 +33,8 @@ def headline(side: Side, against: Side | None = None) -> str:
     """A side's first four figures. Costs are compared only where both sides serve the same."""
     alike = against is not None and against.plan.unserved_count == side.plan.unserved_count
     always = ("count",) if side.serves_first else ("count", "money")
-    others = by_key(f for f in (against.figures if against else ()) if alike or f.unit in always)
+    rival_figures = against.figures if against else ()
+    others = by_key(f for f in rival_figures if alike or f.unit in always)
     cells = (
         f'<div title="{escape(figure.help)}"><dt>{escape(figure.label)}</dt>'
         f"<dd><b>{escape(figure.text)}</b>{_change(figure, others.get(figure.key))}</dd></div>"
@@ -53,7 +59,8 @@ def _figure(figure: Figure) -> Cell:
 def table(head: Sequence[str], rows: Iterable[Sequence[Cell]], *, searchable: bool = True) -> str:
     """`head` is text. A long table scrolls, and `static/tables.js` sorts and searches it."""
     rows = list(rows)
-    is_long, shown = searchable and len(rows) > _LONG, rows[:_LONGEST]
+    is_long = searchable and len(rows) > _LONG
+    shown = rows[:_LONGEST]
     top = "".join(f"<th><button>{escape(x)}</button></th>" if is_long else f"<th>{escape(x)}</th>" for x in head)
     body = "".join(f"<tr>{_cell(row[0], 'th')}{''.join(_cell(cell, 'td') for cell in row[1:])}</tr>" for row in shown)
     parts = f"<thead><tr>{top}</tr></thead><tbody>{body}</tbody>"
@@ -115,7 +122,8 @@ def _reasons(entries: Sequence[Unserved]) -> str:
 
 def unserved(side: Side, look: Look) -> str:
     """A few reasons are told one by one. More are counted by cause, and each cause opens to its own."""
-    entries, total = side.plan.unserved, side.plan.unserved_count
+    entries = side.plan.unserved
+    total = side.plan.unserved_count
     if not entries:
         return ""
     causes = (
@@ -157,12 +165,14 @@ def time_span(sides: Sequence[Side]) -> tuple[float, float]:
 
 def timeline(side: Side, colour: Mapping[str, str], span: tuple[float, float], follow: str | None = None) -> str:
     """A row of bars for each mover and each rider, on an axis that the sides share."""
-    start, length = span[0], max(span[1] - span[0], 1e-9)
+    start = span[0]
+    length = max(span[1] - span[0], 1e-9)
     rows: dict[str, list[Line]] = {itinerary.id: [] for itinerary in side.itineraries}
     for line in side.lines:
         names = [name for name in dict.fromkeys((line.route, *line.leg.riders)) if name in rows]
-        for name in names if follow is None or follow in names else ():
-            rows[name].append(line)
+        if follow is None or follow in names:
+            for name in names:
+                rows[name].append(line)
 
     halts = defaultdict[str, list[Halt]](list)
     for halt in (halt for halt in side.halts if halt.end > halt.start and follow in (None, halt.route, *halt.cargo)):
@@ -179,7 +189,9 @@ def timeline(side: Side, colour: Mapping[str, str], span: tuple[float, float], f
 
     def bars(name: str) -> Iterable[str]:
         for line in rows[name][:300]:
-            yield bar(line.leg.depart, line.leg.arrive, line.text, "ws-dashed" * line.dashed, colour[line.mover])
+            yield bar(
+                line.leg.depart, line.leg.arrive, line.text, "ws-dashed" if line.dashed else "", colour[line.mover]
+            )
         yield from (bar(halt.start, halt.end, halt.text, "ws-halt") for halt in halts[name][:300])
 
     def signs(name: str) -> Iterable[str]:

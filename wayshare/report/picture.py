@@ -34,13 +34,15 @@ def point(area: Area, junction: int) -> list[float]:
 
 
 def backdrop(area: Area) -> dict[str, Any]:
-    network, labels = area.network, []
+    network = area.network
+    labels = []
     if not area.geographic and len(network) <= _LABELLED:
         labels = [{"point": point(area, n), "text": name, "node": True} for n, name in enumerate(network.ids)]
         roads = zip(network.tails.tolist(), network.out.other.tolist(), network.out.length.tolist())
         lengths = {(min(a, b), max(a, b)): length for a, b, length in roads}
-        for (a, b), length in lengths.items() if len(lengths) <= _LABELLED else ():
-            labels.append({"point": ((area.points[a] + area.points[b]) / 2).tolist(), "text": f"{length:g}"})
+        if len(lengths) <= _LABELLED:
+            for (a, b), length in lengths.items():
+                labels.append({"point": ((area.points[a] + area.points[b]) / 2).tolist(), "text": f"{length:g}"})
     return area.drawing() | {"labels": labels, "geographic": area.geographic, "credit": area.attribution}
 
 
@@ -51,15 +53,17 @@ def _places(document: Document, look: Look) -> Iterator[tuple[str, Document, str
         yield "", document, key, columns(model)[key].title
     for name, item_model in item_lists(model).items():
         keys = keys_holding(item_model, Holds.PLACE)
-        for item in document.get(name, []) if name in look.symbols else ():
-            yield from ((name, item, key, item_model.noun) for key in keys)
+        if name in look.symbols:
+            for item in document.get(name, []):
+                yield from ((name, item, key, item_model.noun) for key in keys)
 
 
 def paths(area: Area, modes: Sequence[Mode]) -> dict[str, Any] | None:
     """The cycleways and footways that these modes may use; None where they do not matter."""
     if not area.modes or set(modes) <= {Mode.DRIVE}:
         return None
-    drawing, groups = area.drawing(modes), ("cycleways", "footways")
+    drawing = area.drawing(modes)
+    groups = ("cycleways", "footways")
     return {group: drawing[group] for group in groups} | {"names": {group: drawing["names"][group] for group in groups}}
 
 
@@ -76,7 +80,8 @@ def is_crowd(document: Document) -> bool:
     """The scenario need not be sound."""
     trips = 0.0
     for name, model in item_lists(kind_of(document["problem"]).model).items():
-        items, travels = document.get(name) or (), "origin" in columns(model)
+        items = document.get(name) or ()
+        travels = "origin" in columns(model)
         trips += len(items) / (1 if travels else _PER_TRIP["place"])
         trips += sum(x["count"] - 1 for x in items if travels and type(x.get("count")) is int) / _PER_TRIP["truckload"]
     return trips >= CROWD
@@ -89,7 +94,8 @@ def scene(document: Document, area: Area, look: Look) -> dict[str, Any]:
 
 def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
     """The scenario need not be sound: places that cannot be found are left off."""
-    colour, placed = colours(document, look), placed_modes(document)
+    colour = colours(document, look)
+    placed = placed_modes(document)
     found: list[dict[str, Any]] = []
     for name, item, key, noun in _places(document, look):
         try:
@@ -98,7 +104,8 @@ def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
             continue
         label = item["id"] if name else noun
         role = {"origin": " starts at", "destination": " is bound for"}.get(key, ":") if name else ":"
-        mode, symbol = mode_of(document, look, name, item), symbol_of(document, look, name or key, item if name else {})
+        mode = mode_of(document, look, name, item)
+        symbol = symbol_of(document, look, name or key, item if name else {})
         found.append(
             {
                 "list": name,

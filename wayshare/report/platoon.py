@@ -42,8 +42,12 @@ class Describer:
         metres: Callable[[Leg], float],
         price: Callable[[str], float] = lambda _: 1.0,
     ) -> None:
-        self._area, self._problem, self._eta, self._plan = scenario.area, scenario.problem, eta, plan
-        self.metres, self._price = {leg: metres(leg) for route in plan.routes for leg in route.legs}, price
+        self._area = scenario.area
+        self._problem = scenario.problem
+        self._eta = eta
+        self._plan = plan
+        self.metres = {leg: metres(leg) for route in plan.routes for leg in route.legs}
+        self._price = price
         found = rides(plan)
         self.journeys = {trip.id: [leg for *_, leg in found.get(trip.id, ())] for trip in trips}
 
@@ -70,7 +74,8 @@ class Describer:
     def travels(self) -> Iterator[Travel]:
         """A follower's pay and its emissions are both `eta` of the usual."""
         for leg, metres in self.metres.items():
-            leader, share = leg.riders[0], 1 + self._eta * (len(leg.riders) - 1)
+            leader = leg.riders[0]
+            share = 1 + self._eta * (len(leg.riders) - 1)
             yield Travel(
                 self._problem.mode_of(leader), leg.arrive - leg.depart, metres, share * self._price(leader), share
             )
@@ -78,9 +83,12 @@ class Describer:
     def events(self) -> Iterator[Event]:
         """A platoon forms unless all its members come from one leg, and splits unless all go on in one."""
         steps = [(name, *pair) for name, legs in self.journeys.items() for pair in pairwise(legs)]
-        before, after = {(name, b): a for name, a, b in steps}, {(name, a): b for name, a, b in steps}
+        before = {(name, b): a for name, a, b in steps}
+        after = {(name, a): b for name, a, b in steps}
         for leg in (leg for leg in self.metres if len(leg.riders) > 1):
-            who, start, end = names_text(leg.riders), leg.path[0], leg.path[-1]
+            who = names_text(leg.riders)
+            start = leg.path[0]
+            end = leg.path[-1]
             came, go = ({links.get((name, leg)) for name in leg.riders} for links in (before, after))
             if len(came) > 1 or None in came:
                 text = f"{who} form a platoon at {place(self._area, start)} at {clock_text(leg.depart)}."
@@ -90,7 +98,8 @@ class Describer:
                 yield Event("split", end, text, leg.riders, leg.arrive)
 
     def itinerary(self, trip: Trip, noun: str) -> Itinerary:
-        legs, steps = self.journeys[trip.id], []
+        legs = self.journeys[trip.id]
+        steps = []
         for before, leg in zip((None, *legs), legs):
             if before:
                 steps += wait_steps(before.arrive, leg.depart)

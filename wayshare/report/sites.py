@@ -76,7 +76,8 @@ def _gains(site: "Site", scenario: Scenario) -> str:
         if (size := amount_text(abs(site.saved), problem.unit, currency)) != amount_text(0, problem.unit, currency):
             yield f"{'saves' if site.saved > 0 else 'adds'} {size}"
 
-    problem, currency = _relay(scenario), currency_of(scenario)
+    problem = _relay(scenario)
+    currency = currency_of(scenario)
     return names_text(list(parts()))
 
 
@@ -88,7 +89,8 @@ def rank(scenario: Scenario, seconds: float, stop: threading.Event, seed: int = 
     """Rank the scenario's candidates, or if it has none, places that the solver proposes. Call `warm_up` first."""
     from wayshare.solvers.relay.siting.ranking import rank_sites
 
-    problem, budget = _relay(scenario), Budget(seconds=seconds, stop=stop, seed=seed)
+    problem = _relay(scenario)
+    budget = Budget(seconds=seconds, stop=stop, seed=seed)
     names = {candidate.at: candidate.id for candidate in reversed(problem.candidates)}
     found = rank_sites(
         problem, budget, problem.candidates or None, allowed=None if names else stopping_places(scenario)
@@ -96,7 +98,7 @@ def rank(scenario: Scenario, seconds: float, stop: threading.Event, seed: int = 
     sites = []
     for site in found.sites:
         gain = _gains(site, scenario)
-        gain += f", with a handoff of {names_text(site.parcels, most=3)}" * bool(gain)
+        gain += f", with a handoff of {names_text(site.parcels, most=3)}" if gain else ""
         name = names.get(site.junction) or scenario.area.place_name(site.junction)
         sites.append(Ranked(site.junction, name, _sentence(gain)))
     verdict = f"Tried {count_text(found.tried, 'candidate' if names else 'proposed place')}, one at a time."
@@ -108,7 +110,8 @@ def rank(scenario: Scenario, seconds: float, stop: threading.Event, seed: int = 
 
 def _near_shops(scenario: Scenario) -> list[Document]:
     """The map's shops that are not relay points yet; of very many, those nearest to where parcels start or end."""
-    shops, area = unused_shops(scenario.document, scenario.area), scenario.area
+    shops = unused_shops(scenario.document, scenario.area)
+    area = scenario.area
     ends = area.points[[end for parcel in _relay(scenario).parcels for end in (parcel.origin, parcel.destination)]]
 
     def away(shop: Document) -> float:
@@ -123,7 +126,8 @@ def _adopted(document: Document, scenario: Scenario, junctions: Sequence[int]) -
     """The `document` with relay points at these junctions. A candidate of the `scenario` keeps its name and hours."""
     items = zip(_relay(scenario).candidates, scenario.document["candidates"])
     known = {point.at: item for point, item in reversed(list(items))}
-    taken, points = {item["id"] for item in (*items_of(document), *known.values())}, []
+    taken = {item["id"] for item in (*items_of(document), *known.values())}
+    points = []
     for junction in junctions:
         place = written(scenario.area, junction, modes_of(document))
         points.append(known.get(junction) or {"id": free_name("relay point", taken), "at": place})
@@ -156,7 +160,7 @@ def _together(choice: "Choice", scenario: Scenario, count: int, among: str) -> s
     gains = _gains(total, scenario) or "brings next to nothing"
     if total.saved > 0 and not total.more_delivered and gains.startswith("saves"):
         gains += f" ({amount_text(total.saved / choice.cost_before, 'share')})"
-    fewer = " No more were found to help." * (len(choice.sites) < count)
+    fewer = " No more were found to help." if len(choice.sites) < count else ""
     return f"Opening {len(choice.sites)} of {among} {gains}.{fewer} {_UNPROVEN}"
 
 
@@ -171,16 +175,18 @@ def choose(
 
     if not 1 <= count <= MOST_CHOSEN:
         raise InputError(f"The number of relay points to choose is {count}. Give one from 1 to {MOST_CHOSEN}.")
-    budget, document = Budget(seconds=seconds, stop=stop, seed=seed), scenario.document
-    present, own = document.get("relay_points") or [], document.get("candidates") or []
+    budget = Budget(seconds=seconds, stop=stop, seed=seed)
+    document = scenario.document
+    present = document.get("relay_points") or []
+    own = document.get("candidates") or []
     others = own or _near_shops(scenario)
     kept, freed = ([], present) if afresh else (present, [])
     document = document | {"relay_points": kept, "candidates": [*freed, *own]}
     # Placing relay points turns the dividing points off, unless the scenario asks for them. So no side has them.
     dividing_points: int = document.get("points_per_parcel") or 0
     trial = document | {"candidates": [*freed, *others], "points_per_parcel": dividing_points}
-    replaced = ["the present relay points"] * bool(freed)
-    replaced += ["the dividing points"] * (_relay(scenario).points_per_parcel > dividing_points)
+    replaced = ["the present relay points"] if freed else []
+    replaced += ["the dividing points"] if _relay(scenario).points_per_parcel > dividing_points else []
     scenario = read_scenario(trial, area=scenario.area)
     problem = _relay(scenario)
     choice = choose_sites(
@@ -190,5 +196,5 @@ def choose(
         return Ranking((), "It ended before the places could be compared fairly. Give it more time.")
     among = count_text(choice.among, "candidate" if own else "place" if freed or not others else "shop")
     adopted = _adopted(document, scenario, [site.junction for site in choice.sites]) if choice.sites else None
-    against = f" They are measured against doing without {names_text(replaced)}." * bool(replaced and adopted)
+    against = f" They are measured against doing without {names_text(replaced)}." if replaced and adopted else ""
     return Ranking(tuple(_chosen(choice, scenario)), _together(choice, scenario, count, among) + against, adopted)

@@ -26,7 +26,8 @@ def itinerary_text(itinerary: Itinerary) -> str:
 
 
 def summary(report: Report) -> str:
-    plan, rows = report.plan, [("", *(side.title for side in report.parts))]
+    plan = report.plan
+    rows = [("", *(side.title for side in report.parts))]
     rows += [(row[0].label, *(figure.text for figure in row)) for row in report.figure_rows]
     widths = [max(map(len, column)) for column in zip(*rows)]
     lines = [

@@ -34,14 +34,20 @@ _BOUND_HELP = "Proven: no plan that serves as much does with less."
 
 class _Describer:
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        area, problem = scenario.area, scenario.problem
+        area = scenario.area
+        problem = scenario.problem
         assert isinstance(problem, Trucks)
-        self.problem, self.plan, self.routes = problem, plan, [route for route in plan.routes if route.legs]
-        ids, facilities = area.network.ids, scenario.document.get("facilities") or []
-        names, modes = {ids[problem.depot]: "the depot"}, modes_of(scenario.document)
+        self.problem = problem
+        self.plan = plan
+        self.routes = [route for route in plan.routes if route.legs]
+        ids = area.network.ids
+        facilities = scenario.document.get("facilities") or []
+        names = {ids[problem.depot]: "the depot"}
+        modes = modes_of(scenario.document)
         names |= {ids[junction_of(area, facility["at"], modes)]: facility["id"] for facility in facilities}
         self.where = cache(lambda junction: names.get(junction) or place(area, junction))
-        self.length, self.loads = cache(problem.network.path_metres), {load.id: load for load in problem.loads}
+        self.length = cache(problem.network.path_metres)
+        self.loads = {load.id: load for load in problem.loads}
 
     def distance(self, route: Route, *, empty_only: bool = False) -> float:
         return sum(self.length(leg.path) for leg in route.legs if not (empty_only and leg.riders))
@@ -69,7 +75,8 @@ class _Describer:
         for route in self.routes:
             for leg in route.legs:
                 if service := self.service(leg):
-                    (start, *_, end), cargo = leg.path, leg.riders
+                    (start, *_, end) = leg.path
+                    cargo = leg.riders
                     loads = f"{route.id} loads {cargo[0]} at {self.where(start)}."
                     unloads = f"{route.id} unloads {cargo[0]} at {self.where(end)}."
                     yield Halt(route.id, start, leg.depart - service, leg.depart, loads, cargo)
@@ -82,7 +89,8 @@ class _Describer:
     def balances(self) -> Iterator[Event]:
         """Where more loads end than start, trucks are left over, and must run empty to where they are short."""
         loaded = [leg.path for route in self.routes for leg in route.legs if leg.riders]
-        arriving, leaving = Counter(path[-1] for path in loaded), Counter(path[0] for path in loaded)
+        arriving = Counter(path[-1] for path in loaded)
+        leaving = Counter(path[0] for path in loaded)
         for junction in dict.fromkeys((*arriving, *leaving)):
             if surplus := arriving[junction] - leaving[junction]:
                 sign: Sign = "surplus" if surplus > 0 else "shortage"
@@ -122,7 +130,8 @@ class _Describer:
         return Itinerary(route.id, "truck", tuple(self._steps(route)), tuple(figures))
 
     def figures(self) -> tuple[Figure, ...]:
-        routes, loads = self.routes, sum(load.count for load in self.problem.loads)
+        routes = self.routes
+        loads = sum(load.count for load in self.problem.loads)
         empty, total = (sum(self.distance(route, empty_only=only) for route in routes) for only in (True, False))
         empty_seconds, seconds = (
             sum(self.seconds(route, empty_only=only) for route in routes) for only in (True, False)
@@ -148,7 +157,8 @@ class _Describer:
         if not (isinstance(trucks, int) and isinstance(empty, int | float)):
             return ()
         key, noun = ("travel", "running") if self.problem.mode else ("distance", "distance")
-        label, unit = f"Least possible empty {noun}", self.problem.measure
+        label = f"Least possible empty {noun}"
+        unit = self.problem.measure
         return (
             Figure("least_trucks", "Least possible trucks", trucks, "count", "neither", help=_BOUND_HELP),
             Figure(f"least_empty_{key}", label, empty, unit, "neither", help=_BOUND_HELP),

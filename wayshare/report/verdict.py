@@ -12,15 +12,18 @@ _NARROWEST_QUOTED_GAP = 5e-4
 
 def verdict(look: Look, together: Side, apart: Side, unit: Unit) -> str:
     """If one side serves more, that comes first: its cost is then no like-for-like saving."""
-    ours, theirs = together.objective, apart.objective
+    ours = together.objective
+    theirs = apart.objective
     extra = apart.plan.unserved_count - together.plan.unserved_count
     if extra and together.serves_first:
         more = count_text(abs(extra), f"{'more' if extra > 0 else 'fewer'} {look.cargo}")
-        verb, what = "is" if abs(extra) == 1 else "are", "times" if unit == "seconds" else "distances"
+        verb = "is" if abs(extra) == 1 else "are"
+        what = "times" if unit == "seconds" else "distances"
         return f"{look.together}, {more} {verb} delivered, so the {what} are not like for like."
     if (served := by_key(together.figures).get("served")) and served.of and not served.value and look.cargo:
         return f"No {look.cargo} is delivered either way."
-    better, label = gain(ours, theirs), ours.label.lower()
+    better = gain(ours, theirs)
+    label = ours.label.lower()
     if better > 0:
         share = f" ({amount_text(better / theirs.value, 'share')})" if theirs.value > 0 else ""
         way = "falls" if ours.better == "less" else "rises"
@@ -40,7 +43,8 @@ def _in_km(together: Side, apart: Side) -> str:
     theirs = by_key(apart.figures).get(ours.key) if ours else None
     if together.objective.unit != "seconds" or not ours or not theirs or abs(change := gain(ours, theirs)) < 1:
         return ""
-    label, size = ours.label.lower(), ours.change_text(change)
+    label = ours.label.lower()
+    size = ours.change_text(change)
     return f", and the {label} by {size}" if change > 0 else f", but the {label} rises by {size}"
 
 
@@ -53,7 +57,8 @@ def money_verdict(together: Side, apart: Side, vans_only: Side | None) -> str:
         return "No parcel is delivered, so there is no price to compare."
     prices: list[str] = []
     for words, found in figures.items():
-        served, each = found["served"], "" if prices else " a parcel"
+        served = found["served"]
+        each = "" if prices else " a parcel"
         price = f"{found['per_parcel'].text}{each} {words}"
         count = f" ({served.text}{'' if prices else ' delivered'})" if len(counts) > 1 else ""
         prices.append(price + count if served.value else f"none delivered {words}")
@@ -61,7 +66,7 @@ def money_verdict(together: Side, apart: Side, vans_only: Side | None) -> str:
     if len(counts) > 1:
         return f"{sentence[0].upper()}{sentence[1:]}: not like for like."
     co2 = _co2_against_vans(by_key(together.figures).get("co2"), figures.get("by van alone", {}).get("co2"))
-    return f"{sentence}{'; ' * bool(co2)}{co2}."
+    return f"{sentence}{'; ' if co2 else ''}{co2}."
 
 
 def _co2_against_vans(ours: Figure | None, vans: Figure | None) -> str:
@@ -101,7 +106,9 @@ def _least_unserved(plan: Plan) -> int | None:
 
 def _gap_text(look: Look, plan: Plan) -> str:
     """The gap is a share of what a plan can change: the cost beyond `own_cost`, which is the movers' own trips."""
-    limits, least, own = [], _least_unserved(plan), plan.stats.get("own_cost") or 0.0
+    limits = []
+    least = _least_unserved(plan)
+    own = plan.stats.get("own_cost") or 0.0
     if least is not None and plan.unserved_count:
         more = plan.unserved_count - least
         limits.append(f"at most {count_text(more, f'more {look.cargo}')}" if more else f"no more {look.cargo}s")
@@ -109,7 +116,7 @@ def _gap_text(look: Look, plan: Plan) -> str:
     gap = (plan.cost - plan.bound) / (plan.cost - own) if plan.bound is not None and plan.cost > own else 1.0
     if _NARROWEST_QUOTED_GAP <= gap <= _WIDEST_QUOTED_GAP:
         limits.append(f"at most another {amount_text(gap, 'share')} of the {'detour' if own else 'cost'} can be saved")
-    return f"Best found, not proven{': ' * bool(limits)}{', and '.join(limits)}."
+    return f"Best found, not proven{': ' if limits else ''}{', and '.join(limits)}."
 
 
 def _leads(ours: Side, theirs: Side) -> bool:

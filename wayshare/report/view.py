@@ -25,9 +25,10 @@ _CURRENCY_SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "JPY": "¥", "INR": "�
 
 def money_text(value: float, currency: str = "") -> str:
     """'€2.10', '2.10 SEK' or '2.10'."""
-    sign, number = _CURRENCY_SIGNS.get(currency, currency), f"{abs(value):,.2f}"
+    sign = _CURRENCY_SIGNS.get(currency, currency)
+    number = f"{abs(value):,.2f}"
     text = sign + number if sign in _CURRENCY_SIGNS.values() else f"{number} {sign}".strip()
-    return "-" * (round(value, 2) < 0) + text
+    return ("-" if round(value, 2) < 0 else "") + text
 
 
 def amount_text(value: float, unit: Unit, currency: str = "") -> str:
@@ -242,7 +243,8 @@ class Side:
 
     def own_figures_beside(self, other: "Side") -> dict[str, tuple[Figure, Figure]]:
         """Of those who have the same figure on both sides."""
-        ours, theirs = self.own_figures, other.own_figures
+        ours = self.own_figures
+        theirs = other.own_figures
         return {who: (ours[who], theirs[who]) for who in ours if who in theirs and ours[who].key == theirs[who].key}
 
 

@@ -91,8 +91,10 @@ class Area:
         return self._new_network(mode, 1.0)
 
     def _new_network(self, mode: Mode | None, speed_factor: float) -> Network:
-        streets, roads = self.streets, self.edges_for(mode)
-        ends, metres = (streets.tails[roads], streets.heads[roads]), streets.lengths[roads] if mode else None
+        streets = self.streets
+        roads = self.edges_for(mode)
+        ends = (streets.tails[roads], streets.heads[roads])
+        metres = streets.lengths[roads] if mode else None
         return Network(self.ids, *ends, self.weights(mode)[roads] / speed_factor, directed=self.directed, metres=metres)
 
     @_remembered
@@ -142,7 +144,8 @@ class Area:
     @cached_property
     def is_matrix(self) -> bool:
         """Whether the edges are distances between all places, and not streets."""
-        size, streets = len(self.ids), self.streets
+        size = len(self.ids)
+        streets = self.streets
         pairs = size * (size - 1) // (1 if self.directed else 2)
         return size > 4 and not len(streets.bends) and len(streets) >= min(pairs, 2 * TANGLE * size)
 
@@ -198,7 +201,8 @@ class Area:
         junctions = [self.network.index[name] for name in path]
         if not len(self.streets.bends) or len(junctions) < 2:
             return self._rounded(self.points[junctions])
-        pieces, best = [self.points[junctions[:1]]], self._best_edges(mode)
+        pieces = [self.points[junctions[:1]]]
+        best = self._best_edges(mode)
         for tail, head in pairwise(junctions):
             if (edge := best.get((tail, head))) is not None:
                 pieces.append(self.streets.shape(edge)[:: 1 if self.streets.tails[edge] == tail else -1])
@@ -289,20 +293,23 @@ class Area:
         order = np.lexsort((self.streets.lengths, self.weights(mode)))[::-1]  # the best comes last, and stays
         pairs = np.c_[self.streets.tails[order], self.streets.heads[order]]
         if not self.directed:
-            pairs, order = np.c_[pairs, pairs[:, ::-1]].reshape(-1, 2), order.repeat(2)
+            pairs = np.c_[pairs, pairs[:, ::-1]].reshape(-1, 2)
+            order = order.repeat(2)
         return dict(zip(zip(*pairs.T.tolist()), order.tolist()))
 
     @cached_property
     def _street_names(self) -> dict[int, list[str]]:
         names: dict[int, list[str]] = {}
         for tail, head, name in zip(self.streets.tails.tolist(), self.streets.heads.tolist(), self.streets.names):
-            for junction in (tail, head) if name else ():
-                if name not in names.setdefault(junction, []):
-                    names[junction].append(name)
+            if name:
+                for junction in (tail, head):
+                    if name not in names.setdefault(junction, []):
+                        names[junction].append(name)
         return names
 
     @cached_property
     def _named_index(self) -> PointIndex | None:
-        points, named = np.full_like(self.given, np.nan), list(self._street_names)
+        points = np.full_like(self.given, np.nan)
+        named = list(self._street_names)
         points[named] = self.given[named]
         return None if np.isnan(points).all() else PointIndex(points, geographic=True)

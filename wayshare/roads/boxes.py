@@ -90,10 +90,13 @@ class Place(NamedTuple):
 
 def labels(places: Sequence[Place]) -> list[str]:
     """A different one for each place. Those of one name are told apart by their kind and where they are."""
-    names, found = [place.name for place in places], []
+    names = [place.name for place in places]
+    found = []
     for number, place in enumerate(places, 1):
         where = "{:.3f}, {:.3f}".format(*place.point or place.box.centre)
-        label = f"{place.kind or 'place'} at {where}: ".capitalize() * (names.count(place.name) > 1) + place.name
+        label = place.name
+        if names.count(place.name) > 1:
+            label = f"{place.kind or 'place'} at {where}: ".capitalize() + label
         found.append(f"{label} ({number})" if label in found else label)
     return found
 

@@ -45,7 +45,8 @@ def map_with_modes(area: Area, modes: Sequence[Mode]) -> Area:
     """As `with_modes`, for a street map: walkers go both ways, and long streets get junctions along them."""
     if not modes:
         return area
-    estimated, area = not area.modes, with_modes(area, modes)
+    estimated = not area.modes
+    area = with_modes(area, modes)
     streets = area.streets
     if estimated and Mode.WALK in modes and area.directed:
         back = streets.subset(np.flatnonzero(streets.one_way() & area.edges_for(Mode.WALK))).reversed()
@@ -55,21 +56,29 @@ def map_with_modes(area: Area, modes: Sequence[Mode]) -> Area:
 
 def _cut(area: Area) -> Area:
     """With each long edge that allows stops in equal pieces, which share its metres and seconds."""
-    streets, ids, points = area.streets, list(area.ids), area.given.tolist()
+    streets = area.streets
+    ids = list(area.ids)
+    points = area.given.tolist()
     counts = np.where(area.may_stop, np.ceil(streets.lengths / LONGEST_EDGE), 1).clip(1, 1e9).astype(np.intp)
     limits.refuse_network(0, int(counts.sum()))
     numbers: dict[tuple[float, ...], int] = {}  # so that a street's two directions share their new junctions
-    tails, heads, shapes, taken = list[int](), list[int](), list[list[list[float]]](), set(ids)
+    tails = list[int]()
+    heads = list[int]()
+    shapes = list[list[list[float]]]()
+    taken = set(ids)
     for edge in np.flatnonzero(counts > 1).tolist():
-        tail, head = streets.tails.item(edge), streets.heads.item(edge)
+        tail = streets.tails.item(edge)
+        head = streets.heads.item(edge)
         line = np.vstack([area.given[tail], streets.shape(edge), area.given[head]])
         along = np.r_[0, distances(line[:-1], line[1:]).cumsum()]
-        marks, chain = np.linspace(0, along[-1], counts[edge] + 1), [tail]
+        marks = np.linspace(0, along[-1], counts[edge] + 1)
+        chain = [tail]
         for step, mark in enumerate(marks[1:-1], 1):
             point = [round(float(np.interp(mark, along, line[:, axis])), 6) for axis in (0, 1)]
             low, high, step = (tail, head, step) if tail <= head else (head, tail, counts.item(edge) - step)
             if (key := (low, high, step, *point)) not in numbers:
-                numbers[key], name = len(ids), f"{ids[low]}_{ids[high]}_{step}"
+                numbers[key] = len(ids)
+                name = f"{ids[low]}_{ids[high]}_{step}"
                 while name in taken:
                     name += "'"
                 taken.add(name)

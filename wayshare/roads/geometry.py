@@ -11,10 +11,12 @@ METRES_PER_DEGREE = EARTH_RADIUS * np.pi / 180
 
 def distances(start: ArrayLike, end: ArrayLike, *, geographic: bool = True) -> Floats:
     """Great-circle metres, or plane units. Either argument may be one point or many."""
-    a, b = np.asarray(start, np.float64), np.asarray(end, np.float64)
+    a = np.asarray(start, np.float64)
+    b = np.asarray(end, np.float64)
     if not geographic:
         return np.asarray(np.hypot(a[..., 0] - b[..., 0], a[..., 1] - b[..., 1]))
-    a, b = np.radians(a), np.radians(b)
+    a = np.radians(a)
+    b = np.radians(b)
     half = np.sin((a - b) / 2) ** 2
     haversine = half[..., 0] + np.cos(a[..., 0]) * np.cos(b[..., 0]) * half[..., 1]
     return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))

@@ -56,11 +56,13 @@ def timed_area_from_graph(graph: Any, length: str | None, time: str, modes: Sequ
     edges = list(graph.edges(data=True))
     if not any(time in data for _, _, data in edges):
         return area
-    seconds, streets = np.array([_amount(edge, time) for edge in edges]), area.streets
+    seconds = np.array([_amount(edge, time) for edge in edges])
+    streets = area.streets
     if length is None:
         metres = np.array([_amount(edge, "length") for edge in edges])
         streets = replace(streets, lengths=np.where(np.isnan(metres), seconds * USUAL_KMH[modes[0]] / 3.6, metres))
-    times, missing = {mode: estimated_seconds(streets, mode) for mode in Mode}, np.isnan(seconds)
+    times = {mode: estimated_seconds(streets, mode) for mode in Mode}
+    missing = np.isnan(seconds)
     times[modes[0]] = np.where(missing, times[modes[0]], seconds)
     notices = [f"The graph's {shown(time)} is for {modes[0].doing}, so {x.doing} is estimated." for x in modes[1:]]
     if count := int(missing.sum()):

@@ -86,12 +86,18 @@ def _packed(parts: list[Floats]) -> Floats:
     """Parts side by side on shelves, about as wide as high."""
     sizes = [np.ptp(part, axis=0) + 1 for part in parts]
     width = 1.5 * math.sqrt(sum(size.prod() for size in sizes))
-    placed, top, left, shelf = [], 0.0, 0.0, 0.0
+    placed = []
+    top = 0.0
+    left = 0.0
+    shelf = 0.0
     for part, (high, wide) in zip(parts, sizes):
         if left and left + wide > width:
-            top, left, shelf = top - shelf, 0.0, 0.0
+            top = top - shelf
+            left = 0.0
+            shelf = 0.0
         placed.append(part + np.array([top - part[:, 0].max(), left - part[:, 1].min()]))
-        left, shelf = left + wide, max(shelf, high)
+        left = left + wide
+        shelf = max(shelf, high)
     return np.concatenate(placed)
 
 

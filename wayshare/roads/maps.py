@@ -38,7 +38,8 @@ def finished_map(area: Area, sites: Iterable[Site] = ()) -> Area:
 
 def largest_part(area: Area) -> Area:
     """Each mode's largest strongly connected part, with a notice of what was dropped."""
-    streets, size = area.streets, len(area.ids)
+    streets = area.streets
+    size = len(area.ids)
     parts = {mode: _largest_part(area, mode) for mode in area.modes or [None]}
     inside = np.any(list(parts.values()), axis=0)
     if not inside.any():
@@ -63,7 +64,9 @@ def largest_part(area: Area) -> Area:
 
 def _largest_part(area: Area, mode: Mode | None) -> NDArray[np.bool_]:
     """Its edges; none, if it is a single junction."""
-    streets, size, roads = area.streets, len(area.ids), area.edges_for(mode)
+    streets = area.streets
+    size = len(area.ids)
+    roads = area.edges_for(mode)
     links = csr_array((np.ones(roads.sum()), (streets.tails[roads], streets.heads[roads])), shape=(size, size))
     part_of = csgraph.connected_components(links, directed=area.directed, connection="strong")[1]
     kept = part_of == np.bincount(part_of).argmax()

@@ -31,7 +31,9 @@ def area_from_dict(data: object, name: str = "") -> Area:
     if not isinstance(data, dict):
         raise InputError(f'The network is {shown(data)}. Write it as an object: {{"edges": [["a", "b", 4.5]]}}.')
     refuse(_top_faults(data))
-    edges, nodes, shops = data["edges"], data.get("nodes") or [], data.get("shops") or []
+    edges = data["edges"]
+    nodes = data.get("nodes") or []
+    shops = data.get("shops") or []
     limits.refuse_network(len(nodes), len(edges))
     limits.refuse_above(limits.MAX_SHOPS, len(shops), "shops")
     refuse(chain(_node_faults(nodes), _edge_faults(edges)))
@@ -235,7 +237,8 @@ def _shop_faults(shops: Sequence[Any], index: dict[str, int], *, geographic: boo
 
 
 def _shop(shop: dict[str, Any], area: Area, index: dict[str, int]) -> Shop:
-    lat, lon = float(shop["lat"]), float(shop["lon"])
+    lat = float(shop["lat"])
+    lon = float(shop["lon"])
     junction = index[shop["junction"]] if "junction" in shop else area.nearest(lat, lon)[0]
     return Shop(shop.get("name", ""), shop.get("kind", ""), lat, lon, junction)
 

@@ -83,7 +83,8 @@ def _index(area: Area, modes: Sequence[Mode | None], kind: str) -> _StreetIndex:
     known = _indexes.setdefault(area, {})
     if (key := (kind, *modes)) not in known:
         each = [area.edges_for(mode) & (True if kind == "roads" else area.may_stop) for mode in modes]
-        edges, ends = np.any(each, axis=0), [area.ends_of(edges) for edges in each]
+        ends = [area.ends_of(edges) for edges in each]
+        edges = np.any(each, axis=0)
         junctions = np.all(ends, axis=0) if kind == "shared" else np.any(ends, axis=0)
         edges &= junctions[area.streets.tails] & junctions[area.streets.heads]
         known[key] = _StreetIndex(area, edges, junctions)

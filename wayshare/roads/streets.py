@@ -72,11 +72,14 @@ class Streets:
         counts = np.diff(self.first_bend)[edges]
         first = np.r_[0, np.cumsum(counts)].astype(np.int64)
         bends = self.bends[np.repeat(self.first_bend[edges] - first[:-1], counts) + np.arange(first[-1])]
-        tails, heads = self.tails[edges], self.heads[edges]
+        tails = self.tails[edges]
+        heads = self.heads[edges]
         if renumbered is not None:
-            tails, heads = renumbered[tails].astype(np.int32), renumbered[heads].astype(np.int32)
+            tails = renumbered[tails].astype(np.int32)
+            heads = renumbered[heads].astype(np.int32)
         chosen = edges.tolist()
-        names, classes = [self.names[edge] for edge in chosen], [self.classes[edge] for edge in chosen]
+        names = [self.names[edge] for edge in chosen]
+        classes = [self.classes[edge] for edge in chosen]
         seconds = {mode: times[edges] for mode, times in self.seconds.items()}
         no_stop = np.flatnonzero(np.isin(edges, self.no_stop))
         return Streets(tails, heads, self.lengths[edges], names, classes, first, bends, seconds, no_stop)
@@ -111,12 +114,14 @@ class Streets:
 
     def one_way(self) -> NDArray[np.bool_]:
         """The edges that have none back between their two ends."""
-        tails, heads = self.tails.astype(np.int64), self.heads.astype(np.int64)
+        tails = self.tails.astype(np.int64)
+        heads = self.heads.astype(np.int64)
         return ~np.isin((heads << 32) + tails, (tails << 32) + heads)
 
     def without_reverses(self) -> "Streets":
         """One edge of those that share their ends and their bends, so that a two-way street is drawn once."""
-        counts, middle = np.diff(self.first_bend), np.zeros((len(self), 2))
+        counts = np.diff(self.first_bend)
+        middle = np.zeros((len(self), 2))
         bent = counts > 0
         middle[bent] = self.bends[self.first_bend[:-1][bent]] + self.bends[self.first_bend[1:][bent] - 1]
         keys = np.c_[np.minimum(self.tails, self.heads), np.maximum(self.tails, self.heads), counts, middle]
@@ -126,7 +131,8 @@ class Streets:
         return self.subset(np.sort(order[fresh]))
 
     def shortest_at_each_junction(self, count: int) -> "Streets":
-        ends, edges = np.r_[self.tails, self.heads], np.tile(np.arange(len(self)), 2)
+        ends = np.r_[self.tails, self.heads]
+        edges = np.tile(np.arange(len(self)), 2)
         order = np.lexsort((self.lengths[edges], ends))
         place = np.arange(len(order)) - np.searchsorted(ends[order], ends[order])
         return self.subset(np.unique(edges[order][place < count]))
@@ -155,7 +161,10 @@ class Streets:
     def polylines(self, points: Floats) -> tuple[Floats, NDArray[np.int64]]:
         """All edges' corners, ends included, and where each edge's begin."""
         first = self.first_bend + 2 * np.arange(len(self) + 1)
-        corners, inner = np.empty((first[-1], 2)), np.ones(first[-1], bool)
+        corners = np.empty((first[-1], 2))
+        inner = np.ones(first[-1], bool)
         inner[first[:-1]] = inner[first[1:] - 1] = False
-        corners[first[:-1]], corners[first[1:] - 1], corners[inner] = points[self.tails], points[self.heads], self.bends
+        corners[first[:-1]] = points[self.tails]
+        corners[first[1:] - 1] = points[self.heads]
+        corners[inner] = self.bends
         return corners, first

@@ -22,7 +22,8 @@ def area_summary(area: Area) -> str:
 
 def one_way_edges(area: Area) -> NDArray[np.bool_]:
     """Of the roads of a scenario without a mode, those with no edge back."""
-    roads, streets = area.edges_for(None), area.streets
+    roads = area.edges_for(None)
+    streets = area.streets
     pairs = [
         (a.astype(np.int64) << 32) + b for a, b in ((streets.tails, streets.heads), (streets.heads, streets.tails))
     ]

@@ -64,7 +64,8 @@ def running_kmh(tags: Mapping[str, str], mode: Mode) -> float:
     highway = tags.get("highway", "")
     if mode is Mode.WALK or (mode is Mode.BIKE and (highway == "steps" or tags.get("bicycle") == "dismount")):
         return STEPS_KMH if highway == "steps" else USUAL_KMH[Mode.WALK]
-    usual, limit = road_class(highway), signed_limit(tags.get("maxspeed", ""))
+    usual = road_class(highway)
+    limit = signed_limit(tags.get("maxspeed", ""))
     if mode is Mode.DRIVE:
         return usual.share * min(limit or usual.limit, usual.fastest) if usual else _unclassed_kmh(limit)
     shared = highway in (*FOOTWAYS, "track") and tags.get("bicycle") != "designated"
@@ -97,13 +98,17 @@ def junction_waits(
     The through road, which has two arms at most and none above it, only passes. All others give way, except that
     motorways join and part without a wait.
     """
-    size, public = int(max(tails.max(initial=0), heads.max(initial=0))) + 1, priority > 0
-    ends, others = np.r_[tails[public], heads[public]].astype(np.int64), np.r_[heads[public], tails[public]]
+    size = int(max(tails.max(initial=0), heads.max(initial=0))) + 1
+    public = priority > 0
+    ends = np.r_[tails[public], heads[public]].astype(np.int64)
+    others = np.r_[heads[public], tails[public]]
     firsts = np.unique(ends * size + others, return_index=True)[1]
-    at, arm = ends[firsts], np.tile(priority[public], 2)[firsts]
+    at = ends[firsts]
+    arm = np.tile(priority[public], 2)[firsts]
     top = np.zeros(size, np.int64)
     np.maximum.at(top, at, arm)
-    arms, top_arms = np.bincount(at, minlength=size), np.bincount(at[arm == top[at]], minlength=size)
+    arms = np.bincount(at, minlength=size)
+    top_arms = np.bincount(at[arm == top[at]], minlength=size)
     passes = (priority == top[heads]) & (top_arms[heads] <= 2)
     waits = np.where(passes, WAITS[mode].passing, WAITS[mode].giving_way)
     return np.where((arms[heads] > 2) & (priority < ROAD_CLASSES["motorway"].priority), waits, 0.0)

@@ -65,7 +65,8 @@ def typed_place(area: Area, text: str, modes: Sequence[Mode] = ()) -> Written:
     if found := _COORDINATES.fullmatch(text):
         lat, south, lon, west = found.groups()
         return {"lat": float(lat) * (-1 if south == "S" else 1), "lon": float(lon) * (-1 if west == "W" else 1)}
-    streets, names = area.streets, np.array([name.casefold() for name in area.streets.names], object)
+    streets = area.streets
+    names = np.array([name.casefold() for name in area.streets.names], object)
     on_each = [names == name.strip() for name in text.casefold().removeprefix("near ").split("/")]
     junctions = sorted(
         set.intersection(*({*streets.tails[on].tolist(), *streets.heads[on].tolist()} for on in on_each))

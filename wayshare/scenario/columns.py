@@ -43,8 +43,10 @@ def _unwrap(annotation: Any) -> Iterator[Any]:
 
 
 def _column(key: str, field: FieldInfo) -> Column:
-    kind, *marks = *_unwrap(field.annotation), *field.metadata
-    many, choice = get_origin(kind) is list, get_origin(kind) is Literal
+    kind, *marks = _unwrap(field.annotation)
+    marks += field.metadata
+    many = get_origin(kind) is list
+    choice = get_origin(kind) is Literal
     inner = get_args(kind)[0] if many else kind
     default = None if field.is_required() else field.get_default(call_default_factory=True)
     plain = Holds.CHOICE if choice else _PLAIN.get(kind, Holds.OTHER)

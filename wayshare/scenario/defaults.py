@@ -67,7 +67,8 @@ def with_pay_by_mode(document: Document, before: Document | None = None) -> Docu
         chosen = carrier.get("per_hour") not in (None, *PER_HOUR.values())
         if chosen or (carrier["id"], carrier.get("mode")) in modes.items():
             return carrier
-        rate, unpaid = _default_pay(document, carrier), {k: v for k, v in carrier.items() if k != "per_hour"}
+        rate = _default_pay(document, carrier)
+        unpaid = {k: v for k, v in carrier.items() if k != "per_hour"}
         return unpaid if rate == _default_pay(document) else unpaid | {"per_hour": rate}
 
     return document | {"carriers": [paid(carrier) for carrier in document["carriers"]]}

@@ -35,7 +35,8 @@ def free_name(noun: str, taken: set[str]) -> str:
 
 def new_item(document: Document, key: str, places: Sequence[Written]) -> Document:
     """An item for a list. A trip can start when the first of the others does, or in the morning, and has no end."""
-    model, others = lists_of(document)[key], items_of(document)
+    model = lists_of(document)[key]
+    others = items_of(document)
     item: Document = {"id": free_name(model.noun, {other["id"] for other in others})}
     item |= zip(keys_holding(model, Holds.PLACE), places)
     timed = [name for name, other in lists_of(document).items() if {"earliest", "origin"} <= columns(other).keys()]

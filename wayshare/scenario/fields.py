@@ -134,7 +134,8 @@ class Item(Part):
         """While an item is read, the context's "modes" are its own, as the context's "modes_of" gives them."""
         if not (info.context and "modes_of" in info.context and isinstance(data, dict)):
             return validate(data)
-        usual, info.context["modes"] = info.context["modes"], info.context["modes_of"](cls, data)
+        usual = info.context["modes"]
+        info.context["modes"] = info.context["modes_of"](cls, data)
         try:
             return validate(data)
         finally:

@@ -48,7 +48,8 @@ class Unfinished(InputError):
     """A scenario whose only fault is that places are missing, as in a draft that was saved half done."""
 
     def of(self, document: Document, area: Area) -> Self:
-        self.document, self.area = document, area
+        self.document = document
+        self.area = area
         return self
 
 
@@ -77,7 +78,8 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     An `area` takes the place of its "network". Of a bundled map, the twin that suits the scenario's modes is used.
     """
     document = check_format(document, "scenario")
-    notices, readings = list[str](), list[Reading]()
+    notices = list[str]()
+    readings = list[Reading]()
     if "problem" not in document and ("shipments" in document or "jobs" in document):
         from wayshare.scenario.vroom.reading import from_vroom
 
@@ -133,7 +135,8 @@ def file_name(network: Any) -> str:
 
 def _context(model: type[Part], document: Document, area: Area) -> dict[str, Any]:
     """What the validators of places need."""
-    placed, keys = placed_modes(document), {item: key for key, item in item_lists(model).items()}
+    placed = placed_modes(document)
+    keys = {item: key for key, item in item_lists(model).items()}
     return {"area": area, "modes": placed("", {}), "modes_of": lambda cls, item: placed(keys.get(cls, ""), item)}
 
 

@@ -79,7 +79,8 @@ def _parts(model: type[Part], document: Document) -> Iterator[tuple[str, str, Do
 
 def measure_faults(model: type[Part], document: Document) -> list[str]:
     """A message for each key that belongs to the other way of measuring."""
-    faults, steady = [], {other: key for key, other in COUNTERPARTS.items()}
+    faults = []
+    steady = {other: key for key, other in COUNTERPARTS.items()}
     for owner, name, part in _parts(model, document):
         for key in (key for key in part if owner or key in model.model_fields):
             if applies(key, document, of_item=bool(owner)):

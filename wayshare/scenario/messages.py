@@ -49,9 +49,12 @@ def _owner(model: type[Part], data: Any, path: list[Any]) -> tuple[str, type[Par
     while path and (column := columns(model).get(path[0])) and column.part and path[0] in data:
         if column.many and len(path) > 1:
             data = data[path[0]][path[1]]
-            name, path = item_name(column.part, data, path[1]), path[2:]
+            name = item_name(column.part, data, path[1])
+            path = path[2:]
         elif not column.many:
-            data, name, path = data[path[0]], f'"{path[0]}"', path[1:]
+            data = data[path[0]]
+            name = f'"{path[0]}"'
+            path = path[1:]
         else:
             break
         model = column.part

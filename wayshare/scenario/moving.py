@@ -21,7 +21,8 @@ from wayshare.solvers.routing.modes import Mode
 
 def with_places(document: Document, change: Callable[[Any, str, tuple[Mode, ...]], Any]) -> Document:
     """The scenario with each place changed, given the place, the name of what has it, and the modes that place it."""
-    model, placed = kind_of(document["problem"]).model, placed_modes(document)
+    model = kind_of(document["problem"]).model
+    placed = placed_modes(document)
     own = [key for key in keys_holding(model, Holds.PLACE) if document.get(key) is not None]
     result = document | {key: change(document[key], columns(model)[key].title, placed("", {})) for key in own}
     for name, item_model in lists_of(document).items():
@@ -61,14 +62,18 @@ def _same_place(place: Any, old: Area, new: Area, modes: tuple[Mode, ...]) -> An
 
 def unused_shops(document: Document, area: Area) -> list[Document]:
     """The area's shops and lockers as relay points, one for each junction that has none yet."""
-    points, names = document.get("relay_points", []), {item["id"] for item in items_of(document)}
-    taken, added, repeats = set(), [], Counter[str]()
+    points = document.get("relay_points", [])
+    names = {item["id"] for item in items_of(document)}
+    taken = set()
+    added = []
+    repeats = Counter[str]()
     modes = modes_of(document)
-    for point in points if area.shops else ():
-        try:
-            taken.add(junction_of(area, point.get("at"), modes))
-        except InputError:
-            continue
+    if area.shops:
+        for point in points:
+            try:
+                taken.add(junction_of(area, point.get("at"), modes))
+            except InputError:
+                continue
     for shop in area.shops[: max(MAX_ITEMS - len(points), 0)]:
         junction = snapped(area, shop.lat, shop.lon, modes).junction if area.modes else shop.junction
         if junction not in taken:

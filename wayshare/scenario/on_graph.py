@@ -23,7 +23,8 @@ def on_graph(document: Any, graph: Any, weight: str) -> tuple[Any, Area, list[st
         isinstance(document, dict) and isinstance(document.get("problem"), str) and document["problem"] in PROBLEMS
     ):
         return document, area_from_graph(graph, weight), []
-    model, warnings = kind_of(document["problem"]).model, []
+    model = kind_of(document["problem"]).model
+    warnings = []
     is_time = _TIME.fullmatch(str(weight).lower()) is not None and not format_1.in_force()
     if is_time and document.get("mode") is None:
         if measure_faults(model, driving := document | {"mode": Mode.DRIVE.value}):

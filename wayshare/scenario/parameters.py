@@ -38,7 +38,8 @@ def count(items: str, title: str, *values: float) -> SweepParameter:
         if len(kept) == value:
             return document | {items: kept}
         drawn = random_document(document, source, {items: int(value)})[items][len(kept) :]
-        noun, taken = lists_of(document)[items].noun, {item["id"] for item in items_of(document)}
+        noun = lists_of(document)[items].noun
+        taken = {item["id"] for item in items_of(document)}
         names = (name for number in itertools.count(1) if (name := f"Added {noun} {number}") not in taken)
         return document | {items: kept + [item | {"id": next(names)} for item in drawn]}
 
@@ -49,7 +50,8 @@ def window_scale(*lists: str) -> SweepParameter:
     """Multiplies the width of every time window, keeping its start."""
 
     def widen(item: Document, scale: float) -> Document:
-        earliest, latest = seconds_of(item, "earliest") or 0.0, seconds_of(item, "latest")
+        earliest = seconds_of(item, "earliest") or 0.0
+        latest = seconds_of(item, "latest")
         return item if latest is None else item | {"latest": earliest + scale * (latest - earliest)}
 
     def apply(document: Document, value: float, _: Source) -> Document:

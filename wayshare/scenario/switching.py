@@ -50,7 +50,9 @@ def switched(document: Document, mode: Mode | None) -> Switched:
             if result.get(key) == value:
                 lost[f"{columns(model)[key].title} ({result.pop(key)})"] = None
     way = "a mode" if mode else "a steady speed"
-    notices = (f"Left out, as {way} has no place for it: {names_text(list(lost))}. Undo brings it back.",) * bool(lost)
+    notices = (
+        (f"Left out, as {way} has no place for it: {names_text(list(lost))}. Undo brings it back.",) if lost else ()
+    )
     return Switched(with_pay_for_mode(result, document), notices)
 
 
@@ -128,7 +130,9 @@ def with_time_enough(document: Document, area: Area) -> Switched:
         if key in document
     }
     names = names_text([f"{name} ({time})" for name, time in later.items()])
-    return Switched(document | lists, (f"The deadline was moved, to leave time for the trip: {names}.",) * bool(later))
+    return Switched(
+        document | lists, (f"The deadline was moved, to leave time for the trip: {names}.",) if later else ()
+    )
 
 
 def _later_deadlines(problem: Problem) -> Iterator[tuple[str, float]]:
@@ -136,12 +140,18 @@ def _later_deadlines(problem: Problem) -> Iterator[tuple[str, float]]:
     from scipy.sparse.csgraph import dijkstra
 
     movers = [x for key in ("carriers", "travellers", "vehicles") for x in getattr(problem, key, ())]
-    for mover in movers if len(movers) <= _MOST_RETIMED else ():
-        given = vars(problem) | vars(mover)  # travellers share one destination and one speed
-        if mover.latest == math.inf or given["destination"] is None or given.get("open_start") or given.get("open_end"):
-            continue
-        first, other, length = problem.network_of(mover.id).out
-        reach = dijkstra(csr_array((length, other, first), (len(first) - 1,) * 2), indices=mover.origin)
-        seconds = reach[given["destination"]] / given["speed"]
-        if mover.latest + TOLERANCE < mover.earliest + seconds < math.inf:
-            yield mover.id, math.ceil((mover.earliest + _SPARE * seconds) / _ROUND) * _ROUND
+    if len(movers) <= _MOST_RETIMED:
+        for mover in movers:
+            given = vars(problem) | vars(mover)  # travellers share one destination and one speed
+            if (
+                mover.latest == math.inf
+                or given["destination"] is None
+                or given.get("open_start")
+                or given.get("open_end")
+            ):
+                continue
+            first, other, length = problem.network_of(mover.id).out
+            reach = dijkstra(csr_array((length, other, first), (len(first) - 1,) * 2), indices=mover.origin)
+            seconds = reach[given["destination"]] / given["speed"]
+            if mover.latest + TOLERANCE < mover.earliest + seconds < math.inf:
+                yield mover.id, math.ceil((mover.earliest + _SPARE * seconds) / _ROUND) * _ROUND

@@ -40,7 +40,9 @@ class Draft:
     """
 
     def __init__(self, document: Document, area: Area) -> None:
-        self.id, self.lock = secrets.token_hex(8), threading.RLock()  # two tabs can show one draft
+        # two tabs can show one draft
+        self.id = secrets.token_hex(8)
+        self.lock = threading.RLock()
         self.document, self.area = on_suited_area(_bare(document), area)
         self.request = Request(time_limit=min(10.0, settings().time_limit))
         self.version = self.frame = 0  # the map zooms to fit when `frame` changes
@@ -56,7 +58,10 @@ class Draft:
             if self.job:
                 self.job.cancel()
             self.version += 1
-            self.job, self._started, self._on_trial, self._admitting = None, False, False, False
+            self.job = None
+            self._started = False
+            self._on_trial = False
+            self._admitting = False
             self.result: Result | None = None
         self.faults: tuple[str, ...] = ()
         self.alerts: tuple[str, ...] = ()
@@ -74,13 +79,17 @@ class Draft:
         """Another scenario altogether, which can be undone. If the solver refuses it, the former one comes back."""
         self._become(document, area)
         self.request = replace(self.request, method="auto", options={})
-        self.frame, self.follow, self.notices, self._on_trial = self.frame + 1, None, notices, True
+        self.frame = self.frame + 1
+        self.follow = None
+        self.notices = notices
+        self._on_trial = True
 
     def _become(self, document: Document, area: Area) -> None:
         document, area = on_suited_area(document, area)
         self.history.append((self.document, self.area))
         self.frame += self._is_elsewhere(area)
-        self.document, self.area = _bare(document), area
+        self.document = _bare(document)
+        self.area = area
         self._reset()
 
     def _is_elsewhere(self, area: Area) -> bool:
@@ -91,7 +100,8 @@ class Draft:
         if self.pending:
             self.pending = self.pending[:-1]
         elif self.history:
-            problem, (self.document, area) = self.document["problem"], self.history.pop()
+            problem = self.document["problem"]
+            (self.document, area) = self.history.pop()
             self.frame += self._is_elsewhere(area)
             self.area = area
             if problem != self.document["problem"]:
@@ -110,7 +120,9 @@ class Draft:
     def admit(self, plan: Plan) -> None:
         """Show a plan that the visitor brings, if it fits."""
         self.job = queue().submit(self.id, solving.admit, self.scenario(), plan)
-        self._started, self._admitting, self.alerts = True, True, ()
+        self._started = True
+        self._admitting = True
+        self.alerts = ()
 
     @property
     def busy(self) -> bool:
@@ -145,16 +157,20 @@ class Draft:
         if isinstance(job.result, InputError):
             self._refused(job.result.messages)
         else:
-            self.result, self.faults = job.result or self.result, job.error
+            self.result = job.result or self.result
+            self.faults = job.error
         self._on_trial = self._admitting = False
 
     def _refused(self, messages: tuple[str, ...]) -> None:
         if self._admitting:
-            self.alerts, self._admitting, self._started = messages, False, self.result is not None
+            self.alerts = messages
+            self._admitting = False
+            self._started = self.result is not None
         elif self._on_trial:
             self.pending = []
             self.undo()
-            self.alerts, self.frame = messages, self.frame + 1
+            self.alerts = messages
+            self.frame = self.frame + 1
         else:
             self.faults = messages
         self.refresh()

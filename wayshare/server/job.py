@@ -49,8 +49,12 @@ class Job:
         self.error: tuple[str, ...] = ()
         self.stopped = self.warming = self.preempted = self.had_compiler = False
         self.deferred_for: str | None = None
-        self.number, self.owner, self.bundle, self.touched = next(_numbers), owner, bundle, time.monotonic()
-        self._queue, self._over = queue, threading.Event()
+        self.number = next(_numbers)
+        self.owner = owner
+        self.bundle = bundle
+        self.touched = time.monotonic()
+        self._queue = queue
+        self._over = threading.Event()
 
     @property
     def place(self) -> int:
@@ -84,7 +88,9 @@ class Job:
         _log.info("Job %d goes from %s to %s. %s", self.number, self.state, state, repr(error) if error else "")
         if state in ("failed", "cancelled"):
             self.result = None
-        self.error, self.warming, self.state = error, state == "running", state
+        self.error = error
+        self.warming = state == "running"
+        self.state = state
         if state not in ("waiting", "running"):
             del self.bundle  # a finished job keeps no city alive
             self._over.set()

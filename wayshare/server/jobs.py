@@ -93,13 +93,16 @@ class JobQueue:
     """Workers start when they are first needed."""
 
     def __init__(self, workers: int, length: int, worker_bytes: int, patience: Patience | None = None) -> None:
-        self.workers, self._length, self._worker_bytes = workers, length, worker_bytes
+        self.workers = workers
+        self._length = length
+        self._worker_bytes = worker_bytes
         self._patience = patience or Patience()
         self._workers = [_Worker() for _ in range(workers)]
         self._waiting: list[Job] = []
         self._preparations: dict[bytes, Bundle | None] = {}  # None for one that failed
         self._compilers = Compilers(self._resume)
-        self._lock, self._closed = threading.RLock(), threading.Event()
+        self._lock = threading.RLock()
+        self._closed = threading.Event()
         threading.Thread(target=self._supervise, daemon=True).start()
 
     def submit(self, owner: str, function: Callable[..., object], *arguments: object) -> Job:
@@ -206,8 +209,13 @@ class JobQueue:
             body = unpack(body, run.bundle.bulk.__getitem__)
         with self._lock:
             if kind == "end":
-                kind, body, run = "failed", (worker.dying_of or CRASHED,), worker.run
-                worker.process, worker.dying_of, worker.last_used, worker.prepared = None, None, 0.0, set()
+                kind = "failed"
+                body = (worker.dying_of or CRASHED,)
+                run = worker.run
+                worker.process = None
+                worker.dying_of = None
+                worker.last_used = 0.0
+                worker.prepared = set()
                 if run and not self._closed.is_set():
                     _log.warning("Job %d lost its worker. %s", run.job.number, *body)
             if run and kind == "progress":
@@ -216,9 +224,11 @@ class JobQueue:
             if run and worker.process and kind == "compile":
                 worker.process.tell("answer", self._compile_apart(run.job, *body))
             elif run and kind == "loading":
-                run.working_since, run.job.warming = None, True
+                run.working_since = None
+                run.job.warming = True
             elif run and kind == "working":
-                run.working_since, run.job.warming = time.monotonic(), False
+                run.working_since = time.monotonic()
+                run.job.warming = False
             elif run and kind == "deferred":
                 self._defer(worker, run.job)
             elif run:
@@ -239,13 +249,15 @@ class JobQueue:
         return True
 
     def _defer(self, worker: _Worker, job: Job) -> None:
-        worker.run, worker.last_used = None, time.monotonic()
+        worker.run = None
+        worker.last_used = time.monotonic()
         job.enter("cancelled" if job.stopped else "waiting")
         if not job.over:
             self._waiting.insert(0, job)
 
     def _conclude(self, worker: _Worker, run: _Run, outcome: Any, *, done: bool) -> None:
-        job, worker.run = run.job, None
+        job = run.job
+        worker.run = None
         if job.owner is None:
             if not done:
                 self._preparations[run.bundle.packed] = None
@@ -255,7 +267,8 @@ class JobQueue:
             return
         job.result = outcome if done else None
         if run.preempting and not job.stopped and (done or outcome == (UNSTOPPABLE,)):
-            job.preempted, job.progress = True, None
+            job.preempted = True
+            job.progress = None
             job.enter("waiting")
             self._waiting.append(job)
         else:

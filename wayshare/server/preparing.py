@@ -21,5 +21,6 @@ def _solve_example(control: Control, problem: str) -> None:
 @cache
 def prepare_workers() -> None:
     """Returns at once."""
-    for problem in PROBLEM_PAGES if settings().prepare else ():
-        queue().prepare(_solve_example, problem)
+    if settings().prepare:
+        for problem in PROBLEM_PAGES:
+            queue().prepare(_solve_example, problem)

@@ -93,7 +93,8 @@ def _show_first_plan(control: Control, scenario: Scenario) -> None:
 
 
 def _solve(control: Control, scenario: Scenario, request: Request) -> Result:
-    first, told = None, 0.0
+    first = None
+    told = 0.0
     if request.method == "auto" and request.time_limit > 3 * FIRST_PLAN_TIME and _is_small(scenario):
         with suppress(NoPlanFound):  # the first-plan time may be too short
             first = result_of(scenario, run.run(scenario.problem, time_limit=FIRST_PLAN_TIME, stop=control.stop))

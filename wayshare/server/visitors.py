@@ -27,7 +27,10 @@ class Visitors:
     def __init__(
         self, most: int = 500, seconds: float = 86_400, most_bytes: int = 1_000_000_000, weigh_every: float = 10.0
     ) -> None:
-        self._most, self._seconds, self._most_bytes, self._weigh_every = most, seconds, most_bytes, weigh_every
+        self._most = most
+        self._seconds = seconds
+        self._most_bytes = most_bytes
+        self._weigh_every = weigh_every
         self._known: OrderedDict[str, tuple[Visitor, float]] = OrderedDict()  # with when last seen, oldest first
         self._weights: dict[str, dict[int, int]] = {}
         self._weighed = time.monotonic()

@@ -28,11 +28,14 @@ def weigh(root: object) -> dict[int, int]:
             continue
         seen[id(value)] = value
         if isinstance(value, Area | Network):
-            account, copies = id(value), 1.0
+            account = id(value)
+            copies = 1.0
         if isinstance(value, np.ndarray):
-            size, parts = value.nbytes, []
+            size = value.nbytes
+            parts = []
         else:
-            size, parts = object.__sizeof__(value), gc.get_referents(value)
+            size = object.__sizeof__(value)
+            parts = gc.get_referents(value)
             size = sys.getsizeof(value) if isinstance(value, str | bytes | list | tuple | dict | set) else size
         weights[account] = weights.get(account, 0.0) + copies * size
         sample = parts[:: len(parts) // _SAMPLE | 1]  # an odd step meets both the keys and the values of a dict

@@ -32,11 +32,13 @@ class BackgroundSweep:
     """It stops when nobody has touched it for `patience` seconds, and `start` goes on from where it stopped."""
 
     def __init__(self, sweep: Sweep, patience: float = 300.0) -> None:
-        self.sweep, self._patience = sweep, patience
+        self.sweep = sweep
+        self._patience = patience
         self.runs = list(sweep.runs())
         self._rows: dict[str, Row] = {}
         self._plans: dict[str, bytes] = {}
-        self._stop, self._touched = threading.Event(), time.monotonic()
+        self._stop = threading.Event()
+        self._touched = time.monotonic()
         self._stop.set()
         self.error: tuple[str, ...] = ()  # why a cluster ended it
 
@@ -56,7 +58,8 @@ class BackgroundSweep:
     def start(self, jobs: JobQueue) -> None:
         if not self.running:
             self.touch()
-            self._stop, self.error = threading.Event(), ()
+            self._stop = threading.Event()
+            self.error = ()
             threading.Thread(target=self._work, args=[jobs, self._stop], daemon=True).start()
             threading.Thread(target=self._watch, args=[self._stop], daemon=True).start()
 

@@ -78,7 +78,8 @@ def _carry(client: Any, sweep: Sweep, name: str) -> None:
 
 
 def _rows(client: Any, name: str, runs: Sequence[Run], stop: threading.Event) -> Iterator[Row]:
-    waiting, finished = iter(runs), SimpleQueue[Any]()
+    waiting = iter(runs)
+    finished = SimpleQueue[Any]()
     running: dict[Any, Run] = {}
     while not stop.is_set():
         for run in islice(waiting, _AHEAD - len(running)):

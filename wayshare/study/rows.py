@@ -56,7 +56,12 @@ class Row:
 def _columns(sweep: Sweep) -> list[str]:
     document = sweep.document
     units = document.get("mode") or "money" in (document.get("objective"), *sweep.vary.get("objective", ()))
-    return [*COLUMNS[:-2], *_WITH_UNITS * bool(units), *_WITH_VANS * bool(document.get("vans")), *COLUMNS[-2:]]
+    return [
+        *COLUMNS[:-2],
+        *(_WITH_UNITS if units else ()),
+        *(_WITH_VANS if document.get("vans") else ()),
+        *COLUMNS[-2:],
+    ]
 
 
 def header(sweep: Sweep) -> list[str]:
@@ -115,7 +120,8 @@ def _handoffs(plan: Plan) -> int:
 
 def cargo_of(scenario: Scenario) -> int:
     """How much could be left unserved: all that has a destination and does not move by itself."""
-    look, lists = look_of(scenario.problem.name), lists_of(scenario.document)
+    look = look_of(scenario.problem.name)
+    lists = lists_of(scenario.document)
     carried = [key for key, model in lists.items() if "destination" in model.model_fields and key not in look.movers]
     counts = [item.get("count") for key in carried for item in scenario.document.get(key) or ()]
     return sum(1 if count is None else count for count in counts) if look.cargo else 0

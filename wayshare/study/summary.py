@@ -39,7 +39,8 @@ def served(row: Row, baseline: bool) -> float | None:
 
 def saving(row: Row, baseline: bool = False) -> float | None:
     """As a share of the cost without cooperation, which has no saving of its own."""
-    together, apart = cost(row, False), cost(row, True)
+    together = cost(row, False)
+    apart = cost(row, True)
     return None if baseline or together is None or not apart else 1 - together / apart
 
 

@@ -82,8 +82,10 @@ class Sweep:
             yield Run(chosen, seed, "r" + _digest(self._digest, chosen, seed)[:11])
 
     def scenario(self, run: Run) -> Scenario:
-        document, kind = self.document, self.kind
-        parameters, lists = {parameter.key: parameter for parameter in kind.sweep_parameters}, list(kind.usual_counts)
+        document = self.document
+        kind = self.kind
+        parameters = {parameter.key: parameter for parameter in kind.sweep_parameters}
+        lists = list(kind.usual_counts)
         if self.random:
             document = random_document(document, self._source(run.seed), self.counts)
         for key in sorted(run.values, key=lambda key: (key not in lists, key)):  # added items get the other settings
@@ -144,7 +146,8 @@ def _grown(document: Document, parameter: SweepParameter, count: float, source: 
 
 def sweepable(document: Document) -> dict[str, str]:
     """Titles by key: the sweep parameters that fit a scenario, and then its other plain settings."""
-    kind, plain = kind_of(document["problem"]), (Holds.NUMBER, Holds.WHOLE, Holds.FLAG, Holds.CHOICE)
+    kind = kind_of(document["problem"])
+    plain = (Holds.NUMBER, Holds.WHOLE, Holds.FLAG, Holds.CHOICE)
     titles = {key: parameter.title for key, parameter in kind.parameters_for(document).items()}
     for key, column in columns(kind.model).items():
         own = key not in ScenarioModel.model_fields or (key == "mode" and document.get("mode"))
@@ -181,11 +184,13 @@ def make_sweep(
 
     Random scenarios draw the lists in `counts`, or else all trips, from `zones` or else from what the map tells.
     """
-    kind, area = kind_of(scenario.problem.name), scenario.area
+    kind = kind_of(scenario.problem.name)
+    area = scenario.area
     document = {key: value for key, value in scenario.document.items() if key != "network"}
     solving.method_options(scenario.problem, method, {})
     solving.check_limits(time_limit, seed, iterations)
-    titles, numeric = sweepable(document), {parameter.key for parameter in kind.sweep_parameters}
+    titles = sweepable(document)
+    numeric = {parameter.key for parameter in kind.sweep_parameters}
     for key, values in vary.items():
         if key not in titles:
             which = f"This {scenario.problem.name}" if key in numeric else f"A {scenario.problem.name}"
@@ -199,7 +204,8 @@ def make_sweep(
     distinct = {key: tuple(dict.fromkeys(values)) for key, values in vary.items()}
     if (runs := math.prod(map(len, distinct.values())) * max(random, 1)) > most_runs:
         raise InputError(f"That makes {runs:,} runs, and the most is {most_runs:,}. Try fewer values or scenarios.")
-    counts, demand = dict(counts or {key: len(document.get(key) or ()) for key in kind.trips}), None
+    counts = dict(counts or {key: len(document.get(key) or ()) for key in kind.trips})
+    demand = None
     if random or vary.keys() & kind.usual_counts.keys():
         demand = demand_like(document, area, zones)
         demand = demand if demand.bounds else in_district(demand, document, area, counts)

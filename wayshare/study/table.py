@@ -19,7 +19,8 @@ class Table:
     """
 
     def __init__(self, path: Path, sweep: Sweep, former: Callable[[], Sweep | None] = lambda: None) -> None:
-        self._path, self.sweep = path, sweep
+        self._path = path
+        self.sweep = sweep
         self.statuses: dict[str, str] = {}
         head = header(sweep)
         try:

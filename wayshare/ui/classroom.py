@@ -68,7 +68,8 @@ def _dial(dial: Dial, values: dict[str, int], key: str) -> None:
 
 def _choosers(lesson: str, parts: tuple[Part, ...], part: int) -> None:
     state = st.session_state
-    state.lesson, state[f"part-{lesson}"] = lesson, part
+    state.lesson = lesson
+    state[f"part-{lesson}"] = part
     with st.container(horizontal=True, vertical_alignment="center", key="cr-lessons"):
         heading("Classroom", "The papers' methods, a step at a time.")
         st.segmented_control(
@@ -105,7 +106,8 @@ def _move(by: int) -> None:
 def classroom_page() -> None:
     st.html(f"<style>{_sheet()}</style>")
     lesson, part, step = _place()
-    parts, values = parts_of(lesson), _values(lesson, part)
+    parts = parts_of(lesson)
+    values = _values(lesson, part)
     _choosers(lesson, parts, part)
     with st.container(key="cr-step"):
         steps = _steps(lesson, part, values)

@@ -39,13 +39,16 @@ def on_board(draft: Draft) -> None:
     if not result or not isinstance(problem := result.scenario.problem, Delegation) or not problem.large:
         text("This fills in once there is a plan with large vehicles.", style="ws-quiet")
         return
-    report, rides = result.report, seats(problem, result.report.plan)
+    report = result.report
+    rides = seats(problem, result.report.plan)
     colour = colours(result.scenario.document, report.look, report)
     key = "distance" if problem.mode else "cost"
     driven = {own.id: by_key(own.figures)[key].value for own in report.together.itineraries}
-    longest, rows = max(driven[large.id] for large in problem.large) or 1, []
+    longest = max(driven[large.id] for large in problem.large) or 1
+    rows = []
     for large in problem.large:
-        own, metres = [ride for ride in rides if ride.host == large.id], driven[large.id] or 1
+        own = [ride for ride in rides if ride.host == large.id]
+        metres = driven[large.id] or 1
         if draft.follow not in (None, large.id, *(ride.rider for ride in own)):
             continue
         strips = (

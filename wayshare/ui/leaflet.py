@@ -46,7 +46,8 @@ def url_of(data: bytes, slot: str) -> str:
 
 def _paths_url(area: Area, modes: Sequence[Mode], slot: str) -> str | None:
     """Apart from the roads, so that a change of someone's mode does not fetch those again."""
-    known, chosen = _paths.setdefault(area, {}), frozenset(modes) - {Mode.DRIVE}
+    known = _paths.setdefault(area, {})
+    chosen = frozenset(modes) - {Mode.DRIVE}
     if chosen not in known:
         known[chosen] = as_json(drawn) if (drawn := paths(area, list(chosen))) else None
     return url_of(data, slot) if (data := known[chosen]) else None

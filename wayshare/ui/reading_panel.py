@@ -47,7 +47,7 @@ def _control(reading: Reading, choice: Choice, restate: Restate, key: str) -> No
     values = list(dict.fromkeys([*choice.options, choice.value]))
     label = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", choice.label[:1].upper() + choice.label[1:])  # labels are Markdown
     st.selectbox(
-        label + " :orange[:material/warning:]" * (choice.basis is Basis.DOUBTFUL),
+        label + (" :orange[:material/warning:]" if choice.basis is Basis.DOUBTFUL else ""),
         values,
         values.index(choice.value),
         format_func=lambda value: choice.options.get(value, value),

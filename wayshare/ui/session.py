@@ -34,14 +34,17 @@ def through_app() -> None:
 
 def _first_sight() -> Visitor:
     """Who has opened this tab. If the drafts that its URL names cannot be theirs, the state's `lost` says why."""
-    state, cookies, wanted = st.session_state, st.context.cookies, st.query_params.get("v")
+    state = st.session_state
+    cookies = st.context.cookies
+    wanted = st.query_params.get("v")
     mark = cookies.get(_COOKIE, "")
     state.browser = mark if mark.isascii() and mark.isalnum() else secrets.token_hex(16)
     found = visitor(wanted)
     if wanted and found.id != wanted:
         state.lost = _FORGOTTEN
     if found.extras.get("browser", state.browser) != state.browser and cookies:
-        found, state.lost = visitor(None), _NOT_YOURS if mark else _NO_COOKIE
+        found = visitor(None)
+        state.lost = _NOT_YOURS if mark else _NO_COOKIE
     return found
 
 
@@ -63,7 +66,8 @@ def identify_visitor() -> None:
     state = st.session_state
     found = visitor(state.visitor) if "visitor" in state else _first_sight()
     found.extras.setdefault("browser", state.browser)
-    state.visitor, state.framed = found.id, True
+    state.visitor = found.id
+    state.framed = True
     _tell_of_loss()
     if st.query_params.get("v") != found.id:
         st.query_params["v"] = found.id

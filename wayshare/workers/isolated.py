@@ -52,7 +52,8 @@ def _attempt(_control: Control, task: Callable[[], Result]) -> Result | InputErr
 def _last_message(
     worker: WorkerProcess, heard: SimpleQueue[tuple[str, Any]], what: str, seconds: float, stop: threading.Event
 ) -> tuple[str, Any]:
-    deadline, most_bytes = time.monotonic() + seconds, settings().worker_bytes
+    deadline = time.monotonic() + seconds
+    most_bytes = settings().worker_bytes
     while not stop.is_set():
         with suppress(Empty):
             if (message := heard.get(timeout=_WATCH_SECONDS))[0] != "working":

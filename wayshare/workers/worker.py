@@ -72,7 +72,9 @@ def explain(error: BaseException) -> tuple[str, ...]:
 
 class _Worker:
     def __init__(self, inward: IO[bytes], outward: IO[bytes]) -> None:
-        self._inward, self._outward, self._speaking = inward, outward, threading.Lock()
+        self._inward = inward
+        self._outward = outward
+        self._speaking = threading.Lock()
         self._jobs: SimpleQueue[tuple[Control, bytes]] = SimpleQueue()
         self._answers: SimpleQueue[Any] = SimpleQueue()
         self._bulk: WeakValueDictionary[str, Any] = WeakValueDictionary()
@@ -133,7 +135,8 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     with suppress(OSError):  # when the machine runs out of memory, Linux should end a worker and not the server
         Path("/proc/self/oom_score_adj").write_text("1000")
-    inward, outward = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    inward = os.fdopen(os.dup(0), "rb")
+    outward = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(sys.stderr.fileno(), 1)  # what a library prints must not get among the messages
     start_logging()

@@ -29,16 +29,21 @@ class _Labels(NamedTuple):
 
 class _Backtracker:
     def __init__(self, instance: Instance, layout: Layout, table: Table) -> None:
-        self.instance, self.layout, self.table = instance, layout, table
+        self.instance = instance
+        self.layout = layout
+        self.table = table
         counts = table.rows["end"] - table.rows["begin"]
         self.entries = np.arange(counts.sum()) + np.repeat(table.rows["end"] - np.cumsum(counts), counts)
-        self.masks, self.blocks = np.repeat(table.rows["mask"], counts), table.block[self.entries]
-        self._block, self._found = -1, self.entries[:0]
+        self.masks = np.repeat(table.rows["mask"], counts)
+        self.blocks = table.block[self.entries]
+        self._block = -1
+        self._found = self.entries[:0]
 
     def labels_at(self, junction: int) -> _Labels:
         block, slot = divmod(int(self.layout.place[junction]), WIDTH)
         if block != self._block:
-            self._block, self._found = block, np.flatnonzero(self.blocks == block)
+            self._block = block
+            self._found = np.flatnonzero(self.blocks == block)
         found = self._found[self.table.cost[self.entries[self._found], slot] < np.inf]
         at = self.entries[found], slot
         time = self.table.time[at] if self.instance.timed else np.zeros(len(found))
@@ -64,7 +69,8 @@ class _Backtracker:
         return builder.merge(first, second, source)
 
     def solution(self, destination: int, arriving: _Labels) -> Solution:
-        builder, due = SolutionBuilder(self.instance), self.instance.parties.due
+        builder = SolutionBuilder(self.instance)
+        due = self.instance.parties.due
         for mask, source in zip(arriving.mask.tolist(), arriving.source.tolist()):
             self.node(builder, mask, source, destination, due[mask >> np.arange(len(due)) & 1 == 1].min())
         return builder.solution(destination, arriving.cost.sum())
@@ -72,7 +78,8 @@ class _Backtracker:
 
 def _arrivals(instance: Instance, rules: Rules, backtracker: _Backtracker) -> Iterator[tuple[int, _Labels]]:
     """Each destination worth trying, with the groups that can arrive there."""
-    rows, table = backtracker.table.rows, backtracker.table
+    rows = backtracker.table.rows
+    table = backtracker.table
     if not instance.free:
         labels = _Labels(rows["mask"], rows["arrival"], rows["arrival_source"], rows["due"])
         yield instance.destination, labels.pick(np.flatnonzero(labels.cost < np.inf))
@@ -90,12 +97,10 @@ def _arrivals(instance: Instance, rules: Rules, backtracker: _Backtracker) -> It
 
 def best_solution(instance: Instance, layout: Layout, rules: Rules, table: Table, flag: Flag) -> Solution | None:
     """None if there is none within the upper bound of the rules."""
-    backtracker, best, upper_bound, duals = (
-        _Backtracker(instance, layout, table),
-        None,
-        rules.upper_bound,
-        np.zeros(len(instance)),
-    )
+    backtracker = _Backtracker(instance, layout, table)
+    best = None
+    upper_bound = rules.upper_bound
+    duals = np.zeros(len(instance))
     for destination, labels in _arrivals(instance, rules, backtracker):
         if flag[0]:
             break

@@ -21,11 +21,18 @@ from wayshare.solvers.routing.network import Arcs, Network
 
 _MOMENTUM = 0.9  # how much of the last direction a step keeps
 _PATIENCE = 20  # steps without gain, after which they are made shorter
-_FIRST_STEP_SIZE, _LAST_STEP_SIZE = 8.0, 0.02  # in units of the gap divided by the arcs on all the ways
+
+# in units of the gap divided by the arcs on all the ways
+_FIRST_STEP_SIZE = 8.0
+_LAST_STEP_SIZE = 0.02
+
 _STEP_DECAY = 0.7  # by which they are made shorter
 _MOST_WORK = 3e8  # about how many arcs all the steps together may look at
 _JUNCTION_WORK = 10  # what settling a junction costs, in arcs
-_LEAST_STEPS, _MOST_STEPS = 50, 3000  # fewer gain too little over dual ascent, and more gain nothing
+
+# fewer gain too little over dual ascent, and more gain nothing
+_LEAST_STEPS = 50
+_MOST_STEPS = 3000
 
 
 class _Workspace(NamedTuple):
@@ -53,7 +60,9 @@ def lagrangian_moats(
     network: Network, origins: Ints, root: int, moats: Moats, target: float, steps: int, flag: Flag
 ) -> Moats:
     """`moats` need each traveller's depths. It stops early once the bound passes `target`."""
-    arcs, tails, count = network.out, network.tails, len(origins)
+    arcs = network.out
+    tails = network.tails
+    count = len(origins)
     depths = np.ascontiguousarray(moats.depths.T)
     shares = np.ascontiguousarray(
         np.maximum(depths[:, tails] - depths[:, arcs.other], 0.0) + moats.reduced_cost / count
@@ -82,33 +91,43 @@ def lagrangian_moats(
 @inner
 def _shortest_path(arcs: Arcs, origin: int, root: int, shares: Floats, distance: Floats, workspace: _Workspace) -> None:
     """Dijkstra as far as the root. All that is nearer has its final distance."""
-    keys, items = workspace.keys, workspace.items
+    keys = workspace.keys
+    items = workspace.items
     for junction in range(len(distance)):
         distance[junction] = np.inf
-    distance[origin], keys[0], items[0], size = 0.0, 0.0, origin, int64(1)
+    distance[origin] = 0.0
+    keys[0] = 0.0
+    items[0] = origin
+    size = int64(1)
     while size and keys[0] < distance[root]:
-        reached, tail = keys[0], items[0]
+        reached = keys[0]
+        tail = items[0]
         size = pop(keys, items, size)
         if reached == distance[tail]:
             for arc in range(np.uint32(arcs.first[tail]), np.uint32(arcs.first[tail + 1])):
-                onward, head = reached + shares[arc], np.uint32(arcs.other[arc])
+                onward = reached + shares[arc]
+                head = np.uint32(arcs.other[arc])
                 if onward < distance[head] and onward < distance[root]:
-                    distance[head], workspace.via[head] = onward, arc
+                    distance[head] = onward
+                    workspace.via[head] = arc
                     size = push(keys, items, size, onward, int64(head))
 
 
 @inner
 def _step_and_project(length: float, arc: int, step: float, workspace: _Workspace) -> None:
     """Add to an arc's shares by their flows, and take equally from all until they add up to its length again."""
-    shares, cut = workspace.shares, 0.0
+    shares = workspace.shares
+    cut = 0.0
     for traveller in range(len(shares)):
         shares[traveller, arc] += step * workspace.flow[traveller, arc]
         workspace.flow[traveller, arc] *= _MOMENTUM
     for _ in range(len(shares)):
-        total, count = 0.0, 0
+        total = 0.0
+        count = 0
         for traveller in range(len(shares)):
             if shares[traveller, arc] > cut:
-                total, count = total + shares[traveller, arc], count + 1
+                total = total + shares[traveller, arc]
+                count = count + 1
         if count == 0 or (total - length) / count <= cut:
             break
         cut = (total - length) / count
@@ -119,13 +138,17 @@ def _step_and_project(length: float, arc: int, step: float, workspace: _Workspac
 @inlined
 def _add_flow(traveller: int, origin: int, root: int, used: int, workspace: _Workspace) -> tuple[int, int]:
     """Average the way just found into the traveller's flow. It returns how many arcs are now `used`, and its own."""
-    junction, hops = root, 0
+    junction = root
+    hops = 0
     while junction != origin:
         arc = workspace.via[junction]
         workspace.flow[traveller, arc] += 1 - _MOMENTUM
         if not workspace.is_used[arc]:
-            workspace.is_used[arc], workspace.used[used], used = 1, arc, used + 1
-        junction, hops = int64(workspace.tails[arc]), hops + 1
+            workspace.is_used[arc] = 1
+            workspace.used[used] = arc
+            used = used + 1
+        junction = int64(workspace.tails[arc])
+        hops = hops + 1
     return used, hops
 
 
@@ -134,9 +157,13 @@ def _subgradient_ascent(
     arcs: Arcs, origins: Ints, root: int, target: float, steps: int, workspace: _Workspace, flag: Flag
 ) -> float:
     """The best bound met, whose distances are left in `workspace.best`."""
-    best, step_size, idle, used = 0.0, _FIRST_STEP_SIZE, 0, 0
+    best = 0.0
+    step_size = _FIRST_STEP_SIZE
+    idle = 0
+    used = 0
     for _ in range(steps):
-        total, hops = 0.0, 1
+        total = 0.0
+        hops = 1
         for traveller in range(len(origins)):
             _shortest_path(
                 arcs,
@@ -156,7 +183,8 @@ def _subgradient_ascent(
                 for junction in range(len(workspace.via)):
                     workspace.best[traveller, junction] = workspace.distance[traveller, junction]
         if idle >= _PATIENCE:
-            step_size, idle = step_size * _STEP_DECAY, 0
+            step_size = step_size * _STEP_DECAY
+            idle = 0
         if best > target or step_size < _LAST_STEP_SIZE or halted(flag):
             break
         for number in range(used):

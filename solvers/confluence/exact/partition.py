@@ -16,7 +16,10 @@ _MEMO_BITS = 20  # the depth-first search remembers up to 2 ** this many remaind
 _HASH_FACTOR = 2654435761  # Knuth's multiplicative hash
 _FEW_PARTIES = 10  # up to here the search is quick whatever the duals, so one subgradient step a party is enough
 _STEPS_PER_PARTY = 10  # for more parties
-_STEP_GROWTH, _STEP_DECAY = 1.05, 0.95  # of the step size, after a step that raised the bound and one that did not
+
+# of the step size, after a step that raised the bound and one that did not
+_STEP_GROWTH = 1.05
+_STEP_DECAY = 0.95
 
 
 def cheapest_partition(masks: Keys, costs: Floats, duals: Floats, upper_bound: float, flag: Flag) -> list[int]:
@@ -24,7 +27,8 @@ def cheapest_partition(masks: Keys, costs: Floats, duals: Floats, upper_bound: f
 
     `duals` are improved in place, which gives a similar problem a good start.
     """
-    count, reduced_costs = len(duals), np.empty(len(masks))
+    count = len(duals)
+    reduced_costs = np.empty(len(masks))
     steps = _STEPS_PER_PARTY * count if count > _FEW_PARTIES else count
     workspace = np.empty((3, count))
     gap = upper_bound - _raise_duals(
@@ -38,7 +42,8 @@ def cheapest_partition(masks: Keys, costs: Floats, duals: Floats, upper_bound: f
     order = useful[np.lexsort((reduced_costs[useful], lowest))]
     starts = np.searchsorted(np.sort(lowest), np.arange(count + 1)).astype(np.int32)
     memo = 1 << min(count, _MEMO_BITS)
-    stack, chosen = np.zeros((2, count + 1), np.int64), np.empty(count, np.int64)
+    stack = np.zeros((2, count + 1), np.int64)
+    chosen = np.empty(count, np.int64)
     found = _search(
         masks[order],
         reduced_costs[order],
@@ -57,7 +62,8 @@ def cheapest_partition(masks: Keys, costs: Floats, duals: Floats, upper_bound: f
 @inner
 def _set_reduced_costs(masks: Keys, costs: Floats, duals: Floats, reduced_costs: Floats) -> None:
     for group in range(len(masks)):
-        reduced_costs[group], rest = costs[group], masks[group]
+        reduced_costs[group] = costs[group]
+        rest = masks[group]
         while rest:
             reduced_costs[group] -= duals[lowest_bit(rest)]
             rest &= rest - 1
@@ -67,7 +73,8 @@ def _set_reduced_costs(masks: Keys, costs: Floats, duals: Floats, reduced_costs:
 def _size(mask: int) -> int:
     size = 0
     while mask:
-        mask, size = mask & (mask - 1), size + 1
+        mask = mask & (mask - 1)
+        size = size + 1
     return size
 
 
@@ -77,11 +84,13 @@ def _pick_cheapest(masks: Keys, reduced_costs: Floats, least: Floats, cheapest: 
     for party in range(len(least)):
         least[party] = np.inf
     for group in range(len(masks)):
-        rest, each = masks[group], reduced_costs[group] / _size(masks[group])
+        rest = masks[group]
+        each = reduced_costs[group] / _size(masks[group])
         while rest:
             member = lowest_bit(rest)
             if each < least[member]:
-                least[member], cheapest[member] = each, masks[group]
+                least[member] = each
+                cheapest[member] = masks[group]
             rest &= rest - 1
 
 
@@ -111,8 +120,12 @@ def _raise_duals(
     flag: Flag,
 ) -> float:
     """Subgradient ascent. Trial duals become feasible when each party adds its least reduced cost per member."""
-    trial, least, subgradient = workspace[0], workspace[1], workspace[2]
-    count, best, step_size = len(duals), -np.inf, 1.0
+    trial = workspace[0]
+    least = workspace[1]
+    subgradient = workspace[2]
+    count = len(duals)
+    best = -np.inf
+    step_size = 1.0
     for party in range(count):
         trial[party] = duals[party]
     for _ in range(steps):
@@ -151,8 +164,12 @@ def _search(
     flag: Flag,
 ) -> int:
     """Cover the lowest party that is left, in every way. `seen` remembers how cheaply some remainders were reached."""
-    left, cursor, depth, found = stack[0], stack[1], 0, 0
-    left[0], cursor[0] = (1 << len(chosen)) - 1, starts[0]
+    left = stack[0]
+    cursor = stack[1]
+    depth = 0
+    found = 0
+    left[0] = (1 << len(chosen)) - 1
+    cursor[0] = starts[0]
     while depth >= 0 and not halted(flag):
         group = cursor[depth]
         if group == starts[lowest_bit(left[depth]) + 1] or spent[depth] + reduced_costs[group] > gap:
@@ -161,14 +178,19 @@ def _search(
         cursor[depth] += 1
         if masks[group] & ~left[depth]:
             continue
-        rest, total = left[depth] ^ masks[group], spent[depth] + reduced_costs[group]
+        rest = left[depth] ^ masks[group]
+        total = spent[depth] + reduced_costs[group]
         slot = (rest ^ (rest >> _MEMO_BITS) * _HASH_FACTOR) & (len(seen) - 1)
         if rest == 0:
-            gap, found = total, depth + 1
+            gap = total
+            found = depth + 1
             for level in range(found):
                 chosen[level] = cursor[level] - 1
         elif seen[slot] != rest or total < seen_at[slot]:
-            seen[slot], seen_at[slot] = rest, total
+            seen[slot] = rest
+            seen_at[slot] = total
             depth += 1
-            left[depth], spent[depth], cursor[depth] = rest, total, starts[lowest_bit(rest)]
+            left[depth] = rest
+            spent[depth] = total
+            cursor[depth] = starts[lowest_bit(rest)]
     return found

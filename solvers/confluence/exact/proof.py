@@ -17,7 +17,11 @@ from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.threads import THREADS, side_by_side
 
 _MEMORY = 7e8  # bytes for the table
-_LABEL_BYTES, _TIMED_LABEL_BYTES = 12, 20  # a cost and a source; and a time
+
+# a cost and a source; and a time
+_LABEL_BYTES = 12
+_TIMED_LABEL_BYTES = 20
+
 MOST_PAIRS = 8_000_000  # for one number of parties
 _MOST_ROWS = 1_000_000  # in the whole table
 _WORTH_A_THREAD = 2_000  # entries to fill, from which a second thread pays
@@ -56,7 +60,10 @@ class _TableFiller:
         self, instance: Instance, layout: Layout, rules: Rules, flag: Flag, threads: int, most_pairs: int
     ) -> None:
         self.most_pairs = most_pairs
-        self.instance, self.layout, self.rules, self.flag = instance, layout, rules, flag
+        self.instance = instance
+        self.layout = layout
+        self.rules = rules
+        self.flag = flag
         self.kernels: Any = timed if instance.timed else untimed
         self.room = int(_MEMORY / threads / WIDTH / (_TIMED_LABEL_BYTES if instance.timed else _LABEL_BYTES))
         if not instance.timed:
@@ -72,10 +79,13 @@ class _TableFiller:
             self._add(self._unions(self._pairs(parties)))
 
     def _singles(self) -> Jobs:
-        parties, count = self.instance.parties, len(self.instance)
+        parties = self.instance.parties
+        count = len(self.instance)
         rows = np.zeros(count, ROW)
-        rows["mask"], rows["key"] = 1 << np.arange(count), parties.key
-        rows["size"], rows["due"] = parties.size, parties.due
+        rows["mask"] = 1 << np.arange(count)
+        rows["key"] = parties.key
+        rows["size"] = parties.size
+        rows["due"] = parties.due
         for one, other in self.instance.apart.tolist():
             rows["conflicts"][one] |= 1 << other
             rows["conflicts"][other] |= 1 << one
@@ -83,18 +93,22 @@ class _TableFiller:
 
     def _pairs(self, parties: int) -> Ints:
         """The pairs of rows that may merge into a group of so many parties."""
-        live, rows = np.concatenate(self.levels), self.table.rows
+        live = np.concatenate(self.levels)
+        rows = self.table.rows
         starts = np.cumsum([0, 0, *map(len, self.levels)], dtype=np.int32)
         candidates = Candidates(
             live, rows["mask"][live], rows["conflicts"][live], rows["size"][live], rows["reduced_cost"][live], starts
         )
-        seats, gap = seats_of(self.instance.rates), self.rules.upper_bound - self.rules.lower_bound + self.rules.margin
+        seats = seats_of(self.instance.rates)
+        gap = self.rules.upper_bound - self.rules.lower_bound + self.rules.margin
         most = min(len(live) ** 2 // 2, 3 ** len(self.instance) // 2, self.most_pairs)
-        pairs, found = np.empty((most, 2), np.int32), 0
-        for fewer in range(1, parties // 2 + 1) if parties <= seats else ():
-            found = find_pairs(candidates, fewer, parties - fewer, seats, gap, pairs, found, self.flag)
-            if found > len(pairs) or self.flag[0]:
-                raise _GaveUp
+        pairs = np.empty((most, 2), np.int32)
+        found = 0
+        if parties <= seats:
+            for fewer in range(1, parties // 2 + 1):
+                found = find_pairs(candidates, fewer, parties - fewer, seats, gap, pairs, found, self.flag)
+                if found > len(pairs) or self.flag[0]:
+                    raise _GaveUp
         return pairs[:found]
 
     def _unions(self, pairs: Ints) -> Jobs:
@@ -112,14 +126,16 @@ class _TableFiller:
 
     def _add(self, jobs: Jobs) -> None:
         """Fill the new rows, and keep those that have a label or an arrival."""
-        network, filled = self.instance.network, self.table.rows
+        network = self.instance.network
+        filled = self.table.rows
         typical = (filled["end"] - filled["begin"]).mean() if len(filled) else len(network) / WIDTH
         step = len(self.used) if len(jobs.rows) > 1 and len(jobs.rows) * typical >= _WORTH_A_THREAD else 1
         while len(self.workspaces) < step:
             self.workspaces.append(self.kernels.new_workspace(network, self.layout))
 
         def work(thread: int) -> int:
-            job_numbers, room = np.arange(thread, len(jobs.rows), step, dtype=np.int32), (thread + 1) * self.room
+            job_numbers = np.arange(thread, len(jobs.rows), step, dtype=np.int32)
+            room = (thread + 1) * self.room
             given = network.out, self.layout, self.rules, self.table, jobs, job_numbers, self.used[thread], room
             return int(self.kernels.fill_rows(*given, self.workspaces[thread], self.flag))
 

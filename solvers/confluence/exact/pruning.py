@@ -45,14 +45,19 @@ class Jobs(NamedTuple):
 @inner
 def _inherit(row: Any, rows: Records, pairs: Ints) -> None:
     """What a group takes from its parts. Both can be handed on, unless each is handed to the other."""
-    one, other = rows[pairs[0, 0]], rows[pairs[0, 1]]
-    row.key, row.conflicts, row.size = one.key ^ other.key, one.conflicts | other.conflicts, one.size + other.size
+    one = rows[pairs[0, 0]]
+    other = rows[pairs[0, 1]]
+    row.key = one.key ^ other.key
+    row.conflicts = one.conflicts | other.conflicts
+    row.size = one.size + other.size
     row.due = min(one.due, other.due)
     for pair in range(len(pairs)):
-        one, other = rows[pairs[pair, 0]], rows[pairs[pair, 1]]
+        one = rows[pairs[pair, 0]]
+        other = rows[pairs[pair, 1]]
         row.separate = min(row.separate, one.separate + other.separate)
         if one.tag_along + other.tag_along < row.tag_along and not (one.hosts & other.mask and other.hosts & one.mask):
-            row.tag_along, row.hosts = one.tag_along + other.tag_along, (one.hosts | other.hosts) & ~row.mask
+            row.tag_along = one.tag_along + other.tag_along
+            row.hosts = (one.hosts | other.hosts) & ~row.mask
 
 
 @inlined
@@ -71,14 +76,19 @@ def open_row(rules: Rules, rows: Records, row: Any, pairs: Ints, pruning: Prunin
     row.arrival = row.separate = row.tag_along = row.reduced_cost = np.inf
     if len(pairs):
         _inherit(row, rows, pairs)
-    terms, count = pruning.terms[0], len(rules.origin)
-    terms.rate, terms.marginal_rate = rate_of(rules.rates, row.size, row.key), rules.marginal_rate[row.size]
-    terms.share, terms.own, terms.members = rules.each * row.size, 0.0, 0
+    terms = pruning.terms[0]
+    count = len(rules.origin)
+    terms.rate = rate_of(rules.rates, row.size, row.key)
+    terms.marginal_rate = rules.marginal_rate[row.size]
+    terms.share = rules.each * row.size
+    terms.own = 0.0
+    terms.members = 0
     for member in range(count):
         if row.mask >> member & 1:
             terms.own += rules.each * rules.size[member] * rules.to_destination[rules.origin[member]]
             if rules.crossed.shape[1]:
-                pruning.members[terms.members], pruning.caps[terms.members] = member, _cap(rules, row.mask, member)
+                pruning.members[terms.members] = member
+                pruning.caps[terms.members] = _cap(rules, row.mask, member)
                 terms.members += 1
     tighten(rules, row, pruning)
 
@@ -95,7 +105,8 @@ def tighten(rules: Rules, row: Any, pruning: Pruning) -> None:
 @inlined
 def passes_rules(rules: Rules, pruning: Pruning, junction: int, cost: float) -> bool:
     """Whether a label passes the three rules."""
-    terms, rest = pruning.terms[0], rules.to_destination[junction]
+    terms = pruning.terms[0]
+    rest = rules.to_destination[junction]
     if rest == np.inf or cost + terms.marginal_rate * rest > terms.separate or cost > terms.tag_along:
         return False
     cost += terms.share * rest + rules.detour[junction] - terms.own
@@ -115,17 +126,20 @@ def may_go_on(rules: Rules, pruning: Pruning, junction: int, cost: float) -> boo
 @inlined
 def evaluate(rules: Rules, row: Any, pruning: Pruning, junction: int, cost: float) -> None:
     """Learn from a place where the group can form: the ways from there to the destination and to others' origins."""
-    terms, rest = pruning.terms[0], rules.to_destination[junction]
+    terms = pruning.terms[0]
+    rest = rules.to_destination[junction]
     reduced_cost = cost + terms.share * rest - terms.own
     for number in range(terms.members):
         reduced_cost -= rules.crossed[junction, pruning.members[number]]
     row.reduced_cost = min(row.reduced_cost, reduced_cost)
     if rules.destination >= 0 and cost + terms.rate * rest < row.arrival:
-        row.arrival, row.arrival_source = cost + terms.rate * rest, junction
+        row.arrival = cost + terms.rate * rest
+        row.arrival_source = junction
     for host in range(rules.to_origins.shape[1]):
         handed = cost + terms.rate * rules.to_origins[junction, host] + rules.merge_cost
         if handed < row.tag_along and not row.mask >> host & 1:
-            row.tag_along, row.hosts = handed, 1 << host
+            row.tag_along = handed
+            row.hosts = 1 << host
 
 
 @inlined

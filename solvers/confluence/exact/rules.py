@@ -51,19 +51,19 @@ class Rules(NamedTuple):
 
 def rules_of(instance: Instance, incumbent_cost: float, moats: Moats | None = None) -> Rules:
     """The rules for beating the incumbent. The bound is stronger with `moats` that have each one's depths."""
-    parties, network, no_columns = instance.parties, instance.network, np.zeros((len(instance.network), 0))
+    parties = instance.parties
+    network = instance.network
+    no_columns = np.zeros((len(instance.network), 0))
     upper_bound = (
         incumbent_cost - least_gain(instance, incumbent_cost)
         if moats
         else incumbent_cost - rounding(incumbent_cost) / 2
     )
     fixed, each, trees, totals = end_bounds(instance, moats)
-    to_destination, crossed, detour, lower_bound = (
-        instance.to_destination,
-        no_columns,
-        np.zeros(len(network)),
-        incumbent_cost,
-    )
+    to_destination = instance.to_destination
+    crossed = no_columns
+    detour = np.zeros(len(network))
+    lower_bound = incumbent_cost
     if (is_open := totals <= upper_bound).any():  # the junctions at which a better plan might end
         if instance.free:
             to_destination = _backward(network, network.out.length, np.where(is_open, 0.0, np.inf))

@@ -60,7 +60,9 @@ class Table(NamedTuple):
 def empty_table(entries: int, *, timed: bool) -> Table:
     """Room that is never filled takes no memory."""
     shape = (entries, WIDTH)
-    cost, source, time = np.empty(shape), np.empty(shape, np.int32), np.empty((entries * timed, WIDTH))
+    cost = np.empty(shape)
+    source = np.empty(shape, np.int32)
+    time = np.empty((entries * timed, WIDTH))
     return Table(np.empty(0, ROW), np.empty(entries, np.int32), cost, source, time)
 
 
@@ -73,21 +75,28 @@ def layout_of(network: Network) -> Layout:
 @lean_kernel
 def _gather(arcs: Arcs, layout: Layout, waiting: Ints) -> None:
     """Fill each block breadth first, starting from a junction that the last block had no room for."""
-    placed, scanned, stacked, unplaced = 0, 0, 0, 0
+    placed = 0
+    scanned = 0
+    stacked = 0
+    unplaced = 0
     while placed < len(layout.place):
         if stacked == 0:
-            waiting[0], stacked, unplaced = unplaced, 1, unplaced + 1
+            waiting[0] = unplaced
+            stacked = 1
+            unplaced = unplaced + 1
         stacked -= 1
         if layout.place[waiting[stacked]] != NONE:
             continue
-        layout.place[waiting[stacked]], layout.junction[placed] = placed, waiting[stacked]
+        layout.place[waiting[stacked]] = placed
+        layout.junction[placed] = waiting[stacked]
         placed += 1
         while scanned < placed:
             junction = layout.junction[scanned]
             for arc in range(arcs.first[junction], arcs.first[junction + 1]):
                 head = arcs.other[arc]
                 if layout.place[head] == NONE and placed % WIDTH:
-                    layout.place[head], layout.junction[placed] = placed, head
+                    layout.place[head] = placed
+                    layout.junction[placed] = head
                     placed += 1
                 elif layout.place[head] == NONE:
                     waiting[stacked] = head
@@ -112,13 +121,16 @@ def find_pairs(
 ) -> int:
     """Add the pairs of rows, of `fewer` and of `more` parties, that may merge. It stops once there are too many."""
     for one in range(rows.starts[fewer], rows.starts[fewer + 1]):
-        barred, room, spare = rows.mask[one] | rows.conflicts[one], seats - rows.size[one], gap - rows.reduced_cost[one]
+        barred = rows.mask[one] | rows.conflicts[one]
+        room = seats - rows.size[one]
+        spare = gap - rows.reduced_cost[one]
         for other in range(max(rows.starts[more], one + 1), rows.starts[more + 1]):
             if rows.reduced_cost[other] > spare:
                 break
             if rows.mask[other] & barred == 0 and rows.size[other] <= room:
                 if found < len(pairs):
-                    pairs[found, 0], pairs[found, 1] = rows.row[one], rows.row[other]
+                    pairs[found, 0] = rows.row[one]
+                    pairs[found, 1] = rows.row[other]
                 found += 1
         if found > len(pairs) or halted(flag):
             break

@@ -49,7 +49,8 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(network: Network, layout: Layout) -> Workspace:
-    junctions, room = len(network), _SPARE_LABELS + _LABELS_PER_ELEMENT * (len(network) + len(network.out.other))
+    junctions = len(network)
+    room = _SPARE_LABELS + _LABELS_PER_ELEMENT * (len(network) + len(network.out.other))
     return Workspace(
         new_pruning(),
         np.empty(room, _LABEL),
@@ -78,7 +79,8 @@ def fill_rows(
 ) -> int:
     """Fill these jobs' rows into the table's entries `used:room`. It returns the next free entry, or NONE."""
     for job in job_numbers:
-        row, pairs = jobs.rows[job], jobs.pairs[jobs.starts[job] : jobs.starts[job + 1]]
+        row = jobs.rows[job]
+        pairs = jobs.pairs[jobs.starts[job] : jobs.starts[job + 1]]
         open_row(rules, table.rows, row, pairs, workspace.pruning)
         if len(pairs) == 0:
             _add_label(workspace, int64(rules.origin[job]), 0.0, rules.ready[job], int64(rules.origin[job]))
@@ -101,7 +103,8 @@ def fill_rows(
 @inlined
 def _add_label(workspace: Workspace, junction: int, cost: float, time: float, source: int) -> int:
     """Add a label unless another dominates it, in the place of an unsettled one that it dominates if there is one."""
-    place, number = NONE, workspace.newest[junction]
+    place = NONE
+    number = workspace.newest[junction]
     while number != NONE:
         rival = workspace.labels[number]
         if rival.cost <= cost and rival.time <= time:
@@ -113,20 +116,24 @@ def _add_label(workspace: Workspace, junction: int, cost: float, time: float, so
         place = workspace.label_count[0]
         if place == len(workspace.labels):
             return NONE
-        workspace.labels[place].next, workspace.newest[junction], workspace.label_count[0] = (
-            workspace.newest[junction],
-            place,
-            place + 1,
-        )
+        workspace.labels[place].next = workspace.newest[junction]
+        workspace.newest[junction] = place
+        workspace.label_count[0] = place + 1
     label = workspace.labels[place]
-    label.junction, label.cost, label.time, label.source, label.rank = junction, cost, time, source, NONE
+    label.junction = junction
+    label.cost = cost
+    label.time = time
+    label.source = source
+    label.rank = NONE
     return place
 
 
 @inner
 def _merge(layout: Layout, rules: Rules, table: Table, one: Any, other: Any, workspace: Workspace) -> None:
     """Add a label for each two labels of these rows at one junction: the costs add up, and the later time counts."""
-    terms, due, start = workspace.pruning.terms[0], min(one.due, other.due), other.begin
+    terms = workspace.pruning.terms[0]
+    due = min(one.due, other.due)
+    start = other.begin
     dearest = min(terms.separate, rules.upper_bound)
     for left in range(one.begin, one.end):
         block = table.block[left]
@@ -147,21 +154,27 @@ def _merge(layout: Layout, rules: Rules, table: Table, one: Any, other: Any, wor
 @inner
 def _extend(arcs: Arcs, rules: Rules, due: float, workspace: Workspace) -> bool:
     """Settle labels by cost: a later one at the same junction is kept only if it is sooner. False on overflow."""
-    keys, items, size, rate = workspace.keys, workspace.items, int64(0), workspace.pruning.terms[0].rate
+    keys = workspace.keys
+    items = workspace.items
+    size = int64(0)
+    rate = workspace.pruning.terms[0].rate
     for number in range(workspace.label_count[0]):
         size = push(keys, items, size, workspace.labels[number].cost, int64(number))
     while size:
-        cost, label = keys[0], workspace.labels[items[0]]
+        cost = keys[0]
+        label = workspace.labels[items[0]]
         size = pop(keys, items, size)
         junction = int64(label.junction)
         if cost != label.cost or label.time >= workspace.earliest[junction]:  # replaced, or dominated
             continue
         if not may_go_on(rules, workspace.pruning, junction, cost):
             continue
-        workspace.earliest[junction], label.rank = label.time, workspace.settled[junction]
+        workspace.earliest[junction] = label.time
+        label.rank = workspace.settled[junction]
         workspace.settled[junction] += 1
         for arc in range(arcs.first[junction], arcs.first[junction + 1]):
-            head, time = int64(arcs.other[arc]), label.time + arcs.length[arc]
+            head = int64(arcs.other[arc])
+            time = label.time + arcs.length[arc]
             if time < workspace.earliest[head] and time + rules.to_destination[head] <= due:
                 place = _add_label(workspace, head, cost + rate * arcs.length[arc], time, int64(label.source))
                 if size == len(keys):
@@ -174,12 +187,14 @@ def _extend(arcs: Arcs, rules: Rules, due: float, workspace: Workspace) -> bool:
 @inner
 def _store(layout: Layout, table: Table, used: int, room: int, workspace: Workspace) -> int:
     """Copy the settled labels into the table, each junction's cheapest in its block's first entry, and so on."""
-    labels, layers = workspace.labels[: workspace.label_count[0]], workspace.layers
+    labels = workspace.labels[: workspace.label_count[0]]
+    layers = workspace.layers
     for label in labels:
         block = layout.place[label.junction] // WIDTH
         layers[block] = max(layers[block], label.rank + 1)
     for number in range(len(layers)):
-        count, layers[number] = layers[number], used
+        count = layers[number]
+        layers[number] = used
         if used + count > room:
             return NONE
         for entry in range(used, used + count):
@@ -191,12 +206,12 @@ def _store(layout: Layout, table: Table, used: int, room: int, workspace: Worksp
         place = layout.place[label.junction]
         if label.rank != NONE:
             at = layers[place // WIDTH] + label.rank, place % WIDTH
-            table.cost[at], table.time[at], table.source[at] = label.cost, label.time, label.source
-        workspace.newest[label.junction], workspace.settled[label.junction], workspace.earliest[label.junction] = (
-            NONE,
-            0,
-            np.inf,
-        )
+            table.cost[at] = label.cost
+            table.time[at] = label.time
+            table.source[at] = label.source
+        workspace.newest[label.junction] = NONE
+        workspace.settled[label.junction] = 0
+        workspace.earliest[label.junction] = np.inf
     for number in range(len(layers)):
         layers[number] = 0
     workspace.label_count[0] = 0

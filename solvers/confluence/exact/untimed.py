@@ -31,7 +31,10 @@ from wayshare.solvers.routing.network import Arcs, Network
 _BUCKETS = 2048  # in the queue; they widen if a row's costs span more
 _ENTRIES_PER_ELEMENT = 64  # room in the queue, for each junction and arc
 _LENGTHS_SAMPLED = 200  # for the median length of an arc
-_IDLE, _KEPT = -1, -2  # in place of the bucket in which a junction waits
+
+# in place of the bucket in which a junction waits
+_IDLE = -1
+_KEPT = -2
 
 
 class Workspace(NamedTuple):
@@ -49,7 +52,8 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(network: Network, layout: Layout) -> Workspace:
-    places, lengths = len(layout.junction), network.out.length
+    places = len(layout.junction)
+    lengths = network.out.length
     cost = np.full(places, np.inf)
     return Workspace(
         new_pruning(),
@@ -81,11 +85,13 @@ def fill_rows(
     for job in job_numbers:
         if halted(flag) or used + len(workspace.touched) > room:
             return NONE
-        row, pairs = jobs.rows[job], jobs.pairs[jobs.starts[job] : jobs.starts[job + 1]]
+        row = jobs.rows[job]
+        pairs = jobs.pairs[jobs.starts[job] : jobs.starts[job + 1]]
         open_row(rules, table.rows, row, pairs, workspace.pruning)
         if len(pairs) == 0:
             place = layout.place[rules.origin[job]]
-            workspace.cost[place], workspace.touched[place // WIDTH] = 0.0, True
+            workspace.cost[place] = 0.0
+            workspace.touched[place // WIDTH] = True
         for pair in range(len(pairs)):
             _merge(table, table.rows[pairs[pair, 0]], table.rows[pairs[pair, 1]], workspace)
         least = _evaluate_all(layout, rules, row, rules.merge_cost if len(pairs) else 0.0, workspace)
@@ -99,17 +105,21 @@ def fill_rows(
 @inlined
 def _merge(table: Table, one: Any, other: Any, workspace: Workspace) -> None:
     """Lower the row to the sum of these two, in the blocks that they share."""
-    left, right = one.begin, other.begin
+    left = one.begin
+    right = other.begin
     while left < one.end and right < other.end:
-        block, across = table.block[np.uint64(left)], table.block[np.uint64(right)]
+        block = table.block[np.uint64(left)]
+        across = table.block[np.uint64(right)]
         if block == across:
             workspace.touched[np.uint64(block)] = True
-            first, second = table.cost[np.uint64(left)], table.cost[np.uint64(right)]
+            first = table.cost[np.uint64(left)]
+            second = table.cost[np.uint64(right)]
             merged = workspace.blocks[np.uint64(block)]
             for slot in range(len(merged)):  # with a constant here, the compiler would unroll it and not use vectors
                 both = first[slot] + second[slot]
                 merged[slot] = both if both < merged[slot] else merged[slot]
-        left, right = left + (block <= across), right + (across <= block)
+        left = left + (block <= across)
+        right = right + (across <= block)
 
 
 @inner
@@ -118,11 +128,14 @@ def _evaluate_all(layout: Layout, rules: Rules, row: Any, fee: float, workspace:
     least = np.inf
     for block in range(len(workspace.touched)):
         for place in range(block * WIDTH, (block + workspace.touched[block]) * WIDTH):
-            cost, junction = workspace.cost[place] + fee, int64(layout.junction[place])
+            cost = workspace.cost[place] + fee
+            junction = int64(layout.junction[place])
             if cost < np.inf and passes_rules(rules, workspace.pruning, junction, cost):
                 evaluate(rules, row, workspace.pruning, junction, cost)
                 tighten(rules, row, workspace.pruning)
-                workspace.cost[place], workspace.source[place], least = cost, junction, min(least, cost)
+                workspace.cost[place] = cost
+                workspace.source[place] = junction
+                least = min(least, cost)
             else:
                 workspace.cost[place] = np.inf
     return least
@@ -131,8 +144,10 @@ def _evaluate_all(layout: Layout, rules: Rules, row: Any, fee: float, workspace:
 @inlined
 def _enqueue(workspace: Workspace, place: int, bucket: int, entry: int) -> None:
     """Put a place at the head of a bucket's chain. Entry 0 is never used: it ends a chain."""
-    workspace.entries[entry, 0], workspace.entries[entry, 1] = place, workspace.buckets[bucket]
-    workspace.bucket_of[place], workspace.buckets[bucket] = bucket, entry
+    workspace.entries[entry, 0] = place
+    workspace.entries[entry, 1] = workspace.buckets[bucket]
+    workspace.bucket_of[place] = bucket
+    workspace.buckets[bucket] = entry
 
 
 @inlined
@@ -153,20 +168,29 @@ def _extend(arcs: Arcs, layout: Layout, rules: Rules, least: float, workspace: W
 
     No label passes the rules beyond `span` above the `least` cost. It is False if the queue overflows.
     """
-    cost, bucket_of, buckets, entries = workspace.cost, workspace.bucket_of, workspace.buckets, workspace.entries
+    cost = workspace.cost
+    bucket_of = workspace.bucket_of
+    buckets = workspace.buckets
+    entries = workspace.entries
     terms = workspace.pruning.terms[0]
-    rate, span = terms.rate, min(terms.separate, terms.tag_along, rules.upper_bound) - least
+    rate = terms.rate
+    span = min(terms.separate, terms.tag_along, rules.upper_bound) - least
     scale = 1 / max(rate * workspace.typical_length, span / (_BUCKETS - 1), 1e-100)  # buckets for a unit of cost
     waiting = _enqueue_merges(workspace, least, span, scale)
-    free_entry, bucket = waiting + 1, 0
+    free_entry = waiting + 1
+    bucket = 0
     while waiting:
-        entry, buckets[bucket] = np.uint32(buckets[bucket]), 0
+        entry = np.uint32(buckets[bucket])
+        buckets[bucket] = 0
         bucket += entry == 0  # move on only once the bucket stays empty
         while entry:
-            place, entry, waiting = np.uint32(entries[entry, 0]), np.uint32(entries[entry, 1]), waiting - 1
+            place = np.uint32(entries[entry, 0])
+            entry = np.uint32(entries[entry, 1])
+            waiting = waiting - 1
             if bucket_of[place] != bucket:  # it has since moved to an earlier bucket
                 continue
-            junction, bucket_of[place] = np.uint32(layout.junction[place]), _IDLE
+            junction = np.uint32(layout.junction[place])
+            bucket_of[place] = _IDLE
             if not may_go_on(rules, workspace.pruning, int64(junction), cost[place]):
                 continue
             bucket_of[place] = _KEPT
@@ -174,14 +198,16 @@ def _extend(arcs: Arcs, layout: Layout, rules: Rules, least: float, workspace: W
                 onward = cost[place] + rate * arcs.length[arc]
                 head = np.uint32(layout.place[np.uint32(arcs.other[arc])])
                 if onward < cost[head] and onward - least <= span:
-                    cost[head], workspace.source[head] = onward, workspace.source[place]
+                    cost[head] = onward
+                    workspace.source[head] = workspace.source[place]
                     workspace.touched[np.uint32(head // WIDTH)] = True
                     into = int((onward - least) * scale)
                     if bucket_of[head] != into:
                         if free_entry == len(entries):
                             return False
                         _enqueue(workspace, int64(head), into, free_entry)
-                        free_entry, waiting = free_entry + 1, waiting + 1
+                        free_entry = free_entry + 1
+                        waiting = waiting + 1
     return True
 
 
@@ -190,12 +216,16 @@ def _store(table: Table, used: int, workspace: Workspace) -> int:
     """Copy the blocks that have labels into the table, and clear the workspace."""
     for block in range(len(workspace.touched)):
         if workspace.touched[block]:
-            any_kept, workspace.touched[block], table.block[used] = False, False, block
+            any_kept = False
+            workspace.touched[block] = False
+            table.block[used] = block
             for slot in range(WIDTH):
                 place = np.uint64(block * WIDTH + slot)
                 kept = workspace.bucket_of[place] == _KEPT
                 table.cost[used, slot] = workspace.cost[place] if kept else np.inf
                 table.source[used, slot] = workspace.source[place]
-                workspace.cost[place], workspace.bucket_of[place], any_kept = np.inf, _IDLE, any_kept | kept
+                workspace.cost[place] = np.inf
+                workspace.bucket_of[place] = _IDLE
+                any_kept = any_kept | kept
             used += any_kept
     return used

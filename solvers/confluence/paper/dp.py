@@ -28,7 +28,8 @@ def merge(table: Floats, subset: int, row: Floats) -> None:
     """Equation 8: lower `row` to the cheapest split of the subset in two, at each junction."""
     part = (subset - 1) & subset
     while part > subset ^ part:
-        one, other = table[part], table[subset ^ part]
+        one = table[part]
+        other = table[subset ^ part]
         for junction in range(len(row)):
             both = one[junction] + other[junction]
             row[junction] = both if both < row[junction] else row[junction]
@@ -37,7 +38,8 @@ def merge(table: Floats, subset: int, row: Floats) -> None:
 
 def dp(instance: Instance, budget: Budget, observe: Callable[[Row], None] | None = None) -> Result:
     """The table has no clock, so its answer may break a time window."""
-    subsets, junctions = 2.0 ** min(len(instance), 99), len(instance.network)
+    subsets = 2.0 ** min(len(instance), 99)
+    junctions = len(instance.network)
     tables = 2 if instance.free and not instance.unrestricted else 1
     seconds = subsets * search_seconds(instance) + tables * subsets ** math.log2(3) * (3e-9 + 1e-10 * junctions)
     refuse_beyond("dp", instance, budget, seconds, tables * 8 * subsets * (junctions + 8), "exact")
@@ -45,7 +47,8 @@ def dp(instance: Instance, budget: Budget, observe: Callable[[Row], None] | None
     for subset in sorted(range(1, len(table)), key=int.bit_count):
         if budget.spent:
             return Result(alone(instance))
-        members, row = _members(subset), table[subset]
+        members = _members(subset)
+        row = table[subset]
         rate = instance.rate(members)
         row[:] = _merged(instance, table, subset) if rate < math.inf else math.inf
         seeds = row.copy()

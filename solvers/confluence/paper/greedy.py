@@ -34,10 +34,12 @@ class _Standing(NamedTuple):
 
 def greedy(instance: Instance, budget: Budget, observe: Callable[[Merge], None] | None = None) -> Result:
     """It ends when no pair gains: the rest meet at the destination. A free one is the best for going alone."""
-    count, junctions = len(instance), len(instance.network)
+    count = len(instance)
+    junctions = len(instance.network)
     seconds = count**2 * (1e-5 + 2e-9 * junctions) + 2 * count * search_seconds(instance)
     refuse_beyond("greedy", instance, budget, seconds, 16 * count * junctions, "heuristic")
-    builder, cost = SolutionBuilder(instance), alone(instance).cost
+    builder = SolutionBuilder(instance)
+    cost = alone(instance).cost
     standing: dict[int, _Standing] = {}  # the paper's P
     queue: list[tuple[float, int, int, int]] = []  # its Q; an entry is dropped when met, if one of its pair is gone
 
@@ -56,7 +58,8 @@ def greedy(instance: Instance, budget: Budget, observe: Callable[[Merge], None] 
     while queue and not budget.spent:
         loss, first, second, junction = best = heapq.heappop(queue)
         if first in standing and second in standing:
-            node, cost = builder.merge(first, second, junction), cost + loss
+            node = builder.merge(first, second, junction)
+            cost = cost + loss
             budget.report(cost)
             if observe:
                 gains = [
@@ -65,7 +68,8 @@ def greedy(instance: Instance, budget: Budget, observe: Callable[[Merge], None] 
                     if a in standing and b in standing
                 ]
                 observe(Merge(*gains[0], builder.solution(instance.destination, cost), gains))
-            one, other = standing.pop(first), standing.pop(second)
+            one = standing.pop(first)
+            other = standing.pop(second)
             away = [one.distance[junction], other.distance[junction]]
             enter(merged(instance, node, (one.group, other.group), junction, away))
     return Result(builder.solution(instance.destination, cost))

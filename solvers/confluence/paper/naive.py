@@ -20,7 +20,8 @@ def naive(instance: Instance, budget: Budget) -> Result:
     """Groups that had better not merge do so at the destination, where it is free."""
     junctions = len(instance.network)
     refuse_beyond("naive", instance, budget, _seconds(instance), 0, "exact")
-    best, finished = alone(instance), True
+    best = alone(instance)
+    finished = True
 
     @lru_cache(maxsize=int(MEMORY / 3 / 8 / junctions))
     def distances(junction: int) -> Floats:

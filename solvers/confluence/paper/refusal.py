@@ -18,9 +18,11 @@ def refuse_beyond(method: str, instance: Instance, budget: Budget, seconds: floa
     """`seconds` and `memory` are what the method would need, at a low estimate."""
     size = f"{count_text(len(instance), 'traveller')} on {count_text(len(instance.network), 'junction')}"
     if memory > MEMORY:
-        need, remedy = f"more than the {MEMORY / 1e9:g} GB of memory that it may use", ""
+        need = f"more than the {MEMORY / 1e9:g} GB of memory that it may use"
+        remedy = ""
     elif seconds > _LONGEST_RUN:
-        need, remedy = "more than a day", ""
+        need = "more than a day"
+        remedy = ""
     elif seconds > max(budget.seconds, 1.0):
         need = f"about {duration_text(seconds)}, and the time limit is {duration_text(budget.seconds)}"
         remedy = "raise the time limit, "

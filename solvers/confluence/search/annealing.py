@@ -57,7 +57,10 @@ _CROWDED_REACH = 0.35  # in the same units, for a first solution where seats are
 _CONSTRUCTION_REACH = 8  # times the usual one, while there are few legs to meet
 _RUIN_REACH = 4  # times the usual one
 
-_ANY_LEGS, _STARTING_LEGS, _PARTIES_LEGS = 0, 1, 2  # what a ruin cuts: legs that pass, that start, or of parties only
+# what a ruin cuts: legs that pass, that start, or of parties only
+_ANY_LEGS = 0
+_STARTING_LEGS = 1
+_PARTIES_LEGS = 2
 
 
 class _Schedule(NamedTuple):
@@ -108,7 +111,8 @@ def _usual_reach(instance: Instance) -> float:
 def _run(
     instance: Instance, forest: Forest, workspace: Workspace, order: Ints, schedule: _Schedule, flag: Flag
 ) -> Solution | None:
-    saved, best = np.empty(len(forest.nodes), NODE), np.empty(len(forest.nodes), NODE)
+    saved = np.empty(len(forest.nodes), NODE)
+    best = np.empty(len(forest.nodes), NODE)
     if not _anneal(
         forest, workspace, order.astype(np.int32), schedule, saved, best, np.empty(len(saved), np.int32), flag
     ):
@@ -119,10 +123,13 @@ def _run(
 @lean_kernel
 def _lay_out(forest: Forest, workspace: Workspace, at: Ints, parent: Ints) -> None:
     """Lay a solution into a loose forest. Each node is complete before its parent is looked at."""
-    nodes, count = forest.nodes, len(forest.nodes) // 2
+    nodes = forest.nodes
+    count = len(forest.nodes) // 2
     forest.state[0].unused = len(at)
     for node in range(count, len(at)):
-        nodes[node].at, nodes[node].parent, nodes[node].one = at[node], LOOSE, NONE
+        nodes[node].at = at[node]
+        nodes[node].parent = LOOSE
+        nodes[node].one = NONE
     for node in range(len(at)):
         if parent[node] == ROOT:
             go_to_destination(forest, node)
@@ -131,7 +138,9 @@ def _lay_out(forest: Forest, workspace: Workspace, at: Ints, parent: Ints) -> No
         explore(workspace, int64(ONE), new_stamp(forest), int64(at[node]), int64(above.at), 0.0, 0.0)
         lay_trail(forest, workspace, node, int64(ONE), int64(above.at))
         refresh(forest, node)
-        nodes[node].parent, above.one, above.other = parent[node], node, above.one
+        nodes[node].parent = parent[node]
+        above.other = above.one
+        above.one = node
 
 
 @inner
@@ -165,7 +174,8 @@ def _anneal(
     It is False if the forest had no room for even the first solution.
     """
     np.random.seed(schedule.seed)
-    state, live = forest.state[0], 0
+    state = forest.state[0]
+    live = 0
     _insert_all(forest, workspace, order, schedule, flag)
     if is_full(forest):
         return False
@@ -178,7 +188,8 @@ def _anneal(
             compact(forest)
             live = state.steps
         _copy(forest.nodes, saved)
-        cost, unused = state.cost, state.unused
+        cost = state.cost
+        unused = state.unused
         temperature = cooled(schedule.temperature, schedule.final_share, iteration / schedule.iterations)
         allowed = cost + acceptance_margin(temperature)
         if iteration or not len(order):  # a first solution is not ruined: all its merges are touched, and so are moved
@@ -188,7 +199,8 @@ def _anneal(
         _recreate(forest, workspace, schedule, queue, flag)
         if state.cost > allowed or is_full(forest):
             _copy(saved, forest.nodes)
-            state.cost, state.unused = cost, unused
+            state.cost = cost
+            state.unused = unused
         elif state.cost < least:
             _copy(forest.nodes, best)
             least = state.cost
@@ -198,13 +210,16 @@ def _anneal(
 @inlined
 def _pick_legs(forest: Forest, workspace: Workspace, junction: int, kind: int, picked: Ints, found: int) -> int:
     """Add a junction's legs of this kind to the `found` in `picked`, each once, and return how many it then holds."""
-    number, stamp = forest.first_step[junction], forest.state[0].stamp
+    number = forest.first_step[junction]
+    stamp = forest.state[0].stamp
     while number != NONE and found < len(picked):
         node = forest.steps[number].node
         leg = forest.nodes[node]
         here = leg.begin <= number < leg.end and (kind == _ANY_LEGS or number == leg.begin)
         if here and (kind != _PARTIES_LEGS or leg.one == NONE) and workspace.insertions[node].stamp != stamp:
-            workspace.insertions[node].stamp, picked[found], found = stamp, node, found + 1
+            workspace.insertions[node].stamp = stamp
+            picked[found] = node
+            found = found + 1
         number = forest.steps[number].next
     return found
 
@@ -212,24 +227,37 @@ def _pick_legs(forest: Forest, workspace: Workspace, junction: int, kind: int, p
 @inner
 def _ruin(forest: Forest, workspace: Workspace, schedule: _Schedule, queue: Ints) -> None:
     """Cut the legs that a search from a random node meets first: any legs, or only those that start there."""
-    nodes, arcs, labels = forest.nodes, workspace.arcs, workspace.labels[ONE]
-    keys, items = workspace.keys, workspace.items
-    centre, stamp = random_index(len(nodes)), new_stamp(forest)
+    nodes = forest.nodes
+    arcs = workspace.arcs
+    labels = workspace.labels[ONE]
+    keys = workspace.keys
+    items = workspace.items
+    centre = random_index(len(nodes))
+    stamp = new_stamp(forest)
     source = nodes[centre if nodes[centre].parent != UNUSED else centre - len(nodes) // 2].at
-    wanted, kind = min(1 + random_index(_MOST_CUTS), len(queue)), random_index(3)
-    labels[source].cost, labels[source].stamp = 0.0, stamp
-    keys[0], items[0], size, found, reach = 0.0, source, int64(1), 0, _RUIN_REACH * schedule.reach
+    wanted = min(1 + random_index(_MOST_CUTS), len(queue))
+    kind = random_index(3)
+    labels[source].cost = 0.0
+    labels[source].stamp = stamp
+    keys[0] = 0.0
+    items[0] = source
+    size = int64(1)
+    found = 0
+    reach = _RUIN_REACH * schedule.reach
     while size and found < wanted and reach > 0:
-        reached, junction = keys[0], items[0]
+        reached = keys[0]
+        junction = items[0]
         size = pop(keys, items, size)
         if reached > labels[junction].cost:
             continue
         reach -= 1
         found = _pick_legs(forest, workspace, int64(junction), kind, queue[:wanted], int64(found))
         for arc in range(arcs.first[junction], arcs.first[junction + 1]):
-            label, onward = labels[arcs.other[arc]], reached + arcs.length[arc]
+            label = labels[arcs.other[arc]]
+            onward = reached + arcs.length[arc]
             if label.stamp != stamp or onward < label.cost:
-                label.cost, label.stamp = onward, stamp
+                label.cost = onward
+                label.stamp = stamp
                 size = push(keys, items, size, onward, int64(arcs.other[arc]))
     for number in range(found):
         if nodes[queue[number]].parent >= ROOT:  # an earlier cut may have undone it
@@ -246,7 +274,9 @@ def _recreate(forest: Forest, workspace: Workspace, schedule: _Schedule, queue: 
         for node in range(len(nodes)):
             if nodes[node].parent == LOOSE or (polishing and nodes[node].touched and nodes[node].parent != UNUSED):
                 place = random_index(count + 1)  # Fisher and Yates's shuffle, as the queue grows
-                queue[count], queue[place], count = queue[place], node, count + 1
+                queue[count] = queue[place]
+                queue[place] = node
+                count = count + 1
         for number in range(count):
             node = int64(queue[number])
             if nodes[node].parent != UNUSED and not is_full(forest) and not (polishing and halted(flag)):

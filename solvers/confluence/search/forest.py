@@ -16,8 +16,15 @@ from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.integers import int64
 from wayshare.solvers.core.kernel import inner
 
-LOOSE, UNUSED = -2, -3  # in place of a parent: the node waits to be inserted; the merge is not in use
-_SPARE_STEPS, _STEPS_PER_JUNCTION, _STEPS_PER_PARTY = 100_000, 16, 4000  # room for steps, live and dead
+# in place of a parent: the node waits to be inserted; the merge is not in use
+LOOSE = -2
+UNUSED = -3
+
+# room for steps, live and dead
+_SPARE_STEPS = 100_000
+_STEPS_PER_JUNCTION = 16
+_STEPS_PER_PARTY = 4000
+
 
 NODE = np.dtype(
     [
@@ -51,10 +58,14 @@ class Forest(NamedTuple):
 
 def loose_forest(instance: Instance) -> Forest:
     """Every party waits at its origin."""
-    count, parties = len(instance), instance.parties
-    nodes, state = np.zeros(2 * count, NODE), np.zeros(1, _SEARCH_STATE)
-    nodes["parent"], nodes["one"] = np.repeat([LOOSE, UNUSED], count), NONE
-    nodes["one"][count:], state["unused"] = np.arange(count + 1, 2 * count + 1), count
+    count = len(instance)
+    parties = instance.parties
+    nodes = np.zeros(2 * count, NODE)
+    state = np.zeros(1, _SEARCH_STATE)
+    nodes["parent"] = np.repeat([LOOSE, UNUSED], count)
+    nodes["one"] = NONE
+    nodes["one"][count:] = np.arange(count + 1, 2 * count + 1)
+    state["unused"] = count
     for name, values in zip(("at", "size", "key", "ready", "due", "rate"), (*parties, instance.own_rates)):
         nodes[name][:count] = values
     steps = np.empty(_SPARE_STEPS + _STEPS_PER_JUNCTION * len(instance.network) + _STEPS_PER_PARTY * count, _STEP)
@@ -89,8 +100,12 @@ def lay(forest: Forest, node: int, junction: int, offset: float) -> None:
     """Add a step to the leg that was begun last, `offset` metres from its start."""
     state = forest.state[0]
     step = forest.steps[state.steps]
-    step.junction, step.node, step.offset, step.next = junction, node, offset, forest.first_step[junction]
-    forest.nodes[node].end, forest.nodes[node].length = state.steps + 1, offset
+    step.junction = junction
+    step.node = node
+    step.offset = offset
+    step.next = forest.first_step[junction]
+    forest.nodes[node].end = state.steps + 1
+    forest.nodes[node].length = offset
     if not is_full(forest):
         forest.first_step[junction] = state.steps
         state.steps += 1
@@ -107,15 +122,21 @@ def refresh(forest: Forest, node: int) -> None:
     """Work out a node's group and cost again, and those of all that it is part of."""
     nodes = forest.nodes
     while node >= 0:
-        group, fee = nodes[node], 0.0
+        group = nodes[node]
+        fee = 0.0
         if group.one != NONE:
-            one, other, fee = nodes[group.one], nodes[group.other], forest.merge_cost
-            group.size, group.key, group.due = one.size + other.size, one.key ^ other.key, min(one.due, other.due)
+            one = nodes[group.one]
+            other = nodes[group.other]
+            fee = forest.merge_cost
+            group.size = one.size + other.size
+            group.key = one.key ^ other.key
+            group.due = min(one.due, other.due)
             group.ready = max(one.ready + one.length, other.ready + other.length)
             group.rate = rate_of(forest.rates, group.size, group.key)
         cost = group.rate * group.length + fee
         forest.state[0].cost += cost - group.cost
-        group.cost, node = cost, int64(group.parent)
+        group.cost = cost
+        node = int64(group.parent)
 
 
 @inner
@@ -131,37 +152,62 @@ def _take_place(forest: Forest, node: int, old: int) -> None:
 @inner
 def cut(forest: Forest, node: int) -> None:
     """Take a node's leg away. The merge that it led to is undone, and the other part goes on by itself."""
-    nodes, state = forest.nodes, forest.state[0]
-    group, above = nodes[node], int64(nodes[node].parent)
-    group.parent, group.length, group.begin, group.end = LOOSE, 0.0, 0, 0
+    nodes = forest.nodes
+    state = forest.state[0]
+    group = nodes[node]
+    above = int64(nodes[node].parent)
+    group.parent = LOOSE
+    group.length = 0.0
+    group.begin = 0
+    group.end = 0
     refresh(forest, node)
     if above < 0:
         return
     merge = nodes[above]
     sibling = int64(merge.one + merge.other - node)
     rest = nodes[sibling]
-    begin, end, length = int64(rest.begin), int64(rest.end), rest.length
+    begin = int64(rest.begin)
+    end = int64(rest.end)
+    length = rest.length
     _take_place(forest, sibling, above)
-    rest.begin, rest.end, rest.length, rest.touched = state.steps, state.steps, 0.0, 1
+    rest.begin = state.steps
+    rest.end = state.steps
+    rest.length = 0.0
+    rest.touched = 1
     if rest.parent != LOOSE:
         lay_again(forest, sibling, begin, end, 0.0)
         lay_again(forest, sibling, merge.begin + 1, int64(merge.end), length)
     state.cost -= merge.cost
-    merge.parent, merge.cost, merge.begin, merge.end, merge.one, state.unused = UNUSED, 0.0, 0, 0, state.unused, above
+    merge.parent = UNUSED
+    merge.cost = 0.0
+    merge.begin = 0
+    merge.end = 0
+    merge.one = state.unused
+    state.unused = above
     refresh(forest, sibling)
 
 
 @inner
 def join(forest: Forest, node: int, step: int) -> None:
     """Merge a node, whose leg ends at a live step, with the group that passes there."""
-    nodes, state = forest.nodes, forest.state[0]
-    number, host = state.unused, int64(forest.steps[step].node)
-    merge, offset = nodes[number], forest.steps[step].offset
-    state.unused, merge.begin = merge.one, state.steps
+    nodes = forest.nodes
+    state = forest.state[0]
+    number = state.unused
+    host = int64(forest.steps[step].node)
+    merge = nodes[number]
+    offset = forest.steps[step].offset
+    state.unused = merge.one
+    merge.begin = state.steps
     lay_again(forest, number, step, int64(nodes[host].end), -offset)
     _take_place(forest, number, host)
-    merge.at, merge.one, merge.other, merge.touched = forest.steps[step].junction, host, node, 1
-    nodes[host].parent, nodes[host].end, nodes[host].length, nodes[node].parent = number, step + 1, offset, number
+    merge.at = forest.steps[step].junction
+    merge.one = host
+    merge.other = node
+    merge.touched = 1
+    nodes[host].parent = number
+    nodes[host].end = step + 1
+    nodes[host].length = offset
+    nodes[node].parent = number
     state.cost -= nodes[host].cost
     nodes[host].cost = nodes[host].rate * offset + (forest.merge_cost if nodes[host].one != NONE else 0.0)
     state.cost += nodes[host].cost
@@ -172,7 +218,9 @@ def join(forest: Forest, node: int, step: int) -> None:
 def go_to_destination(forest: Forest, node: int) -> None:
     """Give a node the shortest way to the destination as its leg."""
     group = forest.nodes[node]
-    group.parent, group.begin, junction = ROOT, forest.state[0].steps, int64(group.at)
+    group.parent = ROOT
+    group.begin = forest.state[0].steps
+    junction = int64(group.at)
     while junction >= 0:
         lay(forest, node, junction, forest.to_destination[group.at] - forest.to_destination[junction])
         junction = int64(forest.towards[junction])
@@ -182,14 +230,16 @@ def go_to_destination(forest: Forest, node: int) -> None:
 @inner
 def compact(forest: Forest) -> None:
     """Drop the dead steps. No earlier copy of the nodes can be restored after this."""
-    steps, state = forest.steps, forest.state[0]
+    steps = forest.steps
+    state = forest.state[0]
     laid = state.steps
     for number in range(laid):
         forest.first_step[steps[number].junction] = NONE
     state.steps = number = 0
     while number < laid:
         node = int64(steps[number].node)
-        begin, end = int64(forest.nodes[node].begin), int64(forest.nodes[node].end)
+        begin = int64(forest.nodes[node].begin)
+        end = int64(forest.nodes[node].end)
         if begin == number < end:
             forest.nodes[node].begin = state.steps
             lay_again(forest, node, begin, end, 0.0)

@@ -32,15 +32,18 @@ def _with_shortest_ways(instance: Instance, chosen: Chosen) -> Arcs:
 
 def along(instance: Instance, chosen: Chosen, rng: np.random.Generator, flag: Flag) -> Solution:
     """Searches on so few arcs are short, so the tree is annealed there too."""
-    arcs, order = _with_shortest_ways(instance, chosen), np.argsort(instance.to_destination[instance.parties.origin])
+    arcs = _with_shortest_ways(instance, chosen)
+    order = np.argsort(instance.to_destination[instance.parties.origin])
     solution = construct(instance, arcs, order.astype(np.int32), int(rng.integers(2**31)), flag)
     return anneal(instance, arcs, solution, len(instance), int(rng.integers(2**31)), flag)
 
 
 def perturbed(instance: Instance, allowed: Chosen, rng: np.random.Generator, flag: Flag) -> Chosen:
     """The arcs that an ascent on slightly changed lengths saturates. On two-way streets any party may be its root."""
-    network, origins = instance.network, instance.parties.origin
-    arcs, used = only(network.out, allowed), np.zeros(len(allowed), bool)
+    network = instance.network
+    origins = instance.parties.origin
+    arcs = only(network.out, allowed)
+    used = np.zeros(len(allowed), bool)
     noise = rng.uniform(1, 1 + rng.uniform(0, _MOST_NOISE), len(network))
     arcs = arcs._replace(length=arcs.length * (noise[arcs.other] + noise[network.tails[allowed]]))
     root = instance.destination if network.directed else rng.choice(origins)
@@ -53,7 +56,8 @@ def recombined(
     instance: Instance, solutions: list[Solution], iterations: int, rng: np.random.Generator, flag: Flag
 ) -> Solution:
     """A solution through only the junctions that these pass: a small network, on which ascent is nearly exact."""
-    network, passed = instance.network, np.zeros(len(instance.network), bool)
+    network = instance.network
+    passed = np.zeros(len(instance.network), bool)
     for solution in solutions:
         passed[junctions_of(forest_of(instance, solution))] = True
     union = passed[network.tails] & passed[network.out.other]

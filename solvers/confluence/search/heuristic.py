@@ -36,8 +36,11 @@ class Search:
     """`incumbent` is the best solution so far, and no solution costs less than `lower_bound`."""
 
     def __init__(self, instance: Instance, layout: Layout, seed: int) -> None:
-        self.instance, self.layout, self.rng = instance, layout, np.random.default_rng(seed)
-        self.incumbent, self.lower_bound = alone(instance), float(end_bounds(instance, None).totals.min())
+        self.instance = instance
+        self.layout = layout
+        self.rng = np.random.default_rng(seed)
+        self.incumbent = alone(instance)
+        self.lower_bound = float(end_bounds(instance, None).totals.min())
         self.moats: Moats | None = None
         self._elite: list[Solution] = []
         self._done = self._done_at_best = 0  # iterations
@@ -51,7 +54,8 @@ class Search:
 
     def begin(self, budget: Budget, flag: Flag) -> None:
         """One thread inserts the travellers from the farthest inwards; the other finds the bound and follows it."""
-        instance, rngs = self.instance, self.rng.spawn(2)
+        instance = self.instance
+        rngs = self.rng.spawn(2)
         steiner_like = instance.steiner_like
 
         def start(thread: int) -> Solution:
@@ -65,14 +69,13 @@ class Search:
             self.consider(solution, budget)
 
     def use_moats(self, moats: Moats) -> None:
-        self.moats, self.lower_bound = (
-            moats,
-            max(self.lower_bound, float(end_bounds(self.instance, moats).totals.min())),
-        )
+        self.moats = moats
+        self.lower_bound = max(self.lower_bound, float(end_bounds(self.instance, moats).totals.min()))
 
     def improve(self, budget: Budget, flag: Flag, *, patience: int) -> None:
         """Run epochs until the search has stalled, and for `patience` more iterations a traveller."""
-        count, planned = len(self.instance), budget.iterations
+        count = len(self.instance)
+        planned = budget.iterations
         while not (budget.spent or self.result.proven):
             growths = min(self._epochs, _MOST_GROWTHS_OF_ONE_TREE if self._one_tree else _MOST_GROWTHS)
             iterations = int(count * _EPOCH_GROWTH**growths) + _EXTRA_ITERATIONS
@@ -95,7 +98,8 @@ class Search:
         return self.instance.steiner_like and not self.instance.timed
 
     def _epoch(self, iterations: int, budget: Budget, flag: Flag) -> None:
-        self._epochs, self._done = self._epochs + 1, self._done + iterations
+        self._epochs = self._epochs + 1
+        self._done = self._done + iterations
         if halves := self._halves():
             self.consider(self._annealed_halves(halves, iterations, flag), budget)
         else:
@@ -116,7 +120,8 @@ class Search:
     def consider(self, solution: Solution, budget: Budget) -> None:
         """Keep a solution as the incumbent, or else for recombination."""
         if solution.cost < self.incumbent.cost - rounding(self.incumbent.cost):
-            self.incumbent, self._done_at_best = solution, self._done
+            self.incumbent = solution
+            self._done_at_best = self._done
             self.instance = self.instance.heading_for(solution.destination)
             budget.report(solution.cost, min(self.lower_bound, solution.cost))
         others = [
@@ -137,7 +142,8 @@ class Search:
 
     def _annealed(self, thread: int, iterations: int, rng: np.random.Generator, flag: Flag) -> Solution:
         """The first thread goes on from the incumbent. The others restart, and may try another free destination."""
-        instance, solution = self.instance, self.incumbent
+        instance = self.instance
+        solution = self.incumbent
         if thread and instance.alone_to is not None and rng.random() < _NEW_DESTINATION_RATE:
             place = int(solution.at[-1 - rng.integers(min(len(solution.at), _DESTINATIONS_TRIED))])
             instance = instance.heading_for(place) if instance.alone_to[place] < np.inf else instance
@@ -153,7 +159,8 @@ class Search:
 
     def _halves(self) -> list[list[int]]:
         """The arriving groups that form nearest to a random one, and the rest; nothing if that is too lopsided."""
-        count, roots = len(self.instance), np.flatnonzero(self.incumbent.parent == ROOT)
+        count = len(self.instance)
+        roots = np.flatnonzero(self.incumbent.parent == ROOT)
         if count < _SPLIT_FROM or len(roots) < _SPLIT_FROM_GROUPS or self._one_tree:
             return []
         size = np.r_[np.ones(count), np.zeros(len(self.incumbent.at) - count + 1)]

@@ -26,7 +26,11 @@ _INSERTION = np.dtype(
     [("slope", "f8"), ("above", "f8"), ("rest", "f8"), ("due", "f8"), ("stamp", "i4"), ("barred", "i4")], align=True
 )
 _OVERSHOOT_HEAD_START = 20  # junctions added to a search's count before `overshoot` scales it, so short ones go on too
-ONE, OTHER, ONWARD = 0, 1, 2  # the searches: from each part of a merge, and from where it forms
+
+# the searches: from each part of a merge, and from where it forms
+ONE = 0
+OTHER = 1
+ONWARD = 2
 
 
 class Workspace(NamedTuple):
@@ -48,7 +52,8 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(instance: Instance, arcs: Arcs) -> Workspace:
-    junctions, count = len(instance.network), len(instance)
+    junctions = len(instance.network)
+    count = len(instance)
     pairs = np.r_[instance.apart, instance.apart[:, ::-1]]
     pairs = pairs[np.argsort(pairs[:, 0])]
     return Workspace(
@@ -77,22 +82,36 @@ def explore(
     workspace: Workspace, search: int, stamp: int, source: int, target: int, radius: float, overshoot: float
 ) -> int:
     """Dijkstra until `target`, and then for `overshoot` times as long again, within `radius`. It lists the `seen`."""
-    arcs, labels, keys, items = workspace.arcs, workspace.labels[search], workspace.keys, workspace.items
-    labels[source].cost, labels[source].stamp, labels[source].before = 0.0, stamp, NONE
-    keys[0], items[0], size, seen, enough = 0.0, source, int64(1), 0, np.inf
+    arcs = workspace.arcs
+    labels = workspace.labels[search]
+    keys = workspace.keys
+    items = workspace.items
+    labels[source].cost = 0.0
+    labels[source].stamp = stamp
+    labels[source].before = NONE
+    keys[0] = 0.0
+    items[0] = source
+    size = int64(1)
+    seen = 0
+    enough = np.inf
     while size and seen < enough and (keys[0] <= radius or enough == np.inf):
-        reached, junction = keys[0], items[0]
+        reached = keys[0]
+        junction = items[0]
         size = pop(keys, items, size)
         if labels[junction].stamp != stamp:
             continue
-        labels[junction].stamp, workspace.seen[seen] = -stamp, junction
+        labels[junction].stamp = -stamp
+        workspace.seen[seen] = junction
         seen += 1
         if junction == target:
             enough = seen + overshoot * (seen + _OVERSHOOT_HEAD_START)
         for arc in range(arcs.first[junction], arcs.first[junction + 1]):
-            label, onward = labels[arcs.other[arc]], reached + arcs.length[arc]
+            label = labels[arcs.other[arc]]
+            onward = reached + arcs.length[arc]
             if abs(label.stamp) != stamp or (label.stamp > 0 and onward < label.cost):
-                label.cost, label.stamp, label.before = onward, stamp, junction
+                label.cost = onward
+                label.stamp = stamp
+                label.before = junction
                 size = push(keys, items, size, onward, int64(arcs.other[arc]))
     return seen
 
@@ -100,11 +119,16 @@ def explore(
 @inner
 def lay_trail(forest: Forest, workspace: Workspace, node: int, search: int, end: int) -> None:
     """Give a node the way that a search found to `end` as its leg; the node moves to where that starts."""
-    labels, hops = workspace.labels[search], 0
+    labels = workspace.labels[search]
+    hops = 0
     while end != NONE:
-        workspace.trail[hops], end, hops = end, int64(labels[end].before), hops + 1
-    group, start = forest.nodes[node], workspace.trail[hops - 1]
-    group.at, group.begin = start, forest.state[0].steps
+        workspace.trail[hops] = end
+        end = int64(labels[end].before)
+        hops = hops + 1
+    group = forest.nodes[node]
+    start = workspace.trail[hops - 1]
+    group.at = start
+    group.begin = forest.state[0].steps
     for hop in range(hops - 1, -1, -1):
         junction = int64(workspace.trail[hop])
         metres = (labels[junction].cost - labels[start].cost) / (group.rate if search == ONWARD else 1.0)
@@ -114,13 +138,17 @@ def lay_trail(forest: Forest, workspace: Workspace, node: int, search: int, end:
 @inner
 def _bar_conflicts(forest: Forest, workspace: Workspace, node: int, stamp: int) -> None:
     """Mark every arriving group that holds someone whom a member must be kept apart from."""
-    nodes, stack, waiting = forest.nodes, workspace.trail, 1
+    nodes = forest.nodes
+    stack = workspace.trail
+    waiting = 1
     stack[0] = node
     while waiting:
         waiting -= 1
         part = stack[waiting]
         if nodes[part].one != NONE:
-            stack[waiting], stack[waiting + 1], waiting = nodes[part].one, nodes[part].other, waiting + 2
+            stack[waiting] = nodes[part].one
+            stack[waiting + 1] = nodes[part].other
+            waiting = waiting + 2
             continue
         for number in range(workspace.first_conflict[part], workspace.first_conflict[part + 1]):
             top = workspace.conflicts[number]
@@ -132,19 +160,27 @@ def _bar_conflicts(forest: Forest, workspace: Workspace, node: int, stamp: int) 
 @inner
 def _evaluate_insertions(forest: Forest, workspace: Workspace, node: int, host: int, stamp: int) -> None:
     """Work out what joining a leg means, and so for those after it, as far as this search has not yet done so."""
-    nodes, insertions, group, waiting = forest.nodes, workspace.insertions, forest.nodes[node], 0
+    nodes = forest.nodes
+    insertions = workspace.insertions
+    group = forest.nodes[node]
+    waiting = 0
     while host >= 0 and insertions[host].stamp != stamp:
-        workspace.trail[waiting], host, waiting = host, int64(nodes[host].parent), waiting + 1
+        workspace.trail[waiting] = host
+        host = int64(nodes[host].parent)
+        waiting = waiting + 1
     for number in range(waiting - 1, -1, -1):
-        leg, insertion = nodes[workspace.trail[number]], insertions[workspace.trail[number]]
-        insertion.stamp, insertion.above, insertion.rest, insertion.due = stamp, np.inf, 0.0, min(leg.due, group.due)
+        leg = nodes[workspace.trail[number]]
+        insertion = insertions[workspace.trail[number]]
+        insertion.stamp = stamp
+        insertion.above = np.inf
+        insertion.rest = 0.0
+        insertion.due = min(leg.due, group.due)
         if leg.parent >= 0 and insertions[leg.parent].above < np.inf:
-            after, length = insertions[leg.parent], nodes[leg.parent].length
-            insertion.above, insertion.rest, insertion.due = (
-                after.above + after.slope * length,
-                after.rest + length,
-                after.due,
-            )
+            after = insertions[leg.parent]
+            length = nodes[leg.parent].length
+            insertion.above = after.above + after.slope * length
+            insertion.rest = after.rest + length
+            insertion.due = after.due
         elif leg.parent == ROOT and insertion.barred != stamp and leg.ready + leg.length <= group.due:
             insertion.above = forest.merge_cost if forest.rates.by_size[leg.size + group.size] < np.inf else np.inf
         if insertion.above < np.inf:
@@ -154,25 +190,35 @@ def _evaluate_insertions(forest: Forest, workspace: Workspace, node: int, host: 
 @inner
 def _seed_labels(forest: Forest, workspace: Workspace, node: int, stamp: int, overshoot: float) -> int:
     """Price the places at which the group could form, list them as `seen`, and return how many there are."""
-    group, labels, count = forest.nodes[node], workspace.labels, 0
+    group = forest.nodes[node]
+    labels = workspace.labels
+    count = 0
     if group.one == NONE:
-        label, workspace.seen[0] = labels[ONWARD, group.at], group.at
-        label.cost, label.time, label.stamp, label.before = 0.0, group.ready, stamp, NONE
+        label = labels[ONWARD, group.at]
+        workspace.seen[0] = group.at
+        label.cost = 0.0
+        label.time = group.ready
+        label.stamp = stamp
+        label.before = NONE
         return 1
-    one, other, seen = forest.nodes[group.one], forest.nodes[group.other], 0
+    one = forest.nodes[group.one]
+    other = forest.nodes[group.other]
+    seen = 0
     for search in range(2):
         source = int64(other.at if search else one.at)
         seen = explore(workspace, search, stamp, source, int64(group.at), one.length + other.length, overshoot)
     for number in range(seen):
         junction = workspace.seen[number]
         if labels[ONE, junction].stamp == -stamp:
-            label, first, second = labels[ONWARD, junction], labels[ONE, junction].cost, labels[OTHER, junction].cost
-            label.cost, label.time = (
-                one.rate * first + other.rate * second,
-                max(one.ready + first, other.ready + second),
-            )
+            label = labels[ONWARD, junction]
+            first = labels[ONE, junction].cost
+            second = labels[OTHER, junction].cost
+            label.cost = one.rate * first + other.rate * second
+            label.time = max(one.ready + first, other.ready + second)
             if junction == group.at or label.time + forest.to_destination[junction] <= group.due:
-                label.stamp, label.before, workspace.seen[count] = stamp, NONE, junction
+                label.stamp = stamp
+                label.before = NONE
+                workspace.seen[count] = junction
                 count += 1
     return count
 
@@ -183,14 +229,20 @@ def insert(forest: Forest, workspace: Workspace, node: int, reach: float, oversh
 
     The search for a leg to join gives up after `reach` junctions, and overlooks each leg with chance `blink_rate`.
     """
-    group, labels, stamp = forest.nodes[node], workspace.labels[ONWARD], new_stamp(forest)
-    best, end, size = np.inf, int64(group.at), int64(0)
+    group = forest.nodes[node]
+    labels = workspace.labels[ONWARD]
+    stamp = new_stamp(forest)
+    best = np.inf
+    end = int64(group.at)
+    size = int64(0)
     marginal_rate = workspace.marginal_rate[group.size]
     for number in range(_seed_labels(forest, workspace, node, stamp, overshoot)):
         junction = int64(workspace.seen[number])
-        cost, rest = labels[junction].cost, forest.to_destination[junction]
+        cost = labels[junction].cost
+        rest = forest.to_destination[junction]
         if cost + group.rate * rest < best:
-            best, end = cost + group.rate * rest, junction
+            best = cost + group.rate * rest
+            end = junction
         if rest < np.inf and cost + marginal_rate * rest < best:
             size = push(workspace.keys, workspace.items, size, cost + marginal_rate * rest, junction)
     if forest.rates.by_size[min(group.size + 1, len(forest.rates.by_size) - 1)] == np.inf:
@@ -225,8 +277,10 @@ def _joining_cost(
     forest: Forest, workspace: Workspace, node: int, number: int, cost: float, time: float, blink_rate: float
 ) -> float:
     """What it costs in all to join at a step that the node reaches at this cost and time; infinite if it may not."""
-    step, stamp = forest.steps[number], forest.state[0].stamp
-    host, insertion = forest.nodes[step.node], workspace.insertions[step.node]
+    step = forest.steps[number]
+    stamp = forest.state[0].stamp
+    host = forest.nodes[step.node]
+    insertion = workspace.insertions[step.node]
     if not host.begin <= number < host.end:  # a dead step
         return np.inf
     if insertion.stamp != stamp:
@@ -246,8 +300,13 @@ def _find_host(
 
     Whoever is joined pays at least the group's marginal rate more for the rest of the way: the estimate of this A*.
     """
-    arcs, labels, keys, items = workspace.arcs, workspace.labels[ONWARD], workspace.keys, workspace.items
-    group, stamp, found = forest.nodes[node], forest.state[0].stamp, NONE
+    arcs = workspace.arcs
+    labels = workspace.labels[ONWARD]
+    keys = workspace.keys
+    items = workspace.items
+    group = forest.nodes[node]
+    stamp = forest.state[0].stamp
+    found = NONE
     marginal_rate = workspace.marginal_rate[group.size]
     while size and keys[0] + forest.merge_cost < best and reach > 0:
         junction = items[0]
@@ -255,18 +314,25 @@ def _find_host(
         here = labels[junction]
         if here.stamp != stamp:
             continue
-        here.stamp, reach = -stamp, reach - 1
+        here.stamp = -stamp
+        reach = reach - 1
         number = int64(forest.first_step[junction])
         while number != NONE:
             cost = _joining_cost(forest, workspace, node, number, here.cost, here.time, blink_rate)
             if cost < best:
-                best, found = cost, number
+                best = cost
+                found = number
             number = int64(forest.steps[number].next)
         for arc in range(arcs.first[junction], arcs.first[junction + 1]):
-            label, cost = labels[arcs.other[arc]], here.cost + group.rate * arcs.length[arc]
+            label = labels[arcs.other[arc]]
+            cost = here.cost + group.rate * arcs.length[arc]
             if abs(label.stamp) != stamp or (label.stamp > 0 and cost < label.cost):
-                rest, time = forest.to_destination[arcs.other[arc]], here.time + arcs.length[arc]
+                rest = forest.to_destination[arcs.other[arc]]
+                time = here.time + arcs.length[arc]
                 if rest < np.inf and cost + marginal_rate * rest < best and time + rest <= group.due:
-                    label.cost, label.time, label.stamp, label.before = cost, time, stamp, junction
+                    label.cost = cost
+                    label.time = time
+                    label.stamp = stamp
+                    label.before = junction
                     size = push(keys, items, size, cost + marginal_rate * rest, int64(arcs.other[arc]))
     return found

@@ -25,7 +25,9 @@ class Piece(NamedTuple):
 def grown(nodes: Records, top: int, entering: list[int], most: int, rng: np.random.Generator) -> Piece:
     """Take random merges into a piece, until `most` groups enter it."""
     is_merge = nodes["one"] != NONE
-    closed, unopened, inside = [n for n in entering if not is_merge[n]], [n for n in entering if is_merge[n]], []
+    closed = [n for n in entering if not is_merge[n]]
+    unopened = [n for n in entering if is_merge[n]]
+    inside = []
     while unopened and len(closed) + len(unopened) < most:
         inside.append(unopened.pop(rng.integers(len(unopened))))
         for part in parts(nodes, inside[-1]):
@@ -39,11 +41,13 @@ def parts(nodes: Records, merge: int) -> list[int]:
 
 def subproblem(instance: Instance, nodes: Records, piece: Piece, *, free: bool = False) -> tuple[Instance, Solution]:
     """The piece's instance and present solution. `free` frees the destination, and needs all arriving groups."""
-    entering, members = nodes[piece.entering], [*piece.entering, *sorted(piece.inside)]
+    entering = nodes[piece.entering]
+    members = [*piece.entering, *sorted(piece.inside)]
     parties = Parties(*(entering[name].copy() for name in ("at", "size", "key", "ready", "due")))
     number = np.full(len(nodes) + 1, ROOT, np.int32)
     number[members] = np.arange(len(members))
-    at, parent = nodes["at"][members], number[nodes["parent"][members]]
+    at = nodes["at"][members]
+    parent = number[nodes["parent"][members]]
     cost = float(nodes["rate"][members] @ nodes["length"][members])
     if piece.top == ROOT:
         alone_to = gathering_costs(instance.router, parties, entering["rate"]) if free else None
@@ -79,7 +83,8 @@ def _apart(instance: Instance, nodes: Records, piece: Piece) -> Records:
     """The pairs of entering groups that hold travellers who are kept apart."""
     if not len(instance.apart):
         return instance.apart
-    party, parent = np.full(len(nodes), NONE, np.int32), nodes["parent"].tolist()
+    party = np.full(len(nodes), NONE, np.int32)
+    parent = nodes["parent"].tolist()
     party[piece.entering] = np.arange(len(piece.entering))
     for node in reversed(range(len(nodes))):
         if party[node] == NONE and parent[node] >= 0:
@@ -90,13 +95,19 @@ def _apart(instance: Instance, nodes: Records, piece: Piece) -> Records:
 
 def grafted(instance: Instance, nodes: Records, changes: Iterable[tuple[Piece, Solution, float]]) -> Solution:
     """The solution in which some pieces, which share no leg, have new solutions that gain so much."""
-    builder, size, cost = SolutionBuilder(instance), nodes["size"].tolist(), nodes["cost"].sum()
-    builder.at, builder.parent, destination = nodes["at"].tolist(), nodes["parent"].tolist(), instance.destination
+    builder = SolutionBuilder(instance)
+    size = nodes["size"].tolist()
+    cost = nodes["cost"].sum()
+    builder.at = nodes["at"].tolist()
+    builder.parent = nodes["parent"].tolist()
+    destination = instance.destination
     for piece, solution, gain in changes:
         cost -= gain
         number = [*piece.entering, *range(len(size), len(size) + len(solution.at) - len(piece.entering))]
         added = solution.at[len(piece.entering) :].tolist()
-        builder.at, builder.parent, size = builder.at + added, builder.parent + added, size + [0] * len(added)
+        builder.at = builder.at + added
+        builder.parent = builder.parent + added
+        size = size + [0] * len(added)
         for node, above in zip(number, solution.parent.tolist()):
             builder.parent[node] = ROOT if above == ROOT else number[above]
             if above != ROOT:
@@ -111,6 +122,8 @@ def grafted(instance: Instance, nodes: Records, changes: Iterable[tuple[Piece, S
         for other in others:
             size.append(size[last] + size[other])
             last = builder.merge(last, other, solution.destination)
-        builder.at[piece.top], builder.parent[last] = builder.at[last], UNUSED  # the top takes the last merge's place
+        # the top takes the last merge's place
+        builder.at[piece.top] = builder.at[last]
+        builder.parent[last] = UNUSED
         builder.parent = [piece.top if above == last else above for above in builder.parent]
     return ordered(np.array(builder.at), np.array(builder.parent), np.array(size), destination, cost, len(instance))

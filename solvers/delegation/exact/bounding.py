@@ -14,12 +14,24 @@ from wayshare.solvers.delegation.exact.first_order import LinearProgram, Point, 
 from wayshare.solvers.delegation.exact.flows import Mask
 
 _FEW_VARIABLES = 900  # the simplex method always gets so few...
-_TRIAL_VARIABLES, _QUICK_PIVOTS = 5, 600  # ...and a try of so many pivots at up to so many times more
-_STEPS, _RESTARTS = 100, 5  # of the first-order method, between two chances to drop flows
-_PATIENCE_PER_RUN, _LONGEST_RUN = 3, 4  # its runs grow by `_STEPS` for each 3 of patience, to 4 times that
+
+# ...and a try of so many pivots at up to so many times more
+_TRIAL_VARIABLES = 5
+_QUICK_PIVOTS = 600
+
+# of the first-order method, between two chances to drop flows
+_STEPS = 100
+_RESTARTS = 5
+
+# its runs grow by `_STEPS` for each 3 of patience, to 4 times that
+_PATIENCE_PER_RUN = 3
+_LONGEST_RUN = 4
+
 _FIRST_WEIGHT = 8  # of its dual steps, in mean costs of an arc
 # It has converged once its cost and bound differ by less than both shares, and no row is broken by more than the third.
-_SHARE_OF_GAP, _SHARE_OF_BOUND, _MOST_INFEASIBILITY = 0.25, 0.005, 0.02
+_SHARE_OF_GAP = 0.25
+_SHARE_OF_BOUND = 0.005
+_MOST_INFEASIBILITY = 0.02
 
 
 class Node(NamedTuple):
@@ -94,12 +106,15 @@ class NodeSolver:
         cost, high, matrix, row_lower, row_upper = self._root_program
         columns = np.flatnonzero(node.active)
         matrix = csr_array(vstack([matrix, node.rows], format="csr"))[:, columns]
-        cost, row_lower, row_upper = cost[columns], np.r_[row_lower, node.row_lower], np.r_[row_upper, node.row_upper]
+        cost = cost[columns]
+        row_lower = np.r_[row_lower, node.row_lower]
+        row_upper = np.r_[row_upper, node.row_upper]
         # No plan of use drives an arc so often that this alone costs more than the upper bound.
         high = np.minimum(
             high[columns], np.divide(upper_bound, cost, out=np.full(len(cost), math.inf), where=cost > 0) + 1e-6
         )
-        least, most = matrix.minimum(0) @ high, matrix.maximum(0) @ high
+        least = matrix.minimum(0) @ high
+        most = matrix.maximum(0) @ high
         if (most < row_lower - 1e-7).any() or (least > row_upper + 1e-7).any():
             return NodeBound(math.inf, node.start.values, node.start)
         # Rows that no values can break are left out.
@@ -116,12 +131,12 @@ class NodeSolver:
             )
         if found is None:
             return None
-        values, reduced_costs, duals = np.zeros(len(node.active)), np.zeros(len(node.active)), np.zeros(len(row_lower))
-        values[columns], reduced_costs[columns], duals[rows] = (
-            found.point.values,
-            found.reduced_costs,
-            found.point.duals,
-        )
+        values = np.zeros(len(node.active))
+        reduced_costs = np.zeros(len(node.active))
+        duals = np.zeros(len(row_lower))
+        values[columns] = found.point.values
+        reduced_costs[columns] = found.reduced_costs
+        duals[rows] = found.point.duals
         return found._replace(reduced_costs=reduced_costs, point=Point(values, duals))
 
     def _by_first_order(

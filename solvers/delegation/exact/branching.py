@@ -18,7 +18,10 @@ from wayshare.solvers.routing.network import Arcs
 
 NEGLIGIBLE = 1e-3  # a flow of less is the first-order method's noise
 _MOST_CENTRES = 150  # of the districts that are tried
-_LEAST_FOR_DISTRICT, _LEAST_IF_APPROXIMATE = 0.1, 0.2  # fractionality worth branching on: a district's, and one flow's
+
+# fractionality worth branching on: a district's, and one flow's
+_LEAST_FOR_DISTRICT = 0.1
+_LEAST_IF_APPROXIMATE = 0.2
 
 
 def fractionality(values: Floats) -> Floats:
@@ -30,9 +33,13 @@ class Brancher:
     """A state is a vehicle at a junction. Each flow leads from one state to another."""
 
     def __init__(self, instance: Instance, flows: Flows) -> None:
-        problem, self._router = instance.problem, instance.large_router
-        self._problem, self._flows, self._host_rows = problem, flows, flows.host_rows
-        size, vehicles = len(problem.network), problem.vehicles
+        problem = instance.problem
+        self._router = instance.large_router
+        self._problem = problem
+        self._flows = flows
+        self._host_rows = flows.host_rows
+        size = len(problem.network)
+        vehicles = problem.vehicles
         offset = flows.movers.astype(np.int64) * size
         ends = [number * size + end for number, v in enumerate(vehicles) for end in (v.origin, v.destination)]
         states, numbers = np.unique(np.r_[ends, offset + flows.tail, offset + flows.head], return_inverse=True)
@@ -48,10 +55,8 @@ class Brancher:
         """
         count = len(self._tail)
         costs = np.where(active, reduced_costs.clip(0), math.inf)[:count]
-        ahead, behind = (
-            self._distances(self._tail, self._head, self._origins, costs),
-            self._distances(self._head, self._tail, self._destinations, costs),
-        )
+        ahead = self._distances(self._tail, self._head, self._origins, costs)
+        behind = self._distances(self._head, self._tail, self._destinations, costs)
         through = ahead[self._tail] + costs + behind[self._head]
         through += np.where(self._host_rows >= 0, through[self._host_rows], 0)
         return np.concatenate([np.isfinite(through) & (through <= gap + 1e-7), active[count:]])
@@ -78,7 +83,8 @@ class Brancher:
 
         Barring one junction only moves a route to the next street. A district is the junctions nearest to a centre.
         """
-        flows, junctions = self._flows, np.unique(self._flows.head)
+        flows = self._flows
+        junctions = np.unique(self._flows.head)
         centres = junctions[:: len(junctions) // _MOST_CENTRES + 1].tolist()
         best = 0.0, np.empty(0, np.intp)
         for number, large in enumerate(self._problem.large):
@@ -101,7 +107,9 @@ class Brancher:
 
     def _scores(self, rank: Ints, used: Numbers, values: Floats) -> Floats:
         """For the district of each width: high if it is half visited, is wide, and much is driven in it."""
-        inner, outer, size = rank[self._flows.head[used]], rank[self._flows.tail[used]], len(rank)
+        inner = rank[self._flows.head[used]]
+        outer = rank[self._flows.tail[used]]
+        size = len(rank)
         inward = values * (inner < outer)
         entries = np.cumsum(np.bincount(inner, inward, size) - np.bincount(outer, inward, size))
         inside = np.cumsum(np.bincount(inner, values * self._flows.length[used], size))
@@ -110,7 +118,8 @@ class Brancher:
 
     def excluding(self, node: Node, counts: Floats) -> Iterator[Node]:
         """Nodes that hold every plan of this one, but not these integer flows, which cannot be driven."""
-        used, total = np.flatnonzero(counts), float(counts.sum())
+        used = np.flatnonzero(counts)
+        total = float(counts.sum())
         if not len(used):
             return
         yield node.limited(used, high=total - 1)
@@ -120,7 +129,8 @@ class Brancher:
         node = node.limited(used, low=total)
         yield node.limited(everything, low=total + 1)
         node = node.limited(everything, high=total)
-        tails, heads = self._tail[used], self._head[used]
+        tails = self._tail[used]
+        heads = self._head[used]
         graph = csr_array((np.ones(len(used)), (tails, heads)), shape=(self._states, self._states))
         part = connected_components(graph, connection="strong")[1]
         for flow in used[part[tails] == part[heads]].tolist():  # off a cycle, these flows leave no choice

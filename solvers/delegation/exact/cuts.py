@@ -39,8 +39,11 @@ class Cuts:
     """Separation: rows, one factor for each flow, that every plan brings to at least 1 but given values do not."""
 
     def __init__(self, problem: Delegation, flows: Flows) -> None:
-        self._flows, self._host_rows, self._rides = flows, flows.host_rows, flows.rides
-        self._large, self._vehicles = len(problem.large), len(problem.vehicles)
+        self._flows = flows
+        self._host_rows = flows.host_rows
+        self._rides = flows.rides
+        self._large = len(problem.large)
+        self._vehicles = len(problem.vehicles)
         ends = [end for vehicle in problem.vehicles for end in (vehicle.origin, vehicle.destination)]
         junctions, numbers = np.unique(np.r_[ends, flows.tail, flows.head].astype(np.int32), return_inverse=True)
         tail, head = numbers[len(ends) :].astype(np.int32).reshape(2, -1)
@@ -65,12 +68,12 @@ class Cuts:
         return np.ones((self._vehicles + 1, self._junctions), bool)
 
     def _row(self, direction: _Direction, inside: Mask, values: Floats) -> Floats:
-        large, small = self._flows.large, self._flows.small
-        large_there, small_there = inside[large, direction.tail], inside[small, direction.tail]
-        large_leaves, small_leaves = (
-            large_there & ~inside[large, direction.head],
-            small_there & ~inside[small, direction.head],
-        )
+        large = self._flows.large
+        small = self._flows.small
+        large_there = inside[large, direction.tail]
+        small_there = inside[small, direction.tail]
+        large_leaves = large_there & ~inside[large, direction.head]
+        small_leaves = small_there & ~inside[small, direction.head]
         row = np.where(small < 0, large_leaves, small_leaves & large_there & ~large_leaves).astype(float)
         # A pass with an absent rider cannot be first. Two riders may share a pass, so only one is taken off each arc.
         absent = np.flatnonzero(large_leaves & ~small_there)
@@ -84,15 +87,18 @@ class Cuts:
         A unit must flow from the large one's start, without the small one, to a first shared arc or to both their
         ends, and from there backwards along the small one's way to its start.
         """
-        used, size = np.flatnonzero(values > _ZERO), self._junctions
-        large_of, small_of = self._flows.large[used], self._flows.small[used]
+        used = np.flatnonzero(values > _ZERO)
+        size = self._junctions
+        large_of = self._flows.large[used]
+        small_of = self._flows.small[used]
         for large, small in product(range(self._large), range(self._large, self._vehicles)):
             if budget.spent:
                 return
             shared = used[(large_of == large) & (small_of == small)]
             if not len(shared):
                 continue
-            driven, apart = used[(large_of == large) & (small_of < 0)], used[(large_of != large) & (small_of == small)]
+            driven = used[(large_of == large) & (small_of < 0)]
+            apart = used[(large_of != large) & (small_of == small)]
             unshared = values.copy()
             unshared[self._host_rows[shared]] -= values[shared]
             tails = np.r_[
@@ -108,7 +114,8 @@ class Cuts:
             graph = csr_array(((capacity * _UNIT).astype(np.int32), (tails, heads)), shape=(2 * size, 2 * size))
             for side in _minimum_cuts(graph, direction.starts[large], direction.starts[small] + size):
                 inside = self._everywhere()
-                inside[large], inside[small] = side[:size], ~side[size:]
+                inside[large] = side[:size]
+                inside[small] = ~side[size:]
                 yield inside
 
     def _deadlock_sets(self, direction: _Direction, values: Floats) -> Iterator[Mask]:
@@ -129,7 +136,8 @@ class Cuts:
             reached[mover[free], head[free]] = True
         late_rider = held & reached[large, tail]
         late_host = (small >= 0) & reached[small, tail] & ~reached[large, tail]
-        waiting, awaited = np.r_[large[late_rider], small[late_host]], np.r_[small[late_rider], large[late_host]]
+        waiting = np.r_[large[late_rider], small[late_host]]
+        awaited = np.r_[small[late_rider], large[late_host]]
         waits = csr_array((np.ones(len(waiting)), (waiting, awaited)), shape=(self._vehicles, self._vehicles))
         deadlocks = {
             tuple(np.sort(breadth_first_order(waits, stuck, return_predecessors=False)))
@@ -149,7 +157,8 @@ def _minimum_cuts(graph: csr_array, source: int, sink: int) -> list[Mask]:
         return []
     residual = graph - flow.flow
     residual.eliminate_zeros()
-    first, last = np.zeros(graph.shape[0], bool), np.ones(graph.shape[0], bool)
+    first = np.zeros(graph.shape[0], bool)
+    last = np.ones(graph.shape[0], bool)
     first[breadth_first_order(residual, source, return_predecessors=False)] = True
     last[breadth_first_order(residual.T, sink, return_predecessors=False)] = False
     return [first] if np.array_equal(first, last) else [first, last]

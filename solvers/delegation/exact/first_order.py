@@ -68,13 +68,15 @@ def _iterate(
             for entry in range(columns.first[column], columns.first[column + 1]):
                 reduced_cost -= columns.factor[entry] * iterate.duals[columns.other[entry]]
             value = min(max(iterate.values[column] - columns.step[column] * reduced_cost, 0.0), high[column])
-            projected.values[column], reflected[column] = value, 2 * value - iterate.values[column]
+            reflected[column] = 2 * value - iterate.values[column]
+            projected.values[column] = value
             iterate.values[column] = reflected[column] + pull * (anchor.values[column] - reflected[column])
         for row in range(len(row_lower)):
             total = 0.0
             for entry in range(rows.first[row], rows.first[row + 1]):
                 total += rows.factor[entry] * reflected[rows.other[entry]]
-            old, size = iterate.duals[row], rows.step[row]
+            old = iterate.duals[row]
+            size = rows.step[row]
             dual = max(old + size * (row_lower[row] - total), 0.0) + min(old + size * (row_upper[row] - total), 0.0)
             projected.duals[row] = dual
             iterate.duals[row] = (2 * dual - old) * (1 - pull) + pull * anchor.duals[row]
@@ -90,7 +92,9 @@ class PrimalDual:
     """`weight` is how much further duals step than values; it adapts to how far each has had to go."""
 
     def __init__(self, program: LinearProgram, start: Point, weight: float) -> None:
-        self._program, self.point, self.weight = program, start, weight
+        self._program = program
+        self.point = start
+        self.weight = weight
         sizes = abs(program.matrix)
         scale = 1 / np.sqrt(np.maximum((sizes * sizes).sum(axis=1), 1e-12))
         # Pock and Chambolle's step sizes for the matrix with rows of length 1, under which the method converges
@@ -99,7 +103,9 @@ class PrimalDual:
 
     def advance(self, steps: int, budget: Budget) -> None:
         cost, high, _, row_lower, row_upper = self._program
-        anchor, rows, columns = self.point, self._rows, self._columns
+        anchor = self.point
+        rows = self._rows
+        columns = self._columns
         iterate, projected = (Point(anchor.values.copy(), anchor.duals.copy()) for _ in range(2))
         weighted = rows._replace(step=rows.step * self.weight), columns._replace(step=columns.step / self.weight)
         data = cost, high, row_lower, row_upper
@@ -113,7 +119,8 @@ class PrimalDual:
 
     def lagrangian_bound(self) -> tuple[float, Floats]:
         """A bound that holds whatever the duals, and the reduced costs, which add to it where positive."""
-        (cost, high, matrix, row_lower, row_upper), duals = self._program, self.point.duals
+        (cost, high, matrix, row_lower, row_upper) = self._program
+        duals = self.point.duals
         reduced_cost = cost - duals @ matrix
         limits = np.where(duals > 0, row_lower, np.where(duals < 0, row_upper, 0))
         return float((duals * limits).sum() + (reduced_cost.clip(max=0) * high).sum()), reduced_cost

@@ -67,7 +67,8 @@ def joined(parts: Sequence[Flows]) -> Flows:
 
 def arcs_of(ways: Network | Air, large: int, small: int) -> Flows:
     if isinstance(ways, Network):
-        tail, (_, head, length) = ways.tails, ways.out
+        tail = ways.tails
+        (_, head, length) = ways.out
     else:
         tail, head = (ends.astype(np.int32) for ends in np.nonzero(~np.eye(len(ways.points), dtype=bool)))
         length = np.linalg.norm(ways.points[tail] - ways.points[head], axis=1)
@@ -94,14 +95,17 @@ def candidates(instance: Instance, upper_bound: float, most: int, budget: Budget
     if arc_count(problem.small_ways) > _ARCS_PER_FLOW * most:
         return None
     spare = min(upper_bound - instance.lower_bound + TOLERANCE, _NO_LIMIT)
-    parts, windows, count = [], [], 0
+    parts = []
+    windows = []
+    count = 0
     for number in range(len(problem.large)):
         arcs, window = _large_candidates(instance, number, spare)
         parts.append(arcs)
         windows.append(window)
         if (count := count + len(arcs.tail)) > min(most, budget.remaining / _SET_UP_SECONDS_PER_FLOW):
             return None
-    driven, window = joined(parts), np.hstack(windows)
+    driven = joined(parts)
+    window = np.hstack(windows)
     for number in range(len(problem.large), len(problem.vehicles)):
         parts.append(_small_candidates(problem, number, spare, driven, window))
         if (count := count + len(parts[-1].tail)) > min(most, budget.remaining / _SET_UP_SECONDS_PER_FLOW):
@@ -111,8 +115,10 @@ def candidates(instance: Instance, upper_bound: float, most: int, budget: Budget
 
 def _large_candidates(instance: Instance, number: int, spare: float) -> tuple[Flows, Floats]:
     """Its arcs, and two rows: how early it can start along each, and how late it may end."""
-    problem, large = instance.problem, instance.problem.large[number]
-    arcs, (before, after) = arcs_of(problem.large_ways, number, -1), _from_and_to(instance.large_router, large)
+    problem = instance.problem
+    large = instance.problem.large[number]
+    arcs = arcs_of(problem.large_ways, number, -1)
+    (before, after) = _from_and_to(instance.large_router, large)
     longest = min(instance.own_trips[number].length + spare, (large.latest - large.earliest + TOLERANCE) * large.speed)
     fits = before[arcs.tail] + arcs.length + after[arcs.head] <= longest
     if problem.rules == "paper":
@@ -125,13 +131,15 @@ def _large_candidates(instance: Instance, number: int, spare: float) -> tuple[Fl
 
 def _small_candidates(problem: Delegation, number: int, spare: float, driven: Flows, window: Floats) -> Flows:
     """Its rides on the arcs that are `driven`, each within its `window`, and the arcs that it drives itself."""
-    small, own = problem.vehicles[number], arcs_of(problem.small_ways, -1, number)
+    small = problem.vehicles[number]
+    own = arcs_of(problem.small_ways, -1, number)
     arcs = joined([driven._replace(small=np.full_like(driven.small, number)), own])
 
     def from_and_to(weights: Floats) -> tuple[Floats, Floats]:
         return _from_and_to(Router(Network(problem.network.ids, arcs.tail, arcs.head, weights, directed=True)), small)
 
-    cost, seconds = np.where(arcs.rides, 0.0, arcs.length), arcs.seconds(problem)
+    cost = np.where(arcs.rides, 0.0, arcs.length)
+    seconds = arcs.seconds(problem)
     before, after = from_and_to(cost)
     fits = before[arcs.tail] + cost + after[arcs.head] <= spare
     before, after = from_and_to(seconds)

@@ -25,7 +25,10 @@ from wayshare.solvers.delegation.problem import Delegation
 from wayshare.solvers.delegation.solution import Solution
 from wayshare.solvers.routing.network import Arcs
 
-_MOST_JUNCTIONS, _MOST_VEHICLES = 31, 7  # sets of junctions are the bits of an int32; more vehicles are hopeless
+# sets of junctions are the bits of an int32; more vehicles are hopeless
+_MOST_JUNCTIONS = 31
+_MOST_VEHICLES = 7
+
 _MOST_LABELS = 2**20  # of up to 190 bytes each; also the size of the hash table
 _ENOUGH = -1  # stands for any set of riders that meets `min_riders`
 
@@ -62,8 +65,10 @@ def is_small_enough(problem: Delegation) -> bool:
 
 def label(instance: Instance, upper_bound: float, budget: Budget) -> Solution:
     """The best plan below `upper_bound` that was found, and a bound, which is that cost if the search finished."""
-    problem, most = instance.problem, _MOST_LABELS
-    vehicles, larges = problem.vehicles, len(problem.large)
+    problem = instance.problem
+    most = _MOST_LABELS
+    vehicles = problem.vehicles
+    larges = len(problem.large)
     labels = _Labels(
         records=np.zeros(most, _LABEL),
         states=np.zeros((most, len(vehicles) + 2 * larges), np.int32),
@@ -82,8 +87,10 @@ def label(instance: Instance, upper_bound: float, budget: Budget) -> Solution:
 
 
 def _data(instance: Instance) -> _Data:
-    problem, everywhere = instance.problem, np.arange(len(instance.problem.network), dtype=np.int32)
-    larges, vehicles = len(problem.large), np.zeros(len(problem.vehicles), _VEHICLE)
+    problem = instance.problem
+    everywhere = np.arange(len(instance.problem.network), dtype=np.int32)
+    larges = len(problem.large)
+    vehicles = np.zeros(len(problem.vehicles), _VEHICLE)
     for field in ("destination", "latest"):
         vehicles[field] = [getattr(vehicle, field) for vehicle in problem.vehicles]
     vehicles["pace"] = [1 / vehicle.speed for vehicle in problem.vehicles]
@@ -100,7 +107,8 @@ def _data(instance: Instance) -> _Data:
 
 def _moves(instance: Instance, labels: _Labels, final: int) -> list[Move]:
     """Follow the labels back from the last, and so list the moves from the last to the first."""
-    problem, roads = instance.problem, instance.problem.large_ways.out
+    problem = instance.problem
+    roads = instance.problem.large_ways.out
     smalls = range(len(problem.large), len(problem.vehicles))
 
     def alone(small: int, origin: int, destination: int) -> Move:
@@ -110,7 +118,8 @@ def _moves(instance: Instance, labels: _Labels, final: int) -> list[Move]:
     moves = [alone(small, labels.states.item(final, small), problem.vehicles[small].destination) for small in smalls]
     while final:
         final, host, riders, arc, *_ = labels.records[final].tolist()
-        at, aboard = labels.states[final].tolist(), [small for small in smalls if riders >> (small - smalls[0]) & 1]
+        at = labels.states[final].tolist()
+        aboard = [small for small in smalls if riders >> (small - smalls[0]) & 1]
         moves.append(Move((host, *aboard), (at[host], roads.other.item(arc)), roads.length.item(arc)))
         moves += [alone(small, at[small], at[host]) for small in aboard]
     return moves[::-1]
@@ -120,7 +129,8 @@ def _moves(instance: Instance, labels: _Labels, final: int) -> list[Move]:
 def _size(bits: int) -> int:
     count = 0
     while bits:
-        bits, count = bits & (bits - 1), count + 1
+        bits = bits & (bits - 1)
+        count = count + 1
     return count
 
 
@@ -141,7 +151,9 @@ def _least_to_come(data: _Data, state: Ints) -> float:
 @inlined
 def _cost_if_final(data: _Data, labels: _Labels, number: int) -> float:
     """The plan's cost if the small vehicles now drive home; infinite if that makes no plan."""
-    state, cost, count = labels.states[number], labels.records[number]["cost"], len(data.vehicles)
+    state = labels.states[number]
+    cost = labels.records[number]["cost"]
+    count = len(data.vehicles)
     for large in range(data.larges):
         if state[large] != data.vehicles[large]["destination"] or state[count + large] != _ENOUGH:
             return np.inf
@@ -157,31 +169,45 @@ def _cost_if_final(data: _Data, labels: _Labels, number: int) -> float:
 @inlined
 def _extend(data: _Data, labels: _Labels, old: int, new: int, host: int, riders: int, arc: int) -> bool:
     """Write the label that one step leads to, and say whether the step is allowed. Without a road it costs infinity."""
-    vehicles, count, state, times = data.vehicles, len(data.vehicles), labels.states[new], labels.times[new]
+    vehicles = data.vehicles
+    count = len(data.vehicles)
+    state = labels.states[new]
+    times = labels.times[new]
     for column in range(len(state)):
         state[column] = labels.states[old, column]
-    head, length, step = data.roads.other[arc], data.roads.length[arc], labels.records[new]
+    head = data.roads.other[arc]
+    length = data.roads.length[arc]
+    step = labels.records[new]
     if data.elementary:
         if state[count + data.larges + host] >> head & 1:
             return False
         state[count + data.larges + host] |= 1 << head
-    party, cost, departure = riders << data.larges | 1 << host, labels.records[old]["cost"] + length, 0.0
+    party = riders << data.larges | 1 << host
+    cost = labels.records[old]["cost"] + length
+    departure = 0.0
     for member in range(count):
         times[member] = labels.times[old, member]
         if party >> member & 1:
             approach = data.small_distance[state[member], state[host]]
-            cost, departure = cost + approach, max(departure, times[member] + approach * vehicles[member]["pace"])
-    arrival, pace = departure + length * vehicles[host]["pace"], vehicles[host]["pace"]
+            cost = cost + approach
+            departure = max(departure, times[member] + approach * vehicles[member]["pace"])
+    arrival = departure + length * vehicles[host]["pace"]
+    pace = vehicles[host]["pace"]
     for member in range(count):
         if party >> member & 1:
             rest = data.distance[head, vehicles[host]["destination"]] * pace if member == host else 0.0
             if arrival + rest > vehicles[member]["latest"] + TOLERANCE:
                 return False
-            state[member], times[member] = head, min(arrival, data.horizon)
+            state[member] = head
+            times[member] = min(arrival, data.horizon)
     if state[count + host] != _ENOUGH:
         carried = state[count + host] | riders
         state[count + host] = _ENOUGH if _size(carried) >= vehicles[host]["min_riders"] else carried
-    step["cost"], step["parent"], step["host"], step["riders"], step["arc"] = cost, old, host, riders, arc
+    step["cost"] = cost
+    step["parent"] = old
+    step["host"] = host
+    step["riders"] = riders
+    step["arc"] = arc
     return True
 
 
@@ -207,30 +233,39 @@ def _store(labels: _Labels, new: int) -> bool:
         if _dominates(labels, other, new):
             return False
         other = labels.records[other]["next"]
-    previous, other = new, labels.buckets[bucket]
+    previous = new
+    other = labels.buckets[bucket]
     while other:
         if _dominates(labels, new, other):
             labels.records[other]["cost"] = np.inf
         else:
-            labels.records[previous]["next"], previous = other, other
+            labels.records[previous]["next"] = other
+            previous = other
         other = labels.records[other]["next"]
-    labels.records[previous]["next"], labels.buckets[bucket] = 0, new
+    labels.records[previous]["next"] = 0
+    labels.buckets[bucket] = new
     return True
 
 
 @lean_kernel
 def _search(data: _Data, labels: _Labels, cutoff: float, flag: Flag) -> tuple[int, float]:
     """A*. Returns the last label of the best plan below `cutoff` (or -1), and a lower bound on all plans."""
-    keys, items, first = labels.heap_keys, labels.heap_items, data.roads.first
-    size, stored, final = 1, 1, -1
+    keys = labels.heap_keys
+    items = labels.heap_items
+    first = data.roads.first
+    size = 1
+    stored = 1
+    final = -1
     while size and keys[0] < cutoff:
-        key, old = keys[0], items[0]
+        key = keys[0]
+        old = items[0]
         size = pop(keys, items, size)
         if labels.records[old]["cost"] == np.inf:
             continue
         cost = _cost_if_final(data, labels, old)
         if cost < cutoff:
-            cutoff, final = cost, old
+            cutoff = cost
+            final = old
         for host in range(data.larges):
             here = labels.states[old, host]
             for riders in range(1 << (len(data.vehicles) - data.larges)):
@@ -242,5 +277,6 @@ def _search(data: _Data, labels: _Labels, cutoff: float, flag: Flag) -> tuple[in
                     if _extend(data, labels, old, stored, host, riders, arc):
                         bound = labels.records[stored]["cost"] + _least_to_come(data, labels.states[stored])
                         if bound < cutoff and _store(labels, stored):  # strictly, so that infinity never passes
-                            size, stored = push(keys, items, size, bound, stored), stored + 1
+                            size = push(keys, items, size, bound, stored)
+                            stored = stored + 1
     return final, cutoff

@@ -25,7 +25,11 @@ from wayshare.solvers.delegation.solution import cost_of
 
 _TAILING_OFF = 0.1  # the share of the gap that two rounds of cuts must close for more to be sought
 _SIMPLEX_SIZE = 450  # the simplex method costs about (flows / this) ** 2 first-order runs, so takes over after as many
-_INTEGER, _WORTH_ROUNDING = 1e-5, 0.3  # the most fractionality of exact values, and of approximate ones
+
+# the most fractionality of exact values, and of approximate ones
+_INTEGER = 1e-5
+_WORTH_ROUNDING = 0.3
+
 _IN_USE = 0.01  # if a flow of more has just been dropped, the program is solved again
 
 
@@ -34,13 +38,19 @@ class BranchAndCut:
 
     def __init__(self, instance: Instance, flows: Flows, incumbent: list[Move] | None) -> None:
         problem = instance.problem
-        self._problem, self._flows, self._count = problem, flows, len(flows.tail)
-        self.incumbent, self._upper_bound = incumbent, cost_of(incumbent)
+        self._problem = problem
+        self._flows = flows
+        self._count = len(flows.tail)
+        self.incumbent = incumbent
+        self._upper_bound = cost_of(incumbent)
         program = Program()
         add_flows(program, problem, flows)
         self.stats = {**program.size, "cuts": 0, "nodes": 0}
-        self._cuts, self._brancher, self._solver = Cuts(problem, flows), Brancher(instance, flows), NodeSolver(program)
-        self._serial, self._known_bound = count(), instance.lower_bound
+        self._cuts = Cuts(problem, flows)
+        self._brancher = Brancher(instance, flows)
+        self._solver = NodeSolver(program)
+        self._serial = count()
+        self._known_bound = instance.lower_bound
         self._open = [(instance.lower_bound, next(self._serial), self._solver.root)]
         self._given_up = math.inf  # the least bound of a node that was dropped undecided
 
@@ -60,7 +70,8 @@ class BranchAndCut:
 
     def offer(self, moves: list[Move] | None) -> None:
         if cost_of(moves) < self._upper_bound:
-            self.incumbent, self._upper_bound = moves, cost_of(moves)
+            self.incumbent = moves
+            self._upper_bound = cost_of(moves)
 
     def raise_bound(self, lower_bound: float) -> None:
         """Take a bound that was proven in another way."""
@@ -80,11 +91,14 @@ class BranchAndCut:
 
     def _work_on(self, node: Node, bound: float, budget: Budget) -> tuple[float, list[Node]]:
         """Solve, drop flows and cut in turn while it pays. Returns the bound, and the nodes in this one's place."""
-        history, unconverged, exact = [-math.inf] * 2, 0, False
+        history = [-math.inf] * 2
+        unconverged = 0
+        exact = False
         while not budget.spent:
             if not (found := self._solver.solve(node, self._upper_bound, budget, exact=exact, patience=unconverged)):
                 break
-            bound, values = max(bound, found.bound), found.point.values
+            bound = max(bound, found.bound)
+            values = found.point.values
             integer = fractionality(values).max(initial=0) < (_INTEGER if found.exact else _WORTH_ROUNDING)
             if bound >= self._cutoff or (integer and self._try_rounding(values, budget) and found.exact):
                 return bound, []

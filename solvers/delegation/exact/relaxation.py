@@ -15,7 +15,8 @@ from wayshare.solvers.delegation.problem import Delegation
 
 def add_flows(program: Program, problem: Delegation, flows: Flows, *, priced: bool = True) -> Numbers:
     """Add a variable for each row of `flows`, and the constraints; return those variables."""
-    rides, host_rows = flows.rides, flows.host_rows
+    rides = flows.rides
+    host_rows = flows.host_rows
     # A small vehicle gains nothing from a loop, except that one ride must stay for each `min_riders` it counts towards.
     small_passes = 1 + 2 * sum(large.min_riders > 0 for large in problem.large)
     large_passes = 1 if problem.rules == "paper" else math.inf
@@ -30,10 +31,12 @@ def add_flows(program: Program, problem: Delegation, flows: Flows, *, priced: bo
     each = np.arange(rides.sum())  # a ride needs its host on that arc
     program.require(len(each), (each, used[rides], 1), (each, used[host_rows[rides]], -1), high=0)
     for number, large in enumerate(problem.large):
-        own, aboard = flows.of(number), rides & (flows.large == number)
+        own = flows.of(number)
+        aboard = rides & (flows.large == number)
         # Seats need a row only on arcs that more small vehicles might ride than fit.
         crowded = np.bincount(host_rows[aboard], minlength=len(rides)) > large.capacity
-        row, counted = np.cumsum(crowded) - 1, aboard & crowded[host_rows]
+        row = np.cumsum(crowded) - 1
+        counted = aboard & crowded[host_rows]
         seats = row[crowded], used[crowded], -min(large.capacity, len(problem.small))
         program.require(int(crowded.sum()), seats, (row[host_rows[counted]], used[counted], 1), high=0)
         if problem.rules == "paper":

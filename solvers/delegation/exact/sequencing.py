@@ -40,8 +40,11 @@ class _Sequencer:
     """A step is a driver's flow followed by those of its riders. There is a choice only at a junction passed twice."""
 
     def __init__(self, problem: Delegation, flows: Flows) -> None:
-        self._problem, self._vehicles = problem, problem.vehicles
-        self._tail, self._head, self._length = flows.tail.tolist(), flows.head.tolist(), flows.length.tolist()
+        self._problem = problem
+        self._vehicles = problem.vehicles
+        self._tail = flows.tail.tolist()
+        self._head = flows.head.tolist()
+        self._length = flows.length.tolist()
         self._mover: list[int] = flows.movers.tolist()
         self._is_ride = flows.rides.tolist()
         self._leaving: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -85,7 +88,8 @@ class _Sequencer:
         return [flow for flow in self._leaving[vehicle, state.place[vehicle]] if state.left[flow]]
 
     def _steps(self, state: _State) -> Iterator[tuple[int, ...]]:
-        left, larges = state.left, self._problem.large
+        left = state.left
+        larges = self._problem.large
         for driver in range(len(self._vehicles)):
             for flow in (flow for flow in self._onward(state, driver) if not self._is_ride[flow]):
                 present = [r for r in self._aboard[flow] if left[r] and state.place[self._mover[r]] == self._tail[flow]]
@@ -100,9 +104,12 @@ class _Sequencer:
         return nobody_optional and all(self._onward(state, self._mover[flow]) == [flow] for flow in step)
 
     def _take(self, state: _State, step: tuple[int, ...]) -> None:
-        party, head, length = tuple(self._mover[flow] for flow in step), self._head[step[0]], self._length[step[0]]
+        party = tuple(self._mover[flow] for flow in step)
+        head = self._head[step[0]]
+        length = self._length[step[0]]
         arrive = max(state.time[member] for member in party) + length / self._vehicles[party[0]].speed
         for flow, member in zip(step, party):
             state.left[flow] -= 1
-            state.place[member], state.time[member] = head, arrive
+            state.place[member] = head
+            state.time[member] = arrive
         state.moves.append(Move(party, (self._tail[step[0]], head), length))

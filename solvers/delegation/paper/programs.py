@@ -44,7 +44,8 @@ class PaperProgram:
 
     def __init__(self, problem: Delegation, method: str, *, mtz: bool = True) -> None:
         _refuse_unfit(problem, method)
-        self._problem, self._program = problem, Program()
+        self._problem = problem
+        self._program = Program()
         self._roads = roads = arcs_of(problem.large_ways, -1, -1)
         shared = problem.small_ways is problem.large_ways
         self._ways = ways = roads if shared else joined([roads, arcs_of(problem.small_ways, -1, -1)])
@@ -65,11 +66,14 @@ class PaperProgram:
 
     def _name_riders(self) -> Numbers:
         """The paper's 4b to 4d, with the product in 4b made linear. Returns mu[small, large, road]."""
-        program, (larges, roads), (smalls, ways) = self._program, self._large.shape, self._small.shape
+        program = self._program
+        (larges, roads) = self._large.shape
+        (smalls, ways) = self._small.shape
         mu = program.add(smalls * larges * roads).reshape(smalls, larges, roads)
         may_drive = np.tile(np.isin(np.arange(ways), self._own), smalls)
         phi = program.add(smalls * ways, np.tile(self._ways.length, smalls), high=may_drive).reshape(smalls, ways)
-        each_mu, each_phi = np.arange(mu.size).reshape(mu.shape), np.arange(phi.size).reshape(phi.shape)
+        each_mu = np.arange(mu.size).reshape(mu.shape)
+        each_phi = np.arange(phi.size).reshape(phi.shape)
         program.require(phi.size, (each_phi, phi, 1), (each_phi, self._small, -1), high=0)
         program.require(mu.size, (each_mu, mu, 1), (each_mu, phi[:, None, :roads], 1), high=1)
         program.require(
@@ -89,7 +93,8 @@ class PaperProgram:
 
     def _count_riders(self) -> Numbers:
         """Returns z[road]: how many small vehicles ride there, and so pay nothing."""
-        program, each = self._program, np.arange(len(self._roads.tail))
+        program = self._program
+        each = np.arange(len(self._roads.tail))
         z = program.add(len(each), -self._roads.length, high=len(self._small))
         program.require(len(each), (each, z, 1), (each, self._large, -self._seats), high=0)
         must_ride = np.where(np.isin(each, self._own), -math.inf, 0)
@@ -98,7 +103,8 @@ class PaperProgram:
 
     def _order_junctions(self) -> None:
         """Miller, Tucker and Zemlin: a large vehicle's junctions get rising numbers, so it drives no cycle."""
-        size, each = len(self._problem.network), np.arange(len(self._roads.tail))
+        size = len(self._problem.network)
+        each = np.arange(len(self._roads.tail))
         for flow in self._large:
             order = self._program.add(size, high=size - 1, integer=False)
             terms = (each, order[self._roads.tail], 1), (each, order[self._roads.head], -1), (each, flow, size)
@@ -108,7 +114,8 @@ class PaperProgram:
         """The best solution as it is, which may hold detached cycles and deadlocks. None if none is found in time."""
         if (values := self._program.solve(budget).values) is None:
             return None
-        names, arcs = self._problem.network.names, {}
+        names = self._problem.network.names
+        arcs = {}
         for vehicle, flow in zip(self._problem.vehicles, [*self._large, *self._small]):
             used = np.flatnonzero(values[flow] > 0.5)
             arcs[vehicle.id] = list(zip(names(self._ways.tail[used]), names(self._ways.head[used])))
@@ -119,7 +126,10 @@ class PaperProgram:
 
         Its bound holds for plans in which no large vehicle visits a junction twice, and no small one an arc.
         """
-        flows, named, cuts, bound = self._flows(), None, 0, -math.inf
+        flows = self._flows()
+        named = None
+        cuts = 0
+        bound = -math.inf
         while (answer := self._program.solve(budget)).values is not None:
             bound = max(bound, answer.bound)
             budget.report(None, bound)
@@ -141,7 +151,8 @@ class PaperProgram:
 
     def _flows(self) -> Flows:
         """All the exact method's flows: the large vehicles', then each small one's rides, then what they drive."""
-        problem, larges = self._problem, range(len(self._large))
+        problem = self._problem
+        larges = range(len(self._large))
         smalls = range(len(larges), len(problem.vehicles))
         pairs = [(large, -1) for large in larges] + [(large, small) for small in smalls for large in larges]
         own = [arcs_of(problem.small_ways, -1, small) for small in smalls]
@@ -149,12 +160,14 @@ class PaperProgram:
 
     def _counts(self, values: Floats) -> Floats:
         """A solution as values of the flows. IP-A's riders get their seats in the order of the list."""
-        driven, passed = values[self._large], values[self._small]
+        driven = values[self._large]
+        passed = values[self._small]
         roads = driven.shape[1]
         if self._riding.ndim > 1:
             rides = values[self._riding]
         else:
-            rides, free = np.zeros((len(passed), *driven.shape)), driven * self._seats
+            rides = np.zeros((len(passed), *driven.shape))
+            free = driven * self._seats
             for small, large in np.ndindex(rides.shape[:2]):
                 rides[small, large] = np.minimum(passed[small, :roads] - rides[small].sum(axis=0), free[large])
                 free[large] -= rides[small, large]
@@ -163,10 +176,13 @@ class PaperProgram:
 
     def _tie(self, flows: Flows) -> Numbers:
         """Add the exact method's variables, which must add up to the program's own, and return them."""
-        program, (larges, roads), smalls = self._program, self._large.shape, len(self._small)
+        program = self._program
+        (larges, roads) = self._large.shape
+        smalls = len(self._small)
         named = add_flows(program, self._problem, flows, priced=False)
         driven, rides, own = np.split(named, [larges * roads, (1 + smalls) * larges * roads])
-        rides, own = rides.reshape(smalls, larges, roads), own.reshape(smalls, len(self._own))
+        rides = rides.reshape(smalls, larges, roads)
+        own = own.reshape(smalls, len(self._own))
         each: Numbers = np.arange(driven.size)
         program.require(each.size, (each, driven, 1), (each, self._large.ravel(), -1), low=0, high=0)
         each = np.arange(self._small.size).reshape(self._small.shape)
@@ -178,7 +194,9 @@ class PaperProgram:
 
 
 def _refuse_unfit(problem: Delegation, method: str) -> None:
-    arcs, larges, smalls = arc_count(problem.large_ways), len(problem.large), len(problem.small)
+    arcs = arc_count(problem.large_ways)
+    larges = len(problem.large)
+    smalls = len(problem.small)
     per_small = max(arcs, arc_count(problem.small_ways)) * (2 + larges if method == "ip-na" else 1)
     variables = arcs * larges + per_small * smalls
     if arcs > MOST_ARCS or variables > MOST_VARIABLES:

@@ -23,17 +23,25 @@ _EXCHANGE_CHANCE = 0.2  # divided by the number of large vehicles: that a step b
 _FORCED_HOST_CHANCE = 0.7  # that an insertion must use a host that misses riders, if there is one
 _FORBIDDEN_HOST_CHANCE = 0.15  # that it may not use one random host
 _FULL_DETOUR_CHANCE = 0.5  # that it counts detours in full. Otherwise it takes off a random share, up to...
-_SHARED_DISCOUNT, _LAST_DISCOUNT = 0.75, 0.2  # ...the first if others are still to be inserted, else the second
+
+# ...the first if others are still to be inserted, else the second
+_SHARED_DISCOUNT = 0.75
+_LAST_DISCOUNT = 0.2
+
 _NO_CORRIDOR_CHANCE = 0.1  # that it searches everywhere, as it always does with up to `_FEW_JUNCTIONS`
 _FEW_JUNCTIONS = 150
 _NARROWEST_CORRIDOR = 1.2  # otherwise its corridor is from this to 1 more
-_PERTURBATIONS, _PERTURBATIONS_IF_TIGHT = 2, 8  # tries in a step; more without revisits, or while riders are missing
+
+# tries in a step; more without revisits, or while riders are missing
+_PERTURBATIONS = 2
+_PERTURBATIONS_IF_TIGHT = 8
 
 
 @inner
 def _host_missing_riders(fleet: Fleet) -> int:
     """A random one, or -1."""
-    chosen, choices = -1, 0
+    chosen = -1
+    choices = 0
     for large in range(fleet.larges):
         if fleet.vehicles[large]["missing_riders"] > 0:
             choices += 1
@@ -55,7 +63,9 @@ def _draw_parameters(graph: ReducedGraph, fleet: Fleet, is_last: bool, greedy: b
 @inner
 def _recreate(graph: ReducedGraph, state: SearchState, smalls: Ints, count: int, greedy: bool, flag: Flag) -> float:
     """Insert the first `count` of `smalls` into the candidate, and return its cost. `greedy` keeps only what pays."""
-    fleet, candidate, workspace = state.fleet, state.candidate, state.workspace
+    fleet = state.fleet
+    candidate = state.candidate
+    workspace = state.workspace
     cost = evaluate(graph, fleet, candidate, workspace)
     for done in range(count):
         if cost == np.inf or halted(flag):
@@ -85,7 +95,8 @@ def _keep_if_better(graph: ReducedGraph, state: SearchState, cost: float) -> flo
 def _route_changed(state: SearchState, host: int) -> bool:
     number = host
     while number >= 0:
-        new, old = state.candidate.stops[number], state.current.stops[number]
+        new = state.candidate.stops[number]
+        old = state.current.stops[number]
         if new["at"] != old["at"] or new["after"] != old["after"]:
             return True
         number = new["after"]
@@ -105,7 +116,8 @@ def _relocate_changed_routes(graph: ReducedGraph, state: SearchState, cost: floa
 @inner
 def _perturb(graph: ReducedGraph, state: SearchState, cost: float) -> float:
     """Small random changes, which see to what `relocate_stops` does not know: times, revisits and missing riders."""
-    fleet, candidate = state.fleet, state.candidate
+    fleet = state.fleet
+    candidate = state.candidate
     for _ in range(_PERTURBATIONS_IF_TIGHT if fleet.elementary or cost >= MISSING_RIDER_PENALTY else _PERTURBATIONS):
         copy(candidate, state.backup)
         host = _host_missing_riders(fleet) if MISSING_RIDER_PENALTY <= cost < np.inf else -1
@@ -133,7 +145,9 @@ def anneal(
     With no steps it inserts greedily. It stops early at the `lower_bound`.
     """
     np.random.seed(seed)
-    fleet, candidate, workspace = state.fleet, state.candidate, state.workspace
+    fleet = state.fleet
+    candidate = state.candidate
+    workspace = state.workspace
     best_cost = current_cost = evaluate(graph, fleet, state.best, workspace)
     copy(state.best, state.current)
     for step in range(steps + 1):

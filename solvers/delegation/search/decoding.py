@@ -14,7 +14,8 @@ _Leg = tuple[tuple[int, ...], Pair]  # a party, driver first, and the junctions 
 
 
 def decode(instance: Instance, reduction: Reduction, graph: ReducedGraph, state: SearchState) -> list[Move]:
-    legs, larges = _legs(instance.problem, reduction.junctions, state.best), state.fleet.larges
+    legs = _legs(instance.problem, reduction.junctions, state.best)
+    larges = state.fleet.larges
     small_paths = iter(instance.small_router.paths([pair for party, pair in legs if party[0] >= larges]))
     large_legs = [leg for leg in legs if leg[0][0] < larges]
     if state.fleet.elementary:
@@ -48,7 +49,8 @@ def _legs(problem: Delegation, junctions: Ints, routes: Routes) -> list[_Leg]:
 
 def _elementary_paths(reduction: Reduction, graph: ReducedGraph, state: SearchState, legs: list[_Leg]) -> list[Path]:
     """For each leg, its piece of the path on which its host visits no junction twice."""
-    whole_paths, pieces = [], []
+    whole_paths = []
+    pieces = []
     for host in range(state.fleet.larges):
         size = elementary_path(graph, state.best, state.workspace, host)
         whole_paths.append(reduction.junctions[state.workspace.path[:size][::-1]].tolist())

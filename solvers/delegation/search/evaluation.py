@@ -16,19 +16,28 @@ MISSING_RIDER_PENALTY = 1e9  # for each rider short of `min_riders`: above any r
 def _shortest_allowed_path(graph: ReducedGraph, workspace: Workspace, start: int, goal: int) -> float:
     """A* past the forbidden junctions. Returns the length, and leaves the way in `workspace.predecessor`."""
     first, other, length = graph.roads
-    keys, items, cost, to_goal = workspace.heap_keys, workspace.heap_items, workspace.cost, graph.distance_to[goal]
+    keys = workspace.heap_keys
+    items = workspace.heap_items
+    cost = workspace.cost
+    to_goal = graph.distance_to[goal]
     for junction in range(len(cost)):
         cost[junction] = np.inf
-    cost[start], keys[0], items[0], size = 0.0, to_goal[start], start, 1
+    cost[start] = 0.0
+    keys[0] = to_goal[start]
+    items[0] = start
+    size = 1
     while size and items[0] != goal and keys[0] < np.inf:  # an infinite key is a dead end, as are all after it
-        key, here = keys[0], items[0]
+        key = keys[0]
+        here = items[0]
         size = pop(keys, items, size)
         if key > cost[here] + to_goal[here]:
             continue
         for arc in range(first[here], first[here + 1]):
-            head, onward = other[arc], cost[here] + length[arc]
+            head = other[arc]
+            onward = cost[here] + length[arc]
             if onward < cost[head] - 1e-9 and (head == goal or not workspace.forbidden[head]):
-                cost[head], workspace.predecessor[head] = onward, here
+                cost[head] = onward
+                workspace.predecessor[head] = here
                 size = push(keys, items, size, onward + to_goal[head], head)
     return float(cost[goal])
 
@@ -39,7 +48,9 @@ def elementary_path(graph: ReducedGraph, routes: Routes, workspace: Workspace, h
 
     `workspace.path` gets the junctions from the last to the first; the answer is their number, or 0 if this fails.
     """
-    stops, forbidden, path = routes.stops, workspace.forbidden, workspace.path
+    stops = routes.stops
+    forbidden = workspace.forbidden
+    path = workspace.path
     for junction in range(len(forbidden)):
         forbidden[junction] = 0
     stop = last = host
@@ -47,16 +58,20 @@ def elementary_path(graph: ReducedGraph, routes: Routes, workspace: Workspace, h
         if forbidden[stops[stop]["at"]] and stops[stop]["at"] != stops[last]["at"]:
             return 0
         forbidden[stops[stop]["at"]] = 1
-        last, stop = stop, stops[stop]["after"]
-    path[0], count = stops[last]["at"], 1
+        last = stop
+        stop = stops[stop]["after"]
+    path[0] = stops[last]["at"]
+    count = 1
     while last != host:
-        start, here = stops[stops[last]["before"]]["at"], stops[last]["at"]
+        start = stops[stops[last]["before"]]["at"]
+        here = stops[last]["at"]
         stops[last]["leg_length"] = 0.0 if start == here else _shortest_allowed_path(graph, workspace, start, here)
         if stops[last]["leg_length"] == np.inf:
             return 0
         while here != start:
             here = workspace.predecessor[here]
-            path[count], forbidden[here] = here, 1
+            path[count] = here
+            forbidden[here] = 1
             count += 1
         last = stops[last]["before"]
     return count
@@ -65,18 +80,24 @@ def elementary_path(graph: ReducedGraph, routes: Routes, workspace: Workspace, h
 @inner
 def _link(graph: ReducedGraph, fleet: Fleet, routes: Routes) -> None:
     """Chain each host's stops, and count who is aboard and how many riders are missing."""
-    stops, vehicles = routes.stops, fleet.vehicles
+    stops = routes.stops
+    vehicles = fleet.vehicles
     for large in range(fleet.larges):
-        vehicles[large]["last"], vehicles[large]["missing_riders"] = -1, vehicles[large]["min_riders"]
+        vehicles[large]["last"] = -1
+        vehicles[large]["missing_riders"] = vehicles[large]["min_riders"]
     for position in range(routes.size[0]):
         number = routes.order[position]
         stop = stops[number]
         host = vehicles[stop["host"]]
-        stop["position"], stop["before"], stop["after"] = position, host["last"], -1
-        stop["leg_length"], stop["load"] = 0.0, 0
+        stop["position"] = position
+        stop["before"] = host["last"]
+        stop["after"] = -1
+        stop["leg_length"] = 0.0
+        stop["load"] = 0
         if host["last"] >= 0:
             before = stops[host["last"]]
-            before["after"], stop["load"] = number, before["load"] + stop["change"]
+            stop["load"] = before["load"] + stop["change"]
+            before["after"] = number
             stop["leg_length"] = graph.distance[before["at"], stop["at"]]
         host["last"] = number
         if stop["change"] < 0 and host["missing_riders"] > 0 and _is_first_ride(fleet, stops, number):
@@ -98,7 +119,9 @@ def _forward_pass(graph: ReducedGraph, fleet: Fleet, routes: Routes) -> None:
     vehicles = fleet.vehicles
     for number in range(len(vehicles)):
         vehicle = vehicles[number]
-        vehicle["at"], vehicle["time"], vehicle["added_cost"] = vehicle["origin"], vehicle["earliest"], 0.0
+        vehicle["at"] = vehicle["origin"]
+        vehicle["time"] = vehicle["earliest"]
+        vehicle["added_cost"] = 0.0
     for position in range(routes.size[0]):
         stop = routes.stops[routes.order[position]]
         host = vehicles[stop["host"]]
@@ -110,7 +133,8 @@ def _forward_pass(graph: ReducedGraph, fleet: Fleet, routes: Routes) -> None:
                 alone = graph.small_distance[rider["at"], stop["at"]]
                 rider["added_cost"] += alone
                 host["time"] = max(host["time"], rider["time"] + alone * rider["pace"])
-            rider["at"], rider["time"] = stop["at"], host["time"]
+            rider["at"] = stop["at"]
+            rider["time"] = host["time"]
         stop["earliest"] = host["time"]
 
 
@@ -145,7 +169,8 @@ def backward_pass(graph: ReducedGraph, fleet: Fleet, routes: Routes) -> None:
     vehicles = fleet.vehicles
     for number in range(len(vehicles)):
         vehicle = vehicles[number]
-        vehicle["at"], vehicle["time"] = vehicle["destination"], vehicle["latest"]
+        vehicle["at"] = vehicle["destination"]
+        vehicle["time"] = vehicle["latest"]
     for position in range(routes.size[0] - 1, -1, -1):
         stop = routes.stops[routes.order[position]]
         host = vehicles[stop["host"]]
@@ -154,6 +179,7 @@ def backward_pass(graph: ReducedGraph, fleet: Fleet, routes: Routes) -> None:
             if stop["change"] < 0:
                 alone = graph.small_distance[stop["at"], rider["at"]]
                 host["time"] = min(host["time"], rider["time"] - alone * rider["pace"])
-            rider["at"], rider["time"] = stop["at"], host["time"]
+            rider["at"] = stop["at"]
+            rider["time"] = host["time"]
         stop["latest"] = host["time"]
         host["time"] -= stop["leg_length"] * host["pace"]

@@ -18,10 +18,18 @@ from wayshare.solvers.routing.router import Router
 _MOST_VEHICLES = 500  # more are planned in halves...
 _MOST_JUNCTIONS = 5000  # ...as is a larger reduced graph, whose distance matrices take 24 bytes for each pair...
 _FEWEST_TO_HALVE = 50  # ...if it has more vehicles than this
-_HURRIED, _CITY = 0.75, 15_000  # with fewer seconds for more junctions, only a coarse reduction leaves time to search
+
+# with fewer seconds for more junctions, only a coarse reduction leaves time to search
+_HURRIED = 0.75
+_CITY = 15_000
+
 _REDUCTION_SHARE = 0.4  # of the time, at most, for choosing the reduced graph
 _HIGHEST_TEMPERATURE = 0.15  # as a share of a small vehicle's mean trip
-_SHORTEST_EPOCH, _LONGEST_EPOCH = 2, 15  # steps for each small vehicle
+
+# steps for each small vehicle
+_SHORTEST_EPOCH = 2
+_LONGEST_EPOCH = 15
+
 _FEW_SMALL = 12  # with so few, restarting finds more than going on: only one thread goes on, and only...
 _EPOCHS_PER_RETURN = 3  # ...once in so many epochs
 _PATIENCE_WITHOUT_PLAN = 20  # times the usual, while riders are missing
@@ -33,7 +41,8 @@ def search(instance: Instance, budget: Budget, patience: float, *, coarse: bool 
     It stops after about `patience` x (small vehicles) ** 2 steps without a gain. A `coarse` search has fewer
     junctions to meet at, and is several times as quick.
     """
-    problem, vehicles = instance.problem, len(instance.own_trips)
+    problem = instance.problem
+    vehicles = len(instance.own_trips)
     fallback = None if problem.has_min_riders else instance.own_trips
     if not problem.large or not problem.small or budget.spent:
         return fallback
@@ -53,8 +62,11 @@ def search(instance: Instance, budget: Budget, patience: float, *, coarse: bool 
 
 def _in_halves(instance: Instance, budget: Budget, patience: float) -> list[Move] | None:
     """Plan for the vehicles near one end of the city, then for the others."""
-    problem, router, larges = instance.problem, Router(instance.problem.network), len(instance.problem.large)
-    origins, destinations = [v.origin for v in problem.vehicles], [v.destination for v in problem.vehicles]
+    problem = instance.problem
+    router = Router(instance.problem.network)
+    larges = len(instance.problem.large)
+    origins = [v.origin for v in problem.vehicles]
+    destinations = [v.destination for v in problem.vehicles]
     far_end = origins[int(np.nan_to_num(router.distances(origins[0])[origins], posinf=0).argmax())]
     away = router.distances(far_end)
     ranked = np.argsort(away[origins] + away[destinations], kind="stable")
@@ -72,12 +84,18 @@ def _run_epochs(
     instance: Instance, graph: ReducedGraph, states: list[SearchState], budget: Budget, patience: float
 ) -> tuple[float, SearchState]:
     """Anneal in ever longer epochs, of which the first only inserts greedily. Returns the incumbent, after its cost."""
-    trips, larges, smalls = instance.own_trips, len(instance.problem.large), len(instance.problem.small)
-    lower_bound, rng = instance.lower_bound, np.random.default_rng(budget.seed)
+    trips = instance.own_trips
+    larges = len(instance.problem.large)
+    smalls = len(instance.problem.small)
+    lower_bound = instance.lower_bound
+    rng = np.random.default_rng(budget.seed)
     highest_temperature = _HIGHEST_TEMPERATURE * sum(trip.length for trip in trips[larges:]) / smalls
     longest_first = np.array(sorted(range(larges, len(trips)), key=lambda small: -trips[small].length), np.int32)
     all_alone = incumbent = states[0].best
-    best_cost, steps, done, done_at_last_gain = np.inf, 0, 0, 0
+    best_cost = np.inf
+    steps = 0
+    done = 0
+    done_at_last_gain = 0
     with budget.alarm() as flag:
         for epoch in count():
             temperature = min(highest_temperature, (best_cost - lower_bound) / smalls / 2)  # cooler as the gap closes
@@ -91,7 +109,8 @@ def _run_epochs(
             costs = side_by_side(lambda job: anneal(*job), jobs)
             done += max(steps, 1)
             if min(costs) < best_cost - 1e-6:
-                best_cost, done_at_last_gain = min(costs), done
+                best_cost = min(costs)
+                done_at_last_gain = done
                 incumbent = states[costs.index(best_cost)].best
                 budget.report(best_cost if best_cost < MISSING_RIDER_PENALTY else None, lower_bound)
             wanted = budget.iterations

@@ -56,7 +56,10 @@ def _open_layers(
     graph: ReducedGraph, fleet: Fleet, routes: Routes, labelling: Labelling, small: int, parameters: InsertionParameters
 ) -> int:
     """Give a layer to each leg that might serve, and return the number of layers."""
-    stops, rider, layer_of, layers = routes.stops, fleet.vehicles[small], labelling.layer_of, 1
+    stops = routes.stops
+    rider = fleet.vehicles[small]
+    layer_of = labelling.layer_of
+    layers = 1
     for position in range(routes.size[0] - 1, -1, -1):  # backwards, so that the next leg has its layer already
         number = routes.order[position]
         stop = stops[number]
@@ -64,14 +67,20 @@ def _open_layers(
         layer_of[number] = 0
         if stop["after"] < 0 or stop["load"] >= host["capacity"] or layers == len(labelling.legs):
             continue
-        last, forced = stops[stop["after"]], parameters.forced_host
+        last = stops[stop["after"]]
+        forced = parameters.forced_host
         allowed = stop["host"] == forced if forced >= 0 else stop["host"] != parameters.forbidden_host
         if allowed and stop["earliest"] <= rider["latest"] and last["latest"] >= rider["earliest"]:
             leg = labelling.legs[layers]
-            leg["first"], leg["last"], leg["onward"] = number, stop["after"], layer_of[stop["after"]]
-            leg["start"], leg["goal"] = stop["at"], last["at"]
-            leg["direct"], leg["pace"] = graph.distance[stop["at"], last["at"]], host["pace"]
-            leg["earliest"], leg["latest"] = stop["earliest"], last["latest"] + TOLERANCE
+            leg["first"] = number
+            leg["last"] = stop["after"]
+            leg["onward"] = layer_of[stop["after"]]
+            leg["start"] = stop["at"]
+            leg["goal"] = last["at"]
+            leg["direct"] = graph.distance[stop["at"], last["at"]]
+            leg["pace"] = host["pace"]
+            leg["earliest"] = stop["earliest"]
+            leg["latest"] = last["latest"] + TOLERANCE
             layer_of[number] = layers
             layers += 1
     return layers
@@ -93,23 +102,32 @@ def _find_awaited(fleet: Fleet, routes: Routes, awaited: Ints) -> None:
 @inlined
 def _may_change(fleet: Fleet, routes: Routes, labelling: Labelling, junctions: int, here: int, layer: int) -> bool:
     """Whether the layer's leg still lies ahead after the rides that led here, and one more ride is allowed."""
-    labels, legs = labelling.labels, labelling.legs
-    last, state, rides = routes.stops[legs[layer]["last"]], labels[here]["source"], 1
+    labels = labelling.labels
+    legs = labelling.legs
+    last = routes.stops[legs[layer]["last"]]
+    state = labels[here]["source"]
+    rides = 1
     while state >= 0:
         left = state // junctions
         if left == layer or labelling.awaited[legs[left]["first"], last["host"]] >= last["position"]:
             return False
-        state, rides = labels[labels[state]["source"]]["source"], rides + 1
+        state = labels[labels[state]["source"]]["source"]
+        rides = rides + 1
     return rides <= fleet.most_rides
 
 
 @inlined
 def _relax(labelling: Labelling, size: int, state: int, cost: float, time: float, source: int, boarded: int) -> int:
     """Label and queue a state if this is its cheapest way yet. Like the next four, it returns the heap's new size."""
-    label, stamp = labelling.labels[state], labelling.stamp[0]
+    label = labelling.labels[state]
+    stamp = labelling.stamp[0]
     if (label["stamp"] == stamp and label["cost"] <= cost + 1e-9) or size >= len(labelling.heap_keys) - 1:
         return size
-    label["stamp"], label["cost"], label["time"], label["source"], label["boarded"] = stamp, cost, time, source, boarded
+    label["stamp"] = stamp
+    label["cost"] = cost
+    label["time"] = time
+    label["source"] = source
+    label["boarded"] = boarded
     return push(labelling.heap_keys, labelling.heap_items, size, cost, state)
 
 
@@ -128,7 +146,8 @@ def _drive_on(graph: ReducedGraph, labelling: Labelling, query: _Query, size: in
     first, other, length = graph.hops
     label = labelling.labels[here]
     for arc in range(first[here], first[here + 1]):
-        cost, time = label["cost"] + length[arc], label["time"] + length[arc] * query.pace
+        cost = label["cost"] + length[arc]
+        time = label["time"] + length[arc] * query.pace
         if cost < query.cutoff:
             size = _relax(labelling, size, other[arc], cost, time, label["source"], 0)
     return size
@@ -146,12 +165,16 @@ def _ride(
 ) -> int:
     """Ride along each road from here. `label` is the cost, time, source and layer of boarding with which it leaves."""
     first, other, length = graph.roads
-    (cost, time, source, boarded), leg = label, labelling.legs[layer]
-    goal, pace, to = leg["goal"], leg["pace"], graph.distance_to
+    (cost, time, source, boarded) = label
+    leg = labelling.legs[layer]
+    goal = leg["goal"]
+    pace = leg["pace"]
+    to = graph.distance_to
     for arc in range(first[here], first[here + 1]):
         head = other[arc]
         detour = max(length[arc] + to[goal, head] - to[goal, here], 0.0)  # infinite into a dead end
-        total, arrival = cost + _SEAT_COST * length[arc] + query.detour_weight * detour, time + length[arc] * pace
+        total = cost + _SEAT_COST * length[arc] + query.detour_weight * detour
+        arrival = time + length[arc] * pace
         if total < query.cutoff and arrival <= query.deadline and arrival + to[goal, head] * pace <= leg["latest"]:
             size = _relax(labelling, size, layer * len(to) + head, total, arrival, source, boarded)
     return size
@@ -170,7 +193,9 @@ def _board(
 ) -> int:
     """Call each leg's host to this junction, and ride one road with it, so that no ride is empty."""
     label = labelling.labels[here]
-    cost, time, rode_before = label["cost"], label["time"], label["source"] >= 0
+    cost = label["cost"]
+    time = label["time"]
+    rode_before = label["source"] >= 0
     for layer in range(1, layers):
         leg = labelling.legs[layer]
         approach = graph.distance_to[here, leg["start"]]
@@ -186,9 +211,13 @@ def _board(
 @inlined
 def _stay_aboard(graph: ReducedGraph, labelling: Labelling, query: _Query, size: int, layer: int, here: int) -> int:
     """Ride on in this leg or, at its end, in the host's next one."""
-    junctions, leg = len(graph.distance), labelling.legs[layer]
+    junctions = len(graph.distance)
+    leg = labelling.legs[layer]
     label = labelling.labels[layer * junctions + here]
-    cost, time, source, boarded = label["cost"], label["time"], label["source"], label["boarded"]
+    cost = label["cost"]
+    time = label["time"]
+    source = label["source"]
+    boarded = label["boarded"]
     if leg["onward"] and here == leg["goal"]:
         departure = max(time, labelling.legs[leg["onward"]]["earliest"])
         size = _relax(labelling, size, leg["onward"] * junctions + here, cost, departure, source, boarded)
@@ -201,30 +230,38 @@ def _cheapest_journey(
 ) -> int:
     """The state in which the best journey last gets off, or -1 if none beats driving alone."""
     layers = _open_layers(graph, fleet, routes, labelling, small, parameters)
-    keys, items, alone, rider = labelling.heap_keys, labelling.heap_items, graph.small_distance, fleet.vehicles[small]
-    origin, destination, pace, deadline = (
-        rider["origin"],
-        rider["destination"],
-        rider["pace"],
-        rider["latest"] + TOLERANCE,
-    )
-    junctions, direct, one_ride = len(alone), alone[origin, destination], parameters.forced_host >= 0
+    keys = labelling.heap_keys
+    items = labelling.heap_items
+    alone = graph.small_distance
+    rider = fleet.vehicles[small]
+    origin = rider["origin"]
+    destination = rider["destination"]
+    pace = rider["pace"]
+    deadline = rider["latest"] + TOLERANCE
+    junctions = len(alone)
+    direct = alone[origin, destination]
+    one_ride = parameters.forced_host >= 0
     longest_way = parameters.corridor * direct if parameters.corridor < np.inf else np.inf
-    least, final, size = np.inf if one_ride else direct, -1, 0
+    least = np.inf if one_ride else direct
+    final = -1
+    size = 0
     for here in range(junctions):
         cost = alone[origin, here]
         if cost < least and cost + alone[here, destination] <= longest_way:
             size = _relax(labelling, size, here, cost, rider["earliest"] + cost * pace, -1, 0)
     while size and keys[0] < least and size + HEAP_ROOM_PER_LAYER * layers + junctions < len(keys):
-        cost, state = keys[0], items[0]
-        size, label = pop(keys, items, size), labelling.labels[state]
+        cost = keys[0]
+        state = items[0]
+        size = pop(keys, items, size)
+        label = labelling.labels[state]
         if cost > label["cost"]:
             continue
         layer, here = divmod(state, junctions)
         rest = alone[here, destination]
         in_corridor = alone[origin, here] + rest <= longest_way
         if layer and cost + rest < least and label["time"] + rest * pace <= deadline and here != label["source"]:
-            least, final = cost + rest, state
+            least = cost + rest
+            final = state
         query = _Query(pace, deadline, parameters.detour_weight, least)
         if layer:
             if in_corridor and not one_ride:  # get off, to change
@@ -242,17 +279,27 @@ def _add_journey(
     fleet: Fleet, routes: Routes, labelling: Labelling, workspace: Workspace, small: int, final: int
 ) -> None:
     """Add the stops of the journey that last gets off in the state `final`."""
-    labels, legs, junctions = labelling.labels, labelling.legs, len(workspace.cost)
-    ride_ends, rides, state = labelling.heap_items, 0, final  # the heap is free now
+    labels = labelling.labels
+    legs = labelling.legs
+    junctions = len(workspace.cost)
+    # the heap is free now
+    ride_ends = labelling.heap_items
+    rides = 0
+    state = final
     while state >= 0:
-        ride_ends[rides], state = state, labels[labels[state]["source"]]["source"]
+        ride_ends[rides] = state
+        state = labels[labels[state]["source"]]["source"]
         rides += 1
     for step in range(2 * rides):
-        number, state = first_stop(fleet, small) + step, ride_ends[rides - 1 - step // 2]
-        stop, boards = routes.stops[number], step % 2 == 0
+        number = first_stop(fleet, small) + step
+        state = ride_ends[rides - 1 - step // 2]
+        stop = routes.stops[number]
+        boards = step % 2 == 0
         leg_end = legs[labels[state]["boarded"] if boards else state // junctions]["last"]
         stop["at"] = labels[state]["source"] if boards else state % junctions
-        stop["host"], stop["rider"], stop["change"] = routes.stops[leg_end]["host"], small, 1 if boards else -1
+        stop["host"] = routes.stops[leg_end]["host"]
+        stop["rider"] = small
+        stop["change"] = 1 if boards else -1
         add(routes, workspace, number, leg_end)
 
 

@@ -18,7 +18,8 @@ _AT_A_STOP_CHANCE = 0.5  # that a short ride starts where its host stops anyway,
 @inner
 def _own_end(fleet: Fleet, routes: Routes, number: int) -> int:
     """The other end of what a stop's rider drives alone before boarding there, or after getting off."""
-    stops, stop = routes.stops, routes.stops[number]
+    stops = routes.stops
+    stop = routes.stops[number]
     rider = fleet.vehicles[stop["rider"]]
     if stop["change"] > 0:
         return int(rider["origin"] if number == first_stop(fleet, stop["rider"]) else stops[number - 1]["at"])
@@ -35,32 +36,44 @@ def _multi_source_dijkstra(graph: ReducedGraph, workspace: Workspace, source: In
     A way is dropped once it cannot stay within the finite `limit`, given the `rest` from each junction.
     """
     first, other, length = graph.roads
-    keys, items, cost, size = workspace.heap_keys, workspace.heap_items, workspace.cost, 0
+    keys = workspace.heap_keys
+    items = workspace.heap_items
+    cost = workspace.cost
+    size = 0
     for here in range(len(cost)):
         source[here] = here
         if cost[here] + rest[here] <= limit:
             size = push(keys, items, size, cost[here], here)
     while size:
-        reached, here = keys[0], items[0]
+        reached = keys[0]
+        here = items[0]
         size = pop(keys, items, size)
         if reached > cost[here]:
             continue
         for arc in range(first[here], first[here + 1]):
-            head, onward = other[arc], reached + length[arc]
+            head = other[arc]
+            onward = reached + length[arc]
             if onward < cost[head] and onward + rest[head] <= limit:
-                cost[head], source[head] = onward, source[here]
+                cost[head] = onward
+                source[head] = source[here]
                 size = push(keys, items, size, onward, head)
 
 
 @inner
 def _route_cost(graph: ReducedGraph, fleet: Fleet, routes: Routes, host: int) -> tuple[int, float]:
     """How many stops a host makes for riders, and what it drives plus what they drive to and from those."""
-    stops, alone, end = routes.stops, graph.small_distance, fleet.larges + host
-    count, cost, number = 0, stops[end]["leg_length"], stops[host]["after"]
+    stops = routes.stops
+    alone = graph.small_distance
+    end = fleet.larges + host
+    count = 0
+    cost = stops[end]["leg_length"]
+    number = stops[host]["after"]
     while number != end:
-        stop, there = stops[number], _own_end(fleet, routes, number)
+        stop = stops[number]
+        there = _own_end(fleet, routes, number)
         cost += stop["leg_length"] + (alone[there, stop["at"]] if stop["change"] > 0 else alone[stop["at"], there])
-        count, number = count + 1, stop["after"]
+        count = count + 1
+        number = stop["after"]
     return count, cost
 
 
@@ -71,15 +84,20 @@ def relocate_stops(graph: ReducedGraph, fleet: Fleet, routes: Routes, workspace:
     The stops form a chain, so dynamic programming is exact: after each stop, `cost[v]` is the least cost so far with
     the large vehicle at v. Times are ignored here; the caller evaluates the result.
     """
-    stops, cost, sources, alone = routes.stops, workspace.cost, workspace.sources, graph.small_distance
+    stops = routes.stops
+    cost = workspace.cost
+    sources = workspace.sources
+    alone = graph.small_distance
     count, present_cost = _route_cost(graph, fleet, routes, host)
     if count > len(sources):
         return False
     for here in range(len(cost)):
         cost[here] = graph.distance[stops[host]["at"], here]
-    number, destination = stops[host]["after"], stops[fleet.larges + host]["at"]
+    number = stops[host]["after"]
+    destination = stops[fleet.larges + host]["at"]
     for step in range(count):
-        there, boards = _own_end(fleet, routes, number), stops[number]["change"] > 0
+        there = _own_end(fleet, routes, number)
+        boards = stops[number]["change"] > 0
         for here in range(len(cost)):
             cost[here] += alone[there, here] if boards else alone[here, there]
         _multi_source_dijkstra(graph, workspace, sources[step], graph.distance_to[destination], present_cost)
@@ -88,7 +106,8 @@ def relocate_stops(graph: ReducedGraph, fleet: Fleet, routes: Routes, workspace:
         return False
     here = destination
     for step in range(count - 1, -1, -1):
-        number, here = stops[number]["before"], sources[step, here]
+        number = stops[number]["before"]
+        here = sources[step, here]
         stops[number]["at"] = here
     return True
 
@@ -103,7 +122,8 @@ def _random_neighbour(arcs: Arcs, here: int) -> int:
 @inner
 def shift_stop(graph: ReducedGraph, fleet: Fleet, routes: Routes) -> None:
     """Move a random stop, often with the others at its junction, a road or two along."""
-    stops, chosen = routes.stops, routes.order[random_index(routes.size[0])]
+    stops = routes.stops
+    chosen = routes.order[random_index(routes.size[0])]
     old = new = stops[chosen]["at"]
     for _ in range(1 + random_index(_MOST_HOPS)):
         new = _random_neighbour(graph.hops, new)
@@ -120,13 +140,18 @@ def add_short_ride(graph: ReducedGraph, fleet: Fleet, routes: Routes, workspace:
 
     The leg must have a free seat, and end later in the list than the small vehicle's last stop.
     """
-    stops, seats = routes.stops, fleet.vehicles[host]["capacity"]
+    stops = routes.stops
+    seats = fleet.vehicles[host]["capacity"]
     small = fleet.larges + random_index(len(fleet.vehicles) - fleet.larges)
-    number, leg_end, choices = first_stop(fleet, small), fleet.larges + host, 0
+    number = first_stop(fleet, small)
+    leg_end = fleet.larges + host
+    choices = 0
     for position in range(routes.size[0]):
         stop = stops[routes.order[position]]
         if stop["rider"] == small:  # the legs so far are too early
-            number, leg_end, choices = number + 1, fleet.larges + host, 0
+            number = number + 1
+            leg_end = fleet.larges + host
+            choices = 0
         elif stop["host"] == host and stop["before"] >= 0 and stops[stop["before"]]["load"] < seats:
             choices += 1
             leg_end = leg_end if random_index(choices) else routes.order[position]
@@ -139,20 +164,28 @@ def add_short_ride(graph: ReducedGraph, fleet: Fleet, routes: Routes, workspace:
         return
     for step in range(2):
         stop = stops[number + step]
-        stop["at"], stop["change"] = there if step else here, -1 if step else 1
-        stop["host"], stop["rider"] = host, small
+        stop["at"] = there if step else here
+        stop["change"] = -1 if step else 1
+        stop["host"] = host
+        stop["rider"] = small
         add(routes, workspace, number + step, leg_end)
 
 
 @inner
 def exchange_hosts(fleet: Fleet, routes: Routes, workspace: Workspace) -> None:
     """Let two large vehicles exchange all their stops between two moments at which both are empty."""
-    stops, order, moved, larges = routes.stops, routes.order, workspace.moved, fleet.larges
+    stops = routes.stops
+    order = routes.order
+    moved = workspace.moved
+    larges = fleet.larges
     one = random_index(larges)
     other = (one + 1 + random_index(larges - 1)) % larges
     # Each bound lies outside the list half the time, so that whole heads and tails are often exchanged.
-    begin, end = (2 * np.random.random() - 1) * routes.size[0], 2 * np.random.random() * routes.size[0]
-    count, aboard, exchanging = 0, 0, False
+    begin = (2 * np.random.random() - 1) * routes.size[0]
+    end = 2 * np.random.random() * routes.size[0]
+    count = 0
+    aboard = 0
+    exchanging = False
     for position in range(routes.size[0]):
         stop = stops[order[position]]
         if stop["rider"] >= 0:
@@ -163,6 +196,7 @@ def exchange_hosts(fleet: Fleet, routes: Routes, workspace: Workspace) -> None:
                 aboard += stop["change"]
                 stop["host"] = one + other - stop["host"] if exchanging else stop["host"]
     for large in range(larges):  # all starts first and all ends last, which suits any hosts
-        order[large], order[larges + count + large] = large, larges + large
+        order[large] = large
+        order[larges + count + large] = larges + large
     for position in range(count):
         order[larges + position] = moved[position]

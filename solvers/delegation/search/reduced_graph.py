@@ -24,7 +24,11 @@ from wayshare.solvers.routing.stretch import best_stretch
 _FEW_JUNCTIONS = 300  # a network of so few is used as it is
 _PATHS = 2400  # about so many paths join the ends of the trips...
 _FEWEST_PATHS = 6  # ...but at least so many start at each
-_COARSE_PATHS, _COARSE_SAMPLES = 3, 20  # a coarse graph's paths from each end, and its junctions along all paths
+
+# a coarse graph's paths from each end, and its junctions along all paths
+_COARSE_PATHS = 3
+_COARSE_SAMPLES = 20
+
 _ACCESS_JUNCTIONS = 3  # on the large vehicles' roads, for each end that lies off them
 _FEW_PAIRS = 8  # of a large and a small vehicle, up to which the best ride of each is sought
 _NEAREST_HOPS = 7  # from each junction, where small vehicles have ways of their own
@@ -48,7 +52,9 @@ class Reduction:
     def __init__(self, instance: Instance, budget: Budget, *, coarse: bool = False) -> None:
         self._instance = instance
         samples = _COARSE_SAMPLES if coarse else _FEW_JUNCTIONS
-        large, small, size = instance.large_router, instance.small_router, len(instance.problem.network)
+        large = instance.large_router
+        small = instance.small_router
+        size = len(instance.problem.network)
         ends = np.unique([end for trip in instance.own_trips for end in (trip.path[0], trip.path[-1])]).astype(np.int32)
         self._marked = np.full(size, size <= _FEW_JUNCTIONS)
         for trip in instance.own_trips:
@@ -70,7 +76,9 @@ class Reduction:
 
     def graph(self, budget: Budget) -> ReducedGraph | None:
         """None if the time runs out."""
-        junctions, size, small = self.junctions, len(self.junctions), self._instance.small_router
+        junctions = self.junctions
+        size = len(self.junctions)
+        small = self._instance.small_router
         pairs = junctions.searchsorted(np.array(list(self._chains), np.int32).reshape(-1, 2))
         roads = _numbered(size, pairs[:, 0], pairs[:, 1], np.array([length for length, _ in self._chains.values()]))
         distance = Router(roads).table(range(size), range(size), budget=budget)
@@ -98,20 +106,24 @@ def _numbered(size: int, tails: NDArray[np.integer], heads: NDArray[np.integer],
 
 
 def _induced(network: Network, marked: Mask) -> Network:
-    tails, (_, heads, lengths) = network.tails, network.out
+    tails = network.tails
+    (_, heads, lengths) = network.out
     inside = marked[tails] & marked[heads]
     return Network(network.ids, tails[inside], heads[inside], lengths[inside], directed=True)
 
 
 def _marked_alone(network: Network, marked: Mask) -> Network:
     """As `_induced`, but with only the marked junctions, numbered anew, so that a search has no others to clear."""
-    inside, number = _induced(network, marked), np.cumsum(marked) - 1
+    inside = _induced(network, marked)
+    number = np.cumsum(marked) - 1
     return _numbered(int(marked.sum()), number[inside.tails], number[inside.out.other], inside.out.length)
 
 
 def _neighbours(network: Network) -> NDArray[np.intp]:
     """How many different junctions each junction has a road to or from."""
-    tails, heads, size = network.tails.astype(np.int64), network.out.other.astype(np.int64), len(network)
+    tails = network.tails.astype(np.int64)
+    heads = network.out.other.astype(np.int64)
+    size = len(network)
     return np.bincount(np.union1d(tails * size + heads, heads * size + tails) // size, minlength=size)
 
 
@@ -125,23 +137,27 @@ def _access_junctions(instance: Instance, ends: Ints) -> Ints:
 
 def _ride_ends(instance: Instance, budget: Budget) -> Ints:
     """Where each small vehicle would best board each large one and get off, if that pays and they were alone."""
-    problem, trips, found = instance.problem, instance.own_trips, list[int]()
+    problem = instance.problem
+    trips = instance.own_trips
+    found = list[int]()
     larges = range(len(problem.large))
     pairs = list(product(larges, range(len(larges), len(trips))))
 
     @cache
     def out_and_back(number: int) -> Floats:
-        router, path = instance.large_router if number in larges else instance.small_router, trips[number].path
+        router = instance.large_router if number in larges else instance.small_router
+        path = trips[number].path
         back = router.distances(path[-1]) if isinstance(router, AirRouter) else router.tree(path[-1], backward=True)[0]
         return np.array([router.distances(path[0]), back])
 
-    for large, small in pairs if len(pairs) <= _FEW_PAIRS else ():
-        if budget.spent:
-            break
-        meeting, parting = out_and_back(large) + out_and_back(small)
-        ride = best_stretch(problem.large_ways, meeting, parting)
-        if ride and ride.cost < trips[large].length + trips[small].length - TOLERANCE:
-            found += ride.start, ride.end
+    if len(pairs) <= _FEW_PAIRS:
+        for large, small in pairs:
+            if budget.spent:
+                break
+            meeting, parting = out_and_back(large) + out_and_back(small)
+            ride = best_stretch(problem.large_ways, meeting, parting)
+            if ride and ride.cost < trips[large].length + trips[small].length - TOLERANCE:
+                found += ride.start, ride.end
     return np.array(found, np.int32)
 
 
@@ -165,7 +181,8 @@ def _chains(network: Network, kept: Mask) -> dict[tuple[int, int], tuple[float, 
     chains: dict[tuple[int, int], tuple[float, list[int]]] = {}
     for start in np.flatnonzero(kept).tolist():
         for arc in range(first[start], first[start + 1]):
-            way, total = [start, other[arc]], length[arc]
+            way = [start, other[arc]]
+            total = length[arc]
             while not kept[here := way[-1]]:
                 onward = [step for step in range(first[here], first[here + 1]) if other[step] != way[-2]]
                 if not onward:
@@ -179,7 +196,8 @@ def _chains(network: Network, kept: Mask) -> dict[tuple[int, int], tuple[float, 
 
 def _hops(roads: Network, distance: Floats) -> Arcs:
     """From each junction to its neighbours by road and to the few that a small vehicle finds nearest."""
-    size, few = len(distance), min(_NEAREST_HOPS, len(distance))
+    size = len(distance)
+    few = min(_NEAREST_HOPS, len(distance))
     tails = np.r_[roads.tails, np.repeat(np.arange(size), few)]
     heads = np.r_[roads.out.other, np.concatenate([np.argpartition(row, few - 1)[:few] for row in distance])]
     possible = np.isfinite(distance[tails, heads])

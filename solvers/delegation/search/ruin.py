@@ -14,7 +14,8 @@ from wayshare.solvers.delegation.search.stops import Fleet, Routes, Workspace, r
 _ANY_SEED_CHANCE = 0.2  # that the first vehicle is drawn without regard to its cost
 _BY_HOST_CHANCE = 0.5  # that sharing a host with it counts as being nearest
 _LARGE_RUIN_CHANCE = 0.4  # that up to `_MOST_REMOVED` go, and not only `_FEW_REMOVED`
-_FEW_REMOVED, _MOST_REMOVED = 3, 8
+_FEW_REMOVED = 3
+_MOST_REMOVED = 8
 _BASE_REMOTENESS = 0.2  # of the first vehicle's trip. It is added to all, so that noise can reorder the nearest too
 _LEAST_NOISE = 0.05  # remoteness is multiplied by a random factor from this to 1 more
 _NO_ROAD = 1e12  # a finite remoteness, because infinity marks those already taken
@@ -23,7 +24,8 @@ _NO_ROAD = 1e12  # a finite remoteness, because infinity marks those already tak
 @inner
 def _costly_small(fleet: Fleet, routes: Routes) -> int:
     """A small vehicle, mostly drawn in proportion to what it drives itself or its hosts go out of their way."""
-    vehicles, total = fleet.vehicles, 0.0
+    vehicles = fleet.vehicles
+    total = 0.0
     chosen = anyone = fleet.larges + random_index(len(vehicles) - fleet.larges)
     if np.random.random() < _ANY_SEED_CHANCE:
         return anyone
@@ -31,7 +33,8 @@ def _costly_small(fleet: Fleet, routes: Routes) -> int:
         total += max(vehicles[number]["added_cost"], 0.0)
         if np.random.random() * total < vehicles[number]["added_cost"]:
             chosen = number
-    host, stops_seen = chosen, 0
+    host = chosen
+    stops_seen = 0
     for position in range(routes.size[0]):  # if that is a large vehicle, one of its riders
         stop = routes.stops[routes.order[position]]
         if stop["host"] == host and stop["rider"] >= 0:
@@ -43,16 +46,17 @@ def _costly_small(fleet: Fleet, routes: Routes) -> int:
 @inner
 def _find_remoteness(graph: ReducedGraph, fleet: Fleet, routes: Routes, workspace: Workspace, seed: int) -> None:
     """How far each small vehicle's ends are from the seed's, or its nearest stop from the seed's way; with noise."""
-    vehicles, alone, is_seeds_host, remoteness = (
-        fleet.vehicles,
-        graph.small_distance,
-        workspace.marked,
-        workspace.remoteness,
-    )
-    origin, destination = vehicles[seed]["origin"], vehicles[seed]["destination"]
-    by_host, direct = np.random.random() < _BY_HOST_CHANCE, alone[origin, destination]
+    vehicles = fleet.vehicles
+    alone = graph.small_distance
+    is_seeds_host = workspace.marked
+    remoteness = workspace.remoteness
+    origin = vehicles[seed]["origin"]
+    destination = vehicles[seed]["destination"]
+    by_host = np.random.random() < _BY_HOST_CHANCE
+    direct = alone[origin, destination]
     for number in range(len(vehicles)):
-        vehicle, is_seeds_host[number] = vehicles[number], 0
+        vehicle = vehicles[number]
+        is_seeds_host[number] = 0
         remoteness[number] = alone[origin, vehicle["origin"]] + alone[vehicle["destination"], destination]
     for position in range(routes.size[0]):
         stop = routes.stops[routes.order[position]]
@@ -72,14 +76,17 @@ def _find_remoteness(graph: ReducedGraph, fleet: Fleet, routes: Routes, workspac
 def ruin(graph: ReducedGraph, fleet: Fleet, routes: Routes, workspace: Workspace, removed: Ints) -> int:
     """Take some small vehicles out of the routes, list them in `removed` in a random order, and return their number."""
     _find_remoteness(graph, fleet, routes, workspace, _costly_small(fleet, routes))
-    remoteness, most = workspace.remoteness, _MOST_REMOVED if np.random.random() < _LARGE_RUIN_CHANCE else _FEW_REMOVED
+    remoteness = workspace.remoteness
+    most = _MOST_REMOVED if np.random.random() < _LARGE_RUIN_CHANCE else _FEW_REMOVED
     count = 1 + random_index(min(len(fleet.vehicles) - fleet.larges, most))
     for taken in range(count):
         nearest = fleet.larges
         for small in range(fleet.larges, len(fleet.vehicles)):
             if remoteness[small] < remoteness[nearest]:
                 nearest = small
-        remoteness[nearest], place = np.inf, random_index(taken + 1)  # Fisher and Yates's shuffle, inside out
+        # Fisher and Yates's shuffle, inside out
+        remoteness[nearest] = np.inf
+        place = random_index(taken + 1)
         removed[taken] = removed[place]
         removed[place] = nearest
         remove(routes, nearest)

@@ -12,7 +12,11 @@ from wayshare.solvers.delegation.search.reduced_graph import ReducedGraph
 from wayshare.solvers.delegation.search.stops import STOP, VEHICLE, Fleet, Routes, Workspace
 
 _MOST_RIDES = 5  # of one small vehicle, beyond its share of those that `min_riders` asks for
-_LAYERS_PER_SMALL, _SPARE_LAYERS = 5, 20  # each stop makes a leg; an insertion overlooks legs that get no layer
+
+# each stop makes a leg; an insertion overlooks legs that get no layer
+_LAYERS_PER_SMALL = 5
+_SPARE_LAYERS = 20
+
 _MOST_HEAP_ENTRIES = 2_000_000
 _RELOCATED_STOPS_PER_SMALL = 3  # a route with more stops than about this is left where it is
 
@@ -32,11 +36,15 @@ class SearchState(NamedTuple):
 
 def new_state(problem: Delegation, junctions: Ints, graph: ReducedGraph) -> SearchState:
     """Every vehicle goes alone. `junctions` are the network's numbers of the reduced graph's."""
-    fleet, smalls, size = _fleet(problem, junctions), len(problem.small), len(junctions)
-    larges, vehicles = fleet.larges, fleet.vehicles
+    fleet = _fleet(problem, junctions)
+    smalls = len(problem.small)
+    size = len(junctions)
+    larges = fleet.larges
+    vehicles = fleet.vehicles
     stops = np.zeros(2 * larges + 2 * fleet.most_rides * smalls, STOP)
     stops["at"][: 2 * larges] = np.r_[vehicles["origin"][:larges], vehicles["destination"][:larges]]
-    stops["host"][: 2 * larges], stops["rider"][: 2 * larges] = np.tile(np.arange(larges), 2), -1
+    stops["host"][: 2 * larges] = np.tile(np.arange(larges), 2)
+    stops["rider"][: 2 * larges] = -1
     alone = Routes(stops, np.arange(len(stops), dtype=np.int32), np.array([2 * larges], np.int32))
     asked = 2 * int(vehicles["min_riders"].sum())  # the stops that those rides take
     layers = min(len(stops), larges + _LAYERS_PER_SMALL * smalls + _SPARE_LAYERS + asked)
@@ -75,8 +83,11 @@ def _fleet(problem: Delegation, junctions: Ints) -> Fleet:
     vehicles = np.zeros(len(problem.vehicles), VEHICLE)
     for row, vehicle in zip(vehicles, problem.vehicles):
         row["origin"], row["destination"] = junctions.searchsorted([vehicle.origin, vehicle.destination])
-        row["earliest"], row["latest"], row["pace"] = vehicle.earliest, vehicle.latest, 1 / vehicle.speed
+        row["earliest"] = vehicle.earliest
+        row["latest"] = vehicle.latest
+        row["pace"] = 1 / vehicle.speed
         if isinstance(vehicle, Large):
-            row["capacity"], row["min_riders"] = min(vehicle.capacity, len(problem.small)), vehicle.min_riders
+            row["capacity"] = min(vehicle.capacity, len(problem.small))
+            row["min_riders"] = vehicle.min_riders
     share = math.ceil(vehicles["min_riders"].sum() / len(problem.small))
     return Fleet(vehicles, len(problem.large), problem.rules == "paper", _MOST_RIDES + share)

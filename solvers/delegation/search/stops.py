@@ -85,15 +85,22 @@ def add(routes: Routes, workspace: Workspace, stop: int, ahead_of: int) -> None:
     Whatever waits for `ahead_of` moves to the end of the list, with the new stop in front. So the stop comes
     behind the earlier ones of its rider, unless those wait for `ahead_of`: the caller rules out that deadlock.
     """
-    stops, order, waits, moved = routes.stops, routes.order, workspace.marked, workspace.moved
+    stops = routes.stops
+    order = routes.order
+    waits = workspace.marked
+    moved = workspace.moved
     for vehicle in range(len(waits)):
         waits[vehicle] = 0
-    moved[0], count, kept = stop, 1, 0
+    moved[0] = stop
+    count = 1
+    kept = 0
     for position in range(routes.size[0]):
         other = order[position]
-        host, rider = stops[other]["host"], stops[other]["rider"]
+        host = stops[other]["host"]
+        rider = stops[other]["rider"]
         if other == ahead_of or waits[host] or waits[rider]:
-            waits[host], waits[rider] = 1, rider >= 0
+            waits[host] = 1
+            waits[rider] = rider >= 0
             moved[count] = other
             count += 1
         else:

@@ -46,7 +46,8 @@ def prove(problem: Platoon, corridors: Corridors, incumbent: Solution, budget: B
     values, bound, _ = program.solve(budget)
     if values is None:
         return _improved(problem, incumbent, None, bound)
-    leader, (ahead, behind) = np.arange(len(slot)), pairs[values[follows] > 0.5].T
+    leader = np.arange(len(slot))
+    (ahead, behind) = pairs[values[follows] > 0.5].T
     leader[behind] = ahead
     return _improved(problem, incumbent, _journeys(problem, corridors, values[drives], leader), bound)
 
@@ -64,7 +65,8 @@ def _improved(problem: Platoon, incumbent: Solution, journeys: list[list[Pass]] 
 
 def _journeys(problem: Platoon, corridors: Corridors, drives: Floats, platoon: Numbers) -> list[list[Pass]]:
     """Each vehicle's passes along the arcs that it drives, without any loop that costs nothing."""
-    tails, heads = problem.network.tails[corridors.arc], problem.network.out.other[corridors.arc]
+    tails = problem.network.tails[corridors.arc]
+    heads = problem.network.out.other[corridors.arc]
     journeys = []
     for vehicle, (start, end) in zip(problem.vehicles, pairwise(corridors.first)):
         entries = (start + np.flatnonzero(drives[start:end] > 0.5)).tolist()

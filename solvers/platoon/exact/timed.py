@@ -16,7 +16,8 @@ def possible_pairs(slot: Numbers, windows: Windows) -> Numbers:
     later_in_slot = np.cumsum(np.bincount(slot))[slot[order]] - np.arange(len(slot)) - 1
     first = np.repeat(np.arange(len(slot)), later_in_slot)
     second = first + 1 + np.arange(len(first)) - first.searchsorted(first)
-    a, b = order[first], order[second]
+    a = order[first]
+    b = order[second]
     overlap = (windows.earliest[a] <= windows.latest[b]) & (windows.earliest[b] <= windows.latest[a])
     return np.column_stack([a, b])[overlap]
 
@@ -24,7 +25,9 @@ def possible_pairs(slot: Numbers, windows: Windows) -> Numbers:
 def add_followers(untimed: Untimed, pairs: Numbers) -> Numbers:
     """A vehicle leads, or follows one of a lower number that leads. Returns a `follows` variable for each pair."""
     program, drives, slot, leaders = untimed
-    follows, each, (ahead, behind) = program.add(len(pairs)), np.arange(len(slot)), pairs.T
+    follows = program.add(len(pairs))
+    each = np.arange(len(slot))
+    (ahead, behind) = pairs.T
     leads = program.add(len(slot), integer=False)
     program.require(len(slot), (each, leads, 1), (behind, follows, 1), (each, drives, -1), low=0, high=0)
     program.require(len(leaders), (slot, leads, 1), (np.arange(len(leaders)), leaders, -1), low=0, high=0)
@@ -40,19 +43,24 @@ def add_clock(
 
     Each row binds only if its arc is driven or its pair follows, by a big M as small as the times' bounds allow.
     """
-    program, network, (earliest, latest) = untimed.program, problem.network, windows
+    program = untimed.program
+    network = problem.network
+    (earliest, latest) = windows
     seconds = network.out.length[corridors.arc] / problem.speed
     # No earliest timetable goes beyond the horizon, which keeps big M finite for a vehicle without a deadline.
-    zero, horizon = earliest.min(), earliest.max() + seconds.sum()
+    zero = earliest.min()
+    horizon = earliest.max() + seconds.sum()
     offset = corridors.owner.astype(np.int64) * len(network)
     ends = np.r_[offset + network.tails[corridors.arc], offset + network.out.other[corridors.arc]]
     visits, visit_of_end = np.unique(ends, return_inverse=True)
     tail, head = visit_of_end.reshape(2, -1)
-    low, high = np.full(len(visits), math.inf), np.full(len(visits), -math.inf)
+    low = np.full(len(visits), math.inf)
+    high = np.full(len(visits), -math.inf)
     np.minimum.at(low, visit_of_end, np.r_[earliest, earliest + seconds] - zero)
     np.maximum.at(high, visit_of_end, np.minimum(np.r_[latest, latest + seconds], horizon) - zero)
     time = program.add(len(visits), low=low, high=np.maximum(low, high), integer=False)
-    each, big_m = np.arange(len(tail)), np.maximum(high[tail] + seconds - low[head], 0)
+    each = np.arange(len(tail))
+    big_m = np.maximum(high[tail] + seconds - low[head], 0)
     terms = (each, time[tail], 1), (each, time[head], -1), (each, untimed.drives, big_m)
     program.require(len(tail), *terms, high=big_m - seconds)
     each = np.arange(len(pairs))

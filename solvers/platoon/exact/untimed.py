@@ -45,14 +45,17 @@ def slots_of(corridors: Corridors, windows: Windows) -> Numbers:
     """
     ranks = np.unique(np.concatenate(windows), return_inverse=True)[1]
     opens, closes = ranks.reshape(2, -1) + corridors.arc.astype(np.int64) * len(ranks)
-    order, slot = np.argsort(opens), np.empty(len(opens), np.intp)
+    order = np.argsort(opens)
+    slot = np.empty(len(opens), np.intp)
     slot[order] = np.cumsum(np.r_[False, opens[order][1:] > np.maximum.accumulate(closes[order])[:-1]])
     return slot
 
 
 def untimed_program(problem: Platoon, corridors: Corridors, slot: Numbers) -> Untimed:
     """Everyone pays eta a metre, and each platoon's leader the rest. A slot in use has at least one leader."""
-    program, tails, (_, heads, lengths) = Program(), problem.network.tails, problem.network.out
+    program = Program()
+    tails = problem.network.tails
+    (_, heads, lengths) = problem.network.out
     drives = program.add(len(slot), problem.eta * lengths[corridors.arc])
     first_entries, sizes = np.unique(slot, return_index=True, return_counts=True)[1:]
     leaders = program.add(len(sizes), (1 - problem.eta) * lengths[corridors.arc[first_entries]], high=sizes)

@@ -22,7 +22,8 @@ _UNRELATED_REMOVALS = 0.2  # expected in one draw per vehicle, of those that dri
 def anneal(data: SearchData, state: SearchState, iterations: int, hottest: float, seed: int, flag: Flag) -> float:
     """Improve `state.best` while cooling from `hottest`, and return its cost. First each vehicle is moved alone."""
     np.random.seed(seed)
-    first, vehicles = data.corridors.first, len(state.vehicles)
+    first = data.corridors.first
+    vehicles = len(state.vehicles)
     copy_routes(first, state.best, state.current)
     copy_routes(first, state.best, state.trial)
     best_cost = cost = evaluate(data, state)
@@ -48,11 +49,15 @@ def _ruin(data: SearchData, state: SearchState, vehicle: int, wanted: int) -> in
 
     Another is judged by one random pass of its own, so the more it drives there, the likelier it goes.
     """
-    routes, corridors, fleet, count = state.trial, data.corridors, len(state.vehicles), 1
+    routes = state.trial
+    corridors = data.corridors
+    fleet = len(state.vehicles)
+    count = 1
     state.stamp[0] += 1
     for entry in range(corridors.first[vehicle], corridors.first[vehicle + 1]):
         state.arcs[corridors.arc[entry]]["stamp"] = state.stamp[0]
-    state.removed[0], routes.count_of[vehicle] = vehicle, 0
+    state.removed[0] = vehicle
+    routes.count_of[vehicle] = 0
     for _ in range(_DRAWS_PER_VEHICLE * fleet if wanted > 1 else 0):
         other = random_index(fleet)
         if count < wanted and routes.count_of[other]:
@@ -60,5 +65,7 @@ def _ruin(data: SearchData, state: SearchState, vehicle: int, wanted: int) -> in
             if state.arcs[arc]["stamp"] == state.stamp[0] or np.random.random() < _UNRELATED_REMOVALS / fleet:
                 place = random_index(count + 1)  # a Fisher-Yates step, so that the order of insertion is random
                 state.removed[count] = state.removed[place]
-                state.removed[place], routes.count_of[other], count = other, 0, count + 1
+                state.removed[place] = other
+                routes.count_of[other] = 0
+                count = count + 1
     return count

@@ -10,7 +10,10 @@ from wayshare.solvers.platoon.search.state import SearchData, SearchState
 @inner
 def evaluate(data: SearchData, state: SearchState) -> float:
     """The cost, infinite if someone is late or in a deadlock. It sets each pass's `size` and `earliest` departure."""
-    routes, passes, first, cost = state.trial, state.passes, data.corridors.first, 0.0
+    routes = state.trial
+    passes = state.passes
+    first = data.corridors.first
+    cost = 0.0
     for number in range(routes.top[0]):
         passes[number]["size"] = 0
     for vehicle in range(len(routes.count_of)):
@@ -34,17 +37,25 @@ def _sweep(data: SearchData, state: SearchState, backward: np.bool_) -> bool:
     This is a topological sort of the passes, so those in a deadlock never go. It gives the earliest departures; with
     the clock negated and the routes reversed, it gives the latest. The stack holds the vehicles that can go on.
     """
-    routes, vehicles, passes, stack = state.trial, state.vehicles, state.passes, state.items
+    routes = state.trial
+    vehicles = state.vehicles
+    passes = state.passes
+    stack = state.items
     for number in range(routes.top[0]):
-        passes[number]["present"], passes[number]["first_waiting"] = 0, -1
+        passes[number]["present"] = 0
+        passes[number]["first_waiting"] = -1
     for number in range(len(vehicles)):
-        vehicle, stack[number] = vehicles[number], number
-        vehicle["passes_done"], vehicle["time"] = 0, -vehicle["latest"] if backward else vehicle["earliest"]
-    size, arrived = len(vehicles), 0
+        vehicle = vehicles[number]
+        stack[number] = number
+        vehicle["passes_done"] = 0
+        vehicle["time"] = -vehicle["latest"] if backward else vehicle["earliest"]
+    size = len(vehicles)
+    arrived = 0
     while size:
         size -= 1
         number = stack[size]
-        vehicle, count = vehicles[number], routes.count_of[number]
+        vehicle = vehicles[number]
+        count = routes.count_of[number]
         if vehicle["passes_done"] == count:
             arrived += 1 if backward or vehicle["time"] <= vehicle["latest"] + TOLERANCE else 0
             continue
@@ -53,7 +64,8 @@ def _sweep(data: SearchData, state: SearchState, backward: np.bool_) -> bool:
         passing = passes[step]
         if passing["first_waiting"] >= 0:  # the head of the list holds the time of the last to come
             vehicle["time"] = max(vehicle["time"], vehicles[passing["first_waiting"]]["time"])
-        vehicle["next_waiting"], passing["first_waiting"] = passing["first_waiting"], number
+        vehicle["next_waiting"] = passing["first_waiting"]
+        passing["first_waiting"] = number
         passing["present"] += 1
         if passing["present"] < passing["size"]:
             continue
@@ -63,7 +75,9 @@ def _sweep(data: SearchData, state: SearchState, backward: np.bool_) -> bool:
         else:
             passing["earliest"] = vehicle["time"]
         while number >= 0:
-            vehicles[number]["time"], stack[size] = end, number
+            vehicles[number]["time"] = end
+            stack[size] = number
             vehicles[number]["passes_done"] += 1
-            size, number = size + 1, vehicles[number]["next_waiting"]
+            size = size + 1
+            number = vehicles[number]["next_waiting"]
     return arrived == len(vehicles)

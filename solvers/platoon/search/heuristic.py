@@ -12,17 +12,25 @@ from wayshare.solvers.platoon.search.state import SearchData, new_state, routes_
 from wayshare.solvers.platoon.solution import cost_of, moves_of
 
 _START_TEMPERATURE = 0.05  # of what a vehicle would save by following for a mean trip
-_SHORTEST_EPOCH, _LONGEST_EPOCH = 3, 200  # iterations for each vehicle; between them, half of all done so far
+
+# iterations for each vehicle; between them, half of all done so far
+_SHORTEST_EPOCH = 3
+_LONGEST_EPOCH = 200
 
 
 def search(instance: Instance, corridors: Corridors, budget: Budget, patience: int) -> list[Move]:
     """The best plan found. It stops after `patience` iterations for each vehicle without a gain."""
-    problem, fleet, rng = instance.problem, len(instance.alone), np.random.default_rng(budget.seed)
+    problem = instance.problem
+    fleet = len(instance.alone)
+    rng = np.random.default_rng(budget.seed)
     data = SearchData(problem.network.out, corridors, 1 / problem.speed, float(problem.eta))
-    incumbent, cost = routes_alone(instance, corridors), cost_of(problem, instance.alone)
+    incumbent = routes_alone(instance, corridors)
+    cost = cost_of(problem, instance.alone)
     states = [new_state(instance, incumbent) for _ in range(THREADS)]
     temperature = _START_TEMPERATURE * (1 - problem.eta) * cost / fleet
-    done, last_gain, wanted = 0, 0, 1
+    done = 0
+    last_gain = 0
+    wanted = 1
     with budget.alarm() as flag:
         while done < wanted and not budget.spent:
             iterations = min(max(done // 2, _SHORTEST_EPOCH * fleet), _LONGEST_EPOCH * fleet)
@@ -33,7 +41,9 @@ def search(instance: Instance, corridors: Corridors, budget: Budget, patience: i
             costs = side_by_side(lambda job: anneal(*job), jobs)
             done += iterations
             if min(costs) < cost - 1e-6:
-                cost, last_gain, incumbent = min(costs), done, states[costs.index(min(costs))].best
+                cost = min(costs)
+                last_gain = done
+                incumbent = states[costs.index(min(costs))].best
                 budget.report(cost)
             wanted = last_gain + patience * fleet if budget.iterations is None else budget.iterations
     passes = (incumbent.passes[start : start + count] for start, count in zip(corridors.first, incumbent.count_of))

@@ -47,12 +47,15 @@ def _open_corridor(data: SearchData, state: SearchState, vehicle: int) -> None:
     state.stamp[0] += 1
     for entry in range(corridors.first[vehicle], corridors.first[vehicle + 1]):
         arc = state.arcs[corridors.arc[entry]]
-        arc["stamp"], arc["first_pass"] = state.stamp[0], -1
-        arc["lead_price"], arc["remaining"] = 1.0, corridors.behind[entry]
+        arc["stamp"] = state.stamp[0]
+        arc["first_pass"] = -1
+        arc["lead_price"] = 1.0
+        arc["remaining"] = corridors.behind[entry]
     for number in range(state.trial.top[0]):
         if state.passes[number]["size"]:
             arc = state.arcs[state.trial.arc[number]]
-            state.passes[number]["next_on_arc"], arc["first_pass"] = arc["first_pass"], number
+            state.passes[number]["next_on_arc"] = arc["first_pass"]
+            arc["first_pass"] = number
 
 
 @inner
@@ -62,7 +65,8 @@ def _discount_for_follower(data: SearchData, state: SearchState, follower: int, 
     Without this, two vehicles never meet on a road that is a detour for both. The price is eta on the follower's
     shortest paths, and rises by 1 as its detour grows to the share `lookahead` of its trip.
     """
-    corridors, shortest = data.corridors, state.vehicles[follower]["shortest"]
+    corridors = data.corridors
+    shortest = state.vehicles[follower]["shortest"]
     for entry in range(corridors.first[follower], corridors.first[follower + 1]):
         number = corridors.arc[entry]
         detour = corridors.ahead[entry] + data.roads.length[number] + corridors.behind[entry] - shortest
@@ -77,27 +81,42 @@ def _find_path(data: SearchData, state: SearchState, number: int, join_rule: int
     A junction keeps only its cheapest label, and an arc is taken only if the vehicle can still arrive in time. So it
     may miss a join that a dearer but earlier label would have made.
     """
-    (first, heads, length), labels, keys, items = data.roads, state.labels, state.keys, state.items
-    vehicle, stamp = state.vehicles[number], state.stamp[0]
+    (first, heads, length) = data.roads
+    labels = state.labels
+    keys = state.keys
+    items = state.items
+    vehicle = state.vehicles[number]
+    stamp = state.stamp[0]
     start = labels[vehicle["origin"]]
-    start["stamp"], start["cost"], start["time"] = stamp, 0.0, vehicle["earliest"]
-    keys[0], items[0], size = 0.0, vehicle["origin"], 1
+    start["stamp"] = stamp
+    start["cost"] = 0.0
+    start["time"] = vehicle["earliest"]
+    keys[0] = 0.0
+    items[0] = vehicle["origin"]
+    size = 1
     while size and items[0] != vehicle["destination"]:
-        cost, here = keys[0], items[0]
+        cost = keys[0]
+        here = items[0]
         size = pop(keys, items, size)
         if cost > labels[here]["cost"]:
             continue
         for arc in range(first[here], first[here + 1]):
-            road, now = state.arcs[arc], labels[here]["time"]
+            road = state.arcs[arc]
+            now = labels[here]["time"]
             leave_by = vehicle["latest"] + TOLERANCE - (length[arc] + road["remaining"]) * data.pace
             if road["stamp"] != stamp or now > leave_by:
                 continue
             first_pass = road["first_pass"] if join_rule != _ALONE and length[arc] > 0 else -1
             joined, leaves = _soonest_pass(state, first_pass, now, leave_by, join_rule)
-            total, head = cost + length[arc] * (data.eta if joined >= 0 else road["lead_price"]), labels[heads[arc]]
+            total = cost + length[arc] * (data.eta if joined >= 0 else road["lead_price"])
+            head = labels[heads[arc]]
             if head["stamp"] != stamp or total < head["cost"] - 1e-9:
-                head["stamp"], head["cost"], head["time"] = stamp, total, leaves + length[arc] * data.pace
-                head["tail"], head["arc"], head["joined"] = here, arc, joined
+                head["stamp"] = stamp
+                head["cost"] = total
+                head["time"] = leaves + length[arc] * data.pace
+                head["tail"] = here
+                head["arc"] = arc
+                head["joined"] = joined
                 size = push(keys, items, size, total, heads[arc])
     return size > 0
 
@@ -105,12 +124,15 @@ def _find_path(data: SearchData, state: SearchState, number: int, join_rule: int
 @inlined
 def _soonest_pass(state: SearchState, number: int, now: float, leave_by: float, join_rule: int) -> tuple[int, float]:
     """Of the passes listed from `number` on, the first to leave that can be joined (or -1), and when one leaves."""
-    joined, leaves = -1, now
+    joined = -1
+    leaves = now
     while number >= 0:
-        earliest, latest = state.passes[number]["earliest"], state.passes[number]["latest"]
+        earliest = state.passes[number]["earliest"]
+        latest = state.passes[number]["latest"]
         catches_it = now <= (latest if join_rule == _MAY_DELAY else earliest)
         if catches_it and earliest <= leave_by and (joined < 0 or earliest < leaves):
-            joined, leaves = number, max(now, earliest)
+            joined = number
+            leaves = max(now, earliest)
         number = state.passes[number]["next_on_arc"]
     return joined, leaves
 
@@ -118,16 +140,25 @@ def _soonest_pass(state: SearchState, number: int, now: float, leave_by: float, 
 @inner
 def _take_path(data: SearchData, state: SearchState, number: int) -> None:
     """Trace the labels back into the vehicle's route. Where it leads, it takes an unused pass."""
-    routes, vehicle, labels = state.trial, state.vehicles[number], state.labels
-    here, count, unused = vehicle["destination"], 0, 0
+    routes = state.trial
+    vehicle = state.vehicles[number]
+    labels = state.labels
+    here = vehicle["destination"]
+    count = 0
+    unused = 0
     while here != vehicle["origin"]:
-        here, count = labels[here]["tail"], count + 1
-    here, routes.count_of[number] = vehicle["destination"], count
+        here = labels[here]["tail"]
+        count = count + 1
+    here = vehicle["destination"]
+    routes.count_of[number] = count
     for position in range(count - 1, -1, -1):
         step = labels[here]["joined"]
         if step < 0:
             while unused < routes.top[0] and state.passes[unused]["size"]:
                 unused += 1
-            step, routes.arc[unused], state.passes[unused]["size"] = unused, labels[here]["arc"], 1
+            step = unused
+            routes.arc[unused] = labels[here]["arc"]
+            state.passes[unused]["size"] = 1
             routes.top[0] = max(routes.top[0], unused + 1)
-        routes.passes[data.corridors.first[number] + position], here = step, labels[here]["tail"]
+        routes.passes[data.corridors.first[number] + position] = step
+        here = labels[here]["tail"]

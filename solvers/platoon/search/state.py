@@ -80,7 +80,8 @@ def copy_routes(first: Ints, source: Routes, target: Routes) -> None:
 
 def routes_alone(instance: Instance, corridors: Corridors) -> Routes:
     """Each vehicle on its shortest path, with passes of its own."""
-    network, size = instance.problem.network, len(corridors.arc) + 1
+    network = instance.problem.network
+    size = len(corridors.arc) + 1
     counts = np.array([len(trip.path) - 1 for trip in instance.alone], np.int32)
     pairs = np.array([pair for trip in instance.alone for pair in pairwise(trip.path)], np.int64).reshape(-1, 2)
     routes = Routes(np.zeros(size, np.int32), counts, np.zeros(size, np.int32), np.array([len(pairs)], np.int32))
@@ -92,7 +93,8 @@ def routes_alone(instance: Instance, corridors: Corridors) -> Routes:
 
 def new_state(instance: Instance, routes: Routes) -> SearchState:
     problem = instance.problem
-    vehicles, arcs = np.zeros(len(problem.vehicles), _VEHICLE), len(problem.network.out.other)
+    vehicles = np.zeros(len(problem.vehicles), _VEHICLE)
+    arcs = len(problem.network.out.other)
     for name in ("origin", "destination", "earliest", "latest"):
         vehicles[name] = [getattr(vehicle, name) for vehicle in problem.vehicles]
     vehicles["shortest"] = [trip.length for trip in instance.alone]

@@ -19,14 +19,16 @@ class Roads:
     """Those of one mode. The dividing points lie on the roads of the scenario's own."""
 
     def __init__(self, problem: Relay, mode: Mode | None) -> None:
-        self._problem, self._network = problem, problem.network_for(mode)
+        self._problem = problem
+        self._network = problem.network_for(mode)
         self._trips = [*(carrier for carrier in problem.carriers if carrier.mode == mode), *problem.parcels]
         self._open: set[int] = set()  # the dividing points that are known so far
         self._own: dict[str, set[int]] = {}
         self._shortest: dict[tuple[int, int], float] = {}
         self._hours: dict[int, list[Span]] = {}
-        for point in problem.relay_points if problem.rules == "free" else ():
-            self._hours.setdefault(point.at, []).append((point.earliest, point.latest))
+        if problem.rules == "free":
+            for point in problem.relay_points:
+                self._hours.setdefault(point.at, []).append((point.earliest, point.latest))
 
     def has_shorter_way(self, trip: Trip, length: float) -> bool:
         """Whether the trip can be made in less than `length`."""
@@ -78,7 +80,9 @@ class Roads:
     def _shortest_steps(self, ahead: Floats, end: int) -> list[tuple[int, int]]:
         """The roads that lie on some shortest path to `end`, given each junction's distance from the start."""
         first, other, length = self._network.into
-        steps, seen, waiting = [], {end}, [end]
+        steps = []
+        seen = {end}
+        waiting = [end]
         while waiting:
             head = waiting.pop()
             for arc in range(first.item(head), first.item(head + 1)):
@@ -93,16 +97,18 @@ class Roads:
     def _ahead(self, parcel: Parcel) -> Floats:
         """The distances from a parcel's origin, to a little beyond its destination at least."""
         guess = float(self._at_least(parcel.origin, parcel.destination))
-        for limit in (1.2 * guess, 2 * guess) if guess else ():
-            ahead = self._ruler.distances(parcel.origin, limit=limit + 2 * TOLERANCE)
-            if ahead[parcel.destination] <= limit:
-                return ahead
+        if guess:
+            for limit in (1.2 * guess, 2 * guess):
+                ahead = self._ruler.distances(parcel.origin, limit=limit + 2 * TOLERANCE)
+                if ahead[parcel.destination] <= limit:
+                    return ahead
         return self._ruler.distances(parcel.origin)
 
     def _likely_owners(self, junction: int) -> list[int]:
         """All parcels, roughly by how far the junction is from one of their marks. It only orders the search."""
         origins, destinations = self._ends
-        there, onward = self._at_least(origins, junction), self._at_least(junction, destinations)
+        there = self._at_least(origins, junction)
+        onward = self._at_least(junction, destinations)
         direct = self._at_least(origins, destinations)
         piece = direct / (self._problem.points_per_parcel + 1)
         with np.errstate(invalid="ignore", divide="ignore"):
@@ -125,7 +131,8 @@ class Roads:
     def _landmarks(self) -> Floats:
         """For each junction, its distances from a few far-flung ones, and less its distances to them."""
         start = self._trips[0].origin
-        nearest, columns = self._ruler.distances(start), []
+        nearest = self._ruler.distances(start)
+        columns = []
         for _ in range(_LANDMARKS):
             landmark = int(np.where(np.isfinite(nearest), nearest, -1).argmax())
             columns += [self._ruler.distances(landmark), -self._ruler.distances(landmark, backward=True)]

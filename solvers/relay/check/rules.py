@@ -33,7 +33,10 @@ class _Replay:
     def __init__(
         self, problem: Relay, roads: Mapping[Mode | None, Roads], carriers: Sequence[Carrier], plan: Plan
     ) -> None:
-        self.problem, self.roads, self.carriers, self.plan = problem, roads, carriers, plan
+        self.problem = problem
+        self.roads = roads
+        self.carriers = carriers
+        self.plan = plan
         self.routes = {carrier.id: Route(carrier.id, ()) for carrier in carriers if carrier.van} | routes_by_id(plan)
         for name in self.routes.keys() - {carrier.id for carrier in carriers}:
             raise InvalidPlan(f'route "{name}" belongs to no carrier.')
@@ -66,20 +69,25 @@ class _Replay:
 
     def _check_carrier(self, carrier: Carrier) -> float:
         """Returns what its route costs."""
-        problem, drives, roads = self.problem, self.drives[carrier.id], self.roads[carrier.mode]
+        problem = self.problem
+        drives = self.drives[carrier.id]
+        roads = self.roads[carrier.mode]
         check_trip(problem.network, _as_driven(carrier, drives), drives)
-        for drive in drives if problem.rules == "paper" else ():
-            label = f'leg {drive.position + 1} of "{carrier.id}"'
-            demand(
-                len(drive.riders) < 2,
-                f"{label} carries {len(drive.riders)} parcels, where the paper's rules allow one.",
-            )
+        if problem.rules == "paper":
+            for drive in drives:
+                label = f'leg {drive.position + 1} of "{carrier.id}"'
+                demand(
+                    len(drive.riders) < 2,
+                    f"{label} carries {len(drive.riders)} parcels, where the paper's rules allow one.",
+                )
         stops = services(carrier, drives, self.routes[carrier.id].stops, self.parcels, self.journeys)
         if problem.rules == "paper" and any(a.pickup and b.pickup for a, b in pairwise(self.routes[carrier.id].stops)):
             raise InvalidPlan(f'"{carrier.id}" holds two parcels at a stop, where the paper\'s rules allow one.')
         self.services |= stops
-        length, scale = math.fsum(drive.length for drive in drives), 1 / carrier.speed if carrier.mode else 1.0
-        is_open, least_own = carrier.open_start or carrier.open_end, length - (carrier.max_detour + SLACK) / scale
+        length = math.fsum(drive.length for drive in drives)
+        scale = 1 / carrier.speed if carrier.mode else 1.0
+        is_open = carrier.open_start or carrier.open_end
+        least_own = length - (carrier.max_detour + SLACK) / scale
         if least_own > 0 if is_open else roads.has_shorter_way(carrier, least_own):
             key = "max_detour_seconds" if carrier.mode else "max_detour"
             gone, limit = (distance_text(x, problem.measure) for x in (length * scale, carrier.max_detour))
@@ -101,7 +109,8 @@ class _Replay:
         legs = self.journeys[parcel.id]
         demand(legs, f'"{parcel.id}" is neither carried nor listed as unserved.')
         check_trip(self.problem.network, parcel, legs)
-        pickup, drop = self._service(parcel, legs[0], pickup=True), self._service(parcel, legs[-1], pickup=False)
+        pickup = self._service(parcel, legs[0], pickup=True)
+        drop = self._service(parcel, legs[-1], pickup=False)
         handed_over = max(drop.first_start, min(parcel.deliver_from, drop.last_start))
         limits = (
             (pickup.first_start >= parcel.earliest - SLACK, 'is picked up before its "earliest"', parcel.earliest),
@@ -117,17 +126,18 @@ class _Replay:
 
     def _check_handoffs(self, parcel: Parcel, allowed: bool) -> int:
         """Returns how many it has."""
-        problem, legs, roads = self.problem, self.journeys[parcel.id], self.roads[self.problem.mode]
+        problem = self.problem
+        legs = self.journeys[parcel.id]
+        roads = self.roads[self.problem.mode]
         if problem.rules == "paper" and roads.has_shorter_way(parcel, sum(leg.length for leg in legs) - SLACK):
             raise InvalidPlan(f'"{parcel.id}" leaves its shortest path, which the paper\'s rules forbid.')
         handoffs = [(a, b) for a, b in pairwise(legs) if (a.route, a.position + 1) != (b.route, b.position)]
         for before, after in handoffs:
-            junction, label = (
-                after.path[0],
-                f'"{parcel.id}" is put down at junction "{problem.network.ids[after.path[0]]}"',
-            )
+            junction = after.path[0]
+            label = f'"{parcel.id}" is put down at junction "{problem.network.ids[after.path[0]]}"'
             demand(allowed, f"{label}, but this part has no relays.")
-            drop, pickup = self._service(parcel, before, pickup=False), self._service(parcel, after, pickup=True)
+            drop = self._service(parcel, before, pickup=False)
+            pickup = self._service(parcel, after, pickup=True)
             hours = roads.hours_at(junction)
             is_open = any(a - SLACK <= drop.first_start and pickup.first_start <= b + SLACK for a, b in hours)
             if not is_open and not roads.is_dividing_point(junction, parcel):

@@ -33,9 +33,12 @@ def services(
     journeys: Mapping[str, Sequence[Drive]],
 ) -> dict[Key, Service]:
     """Check that a route's stops fit between its legs, and that its load always fits its capacity."""
-    found, listed, aboard = {}, iter(stops), set[str]()
+    found = {}
+    listed = iter(stops)
+    aboard = set[str]()
     for before, after in zip((None, *drives), (*drives, None)):
-        now, leaves = before.arrive if before else carrier.earliest, after.depart if after else carrier.latest
+        now = before.arrive if before else carrier.earliest
+        leaves = after.depart if after else carrier.latest
         onward = set(after.riders if after else ())
         for parcel, pickup, start in _listed(carrier, listed, aboard, onward) if stops else _implied(aboard, onward):
             leg = after if pickup else before
@@ -47,7 +50,8 @@ def services(
             elif start < now - SLACK:
                 raise InvalidPlan(f'"{carrier.id}" handles "{parcel}" before it can, at {clock_text(now, exact=True)}.')
             else:
-                service, now = Service(start, start, seconds), start + seconds
+                service = Service(start, start, seconds)
+                now = start + seconds
                 if now > leaves + SLACK:
                     raise InvalidPlan(
                         f'"{carrier.id}" has no time for the {duration_text(seconds)} stop for "{parcel}".'
@@ -76,7 +80,8 @@ def _listed(
     carrier: Carrier, stops: Iterator[Stop], aboard: set[str], onward: set[str]
 ) -> Sequence[tuple[str, bool, float | None]]:
     """As many of the next stops as it takes to change the load."""
-    found, changing = [], aboard ^ onward
+    found = []
+    changing = aboard ^ onward
     while changing:
         if (stop := next(stops, None)) is None:
             raise InvalidPlan(f'"{carrier.id}" lists no stop for "{min(changing)}".')

@@ -22,14 +22,19 @@ from wayshare.solvers.relay.solution import Solution, idle, undelivered
 from wayshare.solvers.relay.soonest import Fleet, TooMuchWork
 
 _WORK = 3e7  # for the ways of the parcels that are left, as `Fleet` counts it
-_FIRST_VISITS, _GROWTH = 10, 1.8  # the dearest visits are bounded first, and then ever more of them
+
+# the dearest visits are bounded first, and then ever more of them
+_FIRST_VISITS = 10
+_GROWTH = 1.8
+
 _WORTH_GOING_ON = 1.02  # the factor by which the last of those must have raised the bound
 _PENALTY = 3.0  # for a visit too few, in units of the dearest
 
 
 def _hopeless(instance: Instance, budget: Budget, left: list[int], *, relays: bool) -> list[int]:
     """Those of the parcels that are shown to have no way. `Fleet` tries none that circles, so then it shows nothing."""
-    hopeless, fleet = list[int](), Fleet(instance, relays, _WORK)
+    hopeless = list[int]()
+    fleet = Fleet(instance, relays, _WORK)
     with suppress(TooMuchWork):
         for number in () if relays and circling_junctions(instance) else left:
             if not budget.spent and fleet.way(number, fleet.terms(number)) is None:
@@ -39,10 +44,12 @@ def _hopeless(instance: Instance, budget: Budget, left: list[int], *, relays: bo
 
 def _ends(instance: Instance, number: int) -> list[tuple[int, Parcel]]:
     """The place of each end of a parcel, and its visit: a parcel that goes nowhere, within the times that are left."""
-    parcel, (start, *_, end) = instance.problem.parcels[number], instance.chains[number]
+    parcel = instance.problem.parcels[number]
+    (start, *_, end) = instance.chains[number]
     ride = instance.tables[0, start, end] * instance.pace.min() if len(instance.tables) == 1 else 0.0  # or modes mix
     ride = ride if ride < math.inf else 0.0
-    pick_by, drop_from = min(parcel.pickup_by, parcel.latest - ride), max(parcel.deliver_from, parcel.earliest + ride)
+    pick_by = min(parcel.pickup_by, parcel.latest - ride)
+    drop_from = max(parcel.deliver_from, parcel.earliest + ride)
     first = start, parcel.earliest, pick_by, parcel.pickup_seconds
     last = end, drop_from, parcel.latest, parcel.delivery_seconds
     visit = Parcel(id=parcel.id, origin=0, destination=0, size=parcel.size)
@@ -53,10 +60,14 @@ def _ends(instance: Instance, number: int) -> list[tuple[int, Parcel]]:
 
 def _least_costs(instance: Instance, visits: list[tuple[int, Parcel]]) -> Floats:
     """What each visit costs with the cheapest carrier who can make it, if that does nothing else."""
-    carriers, costs = carrier_limits(instance), np.empty(len(visits))
-    table, home, pace = carriers["table"], carriers["home"], carriers["pace"]
+    carriers = carrier_limits(instance)
+    costs = np.empty(len(visits))
+    table = carriers["table"]
+    home = carriers["home"]
+    pace = carriers["pace"]
     for number, (place, visit) in enumerate(visits):
-        out, back = instance.tables[table, home, place], instance.tables[table, place, home]
+        out = instance.tables[table, home, place]
+        back = instance.tables[table, place, home]
         start = np.maximum(carriers["earliest"] + out * pace, visit.earliest)
         able = (out + back < math.inf) & (out + back <= carriers["max_length"]) & (start <= visit.pickup_by + GRACE)
         able &= (start + back * pace <= carriers["latest"]) & (visit.size <= carriers["capacity"])
@@ -88,7 +99,9 @@ def _cost_bound(instance: Instance, budget: Budget, parcels: list[int], spare: i
         rest[dearer[:chosen]] = 0.0
         return float(instance.stop_rate.min() * np.sort(rest[::2] + rest[1::2])[: len(parcels) - spare].sum())
 
-    best, count, routes = other_stops(0), spare, None
+    best = other_stops(0)
+    count = spare
+    routes = None
     with budget.alarm() as flag:
         while count < len(parcels) and not budget.spent:
             count = min(spare + max(round((count - spare) * _GROWTH), _FIRST_VISITS), len(parcels))
@@ -97,7 +110,8 @@ def _cost_bound(instance: Instance, budget: Budget, parcels: list[int], spare: i
             relaxation = Relaxation(lister, routes, count - spare, _PENALTY * dearest, costed=True)
             if not (duals := relaxation.solve(budget)):
                 break
-            before, routes = best, relaxation.routes
+            before = best
+            routes = relaxation.routes
             best = max(best, duals.bound(count - spare) + other_stops(count))
             if best <= before * _WORTH_GOING_ON:
                 break
@@ -113,7 +127,8 @@ def with_bounds(
     left = undelivered(instance, solution)
     hopeless = set(_hopeless(instance, budget, left, relays=relays))
     solution = replace(solution, least_unserved=max(len(hopeless), solution.least_unserved))
-    parcels, spare = [p for p in undelivered(instance, idle(instance)) if p not in hopeless], len(left) - len(hopeless)
+    parcels = [p for p in undelivered(instance, idle(instance)) if p not in hopeless]
+    spare = len(left) - len(hopeless)
     if not on_cost or len(parcels) == spare or budget.spent:
         return solution
     bound = instance.own_cost + _cost_bound(instance, budget, parcels, spare)

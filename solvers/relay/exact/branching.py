@@ -23,7 +23,8 @@ _LATENESS_WEIGHT = 1.0  # the share of a parcel that comes too late for its hand
 
 
 def _on_pair(node: Restrictions, pair: int) -> list[Restrictions]:
-    unused, used = node.copy(), node.copy()
+    unused = node.copy()
+    used = node.copy()
     unused.allowed[:, 2 * pair : 2 * pair + 2] = False
     used.optional[pair] = False
     return [unused, used]
@@ -34,15 +35,21 @@ def _on_carrier(node: Restrictions, carrier: int, event: int) -> list[Restrictio
 
     That is orbital branching (Ostrowski, Linderoth, Rossi and Smriglio), and keeps like vans from multiplying the tree.
     """
-    without, only, kinds = node.copy(), node.copy(), node.carriers["kind"]
+    without = node.copy()
+    only = node.copy()
+    kinds = node.carriers["kind"]
     without.allowed[(kinds == kinds[carrier]) & (node.allowed == node.allowed[carrier]).all(axis=1), event] = False
-    only.allowed[:, event], only.allowed[carrier, event], only.optional[event // 2] = False, True, False
+    only.allowed[:, event] = False
+    only.allowed[carrier, event] = True
+    only.optional[event // 2] = False
     return [without, only]
 
 
 def _on_time(node: Restrictions, transfer: int, moment: float) -> list[Restrictions]:
     """The parcel is picked up by that moment, or from then on. Propagation passes this on to the drop."""
-    sooner, later, pickup = node.copy(), node.copy(), 2 * transfer
+    sooner = node.copy()
+    later = node.copy()
+    pickup = 2 * transfer
     sooner.events["closes"][pickup] = min(moment, node.events["closes"][pickup])
     later.events["opens"][pickup] = max(moment, node.events["opens"][pickup])
     later.optional[transfer] = False  # plans that do not use it are in the other child
@@ -91,7 +98,8 @@ def branch_on_fraction(model: Model, node: Restrictions, solution: FractionalSol
     assigned = np.zeros(node.allowed.shape)
     for route in solution.routes:
         assigned[route.carrier, route.events] += route.value
-    by_carrier, by_pair = np.minimum(assigned, 1 - assigned), np.minimum(solution.unused, 1 - solution.unused)
+    by_carrier = np.minimum(assigned, 1 - assigned)
+    by_pair = np.minimum(solution.unused, 1 - solution.unused)
     by_carrier[:, model.first_transfer_event :] *= _TRANSFER_CARRIER_WEIGHT
     by_pair[len(model.parcels) :] *= _TRANSFER_WEIGHT
     by_pair[: len(model.parcels)] *= _SERVED_WEIGHT
@@ -112,10 +120,12 @@ def branch_on_handoffs(model: Model, node: Restrictions, routes: list[Route]) ->
     for event in (event for route in routes for event in route.events):
         if event >= model.first_transfer_event and is_drop(event):
             transfers[model.stops[event].parcel].append(event // 2)
-    children, most = [], max(transfers.values(), key=len, default=[])
-    for pair in most if len(most) > model.max_handoffs else ():
-        unused, node = _on_pair(node, pair)
-        children.append(unused)
+    children = []
+    most = max(transfers.values(), key=len, default=[])
+    if len(most) > model.max_handoffs:
+        for pair in most:
+            unused, node = _on_pair(node, pair)
+            children.append(unused)
     return children
 
 
@@ -125,15 +135,18 @@ def branch_on_timetable(model: Model, node: Restrictions, routes: list[Route]) -
     The first handoff that comes too late is cut at a moment in between. One child then rules out the taker's route, and
     the other rules out the bringer's or moves the failure to a handoff further back.
     """
-    places, seconds = node.events["place"].tolist(), node.events["seconds"].tolist()
+    places = node.events["place"].tolist()
+    seconds = node.events["seconds"].tolist()
     available = dict.fromkeys(range(0, model.first_transfer_event, 2), -math.inf)  # [pickup]: when its parcel is there
     progress = {route.carrier: (0, node.carriers["earliest"].item(route.carrier)) for route in routes}
     waiting: dict[int, int] = {}
     moved = True
     while moved:  # each carrier in turn goes on until it needs a parcel that has not been brought
-        moved, waiting = False, {}
+        moved = False
+        waiting = {}
         for route in routes:
-            (done, time), carrier = progress[route.carrier], node.carriers[route.carrier]
+            (done, time) = progress[route.carrier]
+            carrier = node.carriers[route.carrier]
             for at, event in enumerate(route.events[done:], done):
                 if not is_drop(event) and event not in available:
                     waiting[route.carrier] = event
@@ -148,5 +161,6 @@ def branch_on_timetable(model: Model, node: Restrictions, routes: list[Route]) -
                 time = first_start(model.graph.gaps, node.events[event], time) + seconds[event]
                 if is_drop(event):
                     available.setdefault(event - 1, time + model.handoff_seconds)
-                progress[route.carrier], moved = (at + 1, time), True
+                progress[route.carrier] = (at + 1, time)
+                moved = True
     return _on_deadlock(node, routes, waiting) if waiting else []

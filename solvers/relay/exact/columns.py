@@ -30,7 +30,9 @@ class Columns:
     """Every column of one proof. None is ever removed, so a column's number and a basis hold at every node."""
 
     def __init__(self, model: Model, flag: Flag) -> None:
-        self._model, self._flag, self._events = model, flag, 2 * model.pairs
+        self._model = model
+        self._flag = flag
+        self._events = 2 * model.pairs
         self.size = 0
         self.pool = Pool(np.zeros(1, np.int32), *(np.empty(0, kind) for kind in ("f8", "i4", "i4", "?", "f8")))
         self.cheapest = np.empty(len(model.root.carriers))  # as the last `price` left it
@@ -38,7 +40,8 @@ class Columns:
         self._space = make_workspace(self._events, model.root.forbids.shape[1])
 
     def _reserve(self, columns: int, entries: int) -> None:
-        columns, entries = self.size + columns + 1, self.pool.first.item(self.size) + entries
+        columns = self.size + columns + 1
+        entries = self.pool.first.item(self.size) + entries
         if columns > len(self.pool.cost) or entries > len(self.pool.rows):
             sizes = (_GROWTH * columns,) * 3 + (_GROWTH * entries,) * 3  # three arrays by column, three by entry
             arrays: list[Records] = list(self.pool)
@@ -51,26 +54,35 @@ class Columns:
         """Add columns, each given by its rows, and return their numbers."""
         rows = [row for column in columns for row in column]
         self._reserve(len(columns), len(rows))
-        start, size, self.size = self.pool.first.item(self.size), self.size, self.size + len(columns)
+        start = self.pool.first.item(self.size)
+        size = self.size
+        self.size = self.size + len(columns)
         self.pool.first[size + 1 : self.size + 1] = start + np.cumsum([len(column) for column in columns])
-        self.pool.cost[size : self.size], self.pool.violation[size : self.size] = costs, -1
+        self.pool.cost[size : self.size] = costs
+        self.pool.violation[size : self.size] = -1
         self.pool.rows[start : start + len(rows)] = rows
         return np.arange(size, self.size, dtype=np.int32)
 
     def add_routes(self, routes: Sequence[tuple[int, Sequence[int]]]) -> None:
         """Add known routes, each a carrier and its events."""
-        root, distance = self._model.root, self._model.graph.distance
-        stops, costs, starts_call = root.events[["place", "seconds", "fee"]].tolist(), [], []
+        root = self._model.root
+        distance = self._model.graph.distance
+        stops = root.events[["place", "seconds", "fee"]].tolist()
+        costs = []
+        starts_call = []
         for number, events in routes:
             carrier = root.carriers[number]
-            here, cost, aboard = carrier["home"], carrier["fixed"] if events else 0.0, 0
+            here = carrier["home"]
+            cost = carrier["fixed"] if events else 0.0
+            aboard = 0
             for event in events:
                 place, seconds, fee = stops[event]
                 starts_call.append(place != here)
                 if starts_call[-1]:
                     cost += carrier["loaded_rate" if aboard else "empty_rate"] * distance[carrier["table"], here, place]
                 cost += carrier["stop_rate"] * seconds + fee
-                here, aboard = place, aboard + (-1 if is_drop(event) else 1)
+                here = place
+                aboard = aboard + (-1 if is_drop(event) else 1)
             costs.append(cost + carrier["empty_rate"] * distance[carrier["table"], here, carrier["home"]])
             starts_call.append(False)  # beside the carrier's row
         start = self.pool.first.item(self.size)
@@ -79,7 +91,8 @@ class Columns:
 
     def generate(self, node: Restrictions, duals: Floats, epsilon: float, *, exact: bool) -> Ints:
         """Add columns of negative reduced cost, and return their numbers."""
-        most, size = (ROUTES_PER_CARRIER + CYCLES_PER_CARRIER) * len(self.cheapest), self.size
+        most = (ROUTES_PER_CARRIER + CYCLES_PER_CARRIER) * len(self.cheapest)
+        size = self.size
         self._reserve(most, most * min(self._events + 1, _ROWS_PER_COLUMN))
         self.size = price(
             self._model.graph, node, self._space, self.pool, size, duals, self.cheapest, exact, epsilon, self._flag
@@ -97,7 +110,8 @@ class Columns:
 
     def ruled_out(self) -> Bools:
         """For each column, whether it is a route whose violation is critical now, or a cycle with a critical event."""
-        first, violation = self.pool.first[: self.size + 1], self.pool.violation[: self.size]
+        first = self.pool.first[: self.size + 1]
+        violation = self.pool.violation[: self.size]
         critical_row = np.r_[self._critical, np.zeros(len(self.cheapest) + 1, np.bool_)]
         has_critical = np.logical_or.reduceat(critical_row[self.pool.rows[: first[-1]]], first[:-1])
         is_cycle = self._is_cycle(np.arange(self.size, dtype=np.int32))
@@ -106,7 +120,8 @@ class Columns:
     def usable_at(self, node: Restrictions, start: int) -> Ints:
         """Of the columns from `start` on, the routes that are feasible at a node, and the cycles not yet ruled out."""
         columns = np.arange(start, self.size, dtype=np.int32)
-        routes, cycles = columns[self.pool.violation[start : self.size] < 0], columns[self._is_cycle(columns)]
+        routes = columns[self.pool.violation[start : self.size] < 0]
+        cycles = columns[self._is_cycle(columns)]
         if len(cycles):
             cycles = cycles[~self.ruled_out()[cycles]]
         return np.concatenate((routes[self._screen(node, routes)], cycles))
@@ -118,7 +133,8 @@ class Columns:
 
     def read(self, node: Restrictions, columns: Ints, values: Floats) -> list[Route]:
         self._screen(node, columns)  # for their times at this node
-        pool, routes = self.pool, []
+        pool = self.pool
+        routes = []
         for column, value in zip(columns.tolist(), values.tolist()):
             span = slice(pool.first.item(column), pool.first.item(column + 1) - 1)
             events, starts_call, times = (part[span].tolist() for part in (pool.rows, pool.starts_call, pool.times))

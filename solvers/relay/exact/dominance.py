@@ -12,7 +12,9 @@ from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.relay.exact.labels import copy_label
 from wayshare.solvers.relay.exact.model import Bitsets
 
-_HASH_16, _HASH_32 = 40503, 2654435761  # multiplicative hashing: 2^16 and 2^32 over the golden ratio
+# multiplicative hashing: 2^16 and 2^32 over the golden ratio
+_HASH_16 = 40503
+_HASH_32 = 2654435761
 
 
 class Criteria(NamedTuple):
@@ -49,7 +51,9 @@ def _survives(
     labels: Records, forbidden: Bitsets, critical: Bitsets, buckets: Bitsets, bucket: int, new: int, by: Criteria
 ) -> bool:
     """Whether no label in a bucket dominates the new one. Those that it dominates are marked and unlinked."""
-    label, before, at = labels[new], -1, buckets[bucket]
+    label = labels[new]
+    before = -1
+    at = buckets[bucket]
     while at >= 0:
         old = labels[at]
         if old.aboard == label.aboard and old.state == label.state:
@@ -75,7 +79,8 @@ def keep_undominated(
         label = labels[new]
         bucket = ((label.aboard * _HASH_16 + label.state) * _HASH_32 >> 16) & (len(buckets) - 1)
         if _survives(labels, forbidden, critical, buckets, bucket, new, by):
-            label.next_in_bucket, buckets[bucket] = buckets[bucket], size
+            label.next_in_bucket = buckets[bucket]
+            buckets[bucket] = size
             copy_label(labels, forbidden, new, size)
             size += 1
     return size

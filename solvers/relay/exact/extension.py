@@ -17,16 +17,24 @@ def list_vertices(graph: Graph, node: Restrictions, space: Workspace, number: in
 
     Propagation allows a carrier only the events of legs that it can make, so there is a way home from every vertex.
     """
-    carrier, count, size = node.carriers[number], 0, 0
-    distance, has_deadline = graph.distance[carrier.table], carrier.latest < math.inf
+    carrier = node.carriers[number]
+    count = 0
+    size = 0
+    distance = graph.distance[carrier.table]
+    has_deadline = carrier.latest < math.inf
     for index in graph.by_place:
         if not node.allowed[number, index]:
             continue
         event = node.events[index]
         if count == 0 or space.vertices[count - 1].place != event.place:
             vertex = space.vertices[count]
-            vertex.place, vertex.first, vertex.to_home = event.place, size, distance[event.place, carrier.home]
-            vertex.arrive_by, vertex.smallest_size, vertex.drops, vertex.pickups = -math.inf, math.inf, 0, 0
+            vertex.first = size
+            vertex.to_home = distance[event.place, carrier.home]
+            vertex.place = event.place
+            vertex.arrive_by = -math.inf
+            vertex.smallest_size = math.inf
+            vertex.drops = 0
+            vertex.pickups = 0
             count += 1
         vertex = space.vertices[count - 1]
         vertex.arrive_by = min(max(vertex.arrive_by, event.closes), carrier.latest - vertex.to_home * carrier.pace)
@@ -47,7 +55,8 @@ def extend_by_drive(graph: Graph, carrier: Records, space: Workspace, at: int, v
     start = space.labels[at]
     here = space.vertices[vertex_of(start.state)].place if at else carrier["home"]
     rate = carrier["loaded_rate"] if start.aboard else carrier["empty_rate"]
-    cost, steps = start.cost if at else carrier["fixed"], graph.distance[carrier["table"], here]
+    cost = start.cost if at else carrier["fixed"]
+    steps = graph.distance[carrier["table"], here]
     for there in range(vertices):
         vertex = space.vertices[there]
         if not (
@@ -56,13 +65,17 @@ def extend_by_drive(graph: Graph, carrier: Records, space: Workspace, at: int, v
         ):
             continue
         step = steps[vertex.place]
-        time, length = start.time + step * carrier["pace"], start.length + step
+        time = start.time + step * carrier["pace"]
+        length = start.length + step
         # Without the first test, a drive with no road would pass limits of infinity.
         if step < math.inf and time <= vertex.arrive_by and length + vertex.to_home <= carrier["max_length"]:
             copy_label(space.labels, space.forbidden, at, size)
             label = space.labels[size]
-            label.state, label.parent = 2 * there, at
-            label.cost, label.time, label.length = cost + rate * step, time, length
+            label.state = 2 * there
+            label.parent = at
+            label.cost = cost + rate * step
+            label.time = time
+            label.length = length
             size += 1
     return size
 
@@ -75,7 +88,8 @@ def _add_event(
 
     Exact pricing lets a forbidden event pass unless it is critical, and notes the violation.
     """
-    before, event = space.labels[at], node.events[index]
+    before = space.labels[at]
+    event = node.events[index]
     start = first_start(graph.gaps, event, before.time)
     load = before.load - event.size if is_drop(index) else before.load + event.size
     home_by = carrier["latest"] - space.vertices[vertex_of(before.state)].to_home * carrier["pace"]
@@ -86,8 +100,11 @@ def _add_event(
         return False
     copy_label(space.labels, space.forbidden, at, target)
     label = space.labels[target]
-    label.violation, label.parent = index if violates else before.violation, at if before.handled else before.parent
-    label.aboard, label.time, label.load = before.aboard ^ 1 << event.parcel, start + event.seconds, load
+    label.violation = index if violates else before.violation
+    label.parent = at if before.handled else before.parent
+    label.aboard = before.aboard ^ 1 << event.parcel
+    label.time = start + event.seconds
+    label.load = load
     label.cost += carrier["stop_rate"] * event.seconds + event.fee
     for word in range(space.forbidden.shape[1]):
         space.forbidden[target, word] |= node.forbids[index, word]
@@ -112,11 +129,14 @@ def extend_by_event(
             continue
         if _add_event(graph, node, carrier, space, index, at, size, exact):
             label = space.labels[size]
-            label.slot, label.handled, label.cost = slot, before.handled | parcel, label.cost - duals[index]
+            label.slot = slot
+            label.handled = before.handled | parcel
+            label.cost = label.cost - duals[index]
             has_room = label.load + vertex.smallest_size <= carrier["capacity"]
             size += 1
             if to_do & ~parcel & (-1 if has_room else label.aboard) and (exact or slot + 1 < vertex.end):
                 copy_label(space.labels, space.forbidden, size - 1, size)
                 size += 1
-            label.state, label.handled = label.state | 1, 0
+            label.state = label.state | 1
+            label.handled = 0
     return size

@@ -46,16 +46,18 @@ def _distances(instance: Instance, places: Ints, *, circling: bool) -> Floats:
     circles = circling_junctions(instance) if circling else set()
     modes = dict(zip(instance.table.tolist(), (carrier.mode for carrier in instance.problem.carriers)))
     for place, at in enumerate(instance.junctions[places[called]].tolist()):
-        for table, mode in modes.items() if at in circles else ():
-            roads = instance.problem.network_for(mode)  # no way round is shorter than a road out and a road in
-            ends = (arcs.length[arcs.first[at] : arcs.first[at + 1]] for arcs in (roads.out, roads.into))
-            distance[table, place, place] = sum(lengths.min(initial=np.inf) for lengths in ends)
+        if at in circles:
+            for table, mode in modes.items():
+                roads = instance.problem.network_for(mode)  # no way round is shorter than a road out and a road in
+                ends = (arcs.length[arcs.first[at] : arcs.first[at + 1]] for arcs in (roads.out, roads.into))
+                distance[table, place, place] = sum(lengths.min(initial=np.inf) for lengths in ends)
     return distance
 
 
 def _transfer_places(instance: Instance, parcel: int, *, circling: bool) -> list[int]:
     """Where a parcel may be put down."""
-    chain, useful = instance.chains[parcel], _ends_worth_a_handoff(instance, parcel)
+    chain = instance.chains[parcel]
+    useful = _ends_worth_a_handoff(instance, parcel)
     if instance.problem.rules == "paper":
         return list(chain[1:-1])
     hubs = [hub for hub in instance.hubs.tolist() if useful.get(instance.junctions.item(hub), True)]
@@ -64,9 +66,12 @@ def _transfer_places(instance: Instance, parcel: int, *, circling: bool) -> list
 
 def list_events(instance: Instance, parcels: list[int], *, relays: bool, circling: bool) -> tuple[Records, Floats]:
     """The events of these parcels, at the instance's places, and their gaps."""
-    ends, transfers, gaps = [], [], list[Span]()
+    ends = []
+    transfers = []
+    gaps = list[Span]()
     for number, parcel in enumerate(parcels):
-        trip, chain = instance.problem.parcels[parcel], instance.chains[parcel]
+        trip = instance.problem.parcels[parcel]
+        chain = instance.chains[parcel]
         for place, opens, closes, between, seconds in (
             (chain[0], trip.earliest, trip.pickup_by, trip.pickup_gaps, trip.pickup_seconds),
             (chain[-1], trip.deliver_from, trip.latest, trip.delivery_gaps, trip.delivery_seconds),
@@ -74,10 +79,11 @@ def list_events(instance: Instance, parcels: list[int], *, relays: bool, circlin
             gaps += [(start + GRACE, end) for start, end in between]
             window = len(gaps) - len(between), len(gaps), opens, closes + GRACE
             ends.append((number, place, *window, trip.size, seconds, 0.0))
-        for place in _transfer_places(instance, parcel, circling=circling) if relays else ():
-            hours = instance.opens.item(place), instance.closes.item(place) + GRACE
-            event = number, place, 0, 0, *hours, trip.size, trip.relay_seconds
-            transfers += [(*event, instance.handoff_fee), (*event, 0.0)]
+        if relays:
+            for place in _transfer_places(instance, parcel, circling=circling):
+                hours = instance.opens.item(place), instance.closes.item(place) + GRACE
+                event = number, place, 0, 0, *hours, trip.size, trip.relay_seconds
+                transfers += [(*event, instance.handoff_fee), (*event, 0.0)]
     return np.array(ends + transfers, EVENT), np.array(gaps, np.float64).reshape(-1, 2)
 
 
@@ -88,10 +94,12 @@ def _forbids(instance: Instance, events: Records, parcels: int) -> Bools:
     numbered along the parcel's path. Under free rules they may come in any order, but each only once, as a best plan
     never leaves a parcel at a place twice. Where a parcel may have just one, they forbid each other.
     """
-    number, last_step = np.arange(len(events)), 2 * len(events)
+    number = np.arange(len(events))
+    last_step = 2 * len(events)
     step = np.where(number < 2 * parcels, number % 2 * last_step, number ^ 1)  # a transfer's drop is before its pickup
     behind = step[None, :] <= step[:, None]
-    same_pair, is_transfer = number[None, :] // 2 == number[:, None] // 2, number >= 2 * parcels
+    same_pair = number[None, :] // 2 == number[:, None] // 2
+    is_transfer = number >= 2 * parcels
     if instance.problem.rules == "free":
         behind &= same_pair | (step == 0)[None, :] | (step == last_step)[:, None]
     if instance.problem.max_handoffs == 1:
@@ -103,16 +111,26 @@ def _legs(instance: Instance, parcels: list[int], events: Records, carriers: Rec
     """Every ride from a pickup to a later drop of the same parcel, by every carrier that could make it alone."""
     same_parcel = events["parcel"][::2, None] == events["parcel"][None, 1::2]
     from_pair, to_pair = (same_parcel & ~_forbids(instance, events, len(parcels))[::2, 1::2]).nonzero()
-    pickup, drop = 2 * from_pair, 2 * to_pair + 1
-    start, end = events["place"][pickup], events["place"][drop]
-    table, home, sizes = carriers["table"][:, None], carriers["home"][:, None], events["size"][pickup]
-    out, ride, back = distance[table, home, start], distance[table, start, end], distance[table, end, home]
+    pickup = 2 * from_pair
+    drop = 2 * to_pair + 1
+    start = events["place"][pickup]
+    end = events["place"][drop]
+    table = carriers["table"][:, None]
+    home = carriers["home"][:, None]
+    sizes = events["size"][pickup]
+    out = distance[table, home, start]
+    ride = distance[table, start, end]
+    back = distance[table, end, home]
     length = out + ride + back  # [carrier, ride]
     in_reach = (length < np.inf) & (length <= carriers["max_length"][:, None])  # a limit of infinity stops nothing
     who, which = (in_reach & (sizes <= carriers["capacity"][:, None])).nonzero()
-    legs, pace = np.empty(len(who), LEG), carriers["pace"][who]
-    legs["carrier"], legs["pickup"], legs["drop"] = who, pickup[which], drop[which]
-    legs["length"], legs["seconds"] = length[who, which], events["seconds"][legs["pickup"]] + ride[who, which] * pace
+    legs = np.empty(len(who), LEG)
+    pace = carriers["pace"][who]
+    legs["carrier"] = who
+    legs["pickup"] = pickup[which]
+    legs["drop"] = drop[which]
+    legs["length"] = length[who, which]
+    legs["seconds"] = events["seconds"][legs["pickup"]] + ride[who, which] * pace
     legs["ready"] = carriers["earliest"][who] + out[who, which] * pace
     legs["due"] = carriers["latest"][who] - back[who, which] * pace - events["seconds"][legs["drop"]]
     return np.asarray(legs[legs["ready"] + legs["seconds"] <= legs["due"]])
@@ -126,7 +144,9 @@ def _without_unusable(events: Records, legs: Records, allowed: Bools) -> tuple[R
     kept = np.asarray(allowed.any(axis=0))
     renumbered = kept.cumsum() - 1
     legs = legs[allowed[legs["carrier"], legs["pickup"]] & allowed[legs["carrier"], legs["drop"]]]
-    legs["pickup"], legs["drop"], events = renumbered[legs["pickup"]], renumbered[legs["drop"]], events[kept]
+    legs["pickup"] = renumbered[legs["pickup"]]
+    legs["drop"] = renumbered[legs["drop"]]
+    events = events[kept]
     events["parcel"] = renumbered[2 * events["parcel"]] // 2
     return events, legs, allowed[:, kept].copy(), kept
 
@@ -136,13 +156,16 @@ def _own_places(instance: Instance, events: Records, carriers: Records) -> Ints:
     _, first, at = np.unique(instance.junctions[events["place"]], return_index=True, return_inverse=True)
     homes, home = np.unique(carriers["home"], return_inverse=True)
     places = np.concatenate((events["place"][first], homes))
-    events["place"], carriers["home"] = at, len(first) + home
+    events["place"] = at
+    carriers["home"] = len(first) + home
     return places
 
 
 def make_model(instance: Instance, *, relays: bool, circling: bool = False) -> Model:
     """The events that some journey of some parcel could use. Without `relays` there are no transfers."""
-    problem, carriers, handoff = instance.problem, carrier_limits(instance), float(instance.problem.handoff_seconds)
+    problem = instance.problem
+    carriers = carrier_limits(instance)
+    handoff = float(instance.problem.handoff_seconds)
     parcels = [parcel for parcel, chain in enumerate(instance.chains) if len(chain) > 1]
     events, gaps = list_events(instance, parcels, relays=relays, circling=circling)
     stops = [Stop(parcels[p], place, e % 2 == 0) for e, (p, place) in enumerate(events[["parcel", "place"]].tolist())]

@@ -36,10 +36,13 @@ class FractionalSolution(NamedTuple):
 
 def _artificial_rides(model: Model, longest: float) -> tuple[list[list[int]], Floats]:
     """The pickup and drop of each leg to or from a relay point, and what a carrier asks to drive there and back."""
-    events, legs = model.root.events, model.legs
+    events = model.root.events
+    legs = model.legs
     legs = legs[np.unique(legs["pickup"] * len(events) + legs["drop"], return_index=True)[1]]
     legs = legs[np.maximum(legs["pickup"], legs["drop"]) >= model.first_transfer_event]
-    pickup, drop, carrier = events[legs["pickup"]], events[legs["drop"]], model.root.carriers[legs["carrier"]]
+    pickup = events[legs["pickup"]]
+    drop = events[legs["drop"]]
+    carrier = model.root.carriers[legs["carrier"]]
     there = model.graph.distance[carrier["table"], pickup["place"], drop["place"]]
     back = model.graph.distance[carrier["table"], drop["place"], pickup["place"]].clip(
         0, longest
@@ -50,7 +53,8 @@ def _artificial_rides(model: Model, longest: float) -> tuple[list[list[int]], Fl
 
 
 def _dearest_drive(model: Model, longest: float) -> float:
-    carriers, events = model.root.carriers, model.root.events
+    carriers = model.root.carriers
+    events = model.root.events
     drives = np.maximum(carriers["empty_rate"], carriers["loaded_rate"]) * longest + carriers["fixed"]
     return float((drives + carriers["stop_rate"] * events["seconds"].max()).max() + events["fee"].max())
 
@@ -66,13 +70,18 @@ class Master:
     """
 
     def __init__(self, model: Model, flag: Flag, *, stabilise: bool) -> None:
-        self.model, self.columns, self._flag = model, Columns(model, flag), flag
-        graph, parcels, carriers = model.graph, len(model.parcels), len(model.root.carriers)
+        self.model = model
+        self.columns = Columns(model, flag)
+        self._flag = flag
+        graph = model.graph
+        parcels = len(model.parcels)
+        carriers = len(model.root.carriers)
         self._events = 2 * model.pairs
         self._rows = rows = self._events + carriers + 1
         self.longest_drive = longest = graph.distance[graph.distance < np.inf].max()
         unit = max(_dearest_drive(model, longest), float(model.income.max())) or 1.0
-        self.tolerance, self._penalty = _OPTIMALITY_TOLERANCE * unit, _PENALTY * unit
+        self.tolerance = _OPTIMALITY_TOLERANCE * unit
+        self._penalty = _PENALTY * unit
         self._epsilon = self.tolerance / (2 * carriers + _EPSILON_TERMS)  # a reduced cost that counts as none
 
         rides, ride_costs = _artificial_rides(model, longest) if stabilise else ([], np.empty(0))
@@ -80,7 +89,7 @@ class Master:
         self._first_penalties = np.concatenate((np.full(rows, self._penalty), ride_costs))
         artificial = [[row] for row in range(rows)] + rides
         self._artificial = self.columns.append(artificial, [0.0] * len(artificial))
-        unused = [[2 * pair, 2 * pair + 1, *[rows - 1] * (pair < parcels)] for pair in range(model.pairs)]
+        unused = [[2 * pair, 2 * pair + 1, *([rows - 1] if pair < parcels else [])] for pair in range(model.pairs)]
         self._unused = self.columns.append(unused, model.income.tolist() + [0.0] * (model.pairs - parcels))
         self._first_route = self.columns.size
         self._basis = empty_basis(rows)
@@ -90,13 +99,15 @@ class Master:
 
         Columns that the node does not allow get a penalty, so the parent's `basis` is still a feasible start.
         """
-        self._node, self._counts_unserved = node, unserved is not None
+        self._node = node
+        self._counts_unserved = unserved is not None
         self._rhs = np.ones(self._rows)
         self._rhs[-1] = len(self.model.parcels) if unserved is None else unserved
         real = np.concatenate((self._unused[node.optional], self.columns.usable_at(node, self._first_route)))
         self._usable = np.concatenate((self._artificial, real))
         self._penalties = np.full(self.columns.size, self._penalty)
-        self._penalties[self._artificial], self._penalties[real] = self._first_penalties, 0.0
+        self._penalties[self._artificial] = self._first_penalties
+        self._penalties[real] = 0.0
         self._penalties[self._rows - 1] *= self._counts_unserved  # or else the last row's artificial is a mere slack
         self._start = self._artificial[: self._rows] if basis is None else basis
 
@@ -125,7 +136,8 @@ class Master:
                 return lower_bound, objective
 
     def fractional_solution(self) -> FractionalSolution:
-        columns, values = self._basis.columns, self._basis.values
+        columns = self._basis.columns
+        values = self._basis.values
         is_route = (columns >= self._first_route) & (values > INTEGER_TOLERANCE)
         is_unused = (columns >= self._unused[0]) & (columns < self._first_route)
         unused = np.zeros(self.model.pairs)
@@ -133,7 +145,8 @@ class Master:
         return FractionalSolution(self.columns.read(self._node, columns[is_route], values[is_route]), unused)
 
     def _optimise(self) -> float:
-        pool, margin = self.columns.pool, _SIFTING_MARGIN * self._penalty
+        pool = self.columns.pool
+        margin = _SIFTING_MARGIN * self._penalty
         program = LinearProgram(pool.first, pool.rows, pool.cost[: self.columns.size] + self._penalties, self._rhs)
         optimise(program, self._basis, self._start, self._usable, self._epsilon / 2, margin, self._flag)
         self._start = self._start[:0]  # from now on, go on from the present basis
@@ -150,7 +163,8 @@ class Master:
 
         That is a lower bound whatever the duals are.
         """
-        duals, count_dual = self._basis.duals[: self._events], self._basis.duals[-1] * self._counts_unserved
+        duals = self._basis.duals[: self._events]
+        count_dual = self._basis.duals[-1] * self._counts_unserved
         unused = self.columns.pool.cost[self._unused] - duals[::2] - duals[1::2]
         unused[: len(self.model.parcels)] -= count_dual
         choices = np.minimum(unused[self._node.optional], 0).sum() + self.columns.cheapest.sum()

@@ -25,9 +25,11 @@ class Pool(NamedTuple):
 
 @inner
 def _count_events(labels: Records, path: Records) -> int:
-    count, at = 0, path["end"]
+    count = 0
+    at = path["end"]
     while at != path["since"]:
-        count, at = count + 1, labels[at].parent
+        count = count + 1
+        at = labels[at].parent
     return count
 
 
@@ -37,18 +39,25 @@ def store_path(space: Workspace, duals: Floats, pool: Pool, column: int, path: R
 
     Labels lead backward, so it is written from its end. Any event of a cycle will do as its violation: the lowest.
     """
-    is_route, end = row != NO_CARRIER, pool.first[column] + _count_events(space.labels, path)
+    is_route = row != NO_CARRIER
+    end = pool.first[column] + _count_events(space.labels, path)
     if end >= len(pool.rows):
         return False
-    at, cost = path["end"], path["cost"]
+    at = path["end"]
+    cost = path["cost"]
     violation = space.labels[at].violation if is_route else len(duals)
-    pool.first[column + 1], pool.rows[end] = end + is_route, row
+    pool.first[column + 1] = end + is_route
+    pool.rows[end] = row
     while at != path["since"]:
-        event, at, end = space.events[space.labels[at].slot], space.labels[at].parent, end - 1
-        pool.rows[end], pool.starts_call[end] = event, departs(space.labels[at].state)
+        event = space.events[space.labels[at].slot]
+        at = space.labels[at].parent
+        end = end - 1
+        pool.rows[end] = event
+        pool.starts_call[end] = departs(space.labels[at].state)
         cost += duals[event]
         violation = violation if is_route else min(violation, event)
-    pool.cost[column], pool.violation[column] = cost, violation
+    pool.cost[column] = cost
+    pool.violation[column] = violation
     return True
 
 
@@ -57,13 +66,18 @@ def _is_feasible(graph: Graph, node: Restrictions, pool: Pool, first: int, end: 
     """Drive the route `rows[first:end]` as early as it can go, and note in `times` when its events end."""
     number = pool.rows[end] - len(node.events)
     carrier = node.carriers[number]
-    distance, here, time, length = graph.distance[carrier.table], carrier.home, carrier.earliest, 0.0
+    distance = graph.distance[carrier.table]
+    here = carrier.home
+    time = carrier.earliest
+    length = 0.0
     for at in range(first, end):
         index = pool.rows[at]
         event = node.events[index]
         if pool.starts_call[at]:
             step = distance[here, event.place]
-            here, length, time = event.place, length + step, time + step * carrier.pace
+            here = event.place
+            length = length + step
+            time = time + step * carrier.pace
         start = first_start(graph.gaps, event, time)
         pool.times[at] = time = start + event.seconds
         if not node.allowed[number, index] or start > event.closes:
@@ -79,11 +93,14 @@ def _is_feasible(graph: Graph, node: Restrictions, pool: Pool, first: int, end: 
 def _note_latest_pickups(graph: Graph, node: Restrictions, pool: Pool, first: int, end: int) -> None:
     """Drive the route backward, as late as it can go."""
     carrier = node.carriers[pool.rows[end] - len(node.events)]
-    there, latest, ends_call = carrier.home, carrier.latest, True
+    there = carrier.home
+    latest = carrier.latest
+    ends_call = True
     for at in range(end - 1, first - 1, -1):
         event = node.events[pool.rows[at]]
         latest -= graph.distance[carrier.table, event.place, there] * carrier.pace if ends_call else 0.0
-        there, ends_call = event.place, pool.starts_call[at]
+        there = event.place
+        ends_call = pool.starts_call[at]
         latest = last_start(graph.gaps, event, latest - event.seconds)
         if not is_drop(pool.rows[at]):
             pool.times[at] = latest
@@ -93,7 +110,8 @@ def _note_latest_pickups(graph: Graph, node: Restrictions, pool: Pool, first: in
 def screen(graph: Graph, node: Restrictions, pool: Pool, columns: Ints, feasible: Bools) -> None:
     """Mark which of these routes are feasible at a node, and write their `times`."""
     for index in range(len(columns)):
-        first, end = pool.first[columns[index]], pool.first[columns[index] + 1] - 1
+        first = pool.first[columns[index]]
+        end = pool.first[columns[index] + 1] - 1
         feasible[index] = _is_feasible(graph, node, pool, first, end)
         if feasible[index]:
             _note_latest_pickups(graph, node, pool, first, end)

@@ -35,12 +35,20 @@ def _reset(space: Workspace, earliest: float) -> None:
     for bucket in range(len(space.buckets)):
         space.buckets[bucket] = -1
     for route in space.routes:
-        route.since, route.cost = 0, math.inf
+        route.since = 0
+        route.cost = math.inf
     for cycle in space.cycles:
         cycle.cost = math.inf
     start = space.labels[0]
-    start.state, start.violation, start.dominated, start.aboard, start.handled = -1, -1, 0, 0, 0
-    start.cost, start.time, start.length, start.load = 0.0, earliest, 0.0, 0.0
+    start.state = -1
+    start.violation = -1
+    start.dominated = 0
+    start.aboard = 0
+    start.handled = 0
+    start.cost = 0.0
+    start.time = earliest
+    start.length = 0.0
+    start.load = 0.0
     for word in range(space.forbidden.shape[1]):
         space.forbidden[0, word] = 0
 
@@ -52,7 +60,8 @@ def _keep_route(routes: Records, end: int, cost: float) -> None:
     while slot and cost < routes[slot - 1].cost:
         routes[slot] = routes[slot - 1]
         slot -= 1
-    routes[slot].end, routes[slot].cost = end, cost
+    routes[slot].end = end
+    routes[slot].cost = cost
 
 
 @inner
@@ -61,13 +70,16 @@ def _closes_cycle(labels: Records, forbidden: Bitsets, critical: Bitsets, cycles
 
     The ancestor did not dominate it, so the cycle's cost is negative.
     """
-    label, since = labels[at], labels[at].parent
+    label = labels[at]
+    since = labels[at].parent
     while since and forbids_no_more(forbidden, critical, at, since):
         if labels[since].state == label.state and labels[since].aboard == label.aboard:
             cost = label.cost - labels[since].cost
             for cycle in cycles:
                 if cycle.cost == math.inf:
-                    cycle.since, cycle.end, cycle.cost = since, at, cost
+                    cycle.since = since
+                    cycle.end = at
+                    cycle.cost = cost
                 if abs(cycle.cost / cost - 1) < _SAME_CYCLE:
                     break
             return True
@@ -80,11 +92,15 @@ def _label_routes(
     graph: Graph, node: Restrictions, space: Workspace, duals: Floats, number: int, exact: bool, eps: float, flag: Flag
 ) -> bool:
     """Fill `space.routes` and `space.cycles` for one carrier. True if it extended all labels and met no cycle."""
-    carrier, labels = node.carriers[number], space.labels
+    carrier = node.carriers[number]
+    labels = space.labels
     vertices, has_deadline = list_vertices(graph, node, space, number)
     criteria = Criteria(exact, exact and has_deadline, exact and carrier.max_length < math.inf, eps)
     _reset(space, carrier.earliest)
-    at, size, max_size = -1, 1, len(labels) - 2 * len(node.events)  # an extension writes no more, unchecked
+    # an extension writes no more, unchecked
+    at = -1
+    size = 1
+    max_size = len(labels) - 2 * len(node.events)
     while at + 1 < size:
         at += 1
         label = labels[at]
@@ -135,7 +151,8 @@ def price(
     """
     complete = False
     for number in range(len(cheapest)):
-        row, is_new = len(node.events) + number, not _is_like_the_last(node, number)
+        row = len(node.events) + number
+        is_new = not _is_like_the_last(node, number)
         if is_new:
             complete = _label_routes(graph, node, space, duals, number, exact, epsilon, flag)
         cheapest[number] = space.routes[0].cost if exact and complete else -math.inf

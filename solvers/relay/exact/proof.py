@@ -37,8 +37,13 @@ class _Proof:
     def __init__(
         self, instance: Instance, budget: Budget, model: Model, flag: Flag, start: Solution, bounded: bool
     ) -> None:
-        self.instance, self.budget, self.model, self.flag, self.bounded = instance, budget, model, flag, bounded
-        self.incumbent, self.lower_bound = Solution(start.stops), -math.inf
+        self.instance = instance
+        self.budget = budget
+        self.model = model
+        self.flag = flag
+        self.bounded = bounded
+        self.incumbent = Solution(start.stops)
+        self.lower_bound = -math.inf
         self.master = Master(model, flag, stabilise=instance.problem.rules == "free")
         # The master pays for whole routes, and the objective `money` only for what they add to the own trips.
         self.offset = instance.own_cost - float(model.root.carriers["empty_rate"] @ instance.own)
@@ -57,7 +62,8 @@ class _Proof:
 
     def run(self) -> None:
         """Make the incumbent optimal, or raise `Unproven` or `_Circles`."""
-        problem, total = self.instance.problem, totals(self.instance, self.incumbent)
+        problem = self.instance.problem
+        total = totals(self.instance, self.incumbent)
         if problem.objective == "fairness":
             self._minimise_largest_detour()
         elif problem.objective == "profit" and problem.prices:
@@ -91,8 +97,12 @@ class _Proof:
         self._improve(self.unserved, total.cost, total.largest_detour)
 
     def _goal(self, unserved: int | None, cutoff: float, max_detour: float) -> Goal:
-        instance, model, root, legs = self.instance, self.model, self.model.root.copy(), self.model.legs
-        carriers, events = root.carriers, root.events
+        instance = self.instance
+        model = self.model
+        root = self.model.root.copy()
+        legs = self.model.legs
+        carriers = root.carriers
+        events = root.events
         max_length = instance.own + (max_detour + GRACE) / instance.scale
         carriers["max_length"] = np.minimum(carriers["max_length"], max_length)
         legs = legs[legs["length"] <= max_length[legs["carrier"]]]
@@ -105,7 +115,8 @@ class _Proof:
             stopping = carriers["stop_rate"].max() * events["seconds"].sum() + events["fee"].sum()
             cutoff = driving + stopping + carriers["fixed"].sum() + _CUTOFF_CLEARANCE * self.master.tolerance
         elif instance.problem.objective != "profit":  # no leg may cost more than all together
-            who, spare = legs["carrier"], cutoff + self.offset - instance.own_cost + self.master.tolerance
+            who = legs["carrier"]
+            spare = cutoff + self.offset - instance.own_cost + self.master.tolerance
             legs = legs[carriers["empty_rate"][who] * (legs["length"] - instance.own[who]) <= spare]
         return Goal(root, legs, unserved, float(cutoff))
 
@@ -114,7 +125,8 @@ class _Proof:
     ) -> bool:
         """Make the cheapest solution that meets a goal the incumbent. False if there is none."""
         bounded = self.bounded and self.instance.problem.objective in ("distance", "money") and cutoff < math.inf
-        goal, found = self._goal(unserved, cutoff, max_detour), False
+        goal = self._goal(unserved, cutoff, max_detour)
+        found = False
 
         def on_bound(lower_bound: float) -> None:
             self._report(lower_bound + self.offset)
@@ -133,7 +145,8 @@ class _Proof:
         if any(a == b for a, b in pairwise(calls.tolist())):
             return True
         transfers = (stop for stop, event in zip(stops, route.events) if event >= self.model.first_transfer_event)
-        origin, destination = self.instance.origin, self.instance.destination
+        origin = self.instance.origin
+        destination = self.instance.destination
         return any(stop.place in (origin[stop.parcel], destination[stop.parcel]) for stop in transfers)
 
     def _accept(self, routes: list[Route]) -> None:
@@ -144,7 +157,8 @@ class _Proof:
         self._report(self.lower_bound)
 
     def _report(self, lower_bound: float) -> None:
-        self.lower_bound, total = max(self.lower_bound, lower_bound), totals(self.instance, self.incumbent)
+        self.lower_bound = max(self.lower_bound, lower_bound)
+        total = totals(self.instance, self.incumbent)
         shown = min(self.lower_bound, total.cost) if self.lower_bound > 0 else None
         self.budget.report(total.cost, shown, total.unserved)
 

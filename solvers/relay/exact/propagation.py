@@ -21,12 +21,14 @@ def _propagate(
     The two rows of `times` are each event's earliest time, which spreads forward from the parcel's origin, and its
     latest, which spreads backward from its destination. A transfer's pickup is its drop less one.
     """
-    earliest, latest = times[0], times[1]
+    earliest = times[0]
+    latest = times[1]
     changed = True
     while changed:
         changed = False
         for leg in legs:
-            pickup, drop = leg.pickup, leg.drop
+            pickup = leg.pickup
+            drop = leg.drop
             start = max(earliest[pickup], leg.ready)
             if start == math.inf or not (allowed[leg.carrier, pickup] and allowed[leg.carrier, drop]):
                 continue
@@ -35,12 +37,14 @@ def _propagate(
                 continue
             onward = max(arrival + events[drop].seconds + handoff, events[drop - 1].opens)
             if drop >= first_transfer and onward < earliest[drop - 1]:
-                earliest[drop - 1], changed = onward, True
+                earliest[drop - 1] = onward
+                changed = True
             start_by = min(events[pickup].closes, min(latest[drop], leg.due) - leg.seconds)
             if start <= start_by and arrival <= latest[drop]:
                 used[leg.carrier, pickup] = used[leg.carrier, drop] = True
                 if start_by > latest[pickup]:
-                    latest[pickup], changed = start_by, True
+                    latest[pickup] = start_by
+                    changed = True
                     if pickup >= first_transfer:
                         before = events[pickup + 1]
                         latest[pickup + 1] = min(before.closes, start_by - handoff - before.seconds)
@@ -49,9 +53,15 @@ def _propagate(
 def tighten(legs: Records, events: Records, allowed: Bools, parcels: int, handoff: float) -> None:
     """Narrow the windows of `events`, and the carriers `allowed` to do them, in place."""
     first_transfer = 2 * parcels
-    origins, destinations = slice(0, first_transfer, 2), slice(1, first_transfer, 2)
-    times, used = np.empty((2, len(events))), np.zeros_like(allowed)
-    times[0], times[1] = np.inf, -np.inf
-    times[0, origins], times[1, destinations] = events["opens"][origins], events["closes"][destinations]
+    origins = slice(0, first_transfer, 2)
+    destinations = slice(1, first_transfer, 2)
+    times = np.empty((2, len(events)))
+    used = np.zeros_like(allowed)
+    times[0] = np.inf
+    times[1] = -np.inf
+    times[0, origins] = events["opens"][origins]
+    times[1, destinations] = events["closes"][destinations]
     _propagate(legs, events, allowed, first_transfer, handoff, times, used)
-    events["opens"][::2], events["closes"], allowed[:] = times[0, ::2], times[1], used
+    events["opens"][::2] = times[0, ::2]
+    events["closes"] = times[1]
+    allowed[:] = used

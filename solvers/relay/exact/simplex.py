@@ -77,11 +77,15 @@ def _pivot(basis: Basis, column: Index, leaving: int) -> None:
 @inner
 def _solve_basis(program: LinearProgram, basis: Basis) -> None:
     """Work out values and duals from the inverse, free of the perturbation and of what updates let drift."""
-    size, basic_costs = len(basis.columns), basis.direction  # which is free between pivots
+    # which is free between pivots
+    size = len(basis.columns)
+    basic_costs = basis.direction
     for i in range(size):
-        basis.values[i], basic_costs[i] = 0.0, program.cost[basis.columns[i]]
+        basis.values[i] = 0.0
+        basic_costs[i] = program.cost[basis.columns[i]]
     for row in range(size):
-        line, dual = basis.inverse[row], 0.0
+        line = basis.inverse[row]
+        dual = 0.0
         for i in range(size):
             basis.values[i] += line[i] * program.rhs[row]
             dual += line[i] * basic_costs[i]
@@ -99,10 +103,12 @@ def _invert(program: LinearProgram, basis: Basis, columns: Ints) -> None:
     for index in range(len(columns)):
         column = np.int64(columns[index])
         _find_direction(program, basis, column)
-        leaving, largest = -1, _MIN_PIVOT
+        leaving = -1
+        largest = _MIN_PIVOT
         for i in range(size):
             if basis.columns[i] < 0 and abs(basis.direction[i]) > largest:
-                leaving, largest = i, abs(basis.direction[i])
+                leaving = i
+                largest = abs(basis.direction[i])
         if leaving >= 0:
             _pivot(basis, column, leaving)
     for row in range(size):
@@ -127,16 +133,20 @@ def _choose_entering(
     This is sifting. The first `working` columns of `usable` are priced at every pivot, and the rest only when none of
     those can enter. Then all with a reduced cost below `margin` join the working set.
     """
-    best, least, known = -1, -epsilon, working
+    best = -1
+    least = -epsilon
+    known = working
     for index in range(len(usable)):
         if index == known and best >= 0:
             break
         column = usable[index]
         reduced = _reduced_cost(program.first, program.rows, program.cost, duals, column)
         if reduced < least:
-            best, least = column, reduced
+            best = column
+            least = reduced
         if index >= known and reduced < margin:
-            usable[index], usable[working] = usable[working], column
+            usable[index] = usable[working]
+            usable[working] = column
             working += 1
     return best, least, working
 
@@ -144,10 +154,12 @@ def _choose_entering(
 @inner
 def _ratio_test(values: Floats, direction: Floats) -> tuple[int, float]:
     """The basic column that falls to 0 first, or -1, and the entering column's value by then."""
-    leaving, step = -1, _UNBOUNDED
+    leaving = -1
+    step = _UNBOUNDED
     for i in range(len(values)):
         if direction[i] > _MIN_PIVOT and values[i] < step * direction[i]:
-            leaving, step = i, values[i] / direction[i]
+            leaving = i
+            step = values[i] / direction[i]
     return leaving, step
 
 
@@ -156,7 +168,8 @@ def optimise(
     program: LinearProgram, basis: Basis, start: Ints, usable: Ints, epsilon: float, margin: float, flag: Flag
 ) -> None:
     """Pivot until no `usable` column has a reduced cost below -`epsilon`. An empty `start` keeps the present basis."""
-    size, values = len(basis.columns), basis.values
+    size = len(basis.columns)
+    values = basis.values
     working: Index = np.int64(0)
     if len(start):
         _invert(program, basis, start)

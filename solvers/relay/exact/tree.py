@@ -47,7 +47,9 @@ def explore(master: Master, goal: Goal, flag: Flag, on_bound: Callable[[float], 
 
     With `on_bound`, the root gets a lower bound even though that cannot close it, for the case that time runs out.
     """
-    model, cutoff, ages = master.model, goal.cutoff - master.tolerance, count(-1, -1)
+    model = master.model
+    cutoff = goal.cutoff - master.tolerance
+    ages = count(-1, -1)
     open_nodes = [_OpenNode(-math.inf, 0, -math.inf, goal.root, None)]
     while open_nodes:
         _, age, lower_bound, node, basis = heapq.heappop(open_nodes)

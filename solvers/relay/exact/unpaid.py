@@ -10,7 +10,11 @@ from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.solution import Solution, rank, steps
 
 _TOKEN_PAY = 1e-3  # for an hour, as a share of the least rate or fee that there is
-_SHARE, _SECONDS = 0.3, 0.5  # of the time that is left, and at most
+
+# of the time that is left, and at most
+_SHARE = 0.3
+_SECONDS = 0.5
+
 
 Improve = Callable[[Instance, Budget, Solution], Solution]
 
@@ -21,7 +25,8 @@ def _travel(instance: Instance, solution: Solution) -> float:
 
 def without_wandering(improve: Improve, instance: Instance, budget: Budget, start: Solution) -> Solution:
     """What `improve` makes of a solution. If it is new, it is improved again at a token pay, as a tie-break."""
-    problem, best = instance.problem, improve(instance, budget, start)
+    problem = instance.problem
+    best = improve(instance, budget, start)
     if best.stops == start.stops or all(rate or not stops for rate, stops in zip(instance.rate, best.stops)):
         return best
     prices = np.r_[[carrier.per_hour for carrier in problem.carriers], instance.fixed, instance.handoff_fee]

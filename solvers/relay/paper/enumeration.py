@@ -48,14 +48,19 @@ def _try_all(
     model: Model, sequence: Ints, assignment: Assignment, best: Assignment, table: Timetable, flag: Flag
 ) -> tuple[float, int, int, bool]:
     """The least cost, the counts of assignments and of those free of deadlock, and whether all were tried."""
-    least, assignments, deadlock_free, more = math.inf, 0, 0, True
+    least = math.inf
+    assignments = 0
+    deadlock_free = 0
+    more = True
     while more and not halted(flag):
-        carrier, before = 0, -1
+        carrier = 0
+        before = -1
         for leg in sequence:
             if leg == _NEXT_CARRIER:
                 carrier += 1
             else:
-                assignment.carrier[leg], assignment.after[leg] = carrier, before
+                assignment.carrier[leg] = carrier
+                assignment.after[leg] = before
             before = leg
         assignments += 1
         if sort_legs(model, assignment, table):

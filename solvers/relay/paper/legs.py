@@ -51,10 +51,14 @@ class Timetable(NamedTuple):
 
 
 def cut_into_legs(instance: Instance) -> Model:
-    problem, distance, legs = instance.problem, instance.tables[0], list[tuple[float, ...]]()  # there are no modes
+    # there are no modes
+    problem = instance.problem
+    distance = instance.tables[0]
+    legs = list[tuple[float, ...]]()
     for number, (parcel, chain) in enumerate(zip(problem.parcels, instance.chains)):
         for start, end in pairwise(chain):
-            first, last = start == chain[0], end == chain[-1]
+            first = start == chain[0]
+            last = end == chain[-1]
             window = parcel.earliest, parcel.pickup_by + GRACE if first else math.inf, parcel.latest + GRACE
             way = number, start, end, -1 if first else len(legs) - 1, distance[start, end]
             legs.append((*way, parcel.size, *window, parcel.deliver_from if last else -math.inf))
@@ -66,12 +70,14 @@ def assign(model: Model, orders: Sequence[Sequence[int]] = ()) -> Assignment:
     assignment = Assignment(*np.full((2, len(model.legs)), -1, np.int32))
     for carrier, order in enumerate(orders):
         for before, leg in pairwise((-1, *order)):
-            assignment.carrier[leg], assignment.after[leg] = carrier, before
+            assignment.carrier[leg] = carrier
+            assignment.after[leg] = before
     return assignment
 
 
 def blank_timetable(model: Model) -> Timetable:
-    legs, carriers = len(model.legs), len(model.carriers)
+    legs = len(model.legs)
+    carriers = len(model.carriers)
     by_leg = np.zeros(legs, np.int32), np.zeros(legs, np.bool_), np.zeros(legs), np.zeros(legs)
     return Timetable(*by_leg, np.zeros(carriers, np.int32), np.zeros(carriers), np.zeros(carriers))
 
@@ -89,9 +95,11 @@ def sort_legs(model: Model, assignment: Assignment, table: Timetable) -> bool:
     while done < waiting:
         before = done
         for leg in range(len(model.legs)):
-            follows, after = model.legs[leg]["follows"], assignment.after[leg]
+            follows = model.legs[leg]["follows"]
+            after = assignment.after[leg]
             if not table.placed[leg] and (follows < 0 or table.placed[follows]) and (after < 0 or table.placed[after]):
-                table.placed[leg], table.order[done] = True, leg
+                table.placed[leg] = True
+                table.order[done] = leg
                 done += 1
         if done == before:
             return False
@@ -107,17 +115,22 @@ def earliest_times(model: Model, assignment: Assignment, table: Timetable) -> fl
     valid = True
     for number in range(len(model.carriers)):
         carrier = model.carriers[number]
-        table.place[number], table.clock[number], table.driven[number] = carrier["home"], carrier["earliest"], 0.0
+        table.place[number] = carrier["home"]
+        table.clock[number] = carrier["earliest"]
+        table.driven[number] = 0.0
     for at in table.order:
-        leg, number = model.legs[at], assignment.carrier[at]
-        carrier, ready = model.carriers[number], leg["opens"]
+        leg = model.legs[at]
+        number = assignment.carrier[at]
+        carrier = model.carriers[number]
+        ready = leg["opens"]
         if leg["follows"] >= 0:
             stays_aboard = assignment.after[at] == leg["follows"]
             ready = table.ends[leg["follows"]] + (0.0 if stays_aboard else model.handoff_seconds)
         approach = model.distance[table.place[number], leg["start"]]
         table.starts[at] = max(ready, table.clock[number] + approach * carrier["pace"])
         table.ends[at] = table.starts[at] + leg["length"] * carrier["pace"]
-        table.place[number], table.clock[number] = leg["end"], max(table.ends[at], leg["stay"])
+        table.place[number] = leg["end"]
+        table.clock[number] = max(table.ends[at], leg["stay"])
         table.driven[number] += approach + leg["length"]
         valid &= table.starts[at] <= leg["closes"] and table.clock[number] <= leg["due"]
         valid &= leg["size"] <= carrier["capacity"]
@@ -131,7 +144,8 @@ def _drive_home(model: Model, table: Timetable) -> float:
 
     A drive with no road passes limits of infinity, but it also makes the sum infinite.
     """
-    cost, valid = 0.0, True
+    cost = 0.0
+    valid = True
     for number in range(len(model.carriers)):
         carrier = model.carriers[number]
         back = model.distance[table.place[number], carrier["home"]]
@@ -145,7 +159,8 @@ def _drive_home(model: Model, table: Timetable) -> float:
 @inner
 def copy_assignment(assignment: Assignment, best: Assignment) -> None:
     for leg in range(len(best.carrier)):
-        best.carrier[leg], best.after[leg] = assignment.carrier[leg], assignment.after[leg]
+        best.carrier[leg] = assignment.carrier[leg]
+        best.after[leg] = assignment.after[leg]
 
 
 def to_solution(model: Model, assignment: Assignment) -> Solution:

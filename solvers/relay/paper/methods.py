@@ -49,7 +49,8 @@ def _keys_beyond_the_papers(problem: Relay) -> Iterator[str]:
 
 
 def refuse_hopeless(instance: Instance, method: str) -> None:
-    legs, carriers = sum(len(chain) - 1 for chain in instance.chains), len(instance.problem.carriers)
+    legs = sum(len(chain) - 1 for chain in instance.chains)
+    carriers = len(instance.problem.carriers)
     size = f"{count_text(legs, 'leg')} and {count_text(carriers, 'carrier')}"
     remedy = 'Use fewer parcels, carriers or "points_per_parcel", or the method "auto".'
     if method == "enumerate" and (count := count_assignments(legs, carriers)) > _MAX_ASSIGNMENTS:

@@ -84,7 +84,8 @@ class _Tree(NamedTuple):
 
 def _narrowed(model: Model) -> Model:
     """Each leg's window leaves time for its parcel's other legs, at the speed of the fastest carrier."""
-    legs, pace = model.legs.copy(), model.carriers["pace"].min(initial=math.inf)
+    legs = model.legs.copy()
+    pace = model.carriers["pace"].min(initial=math.inf)
     later = (legs["follows"] >= 0).nonzero()[0]
     for leg in later:
         legs["opens"][leg] = legs["opens"][leg - 1] + legs["length"][leg - 1] * pace
@@ -95,8 +96,10 @@ def _narrowed(model: Model) -> Model:
 
 def _time_tests(model: Model) -> tuple[NDArray[np.bool_], Ints]:
     """`in_time` (section 4.5.1) and `last_chance`, which also minds the leg's own window."""
-    legs, carriers = model.legs, model.carriers[:, None]
-    out, back = model.distance[carriers["home"], legs["start"]], model.distance[legs["end"], carriers["home"]]
+    legs = model.legs
+    carriers = model.carriers[:, None]
+    out = model.distance[carriers["home"], legs["start"]]
+    back = model.distance[legs["end"], carriers["home"]]
     alone = out + legs["length"] + back
     has_road = alone < math.inf  # or an endless drive would pass a deadline of infinity
     in_time = has_road & (carriers["earliest"] + alone * carriers["pace"] <= carriers["latest"])
@@ -107,10 +110,13 @@ def _time_tests(model: Model) -> tuple[NDArray[np.bool_], Ints]:
 
 
 def _root(model: Model, upper_bound: float) -> _Tree:
-    depths, homes = len(model.legs) + 2, model.carriers["home"]
+    depths = len(model.legs) + 2
+    homes = model.carriers["home"]
     choice, carrier, leg = np.zeros((3, depths), np.int32)
     cost1, cost2, clock = np.zeros((3, depths))
-    leg[:], cost1[0], cost2[0] = -1, model.legs["length"].sum(), model.distance[homes, homes].sum()
+    leg[:] = -1
+    cost1[0] = model.legs["length"].sum()
+    cost2[0] = model.distance[homes, homes].sum()
     path = np.zeros(1, np.int32), choice, carrier, leg, cost1, cost2, clock
     bound = np.array([upper_bound], np.float64)
     return _Tree(*path, bound, *_time_tests(model), assign(model), assign(model), blank_timetable(model))
@@ -122,15 +128,20 @@ def _next_node(model: Model, tree: _Tree) -> int:
 
     As in Algorithm 1, the later carriers' children come first, and the same carrier's last.
     """
-    legs, depth = len(model.legs), tree.depth[0] + 1
+    legs = len(model.legs)
+    depth = tree.depth[0] + 1
     while depth:
         if tree.leg[depth] >= 0:  # take back the last child's leg
-            tree.assignment.carrier[tree.leg[depth]], tree.leg[depth] = -1, -1
+            tree.assignment.carrier[tree.leg[depth]] = -1
+            tree.leg[depth] = -1
         while tree.choice[depth] < (len(model.carriers) - tree.carrier[depth - 1]) * legs:
-            carrier, leg = len(model.carriers) - 1 - tree.choice[depth] // legs, tree.choice[depth] % legs
+            carrier = len(model.carriers) - 1 - tree.choice[depth] // legs
+            leg = tree.choice[depth] % legs
             tree.choice[depth] += 1
             if tree.assignment.carrier[leg] < 0:
-                tree.carrier[depth], tree.leg[depth], tree.assignment.carrier[leg] = carrier, leg, carrier
+                tree.carrier[depth] = carrier
+                tree.leg[depth] = leg
+                tree.assignment.carrier[leg] = carrier
                 tree.assignment.after[leg] = tree.leg[depth - 1] if carrier == tree.carrier[depth - 1] else -1
                 tree.depth[0] = depth - 1
                 return int(depth)
@@ -145,7 +156,8 @@ def _lower_bound(model: Model, tree: _Tree, depth: int, sharpen: bool) -> float:
 
     Sharpened, cost 1 also has the way home of each carrier whose turn is over.
     """
-    leg, here = model.legs[tree.leg[depth]], model.legs[tree.leg[depth - 1]]["end"]
+    leg = model.legs[tree.leg[depth]]
+    here = model.legs[tree.leg[depth - 1]]["end"]
     tree.cost1[depth] = tree.cost1[depth - 1]
     # From the parent's carrier to this node's: the first is where its last leg ended, and the others are at home.
     for number in range(tree.carrier[depth - 1], tree.carrier[depth] + 1):
@@ -171,10 +183,13 @@ def _in_time(model: Model, tree: _Tree, depth: int, sharpen: bool) -> bool:
     for other in range(len(model.legs)):
         if tree.assignment.carrier[other] < 0 and tree.last_chance[other] < tree.carrier[depth]:
             return False
-    leg, carrier = model.legs[tree.leg[depth]], model.carriers[tree.carrier[depth]]
-    here, now = carrier["home"], carrier["earliest"]
+    leg = model.legs[tree.leg[depth]]
+    carrier = model.carriers[tree.carrier[depth]]
+    here = carrier["home"]
+    now = carrier["earliest"]
     if tree.assignment.after[tree.leg[depth]] >= 0:
-        here, now = model.legs[tree.leg[depth - 1]]["end"], tree.clock[depth - 1]
+        here = model.legs[tree.leg[depth - 1]]["end"]
+        now = tree.clock[depth - 1]
     start = max(now + model.distance[here, leg["start"]] * carrier["pace"], leg["opens"])
     end = tree.clock[depth] = start + leg["length"] * carrier["pace"]
     home = end + model.distance[leg["end"], carrier["home"]] * carrier["pace"]
@@ -226,7 +241,8 @@ def search_tree(
 ) -> tuple[Assignment | None, bool, dict[str, int]]:
     """The cheapest assignment below `upper_bound` with a timetable, whether the tree was finished, and its counts."""
     model = _narrowed(model) if pruning.sharpen else model
-    tree, counts = _root(model, upper_bound), np.zeros(len(Verdict), np.int64)
+    tree = _root(model, upper_bound)
+    counts = np.zeros(len(Verdict), np.int64)
     with budget.alarm() as flag:
         _search(model, tree, pruning, counts, flag)
     cuts = Verdict.CUT_BY_TIME, Verdict.CUT_BY_COST, Verdict.CUT_BY_ORDER
@@ -238,7 +254,8 @@ def search_tree(
 def watch(model: Model, pruning: Pruning, upper_bound: float = math.inf) -> Iterator[Node]:
     """The nodes that `search_tree` makes, in its order. Nothing is compiled."""
     model = _narrowed(model) if pruning.sharpen else model
-    tree, path = _root(model, upper_bound), [0]
+    tree = _root(model, upper_bound)
+    path = [0]
     for number in count(1):
         depth, lower_bound, verdict = _step(model, tree, pruning)
         if verdict == Verdict.NO_MORE_NODES:

@@ -23,14 +23,31 @@ from wayshare.solvers.relay.search.timing import mark_stale, retime, set_terms, 
 
 _TRIES = 6  # to insert one parcel
 _THOROUGH = 2  # divided by the number of parcels, the share of iterations whose insertions look on long after a find
-_LABELS_TO_FIND, _LABELS_IF_THOROUGH = 12, 32  # that are extended, and one more for each leg that a parcel may have
+
+# that are extended, and one more for each leg that a parcel may have
+_LABELS_TO_FIND = 12
+_LABELS_IF_THOROUGH = 32
+
 _LEEWAY = 0.6  # usual prices by which a way may at first exceed the parcel's last one
-_DEAR, _BEYOND_LISTS = 3, 0.5  # if it may cost so many usual prices, the chance to look beyond the listed hops
+
+# if it may cost so many usual prices, the chance to look beyond the listed hops
+_DEAR = 3
+_BEYOND_LISTS = 0.5
+
 _WIDER = 4  # the factor on an insertion's leeway, after a try that found nothing within it
-_GOAL_WEIGHT, _GOAL_WEIGHT_WHEN_LOST = 0.25, 4.0  # the second, after a try that ran out among cheap ways to nowhere
-_BLINK_RATE, _BLINK_RATE_AFTER_CLASH = 0.01, 0.3  # the second, after a way whose legs made each other late
+
+# the second, after a try that ran out among cheap ways to nowhere
+_GOAL_WEIGHT = 0.25
+_GOAL_WEIGHT_WHEN_LOST = 4.0
+
+# the second, after a way whose legs made each other late
+_BLINK_RATE = 0.01
+_BLINK_RATE_AFTER_CLASH = 0.3
+
 # The chance that one more parcel goes an odd way is `_ODD_WAYS` divided by the number of parcels, within these limits.
-_ODD_WAYS, _LEAST_ODD_CHANCE, _MOST_ODD_CHANCE = 16, 0.1, 0.4
+_ODD_WAYS = 16
+_LEAST_ODD_CHANCE = 0.1
+_MOST_ODD_CHANCE = 0.4
 _MOST_LOSS = 3  # in incomes: what a parcel may lose at first, in an iteration with odd ways
 
 
@@ -55,7 +72,8 @@ class Epoch(NamedTuple):
 @inner
 def _rise(data: SearchData, state: State, accepted: State, workspace: Workspace) -> float:
     """How much dearer the state is than the accepted one. It notes the largest detour for the next insertion."""
-    insertion, rise = workspace.insertion[0], 0.0
+    insertion = workspace.insertion[0]
+    rise = 0.0
     for at in range(workspace.counts[0].touched):
         rise += state.carriers[workspace.touched[at]].price - accepted.carriers[workspace.touched[at]].price
     for at in range(workspace.counts[0].removed if insertion.toll else 0):
@@ -70,7 +88,8 @@ def _rise(data: SearchData, state: State, accepted: State, workspace: Workspace)
 @inner
 def _odd_ways(state: State) -> int:
     """How many parcels blink at a random rate. An odd way may open a relay that pays only once others share it."""
-    chance, count = max(_LEAST_ODD_CHANCE, min(_MOST_ODD_CHANCE, _ODD_WAYS / len(state.parcels))), 0
+    chance = max(_LEAST_ODD_CHANCE, min(_MOST_ODD_CHANCE, _ODD_WAYS / len(state.parcels)))
+    count = 0
     while np.random.random() < chance:
         count += 1
     return count
@@ -79,7 +98,8 @@ def _odd_ways(state: State) -> int:
 @inner
 def _widen(workspace: Workspace) -> bool:
     """Prepare another try after an insertion that found nothing, or say that it is of no use."""
-    insertion, waiting = workspace.insertion[0], workspace.counts[0].open > 0
+    insertion = workspace.insertion[0]
+    waiting = workspace.counts[0].open > 0
     if insertion.promised:  # the last leg that was offered did not go with the legs before it
         insertion.meeting = False
     elif insertion.meeting and insertion.narrowed:
@@ -90,7 +110,8 @@ def _widen(workspace: Workspace) -> bool:
     elif insertion.goal_weight == _GOAL_WEIGHT_WHEN_LOST or not (insertion.narrowed or waiting):
         return False
     elif waiting or insertion.leeway > insertion.usual_price:
-        insertion.leeway, insertion.goal_weight = math.inf, _GOAL_WEIGHT_WHEN_LOST
+        insertion.leeway = math.inf
+        insertion.goal_weight = _GOAL_WEIGHT_WHEN_LOST
     else:
         insertion.leeway *= _WIDER
     return True
@@ -104,12 +125,16 @@ def _reinsert(data: SearchData, state: State, workspace: Workspace, number: int,
     failure widens the next try.
     """
     insertion = workspace.insertion[0]
-    blink_rate, usual = insertion.blink_rate, insertion.usual_price
-    insertion.goal_weight, insertion.meeting = _GOAL_WEIGHT, data.meets
+    blink_rate = insertion.blink_rate
+    usual = insertion.usual_price
+    insertion.goal_weight = _GOAL_WEIGHT
+    insertion.meeting = data.meets
     insertion.leeway = _LEEWAY * usual + state.parcels[number].excess
     beyond_lists = usual == math.inf or np.random.random() < _BEYOND_LISTS
     for _ in range(_TRIES):
-        insertion.limit, insertion.blink_rate, insertion.labels = limit, blink_rate, 1
+        insertion.limit = limit
+        insertion.blink_rate = blink_rate
+        insertion.labels = 1
         if insertion.thorough:
             insertion.labels = _LABELS_IF_THOROUGH + data.most_legs
         elif not insertion.meeting or (beyond_lists and min(insertion.leeway, limit) >= _DEAR * usual):
@@ -133,15 +158,20 @@ def _recreate(data: SearchData, state: State, shared: Shared, workspace: Workspa
 
     An infinite margin asks for plain greedy insertion. Where parcels may be declined, their incomes move the margin.
     """
-    insertion, removed, greedy = workspace.insertion[0], workspace.counts[0].removed, margin == math.inf
-    accepted, spare = shared.accepted, 0  # how many may still be left out
+    insertion = workspace.insertion[0]
+    removed = workspace.counts[0].removed
+    greedy = margin == math.inf
+    # how many may still be left out
+    accepted = shared.accepted
+    spare = 0
     rescuing = removed > 0 and not greedy and not state.parcels[workspace.removed[0]].legs
     for at in range(removed):
         parcel = state.parcels[workspace.removed[at]]
         if insertion.declining and not parcel.legs:
             margin += parcel.income
         if not parcel.legs:
-            spare, parcel.excess = spare + 1, math.inf
+            spare = spare + 1
+            parcel.excess = math.inf
         withdraw(state, workspace, parcel.number)
     if not retime(data, state, workspace):
         return False
@@ -188,7 +218,8 @@ def _iterate(
 
     Timing, filling and quoting come this way too, so that the insertion is compiled into one caller only.
     """
-    margin, quoting = math.inf, len(epoch.quotes) > 0
+    margin = math.inf
+    quoting = len(epoch.quotes) > 0
     if iteration < 0:
         for number in range(len(state.carriers)):
             mark_stale(workspace, number)
@@ -221,7 +252,8 @@ def anneal(data: SearchData, state: State, shared: Shared, workspace: Workspace,
     workspace.insertion[0].fairness_weight = epoch.fairness_weight if data.fair else 0.0
     workspace.insertion[0].declining = data.may_decline or epoch.guided
     workspace.insertion[0].usual_price = epoch.usual_price
-    workspace.insertion[0].toll, workspace.insertion[0].handoff_price = epoch.toll, data.handoff_price + epoch.toll
+    workspace.insertion[0].handoff_price = data.handoff_price + epoch.toll
+    workspace.insertion[0].toll = epoch.toll
     while True:
         iteration = int(shared.counts[ITERATIONS])
         if iteration >= epoch.iterations:

@@ -17,7 +17,10 @@ from wayshare.solvers.relay.search.drives import drive_slot
 from wayshare.solvers.relay.search.state import State, Workspace
 from wayshare.solvers.relay.search.timing import EPSILON, LOAD_EPSILON, is_idle, is_touched
 
-LAST_CALLS, LAST_LEGS = -1, -2  # the rows of the workspace's `offers` that have these; a hub's row has its last legs
+# the rows of the workspace's `offers` that have these; a hub's row has its last legs
+LAST_CALLS = -1
+LAST_LEGS = -2
+
 _LONGEST_RIDE = 4  # gaps of a route that a last leg is followed back
 
 
@@ -37,12 +40,21 @@ def _add_offer(offers: Records, count: int, latest: float, price: float, carrier
     while at < count and offers[at].price < price:
         at += 1
     for old in range(at, count):  # each that is still of use moves up by one at most
-        other_latest, other_price, other = offers[old].latest, offers[old].price, offers[old].carrier
+        other_latest = offers[old].latest
+        other_price = offers[old].price
+        other = offers[old].carrier
         if other_latest > latest:
-            offers[at].latest, offers[at].price, offers[at].carrier = latest, price, carrier
-            latest, price, carrier, at = other_latest, other_price, other, at + 1
+            offers[at].latest = latest
+            offers[at].price = price
+            offers[at].carrier = carrier
+            latest = other_latest
+            price = other_price
+            carrier = other
+            at = at + 1
     if at < len(offers):
-        offers[at].latest, offers[at].price, offers[at].carrier = latest, price, carrier
+        offers[at].latest = latest
+        offers[at].price = price
+        offers[at].carrier = carrier
     return min(at + 1, len(offers))
 
 
@@ -61,9 +73,12 @@ def least_with(workspace: Workspace, carrier: int, pickup: float) -> float:
 @inner
 def _least_added(data: SearchData, state: State, number: int, place: int) -> float:
     """The least that a call at a place adds to a route, in a gap with room, whatever the time."""
-    carrier, node, least = state.carriers[number], state.nodes[2 * number], math.inf
+    carrier = state.carriers[number]
+    node = state.nodes[2 * number]
+    least = math.inf
     while True:
-        after, distance = state.nodes[node.next], data.tables[carrier.table]
+        after = state.nodes[node.next]
+        distance = data.tables[carrier.table]
         if node.load + data.least_load <= carrier.room + LOAD_EPSILON:
             least = min(least, distance[node.place, place] + distance[place, after.place] - node.step)
         if after.parcel < 0:
@@ -79,13 +94,15 @@ def least_call(
 
     It is kept for as long as the accepted route stays the same. No trouble is taken to raise it beyond `most`.
     """
-    carrier, known = state.carriers[number], workspace.known[at]
+    carrier = state.carriers[number]
+    known = workspace.known[at]
     rate = carrier.rate + min(data.loaded_extra, 0.0)
     if known.key != carrier.key:
         rough = rate * (data.near[at].detour - carrier.detour)
         if rough >= most or number != carrier.kind or is_touched(workspace, number) or rate <= 0:
             return float(rough)
-        known.key, known.added = carrier.key, _least_added(data, state, number, place)
+        known.key = carrier.key
+        known.added = _least_added(data, state, number, place)
     return float(rate * known.added)
 
 
@@ -95,8 +112,11 @@ def _offer_last_legs(
 ) -> None:
     """Offer the legs from hubs to a delivery that starts by `latest`, in the gap after this node."""
     node = state.nodes[gap]
-    carrier, after, place = state.carriers[node.carrier], state.nodes[node.next], parcel.destination
-    distance, pace = data.tables[carrier.table], carrier.pace
+    carrier = state.carriers[node.carrier]
+    after = state.nodes[node.next]
+    place = parcel.destination
+    distance = data.tables[carrier.table]
+    pace = carrier.pace
     delivery = distance[node.place, place] + distance[place, after.place] - node.step
     base = carrier.stop_rate * (parcel.relay_seconds + parcel.delivery_seconds)
     base += carrier.fixed * is_idle(state, node.carrier)
@@ -107,7 +127,9 @@ def _offer_last_legs(
             call = workspace.calls[slot, at]
             if call.added + (delivery if ride else 0.0) > most:
                 break
-            there, onward, added = call.added + node.step - call.onward, call.onward, call.added + delivery
+            there = call.added + node.step - call.onward
+            onward = call.onward
+            added = call.added + delivery
             if not ride:
                 onward = distance[call.place, place]
                 added = delivery - distance[node.place, place] + there + onward
@@ -116,7 +138,8 @@ def _offer_last_legs(
                 _offer(workspace, call.place, start, base + carrier.rate * added, node.carrier)
                 _offer(workspace, LAST_LEGS, start, base + carrier.rate * added, node.carrier)
         latest = min(latest - (node.step if ride else distance[node.place, place]) * pace - node.service, node.late)
-        node, after = state.nodes[node.prev], node
+        after = node
+        node = state.nodes[node.prev]
         if after.parcel < 0 or node.load + parcel.load > carrier.room + LOAD_EPSILON:
             break
 
@@ -127,32 +150,49 @@ def _list_calls(data: SearchData, state: State, workspace: Workspace, parcel: An
 
     Their gaps go on the `stack`, and their prices and latest starts to the `riders`.
     """
-    insertion, calls, callers, least = workspace.insertion[0], 0, 0, math.inf
-    most, place, service = insertion.limit, parcel.origin, parcel.pickup_seconds
-    opens, closes = parcel.earliest, min(parcel.pickup_by, parcel.latest)
+    insertion = workspace.insertion[0]
+    calls = 0
+    callers = 0
+    least = math.inf
+    most = insertion.limit
+    place = parcel.origin
+    service = parcel.pickup_seconds
+    opens = parcel.earliest
+    closes = min(parcel.pickup_by, parcel.latest)
     if last:
-        place, service = parcel.destination, parcel.delivery_seconds
-        opens, closes = max(opens, parcel.deliver_from), parcel.latest
+        place = parcel.destination
+        service = parcel.delivery_seconds
+        opens = max(opens, parcel.deliver_from)
+        closes = parcel.latest
     for at in range(int(data.first[place]), int(data.first[place + 1])):
         near = data.near[at]
-        twin, had_idle = near.item if near.latest >= opens and near.soonest <= closes else -1, 0
+        twin = near.item if near.latest >= opens and near.soonest <= closes else -1
+        had_idle = 0
         while twin >= 0 and state.carriers[twin].capacity >= parcel.size:
-            number, carrier, onward = twin, state.carriers[twin], 2 * twin
-            rate, distance, twin = carrier.rate + min(data.loaded_extra, 0.0), data.tables[carrier.table], carrier.twin
+            number = twin
+            carrier = state.carriers[twin]
+            onward = 2 * twin
+            rate = carrier.rate + min(data.loaded_extra, 0.0)
+            distance = data.tables[carrier.table]
+            twin = carrier.twin
             detour = least_call(data, state, workspace, at, number, int(place), most)
             if rate > 0 and carrier.stop_rate * service + detour >= most:
                 continue
-            idle, own = is_idle(state, number), math.inf
+            idle = is_idle(state, number)
+            own = math.inf
             base = carrier.stop_rate * service + carrier.fixed * idle
             while onward != 2 * number + 1:
-                gap, node = onward, state.nodes[onward]
+                gap = onward
+                node = state.nodes[onward]
                 onward = node.next
                 if node.load + parcel.load > carrier.room + LOAD_EPSILON:
                     continue
                 after = state.nodes[onward]
-                there, back = distance[node.place, place], distance[place, after.place]
+                there = distance[node.place, place]
+                back = distance[place, after.place]
                 added = there + back - node.step
-                price, latest = base + rate * added, min(after.late - back * carrier.pace - service, closes)
+                price = base + rate * added
+                latest = min(after.late - back * carrier.pace - service, closes)
                 if carrier.own + carrier.detour + added > carrier.reach + EPSILON or (price >= most and rate > 0):
                     continue
                 if max(node.early + there * carrier.pace, opens) <= latest + EPSILON:
@@ -161,11 +201,14 @@ def _list_calls(data: SearchData, state: State, workspace: Workspace, parcel: An
                         most = min(most, least + insertion.leeway)
                     own = min(own, price)
                     if not (idle and had_idle):
-                        workspace.stack[calls], calls = gap, calls + 1
-                        workspace.riders[gap].time, workspace.riders[gap].price = latest, price
+                        workspace.stack[calls] = gap
+                        calls = calls + 1
+                        workspace.riders[gap].time = latest
+                        workspace.riders[gap].price = price
             (workspace.delivering if last else workspace.fetching)[number] = own
             if own < math.inf and not (last or (idle and had_idle)):
-                workspace.callers[callers], callers = number, callers + 1
+                workspace.callers[callers] = number
+                callers = callers + 1
             had_idle += idle
     if not last:
         workspace.counts[0].fetchers = callers
@@ -175,15 +218,20 @@ def _list_calls(data: SearchData, state: State, workspace: Workspace, parcel: An
 @inner
 def look_back(data: SearchData, state: State, workspace: Workspace, parcel: Any) -> None:
     """Make a parcel's offers. If it is `meeting`, its way may cost the `leeway` more than its two cheapest calls."""
-    insertion, last_of_all, first = workspace.insertion[0], -math.inf, 0.0
-    workspace.delivering[:], workspace.offered[:], insertion.narrowed = math.inf, 0, False
+    insertion = workspace.insertion[0]
+    last_of_all = -math.inf
+    first = 0.0
+    workspace.delivering[:] = math.inf
+    workspace.offered[:] = 0
+    insertion.narrowed = False
     for last in range(not insertion.meeting, 2):
         calls, least = _list_calls(data, state, workspace, parcel, last == 1)
         if not calls:
             return
         first = first if last else least
     if insertion.meeting and first + least + insertion.leeway < insertion.limit:
-        insertion.limit, insertion.narrowed = first + least + insertion.leeway, True
+        insertion.limit = first + least + insertion.leeway
+        insertion.narrowed = True
     insertion.least = first + least
     insertion.dearest_leg = insertion.limit - first - insertion.handoff_price
     for at in range(calls):

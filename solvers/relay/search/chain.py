@@ -14,7 +14,9 @@ from wayshare.solvers.relay.search.state import State, make_workspace
 
 class Chain:
     def __init__(self, data: SearchData, empty: State, *, threads: int, seed: int) -> None:
-        self._data, self._shared, self._seed = data, make_shared(empty), seed
+        self._data = data
+        self._shared = make_shared(empty)
+        self._seed = seed
         self._workspaces = [make_workspace(data, empty) for _ in range(threads)]
         self._states: list[State] = []
 
@@ -35,8 +37,11 @@ class Chain:
     def start(self, state: State, epoch: Epoch, flag: Flag) -> bool:
         """Go to a state, time it, and work for an epoch on one thread. False if it has no timetable."""
         state = state.copy()
-        state.carriers["key"], self.incumbent.carriers["change"] = 0, -1  # so that every route counts as changed
-        self._shared, self._states = self._shared._replace(accepted=state.copy()), [state]
+        # so that every route counts as changed
+        state.carriers["key"] = 0
+        self.incumbent.carriers["change"] = -1
+        self._shared = self._shared._replace(accepted=state.copy())
+        self._states = [state]
         self._shared.counts[ITERATIONS] = -1
         timed = self._anneal(0, epoch, flag)
         self._states += [state.copy() for _ in self._workspaces[1:]]

@@ -19,8 +19,15 @@ _KINDS_AT_A_PLACE = 1024  # of carriers that are tried there: the least out of t
 _HUBS_OF_A_CARRIER = 96  # likewise
 _BLOCK = 256  # rows of a table that are made at once, to spare memory
 _FEW_BLOCKS = 4  # take a moment, and are made even if the time is up
-_LEGS_EACH, _LEGS_IN_ALL = 8, 400  # a parcel has room for the first, or for its share of the second if that is more
-_PROFIT_TIE_BREAK, _UNPAID_TIE_BREAK = 1e-7, 1e-5  # the weight of travel beside money, relative to the highest price
+
+# a parcel has room for the first, or for its share of the second if that is more
+_LEGS_EACH = 8
+_LEGS_IN_ALL = 400
+
+# the weight of travel beside money, relative to the highest price
+_PROFIT_TIE_BREAK = 1e-7
+_UNPAID_TIE_BREAK = 1e-5
+
 _HANDOFF_TIE_BREAK = 1e-4  # of two equal plans, the one with fewer handoffs wins
 _MOST_MIXING = 20_000_000  # sums that one round of `_to_go` may take
 _MIXED_SHARE = 0.7  # of the time by the quickest single mode: a guess at what mixing them saves, if that takes more
@@ -71,8 +78,10 @@ def rates(instance: Instance) -> Floats:
 
 def _nearest(instance: Instance, hours: Floats, carriers: Ints, places: Ints, by_place: bool) -> tuple[Ints, Records]:
     """For each place the carriers that can call there, or for each carrier the places: their numbers, and the lists."""
-    table, homes = instance.table[carriers, None], instance.homes[carriers, None]
-    out, back = instance.tables[table, homes, places], instance.tables[table, places, homes]
+    table = instance.table[carriers, None]
+    homes = instance.homes[carriers, None]
+    out = instance.tables[table, homes, places]
+    back = instance.tables[table, places, homes]
     detours = np.where(
         out + back <= instance.reach[carriers, None] + TOLERANCE, out + back - instance.own[carriers, None], np.inf
     )
@@ -80,17 +89,21 @@ def _nearest(instance: Instance, hours: Floats, carriers: Ints, places: Ints, by
     rows, columns = (listed < np.inf).nonzero()
     order = np.lexsort((listed[rows, columns], rows))
     order = order[np.arange(len(rows)) - rows.searchsorted(rows) < most]
-    rows, columns = rows[order], columns[order]
+    rows = rows[order]
+    columns = columns[order]
     pairs = (columns, rows) if by_place else (rows, columns)
-    near, who = np.empty(len(order), NEAR), carriers[pairs[0]]
-    near["item"], near["detour"] = who if by_place else places[columns], detours[pairs]
+    near = np.empty(len(order), NEAR)
+    who = carriers[pairs[0]]
+    near["item"] = who if by_place else places[columns]
+    near["detour"] = detours[pairs]
     near["soonest"] = hours[who, 0] + out[pairs] * instance.pace[who] - TOLERANCE
     near["latest"] = hours[who, 1] - back[pairs] * instance.pace[who] + TOLERANCE
     return np.bincount(rows, minlength=len(listed)).astype(np.int32), near
 
 
 def _near_lists(instance: Instance, hubs: Ints, budget: Budget) -> tuple[Ints, Records] | None:
-    kinds, places = np.unique(instance.kinds), np.arange(instance.places, dtype=np.int32)
+    kinds = np.unique(instance.kinds)
+    places = np.arange(instance.places, dtype=np.int32)
     hours = np.array([(carrier.earliest, carrier.latest) for carrier in instance.problem.carriers], np.float64)
     jobs = [(kinds, places[at : at + _BLOCK], True) for at in range(0, len(places), _BLOCK)]
     jobs += [(kinds[at : at + _BLOCK], hubs, False) for at in range(0, len(kinds), _BLOCK)]
@@ -119,7 +132,8 @@ def _to_go(instance: Instance, hubs: Ints) -> NDArray[np.float32]:
         return to_go
     if to_go.size * len(hubs) > _MOST_MIXING:
         return np.nan_to_num(to_go * np.float32(_MIXED_SHARE), posinf=0.0, copy=False)
-    hops, before = (quickest(hubs) * _ROUNDED_DOWN).astype(np.float32), np.zeros_like(to_go)
+    hops = (quickest(hubs) * _ROUNDED_DOWN).astype(np.float32)
+    before = np.zeros_like(to_go)
     while (to_go != before).any():
         before = to_go.copy()
         for hub, hop in zip(hubs, hops):
@@ -142,14 +156,18 @@ def make_data(instance: Instance, budget: Budget, *, relays: bool) -> SearchData
 def _make_data(instance: Instance, budget: Budget, relays: bool) -> SearchData | None:
     problem = instance.problem
     chains = [chain if relays else (chain[0], chain[-1]) for chain in instance.chains]
-    longest, hubs = max(map(len, chains)), instance.hubs if relays else instance.hubs[:0]
+    longest = max(map(len, chains))
+    hubs = instance.hubs if relays else instance.hubs[:0]
     if not (near_lists := _near_lists(instance, hubs, budget)):
         return None
     room = max(longest - 1, min(len(hubs) + 1, max(_LEGS_EACH, _LEGS_IN_ALL // len(chains))))
     most_legs = room if problem.max_handoffs is None else min(room, problem.max_handoffs + 1)
-    unit, prices = float(rates(instance).mean()), problem.prices if problem.objective == "profit" else None
+    unit = float(rates(instance).mean())
+    prices = problem.prices if problem.objective == "profit" else None
     places = np.empty(instance.places, PLACE)
-    places["junction"], places["opens"], places["closes"] = instance.junctions, instance.opens, instance.closes
+    places["junction"] = instance.junctions
+    places["opens"] = instance.opens
+    places["closes"] = instance.closes
     gaps = [gap for parcel in problem.parcels for gap in (*parcel.pickup_gaps, *parcel.delivery_gaps)]
     return SearchData(
         instance.tables,

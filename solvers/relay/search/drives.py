@@ -17,12 +17,15 @@ def _list_calls(distance: Floats, hubs: Records, drive: Any, calls: Records, mos
     drive.calls = 0
     for hub in hubs:
         onward = distance[hub.item, drive.end]
-        added, at = distance[drive.start, hub.item] + onward - distance[drive.start, drive.end], drive.calls
+        added = distance[drive.start, hub.item] + onward - distance[drive.start, drive.end]
+        at = drive.calls
         if added <= most:
             while at and calls[at - 1].added > added:
                 calls[at] = calls[at - 1]
                 at -= 1
-            calls[at].place, calls[at].added, calls[at].onward = hub.item, added, onward
+            calls[at].place = hub.item
+            calls[at].added = added
+            calls[at].onward = onward
             drive.calls += 1
 
 
@@ -30,9 +33,13 @@ def _list_calls(distance: Floats, hubs: Records, drive: Any, calls: Records, mos
 def drive_slot(data: SearchData, workspace: Workspace, carrier: Any, start: int, end: int) -> int:
     """The row of the workspace's `drives` and `calls` for a drive."""
     slot = (start * _HASH[0] + end * _HASH[1] + carrier.kind) & (len(workspace.drives) - 1)
-    drive, row = workspace.drives[slot], len(data.places) + carrier.kind
+    drive = workspace.drives[slot]
+    row = len(data.places) + carrier.kind
     if drive.start != start or drive.end != end or drive.kind != carrier.kind:
-        drive.start, drive.end, drive.kind = start, end, carrier.kind
-        hubs, most = data.near[data.first[row] : data.first[row + 1]], carrier.reach - carrier.own + EPSILON
+        drive.start = start
+        drive.end = end
+        drive.kind = carrier.kind
+        hubs = data.near[data.first[row] : data.first[row + 1]]
+        most = carrier.reach - carrier.own + EPSILON
         _list_calls(data.tables[carrier.table], hubs, drive, workspace.calls[slot], most)
     return int(slot)

@@ -23,8 +23,13 @@ from wayshare.solvers.relay.search.timing import EPSILON, LOAD_EPSILON, is_idle,
 @inner
 def _cheapest_calls(data: SearchData, state: State, workspace: Workspace, number: int) -> int:
     """Fill `choice` with the calls at hubs that add least to a route, in gaps with room. Returns how many."""
-    carrier, choice, count = state.carriers[number], workspace.choice, 0
-    most, gap, nth, stretch = carrier.reach - carrier.own - carrier.detour + EPSILON, 2 * number, 0, 0
+    carrier = state.carriers[number]
+    choice = workspace.choice
+    count = 0
+    most = carrier.reach - carrier.own - carrier.detour + EPSILON
+    gap = 2 * number
+    nth = 0
+    stretch = 0
     size = len(choice)
     while gap != 2 * number + 1:
         node = state.nodes[gap]
@@ -36,27 +41,34 @@ def _cheapest_calls(data: SearchData, state: State, workspace: Workspace, number
                 call = workspace.calls[slot, index]
                 if call.added >= most:
                     break
-                at, count = min(count, size - 1), min(count + 1, size)
+                at = min(count, size - 1)
+                count = min(count + 1, size)
                 while at and choice[at - 1].added > call.added:
                     choice[at] = choice[at - 1]
                     at -= 1
                 new = choice[at]
-                new.place, new.added, new.onward = call.place, call.added, call.onward
-                new.gap, new.nth, new.stretch = gap, nth, stretch
+                new.place = call.place
+                new.added = call.added
+                new.onward = call.onward
+                new.gap = gap
+                new.nth = nth
+                new.stretch = stretch
                 if count == size:
                     most = choice[count - 1].added
-        gap, nth = node.next, nth + 1
+        gap = node.next
+        nth = nth + 1
     return count
 
 
 @inner
 def _list_hops(data: SearchData, state: State, workspace: Workspace, number: int, row: int) -> None:
     """List the hops between a route's cheapest calls, least detour first. At one place, drops go before pickups."""
-    carrier, nodes, hops, count = state.carriers[number], state.nodes, workspace.hops[row], 0
-    calls, most = (
-        _cheapest_calls(data, state, workspace, number),
-        carrier.reach - carrier.own - carrier.detour + EPSILON,
-    )
+    carrier = state.carriers[number]
+    nodes = state.nodes
+    hops = workspace.hops[row]
+    count = 0
+    calls = _cheapest_calls(data, state, workspace, number)
+    most = carrier.reach - carrier.own - carrier.detour + EPSILON
     size = len(hops)
     for first in range(calls):
         pick = workspace.choice[first]
@@ -73,22 +85,28 @@ def _list_hops(data: SearchData, state: State, workspace: Workspace, number: int
             elif not drop.gap & 1 and nodes[drop.gap].place == drop.place:
                 continue
             if added < most:
-                at, count = min(count, size - 1), min(count + 1, size)
+                at = min(count, size - 1)
+                count = min(count + 1, size)
                 while at and hops[at - 1].added > added:
                     hops[at] = hops[at - 1]
                     at -= 1
                 hop = hops[at]
-                hop.start, hop.end, hop.pick_after, hop.drop_after = pick.place, drop.place, pick.gap, drop.gap
+                hop.start = pick.place
+                hop.end = drop.place
+                hop.pick_after = pick.gap
+                hop.drop_after = drop.gap
                 hop.added = added
                 if count == size:
                     most = hops[count - 1].added
-    workspace.listed[row].key, workspace.listed[row].hops = carrier.key, count
+    workspace.listed[row].key = carrier.key
+    workspace.listed[row].hops = count
 
 
 @inlined
 def _row(data: SearchData, state: State, workspace: Workspace, number: int) -> int:
     """The row of a route's hops. Most changes are undone, so they have a row of their own."""
-    row, key = 2 * number, state.carriers[number].key
+    row = 2 * number
+    key = state.carriers[number].key
     if workspace.listed[row].key != key:
         row += is_touched(workspace, number)
         if workspace.listed[row].key != key:
@@ -101,7 +119,9 @@ def _ride(data: SearchData, state: State, parcel: Any, hop: Any, ready: float) -
     """When a parcel that is `ready` for a hop has been put down; infinite if that is too late, or it does not fit."""
     node = state.nodes[hop.pick_after]
     carrier = state.carriers[node.carrier]
-    distance, here, gap = data.tables[carrier.table], hop.start, hop.pick_after
+    distance = data.tables[carrier.table]
+    here = hop.start
+    gap = hop.pick_after
     time = max(ready, node.early + distance[node.place, here] * carrier.pace)
     if time > data.places[here].closes + EPSILON:
         return math.inf
@@ -119,26 +139,35 @@ def _ride(data: SearchData, state: State, parcel: Any, hop: Any, ready: float) -
         if time > after.late + EPSILON:
             break
         time = max(next_start(data.gaps, after.gap, after.gap_end, time) + after.service, after.early)
-        gap, node, here = node.next, after, after.place
+        gap = node.next
+        node = after
+        here = after.place
     return math.inf
 
 
 @inner
 def _try_hop(data: SearchData, state: State, workspace: Workspace, parcel: Any, hop: Any, price: float) -> None:
     """Extend each label at its start by a hop that costs `price`."""
-    insertion, labels, at = workspace.insertion[0], workspace.labels, workspace.label_at[hop.start]
-    leg, onward = labels[len(labels) - 1], state.nodes[hop.pick_after].next
-    after, left = state.nodes[onward], float(data.to_go[parcel.goal, hop.end])
+    insertion = workspace.insertion[0]
+    labels = workspace.labels
+    at = workspace.label_at[hop.start]
+    leg = labels[len(labels) - 1]
+    onward = state.nodes[hop.pick_after].next
+    after = state.nodes[onward]
+    left = float(data.to_go[parcel.goal, hop.end])
     while at >= 0:
-        leg.parent, label = at, labels[at]
-        at, leg.price = label.sibling, label.price + price
+        leg.parent = at
+        label = labels[at]
+        at = label.sibling
+        leg.price = label.price + price
         if (
             leg.price >= workspace.cheapest[hop.end]
             or label.time > after.late
             or uses(workspace, leg.parent, after.carrier)
         ):
             continue
-        leg.time, leg.legs = _ride(data, state, parcel, hop, label.time) + data.handoff, label.legs + 1
+        leg.time = _ride(data, state, parcel, hop, label.time) + data.handoff
+        leg.legs = label.legs + 1
         if leg.time > min(data.places[hop.end].closes + EPSILON, parcel.latest) or leg.time + left == math.inf:
             continue
         if leg.price + offer_from(workspace, LAST_CALLS, leg.time + parcel.relay_seconds + left) >= insertion.limit:
@@ -152,15 +181,22 @@ def _try_hop(data: SearchData, state: State, workspace: Workspace, parcel: Any, 
             mark_the_past(state, workspace, leg.parent)
             if workspace.marks[onward] == workspace.counts[0].stamp:
                 continue
-        leg.carrier, leg.pick_after, leg.drop_after = after.carrier, hop.pick_after, hop.drop_after
+        leg.carrier = after.carrier
+        leg.pick_after = hop.pick_after
+        leg.drop_after = hop.drop_after
         keep_label(data, workspace, leg, hop.end, leg.time, leg.price, leg.peak, leg.time)
 
 
 @inner
 def scan_hops(data: SearchData, state: State, workspace: Workspace, parcel: Any) -> None:
     """Take the labels on by hops. They wait in the heap by their times, until the scan comes to carriers so late."""
-    insertion, counts, cheapest = workspace.insertion[0], workspace.counts[0], workspace.cheapest
-    cheapest[:], least, idle_kind, counts.open = math.inf, math.inf, -1, 0
+    insertion = workspace.insertion[0]
+    counts = workspace.counts[0]
+    cheapest = workspace.cheapest
+    cheapest[:] = math.inf
+    least = math.inf
+    idle_kind = -1
+    counts.open = 0
     for at in range(START + 1, counts.labels):
         label = workspace.labels[at]
         if label.time < math.inf and label.price + workspace.offers[LAST_LEGS, 0].price < insertion.limit:
@@ -170,7 +206,8 @@ def scan_hops(data: SearchData, state: State, workspace: Workspace, parcel: Any)
         while counts.open and workspace.keys[0] <= carrier.latest:
             label = workspace.labels[workspace.items[0]]
             counts.open = pop(workspace.keys, workspace.items, counts.open)
-            cheapest[label.place], least = min(cheapest[label.place], label.price), min(least, label.price)
+            cheapest[label.place] = min(cheapest[label.place], label.price)
+            least = min(least, label.price)
         price = insertion.handoff_price + 2 * carrier.stop_rate * parcel.relay_seconds
         rest = offer_from(workspace, LAST_LEGS, carrier.earliest)
         if least + price + rest >= insertion.limit or carrier.capacity < parcel.size:
@@ -178,8 +215,11 @@ def scan_hops(data: SearchData, state: State, workspace: Workspace, parcel: Any)
         if (carrier.fixed or carrier.twin >= 0 or carrier.kind == idle_kind) and is_idle(state, number):
             if carrier.kind == idle_kind:
                 continue
-            price, idle_kind = price + carrier.fixed, carrier.kind
-        row, most, rate = _row(data, state, workspace, number), insertion.limit - rest, carrier.rate
+            price = price + carrier.fixed
+            idle_kind = carrier.kind
+        row = _row(data, state, workspace, number)
+        most = insertion.limit - rest
+        rate = carrier.rate
         for at in range(workspace.listed[row].hops):
             hop = workspace.hops[row, at]
             own = price + rate * float(hop.added)

@@ -31,13 +31,15 @@ def _list_fetchers(
 
     Of like carriers that are idle, it takes those up to the first that the label has not used.
     """
-    counts, most = workspace.counts[0], workspace.insertion[0].limit - label.price
+    counts = workspace.counts[0]
+    most = workspace.insertion[0].limit - label.price
     counts.fetchers = 0
     for at in range(int(data.first[label.place]), int(data.first[label.place + 1])):
         near = data.near[at]
         if near.latest < label.time or near.soonest > deadline or state.carriers[near.item].capacity < parcel.size:
             continue
-        number, had_idle = int(near.item), False
+        number = int(near.item)
+        had_idle = False
         while number >= 0:
             if not (had_idle and is_idle(state, number)):
                 workspace.fetching[number] = least_call(data, state, workspace, at, number, int(label.place), most)
@@ -50,7 +52,9 @@ def _list_fetchers(
 @inner
 def _extend(data: SearchData, state: State, workspace: Workspace, parcel: Any, leg: Any, closing: bool) -> None:
     """Extend the label `leg.parent` by each carrier that may fetch it, or only by the one that offered a last leg."""
-    insertion, label, counts = workspace.insertion[0], workspace.labels[leg.parent], workspace.counts[0]
+    insertion = workspace.insertion[0]
+    label = workspace.labels[leg.parent]
+    counts = workspace.counts[0]
     counts.stamp += 1
     leg.legs = label.legs + 1
     mark_the_past(state, workspace, leg.parent)
@@ -59,7 +63,9 @@ def _extend(data: SearchData, state: State, workspace: Workspace, parcel: Any, l
     )
     deadline = min(deadline, data.places[label.place].closes if label.legs else parcel.pickup_by) + EPSILON
     if closing:
-        workspace.callers[0], workspace.fetching[insertion.closing], counts.fetchers = insertion.closing, 0.0, 1
+        workspace.callers[0] = insertion.closing
+        workspace.fetching[insertion.closing] = 0.0
+        counts.fetchers = 1
     elif label.legs or not insertion.meeting:
         _list_fetchers(data, state, workspace, parcel, label, deadline)
     for at in range(counts.fetchers):
@@ -74,7 +80,8 @@ def _apply_best_way(data: SearchData, state: State, workspace: Workspace, parcel
     label = workspace.labels[BEST]
     parcel.legs = label.legs
     while label.legs:
-        parent, pick = workspace.labels[label.parent], parcel.node + 2 * (label.legs - 1)
+        parent = workspace.labels[label.parent]
+        pick = parcel.node + 2 * (label.legs - 1)
         splice(state.nodes, pick + 1, label.drop_after, label.place)
         splice(state.nodes, pick, label.pick_after, parent.place)
         mark_stale(workspace, label.carrier)
@@ -85,16 +92,29 @@ def _apply_best_way(data: SearchData, state: State, workspace: Workspace, parcel
 @inner
 def insert(data: SearchData, state: State, workspace: Workspace, number: int) -> bool:
     """Add a parcel's cheapest way, if one costs less than the `limit`. The state must then be timed again."""
-    counts, labels, parcel = workspace.counts[0], workspace.labels, state.parcels[number]
+    counts = workspace.counts[0]
+    labels = workspace.labels
+    parcel = state.parcels[number]
     insertion = workspace.insertion[0]
     look_back(data, state, workspace, parcel)
     ends = insertion.least
-    start, leg = labels[START], labels[len(labels) - 1]  # the last label is scratch, for the leg being tried
-    start.place, start.legs, start.time = parcel.origin, 0, parcel.earliest
-    start.price, start.peak = 0.0, insertion.largest_detour
-    labels[BEST].legs, counts.insertions = 0, counts.insertions + 1
-    insertion.least, insertion.promising, insertion.promised = math.inf, BEST, False
-    workspace.items[0], counts.open, counts.labels, extended = START, 1, START + 1, 0
+    # the last label is scratch, for the leg being tried
+    start = labels[START]
+    leg = labels[len(labels) - 1]
+    start.place = parcel.origin
+    start.legs = 0
+    start.time = parcel.earliest
+    start.price = 0.0
+    start.peak = insertion.largest_detour
+    labels[BEST].legs = 0
+    counts.insertions = counts.insertions + 1
+    insertion.least = math.inf
+    insertion.promising = BEST
+    insertion.promised = False
+    workspace.items[0] = START
+    counts.open = 1
+    counts.labels = START + 1
+    extended = 0
     closing = False
     while not closing:
         most = insertion.labels
@@ -108,14 +128,17 @@ def insert(data: SearchData, state: State, workspace: Workspace, number: int) ->
                 scan_hops(data, state, workspace, parcel)
             if insertion.promising == BEST:
                 break
-            leg.parent, insertion.blink_rate, closing = insertion.promising, 0.0, True
+            leg.parent = insertion.promising
+            insertion.blink_rate = 0.0
+            closing = True
         label = labels[leg.parent]
         soonest = label.time + data.to_go[parcel.goal, label.place]
         if soonest < math.inf and label.price + offer_from(workspace, LAST_CALLS, soonest) < insertion.limit:
             extended += 1
             _extend(data, state, workspace, parcel, leg, closing)
             if extended == 1 and not insertion.meeting and insertion.least + insertion.leeway < insertion.limit:
-                insertion.limit, insertion.narrowed = insertion.least + insertion.leeway, True
+                insertion.limit = insertion.least + insertion.leeway
+                insertion.narrowed = True
     for at in range(START + 1, counts.labels):
         workspace.label_at[labels[at].place] = -1
     _apply_best_way(data, state, workspace, parcel)

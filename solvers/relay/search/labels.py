@@ -14,7 +14,9 @@ from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.state import State, Workspace
 from wayshare.solvers.relay.search.timing import EPSILON
 
-BEST, START = 0, 1  # the labels of the best whole way, and of the parcel at its origin
+# the labels of the best whole way, and of the parcel at its origin
+BEST = 0
+START = 1
 
 
 @inlined
@@ -49,7 +51,9 @@ def uses(workspace: Workspace, number: int, carrier: int) -> bool:
 @inlined
 def _link(workspace: Workspace, number: int, capped: bool) -> None:
     """Make a label the first of its place. Those there that are no better are struck out."""
-    labels, new, last = workspace.labels, workspace.labels[number], number
+    labels = workspace.labels
+    new = workspace.labels[number]
+    last = number
     at = workspace.label_at[new.place]
     while at >= 0:
         if (
@@ -59,9 +63,11 @@ def _link(workspace: Workspace, number: int, capped: bool) -> None:
         ):
             labels[at].time = math.inf
         else:
-            labels[last].sibling, last = at, at
+            labels[last].sibling = at
+            last = at
         at = labels[at].sibling
-    labels[last].sibling, workspace.label_at[new.place] = -1, number
+    labels[last].sibling = -1
+    workspace.label_at[new.place] = number
 
 
 @inner
@@ -69,24 +75,33 @@ def keep_label(
     data: SearchData, workspace: Workspace, leg: Any, place: int, time: float, price: float, peak: float, key: float
 ) -> None:
     """Make a label of a leg that ends at a place."""
-    insertion, counts, final = workspace.insertion[0], workspace.counts[0], place < 0
+    insertion = workspace.insertion[0]
+    counts = workspace.counts[0]
+    final = place < 0
     if not final and counts.labels == len(workspace.labels) - 1:
         return
     number = BEST if final else counts.labels
     workspace.labels[number] = leg
     label = workspace.labels[number]
-    label.place, label.time, label.price, label.peak = -1 - place if final else place, time, price, peak
+    label.place = -1 - place if final else place
+    label.time = time
+    label.price = price
+    label.peak = peak
     if final:
-        insertion.limit, insertion.promising = price, BEST
+        insertion.limit = price
+        insertion.promising = BEST
         return
     _link(workspace, number, data.capped)
-    counts.open, counts.labels = push(workspace.keys, workspace.items, counts.open, key, number), number + 1
+    counts.open = push(workspace.keys, workspace.items, counts.open, key, number)
+    counts.labels = number + 1
     for at in range(workspace.offered[place]):
         offer = workspace.offers[place, at]
         if price + offer.price + 2 * EPSILON > insertion.limit:
             break
         if offer.latest + EPSILON >= time and not uses(workspace, number, offer.carrier):
-            insertion.limit, insertion.promising, insertion.promised = price + offer.price + 2 * EPSILON, number, True
+            insertion.limit = price + offer.price + 2 * EPSILON
+            insertion.promising = number
+            insertion.promised = True
             insertion.closing = offer.carrier
             break
 
@@ -94,16 +109,15 @@ def keep_label(
 @inlined
 def outridden(workspace: Workspace, leg: Any, capped: bool) -> bool:
     """Whether a leg that is as good has come as far in this route. It has tried all the drops that lie ahead."""
-    rider, insertion = workspace.riders[leg.drop_after], workspace.counts[0].insertions
+    rider = workspace.riders[leg.drop_after]
+    insertion = workspace.counts[0].insertions
     if rider.insertion == insertion and rider.price <= leg.price:
         return bool(rider.time <= leg.time and rider.peak <= leg.peak and (rider.legs <= leg.legs or not capped))
-    rider.insertion, rider.legs, rider.price, rider.time, rider.peak = (
-        insertion,
-        leg.legs,
-        leg.price,
-        leg.time,
-        leg.peak,
-    )
+    rider.insertion = insertion
+    rider.legs = leg.legs
+    rider.price = leg.price
+    rider.time = leg.time
+    rider.peak = leg.peak
     return False
 
 
@@ -113,10 +127,13 @@ def mark_the_past(state: State, workspace: Workspace, number: int) -> None:
 
     Nodes that must start before the label's time need no mark: it is too late for those anyway.
     """
-    nodes, stamp, label = state.nodes, workspace.counts[0].stamp, workspace.labels[number]
+    nodes = state.nodes
+    stamp = workspace.counts[0].stamp
+    label = workspace.labels[number]
     time = label.time
     while label.legs:
-        workspace.stack[0], waiting = label.drop_after, 1
+        workspace.stack[0] = label.drop_after
+        waiting = 1
         while waiting:
             waiting -= 1
             at = workspace.stack[waiting]

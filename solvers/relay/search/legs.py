@@ -26,19 +26,25 @@ def _try_drops(data: SearchData, state: State, workspace: Workspace, parcel: Any
 
     `pickup` is how far it has gone in this gap, to fetch the parcel.
     """
-    insertion, labels, places = workspace.insertion[0], workspace.labels, data.places
-    carrier, before, parent = state.carriers[leg.carrier], state.nodes[leg.drop_after], labels[leg.parent]
-    after, distance, here = state.nodes[before.next], data.tables[carrier.table], leg.place
+    insertion = workspace.insertion[0]
+    labels = workspace.labels
+    places = data.places
+    carrier = state.carriers[leg.carrier]
+    before = state.nodes[leg.drop_after]
+    parent = labels[leg.parent]
+    after = state.nodes[before.next]
+    distance = data.tables[carrier.table]
+    here = leg.place
     rate = carrier.rate + (data.loaded_extra if before.aboard else 0.0)
     loaded_extra = 0.0 if before.aboard else data.loaded_extra
-    cheapest, handing_on = (
-        rate + min(loaded_extra, 0.0),
-        insertion.handoff_price + carrier.stop_rate * parcel.relay_seconds,
-    )
+    cheapest = rate + min(loaded_extra, 0.0)
+    handing_on = insertion.handoff_price + carrier.stop_rate * parcel.relay_seconds
     # No drop that adds more than `spare` to the gap is in time and in reach. One at a hub costs `least` and more.
     spare = min(carrier.reach - carrier.own - leg.peak, (after.late - leg.time) / carrier.pace - before.step) + EPSILON
     least = leg.price + handing_on + workspace.offers[LAST_CALLS, 0].price
-    at, last, slot = -parcel.points, 1 - parcel.points, 0
+    at = -parcel.points
+    last = 1 - parcel.points
+    slot = 0
     if leg.legs < data.most_legs and least + rate * (distance[here, after.place] - before.step) < insertion.limit:
         slot = drive_slot(data, workspace, carrier, before.place, after.place)
         last = workspace.drives[slot].calls
@@ -49,7 +55,8 @@ def _try_drops(data: SearchData, state: State, workspace: Workspace, parcel: Any
             onward = distance[place, after.place]
         else:
             call = workspace.calls[slot, at]
-            place, onward = call.place, call.onward
+            place = call.place
+            onward = call.onward
             if call.added - pickup > spare or least + cheapest * (call.added - pickup) >= insertion.limit:
                 break
         at += 1
@@ -62,14 +69,21 @@ def _try_drops(data: SearchData, state: State, workspace: Workspace, parcel: Any
             continue
         peak = max(parent.peak, carrier.scale * (leg.peak + added))
         price = leg.price + rate * added + loaded_extra * there + insertion.fairness_weight * (peak - parent.peak)
-        arrival, legs = leg.time + there * carrier.pace, leg.legs * data.capped
+        arrival = leg.time + there * carrier.pace
+        legs = leg.legs * data.capped
         if final:
             time = next_start(data.gaps, parcel.delivery_gap, parcel.gap_end, max(arrival, parcel.deliver_from))
-            done, closes, left, rest = time + parcel.delivery_seconds, parcel.latest, 0.0, 0.0
+            done = time + parcel.delivery_seconds
+            closes = parcel.latest
+            left = 0.0
+            rest = 0.0
             price += carrier.stop_rate * parcel.delivery_seconds
         else:
-            done, closes = max(arrival, places[place].opens) + parcel.relay_seconds, places[place].closes
-            time, price, left = done + data.handoff, price + handing_on, float(data.to_go[parcel.goal, place])
+            done = max(arrival, places[place].opens) + parcel.relay_seconds
+            closes = places[place].closes
+            time = done + data.handoff
+            price = price + handing_on
+            left = float(data.to_go[parcel.goal, place])
             if dominated(workspace, place, time, price, legs) or left == math.inf:
                 continue
             rest = offer_from(workspace, LAST_CALLS, time + parcel.relay_seconds + left)
@@ -89,22 +103,33 @@ def _try_drops(data: SearchData, state: State, workspace: Workspace, parcel: Any
 @inlined
 def try_carrier(data: SearchData, state: State, workspace: Workspace, parcel: Any, leg: Any, deadline: float) -> None:
     """Try each gap in a route for a pickup that starts by the `deadline`, and each gap from there on for the drop."""
-    nodes, insertion, stamp = state.nodes, workspace.insertion[0], workspace.counts[0].stamp
-    carrier, parent = state.carriers[leg.carrier], workspace.labels[leg.parent]
-    place, room, onward = parent.place, carrier.room - parcel.load + LOAD_EPSILON, 2 * leg.carrier
-    service, gap_end = parcel.pickup_seconds, parcel.delivery_gap
+    nodes = state.nodes
+    insertion = workspace.insertion[0]
+    stamp = workspace.counts[0].stamp
+    carrier = state.carriers[leg.carrier]
+    parent = workspace.labels[leg.parent]
+    place = parent.place
+    room = carrier.room - parcel.load + LOAD_EPSILON
+    onward = 2 * leg.carrier
+    service = parcel.pickup_seconds
+    gap_end = parcel.delivery_gap
     if parent.legs:
-        service, gap_end = parcel.relay_seconds, parcel.gap
+        service = parcel.relay_seconds
+        gap_end = parcel.gap
     base = parent.price + carrier.stop_rate * service + carrier.fixed * is_idle(state, leg.carrier)
-    distance, spare = data.tables[carrier.table], carrier.reach - carrier.own - carrier.detour + EPSILON
+    distance = data.tables[carrier.table]
+    spare = carrier.reach - carrier.own - carrier.detour + EPSILON
     while onward != 2 * leg.carrier + 1:
-        gap, before = onward, nodes[onward]
+        gap = onward
+        before = nodes[onward]
         onward = before.next
         after = nodes[onward]
         if before.load > room or after.late < parent.time - EPSILON:
             continue
-        there, back = distance[before.place, place], distance[place, after.place]
-        added, arrival = there + back - before.step, before.early + there * carrier.pace
+        there = distance[before.place, place]
+        back = distance[place, after.place]
+        added = there + back - before.step
+        arrival = before.early + there * carrier.pace
         rate = carrier.rate + (data.loaded_extra if before.aboard else 0.0)
         least = least_with(workspace, leg.carrier, base - parent.price + min(rate, carrier.rate) * added)
         if added > spare or parent.price + least >= insertion.limit:
@@ -116,26 +141,34 @@ def try_carrier(data: SearchData, state: State, workspace: Workspace, parcel: An
             continue
         if after.place == place and onward & 1 and after.early <= arrival:
             continue  # at one place, a drop that takes no time goes before the pickups
-        leg.pick_after, leg.drop_after, leg.place, leg.time = gap, gap, place, time + service
-        leg.price, leg.peak = base + rate * there, carrier.detour + there
-        pickup, step, node = there, back, before
+        leg.pick_after = gap
+        leg.drop_after = gap
+        leg.place = place
+        leg.time = time + service
+        leg.price = base + rate * there
+        leg.peak = carrier.detour + there
+        pickup = there
+        step = back
+        node = before
         while True:
             _try_drops(data, state, workspace, parcel, leg, pickup)
-            following, arrival = nodes[node.next], leg.time + step * carrier.pace
+            following = nodes[node.next]
+            arrival = leg.time + step * carrier.pace
             if following.parcel < 0 or following.load > room or arrival > min(following.late, parcel.latest) + EPSILON:
                 break
             if leg.drop_after == gap:  # it rides on, so the pickup's whole detour is due
-                leg.price, leg.peak = base + rate * added, carrier.detour + added
+                leg.price = base + rate * added
+                leg.peak = carrier.detour + added
             if not node.aboard:
                 leg.price += data.loaded_extra * step
             if leg.price + workspace.offers[LAST_CALLS, 0].price >= insertion.limit and data.loaded_extra >= 0:
                 break
             start = next_start(data.gaps, following.gap, following.gap_end, arrival)
-            leg.drop_after, leg.place, leg.time = (
-                node.next,
-                following.place,
-                max(start + following.service, following.early),
-            )
+            leg.drop_after = node.next
+            leg.place = following.place
+            leg.time = max(start + following.service, following.early)
             if np.random.random() < insertion.blink_rate * _RIDE_BLINKS or outridden(workspace, leg, data.capped):
                 break
-            pickup, step, node = 0.0, following.step, following
+            pickup = 0.0
+            step = following.step
+            node = following

@@ -15,7 +15,8 @@ _UNCOMPILED = threading.Lock()
 def _swap(lock: Ints, value: int) -> int:
     """Store a value and return the old one, in one step."""
     with _UNCOMPILED:
-        old, lock[0] = int(lock[0]), value
+        old = int(lock[0])
+        lock[0] = value
     return old
 
 

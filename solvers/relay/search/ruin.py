@@ -16,7 +16,11 @@ from wayshare.solvers.relay.search.state import State, Workspace
 from wayshare.solvers.relay.search.timing import is_idle
 
 _MOST_REMOVED = 11  # parcels in one iteration
-_LARGEST_TOURNAMENT, _PARCELS_PER_ENTRANT = 10, 4  # the first parcel is the costliest of up to so many
+
+# the first parcel is the costliest of up to so many
+_LARGEST_TOURNAMENT = 10
+_PARCELS_PER_ENTRANT = 4
+
 _RESCUED_FIRST = 0.8  # the chance that an undelivered first parcel goes in before those that made room for it
 _MISSES = 20  # failures in a row to make room for a parcel, beyond which it is drawn less and less often
 _LONGEST_FIRST = 0.5  # the chance that parcels go back in by the length of their trips, and not at random
@@ -32,7 +36,8 @@ _UNDELIVERED_JOINS = 20  # that an undelivered parcel which is drawn joins in
 @inner
 def enlist(state: State, workspace: Workspace, number: int) -> None:
     """List a parcel for removal, at a random position, unless it is listed or has nowhere to go."""
-    counts, parcel = workspace.counts[0], state.parcels[number]
+    counts = workspace.counts[0]
+    parcel = state.parcels[number]
     for at in range(counts.removed):
         if workspace.removed[at] == number:
             return
@@ -46,11 +51,13 @@ def enlist(state: State, workspace: Workspace, number: int) -> None:
 @inner
 def worst_carrier(state: State) -> int:
     """The one with the largest detour."""
-    worst, most = 0, 0.0
+    worst = 0
+    most = 0.0
     for number in range(len(state.carriers)):
         detour = state.carriers[number].scale * state.carriers[number].detour
         if detour > most:
-            worst, most = number, detour
+            worst = number
+            most = detour
     return worst
 
 
@@ -63,14 +70,16 @@ def largest_detour(state: State) -> float:
 @inner
 def _costly_parcel(data: SearchData, state: State) -> int:
     """Of a few parcels drawn at random, the one whose carriers cost most."""
-    chosen, most = 0, -math.inf
+    chosen = 0
+    most = -math.inf
     for _ in range(1 + random_index(min(len(data.focus) // _PARCELS_PER_ENTRANT, _LARGEST_TOURNAMENT))):
         parcel = state.parcels[data.focus[random_index(len(data.focus))]]
         price = 0.0
         for leg in range(parcel.legs):
             price = max(price, state.carriers[state.nodes[parcel.node + 2 * leg].carrier].price)
         if price > most:
-            chosen, most = parcel.number, price
+            chosen = parcel.number
+            most = price
     return chosen
 
 
@@ -88,7 +97,8 @@ def _undelivered_parcel(data: SearchData, state: State, otherwise: int) -> int:
 @inner
 def _busy_carrier_near(data: SearchData, state: State, parcel: Any, place: int) -> int:
     """One of the nearest that have stops and are out within the parcel's window; -1 if there is none."""
-    chosen, skip = -1, int(-_MEAN_SKIPPED * math.log(1 - np.random.random()))
+    chosen = -1
+    skip = int(-_MEAN_SKIPPED * math.log(1 - np.random.random()))
     for at in range(data.first[place], data.first[place + 1]):
         near = data.near[at]
         number = near.item if near.soonest <= parcel.latest and near.latest >= parcel.earliest else -1
@@ -108,13 +118,15 @@ def _busy_carrier_near(data: SearchData, state: State, parcel: Any, place: int) 
 @inner
 def _enlist_string(data: SearchData, state: State, workspace: Workspace, wanted: int) -> None:
     """List a string of stops from a carrier that passes near a place of a listed parcel, around its nearest stop."""
-    nodes, counts = state.nodes, workspace.counts[0]
+    nodes = state.nodes
+    counts = workspace.counts[0]
     parcel = state.parcels[workspace.removed[random_index(counts.removed)]]
     place = parcel.origin if random_index(2) == 0 else parcel.destination
     carrier = -1
     if parcel.legs:
         stop = nodes[parcel.node + random_index(2 * parcel.legs)]
-        place, carrier = stop.place, stop.carrier if np.random.random() < _OWN_CARRIER else -1
+        place = stop.place
+        carrier = stop.carrier if np.random.random() < _OWN_CARRIER else -1
     if carrier < 0:
         carrier = _busy_carrier_near(data, state, parcel, place)
     if carrier < 0:
@@ -125,13 +137,15 @@ def _enlist_string(data: SearchData, state: State, workspace: Workspace, wanted:
         if distance[place, nodes[at].place] < distance[place, nodes[nearest].place]:
             nearest = at
         at = nodes[at].next
-    at, length = nearest, 1 + random_index(wanted)
+    at = nearest
+    length = 1 + random_index(wanted)
     for _ in range(random_index(length)):
         if nodes[nodes[at].prev].parcel >= 0:
             at = nodes[at].prev
     while length and counts.removed < wanted and nodes[at].parcel >= 0:
         enlist(state, workspace, int(nodes[at].parcel))
-        at, length = nodes[at].next, length - 1
+        at = nodes[at].next
+        length = length - 1
 
 
 @inner
@@ -145,8 +159,10 @@ def choose_ruin(data: SearchData, state: State, workspace: Workspace, rescue: fl
 
     `rescue` is the chance to start from an undelivered parcel, and so to take out those that are in its way.
     """
-    parcels, counts = len(data.focus), workspace.counts[0]
-    wanted, first = 1 + random_index(min(len(state.parcels), _MOST_REMOVED)), _costly_parcel(data, state)
+    parcels = len(data.focus)
+    counts = workspace.counts[0]
+    wanted = 1 + random_index(min(len(state.parcels), _MOST_REMOVED))
+    first = _costly_parcel(data, state)
     if data.fair and np.random.random() < _WORST_CARRIER_FIRST:
         first = max(state.nodes[state.nodes[2 * worst_carrier(state)].next].parcel, 0)
     if np.random.random() < rescue:
@@ -164,11 +180,14 @@ def choose_ruin(data: SearchData, state: State, workspace: Workspace, rescue: fl
             _enlist_string(data, state, workspace, wanted)
     if np.random.random() < _LONGEST_FIRST:
         for at in range(1, counts.removed):
-            number, to = workspace.removed[at], at
+            number = workspace.removed[at]
+            to = at
             while to and _length(data, state, workspace.removed[to - 1]) < _length(data, state, number):
-                workspace.removed[to], to = workspace.removed[to - 1], to - 1
+                workspace.removed[to] = workspace.removed[to - 1]
+                to = to - 1
             workspace.removed[to] = number
     if not state.parcels[first].legs and np.random.random() < _RESCUED_FIRST:
         for at in range(counts.removed):
             if workspace.removed[at] == first:
-                workspace.removed[at], workspace.removed[0] = workspace.removed[0], first
+                workspace.removed[at] = workspace.removed[0]
+                workspace.removed[0] = first

@@ -42,27 +42,50 @@ _SMALL_SCHEDULE = _Schedule(hot=0.4, cold=0.02, epoch=2000, first_run=50, last_r
 _CROWD_SCHEDULE = _Schedule(hot=0.3, cold=0.01, epoch=50, first_run=5, last_run=16)
 _PARCELS_PER_ITERATION = 4  # in a larger crowd, an epoch has an iteration on each thread for so many
 _GUIDED = 0.5  # the share of a crowd's run in which the parcels that are left may push others out
-_RESCUE_IF_GUIDED, _RESCUE = 0.6, 0.15  # shares of iterations that start from such a parcel
-_LEAST_PRIZE, _PRIZE_STEP = 12, 0.5  # mean prices: for a delivery, and for each epoch of a parcel's absence
+
+# shares of iterations that start from such a parcel
+_RESCUE_IF_GUIDED = 0.6
+_RESCUE = 0.15
+
+# mean prices: for a delivery, and for each epoch of a parcel's absence
+_LEAST_PRIZE = 12
+_PRIZE_STEP = 0.5
+
 _MEMORY = 0.96  # the share of its absences that still count an epoch later
-_TOLL, _TOLLED = 0.25, 0.8  # mean prices for a handoff when a run begins, and the share of the run in which that fades
+
+# mean prices for a handoff when a run begins, and the share of the run in which that fades
+_TOLL = 0.25
+_TOLLED = 0.8
+
 _HOTTER = 3.0  # the factor on the temperature of an annealing that starts afresh
-_LIGHT, _HEAVY = 2.0, 2000.0  # metres that a metre of the largest detour weighs, at the start and end of a run
-_FIRST_ANSWER, _FIRST_ANSWER_EACH = 150, 15  # iterations: at most, and per parcel
+
+# metres that a metre of the largest detour weighs, at the start and end of a run
+_LIGHT = 2.0
+_HEAVY = 2000.0
+
+# iterations: at most, and per parcel
+_FIRST_ANSWER = 150
+_FIRST_ANSWER_EACH = 15
+
 _SPEED_TRIAL = 250  # iterations of the run that shows how many there is time for
 _LONGEST_RUN = 100  # iterations per parcel squared
 _NOTHING = 1e-5  # metres or seconds, or the price of so many
 # With relays and without: iterations without a gain for each parcel and rival, and the most rivals that count.
-_PATIENCE, _PATIENCE_DIRECT = (2000, 20), (500, 8)
+_PATIENCE = (2000, 20)
+_PATIENCE_DIRECT = (500, 8)
 
 
 class Runs:
     """One search, which goes an epoch at a time so that its progress can be told."""
 
     def __init__(self, instance: Instance, data: SearchData, budget: Budget, flag: Flag) -> None:
-        self._instance, self._model, self._budget, self._flag = instance, data, budget, flag
+        self._instance = instance
+        self._model = data
+        self._budget = budget
+        self._flag = flag
         self._empty = empty_state(instance, data)
-        self._parcels, self._crowd = len(data.focus), len(data.chains) >= CROWD
+        self._parcels = len(data.focus)
+        self._crowd = len(data.chains) >= CROWD
         threads = (
             THREADS if self._crowd and budget.iterations is None else 1
         )  # a race would not come out the same twice
@@ -92,7 +115,9 @@ class Runs:
     @property
     def extra_cost(self) -> float:
         """What the incumbent costs beyond the instance's `own_cost`."""
-        instance, carriers, legs = self._instance, self.incumbent.carriers, self.incumbent.parcels["legs"]
+        instance = self._instance
+        carriers = self.incumbent.carriers
+        legs = self.incumbent.parcels["legs"]
         busy = self.incumbent.nodes["next"][: 2 * len(carriers) : 2] >= 2 * len(carriers)
         each = instance.rate * carriers["detour"] + instance.stop_rate * carriers["seconds"] + instance.fixed * busy
         return max(float(each.sum() + instance.handoff_fee * (legs - 1).clip(0).sum()), 0.0)
@@ -114,7 +139,8 @@ class Runs:
 
     def begin(self, start: Solution | None) -> None:
         """A first answer on one thread: insert every parcel that `start` leaves out, and improve a few briefly."""
-        chain, count = self._chains[0], 1 if self._crowd else min(_FIRST_ANSWER_EACH * self._parcels, _FIRST_ANSWER)
+        chain = self._chains[0]
+        count = 1 if self._crowd else min(_FIRST_ANSWER_EACH * self._parcels, _FIRST_ANSWER)
         self.done = count if self._budget.iterations is None else max(min(count, self._budget.iterations), 1)
         state = from_solution(start, self._model, self._empty) if start and any(start.stops) else None
         epoch = Epoch(self.done, _HEAVY, fill=True)
@@ -123,7 +149,10 @@ class Runs:
 
     def epochs(self, effort: float) -> Iterator[None]:
         """Make runs until the budget is spent, or until they have long brought nothing."""
-        budget, first, began, gained_at = self._budget, self.done, self._budget.elapsed, self.done
+        budget = self._budget
+        first = self.done
+        began = self._budget.elapsed
+        gained_at = self.done
         per_pair, rivals = _PATIENCE if self._model.most_legs > 1 else _PATIENCE_DIRECT
         patience = effort * per_pair * self._parcels * min(self._parcels, rivals)
         length = self._parcels * self._schedule.first_run
@@ -145,7 +174,9 @@ class Runs:
 
     def _run(self, length: float) -> Iterator[None]:
         """Cool from hot to cold in `length` iterations or, if that is infinite, in the time that remains."""
-        hot, cold, most = self._schedule.hot, self._schedule.cold, self._schedule.epoch
+        hot = self._schedule.hot
+        cold = self._schedule.cold
+        most = self._schedule.epoch
         incumbent = self.incumbent
         first_chain, *others = self._chains
         first_chain.start(incumbent, Epoch(0), self._flag)
@@ -155,7 +186,10 @@ class Runs:
         travel = max(float(carriers["rate"] @ carriers["detour"]), 0.0)
         price = travel if self._model.may_decline else max(float(carriers["price"].sum()), 0.0)
         scale = price / max(int(np.count_nonzero(incumbent.parcels["legs"])), 1)
-        first, seconds, progress, step = self.done, self._budget.remaining, 0.0, 0.0
+        first = self.done
+        seconds = self._budget.remaining
+        progress = 0.0
+        step = 0.0
         guided = self._guidable and self.unserved > 0
         while progress < 1 and not self._over:
             count = int(min(most, length / 4 + 1, first + length - self.done))
@@ -173,7 +207,8 @@ class Runs:
             self._epoch(epoch._replace(rescue=rescue, guided=guided, usual_price=scale or math.inf, toll=toll))
             yield
             reached = (self.done - first) / length if length < math.inf else 1 - self._budget.remaining / seconds
-            progress, step = reached, reached - progress
+            step = reached - progress
+            progress = reached
 
     def _raise_prizes(self, scale: float) -> None:
         self._absences = self._absences * _MEMORY + self._chains[0].left

@@ -18,7 +18,10 @@ from wayshare.solvers.relay.search.timing import clear
 
 GAIN = 1e-6  # metres by which a state must be better to count as better
 _DECLINING = 10 * GAIN  # metres that a declined parcel costs beyond its income, so that one which breaks even is taken
-CHANGES, ITERATIONS = 0, 1  # in `Shared.counts`
+
+# in `Shared.counts`
+CHANGES = 0
+ITERATIONS = 1
 
 
 class Shared(NamedTuple):
@@ -61,25 +64,31 @@ def _catch_up(source: State, target: State) -> None:
 @inner
 def _is_record(data: SearchData, state: State, score: Floats) -> bool:
     """Whether a state beats the score, which it then takes over."""
-    missed, price = 0, 0.0
+    missed = 0
+    price = 0.0
     for number in range(len(state.parcels)):
         if not state.parcels[number].legs:
             missed += not data.may_decline
             price += data.may_decline * (state.parcels[number].income + _DECLINING)
     for number in range(len(state.carriers)):
         price += state.carriers[number].price
-    largest, better = largest_detour(state) if data.fair else 0.0, missed < score[0]
+    largest = largest_detour(state) if data.fair else 0.0
+    better = missed < score[0]
     if missed == score[0] and largest <= score[1] + GAIN:
         better = largest < score[1] - GAIN or price < score[2] - GAIN
     if better:
-        score[0], score[1], score[2] = missed, largest, price
+        score[0] = missed
+        score[1] = largest
+        score[2] = price
     return bool(better)
 
 
 @inner
 def settle(data: SearchData, state: State, shared: Shared, workspace: Workspace, keep: bool) -> None:
     """End an iteration: `keep` its changes if it is the first to, or undo them. Then the state is the accepted one."""
-    counts, accepted, changed = workspace.counts[0], shared.accepted, False
+    counts = workspace.counts[0]
+    accepted = shared.accepted
+    changed = False
     acquire(shared.lock)
     overtaken = counts.changes != shared.counts[CHANGES]
     for at in range(counts.touched if keep and not overtaken else 0):

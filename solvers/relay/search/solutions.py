@@ -11,7 +11,8 @@ def to_solution(state: State) -> Solution:
     onward, parcel, place = (state.nodes[field].tolist() for field in ("next", "parcel", "place"))
     routes = []
     for carrier in range(len(state.carriers)):
-        stops, at = [], onward[2 * carrier]
+        stops = []
+        at = onward[2 * carrier]
         while parcel[at] >= 0:
             stops.append(Stop(parcel[at], place[at], at % 2 == 0))
             at = onward[at]
@@ -21,7 +22,8 @@ def to_solution(state: State) -> Solution:
 
 def _legs(solution: Solution) -> dict[tuple[int, int], int]:
     """For each parcel and place where it is picked up, the place where it is next put down."""
-    legs, picked = {}, {}
+    legs = {}
+    picked = {}
     for parcel, place, pick in (stop for stops in solution.stops for stop in stops):
         if pick:
             picked[parcel] = place
@@ -32,7 +34,8 @@ def _legs(solution: Solution) -> dict[tuple[int, int], int]:
 
 def from_solution(solution: Solution, data: SearchData, empty: State) -> State | None:
     """The solution as a state that is yet to be timed; None if a parcel has more legs than a state has room for."""
-    state, legs = empty.copy(), _legs(solution)
+    state = empty.copy()
+    legs = _legs(solution)
     numbers: dict[Stop, int] = {}
     for number, (first, place) in enumerate(state.parcels[["node", "origin"]].tolist()):
         at = first
@@ -46,7 +49,8 @@ def from_solution(solution: Solution, data: SearchData, empty: State) -> State |
         state.parcels["legs"][number] = (at - first) // 2
     routes = [[2 * c, *(numbers[stop] for stop in stops), 2 * c + 1] for c, stops in enumerate(solution.stops)]
     tails, heads = ([at for route in routes for at in route[part]] for part in (slice(-1), slice(1, None)))
-    state.nodes["next"][tails], state.nodes["prev"][heads] = heads, tails
+    state.nodes["next"][tails] = heads
+    state.nodes["prev"][heads] = tails
     state.nodes["carrier"][heads] = np.arange(len(routes)).repeat([len(route) - 1 for route in routes])
     state.nodes["place"][list(numbers.values())] = [stop.place for stop in numbers]
     return state

@@ -13,10 +13,20 @@ from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.search.data import SearchData, rates
 
-_LABELS, _LABELS_PER_PLACE = 512, 8  # room for one insertion's labels: so many, and more for each place
+# room for one insertion's labels: so many, and more for each place
+_LABELS = 512
+_LABELS_PER_PLACE = 8
+
 _OFFERS = 12  # in one list
-_CHOICES, _HOPS = 14, 48  # that are listed for a route: its cheapest calls at hubs, and the cheapest hops between those
-_DRIVES_EACH, _MOST_DRIVES = 32, 2**15  # whose calls are remembered: for each carrier and parcel, and in all
+
+# that are listed for a route: its cheapest calls at hubs, and the cheapest hops between those
+_CHOICES = 14
+_HOPS = 48
+
+# whose calls are remembered: for each carrier and parcel, and in all
+_DRIVES_EACH = 32
+_MOST_DRIVES = 2**15
+
 
 # `link` is the other half of a handoff, or -1. `step`, `load` and `aboard` are those of the drive to the next node.
 # Its `service` starts from `opens` to `closes`, but in none of the gaps from `gap` up to `gap_end`.
@@ -51,7 +61,8 @@ CHOICE = record("place gap nth stretch", "added onward")
 # A leg from one hub to another. It is small, as an insertion reads thousands.
 HOP = np.dtype([("start", "i2"), ("end", "i2"), ("added", "f4"), ("pick_after", "i4"), ("drop_after", "i4")])
 # What holds for the route with this `key`: the least that a certain call adds to it, and the number of its listed hops.
-KNOWN, LISTED = record("", "added", "key"), record("hops", "", "key")
+KNOWN = record("", "added", "key")
+LISTED = record("hops", "", "key")
 # The lengths of the workspace's lists; `open` is that of the heap. A node is marked if its mark equals `stamp`.
 # The thread's state has had so many of the accepted `changes`.
 COUNTS = record("stale touched removed labels open changes fetchers", "", "stamp insertions")
@@ -111,14 +122,17 @@ class Workspace(NamedTuple):
 
 
 def _carriers(instance: Instance, data: SearchData) -> Records:
-    carriers, given = np.zeros(len(instance.own), CARRIER), instance.problem.carriers
+    carriers = np.zeros(len(instance.own), CARRIER)
+    given = instance.problem.carriers
     for field in ("earliest", "latest", "capacity"):
         carriers[field] = [getattr(carrier, field) for carrier in given]
     for field in ("table", "pace", "own", "reach", "scale"):
         carriers[field] = getattr(instance, field)
     for field, prices in (("rate", rates(instance)), ("stop_rate", instance.stop_rate), ("fixed", instance.fixed)):
         carriers[field] = prices / data.price_unit
-    carriers["home"], carriers["kind"], carriers["twin"] = instance.homes, instance.kinds, -1
+    carriers["home"] = instance.homes
+    carriers["kind"] = instance.kinds
+    carriers["twin"] = -1
     carriers["room"] = 1 if instance.problem.rules == "paper" else carriers["capacity"]
     order = instance.kinds.argsort(kind="stable")
     alike = np.diff(instance.kinds[order]) == 0
@@ -127,37 +141,49 @@ def _carriers(instance: Instance, data: SearchData) -> Records:
 
 
 def _parcels(instance: Instance, data: SearchData) -> Records:
-    parcels, given = np.zeros(len(instance.chains), PARCEL), instance.problem.parcels
+    parcels = np.zeros(len(instance.chains), PARCEL)
+    given = instance.problem.parcels
     times = "earliest pickup_by deliver_from latest pickup_seconds delivery_seconds relay_seconds"
     for field in (*times.split(), "size"):
         parcels[field] = [getattr(parcel, field) for parcel in given]
-    parcels["number"], parcels["points"] = np.arange(len(given)), (data.chains >= 0).sum(axis=1)
-    parcels["origin"], parcels["destination"] = instance.origin, instance.destination
+    parcels["number"] = np.arange(len(given))
+    parcels["points"] = (data.chains >= 0).sum(axis=1)
+    parcels["origin"] = instance.origin
+    parcels["destination"] = instance.destination
     parcels["goal"] = np.unique(instance.destination, return_inverse=True)[1]
     parcels["node"] = 2 * (len(instance.own) + parcels["number"] * data.most_legs)
     parcels["load"] = 1 if instance.problem.rules == "paper" else parcels["size"]
     parcels["income"] = instance.income / data.price_unit
     bounds = np.cumsum([0, *(len(gaps) for parcel in given for gaps in (parcel.pickup_gaps, parcel.delivery_gaps))])
-    parcels["gap"], parcels["delivery_gap"], parcels["gap_end"] = bounds[:-1:2], bounds[1::2], bounds[2::2]
+    parcels["gap"] = bounds[:-1:2]
+    parcels["delivery_gap"] = bounds[1::2]
+    parcels["gap_end"] = bounds[2::2]
     return parcels
 
 
 def empty_state(instance: Instance, data: SearchData) -> State:
     """Everyone makes their own trip."""
-    carriers, parcels = _carriers(instance, data), _parcels(instance, data)
+    carriers = _carriers(instance, data)
+    parcels = _parcels(instance, data)
     nodes = np.zeros(2 * (len(carriers) + len(parcels) * data.most_legs), NODE)
-    ends, numbers = nodes[: 2 * len(carriers)], np.arange(2 * len(carriers))
+    ends = nodes[: 2 * len(carriers)]
+    numbers = np.arange(2 * len(carriers))
     ends["next"] = ends["prev"] = numbers ^ 1
-    ends["carrier"], ends["place"] = numbers // 2, instance.homes.repeat(2)
+    ends["carrier"] = numbers // 2
+    ends["place"] = instance.homes.repeat(2)
     ends["parcel"] = ends["link"] = -1
-    ends["early"][::2], ends["opens"], ends["closes"] = carriers["earliest"], -np.inf, np.inf
+    ends["early"][::2] = carriers["earliest"]
+    ends["opens"] = -np.inf
+    ends["closes"] = np.inf
     ends["closes"][1::2] = np.maximum(carriers["latest"], carriers["earliest"] + carriers["own"] * carriers["pace"])
     nodes["parcel"][len(ends) :] = parcels["number"].repeat(2 * data.most_legs)
     return State(nodes, carriers, parcels)
 
 
 def make_workspace(data: SearchData, state: State) -> Workspace:
-    carriers, nodes, labels = len(state.carriers), len(state.nodes), _LABELS + _LABELS_PER_PLACE * len(data.places)
+    carriers = len(state.carriers)
+    nodes = len(state.nodes)
+    labels = _LABELS + _LABELS_PER_PLACE * len(data.places)
     drives = min(1 << (_DRIVES_EACH * (carriers + len(state.parcels))).bit_length(), _MOST_DRIVES)
     return Workspace(
         counts=np.zeros(1, COUNTS),

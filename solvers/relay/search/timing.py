@@ -14,8 +14,15 @@ from wayshare.solvers.relay.search.state import State, Workspace
 
 EPSILON = 5e-7  # metres or seconds
 LOAD_EPSILON = 1e-9  # so that sizes such as 0.1 + 0.2 fit a capacity of 0.3
-_KEY_BASE, _KEY_PRIME = 1_000_003, 2**43 - 57  # of the hash of a route; their product fits in 63 bits
-_STALE, _TOUCHED, _QUEUED = 1, 2, 4  # bits of the workspace's `flags`
+
+# of the hash of a route; their product fits in 63 bits
+_KEY_BASE = 1_000_003
+_KEY_PRIME = 2**43 - 57
+
+# bits of the workspace's `flags`
+_STALE = 1
+_TOUCHED = 2
+_QUEUED = 4
 
 
 @inlined
@@ -58,8 +65,12 @@ def mark_stale(workspace: Workspace, carrier: int) -> None:
 @inner
 def splice(nodes: Records, number: int, after: int, place: int) -> None:
     """Put a node into a route."""
-    node, before = nodes[number], nodes[after]
-    node.prev, node.next, node.carrier, node.place = after, before.next, before.carrier, place
+    node = nodes[number]
+    before = nodes[after]
+    node.prev = after
+    node.next = before.next
+    node.carrier = before.carrier
+    node.place = place
     nodes[before.next].prev = number
     before.next = number
 
@@ -70,23 +81,36 @@ def set_terms(nodes: Records, places: Records, parcel: Any) -> None:
     last = parcel.node + 2 * parcel.legs - 1
     for at in range(parcel.node, last + 1):
         node = nodes[at]
-        node.link, node.early, node.late = -1, -math.inf, math.inf
+        node.link = -1
+        node.early = -math.inf
+        node.late = math.inf
         if at == parcel.node:
-            node.opens, node.closes, node.service = parcel.earliest, parcel.pickup_by, parcel.pickup_seconds
-            node.gap, node.gap_end = parcel.gap, parcel.delivery_gap
+            node.opens = parcel.earliest
+            node.closes = parcel.pickup_by
+            node.service = parcel.pickup_seconds
+            node.gap = parcel.gap
+            node.gap_end = parcel.delivery_gap
         elif at == last:
-            node.opens, node.closes, node.service = parcel.deliver_from, parcel.latest, parcel.delivery_seconds
-            node.gap, node.gap_end = parcel.delivery_gap, parcel.gap_end
+            node.opens = parcel.deliver_from
+            node.closes = parcel.latest
+            node.service = parcel.delivery_seconds
+            node.gap = parcel.delivery_gap
+            node.gap_end = parcel.gap_end
         else:
             hub = places[node.place]
-            node.opens, node.closes, node.service = hub.opens, hub.closes, parcel.relay_seconds
-            node.link, node.gap, node.gap_end = at + 1 if at & 1 else at - 1, 0, 0
+            node.opens = hub.opens
+            node.closes = hub.closes
+            node.service = parcel.relay_seconds
+            node.link = at + 1 if at & 1 else at - 1
+            node.gap = 0
+            node.gap_end = 0
 
 
 @inner
 def withdraw(state: State, workspace: Workspace, number: int) -> None:
     """Take a parcel out of all routes."""
-    nodes, parcel = state.nodes, state.parcels[number]
+    nodes = state.nodes
+    parcel = state.parcels[number]
     for at in range(parcel.node, parcel.node + 2 * parcel.legs):
         node = nodes[at]
         nodes[node.prev].next = node.next
@@ -98,7 +122,8 @@ def withdraw(state: State, workspace: Workspace, number: int) -> None:
 @inner
 def _takes_back(data: SearchData, nodes: Records, pick: int) -> bool:
     """Whether a carrier picks up what it put down at the same call, which is no handoff."""
-    at, junction = pick, data.places[nodes[pick].place].junction
+    at = pick
+    junction = data.places[nodes[pick].place].junction
     while nodes[at].parcel >= 0 and data.places[nodes[at].place].junction == junction and at != nodes[pick].link:
         at = nodes[at].prev
     return bool(at == nodes[pick].link)
@@ -107,8 +132,13 @@ def _takes_back(data: SearchData, nodes: Records, pick: int) -> bool:
 @inner
 def _evaluate(data: SearchData, state: State, number: int) -> bool:
     """Set a route's loads, detour and price, and say whether it is within its carrier's reach."""
-    nodes, carrier = state.nodes, state.carriers[number]
-    node, length, seconds, price, key = nodes[2 * number], 0.0, 0.0, 0.0, 1
+    nodes = state.nodes
+    carrier = state.carriers[number]
+    node = nodes[2 * number]
+    length = 0.0
+    seconds = 0.0
+    price = 0.0
+    key = 1
     while True:
         onward = nodes[node.next]
         node.step = data.tables[carrier.table, node.place, onward.place]
@@ -127,7 +157,9 @@ def _evaluate(data: SearchData, state: State, number: int) -> bool:
             if nodes[onward.link].carrier == number and _takes_back(data, nodes, node.next):
                 length = math.inf
         node = onward
-    carrier.detour, carrier.seconds, carrier.key = length - carrier.own, seconds, key
+    carrier.detour = length - carrier.own
+    carrier.seconds = seconds
+    carrier.key = key
     price += carrier.rate * carrier.detour + carrier.stop_rate * seconds
     carrier.price = 0.0 if is_idle(state, number) else price + carrier.fixed
     return bool(length <= carrier.reach + EPSILON)
@@ -136,8 +168,10 @@ def _evaluate(data: SearchData, state: State, number: int) -> bool:
 @inlined
 def _earliest(data: SearchData, nodes: Records, at: int, pace: float) -> bool:
     """Set a node's earliest time from those that it waits for, and say whether a partner must hear of it."""
-    node, before = nodes[at], nodes[nodes[at].prev]
-    start, old = max(before.early + before.step * pace, node.opens), node.early
+    node = nodes[at]
+    before = nodes[nodes[at].prev]
+    start = max(before.early + before.step * pace, node.opens)
+    old = node.early
     if node.link >= 0 and not at & 1:
         start = max(start, nodes[node.link].early + data.handoff)
     node.early = next_start(data.gaps, node.gap, node.gap_end, start) + node.service
@@ -148,7 +182,8 @@ def _earliest(data: SearchData, nodes: Records, at: int, pace: float) -> bool:
 def _latest(data: SearchData, nodes: Records, at: int, pace: float) -> bool:
     """Likewise its latest time, from those that wait for it: Savelsbergh's forward time slack, across handoffs."""
     node = nodes[at]
-    leave, old = nodes[node.next].late - node.step * pace if node.parcel >= 0 else math.inf, node.late
+    leave = nodes[node.next].late - node.step * pace if node.parcel >= 0 else math.inf
+    old = node.late
     if node.link >= 0 and at & 1:
         leave = min(leave, nodes[node.link].late - data.handoff)
     node.late = min(node.closes, leave - node.service)
@@ -164,7 +199,10 @@ def _spread(data: SearchData, state: State, workspace: Workspace, forward: bool)
 
     A round settles one more handoff of every chain. So if it outlasts the nodes, some wait in a ring, and it fails.
     """
-    nodes, queue, flags, waiting = state.nodes, workspace.queue, workspace.flags, int(workspace.counts[0].stale)
+    nodes = state.nodes
+    queue = workspace.queue
+    flags = workspace.flags
+    waiting = int(workspace.counts[0].stale)
     for at in range(waiting):
         queue[at] = workspace.stale[at]
         flags[queue[at]] |= _QUEUED
@@ -172,7 +210,9 @@ def _spread(data: SearchData, state: State, workspace: Workspace, forward: bool)
     while waiting:
         number = queue[done % len(queue)]
         flags[number] &= ~_QUEUED
-        done, waiting, pace = done + 1, waiting - 1, state.carriers[number].pace
+        done = done + 1
+        waiting = waiting - 1
+        pace = state.carriers[number].pace
         at = nodes[2 * number].next if forward else 2 * number + 1
         while at != 2 * number and done <= len(nodes) * len(queue):
             if _earliest(data, nodes, at, pace) if forward else _latest(data, nodes, at, pace):
@@ -189,7 +229,8 @@ def _spread(data: SearchData, state: State, workspace: Workspace, forward: bool)
 @inner
 def retime(data: SearchData, state: State, workspace: Workspace) -> bool:
     """Bring all times up to date. If that breaks a rule, the changed routes stay stale."""
-    nodes, counts = state.nodes, workspace.counts[0]
+    nodes = state.nodes
+    counts = workspace.counts[0]
     for at in range(counts.stale):
         if not _evaluate(data, state, workspace.stale[at]):
             return False

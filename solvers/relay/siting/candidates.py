@@ -18,7 +18,11 @@ from wayshare.solvers.relay.solution import Solution, handoffs, rank, totals
 
 CROWD = 40  # parcels, from which one search takes too long to be spent on a small question
 TRIAL = 100  # iterations for each parcel, in a search that judges one change
-_FEWEST_PROPOSED, _MOST_PROPOSED = 60, 300  # candidates; between these, two for each parcel
+
+# candidates; between these, two for each parcel
+_FEWEST_PROPOSED = 60
+_MOST_PROPOSED = 300
+
 
 Mask = NDArray[np.bool_]
 
@@ -49,10 +53,12 @@ class Candidates(NamedTuple):
         return replace(self.instance, hubs=np.union1d(self.instance.hubs, list(places)).astype(np.int32))
 
     def site(self, place: int, found: Solution, without: Solution) -> Site:
-        instance, junction = self.instance, self.instance.junctions.item(place)
+        instance = self.instance
+        junction = self.instance.junctions.item(place)
         if found is without or rank(instance, found) >= rank(instance, without):
             return Site(junction=junction)
-        new, old = totals(instance, found), totals(instance, without)
+        new = totals(instance, found)
+        old = totals(instance, without)
         return Site(
             junction=junction,
             more_delivered=old.unserved - new.unserved,
@@ -108,10 +114,13 @@ def measure(problem: Relay, budget: Budget, points: Sequence[RelayPoint] | None,
         by_junction.setdefault(point.at, point)
     instance = build(problem, budget, spare=list(by_junction), routers=routers)
     first_place = {junction: place for place, junction in reversed(list(enumerate(instance.junctions.tolist())))}
-    places, opens, closes = [first_place[at] for at in by_junction], instance.opens.copy(), instance.closes.copy()
+    places = [first_place[at] for at in by_junction]
+    opens = instance.opens.copy()
+    closes = instance.closes.copy()
     for place, point in zip(places, by_junction.values()):
         if place not in instance.hubs:
-            opens[place], closes[place] = point.earliest, point.latest
+            opens[place] = point.earliest
+            closes[place] = point.latest
     return Candidates(replace(instance, opens=opens, closes=closes), places)
 
 

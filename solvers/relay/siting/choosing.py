@@ -36,7 +36,11 @@ Open = frozenset[int]  # places
 
 # Shares of the time that is left when a step begins.
 _SOLVING = 0.95
-_FIRST_PLAN, _ALL_OPEN, _CLOSING, _INTERCHANGES, _WITH_CHOSEN = 0.15, 0.18, 0.35, 0.6, 0.12
+_FIRST_PLAN = 0.15
+_ALL_OPEN = 0.18
+_CLOSING = 0.35
+_INTERCHANGES = 0.6
+_WITH_CHOSEN = 0.12
 _ORDERING = 0.55
 _MOST_TRIED = 5  # closings, to find the least missed of a crowd's relay points
 _FIRST_EFFORT = 0.3  # of a full search, for the first plan
@@ -61,7 +65,8 @@ class _Plans:
     """The best solution found for each set of open candidates."""
 
     def __init__(self, candidates: Candidates, first: Solution) -> None:
-        self.candidates, self.instance = candidates, candidates.instance
+        self.candidates = candidates
+        self.instance = candidates.instance
         self.places = Open(candidates.places) - set(self.instance.hubs.tolist())
         self.crowd = len(self.instance.chains) >= CROWD
         self._found: dict[Open, Solution] = {Open(): first}
@@ -85,7 +90,8 @@ class _Plans:
         return Open(self.uses(places))
 
     def _search(self, places: Open, before: Solution, budget: Budget) -> Solution:
-        instance, closed = self.candidates.opened(places), self.places - places
+        instance = self.candidates.opened(places)
+        closed = self.places - places
         start = without_handoffs_at(instance, before, closed)
         if not self.crowd:
             budget = replace(budget, iterations=budget.iterations or TRIAL * len(instance.chains))
@@ -160,7 +166,8 @@ def choose_sites(
 ) -> Choice:
     """Up to `count` of the `points`, or of places that it proposes. `budget.iterations` limits each search."""
     candidates = measure(problem, budget, points, allowed)
-    instance, budget = candidates.instance, budget.part(_SOLVING).quiet()
+    instance = candidates.instance
+    budget = budget.part(_SOLVING).quiet()
     if not (instance.complete and candidates.places):
         return Choice(among=len(candidates.places))
     plans = _Plans(candidates, first_plan(instance, budget.part(_FIRST_PLAN), _FIRST_EFFORT))

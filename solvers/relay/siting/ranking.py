@@ -22,8 +22,14 @@ from wayshare.solvers.relay.siting.candidates import (
 )
 from wayshare.solvers.relay.solution import Solution, best_of, handoffs, steps, undelivered
 
-_FIRST_SHARE, _FIRST_EFFORT = 0.3, 0.3  # of the time and of a full search, for the plan without a new point
-_ALL_SHARE, _ALL_EFFORT = 0.15, 0.05  # likewise for the plan with all candidates, which only orders them
+# of the time and of a full search, for the plan without a new point
+_FIRST_SHARE = 0.3
+_FIRST_EFFORT = 0.3
+
+# likewise for the plan with all candidates, which only orders them
+_ALL_SHARE = 0.15
+_ALL_EFFORT = 0.05
+
 _FOCUS = 12  # parcels of a crowd that are planned again for one candidate
 _APART = 0.1  # proposed sites are at least this share of a mean parcel's way from each other
 
@@ -64,7 +70,9 @@ def _focus(instance: Instance, solution: Solution, place: int) -> list[int]:
     """The parcels that a relay point is likeliest to help: it is near their way, and they now cost a detour."""
     if len(instance.chains) < CROWD:
         return []
-    tables, origin, destination = instance.tables, instance.origin, instance.destination
+    tables = instance.tables
+    origin = instance.origin
+    destination = instance.destination
     with np.errstate(invalid="ignore"):
         way_round = tables[:, origin, place].min(axis=0) + tables[:, place, destination].min(axis=0)
         way_round -= tables[:, origin, destination].min(axis=0)

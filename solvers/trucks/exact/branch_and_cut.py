@@ -66,11 +66,16 @@ class _Tree:
     """Distances here are empty ones."""
 
     def __init__(self, incumbent: Incumbent, trucks: int, budget: Budget) -> None:
-        self.incumbent, self.trucks, self.budget, self.flow = incumbent, trucks, budget, incumbent.flow
-        self.rng, self.loaded = np.random.default_rng(budget.seed), incumbent.instance.loaded
+        self.incumbent = incumbent
+        self.trucks = trucks
+        self.budget = budget
+        self.flow = incumbent.flow
+        self.rng = np.random.default_rng(budget.seed)
+        self.loaded = incumbent.instance.loaded
         self.relaxed = incumbent.cheapest(trucks, budget)
         self.granularity = _granularity(np.where(self.flow.cost < self.flow.big_m, self.flow.cost, 0))
-        self.best, self.shortest = self.relaxed.amount, math.inf
+        self.best = self.relaxed.amount
+        self.shortest = math.inf
         self.pseudocosts: dict[tuple[int, int], float] = {}
         self.neighbourhood = neighbourhood_of(self.flow, self.relaxed)
         self._offer(self.relaxed.amount)
@@ -79,12 +84,14 @@ class _Tree:
         routes = self.flow.routes(amount, self.rng)
         self.incumbent.offer(routes)
         if (distance := self.incumbent.instance.driven(routes) - self.loaded) < self.shortest:
-            self.best, self.shortest = self.flow.amount_of(routes), distance
+            self.best = self.flow.amount_of(routes)
+            self.shortest = distance
 
     @property
     def cutoff(self) -> float:
         """A bound from which on there is nothing better to find. The search beside this one lowers it too."""
-        routes, cost = self.incumbent.routes, self.incumbent.cost
+        routes = self.incumbent.routes
+        cost = self.incumbent.cost
         if len(routes) == self.trucks and cost - self.loaded < self.shortest - rounding_error(cost):
             self._offer(self.flow.amount_of(routes))
         return self.shortest - max(0.99 * self.granularity, rounding_error(cost))
@@ -98,7 +105,8 @@ class _Tree:
             return self._raise_bound(self.relaxed.bound)
         root, reduced_cost, cuts = self._root()
         self._raise_bound(root)
-        many, beyond = _FIRST_HAULS * sum(reduced_cost.shape), root
+        many = _FIRST_HAULS * sum(reduced_cost.shape)
+        beyond = root
         while beyond < self.cutoff:
             width = float(np.partition(reduced_cost, many, None)[many]) if many < reduced_cost.size else math.inf
             beyond = root + width
@@ -129,7 +137,9 @@ class _Tree:
 
     def _branch(self, program: Relaxation, bound_if_used: Floats, beyond: float) -> None:
         """Dive into the better child, then take up the open node of least bound. Hauls left out cost `beyond`."""
-        order, applied, fixed = count(), Node(), np.zeros(len(bound_if_used), bool)
+        order = count()
+        applied = Node()
+        fixed = np.zeros(len(bound_if_used), bool)
         waiting: list[tuple[float, int, Node]] = [(-math.inf, next(order), {})]
         while waiting and waiting[0][0] < self.cutoff:
             self._raise_bound(min(waiting[0][0], beyond))
@@ -138,7 +148,8 @@ class _Tree:
                 for haul in applied.keys() | node.keys():
                     if applied.get(haul) != node.get(haul):
                         program.model.set_bounds(haul, *node.get(haul, _FREE))
-                applied, node = node, None
+                applied = node
+                node = None
                 for useless in np.flatnonzero((bound_if_used >= self.cutoff + 1e-6) & ~fixed).tolist():
                     fixed[useless] = True
                     if useless not in applied:
@@ -178,10 +189,12 @@ class _Tree:
 
     def _round_off(self, program: Relaxation, use: Floats) -> None:
         """Make routes of a fractional solution: its hauls get a discount, and a short search polishes the result."""
-        flow, cost = self.flow, self.flow.cost.copy()
+        flow = self.flow
+        cost = self.flow.cost.copy()
         cost[program.rows, program.columns] *= 1 - use.clip(0, 0.99)
         amount = transport(cost, flow.supply(self.trucks), flow.demand(self.trucks), self.budget).amount
         routes = flow.routes(amount, self.rng)
         self._offer(flow.amount_of(routes))
-        steps, seed = _POLISHING_STEPS * len(cost), int(self.rng.integers(2**24))
+        steps = _POLISHING_STEPS * len(cost)
+        seed = int(self.rng.integers(2**24))
         self.incumbent.offer(anneal(flow, self.neighbourhood, routes, steps, 1.0, 0.0, self.budget, seed)[0])

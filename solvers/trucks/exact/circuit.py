@@ -26,14 +26,18 @@ def circuit(incumbent: Incumbent, trucks: int, budget: Budget) -> bool:
     Node 0 is the depot, and node n is a truckload of `load[n - 1]`. Hauls whose reduced cost passes the gap are
     left out.
     """
-    instance, flow, relaxed = incumbent.instance, incumbent.flow, incumbent.cheapest(trucks, budget)
-    load, upper_bound = np.repeat(np.arange(len(instance.loads)), instance.count), incumbent.upper_bound(trucks)
+    instance = incumbent.instance
+    flow = incumbent.flow
+    relaxed = incumbent.cheapest(trucks, budget)
+    load = np.repeat(np.arange(len(instance.loads)), instance.count)
+    upper_bound = incumbent.upper_bound(trucks)
     pairs = np.ix_(np.r_[0, flow.row[load]], np.r_[0, flow.column[load]])
     useful = flow.reduced_cost(relaxed)[pairs] <= upper_bound - instance.loaded - relaxed.bound + rounding_error(
         upper_bound
     )
     np.fill_diagonal(useful, False)
-    model, hauls = cp_model.CpModel(), flow.cost[pairs]
+    model = cp_model.CpModel()
+    hauls = flow.cost[pairs]
     arcs = {(a, b): model.new_bool_var("") for a, b in np.argwhere(useful & (hauls < flow.big_m)).tolist()}
     if len({a for a, _ in arcs}) <= len(load) or len({b for _, b in arcs}) <= len(load):
         incumbent.settle(trucks)
@@ -51,8 +55,10 @@ def circuit(incumbent: Incumbent, trucks: int, budget: Budget) -> bool:
             incumbent.offer(_routes([arc for arc, used in arcs.items() if self.value(used)], load))
 
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.random_seed = 1, budget.seed
-    solver.parameters.linearization_level, solver.parameters.catch_sigint_signal = 2, False
+    solver.parameters.num_workers = 1
+    solver.parameters.random_seed = budget.seed
+    solver.parameters.linearization_level = 2
+    solver.parameters.catch_sigint_signal = False
     with budget.alarm(solver.stop_search):
         status = solver.solve(model, Keeper())
     if status == cp_model.INFEASIBLE:
@@ -66,8 +72,11 @@ def circuit(incumbent: Incumbent, trucks: int, budget: Budget) -> bool:
 
 def _keep_limits(model: cp_model.CpModel, arcs: Arcs, instance: Instance, load: NDArray[np.int64]) -> None:
     """At the start of each load, the distance driven and the time are inside their windows, and grow along a route."""
-    origin, destination, length = instance.origin[load], instance.destination[load], instance.length[load]
-    duration, back = instance.duration[load], instance.distance[destination, 0]
+    origin = instance.origin[load]
+    destination = instance.destination[load]
+    length = instance.length[load]
+    duration = instance.duration[load]
+    back = instance.distance[destination, 0]
     windows = [(instance.ready[load], instance.due[load], duration)] if instance.has_windows else []
     if instance.route_limit < (instance.due[load] + duration + back).max() - TOLERANCE:
         windows.append((instance.distance[0, origin], instance.route_limit - length - back, length))
@@ -77,12 +86,14 @@ def _keep_limits(model: cp_model.CpModel, arcs: Arcs, instance: Instance, load: 
         for (a, b), used in arcs.items():
             if a and b:
                 model.add(start[b - 1] >= start[a - 1] + int(step[a - 1, b - 1])).only_enforce_if(used)
-        for n in np.flatnonzero(load[1:] == load[:-1]) if low is windows[0][0] else ():
-            model.add(start[n] <= start[n + 1])  # truckloads of one load are alike, so they may be taken in order
+        if low is windows[0][0]:
+            for n in np.flatnonzero(load[1:] == load[:-1]):
+                model.add(start[n] <= start[n + 1])  # truckloads of one load are alike, so they may be taken in order
 
 
 def _routes(arcs: list[tuple[int, int]], load: NDArray[np.int64]) -> list[Route]:
-    following, routes = dict(arcs), []
+    following = dict(arcs)
+    routes = []
     for node in (b for a, b in arcs if a == 0):
         route = []
         while node:

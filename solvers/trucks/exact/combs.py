@@ -17,10 +17,13 @@ _LEAST_VIOLATION = 0.02  # a comb that is violated by less is not worth its row
 
 def violated_combs(weight: Floats) -> list[NDArray[np.bool_]]:
     """Each comb's sets as rows, the handle first. Handles are parts that half-used links hold together."""
-    size, (tails, heads) = len(weight), np.nonzero(weight)
-    use, found = weight[tails, heads], {}
+    size = len(weight)
+    (tails, heads) = np.nonzero(weight)
+    use = weight[tails, heads]
+    found = {}
     for blur in _BLURS:
-        partly, fully = (use > blur) & (use < 1 - blur), use >= 1 - blur
+        partly = (use > blur) & (use < 1 - blur)
+        fully = use >= 1 - blur
         part = weak_components(size, tails[partly], heads[partly])
         for number in np.flatnonzero(np.bincount(part) >= 3):
             handle = part == number
@@ -30,7 +33,9 @@ def violated_combs(weight: Floats) -> list[NDArray[np.bool_]]:
                 continue
             sets = np.zeros((len(teeth) + 1, size), bool)
             rows = np.arange(1, len(sets))
-            sets[0], sets[rows, tails[teeth]], sets[rows, heads[teeth]] = handle, True, True
+            sets[0] = handle
+            sets[rows, tails[teeth]] = True
+            sets[rows, heads[teeth]] = True
             if ((sets[:, tails] & ~sets[:, heads]) @ use).sum() < 3 * len(teeth) + 1 - _LEAST_VIOLATION:
                 found[handle.tobytes()] = sets
     return list(found.values())

@@ -49,13 +49,12 @@ def enumerate_routes(
     flow: Flow, relaxed: Transport, trucks: int, upper_bound: float, budget: Budget
 ) -> RoutePool | None:
     """`relaxed` is the flow's answer for this many trucks. None if the routes are too many to list."""
-    instance, fields = flow.instance, _bit_fields(flow.instance)
+    instance = flow.instance
+    fields = _bit_fields(flow.instance)
     lower_bound = instance.loaded + relaxed.bound
     # A route shorter than `shortest` would leave the other trucks more than they can drive.
-    gap, shortest = (
-        upper_bound - lower_bound + 1e-3,
-        lower_bound - (trucks - 1) * min(instance.route_limit, upper_bound) - 1e-2,
-    )
+    gap = upper_bound - lower_bound + 1e-3
+    shortest = lower_bound - (trucks - 1) * min(instance.route_limit, upper_bound) - 1e-2
     reduced = flow.reduced_cost(relaxed)[
         np.ix_(np.append(flow.row, 0), np.append(flow.column, 0))
     ]  # the depot is at -1
@@ -63,11 +62,13 @@ def enumerate_routes(
     for _ in fields:  # Bellman and Ford: the least reduced cost from each load to the depot
         to_home = np.minimum(to_home, (reduced[:-1, :-1] + to_home).min(axis=1))
     ends = np.append(instance.destination, 0)
-    hauls, back = instance.distance[np.ix_(ends, instance.origin)], instance.distance[ends, 0]
+    hauls = instance.distance[np.ix_(ends, instance.origin)]
+    back = instance.distance[ends, 0]
     labels = _Labels(np.full((1, 1), -1, np.int16), np.zeros((1, fields[-1][0] + 1), np.int64), *np.zeros((3, 1)))
     found: list[RoutePool] = []
     while len(labels.driven):
-        last, grown = labels.loads[:, -1].astype(int), []
+        last = labels.loads[:, -1].astype(int)
+        grown = []
         for load, (word, shift, mask) in enumerate(fields):
             at = np.flatnonzero(labels.reduced_cost + reduced[:, load][last] <= gap - to_home[load])
             at = at[(labels.taken[at, word] >> shift & mask) < instance.count[load]]
@@ -104,10 +105,13 @@ def _missing_nothing(instance: Instance, labels: _Labels, fields: list[_Field], 
 
 def _bit_fields(instance: Instance) -> list[_Field]:
     """For each load, the word, the shift and the mask of its field."""
-    fields, word, shift = [], 0, 0
+    fields = []
+    word = 0
+    shift = 0
     for count in instance.count.tolist():
         if shift + count.bit_length() > 63:
-            word, shift = word + 1, 0
+            word = word + 1
+            shift = 0
         fields.append((word, shift, (1 << count.bit_length()) - 1))
         shift += count.bit_length()
     return fields

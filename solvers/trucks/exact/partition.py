@@ -18,13 +18,15 @@ _PRICED_COLUMNS = 200  # that enter the master problem at once
 
 def partition(incumbent: Incumbent, trucks: int, budget: Budget) -> bool:
     """Settle a fleet size: the incumbent gets its best plan, or learns that it has none. False if that is too hard."""
-    instance, upper_bound = incumbent.instance, incumbent.upper_bound(trucks)
+    instance = incumbent.instance
+    upper_bound = incumbent.upper_bound(trucks)
     pool = enumerate_routes(incumbent.flow, incumbent.cheapest(trucks, budget), trucks, upper_bound, budget)
     if pool is None:
         return False
     totals = np.append(instance.count, trucks).astype(np.int32)
     lower_bound, reduced_cost = _solve_master(pool, totals, upper_bound, budget)
-    order, many = np.argsort(reduced_cost, kind="stable"), _FIRST_COLUMNS
+    order = np.argsort(reduced_cost, kind="stable")
+    many = _FIRST_COLUMNS
     incumbent.raise_bound(trucks, min(lower_bound, upper_bound))
     while lower_bound < (upper_bound := incumbent.upper_bound(trucks)) - rounding_error(upper_bound):
         chosen = order[:many][reduced_cost[order[:many]] <= upper_bound - lower_bound + 1e-4]
@@ -50,10 +52,12 @@ def _solve_master(pool: RoutePool, totals: Ints, upper_bound: float, budget: Bud
 
     The bound holds at any duals, since each truck's route costs at least its duals plus the least reduced cost.
     """
-    program, entries = Model(totals, totals), _entries(pool.loads, len(totals))
+    program = Model(totals, totals)
+    entries = _entries(pool.loads, len(totals))
     artificial = eye_array(len(totals), format="csr")
     program.add_columns(np.full(len(totals), 10 * upper_bound + 1), artificial)
-    duals, entered = np.zeros(len(totals)), np.zeros(len(pool.distance), bool)
+    duals = np.zeros(len(totals))
+    entered = np.zeros(len(pool.distance), bool)
     while True:
         if solved := program.solve(budget) is Status.OPTIMAL:
             duals = program.duals
@@ -73,7 +77,8 @@ def _solve_integer(
     """Offer the incumbent the best plan that these routes make, if any. False if the search was cut short."""
     if not len(chosen):
         return True
-    program, trucks = Model(totals, totals), int(totals[-1])
+    program = Model(totals, totals)
+    trucks = int(totals[-1])
     entries = _entries(pool.loads[chosen], len(totals))
     program.add_columns(pool.distance[chosen], entries, high=trucks)
     answer = program.solve_integer(budget, cutoff=incumbent.upper_bound(trucks) + 1e-3, gap=0.0, presolve=False)

@@ -9,7 +9,10 @@ from wayshare.solvers.trucks.search.heuristic import Search
 _MOST_COMPONENTS = 2500  # for branch and cut, whose separation works on a dense matrix of components
 _MOST_LOADS = 400  # for route enumeration
 MOST_IN_CIRCUIT = 80  # truckloads, for CP-SAT
-_FLEET_SHARE, _FLEET_SECONDS = 0.3, 10  # the most time for branch and cut on a fleet, where it may only give a bound
+
+# the most time for branch and cut on a fleet, where it may only give a bound
+_FLEET_SHARE = 0.3
+_FLEET_SECONDS = 10
 
 
 def prove(incumbent: Incumbent, budget: Budget) -> None:

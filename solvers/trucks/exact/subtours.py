@@ -21,22 +21,26 @@ def violated_subtours(weight: Floats) -> NDArray[np.bool_]:
     are the first in `alive`, and `group` gives each component's node.
     """
     size = len(weight)
-    group, alive = np.empty(size, np.int32), np.empty(size, np.int32)
+    group = np.empty(size, np.int32)
+    alive = np.empty(size, np.int32)
     for component in range(size):
         group[component] = alive[component] = component
-    found, count = np.zeros((size, size), np.bool_), 0
+    found = np.zeros((size, size), np.bool_)
+    count = 0
     for left in range(size, 1, -1):
         at, partner, border = _safe_merge(weight, alive, left)
         if at < 0:
             at, partner, border = _phase(weight, alive, left)
-        gone, kept = alive[at], alive[partner]
+        gone = alive[at]
+        kept = alive[partner]
         for component in range(size):
             found[count, component] = group[component] == gone
             if group[component] == gone:
                 group[component] = kept
             weight[kept, component] += weight[gone, component]
             weight[component, kept] = weight[kept, component]
-        weight[kept, kept], alive[at] = 0.0, alive[left - 1]
+        weight[kept, kept] = 0.0
+        alive[at] = alive[left - 1]
         count += border < _LEAST_BORDER
     return found[:count]
 
@@ -48,12 +52,15 @@ def _safe_merge(weight: Floats, alive: Ints, left: int) -> tuple[int, int, float
     It is violated itself, or has half its weight towards the partner: moving it to that side never adds to a border.
     """
     for at in range(left):
-        border, heaviest, partner = 0.0, -1.0, 0
+        border = 0.0
+        heaviest = -1.0
+        partner = 0
         for other in range(left):
             link = weight[alive[at], alive[other]]
             border += link
             if link > heaviest and other != at:
-                heaviest, partner = link, other
+                heaviest = link
+                partner = other
         if border < _LEAST_BORDER or 2 * heaviest >= border - 1e-9:
             return at, partner, border
     return -1, -1, 0.0
@@ -62,11 +69,17 @@ def _safe_merge(weight: Floats, alive: Ints, left: int) -> tuple[int, int, float
 @inner
 def _phase(weight: Floats, alive: Ints, left: int) -> tuple[int, int, float]:
     """Add the most tightly bound component, again and again. The last alone is the least cut from the last but one."""
-    bond, last, before, border = np.zeros(left), 0, 0, 0.0
+    bond = np.zeros(left)
+    last = 0
+    before = 0
+    border = 0.0
     for _ in range(left - 1):
-        bond[last], before, border = -np.inf, last, -1.0
+        bond[last] = -np.inf
+        before = last
+        border = -1.0
         for at in range(left):
             bond[at] += weight[alive[before], alive[at]]
             if bond[at] > border:
-                last, border = at, bond[at]
+                last = at
+                border = bond[at]
     return last, before, border

@@ -58,7 +58,8 @@ def imbalance(instance: Instance) -> list[int]:
 def cheapest_empty_hauls(instance: Instance, surplus: Sequence[int], budget: Budget) -> list[Haul]:
     """The transport problem: move each surplus to the shortages over the least distance."""
     trucks = np.array(surplus)
-    spare, short = np.flatnonzero(trucks > 0), np.flatnonzero(trucks < 0)
+    spare = np.flatnonzero(trucks > 0)
+    short = np.flatnonzero(trucks < 0)
     amount = transport(instance.distance[np.ix_(spare, short)], trucks[spare], -trucks[short], budget).amount
     return [Haul(int(spare[a]), int(short[b]), int(amount[a, b])) for a, b in np.argwhere(amount)]
 
@@ -70,7 +71,9 @@ def joining_hauls(instance: Instance, hauls: Sequence[Haul]) -> list[Haul]:
     """
     size = len(instance.junctions)
     part = weak_components(size, [haul.start for haul in hauls], [haul.end for haul in hauls])
-    gap, nearest, joined = np.full(size, np.inf), np.zeros(size, int), part == 0
+    gap = np.full(size, np.inf)
+    nearest = np.zeros(size, int)
+    joined = part == 0
     added: list[Haul] = []
     newcomer = 0
     while not joined.all():
@@ -111,7 +114,8 @@ def pack_longest_first(instance: Instance, loops: Sequence[Route]) -> list[list[
     """For each truck, the loops that it drives. Each loop, longest first, goes to the first truck with room."""
     spans = [_span(instance, loop) for loop in loops]
     trucks: list[list[int]] = [[] for _ in loops]
-    driven, home = np.zeros(len(loops)), np.zeros(len(loops))
+    driven = np.zeros(len(loops))
+    home = np.zeros(len(loops))
     for loop in sorted(range(len(loops)), key=lambda loop: -spans[loop][0]):
         length, duration, last_start, first_end = spans[loop]
         room = (driven + length <= instance.route_limit + TOLERANCE) & (home <= last_start + TOLERANCE)
@@ -124,12 +128,19 @@ def pack_longest_first(instance: Instance, loops: Sequence[Route]) -> list[list[
 
 def _span(instance: Instance, loop: Route) -> tuple[float, float, float, float]:
     """A loop's length, its duration without waits, its last possible start, and its first possible end."""
-    place, driven, busy, now, last_start = 0, 0.0, 0.0, 0.0, math.inf
+    place = 0
+    driven = 0.0
+    busy = 0.0
+    now = 0.0
+    last_start = math.inf
     for load in loop:
-        haul, length = instance.distance.item(place, instance.origin.item(load)), instance.length.item(load)
+        haul = instance.distance.item(place, instance.origin.item(load))
+        length = instance.length.item(load)
         last_start = min(last_start, instance.due.item(load) - busy - haul)
-        place, duration = instance.destination.item(load), instance.duration.item(load)
-        driven, busy = driven + haul + length, busy + haul + duration
+        place = instance.destination.item(load)
+        duration = instance.duration.item(load)
+        driven = driven + haul + length
+        busy = busy + haul + duration
         now = max(now + haul, instance.ready.item(load)) + duration
     back = instance.distance.item(place, 0)
     return driven + back, busy + back, last_start, now + back
@@ -141,7 +152,8 @@ def euler_split(instance: Instance, tours: int, budget: Budget, drawing: Budget 
     As in the paper, a tour whose loops need splitting is kept only if all of them do, and the drawing ends when
     the trucks are as few as the tour's length allows. `drawing` is a shorter budget for the tours after the first.
     """
-    surplus, loaded = imbalance(instance), loaded_hauls(instance)
+    surplus = imbalance(instance)
+    loaded = loaded_hauls(instance)
     empty = cheapest_empty_hauls(instance, surplus, budget)
     joining = joining_hauls(instance, loaded + empty)
     rng = np.random.default_rng(budget.seed)

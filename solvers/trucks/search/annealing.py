@@ -28,9 +28,17 @@ _NEARLY_FEASIBLE = 0.3  # ...if at most this share of the trucks break a limit
 _SPARE_PLACES = 8  # a route may grow to twice the longest at the start, and this many stops
 
 # A penalty is the distance that a unit of violation is worth.
-_LEAST_PENALTY, _MOST_PENALTY = 0.02, 30.0  # the upper limit starts at 1, and reaches this at the end of the run
+
+# the upper limit starts at 1, and reaches this at the end of the run
+_LEAST_PENALTY = 0.02
+_MOST_PENALTY = 30.0
+
 _GROWTH_IN_A_RUN = 24  # a penalty that rises after every sweep would grow by about e to this power...
-_LEAST_GROWTH, _MOST_GROWTH = 1.02, 1.5  # ...but each rise is by a factor between these
+
+# ...but each rise is by a factor between these
+_LEAST_GROWTH = 1.02
+_MOST_GROWTH = 1.5
+
 _VIOLATORS_AT_START = 0.35  # the share of trucks that may break a limit, which falls to 0 over the run
 _LEAST_PENALTY_STEP = 1.4  # the factor on the least penalty after an epoch: up if more trucks do, and otherwise down
 _LEAST_PENALTY_CAP = 0.3  # as a share of the upper limit, so that violators can still pay more than the others
@@ -51,11 +59,16 @@ def anneal(
     It starts at `temperature` times the neighbourhood's, cools over the steps (or over the budget, if that ends
     first), and stops early at routes shorter than `goal`.
     """
-    state, truckloads = _search_state(flow, neighbourhood, routes), len(neighbourhood.load)
+    state = _search_state(flow, neighbourhood, routes)
+    truckloads = len(neighbourhood.load)
     temperature *= neighbourhood.temperature * min(steps / (_THOROUGH * truckloads), 1.0)
     sweeps = 2 * steps / truckloads
     growth = min(max(1 + _GROWTH_IN_A_RUN / sweeps, _LEAST_GROWTH), _MOST_GROWTH)
-    shortest, least, progress, began, allowed = math.inf, _LEAST_PENALTY, 0.0, budget.elapsed, budget.remaining
+    shortest = math.inf
+    least = _LEAST_PENALTY
+    progress = 0.0
+    began = budget.elapsed
+    allowed = budget.remaining
     with budget.alarm() as flag:
         for epoch in count(1):
             now = cooled(temperature, _FINAL_TEMPERATURE, progress) if progress < _DESCENT_FROM else 0.0
@@ -80,18 +93,23 @@ def anneal(
 
 def _search_state(flow: Flow, neighbourhood: Neighbourhood, routes: Sequence[Route]) -> SearchState:
     """The routes as a table of stops. A stop that is left empty is the depot."""
-    instance, sizes, loads = flow.instance, np.array([len(route) for route in routes]), np.concatenate(routes)
+    instance = flow.instance
+    sizes = np.array([len(route) for route in routes])
+    loads = np.concatenate(routes)
     stops = np.zeros((len(routes) + SCRATCH_ROWS, min(len(loads), 2 * sizes.max() + _SPARE_PLACES) + 2), STOP)
     stops["due"] = stops["last_start"] = np.inf
     trucks = np.repeat(np.arange(len(routes)), sizes)
     at = trucks, np.arange(len(loads)) - (np.cumsum(sizes) - sizes)[trucks] + 1
     numbers = np.empty(len(loads), np.int32)
     numbers[np.argsort(loads, kind="stable")] = np.argsort(neighbourhood.load, kind="stable")
-    stops["truckload"][at], stops["row"][at] = numbers, flow.row[loads]
+    stops["truckload"][at] = numbers
+    stops["row"][at] = flow.row[loads]
     for name in ("origin", "destination", "length", "duration", "ready", "due"):
         stops[name][at] = getattr(instance, name)[loads]
     fleet = np.zeros(len(stops), TRUCK)
-    fleet["size"][:-SCRATCH_ROWS], fleet["penalty"] = sizes, _LEAST_PENALTY
+    fleet["size"][:-SCRATCH_ROWS] = sizes
+    fleet["penalty"] = _LEAST_PENALTY
     places, best = np.zeros((2, len(loads), 2), np.int32)
-    near, first = neighbourhood.near, neighbourhood.first
+    near = neighbourhood.near
+    first = neighbourhood.first
     return SearchState(stops, fleet, instance.distance, instance.route_limit, near, first, places, best)

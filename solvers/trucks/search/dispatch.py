@@ -21,18 +21,27 @@ def dispatch(flow: Flow, relaxed: Transport, urgency: float, budget: Budget) -> 
     A load costs the reduced cost of the haul to it, the wait for it, and `urgency` times the time it has to spare.
     None if the budget is spent first.
     """
-    instance, reduced_cost = flow.instance, flow.reduced_cost(relaxed)
+    instance = flow.instance
+    reduced_cost = flow.reduced_cost(relaxed)
     through = instance.length + instance.distance[instance.destination, 0]
     due = np.minimum(instance.due, instance.ready.max() + min(instance.route_limit, instance.loaded))
-    left, waiting = instance.count.copy(), np.argsort(due, kind="stable")
+    left = instance.count.copy()
+    waiting = np.argsort(due, kind="stable")
     routes: list[Route] = []
     while len(waiting := waiting[left[waiting] > 0]):
         if budget.spent:
             return None
-        origin, column, ready = instance.origin[waiting], flow.column[waiting], instance.ready[waiting]
-        last_start, last_mile = instance.due[waiting] + TOLERANCE, instance.route_limit - through[waiting] + TOLERANCE
-        base, at, driven, now = urgency * due[waiting], 0, 0.0, 0.0
-        hauls, route = instance.distance[0][origin], []
+        origin = instance.origin[waiting]
+        column = flow.column[waiting]
+        ready = instance.ready[waiting]
+        last_start = instance.due[waiting] + TOLERANCE
+        last_mile = instance.route_limit - through[waiting] + TOLERANCE
+        base = urgency * due[waiting]
+        at = 0
+        driven = 0.0
+        now = 0.0
+        hauls = instance.distance[0][origin]
+        route = []
         while base[at] < np.inf:
             load = int(waiting[at])
             route.append(load)

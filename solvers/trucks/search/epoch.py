@@ -18,7 +18,11 @@ from wayshare.solvers.trucks.search.moves import SCRATCH_ROWS, Fleet, Stops
 
 _VIOLATOR_CHANCE = 0.6  # that a step starts from a truck that breaks a limit, if there is one
 _STRANGER_CHANCE = 0.05  # that it takes any stop in place of a neighbour
-_MOST_DRAWS, _TRUCKLOADS_PER_DRAW = 3, 4  # among the truckloads of a column, for one that suits the time
+
+# among the truckloads of a column, for one that suits the time
+_MOST_DRAWS = 3
+_TRUCKLOADS_PER_DRAW = 4
+
 _SKIP_TAILS_CHANCE = 0.5  # that two trucks swap segments without a look at their tails
 _PULL_CHANCE = 0.6  # that the neighbour comes to the stop, and not the stop to the neighbour
 _OWN_SEGMENT = 12  # the first truck gives up fewer stops than this, and mostly 0 or 1
@@ -79,7 +83,8 @@ def run_epoch(
         if total < shortest:
             shortest = total
             for truckload in range(len(places)):
-                best_places[truckload, 0], best_places[truckload, 1] = places[truckload, 0], places[truckload, 1]
+                best_places[truckload, 0] = places[truckload, 0]
+                best_places[truckload, 1] = places[truckload, 1]
         if shortest < goal or halted(flag):
             break
     return shortest
@@ -88,7 +93,8 @@ def run_epoch(
 @inner
 def _choose(stops: Stops, fleet: Fleet, near: Ints, first: Ints, places: Ints) -> tuple[int, int, int, int]:
     """A truck a and its stop i; and the truck b and stop j before a neighbour that could follow it."""
-    a, b = random_index(len(fleet) - SCRATCH_ROWS), random_index(len(fleet) - SCRATCH_ROWS)
+    a = random_index(len(fleet) - SCRATCH_ROWS)
+    b = random_index(len(fleet) - SCRATCH_ROWS)
     if fleet[fleet[b]["violator"]]["violation"] > TOLERANCE and np.random.random() < _VIOLATOR_CHANCE:
         a = fleet[b]["violator"]
     i = random_index(fleet[a]["size"] + 1)
@@ -97,13 +103,18 @@ def _choose(stops: Stops, fleet: Fleet, near: Ints, first: Ints, places: Ints) -
     column = near[stops[a, i]["row"], int(np.random.random() ** 2 * near.shape[1])]  # the nearer, the likelier
     if column == 0:  # the way home
         return a, i, b, fleet[b]["size"]
-    choices, j, closest = first[column + 1] - first[column], 0, np.inf
+    choices = first[column + 1] - first[column]
+    j = 0
+    closest = np.inf
     for _ in range(min(1 + choices // _TRUCKLOADS_PER_DRAW, _MOST_DRAWS)):  # one whose truck is as far into its day
         truckload = first[column] + random_index(choices)
-        truck, before = places[truckload, 0], places[truckload, 1] - 1
+        truck = places[truckload, 0]
+        before = places[truckload, 1] - 1
         apart = abs(stops[truck, before]["clock"] - stops[a, i]["clock"])
         if apart < closest:
-            b, j, closest = truck, before, apart
+            b = truck
+            j = before
+            closest = apart
     return a, i, b, j
 
 
@@ -113,15 +124,20 @@ def _exchange(
 ) -> None:
     """Try to let truck a's stop i be followed by what follows truck b's stop j: swap `(i, i2]` and `(j, j2]`."""
     a, i, b, j = cuts
-    size, other_size = fleet[a]["size"], fleet[b]["size"]
-    cutoff, i2, j2 = moves.penalised_cost(fleet[a]) + moves.penalised_cost(fleet[b]) + margin, size, other_size
+    size = fleet[a]["size"]
+    other_size = fleet[b]["size"]
+    cutoff = moves.penalised_cost(fleet[a]) + moves.penalised_cost(fleet[b]) + margin
+    i2 = size
+    j2 = other_size
     skip_tails = np.random.random() < _SKIP_TAILS_CHANCE
     if skip_tails or moves.cost_of_swapped_tails(stops, fleet, distance, route_limit, a, i, b, j) >= cutoff:
         length = int(np.random.random() ** 3 * min(size + 1, _OWN_SEGMENT))
         if np.random.random() < _PULL_CHANCE:  # b's segment comes behind stop i
             i2 = min(i + length, size)
         else:  # a's segment that ends with stop i goes to b
-            i, i2, j = max(i - 1 - length, 0), i, max(j - int(np.random.random() ** 2 * _SHIFT), 0)
+            i2 = i
+            i = max(i - 1 - length, 0)
+            j = max(j - int(np.random.random() ** 2 * _SHIFT), 0)
         j2 = moves.best_swap(stops, fleet, distance, route_limit, (a, i, i2), b, j, cutoff)
     gained = j2 - j - (i2 - i)
     if j2 >= 0 and max(size + gained, other_size - gained) + 2 <= stops.shape[1]:
@@ -141,7 +157,9 @@ def _reorder(
     most_added = margin + fleet[a]["penalty"] * fleet[a]["violation"]  # if the move ended all violation
     k = moves.best_third_cut(stops, fleet[a]["size"], distance, a, i, j, most_added)
     if k >= 0:
-        scratch, low, high = len(fleet) - 1, min(i, j, k), max(i, j, k)
+        scratch = len(fleet) - 1
+        low = min(i, j, k)
+        high = max(i, j, k)
         moves.write_reorder(stops, fleet, scratch, a, low, i + j + k - low - high, high)
         moves.evaluate(stops, fleet, distance, route_limit, scratch)
         fleet[scratch]["penalty"] = fleet[a]["penalty"]
@@ -158,7 +176,8 @@ def _adopt(
     moves.evaluate(stops, fleet, distance, route_limit, truck)
     for at in range(1, fleet[truck]["size"] + 1):
         truckload = stops[truck, at]["truckload"]
-        places[truckload, 0], places[truckload, 1] = truck, at
+        places[truckload, 0] = truck
+        places[truckload, 1] = at
 
 
 @inner
@@ -168,11 +187,14 @@ def _adjust_penalties(fleet: Fleet, penalties: Penalties) -> float:
     The violators are dealt out in turn to the `violator` fields, so that a random truck's field is a random violator.
     """
     least, most, growth = penalties
-    trucks, total, violators = len(fleet) - SCRATCH_ROWS, 0.0, 0
+    trucks = len(fleet) - SCRATCH_ROWS
+    total = 0.0
+    violators = 0
     for number in range(trucks):
         truck = fleet[number]
         if truck["violation"] > TOLERANCE / 2:
-            total, truck["penalty"] = np.inf, min(max(truck["penalty"] * growth, least), most)
+            total = np.inf
+            truck["penalty"] = min(max(truck["penalty"] * growth, least), most)
             fleet[violators]["violator"] = number
             violators += 1
         else:

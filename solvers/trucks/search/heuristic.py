@@ -14,7 +14,11 @@ from wayshare.solvers.trucks.search.neighbourhood import Neighbourhood, neighbou
 
 STEPS_PER_ITERATION = 1000
 _PATIENCE = 5000  # steps without gain, for each pair of truckloads, after which the search ends
-_FIRST_STEPS, _FIRST_STEPS_PER_TRUCKLOAD = 2000, 50  # their sum is the first run's length
+
+# their sum is the first run's length
+_FIRST_STEPS = 2000
+_FIRST_STEPS_PER_TRUCKLOAD = 50
+
 _FITTING_EFFORT = 20  # a run that may complete a proof is this many times as long
 _LEAST_STEPS = 1000  # of a run, however little time is left
 _FIRST_PACE = 3e6  # steps a second, until it has been measured
@@ -23,15 +27,21 @@ _SPARE_ROOM = 1.005, 1.02, 1.06  # the first fleets that are tried can drive thi
 _SHEDDING_STAGES = 5  # one run drops at most this part of the trucks above the lower bound
 
 # Starting temperatures, as shares of the neighbourhood's: to rebuild routes, to rearrange them, and to repair them.
-_HOT, _WARM, _COOL = 1.0, 0.4, 0.03
+_HOT = 1.0
+_WARM = 0.4
+_COOL = 0.03
 
 
 class Search:
     def __init__(self, incumbent: Incumbent, budget: Budget, seed: int) -> None:
-        self.incumbent, self.budget, self.rng = incumbent, budget, np.random.default_rng(seed)
-        self.steps, self.spent_steps = _FIRST_STEPS + _FIRST_STEPS_PER_TRUCKLOAD * incumbent.instance.truckloads, 0
+        self.incumbent = incumbent
+        self.budget = budget
+        self.rng = np.random.default_rng(seed)
+        self.steps = _FIRST_STEPS + _FIRST_STEPS_PER_TRUCKLOAD * incumbent.instance.truckloads
+        self.spent_steps = 0
         self._neighbourhood: tuple[int, Neighbourhood] | None = None
-        self._stride, self._pace = incumbent.trucks, _FIRST_PACE
+        self._stride = incumbent.trucks
+        self._pace = _FIRST_PACE
         self._too_few: list[Route] = []  # where the last failed try with fewer trucks ended
 
     def start(self) -> None:
@@ -56,7 +66,9 @@ class Search:
 
     def run(self, most_steps: float = math.inf) -> None:
         """Until the incumbent is proven, the budget or the steps are spent, or there has long been no gain."""
-        incumbent, budget, gained_at = self.incumbent, self.budget, self.spent_steps
+        incumbent = self.incumbent
+        budget = self.budget
+        gained_at = self.spent_steps
         patience = _PATIENCE * incumbent.instance.truckloads**2 if budget.iterations is None else math.inf
         while not (incumbent.proven or budget.spent) and self.spent_steps < min(most_steps, gained_at + patience):
             before = incumbent.trucks, incumbent.cost
@@ -98,7 +110,8 @@ class Search:
         routes = sorted(
             (list(route) for route in self.incumbent.routes), key=lambda route: -instance.length[route].sum()
         )
-        kept, orphans = routes[:trucks], [load for route in routes[trucks:] for load in route]
+        kept = routes[:trucks]
+        orphans = [load for route in routes[trucks:] for load in route]
         for number, load in enumerate(orphans):
             route = kept[-1 - number % len(kept)]
             route.insert(int((instance.due[route] <= instance.due[load]).sum()), load)
@@ -106,13 +119,16 @@ class Search:
 
     def _anneal(self, routes: list[Route], temperature: float, goal: float, *, time_share: float) -> bool:
         """One run, within a share of the time that is left. False if it met no feasible routes."""
-        incumbent, trucks = self.incumbent, len(routes)
+        incumbent = self.incumbent
+        trucks = len(routes)
         # A fleet within a tenth of this one's size has much the same duals.
         if self._neighbourhood is None or abs(self._neighbourhood[0] - trucks) > trucks // 10:
             self._neighbourhood = trucks, neighbourhood_of(incumbent.flow, incumbent.cheapest(trucks, self.budget))
         if trucks < incumbent.least_trucks:
             return False
-        budget, steps, began = self.budget, self.steps, self.budget.elapsed
+        budget = self.budget
+        steps = self.steps
+        began = self.budget.elapsed
         if budget.iterations is None:
             budget = budget.part(time_share)
             steps = int(min(steps, self._pace * budget.remaining + _LEAST_STEPS))

@@ -65,15 +65,18 @@ def penalised_cost(truck: np.void) -> float:
 @inner
 def evaluate(stops: Stops, fleet: Fleet, distance: Floats, route_limit: float, truck: int) -> None:
     """Work out a route's sums, forwards and backwards."""
-    size, prefix = fleet[truck]["size"], _prefix(stops[truck, 0])
+    size = fleet[truck]["size"]
+    prefix = _prefix(stops[truck, 0])
     for at in range(1, size + 2):
         stop = stops[truck, at]
         prefix = _extended(prefix, distance[prefix[0], stop["origin"]], stop)
         _, stop["driven"], stop["clock"], stop["time_warp"] = prefix
     _, driven, _, time_warp = prefix
-    fleet[truck]["distance"], fleet[truck]["violation"] = driven, time_warp + max(driven - route_limit, 0.0)
+    fleet[truck]["distance"] = driven
+    fleet[truck]["violation"] = time_warp + max(driven - route_limit, 0.0)
     for at in range(size, 0, -1):
-        stop, after = stops[truck, at], stops[truck, at + 1]
+        stop = stops[truck, at]
+        after = stops[truck, at + 1]
         haul = distance[stop["destination"], after["origin"]]
         start = after["last_start"] - (stop["duration"] + haul)
         stop["rest"] = after["rest"] + (stop["length"] + haul)
@@ -109,7 +112,10 @@ def cost_of_swapped_tails(
     stops: Stops, fleet: Fleet, distance: Floats, route_limit: float, a: int, i: int, b: int, j: int
 ) -> float:
     """The penalised cost of both routes if truck a after stop i and truck b after stop j finish each other's."""
-    one, other, one_next, other_next = _prefix(stops[a, i]), _prefix(stops[b, j]), stops[a, i + 1], stops[b, j + 1]
+    one = _prefix(stops[a, i])
+    other = _prefix(stops[b, j])
+    one_next = stops[a, i + 1]
+    other_next = stops[b, j + 1]
     cost = _joined_cost(one, distance[one[0], other_next["origin"]], other_next, route_limit, fleet[a]["penalty"])
     haul = distance[other[0], one_next["origin"]]
     return cost + _joined_cost(other, haul, one_next, route_limit, fleet[b]["penalty"])
@@ -131,10 +137,14 @@ def best_swap(
     `other` is b's prefix with a's segment, and `one` is a's prefix with ever more of b's stops.
     """
     a, i, i2 = segment
-    one, other, resume = _prefix(stops[a, i]), _prefix(stops[b, j]), stops[a, i2 + 1]
+    one = _prefix(stops[a, i])
+    other = _prefix(stops[b, j])
+    resume = stops[a, i2 + 1]
     for at in range(i + 1, i2 + 1):
         other = _extended(other, distance[other[0], stops[a, at]["origin"]], stops[a, at])
-    penalty, other_penalty, best = fleet[a]["penalty"], fleet[b]["penalty"], -1
+    penalty = fleet[a]["penalty"]
+    other_penalty = fleet[b]["penalty"]
+    best = -1
     # A guess at the most added penalty that the swap could pay for.
     spare = cutoff - fleet[a]["distance"] - fleet[b]["distance"] + resume["length"] + stops[a, i]["length"]
     for j2 in range(j, min(fleet[b]["size"], j + _LONGEST_SEGMENT) + 1):
@@ -143,7 +153,8 @@ def best_swap(
             total = _joined_cost(one, distance[one[0], resume["origin"]], resume, route_limit, penalty)
             total += _joined_cost(other, distance[other[0], onward["origin"]], onward, route_limit, other_penalty)
             if total < cutoff:
-                best, cutoff = j2, total
+                best = j2
+                cutoff = total
         one = _extended(one, distance[one[0], onward["origin"]], onward)
         _, driven, _, time_warp = one
         if penalty * (time_warp - fleet[a]["violation"] + max(driven + resume["rest"] - route_limit, 0.0)) > spare:
@@ -157,16 +168,21 @@ def best_third_cut(stops: Stops, size: int, distance: Floats, a: int, i: int, j:
 
     It lies beyond j and before i, past the depot if need be. -1 if all add `cutoff` to the distance.
     """
-    from_i, from_j, to_i = stops[a, i]["destination"], stops[a, j]["destination"], stops[a, i + 1]["origin"]
+    from_i = stops[a, i]["destination"]
+    from_j = stops[a, j]["destination"]
+    to_i = stops[a, i + 1]["origin"]
     to_j = stops[a, j + 1]["origin"]
     cutoff -= distance[from_i, to_j] - distance[from_i, to_i] - distance[from_j, to_j]
-    best, k = -1, j
+    best = -1
+    k = j
     for _ in range(_MOST_THIRD_CUTS):
         k = k + 1 if k < size else 0
         if k == i:
             break
-        from_k, to_k = stops[a, k]["destination"], stops[a, k + 1]["origin"]
+        from_k = stops[a, k]["destination"]
+        to_k = stops[a, k + 1]["origin"]
         added = distance[from_j, to_k] + distance[from_k, to_i] - distance[from_k, to_k]
         if added < cutoff:
-            best, cutoff = k, added
+            best = k
+            cutoff = added
     return best

@@ -31,7 +31,8 @@ class Neighbourhood(NamedTuple):
 
 
 def neighbourhood_of(flow: Flow, relaxed: Transport) -> Neighbourhood:
-    instance, reduced_cost = flow.instance, flow.reduced_cost(relaxed)
+    instance = flow.instance
+    reduced_cost = flow.reduced_cost(relaxed)
     if flow.by_load:
         waits = instance.ready - (instance.due + instance.duration)[:, None] - flow.cost[1:, 1:]
         reduced_cost[1:, 1:] += _WAIT_WEIGHT * np.maximum(waits, 0)

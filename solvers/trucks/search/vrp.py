@@ -25,14 +25,16 @@ class Clients:
     """Client n is a truckload of `load[n]`. Lengths are rounded, so the incumbent checks what comes back."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.load = instance, np.repeat(np.arange(len(instance.loads)), instance.count)
+        self.instance = instance
+        self.load = np.repeat(np.arange(len(instance.loads)), instance.count)
         self._scale = _UNITS / (float(max(instance.distance.max(), instance.length.max())) or 1.0)
 
     def _scaled(self, distance: ArrayLike) -> NDArray[np.int64]:
         return np.asarray(np.minimum(np.rint(np.asarray(distance) * self._scale), _NEVER), np.int64)
 
     def data(self, trucks: int) -> pyvrp.ProblemData:
-        instance, load = self.instance, self.load
+        instance = self.instance
+        load = self.load
         duration = instance.duration[load]
         hauls = instance.distance[np.ix_(np.r_[0, instance.destination[load]], np.r_[0, instance.origin[load]])]
         matrix = self._scaled(hauls + np.r_[0, instance.length[load]])
@@ -61,7 +63,9 @@ class Clients:
 def improve(incumbent: Incumbent, start: Sequence[Route], budget: Budget) -> None:
     """Search from `start`, and then again and again, each time for twice as long, from the best plan of any search."""
     warnings.filterwarnings("ignore", category=PenaltyBoundWarning)
-    clients, stint, left = Clients(incumbent.instance), budget.iterations or _FIRST_ITERATIONS, 0
+    clients = Clients(incumbent.instance)
+    stint = budget.iterations or _FIRST_ITERATIONS
+    left = 0
 
     def stop(best_cost: int) -> bool:
         nonlocal left
@@ -69,10 +73,12 @@ def improve(incumbent: Incumbent, start: Sequence[Route], budget: Budget) -> Non
         return left < 0 or budget.spent
 
     while not (incumbent.proven or budget.spent):
-        data, left = clients.data(len(start)), stint
+        data = clients.data(len(start))
+        left = stint
         seed = (budget.seed + stint) % 2**31
         result = pyvrp.solve(data, stop, seed, collect_stats=False, initial_solution=clients.solution(data, start))
         incumbent.offer(clients.routes(result.best))
         if budget.iterations is not None:
             return
-        start, stint = incumbent.routes, 2 * stint
+        start = incumbent.routes
+        stint = 2 * stint

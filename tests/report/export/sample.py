@@ -2,7 +2,9 @@
 
 import json
 
-FORMULA, MARKUP, JAPANESE = "=1+1", "</script><img src=x onerror=alert(1)>${alert(2)}{{7*7}}\x01", "山田の荷物"
+FORMULA = "=1+1"
+MARKUP = "</script><img src=x onerror=alert(1)>${alert(2)}{{7*7}}\x01"
+JAPANESE = "山田の荷物"
 SCENARIO = {
     "problem": "relay",
     "title": MARKUP,

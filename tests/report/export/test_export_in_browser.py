@@ -12,12 +12,15 @@ DRAWN = SCENARIO | {"network": {"edges": [["A", "H", 600], ["H", "B", 600]]}}
 
 @pytest.mark.parametrize("scenario", [SCENARIO, DRAWN], ids=["map", "drawn"])
 def test_the_report_opens_from_disk_offline_and_keeps_markup_as_text(new_page, tmp_path, scenario):
-    page, asked, dialogs = new_page(offline=True), [], []
+    page = new_page(offline=True)
+    asked = []
+    dialogs = []
     page.on("request", lambda request: asked.append(request.url))
     page.on("dialog", lambda dialog: (dialogs.append(dialog.message), dialog.dismiss()))
     address = export(tmp_path, "report.html", scenario).as_uri()
     page.goto(address)
-    maps, markup = page.locator(".map"), "</script><img src=x onerror=alert(1)>${alert(2)}{{7*7}}"
+    maps = page.locator(".map")
+    markup = "</script><img src=x onerror=alert(1)>${alert(2)}{{7*7}}"
     expect(page.locator("h1")).to_contain_text(markup)
     expect(maps.nth(0).locator(".ws-handoff")).to_have_count(1)
     expect(maps.nth(1).locator(".ws-unserved")).to_have_count(2)

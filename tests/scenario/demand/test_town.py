@@ -41,7 +41,8 @@ def test_carriers_have_the_shares_hours_and_detour_asked_for_and_time_for_their_
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_a_seed_gives_one_scenario_and_nobody_is_put_in_a_dead_end(problem):
     edges = [["a", "b", 5], ["b", "c", 5], ["c", "a", 5], ["c", "pit", 5]]
-    area, settings = open_network({"directed": True, "edges": edges}, None), {"problem": problem}
+    area = open_network({"directed": True, "edges": edges}, None)
+    settings = {"problem": problem}
     first, again, other = (fresh_scenario(settings, area, seed) for seed in (1, 1, 2))
     assert first == again != other and "pit" not in str(first)
     read_scenario(first, area=area)
@@ -71,7 +72,8 @@ def test_coquimbo_is_drawn_by_its_zones_population():
 
 
 def test_vans_an_open_destination_and_the_items_sizes_are_kept():
-    area, trip = open_network(GRID, None), {"origin": "0-0", "destination": "5-5"}
+    area = open_network(GRID, None)
+    trip = {"origin": "0-0", "destination": "5-5"}
     vans = [{"id": "Van", "depot": "2-2"}]
     relay = {"problem": "relay", "objective": "money", "vans": vans, "carriers": [{"id": "a", **trip, "capacity": 7}]}
     drawn = fresh_scenario(relay, area, 0)

@@ -13,7 +13,8 @@ _TOWN = Sketch(
     beside={"n": 30j},
 )
 _GRAPH = Sketch({"P1": 90 + 60j, "P2": 330 + 60j, "Q1": 330 + 245j, "Q2": 90 + 245j}, [], beside={"Q1": 32j, "Q2": 32j})
-_CARRIERS, _PARCELS = {"Ann": "mn", "Bo": "nm"}, {"P": "ab", "Q": "cd"}
+_CARRIERS = {"Ann": "mn", "Bo": "nm"}
+_PARCELS = {"P": "ab", "Q": "cd"}
 _ORDERS = {"Ann": (("P2", "Q1"), ("Q1", "P2")), "Bo": (("P1", "Q2"), ("Q2", "P1"))}
 _COLOURS = {"Ann": "cr-0", "Bo": "cr-1"}
 
@@ -21,7 +22,8 @@ _COLOURS = {"Ann": "cr-0", "Bo": "cr-1"}
 def _tell(values: Values) -> Iterator[Step]:
     orders = {name: options[values[name]] for name, options in _ORDERS.items()}
     legs = Legs(_TOWN, _CARRIERS, _PARCELS, handoff=values["handoff"])
-    names, ends = legs.names, dict(zip(legs.names, legs.ends))
+    names = legs.names
+    ends = dict(zip(legs.names, legs.ends))
     timetable = legs.timetable([[names.index(leg) for leg in order] for order in orders.values()])
     by_parcel = [DrawnPath((f"{parcel}1", f"{parcel}2"), "cr-grey cr-dashed", f"parcel {parcel}") for parcel in "PQ"]
     arrows = by_parcel + [DrawnPath(order, _COLOURS[name], name) for name, order in orders.items()]
@@ -56,16 +58,17 @@ def _tell(values: Values) -> Iterator[Step]:
             ),
         )
         return
-    order, starts = [names[leg] for leg in timetable.order], dict(zip(names, timetable.starts))
+    order = [names[leg] for leg in timetable.order]
+    starts = dict(zip(names, timetable.starts))
     for count, leg in enumerate(order, 1):
         before = [way.path[0] for way in arrows if way.path[1] == leg]
         why = f"waits for {names_text(before)}, and its carrier must get there" if before else "waits for no other leg"
-        lead = "There is no cycle, so one pass along the arrows gives the earliest times. " * (count == 1)
+        lead = "There is no cycle, so one pass along the arrows gives the earliest times. " if count == 1 else ""
         done = timetable.ends.max()
         end = f" All is delivered by minute {number(done)}. Now reorder the legs below: can you make a deadlock?"
         notes = {x: f"minute {number(starts[x])}" for x in order[:count]}
         yield Step(
-            f"{lead}{leg} {why}: it starts at minute {number(starts[leg])}.{end * (count == len(order))}",
+            f"{lead}{leg} {why}: it starts at minute {number(starts[leg])}.{end if count == len(order) else ''}",
             graph(arrows, [leg], notes),
         )
 

@@ -35,7 +35,8 @@ class Legs:
         latest: Sequence[float] = (),
         handoff: float = 0,
     ) -> None:
-        at, deadlines = sketch.junction, dict(zip(carriers, latest))
+        at = sketch.junction
+        deadlines = dict(zip(carriers, latest))
         problem = Relay(
             network=sketch.network,
             carriers=tuple(
@@ -48,7 +49,10 @@ class Legs:
             rules="paper",
         )
         instance = build(problem, Budget())
-        self.sketch, self.carriers, self.own, self.model = sketch, carriers, instance.own, cut_into_legs(instance)
+        self.sketch = sketch
+        self.carriers = carriers
+        self.own = instance.own
+        self.model = cut_into_legs(instance)
         self.ends: list[tuple[str, str]] = []
         self.names: list[str] = []
         for parcel, chain in zip(parcels, instance.chains):
@@ -57,7 +61,8 @@ class Legs:
 
     def timetable(self, orders: Orders) -> Timetable:
         """After a deadlock it has no times, and the legs that are stuck are not `placed`."""
-        assignment, table = assign(self.model, orders), blank_timetable(self.model)
+        assignment = assign(self.model, orders)
+        table = blank_timetable(self.model)
         if sort_legs(self.model, assignment, table):
             earliest_times(self.model, assignment, table)
         return table

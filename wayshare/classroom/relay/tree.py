@@ -23,7 +23,8 @@ _TOWN = Sketch(
         ("u", "e", 5),
     ],
 )
-_CARRIERS, _PARCELS = {"Ann": "hm", "Bo": "me"}, {"P": "ab", "Q": "ue"}
+_CARRIERS = {"Ann": "hm", "Bo": "me"}
+_PARCELS = {"P": "ab", "Q": "ue"}
 _KINDS = ("time", "cost", "order")
 _HEIGHT = 300
 _MARKS = {
@@ -60,15 +61,19 @@ def _tree(legs: Legs, nodes: Sequence[Node], node: Node | None, made: int, upper
         if below := [rows[x.number] for x in nodes if x.parent == parent]:
             rows[parent] = (below[0] + below[-1]) / 2
     at = {0: complex(8, rows[0])} | {x.number: complex(108 * len(_line(nodes, x)) - 34, rows[x.number]) for x in nodes}
-    lit, size, lines, labels = _line(nodes, node) if node else [], min(pitch / 1.45, 14), [], []
+    lit = _line(nodes, node) if node else []
+    size = min(pitch / 1.45, 14)
+    lines = []
+    labels = []
     for x in nodes:
-        start, end = at[x.parent] + (30 if x.parent else 0), at[x.number]
+        start = at[x.parent] + (30 if x.parent else 0)
+        end = at[x.number]
         shade = "" if x in lit else "cr-grey cr-thin" if x.number <= made else "cr-ghost cr-thin"
         lines.append(stroke([start, end - 32, end], shade))
         lines.append(stroke([end, end + 0.1], "cr-ghost cr-dot"))
         if x.number <= made:
             name = f"{list(_CARRIERS)[x.carrier]} {legs.names[x.leg]}"
-            labels.append(tag(end, name, f"cr-{x.carrier}" + " cr-filled" * (x in lit), size=size))
+            labels.append(tag(end, name, f"cr-{x.carrier}" + (" cr-filled" if x in lit else ""), size=size))
             mark = f"✓ best: {number(x.upper_bound)}" if x.verdict == Verdict.BEST_SO_FAR else _MARKS.get(x.verdict, "")
             labels.append(f'<g font-size="{size + 1:.1f}">{text(end + 38, mark, "cr-after")}</g>')
     return drawing(
@@ -77,7 +82,8 @@ def _tree(legs: Legs, nodes: Sequence[Node], node: Node | None, made: int, upper
 
 
 def _fate(node: Node, legs: Legs) -> str:
-    lower, upper = number(node.lower_bound), number(node.upper_bound)
+    lower = number(node.lower_bound)
+    upper = number(node.upper_bound)
     return {
         Verdict.CUT_BY_TIME: f"Cut by time: Ann would be late even with {legs.names[node.leg]} as her only leg.",
         Verdict.CUT_BY_COST: f"Cut by cost: any plan from here costs at least {lower}, and the upper bound is {upper}.",

@@ -15,7 +15,8 @@ _KEY = "Solid: with the parcel. Dashed: without."
 def _verdict(total: tuple[float, float], largest: tuple[float, float]) -> str:
     """Each pair is the relay's figure, and the best without one."""
     totals, detours = (f"{number(ours)} against {number(theirs)}" for ours, theirs in (total, largest))
-    shorter, fairer = total[0] < total[1], largest[0] < largest[1]
+    shorter = total[0] < total[1]
+    fairer = largest[0] < largest[1]
     if shorter and fairer:
         return (
             f"With these roads the relay wins on both counts: in total, {totals}, and in the largest detour, {detours}."

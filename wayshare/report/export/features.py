@@ -71,7 +71,8 @@ def sides(report: Report) -> dict[str, Side]:
 
 
 def legs(scenario: Scenario, report: Report) -> Iterator[LegRecord]:
-    area, problem = scenario.area, scenario.problem
+    area = scenario.area
+    problem = scenario.problem
     for name, side in sides(report).items():
         told = {(line.route, line.leg): line.length for line in side.lines if line.length is not None}
         for route in side.plan.routes:
@@ -92,7 +93,9 @@ def stops(report: Report) -> Iterator[StopRecord]:
 
 
 def places(scenario: Scenario, report: Report) -> Iterator[PlaceRecord]:
-    area, document, model = scenario.area, scenario.document, kind_of(scenario.problem.name).model
+    area = scenario.area
+    document = scenario.document
+    model = kind_of(scenario.problem.name).model
     reasons = {entry.id: entry.reason for entry in report.plan.unserved}
     placed = placed_modes(document)
     fullest = {holding.name: holding.fullest for holding in report.together.holdings}

@@ -51,7 +51,8 @@ def geopackage(scenario: Scenario, report: Report) -> bytes:
     """A layer each for legs, stops, places and events, unless it would be empty."""
     import geopandas
 
-    area, layers = scenario.area, _layers(scenario, report)
+    area = scenario.area
+    layers = _layers(scenario, report)
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         path = Path(folder) / "result.gpkg"

@@ -27,7 +27,8 @@ def gpx(scenario: Scenario, report: Report) -> bytes:
             _describe(_point(root, "wpt", area.line([event.junction])[0]), name, event.text)
     own = (leg for leg in features.legs(scenario, report) if leg.side == "plan")
     for route, grouped in groupby(own, lambda leg: leg.route):
-        legs, track = list(grouped), SubElement(root, "trk")
+        legs = list(grouped)
+        track = SubElement(root, "trk")
         _describe(track, route, "\n".join(map(_leg_text, legs)))
         for leg in legs:
             segment = SubElement(track, "trkseg")

@@ -34,7 +34,8 @@ def xlsx(scenario: Scenario, report: Report) -> bytes:
 def _legs(scenario: Scenario, report: Report) -> list[list[Value]]:
     rows: list[list[Value]] = [["side", "route", "leg", "with", "start", "end", "depart", "arrive", "metres", "mode"]]
     for leg in features.legs(scenario, report):
-        times, mode = (_time(leg.depart_seconds), _time(leg.arrive_seconds)), leg.mode and leg.mode.value
+        times = (_time(leg.depart_seconds), _time(leg.arrive_seconds))
+        mode = leg.mode and leg.mode.value
         rows.append([leg.side, leg.route, leg.leg, ", ".join(leg.riders), leg.start, leg.end, *times, leg.metres, mode])
     return rows
 

@@ -18,8 +18,11 @@ _MOST_ITINERARIES = 2000
 
 
 def html(scenario: Scenario, report: Report) -> bytes:
-    area, document, look = scenario.area, scenario.document, report.look
-    sides, colour = report.parts, colours(document, look, report)
+    area = scenario.area
+    document = scenario.document
+    look = report.look
+    sides = report.parts
+    colour = colours(document, look, report)
     span = markup.time_span(sides)
     backdrop = {"roads": picture.backdrop(area), "paths": picture.paths(area, modes_of(document))}
     data = {
@@ -46,7 +49,7 @@ def html(scenario: Scenario, report: Report) -> bytes:
         figures="".join(f"<div>{table}</div>" for table in [markup.comparison(report), *tables]),
         timelines="".join(f"<div><h3>{escape(x.title)}</h3>{markup.timeline(x, colour, span)}</div>" for x in sides),
         itineraries="".join(
-            f"<details{' open' * (side is report.together)}><summary>{escape(side.title)}</summary>"
+            f"<details{' open' if side is report.together else ''}><summary>{escape(side.title)}</summary>"
             f"{markup.itinerary_cards(side.itineraries, colour, most=_MOST_ITINERARIES)}</details>"
             for side in sides
         ),

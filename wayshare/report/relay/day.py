@@ -86,7 +86,8 @@ class Tour:
 
     @property
     def pay(self) -> float:
-        calls, carrier = self.calls, self.carrier
+        calls = self.calls
+        carrier = self.carrier
         seconds = self.detour_seconds + sum(call.seconds for call in calls)
         return carrier.fixed + carrier.per_hour * seconds / 3600 if calls else 0.0
 
@@ -101,15 +102,17 @@ def _stops_from_legs(legs: Sequence[Leg]) -> Iterator[Stop]:
 
 def _parts(route: Route) -> Iterator[Leg | Call]:
     """A stop comes before a leg if its time says so, or if the leg's riders need it: a leg may take no time."""
-    stops, aboard = deque(route.stops or _stops_from_legs(route.legs)), set[str]()
+    stops = deque(route.stops or _stops_from_legs(route.legs))
+    aboard = set[str]()
     for leg in route.legs:
         while stops and (aboard != set(leg.riders) or stops[0].start < (leg.depart + leg.arrive) / 2 - TOLERANCE):
             stop = stops.popleft()
             aboard ^= {stop.parcel}
             yield Call(route.id, stop.parcel, stop.pickup, leg.path[0], stop.start)
         yield leg
-    for stop in stops if route.legs else ():
-        yield Call(route.id, stop.parcel, stop.pickup, route.legs[-1].path[-1], stop.start)
+    if route.legs:
+        for stop in stops:
+            yield Call(route.id, stop.parcel, stop.pickup, route.legs[-1].path[-1], stop.start)
 
 
 def shortest_ways(network: Network, trips: Sequence[Trip]) -> dict[str, Way]:
@@ -124,7 +127,9 @@ class Day:
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         assert isinstance(scenario.problem, Relay)
-        self.area, self.problem, self.plan = scenario.area, scenario.problem, plan
+        self.area = scenario.area
+        self.problem = scenario.problem
+        self.plan = plan
         self.has_costs = self.problem.unit == "money" or bool(scenario.document.get("costs"))
         self.currency = currency_of(scenario)
         self.reasons = {entry.id: entry.reason for entry in plan.unserved}
@@ -144,18 +149,22 @@ class Day:
         return [(a.drop, b.pickup) for rides in self.rides.values() for a, b in pairwise(rides)]
 
     def _tours(self) -> Iterator[Tour]:
-        problem, routes = self.problem, {route.id: route for route in self.plan.routes}
-        carriers, own = [carrier for carrier in problem.carriers if carrier.id in routes], dict[str, Way]()
+        problem = self.problem
+        routes = {route.id: route for route in self.plan.routes}
+        carriers = [carrier for carrier in problem.carriers if carrier.id in routes]
+        own = dict[str, Way]()
         for mode in {carrier.mode for carrier in carriers}:
             trips = [x for x in carriers if x.mode == mode and not (x.open_start or x.open_end)]
             own |= shortest_ways(problem.network_for(mode), trips)
         for carrier in carriers:
-            route, network = routes[carrier.id], problem.network_for(carrier.mode)
+            route = routes[carrier.id]
+            network = problem.network_for(carrier.mode)
             ways = {leg: Way(network.path_length(leg.path), network.path_metres(leg.path)) for leg in route.legs}
             yield Tour(carrier, list(_parts(route)), ways, own.get(carrier.id, Way()))
 
     def _rides(self) -> dict[str, list[Ride]]:
-        rides, pickups = defaultdict[str, list[Ride]](list), {}
+        rides = defaultdict[str, list[Ride]](list)
+        pickups = {}
         for call in (call for tour in self.tours.values() for call in tour.calls):
             if call.pickup:
                 pickups[call.parcel] = call
@@ -169,9 +178,12 @@ class Day:
     def _join(parcel: Parcel, rides: list[Ride]) -> None:
         """Only the order of a parcel's rides tells which calls are at its ends, and so how long each takes."""
         for before, after in pairwise(rides):
-            before.drop.partner, after.pickup.partner = after.pickup, before.drop
+            before.drop.partner = after.pickup
+            after.pickup.partner = before.drop
             before.drop.seconds = after.pickup.seconds = parcel.relay_seconds
         if rides:
-            first, last = rides[0].pickup, rides[-1].drop
-            first.seconds, last.seconds = parcel.pickup_seconds, parcel.delivery_seconds
+            first = rides[0].pickup
+            last = rides[-1].drop
+            first.seconds = parcel.pickup_seconds
+            last.seconds = parcel.delivery_seconds
             last.start = max(last.start, parcel.deliver_from)  # a route without stops does not say when

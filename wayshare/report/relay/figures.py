@@ -17,7 +17,8 @@ def objective_key(problem: Relay) -> str:
 
 def figures_of(day: Day) -> tuple[Figure, ...]:
     """Those that the objective is about come first."""
-    problem, parcels = day.problem, len(day.problem.parcels)
+    problem = day.problem
+    parcels = len(day.problem.parcels)
     served = Figure("served", "Parcels delivered", parcels - len(day.reasons), "count", "more", of=parcels)
     groups = {
         "distance": _travel(day),
@@ -31,7 +32,8 @@ def figures_of(day: Day) -> tuple[Figure, ...]:
 
 def _travel(day: Day) -> list[Figure]:
     """Beside vans there are no totals: by van alone, the carriers' own trips are no part of the plan."""
-    problem, tours = day.problem, day.tours.values()
+    problem = day.problem
+    tours = day.tours.values()
     detours = [tour.detour for tour in tours if not tour.carrier.van]
     own = f"Beyond each carrier's own {'quickest' if problem.mode else 'shortest'} trip."
     detour = Figure("detour", "Total detour", sum(detours), problem.measure, help=own)
@@ -69,7 +71,8 @@ def _profit(day: Day, prices: Prices) -> list[Figure]:
 
 def _costs(day: Day, served: int) -> list[Figure]:
     busy = [tour for tour in day.tours.values() if tour.calls]
-    vans, crowd = [tour for tour in busy if tour.carrier.van], [tour for tour in busy if not tour.carrier.van]
+    vans = [tour for tour in busy if tour.carrier.van]
+    crowd = [tour for tour in busy if not tour.carrier.van]
     fees = day.problem.per_handoff * len(day.handoffs)
     total = sum(tour.pay for tour in busy) + fees
     figures = [_money(day, "money", "Total cost", total, help="Pay for detours and stops, and fees for handoffs.")]
@@ -95,7 +98,8 @@ def _costs(day: Day, served: int) -> list[Figure]:
 
 def carrier_figures(day: Day, tour: Tour) -> tuple[Figure, ...]:
     """A van has no trip of its own, and so nothing to gain or lose."""
-    problem, distance = day.problem, Figure("distance", "Distance", tour.metres, better="neither")
+    problem = day.problem
+    distance = Figure("distance", "Distance", tour.metres, better="neither")
     if tour.carrier.van:
         return distance, _money(day, "pay", "Cost", tour.pay, "neither")
     figures = [Figure("detour", "Detour", tour.detour, problem.measure), distance]

@@ -56,7 +56,9 @@ def _call_text(day: Day, call: Call) -> str:
 
 
 def of_carrier(day: Day, tour: Tour) -> Itinerary:
-    carrier, steps, free = tour.carrier, [], None
+    carrier = tour.carrier
+    steps = []
+    free = None
     for part in tour.parts:
         start, end = (part.depart, part.arrive) if isinstance(part, Leg) else (part.start, part.end)
         if free is None:
@@ -74,7 +76,8 @@ def of_carrier(day: Day, tour: Tour) -> Itinerary:
 
 
 def of_parcel(day: Day, parcel: Parcel) -> Itinerary:
-    rides, steps = day.rides[parcel.id], []
+    rides = day.rides[parcel.id]
+    steps = []
     for pickup, drop in rides:
         steps.append(Step(pickup.start, f"{pickup.carrier} picks it up at {day.where(pickup.junction)}."))
         verb = "leaves it at" if drop.partner else "delivers it to"

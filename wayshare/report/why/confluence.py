@@ -19,15 +19,14 @@ def _rules(problem: Confluence, sharing: Sharing) -> Iterator[Obstacle]:
     if {sharing.first, sharing.second} in map(set, problem.apart):
         yield Obstacle("they are kept apart", 'take them out of "apart"')
     if problem.merge_cost >= sharing.saving:
-        key, cost = (
-            "merge_seconds" if problem.mode else "merge_cost",
-            distance_text(problem.merge_cost, problem.measure),
-        )
+        key = "merge_seconds" if problem.mode else "merge_cost"
+        cost = distance_text(problem.merge_cost, problem.measure)
         yield Obstacle(f"a merge costs {cost}", f'lower "{key}" to less than they save')
 
 
 def why(scenario: Scenario, together: Side) -> str:
-    problem, network = scenario.problem, scenario.problem.network
+    problem = scenario.problem
+    network = scenario.problem.network
     assert isinstance(problem, Confluence)
     if len(problem.travellers) < 2 or together.plan.destination is None:
         return "It takes two travellers to merge. Add one who comes from the same side of town."
@@ -42,9 +41,11 @@ def why(scenario: Scenario, together: Side) -> str:
     found = [best_sharing(mover(a), mover(b), network, 2 * problem.alpha_of([a.id, b.id]), goal) for a, b in pairs]
     if offers := [(x, [*_rules(problem, x), *x.late]) for x in found if x]:
         best, obstacles = min(offers, key=lambda offer: (len(offer[1]), -offer[0].saving))
-        saving, where = distance_text(best.saving, problem.measure), scenario.area.place_name(best.start)
+        saving = distance_text(best.saving, problem.measure)
+        where = scenario.area.place_name(best.start)
         return blocked(f"{best.first} and {best.second} would save {saving} by merging {at(where)}", obstacles)
-    alone, paired = problem.alpha_by_size(1), problem.alpha_by_size(2)
+    alone = problem.alpha_by_size(1)
+    paired = problem.alpha_by_size(2)
     cause = f"No two share enough of their way to make up for meeting{among}."
     if paired >= alone and not problem.groups:
         cause = f'Two together get no discount: each pays an "alpha" of {paired:g}, and {alone:g} alone.'

@@ -36,11 +36,12 @@ def why(scenario: Scenario, together: Side) -> str:
     def rides(small_cost: float) -> Iterator[tuple[Sharing, list[Obstacle]]]:
         for large, small in pairs:
             if ride := best_sharing(mover(large), mover(small)._replace(price=small_cost), problem.large_ways, 1):
-                full = [Obstacle(f"{large.id} has no room", 'raise its "capacity"')] * (not large.capacity)
+                full = [Obstacle(f"{large.id} has no room", 'raise its "capacity"')] if not large.capacity else []
                 yield ride, [*full, *ride.late]
 
     def saves(ride: Sharing) -> str:
-        saving, where = distance_text(ride.saving, problem.measure), scenario.area.place_name(ride.start)
+        saving = distance_text(ride.saving, problem.measure)
+        where = scenario.area.place_name(ride.start)
         return f"{ride.second} would save {saving} by riding in {ride.first} from {where}"
 
     if offers := list(rides(problem.small_cost)):

@@ -22,7 +22,10 @@ from wayshare.solvers.core.wording import distance_text
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint, Span
 from wayshare.solvers.routing.router import Router
 
-_WORK, _FEWEST_CARRIERS, _MOST_CARRIERS = 1_000_000, 4, 40  # carriers x junctions, which is some tenths of a second
+# carriers x junctions, which is some tenths of a second
+_WORK = 1_000_000
+_FEWEST_CARRIERS = 4
+_MOST_CARRIERS = 40
 
 Junctions = NDArray[np.intp]
 Pair = tuple[Carrier, Carrier]
@@ -45,7 +48,8 @@ class Offers:
     """Of a crowd, only the first `carriers` are asked, the idle before the busy."""
 
     def __init__(self, problem: Relay, side: Side) -> None:
-        self._problem, self._halts = problem, defaultdict[str, list[Halt]](list)
+        self._problem = problem
+        self._halts = defaultdict[str, list[Halt]](list)
         for halt in side.halts:
             self._halts[halt.route].append(halt)
         self._largest_detour = by_key(side.figures)["largest_detour"].value
@@ -58,7 +62,8 @@ class Offers:
 
     def present_cost(self, parcel: Parcel) -> float:
         """What the plan would gain without it. For one that is left, it is what delivering it is worth."""
-        problem, carrier = self._problem, self.carrier_of.get(parcel.id)
+        problem = self._problem
+        carrier = self.carrier_of.get(parcel.id)
         prices = problem.prices if problem.objective == "profit" else None
         if not carrier:
             direct = float(self._tree(problem.mode, parcel.origin, False)[parcel.destination])
@@ -86,11 +91,18 @@ class Offers:
 
     def obstacles(self, offer: Offer) -> list[Obstacle]:
         """Every limit that it breaks."""
-        parcel, point, problem, found = offer.parcel, offer.point, self._problem, list[Obstacle]()
-        ends, ready = [parcel.origin, *([point.at] if point else ()), parcel.destination], parcel.earliest
+        parcel = offer.parcel
+        point = offer.point
+        problem = self._problem
+        found = list[Obstacle]()
+        ends = [parcel.origin, *([point.at] if point else ()), parcel.destination]
+        ready = parcel.earliest
         for carrier, (start, end) in zip(offer.carriers, pairwise(ends)):
-            first, last = start == parcel.origin, end == parcel.destination
-            out, back, speed = self._out(carrier)[start], self._back(carrier)[end], carrier.speed
+            first = start == parcel.origin
+            last = end == parcel.destination
+            out = self._out(carrier)[start]
+            back = self._back(carrier)[end]
+            speed = carrier.speed
             ride = self._tree(carrier.mode, start, False)[end] if first else self._tree(carrier.mode, end, True)[start]
             found += self._limits(carrier, parcel, out + ride + back - self._own(carrier))
             now = _outside(max(carrier.earliest + out / speed, ready), parcel.pickup_gaps if first else ())
@@ -110,7 +122,8 @@ class Offers:
         return found
 
     def _limits(self, carrier: Carrier, parcel: Parcel, length: float) -> Iterator[Obstacle]:
-        problem, name = self._problem, carrier.id
+        problem = self._problem
+        name = carrier.id
         detour = length / carrier.speed if problem.mode else length
         if self._is_busy(carrier, parcel):
             yield Obstacle(f"{name} has other parcels", f"add a carrier with the trip of {name}")
@@ -171,14 +184,17 @@ class Offers:
 
     def _cheapest(self, parcel: Parcel, at: Junctions, below: float) -> Iterator[tuple[float, Pair, int]]:
         """For each ordered pair of carriers its least cost, and the position in `at` where it has it."""
-        fee, relay = self._problem.per_handoff * (self._problem.unit == "money"), parcel.relay_seconds
+        fee = self._problem.per_handoff * (self._problem.unit == "money")
+        relay = parcel.relay_seconds
         first, last = (
             np.array([self._price(x, *leg(parcel, x, at), seconds + relay) for x in self.carriers])
             for leg, seconds in ((self._first_leg, parcel.pickup_seconds), (self._last_leg, parcel.delivery_seconds))
         )
         kept = np.flatnonzero(first.min(axis=0) + last.min(axis=0) + fee < below)
-        first, last = first[:, kept], last[:, kept]
-        for a, b in permutations(range(len(self.carriers)), 2) if len(kept) else ():
-            best = (costs := first[a] + last[b] + fee).argmin()
-            if costs[best] < below:
-                yield float(costs[best]), (self.carriers[a], self.carriers[b]), int(kept[best])
+        first = first[:, kept]
+        last = last[:, kept]
+        if len(kept):
+            for a, b in permutations(range(len(self.carriers)), 2):
+                best = (costs := first[a] + last[b] + fee).argmin()
+                if costs[best] < below:
+                    yield float(costs[best]), (self.carriers[a], self.carriers[b]), int(kept[best])

@@ -13,7 +13,10 @@ from wayshare.solvers.routing.stretch import best_stretch
 
 T = TypeVar("T")
 
-_WORK, _FEWEST_PAIRS, _MOST_PAIRS = 600_000, 3, 200  # pairs x junctions, which is some tenths of a second
+# pairs x junctions, which is some tenths of a second
+_WORK = 600_000
+_FEWEST_PAIRS = 3
+_MOST_PAIRS = 200
 
 
 class Mover(NamedTuple):
@@ -45,7 +48,7 @@ def some_of(pairs: Iterable[T], network: Network) -> tuple[list[T], str]:
     """As many pairs as there is time for, and words that say so if they are not all."""
     most = min(max(_WORK // len(network), _FEWEST_PAIRS), _MOST_PAIRS)
     found = list(islice(pairs, most + 1))
-    return found[:most], f" in the first {most} pairs" * (len(found) > most)
+    return found[:most], f" in the first {most} pairs" if len(found) > most else ""
 
 
 def best_sharing(first: Mover, second: Mover, roads: Network, rate: float, end: int | None = None) -> Sharing | None:

@@ -30,9 +30,11 @@ def why(scenario: Scenario, _together: Side) -> str:
 
     if best := min(sharings(problem.eta), key=lambda x: (len(x.late), -x.saving), default=None):
         return blocked(f"{saves(best)} in a platoon from {scenario.area.place_name(best.start)}", best.late)
-    cause, lower = 'A follower pays as much as the leader: "eta" is 1.', "Lower it, and add"
+    cause = 'A follower pays as much as the leader: "eta" is 1.'
+    lower = "Lower it, and add"
     if problem.eta < 1:
-        share, lower = amount_text(1 - problem.eta, "share"), "Add"
+        share = amount_text(1 - problem.eta, "share")
+        lower = "Add"
         cause = f"No two go the same way{among}, and the {share} that a follower saves pays for no detour to meet."
     if problem.eta > _LOWER_ETA and (cheaper := first_in_time(sharings(_LOWER_ETA))):
         return f'{cause} With an "eta" of {_LOWER_ETA}, {saves(cheaper)}.'

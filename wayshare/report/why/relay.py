@@ -16,14 +16,18 @@ from wayshare.solvers.relay.instance import dividing_points
 from wayshare.solvers.relay.problem import Parcel, Relay, RelayPoint
 from wayshare.solvers.routing.router import Router
 
-_WEIGHED, _TRIED = 24, 8  # parcels whose cost is worked out, and the dearest of them, for which offers are sought
+# parcels whose cost is worked out, and the dearest of them, for which offers are sought
+_WEIGHED = 24
+_TRIED = 8
 _TIMED = 100  # the cheapest offers for a parcel, whose limits are checked
 _MARGIN = 100 * TOLERANCE  # a smaller saving is rounding
 
 
 class _Inquiry:
     def __init__(self, scenario: Scenario, problem: Relay, together: Side) -> None:
-        self.scenario, self.problem, self.offers = scenario, problem, Offers(problem, together)
+        self.scenario = scenario
+        self.problem = problem
+        self.offers = Offers(problem, together)
         moving = (parcel for parcel in problem.parcels if parcel.origin != parcel.destination)
         self.weighed = list(islice(moving, _WEIGHED))
         costs = {parcel: self.offers.present_cost(parcel) for parcel in self.weighed}
@@ -52,7 +56,8 @@ class _Inquiry:
         return min(judged, key=lambda pair: (len(pair[1]), -self.saving(pair[0])), default=None)
 
     def dividing(self, parcels: Sequence[Parcel]) -> Iterator[RelayPoint]:
-        network, count = self.problem.network, self.problem.points_per_parcel
+        network = self.problem.network
+        count = self.problem.points_per_parcel
         for _, path in Router(network).paths([(x.origin, x.destination) for x in parcels if count]):
             yield from (RelayPoint(id="", at=point) for point in dividing_points(path, network.along(path), count))
 
@@ -64,27 +69,34 @@ class _Inquiry:
 
     def new_point(self) -> str:
         """A relay point that would help as everything else stands, if one is found."""
-        junctions, free = np.flatnonzero(stopping_places(self.scenario)), self.problem.rules == "free"
-        for parcel, cost in self.costs.items() if free else ():
-            if (found := self.least_hindered(self.offers.anywhere(parcel, junctions, cost))) and not found[1]:
-                offer, (first, second) = found[0], found[0].carriers
-                handoff = f"{first.id} hand {parcel.id} to {second.id}"
-                return f"A relay point {self.where(offer)} would let {handoff}, and {self.gain(offer)}."
+        junctions = np.flatnonzero(stopping_places(self.scenario))
+        free = self.problem.rules == "free"
+        if free:
+            for parcel, cost in self.costs.items():
+                if (found := self.least_hindered(self.offers.anywhere(parcel, junctions, cost))) and not found[1]:
+                    offer = found[0]
+                    (first, second) = found[0].carriers
+                    handoff = f"{first.id} hand {parcel.id} to {second.id}"
+                    return f"A relay point {self.where(offer)} would let {handoff}, and {self.gain(offer)}."
         return ""
 
     def nearest_miss(self, offers: Sequence[Offer], what: str) -> str:
         offer = max(offers, key=self.saving)
-        parcel, now, other = offer.parcel.id, self.amount(self.costs[offer.parcel]), self.amount(offer.cost)
+        parcel = offer.parcel.id
+        now = self.amount(self.costs[offer.parcel])
+        other = self.amount(offer.cost)
         what += f", {self.where(offer)}," if offer.point else f", {offer.carriers[0].id},"
         if not (carrier := self.offers.carrier_of.get(parcel)):
             return f"{parcel} brings {now}, and {what} would cost {other}."
-        detour = " of detour" * (self.problem.objective in ("distance", "fairness"))
+        detour = " of detour" if self.problem.objective in ("distance", "fairness") else ""
         return f"{carrier.id} takes {parcel} all the way for {now}{detour}, and {what} would cost {other}."
 
     def no_handoff(self) -> str:
-        offers, remedy = self.at_present_points(), self.new_point()
+        offers = self.at_present_points()
+        remedy = self.new_point()
         if found := self.least_hindered(offers):
-            offer, (first, second) = found[0], found[0].carriers
+            offer = found[0]
+            (first, second) = found[0].carriers
             words = f"Handing {offer.parcel.id} from {first.id} to {second.id} {self.where(offer)}"
             words += f" would {self.gain(offer)}"
             return f"{facts(words, found[1])} {remedy}" if remedy and found[1] else blocked(words, found[1])

@@ -24,7 +24,8 @@ def too_late(
 ) -> Iterator[Obstacle]:
     """`setting` words where the limit is set, if that is not in their own `latest`."""
     if time > limit + TOLERANCE:
-        minutes, exact = 60 * -(-(time - TOLERANCE) // 60), bool(limit % 60)
+        minutes = 60 * -(-(time - TOLERANCE) // 60)
+        exact = bool(limit % 60)
         fact = f"{who} would {verb} at {clock_text(minutes)}, after {clock_text(limit, exact=exact)}"
         setting = setting or f'the "latest" of {who}'
         yield Obstacle(fact, f"move {setting} to {clock_text(minutes)}")
@@ -34,7 +35,7 @@ def facts(offer: str, obstacles: Sequence[Obstacle]) -> str:
     if not obstacles:
         return f"{offer}, which this plan misses."
     *others, last = (obstacle.fact for obstacle in obstacles)
-    return f"{offer}, but {''.join(f'{fact}; ' for fact in others)}{'and ' * bool(others)}{last}."
+    return f"{offer}, but {''.join(f'{fact}; ' for fact in others)}{'and ' if others else ''}{last}."
 
 
 def blocked(offer: str, obstacles: Sequence[Obstacle]) -> str:

@@ -23,12 +23,14 @@ def _obstacles(problem: Trucks, distance: Distance, first: Load, second: Load) -
     if (length := sum(distance(a, b) for a, b in pairwise(stops))) > problem.max_distance + TOLERANCE:
         need, limit = (distance_text(x, problem.measure) for x in (length, problem.max_distance))
         yield Obstacle(f"that round is {need}, over the limit of {limit}", f'raise "{problem.limit_key}"')
-    now, here = problem.shift_start, depot
+    now = problem.shift_start
+    here = depot
     for load in first, second:
         now = max(now + distance(here, load.origin) / problem.speed, load.earliest) + load.service_seconds
         now += distance(load.origin, load.destination) / problem.speed
         yield from too_late(load.id, now, load.latest)
-        now, here = now + load.service_seconds, load.destination
+        now = now + load.service_seconds
+        here = load.destination
     back = now + distance(here, depot) / problem.speed
     yield from too_late("the truck", back, problem.shift_end, 'the end of "shift"', "be back")
 
@@ -42,7 +44,8 @@ def why(scenario: Scenario, together: Side) -> str:
     if sum(served[load] for load in moving) < 2:
         remedy = "Mend what keeps the others back, or add" if left else "Add"
         return f"A backhaul takes two truckloads that are hauled. {remedy} a load that starts where another ends."
-    depot, loads = problem.depot, moving[:_MOST_LOADS]
+    depot = problem.depot
+    loads = moving[:_MOST_LOADS]
     if all(load.origin == depot for load in moving):
         return "Every load starts at the depot, so each truck must come back empty. Add a load that goes towards it."
     if all(load.destination == depot for load in moving):
@@ -55,12 +58,13 @@ def why(scenario: Scenario, together: Side) -> str:
 
     offers = []
     for first, second in product(loads, loads):
-        end, start = first.destination, second.origin
+        end = first.destination
+        start = second.origin
         saving = distance(end, depot) + distance(depot, start) - distance(end, start)
         if saving > 100 * TOLERANCE and (first is not second or served[first] > 1):
             offers.append((list(_obstacles(problem, distance, first, second)), saving, first.id, second.id))
     if not offers:
-        among = f" among the first {_MOST_LOADS}" * (len(moving) > _MOST_LOADS)
+        among = f" among the first {_MOST_LOADS}" if len(moving) > _MOST_LOADS else ""
         return (
             f"The way from one load's end to another's start always leads by the depot{among}. "
             "Add a load that starts where another ends, away from the depot."

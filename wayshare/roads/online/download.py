@@ -50,9 +50,11 @@ def download(
     area = area or ask(partial(_streets, service, place, tuple(modes)))
     area = replace(area, notices=tuple(notice for notice in area.notices if notice != store.NO_SHOPS))
     try:
-        area, for_now = with_shops(area, ask(partial(_shops, service, place.box))), []
+        area = with_shops(area, ask(partial(_shops, service, place.box)))
+        for_now = []
     except InputError as failure:  # its reason holds for this moment alone, so it is not saved
-        area, for_now = replace(area, notices=(*area.notices, store.NO_SHOPS)), [str(failure)]
+        area = replace(area, notices=(*area.notices, store.NO_SHOPS))
+        for_now = [str(failure)]
     try:
         store.save(place.box, store.label(modes), area)
     except OSError as error:
@@ -80,5 +82,5 @@ def _shops(service: Service, box: Box) -> list[Site]:
 def _longest_street(area: Area) -> str:
     metres: Counter[str] = Counter()
     for name, length in zip(area.streets.names, area.streets.lengths.tolist()):
-        metres[name] += length * bool(name)
+        metres[name] += length if name else 0.0
     return metres.most_common(1)[0][0]

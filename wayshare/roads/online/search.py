@@ -75,7 +75,8 @@ def _ask_in_turn(service: Service, query: str, path: Path) -> list[Place]:
 
 
 def _ask(service: Service, query: str) -> list[Place]:
-    question, headers = {"q": query, "format": "json", "limit": "5"}, {"User-Agent": user_agent()}
+    question = {"q": query, "format": "json", "limit": "5"}
+    headers = {"User-Agent": user_agent()}
     with service.explained():
         response = requests.get(f"{service.url}/search", question, headers=headers, timeout=service.silence)
     reply = service.whole_reply(response)

@@ -96,14 +96,16 @@ def attempt_area(path: Path, modes: Sequence[Mode], reading: Reading) -> tuple[A
 
 def _contents(area: Area) -> list[str]:
     """What came of the reading, by which a wrong one shows."""
-    roads, kept = area.edges_for(None), Counter(filter(None, area.streets.classes)).most_common(_CLASSES_TOLD)
+    roads = area.edges_for(None)
+    kept = Counter(filter(None, area.streets.classes)).most_common(_CLASSES_TOLD)
     one_way = int(one_way_edges(area).sum())
     classes = f"Its commonest classes are {', '.join(f'{name[:40]} ({count:,})' for name, count in kept)}."
-    return [f"One-way: {one_way:,} of {count_text(int(roads.sum()), 'edge')}.", *[classes] * bool(kept)]
+    return [f"One-way: {one_way:,} of {count_text(int(roads.sum()), 'edge')}.", *([classes] if kept else [])]
 
 
 def _read(path: Path, scratch: Path, reading: Reading, modes: Sequence[Mode]) -> Area:
-    name, beside = reading.source, partial(_beside, path)
+    name = reading.source
+    beside = partial(_beside, path)
     if (kind := _kind(_head(path))) in ("bz2", "gzip"):
         path, kind = _unpacked(path, kind, scratch / "unpacked", name)
     if kind == "json" or (kind == "table" and name.lower().endswith("json")):

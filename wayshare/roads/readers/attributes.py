@@ -58,9 +58,11 @@ def first_of(text: str) -> str:
 def attributes_of(table: pd.DataFrame) -> list[Tags]:
     """Each feature's filled cells by their headers in lower case, with the tags that GDAL packs into one cell."""
     headers = [str(header).lower() for header in table.columns]
-    features, bags = [], () if format_1.in_force() else _BAGS
+    features = []
+    bags = () if format_1.in_force() else _BAGS
     for _, *values in table.itertuples(name=None):
-        cells, packed = {}, {}
+        cells = {}
+        packed = {}
         for header, value in zip(headers, values):
             if header in bags and isinstance(value, Mapping | str):
                 pairs = value.items() if isinstance(value, Mapping) else _HSTORE.findall(value)
@@ -87,7 +89,8 @@ def road_tags(lines: Sequence[Tags], reading: Reading) -> list[Tags]:
             if (text := first_of(text)) in counts or len(counts) <= MOST_CODES:
                 counts[text] = counts.get(text, 0) + 1
     keys = {header: _key(header, values) for header in values}
-    class_column, oneway_column = _class_column(values, reading), _oneway_column(values, keys, reading)
+    class_column = _class_column(values, reading)
+    oneway_column = _oneway_column(values, keys, reading)
     classes = choose_classes(values.get(class_column, {}), reading)
     directions = choose_directions(oneway_column, values.get(oneway_column, {}), reading)
     _tell_unused(
@@ -132,7 +135,8 @@ def _class_column(values: Mapping[str, Mapping[str, int]], reading: Reading) -> 
     def known(header: str) -> float:
         return sum(count for word, count in values[header].items() if class_of(word)) / sum(values[header].values())
 
-    guess, basis = next((header for header in ("highway", "fclass") if header in values), ""), Basis.EVIDENT
+    guess = next((header for header in ("highway", "fclass") if header in values), "")
+    basis = Basis.EVIDENT
     if not guess:
         coded = [h for h in values if len(values[h]) <= MOST_CODES and not _key(h, values) and h not in _NO_ROAD_KEYS]
         likely = [
@@ -140,7 +144,8 @@ def _class_column(values: Mapping[str, Mapping[str, int]], reading: Reading) -> 
             for h in coded
             if "name" not in h and known(h) > (0 if _CLASS_HEADER.fullmatch(plain(h)) else _KNOWN_SHARE)
         ]
-        guess, basis = max(likely, key=known, default=""), Basis.DOUBTFUL
+        guess = max(likely, key=known, default="")
+        basis = Basis.DOUBTFUL
     why = "Its cells look like classes of road." if guess else "So every line is a road for all."
     return reading.choose("class_column", "column of classes", guess, _options(values), basis, why)
 

@@ -77,7 +77,8 @@ def choose_classes(words: Collection[str], reading: Reading) -> dict[str, str]:
 
 def tells_direction(header: str, codes: Collection[str]) -> Basis | None:
     """How sure it is that a column says which way a road may be travelled; None if it does not seem to."""
-    name, words = plain(header), {_code(code) for code in codes} - {""}
+    name = plain(header)
+    words = {_code(code) for code in codes} - {""}
     if _ONE_WAY_HEADER.fullmatch(name):
         return Basis.EVIDENT
     if all(map(_COMPASS.fullmatch, words)):
@@ -88,17 +89,23 @@ def tells_direction(header: str, codes: Collection[str]) -> Basis | None:
 
 def choose_directions(header: str, codes: Collection[str], reading: Reading) -> dict[str, str]:
     """What each code of the one-way column means. One that is not understood closes nothing, and is told."""
-    words, chosen = {_code(code) for code in codes}, {}
+    words = {_code(code) for code in codes}
+    chosen = {}
     for code in sorted(codes)[:MOST_CODES]:
-        word, basis, why = _code(code), Basis.EVIDENT, ""
+        word = _code(code)
+        basis = Basis.EVIDENT
+        why = ""
         guess = "both" if word in _EITHER_WAY else _DIRECTION_OF.get(word)
         if word in ("t", "f") and words <= {"t", "f"}:
-            guess, basis = "forward" if word == "t" else "both", Basis.DOUBTFUL
+            guess = "forward" if word == "t" else "both"
+            basis = Basis.DOUBTFUL
             why = 'Without a "B", "T" and "F" look like true and false, not "to" and "from".'
         elif word == "n" and words & {"ft", "tf"}:
-            basis, why = Basis.DOUBTFUL, 'Beside "FT" and "TF", some files mean "closed" by it.'
+            basis = Basis.DOUBTFUL
+            why = 'Beside "FT" and "TF", some files mean "closed" by it.'
         elif guess is None or word == "2":
-            basis, why = Basis.DOUBTFUL, "It is no code that Wayshare is sure of."
+            basis = Basis.DOUBTFUL
+            why = "It is no code that Wayshare is sure of."
         key = f"oneway.{code}"
         chosen[code] = reading.choose(key, f'{header} "{code}"', guess or "both", DIRECTIONS, basis, why)
         if guess is None and key not in reading.stated:

@@ -104,13 +104,18 @@ def chosen_header(guess: Header, reading: Reading, basis: Basis = Basis.EVIDENT)
     stated = {reading.stated.get(f"columns.{name}") for name in names}
     columns: dict[str, int] = {}
     for column, name in enumerate(names):
-        role, sure, why = roles.get(column, ""), basis, ""
+        role = roles.get(column, "")
+        sure = basis
+        why = ""
         if role == "length" and plain(name) in _LOOSE_LENGTHS:
-            sure, why = Basis.DOUBTFUL, "No column is called a length."
+            sure = Basis.DOUBTFUL
+            why = "No column is called a length."
         elif not role and not {"oneway", "reverse_cost"} & {*roles.values(), *columns} and not format_1.in_force():
             codes = guess.texts(column)
             if found := tells_direction(name, codes) if len(codes) <= MOST_CODES else None:
-                role, sure, why = "oneway", found, "It seems to give each road's direction."
+                role = "oneway"
+                sure = found
+                why = "It seems to give each road's direction."
         role = "" if role in stated else role
         if role := reading.choose(f"columns.{name}", f'"{name}"', role, ROLES, sure if role else Basis.HARMLESS, why):
             columns[role] = column

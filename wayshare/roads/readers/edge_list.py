@@ -88,7 +88,8 @@ def length_in(cell: Cell, decimal: DecimalMark) -> float:
 
 
 def _roads(header: Header, decimal: DecimalMark, reading: Reading, nodes: Nodes) -> list[_Road]:
-    roads, column = list[_Road](), header.columns.get("oneway")
+    roads = list[_Road]()
+    column = header.columns.get("oneway")
     directions = {} if column is None else choose_directions(header.titles[column], header.texts(column), reading)
 
     def read_rows() -> Iterator[str]:
@@ -136,7 +137,8 @@ def _road(values: Mapping[str, Any], directions: Mapping[str, str], nodes: Nodes
     direction = directions.get(values.get("oneway", ""), "both")
     opens = [direction in ("both", "forward"), direction in ("both", "backward")]
     if "reverse_cost" in values:
-        cost, back = values.get("cost", forward), values["reverse_cost"]
+        cost = values.get("cost", forward)
+        back = values["reverse_cost"]
         backward = backward if "cost" in values else back
         opens[0] &= cost is not None and cost >= 0
         opens[1] &= back is not None and back >= 0 and not (back == _CLOSED_FROM and cost != back)
@@ -181,6 +183,6 @@ def _arcs(roads: list[_Road], header: Header, reading: Reading) -> tuple[list[_R
     pairs = {road[:2] for road in roads if road.tail != road.head}
     lone = [road for road in roads if (road.head, road.tail) not in pairs]
     guess = "both" if len(lone) == len(roads) else "arcs" if 2 * len(lone) < len(roads) else "paired"
-    why = "No column gives directions" + ", and most roads are listed once each way" * (guess == "arcs") + "."
+    why = "No column gives directions" + (", and most roads are listed once each way" if guess == "arcs" else "") + "."
     rule = reading.choose("directions", "directions", guess, _RULES, Basis.DOUBTFUL, why)
     return roads + [back(road) for road in lone if rule == "paired"], rule != "both"

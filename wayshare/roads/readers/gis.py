@@ -34,7 +34,8 @@ def geojson_layers(document: dict[str, Any], name: str) -> list[gpd.GeoDataFrame
     if not isinstance(features, list):
         raise InputError(f'"{name}" has no list of "features". Export it again as GeoJSON.')
     check_count(len(features), "features", name, MAX_EDGES)
-    shapes, rows = [], []
+    shapes = []
+    rows = []
     for number, feature in enumerate(features, 1):
         try:
             shapes.append(feature["geometry"] and shapely.geometry.shape(feature["geometry"]))
@@ -59,7 +60,8 @@ def _geojson_crs(crs: object, name: str) -> pyproj.CRS:
 
 def gdal_layers(path: Path, name: str) -> list[gpd.GeoDataFrame]:
     """Every layer with shapes. Its title is in its `attrs`."""
-    layers, count = [], 0
+    layers = []
+    count = 0
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -105,7 +107,8 @@ def zipped_layers(path: Path, scratch: Path, name: str) -> list[gpd.GeoDataFrame
     shapefiles = [file for file in sorted(scratch.glob("*.shp")) if _begins_with(file, SHAPEFILE_MARK)]
     if not shapefiles:
         raise InputError(f'"{name}" holds no shapefile. Zip the .shp, .shx, .dbf and .prj, or open the map unzipped.')
-    layers, titles = [], [stem.name for stem in stems]
+    layers = []
+    titles = [stem.name for stem in stems]
     for file in shapefiles:
         for layer in gdal_layers(file, name):
             layer.attrs["title"] = titles[int(file.stem)]

@@ -56,7 +56,8 @@ def _records(beside: Beside, name: str, reading: Reading) -> list[dict[str, Any]
         )
         return []
     reading.remarks.append(f'"{name}" beside it was read too.')
-    sheet, records = read_sheet(data, name), []
+    sheet = read_sheet(data, name)
+    records = []
     keys = [plain(cell_text(cell)) for cell in sheet.rows[0].cells]
     for row in sheet.rows[1:]:
         try:

@@ -29,8 +29,10 @@ def join_loose_ends(segments: Segments, points: Floats, levels: Floats) -> Joine
     flat = _flat(points)
     at = np.r_[segments.tails, segments.heads]
     loose = np.flatnonzero(np.bincount(at)[at] == 1)
-    ends, own = at[loose], loose % len(segments.ways)
-    lines, tips = _lines(segments, flat), shapely.points(flat[ends])
+    ends = at[loose]
+    own = loose % len(segments.ways)
+    lines = _lines(segments, flat)
+    tips = shapely.points(flat[ends])
     end, near = _overlapping(shapely.box(*(flat[ends] - GAP).T, *(flat[ends] + GAP).T), lines)
     other = (segments.ways[near] != segments.ways[own[end]]) & shapely.dwithin(tips[end], lines[near], GAP)
     theirs = levels[segments.ways[near]]
@@ -47,7 +49,8 @@ def join_crossings(segments: Segments, points: Floats, levels: Floats, reading: 
     one, other = pairs[:, shapely.crosses(*lines[pairs])]
     few = len(one) <= SHARE_OF_BRIDGES * np.count_nonzero(np.bincount(np.r_[segments.tails, segments.heads]) > 2)
     why = f"Lines cross {len(one):,} times without a shared point, which is {'seldom' if few else 'often'}."
-    guess, basis = "bridges" if few else "junctions", Basis.DOUBTFUL if len(one) else Basis.HARMLESS
+    guess = "bridges" if few else "junctions"
+    basis = Basis.DOUBTFUL if len(one) else Basis.HARMLESS
     if reading.choose("crossings", "crossings", guess, _CROSSINGS, basis, why) == "bridges" or not len(one):
         return Joined(segments, points, 0)
     crossings = shapely.get_coordinates(shapely.centroid(shapely.intersection(lines[one], lines[other])))
@@ -71,7 +74,9 @@ def _lines(segments: Segments, flat: Floats) -> np.ndarray:
 
 def _overlapping(shapes: np.ndarray, lines: np.ndarray) -> Numbers:
     """Pairs whose bounding boxes overlap. In batches, because a tangle of long lines has as many as there are pairs."""
-    tree, found, count = shapely.STRtree(lines), [np.empty((2, 0), np.intp)], 0
+    tree = shapely.STRtree(lines)
+    found = [np.empty((2, 0), np.intp)]
+    count = 0
     for start in range(0, len(shapes), BATCH):
         found.append(tree.query(shapes[start : start + BATCH]) + np.array([[start], [0]]))
         count += found[-1].shape[1]

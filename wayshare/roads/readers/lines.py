@@ -35,9 +35,14 @@ _YES = ("yes", "y", "true", "t", "1", "viaduct")
 
 
 def area_from_layers(layers: Sequence[gpd.GeoDataFrame], reading: Reading, modes: Sequence[Mode]) -> Area:
-    name, shapes, lines, sites, signals = reading.source, [], [], [], []
+    name = reading.source
+    shapes = []
+    lines = []
+    sites = []
+    signals = []
     for layer, has_roads in zip(layers, _road_layers(layers, reading)):
-        cells, placed = attributes_of(layer.drop(columns=layer.geometry.name)), _in_degrees(layer, name)
+        cells = attributes_of(layer.drop(columns=layer.geometry.name))
+        placed = _in_degrees(layer, name)
         for shape, tags, is_line in zip(placed, cells, np.isin(shapely.get_type_id(placed), LINE_TYPES).tolist()):
             if shape is None or shape.is_empty:
                 continue
@@ -78,10 +83,13 @@ def _road_layers(layers: Sequence[gpd.GeoDataFrame], reading: Reading) -> list[b
     if len(linear) < 2 or format_1.in_force():
         return [True] * len(layers)
     other = {title for title in linear if class_of(title) == NO_ROAD and not re.search("(?<!rail)road|street", title)}
-    named, chosen = {title for title in linear if _ROAD_LAYER.search(title)} - other, {}
+    named = {title for title in linear if _ROAD_LAYER.search(title)} - other
+    chosen = {}
     for title in linear:
-        guess, basis = "no" if title in other else "roads", Basis.EVIDENT if title in other | named else Basis.DOUBTFUL
-        options, why = {"roads": "roads", "no": "left out"}, "Its title does not say what it holds."
+        guess = "no" if title in other else "roads"
+        basis = Basis.EVIDENT if title in other | named else Basis.DOUBTFUL
+        options = {"roads": "roads", "no": "left out"}
+        why = "Its title does not say what it holds."
         chosen[title] = reading.choose(f"layers.{title}", f'layer "{title}"', guess, options, basis, why)
     return [chosen.get(title) == "roads" for title in titles]
 
@@ -102,27 +110,31 @@ def _area(
     """Lines meet where they share a point. Those of OpenStreetMap, or that name their junctions, need no more."""
     parts, owners = shapely.get_parts(shapes, return_index=True)
     corners, part_of = shapely.get_coordinates(parts, return_index=True)
-    tags, from_osm = [roads[road] for road in owners.tolist()], _from_osm(roads)
+    tags = [roads[road] for road in owners.tolist()]
+    from_osm = _from_osm(roads)
     is_end = (np.diff(part_of, prepend=-1) != 0) | (np.diff(part_of, append=-1) != 0)
     spots, numbers = np.unique(_spots(corners), return_inverse=True)
-    points, levels = np.c_[spots.real, spots.imag], np.array([_level(line) for line in tags], float)
+    points = np.c_[spots.real, spots.imag]
+    levels = np.array([_level(line) for line in tags], float)
     named = None if from_osm else _named_ends(tags, points[numbers[is_end]])
     if not from_osm:
         # On one spot, only corners with the same mark are one point: a bridge does not meet the road beneath it.
         marks = np.where(is_end, 0, levels[part_of] if named is None else -1 - part_of)
         if named is not None:
             firsts, same = np.unique(named, return_index=True, return_inverse=True)[1:]
-            marks[is_end], numbers[is_end] = 1 + same, numbers[is_end][firsts][same]
+            marks[is_end] = 1 + same
+            numbers[is_end] = numbers[is_end][firsts][same]
         pairs, numbers = np.unique(numbers + 1j * marks, return_inverse=True)
         points = points[pairs.real.astype(np.intp)]
-    segments, notices = Segments.along(numbers, part_of), []
+    segments = Segments.along(numbers, part_of)
+    notices = []
     if not len(segments.ways):
         raise no_roads(reading.source, modes)
     if not from_osm and named is None:
         segments, points, count = join_loose_ends(segments, points, levels)
-        notices += [f"Joined {count_text(count, 'loose end')} to a line within {GAP:g} m."] * bool(count)
+        notices += [f"Joined {count_text(count, 'loose end')} to a line within {GAP:g} m."] if count else []
         segments, points, count = join_crossings(segments, points, levels, reading)
-        notices += [f"The lines are not split where they cross: made {count_text(count, 'junction')}."] * bool(count)
+        notices += [f"The lines are not split where they cross: made {count_text(count, 'junction')}."] if count else []
     ways = [
         Way.of({k: first_of(x) for k, x in line.items()}, modes, _open_to(line, modes, classed=classed))
         for line in tags

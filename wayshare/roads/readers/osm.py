@@ -27,10 +27,12 @@ class _Extract:
     def __init__(self, modes: Sequence[Mode]) -> None:
         self.modes = modes
         self.ways: list[Way] = []
-        self.nodes, self.sizes = array("q"), array("q")
+        self.nodes = array("q")
+        self.sizes = array("q")
         self.outlines: list[tuple[str, str, Sequence[int]]] = []
         self.sites: list[Site] = []
-        self.point_ids, self.positions = array("q"), array("d")
+        self.point_ids = array("q")
+        self.positions = array("d")
         self.signals: list[int] = []
 
     def wants(self, tags: Mapping[str, str]) -> bool:
@@ -67,7 +69,8 @@ class _Extract:
             raise no_roads(name, self.modes)
         ids, firsts = np.unique(self.point_ids, return_index=True)
         points = np.reshape(self.positions, (-1, 2))[firsts]
-        owners, present = np.repeat(np.arange(len(self.ways)), self.sizes), np.isin(self.nodes, ids)
+        owners = np.repeat(np.arange(len(self.ways)), self.sizes)
+        present = np.isin(self.nodes, ids)
         segments = Segments.along(np.where(present, ids.searchsorted(self.nodes), -1), owners)
         segments = segments.where((segments.tails >= 0) & (segments.heads >= 0))
         if not len(segments.ways):
@@ -89,7 +92,8 @@ class _Extract:
 
 def read_osm(path: Path, kind: str, name: str, modes: Sequence[Mode]) -> Area:
     """`kind` is "osm" for XML, or "pbf". The file may be in any order, and may have negative ids, as editors save."""
-    extract, file = _Extract(modes), osmium.io.File(str(path.resolve()), kind)
+    extract = _Extract(modes)
+    file = osmium.io.File(str(path.resolve()), kind)
 
     def objects(entity: osmium.osm.osm_entity_bits, *keys: str) -> Iterable[Any]:
         processor = osmium.FileProcessor(file, entity)
@@ -99,18 +103,20 @@ def read_osm(path: Path, kind: str, name: str, modes: Sequence[Mode]) -> Area:
         for way in objects(osmium.osm.WAY, "highway", *PLACE_KEYS):
             if extract.wants(tags := dict(way.tags)) and len(nodes := way.nodes):
                 extract.add_way(tags, [node.ref for node in nodes])
-                for node in nodes if nodes[0].location.valid() else ():  # Overpass's "out geom"
-                    if node.location.valid():
-                        extract.add_point(node.ref, node.lat, node.lon)
+                if nodes[0].location.valid():
+                    for node in nodes:  # Overpass's "out geom"
+                        if node.location.valid():
+                            extract.add_point(node.ref, node.lat, node.lon)
         for node in objects(osmium.osm.NODE, *PLACE_KEYS):
             if node.location.valid():
                 extract.add_shop(node.tags, node.lat, node.lon)
         signals = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(osmium.filter.TagFilter(SIGNAL))
         extract.signals = [node.id for node in signals] if modes else []
         used = extract.used_nodes()
-        for node in objects(osmium.osm.NODE) if used else ():
-            if node.id in used and (location := node.location).valid():
-                extract.add_point(node.id, location.lat, location.lon)
+        if used:
+            for node in objects(osmium.osm.NODE):
+                if node.id in used and (location := node.location).valid():
+                    extract.add_point(node.id, location.lat, location.lon)
     except InputError:
         raise
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:

@@ -56,14 +56,13 @@ def _area(graph: Any, reading: Reading, modes: Sequence[Mode]) -> Area:
         _restore_types(data)
     numbers = dict.fromkeys(key for data in edges for key, value in data.items() if type(value) in (int, float))
     guess = next((key for key in WEIGHTS if any(key in data for data in edges)), WEIGHTS[0])
-    basis, options = (
-        Basis.DOUBTFUL if guess == "weight" else Basis.EVIDENT,
-        {key: f'"{key}"' for key in (guess, *numbers)},
-    )
+    basis = Basis.DOUBTFUL if guess == "weight" else Basis.EVIDENT
+    options = {key: f'"{key}"' for key in (guess, *numbers)}
     weight = reading.choose("length", "attribute with the length", guess, options, basis, "None is called a length.")
     metres = choose_unit("m" if weight == "length" and "crs" in graph.graph else None, reading)  # as OSMnx has it
-    for data in edges if metres != 1 else ():
-        data |= {weight: data[weight] * metres} if type(data.get(weight)) in (int, float) else {}
+    if metres != 1:
+        for data in edges:
+            data |= {weight: data[weight] * metres} if type(data.get(weight)) in (int, float) else {}
     # Its times are for driving. Walkers would need edges against its one-way streets, which only an estimate adds.
     if TRAVEL_TIME in numbers and Mode.DRIVE in modes and Mode.WALK not in modes:
         area = timed_area_from_graph(graph, weight, TRAVEL_TIME, sorted(modes, key=list(Mode).index))

@@ -31,9 +31,11 @@ NO_ROAD = {"", "-", "–", "—", "x", "inf", "infinity", "∞", "na", "n/a", "n
 def read_table(data: bytes, reading: Reading, modes: Sequence[Mode], beside: Beside) -> Area:
     name = reading.source
     sheet = _without_margin(read_sheet(data, name, reading=reading))
-    rows, first = sheet.rows, sheet.rows[0].cells
+    rows = sheet.rows
+    first = sheet.rows[0].cells
     reading.show_rows(rows)
-    header, basis = guess_header(sheet), Basis.EVIDENT
+    header = guess_header(sheet)
+    basis = Basis.EVIDENT
     if not header and not any(key.startswith("columns.") for key in reading.stated):
         if matrix := _unlabelled_matrix(sheet):
             return _read_matrix(*matrix, sheet, reading)
@@ -43,7 +45,8 @@ def read_table(data: bytes, reading: Reading, modes: Sequence[Mode], beside: Bes
             return _read_matrix(*matrix, sheet, reading)
     if not header and _has_no_header(sheet):
         columns = {"from": 0, "to": 1, "length": 2} if len(first) == 3 else {}
-        header, basis = Header(columns, [""] * len(first), rows), Basis.DOUBTFUL
+        header = Header(columns, [""] * len(first), rows)
+        basis = Basis.DOUBTFUL
     header = chosen_header(header or Header({}, list(map(cell_text, first)), rows[1:]), reading, basis)
     if {"from", "to", "length"} <= header.columns.keys():
         return read_edge_list(header, sheet.decimal, reading, modes, beside)
@@ -68,7 +71,8 @@ def _unlabelled_matrix(sheet: Sheet) -> tuple[list[str], list[Row]] | None:
     rows = list(dropwhile(lambda row: len(row.cells) < size, sheet.rows))
     if size < 2 or len(rows) - size not in (0, 1) or any(len(row.cells) != size for row in rows):
         return None
-    top, square = rows[0].cells, rows[-size:]
+    top = rows[0].cells
+    square = rows[-size:]
     if any(_number(row.cells[at], sheet) != 0 for at, row in enumerate(square)):
         return None
     if len(square) == len(rows):
@@ -123,7 +127,8 @@ def _read_matrix(places: list[str], rows: list[Row], sheet: Sheet, reading: Read
     lengths *= choose_unit(None, reading)
     symmetric = np.array_equal(lengths, lengths.T)
     starts = {"rows": "its rows", "columns": "its columns"}
-    basis, why = Basis.HARMLESS if symmetric else Basis.DOUBTFUL, "The two ways differ, and rows are the usual origins."
+    basis = Basis.HARMLESS if symmetric else Basis.DOUBTFUL
+    why = "The two ways differ, and rows are the usual origins."
     if reading.choose("origins", "origins", "rows", starts, basis, why) == "columns":
         lengths = lengths.T
     notices = []
@@ -137,7 +142,8 @@ def _read_matrix(places: list[str], rows: list[Row], sheet: Sheet, reading: Read
         notices.append(f"Read {count_text(zeros, 'cell')} with 0 as a road of no length. For no road, leave it empty.")
     directed = not np.array_equal(lengths, lengths.T)
     tails, heads = np.nonzero(np.isfinite(lengths) if directed else np.triu(np.isfinite(lengths)))
-    streets, nowhere = Streets.of(tails, heads, lengths[tails, heads]), np.full((len(places), 2), np.nan)
+    streets = Streets.of(tails, heads, lengths[tails, heads])
+    nowhere = np.full((len(places), 2), np.nan)
     return Area(places, streets, nowhere, directed, geographic=False, notices=tuple(notices))
 
 

@@ -36,7 +36,7 @@ class Way(NamedTuple):
         speeds = []
         for mode in modes or [Mode.DRIVE]:
             kmh, oneway = (running_kmh(tags, mode), direction(tags, mode)) if mode in open_to else (0, 0)
-            speeds.append((kmh * (oneway >= 0), kmh * (oneway <= 0)))
+            speeds.append((kmh if oneway >= 0 else 0.0, kmh if oneway <= 0 else 0.0))
         name = street_name(tags.get("name", ""), tags.get("ref", ""))
         return cls(name, tags.get("highway", ""), tuple(speeds), allows_stops(tags))
 
@@ -83,7 +83,8 @@ def area_from_ways(
 
     With `modes` the edges have times, summed over their segments, and a junction at least every `LONGEST_EDGE`.
     """
-    stops, names = np.array([way.allows_stops for way in ways]), dict[int, str]()
+    stops = np.array([way.allows_stops for way in ways])
+    names = dict[int, str]()
     if modes:
         segments, points, names = _subdivided(segments, points, ids, stops)
     arcs, kmh = _arcs(ways, segments, len(points))
@@ -99,7 +100,9 @@ def area_from_ways(
         is_junction[_cuts(arcs, is_junction, metres * stops[arcs.ways])] = True
     seconds = {mode: _seconds(ways, arcs, metres, kmh[:, column], signals, mode) for column, mode in enumerate(modes)}
     order, first = _chains(arcs, is_junction)
-    arcs, metres, last = arcs.where(order), metres[order], first[1:] - 1
+    arcs = arcs.where(order)
+    metres = metres[order]
+    last = first[1:] - 1
     chief = [ways[way] for way in arcs.ways[_chief_arcs(ways, arcs, metres, first)].tolist()]
     junctions, ends = np.unique(np.r_[arcs.tails[first[:-1]], arcs.heads[last]], return_inverse=True)
     tails, heads = ends.astype(np.int32).reshape(2, -1)
@@ -127,7 +130,9 @@ def _subdivided(
     pieces = np.where(stops[segments.ways], np.ceil(metres / (LONGEST_EDGE - 1)), 1).astype(np.intp)
     limits.refuse_network(int((pieces[pieces > 1] - 1).sum()), 0)
     numbers: dict[tuple[int, int, int], int] = {}
-    added, along, owners = list[Floats](), list[tuple[int, int]](), list[int]()
+    added = list[Floats]()
+    along = list[tuple[int, int]]()
+    owners = list[int]()
     for tail, head, way, count in zip(*(column[pieces > 1].tolist() for column in (*segments, pieces))):
         low, high = sorted((tail, head))
         for step in range(1, count):
@@ -150,7 +155,8 @@ def _arcs(ways: Sequence[Way], segments: Segments, size: int) -> tuple[Segments,
     arcs = Segments(*map(np.concatenate, zip(segments, (segments.heads, segments.tails, segments.ways))))
     used = np.flatnonzero(kmh.any(axis=1))
     used = used[np.argsort(kmh[used, 0] == 0, kind="stable")]  # a road keeps its class where a path is drawn over it
-    arcs, kmh = arcs.where(used), kmh[used]
+    arcs = arcs.where(used)
+    kmh = kmh[used]
     _, firsts, same = np.unique(arcs.tails * size + arcs.heads, return_index=True, return_inverse=True)
     fastest = np.zeros((len(firsts), kmh.shape[1]))
     np.maximum.at(fastest, same, kmh)
@@ -170,8 +176,10 @@ def _seconds(
 def _cuts(arcs: Segments, is_junction: NDArray[np.bool_], metres: Floats) -> list[int]:
     """The fewest points that leave no chain longer than `LONGEST_EDGE`, the same for both directions of a street."""
     order, first = _chains(arcs, is_junction)
-    heads, steps = arcs.heads[order].tolist(), metres[order].tolist()
-    cuts, seen = [], set()
+    heads = arcs.heads[order].tolist()
+    steps = metres[order].tolist()
+    cuts = []
+    seen = set()
     for chain in np.flatnonzero(np.add.reduceat(metres[order], first[:-1]) > LONGEST_EDGE).tolist():
         start, end = first[chain : chain + 2].tolist()
         if heads[start] in seen:
@@ -201,7 +209,8 @@ def _passed_through(arcs: Segments, size: int) -> NDArray[np.bool_]:
 def _chains(arcs: Segments, is_junction: NDArray[np.bool_]) -> tuple[Numbers, NDArray[np.int64]]:
     """The arcs in the order in which they are driven from junction to junction, and where each chain begins."""
     following = np.where(is_junction[arcs.heads], -1, _onward(arcs)).tolist()
-    order, first = [], [0]
+    order = []
+    first = [0]
     for arc in np.flatnonzero(is_junction[arcs.tails]).tolist():
         while arc >= 0:
             order.append(arc)

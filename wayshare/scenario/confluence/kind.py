@@ -15,7 +15,8 @@ from wayshare.solvers.core.errors import InputError
 
 def draw(town: Town, settings: Document, counts: Mapping[str, int]) -> Document:
     """People who live around a busy place. A scenario that has travellers keeps its destination, or its lack of one."""
-    mode, given = mode_of(settings), settings.get("destination")
+    mode = mode_of(settings)
+    given = settings.get("destination")
     goal = int(town.sites(1, [mode])[0]) if given is None else town.junction(given, mode)
     origins = town.homes(counts["travellers"], [mode], near=goal, metres=trip_metres(mode))
     trips = town.travel(origins, np.full(len(origins), goal), mode, settings)

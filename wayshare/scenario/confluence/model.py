@@ -62,7 +62,8 @@ def _naming_faults(label: str, names: list[str], known: Mapping[str, Any]) -> li
 
 
 def _reference_faults(model: ConfluenceModel) -> list[str]:
-    known, faults = dict.fromkeys(item.id for item in model.travellers), []
+    known = dict.fromkeys(item.id for item in model.travellers)
+    faults = []
     for number, pair in enumerate(model.apart, 1):
         faults += _naming_faults(f'Entry {number} of "apart"', pair, known)
         if len(pair) != 2:

@@ -42,7 +42,8 @@ def _overlay(area: Area, small: Area) -> Overlay:
     number = _shared_junctions(main, small)
     fresh = np.flatnonzero(number < 0)
     number[fresh] = len(main.ids) + np.arange(len(fresh))
-    ids, taken = list(main.ids), set(main.ids)
+    ids = list(main.ids)
+    taken = set(main.ids)
     for name in (small.ids[junction] for junction in fresh.tolist()):
         while name in taken:
             name += "'"
@@ -78,7 +79,8 @@ def _shared_junctions(main: Area, small: Area) -> NDArray[np.intp]:
         from scipy.spatial import KDTree
 
         ours, theirs = (np.flatnonzero(~np.isnan(area.given[:, 0])) for area in (main, small))
-        here, there = _in_space(main.given), _in_space(small.given)
+        here = _in_space(main.given)
+        there = _in_space(small.given)
         agrees = (number >= 0) & ~(np.linalg.norm(here[number] - there, axis=1) > SAME_PLACE)
         number[~agrees] = -1
         theirs = theirs[~agrees[theirs]]
@@ -143,9 +145,11 @@ def closed_ways(network: Network, ends: Sequence[tuple[int, int]]) -> list[list[
     from scipy.sparse.csgraph import dijkstra
 
     first, other, _ = network.out
-    roads, ways = csr_array((network.metres, other, first), shape=(len(network),) * 2), []
+    roads = csr_array((network.metres, other, first), shape=(len(network),) * 2)
+    ways = []
     for start, end in ends:
-        before, way = dijkstra(roads, directed=False, indices=start, return_predecessors=True)[1], [end]
+        before = dijkstra(roads, directed=False, indices=start, return_predecessors=True)[1]
+        way = [end]
         while before[way[-1]] >= 0:
             way.append(before.item(way[-1]))
         ways.append(way[::-1] if way[-1] == start else [])
@@ -161,7 +165,8 @@ def large_network(area: Area, roads: Network, closed: Sequence[Sequence[int]]) -
         barred.append(_pairs(streets.heads[small], streets.tails[small]))
     for way in (np.array(junctions, np.int32) for junctions in closed):
         barred += [_pairs(way[:-1], way[1:]), _pairs(way[1:], way[:-1])]
-    tails, (_, heads, lengths) = roads.tails, roads.out
+    tails = roads.tails
+    (_, heads, lengths) = roads.out
     kept = ~np.isin(_pairs(tails, heads), np.concatenate(barred))
     if kept.all():
         return None

@@ -80,7 +80,8 @@ class Columns:
         return numbers
 
     def _parsed(self, title: str, small: bool) -> tuple[Floats, dict[int, str]]:
-        numbers, faults = np.full(len(self.rows), np.nan), {}
+        numbers = np.full(len(self.rows), np.nan)
+        faults = {}
         for at, cell in enumerate(self.cells[title]):
             try:
                 numbers[at] = np.nan if cell == "" else parse_number(cell, self.decimal, small=small)
@@ -147,7 +148,8 @@ def _of_layers(layers: Sequence[Any], reading: Reading, geographic: bool) -> Col
     best = sizes.index(max(sizes))
     if len(fit) > 1:
         best = int(reading.choose("layer", "layer", str(best + 1), fit, why="It has the most zones.")) - 1
-    layer, kept = layers[best], np.isin(dimensions[best], (0, 2))
+    layer = layers[best]
+    kept = np.isin(dimensions[best], (0, 2))
     check_count(len(layer), "zones", name, MOST_ZONES)
     shapes = (layer.to_crs(4326) if geographic and layer.crs else layer).geometry.to_numpy()
     kept &= (abs(shapely.bounds(shapes)) < LARGEST).all(axis=1)

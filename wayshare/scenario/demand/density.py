@@ -26,8 +26,15 @@ _FRONTAGE = {
 _PATH = 0.01  # the same for any other class, so that a map of paths alone still has people
 _NO_FRONTAGE = ("motorway", "trunk")
 _LONGEST_BLOCK = 150.0  # metres; a longer street between two junctions runs through open land
-_QUARTER, _DISTRICT = 400.0, 1500.0  # metres over which density is taken, for attraction and to find the centre
-_SHOPS_SHARE, _MANY_SHOPS = 0.5, 40  # so much of all attraction is that of the map's shops, if it has so many
+
+# metres over which density is taken, for attraction and to find the centre
+_QUARTER = 400.0
+_DISTRICT = 1500.0
+
+# so much of all attraction is that of the map's shops, if it has so many
+_SHOPS_SHARE = 0.5
+_MANY_SHOPS = 40
+
 _MOST_CELLS = 256  # along a side of the grid
 _PLANE_WIDTH = 8000.0  # metres that a network without latitudes is taken to span
 
@@ -92,6 +99,7 @@ def attractions(area: Area, residents: Floats) -> Floats:
 
 def district(area: Area, residents: Floats, radius: float) -> Bounds:
     """The box that reaches `radius` metres each way from where most people live near by."""
-    centre, reach = area.points[_around(area, residents, _DISTRICT).argmax()], radius / metres_per_unit(area)
+    centre = area.points[_around(area, residents, _DISTRICT).argmax()]
+    reach = radius / metres_per_unit(area)
     south, west, north, east = np.r_[centre - reach, centre + reach].tolist()
     return south, west, north, east

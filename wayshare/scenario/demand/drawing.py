@@ -29,7 +29,10 @@ from wayshare.solvers.routing.modes import Mode
 _SAMPLED = ("capacity", "size", "per_hour", "fixed", "service_seconds")
 _MOST_SAMPLES = 50
 _FEWEST_FOR_BOUNDS = 4  # places
-_CENTRE, _TRIPS_IN_CENTRE = 0.8, 20  # a centre reaches so many usual trips each way, and holds so many trips
+
+# a centre reaches so many usual trips each way, and holds so many trips
+_CENTRE = 0.8
+_TRIPS_IN_CENTRE = 20
 
 
 @cache
@@ -51,7 +54,8 @@ def demand_like(document: Document, area: Area, zones: Zones | None = None) -> D
 
     A user's `zones` are taken whole, wherever the scenario's places are.
     """
-    kind, mode = kind_of(document["problem"]), mode_of(document)
+    kind = kind_of(document["problem"])
+    mode = mode_of(document)
     movers = document.get(kind.trips[0]) or []
     cargo = [item for key in kind.trips[1:] for item in document.get(key) or ()]
     starts = _times(movers, "earliest") or _times(cargo, "earliest", "latest")
@@ -95,7 +99,8 @@ def box_around(document: Document, area: Area) -> Bounds | None:
     found = [junction for junction in junctions if junction is not None]
     if len(found) < _FEWEST_FOR_BOUNDS or not area.has_coordinates:
         return None
-    (south, west), (north, east) = area.points[found].min(axis=0).tolist(), area.points[found].max(axis=0).tolist()
+    (south, west) = area.points[found].min(axis=0).tolist()
+    (north, east) = area.points[found].max(axis=0).tolist()
     return south, west, north, east
 
 
@@ -111,7 +116,8 @@ def in_district(
         raise InputError(f"The radius is {radius / 1000:g} km. Give more than 0, or leave it out.")
     if radius is None and (demand.zones not in (None, bundled_zones(area)) or not area.geographic):
         return replace(demand, bounds=None)
-    mode, trips = mode_of(document), sum(counts.get(key, 0) for key in kind_of(document["problem"]).trips)
+    mode = mode_of(document)
+    trips = sum(counts.get(key, 0) for key in kind_of(document["problem"]).trips)
     radius = radius or _CENTRE * trip_metres(mode) * np.sqrt(max(trips / _TRIPS_IN_CENTRE, 1))
     return replace(demand, bounds=density.district(area, weights_of(area, (mode,), demand.zones, None).homes, radius))
 
@@ -133,7 +139,8 @@ def fresh_scenario(
     radius: float | None = None,
 ) -> Document:
     """A new scenario with this one's settings and vans. A place that it leaves to the solver stays so."""
-    model, area = kind_of(document["problem"]).model, suited(area, modes_of(document))
+    model = kind_of(document["problem"]).model
+    area = suited(area, modes_of(document))
     wanted = usual_counts(document) | {key: whole_count(key, count) for key, count in (counts or {}).items()}
     town = Town(area, seed, in_district(demand or demand_like(document, area), document, area, wanted, radius))
     vans = {"vans": document["vans"]} if document.get("vans") else {}

@@ -29,10 +29,12 @@ _RESIDENTS = (
 _JOBS = ("jobs", "employment", "employees", "workplaces", "attraction", "attractions")
 _TRIPS = ("trips", "flow", "count", "volume", "demand", "weight", "value", "total")
 _NO_WEIGHTS = ("id", "fid", "objectid", "zone", "taz", "no", "number", "name", "label", "area", "length", "perimeter")
-_LATITUDE, _LONGITUDE = ("lat", "latitude", "y"), ("lon", "lng", "long", "longitude", "x")
+_LATITUDE = ("lat", "latitude", "y")
+_LONGITUDE = ("lon", "lng", "long", "longitude", "x")
 _PLACE = ("", "zone", "zoneid", "id", "taz", "name", "junction")
 _NONE = "none"
-_ORIGIN, _DESTINATION = ("origin", "from", "o", "start", "source"), ("destination", "to", "d", "end", "dest", "target")
+_ORIGIN = ("origin", "from", "o", "start", "source")
+_DESTINATION = ("destination", "to", "d", "end", "dest", "target")
 
 
 def _joined(ends: Sequence[str], parts: Sequence[str]) -> list[str]:
@@ -56,7 +58,8 @@ def _column(table: Columns, key: str, label: str, guess: str | None, basis: Basi
 
 def _weight_column(table: Columns, known: Sequence[str], taken: Sequence[str] = ()) -> str | None:
     """The column with a usual title, or else the first that could hold weights. Without one, all rows weigh alike."""
-    usual, unfit = table.find(known), {table.find([word]) for word in (*_NO_WEIGHTS, *_LATITUDE, *_LONGITUDE, *taken)}
+    usual = table.find(known)
+    unfit = {table.find([word]) for word in (*_NO_WEIGHTS, *_LATITUDE, *_LONGITUDE, *taken)}
     fit = [title for title in table.numeric if title not in unfit and not title.lower().endswith(("id", "code"))]
     basis = Basis.DOUBTFUL if fit and not usual else Basis.EVIDENT
     why = f'No column is called "{known[0]}", and this is the first with numbers.'
@@ -93,7 +96,8 @@ def _distinct(texts: Sequence[str]) -> bool:
 
 def _named_ends(names: list[str], file: str, area: Area, zones: Zones | None) -> tuple[Zones, Ints, str]:
     """The zones or junctions that a table's names mean, each name's number, and which of the two they are."""
-    ways = [{label: number for number, label in enumerate(labels)} for labels in (zones.labels if zones else ())]
+    labellings = zones.labels if zones else ()
+    ways = [{label: number for number, label in enumerate(labels)} for labels in labellings]
     index = max([*ways, area.network.index], key=lambda way: sum(name in way for name in set(names)))
     junctions = index is area.network.index
     if unknown := [shown(name) for name in dict.fromkeys(names) if name not in index]:
@@ -124,17 +128,20 @@ def _matrix(table: Columns) -> tuple[list[str], Floats] | None:
 
 
 def _flows(table: Columns, area: Area, zones: Zones | None) -> Zones | None:
-    starts, ends = _points(table, _ORIGIN), _points(table, _DESTINATION)
+    starts = _points(table, _ORIGIN)
+    ends = _points(table, _DESTINATION)
     origin, destination = (table.find(_joined(words, _PLACE)) for words in (_ORIGIN, _DESTINATION))
     trips = None
     if starts is not None and ends is not None:
-        (found, numbers), between = _at_points(np.r_[starts, ends], table.name), "points"
+        (found, numbers) = _at_points(np.r_[starts, ends], table.name)
+        between = "points"
     elif origin and destination:
         found, numbers, between = _named_ends(
             [*table.texts(origin), *table.texts(destination)], table.name, area, zones
         )
     elif matrix := _matrix(table):
-        (found, numbers, between), trips = _named_ends(matrix[0], table.name, area, zones), matrix[1]
+        (found, numbers, between) = _named_ends(matrix[0], table.name, area, zones)
+        trips = matrix[1]
     else:
         return None
     how = ", with origins down and destinations across"
@@ -151,7 +158,8 @@ def _flows(table: Columns, area: Area, zones: Zones | None) -> Zones | None:
 
 def _tell_what_is_off_the_map(zones: Zones, area: Area, reading: Reading) -> None:
     on_map = np.isin(np.arange(len(zones)), cover(zones, area, np.ones(len(area.ids), bool)).zones)
-    weights, flows = zones.flows.trips if zones.flows else zones.residents, zones.flows
+    weights = zones.flows.trips if zones.flows else zones.residents
+    flows = zones.flows
     kept = weights[on_map[flows.origins] & on_map[flows.destinations] if flows else on_map].sum()
     if not weights.any():
         raise InputError(f'All the weights in "{zones.name}" are 0 or empty. Fill them in, or choose another column.')
@@ -161,7 +169,8 @@ def _tell_what_is_off_the_map(zones: Zones, area: Area, reading: Reading) -> Non
             "Open the map of its town first, and see that latitude and longitude are not swapped."
         )
     if (lost := 1 - kept / weights.sum()) > 1e-9:
-        places, far = count_text(int((~on_map).sum()), "place"), length_text(FARTHEST)
+        places = count_text(int((~on_map).sum()), "place")
+        far = length_text(FARTHEST)
         reading.remarks.append(f"Left out {places} more than {far} from the streets, with {lost:.1%} of the weight.")
 
 

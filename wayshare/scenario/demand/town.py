@@ -68,14 +68,17 @@ def _chances(weights: Floats, *masks: NDArray[np.bool_]) -> Floats:
 
 @lru_cache(maxsize=16)
 def weights_of(area: Area, modes: tuple[Mode | None, ...], zones: Zones | None, bounds: Bounds | None) -> _Weights:
-    usable, size = _usable(area, modes), len(area.ids)
+    usable = _usable(area, modes)
+    size = len(area.ids)
     inside = usable & ((area.points >= bounds[:2]) & (area.points <= bounds[2:])).all(axis=1) if bounds else usable
     masks = (inside, usable) if inside.sum() >= _FEWEST_IN_BOUNDS else (usable,)
     if zones is None:
         homes = density.homes(area)
         return _Weights(_chances(homes, *masks), _chances(density.attractions(area, homes), *masks))
     lying = cover(zones, area, usable)
-    residents, jobs, flows = zones.residents, zones.jobs, None
+    residents = zones.residents
+    jobs = zones.jobs
+    flows = None
     if zones.flows:
         origins, destinations, trips = zones.flows
         flows = trips * np.isin(origins, lying.zones) * np.isin(destinations, lying.zones)
@@ -94,7 +97,9 @@ class Town:
     """One stream of draws. Each mode keeps to junctions that all reach each other, and where it may stop."""
 
     def __init__(self, area: Area, seed: int, demand: Demand) -> None:
-        self.area, self.demand, self.rng = area, demand, np.random.default_rng(seed)
+        self.area = area
+        self.demand = demand
+        self.rng = np.random.default_rng(seed)
         self._metres = area.points * density.metres_per_unit(area)
 
     def place(self, junction: int, modes: Modes) -> Written:
@@ -110,7 +115,8 @@ class Town:
 
     def sites(self, count: int, modes: Modes) -> Junctions:
         """Busy places that keep apart from each other, by Mitchell's best-candidate sampling."""
-        choices, chosen = self._draw(self._weights(modes).attractions, (count, _SPACING_CHOICES)), np.empty(count, int)
+        choices = self._draw(self._weights(modes).attractions, (count, _SPACING_CHOICES))
+        chosen = np.empty(count, int)
         for number, row in enumerate(choices):
             gaps = np.linalg.norm(self._metres[row, None] - self._metres[chosen[:number]], axis=2)
             chosen[number] = row[gaps.min(axis=1, initial=math.inf).argmax()]
@@ -118,12 +124,15 @@ class Town:
 
     def trips(self, count: int, modes: Modes, metres: float, *, homeward: float = 0.5) -> tuple[Junctions, Junctions]:
         """Origins and destinations. The share `homeward` ends at a home, unless a table gives the directions."""
-        weights, zones = self._weights(modes), self.demand.zones
+        weights = self._weights(modes)
+        zones = self.demand.zones
         if weights.cover and weights.flows is not None and zones and zones.flows:
-            rows, (origins, destinations, _) = self._draw(weights.flows, count), zones.flows
+            rows = self._draw(weights.flows, count)
+            (origins, destinations, _) = zones.flows
             return weights.cover.pick(origins[rows], self.rng), weights.cover.pick(destinations[rows], self.rng)
         homes = self._draw(weights.homes, count)
-        others, back = self._reached(homes, weights.attractions, metres), self.rng.random(count) < homeward
+        others = self._reached(homes, weights.attractions, metres)
+        back = self.rng.random(count) < homeward
         return np.where(back, others, homes), np.where(back, homes, others)
 
     def modes(self, count: int, usual: Mode | None) -> list[Mode | None]:
@@ -131,7 +140,8 @@ class Town:
         shares = self.demand.shares
         if not (usual and shares):
             return [usual] * count
-        names, running = list(shares), np.cumsum(list(shares.values()))
+        names = list(shares)
+        running = np.cumsum(list(shares.values()))
         marks = (np.arange(count) + self.rng.random()) / max(count, 1) * running[-1]
         return [names[at] for at in self.rng.permutation(running.searchsorted(marks, "right"))]
 

@@ -23,7 +23,9 @@ class Sampler:
     """Draws among junctions that all reach each other: inside `bounds`, or else around the middle of the area."""
 
     def __init__(self, area: Area, seed: int, bounds: Bounds | None = None) -> None:
-        self.area, self.rng, self._bounds = area, np.random.default_rng(seed), bounds
+        self.area = area
+        self.rng = np.random.default_rng(seed)
+        self._bounds = bounds
 
     @cached_property
     def junctions(self) -> Ints:
@@ -66,7 +68,8 @@ def window(start: float, seconds: float) -> dict[str, str]:
 
 def _relay(sampler: Sampler, settings: Document, counts: Counts) -> Document:
     """Carriers set out through the morning with time for a fair detour; parcels have all that morning."""
-    speed, rng = (settings.get("speed_kmh") or 30) / 3.6, sampler.rng
+    speed = (settings.get("speed_kmh") or 30) / 3.6
+    rng = sampler.rng
     trips = {key: [sampler.trip() for _ in range(counts[key])] for key in ("parcels", "carriers")}
     lengths = [length for drawn in trips.values() for *_, length in drawn]
     usual = sum(lengths) / max(len(lengths), 1) / speed

@@ -62,7 +62,8 @@ class Cover(NamedTuple):
 
     def pick(self, zones: Ints, rng: np.random.Generator) -> NDArray[np.intp]:
         """A junction in each of these zones, which must be on the map."""
-        first, last = self.zones.searchsorted(zones), self.zones.searchsorted(zones, "right") - 1
+        first = self.zones.searchsorted(zones)
+        last = self.zones.searchsorted(zones, "right") - 1
         running = np.r_[0, self.shares.cumsum()]
         rows = running.searchsorted(running[first] + rng.random(len(zones)), "right") - 1
         return np.asarray(self.junctions[rows.clip(first, last)])
@@ -73,14 +74,17 @@ def cover(zones: Zones, area: Area, usable: NDArray[np.bool_]) -> Cover:
     import shapely
     from scipy.spatial import KDTree
 
-    junctions, scale = np.flatnonzero(usable), metres_per_unit(area)
+    junctions = np.flatnonzero(usable)
+    scale = metres_per_unit(area)
     points = area.points[junctions]
     owners, inside = shapely.STRtree(shapely.points(points[:, ::-1])).query(zones.shapes, "intersects")
     bare = np.setdiff1d(np.arange(len(zones)), owners)
     middles = shapely.get_coordinates(shapely.centroid(zones.shapes[bare]))[:, ::-1]
     away, nearest = KDTree(points * scale).query(middles * scale)
-    owners, inside = np.r_[owners, bare[away <= FARTHEST]], junctions[np.r_[inside, nearest[away <= FARTHEST]]]
+    owners = np.r_[owners, bare[away <= FARTHEST]]
+    inside = junctions[np.r_[inside, nearest[away <= FARTHEST]]]
     order = np.lexsort((inside, owners))
-    owners, inside = owners[order], inside[order]
+    owners = owners[order]
+    inside = inside[order]
     weights = homes(area)[inside] + 1e-6
     return Cover(owners, inside, weights / np.bincount(owners, weights)[owners])

@@ -12,7 +12,8 @@ from wayshare.solvers.routing.modes import Mode
 
 
 def _carrier(model: RelayModel, item: CarrierItem) -> Carrier:
-    costs, mode = model.tariff, model.mode and Mode(item.mode or model.mode)
+    costs = model.tariff
+    mode = model.mode and Mode(item.mode or model.mode)
     return Carrier(
         **item.trip(),
         speed=(item.speed_factor or model.speed_factor) if mode else model.speed(item.speed_kmh),
@@ -95,7 +96,8 @@ def _van_faults(model: RelayModel) -> list[str]:
 
 def build(model: RelayModel, area: Area, _folder: Path | None) -> Relay:
     refuse(_van_faults(model))
-    usual_points, mode = 0 if model.relay_points else 2, Mode(model.mode) if model.mode else None
+    usual_points = 0 if model.relay_points else 2
+    mode = Mode(model.mode) if model.mode else None
     carriers = (*(_carrier(model, item) for item in model.carriers), *(v for x in model.vans for v in _vans(model, x)))
     return Relay(
         network=area.network_for(mode),

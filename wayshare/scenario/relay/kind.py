@@ -30,8 +30,10 @@ def _limit(settings: Document, seconds: float) -> Document:
 
 def _carriers(town: Town, settings: Document, count: int) -> list[Document]:
     """Half leave home and half go there. Those of each mode go about as far as is usual for it."""
-    usual, detour = mode_of(settings), town.demand.detour
-    modes, limit = town.modes(count, usual), {} if detour is None else _limit(settings, detour)
+    usual = mode_of(settings)
+    detour = town.demand.detour
+    modes = town.modes(count, usual)
+    limit = {} if detour is None else _limit(settings, detour)
     trips = {
         mode: town.travel(*town.trips(modes.count(mode), [mode], trip_metres(mode)), mode, settings, _STOPS)
         for mode in dict.fromkeys(modes)
@@ -69,7 +71,8 @@ def _with_detour(document: Document, minutes: float, _: Source) -> Document:
     ((key, limit),) = _limit(document, 60 * min(minutes, 1e7)).items()
 
     def allowed(carrier: Document) -> Document:
-        latest, before = seconds_of(carrier, "latest"), carrier.get(key)
+        latest = seconds_of(carrier, "latest")
+        before = carrier.get(key)
         if latest is None or before is None or limit <= before:
             return carrier | {key: limit}
         return carrier | {key: limit, "latest": latest + (limit - before) / (1 if mode else speed_of(document))}

@@ -56,7 +56,11 @@ def calendar_of(tables: Mapping[str, Dates], known: Mapping[str, Any], *, has_pl
     plain_day = [_date(known["date"])] if known.get("date") else []
     day_first = {key: _day_first(table, tables.values(), plain_day) for key, table in tables.items()}
     days = sorted({day for key, x in tables.items() for day in _days(x.dates, day_first[key], zone)}) or [date.today()]
-    why = "Times without a date are taken to be on this day." * (len(days) > 1 and has_plain_times and not plain_day)
+    why = (
+        "Times without a date are taken to be on this day."
+        if len(days) > 1 and has_plain_times and not plain_day
+        else ""
+    )
     offered = [str(day) for day in days[:_MOST_DAYS_OFFERED]]
     chosen = _date(_for_all(readings, "date", "the scenario's day", str([*plain_day, *days][0]), offered, why))
     first = min(chosen, days[0])
@@ -71,7 +75,8 @@ def _for_all(readings: Sequence[Reading], key: str, label: str, guess: str, opti
         raise InputError(
             f'One table states "{key}" as {shown(stated[0])}, and another as {shown(stated[1])}. Keep one.'
         )
-    value, basis = [*stated, guess][0], Basis.STATED if stated else Basis.DOUBTFUL if doubt else Basis.HARMLESS
+    value = [*stated, guess][0]
+    basis = Basis.STATED if stated else Basis.DOUBTFUL if doubt else Basis.HARMLESS
     for reading in readings:
         reading.choose(key, label, value, {option: option for option in options}, basis, doubt, free=True)
     return value

@@ -17,7 +17,8 @@ from wayshare.scenario.tables import values, words
 from wayshare.scenario.tables.words import DATE, END_DATE, PLACE_OR_TIME, WINDOW, Rank, plain
 from wayshare.solvers.core.errors import InputError
 
-UNUSED, CONSTRAINT = "unused", "constraint"
+UNUSED = "unused"
+CONSTRAINT = "constraint"
 _SAMPLE = 30  # cells, by which a column is judged
 _CURRENCY = {"currency", "currencycode", "ccy", "währung", "moneda", "devise", "valuta", "通貨"}
 _LARGEST_USUAL_SIZE = 100
@@ -90,15 +91,17 @@ class Guesser:
         return any(guess.key in keys for guess in self.guesses.values())
 
     def _has(self, key: str) -> bool:
-        return self._gives(key, f"{key}_lat", f"{key}_lon", *[WINDOW] * (key in ("earliest", "latest")))
+        return self._gives(key, f"{key}_lat", f"{key}_lon", *([WINDOW] if key in ("earliest", "latest") else []))
 
     def _applies(self, key: str) -> bool:
         return applies(key, self.document, of_item=True)
 
     def _meanings(self, column: Found) -> Iterator[tuple[Rank, str, str | None]]:
         """The likeliest first."""
-        former, word = format_1.in_force(), plain(column.header)
-        known, found = words.spellings(self.model, former=former), list[tuple[Rank, str, str | None]]()
+        former = format_1.in_force()
+        word = plain(column.header)
+        known = words.spellings(self.model, former=former)
+        found = list[tuple[Rank, str, str | None]]()
         for stem, last in [] if former else values.cuts_before_unit(column.header):
             for rank, key in (*known.get(stem + "s", ()), *known.get(stem, ())):
                 is_time = key in keys_holding(self.model, Holds.TIME)
@@ -198,7 +201,8 @@ class Guesser:
 
     def _left_out(self, column: Found) -> Guess:
         """A slip of the pen must not make a limit vanish, but `country` is no slip for `count`."""
-        word, timed = plain(column.header), column.all(_is_time)
+        word = plain(column.header)
+        timed = column.all(_is_time)
         numeric = column.all(_is_number)
         for key, field_ in columns(self.model).items():
             if self._has(key) or not self._applies(key) or len(key) < 4 or not column.cells:

@@ -80,9 +80,11 @@ def find_header(
     keys = {at: f"columns.{x.header if x.header and times[x.header] == 1 else _letters(at)}" for at, x in found.items()}
     options = {key: title for key, title in titles(model).items() if applies(key, document, of_item=True)} | _LEFT_OUT
     stated = {at: Guess(reading.stated[key], Basis.STATED) for at, key in keys.items() if key in reading.stated}
-    guesses, faults = Guesser(model, document, found, len(header.body), on_map, stated).guess_all(), []
+    guesses = Guesser(model, document, found, len(header.body), on_map, stated).guess_all()
+    faults = []
     for at, choice in keys.items():
-        guess, label = guesses[at], f"column {header.label(at)}"
+        guess = guesses[at]
+        label = f"column {header.label(at)}"
         key = reading.choose(choice, label, guess.key, options, guess.basis, guess.why)
         if guess.slip:
             faults.append(
@@ -109,11 +111,13 @@ def _header_row(sheet: Sheet, model: type[Item], reading: Reading) -> Header:
     first = sheet.rows[:TITLE_ROWS]
     filled = [sum(cell != "" for cell in row.cells) for row in first]
     row = max(first, key=lambda row: _known(row, model))
-    guess, basis = str(row.number), Basis.EVIDENT if row is first[0] else Basis.HARMLESS
+    guess = str(row.number)
+    basis = Basis.EVIDENT if row is first[0] else Basis.HARMLESS
     if _known(row, model) < 2:
         row = next(row for row, count in zip(first, filled) if 2 * count > max(filled))
         is_item = any(re.fullmatch(r"[\d.,:+-]+", cell_text(cell)) for cell in row.cells) and not _known(row, model)
-        guess, basis = _NO_HEADERS if is_item else str(row.number), Basis.HARMLESS
+        guess = _NO_HEADERS if is_item else str(row.number)
+        basis = Basis.HARMLESS
     options = {str(each.number): f"row {each.number}" for each in first} | {_NO_HEADERS: "none"}
     chosen = reading.choose("header_row", "headers", guess, options, basis)
     above = next((n for n, each in enumerate(first) if str(each.number) == chosen), -1)
@@ -127,7 +131,8 @@ def _header_row(sheet: Sheet, model: type[Item], reading: Reading) -> Header:
 
 
 def _choose_unit(header: Header, key: str, named: str | None, model: type[Item], reading: Reading) -> None:
-    text, is_time = header.text(header.at[key]), key in columns(model) and columns(model)[key].holds is Holds.TIME
+    text = header.text(header.at[key])
+    is_time = key in columns(model) and columns(model)[key].holds is Holds.TIME
     units = values.DURATIONS if is_time else values.units_of(key)
     named = named or next(
         filter(None, (values.unit_named(last, units) for _, last in values.cuts_before_unit(text))), None
@@ -136,9 +141,12 @@ def _choose_unit(header: Header, key: str, named: str | None, model: type[Item],
         return
     bare = [cell_text(cell) for cell in header.cells(key) if not values.has_own_unit(cell)]
     clocks = [cell for cell in header.cells(key) if re.fullmatch(r"\d+:\d\d", cell_text(cell))]
-    guess, basis, why = named or next(iter(units)), Basis.EVIDENT, ""
+    guess = named or next(iter(units))
+    basis = Basis.EVIDENT
+    why = ""
     if not named and plain(text) != plain(key) and (bare or clocks):
-        basis, why = Basis.DOUBTFUL, "Its header names no unit."
+        basis = Basis.DOUBTFUL
+        why = "Its header names no unit."
         short = all(re.fullmatch(r"\d\d?([.,]\d+)?", x) and float(x.replace(",", ".")) <= _MOST_MINUTES for x in bare)
         guess = "minutes" if units is values.DURATIONS and short else guess
     label = f"unit of {header.label(header.at[key])}"

@@ -72,7 +72,7 @@ class ItemReader:
 
     def _where(self, row: Row, key: str) -> str:
         keys = [found for found in (key, f"{key}_lat", f"{key}_lon") if found in self.header.at]
-        keys = keys or [WINDOW] * (WINDOW in self.header.at and key in ("earliest", "latest"))
+        keys = keys or ([WINDOW] if WINDOW in self.header.at and key in ("earliest", "latest") else [])
         keys = [found for found in keys if self.header.cell(row, found) != ""] or keys
         labels = names_text([self.header.label(self.header.at[found]) for found in keys]) or f'"{key}"'
         return f"row {row.number}, column {labels}"

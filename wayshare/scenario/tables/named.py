@@ -15,7 +15,9 @@ from wayshare.solvers.core.problem import refuse
 
 def with_tables(document: Document, folder: Path | None, area: Area) -> tuple[Document, list[Reading], list[Path]]:
     """The scenario with its tables read in, their readings and their paths. Without a folder, none is read."""
-    files, faults, paths = dict[str, tuple[bytes, Reading]](), list[str](), list[Path]()
+    files = dict[str, tuple[bytes, Reading]]()
+    faults = list[str]()
+    paths = list[Path]()
     for key in item_lists(kind_of(document["problem"]).model):
         value = document.get(key)
         is_named = isinstance(value, str) or (isinstance(value, dict) and "file" in value)

@@ -54,7 +54,8 @@ def read_tables(files: Mapping[str, File], document: Document, area: Area, *, ad
     document = document if adding else _without(document, list(files))
     own_times = list(_times(document, lists))
     numbers = [float(time) for time in own_times if type(time) in (int, float) and 0 < time < 1e300]
-    tables, faults = dict[str, _Table](), list[str]()
+    tables = dict[str, _Table]()
+    faults = list[str]()
     for key in (key for key in lists if key in files):
         try:
             tables[key] = _opened(files[key], key, lists[key], document, area, numbers)
@@ -88,7 +89,7 @@ def _without(document: Document, keys: list[str]) -> Document:
     """Lists that are replaced take with them what was left out of them, and the calendar if only they had dates."""
     left_out = {key: things for key, things in _part(document, "left_out", list).items() if key not in keys}
     dated = _part(document, "calendar", list).get("lists")
-    gone = ["left_out"] + ["calendar"] * bool(dated and all(key in keys for key in dated))
+    gone = ["left_out"] + (["calendar"] if dated and all(key in keys for key in dated) else [])
     kept = {key: value for key, value in document.items() if key not in gone}
     return kept | {key: [] for key in keys} | ({"left_out": left_out} if left_out else {})
 
@@ -121,7 +122,8 @@ def _times(document: Document, lists: Mapping[str, type[Item]]) -> Iterator[Any]
 
 
 def _opened(file: File, key: str, model: type[Item], document: Document, area: Area, numbers: list[float]) -> _Table:
-    reading, source = file.reading, file.reading.source
+    reading = file.reading
+    source = file.reading.source
     sheets = read_sheets(file.data, source, most_rows=MAX_ITEMS + TITLE_ROWS, reading=reading)
     sheet = _choose(sheets, key, model, reading)
     name = f'"{source}"' if len(sheets) == 1 else f'"{source}", sheet "{sheet.title}"'
@@ -151,7 +153,8 @@ def _choose(sheets: list[Sheet], key: str, model: type[Item], reading: Reading) 
 
 def _items(table: _Table, key: str, document: Document, area: Area, calendar: Calendar | None) -> list[Document]:
     """A place may be the name of one of the scenario's relay points or facilities."""
-    lists, reading = item_lists(kind_of(document["problem"]).model), table.dates.reading
+    lists = item_lists(kind_of(document["problem"]).model)
+    reading = table.dates.reading
     reading.refuse_unasked(_ASKED_AT_NEED)
     sites = (x for other in lists if other != key and "at" in columns(lists[other]) for x in _listed(document, other))
     named = {str(site.get("id")): site["at"] for site in sites if "at" in site}

@@ -44,7 +44,8 @@ class RowTimes:
             except InputError as error:
                 return fault(key, error)
 
-        dated, end_dated = attempt(DATE, self._dated), attempt(END_DATE, self._dated)
+        dated = attempt(DATE, self._dated)
+        end_dated = attempt(END_DATE, self._dated)
         day, end_day = (x and x.seconds // DAY * DAY for x in (dated, end_dated or dated))
         found = {
             key: attempt(key, self._time, end_day if key == "latest" else day, key in _ENDS)
@@ -91,7 +92,8 @@ class RowTimes:
             start = self._time(first, key, day, False) if first else _Time(day or 0.0, True)
             own_day = day if start.is_clock or start.is_number else start.seconds // DAY * DAY
             end = self._time(last, key, own_day, True) if last else _Time(math.inf, False)
-            spans.append((start.seconds, end.seconds + DAY * (end.is_clock and end.seconds < start.seconds)))
+            overnight = end.is_clock and end.seconds < start.seconds
+            spans.append((start.seconds, end.seconds + DAY if overnight else end.seconds))
         return spans
 
 

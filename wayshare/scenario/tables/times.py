@@ -36,10 +36,14 @@ _NUMBERS = {
     "unix_ms": "Unix times in milliseconds",
 }
 _MOST_HOURS = 48
-_EXCEL_DAY_ZERO, _UNIX_ZERO = datetime(1899, 12, 30), datetime(1970, 1, 1, tzinfo=UTC)
+_EXCEL_DAY_ZERO = datetime(1899, 12, 30)
+_UNIX_ZERO = datetime(1970, 1, 1, tzinfo=UTC)
 _EXCEL_DAYS = 36_526, 73_050  # the years 2000 to 2099
 _LONGEST_STUDY = 62  # days
-_UNIX_SECONDS, _UNIX_MILLISECONDS = 1e8, 1e11  # from 1973
+
+# from 1973
+_UNIX_SECONDS = 1e8
+_UNIX_MILLISECONDS = 1e11
 
 
 class _Seconds(float):
@@ -59,7 +63,9 @@ class Times:
         *,
         on_map: bool,
     ) -> None:
-        self._header, self._decimal, self._keys = header, decimal, keys_holding(model, Holds.TIME)
+        self._header = header
+        self._decimal = decimal
+        self._keys = keys_holding(model, Holds.TIME)
         self._parsed: dict[Cell, Moment] = {}
         cells = [cell for key, cell in self._cells() if key not in (DATE, END_DATE, *header.units)]
         moments = []
@@ -68,7 +74,8 @@ class Times:
                 moments.append(self._as_written(cell))
         numbers = [moment for moment in moments if type(moment) is float and moment > 0]
         padded = max((len(x) for x in cells if isinstance(x, str) and re.fullmatch(r"0\d{3}(\d\d)?", x)), default=0)
-        self._numbers, self._may_be_hours = "seconds", False
+        self._numbers = "seconds"
+        self._may_be_hours = False
         self._whole_days = {key for key in self._keys if all(map(_is_midnight, header.cells(key)))}
         if numbers:
             guess, basis = _guess(numbers, padded, others, on_map=on_map)
@@ -134,7 +141,9 @@ def _is_midnight(cell: Cell) -> bool:
 
 def _guess(numbers: list[float], padded: int, others: list[float], *, on_map: bool) -> tuple[str, Basis]:
     """`padded` is the length of a number with a leading zero. On a drawn graph trips take seconds, so 800 is 800."""
-    least, most, has_decimals = min(numbers), max(numbers), any(number % 1 for number in numbers)
+    least = min(numbers)
+    most = max(numbers)
+    has_decimals = any(number % 1 for number in numbers)
     if on_map and most < 2 and has_decimals:
         return "days", Basis.DOUBTFUL
     if format_1.in_force():

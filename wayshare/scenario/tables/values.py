@@ -55,7 +55,7 @@ def cuts_before_unit(header: str) -> list[tuple[str, str]]:
     """The ways to part a header into a plain name and its last words, which may be a unit."""
     words = words_of(header)
     cuts = [
-        ("".join(words[:-n]).removesuffix("in" * (words[-n - 1] == "in")), "".join(words[-n:]))
+        ("".join(words[:-n]).removesuffix("in" if words[-n - 1] == "in" else ""), "".join(words[-n:]))
         for n in (1, 2)
         if len(words) > n
     ]
@@ -76,7 +76,8 @@ def is_money(cell: Cell) -> bool:
 
 def amount(cell: Cell, key: str, unit: str | None, decimal: DecimalMark) -> float:
     """In the key's own unit. A cell may have a unit of its own, as '5 min', '1 h 30 min' and '0:05:00' do."""
-    units, text = units_of(key), unicodedata.normalize("NFKC", cell_text(cell)[:100]).lower()
+    units = units_of(key)
+    text = unicodedata.normalize("NFKC", cell_text(cell)[:100]).lower()
     if units is DURATIONS and isinstance(cell, timedelta):
         return cell.total_seconds()
     if units is DURATIONS and (clock := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", text)):
@@ -88,7 +89,8 @@ def amount(cell: Cell, key: str, unit: str | None, decimal: DecimalMark) -> floa
             return round(sum(parse_number(number, decimal) * units[name][0] for number, name in named), 6)
     if key in ("per_hour", "fixed") and isinstance(cell, str):
         cell = _MONEY.sub("", cell).strip()
-    number, factor = parse_number(cell, decimal), units[unit][0] if unit else 1
+    number = parse_number(cell, decimal)
+    factor = units[unit][0] if unit else 1
     return number if factor == 1 else round(number * factor, 6)
 
 

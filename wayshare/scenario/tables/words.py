@@ -12,7 +12,9 @@ from wayshare.scenario.fields import Holds, Item
 from wayshare.scenario.tables import format_1_words
 
 # Columns that give no one key: both ends of the window, and the days on which the row's clock times fall.
-WINDOW, DATE, END_DATE = "window", "date", "end_date"
+WINDOW = "window"
+DATE = "date"
+END_DATE = "end_date"
 _BESIDE_TIMES = {WINDOW: "Time window (both ends)", DATE: "Date", END_DATE: "Date of the end"}
 
 _SYNONYMS = {
@@ -144,7 +146,8 @@ def spellings(model: type[Item], *, former: bool = False) -> dict[str, list[Mean
         for word in {plain(word) for word in words} - {"", *PLACE_OR_TIME}:
             found.setdefault(word, []).append(Meaning(rank, key))
 
-    places, fields = keys_holding(model, Holds.PLACE), columns(model)
+    places = keys_holding(model, Holds.PLACE)
+    fields = columns(model)
     for key in format_1_words.keys(model) if former else [*fields, *(_BESIDE_TIMES if "latest" in fields else ())]:
         loose = [] if former else _LOOSE.get(key, "").split(", ")
         words = [*format_1_words.SYNONYMS.get(key, "").split(", "), *([fields[key].title] if key in fields else [])]
@@ -155,7 +158,7 @@ def spellings(model: type[Item], *, former: bool = False) -> dict[str, list[Mean
         if key in places:
             stems = [key, *filter(None, words), *(word for word, keys in PLACE_OR_TIME.items() if key in keys)]
             words += [stem + word for stem in stems for word in ("id", "node", "junction")]
-            stems += [""] * (len(places) == 1) + list(() if former else _STEMS.get(key, ()))
+            stems += ([""] if len(places) == 1 else []) + list(() if former else _STEMS.get(key, ()))
             for axis, names in _AXES.items():
                 add(_joined(stems, names + (() if former else _MORE_AXES[axis])), Rank.KEY, f"{key}_{axis}")
                 add([] if former else _joined(stems, ("y" if axis == "lat" else "x",)), Rank.LOOSE, f"{key}_{axis}")
@@ -174,7 +177,8 @@ def is_slip(word: str, key: str) -> bool:
 
     def within(a: str, b: str, slips: int) -> bool:
         while a and b and a[0] == b[0]:
-            a, b = a[1:], b[1:]
+            a = a[1:]
+            b = b[1:]
         if a == b or not slips:
             return a == b
         rests = [(a[1:], b), (a, b[1:]), (a[1:], b[1:]), *([(a[2:], b[2:])] if a[:2] == b[:2][::-1] else [])]

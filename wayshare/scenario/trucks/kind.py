@@ -17,7 +17,8 @@ _TRUCKLOADS = (1, 1, 1, 2, 2, 3)  # most loads fill one truck
 def _loads(town: Town, settings: Document, count: int) -> list[Document]:
     """Between the facilities. With fewer than two, or with an origin-destination table, they are trips of the town."""
     places = [item["at"] for item in settings.get("facilities") or ()]
-    zones, mode = town.demand.zones, mode_of(settings)
+    zones = town.demand.zones
+    mode = mode_of(settings)
     if len(places) > 1 and not (zones and zones.flows):
         ends = [[places[at] for at in town.rng.choice(len(places), 2, replace=False)] for _ in range(count)]
     else:
@@ -42,7 +43,8 @@ _LOADS = parameters.count("loads", "Number of loads", 5, 10, 20, 40)
 
 def _with_loads(document: Document, value: float, source: Source) -> Document:
     """Loads that are added run between the scenario's own facilities, which a uniform sampler would have replaced."""
-    had, loads = len(document.get("loads", [])), _LOADS.apply(document, value, source)["loads"]
+    had = len(document.get("loads", []))
+    loads = _LOADS.apply(document, value, source)["loads"]
     if isinstance(source, Sampler):
         added = uniform_loads(source, [item["at"] for item in document.get("facilities") or []], range(had, len(loads)))
         loads = loads[:had] + [new | {"id": old["id"]} for old, new in zip(loads[had:], added)]

@@ -41,7 +41,8 @@ def _anchors(document: Document, area: Area) -> dict[str, int]:
 
 def loads_follow(before: Document, after: Document, area: Area) -> Document:
     """Where a facility has moved, so do the ends of its loads. They follow the depot only if it was no facility too."""
-    was, now = _anchors(before, area), _anchors(after, area)
+    was = _anchors(before, area)
+    now = _anchors(after, area)
     staying = {junction for name, junction in now.items() if name}
     moves = {
         was[name]: written(area, now[name], modes_of(after)) for name in was if now.get(name, was[name]) != was[name]
@@ -57,7 +58,8 @@ def loads_follow(before: Document, after: Document, area: Area) -> Document:
 
 def place_names(document: Document, area: Area) -> dict[int, str]:
     """The rows and columns of the matrix, by junction: the facilities, the depot, and any other end of a load."""
-    anchors, names = _anchors(document, area), dict[int, str]()
+    anchors = _anchors(document, area)
+    names = dict[int, str]()
     for name in sorted(anchors, key=lambda name: not name):
         names.setdefault(anchors[name], name or "Depot")
     for load in document.get("loads", []):

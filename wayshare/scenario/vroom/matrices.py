@@ -34,7 +34,8 @@ def part_in_use(matrices: Mapping[str, Any], key: str, rows: list[int]) -> Float
 
 
 def edges_of(rows: list[int], metres: Floats, seconds: Mapping[Mode, Floats]) -> list[list[Any]]:
-    ids, times = list(map(str, rows)), {mode.value: matrix.tolist() for mode, matrix in seconds.items()}
+    ids = list(map(str, rows))
+    times = {mode.value: matrix.tolist() for mode, matrix in seconds.items()}
     return [
         [ids[a], ids[b], length, *([{"seconds": {mode: each[a][b] for mode, each in times.items()}}] if times else [])]
         for a, line in enumerate(metres.tolist())

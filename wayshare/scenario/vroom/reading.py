@@ -23,14 +23,16 @@ def from_vroom(document: Document, area: Area | None) -> tuple[Document, Reading
     spots = [spot for vehicle in given.vehicles for spot in (vehicle.first, vehicle.last) if spot]
     spots += [spot for task in tasks for spot in (task.origin, task.destination)]
     roads = roads_for(given, spots or [step.spot for step in given.steps if step.spot], area, reading)
-    midnight, dimension = _midnight(given, reading), kept_dimension(given, tasks, reading)
+    midnight = _midnight(given, reading)
+    dimension = kept_dimension(given, tasks, reading)
     with_setup = _counts_setup(given, reading)
     parcels: list[Document] = [
         {"id": label, "origin": roads.place(task.origin), "destination": roads.place(task.destination)}
         | {"size": (task.amount[dimension:] or [0])[0], **_windows(task, midnight), **_stops(task, with_setup)}
         for label, task in zip(_names([(task.noun, task.named) for task in tasks]), tasks)
     ]
-    room, carriers = sum(parcel["size"] for parcel in parcels), []
+    room = sum(parcel["size"] for parcel in parcels)
+    carriers = []
     labels = _names([("Vehicle", vehicle) for vehicle in given.vehicles], [parcel["id"] for parcel in parcels])
     for label, vehicle in zip(labels, given.vehicles):
         if _has_time(vehicle, roads):
@@ -69,7 +71,8 @@ def _has_time(vehicle: Vehicle, roads: Roads) -> bool:
 
 
 def _carrier(vehicle: Vehicle, roads: Roads, midnight: float) -> Document:
-    start, end = vehicle.first or vehicle.last, vehicle.last or vehicle.first
+    start = vehicle.first or vehicle.last
+    end = vehicle.last or vehicle.first
     assert start and end
     carrier: Document = {"origin": roads.place(start), "destination": roads.place(end)}
     carrier |= zip(("earliest", "latest"), _since(midnight, vehicle.time_window or []))

@@ -153,10 +153,13 @@ def _timed_modes(
     durations: Mapping[str, Floats | None], usual: Floats, reading: Reading
 ) -> tuple[dict[str, Mode], dict[Mode, Floats]]:
     """A mode has one matrix, so a second profile for driving, such as a truck's, takes a mode that is not in use."""
-    modes, times = dict[str, Mode](), dict[Mode, Floats]()
+    modes = dict[str, Mode]()
+    times = dict[Mode, Floats]()
     wanted = set(map(_usual_mode, durations))
     for profile, own in durations.items():
-        matrix, guess, why = usual if own is None else own, _usual_mode(profile), ""
+        matrix = usual if own is None else own
+        guess = _usual_mode(profile)
+        why = ""
         if guess in times and not np.array_equal(times[guess], matrix):
             like = [mode for mode, other in times.items() if np.array_equal(other, matrix)]
             guess = [*like, *(mode for mode in Mode if mode not in {*wanted, *times}), guess][0]

@@ -36,11 +36,14 @@ def tasks_of(given: Input, reading: Reading) -> list[Task]:
         return tasks
     options = {"parcels": "parcels from or to the depot", "left out": "left out"}
     wanted = reading.choose("jobs", "jobs", "parcels", options, Basis.EVIDENT) == "parcels"
-    starts, ends = {vehicle.first for vehicle in given.vehicles}, {vehicle.last for vehicle in given.vehicles}
+    starts = {vehicle.first for vehicle in given.vehicles}
+    ends = {vehicle.last for vehicle in given.vehicles}
     start, end = (spots.pop() if len(spots) == 1 and wanted else None for spots in (starts, ends))
     each = [_job_tasks(job, start, end) for job in given.jobs]
     if lost := each.count([]):
-        reading.leave_out(count_text(lost, "job") + " for which the vehicles share no depot" * wanted, constraint=True)
+        reading.leave_out(
+            count_text(lost, "job") + (" for which the vehicles share no depot" if wanted else ""), constraint=True
+        )
     if any(len(pair) == 2 for pair in each):
         reading.leave_out("that one visit serves a job's delivery and its pickup", constraint=True)
     of_jobs = [task for pair in each for task in pair]

@@ -17,10 +17,15 @@ from wayshare.study.rows import FAILED, Row
 from wayshare.study.sweep import MOST_RUNS, Sweep, make_sweep, sweepable
 
 QUESTIONS = {"relay": relay.QUESTIONS, **others.QUESTIONS}
-_ITEMS_A_SECOND, _LONGEST_RUN = 80, 8.0  # a run gets a second for so many items, and at most so many seconds
+
+# a run gets a second for so many items, and at most so many seconds
+_ITEMS_A_SECOND = 80
+_LONGEST_RUN = 8.0
+
 _SHORTEST_RUN = {"delegation": 6}  # seconds, if not 1: it may meet at any junction, so even a few vehicles take long
 _PATIENCE = 60.0  # seconds that a run may come to on a machine that is too slow for its own
-_DRAWS, _DRAWS_OF_A_CROWD = 5, 3
+_DRAWS = 5
+_DRAWS_OF_A_CROWD = 3
 
 
 @dataclass(frozen=True)
@@ -33,9 +38,11 @@ class Inquiry:
 
     def answer(self, rows: Sequence[Row]) -> Answer:
         """From the rows that there are so far."""
-        question, sweep = self.question, self.sweep
+        question = self.question
+        sweep = self.sweep
         solved = [row for row in rows if row.status != FAILED]
-        measure, values = question.measure(sweep, solved), [float(value) for value in sweep.vary[question.varies]]
+        measure = question.measure(sweep, solved)
+        values = [float(value) for value in sweep.vary[question.varies]]
         measured = [(row, figure) for row in solved if (figure := measure(row)) is not None]
         found = {x: [pair for pair in measured if pair[0].run.values[question.varies] == x] for x in values}
         chart = Chart(
@@ -62,7 +69,9 @@ class Inquiry:
         return Answer(question.text, sentence, chart, said)
 
     def _drawn(self) -> Iterator[str]:
-        sweep, demand, varies = self.sweep, self.sweep.demand, self.question.varies
+        sweep = self.sweep
+        demand = self.sweep.demand
+        varies = self.question.varies
         assert isinstance(demand, Demand)
         nouns = {key: model.noun for key, model in lists_of(sweep.document).items()}
         made = [f"the {nouns[key]}s" if key == varies else count_text(n, nouns[key]) for key, n in sweep.counts.items()]
@@ -75,7 +84,7 @@ class Inquiry:
             if demand.detour is not None and varies != "detour_minutes":
                 words.append(f"accept {duration_text(demand.detour)} of detour")
             shares = names_text([f"{share:g}% {mode.doing}" for mode, share in demand.shares.items()])
-            yield f"They {names_text(words)}{f'; {shares}' * bool(shares)}."
+            yield f"They {names_text(words)}{f'; {shares}' if shares else ''}."
 
     def _solved(self, rows: Sequence[Row], unlike: int) -> Iterator[str]:
         seconds = max([self.sweep.time_limit, *(round(row.seconds or 0) for row in rows)])

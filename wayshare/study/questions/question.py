@@ -77,7 +77,8 @@ def value_text(value: float) -> str:
 
 def spread_text(figures: Sequence[float], text: Callable[[float], str]) -> str:
     """'(31% to 38% over 5 draws)'."""
-    low, high = text(min(figures)), text(max(figures))
+    low = text(min(figures))
+    high = text(max(figures))
     if len(figures) == 1:
         return "(in 1 draw)"
     return f"(in each of {len(figures)} draws)" if low == high else f"({low} to {high} over {len(figures)} draws)"
@@ -89,14 +90,15 @@ def counted(noun: str) -> Callable[[float, Document], str]:
 
 def reaches(curve: Curve, target: float, gain: str, detail: Callable[[int], str] = lambda _: "") -> Conclusion:
     """The first value at which the mean reaches a target. `gain` follows a figure, as in 'cheaper than by van'."""
-    curve, last = replace(curve, chart=replace(curve.chart, target=target)), len(curve.values) - 1
+    last = len(curve.values) - 1
+    curve = replace(curve, chart=replace(curve.chart, target=target))
     first = next((position for position, mean in enumerate(curve.means) if mean >= target), None)
     if first is None:
         best = curve.means.index(max(curve.means))
         found = f"With {curve.at(best)}, the best of them, it is {curve.mean(best)} {gain} {curve.spread(best)}"
         return f"No number tried does. {found}, short of {curve.chart.text(target)}.{detail(best)}", curve.chart
     takes = f"It takes {curve.at(first)}" if first else f"It takes no more than {curve.at(0)}, the least tried"
-    further = f" With {curve.at(last)} it is {curve.mean(last)}." * (first < last)
+    further = f" With {curve.at(last)} it is {curve.mean(last)}." if first < last else ""
     return f"{takes}: {curve.mean(first)} {gain} {curve.spread(first)}.{detail(first)}{further}", curve.marked(first)
 
 

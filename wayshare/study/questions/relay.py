@@ -32,7 +32,8 @@ def _depot(scenario: Scenario) -> int:
 
     from wayshare.scenario.demand.density import connected, metres_per_unit
 
-    problem, area = scenario.problem, scenario.area
+    problem = scenario.problem
+    area = scenario.area
     assert isinstance(problem, Relay)
     mode = Mode.DRIVE if problem.mode else None
     ends = [end for trip in problem.parcels or problem.carriers for end in (trip.origin, trip.destination)]
@@ -42,15 +43,17 @@ def _depot(scenario: Scenario) -> int:
 
 
 def _rates(document: Document) -> str:
-    costs, money = document["costs"], partial(money_text, currency=currency(document))
+    costs = document["costs"]
+    money = partial(money_text, currency=currency(document))
 
     def hourly(key: str) -> str:
         rates = {(item if item.get("per_hour") is not None else costs).get("per_hour") or 0 for item in document[key]}
-        low, high = min(rates or {costs.get("per_hour") or 0}), max(rates or {costs.get("per_hour") or 0})
+        low = min(rates or {costs.get("per_hour") or 0})
+        high = max(rates or {costs.get("per_hour") or 0})
         return money(low) if low == high else f"{money(low)} to {money(high)}"
 
     fee = f"A handoff costs {money(costs.get('per_handoff') or 0)}, unless that is what varies."
-    caution = f" {CAUTION}" * uses_defaults(document)
+    caution = f" {CAUTION}" if uses_defaults(document) else ""
     return f"An hour costs {hourly('vans')} by van, and {hourly('carriers')} of a carrier's detour. {fee}{caution}"
 
 
@@ -64,7 +67,8 @@ def _setup(scenario: Scenario) -> Setup:
         counts["parcels"] = parcels
     said = [] if "parcels" in counts else [f"Every draw has the scenario's own {count_text(parcels, 'parcel')}."]
     if not document.get("vans"):
-        depot, fleet = _depot(scenario), 1 + parcels // _PARCELS_FOR_A_VAN
+        depot = _depot(scenario)
+        fleet = 1 + parcels // _PARCELS_FOR_A_VAN
         place = written(scenario.area, depot, [Mode.DRIVE] if mode_of(document) else [])
         name = free_name("assumed van", {item["id"] for item in items_of(document)})
         document |= {"vans": [{"id": name, "depot": place, "count": min(fleet, 1000)} | default_van()]}
@@ -120,10 +124,8 @@ def _against_vans(sweep: Sweep, rows: Sequence[Row]) -> Callable[[Row], float | 
 
 
 def _beats_the_vans(curve: Curve) -> Conclusion:
-    money, every = (
-        partial(money_text, currency=currency(curve.sweep.document)),
-        [r for rows in curve.rows for r in rows],
-    )
+    money = partial(money_text, currency=currency(curve.sweep.document))
+    every = [r for rows in curve.rows for r in rows]
 
     def detail(position: int) -> str:
         ours = curve.rows[position]
@@ -135,13 +137,14 @@ def _beats_the_vans(curve: Curve) -> Conclusion:
             change = sum(row.co2_kg or 0 for row in ours) / emitted - 1
             words.append(f"{abs(change):.0%} {'less' if change < 0 else 'more'} CO2")
         left = max(row.vans_only_unserved or 0 for row in theirs)
-        return f" {', and '.join(words)}." + f" Vans alone leave up to {count_text(left, 'parcel')}." * bool(left)
+        return f" {', and '.join(words)}." + (f" Vans alone leave up to {count_text(left, 'parcel')}." if left else "")
 
     return reaches(curve, _BEATS, "cheaper than by van alone", detail)
 
 
 def _handoffs_worth(curve: Curve) -> Conclusion:
-    money, rows = partial(money_text, currency=currency(curve.sweep.document)), curve.rows[0]
+    money = partial(money_text, currency=currency(curve.sweep.document))
+    rows = curve.rows[0]
     handoffs = [row.handoffs or 0 for row in rows]
     worth = [((row.baseline_cost or 0) - (row.cost or 0)) / row.handoffs for row in rows if row.handoffs]
     if not worth:
@@ -155,7 +158,7 @@ def _handoffs_worth(curve: Curve) -> Conclusion:
     limit = (
         f"They still save {curve.mean(-1)} at {curve.at(-1)}, the highest tried."
         if last is None
-        else f"At {curve.at(last)} they save less than {_PAYS:.0%}." * bool(last)
+        else (f"At {curve.at(last)} they save less than {_PAYS:.0%}." if last else "")
     )
     found = f"A handoff saves {money(fmean(worth))} {spread_text(worth, money)}. At {curve.at(0)}, {made}."
     return f"{found} {limit}".strip(), curve.marked(0)

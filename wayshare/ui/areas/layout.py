@@ -50,7 +50,9 @@ def areas() -> None:
             if (upload := choice.upload) and choice.source == READY and upload.area is choice.area:
                 guesses = [f"{doubt.text}." for doubt in upload.reading.doubts[:_DOUBTS_TOLD]]
                 note(
-                    [" ".join(["Check these guesses, which you can change below the map:", *guesses])] * bool(guesses),
+                    [" ".join(["Check these guesses, which you can change below the map:", *guesses])]
+                    if guesses
+                    else [],
                     "warn",
                 )
             if choice.task:
@@ -60,7 +62,8 @@ def areas() -> None:
                 area_card(choice)
     with right, st.container(gap="xsmall"):
         _map(choice)
-        upload, source = choice.upload, choice.source
+        upload = choice.upload
+        source = choice.source
         if upload and (source == FILE or (source == READY and upload.area is choice.area)):
             _reading(choice, upload)  # in the map's column, since the other may be far longer
 
@@ -73,7 +76,9 @@ def _reading(choice: Choice, upload: Upload) -> None:
 
 
 def _switch(choice: Choice, source: str) -> None:
-    choice.source, choice.alerts, choice.corner = source, (), None
+    choice.source = source
+    choice.alerts = ()
+    choice.corner = None
 
 
 @st.fragment(run_every=0.4)
@@ -92,10 +97,13 @@ def _on_event(choice: Choice, event: dict[str, Any]) -> None:
         return
     here = round(float(event["lat"]), 5), round((float(event["lon"]) + 180) % 360 - 180, 5)
     if choice.corner is None:
-        choice.corner, choice.place, choice.alerts = here, None, ()
+        choice.corner = here
+        choice.place = None
+        choice.alerts = ()
     else:
         (south, north), (west, east) = map(sorted, zip(choice.corner, here))
-        choice.corner, choice.place = None, Place("", Box(south, west, north, east))
+        choice.corner = None
+        choice.place = Place("", Box(south, west, north, east))
 
 
 @lru_cache(maxsize=2)
@@ -112,10 +120,10 @@ def _map(choice: Choice) -> None:
         prompt = "Now click the opposite corner. Esc cancels." if choice.corner else "Click one corner of a new box."
         prompt += "" if settings().tiles else f" Map tiles are off, so the only roads shown are those of {area.name}."
     else:
-        prompt = f"{area.name}. " + "Dots are convenience stores and parcel lockers." * bool(area.shops)
+        prompt = f"{area.name}. " + ("Dots are convenience stores and parcel lockers." if area.shops else "")
     previewed = not drawing and any(area is file for file in choice.files)
     one_way = _one_way_lines(area) if previewed else []
-    text(prompt + " Orange streets are one-way." * bool(one_way), style="ws-prompt")
+    text(prompt + (" Orange streets are one-way." if one_way else ""), style="ws-prompt")
     shops = [[shop.lat, shop.lon, shop.name or SHOP_WORDS.get(shop.kind, "shop")] for shop in area.shops]
     state = {
         "scene": url_of(as_json({"markers": [], "shops": shops, "oneWay": one_way, "paths": True}), "areas-scene"),

@@ -98,7 +98,8 @@ def _search(choice: Choice) -> None:
                 choice.matches = search(words)
             choice.aim_at(choice.matches[0])
         except InputError as refusal:
-            choice.matches, choice.alerts = [], refusal.messages
+            choice.matches = []
+            choice.alerts = refusal.messages
         st.rerun()
     if choice.matches:
         _places(choice, "Found", choice.matches, "Choose a match…")
@@ -137,7 +138,8 @@ def downloads(choice: Choice) -> None:
         choice.start(f"Downloading. {PATIENCE}", lambda stop: download(place, modes, refresh=refresh, stop=stop))
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        saved, busy = store.is_saved(place.box, choice.modes), choice.task is not None
+        saved = store.is_saved(place.box, choice.modes)
+        busy = choice.task is not None
         label = "Open the saved copy" if saved else "Download this box"
         st.button(label, type="primary", disabled=busy, on_click=start, args=(choice.modes, False))
         if saved:
@@ -160,7 +162,8 @@ def _open_upload(choice: Choice, key: str, most_bytes: int) -> None:
 
 def files(choice: Choice) -> None:
     _modes(choice)
-    key, most_bytes = f"area-upload-{st.session_state.get('uploads', 0)}", min(settings().upload_bytes, MAX_FILE_BYTES)
+    key = f"area-upload-{st.session_state.get('uploads', 0)}"
+    most_bytes = min(settings().upload_bytes, MAX_FILE_BYTES)
     st.file_uploader(
         "A map or a table of roads",
         key=key,

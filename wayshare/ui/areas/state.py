@@ -18,7 +18,9 @@ from wayshare.solvers.routing.modes import Mode
 from wayshare.ui.session import current_visitor
 from wayshare.workers import isolated
 
-READY, DOWNLOAD, FILE = "Ready to use", "Download", "Open a file"
+READY = "Ready to use"
+DOWNLOAD = "Download"
+FILE = "Open a file"
 READ_SECONDS = 300
 MOST_FILES = 5
 
@@ -85,11 +87,16 @@ class Choice:
         return next((area for area, name in self.files.items() if name == PureWindowsPath(path).name), None)
 
     def show(self, area: Area) -> None:
-        self.area, self.source, self.asking, self.alerts = area, READY, None, ()
+        self.area = area
+        self.source = READY
+        self.asking = None
+        self.alerts = ()
         self.frame += 1
 
     def aim_at(self, place: Place | None) -> None:
-        self.place, self.corner, self.alerts = place, None, ()
+        self.place = place
+        self.corner = None
+        self.alerts = ()
         self.frame += 1
 
     def start(self, doing: str, make: Callable[[threading.Event], Area], *, is_file: bool = False) -> None:
@@ -98,12 +105,14 @@ class Choice:
         if not _slots.acquire(blocking=False):
             self.alerts = ("The server is reading two other areas just now. Try again in a minute.",)
             return
-        self.task, self.alerts = Task(doing, is_file), ()
+        self.task = Task(doing, is_file)
+        self.alerts = ()
         threading.Thread(target=self.task.run, args=[make], daemon=True).start()
 
     def read(self, upload: Upload, stated: dict[str, str]) -> None:
         if not self.task:
-            self.upload, name = upload, upload.reading.source
+            self.upload = upload
+            name = upload.reading.source
             doing = f"Reading {name}, for at most {READ_SECONDS // 60} minutes."
             self.start(doing, partial(_read_upload, upload, Reading(name, stated), self.modes), is_file=True)
 
@@ -117,7 +126,8 @@ class Choice:
             return
         if task.is_file:
             assert self.upload
-            earlier, self.upload.area = self.upload.area, area
+            earlier = self.upload.area
+            self.upload.area = area
             kept = [(x, name) for x, name in self.files.items() if x.key != area.key and x is not earlier]
             self.files = dict([(area, self.upload.reading.source), *kept][:MOST_FILES])
         self.show(area)

@@ -58,7 +58,8 @@ def timetable(draft: Draft) -> None:
     if not draft.result:
         text("This fills in once there is a plan.", style="ws-quiet")
         return
-    scenario, report = draft.result.scenario, draft.result.report
+    scenario = draft.result.scenario
+    report = draft.result.report
     first, last = markup.time_span([report.together])
     clock = partial(clock_text, exact=last - first < 300)
     pairs = zip(journeys_of(scenario, report.together.plan), journeys_of(scenario, report.apart.plan))
@@ -86,14 +87,16 @@ def _listed(draft: Draft, key: str, labels: list[str]) -> None:
 
 
 def _keep_apart(draft: Draft) -> None:
-    pair, st.session_state["confluence-pair"] = st.session_state["confluence-pair"], []
+    pair = st.session_state["confluence-pair"]
+    st.session_state["confluence-pair"] = []
     others = [old for old in draft.document.get("apart") or [] if set(old) != set(pair)]
     if len(pair) == 2:
         set_key(draft, "apart", [*others, pair])
 
 
 def _set_group(draft: Draft) -> None:
-    members, st.session_state["confluence-members"] = st.session_state["confluence-members"], []
+    members = st.session_state["confluence-members"]
+    st.session_state["confluence-members"] = []
     others = [old for old in draft.document.get("groups") or [] if set(old["members"]) != set(members)]
     if members:
         set_key(draft, "groups", [*others, {"members": members, "alpha": st.session_state["confluence-group-alpha"]}])

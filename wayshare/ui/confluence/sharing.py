@@ -14,7 +14,10 @@ from wayshare.solvers.routing.modes import Mode
 from wayshare.ui.binding import bind, set_key
 from wayshare.ui.style import text
 
-FRIENDS, TAXIS, ONE_FARE, CUSTOM = "Friends walking together", "Shared taxis", "One fare for any number", "Custom"
+FRIENDS = "Friends walking together"
+TAXIS = "Shared taxis"
+ONE_FARE = "One fare for any number"
+CUSTOM = "Custom"
 _FRIENDS_ALPHA = [1, 0.8, 0.65, 0.55, 0.5]
 _MEANINGS = {
     FRIENDS: "The way feels shorter in company, down to half. Everyone walks.",
@@ -27,7 +30,8 @@ _WALKING_KMH = 5
 
 
 def preset_of(document: Document) -> str:
-    alpha, seats = document.get("alpha"), document.get("seats")
+    alpha = document.get("alpha")
+    seats = document.get("seats")
     if not alpha:
         return TAXIS if seats else ONE_FARE
     return FRIENDS if alpha == _FRIENDS_ALPHA and not seats else CUSTOM
@@ -106,7 +110,8 @@ def _form(draft: Draft, preset: str) -> None:
 
 def sharing_controls(draft: Draft) -> None:
     """The preset, and a menu with its curve. The destination's tool also has a way to leave it to the solver."""
-    document, preset = draft.document, preset_of(draft.document)
+    document = draft.document
+    preset = preset_of(draft.document)
     if draft.tool == "destination" and document.get("destination") is not None:
         tip = "Take the flag away, and have the best destination chosen too."
         st.button("Choose for me", help=tip, on_click=set_key, args=(draft, "destination", None))

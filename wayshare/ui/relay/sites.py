@@ -30,12 +30,14 @@ def _start(draft: Draft, task: Callable[..., Ranking], *arguments: object) -> No
     except InputError as refusal:
         draft.alerts = refusal.messages
     else:
-        draft.extras["sites"], draft.hints = job, ()
+        draft.extras["sites"] = job
+        draft.hints = ()
 
 
 def _add(draft: Draft, site: Ranked) -> None:
     """A candidate becomes a relay point. The scenario keeps the dividing points it had, as the ranking assumed."""
-    document, candidates = draft.document, draft.document.get("candidates", [])
+    document = draft.document
+    candidates = draft.document.get("candidates", [])
     own = next((item for item in candidates if item["id"] == site.name), None)
     name = free_name("relay point", {item["id"] for item in items_of(document)})
     points = document.get("relay_points", [])
@@ -85,9 +87,12 @@ def _waiting(job: Job) -> None:
 
 
 def _controls(draft: Draft) -> None:
-    extras, present = current_visitor().extras, len(draft.document.get("relay_points") or ())
-    own, idle = len(draft.document.get("candidates") or ()), not draft.document.get("parcels")
-    count, afresh = extras.get("sites-count", 3), extras.get("sites-afresh", True)
+    extras = current_visitor().extras
+    present = len(draft.document.get("relay_points") or ())
+    own = len(draft.document.get("candidates") or ())
+    idle = not draft.document.get("parcels")
+    count = extras.get("sites-count", 3)
+    afresh = extras.get("sites-afresh", True)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kept = bind("sites-count", count, lambda value: extras.update({"sites-count": value}))
         st.number_input("How many places", 1, MOST_CHOSEN, width=130, **kept)

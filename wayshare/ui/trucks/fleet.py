@@ -49,7 +49,8 @@ def _room_for_gain(side: Side, measure: Measure) -> str:
         return ""
     if side.plan.status == "optimal":
         return "No plan needs fewer trucks, and none with as few runs less empty."
-    trucks, empty = int(figures["least_trucks"].value), figures[f"least_empty_{_KEYS[measure]}"].value
+    trucks = int(figures["least_trucks"].value)
+    empty = figures[f"least_empty_{_KEYS[measure]}"].value
     gain = distance_text(max(side.objective.value - empty, 0), measure)
     return (
         f"Any plan needs at least {count_text(trucks, 'truck')}. With this fleet or a smaller one, at least "
@@ -59,8 +60,10 @@ def _room_for_gain(side: Side, measure: Measure) -> str:
 
 def _bar(itinerary: Itinerary, colour: str, full: float, limit: float | None, measure: Measure) -> str:
     figures = by_key(itinerary.figures)
-    total, empty = figures[_KEYS[measure]], figures[f"empty_{_KEYS[measure]}"]
-    loaded, end = 100 * (total.value - empty.value) / full, 100 * total.value / full
+    total = figures[_KEYS[measure]]
+    empty = figures[f"empty_{_KEYS[measure]}"]
+    loaded = 100 * (total.value - empty.value) / full
+    end = 100 * total.value / full
     words = total.text + (f" of {distance_text(limit, measure)}" if limit else "") + f", {empty.text} empty"
     return (
         f"<span>{escape(itinerary.id)}: {words}</span><div>"
@@ -73,12 +76,11 @@ def fleet(draft: Draft) -> None:
     if not (result := draft.result):
         text("This fills in once there is a plan.", style="ws-quiet")
         return
-    report, limit, measure = (
-        result.report,
-        draft.document.get(_limit_key(draft.document)),
-        result.scenario.problem.measure,
-    )
-    colour, sides = colours(draft.document, report.look, report), (report.together, *report.alternatives)
+    report = result.report
+    limit = draft.document.get(_limit_key(draft.document))
+    measure = result.scenario.problem.measure
+    colour = colours(draft.document, report.look, report)
+    sides = (report.together, *report.alternatives)
     text(_room_for_gain(report.together, measure))
     full = limit or max((own.value for side in sides for own in side.own_figures.values()), default=0) or 1
     for column, side in zip(st.columns(2, gap="large"), sides):

@@ -31,7 +31,8 @@ def _commit(draft: Draft, junctions: list[int]) -> None:
     document = matrix.base
     for row, cells in st.session_state[matrix.key]["edited_rows"].items():
         for column, total in cells.items():
-            origin, destination = junctions[int(row)], junctions[int(column)]
+            origin = junctions[int(row)]
+            destination = junctions[int(column)]
             if origin != destination:
                 document = with_truckloads(document, draft.area, origin, destination, max(int(total or 0), 0))
     draft.change(document)

@@ -92,7 +92,8 @@ def _who(before: Side, after: Side) -> str:
 
 
 def _compare(pinned: Result, current: Result) -> None:
-    before, after = replace(pinned.report.together, title="Pinned"), replace(current.report.together, title="Now")
+    before = replace(pinned.report.together, title="Pinned")
+    after = replace(current.report.together, title="Now")
     changed = "; ".join(edits(pinned.scenario, current.scenario)) or "nothing in the scenario"
     st.html(f'<p class="ws-text ws-changes"><b>Changed:</b> {escape(changed)}. {_who(before, after)}</p>')
     if before.plan.unserved_count != after.plan.unserved_count:

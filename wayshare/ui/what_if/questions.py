@@ -51,7 +51,8 @@ def answers_for(draft: Draft) -> tuple[Answer, ...]:
 
 def _ask(draft: Draft, question: Question) -> None:
     """A question that was asked in the same way before is shown again, and goes on if it was stopped."""
-    extras, limits = current_visitor().extras, settings()
+    extras = current_visitor().extras
+    limits = settings()
     asked = extras[f"asked-{draft.document['problem']}"] = _asked(draft)
     seconds = extras.get("question-seconds")
     try:
@@ -72,7 +73,8 @@ def _ask(draft: Draft, question: Question) -> None:
     work = BackgroundSweep(inquiry.sweep)
     if question.key not in asked.work or asked.work[question.key][1].runs != work.runs:
         asked.work[question.key] = inquiry, work
-    asked.shown, asked.alerts = question.key, ()
+    asked.shown = question.key
+    asked.alerts = ()
     start(asked.work[question.key][1])
 
 
@@ -88,7 +90,8 @@ def _report(draft: Draft, asked: _Asked) -> bytes:
 
 
 def _buttons(draft: Draft, asked: _Asked) -> None:
-    extras, problem = current_visitor().extras, draft.document["problem"]
+    extras = current_visitor().extras
+    problem = draft.document["problem"]
 
     def kept(key: str) -> dict[str, object]:
         return bind(key, extras.get(key), partial(extras.__setitem__, key)) | {"placeholder": "usual", "value": None}
@@ -98,7 +101,8 @@ def _buttons(draft: Draft, asked: _Asked) -> None:
             lit = asked.shown in (None, question.key)
             st.button(question.text, type="primary" if lit else "secondary", on_click=_ask, args=(draft, question))
         st.space("stretch")
-        effort, most = st.container(horizontal=True, gap="xsmall", width="content"), settings().time_limit
+        effort = st.container(horizontal=True, gap="xsmall", width="content")
+        most = settings().time_limit
         effort.number_input("Draws", 1, 1000, width=90, **kept("question-draws"))  # type: ignore[call-overload]
         effort.number_input("Seconds each", 0.0, most, format="%g", width=110, **kept("question-seconds"))  # type: ignore[call-overload]
 

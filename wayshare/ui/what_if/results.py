@@ -55,7 +55,8 @@ def _close() -> None:
 
 
 def _dialog(page: str, draft: Draft) -> None:
-    job, slot = st.session_state["sweep-open"][1], st.empty()
+    job = st.session_state["sweep-open"][1]
+    slot = st.empty()
     while not job.wait(0.25):
         with slot:
             text(f"You are number {job.place} in the queue." if job.place else "Drawing the plan…")
@@ -76,7 +77,8 @@ def _dialog(page: str, draft: Draft) -> None:
 
 def progress(work: BackgroundSweep, rows: list[Row], name: str) -> DeltaGenerator:
     """A row of controls, to which more may be added."""
-    sweep, total = work.sweep, len(work.runs)
+    sweep = work.sweep
+    total = len(work.runs)
     with (controls := st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"{name}-progress")):
         done = f"{len(rows):,} of {count_text(total, 'run')} done"
         if work.running:
@@ -119,11 +121,9 @@ def _charts(work: BackgroundSweep, rows: list[Row]) -> None:
         for point in st.session_state[key].selection.get(PICKED) or ():
             _open(work, point.get("run"))
 
-    sweep, look, wanted = (
-        work.sweep,
-        look_of(work.sweep.document["problem"]),
-        plots(rows, currency(work.sweep.document)),
-    )
+    sweep = work.sweep
+    look = look_of(work.sweep.document["problem"])
+    wanted = plots(rows, currency(work.sweep.document))
     for number, (column, plot) in enumerate(zip(st.columns(len(wanted), gap="medium"), wanted)):
         key = f"sweep-chart-{number}-{st.session_state.get('sweep-choices')}"
         with column:
@@ -134,7 +134,7 @@ def _charts(work: BackgroundSweep, rows: list[Row]) -> None:
                 text(plot.title, "h4")
                 text("In no run did both sides serve the same, so there is nothing to compare.", style="ws-quiet")
     unlike = sum(row.status != FAILED and not like_for_like(row) for row in rows)
-    words = ["A dot is a run, a bar spans the random scenarios, and a line joins their means."] * bool(sweep.random)
+    words = ["A dot is a run, a bar spans the random scenarios, and a line joins their means."] if sweep.random else []
     if unlike:
         words.append(f"Cost and saving leave out {count_text(unlike, 'run')} in which one side served more.")
     text(" ".join(words), style="ws-quiet")

@@ -21,7 +21,8 @@ from wayshare.ui.what_if.questions import questions
 from wayshare.ui.what_if.results import results, run_dialog, start, watch
 from wayshare.ui.workbench.random_menu import own_zones
 
-_OWN, _RANDOM = "This scenario", "Random ones"
+_OWN = "This scenario"
+_RANDOM = "Random ones"
 
 
 @dataclass
@@ -60,7 +61,8 @@ def _run(study: _Study, draft: Draft) -> None:
     except InputError as refusal:
         study.alerts = refusal.messages
         return
-    study.alerts, study.work = (), BackgroundSweep(sweep)
+    study.alerts = ()
+    study.work = BackgroundSweep(sweep)
     start(study.work)
 
 

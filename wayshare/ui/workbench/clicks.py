@@ -53,7 +53,9 @@ def _popup_columns(shown: dict[str, Column]) -> list[Column]:
 
 def popups(draft: Draft) -> dict[str, Any]:
     """What the markers' popups show: each list's fields, and each item's values."""
-    document, fields, items = draft.document, {}, []
+    document = draft.document
+    fields = {}
+    items = []
     for key, model in edits.lists_of(document).items():
         shown = offered(document, model, document.get(key, []))
         own = _popup_columns(shown)
@@ -75,7 +77,8 @@ def _place(draft: Draft, event: Mapping[str, Any], key: str) -> Written:
 
     What others join, such as a facility, is written as its junction, so that all stay together.
     """
-    area, document = draft.area, draft.document
+    area = draft.area
+    document = draft.document
     items = document.get(key) if key in edits.lists_of(document) else None
     modes = placed_modes(document)(key, next((item for item in items or () if item["id"] == event.get("id")), {}))
     spot = {axis: round(event[axis], 6) for axis in ("lat", "lon")}
@@ -88,9 +91,11 @@ def _place(draft: Draft, event: Mapping[str, Any], key: str) -> Written:
 
 
 def _click(page: Page, draft: Draft, event: Mapping[str, Any]) -> None:
-    tool, document = tool_of(page, draft), draft.document
+    tool = tool_of(page, draft)
+    document = draft.document
     places = [*draft.pending, _place(draft, event, tool.key)]
-    draft.alerts, draft.pending = (), places if len(places) < len(tool.prompts) else []
+    draft.alerts = ()
+    draft.pending = places if len(places) < len(tool.prompts) else []
     if draft.pending:
         return
     if tool.key in edits.lists_of(document):
@@ -114,7 +119,8 @@ def _values(draft: Draft, event: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _set(page: Page, draft: Draft, key: str, event: Mapping[str, Any]) -> None:
-    values, notices = _values(draft, event), tuple[str, ...]()
+    values = _values(draft, event)
+    notices = tuple[str, ...]()
     document = edits.with_item_values(draft.document, key, event["id"], values)
     if "mode" in values:
         document, notices = with_time_enough(document, draft.area)
@@ -124,7 +130,8 @@ def _set(page: Page, draft: Draft, key: str, event: Mapping[str, Any]) -> None:
 
 def apply_event(page: Page, draft: Draft, event: Mapping[str, Any]) -> None:
     """Raises InputError, and leaves the draft as it was, if the event is refused."""
-    document, key = draft.document, event.get("list")
+    document = draft.document
+    key = event.get("list")
     match event["type"]:
         case "click":
             _click(page, draft, event)

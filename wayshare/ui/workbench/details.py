@@ -37,7 +37,8 @@ def _compare(result: Result, _follow: str | None) -> None:
 
 def _timeline(result: Result, follow: str | None) -> None:
     report = result.report
-    colour, span = colours(result.scenario.document, report.look, report), markup.time_span(report.parts)
+    colour = colours(result.scenario.document, report.look, report)
+    span = markup.time_span(report.parts)
     for column, side in zip(cycle(st.columns(2, gap="large")), report.parts):
         with column:
             text(side.title, "h4")
@@ -52,7 +53,8 @@ def _itineraries(result: Result, follow: str | None) -> None:
     itineraries = [itinerary for itinerary in sides[title].itineraries if follow in (None, itinerary.id)]
     st.html(markup.itinerary_cards(itineraries, colours(result.scenario.document, report.look, report), most=24))
     if follow and itineraries:
-        data, icon = itinerary_text(itineraries[0]), ":material/download:"
+        data = itinerary_text(itineraries[0])
+        icon = ":material/download:"
         st.download_button("Save this itinerary", data, "itinerary.txt", "text/plain", on_click="ignore", icon=icon)
     else:
         text("Follow one, to save its itinerary and hand it on.", style="ws-quiet")

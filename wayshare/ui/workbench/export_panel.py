@@ -15,7 +15,8 @@ _PER_ROW = 3
 
 def export_panel(draft: Draft) -> None:
     assert draft.result
-    scenario, report = draft.result.scenario, replace(draft.result.report, answers=answers_for(draft))
+    scenario = draft.result.scenario
+    report = replace(draft.result.report, answers=answers_for(draft))
     text("Export the result", "h4")
     cells = [cell for _ in range(0, len(FORMATS), _PER_ROW) for cell in st.columns(_PER_ROW)]
     for cell, (extension, form) in zip(cells, FORMATS.items()):

@@ -46,7 +46,8 @@ def _config(column: Column) -> Any:
 
 def _commit(page: Page, draft: Draft, key: str, slot: str) -> None:
     table: _Table = st.session_state[slot]
-    changes, model = st.session_state[table.key], lists_of(draft.document)[key]
+    changes = st.session_state[table.key]
+    model = lists_of(draft.document)[key]
     fields = columns(model)
     if table.made != draft.document.get(key, []):
         draft.alerts = (OVERTAKEN,)
@@ -74,12 +75,14 @@ def _commit(page: Page, draft: Draft, key: str, slot: str) -> None:
 def _table(page: Page, draft: Draft, key: str, model: type[Item]) -> None:
     import pandas as pd
 
-    slot, items = f"{page.name}-table-{key}", draft.document.get(key, [])
+    slot = f"{page.name}-table-{key}"
+    items = draft.document.get(key, [])
     fields = {name: column for name, column in offered(draft.document, model, items).items() if is_editable(column)}
     with st.container(horizontal=True, vertical_alignment="center"):
         text(columns(kind_of(draft.document["problem"]).model)[key].title, "h4")
         adds = len(items) <= _LONG or st.toggle("Add rows, in place of sorting", key=f"{slot}-adds")
-    table, form = st.session_state.get(slot), (*fields, adds)
+    table = st.session_state.get(slot)
+    form = (*fields, adds)
     if table is None or (table.made, table.form) != (items, form) or table.key not in st.session_state:
         table = st.session_state[slot] = _Table(f"{slot}-{draft.version}-{adds}", items, items, form)
     placed = placed_modes(draft.document)

@@ -29,7 +29,8 @@ _Draw = Callable[[str, dict[str, Any], int], None]  # draws one map, given its k
 
 def _pair(key: str, document: Document, area: Area, result: Result | None, draw: _Draw) -> None:
     """Where a report has alternatives, the right map has a choice."""
-    look, sides = look_of(document["problem"]), result.report.sides if result else ()
+    look = look_of(document["problem"])
+    sides = result.report.sides if result else ()
     with st.container(key=f"ws-pair-{key}"):
         left, right = st.columns(2, gap="small")
     with right, st.container(key=f"ws-title-{key}-right"):
@@ -77,7 +78,9 @@ def _on_event(page: Page, draft: Draft, event: dict[str, Any]) -> None:
 
 
 def editable_maps(page: Page, draft: Draft) -> None:
-    problem, area, tool = draft.document["problem"], draft.area, tool_of(page, draft)
+    problem = draft.document["problem"]
+    area = draft.area
+    tool = tool_of(page, draft)
     with draft.lock:
         if not (placed := draft.extras.get("scene")):
             placed = draft.extras["scene"] = as_json(scene(draft.document, area, look_of(problem)) | popups(draft))
@@ -108,7 +111,8 @@ def editable_maps(page: Page, draft: Draft) -> None:
 
 def result_maps(key: str, result: Result) -> None:
     """The two maps of a result, to look at only."""
-    scenario, look = result.scenario, result.report.look
+    scenario = result.scenario
+    look = result.report.look
     placed = url_of(as_json(scene(scenario.document, scenario.area, look)), f"{key}-scene")
 
     def draw(name: str, state: dict[str, Any], side: int) -> None:

@@ -54,7 +54,8 @@ def own_zones(area: Area) -> Zones | None:
 
 
 def _draw(draft: Draft) -> None:
-    choices, request = _choices(draft), draft.request
+    choices = _choices(draft)
+    request = draft.request
     st.session_state[_MENU] = False
     try:
         demand = replace(demand_like(draft.document, draft.area, own_zones(draft.area)), **choices.demand)
@@ -81,7 +82,8 @@ def _read(area: Area, upload: _Upload, stated: dict[str, str]) -> None:
     """A refused file changes no demand. It is read in a process of its own, as maps are."""
     from wayshare.scenario.demand.reading import try_reading
 
-    extras, reading = current_visitor().extras, Reading(upload.reading.source, stated)
+    extras = current_visitor().extras
+    reading = Reading(upload.reading.source, stated)
     try:
         check_size(len(upload.data), reading.source, settings().upload_bytes)
         task = partial(try_reading, upload.data, reading, area, upload.known)
@@ -105,7 +107,8 @@ def _forget() -> None:
 
 
 def _source(area: Area) -> None:
-    zones, key = own_zones(area), f"zone-upload-{st.session_state.get('zone-uploads', 0)}"
+    zones = own_zones(area)
+    key = f"zone-upload-{st.session_state.get('zone-uploads', 0)}"
     with st.container(horizontal=True, vertical_alignment="center"):
         if zones:
             text(f'Drawn from "{zones.name}".')
@@ -113,7 +116,7 @@ def _source(area: Area) -> None:
         elif bundled := bundled_zones(area):
             text(f"Drawn from the map's {len(bundled)} population zones.")
         else:
-            text(f"Drawn from the density of residential streets{' and the shops' * bool(area.shops)} on the map.")
+            text(f"Drawn from the density of residential streets{' and the shops' if area.shops else ''} on the map.")
     st.file_uploader(
         "Weighted zones or points, or an origin-destination table",
         type=["geojson", "json", "gpkg", "csv", "tsv", "txt", "xlsx"],
@@ -127,7 +130,8 @@ def _source(area: Area) -> None:
 
 
 def _people(draft: Draft, choices: _Choices) -> None:
-    problem, usual = draft.document["problem"], demand_like(draft.document, draft.area)
+    problem = draft.document["problem"]
+    usual = demand_like(draft.document, draft.area)
     now = vars(usual) | choices.demand
 
     def keep_time(key: str, value: time | None) -> None:
@@ -153,8 +157,10 @@ def _people(draft: Draft, choices: _Choices) -> None:
 
 
 def _form(draft: Draft) -> None:
-    problem, choices = draft.document["problem"], _choices(draft)
-    kind, counts = kind_of(problem), usual_counts(draft.document) | choices.counts
+    problem = draft.document["problem"]
+    choices = _choices(draft)
+    kind = kind_of(problem)
+    counts = usual_counts(draft.document) | choices.counts
     for cell, (key, count) in zip(st.columns(len(counts)), counts.items()):
         kept = bind(f"{problem}-random-{key}", min(count, MOST_ITEMS), partial(choices.counts.__setitem__, key))
         cell.number_input(columns(kind.model)[key].title, 0, MOST_ITEMS, **kept)

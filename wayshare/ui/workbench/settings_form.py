@@ -28,12 +28,14 @@ _METHOD_HELP = (
 
 def control(key: str, column: Column, value: Any, on_change: Callable[[Any], None]) -> None:
     """The widget for one plain field. `on_change` gets None when it is emptied."""
-    value, tip = column.default if value is None else value, column.help or None
+    value = column.default if value is None else value
+    tip = column.help or None
     if column.holds is Holds.FLAG:
         st.toggle(column.title, help=tip, **bind(key, bool(value), on_change))
     elif column.holds is Holds.CHOICE:
-        choices, choose = column.choices if column.default else ("", *column.choices), lambda x: on_change(x or None)
-        st.selectbox(column.title, choices, format_func=_words, help=tip, **bind(key, value or "", choose))
+        choices = column.choices if column.default else ("", *column.choices)
+        binding = bind(key, value or "", lambda x: on_change(x or None))
+        st.selectbox(column.title, choices, format_func=_words, help=tip, **binding)
     elif column.holds is Holds.TEXT:
         st.text_input(column.title, help=tip, **bind(key, value or "", lambda x: on_change(x.strip() or None)))
     elif column.holds is Holds.TIME:
@@ -70,7 +72,8 @@ def _leaves(fields: Iterable[Column], values: Document, *path: str) -> Iterator[
 
 
 def _with_value(part: Document, path: tuple[str, ...], value: Any) -> Document:
-    key, rest = path[0], path[1:]
+    key = path[0]
+    rest = path[1:]
     return with_values(part, {key: _with_value(part.get(key) or {}, rest, value) if rest else value})
 
 
@@ -90,7 +93,8 @@ def _controls(page: Page, draft: Draft, name: str, fields: Iterable[Column], *ow
 def _part(page: Page, draft: Draft, name: str, column: Column) -> None:
     """An optional object, such as prices. Costs start from the defaults."""
     assert column.part
-    fields, is_costs = dict(columns(column.part)), column.key == "costs"
+    fields = dict(columns(column.part))
+    is_costs = column.key == "costs"
     if "carriers" not in draft.document:
         fields.pop("per_handoff", None)
 
@@ -108,7 +112,8 @@ def _part(page: Page, draft: Draft, name: str, column: Column) -> None:
 
 
 def _solver(draft: Draft, name: str) -> None:
-    methods, request = kind_of(draft.document["problem"]).problem.methods, draft.request
+    methods = kind_of(draft.document["problem"]).problem.methods
+    request = draft.request
 
     def ask(**changes: Any) -> None:
         draft.ask(replace(draft.request, **changes))

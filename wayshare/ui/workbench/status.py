@@ -19,7 +19,8 @@ _SLOW = 1.0  # a solve that is over sooner needs no words
 
 
 def _doing(draft: Draft) -> str:
-    job, progress = draft.job, draft.update.progress
+    job = draft.job
+    progress = draft.update.progress
     if job and (place := job.place):
         return f"Waiting for a free solver: you are number {place} in the queue."
     if job and job.state == "waiting":
@@ -37,7 +38,8 @@ def _doing(draft: Draft) -> str:
 
 
 def _line(draft: Draft, lacking: str | None) -> None:
-    result, parts = draft.result, []
+    result = draft.result
+    parts = []
     if result:
         parts.append(f'<strong class="ws-verdict">{escape(result.report.verdict)}</strong>')
     if draft.busy:
@@ -71,7 +73,8 @@ def _shown(draft: Draft) -> tuple[object, ...]:
 
 def await_plan(draft: Draft) -> None:
     """Draw the page again the moment that a quick plan comes, which is sooner than polling would notice it."""
-    drawn, until = _shown(draft), time.monotonic() + _SLOW
+    drawn = _shown(draft)
+    until = time.monotonic() + _SLOW
     while (job := draft.job) and time.monotonic() < until:
         job.wait(0.02)
         st.session_state.get("visitor")  # reading the state lets Streamlit break in with the next click
@@ -96,8 +99,8 @@ def status(draft: Draft, lacking: str | None) -> None:
         _line(draft, lacking)
 
     watch()
-    about = draft.document.get("description") or f"{CAUTION} Change them under Settings." * uses_defaults(
-        draft.document
+    about = draft.document.get("description") or (
+        f"{CAUTION} Change them under Settings." if uses_defaults(draft.document) else ""
     )
     why = [draft.result.report.why] if draft.result and draft.result.report.why and not draft.busy else []
     notes = note_html(why) + note_html(draft.alerts, "error") + note_html(draft.faults, "error")

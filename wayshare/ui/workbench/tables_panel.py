@@ -39,19 +39,23 @@ class _Upload(NamedTuple):
 def _take(page: Page, draft: Draft, key: str, uploader: str) -> None:
     if (upload := st.session_state.get(uploader)) is not None:
         st.session_state.table_uploads = st.session_state.get("table_uploads", 0) + 1
-        file, adding = File(upload.getvalue(), Reading(upload.name)), bool(st.session_state.get("table-adds"))
+        file = File(upload.getvalue(), Reading(upload.name))
+        adding = bool(st.session_state.get("table-adds"))
         _read(page, draft, _Upload(file, key, draft.document, adding), {})
 
 
 def _read(page: Page, draft: Draft, upload: _Upload, stated: dict[str, str]) -> None:
     """A refused table changes nothing. Its reading stays beside the uploader until the next edit, either way."""
-    name, key, before = upload.file.reading.source, upload.key, upload.before
+    name = upload.file.reading.source
+    key = upload.key
+    before = upload.before
     upload = _Upload(File(upload.file.data, Reading(name, stated)), key, before, upload.adding)
     kept = before.get(key, []) if upload.adding else []
     try:
         check_size(len(upload.file.data), name, settings().upload_bytes)
         document = read_tables({key: upload.file}, before, suited(draft.area, modes_of(before)), adding=upload.adding)
-        taken, items = {item.get("id") for item in items_of(before | {key: kept})}, document[key][len(kept) :]
+        taken = {item.get("id") for item in items_of(before | {key: kept})}
+        items = document[key][len(kept) :]
         if clashes := [shown(item["id"]) for item in items if item["id"] in taken]:
             raise InputError(f'"{name}" has names that are in use already: {names_text(clashes)}. Change them.')
     except InputError as refusal:

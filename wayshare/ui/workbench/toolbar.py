@@ -45,10 +45,12 @@ def menus(page: Page, draft: Draft) -> None:
 
 
 def tool_row(page: Page, draft: Draft) -> None:
-    tools, tool = tools_of(page, draft), tool_of(page, draft)
+    tools = tools_of(page, draft)
+    tool = tool_of(page, draft)
 
     def choose(key: str) -> None:
-        draft.tool, draft.pending = key, []
+        draft.tool = key
+        draft.pending = []
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="ws-tools"):
         st.segmented_control(

@@ -19,7 +19,11 @@ from wayshare.solvers.relay.exact.model import Bitsets, first_start, is_drop
 
 MAX_STOPS = 24  # a carrier with time for more has far too many routes to list
 _BANDS = 16  # of the extra length, in the bound on what a node may still gain
-_MEMO_BITS, _MEMO_WAYS = 16, 12  # the size of the memo, and how many of its entries a node is compared with
+
+# the size of the memo, and how many of its entries a node is compared with
+_MEMO_BITS = 16
+_MEMO_WAYS = 12
+
 
 # After the `event`: `options` has its `drops` and then its pickups, up to `size`, and `tried` of them are done with.
 # `key` stands for the events so far, and `load_key` for the parcels aboard.
@@ -72,18 +76,25 @@ def make_workspace(crowd: Crowd, routes: int) -> Workspace:
 @inlined
 def _list_drops(crowd: Crowd, carrier: Records, space: Workspace, depth: int) -> tuple[float, int]:
     """Write the node's drops. Returns the longest way home through one, infinite if it is too late, and its place."""
-    node, before, table = space.nodes[depth], space.nodes[depth - 1], crowd.tables[carrier["table"]]
-    node.drops, longest, furthest = 0, table[node.place, carrier["home"]], node.place
+    node = space.nodes[depth]
+    before = space.nodes[depth - 1]
+    table = crowd.tables[carrier["table"]]
+    node.drops = 0
+    longest = table[node.place, carrier["home"]]
+    furthest = node.place
     for slot in range(before.drops + (not is_drop(node.event))):
         index = space.options[depth - 1, slot] if slot < before.drops else node.event + 1
         if index != node.event:
-            drop, space.options[depth, node.drops] = crowd.events[index], index
-            there, back = table[node.place, drop.place], table[drop.place, carrier["home"]]
+            drop = crowd.events[index]
+            space.options[depth, node.drops] = index
+            there = table[node.place, drop.place]
+            back = table[drop.place, carrier["home"]]
             start = max(node.time + there * carrier["pace"], drop.opens)
             if start > min(drop.closes, carrier["latest"] - back * carrier["pace"] - drop.seconds):
                 return math.inf, furthest
             if there + back >= longest:
-                longest, furthest = there + back, drop.place
+                longest = there + back
+                furthest = drop.place
             node.drops += 1
     return longest, furthest
 
@@ -91,9 +102,15 @@ def _list_drops(crowd: Crowd, carrier: Records, space: Workspace, depth: int) ->
 @inlined
 def _way_with(crowd: Crowd, carrier: Records, node: Records, index: int, also: int) -> float:
     """A lower bound on the way home with one more parcel, past the place `also`. Infinite if that is too late."""
-    table, home, pace = crowd.tables[carrier["table"]], carrier["home"], carrier["pace"]
-    pickup, drop, here = crowd.events[index], crowd.events[index + 1], node["place"]
-    out, ride, back = table[here, pickup.place], table[pickup.place, drop.place], table[drop.place, home]
+    table = crowd.tables[carrier["table"]]
+    home = carrier["home"]
+    pace = carrier["pace"]
+    pickup = crowd.events[index]
+    drop = crowd.events[index + 1]
+    here = node["place"]
+    out = table[here, pickup.place]
+    ride = table[pickup.place, drop.place]
+    back = table[drop.place, home]
     start = max(node["time"] + out * pace, pickup.opens)
     end = max(start + pickup.seconds + ride * pace, drop.opens)
     if start > pickup.closes or end > min(drop.closes, carrier["latest"] - back * pace - drop.seconds):
@@ -110,9 +127,12 @@ def _open(crowd: Crowd, carrier: Records, space: Workspace, prizes: Floats, dept
     A route with several more parcels is at least as long as with any one. So if its length falls in some band, it gains
     at most the prizes of that band and those below.
     """
-    node, before, rate = space.nodes[depth], space.nodes[depth - 1], carrier["empty_rate"]
+    node = space.nodes[depth]
+    before = space.nodes[depth - 1]
+    rate = carrier["empty_rate"]
     way, also = _list_drops(crowd, carrier, space, depth)
-    node.size, node.tried = node.drops, 0
+    node.size = node.drops
+    node.tried = 0
     room = min(carrier["max_length"] - node.length, (carrier["latest"] - node.time) / carrier["pace"])
     if way > room or way == math.inf:
         return math.inf
@@ -136,16 +156,22 @@ def _open(crowd: Crowd, carrier: Records, space: Workspace, prizes: Floats, dept
 @inlined
 def _step(crowd: Crowd, carrier: Records, space: Workspace, prizes: Floats, depth: int, index: int) -> bool:
     """Write the node at this depth, as its parent with one more event, unless that breaks a limit."""
-    before, node, event = space.nodes[depth - 1], space.nodes[depth], crowd.events[index]
+    before = space.nodes[depth - 1]
+    node = space.nodes[depth]
+    event = crowd.events[index]
     node.load = before.load - event.size if is_drop(index) else before.load + event.size
     if node.load > carrier["capacity"]:
         return False
     step = crowd.tables[carrier["table"], before.place, event.place]
     start = first_start(crowd.gaps, event, before.time + step * carrier["pace"])
-    node.event, node.place, node.time, node.length = index, event.place, start + event.seconds, before.length + step
+    node.event = index
+    node.place = event.place
+    node.time = start + event.seconds
+    node.length = before.length + step
     node.value = before.value + carrier["empty_rate"] * step + carrier["stop_rate"] * event.seconds
     node.value -= 0.0 if is_drop(index) else prizes[index >> 1]
-    node.key, node.load_key = before.key ^ space.keys[index], before.load_key ^ space.keys[index | 1]
+    node.key = before.key ^ space.keys[index]
+    node.load_key = before.load_key ^ space.keys[index | 1]
     return bool(start <= event.closes)
 
 
@@ -171,7 +197,8 @@ def _is_dominated(crowd: Crowd, space: Workspace, number: int, depth: int, margi
 
     If not, the memo notes this one: in place of one that it beats or of another carrier's, or else of any.
     """
-    node, carrier = space.nodes[depth], crowd.carriers[number]
+    node = space.nodes[depth]
+    carrier = crowd.carriers[number]
     state = node.load_key ^ space.keys[len(crowd.events) + node.event]
     first = state & ((1 << _MEMO_BITS) - 1)
     spare = first + node.key % _MEMO_WAYS
@@ -185,9 +212,14 @@ def _is_dominated(crowd: Crowd, space: Workspace, number: int, depth: int, margi
             seen.value + margin <= node.value and not _could_take_any(crowd, carrier, space, depth, entry)
         ):
             return True
-    seen, count = space.memo[spare], 0
-    seen.carrier, seen.state, seen.key = number + 1, state, node.key
-    seen.time, seen.length, seen.value = node.time, node.length, node.value
+    seen = space.memo[spare]
+    count = 0
+    seen.carrier = number + 1
+    seen.state = state
+    seen.key = node.key
+    seen.time = node.time
+    seen.length = node.length
+    seen.value = node.value
     for before in range(1, depth + 1):
         if is_drop(space.nodes[before].event):
             space.delivered[spare, count] = space.nodes[before].event - 1
@@ -199,16 +231,22 @@ def _is_dominated(crowd: Crowd, space: Workspace, number: int, depth: int, margi
 @inner
 def _keep(space: Workspace, number: int, depth: int, length: float, value: float, size: int) -> int:
     """Note the route that goes home from a node, unless a shorter has the same parcels. Returns how many there are."""
-    key, mask = space.nodes[depth].key, len(space.buckets) - 1
+    key = space.nodes[depth].key
+    mask = len(space.buckets) - 1
     bucket = key & mask
     while space.buckets[bucket] >= 0 and space.routes[space.buckets[bucket]].key != key:
         bucket = (bucket + 1) & mask
     if space.buckets[bucket] < 0:
-        space.buckets[bucket], space.routes[size].length = size, math.inf
+        space.buckets[bucket] = size
+        space.routes[size].length = math.inf
         size += 1
     route = space.routes[space.buckets[bucket]]
     if length < route.length:
-        route.carrier, route.stops, route.length, route.value, route.key = number, depth, length, value, key
+        route.carrier = number
+        route.stops = depth
+        route.length = length
+        route.value = value
+        route.key = key
         for stop in range(depth):
             space.orders[space.buckets[bucket], stop] = space.nodes[stop + 1].event
     return size
@@ -216,9 +254,15 @@ def _keep(space: Workspace, number: int, depth: int, length: float, value: float
 
 @inner
 def _leave_home(crowd: Crowd, space: Workspace, number: int, candidates: Ints) -> None:
-    carrier, root = crowd.carriers[number], space.nodes[0]
-    root.place, root.drops, root.size, root.tried = carrier.home, 0, len(candidates), 0
-    root.time, root.length, root.load = carrier.earliest, 0.0, 0.0
+    carrier = crowd.carriers[number]
+    root = space.nodes[0]
+    root.place = carrier.home
+    root.drops = 0
+    root.size = len(candidates)
+    root.tried = 0
+    root.time = carrier.earliest
+    root.length = 0.0
+    root.load = 0.0
     root.key = root.load_key = space.keys[2 * len(crowd.events) + number]
     root.value = carrier.fixed - carrier.empty_rate * crowd.own[number]
     for slot in range(len(candidates)):
@@ -243,7 +287,10 @@ def list_routes(
     """
     size = 0
     for number in range(len(requests)):
-        carrier, request, depth, nodes = crowd.carriers[number], requests[number], 0, 0
+        carrier = crowd.carriers[number]
+        request = requests[number]
+        depth = 0
+        nodes = 0
         _leave_home(crowd, space, number, candidates[request.first : request.end])
         limit = request.limit
         request.least = limit
@@ -255,7 +302,8 @@ def list_routes(
             if depth == MAX_STOPS or nodes == max_nodes or size == len(space.routes) or halted(flag):
                 request.least = -math.inf
                 break
-            node.tried, child = node.tried + 1, space.nodes[depth + 1]
+            node.tried = node.tried + 1
+            child = space.nodes[depth + 1]
             if not _step(crowd, carrier, space, prizes, depth + 1, space.options[depth, node.tried - 1]):
                 continue
             nodes += 1

@@ -21,8 +21,15 @@ _SECONDS_PER_PAIR = 6e-5  # about what a first packing takes for each such pair 
 _MAX_ROUTES = 60_000  # that HiGHS is given to pack
 _MAX_NODES = 5_000_000  # in listing one carrier's routes
 _PENALTY = 10.0  # in the relaxation, for a parcel too few, in units of the dearest route known
-_FIRST_GAP, _GAP_GROWTH = 0.4, 2.5  # the first is in units of the mean cost of a parcel
-_FIRST_ROUTES, _FIRST_PACKING_SHARE = 8, 0.4  # for each parcel, and of the time left: a packing before there is a bound
+
+# the first is in units of the mean cost of a parcel
+_FIRST_GAP = 0.4
+_GAP_GROWTH = 2.5
+
+# for each parcel, and of the time left: a packing before there is a bound
+_FIRST_ROUTES = 8
+_FIRST_PACKING_SHARE = 0.4
+
 _TOLERANCE = 1e-7  # a solution must be better by this share of the cost to count as better
 _PACKING_SHARE = 0.8  # of the time that is left; the rest is kept for the bound on what the packing delivers
 _LONGEST_START = 16  # stops; a carrier with time for more has too many routes to list
@@ -44,8 +51,12 @@ class _Proof:
     """Costs here are what the routes add to `Instance.own_cost`."""
 
     def __init__(self, instance: Instance, lister: Lister, start: Solution) -> None:
-        self.instance, self.lister, self.incumbent = instance, lister, Solution(start.stops)
-        self.pool, self.most, self.bounds = lister.routes_of(start), lister.in_reach, list[Duals]()
+        self.instance = instance
+        self.lister = lister
+        self.incumbent = Solution(start.stops)
+        self.pool = lister.routes_of(start)
+        self.most = lister.in_reach
+        self.bounds = list[Duals]()
         self.optimal = False
 
     @property
@@ -80,7 +91,8 @@ class _Proof:
         return Relaxation(self.lister, self.pool, served, penalty, costed=costed)
 
     def _solve(self, relaxation: Relaxation, budget: Budget) -> Duals | None:
-        duals, self.pool = relaxation.solve(budget), relaxation.routes
+        duals = relaxation.solve(budget)
+        self.pool = relaxation.routes
         return duals
 
     def _close_gap(self, budget: Budget, duals: Duals) -> None:
@@ -90,7 +102,8 @@ class _Proof:
         """
         bound = duals.bound(self.most)
         unit = max(bound, self.cost) or 1.0
-        tolerance, gap = _TOLERANCE * unit, _FIRST_GAP * unit / max(self.most, 1)
+        tolerance = _TOLERANCE * unit
+        gap = _FIRST_GAP * unit / max(self.most, 1)
         while not budget.spent:
             needed = self.cost - bound - tolerance if self.served == self.most else math.inf
             if needed <= 0 or (needed < math.inf and self.cost <= tolerance):
@@ -110,7 +123,8 @@ class _Proof:
         """Make the best packing of these routes and its own the incumbent. False if it is not proven to be the best."""
         known = self.lister.routes_of(self.incumbent)
         routes = known + routes
-        costs, (low, high) = self.lister.costs(routes), self.lister.row_bounds(self.most)
+        costs = self.lister.costs(routes)
+        (low, high) = self.lister.row_bounds(self.most)
         dearest = np.zeros(len(self.lister.counts))
         np.maximum.at(dearest, routes.kind, costs)
         model = highs.Model(low, high)
@@ -133,7 +147,8 @@ def _prove(instance: Instance, budget: Budget, start: Solution) -> Solution:
         if budget.remaining < _SECONDS_PER_PAIR * proof.lister.pairs:
             return start
         proof.run(budget)
-    left, bound = len(undelivered(instance, proof.incumbent)), proof.cost if proof.optimal else proof.lower_bound
+    left = len(undelivered(instance, proof.incumbent))
+    bound = proof.cost if proof.optimal else proof.lower_bound
     least_unserved = left if proof.optimal else left - (proof.most - proof.served)
     status: Status = "optimal" if proof.optimal else "feasible"
     return Solution(proof.incumbent.stops, status, instance.own_cost + bound, least_unserved)

@@ -16,7 +16,8 @@ _QUICK_LEVELS = 2  # of those, the ones that take little time
 _NODES_PER_BREADTH = 20_000  # a carrier whose pricing needs more for each parcel tried has too much time to spare
 _ROUTES_PER_KIND = 60  # room for what one round of pricing finds
 # A round that could lower the objective by less than this share is the last of its breadth, or of all.
-_ENOUGH, _ENOUGH_AT_LAST = 8e-3, 5e-4
+_ENOUGH = 8e-3
+_ENOUGH_AT_LAST = 5e-4
 _EPSILON = 1e-7  # in penalties: a reduced cost that counts as none
 
 
@@ -42,11 +43,16 @@ class Relaxation:
     """
 
     def __init__(self, lister: Lister, routes: Routes, served: int, penalty: float, *, costed: bool) -> None:
-        self._lister, self._costed, self._epsilon = lister, costed, _EPSILON * penalty
+        self._lister = lister
+        self._costed = costed
+        self._epsilon = _EPSILON * penalty
         low, high = lister.row_bounds(served)
-        self._model, self.routes = highs.Model(low, high, scale=False), routes.pick(np.arange(0))
+        self._model = highs.Model(low, high, scale=False)
+        self.routes = routes.pick(np.arange(0))
         self._model.add_columns(np.array([penalty]), csr_array(([1.0], ([0], [len(low) - 1])), shape=(1, len(low))))
-        self._served, self._level, self._duals = served, 0, np.zeros(len(low))
+        self._served = served
+        self._level = 0
+        self._duals = np.zeros(len(low))
         self._add(routes)
 
     def _add(self, routes: Routes) -> None:
@@ -63,14 +69,17 @@ class Relaxation:
 
         Only `exact` pricing gives a bound, and none if the time runs out first or a carrier has too many routes.
         """
-        lister, best = self._lister, None
+        lister = self._lister
+        best = None
         breadths = [*(breadth for breadth in _BREADTHS if breadth < lister.widest), max(lister.widest, 1)]
         levels = math.inf if exact else min(_QUICK_LEVELS, len(breadths))
         while self._level < levels and self._model.solve(budget) is highs.Status.OPTIMAL:
-            level, objective = min(self._level, len(breadths) - 1), self._model.objective
+            level = min(self._level, len(breadths) - 1)
+            objective = self._model.objective
             self._duals = duals = self._model.duals
             slope = max(duals[-1], 0.0)
-            prizes, limits = (slope + duals[: lister.parcels]).clip(0, slope), duals[lister.parcels : -1].clip(max=0)
+            prizes = (slope + duals[: lister.parcels]).clip(0, slope)
+            limits = duals[lister.parcels : -1].clip(max=0)
             routes, least = lister.find(
                 prizes,
                 limits - self._epsilon,
@@ -80,7 +89,8 @@ class Relaxation:
                 breadth=breadths[level],
             )
             self._add(routes)
-            gain, is_exact = float(lister.counts @ (limits - least)), level == len(breadths) - 1
+            gain = float(lister.counts @ (limits - least))
+            is_exact = level == len(breadths) - 1
             if gain == math.inf:
                 break
             if is_exact:

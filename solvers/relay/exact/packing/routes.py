@@ -36,12 +36,18 @@ class Lister:
     """
 
     def __init__(self, instance: Instance, flag: Flag) -> None:
-        self.instance, self._flag, self.parcels = instance, flag, len(instance.chains)
+        self.instance = instance
+        self._flag = flag
+        self.parcels = len(instance.chains)
         self._first, self._kinds, self.counts = np.unique(instance.kinds, return_inverse=True, return_counts=True)
         events, gaps = list_events(instance, list(range(self.parcels)), relays=False, circling=False)
-        carriers, own = carrier_limits(instance)[self._first], instance.own[self._first]
-        tables, start, end = instance.tables, instance.origin, instance.destination
-        table, home = carriers["table"][:, None], carriers["home"][:, None]
+        carriers = carrier_limits(instance)[self._first]
+        own = instance.own[self._first]
+        tables = instance.tables
+        start = instance.origin
+        end = instance.destination
+        table = carriers["table"][:, None]
+        home = carriers["home"][:, None]
         length = tables[table, home, start] + tables[table, start, end] + tables[table, end, home]
         longest = np.minimum(carriers["max_length"], (carriers["latest"] - carriers["earliest"]) / carriers["pace"])
         near = (
@@ -53,10 +59,12 @@ class Lister:
         self._detours = length[self._who, self._which] - own[self._who]
         if instance.problem.rules == "paper":  # sizes have had their say; from here on, any one parcel fills a carrier
             carriers["capacity"] = events["size"] = 1.0
-        self._crowd, free = Crowd(instance.tables, events, gaps, carriers, own), carriers.copy()
+        self._crowd = Crowd(instance.tables, events, gaps, carriers, own)
+        free = carriers.copy()
         free["empty_rate"] = free["stop_rate"] = free["fixed"] = 0.0
         self._free_crowd = self._crowd._replace(carriers=free)
-        self.pairs, self.in_reach = len(self._who), len(np.unique(self._which))
+        self.pairs = len(self._who)
+        self.in_reach = len(np.unique(self._which))
         self.widest = int(np.bincount(self._who, minlength=1).max())  # the most parcels that one kind has in reach
 
     def find(
@@ -78,24 +86,29 @@ class Lister:
         worth = prizes[self._which] - crowd.carriers["empty_rate"][self._who] * self._detours
         order = np.lexsort((self._detours, -worth, self._who))
         order = order if gap else order[prizes[self._which[order]] > 0]
-        first, requests = self._who[order].searchsorted(np.arange(len(limits) + 1)), np.empty(len(limits), REQUEST)
-        requests["first"], requests["limit"] = first[:-1], limits
+        first = self._who[order].searchsorted(np.arange(len(limits) + 1))
+        requests = np.empty(len(limits), REQUEST)
+        requests["first"] = first[:-1]
+        requests["limit"] = limits
         requests["end"] = np.minimum(first[1:], first[:-1] + (breadth or self.parcels))
-        space, candidates = make_workspace(crowd, room), self._which[order].astype(np.int32)
+        space = make_workspace(crowd, room)
+        candidates = self._which[order].astype(np.int32)
         size = list_routes(crowd, space, prizes, requests, candidates, gap, max_nodes, self._flag)
         found = space.routes[:size]
         orders = np.where(np.arange(MAX_STOPS) < found["stops"][:, None], space.orders[:size], np.int32(-1))
         return Routes(found["carrier"], orders, found["length"] - crowd.own[found["carrier"]]), requests["least"]
 
     def costs(self, routes: Routes) -> Floats:
-        carriers, seconds = self._crowd.carriers[routes.kind], np.r_[self._crowd.events["seconds"], 0.0]
+        carriers = self._crowd.carriers[routes.kind]
+        seconds = np.r_[self._crowd.events["seconds"], 0.0]
         stops = carriers["stop_rate"] * seconds[routes.orders].sum(axis=1)
         return np.asarray(carriers["empty_rate"] * routes.detour + stops + carriers["fixed"])
 
     def entries(self, routes: Routes) -> csr_array:
         """A row for each route, with its factors in the packing's rows."""
         route, stop = ((routes.orders >= 0) & (routes.orders % 2 == 0)).nonzero()
-        each, last = np.arange(len(routes.kind)), self.parcels + len(self.counts)
+        each = np.arange(len(routes.kind))
+        last = self.parcels + len(self.counts)
         rows = np.r_[routes.orders[route, stop] // 2, self.parcels + routes.kind, np.full(len(route), last)]
         return csr_array((np.ones(len(rows)), (np.r_[route, each, route], rows)), shape=(len(each), last + 1))
 
@@ -113,8 +126,10 @@ class Lister:
 
     def solution_of(self, routes: Routes) -> Solution:
         stops: list[Sequence[Stop]] = [()] * len(self._kinds)
-        free, places = self._kinds.copy(), self._crowd.events["place"].tolist()
+        free = self._kinds.copy()
+        places = self._crowd.events["place"].tolist()
         for kind, order in zip(routes.kind.tolist(), routes.orders.tolist()):
             number = int((free == kind).argmax())
-            free[number], stops[number] = -1, [Stop(e // 2, places[e], e % 2 == 0) for e in order if e >= 0]
+            free[number] = -1
+            stops[number] = [Stop(e // 2, places[e], e % 2 == 0) for e in order if e >= 0]
         return Solution(tuple(map(tuple, stops)))

@@ -29,26 +29,33 @@ class Epoch(NamedTuple):
 
 @inlined
 def _sort_pending(data: Data, state: State, removed: int) -> None:
-    order, head_start = random_index(len(data.orders)), 2.0 * (np.random.random() < data.tuning.unserved_first)
+    order = random_index(len(data.orders))
+    head_start = 2.0 * (np.random.random() < data.tuning.unserved_first)
     for index in range(state.counts[0]["pending"]):
-        parcel, at = state.pending[index], index
+        parcel = state.pending[index]
+        at = index
         key = data.orders[order, parcel] + 1e-3 * np.random.random() - head_start * (index >= removed)
         while at and state.keys[at - 1] > key:
-            state.keys[at], state.pending[at], at = state.keys[at - 1], state.pending[at - 1], at - 1
-        state.keys[at], state.pending[at] = key, parcel
+            state.keys[at] = state.keys[at - 1]
+            state.pending[at] = state.pending[at - 1]
+            at = at - 1
+        state.keys[at] = key
+        state.pending[at] = parcel
 
 
 @inlined
 def _recreate(data: Data, state: State, limit: float, epoch: Epoch, weights: Floats, afresh: bool, flag: Flag) -> int:
     """Insert the pending parcels, and return how many are left; or -1 as soon as cost and penalties pass `limit`."""
-    counts, left = state.counts[0], 0
+    counts = state.counts[0]
+    left = 0
     for index in range(counts["pending"]):
         parcel = state.pending[index]
         if halted(flag) or not insert(
             data, state, parcel, limit - counts["cost"], afresh and not index, data.tuning.near
         ):
             assign(state, parcel, UNSERVED)
-            left, limit = left + 1, limit - epoch.penalty * weights[parcel]
+            left = left + 1
+            limit = limit - epoch.penalty * weights[parcel]
             if counts["cost"] > limit:
                 return -1
     return left
@@ -85,20 +92,23 @@ def anneal(
     load(data, state, routes)
     store(state, best)
     counts = state.counts[0]
-    fewest, least = counts["unserved"], counts["cost"]
+    fewest = counts["unserved"]
+    least = counts["cost"]
     for iteration in range(-epoch.fill, epoch.iterations if len(parcels) else 0):
         if halted(flag) or halted(ended):
             break
         counts["iteration"] += 1
         counts["touched"] = counts["saved"] = counts["pending"] = removed = 0
-        limit, afresh = np.inf, False
+        limit = np.inf
+        afresh = False
         if iteration < 0:
             for parcel in parcels:
                 if state.visits[2 * parcel]["carrier"] == UNSERVED:
                     enqueue(state, parcel)
         else:
             temperature = cooled(epoch.temperature, epoch.cooling, iteration / epoch.iterations)
-            limit, afresh = counts["cost"] + acceptance_margin(temperature), np.random.random() < data.tuning.afresh
+            limit = counts["cost"] + acceptance_margin(temperature)
+            afresh = np.random.random() < data.tuning.afresh
             removed = ruin(data, state, _seed_visit(state, parcels, data.tuning.seed_draws))
             for index in range(removed, counts["pending"]):
                 weights[state.pending[index]] += epoch.growth
@@ -112,7 +122,8 @@ def anneal(
             continue
         counts["unserved"] += left - (counts["pending"] - removed)
         if counts["unserved"] < fewest or (counts["unserved"] == fewest and counts["cost"] < least * (1 - 1e-12)):
-            fewest, least = counts["unserved"], counts["cost"]
+            fewest = counts["unserved"]
+            least = counts["cost"]
             store(state, best)
     store(state, routes)
     return counts["unserved"], counts["cost"], fewest, least

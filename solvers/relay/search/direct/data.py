@@ -123,7 +123,8 @@ def make_visits(instance: Instance) -> tuple[Records, Floats]:
     for field, column in zip(("gap", "gap_end", "place", "ready", "due", "service", "size"), np.array(rows).T):
         visits[field] = column
     visits["due"] += GRACE
-    visits["leaves"], visits["latest"] = visits["ready"], visits["due"]
+    visits["leaves"] = visits["ready"]
+    visits["latest"] = visits["due"]
     return visits, np.array(gaps, np.float64).reshape(-1, 2)
 
 
@@ -131,15 +132,19 @@ def make_visits(instance: Instance) -> tuple[Records, Floats]:
 def _price_alone(tables: Floats, gaps: Floats, visits: Records, kinds: Records, alone: Floats, flag: Flag) -> None:
     """Fill in what each parcel costs with each kind of carrier as its only load, where that keeps every limit."""
     for parcel in range(len(alone)):
-        pickup, drop = visits[2 * parcel], visits[2 * parcel + 1]
+        pickup = visits[2 * parcel]
+        drop = visits[2 * parcel + 1]
         if pickup["place"] == drop["place"] or halted(flag):
             continue
         for kind in range(len(kinds)):
             carrier = kinds[kind]
-            home, table, pace = visits[carrier["start"]], carrier["table"], carrier["pace"]
+            home = visits[carrier["start"]]
+            table = carrier["table"]
+            pace = carrier["pace"]
             if home["ready"] > drop["due"] or pickup["ready"] > home["due"] or pickup["size"] > carrier["capacity"]:
                 continue
-            out, back = tables[table, home["place"], pickup["place"]], tables[table, drop["place"], home["place"]]
+            out = tables[table, home["place"], pickup["place"]]
+            back = tables[table, drop["place"], home["place"]]
             ride = tables[table, pickup["place"], drop["place"]]
             picked = start_at(gaps, pickup, home["ready"] + out * pace)
             dropped = start_at(gaps, drop, picked + pickup["service"] + ride * pace)
@@ -160,7 +165,8 @@ def _find_neighbours(table: Floats, pace: float, visits: Records, nearest: Ints,
     The measure is that of Vidal, Crainic, Gendreau and Prins, "A hybrid genetic algorithm with adaptive diversity
     management for a large class of vehicle routing problems with time-windows".
     """
-    count, last = len(nearest), nearest.shape[1] - 1
+    count = len(nearest)
+    last = nearest.shape[1] - 1
     step = count * count // _MOST_COMPARED // 2 * 2 + 1  # odd, so that it meets both pickups and drops
     for number in range(count):
         if halted(flag):
@@ -180,14 +186,17 @@ def _find_neighbours(table: Floats, pace: float, visits: Records, nearest: Ints,
                 while rank > 1 and seconds < apart[rank - 1]:
                     rank -= 1
                     if rank < last:
-                        apart[rank + 1], nearest[number, rank + 1] = apart[rank], nearest[number, rank]
+                        apart[rank + 1] = apart[rank]
+                        nearest[number, rank + 1] = nearest[number, rank]
                 if rank <= last:
-                    apart[rank], nearest[number, rank] = seconds, candidate
+                    apart[rank] = seconds
+                    nearest[number, rank] = candidate
 
 
 def _neighbours(instance: Instance, visits: Records, flag: Flag) -> Ints:
     """By the roads of the commonest kind of carrier. A visit with too few fills its row with itself."""
-    count, carrier = 2 * len(instance.origin), int(np.bincount(instance.kinds).argmax())
+    count = 2 * len(instance.origin)
+    carrier = int(np.bincount(instance.kinds).argmax())
     nearest = np.arange(count, dtype=np.int32).repeat(min(_NEIGHBOURS, count)).reshape(count, -1)
     _find_neighbours(
         instance.distances_of(carrier), instance.pace.item(carrier), visits, nearest, np.zeros(count), flag
@@ -211,7 +220,9 @@ def _starts(counts: NDArray[np.intp]) -> Ints:
 
 def _orders(visits: Records, alone: Floats, possible: NDArray[np.bool_]) -> Floats:
     """The largest, dearest, cheapest, most urgent, least flexible or least wanted first; or any, which is all 0."""
-    pickups, drops, cost = visits[0 : 2 * len(alone) : 2], visits[1 : 2 * len(alone) : 2], alone.min(axis=1)
+    pickups = visits[0 : 2 * len(alone) : 2]
+    drops = visits[1 : 2 * len(alone) : 2]
+    cost = alone.min(axis=1)
     keys = [-pickups["size"], -cost, -cost, cost, drops["due"], drops["due"] - pickups["ready"], possible.sum(axis=1)]
     ranks = [np.sort(key).searchsorted(key) / len(key) for key in keys]
     return np.array(ranks + [np.zeros(len(alone))] * 5)
@@ -225,7 +236,8 @@ def make_data(instance: Instance, visits: Records, gaps: Floats, carriers: Recor
     possible = alone < np.inf
     option_start = _starts(possible.sum(axis=1))
     options = np.empty(option_start[-1], OPTION)
-    options["kind"], options["cost"] = possible.nonzero()[1], alone[possible]
+    options["kind"] = possible.nonzero()[1]
+    options["cost"] = alone[possible]
     for parcel in np.flatnonzero(np.diff(option_start) > 1):
         if flag[0]:
             break

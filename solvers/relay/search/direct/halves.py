@@ -19,7 +19,8 @@ def _positions(data: Data, visits: Records, carriers: Records, rng: np.random.Ge
     """Where each visit lies along a random line: from one visit to another or, if carriers' hours differ, in time."""
     hours = visits["ready"][carriers["start"]]
     if hours.min() < hours.max() and rng.random() < 0.5:
-        ready, due = visits["ready"], visits["due"]
+        ready = visits["ready"]
+        due = visits["due"]
         return np.asarray(ready + rng.random() * np.where(due < np.inf, due - ready, 0.0))
     ends = visits["place"][rng.integers(len(data.neighbours), size=2)]
     first, second = np.minimum(data.tables[rng.choice(carriers["table"]), ends], _FAR)
@@ -29,7 +30,8 @@ def _positions(data: Data, visits: Records, carriers: Records, rng: np.random.Ge
 
 def cut(data: Data, visits: Records, carriers: Records, routes: Routes, rng: np.random.Generator) -> Mask:
     """Which visits the first thread gets. Both get about as many stops, and like idle carriers are dealt out evenly."""
-    count, position = len(data.neighbours), _positions(data, visits, carriers, rng)
+    count = len(data.neighbours)
+    position = _positions(data, visits, carriers, rng)
     served = np.flatnonzero(routes.carrier[:count] != UNSERVED)
     owner = routes.carrier[served]
     stops = np.bincount(owner, minlength=len(carriers))

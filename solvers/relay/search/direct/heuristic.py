@@ -19,7 +19,8 @@ from wayshare.solvers.relay.search.direct.workers import NO_COST, Workers
 from wayshare.solvers.relay.solution import Solution, best_of, idle, undelivered
 
 # Temperatures and penalties, in mean costs of a delivered parcel.
-_HOT, _COLD = 0.6, 0.015
+_HOT = 0.6
+_COLD = 0.015
 _PENALTY = 20.0  # for an unserved parcel, at first
 _GROWTH = 0.01  # the share of that which each absence adds
 
@@ -33,30 +34,41 @@ _EPOCH = 500  # iterations before the threads meet; on a large problem, one for 
 _EPOCHS_IN_A_RUN = 8  # at least
 _SERVING = 0.5  # the share of a run that seeks room for more parcels
 _RECOMBINING = 0.2  # the share of a run's time that is kept for the integer program
-_HALVES_PARCELS, _HALVES_ROUTES = 80, 8  # from which the threads take a half of one solution each
+
+# from which the threads take a half of one solution each
+_HALVES_PARCELS = 80
+_HALVES_ROUTES = 8
 
 
 class _Schedule:
     def __init__(self, workers: Workers, budget: Budget, size: int) -> None:
-        self.workers, self.budget, self.epoch = workers, budget, max(_EPOCH, size)
+        self.workers = workers
+        self.budget = budget
+        self.epoch = max(_EPOCH, size)
         self.done = 0  # iterations on each thread
 
     @property
     def over(self) -> bool:
-        workers, limit = self.workers, self.budget.iterations
+        workers = self.workers
+        limit = self.budget.iterations
         perfect = workers.all_served and workers.incumbent.cost < NO_COST
         return self.budget.spent or perfect or (limit is not None and self.done >= limit)
 
     def by_clock(self, effort: float) -> None:
         """Make runs until the budget is spent, or until they have long brought nothing."""
-        budget, workers, first, gained_at, annealing = self.budget, self.workers, self.done, self.done, 0.0
+        budget = self.budget
+        workers = self.workers
+        first = self.done
+        gained_at = self.done
+        annealing = 0.0
         patience = effort * _PATIENCE * len(workers.parcels) ** 2
         length = min(_FIRST_RUN * len(workers.parcels), _SPEED_TRIAL)
         while not self.over and self.done - gained_at < patience:
             room = budget.remaining * (self.done - first) / annealing if annealing else math.inf
             last = room < min(_LAST_RUN * length, 2 * patience)
             recombine = self.done > first and pool.suits(workers.stops)
-            before, began = workers.incumbent.score, budget.elapsed
+            before = workers.incumbent.score
+            began = budget.elapsed
             self.run(math.inf if last else length, budget.part(1 - _RECOMBINING if last and recombine else 1.0))
             seconds = budget.elapsed - began
             annealing += seconds
@@ -68,7 +80,8 @@ class _Schedule:
 
     def run(self, length: float, budget: Budget) -> None:
         """A run of `length` iterations or, if that is infinite, of all the `budget`."""
-        workers, first = self.workers, self.done
+        workers = self.workers
+        first = self.done
         scale = max(workers.incumbent.cost, NO_COST) / max(workers.served, 1)
         if not workers.all_served:
             serving = Epoch(0, scale * _HOT, penalty=scale * _PENALTY, growth=_GROWTH)
@@ -82,7 +95,11 @@ class _Schedule:
 
     def _anneal(self, whole: Epoch, length: float, budget: Budget) -> Iterator[None]:
         """Do what `whole` describes, from the incumbent, in as many epochs as it takes."""
-        workers, first, seconds, progress, step = self.workers, self.done, budget.remaining, 0.0, 0.0
+        workers = self.workers
+        first = self.done
+        seconds = budget.remaining
+        progress = 0.0
+        step = 0.0
         in_halves = len(workers.parcels) >= _HALVES_PARCELS and len(workers.stops) >= _HALVES_ROUTES
         currents = [workers.incumbent.routes] * 2
         while progress < 1 and length > 0 and not self.over and (length < math.inf or not budget.spent):
@@ -94,7 +111,8 @@ class _Schedule:
             self.done += count
             yield
             reached = (self.done - first) / length if length < math.inf else 1 - budget.remaining / seconds
-            progress, step = reached, reached - progress
+            step = reached - progress
+            progress = reached
 
 
 def suits(problem: Relay) -> bool:
@@ -107,7 +125,9 @@ def search(instance: Instance, budget: Budget, *, start: Solution | None = None,
     `effort` scales how long it goes on without a gain; at 0 it gives its first answer. It is called optimal only when
     all is delivered at no cost.
     """
-    problem, start, limit = instance.problem, start or idle(instance), budget.iterations
+    problem = instance.problem
+    start = start or idle(instance)
+    limit = budget.iterations
     if budget.spent or not (instance.complete and problem.carriers and problem.parcels):
         return Solution(start.stops)
     with budget.alarm() as flag, ThreadPoolExecutor(1) as helper:

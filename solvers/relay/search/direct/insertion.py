@@ -20,21 +20,24 @@ _FREE = 1e-12  # a cost that is not worth trying to beat
 @inlined
 def _bound_drops(data: Data, state: State, parcel: int, number: int, first: int) -> None:
     """Give each visit after `first` the least detour for the drop alone, there or anywhere later."""
-    visits, carrier, drop = state.visits, state.carriers[number], state.visits[2 * parcel + 1]
-    table, pace, least = carrier["table"], carrier["pace"], np.inf
+    visits = state.visits
+    carrier = state.carriers[number]
+    drop = state.visits[2 * parcel + 1]
+    table = carrier["table"]
+    pace = carrier["pace"]
+    least = np.inf
     after = visits[carrier["start"] + 1]
     after["least_drop"] = least
     while after["previous"] != first:
         visit = visits[after["previous"]]
         if visit["leaves"] <= drop["due"] and drop["ready"] <= after["latest"]:
-            to, on = (
-                data.inward[table, drop["place"], visit["place"]],
-                data.tables[table, drop["place"], after["place"]],
-            )
+            to = data.inward[table, drop["place"], visit["place"]]
+            on = data.tables[table, drop["place"], after["place"]]
             start = max(visit["leaves"] + to * pace, drop["ready"])
             if start <= drop["due"] and start + drop["service"] + on * pace <= after["latest"]:
                 least = min(least, to + on - visit["leg"])
-        visit["least_drop"], after = least, visit
+        after = visit
+        visit["least_drop"] = least
 
 
 @inlined
@@ -45,39 +48,61 @@ def _best_drop(
 
     The detour is counted from the route with the pickup, which the carrier leaves at `now`.
     """
-    visits, carrier = state.visits, state.carriers[number]
-    pickup, drop, table, pace = visits[2 * parcel], visits[2 * parcel + 1], carrier["table"], carrier["pace"]
-    at, place, following, best = 2 * parcel, pickup["place"], visits[first]["next"], -1
+    visits = state.visits
+    carrier = state.carriers[number]
+    pickup = visits[2 * parcel]
+    drop = visits[2 * parcel + 1]
+    table = carrier["table"]
+    pace = carrier["pace"]
+    at = 2 * parcel
+    place = pickup["place"]
+    following = visits[first]["next"]
+    best = -1
     leg = data.tables[table, place, visits[following]["place"]]
     while now <= drop["due"]:
         after = visits[following]
-        to, on = data.inward[table, drop["place"], place], data.tables[table, drop["place"], after["place"]]
+        to = data.inward[table, drop["place"], place]
+        on = data.tables[table, drop["place"], after["place"]]
         if to + on - leg < room:
             start = start_at(data.gaps, drop, now + to * pace)
             in_time = start <= drop["due"] and start + drop["service"] + on * pace <= after["latest"]
             if in_time and np.random.random() >= data.tuning.blink:
-                room, best = to + on - leg, at
+                room = to + on - leg
+                best = at
         if after["least_drop"] >= room or after["load"] + pickup["size"] > carrier["capacity"]:
             break
         now = start_at(data.gaps, after, now + leg * pace) + after["service"]
-        at, place, leg, following = following, after["place"], after["leg"], after["next"]
+        at = following
+        place = after["place"]
+        leg = after["leg"]
+        following = after["next"]
     return room, best
 
 
 @inner
 def _best_in_route(data: Data, state: State, parcel: int, number: int, bound: float) -> Place:
     """The cheapest position in one route that costs less than `bound`."""
-    visits, carrier, pickup = state.visits, state.carriers[number], state.visits[2 * parcel]
-    table, pace, place = carrier["table"], carrier["pace"], pickup["place"]
+    visits = state.visits
+    carrier = state.carriers[number]
+    pickup = state.visits[2 * parcel]
+    table = carrier["table"]
+    pace = carrier["pace"]
+    place = pickup["place"]
     extra = carrier["stop_rate"] * (pickup["service"] + visits[2 * parcel + 1]["service"])
     extra += carrier["fixed"] * (carrier["stops"] == 0)
     room = min((bound - extra) / carrier["rate"], carrier["reach"] - carrier["length"])
-    due, most_load = min(pickup["due"], visits[2 * parcel + 1]["due"]), carrier["capacity"] - pickup["size"]
-    at, best_first, best_second, bounded = carrier["start"], -1, -1, False
+    due = min(pickup["due"], visits[2 * parcel + 1]["due"])
+    most_load = carrier["capacity"] - pickup["size"]
+    at = carrier["start"]
+    best_first = -1
+    best_second = -1
+    bounded = False
     while at != carrier["start"] + 1 and visits[at]["leaves"] <= due:
-        visit, after = visits[at], visits[visits[at]["next"]]
+        visit = visits[at]
+        after = visits[visits[at]["next"]]
         if pickup["ready"] <= after["latest"] and visit["load"] <= most_load:
-            to, on = data.inward[table, place, visit["place"]], data.tables[table, place, after["place"]]
+            to = data.inward[table, place, visit["place"]]
+            on = data.tables[table, place, after["place"]]
             detour = to + on - visit["leg"]
             if detour < room:
                 start = start_at(data.gaps, pickup, visit["leaves"] + to * pace)
@@ -87,7 +112,9 @@ def _best_in_route(data: Data, state: State, parcel: int, number: int, bound: fl
                         bounded = True
                     more, second = _best_drop(data, state, parcel, number, at, start + pickup["service"], room - detour)
                     if second >= 0:
-                        room, best_first, best_second = detour + more, at, second
+                        room = detour + more
+                        best_first = at
+                        best_second = second
         at = visit["next"]
     return extra + carrier["rate"] * room, best_first, best_second
 
@@ -123,12 +150,14 @@ def _idle_place(data: Data, state: State, parcel: int, bound: float, skip: int) 
 @inlined
 def _busy_place(data: Data, state: State, parcel: int, best: Place, near: int) -> Place:
     """First the routes of the parcel's `near` neighbours, then others in the order of its options."""
-    counts, tried = state.counts[0], 0
+    counts = state.counts[0]
+    tried = 0
     counts["insertion"] += 1
     for rank in range(2, 2 * min(near, data.neighbours.shape[1])):
         number = state.visits[data.neighbours[2 * parcel + rank % 2, rank // 2]]["carrier"]
         if number >= 0 and state.carriers[number]["tried"] != counts["insertion"]:
-            best, tried = _try(data, state, parcel, number, best), tried + 1
+            best = _try(data, state, parcel, number, best)
+            tried = tried + 1
     for index in range(data.option_start[parcel], data.option_start[parcel + 1]):
         kind = state.kinds[data.options[index]["kind"]]
         busy = kind["idle"] - kind["first"]
@@ -138,7 +167,8 @@ def _busy_place(data: Data, state: State, parcel: int, best: Place, near: int) -
                 return best
             number = state.members[kind["first"] + member - (busy if member >= busy else 0)]
             if state.carriers[number]["tried"] != counts["insertion"]:
-                best, tried = _try(data, state, parcel, number, best), tried + 1
+                best = _try(data, state, parcel, number, best)
+                tried = tried + 1
     return best
 
 

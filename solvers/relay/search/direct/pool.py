@@ -20,7 +20,11 @@ from wayshare.solvers.relay.search.direct.state import State
 
 _LONGEST = 12  # stops of a route that is kept
 _SHORT_SHARE = 0.5  # of the incumbent's stops, which must be in such routes
-_SLOTS_EACH, _MOST_SLOTS = 256, 1 << 18  # for each parcel, and in all
+
+# for each parcel, and in all
+_SLOTS_EACH = 256
+_MOST_SLOTS = 1 << 18
+
 _ENTRY = record("kind stops", "cost", "key")
 _PRICED_AT_ONCE = 500  # columns that join the linear program in one round
 _COLUMNS_EACH = 5  # for each parcel, in the integer program
@@ -37,7 +41,8 @@ class Pool(NamedTuple):
 
 def make_pool(data: Data) -> Pool:
     parcels = len(data.alone)
-    slots, keys = min(_SLOTS_EACH * parcels, _MOST_SLOTS), np.random.default_rng(0).integers(2**56, size=2 * parcels)
+    slots = min(_SLOTS_EACH * parcels, _MOST_SLOTS)
+    keys = np.random.default_rng(0).integers(2**56, size=2 * parcels)
     return Pool(np.zeros(slots, _ENTRY), np.zeros((slots, _LONGEST), np.int32), keys)
 
 
@@ -51,19 +56,18 @@ def remember(pool: Pool, state: State, number: int) -> None:
     carrier = state.carriers[number]
     if not 0 < carrier["stops"] <= _LONGEST:
         return
-    at, key = carrier["start"], carrier["kind"]
+    at = carrier["start"]
+    key = carrier["kind"]
     for _ in range(carrier["stops"]):
         at = state.visits[at]["next"]
         key += pool.keys[at]
     slot = key % len(pool.entries)
     entry = pool.entries[slot]
     if entry["key"] != key or carrier["cost"] < entry["cost"]:
-        entry["key"], entry["kind"], entry["stops"], entry["cost"] = (
-            key,
-            carrier["kind"],
-            carrier["stops"],
-            carrier["cost"],
-        )
+        entry["key"] = key
+        entry["kind"] = carrier["kind"]
+        entry["stops"] = carrier["stops"]
+        entry["cost"] = carrier["cost"]
         at = carrier["start"]
         for index in range(carrier["stops"]):
             pool.visits[slot, index] = at = state.visits[at]["next"]
@@ -89,7 +93,8 @@ def _gather(pools: list[Pool], incumbent: list[Column]) -> tuple[Records, Ints]:
 
 def _reduced_costs(cost: Floats, matrix: csr_array, model: Model, first: int, budget: Budget) -> tuple[Floats, float]:
     """Solve the linear program, from its `first` columns on, adding others only as they would help. Also its value."""
-    new, held = np.arange(first), np.zeros(len(cost), np.bool_)
+    new = np.arange(first)
+    held = np.zeros(len(cost), np.bool_)
     while len(new):
         held[new] = True
         model.add_columns(cost[new], matrix[new])
@@ -109,13 +114,16 @@ def recombine(
     Two routes may have the same parcel. Taking it out of either keeps that feasible, and makes it no dearer.
     """
     entries, visits = _gather(pools, incumbent)
-    ends, unit = np.r_[0, entries["stops"].cumsum()], entries["cost"].mean() or 1.0
+    ends = np.r_[0, entries["stops"].cumsum()]
+    unit = entries["cost"].mean() or 1.0
     carried = csr_array((np.ones(len(visits) // 2), visits[visits % 2 == 0] // 2, ends // 2), (len(entries), parcels))
     kinds = csr_array((np.ones(len(entries)), entries["kind"], np.arange(len(ends))), (len(entries), len(fleet)))
     left = csr_array(identity(parcels + len(fleet), format="csr"))[:parcels]  # a column for leaving each parcel
     matrix = csr_array(vstack((left, hstack((carried, kinds))), format="csr"))
-    cost, first = np.r_[np.full(parcels, penalty), entries["cost"]] / unit, parcels + len(incumbent)
-    lower, upper = np.r_[np.ones(parcels), np.zeros(len(fleet))], np.r_[np.full(parcels, np.inf), fleet]
+    cost = np.r_[np.full(parcels, penalty), entries["cost"]] / unit
+    first = parcels + len(incumbent)
+    lower = np.r_[np.ones(parcels), np.zeros(len(fleet))]
+    upper = np.r_[np.full(parcels, np.inf), fleet]
     start = np.r_[1 - carried[: len(incumbent)].sum(axis=0), np.ones(len(incumbent))]
     reduced, bound = _reduced_costs(cost, matrix, Model(lower, upper, scale=False), first, budget)
     gap = cost[:first] @ start - bound

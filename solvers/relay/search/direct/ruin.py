@@ -14,7 +14,8 @@ _MOST_LOOKED_AT = 150  # parcels that a ruined route could carry, among which un
 @inner
 def _remove(data: Data, state: State, parcel: int) -> None:
     """Take a parcel out of its route, which is yet to be evaluated."""
-    visits, table = state.visits, state.carriers[state.visits[2 * parcel]["carrier"]]["table"]
+    visits = state.visits
+    table = state.carriers[state.visits[2 * parcel]["carrier"]]["table"]
     enqueue(state, parcel)
     for visit in range(2 * parcel, 2 * parcel + 2):
         link(data, state, table, visits[visit]["previous"], visits[visit]["next"])
@@ -23,9 +24,11 @@ def _remove(data: Data, state: State, parcel: int) -> None:
 @inner
 def _cut_after(data: Data, state: State, at: int) -> int:
     """Take out the parcels that are aboard after a visit. Returns the last visit that is left before the cut."""
-    visits, number = state.visits, state.visits[at]["carrier"]
+    visits = state.visits
+    number = state.visits[at]["carrier"]
     touch(state, number)
-    end, last = state.counts[0]["saved"], state.carriers[number]["start"]
+    end = state.counts[0]["saved"]
+    last = state.carriers[number]["start"]
     cut = first = end - state.carriers[number]["stops"] - 1  # the route has just been saved, in order
     while state.saved[cut] != at:
         cut += 1
@@ -44,7 +47,8 @@ def _cut_after(data: Data, state: State, at: int) -> int:
 @inner
 def _can_follow(data: Data, state: State, at: int, following: int) -> bool:
     """Whether a route can go on from a visit with the rest of a like carrier's route, from `following`."""
-    visits, carrier = state.visits, state.carriers[state.visits[at]["carrier"]]
+    visits = state.visits
+    carrier = state.carriers[state.visits[at]["carrier"]]
     length = data.tables[carrier["table"], visits[at]["place"], visits[following]["place"]]
     if visits[at]["leaves"] + length * carrier["pace"] > visits[following]["latest"]:
         return False
@@ -52,18 +56,22 @@ def _can_follow(data: Data, state: State, at: int, following: int) -> bool:
         at = visits[at]["previous"]
         length += visits[at]["leg"]
     while following != state.carriers[visits[following]["carrier"]]["start"] + 1:
-        length, following = length + visits[following]["leg"], visits[following]["next"]
+        length = length + visits[following]["leg"]
+        following = visits[following]["next"]
     return bool(length <= carrier["reach"])
 
 
 @inner
 def _append(data: Data, state: State, at: int, following: int) -> None:
     """Let the visits from `following` to the end of its route be the rest of the route after `at`."""
-    visits, number = state.visits, state.visits[at]["carrier"]
+    visits = state.visits
+    number = state.visits[at]["carrier"]
     carrier = state.carriers[number]
     while following < len(data.neighbours):
         link(data, state, carrier["table"], at, following)
-        visits[following]["carrier"], at, following = number, following, visits[following]["next"]
+        visits[following]["carrier"] = number
+        at = following
+        following = visits[following]["next"]
     link(data, state, carrier["table"], at, carrier["start"] + 1)
 
 
@@ -73,13 +81,17 @@ def _swap_tails(data: Data, state: State, seed: int) -> None:
 
     This is 2-opt*, after the parcels aboard are taken out. Strings alone seldom get there when routes are long.
     """
-    visits, carriers = state.visits, state.carriers
+    visits = state.visits
+    carriers = state.carriers
     near = data.neighbours[seed, random_index(min(2 * data.tuning.near, data.neighbours.shape[1]))]
-    one, other = visits[seed]["carrier"], visits[near]["carrier"]
+    one = visits[seed]["carrier"]
+    other = visits[near]["carrier"]
     if min(one, other) < 0 or one == other or carriers[one]["kind"] != carriers[other]["kind"]:
         return
-    first, second = _cut_after(data, state, seed), _cut_after(data, state, visits[near]["previous"])
-    first_tail, second_tail = visits[first]["next"], visits[second]["next"]
+    first = _cut_after(data, state, seed)
+    second = _cut_after(data, state, visits[near]["previous"])
+    first_tail = visits[first]["next"]
+    second_tail = visits[second]["next"]
     if _can_follow(data, state, first, second_tail) and _can_follow(data, state, second, first_tail):
         _append(data, state, first, second_tail)
         _append(data, state, second, first_tail)
@@ -90,18 +102,25 @@ def _swap_tails(data: Data, state: State, seed: int) -> None:
 @inner
 def _remove_string(data: Data, state: State, at: int, longest: float) -> None:
     """Take out the parcels of a string of visits about `at`. A split string spares some visits in its middle."""
-    visits, number = state.visits, state.visits[at]["carrier"]
-    carrier, counts = state.carriers[number], state.counts[0]
-    length, spared = min(1 + int(np.random.random() * min(longest, carrier["stops"])), carrier["stops"]), 0
+    visits = state.visits
+    number = state.visits[at]["carrier"]
+    carrier = state.carriers[number]
+    counts = state.counts[0]
+    length = min(1 + int(np.random.random() * min(longest, carrier["stops"])), carrier["stops"])
+    spared = 0
     if length > 1 and np.random.random() < data.tuning.split:
         while length + spared < carrier["stops"] and (not spared or np.random.random() < data.tuning.split_growth):
             spared += 1
     touch(state, number)
-    first, position = counts["saved"] - carrier["stops"], 0  # the route has just been saved, in order
+    # the route has just been saved, in order
+    first = counts["saved"] - carrier["stops"]
+    position = 0
     while state.saved[first + position] != at:
         position += 1
-    lowest, highest = max(position - length - spared + 1, 0), min(position, carrier["stops"] - length - spared)
-    first, cut = first + lowest + random_index(highest - lowest + 1), 1 + random_index(length - 1)
+    lowest = max(position - length - spared + 1, 0)
+    highest = min(position, carrier["stops"] - length - spared)
+    first = first + lowest + random_index(highest - lowest + 1)
+    cut = 1 + random_index(length - 1)
     for index in range(length):
         parcel = state.saved[first + index + (spared if index >= cut else 0)] // 2
         if visits[2 * parcel]["carrier"] == number:
@@ -112,7 +131,8 @@ def _remove_string(data: Data, state: State, at: int, longest: float) -> None:
 @inlined
 def _rival(data: Data, state: State, parcel: int) -> int:
     """A visit of some route that could carry the parcel, more likely a cheap one; -1 if the carrier drawn is idle."""
-    first, count = data.option_start[parcel], data.option_start[parcel + 1] - data.option_start[parcel]
+    first = data.option_start[parcel]
+    count = data.option_start[parcel + 1] - data.option_start[parcel]
     if not count:
         return -1
     kind = state.kinds[data.options[first + int(np.random.random() ** 2 * min(count, 30))]["kind"]]
@@ -130,8 +150,10 @@ def _add_unserved(data: Data, state: State, most: int) -> None:
     """Queue unserved parcels that the ruined routes could carry."""
     for index in range(state.counts[0]["touched"]):
         kind = state.carriers[state.touched[index]]["kind"]
-        first, count = data.cargo_start[kind], data.cargo_start[kind + 1] - data.cargo_start[kind]
-        offset, added = random_index(count), 0
+        first = data.cargo_start[kind]
+        count = data.cargo_start[kind + 1] - data.cargo_start[kind]
+        offset = random_index(count)
+        added = 0
         for step in range(offset, offset + min(count, _MOST_LOOKED_AT)):
             parcel = data.cargo[first + step - (count if step >= count else 0)]
             if added < most and state.visits[2 * parcel]["carrier"] == UNSERVED:
@@ -146,14 +168,17 @@ def ruin(data: Data, state: State, seed: int) -> int:
     The routes are those of the visits nearest to `seed`, which suits vans. Or they form a chain, in which each could
     carry a parcel of one before it, which suits a crowd: there, who can take a parcel depends on more than nearness.
     """
-    visits, counts = state.visits, state.counts[0]
+    visits = state.visits
+    counts = state.counts[0]
     longest = min(data.tuning.longest_string, counts["stops"] / max(counts["routes"], 1))
     strings = 1 + int(np.random.random() * (4 * data.tuning.removed / (1 + longest) - 1))
-    number, parcel = visits[seed]["carrier"], seed // 2
+    number = visits[seed]["carrier"]
+    parcel = seed // 2
     short = number < 0 or state.carriers[number]["stops"] <= _SHORT_ROUTE
     chain = short and len(state.kinds) > 1 and np.random.random() < data.tuning.chain
     if chain:
-        strings, longest = 1 + random_index(data.tuning.longest_chain), data.tuning.longest_string
+        strings = 1 + random_index(data.tuning.longest_chain)
+        longest = data.tuning.longest_string
     elif not short and np.random.random() < data.tuning.swap_tails:
         _swap_tails(data, state, seed)
         strings = counts["touched"] or strings

@@ -8,7 +8,10 @@ from wayshare.solvers.core.arrays import Floats, Ints, Records, record
 from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.relay.search.direct.data import Data, latest_start, start_at
 
-UNSERVED, PENDING, ELSEWHERE = -1, -2, -3  # in place of a visit's carrier: left, about to be tried, the other thread's
+# in place of a visit's carrier: left, about to be tried, the other thread's
+UNSERVED = -1
+PENDING = -2
+ELSEWHERE = -3
 
 # Its carriers are `members[first:end]`, and those before `idle` have stops.
 _KIND = record("first idle end")
@@ -45,14 +48,17 @@ def make_state(visits: Records, carriers: Records) -> State:
     kinds = np.zeros(len(sizes), _KIND)
     kinds["first"] = sizes.cumsum() - sizes
     members, touched, saved, pending = (np.zeros(len(visits), np.int32) for _ in range(4))
-    counts, keys = np.zeros(1, _COUNTS), np.zeros(len(visits))
+    counts = np.zeros(1, _COUNTS)
+    keys = np.zeros(len(visits))
     return State(visits.copy(), carriers.copy(), kinds, members, counts, touched, saved, visits.copy(), pending, keys)
 
 
 @inlined
 def link(data: Data, state: State, table: int, first: int, second: int) -> None:
-    before, after = state.visits[first], state.visits[second]
-    before["next"], after["previous"] = second, first
+    before = state.visits[first]
+    after = state.visits[second]
+    before["next"] = second
+    after["previous"] = first
     before["leg"] = data.tables[table, before["place"], after["place"]]
 
 
@@ -60,12 +66,15 @@ def link(data: Data, state: State, table: int, first: int, second: int) -> None:
 def _regroup(state: State, number: int) -> None:
     """Move a carrier among the busy or the idle of its kind, if it has just become so."""
     carrier = state.carriers[number]
-    kind, busy = state.kinds[carrier["kind"]], carrier["stops"] > 0
+    kind = state.kinds[carrier["kind"]]
+    busy = carrier["stops"] > 0
     if busy != (carrier["slot"] < kind["idle"]):
         border, change = (kind["idle"], 1) if busy else (kind["idle"] - 1, -1)
         other = state.members[border]
-        state.members[carrier["slot"]], state.carriers[other]["slot"] = other, carrier["slot"]
-        state.members[border], carrier["slot"] = number, border
+        state.members[carrier["slot"]] = other
+        state.carriers[other]["slot"] = carrier["slot"]
+        state.members[border] = number
+        carrier["slot"] = border
         kind["idle"] += change
         state.counts[0]["routes"] += change
 
@@ -77,31 +86,44 @@ def evaluate(data: Data, state: State, number: int) -> None:
     Waiting never helps, so the soonest departures, forwards, and the latest arrivals, backwards, decide whether any
     change in between keeps every window. That holds with gaps too.
     """
-    visits, carrier, counts = state.visits, state.carriers[number], state.counts[0]
-    start, pace = carrier["start"], carrier["pace"]
-    at, stops, length, service = start, 0, visits[start]["leg"], 0.0
+    visits = state.visits
+    carrier = state.carriers[number]
+    counts = state.counts[0]
+    start = carrier["start"]
+    pace = carrier["pace"]
+    at = start
+    stops = 0
+    length = visits[start]["leg"]
+    service = 0.0
     while visits[at]["next"] != start + 1:
-        before, at = visits[at], visits[at]["next"]
+        before = visits[at]
+        at = visits[at]["next"]
         visit = visits[at]
         visit["leaves"] = start_at(data.gaps, visit, before["leaves"] + before["leg"] * pace) + visit["service"]
         visit["load"] = before["load"] + visit["size"]
-        stops, length, service = stops + 1, length + visit["leg"], service + visit["service"]
+        stops = stops + 1
+        length = length + visit["leg"]
+        service = service + visit["service"]
     latest = visits[start + 1]["latest"]
     while at != start:
         visit = visits[at]
         latest = latest_start(data.gaps, visit, latest - visit["leg"] * pace - visit["service"])
-        visit["latest"], at = latest, visit["previous"]
+        at = visit["previous"]
+        visit["latest"] = latest
     cost = carrier["rate"] * (length - carrier["own"]) + carrier["stop_rate"] * service + carrier["fixed"] * (stops > 0)
     counts["cost"] += cost - carrier["cost"]
     counts["stops"] += stops - carrier["stops"]
-    carrier["stops"], carrier["length"], carrier["cost"] = stops, length, cost
+    carrier["stops"] = stops
+    carrier["length"] = length
+    carrier["cost"] = cost
     _regroup(state, number)
 
 
 @inlined
 def load(data: Data, state: State, routes: Routes) -> None:
     """Take on a solution, but for the carriers and parcels that it marks `ELSEWHERE`."""
-    visits, counts = state.visits, state.counts[0]
+    visits = state.visits
+    counts = state.counts[0]
     counts["cost"] = counts["routes"] = counts["stops"] = counts["unserved"] = 0
     for at in range(len(visits)):
         visits[at]["carrier"] = routes.carrier[at]
@@ -110,9 +132,11 @@ def load(data: Data, state: State, routes: Routes) -> None:
         state.kinds[kind]["idle"] = state.kinds[kind]["end"] = state.kinds[kind]["first"]
     for number in range(len(state.carriers)):
         carrier = state.carriers[number]
-        at, own_kind = carrier["start"], state.kinds[carrier["kind"]]
+        at = carrier["start"]
+        own_kind = state.kinds[carrier["kind"]]
         if routes.carrier[at] != ELSEWHERE:
-            state.members[own_kind["end"]], carrier["slot"] = number, own_kind["end"]
+            state.members[own_kind["end"]] = number
+            carrier["slot"] = own_kind["end"]
             own_kind["end"] += 1
             while at != carrier["start"] + 1:
                 link(data, state, carrier["table"], at, routes.next[at])
@@ -124,7 +148,8 @@ def load(data: Data, state: State, routes: Routes) -> None:
 @inner
 def store(state: State, routes: Routes) -> None:
     for at in range(len(state.visits)):
-        routes.next[at], routes.carrier[at] = state.visits[at]["next"], state.visits[at]["carrier"]
+        routes.next[at] = state.visits[at]["next"]
+        routes.carrier[at] = state.visits[at]["carrier"]
 
 
 @inlined
@@ -137,12 +162,15 @@ def touch(state: State, number: int) -> None:
     """Save a route before this iteration's first change to it."""
     if is_touched(state, number):
         return
-    carrier, counts = state.carriers[number], state.counts[0]
-    carrier["saved"], state.touched[counts["touched"]] = counts["iteration"], number
+    carrier = state.carriers[number]
+    counts = state.counts[0]
+    carrier["saved"] = counts["iteration"]
+    state.touched[counts["touched"]] = number
     counts["touched"] += 1
     at = carrier["start"]
     for _ in range(carrier["stops"] + 1):
-        state.saved[counts["saved"]], state.saved_visits[counts["saved"]] = at, state.visits[at]
+        state.saved[counts["saved"]] = at
+        state.saved_visits[counts["saved"]] = state.visits[at]
         counts["saved"] += 1
         at = state.visits[at]["next"]
 
@@ -163,7 +191,8 @@ def enqueue(state: State, parcel: int) -> None:
 @inlined
 def undo(data: Data, state: State) -> None:
     """Put back the saved routes. A parcel of this iteration that is in none of them was unserved."""
-    counts, visits = state.counts[0], state.visits
+    counts = state.counts[0]
+    visits = state.visits
     for index in range(counts["pending"]):
         assign(state, state.pending[index], UNSERVED)
     for index in range(counts["saved"]):

@@ -39,12 +39,17 @@ class Workers:
     """The caller's thread is one, and `helper` has the other."""
 
     def __init__(self, instance: Instance, budget: Budget, flag: Flag, helper: ThreadPoolExecutor) -> None:
-        self._instance, self._budget, self._flag, self._helper = instance, budget, flag, helper
-        (self._visits, gaps), self._carriers = make_visits(instance), make_carriers(instance)
+        self._instance = instance
+        self._budget = budget
+        self._flag = flag
+        self._helper = helper
+        (self._visits, gaps) = make_visits(instance)
+        self._carriers = make_carriers(instance)
         self._data = make_data(instance, self._visits, gaps, self._carriers, flag)
         self._states = [make_state(self._visits, self._carriers) for _ in range(THREADS)]
         self._pools = [make_pool(self._data) for _ in range(THREADS)]
-        self._rng, self._staying = np.random.default_rng(budget.seed), int(sum(instance.origin == instance.destination))
+        self._rng = np.random.default_rng(budget.seed)
+        self._staying = int(sum(instance.origin == instance.destination))
         self.parcels = self._rng.permutation(np.flatnonzero(np.diff(self._data.option_start)).astype(np.int32))
         self.weights = np.ones((THREADS, len(instance.origin)))  # of the parcels' penalties
         self.top_penalty = _OUT_OF_REACH * float(self._data.options["cost"].max(initial=NO_COST))
@@ -93,9 +98,11 @@ class Workers:
     def recombine(self, budget: Budget) -> None:
         """Try the best solution that can be made of the routes met so far."""
         self._work(0, self.incumbent.routes, self.weights[0], Epoch(0), _lowered())  # prices its routes
-        kinds, costs = self._carriers["kind"], self._states[0].carriers["cost"].tolist()
+        kinds = self._carriers["kind"]
+        costs = self._states[0].carriers["cost"].tolist()
         own = [Column(*column) for column in zip(kinds.tolist(), costs, self._listed()) if column[2]]
-        chosen, seen = defaultdict[int, list[list[int]]](list), set[int]()
+        chosen = defaultdict[int, list[list[int]]](list)
+        seen = set[int]()
         for kind, _, visits in recombine(
             self._pools, own, self.weights.shape[1], np.bincount(kinds), self.top_penalty, budget
         ):
@@ -108,15 +115,18 @@ class Workers:
         self._offer(self._work(0, self._linked(routes), self.weights[0], epoch, _lowered())[1])
 
     def _linked(self, routes: Iterable[Sequence[int]]) -> Routes:
-        following, carrier = [0] * len(self._visits), [UNSERVED] * len(self._visits)
+        following = [0] * len(self._visits)
+        carrier = [UNSERVED] * len(self._visits)
         for number, (start, visits) in enumerate(zip(self._carriers["start"].tolist(), routes)):
             for visit, after in zip((start, *visits, start + 1), (*visits, start + 1, 0)):
-                following[visit], carrier[visit] = after, number
+                following[visit] = after
+                carrier[visit] = number
         return Routes(np.array(following, np.int32), np.array(carrier, np.int32))
 
     def _listed(self) -> list[list[int]]:
         """The visits of each of the incumbent's routes."""
-        following, routes = self.incumbent.routes.next.tolist(), list[list[int]]()
+        following = self.incumbent.routes.next.tolist()
+        routes = list[list[int]]()
         for start in self._carriers["start"].tolist():
             routes.append([])
             at = start
@@ -126,7 +136,10 @@ class Workers:
 
     def _work(self, thread: int, routes: Routes, weights: Floats, epoch: Epoch, ended: Flag) -> tuple[Found, Found]:
         """Where an epoch on one thread ends, and the best that it met."""
-        routes, best, state, pool = routes.copy(), routes.copy(), self._states[thread], self._pools[thread]
+        best = routes.copy()
+        routes = routes.copy()
+        state = self._states[thread]
+        pool = self._pools[thread]
         parcels = self.parcels[routes.carrier[2 * self.parcels] != ELSEWHERE]
         scores = anneal(self._data, state, pool, routes, best, parcels, weights, epoch, self._flag, ended)
         ended[0] |= len(parcels) > 0
