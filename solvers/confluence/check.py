@@ -5,7 +5,7 @@ from itertools import pairwise
 from wayshare.solvers.confluence.problem import Confluence
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Trip
-from wayshare.solvers.core.replay import Drive, check_sides, check_trip, demand, journeys, measure, routes_by_id
+from wayshare.solvers.core.replay import Drive, check_sides, check_trip, journeys, measure, require, routes_by_id
 
 
 def check(problem: Confluence, plan: Plan) -> None:
@@ -14,7 +14,7 @@ def check(problem: Confluence, plan: Plan) -> None:
 
 def _replay(problem: Confluence, plan: Plan, is_baseline: bool) -> float:
     network = problem.network
-    demand(not plan.unserved, "someone is unserved, but every traveller must arrive.")
+    require(not plan.unserved, "someone is unserved, but every traveller must arrive.")
     drives = [drive for route in routes_by_id(plan).values() for drive in measure(network, route, problem.speed)]
     groups = {id(drive): frozenset(drive.riders) for drive in drives}
     for drive in drives:
@@ -30,7 +30,7 @@ def _replay(problem: Confluence, plan: Plan, is_baseline: bool) -> float:
             if (step := (id(before), id(after))) not in steps:
                 steps.add(step)
                 place = network.ids[after.path[0]]
-                demand(
+                require(
                     groups[step[0]] <= groups[step[1]], f'the group of "{traveller.id}" splits at junction "{place}".'
                 )
         arrivals |= {groups[id(drive)] for drive in trip[-1:]}
@@ -40,20 +40,20 @@ def _replay(problem: Confluence, plan: Plan, is_baseline: bool) -> float:
 
 def _check_group(problem: Confluence, drive: Drive, group: frozenset[str], is_baseline: bool) -> None:
     label = f'leg {drive.position + 1} of "{drive.route}"'
-    demand(group, f"{label} has nobody on it.")
-    demand(not is_baseline or len(group) == 1, f"{label} is shared, but everyone must go alone.")
-    demand(len(group) <= (problem.seats or len(group)), f"{label} has {len(group)} members for {problem.seats} seats.")
+    require(group, f"{label} has nobody on it.")
+    require(not is_baseline or len(group) == 1, f"{label} is shared, but everyone must go alone.")
+    require(len(group) <= (problem.seats or len(group)), f"{label} has {len(group)} members for {problem.seats} seats.")
     if len(group) > 1:
         for first, second in problem.apart:
             if first in group and second in group:
-                demand(False, f'{label} joins "{first}" and "{second}", who must be kept apart.')
+                require(False, f'{label} joins "{first}" and "{second}", who must be kept apart.')
 
 
 def _destination(problem: Confluence, plan: Plan) -> int:
     if problem.destination is not None:
         wanted = problem.network.ids[problem.destination]
-        demand(plan.destination in (None, wanted), f'"destination" is "{plan.destination}", not "{wanted}".')
+        require(plan.destination in (None, wanted), f'"destination" is "{plan.destination}", not "{wanted}".')
         return problem.destination
-    demand(plan.destination is not None, 'the "destination" that was chosen is missing.')
-    demand(plan.destination in problem.network.index, f'the network has no junction "{plan.destination}" to end at.')
+    require(plan.destination is not None, 'the "destination" that was chosen is missing.')
+    require(plan.destination in problem.network.index, f'the network has no junction "{plan.destination}" to end at.')
     return problem.network.index[str(plan.destination)]

@@ -29,24 +29,24 @@ class Drive:
     length: float
 
 
-def demand(holds: object, fault: str) -> None:
+def require(holds: object, fault: str) -> None:
     if not holds:
         raise InvalidPlan(fault)
 
 
 def check_sides(plan: Plan, replay: Callable[[Plan, bool], float]) -> None:
     """Check each part of a plan. `replay(side, is_baseline)` checks one's rules and returns its true cost."""
-    demand(plan.baseline, 'The plan has no "baseline".')
+    require(plan.baseline, 'The plan has no "baseline".')
     for side, label in ((plan, "In the plan"), (plan.baseline, "In the baseline"), (plan.vans_only, 'In "vans_only"')):
         if side is None:
             continue
         try:
             cost = replay(side, side is not plan)
             margin = SLACK + 1e-9 * abs(cost)
-            demand(abs(cost - side.cost) <= margin, f'"cost" is {side.cost:.2f}, but the routes cost {cost:.2f}.')
-            demand(side.bound is None or side.bound <= cost + margin, f'"bound" is {side.bound}, above the cost.')
+            require(abs(cost - side.cost) <= margin, f'"cost" is {side.cost:.2f}, but the routes cost {cost:.2f}.')
+            require(side.bound is None or side.bound <= cost + margin, f'"bound" is {side.bound}, above the cost.')
             for entry in side.unserved:
-                demand(entry.reason.strip(), f'"{entry.id}" is unserved with no reason.')
+                require(entry.reason.strip(), f'"{entry.id}" is unserved with no reason.')
         except InvalidPlan as fault:
             raise InvalidPlan(f"{label}, {fault}") from None
 
@@ -56,8 +56,8 @@ def measure(network: Network, route: Route, speed: float) -> list[Drive]:
     drives = []
     for position, leg in enumerate(route.legs):
         label = f'leg {position + 1} of "{route.id}"'
-        demand(len(leg.path) > 1, f"{label} has fewer than two junctions.")
-        demand(len(set(leg.riders)) == len(leg.riders), f"{label} names a rider twice.")
+        require(len(leg.path) > 1, f"{label} has fewer than two junctions.")
+        require(len(set(leg.riders)) == len(leg.riders), f"{label} names a rider twice.")
         if stray := [name for name in leg.path if name not in network.index]:
             raise InvalidPlan(f'{label} passes junction "{stray[0]}", which the network does not have.')
         path = tuple(network.index[name] for name in leg.path)
@@ -67,7 +67,7 @@ def measure(network: Network, route: Route, speed: float) -> list[Drive]:
             raise InvalidPlan(f'{label} goes from "{leg.path[at]}" to "{leg.path[at + 1]}", where there is no road.')
         length = sum(steps)
         taken = leg.arrive - leg.depart
-        demand(abs(taken - length / speed) <= SLACK, f"{label} takes {taken:.2f} s, not {length / speed:.2f} s.")
+        require(abs(taken - length / speed) <= SLACK, f"{label} takes {taken:.2f} s, not {length / speed:.2f} s.")
         drives.append(Drive(route.id, position, path, leg.depart, leg.arrive, leg.riders, length))
     return drives
 
@@ -75,7 +75,7 @@ def measure(network: Network, route: Route, speed: float) -> list[Drive]:
 def routes_by_id(plan: Plan) -> dict[str, Route]:
     routes: dict[str, Route] = {}
     for route in plan.routes:
-        demand(route.id not in routes, f'route "{route.id}" appears twice.')
+        require(route.id not in routes, f'route "{route.id}" appears twice.')
         routes[route.id] = route
     return routes
 
@@ -87,12 +87,12 @@ def check_trip(network: Network, trip: Trip, drives: Iterable[Drive]) -> None:
     for drive in drives:
         here = network.ids[place]
         start = network.ids[drive.path[0]]
-        demand(start == here, f'"{trip.id}" is at junction "{here}" but goes on from "{start}".')
+        require(start == here, f'"{trip.id}" is at junction "{here}" but goes on from "{start}".')
         if drive.depart < now - SLACK:
             raise InvalidPlan(f'"{trip.id}" leaves junction "{here}" before it can, at {clock_text(now, exact=True)}.')
         place = drive.path[-1]
         now = drive.arrive
-    demand(place == trip.destination, f'"{trip.id}" ends at junction "{network.ids[place]}", not at its destination.')
+    require(place == trip.destination, f'"{trip.id}" ends at junction "{network.ids[place]}", not at its destination.')
     if now > trip.latest + SLACK:
         late = clock_text(now, exact=True)
         limit = clock_text(trip.latest, exact=True)
@@ -106,7 +106,7 @@ def journeys(
     found = {rider: list((own or {}).get(rider, ())) for rider in origins}
     for drive in drives:
         for rider in drive.riders:
-            demand(rider in found, f'"{drive.route}" carries "{rider}", which the scenario does not have.')
+            require(rider in found, f'"{drive.route}" carries "{rider}", which the scenario does not have.')
             found[rider].append(drive)
     return {rider: list(_in_order(found[rider], origin)) for rider, origin in origins.items()}
 

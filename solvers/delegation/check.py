@@ -10,9 +10,9 @@ from wayshare.solvers.core.replay import (
     Ruler,
     check_sides,
     check_trip,
-    demand,
     journeys,
     measure,
+    require,
     routes_by_id,
 )
 from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
@@ -24,11 +24,11 @@ def check(problem: Delegation, plan: Plan) -> None:
 
 
 def _replay(problem: Delegation, plan: Plan, is_baseline: bool) -> float:
-    demand(not plan.unserved, "a vehicle is listed as unserved, but every vehicle must make its trip.")
+    require(not plan.unserved, "a vehicle is listed as unserved, but every vehicle must make its trip.")
     routes = routes_by_id(plan)
     names = {vehicle.id for vehicle in problem.vehicles}
     for name in routes:
-        demand(name in names, f'route "{name}" belongs to no vehicle.')
+        require(name in names, f'route "{name}" belongs to no vehicle.')
     drives = {
         vehicle.id: _measure(problem, vehicle, routes.get(vehicle.id, Route(vehicle.id, ())))
         for vehicle in problem.vehicles
@@ -38,7 +38,7 @@ def _replay(problem: Delegation, plan: Plan, is_baseline: bool) -> float:
     carried = (drive for large in problem.large for drive in drives[large.id])
     travelled = journeys(carried, {small.id: small.origin for small in problem.small}, drives)
     for small in problem.small:
-        demand(not any(drive.riders for drive in drives[small.id]), f'"{small.id}" is small, yet carries a vehicle.')
+        require(not any(drive.riders for drive in drives[small.id]), f'"{small.id}" is small, yet carries a vehicle.')
         check_trip(problem.network, small, travelled[small.id])
     by_large, by_small = (
         sum(drive.length for vehicle in kind for drive in drives[vehicle.id]) for kind in (problem.large, problem.small)
@@ -47,7 +47,7 @@ def _replay(problem: Delegation, plan: Plan, is_baseline: bool) -> float:
     if is_baseline:
         least = _alone(problem.large_ways, problem.large)
         least += problem.small_cost * _alone(problem.small_ways, problem.small)
-        demand(cost <= least + SLACK + 1e-9 * cost, f"the routes cost {cost:.2f}, but shortest paths {least:.2f}.")
+        require(cost <= least + SLACK + 1e-9 * cost, f"the routes cost {cost:.2f}, but shortest paths {least:.2f}.")
     return cost
 
 
@@ -55,15 +55,15 @@ def _check_large(problem: Delegation, large: Large, drives: list[Drive], is_base
     check_trip(problem.network, large, drives)
     riders = {rider for drive in drives for rider in drive.riders}
     if is_baseline:
-        demand(not riders, f'"{large.id}" carries a vehicle, though all are to go alone.')
+        require(not riders, f'"{large.id}" carries a vehicle, though all are to go alone.')
     else:
         fault = f'"{large.id}" carries {len(riders)} in all, below its "min_riders" of {large.min_riders}.'
-        demand(len(riders) >= large.min_riders, fault)
+        require(len(riders) >= large.min_riders, fault)
     fullest = max((len(drive.riders) for drive in drives), default=0)
-    demand(fullest <= large.capacity, f'"{large.id}" holds {fullest}, above its "capacity" of {large.capacity}.')
+    require(fullest <= large.capacity, f'"{large.id}" holds {fullest}, above its "capacity" of {large.capacity}.')
     visited = [large.origin, *(junction for drive in drives for junction in drive.path[1:])]
     simple = len(set(visited)) == len(visited)
-    demand(simple or problem.rules == "free", f'"{large.id}" visits a junction twice, against the paper\'s rules.')
+    require(simple or problem.rules == "free", f'"{large.id}" visits a junction twice, against the paper\'s rules.')
 
 
 def _measure(problem: Delegation, vehicle: Vehicle, route: Route) -> list[Drive]:

@@ -12,9 +12,9 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.core.wording import clock_text, count_text, duration_text, names_text
 from wayshare.solvers.relay.instance import Instance
+from wayshare.solvers.relay.lone_parcel import Fleet, Terms, TooMuchWork, Way
 from wayshare.solvers.relay.search.heuristic import extra_pay
 from wayshare.solvers.relay.solution import Solution, undelivered
-from wayshare.solvers.relay.soonest import Fleet, Terms, TooMuchWork, Way
 
 _WORK = 5e7  # entries of arrays, for all the reasons of one plan
 

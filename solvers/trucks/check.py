@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from wayshare.solvers.core.plan import Plan, Route
 from wayshare.solvers.core.problem import Trip
-from wayshare.solvers.core.replay import SLACK, Drive, Ruler, check_sides, check_trip, demand, measure, routes_by_id
+from wayshare.solvers.core.replay import SLACK, Drive, Ruler, check_sides, check_trip, measure, require, routes_by_id
 from wayshare.solvers.core.wording import clock_text, count_text, distance_text
 from wayshare.solvers.trucks.problem import Load, Trucks
 
@@ -30,13 +30,13 @@ def check(problem: Trucks, plan: Plan) -> None:
             distance = sum(drive.length for drive in drives)
             cost += distance
             if (over := distance - problem.max_distance) > SLACK:
-                demand(
+                require(
                     False, f'"{name}" drives {distance_text(over, problem.measure)} more than "{problem.limit_key}".'
                 )
             for drive in drives:
-                demand(len(drive.riders) <= 1, f'"{name}" carries two loads at once.')
+                require(len(drive.riders) <= 1, f'"{name}" carries two loads at once.')
                 for rider in drive.riders:
-                    demand(rider in loads, f'"{name}" carries "{rider}", which the scenario does not have.')
+                    require(rider in loads, f'"{name}" carries "{rider}", which the scenario does not have.')
                     check_trip(problem.network, loads[rider], [drive])
                     carried[rider] += 1
             _check_loading(problem, name, drives, loads)
@@ -44,7 +44,7 @@ def check(problem: Trucks, plan: Plan) -> None:
         if is_baseline:
             plain = _round_trips(problem)
             fault = f"the routes cost {cost:.2f}, but a round trip for each load costs {plain:.2f}."
-            demand(abs(cost - plain) <= SLACK + 1e-9 * plain, fault)
+            require(abs(cost - plain) <= SLACK + 1e-9 * plain, fault)
         return cost
 
     check_sides(plan, replay)
@@ -74,20 +74,20 @@ def _check_loading(problem: Trucks, name: str, drives: list[Drive], loads: Mappi
         if drive.depart < free - SLACK:
             place = problem.network.ids[drive.path[0]]
             done = clock_text(free, exact=True)
-            demand(False, f'"{name}" leaves junction "{place}" before its "service_seconds" there end, at {done}.')
+            require(False, f'"{name}" leaves junction "{place}" before its "service_seconds" there end, at {done}.')
         free = drive.arrive + (load.service_seconds if load else 0.0)
-    demand(free <= problem.shift_end + SLACK, f'"{name}" is still unloading when its "shift" ends.')
+    require(free <= problem.shift_end + SLACK, f'"{name}" is still unloading when its "shift" ends.')
 
 
 def _check_counts(problem: Trucks, side: Plan, carried: Counter[str]) -> None:
     names = {load.id for load in problem.loads}
     left: Counter[str] = Counter()
     for entry in side.unserved:
-        demand(entry.id in names, f'"{entry.id}" is unserved, but the scenario does not have it.')
-        demand(entry.count is None or entry.count > 0, f'"{entry.id}" is unserved with a "count" of {entry.count}.')
+        require(entry.id in names, f'"{entry.id}" is unserved, but the scenario does not have it.')
+        require(entry.count is None or entry.count > 0, f'"{entry.id}" is unserved with a "count" of {entry.count}.')
         left[entry.id] += entry.count or 1
     for load in problem.loads:
-        demand(
+        require(
             load.origin == load.destination or carried[load.id] + left[load.id] == load.count,
             f'"{load.id}" has a "count" of {load.count}, but is carried {count_text(carried[load.id], "time")} '
             f"and unserved {count_text(left[load.id], 'time')}.",

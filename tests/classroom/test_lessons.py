@@ -7,21 +7,21 @@ import pytest
 from wayshare.classroom.lesson import parts_of
 from wayshare.problems import PROBLEM_PAGES
 
-PARTS = {(lesson, part.key): part for lesson in PROBLEM_PAGES for part in parts_of(lesson)}
+TOPICS = {(lesson, part.key): part for lesson in PROBLEM_PAGES for part in parts_of(lesson)}
 
 
 def told(lesson, part, **values):
-    return " ".join(step.text for step in PARTS[lesson, part].steps(**values))
+    return " ".join(step.text for step in TOPICS[lesson, part].steps(**values))
 
 
-@pytest.mark.parametrize("key", PARTS, ids="-".join)
+@pytest.mark.parametrize("key", TOPICS, ids="-".join)
 def test_any_setting_of_the_dials_gives_steps_with_sound_pictures(key):
     rng = random.Random(1)
-    dials = PARTS[key].dials
-    settings = [{dial.key: bound for dial in dials} for bound in (-(10**9), 10**9)]
-    settings += [{dial.key: rng.randint(dial.least, dial.most) for dial in dials} for _ in range(6)]
+    sliders = TOPICS[key].sliders
+    settings = [{slider.key: bound for slider in sliders} for bound in (-(10**9), 10**9)]
+    settings += [{slider.key: rng.randint(slider.least, slider.most) for slider in sliders} for _ in range(6)]
     for values in settings:
-        steps = PARTS[key].steps(**values)
+        steps = TOPICS[key].steps(**values)
         assert len(steps) >= 3
         for step in steps:
             assert step.text.endswith((".", "?")) and step.pictures

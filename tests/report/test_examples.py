@@ -21,12 +21,12 @@ def test_every_example_is_solved_and_told(example):
     saved = edits.with_network(scenario.document, scenario.area)
     report = result_of(scenario, wayshare.solve(saved, method="heuristic", iterations=50)).report
     assert scenario.document["description"]
-    assert report.look.together.lower() in report.verdict.lower()
+    assert report.presentation.together.lower() in report.verdict.lower()
     for side in report.sides:
         assert side.objective in side.figures
         for figures in (side.figures, *(itinerary.figures for itinerary in side.itineraries)):
             assert len({figure.key for figure in figures}) == len(figures)
-    colour = colours(scenario.document, report.look, report)
+    colour = colours(scenario.document, report.presentation, report)
     assert "<i " in markup.timeline(report.together, colour, markup.time_span(report.sides))
     assert edits.items_of(edits.emptied(scenario.document)) == []
 

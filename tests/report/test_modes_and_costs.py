@@ -91,7 +91,12 @@ def test_trucks_are_paid_for_loading_and_the_run_sheet_says_so():
         (300, "Haul sand, 12.0 km (20 min) from the depot to C."),
         (1500, "Unload (5 min)."),
     ]
-    assert [(x.start, x.end) for x in report.together.halts] == [(0, 300), (1500, 1800), (1800, 1860), (3060, 3120)]
+    assert [(x.start, x.end) for x in report.together.cargo_stops] == [
+        (0, 300),
+        (1500, 1800),
+        (1800, 1860),
+        (3060, 3120),
+    ]
     assert not report.worse_off
 
 

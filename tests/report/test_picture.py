@@ -74,7 +74,7 @@ def test_a_crowd_is_told_by_its_trips_and_has_a_legend_of_its_own():
     many |= {"network": ROAD}
     scenario = read_scenario(many)
     report = result_of(scenario, wayshare.solve(many, method="heuristic", iterations=1), 0).report
-    key = legend(scenario.document, scenario.area, report.look, report.parts)
+    key = legend(scenario.document, scenario.area, report.presentation, report.parts)
     assert "trucks running empty" in key and "ws-dashed" not in key
 
 

@@ -42,7 +42,7 @@ def test_a_spoilt_scenario_or_plan_gives_an_answer_or_a_refusal(problem):
         try:
             scenario = read_scenario(spoilt[0])
             report = result_of(scenario, run(scenario.problem, time_limit=0.05), alternative_seconds=0).report
-            markers(scenario.document, scenario.area, report.look)
+            markers(scenario.document, scenario.area, report.presentation)
             outcomes.add("solved")
         except wayshare.InputError:
             outcomes.add("refused")

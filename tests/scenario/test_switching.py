@@ -6,12 +6,12 @@ from wayshare.problems import PROBLEMS
 from wayshare.scenario import defaults
 from wayshare.scenario.cells import cell_of, value_of
 from wayshare.scenario.columns import columns
+from wayshare.scenario.editor_keys import offered
 from wayshare.scenario.edits import new_item, with_item_values
 from wayshare.scenario.examples import examples
 from wayshare.scenario.loader import read_scenario
 from wayshare.scenario.relay.model import CarrierItem, ParcelItem, RelayModel
 from wayshare.scenario.relay.tidying import tidy
-from wayshare.scenario.showing import offered
 from wayshare.scenario.switching import switched, with_time_enough
 from wayshare.solvers.routing.modes import Mode
 

@@ -6,7 +6,7 @@ import pytest
 
 from wayshare.report.describe import describe
 from wayshare.report.picture import markers
-from wayshare.report.trucks import LOOK
+from wayshare.report.trucks import PRESENTATION
 from wayshare.scenario.loader import read_scenario
 from wayshare.scenario.trucks.places import loads_follow, place_names, truckloads, with_truckloads
 from wayshare.solvers.core.errors import InputError, InvalidPlan
@@ -106,7 +106,10 @@ def test_a_gap_in_trucks_is_said_before_one_in_distance(plan):
 
 def test_a_facility_covers_its_loads_and_takes_them_along():
     area = SCENARIO.area
-    assert [marker["id"] for marker in markers(DOCUMENT, area, LOOK) if "covered" not in marker][1:] == ["Mill", "Port"]
+    assert [marker["id"] for marker in markers(DOCUMENT, area, PRESENTATION) if "covered" not in marker][1:] == [
+        "Mill",
+        "Port",
+    ]
     moved = loads_follow(
         DOCUMENT, DOCUMENT | {"facilities": [DOCUMENT["facilities"][0], {"id": "Port", "at": "c"}]}, area
     )

@@ -21,8 +21,8 @@ def test_stepping_through_a_lesson_on_a_projector(new_page, server, lesson):
         if number:
             page.get_by_role("button", name="Next").click()
         shows(page, step)
-        dials = page.locator(".st-key-cr-dials").bounding_box()
-        assert dials["y"] + dials["height"] <= 768, step.text
+        sliders = page.locator(".st-key-cr-dials").bounding_box()
+        assert sliders["y"] + sliders["height"] <= 768, step.text
     expect(page.get_by_role("button", name="Next")).to_be_disabled()
     expect(page.locator(".cr-figure svg text").first).to_be_visible()
     screenshot(page, f"classroom-{lesson}")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from wayshare.classroom.lesson import Dial, Part, Step, Values, number
+from wayshare.classroom.lesson import Slider, Step, Topic, Values, number
 from wayshare.classroom.pictures import amounts, table
 from wayshare.classroom.sketch import DrawnPath, Sketch
 from wayshare.solvers.confluence.instance import build
@@ -37,7 +37,7 @@ def _group(members: Sequence[int]) -> str:
     return "".join(_PEOPLE[member] for member in sorted(members))
 
 
-class _Telling:
+class _Walkthrough:
     def __init__(self, values: Values) -> None:
         self.sketch = sketch = _sketch(values)
         self.extra = extra = values["extra"] / 100
@@ -168,10 +168,10 @@ class _Telling:
         yield from self.greedy_steps()
 
 
-_DIALS = (
-    Dial("a_t", "Road A–T", 9, 1, 20),
-    Dial("b_c", "Road B–C", 7, 1, 20),
-    Dial("p_q", "Road p–q", 4, 1, 20),
-    Dial("extra", "Each extra member (%)", 0, 0, 100, 10),
+_SLIDERS = (
+    Slider("a_t", "Road A–T", 9, 1, 20),
+    Slider("b_c", "Road B–C", 7, 1, 20),
+    Slider("p_q", "Road p–q", 4, 1, 20),
+    Slider("extra", "Each extra member (%)", 0, 0, 100, 10),
 )
-PARTS = (Part("dp", "The DP beside the greedy", _DIALS, lambda values: _Telling(values).steps()),)
+TOPICS = (Topic("dp", "The DP beside the greedy", _SLIDERS, lambda values: _Walkthrough(values).steps()),)

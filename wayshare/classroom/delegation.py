@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import product
 
-from wayshare.classroom.lesson import Dial, Part, Step, Values, number
+from wayshare.classroom.lesson import Slider, Step, Topic, Values, number
 from wayshare.classroom.pictures import amounts, table
 from wayshare.classroom.sketch import DrawnPath, Sketch
 from wayshare.solvers.core.budget import Budget
@@ -214,34 +214,34 @@ def _cycle(values: Values) -> Iterator[Step]:
     )
 
 
-PARTS = (
-    Part(
+TOPICS = (
+    Topic(
         "ways",
         "Alone, platoon, delegation",
         (
-            Dial("eta", "A follower pays (%)", 70, 0, 100, 5),
-            Dial("seats", "Seats in L", 2, 1, 2),
-            Dial("direct", "Road C–D", 12, 1, 20),
+            Slider("eta", "A follower pays (%)", 70, 0, 100, 5),
+            Slider("seats", "Seats in L", 2, 1, 2),
+            Slider("direct", "Road C–D", 12, 1, 20),
         ),
         _three_ways,
     ),
-    Part(
+    Topic(
         "sizes",
         "IP-NA beside IP-A",
         (
-            Dial("larges", "Large vehicles", 2, 1, 3),
-            Dial("seats", "Small ones for each", 2, 1, 3),
-            Dial("side", "Side of the grid", 3, 2, 4),
+            Slider("larges", "Large vehicles", 2, 1, 3),
+            Slider("seats", "Small ones for each", 2, 1, 3),
+            Slider("side", "Side of the grid", 3, 2, 4),
         ),
         _sizes,
     ),
-    Part(
+    Topic(
         "cycle",
         "The detached cycle",
         (
-            Dial("smalls", "Small vehicles", 3, 1, 4),
-            Dial("seats", "Seats in L", 3, 1, 4),
-            Dial("far", "Roads A–X and Y–B", 12, 1, 30),
+            Slider("smalls", "Small vehicles", 3, 1, 4),
+            Slider("seats", "Seats in L", 3, 1, 4),
+            Slider("far", "Roads A–X and Y–B", 12, 1, 30),
         ),
         _cycle,
     ),

@@ -1,4 +1,4 @@
-"""What a lesson is. Each problem's page has a module here, named after it, that holds its `PARTS`."""
+"""What a lesson is. Each problem's page has a module here, named after it, that holds its `TOPICS`."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Dial:
+class Slider:
     """A whole number that a student may change. Its bounds keep the lesson quick, and its pictures legible.
 
     A `switch` is 0 or 1. With `choices`, the number is a position among them.
@@ -33,22 +33,25 @@ class Dial:
 
 
 @dataclass(frozen=True)
-class Part:
-    """One idea, told in steps that follow from the values of its dials."""
+class Topic:
+    """One idea, told in steps that follow from the values of its sliders."""
 
     key: str
     title: str
-    dials: tuple[Dial, ...]
+    sliders: tuple[Slider, ...]
     tell: Callable[[Values], Iterator[Step]]
 
     def steps(self, **values: int) -> list[Step]:
-        """A dial that is not given has its default, and one out of bounds its nearest bound."""
-        held = {dial.key: min(max(values.get(dial.key, dial.default), dial.least), dial.most) for dial in self.dials}
+        """A slider that is not given has its default, and one out of bounds its nearest bound."""
+        held = {
+            slider.key: min(max(values.get(slider.key, slider.default), slider.least), slider.most)
+            for slider in self.sliders
+        }
         return list(self.tell(held))
 
 
-def parts_of(lesson: str) -> tuple[Part, ...]:
-    parts: tuple[Part, ...] = import_module(f"wayshare.classroom.{lesson}").PARTS
+def parts_of(lesson: str) -> tuple[Topic, ...]:
+    parts: tuple[Topic, ...] = import_module(f"wayshare.classroom.{lesson}").TOPICS
     return parts
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, combinations
 
-from wayshare.classroom.lesson import Dial, Part, Step, Values, number
+from wayshare.classroom.lesson import Slider, Step, Topic, Values, number
 from wayshare.classroom.pictures import Piece, bars, table
 from wayshare.classroom.sketch import DrawnPath, Sketch
 from wayshare.solvers.core.budget import Budget
@@ -22,7 +22,7 @@ _PAIRS = ("12", "24", "25", "31", "43", "46", "52", "53", "65")
 _KEY = "Solid: loaded. Dashed: empty. The depot is 1."
 
 
-class _Telling:
+class _Walkthrough:
     def __init__(self, values: Values) -> None:
         counts = dict.fromkeys(_PAIRS, 1) | {"26": values["two_to_six"], "51": values["five_to_one"]}
         at = _SKETCH.junction
@@ -215,16 +215,16 @@ def _ordinal(count: int) -> str:
 
 
 def _tell(values: Values) -> Iterator[Step]:
-    telling = _Telling(values)
-    for steps in (telling.balance(), telling.tour(), telling.loops(), telling.packing()):
+    walkthrough = _Walkthrough(values)
+    for steps in (walkthrough.balance(), walkthrough.tour(), walkthrough.loops(), walkthrough.packing()):
         yield from steps
-    yield telling.outcome()
+    yield walkthrough.outcome()
 
 
-_DIALS = (
-    Dial("two_to_six", "Loads from 2 to 6", 1, 0, 2),
-    Dial("five_to_one", "Loads from 5 to 1", 1, 0, 2),
-    Dial("range", "Range of a truck (km)", 22, 13, 60),
-    Dial("tour", "Random tour number", 2, 1, 99),
+_SLIDERS = (
+    Slider("two_to_six", "Loads from 2 to 6", 1, 0, 2),
+    Slider("five_to_one", "Loads from 5 to 1", 1, 0, 2),
+    Slider("range", "Range of a truck (km)", 22, 13, 60),
+    Slider("tour", "Random tour number", 2, 1, 99),
 )
-PARTS = (Part("euler", "From loads to trucks", _DIALS, _tell),)
+TOPICS = (Topic("euler", "From loads to trucks", _SLIDERS, _tell),)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from wayshare.report.view import Look, Report
+from wayshare.report.view import Presentation, Report
 from wayshare.scenario.fields import Document
 
 # Okabe and Ito's colours, then some of Paul Tol's: told apart with colour blindness, and seen on light and dark.
@@ -14,12 +14,12 @@ def _assign(names: Iterable[str]) -> dict[str, str]:
     return {name: PALETTE[number % len(PALETTE)] for number, name in enumerate(dict.fromkeys(names))}
 
 
-def colours(document: Document, look: Look, report: Report | None = None) -> dict[str, str]:
+def colours(document: Document, presentation: Presentation, report: Report | None = None) -> dict[str, str]:
     """The scenario's own movers come first, so that their colours do not depend on the plan.
 
     The first of a depot's several vans has the colour of the depot's marker.
     """
-    own = [item["id"] for key in look.movers for item in document.get(key, [])]
+    own = [item["id"] for key in presentation.movers for item in document.get(key, [])]
     sides = report.sides if report else ()
     colour = _assign([*own, *(line.mover for side in sides for line in side.lines)])
     fleets = [van["id"] for van in document.get("vans") or () if van.get("count") not in (None, 1)]

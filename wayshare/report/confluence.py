@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from wayshare.report.costs import Travel, with_costs
 from wayshare.report.steps import party_flow, place, rides, stretch_text, wait_steps
-from wayshare.report.view import Event, Figure, Flow, Itinerary, Line, Look, Side, Step
+from wayshare.report.view import Event, Figure, Flow, Itinerary, Line, Presentation, Side, Step
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.confluence.problem import Confluence, Traveller
 from wayshare.solvers.core.errors import InputError
@@ -14,7 +14,7 @@ from wayshare.solvers.core.plan import Leg, Plan
 from wayshare.solvers.core.wording import clock_text, duration_text, names_text
 from wayshare.solvers.routing.modes import Mode
 
-LOOK = Look(
+PRESENTATION = Presentation(
     together="Merging on the way",
     apart="Everyone alone",
     no_gain="Merging does not help here: everyone does best to go alone.",
@@ -219,7 +219,7 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
         events.append(Event("goal", plan.destination, text, tuple(journey.traveller.id for journey in journeys)))
     going = {key: _going(problem, stretch) for key, stretch in stretches.items()}
     return Side(
-        title=LOOK.apart if is_baseline else LOOK.together,
+        title=PRESENTATION.apart if is_baseline else PRESENTATION.together,
         plan=plan,
         figures=figures,
         objective=figures[0],

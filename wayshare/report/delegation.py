@@ -9,7 +9,7 @@ from typing import NamedTuple
 from wayshare.report import platoon
 from wayshare.report.costs import Travel, with_costs
 from wayshare.report.steps import place, rides, stretch_text, wait_steps
-from wayshare.report.view import Counts, Event, Figure, Flow, Itinerary, Line, Look, Side, Step
+from wayshare.report.view import Counts, Event, Figure, Flow, Itinerary, Line, Presentation, Side, Step
 from wayshare.scenario.delegation.ways import closed_ways
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.measures import modes_of
@@ -19,7 +19,7 @@ from wayshare.solvers.core.wording import clock_text, names_text
 from wayshare.solvers.delegation.problem import Air, Delegation, Large, Vehicle
 from wayshare.solvers.routing.modes import Mode
 
-LOOK = Look(
+PRESENTATION = Presentation(
     together="With delegation",
     apart="Alone",
     no_gain="Delegation does not help here.",
@@ -251,7 +251,7 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     seconds = sum(leg.arrive - leg.depart for _, leg in describer.metres)
     figures = _figures(scenario, plan.cost, _Totals(*driven, seconds, ridden, boardings, changes), describer.travels())
     return Side(
-        title=LOOK.apart if is_baseline else LOOK.together,
+        title=PRESENTATION.apart if is_baseline else PRESENTATION.together,
         plan=plan,
         figures=figures,
         objective=figures[0],
@@ -292,7 +292,7 @@ def alternatives(scenario: Scenario, _plan: Plan, seconds: float) -> tuple[Side,
     )
     return (
         Side(
-            title=platoon.LOOK.together,
+            title=platoon.PRESENTATION.together,
             plan=plan,
             figures=figures,
             objective=figures[0],

@@ -5,16 +5,16 @@ from importlib import import_module
 
 from wayshare.report.assumptions import assumptions
 from wayshare.report.verdict import left_out, money_verdict, proof, verdict, worse_off
-from wayshare.report.view import Look, Report, Side
+from wayshare.report.view import Presentation, Report, Side
 from wayshare.report.why import why_no_gain
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Problem
 
 
-def look_of(problem: str) -> Look:
-    look: Look = import_module(f"wayshare.report.{problem}").LOOK
-    return look
+def look_of(problem: str) -> Presentation:
+    presentation: Presentation = import_module(f"wayshare.report.{problem}").PRESENTATION
+    return presentation
 
 
 def warm_up_alternatives(problem: Problem) -> None:
@@ -27,7 +27,7 @@ def describe(scenario: Scenario, plan: Plan, *, alternative_seconds: float = 0.0
     """Given `alternative_seconds`, the problem's other ways of making the same trips are solved too."""
     problem = scenario.problem
     module = import_module(f"wayshare.report.{problem.name}")
-    look = look_of(problem.name)
+    presentation = look_of(problem.name)
     assert plan.baseline, "a checked plan has a baseline"
     together = _with_modes(problem, module.side(scenario, plan, False))
     apart = _with_modes(problem, module.side(scenario, plan.baseline, True))
@@ -37,16 +37,16 @@ def describe(scenario: Scenario, plan: Plan, *, alternative_seconds: float = 0.0
     solves_more = alternative_seconds and hasattr(module, "alternatives")
     alternatives = module.alternatives(scenario, plan, alternative_seconds) if solves_more else ()
     return Report(
-        look=look,
+        presentation=presentation,
         together=together,
         apart=apart,
         vans_only=vans_only,
         alternatives=tuple(_with_modes(problem, side) for side in alternatives),
         verdict=money_verdict(together, apart, vans_only)
         if problem.unit == "money"
-        else verdict(look, together, apart, problem.unit),
+        else verdict(presentation, together, apart, problem.unit),
         why=why_no_gain(scenario, together, apart),
-        proof=proof(look, together, apart, vans_only),
+        proof=proof(presentation, together, apart, vans_only),
         left_out=left_out(scenario.left_out),
         worse_off=worse_off(together, apart),
         assumptions=assumptions(scenario.document),

@@ -5,7 +5,7 @@ from html import escape
 
 from wayshare.report.picture import is_crowd
 from wayshare.report.symbols import symbols_of
-from wayshare.report.view import Counts, Look, Side
+from wayshare.report.view import Counts, Presentation, Side
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import Document
@@ -18,45 +18,49 @@ _HOLLOW = ("alight", "shortage", "split")  # signs that are white, and not yello
 _PATHS = {Mode.BIKE: "cycleway", Mode.WALK: "footway"}
 
 
-def legend(document: Document, area: Area, look: Look, sides: Sequence[Side]) -> str:
-    entries = list((_of_crowd if is_crowd(document) else _of_few)(document, look, sides))
+def legend(document: Document, area: Area, presentation: Presentation, sides: Sequence[Side]) -> str:
+    entries = list((_of_crowd if is_crowd(document) else _of_few)(document, presentation, sides))
     modes = modes_of(document) if area.modes else ()
     entries += [(f"ws-stroke ws-{way}", way) for mode, way in _PATHS.items() if mode in modes]
     spans = (f'<span><i class="{style}"></i>{escape(text)}</span>' for style, text in entries if text)
     return f'<div class="ws-legend">{"".join(spans)}</div>'
 
 
-def _nouns(document: Document, look: Look) -> dict[str, str]:
+def _nouns(document: Document, presentation: Presentation) -> dict[str, str]:
     """Of the lists and places that have markers."""
     model = kind_of(document["problem"]).model
     nouns = {key: column.title.lower() for key, column in columns(model).items()}
     nouns |= {key: item.noun for key, item in item_lists(model).items()}
-    return {key: nouns[key] for key in look.symbols if document.get(key) and key in nouns}
+    return {key: nouns[key] for key in presentation.symbols if document.get(key) and key in nouns}
 
 
-def _signs(look: Look, sides: Sequence[Side]) -> dict[str, str]:
+def _signs(presentation: Presentation, sides: Sequence[Side]) -> dict[str, str]:
     shown = {event.sign for side in sides for event in side.events}
-    return {sign: text for sign, text in look.signs.items() if sign in shown}
+    return {sign: text for sign, text in presentation.signs.items() if sign in shown}
 
 
-def _of_few(document: Document, look: Look, sides: Sequence[Side]) -> Iterator[Entry]:
-    nouns = _nouns(document, look)
+def _of_few(document: Document, presentation: Presentation, sides: Sequence[Side]) -> Iterator[Entry]:
+    nouns = _nouns(document, presentation)
     lists = item_lists(kind_of(document["problem"]).model)
     for key, noun in nouns.items():
-        yield from ((f"ws-pin ws-{symbol}", text) for symbol, text in symbols_of(document, look, key, noun))
+        yield from ((f"ws-pin ws-{symbol}", text) for symbol, text in symbols_of(document, presentation, key, noun))
     if any("destination" in columns(lists[key]) for key in nouns if key in lists):
         yield "ws-pin ws-end", "destination"
-    yield from ((f"ws-sign ws-{sign}", text) for sign, text in _signs(look, sides).items())
-    yield from (("ws-stroke", look.solid), ("ws-stroke ws-dashed", look.dashed), ("ws-stroke ws-wide", look.wide))
+    yield from ((f"ws-sign ws-{sign}", text) for sign, text in _signs(presentation, sides).items())
+    yield from (
+        ("ws-stroke", presentation.solid),
+        ("ws-stroke ws-dashed", presentation.dashed),
+        ("ws-stroke ws-wide", presentation.wide),
+    )
 
 
-def _of_crowd(document: Document, look: Look, sides: Sequence[Side]) -> Iterator[Entry]:
-    flow = look.flow
+def _of_crowd(document: Document, presentation: Presentation, sides: Sequence[Side]) -> Iterator[Entry]:
+    flow = presentation.flow
     lists = item_lists(kind_of(document["problem"]).model)
     for number, kind in enumerate(Counts._fields):
         if any(line.flow[number] for side in sides for line in side.lines):
             yield f"ws-flow ws-{kind}", f"{flow.noun}s {getattr(flow, kind)}"
-    signs = _signs(look, sides)
+    signs = _signs(presentation, sides)
     yield "ws-sign ws-goal", signs.pop("goal", "")
     full, hollow = (" or ".join(signs[x] for x in signs if (x in _HOLLOW) == wanted) for wanted in (False, True))
     yield "ws-disc", full and f"{full} (larger for more)"
@@ -65,9 +69,9 @@ def _of_crowd(document: Document, look: Look, sides: Sequence[Side]) -> Iterator
         yield "ws-left", "not delivered"
         yield "ws-gained", "delivered on this side only" if any(own != left[0] for own in left) else ""
     places = []
-    for key, noun in _nouns(document, look).items():
+    for key, noun in _nouns(document, presentation).items():
         if key not in lists or "depot" in columns(lists[key]):
-            yield f"ws-pin ws-{look.symbols[key]}", noun
+            yield f"ws-pin ws-{presentation.symbols[key]}", noun
         elif "at" in columns(lists[key]):
             places.append(noun)
     yield "ws-square", " or ".join(places)

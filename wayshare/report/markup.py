@@ -6,7 +6,7 @@ from html import escape
 
 from wayshare.report.causes import by_cause
 from wayshare.report.colours import NEUTRAL
-from wayshare.report.view import Figure, Halt, Itinerary, Line, Look, Report, Side, by_key, gain
+from wayshare.report.view import CargoStop, Figure, Itinerary, Line, Presentation, Report, Side, by_key, gain
 from wayshare.solvers.core.plan import Unserved
 from wayshare.solvers.core.wording import clock_text, count_text
 
@@ -120,7 +120,7 @@ def _reasons(entries: Sequence[Unserved]) -> str:
     return f"<ul>{rows}</ul>{_more(len(entries), _MOST_REASONS)}"
 
 
-def unserved(side: Side, look: Look) -> str:
+def unserved(side: Side, presentation: Presentation) -> str:
     """A few reasons are told one by one. More are counted by cause, and each cause opens to its own."""
     entries = side.plan.unserved
     total = side.plan.unserved_count
@@ -132,7 +132,7 @@ def unserved(side: Side, look: Look) -> str:
         for group in by_cause(entries)
     )
     body = _reasons(entries) if len(entries) <= _FEW_REASONS else "".join(causes)
-    title = escape(f"{side.title}: {count_text(total, look.cargo)} not delivered")
+    title = escape(f"{side.title}: {count_text(total, presentation.cargo)} not delivered")
     return f'<div class="ws-note ws-warn"><b>{title}</b>{body}</div>'
 
 
@@ -159,7 +159,7 @@ def _brief(times: Sequence[float]) -> bool:
 
 def time_span(sides: Sequence[Side]) -> tuple[float, float]:
     times = [time for side in sides for line in side.lines for time in (line.leg.depart, line.leg.arrive)]
-    times += [time for side in sides for halt in side.halts for time in (halt.start, halt.end)]
+    times += [time for side in sides for halt in side.cargo_stops for time in (halt.start, halt.end)]
     return min(times, default=0.0), max(times, default=0.0)
 
 
@@ -174,10 +174,12 @@ def timeline(side: Side, colour: Mapping[str, str], span: tuple[float, float], f
             for name in names:
                 rows[name].append(line)
 
-    halts = defaultdict[str, list[Halt]](list)
-    for halt in (halt for halt in side.halts if halt.end > halt.start and follow in (None, halt.route, *halt.cargo)):
+    cargo_stops = defaultdict[str, list[CargoStop]](list)
+    for halt in (
+        halt for halt in side.cargo_stops if halt.end > halt.start and follow in (None, halt.route, *halt.cargo)
+    ):
         for name in (halt.route, *halt.cargo):
-            halts[name].append(halt)
+            cargo_stops[name].append(halt)
 
     def at(time: float) -> str:
         return f"{100 * (time - start) / length:.2f}%"
@@ -192,7 +194,7 @@ def timeline(side: Side, colour: Mapping[str, str], span: tuple[float, float], f
             yield bar(
                 line.leg.depart, line.leg.arrive, line.text, "ws-dashed" if line.dashed else "", colour[line.mover]
             )
-        yield from (bar(halt.start, halt.end, halt.text, "ws-halt") for halt in halts[name][:300])
+        yield from (bar(halt.start, halt.end, halt.text, "ws-halt") for halt in cargo_stops[name][:300])
 
     def signs(name: str) -> Iterable[str]:
         for event in side.events:
@@ -208,5 +210,5 @@ def timeline(side: Side, colour: Mapping[str, str], span: tuple[float, float], f
     step = next((tick for tick in _TICKS if length / tick <= 6), int(length / 5))
     marks = range(-int(-start // step) * step, int(span[1]) + 1, step)
     axis = "".join(f'<time style="left:{at(t)}">{clock_text(t % 86_400, exact=True)}</time>' for t in marks)
-    key = '<p class="ws-quiet">Grey blocks are stops.</p>' if any(halts.values()) else ""
+    key = '<p class="ws-quiet">Grey blocks are stops.</p>' if any(cargo_stops.values()) else ""
     return f'<div class="ws-timeline"><span></span><nav>{axis}</nav>{body}</div>{key}{_more(len(busy), MOST_ROWS)}'

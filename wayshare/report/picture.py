@@ -7,7 +7,7 @@ from typing import Any
 
 from wayshare.report.colours import NEUTRAL, colours
 from wayshare.report.symbols import mode_of, symbol_of
-from wayshare.report.view import Look, Side
+from wayshare.report.view import Presentation, Side
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import columns, item_lists, keys_holding
 from wayshare.scenario.fields import Document, Holds
@@ -46,14 +46,14 @@ def backdrop(area: Area) -> dict[str, Any]:
     return area.drawing() | {"labels": labels, "geographic": area.geographic, "credit": area.attribution}
 
 
-def _places(document: Document, look: Look) -> Iterator[tuple[str, Document, str, str]]:
+def _places(document: Document, presentation: Presentation) -> Iterator[tuple[str, Document, str, str]]:
     """For each place that gets a marker: its list ("" for the scenario's own), its item, its key and its noun."""
     model = kind_of(document["problem"]).model
     for key in keys_holding(model, Holds.PLACE):
         yield "", document, key, columns(model)[key].title
     for name, item_model in item_lists(model).items():
         keys = keys_holding(item_model, Holds.PLACE)
-        if name in look.symbols:
+        if name in presentation.symbols:
             for item in document.get(name, []):
                 yield from ((name, item, key, item_model.noun) for key in keys)
 
@@ -87,25 +87,25 @@ def is_crowd(document: Document) -> bool:
     return trips >= CROWD
 
 
-def scene(document: Document, area: Area, look: Look) -> dict[str, Any]:
+def scene(document: Document, area: Area, presentation: Presentation) -> dict[str, Any]:
     """What all the maps of a scenario show, with or without a plan."""
-    return {"markers": markers(document, area, look), "isCrowd": is_crowd(document)}
+    return {"markers": markers(document, area, presentation), "isCrowd": is_crowd(document)}
 
 
-def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
+def markers(document: Document, area: Area, presentation: Presentation) -> list[dict[str, Any]]:
     """The scenario need not be sound: places that cannot be found are left off."""
-    colour = colours(document, look)
+    colour = colours(document, presentation)
     placed = placed_modes(document)
     found: list[dict[str, Any]] = []
-    for name, item, key, noun in _places(document, look):
+    for name, item, key, noun in _places(document, presentation):
         try:
             junction, _, metres = located(area, item.get(key), modes := placed(name, item))
         except InputError:
             continue
         label = item["id"] if name else noun
         role = {"origin": " starts at", "destination": " is bound for"}.get(key, ":") if name else ":"
-        mode = mode_of(document, look, name, item)
-        symbol = symbol_of(document, look, name or key, item if name else {})
+        mode = mode_of(document, presentation, name, item)
+        symbol = symbol_of(document, presentation, name or key, item if name else {})
         found.append(
             {
                 "list": name,
@@ -119,14 +119,14 @@ def markers(document: Document, area: Area, look: Look) -> list[dict[str, Any]]:
                 **_moved(item[key], metres, modes),
             }
         )
-    covered = {tuple(marker["point"]) for marker in found if (marker["list"] or marker["key"]) in look.covering}
+    covered = {tuple(marker["point"]) for marker in found if (marker["list"] or marker["key"]) in presentation.covering}
     for marker in found:
-        if (marker["list"] or marker["key"]) not in look.covering and tuple(marker["point"]) in covered:
+        if (marker["list"] or marker["key"]) not in presentation.covering and tuple(marker["point"]) in covered:
             marker["covered"] = True
     return found
 
 
-def side_picture(side: Side, area: Area, look: Look, colour: Mapping[str, str]) -> dict[str, Any]:
+def side_picture(side: Side, area: Area, presentation: Presentation, colour: Mapping[str, str]) -> dict[str, Any]:
     """Thousands of lines may drive one path, so each gives the number of its `way`, which lists numbers of `corners`.
 
     Ways that share a street share its corners, which is how the map adds up their flows.
@@ -168,11 +168,13 @@ def side_picture(side: Side, area: Area, look: Look, colour: Mapping[str, str]) 
         "ways": [[corners.setdefault(tuple(x), len(corners)) for x in area.line(path, mode)] for path, mode in ways],
         "corners": list(corners),
         "lines": lines,
-        "halts": [[halt.start, halt.end, halt.route, *halt.cargo] for halt in side.halts if halt.end > halt.start],
+        "halts": [
+            [halt.start, halt.end, halt.route, *halt.cargo] for halt in side.cargo_stops if halt.end > halt.start
+        ],
         "events": events,
         "unserved": [[entry.id, entry.reason] for entry in side.plan.unserved],
         "holdings": [[x.name, f"It holds {count_text(x.fullest, 'parcel')} at its fullest."] for x in side.holdings],
         "closed": [area.line(path) for path in side.closed],
         "absent": side.absent,
-        "flow": asdict(look.flow),
+        "flow": asdict(presentation.flow),
     }

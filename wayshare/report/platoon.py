@@ -5,14 +5,14 @@ from itertools import pairwise
 
 from wayshare.report.costs import Travel, with_costs
 from wayshare.report.steps import party_flow, place, rides, stretch_text, wait_steps
-from wayshare.report.view import Event, Figure, Flow, Itinerary, Line, Look, Side, Step
+from wayshare.report.view import Event, Figure, Flow, Itinerary, Line, Presentation, Side, Step
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.plan import Leg, Plan
 from wayshare.solvers.core.problem import Problem, Trip
 from wayshare.solvers.core.wording import clock_text, names_text
 from wayshare.solvers.platoon.problem import Platoon
 
-LOOK = Look(
+PRESENTATION = Presentation(
     together="In platoons",
     apart="Alone",
     no_gain="Platoons do not help here.",
@@ -139,7 +139,7 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
         Figure("travel", "Time on the road", seconds, "seconds", "neither"),
     )
     return Side(
-        title=LOOK.apart if is_baseline else LOOK.together,
+        title=PRESENTATION.apart if is_baseline else PRESENTATION.together,
         plan=plan,
         figures=with_costs(figures, scenario, describer.travels(), at=3, paid_for=PAID_FOR),
         objective=figures[0],

@@ -9,11 +9,11 @@ import numpy as np
 from wayshare.report.steps import currency_of, stopping_places
 from wayshare.report.view import amount_text
 from wayshare.roads.geometry import distances
+from wayshare.scenario.change_of_area import unused_shops
 from wayshare.scenario.edits import free_name, items_of
 from wayshare.scenario.fields import Document
 from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.scenario.measures import modes_of
-from wayshare.scenario.moving import unused_shops
 from wayshare.scenario.places import written
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError

@@ -43,7 +43,7 @@ def summary(report: Report) -> str:
             [f"{x.name}: {count_text(x.fullest, 'parcel')}, at {clock_text(x.time)}" for x in report.together.holdings],
         ),
         *_some(
-            f"{count_text(plan.unserved_count, report.look.cargo)} not delivered:",
+            f"{count_text(plan.unserved_count, report.presentation.cargo)} not delivered:",
             [f"{entry.id}: {entry.reason}" for entry in plan.unserved],
         ),
     ]

@@ -8,7 +8,20 @@ from functools import cache
 
 from wayshare.report.costs import Travel, with_costs
 from wayshare.report.steps import place, stretch_text, wait_steps
-from wayshare.report.view import Counts, Event, Figure, Flow, Halt, Itinerary, Line, Look, Side, Sign, Step, by_key
+from wayshare.report.view import (
+    CargoStop,
+    Counts,
+    Event,
+    Figure,
+    Flow,
+    Itinerary,
+    Line,
+    Presentation,
+    Side,
+    Sign,
+    Step,
+    by_key,
+)
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.measures import modes_of
 from wayshare.scenario.places import junction_of
@@ -16,7 +29,7 @@ from wayshare.solvers.core.plan import Leg, Plan, Route
 from wayshare.solvers.core.wording import count_text, duration_text
 from wayshare.solvers.trucks.problem import Trucks
 
-LOOK = Look(
+PRESENTATION = Presentation(
     together="With backhauls",
     apart="A round trip per load",
     no_gain="Backhauls save no empty running here.",
@@ -71,7 +84,7 @@ class _Describer:
                 flow = Counts(plain=1) if leg.riders else Counts(marked=1)
                 yield Line(route.id, leg, route.id, text, dashed=not leg.riders, number=number, flow=flow)
 
-    def halts(self) -> Iterator[Halt]:
+    def cargo_stops(self) -> Iterator[CargoStop]:
         for route in self.routes:
             for leg in route.legs:
                 if service := self.service(leg):
@@ -79,8 +92,8 @@ class _Describer:
                     cargo = leg.riders
                     loads = f"{route.id} loads {cargo[0]} at {self.where(start)}."
                     unloads = f"{route.id} unloads {cargo[0]} at {self.where(end)}."
-                    yield Halt(route.id, start, leg.depart - service, leg.depart, loads, cargo)
-                    yield Halt(route.id, end, leg.arrive, leg.arrive + service, unloads, cargo)
+                    yield CargoStop(route.id, start, leg.depart - service, leg.depart, loads, cargo)
+                    yield CargoStop(route.id, end, leg.arrive, leg.arrive + service, unloads, cargo)
 
     def travels(self) -> Iterator[Travel]:
         for leg in (leg for route in self.routes for leg in route.legs):
@@ -177,12 +190,12 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     describer = _Describer(scenario, plan)
     figures = with_costs(describer.figures(), scenario, describer.travels(), at=3, paid_for="driving and loading")
     return Side(
-        title=LOOK.apart if is_baseline else LOOK.together,
+        title=PRESENTATION.apart if is_baseline else PRESENTATION.together,
         plan=plan,
         figures=figures,
         objective=by_key(figures)["empty_travel" if scenario.problem.mode else "empty_distance"],
         lines=tuple(describer.lines()),
-        halts=tuple(describer.halts()),
+        cargo_stops=tuple(describer.cargo_stops()),
         events=tuple(describer.balances()),
         itineraries=tuple(describer.itinerary(route, is_baseline) for route in describer.routes),
         proof=_fleet_gap_text(plan, len(describer.routes)),

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from wayshare.report.view import Figure, Look, Side, amount_text, by_key, gain
+from wayshare.report.view import Figure, Presentation, Side, amount_text, by_key, gain
 from wayshare.solvers.core.plan import Plan, Unit
 from wayshare.solvers.core.wording import count_text, names_text
 
@@ -10,31 +10,33 @@ _WIDEST_QUOTED_GAP = 0.5  # a bound that leaves more open says little of the pla
 _NARROWEST_QUOTED_GAP = 5e-4
 
 
-def verdict(look: Look, together: Side, apart: Side, unit: Unit) -> str:
+def verdict(presentation: Presentation, together: Side, apart: Side, unit: Unit) -> str:
     """If one side serves more, that comes first: its cost is then no like-for-like saving."""
     ours = together.objective
     theirs = apart.objective
     extra = apart.plan.unserved_count - together.plan.unserved_count
     if extra and together.serves_first:
-        more = count_text(abs(extra), f"{'more' if extra > 0 else 'fewer'} {look.cargo}")
+        more = count_text(abs(extra), f"{'more' if extra > 0 else 'fewer'} {presentation.cargo}")
         verb = "is" if abs(extra) == 1 else "are"
         what = "times" if unit == "seconds" else "distances"
-        return f"{look.together}, {more} {verb} delivered, so the {what} are not like for like."
-    if (served := by_key(together.figures).get("served")) and served.of and not served.value and look.cargo:
-        return f"No {look.cargo} is delivered either way."
+        return f"{presentation.together}, {more} {verb} delivered, so the {what} are not like for like."
+    if (served := by_key(together.figures).get("served")) and served.of and not served.value and presentation.cargo:
+        return f"No {presentation.cargo} is delivered either way."
     better = gain(ours, theirs)
     label = ours.label.lower()
     if better > 0:
         share = f" ({amount_text(better / theirs.value, 'share')})" if theirs.value > 0 else ""
         way = "falls" if ours.better == "less" else "rises"
-        return f"{look.together}, the {label} {way} by {ours.change_text(better)}{share}{_in_km(together, apart)}."
+        return (
+            f"{presentation.together}, the {label} {way} by {ours.change_text(better)}{share}{_in_km(together, apart)}."
+        )
     if better < 0 and together.serves_first:
         cause = "keeping to the rules" if together.plan.status == "optimal" else "this plan"
-        return f"{look.together}, {cause} adds {ours.change_text(better)} to the {label}."
+        return f"{presentation.together}, {cause} adds {ours.change_text(better)} to the {label}."
     saved = gain(*(Figure("cost", "Cost", side.plan.cost) for side in (together, apart)))
     if better == 0 and saved > 0 and together.serves_first:
-        return f"{look.together}, the {label} is the same, and {amount_text(saved, unit)} is saved in all."
-    return look.no_gain if together.plan.status == "optimal" else "No gain from cooperation was found."
+        return f"{presentation.together}, the {label} is the same, and {amount_text(saved, unit)} is saved in all."
+    return presentation.no_gain if together.plan.status == "optimal" else "No gain from cooperation was found."
 
 
 def _in_km(together: Side, apart: Side) -> str:
@@ -80,10 +82,10 @@ def _co2_against_vans(ours: Figure | None, vans: Figure | None) -> str:
     return f"{size} {'less' if less > 0 else 'more'} CO2 than by van"
 
 
-def proof(look: Look, together: Side, apart: Side, vans_only: Side | None = None) -> str:
+def proof(presentation: Presentation, together: Side, apart: Side, vans_only: Side | None = None) -> str:
     """How far the plan may be from the best, and whether its lead could be owed to an unfinished search."""
     plan = together.plan
-    sentences = [together.proof or ("Proven best." if plan.status == "optimal" else _gap_text(look, plan))]
+    sentences = [together.proof or ("Proven best." if plan.status == "optimal" else _gap_text(presentation, plan))]
     others = [side for side in (apart, vans_only) if side and side.plan.status != "optimal"]
     if doubtful := [f"“{side.title}”" for side in others if _leads(together, side) and _may_catch_up(side, together)]:
         sentences.append(f"Its lead over {names_text(doubtful)} is less than the searches leave open.")
@@ -104,14 +106,16 @@ def _least_unserved(plan: Plan) -> int | None:
     return least if isinstance(least, int) else None
 
 
-def _gap_text(look: Look, plan: Plan) -> str:
+def _gap_text(presentation: Presentation, plan: Plan) -> str:
     """The gap is a share of what a plan can change: the cost beyond `own_cost`, which is the movers' own trips."""
     limits = []
     least = _least_unserved(plan)
     own = plan.stats.get("own_cost") or 0.0
     if least is not None and plan.unserved_count:
         more = plan.unserved_count - least
-        limits.append(f"at most {count_text(more, f'more {look.cargo}')}" if more else f"no more {look.cargo}s")
+        limits.append(
+            f"at most {count_text(more, f'more {presentation.cargo}')}" if more else f"no more {presentation.cargo}s"
+        )
         limits[0] += " can be delivered"
     gap = (plan.cost - plan.bound) / (plan.cost - own) if plan.bound is not None and plan.cost > own else 1.0
     if _NARROWEST_QUOTED_GAP <= gap <= _WIDEST_QUOTED_GAP:

@@ -1,6 +1,6 @@
 """What a plan says, as plain data. The page, the summary and every export are made from this alone.
 
-Each problem has a module here, named after it, with a `LOOK` and a function `side(scenario, plan, is_baseline)`.
+Each problem has a module here, named after it, with a `PRESENTATION` and `side(scenario, plan, is_baseline)`.
 It may have `alternatives(scenario, plan, seconds)` too, which solves the scenario in other ways, to be shown beside it.
 """
 
@@ -65,7 +65,7 @@ class Flow:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Look:
+class Presentation:
     """A problem's words and symbols.
 
     `symbols` has one for each list that has places, and for each place of the scenario's own, such as a depot.
@@ -151,7 +151,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Halt:
+class CargoStop:
     """A stop on a route, at which `cargo` is picked up or dropped. It may take no time."""
 
     route: str
@@ -223,7 +223,7 @@ class Side:
     figures: tuple[Figure, ...]
     objective: Figure
     lines: tuple[Line, ...]
-    halts: tuple[Halt, ...] = ()
+    cargo_stops: tuple[CargoStop, ...] = ()
     events: tuple[Event, ...] = ()
     itineraries: tuple[Itinerary, ...] = ()
     holdings: tuple[Holding, ...] = ()
@@ -252,7 +252,7 @@ class Side:
 class Report:
     """`verdict` says what cooperation brings, `proof` how sure that is, and `worse_off` who loses by it."""
 
-    look: Look
+    presentation: Presentation
     together: Side
     apart: Side
     vans_only: Side | None = None

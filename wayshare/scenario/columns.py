@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from wayshare.scenario.fields import Holds, Item, Part
+from wayshare.scenario.fields import Holds, Item, ScenarioObject
 
 _PLAIN = {str: Holds.TEXT, float: Holds.NUMBER, int: Holds.WHOLE, bool: Holds.FLAG}
 
@@ -27,7 +27,7 @@ class Column:
     least: float | None
     most: float | None
     choices: tuple[str, ...]
-    part: type[Part] | None
+    part: type[ScenarioObject] | None
     many: bool
 
 
@@ -64,21 +64,23 @@ def _column(key: str, field: FieldInfo) -> Column:
         least=max(limits("ge", "gt"), default=None),
         most=min(limits("le", "lt"), default=None),
         choices=get_args(kind) if choice else (),
-        part=inner if get_origin(inner) is None and isinstance(inner, type) and issubclass(inner, Part) else None,
+        part=inner
+        if get_origin(inner) is None and isinstance(inner, type) and issubclass(inner, ScenarioObject)
+        else None,
         many=many,
     )
 
 
 @cache
-def columns(model: type[Part]) -> dict[str, Column]:
+def columns(model: type[ScenarioObject]) -> dict[str, Column]:
     """A model's fields by key, in order."""
     return {key: _column(key, field) for key, field in model.model_fields.items()}
 
 
-def item_lists(model: type[Part]) -> dict[str, type[Item]]:
+def item_lists(model: type[ScenarioObject]) -> dict[str, type[Item]]:
     """A scenario's lists of things with ids, by key: carriers, parcels and so on."""
     return {key: c.part for key, c in columns(model).items() if c.many and c.part and issubclass(c.part, Item)}
 
 
-def keys_holding(model: type[Part], holds: Holds) -> list[str]:
+def keys_holding(model: type[ScenarioObject], holds: Holds) -> list[str]:
     return [key for key, column in columns(model).items() if column.holds is holds]

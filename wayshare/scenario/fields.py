@@ -89,7 +89,7 @@ SpeedFactor = Annotated[float, Field(ge=0.01, le=100)]
 ModeName = Literal["drive", "bike", "walk"]
 
 
-class Part(BaseModel):
+class ScenarioObject(BaseModel):
     """An object in a scenario. Unknown keys are refused, and a null means the default."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
@@ -104,7 +104,7 @@ class Part(BaseModel):
         return {k: v for k, v in data.items() if v is not None or k not in fields or fields[k].is_required()}
 
 
-class Window(Part):
+class Window(ScenarioObject):
     """Has `earliest` and `latest`. Each of its clock times that is before `earliest` means the next day."""
 
     earliest: Time = Field(0.0, title="Earliest", description="Starts no sooner than this.")
@@ -123,7 +123,7 @@ class Window(Part):
         return self
 
 
-class Item(Part):
+class Item(ScenarioObject):
     """An entry of one of a scenario's lists, with an id that is unique across the scenario."""
 
     id: str = Field(min_length=1, max_length=200, title="Name")
@@ -153,13 +153,13 @@ class TripItem(Window, Travelling):
         return {key: getattr(self, key) for key in ("id", "origin", "destination", "earliest", "latest")}
 
 
-class EmissionsPart(Part):
+class EmissionsPart(ScenarioObject):
     drive: Amount = Field(0, title="Driving (g/km)")
     bike: Amount = Field(0, title="Cycling (g/km)")
     walk: Amount = Field(0, title="Walking (g/km)")
 
 
-class CostsPart(Part):
+class CostsPart(ScenarioObject):
     currency: str = Field("", max_length=20, title="Currency", description="A label, such as EUR.")
     per_hour: Amount = Field(0, title="Pay an hour", description="For travel and stops, not for waiting.")
     per_handoff: Amount = Field(0, title="Fee for a handoff")
@@ -170,7 +170,7 @@ class CostsPart(Part):
         return float(getattr(self.co2_g_per_km, mode or Mode.DRIVE, 0.0))
 
 
-class CalendarPart(Part):
+class CalendarPart(ScenarioObject):
     """What the dated times of tables are counted from."""
 
     date: str | None = Field(None, max_length=10, title="Date")
@@ -178,7 +178,7 @@ class CalendarPart(Part):
     lists: list[str] = Field([], title="Lists with dates")
 
 
-class ScenarioModel(Part):
+class ScenarioModel(ScenarioObject):
     """The keys that every scenario has. The loader has dealt with the first three."""
 
     format: int = 1

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from wayshare.files import format_1
+from wayshare.scenario.change_of_area import with_places
 from wayshare.scenario.loader import Scenario
-from wayshare.scenario.moving import with_places
 from wayshare.scenario.places import junction_of, written
 from wayshare.solvers.core.errors import InputError, InvalidPlan
 from wayshare.solvers.core.plan import Plan

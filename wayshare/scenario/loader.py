@@ -16,7 +16,7 @@ from wayshare.roads.estimates import refuse_missing
 from wayshare.roads.sources import BUNDLED, open_network, read_network, suited
 from wayshare.roads.times import estimate_notice
 from wayshare.scenario.columns import columns, item_lists
-from wayshare.scenario.fields import Document, Holds, Part, shown
+from wayshare.scenario.fields import Document, Holds, ScenarioObject, shown
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import measure_faults, modes_of, placed_modes
 from wayshare.scenario.messages import explain, suggestion
@@ -53,9 +53,9 @@ class Unfinished(InputError):
         return self
 
 
-def _lacks_place(model: type[Part], error: Mapping[str, Any]) -> bool:
+def _lacks_place(model: type[ScenarioObject], error: Mapping[str, Any]) -> bool:
     *owner, key = error["loc"] or ("",)
-    fields = columns(item_lists(model).get(owner[0], Part) if owner else model)
+    fields = columns(item_lists(model).get(owner[0], ScenarioObject) if owner else model)
     return error["type"] == "missing" and key in fields and fields[key].holds is Holds.PLACE
 
 
@@ -133,7 +133,7 @@ def file_name(network: Any) -> str:
     return name if isinstance(name, str) else ""
 
 
-def _context(model: type[Part], document: Document, area: Area) -> dict[str, Any]:
+def _context(model: type[ScenarioObject], document: Document, area: Area) -> dict[str, Any]:
     """What the validators of places need."""
     placed = placed_modes(document)
     keys = {item: key for key, item in item_lists(model).items()}

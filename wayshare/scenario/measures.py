@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from wayshare.scenario.columns import item_lists
-from wayshare.scenario.fields import Document, Part, shown
+from wayshare.scenario.fields import Document, ScenarioObject, shown
 from wayshare.scenario.messages import item_name
 from wayshare.solvers.routing.modes import Mode
 
@@ -63,7 +63,7 @@ def placed_modes(document: Mapping[str, Any]) -> Callable[[str, Mapping[str, Any
     return of
 
 
-def _parts(model: type[Part], document: Document) -> Iterator[tuple[str, str, Document]]:
+def _parts(model: type[ScenarioObject], document: Document) -> Iterator[tuple[str, str, Document]]:
     """The scenario and each of its items: the list that holds it, its name, and its keys that are set."""
 
     def given(part: Document) -> Document:
@@ -77,7 +77,7 @@ def _parts(model: type[Part], document: Document) -> Iterator[tuple[str, str, Do
                 yield key, item_name(item_model, item, position), known
 
 
-def measure_faults(model: type[Part], document: Document) -> list[str]:
+def measure_faults(model: type[ScenarioObject], document: Document) -> list[str]:
     """A message for each key that belongs to the other way of measuring."""
     faults = []
     steady = {other: key for key, other in COUNTERPARTS.items()}
@@ -100,7 +100,7 @@ def measure_faults(model: type[Part], document: Document) -> list[str]:
     return faults
 
 
-def format_of(model: type[Part], document: Document) -> int:
+def format_of(model: type[ScenarioObject], document: Document) -> int:
     """The oldest format that can hold a scenario, so that older versions open all that they can."""
     for owner, _, part in _parts(model, document):
         hours = owner in ("relay_points", "candidates") and part.keys() & {"earliest", "latest"}

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from wayshare.scenario.columns import columns
-from wayshare.scenario.fields import Part, shown
+from wayshare.scenario.fields import ScenarioObject, shown
 
 _WANTED = {
     "float_type": "a number",
@@ -36,14 +36,14 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f'Did you mean "{close[0]}"?' if close else f"Use one of: {', '.join(options)}."
 
 
-def item_name(model: type[Part], item: Any, position: int) -> str:
+def item_name(model: type[ScenarioObject], item: Any, position: int) -> str:
     """'Carrier "Ann"', or 'Carrier number 3' if it has no id."""
     name = item.get("id") if isinstance(item, dict) else None
     label = shown(name) if isinstance(name, str) and name else f"number {position + 1}"
     return f"{model.noun.capitalize()} {label}"
 
 
-def _owner(model: type[Part], data: Any, path: list[Any]) -> tuple[str, type[Part], list[Any]]:
+def _owner(model: type[ScenarioObject], data: Any, path: list[Any]) -> tuple[str, type[ScenarioObject], list[Any]]:
     """The innermost object on an error's path: its name, its model, and the rest of the path."""
     name = "The scenario"
     while path and (column := columns(model).get(path[0])) and column.part and path[0] in data:
@@ -61,7 +61,7 @@ def _owner(model: type[Part], data: Any, path: list[Any]) -> tuple[str, type[Par
     return name, model, path
 
 
-def explain(model: type[Part], data: Any, error: Mapping[str, Any]) -> str:
+def explain(model: type[ScenarioObject], data: Any, error: Mapping[str, Any]) -> str:
     """One of the errors that validating `data` as `model` gave."""
     name, owner, path = _owner(model, data, list(error["loc"]))
     if error["type"] == "extra_forbidden":

@@ -9,7 +9,7 @@ from wayshare.problems import PROBLEMS
 from wayshare.roads.area import Area
 from wayshare.roads.graphs import TRAVEL_TIME, area_from_graph, timed_area_from_graph
 from wayshare.scenario.columns import item_lists, keys_holding
-from wayshare.scenario.fields import Document, Holds, Part, shown
+from wayshare.scenario.fields import Document, Holds, ScenarioObject, shown
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import measure_faults, modes_of
 from wayshare.solvers.routing.modes import Mode
@@ -41,7 +41,7 @@ def on_graph(document: Any, graph: Any, weight: str) -> tuple[Any, Area, list[st
     return _with_ids(document, model, {node: str(node) for node in graph.nodes}), area, [*warnings, *area.notices]
 
 
-def _with_ids(part: Document, model: type[Part], ids: Mapping[Hashable, str]) -> Document:
+def _with_ids(part: Document, model: type[ScenarioObject], ids: Mapping[Hashable, str]) -> Document:
     changed = {key: _id(part[key], ids) for key in keys_holding(model, Holds.PLACE) if key in part}
     for key, inner in item_lists(model).items():
         if isinstance(part.get(key), list):

@@ -14,18 +14,18 @@ from wayshare.solvers.core.plan import FORMAT, Leg, Plan, Route, Status, Stop, U
 _Moment = Annotated[float, Field(ge=-1e15, le=1e15)]
 
 
-class _Part(BaseModel):
+class _PlanObject(BaseModel):
     model_config = ConfigDict(strict=True, allow_inf_nan=False, defer_build=True)
 
 
-class _Leg(_Part):
+class _Leg(_PlanObject):
     path: list[str]
     depart: _Moment
     arrive: _Moment
     riders: list[str] = Field([], alias="with")
 
 
-class _Stop(_Part):
+class _Stop(_PlanObject):
     pickup: str | None = None
     drop: str | None = None
     start: _Moment
@@ -37,7 +37,7 @@ class _Stop(_Part):
         return self
 
 
-class _Route(_Part):
+class _Route(_PlanObject):
     id: str
     legs: list[_Leg]
     stops: list[_Stop] | None = None
@@ -48,13 +48,13 @@ class _Route(_Part):
         return Route(self.id, legs, tuple(stops))
 
 
-class _Unserved(_Part):
+class _Unserved(_PlanObject):
     id: str
     reason: str = ""
     count: int | None = Field(None, ge=1)
 
 
-class _Plan(_Part):
+class _Plan(_PlanObject):
     status: Status
     cost: float
     routes: list[_Route]

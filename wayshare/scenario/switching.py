@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 from wayshare.roads.area import Area
 from wayshare.roads.sources import suited
 from wayshare.roads.times import USUAL_KMH
+from wayshare.scenario.change_of_area import with_places
 from wayshare.scenario.columns import columns
 from wayshare.scenario.defaults import with_pay_for_mode
 from wayshare.scenario.edits import lists_of, with_values
-from wayshare.scenario.fields import Document, Part, time_text
+from wayshare.scenario.fields import Document, ScenarioObject, time_text
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import read_scenario
 from wayshare.scenario.measures import COUNTERPARTS, applies, modes_of
-from wayshare.scenario.moving import with_places
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import TOLERANCE, Problem
 from wayshare.solvers.core.wording import names_text
@@ -56,7 +56,7 @@ def switched(document: Document, mode: Mode | None) -> Switched:
     return Switched(with_pay_for_mode(result, document), notices)
 
 
-def _titles_not_applying(model: type[Part], part: Document, document: Document) -> Iterator[str]:
+def _titles_not_applying(model: type[ScenarioObject], part: Document, document: Document) -> Iterator[str]:
     for key, column in columns(model).items():
         if part.get(key) and not applies(key, document, of_item=part is not document):
             yield column.title

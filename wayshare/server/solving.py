@@ -50,8 +50,8 @@ class Update(NamedTuple):
 
 def result_of(scenario: Scenario, plan: Plan, alternative_seconds: float = FIRST_PLAN_TIME / 2) -> Result:
     report = describe(scenario, plan, alternative_seconds=alternative_seconds)
-    colour = colours(scenario.document, report.look, report)
-    pictures = (as_json(side_picture(side, scenario.area, report.look, colour)) for side in report.sides)
+    colour = colours(scenario.document, report.presentation, report)
+    pictures = (as_json(side_picture(side, scenario.area, report.presentation, colour)) for side in report.sides)
     return Result(scenario, report, tuple(pictures))
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from wayshare import classroom
-from wayshare.classroom.lesson import Dial, Part, Step, parts_of
+from wayshare.classroom.lesson import Slider, Step, Topic, parts_of
 from wayshare.problems import FIRST_PAGE, PROBLEM_PAGES
 from wayshare.ui.style import UI_STATIC, heading
 
@@ -49,24 +49,24 @@ def _values(lesson: str, part: int) -> dict[str, int]:
     return kept
 
 
-def _dial(dial: Dial, values: dict[str, int], key: str) -> None:
+def _slider(slider: Slider, values: dict[str, int], key: str) -> None:
     def keep() -> None:
-        values[dial.key] = int(st.session_state[key])
+        values[slider.key] = int(st.session_state[key])
 
-    value = values.get(dial.key, dial.default)
-    st.session_state[key] = bool(value) if dial.switch else value
-    if dial.switch:
-        st.toggle(dial.label, key=key, on_change=keep)
-    elif dial.choices:
-        options = range(len(dial.choices))
+    value = values.get(slider.key, slider.default)
+    st.session_state[key] = bool(value) if slider.switch else value
+    if slider.switch:
+        st.toggle(slider.label, key=key, on_change=keep)
+    elif slider.choices:
+        options = range(len(slider.choices))
         st.segmented_control(
-            dial.label, options, format_func=dial.choices.__getitem__, required=True, key=key, on_change=keep
+            slider.label, options, format_func=slider.choices.__getitem__, required=True, key=key, on_change=keep
         )
     else:
-        st.number_input(dial.label, dial.least, dial.most, step=dial.step, key=key, on_change=keep, width=165)
+        st.number_input(slider.label, slider.least, slider.most, step=slider.step, key=key, on_change=keep, width=165)
 
 
-def _choosers(lesson: str, parts: tuple[Part, ...], part: int) -> None:
+def _choosers(lesson: str, parts: tuple[Topic, ...], part: int) -> None:
     state = st.session_state
     state.lesson = lesson
     state[f"part-{lesson}"] = part
@@ -123,6 +123,6 @@ def classroom_page() -> None:
         # st.html would strip the drawings. Nothing in them comes from a visitor but whole numbers.
         st.markdown(f'<div class="cr-board">{"".join(steps[step].pictures)}</div>', unsafe_allow_html=True)
     with st.container(horizontal=True, vertical_alignment="bottom", key="cr-dials"):
-        for dial in parts[part].dials:
-            _dial(dial, values, f"dial-{lesson}-{part}-{dial.key}")
+        for slider in parts[part].sliders:
+            _slider(slider, values, f"dial-{lesson}-{part}-{slider.key}")
         st.button("Reset", type="tertiary", icon=":material/restart_alt:", on_click=values.clear, disabled=not values)

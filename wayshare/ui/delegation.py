@@ -41,7 +41,7 @@ def on_board(draft: Draft) -> None:
         return
     report = result.report
     rides = seats(problem, result.report.plan)
-    colour = colours(result.scenario.document, report.look, report)
+    colour = colours(result.scenario.document, report.presentation, report)
     key = "distance" if problem.mode else "cost"
     driven = {own.id: by_key(own.figures)[key].value for own in report.together.itineraries}
     longest = max(driven[large.id] for large in problem.large) or 1

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from wayshare.solvers.core.errors import InvalidPlan
 from wayshare.solvers.core.plan import Plan, Route
-from wayshare.solvers.core.replay import SLACK, Drive, check_sides, check_trip, demand, journeys, measure, routes_by_id
+from wayshare.solvers.core.replay import SLACK, Drive, check_sides, check_trip, journeys, measure, require, routes_by_id
 from wayshare.solvers.core.wording import clock_text, distance_text, duration_text
 from wayshare.solvers.relay.check.roads import Roads
 from wayshare.solvers.relay.check.stops import Key, Service, services
@@ -17,7 +17,7 @@ from wayshare.solvers.routing.modes import Mode
 
 def check(problem: Relay, plan: Plan) -> None:
     vans = tuple(carrier for carrier in problem.carriers if carrier.van)
-    demand(plan.vans_only or not vans, 'The scenario has vans, but the plan has no "vans_only".')
+    require(plan.vans_only or not vans, 'The scenario has vans, but the plan has no "vans_only".')
     roads = {mode: Roads(problem, mode) for mode in {problem.mode, *(carrier.mode for carrier in problem.carriers)}}
 
     def replay(side: Plan, is_baseline: bool) -> float:
@@ -41,7 +41,7 @@ class _Replay:
         for name in self.routes.keys() - {carrier.id for carrier in carriers}:
             raise InvalidPlan(f'route "{name}" belongs to no carrier.')
         for carrier in carriers:
-            demand(carrier.id in self.routes, f'carrier "{carrier.id}" has no route. Idle carriers have one too.')
+            require(carrier.id in self.routes, f'carrier "{carrier.id}" has no route. Idle carriers have one too.')
         self.drives = {c.id: measure(problem.network_for(c.mode), self.routes[c.id], c.speed) for c in carriers}
         self.parcels = {parcel.id: parcel for parcel in problem.parcels}
         everything = [drive for drives in self.drives.values() for drive in drives]
@@ -61,9 +61,9 @@ class _Replay:
     def _unserved(self) -> set[str]:
         unserved: set[str] = set()
         for entry in self.plan.unserved:
-            demand(entry.id in self.journeys, f'"{entry.id}" is unserved, but the scenario has no such parcel.')
-            demand(entry.id not in unserved, f'"{entry.id}" is listed as unserved twice.')
-            demand(not self.journeys[entry.id], f'"{entry.id}" is listed as unserved, yet it is carried.')
+            require(entry.id in self.journeys, f'"{entry.id}" is unserved, but the scenario has no such parcel.')
+            require(entry.id not in unserved, f'"{entry.id}" is listed as unserved twice.')
+            require(not self.journeys[entry.id], f'"{entry.id}" is listed as unserved, yet it is carried.')
             unserved.add(entry.id)
         return unserved
 
@@ -76,7 +76,7 @@ class _Replay:
         if problem.rules == "paper":
             for drive in drives:
                 label = f'leg {drive.position + 1} of "{carrier.id}"'
-                demand(
+                require(
                     len(drive.riders) < 2,
                     f"{label} carries {len(drive.riders)} parcels, where the paper's rules allow one.",
                 )
@@ -100,14 +100,14 @@ class _Replay:
 
     def _service(self, parcel: Parcel, leg: Drive, *, pickup: bool) -> Service:
         key = leg.route, leg.position, parcel.id, pickup
-        demand(
+        require(
             key in self.services, f'"{parcel.id}" is in two places at once, on leg {leg.position + 1} of "{leg.route}".'
         )
         return self.services[key]
 
     def _check_ends(self, parcel: Parcel) -> None:
         legs = self.journeys[parcel.id]
-        demand(legs, f'"{parcel.id}" is neither carried nor listed as unserved.')
+        require(legs, f'"{parcel.id}" is neither carried nor listed as unserved.')
         check_trip(self.problem.network, parcel, legs)
         pickup = self._service(parcel, legs[0], pickup=True)
         drop = self._service(parcel, legs[-1], pickup=False)
@@ -121,8 +121,8 @@ class _Replay:
         for holds, fault, limit in limits:
             if not holds:
                 raise InvalidPlan(f'"{parcel.id}" {fault} of {clock_text(limit, exact=True)}.')
-        demand(not _in_gap(pickup.first_start, parcel.pickup_gaps), f'"{parcel.id}" misses its "pickup_windows".')
-        demand(not _in_gap(handed_over, parcel.delivery_gaps), f'"{parcel.id}" misses its "delivery_windows".')
+        require(not _in_gap(pickup.first_start, parcel.pickup_gaps), f'"{parcel.id}" misses its "pickup_windows".')
+        require(not _in_gap(handed_over, parcel.delivery_gaps), f'"{parcel.id}" misses its "delivery_windows".')
 
     def _check_handoffs(self, parcel: Parcel, allowed: bool) -> int:
         """Returns how many it has."""
@@ -135,7 +135,7 @@ class _Replay:
         for before, after in handoffs:
             junction = after.path[0]
             label = f'"{parcel.id}" is put down at junction "{problem.network.ids[after.path[0]]}"'
-            demand(allowed, f"{label}, but this part has no relays.")
+            require(allowed, f"{label}, but this part has no relays.")
             drop = self._service(parcel, before, pickup=False)
             pickup = self._service(parcel, after, pickup=True)
             hours = roads.hours_at(junction)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from wayshare.solvers.core.errors import InvalidPlan
 from wayshare.solvers.core.plan import Stop
-from wayshare.solvers.core.replay import SLACK, Drive, demand
+from wayshare.solvers.core.replay import SLACK, Drive, require
 from wayshare.solvers.core.wording import clock_text, duration_text
 from wayshare.solvers.relay.problem import Carrier, Parcel
 
@@ -45,7 +45,7 @@ def services(
             assert leg
             seconds = _seconds(parcels[parcel], pickup, leg is journeys[parcel][0 if pickup else -1])
             if start is None:
-                demand(not seconds, f'"{carrier.id}" must list its "stops", since they take time.')
+                require(not seconds, f'"{carrier.id}" must list its "stops", since they take time.')
                 service = Service(leaves if pickup else now, leaves, 0.0)
             elif start < now - SLACK:
                 raise InvalidPlan(f'"{carrier.id}" handles "{parcel}" before it can, at {clock_text(now, exact=True)}.')
@@ -63,7 +63,7 @@ def services(
                     f'leg {leg.position + 1} of "{carrier.id}" begins with a size of {load:g}, above its "capacity" of '
                     f"{carrier.capacity:g}."
                 )
-    demand(next(listed, None) is None, f'"{carrier.id}" lists stops that its legs do not need.')
+    require(next(listed, None) is None, f'"{carrier.id}" lists stops that its legs do not need.')
     return found
 
 
@@ -86,7 +86,7 @@ def _listed(
         if (stop := next(stops, None)) is None:
             raise InvalidPlan(f'"{carrier.id}" lists no stop for "{min(changing)}".')
         fits = stop.parcel in changing and stop.pickup == (stop.parcel in onward)
-        demand(fits, f'the stop of "{carrier.id}" for "{stop.parcel}" does not follow its legs.')
+        require(fits, f'the stop of "{carrier.id}" for "{stop.parcel}" does not follow its legs.')
         changing.remove(stop.parcel)
         found.append((stop.parcel, stop.pickup, stop.start))
     return found

@@ -17,9 +17,9 @@ from wayshare.solvers.relay.exact.formulation import circling_junctions
 from wayshare.solvers.relay.exact.packing.relaxation import Relaxation
 from wayshare.solvers.relay.exact.packing.routes import Lister
 from wayshare.solvers.relay.instance import GRACE, Instance, carrier_limits
+from wayshare.solvers.relay.lone_parcel import Fleet, TooMuchWork
 from wayshare.solvers.relay.problem import Parcel
 from wayshare.solvers.relay.solution import Solution, idle, undelivered
-from wayshare.solvers.relay.soonest import Fleet, TooMuchWork
 
 _WORK = 3e7  # for the ways of the parcels that are left, as `Fleet` counts it
 

@@ -100,7 +100,7 @@ def _widen(workspace: Workspace) -> bool:
     """Prepare another try after an insertion that found nothing, or say that it is of no use."""
     insertion = workspace.insertion[0]
     waiting = workspace.counts[0].open > 0
-    if insertion.promised:  # the last leg that was offered did not go with the legs before it
+    if insertion.completion_offered:  # the last leg that was offered did not go with the legs before it
         insertion.meeting = False
     elif insertion.meeting and insertion.narrowed:
         insertion.leeway *= _WIDER

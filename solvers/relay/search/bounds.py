@@ -13,7 +13,7 @@ import numpy as np
 from wayshare.solvers.core.arrays import Records
 from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.relay.search.data import SearchData
-from wayshare.solvers.relay.search.drives import drive_slot
+from wayshare.solvers.relay.search.nearby_hubs import drive_slot
 from wayshare.solvers.relay.search.state import State, Workspace
 from wayshare.solvers.relay.search.timing import EPSILON, LOAD_EPSILON, is_idle, is_touched
 

@@ -14,8 +14,8 @@ from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.relay.search.bounds import LAST_CALLS, LAST_LEGS, offer_from
 from wayshare.solvers.relay.search.data import SearchData
-from wayshare.solvers.relay.search.drives import drive_slot
 from wayshare.solvers.relay.search.labels import START, dominated, keep_label, mark_the_past, moves_on, uses
+from wayshare.solvers.relay.search.nearby_hubs import drive_slot
 from wayshare.solvers.relay.search.state import State, Workspace
 from wayshare.solvers.relay.search.timing import EPSILON, LOAD_EPSILON, is_idle, is_touched, next_start
 

@@ -110,7 +110,7 @@ def insert(data: SearchData, state: State, workspace: Workspace, number: int) ->
     counts.insertions = counts.insertions + 1
     insertion.least = math.inf
     insertion.promising = BEST
-    insertion.promised = False
+    insertion.completion_offered = False
     workspace.items[0] = START
     counts.open = 1
     counts.labels = START + 1
@@ -118,7 +118,7 @@ def insert(data: SearchData, state: State, workspace: Workspace, number: int) ->
     closing = False
     while not closing:
         most = insertion.labels
-        if not insertion.thorough and (labels[BEST].legs or insertion.promised):
+        if not insertion.thorough and (labels[BEST].legs or insertion.completion_offered):
             most = min(most, _LABELS_ONCE_FOUND)
         if counts.open and extended < most:
             leg.parent = workspace.items[0]

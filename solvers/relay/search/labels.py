@@ -101,13 +101,13 @@ def keep_label(
         if offer.latest + EPSILON >= time and not uses(workspace, number, offer.carrier):
             insertion.limit = price + offer.price + 2 * EPSILON
             insertion.promising = number
-            insertion.promised = True
+            insertion.completion_offered = True
             insertion.closing = offer.carrier
             break
 
 
 @inlined
-def outridden(workspace: Workspace, leg: Any, capped: bool) -> bool:
+def dominated_in_route(workspace: Workspace, leg: Any, capped: bool) -> bool:
     """Whether a leg that is as good has come as far in this route. It has tried all the drops that lie ahead."""
     rider = workspace.riders[leg.drop_after]
     insertion = workspace.counts[0].insertions

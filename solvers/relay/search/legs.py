@@ -11,8 +11,8 @@ import numpy as np
 from wayshare.solvers.core.kernel import inlined
 from wayshare.solvers.relay.search.bounds import LAST_CALLS, least_with, offer_from
 from wayshare.solvers.relay.search.data import SearchData
-from wayshare.solvers.relay.search.drives import drive_slot
-from wayshare.solvers.relay.search.labels import dominated, keep_label, moves_on, outridden
+from wayshare.solvers.relay.search.labels import dominated, dominated_in_route, keep_label, moves_on
+from wayshare.solvers.relay.search.nearby_hubs import drive_slot
 from wayshare.solvers.relay.search.state import State, Workspace
 from wayshare.solvers.relay.search.timing import EPSILON, LOAD_EPSILON, is_idle, next_start
 
@@ -167,7 +167,9 @@ def try_carrier(data: SearchData, state: State, workspace: Workspace, parcel: An
             leg.drop_after = node.next
             leg.place = following.place
             leg.time = max(start + following.service, following.early)
-            if np.random.random() < insertion.blink_rate * _RIDE_BLINKS or outridden(workspace, leg, data.capped):
+            if np.random.random() < insertion.blink_rate * _RIDE_BLINKS or dominated_in_route(
+                workspace, leg, data.capped
+            ):
                 break
             pickup = 0.0
             step = following.step

@@ -73,7 +73,7 @@ COUNTS = record("stale touched removed labels open changes fetchers", "", "stamp
 # that one of those, by the `closing` carrier, completes most cheaply. If `declining`, a parcel is worth its `income`.
 # The `handoff_price` includes a `toll`, which is no part of the objective.
 INSERTION = record(
-    "labels closing thorough meeting promising promised declining narrowed",
+    "labels closing thorough meeting promising completion_offered declining narrowed",
     "handoff_price toll limit least leeway dearest_leg usual_price blink_rate goal_weight "
     "largest_detour fairness_weight",
 )

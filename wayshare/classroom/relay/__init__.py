@@ -2,4 +2,4 @@
 
 from wayshare.classroom.relay import deadlock, tree, why
 
-PARTS = (why.PART, deadlock.PART, tree.PART)
+TOPICS = (why.TOPIC, deadlock.TOPIC, tree.TOPIC)

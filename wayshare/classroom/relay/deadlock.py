@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wayshare.classroom.lesson import Dial, Part, Step, Values, number
+from wayshare.classroom.lesson import Slider, Step, Topic, Values, number
 from wayshare.classroom.relay.legs import Legs
 from wayshare.classroom.sketch import DrawnPath, Sketch
 from wayshare.solvers.core.wording import names_text
@@ -73,8 +73,10 @@ def _tell(values: Values) -> Iterator[Step]:
         )
 
 
-_DIALS = tuple(
-    Dial(name, f"{name}'s order", 0, choices=tuple(f"{a}, then {b}" for a, b in options))
+_SLIDERS = tuple(
+    Slider(name, f"{name}'s order", 0, choices=tuple(f"{a}, then {b}" for a, b in options))
     for name, options in _ORDERS.items()
 )
-PART = Part("deadlock", "Precedence and deadlock", (*_DIALS, Dial("handoff", "Handoff (minutes)", 0, 0, 30)), _tell)
+TOPIC = Topic(
+    "deadlock", "Precedence and deadlock", (*_SLIDERS, Slider("handoff", "Handoff (minutes)", 0, 0, 30)), _tell
+)

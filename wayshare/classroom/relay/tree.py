@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from wayshare.classroom.lesson import Dial, Part, Step, Values, number
+from wayshare.classroom.lesson import Slider, Step, Topic, Values, number
 from wayshare.classroom.pictures import amounts, drawing, stroke, tag, text
 from wayshare.classroom.relay.legs import Legs
 from wayshare.classroom.sketch import DrawnPath, Sketch
@@ -141,9 +141,9 @@ def _tell(values: Values) -> Iterator[Step]:
     )
 
 
-_DIALS = (
-    *(Dial(kind, f"{kind.capitalize()} pruning", 1, switch=True) for kind in _KINDS),
-    Dial("bound", "Starting bound", 1, switch=True),
-    Dial("latest", "Ann's deadline (minute)", 14, 3, 30),
+_SLIDERS = (
+    *(Slider(kind, f"{kind.capitalize()} pruning", 1, switch=True) for kind in _KINDS),
+    Slider("bound", "Starting bound", 1, switch=True),
+    Slider("latest", "Ann's deadline (minute)", 14, 3, 30),
 )
-PART = Part("tree", "The search tree", _DIALS, _tell)
+TOPIC = Topic("tree", "The search tree", _SLIDERS, _tell)

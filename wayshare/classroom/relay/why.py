@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wayshare.classroom.lesson import Dial, Part, Step, Values, number
+from wayshare.classroom.lesson import Slider, Step, Topic, Values, number
 from wayshare.classroom.pictures import Piece, bars, table
 from wayshare.classroom.relay.legs import Legs
 from wayshare.classroom.sketch import DrawnPath, Sketch
@@ -71,5 +71,9 @@ def _tell(values: Values) -> Iterator[Step]:
     )
 
 
-_DIALS = (Dial("m_xd", "Road m–xd", 4, 1, 9), Dial("ys_m", "Road ys–m", 4, 1, 9), Dial("nd_yd", "Road nd–yd", 5, 1, 9))
-PART = Part("why", "Why relay?", _DIALS, _tell)
+_SLIDERS = (
+    Slider("m_xd", "Road m–xd", 4, 1, 9),
+    Slider("ys_m", "Road ys–m", 4, 1, 9),
+    Slider("nd_yd", "Road nd–yd", 5, 1, 9),
+)
+TOPIC = Topic("why", "Why relay?", _SLIDERS, _tell)

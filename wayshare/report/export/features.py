@@ -87,7 +87,7 @@ def legs(scenario: Scenario, report: Report) -> Iterator[LegRecord]:
 
 def stops(report: Report) -> Iterator[StopRecord]:
     for name, side in sides(report).items():
-        for halt in side.halts:
+        for halt in side.cargo_stops:
             times = clock_text(halt.start), round(halt.start, 3), round(halt.end, 3)
             yield StopRecord(name, halt.route, ", ".join(halt.cargo), halt.text, *times, halt.junction)
 

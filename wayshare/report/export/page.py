@@ -20,14 +20,14 @@ _MOST_ITINERARIES = 2000
 def html(scenario: Scenario, report: Report) -> bytes:
     area = scenario.area
     document = scenario.document
-    look = report.look
+    presentation = report.presentation
     sides = report.parts
-    colour = colours(document, look, report)
+    colour = colours(document, presentation, report)
     span = markup.time_span(sides)
     backdrop = {"roads": picture.backdrop(area), "paths": picture.paths(area, modes_of(document))}
     data = {
-        "scene": picture.scene(document, area, look) | backdrop | {"span": span},
-        "pictures": [picture.side_picture(side, area, look, colour) for side in sides],
+        "scene": picture.scene(document, area, presentation) | backdrop | {"span": span},
+        "pictures": [picture.side_picture(side, area, presentation, colour) for side in sides],
     }
     tables = [*markup.shares(report.together, report.apart), *markup.holdings(report.together)]
     leaflet = assets.leaflet_folder()
@@ -44,8 +44,8 @@ def html(scenario: Scenario, report: Report) -> bytes:
             f"<section><h2>{escape(side.title)}</h2>{markup.headline(side, against)}<div class=map></div></section>"
             for side, against in zip(sides, (report.apart, None, None))
         ),
-        legend=legend(document, area, look, sides),
-        unserved="".join(f"<div>{markup.unserved(side, look)}</div>" for side in sides),
+        legend=legend(document, area, presentation, sides),
+        unserved="".join(f"<div>{markup.unserved(side, presentation)}</div>" for side in sides),
         figures="".join(f"<div>{table}</div>" for table in [markup.comparison(report), *tables]),
         timelines="".join(f"<div><h3>{escape(x.title)}</h3>{markup.timeline(x, colour, span)}</div>" for x in sides),
         itineraries="".join(

@@ -3,11 +3,11 @@
 from wayshare.report.relay import itineraries
 from wayshare.report.relay.day import Day
 from wayshare.report.relay.figures import figures_of, holdings, objective_key
-from wayshare.report.view import Flow, Look, Side, by_key
+from wayshare.report.view import Flow, Presentation, Side, by_key
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.plan import Plan
 
-LOOK = Look(
+PRESENTATION = Presentation(
     together="With relays",
     apart="Without relays",
     no_gain="Relays do not help here: the best plan needs no handoff.",
@@ -25,12 +25,12 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     day = Day(scenario, plan)
     figures = figures_of(day)
     return Side(
-        title=LOOK.apart if is_baseline else LOOK.together,
+        title=PRESENTATION.apart if is_baseline else PRESENTATION.together,
         plan=plan,
         figures=figures,
         objective=by_key(figures)[objective_key(day.problem)],
         lines=tuple(itineraries.lines(day)),
-        halts=tuple(itineraries.halts(day)),
+        cargo_stops=tuple(itineraries.cargo_stops(day)),
         events=tuple(itineraries.handoffs(day)),
         itineraries=(
             *(itineraries.of_carrier(day, tour) for tour in day.tours.values()),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from wayshare.report.relay.day import Call, Day, Tour
 from wayshare.report.relay.figures import carrier_figures
 from wayshare.report.steps import wait_steps, way_text
-from wayshare.report.view import Counts, Event, Figure, Halt, Itinerary, Line, Step
+from wayshare.report.view import CargoStop, Counts, Event, Figure, Itinerary, Line, Step
 from wayshare.solvers.core.plan import Leg
 from wayshare.solvers.core.wording import clock_text, duration_text, names_text
 from wayshare.solvers.relay.problem import Parcel
@@ -29,11 +29,11 @@ def lines(day: Day) -> Iterator[Line]:
             yield Line(name, leg, name, text + (_with(leg) or ", empty"), dashed=not leg.riders, mode=mode, flow=flow)
 
 
-def halts(day: Day) -> Iterator[Halt]:
+def cargo_stops(day: Day) -> Iterator[CargoStop]:
     for call in (call for tour in day.tours.values() for call in tour.calls):
         verb = "picks up" if call.pickup else "leaves" if call.partner else "delivers"
         text = f"{call.carrier} {verb} {call.parcel} at {day.where(call.junction)}."
-        yield Halt(call.carrier, call.junction, call.start, call.end, text, (call.parcel,))
+        yield CargoStop(call.carrier, call.junction, call.start, call.end, text, (call.parcel,))
 
 
 def handoffs(day: Day) -> Iterator[Event]:

@@ -23,7 +23,7 @@ wayshare.Movers = class {
       track.legs.sort((a, b) => a.depart - b.depart);
       Object.assign(track, { since: track.legs[0].depart, until: track.legs.at(-1).arrive });
     }
-    for (const [start, end, ...names] of picture?.halts ?? []) {
+    for (const [start, end, ...names] of picture?.cargo_stops ?? []) {
       for (const track of names.map((name) => tracks.get(name)).filter(Boolean)) {
         Object.assign(track, { since: Math.min(track.since, start), until: Math.max(track.until, end) });
       }

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wayshare.report.view import Halt, Side, by_key
+from wayshare.report.view import CargoStop, Side, by_key
 from wayshare.report.why.sentences import Obstacle, too_late
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.problem import TOLERANCE
@@ -49,8 +49,8 @@ class Offers:
 
     def __init__(self, problem: Relay, side: Side) -> None:
         self._problem = problem
-        self._halts = defaultdict[str, list[Halt]](list)
-        for halt in side.halts:
+        self._halts = defaultdict[str, list[CargoStop]](list)
+        for halt in side.cargo_stops:
             self._halts[halt.route].append(halt)
         self._largest_detour = by_key(side.figures)["largest_detour"].value
         most = min(max(_WORK // len(problem.network), _FEWEST_CARRIERS), _MOST_CARRIERS)
@@ -68,9 +68,9 @@ class Offers:
         if not carrier:
             direct = float(self._tree(problem.mode, parcel.origin, False)[parcel.destination])
             return prices.income_from(parcel.size, direct) if prices else math.inf
-        halts = self._halts[carrier.id]
-        others = [halt for halt in halts if parcel.id not in halt.cargo]
-        return self._route_cost(carrier, halts) - self._route_cost(carrier, others)
+        cargo_stops = self._halts[carrier.id]
+        others = [halt for halt in cargo_stops if parcel.id not in halt.cargo]
+        return self._route_cost(carrier, cargo_stops) - self._route_cost(carrier, others)
 
     def direct(self, parcel: Parcel, carrier: Carrier) -> Offer:
         stops = parcel.pickup_seconds + parcel.delivery_seconds
@@ -141,16 +141,16 @@ class Offers:
     def _is_busy(self, carrier: Carrier, parcel: Parcel) -> bool:
         return any(parcel.id not in halt.cargo for halt in self._halts[carrier.id])
 
-    def _route_cost(self, carrier: Carrier, halts: Sequence[Halt]) -> float:
+    def _route_cost(self, carrier: Carrier, cargo_stops: Sequence[CargoStop]) -> float:
         """Beyond that of its own trip."""
-        if not halts:
+        if not cargo_stops:
             return 0.0
-        stops = [self._problem.network.index[halt.junction] for halt in halts]
+        stops = [self._problem.network.index[halt.junction] for halt in cargo_stops]
         hops = self._router(carrier.mode).paths(list(pairwise(stops)))
-        aboard = accumulate((set(halt.cargo) for halt in halts), lambda held, handled: held ^ handled)
+        aboard = accumulate((set(halt.cargo) for halt in cargo_stops), lambda held, handled: held ^ handled)
         loaded = sum(hop.length for hop, parcels in zip(hops, aboard) if parcels)
         length = self._out(carrier)[stops[0]] + sum(hop.length for hop in hops) + self._back(carrier)[stops[-1]]
-        seconds = sum(halt.end - halt.start for halt in halts)
+        seconds = sum(halt.end - halt.start for halt in cargo_stops)
         return float(self._price(carrier, length - self._own(carrier), np.array(loaded), seconds))
 
     def _out(self, carrier: Carrier) -> Floats:

@@ -131,7 +131,7 @@ def why(scenario: Scenario, together: Side) -> str:
     if all(parcel.origin == parcel.destination for parcel in problem.parcels):
         return "There is no parcel to carry. Add one that goes further than any one carrier does."
     vans = {carrier.id for carrier in problem.carriers if carrier.van}
-    if vans and vans >= {halt.route for halt in together.halts}:
+    if vans and vans >= {halt.route for halt in together.cargo_stops}:
         return f"No carrier takes part. {_Inquiry(scenario, problem, together).no_carrier()}"
     if len(problem.carriers) < 2:
         return "A handoff is between two carriers. Add one for the first part of a parcel's way, and one for the rest."

@@ -11,8 +11,8 @@ from wayshare.roads import store
 from wayshare.roads.area import Area
 from wayshare.roads.boxes import Box, Place
 from wayshare.roads.maps import Site, with_shops
+from wayshare.roads.online.rate_limit import turn
 from wayshare.roads.online.service import Service, refuse_if_off
-from wayshare.roads.online.turns import turn
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
@@ -82,5 +82,5 @@ def _shops(service: Service, box: Box) -> list[Site]:
 def _longest_street(area: Area) -> str:
     metres: Counter[str] = Counter()
     for name, length in zip(area.streets.names, area.streets.lengths.tolist()):
-        metres[name] += length if name else 0.0
+        metres[name] += length if name else 0
     return metres.most_common(1)[0][0]

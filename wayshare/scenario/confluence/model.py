@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field
 
 from wayshare.roads.area import Area
-from wayshare.scenario.fields import Amount, Item, Part, Place, ScenarioModel, Window, shown
+from wayshare.scenario.fields import Amount, Item, Place, ScenarioModel, ScenarioObject, Window, shown
 from wayshare.scenario.messages import suggestion
 from wayshare.solvers.confluence.problem import Confluence, Traveller
 from wayshare.solvers.core.problem import refuse
@@ -23,7 +23,7 @@ class TravellerItem(Window, _Starting):
     noun: ClassVar[str] = "traveller"
 
 
-class GroupPart(Part):
+class GroupPart(ScenarioObject):
     noun: ClassVar[str] = "group"
     members: list[str] = Field(min_length=1, title="Members")
     alpha: Alpha = Field(title="Alpha", description="The part of a fare that each of exactly these members pays.")

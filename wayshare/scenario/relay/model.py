@@ -9,9 +9,9 @@ from wayshare.scenario.fields import (
     Amount,
     Item,
     ModeName,
-    Part,
     Place,
     ScenarioModel,
+    ScenarioObject,
     Speed,
     SpeedFactor,
     Time,
@@ -94,7 +94,7 @@ class CandidateItem(RelayPointItem):
     noun: ClassVar[str] = "candidate"
 
 
-class PricesPart(Part):
+class PricesPart(ScenarioObject):
     income: Amount = Field(title="Income", description="Per metre of a parcel's shortest way, for each unit of size.")
     loaded: Amount = Field(title="Pay when loaded", description="Per metre with a parcel aboard.")
     empty: Amount = Field(0, title="Pay when empty", description="Per metre with no parcel aboard.")

@@ -7,10 +7,10 @@ from typing import Any, Literal
 from wayshare.files.sheet_writing import Value, csv_bytes, xlsx_bytes
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import Column
+from wayshare.scenario.editor_keys import offered
 from wayshare.scenario.edits import lists_of
 from wayshare.scenario.fields import Document, Holds, seconds_of, time_text
 from wayshare.scenario.places import written
-from wayshare.scenario.showing import offered
 
 Extension = Literal["csv", "xlsx"]
 _EXAMPLE_TIMES = {"earliest": "08:00", "latest": "18:00"}

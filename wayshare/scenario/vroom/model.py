@@ -39,11 +39,11 @@ def _spot(lon_lat: list[float] | None, row: int | None) -> Spot | None:
     return Spot((lon_lat[1], lon_lat[0]) if lon_lat else None, row) if lon_lat or row is not None else None
 
 
-class Part(BaseModel):
+class VroomObject(BaseModel):
     model_config = ConfigDict(extra="allow", strict=True, allow_inf_nan=False, defer_build=True)
 
 
-class Named(Part):
+class Named(VroomObject):
     id: _Name | None = None
     description: str = ""
 
@@ -69,7 +69,7 @@ class Job(Step):
     skills: list[_Name] = []
 
 
-class Shipment(Part):
+class Shipment(VroomObject):
     pickup: Step
     delivery: Step
     amount: _Amounts = []
@@ -96,7 +96,7 @@ class Vehicle(Named):
         return _spot(self.end, self.end_index)
 
 
-class Input(Part):
+class Input(VroomObject):
     vehicles: list[Vehicle]
     shipments: list[Shipment] = []
     jobs: list[Job] = []

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from wayshare.files import format_1
 from wayshare.files.reading import Basis, Reading
 from wayshare.scenario.fields import shown
-from wayshare.scenario.vroom.model import Input, Job, Named, Part, Shipment, Spot, Step
+from wayshare.scenario.vroom.model import Input, Job, Named, Shipment, Spot, Step, VroomObject
 from wayshare.solvers.core.wording import count_text
 
 _CONSTRAINTS = {
@@ -100,6 +100,6 @@ def tell_the_rest(given: Input, reading: Reading) -> None:
     needed = {skill for task in asking for skill in task.skills}
     if needed or any(vehicle.skills for vehicle in given.vehicles):
         reading.leave_out('"skills"', constraint=any(not needed <= set(x.skills) for x in given.vehicles))
-    parts: list[Part] = [given, *given.vehicles, *given.shipments, *given.steps]
+    parts: list[VroomObject] = [given, *given.vehicles, *given.shipments, *given.steps]
     for key in dict.fromkeys(key for part in parts for key, value in (part.model_extra or {}).items() if value):
         reading.leave_out(shown(key), constraint=key in _CONSTRAINTS)

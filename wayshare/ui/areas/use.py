@@ -13,11 +13,11 @@ from wayshare.roads.area import Area
 from wayshare.roads.estimates import refuse_missing
 from wayshare.roads.sources import suited
 from wayshare.roads.summary import area_summary
+from wayshare.scenario.change_of_area import moved, unused_shops, with_shops
 from wayshare.scenario.demand.drawing import fresh_scenario
 from wayshare.scenario.edits import emptied, items_of, with_network, with_values
 from wayshare.scenario.fields import Document
 from wayshare.scenario.measures import modes_of
-from wayshare.scenario.moving import moved, unused_shops, with_shops
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text, names_text

@@ -79,7 +79,7 @@ def fleet(draft: Draft) -> None:
     report = result.report
     limit = draft.document.get(_limit_key(draft.document))
     measure = result.scenario.problem.measure
-    colour = colours(draft.document, report.look, report)
+    colour = colours(draft.document, report.presentation, report)
     sides = (report.together, *report.alternatives)
     text(_room_for_gain(report.together, measure))
     full = limit or max((own.value for side in sides for own in side.own_figures.values()), default=0) or 1

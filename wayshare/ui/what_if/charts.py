@@ -11,7 +11,7 @@ import pandas as pd
 
 from wayshare.report.colours import PALETTE
 from wayshare.report.markup import table
-from wayshare.report.view import Look, Unit, amount_text
+from wayshare.report.view import Presentation, Unit, amount_text
 from wayshare.study.rows import Row
 from wayshare.study.summary import Group, Measure, cost, groups, saving, served
 from wayshare.study.sweep import Sweep, Value, sweepable
@@ -49,22 +49,22 @@ def value_text(value: Value) -> str:
     return f"{value:,.10g}"
 
 
-def dots(rows: Sequence[Row], plot: Plot, look: Look) -> pd.DataFrame:
+def dots(rows: Sequence[Row], plot: Plot, presentation: Presentation) -> pd.DataFrame:
     """A chart's data: a line for each side of each run that has the plot's measure."""
     found = []
     for row in rows:
         first, second, *_ = *map(value_text, row.run.values.values()), ""
-        for baseline, side in ((False, look.together), (True, look.apart)):
+        for baseline, side in ((False, presentation.together), (True, presentation.apart)):
             if (value := plot.measure(row, baseline)) is not None:
                 found.append((first, second, side, second + side, value * plot.scale, row.run.id, row.run.seed + 1))
     return pd.DataFrame(found, columns=["first", "second", "side", "series", "value", "run", "scenario"])
 
 
-def chart(sweep: Sweep, plot: Plot, look: Look) -> dict[str, Any]:
+def chart(sweep: Sweep, plot: Plot, presentation: Presentation) -> dict[str, Any]:
     """The Vega-Lite specification for `dots`."""
     titles = sweepable(sweep.document)
     axes = tuple((titles[key], tuple(map(value_text, values))) for key, values in sweep.vary.items())
-    sides = (look.together,) if plot.measure is saving else (look.together, look.apart)
+    sides = (presentation.together,) if plot.measure is saving else (presentation.together, presentation.apart)
     return deepcopy(_chart(axes, sides, plot, bool(sweep.random)))
 
 
@@ -102,13 +102,13 @@ def _chart(axes: _Axes, sides: tuple[str, ...], plot: Plot, random: bool) -> dic
     return {key: value for key, value in spec.to_dict().items() if key not in ("data", "config")}
 
 
-def means_table(sweep: Sweep, rows: Sequence[Row], look: Look) -> str:
+def means_table(sweep: Sweep, rows: Sequence[Row], presentation: Presentation) -> str:
     """The charts' means as HTML."""
 
     def mean(measure: Measure, unit: Unit, baseline: bool = False) -> Callable[[Group], str]:
         return lambda group: amount_text(x.mean, unit) if (x := group.spread(measure, baseline=baseline)) else "–"
 
-    sides = ((look.together.lower(), False), (look.apart.lower(), True))
+    sides = ((presentation.together.lower(), False), (presentation.apart.lower(), True))
     cells = {f"Cost {side}": mean(cost, _unit(rows), baseline) for side, baseline in sides}
     if sweep.document.get("vans"):
         cells["Cost by van alone"] = mean(lambda row, _: row.vans_only_cost, "money")

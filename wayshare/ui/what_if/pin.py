@@ -77,7 +77,7 @@ def _map(key: str, result: Result, side: Side, against: Side | None, shared: Map
     scenario = result.scenario
     text(side.title, "h3")
     st.html(f"<div>{markup.headline(side, against)}</div>")
-    placed = url_of(as_json(scene(scenario.document, scenario.area, result.report.look)), f"{key}-scene")
+    placed = url_of(as_json(scene(scenario.document, scenario.area, result.report.presentation)), f"{key}-scene")
     state = {"scene": placed, "picture": url_of(result.pictures[0], key), "follow": None, **shared}
     channel = f"{current_visitor().id}-pin-{suited(scenario.area, ()).key}"
     draw_map(key, scenario.area, state, channel=channel, side=int(against is None))
@@ -109,7 +109,7 @@ def _compare(pinned: Result, current: Result) -> None:
         _map("pin-now", current, after, before, shared)
     with right:
         _map("pin-pinned", pinned, before, None, shared)
-    beneath_maps(current.scenario.document, current.scenario.area, current.report.look, (after, before))
+    beneath_maps(current.scenario.document, current.scenario.area, current.report.presentation, (after, before))
 
 
 def pin_tab(page: str, draft: Draft) -> None:

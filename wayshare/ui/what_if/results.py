@@ -122,13 +122,13 @@ def _charts(work: BackgroundSweep, rows: list[Row]) -> None:
             _open(work, point.get("run"))
 
     sweep = work.sweep
-    look = look_of(work.sweep.document["problem"])
+    presentation = look_of(work.sweep.document["problem"])
     wanted = plots(rows, currency(work.sweep.document))
     for number, (column, plot) in enumerate(zip(st.columns(len(wanted), gap="medium"), wanted)):
         key = f"sweep-chart-{number}-{st.session_state.get('sweep-choices')}"
         with column:
-            if not (data := dots(rows, plot, look)).empty:
-                spec = chart(sweep, plot, look)
+            if not (data := dots(rows, plot, presentation)).empty:
+                spec = chart(sweep, plot, presentation)
                 st.vega_lite_chart(data, spec, key=key, on_select=while_shown(partial(pick, key)), width="stretch")
             else:
                 text(plot.title, "h4")
@@ -138,7 +138,7 @@ def _charts(work: BackgroundSweep, rows: list[Row]) -> None:
     if unlike:
         words.append(f"Cost and saving leave out {count_text(unlike, 'run')} in which one side served more.")
     text(" ".join(words), style="ws-quiet")
-    st.html(means_table(sweep, rows, look))
+    st.html(means_table(sweep, rows, presentation))
 
 
 def watch(work: BackgroundSweep, draw: Callable[[], None]) -> None:

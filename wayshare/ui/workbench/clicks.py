@@ -8,11 +8,11 @@ from wayshare.report.picture import NOTICEABLE
 from wayshare.scenario import edits
 from wayshare.scenario.cells import choice_text
 from wayshare.scenario.columns import Column, columns
+from wayshare.scenario.editor_keys import MONEY_KEYS, offered
 from wayshare.scenario.fields import Document, Holds, seconds_of, time_text
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import COUNTERPARTS, placed_modes
 from wayshare.scenario.places import Written, located, snap, written
-from wayshare.scenario.showing import MONEY_KEYS, offered
 from wayshare.scenario.switching import with_time_enough
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.errors import InputError

@@ -37,7 +37,7 @@ def _compare(result: Result, _follow: str | None) -> None:
 
 def _timeline(result: Result, follow: str | None) -> None:
     report = result.report
-    colour = colours(result.scenario.document, report.look, report)
+    colour = colours(result.scenario.document, report.presentation, report)
     span = markup.time_span(report.parts)
     for column, side in zip(cycle(st.columns(2, gap="large")), report.parts):
         with column:
@@ -51,7 +51,9 @@ def _itineraries(result: Result, follow: str | None) -> None:
     first = report.together.title
     title = st.segmented_control("Plan", list(sides), default=first, required=True, label_visibility="collapsed")
     itineraries = [itinerary for itinerary in sides[title].itineraries if follow in (None, itinerary.id)]
-    st.html(markup.itinerary_cards(itineraries, colours(result.scenario.document, report.look, report), most=24))
+    st.html(
+        markup.itinerary_cards(itineraries, colours(result.scenario.document, report.presentation, report), most=24)
+    )
     if follow and itineraries:
         data = itinerary_text(itineraries[0])
         icon = ":material/download:"

@@ -7,11 +7,11 @@ import streamlit as st
 
 from wayshare.scenario.cells import cell_of, choice_text, is_editable, value_of
 from wayshare.scenario.columns import Column, columns, keys_holding
+from wayshare.scenario.editor_keys import offered
 from wayshare.scenario.edits import free_name, items_of, lists_of, with_values
 from wayshare.scenario.fields import Document, Holds, Item
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import modes_of, placed_modes
-from wayshare.scenario.showing import offered
 from wayshare.server.draft import OVERTAKEN, Draft
 from wayshare.ui.binding import bind, while_shown
 from wayshare.ui.style import text

@@ -10,7 +10,7 @@ from wayshare.report import markup
 from wayshare.report.describe import look_of
 from wayshare.report.legend import legend
 from wayshare.report.picture import as_json, point, scene
-from wayshare.report.view import Look, Side
+from wayshare.report.view import Presentation, Side
 from wayshare.roads.area import Area
 from wayshare.scenario.fields import Document
 from wayshare.scenario.measures import modes_of
@@ -29,7 +29,7 @@ _Draw = Callable[[str, dict[str, Any], int], None]  # draws one map, given its k
 
 def _pair(key: str, document: Document, area: Area, result: Result | None, draw: _Draw) -> None:
     """Where a report has alternatives, the right map has a choice."""
-    look = look_of(document["problem"])
+    presentation = look_of(document["problem"])
     sides = result.report.sides if result else ()
     with st.container(key=f"ws-pair-{key}"):
         left, right = st.columns(2, gap="small")
@@ -48,9 +48,9 @@ def _pair(key: str, document: Document, area: Area, result: Result | None, draw:
             shown = titles.index(choice) + 1 if choice in titles else 1
         else:
             shown = 1
-            text(look.apart, "h3")
+            text(presentation.apart, "h3")
     with left, st.container(key=f"ws-title-{key}-left"):
-        text(look.together, "h3")
+        text(presentation.together, "h3")
     for column, name, number in ((left, "left", 0), (right, "right", shown)):
         with column:
             with st.container(key=f"ws-figures-{key}-{name}"):
@@ -59,13 +59,13 @@ def _pair(key: str, document: Document, area: Area, result: Result | None, draw:
             picture = url_of(result.pictures[number], f"{key}-{name}") if result else None
             span = markup.time_span(sides) if sides else None
             draw(f"{key}-{name}", {"picture": picture, "span": span}, min(number, 1))
-    beneath_maps(document, area, look, (sides[0], sides[shown]) if sides else ())
+    beneath_maps(document, area, presentation, (sides[0], sides[shown]) if sides else ())
 
 
-def beneath_maps(document: Document, area: Area, look: Look, sides: Sequence[Side]) -> None:
+def beneath_maps(document: Document, area: Area, presentation: Presentation, sides: Sequence[Side]) -> None:
     """The legend, and what each side leaves undelivered."""
-    notes = [markup.unserved(side, look) for side in sides]
-    st.html(legend(document, area, look, sides))
+    notes = [markup.unserved(side, presentation) for side in sides]
+    st.html(legend(document, area, presentation, sides))
     st.html(f'<div class="ws-sides">{"".join(f"<div>{note}</div>" for note in notes if any(notes))}</div>')
 
 
@@ -112,8 +112,8 @@ def editable_maps(page: Page, draft: Draft) -> None:
 def result_maps(key: str, result: Result) -> None:
     """The two maps of a result, to look at only."""
     scenario = result.scenario
-    look = result.report.look
-    placed = url_of(as_json(scene(scenario.document, scenario.area, look)), f"{key}-scene")
+    presentation = result.report.presentation
+    placed = url_of(as_json(scene(scenario.document, scenario.area, presentation)), f"{key}-scene")
 
     def draw(name: str, state: dict[str, Any], side: int) -> None:
         draw_map(

@@ -10,10 +10,10 @@ import streamlit as st
 from wayshare.scenario.cells import choice_text
 from wayshare.scenario.columns import Column, columns
 from wayshare.scenario.defaults import CAUTION, uses_defaults, with_default_costs
+from wayshare.scenario.editor_keys import offered
 from wayshare.scenario.edits import with_values
 from wayshare.scenario.fields import Document, Holds, seconds_of, time_text
 from wayshare.scenario.kinds import kind_of
-from wayshare.scenario.showing import offered
 from wayshare.server.draft import Draft
 from wayshare.settings import settings
 from wayshare.ui.binding import bind

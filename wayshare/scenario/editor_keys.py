@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from wayshare.scenario.columns import Column, columns
-from wayshare.scenario.fields import Document, Item, Part
+from wayshare.scenario.fields import Document, Item, ScenarioObject
 from wayshare.scenario.measures import applies
 
 MONEY_KEYS = ("per_hour", "fixed", "co2_g_per_km")
 _RARE = ("open_start", "open_end", "pickup_seconds", "delivery_seconds", "pickup_windows", "delivery_windows")
 
 
-def offered(document: Document, model: type[Part], parts: Sequence[Document]) -> dict[str, Column]:
+def offered(document: Document, model: type[ScenarioObject], parts: Sequence[Document]) -> dict[str, Column]:
     """The columns for `parts`: the scenario itself, or one of its lists. A key that is set is always among them."""
     has_costs = bool(document.get("costs")) or document.get("objective") == "money"
     given = {key for part in parts for key, value in part.items() if value is not None}

@@ -2,7 +2,7 @@ import json
 
 from tests.roads import town
 from wayshare.roads.sources import open_network
-from wayshare.scenario.moving import moved, with_shops
+from wayshare.scenario.change_of_area import moved, with_shops
 
 
 def relay(origin, destination):
