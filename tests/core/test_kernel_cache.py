@@ -37,20 +37,35 @@ def write(folder, old="", new=""):
             (folder / f"{name}.py").write_text(source.replace(old, new))
 
 
-def test_a_later_start_uses_the_cache_until_a_constant_in_a_module_without_kernels_changes(tmp_path):
-    def start():
-        script = "from caller import total; print(total(10), len(total.stats.cache_hits))"
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        return subprocess.check_output([sys.executable, "-Bc", script], cwd=tmp_path, env=environment, timeout=300)
+def start(folder, first=""):
+    """What a new process computes, and whether it took the code from the cache."""
+    script = f"{first}\nfrom caller import total\nprint(total(10), len(total.stats.cache_hits))"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    printed = subprocess.check_output([sys.executable, "-Bc", script], cwd=folder, env=environment, timeout=300)
+    value, hits = printed.split()
+    return float(value), bool(int(hits))
 
+
+def test_a_later_start_uses_the_cache_until_a_constant_in_a_module_without_kernels_changes(tmp_path):
     write(tmp_path)
-    assert start().split() == [b"125.5", b"0"]
-    assert start().split() == [b"125.5", b"1"]
+    assert start(tmp_path) == (125.5, False)
+    assert start(tmp_path) == (125.5, True)
     write(tmp_path, "RATE = 2", "RATE = 3")
-    assert start().split() == [b"135.5", b"0"]
-    for index in tmp_path.rglob("*.nbi"):
-        index.write_bytes(index.read_bytes().replace(b"numba.core.types", b"numba.gone.types"))
-    assert start().split() == [b"135.5", b"0"]
+    assert start(tmp_path) == (135.5, False)
+    [saved] = tmp_path.rglob("*.nbc")  # the older code is gone
+    saved.write_bytes(saved.read_bytes()[:200])
+    assert start(tmp_path) == (135.5, False)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it limits the size of files, as Unix does")
+def test_a_full_disk_neither_ends_a_run_nor_leaves_old_code_under_a_new_key(tmp_path):
+    full_disk = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2048, 2048))"
+    write(tmp_path)
+    assert start(tmp_path) == (125.5, False)
+    write(tmp_path, "return pay(metres)", "return pay(metres) + 100")
+    assert start(tmp_path, full_disk) == (225.5, False)
+    assert not list(tmp_path.rglob("*.partial"))
+    assert start(tmp_path) == (225.5, False)
 
 
 @pytest.mark.parametrize(
