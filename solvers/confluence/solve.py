@@ -50,7 +50,7 @@ _LAGRANGIAN_SHARE = 0.3  # of the proof's time
 _PATIENCE = 100  # iterations a traveller that the last search goes on for, once it has stalled
 
 
-def solve(problem: Confluence, method: str, budget: Budget) -> Plan:
+def solve(problem: Confluence, method: str, budget: Budget, start: Plan | None = None) -> Plan:
     instance = build(problem)
     began = budget.elapsed
     start = alone(instance)

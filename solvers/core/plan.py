@@ -38,11 +38,15 @@ class Route:
 
 @dataclass(frozen=True)
 class Unserved:
-    """Cargo that is left out, and why. `count` is given for truck loads."""
+    """Cargo that is left out, and why. `count` is given for truck loads.
+
+    `reason` is a sentence, and `cause` its kind: a value of `Cause`, or None in a plan that does not say.
+    """
 
     id: str
     reason: str
     count: int | None = None
+    cause: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +54,9 @@ class Plan:
     """An answer, with the answer without cooperation as its `baseline` (which has none of its own).
 
     A relay with vans has a third part, `vans_only`. The fields after that are set on the whole, not on its parts.
+
+    `settled` says whether the search for this part had stopped gaining when it ended. `noise` is how far above the best
+    that the search can find its cost may be, as measured in the run: 0 with a proof. Both are None if unknown.
     """
 
     status: Status
@@ -59,6 +66,8 @@ class Plan:
     bound: float | None = None
     destination: str | None = None
     stats: dict[str, Any] = field(default_factory=dict)
+    settled: bool | None = None
+    noise: float | None = None
     baseline: "Plan | None" = None
     vans_only: "Plan | None" = None
     format: int = FORMAT
@@ -87,12 +96,22 @@ class Plan:
             side["destination"] = self.destination
         if self.stats:
             side["stats"] = self.stats
+        if self.settled is not None:
+            side["settled"] = bool(self.settled)
+        if self.noise is not None:
+            side["noise"] = float(self.noise)
         side["routes"] = [_route(route) for route in self.routes]
-        side["unserved"] = [
-            {"id": entry.id, "reason": entry.reason} | ({} if entry.count is None else {"count": int(entry.count)})
-            for entry in self.unserved
-        ]
+        side["unserved"] = [_unserved(entry) for entry in self.unserved]
         return side
+
+
+def _unserved(entry: Unserved) -> dict[str, Any]:
+    written: dict[str, Any] = {"id": entry.id, "reason": entry.reason}
+    if entry.count is not None:
+        written["count"] = int(entry.count)
+    if entry.cause is not None:
+        written["cause"] = str(entry.cause)
+    return written
 
 
 def _route(route: Route) -> dict[str, Any]:

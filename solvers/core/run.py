@@ -1,7 +1,7 @@
 """From a problem to a checked plan.
 
-Each problem's folder has `solve.py`, with `warm_up(problem, method)`, `solve(problem, method, budget, **options)` and
-`first_plan(problem, budget)`; and `check.py`, with `check(problem, plan)`. They are imported only when needed.
+Each problem's folder has `solve.py`, with `warm_up(problem, method)`, `solve(problem, method, budget, start, **options)`
+and `first_plan(problem, budget)`; and `check.py`, with `check(problem, plan)`. They are imported only when needed.
 """
 
 import gc
@@ -83,10 +83,14 @@ def run(
     seed: int = 0,
     iterations: int | None = None,
     options: Mapping[str, Option] | None = None,
+    start: Plan | None = None,
     stop: threading.Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
-    """Solve a problem and its baseline. Setting `stop` ends the search, and keeps the best plan so far."""
+    """Solve a problem and its baseline. Setting `stop` ends the search, and keeps the best plan so far.
+
+    Each part's search begins from as much of the `start` as still keeps the problem's rules.
+    """
     chosen = method_options(problem, method, options or {})
     check_limits(time_limit, seed, iterations)
     _log.info(
@@ -97,7 +101,8 @@ def run(
         seconds=time_limit, seed=seed, iterations=iterations, stop=stop or threading.Event(), on_progress=on_progress
     )
     budget.report(None)
-    plan: Plan = import_module(f"wayshare.solvers.{problem.name}.solve").solve(problem, method, budget, **chosen)
+    solver = import_module(f"wayshare.solvers.{problem.name}.solve")
+    plan: Plan = solver.solve(problem, method, budget, start, **chosen)
     return _finished(problem, plan, method, budget)
 
 

@@ -62,7 +62,7 @@ def first_plan(problem: Delegation, budget: Budget) -> Plan:
     return _plan_of(instance, Solution(moves, instance.lower_bound, {}), "heuristic")
 
 
-def solve(problem: Delegation, method: str, budget: Budget) -> Plan:
+def solve(problem: Delegation, method: str, budget: Budget, start: Plan | None = None) -> Plan:
     instance = build(problem)
     problem = instance.problem
     _refuse_too_many_riders(problem)

@@ -34,7 +34,7 @@ def warm_up_all() -> None:
     solve(toy, "heuristic", Budget(iterations=1))
 
 
-def solve(problem: Platoon, method: str, budget: Budget) -> Plan:
+def solve(problem: Platoon, method: str, budget: Budget, start: Plan | None = None) -> Plan:
     instance = build(problem)
     baseline = plan_of(problem, Solution(instance.alone, cost_of(problem, instance.alone), {}))
     return plan_of(problem, _search_and_prove(instance, method, budget), baseline)

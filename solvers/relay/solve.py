@@ -199,7 +199,7 @@ def first_plan(problem: Relay, budget: Budget) -> Plan:
     return solve(problem, "heuristic", replace(budget, iterations=_UNCOMPILED_ITERATIONS))
 
 
-def solve(problem: Relay, method: str, budget: Budget, **options: Option) -> Plan:
+def solve(problem: Relay, method: str, budget: Budget, start: Plan | None = None, **options: Option) -> Plan:
     instance = build(problem, budget)
     parts = Parts(instance)
     if method in _PAPER_METHODS:

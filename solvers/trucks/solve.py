@@ -72,7 +72,7 @@ def _compile(method: str) -> None:
         violated_subtours(np.zeros((1, 1)))
 
 
-def solve(problem: Trucks, method: str, budget: Budget, tours: int = TOURS) -> Plan:
+def solve(problem: Trucks, method: str, budget: Budget, start: Plan | None = None, tours: int = TOURS) -> Plan:
     if tours < 1:
         raise InputError(f'Option "tours" is {tours}. Give 1 or more.')
     instance = build(problem)

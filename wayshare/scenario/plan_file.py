@@ -52,6 +52,7 @@ class _Unserved(_PlanObject):
     id: str
     reason: str = ""
     count: int | None = Field(None, ge=1)
+    cause: str | None = None
 
 
 class _Plan(_PlanObject):
@@ -62,6 +63,8 @@ class _Plan(_PlanObject):
     bound: float | None = None
     destination: str | None = None
     stats: dict[str, Any] = {}
+    settled: bool | None = None
+    noise: float | None = None
     baseline: "_Plan | None" = None
     vans_only: "_Plan | None" = None
     format: int | None = None
@@ -73,7 +76,7 @@ class _Plan(_PlanObject):
     def plan(self, usual_format: int) -> Plan:
         parts: dict[str, Any] = {
             "routes": tuple(route.route() for route in self.routes),
-            "unserved": tuple(Unserved(entry.id, entry.reason, entry.count) for entry in self.unserved),
+            "unserved": tuple(Unserved(**dict(entry)) for entry in self.unserved),
             "baseline": self.baseline and self.baseline.plan(FORMAT),
             "vans_only": self.vans_only and self.vans_only.plan(FORMAT),
             "format": self.format or usual_format,
