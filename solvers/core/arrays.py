@@ -1,13 +1,36 @@
 """The types of the arrays that solvers pass around. A kernel is compiled anew for each other type that it is given."""
 
-from typing import Any
+from typing import Annotated, Any, ClassVar, get_args, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
-Records = NDArray[Any]  # a structured array: one record for each item, with named fields
+Records = NDArray[Any]  # a structured array: one `Record` for each item
+
+# A record's fields are `int` (32 bits), `float` (64 bits), `bool`, or one of these.
+Long = Annotated[int, np.int64]
+Short = Annotated[int, np.int16]
+Single = Annotated[float, np.float32]
+
+_PLAIN = {int: np.int32, float: np.float64, bool: np.bool_}
+
+
+class Record:
+    """One row of a structured array, whose fields a kernel reads as attributes.
+
+    A subclass only lists its fields, for the reader and the type checker. It has no instances: an array of it is
+    `np.zeros(count, Subclass.dtype)`. A subclass of a subclass begins with the same fields.
+    """
+
+    dtype: ClassVar[np.dtype[Any]]
+
+    def __init_subclass__(cls) -> None:
+        hints = get_type_hints(cls, include_extras=True)
+        del hints["dtype"]
+        fields = [(name, _PLAIN.get(hint) or get_args(hint)[1]) for name, hint in hints.items()]
+        cls.dtype = np.dtype(fields, align=True)
 
 
 def record(ints: str, floats: str = "", longs: str = "") -> np.dtype[Any]:
