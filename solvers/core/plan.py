@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-FORMAT = 2
+FORMAT = 3
 Unit = Literal["metres", "seconds", "money"]
 Status = Literal["optimal", "feasible"]
 

@@ -6,7 +6,9 @@ import pytest
 
 from wayshare import InputError
 from wayshare.scenario.edits import with_network
+from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import read_scenario
+from wayshare.scenario.measures import format_of
 
 TRIP = {"origin": "A", "destination": "B"}
 ROAD = {"edges": [["A", "B", 600, {"seconds": {"drive": 60, "walk": 450}}]]}
@@ -51,6 +53,17 @@ def test_a_refusal_names_the_remedy(keys, message):
 def test_a_scenario_is_saved_in_the_oldest_format_that_holds_it(keys, number):
     scenario = relay(**keys)
     assert with_network(scenario.document, scenario.area)["format"] == number
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"costs": {"per_hour": {"bike": 12}}},
+        {"speed_factor": {"drive": 0.7}},
+    ],
+)
+def test_rates_and_speeds_by_mode_need_format_3(keys):
+    assert format_of(kind_of("relay").model, {"mode": "drive", **keys}) == 3
 
 
 def test_carriers_and_vans_take_from_the_scenario_what_they_do_not_say():

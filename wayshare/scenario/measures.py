@@ -102,8 +102,17 @@ def measure_faults(model: type[ScenarioObject], document: Document) -> list[str]
 
 def format_of(model: type[ScenarioObject], document: Document) -> int:
     """The oldest format that can hold a scenario, so that older versions open all that they can."""
-    for owner, _, part in _parts(model, document):
-        hours = owner in ("relay_points", "candidates") and part.keys() & {"earliest", "latest"}
-        if hours or part.keys() & _NEW_IN_FORMAT_2 or part.get("objective") == "money" or part.get("size") == 0:
-            return 2
+    return max(_format_of_part(owner, part) for owner, _, part in _parts(model, document))
+
+
+def _format_of_part(owner: str, part: Document) -> int:
+    is_site = owner in ("relay_points", "candidates")
+    costs = part["costs"] if isinstance(part.get("costs"), dict) else {}
+    by_mode = isinstance(costs.get("per_hour"), dict) or isinstance(part.get("speed_factor"), dict)
+    has_rent = is_site and "fixed" in part
+    if by_mode or has_rent or part.get("lines") or "per_parcel" in part or (owner == "vans" and "mode" in part):
+        return 3
+    has_hours = is_site and part.keys() & {"earliest", "latest"}
+    if has_hours or part.keys() & _NEW_IN_FORMAT_2 or part.get("objective") == "money" or part.get("size") == 0:
+        return 2
     return 1
