@@ -2,12 +2,14 @@
 
 import os
 import re
+import sys
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 from benchmarks.app.chromium import launch
 from tests.browser import serving
+from wayshare.cli import main
 
 NO_BROWSER = "NO CHROMIUM, SO THE BROWSER TESTS WERE SKIPPED. Install Chromium, or run `playwright install chromium`."
 
@@ -23,6 +25,19 @@ def private_home(tmp_path_factory):
         patch.setenv("WAYSHARE_OVERPASS_URL", "http://127.0.0.1:9")
         patch.setenv("WAYSHARE_NOMINATIM_URL", "http://127.0.0.1:9")
         yield
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Runs `wayshare` in this process, and gives its exit status, standard output and standard error."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["wayshare", *map(str, arguments)])
+        with pytest.raises(SystemExit) as end:
+            main()
+        return end.value.code, *capsys.readouterr()
+
+    return run
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 import wayshare
-from wayshare.cli import main
 
 CASES = Path(__file__).parent.parent / "cases"
 HANDOFF = CASES / "worked/relay-handoff.json"
@@ -76,17 +75,6 @@ REFUSED = {
     "unknown-junction": ["zelda", "Q7"],
     "walker-on-a-motorway": ["Zelda", "walking"],
 }
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["wayshare", *map(str, arguments)])
-        with pytest.raises(SystemExit) as end:
-            main()
-        return end.value.code, *capsys.readouterr()
-
-    return run
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("worked/*.json")), ids=lambda path: path.stem)

@@ -66,8 +66,10 @@ def test_files_past_the_limits_are_refused(monkeypatch):
     data = xlsx_bytes({"a": [["id"], ["Ann"]]})
     with pytest.raises(InputError, match="too many cells"):
         read_sheet(b"," * (MAX_CELLS + 1), "a.csv")
-    with pytest.raises(InputError, match="too many rows"):
-        read_sheets(data, "a.xlsx", most_rows=1)
+    with pytest.raises(InputError, match="too many rows: more than the limit of 100"):
+        read_sheets(xlsx_bytes({"a": [["Ann"]] * 200}), "a.xlsx", most_rows=100)
+    with pytest.raises(InputError, match="too many rows: more than the limit of 100"):
+        read_sheets(b"Ann\n" * 200, "a.csv", most_rows=100)
     with pytest.raises(InputError, match="too many formats"):
         read_sheet(rewritten(data, b"</cellXfs>", b"<xf/>" * MAX_CELL_FORMATS + b"</cellXfs>"), "a.xlsx")
     monkeypatch.setattr(workbook, "MAX_CELLS", 1000)

@@ -56,6 +56,17 @@ def test_the_file_stops_growing(monkeypatch, home):
     assert (home / "shares.sqlite").stat().st_size < 100_000
 
 
+def test_a_damaged_file_is_named_and_left_for_the_host(home):
+    token = share({}, road())
+    whole = (home / "shares.sqlite").read_bytes()
+    for damaged in (b"not a database" * 100, whole[:4096] + b"\xff" * (len(whole) - 4096)):
+        (home / "shares.sqlite").write_bytes(damaged)
+        for attempt in (lambda: share({}, road()), lambda: open_share(token)):
+            with pytest.raises(InputError, match=r'"shares\.sqlite" in WAYSHARE_HOME, is damaged'):
+                attempt()
+        assert (home / "shares.sqlite").read_bytes() == damaged
+
+
 def test_a_home_that_cannot_be_written_is_a_message(home):
     home.write_text("a file, not a folder")
     with pytest.raises(InputError, match="WAYSHARE_HOME"):

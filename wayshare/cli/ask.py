@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from wayshare.cli.demand import StateOption, ZonesOption, load_zones
-from wayshare.cli.output import check_writable, write_file
+from wayshare.cli.output import INTERRUPTED, check_writable, spare_file, write_file
 from wayshare.cli.progress import interruptible
-from wayshare.cli.sweep import INTERRUPTED, SchedulerOption, WorkersOption, check_scheduler, notify, solved_rows
+from wayshare.cli.sweep import SchedulerOption, WorkersOption, check_scheduler, notify, solved_rows
 from wayshare.report.summary import printable
 from wayshare.solvers.core.errors import InputError
 
@@ -60,18 +60,22 @@ def command(
         for key in dict.fromkeys(question or known)
     ]
     answers = []
+    has_rows = False
     with interruptible() as stop:
         for inquiry in (inquiry for inquiry in inquiries if not stop.is_set()):
             rows = []
             runs = list(inquiry.sweep.runs())
             for row in solved_rows(inquiry.sweep, runs, stop, workers, scheduler):
                 rows.append(row)
+                has_rows = True
                 notify(f"{inquiry.question.key}: {len(rows)} of {len(runs)}")
             answers.append(answer := inquiry.answer(sorted(rows, key=lambda row: runs.index(row.run))))
             lines = answer.question, answer.sentence, *(f"  - {line}" for line in answer.assumptions), ""
             print("\n".join(map(printable, lines)), flush=True)
         interrupted = stop.is_set()
         if out:
+            if interrupted and not has_rows:
+                spare_file(out)
             plan = run(loaded.problem, time_limit=10 if time_limit is None else time_limit, seed=seed, stop=stop)
             write_file(out, export(loaded, replace(describe(loaded, plan), answers=tuple(answers)), "html"))
     if interrupted:

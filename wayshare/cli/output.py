@@ -2,13 +2,22 @@
 
 import json
 import os
+import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import typer
+
+from wayshare.files.writing import unwritten, write_whole
 from wayshare.solvers.core.errors import InputError
 
 if TYPE_CHECKING:
     from wayshare.roads.area import Area
+    from wayshare.scenario.loader import Scenario
+    from wayshare.solvers.core.plan import Plan
+
+INTERRUPTED = 130  # the exit status after Ctrl-C
 
 
 def check_writable(path: Path, *inputs: Path) -> None:
@@ -21,9 +30,25 @@ def check_writable(path: Path, *inputs: Path) -> None:
 
 def write_file(path: Path, data: bytes) -> None:
     try:
-        path.write_bytes(data)
+        write_whole(path, data)
     except OSError as error:
-        raise InputError(f'"{path}" cannot be written: {error.strerror}. Name another file for --out.') from None
+        raise unwritten(path, error) from None
+
+
+def found_nothing(scenario: "Scenario", plan: "Plan") -> bool:
+    """Whether a plan has delivered none of its cargo, or, where there is none, has not yet beaten its baseline."""
+    from wayshare.study.rows import cargo_of
+
+    if cargo := cargo_of(scenario):
+        return plan.unserved_count >= cargo
+    return plan.status != "optimal" and plan.baseline is not None and plan.cost >= plan.baseline.cost
+
+
+def spare_file(path: Path) -> None:
+    """For a run that was stopped before it had found anything: end the command, if there is a file to lose."""
+    if path.is_file():
+        print(f'The run was stopped before it had found anything, so "{path}" is left as it is.', file=sys.stderr)
+        raise typer.Exit(INTERRUPTED)
 
 
 def write_scenario(path: Path, document: dict[str, Any], area: "Area", source: Path) -> None:
@@ -33,5 +58,13 @@ def write_scenario(path: Path, document: dict[str, Any], area: "Area", source: P
 
     names = {key: name for key, name in document.items() if key.endswith("network") and isinstance(name, str)}
     files = {key: source.parent / name for key, name in names.items() if is_file(source.parent / name)}
-    moved = {key: os.path.relpath(file, path.parent) for key, file in files.items()}
+    moved = {key: name_from(path.parent, file) for key, file in files.items()}
     write_file(path, json.dumps(with_network(document, area) | moved, ensure_ascii=False).encode())
+
+
+def name_from(folder: Path, file: Path) -> str:
+    """How a scenario in `folder` names a file: with forward slashes, which every system reads."""
+    name = os.path.join(os.path.realpath(file.parent), file.name)  # ".." leads out of the real folder, not the link
+    with suppress(ValueError):  # Windows has no way from one drive to another
+        name = os.path.relpath(name, os.path.realpath(folder))
+    return name.replace(os.path.sep, "/")

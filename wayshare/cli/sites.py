@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from wayshare.cli.output import check_writable, write_scenario
+from wayshare.cli.output import check_writable, spare_file, write_scenario
 from wayshare.cli.progress import interruptible
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
@@ -49,4 +49,6 @@ def command(
         holds = f" It holds {count_text(site.fullest, 'parcel')} at its fullest." if site.fullest else ""
         print(printable(f'{number}. {site.name} (junction "{junction}"): {site.gain or "No gain."}{holds}'))
     if out:
+        if stop.is_set() and not ranking.adopted:
+            spare_file(out)
         write_scenario(out, ranking.adopted or loaded.document, loaded.area, scenario)

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from wayshare.cli.output import check_writable, write_file
+from wayshare.cli.output import check_writable, found_nothing, spare_file, write_file
 from wayshare.cli.progress import watched
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import Option
@@ -61,5 +61,7 @@ def command(
             on_progress=on_progress,
         )
     if out:
+        if stop.is_set() and found_nothing(loaded, plan):
+            spare_file(out)
         write_file(out, json.dumps(plan.to_dict(), ensure_ascii=False).encode())
     print(summary(describe(loaded, plan)))

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wayshare.cli.demand import StateOption, ZonesOption, load_zones
-from wayshare.cli.output import check_writable
+from wayshare.cli.output import INTERRUPTED, check_writable
 from wayshare.cli.progress import interruptible
+from wayshare.files.writing import sole_writer
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
 
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from wayshare.study.rows import Row
     from wayshare.study.sweep import Run, Sweep, Value
 
-INTERRUPTED = 130
 _FORMAT_1 = (
     "An earlier Wayshare began this table, so any random trips are drawn uniformly, as then. Typed places may now snap "
     "to other junctions, and a map file may give other roads: for rows that are all alike, name another file for --out."
@@ -91,19 +91,20 @@ def command(
         then = None if zones else former_scenario(lambda: load_scenario(scenario))
         return sweep.as_format_1(then.area) if then else None
 
-    table = Table(out, sweep, former)
-    if table.sweep is not sweep:
-        notify(_FORMAT_1)
-        sweep = table.sweep
-    for notice in loaded.notices:
-        notify(notice)
-    if table.statuses:
-        notify(f"Resuming after {count_text(len(table.statuses), 'run')}.")
-    runs = [run for run in sweep.runs() if run.id not in table.statuses]
-    with interruptible() as stop:
-        for row in solved_rows(sweep, runs, stop, workers, scheduler):
-            table.add(row)
-            notify(f"{len(table.statuses):,} of {len(sweep):,}: {_row_text(row)}")
+    with sole_writer(out):
+        table = Table(out, sweep, former)
+        if table.sweep is not sweep:
+            notify(_FORMAT_1)
+            sweep = table.sweep
+        for notice in loaded.notices:
+            notify(notice)
+        if table.statuses:
+            notify(f"Resuming after {count_text(len(table.statuses), 'run')}.")
+        runs = [run for run in sweep.runs() if run.id not in table.statuses]
+        with interruptible() as stop:
+            for row in solved_rows(sweep, runs, stop, workers, scheduler):
+                table.add(row)
+                notify(f"{len(table.statuses):,} of {len(sweep):,}: {_row_text(row)}")
     failures = sum(status == FAILED for status in table.statuses.values())
     print(f"{out} holds {len(table.statuses):,} of {count_text(len(sweep), 'run')}.")
     if failures:

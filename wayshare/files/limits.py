@@ -13,6 +13,7 @@ MAX_JUNCTIONS = 1_000_000
 MAX_EDGES = 3_000_000
 MAX_ITEMS = 20_000  # in one list of a scenario
 MAX_ROWS = 1_100_000  # of any table: a little more than a spreadsheet has
+TITLE_ROWS = 50  # a table's header is sought among these, and they are not counted against a limit
 MAX_CELLS = 5_000_000
 MAX_CELL_FORMATS = 200_000
 

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from wayshare.files.cells import Cell, DecimalMark, Row, Sheet
-from wayshare.files.limits import MAX_CELLS, MAX_ROWS, MAX_TABLE_BYTES, check_count, check_size
+from wayshare.files.limits import MAX_CELLS, MAX_ROWS, MAX_TABLE_BYTES, TITLE_ROWS, check_count, check_size
 from wayshare.files.numbers import find_decimal_mark
 from wayshare.files.reading import Basis, Reading
 from wayshare.files.sheet_writing import unguard_text
@@ -90,7 +90,7 @@ def _rows(text: str, separator: str, name: str, most_rows: int) -> list[Row]:
             cells: list[Cell] = [unguard_text(cell.strip()) for cell in texts]
             if any(cells):
                 rows.append(Row(number, cells))
-                check_count(len(rows), "rows", name, most_rows)
+                check_count(len(rows) - TITLE_ROWS, "rows", name, most_rows)
     except csv.Error as error:
         if "field limit" in str(error) and '"' not in text:
             raise InputError(f'"{name}", row {number + 1}: a cell is far too long. Is this file a table?') from None

@@ -4,7 +4,9 @@ import csv
 import io
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import timedelta
+from typing import Any
 
 Value = str | float | bool | timedelta | None  # a timedelta is a time of day
 Rows = Sequence[Sequence[Value]]  # the first row holds the headers
@@ -41,32 +43,44 @@ def _csv_cell(value: Value) -> str:
 
 
 def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
-    """A workbook with a sheet for each title, its headers bold and always in view."""
+    """A workbook with a sheet for each title. openpyxl works in temporary files, so this may raise OSError."""
     from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        try:
+            _fill(sheet, rows)
+        except OSError:
+            with suppress(Exception):  # left open, it would fail again and print a traceback when it is collected
+                sheet.close()
+            raise
+        sheet.close()
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def _fill(sheet: Any, rows: Rows) -> None:
+    """The headers are bold, and always in view."""
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
-    book = Workbook(write_only=True)
     bold = Font(bold=True)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for number, column in enumerate(zip(*rows[:200]), 1):
-            widest = max(len(_csv_cell(value)) for value in column)
-            sheet.column_dimensions[get_column_letter(number)].width = min(widest, 60) + 3
-        for number, row in enumerate(rows):
-            cells = [WriteOnlyCell(sheet, _xlsx_text(value) if isinstance(value, str) else value) for value in row]
-            for cell, value in zip(cells, row):
-                if isinstance(value, str):
-                    cell.data_type = "s"
-                    cell.quotePrefix = guard_text(value) != value
-                if number == 0:
-                    cell.font = bold
-            sheet.append(cells)
-    file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()
+    sheet.freeze_panes = "A2"
+    for number, column in enumerate(zip(*rows[:200]), 1):
+        widest = max(len(_csv_cell(value)) for value in column)
+        sheet.column_dimensions[get_column_letter(number)].width = min(widest, 60) + 3
+    for number, row in enumerate(rows):
+        cells = [WriteOnlyCell(sheet, _xlsx_text(value) if isinstance(value, str) else value) for value in row]
+        for cell, value in zip(cells, row):
+            if isinstance(value, str):
+                cell.data_type = "s"
+                cell.quotePrefix = guard_text(value) != value
+            if number == 0:
+                cell.font = bold
+        sheet.append(cells)
 
 
 def _xlsx_text(text: str) -> str:

@@ -13,7 +13,14 @@ from openpyxl.utils import column_index_from_string
 from openpyxl.utils.escape import unescape
 
 from wayshare.files.cells import Broken, Cell, Row, Sheet
-from wayshare.files.limits import MAX_CELL_FORMATS, MAX_CELLS, MAX_UNPACKED_TABLE_BYTES, check_count, check_size
+from wayshare.files.limits import (
+    MAX_CELL_FORMATS,
+    MAX_CELLS,
+    MAX_UNPACKED_TABLE_BYTES,
+    TITLE_ROWS,
+    check_count,
+    check_size,
+)
 from wayshare.files.numbers import find_decimal_mark
 from wayshare.solvers.core.errors import InputError
 
@@ -68,7 +75,7 @@ def _sheets(book: Any, archive: zipfile.ZipFile, name: str, most_rows: int) -> l
             cells = [_cell(cell, (number, column) in formulas) for column, cell in enumerate(found)]
             if any(cell != "" for cell in cells):
                 rows.append(Row(number, cells))
-                check_count(len(rows), "rows", name, most_rows)
+                check_count(len(rows) - TITLE_ROWS, "rows", name, most_rows)
         _fill_merged(rows, markup, name)
         sheets.append(Sheet(rows, find_decimal_mark(rows, ""), sheet.title))
     return sheets

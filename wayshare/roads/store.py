@@ -7,7 +7,6 @@ import gzip
 import hashlib
 import json
 import os
-import tempfile
 import zlib
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,6 +15,7 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
+from wayshare.files.writing import write_whole
 from wayshare.roads.area import Area
 from wayshare.roads.boxes import Box
 from wayshare.roads.network_json import area_from_dict
@@ -86,9 +86,7 @@ def save(box: Box, mode: str, area: Area) -> None:
 def write_cached(path: Path, data: bytes, most_files: int) -> None:
     """Write a file whole or not at all, and delete the oldest in its folder beyond `most_files`."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".", dir=path.parent) as scratch:
-        (whole := Path(scratch) / path.name).write_bytes(data)
-        whole.replace(path)
+    write_whole(path, data)
     for old in _newest_first(path.parent)[most_files:]:
         old.unlink(missing_ok=True)
 

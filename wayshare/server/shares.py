@@ -20,6 +20,11 @@ MOST_LINKS = 10_000
 MOST_BYTES = 500_000_000
 GONE = "This link does not open a scenario: it is incomplete, or has expired. Ask its sender for a new one."
 
+_FILE = "shares.sqlite"
+_DAMAGED = (
+    f'This server\'s file of shared links, "{_FILE}" in WAYSHARE_HOME, is damaged. Save the scenario as a file '
+    "instead. The host can restore that file from a backup, or delete it, which ends the links made so far."
+)
 _TABLES = """
 CREATE TABLE IF NOT EXISTS links (token TEXT PRIMARY KEY, used REAL, area TEXT, document BLOB);
 CREATE TABLE IF NOT EXISTS areas (key TEXT PRIMARY KEY, network BLOB);
@@ -52,8 +57,11 @@ def open_share(token: str) -> tuple[dict[str, Any], Area]:
             raise InputError(GONE)
         store.execute("UPDATE links SET used = ? WHERE token = ?", [time.time(), token])
     document, key, network = row
-    area = _in_use.get(key) or _in_use.setdefault(key, area_from_dict(json.loads(zlib.decompress(network))))
-    return json.loads(zlib.decompress(document)), area
+    try:
+        area = _in_use.get(key) or _in_use.setdefault(key, area_from_dict(json.loads(zlib.decompress(network))))
+        return json.loads(zlib.decompress(document)), area
+    except zlib.error as error:
+        raise InputError(_DAMAGED) from error
 
 
 @contextmanager
@@ -62,13 +70,15 @@ def _store() -> Iterator[sqlite3.Connection]:
     home = settings().home
     try:
         home.mkdir(parents=True, exist_ok=True)
-        with closing(sqlite3.connect(home / "shares.sqlite", timeout=30)) as store, store:
+        with closing(sqlite3.connect(home / _FILE, timeout=30)) as store, store:
             store.executescript(_TABLES + "BEGIN IMMEDIATE;")
             yield store
     except (OSError, sqlite3.Error) as error:
+        if getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+            raise InputError(_DAMAGED) from error
         reason = error.strerror if isinstance(error, OSError) else error
         raise InputError(
-            f"This server cannot keep shared links ({reason}). Save the scenario as a file instead, "
+            f"This server cannot keep shared links in {_FILE} ({reason}). Save the scenario as a file instead, "
             "or have the host set WAYSHARE_HOME to a folder that can be written."
         ) from error
 

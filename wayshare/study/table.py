@@ -3,10 +3,12 @@
 import codecs
 import csv
 import io
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from wayshare.files.sheet_writing import Rows, csv_bytes
+from wayshare.files.writing import append_whole
 from wayshare.solvers.core.errors import InputError
 from wayshare.study.rows import Row, header
 from wayshare.study.sweep import Sweep
@@ -56,12 +58,13 @@ class Table:
 
     def _write(self, data: bytes, keep: int | None = None) -> None:
         try:
-            with self._path.open("ab") as file:
-                if keep is not None and self._path.is_file():
-                    file.truncate(keep)
-                file.write(data)
+            if keep is not None and self._path.is_file():
+                os.truncate(self._path, keep)
+            append_whole(self._path, data)
         except OSError as error:
-            raise InputError(f'"{self._path}" cannot be written: {error.strerror}. Mend that, and run again.') from None
+            raise InputError(
+                f'"{self._path}" cannot be written: {error.strerror}. Its rows are kept. Mend that, and run again.'
+            ) from None
 
 
 def _has_runs(sweep: Sweep, ids: set[str]) -> bool:

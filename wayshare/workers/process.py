@@ -20,13 +20,26 @@ _NICENESS = 10
 _log = logging.getLogger(__name__)
 
 
+def interpreter() -> tuple[str, dict[str, str]]:
+    """The program that a worker runs, and the variables that it needs.
+
+    On Windows, a virtual environment's python.exe only launches the real one, so the memory cap and the priority would
+    miss the worker. Like `multiprocessing`, this starts the real one, and tells it which environment it serves.
+    """
+    real = getattr(sys, "_base_executable", sys.executable)
+    if sys.platform == "win32" and real != sys.executable:
+        return real, {"__PYVENV_LAUNCHER__": sys.executable}
+    return sys.executable, {}
+
+
 class WorkerProcess:
     """Starts a worker. `hear` gets each of its messages on a thread of its own, and last of all "end"."""
 
     def __init__(self, hear: Callable[[str, Any], None], **variables: str) -> None:
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **variables, "PYTHONPATH": os.pathsep.join(sys.path)}
+        program, launch = interpreter()
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment
+            [program, "-P", "-c", _START], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment | launch
         )
         self._outbox: SimpleQueue[tuple[str, object]] = SimpleQueue()
         threading.Thread(target=self._write, args=[self._process.stdin], daemon=True).start()

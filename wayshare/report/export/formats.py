@@ -55,5 +55,12 @@ def export(scenario: Scenario, report: Report, extension: str) -> bytes:
     if reason := obstacle(extension, scenario.area):
         raise InputError(reason)
     module, function = FORMATS[extension].writer.split(".")
-    data: bytes = getattr(import_module(f"wayshare.report.export.{module}"), function)(scenario, report)
+    write = getattr(import_module(f"wayshare.report.export.{module}"), function)
+    try:
+        data: bytes = write(scenario, report)
+    except OSError as error:  # the libraries for XLSX and GeoPackage work in temporary files
+        raise InputError(
+            f"The .{extension} file cannot be written in the folder for temporary files: {error.strerror or error}. "
+            "Make room there, or choose another format."
+        ) from None
     return data

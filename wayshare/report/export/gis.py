@@ -1,8 +1,10 @@
 """GeoJSON and GeoPackage. Coordinates are longitude and latitude in WGS 84, or x and y for a drawn graph."""
 
 import json
+import sqlite3
 import tempfile
 import warnings
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,8 @@ from wayshare.roads.area import Area
 from wayshare.scenario.loader import Scenario
 
 Feature = dict[str, Any]
+
+_NO_ROOM = "it seems to be full"
 
 
 def _layers(scenario: Scenario, report: Report) -> dict[str, list[Feature]]:
@@ -50,6 +54,7 @@ def geojson(scenario: Scenario, report: Report) -> bytes:
 def geopackage(scenario: Scenario, report: Report) -> bytes:
     """A layer each for legs, stops, places and events, unless it would be empty."""
     import geopandas
+    from pyogrio.errors import DataLayerError, DataSourceError
 
     area = scenario.area
     layers = _layers(scenario, report)
@@ -59,5 +64,25 @@ def geopackage(scenario: Scenario, report: Report) -> bytes:
         for layer in [layer for layer, found in layers.items() if found] or ["legs"]:
             frame = geopandas.GeoDataFrame.from_features(layers[layer], columns=None if layers[layer] else ["geometry"])
             frame = frame.set_crs("EPSG:4326") if area.geographic else frame
-            frame.to_file(path, layer=layer, layer_metadata={"DESCRIPTION": area.attribution})
+            try:
+                frame.to_file(path, layer=layer, layer_metadata={"DESCRIPTION": area.attribution})
+            except (DataLayerError, DataSourceError) as error:  # GDAL's words are pages of SQL
+                raise OSError(_NO_ROOM) from error
+        _check_whole(path, layers)
         return path.read_bytes()
+
+
+def _check_whole(path: Path, layers: dict[str, list[Feature]]) -> None:
+    """GDAL says nothing if the disk fills as it closes a layer, so each layer and its index are counted."""
+    try:
+        with closing(sqlite3.connect(path)) as file:
+            is_whole = all(
+                file.execute(f"SELECT count(*) FROM {table}").fetchone()[0] == len(found)
+                for layer, found in layers.items()
+                if found
+                for table in (layer, f"rtree_{layer}_geom")
+            )
+    except sqlite3.Error:
+        is_whole = False
+    if not is_whole:
+        raise OSError(_NO_ROOM)

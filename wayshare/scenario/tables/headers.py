@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from wayshare.files import format_1
 from wayshare.files.cells import Cell, Row, Sheet, cell_text
-from wayshare.files.limits import check_count
+from wayshare.files.limits import TITLE_ROWS, check_count
 from wayshare.files.reading import Basis, Reading
 from wayshare.scenario.columns import columns
 from wayshare.scenario.fields import Document, Holds, Item, shown
@@ -16,7 +16,6 @@ from wayshare.scenario.tables.guessing import CONSTRAINT, UNUSED, Found, Guess, 
 from wayshare.scenario.tables.words import PLACE_OR_TIME, plain, spellings, titles
 from wayshare.solvers.core.problem import refuse
 
-TITLE_ROWS = 50  # the header is sought among these
 _MOST_COLUMNS = 1000
 _LEFT_OUT = {UNUSED: "left out", CONSTRAINT: "left out, though a constraint"}
 _MOST_MINUTES = 30  # a stop that is no longer than this, in no unit, is likelier in minutes than in seconds

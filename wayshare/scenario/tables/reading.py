@@ -16,7 +16,7 @@ from wayshare.scenario.fields import Document, Holds, Item, shown
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import placed_modes
 from wayshare.scenario.tables.calendar import Calendar, Dates, calendar_of, later
-from wayshare.scenario.tables.headers import TITLE_ROWS, Header, find_header, fits
+from wayshare.scenario.tables.headers import Header, find_header, fits
 from wayshare.scenario.tables.items import ItemReader
 from wayshare.scenario.tables.row_times import RowTimes
 from wayshare.scenario.tables.times import Times
@@ -124,7 +124,7 @@ def _times(document: Document, lists: Mapping[str, type[Item]]) -> Iterator[Any]
 def _opened(file: File, key: str, model: type[Item], document: Document, area: Area, numbers: list[float]) -> _Table:
     reading = file.reading
     source = file.reading.source
-    sheets = read_sheets(file.data, source, most_rows=MAX_ITEMS + TITLE_ROWS, reading=reading)
+    sheets = read_sheets(file.data, source, most_rows=MAX_ITEMS, reading=reading)
     sheet = _choose(sheets, key, model, reading)
     name = f'"{source}"' if len(sheets) == 1 else f'"{source}", sheet "{sheet.title}"'
     header = find_header(sheet, model, document, reading, name, on_map=area.geographic)
