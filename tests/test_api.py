@@ -25,7 +25,7 @@ def test_the_public_names_are_these():
         "check",
         "solve",
     ]
-    options = ["graph", "weight", "method", "time_limit", "seed", "iterations", "options"]
+    options = ["graph", "weight", "method", "time_limit", "seed", "iterations", "options", "start"]
     assert list(inspect.signature(wayshare.solve).parameters) == ["scenario", *options]
     assert list(inspect.signature(wayshare.check).parameters) == ["scenario", "plan", "graph", "weight"]
 

@@ -24,28 +24,37 @@ def solve(
     seed: int = 0,
     iterations: int | None = None,
     options: Mapping[str, bool | int | float] | None = None,
+    start: Plan | Source | None = None,
 ) -> Plan:
     """Solve a scenario, given as a file's path or as its contents, and return the checked plan with its baseline.
 
     A NetworkX `graph` takes the place of the scenario's network, and its nodes serve as places. The edge attribute
     `weight` holds metres, or seconds if it is named as a time; a scenario with a mode takes the edges' "travel_time".
-    `options` are those of the method. Raises InputError on bad input, and warns of each guess at a file that could
-    change the answer, and of each constraint that was left out.
+    `options` are those of the method. The search begins from as much of the plan `start` as still fits the scenario.
+    Raises InputError on bad input, and warns of each guess at a file that could change the answer, and of each
+    constraint that was left out.
     """
     from wayshare.solvers.core.run import run
 
     problem = _scenario(scenario, graph, weight, warn=True).problem
-    return run(problem, method, time_limit=time_limit, seed=seed, iterations=iterations, options=options)
+    in_hand = None if start is None else _plan(start)
+    return run(problem, method, time_limit=time_limit, seed=seed, iterations=iterations, options=options, start=in_hand)
 
 
 def check(scenario: Source, plan: Plan | Source, *, graph: Any = None, weight: str = "length") -> None:
     """Raise InvalidPlan unless the plan and its baseline keep the scenario's rules and cost what they say."""
     from wayshare.scenario.format_1 import checked_scenario
+
+    plan = _plan(plan)
+    checked_scenario(lambda: _scenario(scenario, graph, weight), plan)
+
+
+def _plan(source: Plan | Source) -> Plan:
     from wayshare.scenario.plan_file import load_plan, read_plan
 
-    if not isinstance(plan, Plan):
-        plan = load_plan(Path(plan)) if isinstance(plan, str | os.PathLike) else read_plan(_as_dict(plan))
-    checked_scenario(lambda: _scenario(scenario, graph, weight), plan)
+    if isinstance(source, Plan):
+        return source
+    return load_plan(Path(source)) if isinstance(source, str | os.PathLike) else read_plan(_as_dict(source))
 
 
 def _scenario(source: Source, graph: Any, weight: str, *, warn: bool = False) -> "Scenario":

@@ -53,8 +53,8 @@ _PATIENCE = 100  # iterations a traveller that the last search goes on for, once
 def solve(problem: Confluence, method: str, budget: Budget, start: Plan | None = None) -> Plan:
     instance = build(problem)
     began = budget.elapsed
-    start = alone(instance)
-    baseline = plan_of(problem, instance, Result(start, start.cost))
+    apart = alone(instance)
+    baseline = plan_of(problem, instance, Result(apart, apart.cost))
     budget.report(baseline.cost)
     if seats_of(instance.rates) < 2:
         return replace(baseline, baseline=baseline)

@@ -75,6 +75,7 @@ class Plan:
     problem: str = ""
     method: str = ""
     seconds: float = 0.0
+    seal: str = ""  # ties its claims to its problem: see `seal.py`
 
     @property
     def unserved_count(self) -> int:
@@ -84,6 +85,7 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """The contents of a plan file."""
         head = {"format": self.format, "problem": self.problem, "method": self.method, "seconds": self.seconds}
+        head |= {"seal": self.seal} if self.seal else {}
         parts = {
             key: part._side() for key, part in (("baseline", self.baseline), ("vans_only", self.vans_only)) if part
         }

@@ -1,7 +1,8 @@
 """From a problem to a checked plan.
 
-Each problem's folder has `solve.py`, with `warm_up(problem, method)`, `solve(problem, method, budget, start, **options)`
-and `first_plan(problem, budget)`; and `check.py`, with `check(problem, plan)`. They are imported only when needed.
+Each problem's folder has `solve.py`, with `warm_up(problem, method)`, `first_plan(problem, budget)` and
+`solve(problem, method, budget, start, **options)`; and `check.py`, with `check(problem, plan)`. They are imported only
+when needed.
 """
 
 import gc
@@ -18,6 +19,9 @@ from wayshare.solvers.core.budget import Budget, Progress
 from wayshare.solvers.core.errors import InputError, InvalidPlan
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Option, Problem
+from wayshare.solvers.core.seal import is_sealed_for, sealed
+from wayshare.solvers.core.settling import with_proofs_settled
+from wayshare.solvers.core.start import best_of, refuse_other_problem, without_claims
 
 _FIRST_PLAN_SECONDS = 3.0  # at most; an example takes a tenth of that
 _log = logging.getLogger(__name__)
@@ -89,25 +93,32 @@ def run(
 ) -> Plan:
     """Solve a problem and its baseline. Setting `stop` ends the search, and keeps the best plan so far.
 
-    Each part's search begins from as much of the `start` as still keeps the problem's rules.
+    Each part's search begins from as much of the `start` as still keeps the problem's rules. Its bounds and
+    proofs count only if it is sealed for this problem.
     """
     chosen = method_options(problem, method, options or {})
     check_limits(time_limit, seed, iterations)
+    if start:
+        refuse_other_problem(problem, start)
     _log.info(
         "Solving %s by %s on %d junctions, for %g s at most.", problem.name, method, len(problem.network), time_limit
     )
+    trusted = start if start and is_sealed_for(problem, start) else None
     warm_up(problem, method)
     budget = Budget(
         seconds=time_limit, seed=seed, iterations=iterations, stop=stop or threading.Event(), on_progress=on_progress
     )
     budget.report(None)
     solver = import_module(f"wayshare.solvers.{problem.name}.solve")
-    plan: Plan = solver.solve(problem, method, budget, start, **chosen)
-    return _finished(problem, plan, method, budget)
+    plan: Plan = solver.solve(problem, method, budget, start and without_claims(start), **chosen)
+    return _finished(problem, plan, method, budget, trusted)
 
 
-def _finished(problem: Problem, plan: Plan, method: str, budget: Budget) -> Plan:
-    plan = replace(plan, problem=problem.name, unit=problem.unit, method=plan.method or method, seconds=budget.elapsed)
+def _finished(problem: Problem, plan: Plan, method: str, budget: Budget, earlier: Plan | None = None) -> Plan:
+    plan = with_proofs_settled(replace(plan, method=plan.method or method))
+    if earlier:
+        plan = best_of(problem, plan, earlier)
+    plan = replace(plan, problem=problem.name, unit=problem.unit, seconds=budget.elapsed)
     _log.info("The plan is %s after %.3f s: cost %g, bound %s.", plan.status, plan.seconds, plan.cost, plan.bound)
     check(problem, plan)
-    return plan
+    return sealed(problem, plan)

@@ -72,6 +72,7 @@ class _Plan(_PlanObject):
     problem: str = ""
     method: str = ""
     seconds: float = 0.0
+    seal: str = ""
 
     def plan(self, usual_format: int) -> Plan:
         parts: dict[str, Any] = {

@@ -21,6 +21,7 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Plan
 
 UNDO_STEPS = 50
+_PLANS_KEPT = 3  # of earlier versions, for Undo to start from
 OVERTAKEN = "The scenario was changed in another tab, and this one now shows that. Make your edit again."
 
 
@@ -44,7 +45,10 @@ class Draft:
         self.id = secrets.token_hex(8)
         self.lock = threading.RLock()
         self.document, self.area = on_suited_area(_bare(document), area)
-        self.request = Request(time_limit=min(10.0, settings().time_limit))
+        self.request = Request()
+        self._has_own_time_limit = False
+        self._in_hand: Plan | None = None  # the plan that the next solve starts from
+        self._solved: deque[tuple[Document, Plan]] = deque(maxlen=_PLANS_KEPT)
         self.version = self.frame = 0  # the map zooms to fit when `frame` changes
         self.tool: str | None = None
         self.follow: str | None = None
@@ -63,6 +67,9 @@ class Draft:
             self._on_trial = False
             self._admitting = False
             self.result: Result | None = None
+            if not self._has_own_time_limit:
+                usual = min(solving.usual_seconds(self.document), settings().time_limit)
+                self.request = replace(self.request, time_limit=usual)
         self.faults: tuple[str, ...] = ()
         self.alerts: tuple[str, ...] = ()
         self.notices: tuple[str, ...] = ()
@@ -81,6 +88,7 @@ class Draft:
         self.request = replace(self.request, method="auto", options={})
         self.frame = self.frame + 1
         self.follow = None
+        self._in_hand = None
         self.notices = notices
         self._on_trial = True
 
@@ -110,8 +118,23 @@ class Draft:
 
     def ask(self, request: Request) -> None:
         """Solve again, in this way."""
+        self._has_own_time_limit |= request.time_limit != self.request.time_limit
         self.request = replace(request, time_limit=min(request.time_limit, settings().time_limit))
         self._reset()
+
+    def search_longer(self) -> None:
+        """Go on from the result, which stays on show, for three times as long."""
+        with self.lock:
+            if not self.busy:
+                self.request = replace(self.request, time_limit=min(3 * self.request.time_limit, settings().time_limit))
+                self.extras.pop("working", None)
+                self._started = False
+
+    def adopt(self, document: Document, plan: Plan | None) -> None:
+        """An edit that comes with a plan to start from."""
+        with self.lock:
+            self.change(document)
+            self._in_hand = plan or self._in_hand
 
     def scenario(self) -> Scenario:
         """Raises InputError if the draft is not sound."""
@@ -145,21 +168,30 @@ class Draft:
             self._started = True
             try:
                 self.posed = self.scenario()
-                self.job = queue().submit(self.id, solving.solve, self.posed, self.request)
+                before = (plan for document, plan in reversed(self._solved) if document is self.document)
+                self.job = queue().submit(self.id, solving.solve, self.posed, self.request, next(before, self._in_hand))
             except InputError as refusal:
                 self.faults = refusal.messages
 
     def _collect(self, job: Job) -> None:
         if not job.wait(0):
-            self.result = self.update.first or self.result
+            self._take(self.update.first)
             return
         self.job = None
         if isinstance(job.result, InputError):
             self._refused(job.result.messages)
         else:
-            self.result = job.result or self.result
+            self._take(job.result)
             self.faults = job.error
         self._on_trial = self._admitting = False
+
+    def _take(self, result: Result | None) -> None:
+        if result:
+            self.result = result
+            self._in_hand = result.report.plan
+            if self._solved and self._solved[-1][0] is self.document:
+                self._solved.pop()
+            self._solved.append((self.document, result.report.plan))
 
     def _refused(self, messages: tuple[str, ...]) -> None:
         if self._admitting:

@@ -1,6 +1,7 @@
 """What a worker does for the workbench: solve a scenario, and make everything that the page shows of the plan."""
 
 import logging
+import math
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -11,26 +12,32 @@ from wayshare.report import sites
 from wayshare.report.colours import colours
 from wayshare.report.describe import describe, warm_up_alternatives
 from wayshare.report.picture import as_json, side_picture
-from wayshare.report.view import Report, gain
+from wayshare.report.view import Report
+from wayshare.report.why import helps
 from wayshare.scenario.edits import items_of
+from wayshare.scenario.fields import Document
 from wayshare.scenario.format_1 import checked_scenario
 from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.solvers.core import run
 from wayshare.solvers.core.budget import Progress
 from wayshare.solvers.core.errors import InputError, InvalidPlan, NoPlanFound
 from wayshare.solvers.core.plan import Plan
-from wayshare.solvers.core.problem import Option, Problem
+from wayshare.solvers.core.problem import COMMON_METHODS, Option, Problem
+from wayshare.solvers.core.seal import is_sealed_for
+from wayshare.solvers.core.start import without_claims
 from wayshare.workers.worker import Control, Deferred
 
 FIRST_PLAN_TIME = 0.25  # seconds for the first plan of a small scenario, which is shown while the proof is sought
 SMALL = 60  # items
+_USUAL_SECONDS = 10.0
+_USUAL_ITEMS = 400  # beyond so many, the usual time grows with the square root of their number
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Request:
     method: str = "auto"
-    time_limit: float = 10.0
+    time_limit: float = _USUAL_SECONDS
     options: dict[str, Option] = field(default_factory=dict)
 
 
@@ -46,6 +53,11 @@ class Result:
 class Update(NamedTuple):
     progress: Progress | None
     first: Result | None
+
+
+def usual_seconds(document: Document) -> float:
+    """The time limit for a scenario whose visitor has set none."""
+    return float(round(_USUAL_SECONDS * math.sqrt(max(len(items_of(document)) / _USUAL_ITEMS, 1))))
 
 
 def result_of(scenario: Scenario, plan: Plan, alternative_seconds: float = FIRST_PLAN_TIME / 2) -> Result:
@@ -64,14 +76,19 @@ def _load(problem: Problem, method: str) -> None:
     warm_up_alternatives(problem)
 
 
-def solve(control: Control, scenario: Scenario, request: Request) -> Result | InputError:
-    """A refusal is returned, not raised, so that the draft can tell it from a failure."""
+def solve(control: Control, scenario: Scenario, request: Request, start: Plan | None = None) -> Result | InputError:
+    """A refusal is returned, not raised, so that the draft can tell it from a failure.
+
+    A paper's method gets no `start`, since whoever chooses one wants to see its own plan.
+    """
+    if start and (start.problem != scenario.problem.name or request.method not in COMMON_METHODS):
+        start = None
     try:
         run.method_options(scenario.problem, request.method, request.options)
         warm_up(control, scenario, request.method)
-        return _solve(control, scenario, request)
+        return _solve(control, scenario, request, start)
     except Deferred:
-        if request.method == "auto" and _is_small(scenario) and not control.stop.is_set():
+        if _wants_first_plan(scenario, request, start) and not control.stop.is_set():
             _show_first_plan(control, scenario)
         raise
     except NoPlanFound:
@@ -80,8 +97,10 @@ def solve(control: Control, scenario: Scenario, request: Request) -> Result | In
         return refusal
 
 
-def _is_small(scenario: Scenario) -> bool:
-    return len(items_of(scenario.document)) <= SMALL
+def _wants_first_plan(scenario: Scenario, request: Request, start: Plan | None) -> bool:
+    """Whether a quick plan is shown meanwhile. A plan in hand for this very problem is no worse."""
+    is_small = len(items_of(scenario.document)) <= SMALL
+    return request.method == "auto" and is_small and not (start and is_sealed_for(scenario.problem, start))
 
 
 def _show_first_plan(control: Control, scenario: Scenario) -> None:
@@ -92,18 +111,24 @@ def _show_first_plan(control: Control, scenario: Scenario) -> None:
         _log.info("There is no plan without compiling.", exc_info=True)
 
 
-def _solve(control: Control, scenario: Scenario, request: Request) -> Result:
+def _quick_result(control: Control, scenario: Scenario, start: Plan | None) -> Result:
+    problem = scenario.problem
+    quick = result_of(scenario, run.run(problem, time_limit=FIRST_PLAN_TIME, start=start, stop=control.stop))
+    if quick.report.why and not (quick.report.proven or control.stop.is_set()):
+        with suppress(NoPlanFound):  # on a busy machine its time may have run out before the search began
+            rough = result_of(scenario, run.first_plan(problem))
+            return rough if helps(rough.report.together, quick.report.together) else quick
+    return quick
+
+
+def _solve(control: Control, scenario: Scenario, request: Request, start: Plan | None) -> Result:
     first = None
     told = 0.0
-    if request.method == "auto" and request.time_limit > 3 * FIRST_PLAN_TIME and _is_small(scenario):
+    if request.time_limit > 3 * FIRST_PLAN_TIME and _wants_first_plan(scenario, request, start):
         with suppress(NoPlanFound):  # the first-plan time may be too short
-            first = result_of(scenario, run.run(scenario.problem, time_limit=FIRST_PLAN_TIME, stop=control.stop))
+            first = _quick_result(control, scenario, start)
         if first and (first.report.proven or control.stop.is_set()):
             return first
-        if first and first.report.why:  # on a busy machine its time may have run out before the search began
-            with suppress(NoPlanFound):
-                rough = result_of(scenario, run.first_plan(scenario.problem))
-                first = rough if _beats(rough.report, first.report) else first
         control.report(Update(None, first))
 
     def tell(progress: Progress) -> None:
@@ -117,29 +142,18 @@ def _solve(control: Control, scenario: Scenario, request: Request) -> Result:
         request.method,
         time_limit=request.time_limit,
         options=request.options,
+        start=first.report.plan if first else start,
         stop=control.stop,
         on_progress=tell,
     )
-    last = result_of(
+    return result_of(
         scenario, plan, FIRST_PLAN_TIME / 2 if control.stop.is_set() else min(FIRST_PLAN_TIME / 2 + plan.seconds / 5, 5)
     )
-    return first if first and _beats(first.report, last.report) else last
-
-
-def _beats(one: Report, other: Report) -> bool:
-    more = other.plan.unserved_count - one.plan.unserved_count
-    if more and one.together.serves_first:
-        return more > 0
-    return other.plan.status != "optimal" and gain(one.together.objective, other.together.objective) > 0
 
 
 def rank_sites(control: Control, scenario: Scenario, seconds: float) -> sites.Ranking:
     control.warm_up(scenario.problem.name, partial(sites.warm_up, scenario))
     return sites.rank(scenario, seconds, control.stop)
-
-
-def _unproven(plan: Plan) -> Plan:
-    return replace(plan, status="feasible", bound=None, stats={})
 
 
 def choose_sites(control: Control, scenario: Scenario, count: int, afresh: bool, most_seconds: float) -> sites.Ranking:
@@ -152,10 +166,7 @@ def admit(control: Control, scenario: Scenario, plan: Plan) -> Result | InputErr
     warm_up(control, scenario)
     try:
         scenario = checked_scenario(partial(read_scenario, scenario.document, area=scenario.area), plan)
-        assert plan.baseline
-        parts = _unproven(plan.baseline), plan.vans_only and _unproven(plan.vans_only)
-        checked = replace(_unproven(plan), problem=scenario.problem.name, baseline=parts[0], vans_only=parts[1])
-        result = result_of(scenario, checked)
+        result = result_of(scenario, replace(without_claims(plan), problem=scenario.problem.name))
     except InvalidPlan as fault:
         return InputError(f"That plan does not fit this scenario. {fault} Open its own scenario first.")
     except InputError as refusal:

@@ -1,7 +1,6 @@
 """The line that says what cooperation brings, or how the solve is going."""
 
 import time
-from dataclasses import replace
 from html import escape
 
 import streamlit as st
@@ -10,7 +9,6 @@ from wayshare.report.progress import progress_text
 from wayshare.report.steps import currency_of
 from wayshare.scenario.defaults import CAUTION, uses_defaults
 from wayshare.server.draft import Draft
-from wayshare.settings import settings
 from wayshare.solvers.core.wording import count_text
 from wayshare.ui.style import note_html
 
@@ -59,9 +57,8 @@ def _line(draft: Draft, lacking: str | None) -> None:
         request = draft.request
         if draft.job:
             st.button("Stop", icon=":material/stop:", on_click=draft.job.stop, key="stop")
-        elif result and not result.report.proven and request.time_limit < settings().time_limit:
-            longer = replace(request, time_limit=3 * request.time_limit)
-            st.button("Search longer", on_click=draft.ask, args=(longer,), key="longer")
+        elif result and not result.report.proven:
+            st.button("Search longer", on_click=draft.search_longer, key="longer")
         elif not result and not lacking:
             st.button("Solve again", on_click=draft.ask, args=(request,), key="again")
 

@@ -1,0 +1,71 @@
+"""How far a search has settled, told by its late gains.
+
+What the second half of a search gained is the estimate of what as much again would gain. That is its noise. A search
+has settled if the noise is a small share of the cost, and nothing that counts before the cost has changed lately.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from wayshare.solvers.core.plan import Plan
+
+SETTLED_SHARE = 0.01  # of the cost: the most noise that a settled search has
+
+
+class _Mark(NamedTuple):
+    count: int
+    cost: float
+    effort: float
+
+
+class Gains:
+    """A search's best results, against its effort. An effort of 1 is the least search that tells anything.
+
+    Effort is counted in iterations, so a busy machine cannot make a search that hardly ran look settled.
+    """
+
+    def __init__(self) -> None:
+        self.effort = 0.0
+        self._marks: list[_Mark] = []
+
+    def note(self, effort: float, cost: float, count: int = 0) -> None:
+        """After so much more effort, it has found this cost. `count` comes before cost: unserved cargo, or trucks."""
+        self.effort += effort
+        if not self._marks or (count, cost) < self._marks[-1][:2]:
+            self._marks.append(_Mark(count, cost, self.effort))
+
+    def note_pieces(self, pieces: Sequence["Gains"]) -> None:
+        """Separate searches whose costs add up, taken as one that is as long as the shortest."""
+        if effort := min(piece.effort for piece in pieces):
+            self.note(effort / 2, sum(piece._halfway.cost for piece in pieces))
+            self.note(effort / 2, sum(piece._marks[-1].cost for piece in pieces))
+
+    @property
+    def _halfway(self) -> _Mark:
+        earlier = [mark for mark in self._marks if mark.effort <= self.effort / 2]
+        return earlier[-1] if earlier else self._marks[0]
+
+    def judged(self, part: Plan) -> Plan:
+        """The part that this search ended in, with its `settled` and its `noise`."""
+        if self.effort < 1 or self._halfway.cost == math.inf:
+            return replace(part, settled=False, noise=None)
+        halfway = self._halfway
+        last = self._marks[-1]
+        noise = abs(halfway.cost - last.cost)
+        if part.bound is not None:
+            noise = min(noise, max(part.cost - part.bound, 0.0))
+        settled = halfway.count == last.count and noise <= SETTLED_SHARE * abs(part.cost)
+        return replace(part, settled=bool(settled), noise=float(noise))
+
+
+def with_proofs_settled(plan: Plan) -> Plan:
+    """A part that is proven has settled, however short its search was."""
+    if plan.status == "optimal":
+        plan = replace(plan, settled=True, noise=0.0)
+    return replace(
+        plan,
+        baseline=plan.baseline and with_proofs_settled(plan.baseline),
+        vans_only=plan.vans_only and with_proofs_settled(plan.vans_only),
+    )
