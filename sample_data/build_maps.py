@@ -25,14 +25,16 @@ import networkx as nx
 import numpy as np
 import osmnx as ox
 
+from wayshare.files.rules import FORMAT_2
 from wayshare.roads import format_1_tags
 from wayshare.roads.area import Area
 from wayshare.roads.graphs import area_from_graph, text_of
 from wayshare.roads.maps import finished_map
 from wayshare.roads.packed import save_packed
+from wayshare.roads.profiles import profile_of
 from wayshare.roads.readers.ways import Segments, Way, area_from_ways
 from wayshare.roads.sources import BUNDLED
-from wayshare.roads.tags import OSM_CREDIT, is_open
+from wayshare.roads.tags import OSM_CREDIT
 from wayshare.solvers.routing.modes import Mode
 
 MAPS = Path(__file__).parent / "maps"
@@ -104,7 +106,10 @@ def with_modes(plain: Area, lines: list[Line]) -> Area:
     """The twin with every mode and its times. A junction of the plain map is one here too, with the same id."""
     modes = list(Mode)
     numbers = dict[Any, int]()
-    ways = [Way.of(tags, modes, [mode for mode in modes if is_open(tags, mode)]) for tags, _, _ in lines]
+    profile = profile_of(FORMAT_2)  # saved plans hold the twin's ids
+    ways = [
+        Way.of(tags, modes, [mode for mode in modes if profile.is_open(tags, mode)], profile) for tags, _, _ in lines
+    ]
     along = np.array([numbers.setdefault(name, len(numbers)) for _, names, _ in lines for name in names])
     points = np.empty((len(numbers), 2))
     points[along] = [(lat, lon) for _, _, corners in lines for lon, lat in corners]

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from wayshare.solvers.core.plan import Plan
 
 if TYPE_CHECKING:
     from wayshare.scenario.loader import Scenario
+    from wayshare.scenario.places import Placing
 
 Source = Mapping[str, Any] | str | os.PathLike[str]
 
@@ -34,19 +36,23 @@ def solve(
     Raises InputError on bad input, and warns of each guess at a file that could change the answer, and of each
     constraint that was left out.
     """
+    from wayshare.scenario.plan_reading import recorded
     from wayshare.solvers.core.run import run
 
-    problem = _scenario(scenario, graph, weight, warn=True).problem
+    loaded = _scenario(scenario, graph, weight, warn=True)
     in_hand = None if start is None else _plan(start)
-    return run(problem, method, time_limit=time_limit, seed=seed, iterations=iterations, options=options, start=in_hand)
+    plan = run(loaded.problem, method, time_limit=time_limit, seed=seed, iterations=iterations, options=options, start=in_hand)
+    return recorded(loaded, plan)
 
 
 def check(scenario: Source, plan: Plan | Source, *, graph: Any = None, weight: str = "length") -> None:
     """Raise InvalidPlan unless the plan and its baseline keep the scenario's rules and cost what they say."""
-    from wayshare.scenario.format_1 import checked_scenario
+    from wayshare.scenario.plan_reading import AS_RECORDED, checked_scenario
 
     plan = _plan(plan)
-    checked_scenario(lambda: _scenario(scenario, graph, weight), plan)
+    for notice in checked_scenario(partial(_scenario, scenario, graph, weight), plan).notices:
+        if notice.startswith(AS_RECORDED):
+            warnings.warn(notice, stacklevel=2)
 
 
 def _plan(source: Plan | Source) -> Plan:
@@ -57,8 +63,9 @@ def _plan(source: Plan | Source) -> Plan:
     return load_plan(Path(source)) if isinstance(source, str | os.PathLike) else read_plan(_as_dict(source))
 
 
-def _scenario(source: Source, graph: Any, weight: str, *, warn: bool = False) -> "Scenario":
+def _scenario(source: Source, graph: Any, weight: str, *, warn: bool = False, placing: "Placing | None" = None) -> "Scenario":
     from wayshare.files.json_file import parse_json, read_bytes
+    from wayshare.files.rules import TODAY
     from wayshare.scenario.loader import read_scenario
     from wayshare.scenario.on_graph import on_graph
 
@@ -69,8 +76,9 @@ def _scenario(source: Source, graph: Any, weight: str, *, warn: bool = False) ->
     else:
         document = _as_dict(source)
         folder = Path.cwd()
-    document, area, doubts = (document, None, []) if graph is None else on_graph(document, graph, weight)
-    scenario = read_scenario(document, folder=folder, area=area)
+    rules = placing.rules if placing else TODAY
+    document, area, doubts = (document, None, []) if graph is None else on_graph(document, graph, weight, rules)
+    scenario = read_scenario(document, folder=folder, area=area, placing=placing)
     if warn:
         for line in (*doubts, *(line for reading in scenario.readings for line in reading.warnings())):
             warnings.warn(line, stacklevel=3)

@@ -49,6 +49,16 @@ class Unserved:
     cause: str | None = None
 
 
+@dataclass(frozen=True)
+class SnappedPlace:
+    """The junction to which a place that was given by its coordinates went, for movers of these modes."""
+
+    lat: float
+    lon: float
+    modes: tuple[str, ...]
+    junction: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     """An answer, with the answer without cooperation as its `baseline` (which has none of its own).
@@ -57,6 +67,8 @@ class Plan:
 
     `settled` says whether the search for this part had stopped gaining when it ended. `noise` is how far above the best
     that the search can find its cost may be, as measured in the run: 0 with a proof. Both are None if unknown.
+
+    `reading_rules` numbers the rules by which its scenario's files were read, and `snapped` has where its places went.
     """
 
     status: Status
@@ -76,6 +88,8 @@ class Plan:
     method: str = ""
     seconds: float = 0.0
     seal: str = ""  # ties its claims to its problem: see `seal.py`
+    reading_rules: int | None = None
+    snapped: tuple[SnappedPlace, ...] = field(default=(), repr=False)
 
     @property
     def unserved_count(self) -> int:
@@ -89,7 +103,13 @@ class Plan:
         parts = {
             key: part._side() for key, part in (("baseline", self.baseline), ("vans_only", self.vans_only)) if part
         }
-        return head | ({"unit": self.unit} if self.format > 1 else {}) | self._side() | parts
+        return head | ({"unit": self.unit} if self.format > 1 else {}) | self._side() | parts | self._reading()
+
+    def _reading(self) -> dict[str, Any]:
+        if self.reading_rules is None:
+            return {}
+        places = [vars(place) | {"modes": list(place.modes)} for place in self.snapped]
+        return {"reading_rules": self.reading_rules, "snapped": places}
 
     def _side(self) -> dict[str, Any]:
         side: dict[str, Any] = {"status": self.status, "cost": float(self.cost)}

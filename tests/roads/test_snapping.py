@@ -3,6 +3,7 @@
 import json
 import shutil
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +13,10 @@ from wayshare.cli import main
 from wayshare.roads.geometry import distances
 from wayshare.roads.snapping import snapped
 from wayshare.roads.sources import open_network
-from wayshare.scenario.format_1 import checked_scenario
 from wayshare.scenario.loader import load_scenario, read_scenario
 from wayshare.scenario.places import junction_of, located, written
 from wayshare.scenario.plan_file import read_plan
+from wayshare.scenario.plan_reading import checked_scenario
 from wayshare.server import solving
 from wayshare.solvers.core.errors import InputError, InvalidPlan
 from wayshare.solvers.routing.modes import Mode
@@ -108,7 +109,7 @@ def test_a_plan_of_format_1_checks_and_exports_where_places_now_snap_elsewhere(t
     scenario = CASES / "files/snap-to-other-road/scenario.json"
 
     def checked(plan):
-        return checked_scenario(lambda: load_scenario(scenario), read_plan(plan))
+        return checked_scenario(partial(load_scenario, scenario), read_plan(plan))
 
     plan = former_plan(["lane", "east", "west", "town"], 4612)
     assert checked(plan).document["carriers"][0]["origin"] == {"lat": 0.001, "lon": 30.004}
@@ -138,5 +139,5 @@ def test_a_plan_of_format_1_checks_where_its_map_file_now_reads_differently(tmp_
     document = {"problem": "relay", "network": "map.osm", "parcels": []}
     document["carriers"] = [{"id": "Ann", "origin": "1", "destination": "4"}]
     plan = read_plan(former_plan(["1", "2", "3", "4"], 333.6))
-    assert checked_scenario(lambda: read_scenario(document, folder=tmp_path), plan).area.ids == ["1", "2", "3", "4"]
+    assert checked_scenario(partial(read_scenario, document, folder=tmp_path), plan).area.ids == ["1", "2", "3", "4"]
     assert read_scenario(document, folder=tmp_path).area.ids == ["1", "4"]

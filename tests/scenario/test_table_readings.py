@@ -6,10 +6,11 @@ from datetime import UTC, datetime, timedelta, timezone
 import pytest
 
 from tests.scenario.test_tables import AREA, read_table
-from wayshare.files import format_1
 from wayshare.files.reading import Reading
+from wayshare.files.rules import FORMAT_1
 from wayshare.scenario.fields import seconds_of
 from wayshare.scenario.loader import read_scenario
+from wayshare.scenario.places import Placing
 from wayshare.scenario.tables.reading import File, read_tables
 from wayshare.solvers.core.errors import InputError
 
@@ -138,9 +139,11 @@ def test_tables_uploaded_one_by_one_share_a_calendar():
 
 def test_format_1_counted_each_table_from_its_own_date_and_knew_fewer_headers(tmp_path):
     head = "order id,origin,destination,earliest,latest,service\n"
-    with format_1.rules():
-        old = scenario(tmp_path, carriers=head + "7,1,2,2026-03-02 8:00,,5", parcels=head + "8,1,2,2026-03-03 8:00,,5")
-        assert one("parcels", "latest", "800")[0] == {"latest": 800}
+    scenario(tmp_path, carriers=head + "7,1,2,2026-03-02 8:00,,5", parcels=head + "8,1,2,2026-03-03 8:00,,5")
+    document = RELAY | {"carriers": "carriers.csv", "parcels": "parcels.csv"}
+    old = read_scenario(document, folder=tmp_path, area=AREA, placing=Placing(FORMAT_1))
+    bare = File(b"id,origin,destination,latest\na,1,2,0800", Reading("a.csv", rules=FORMAT_1))
+    assert read_tables({"parcels": bare}, RELAY, AREA)["parcels"][0]["latest"] == 800
     assert old.document["parcels"] == [{"id": "Parcel 1", "origin": "1", "destination": "2", "earliest": "08:00"}]
 
 

@@ -1,6 +1,7 @@
 """`wayshare export`."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -18,14 +19,14 @@ def command(
     """Save a plan as a report, as itineraries or as map layers. The extension of --out chooses which."""
     from wayshare.report.describe import describe
     from wayshare.report.export.formats import caveat, export, extension_of
-    from wayshare.scenario.format_1 import checked_scenario
     from wayshare.scenario.loader import load_scenario
     from wayshare.scenario.plan_file import load_plan
+    from wayshare.scenario.plan_reading import checked_scenario
 
     extension = extension_of(out.name)
     answer = load_plan(plan)
     try:
-        loaded = checked_scenario(lambda: load_scenario(scenario), answer)
+        loaded = checked_scenario(partial(load_scenario, scenario), answer)
     except InvalidPlan as fault:
         raise InputError(f'"{plan}" is not a valid plan for "{scenario}". {fault} Solve the scenario again.') from None
     check_writable(out, scenario, plan, *loaded.files)

@@ -64,8 +64,8 @@ def command(
     scheduler: SchedulerOption = None,
 ) -> None:
     """Solve a scenario for every combination of some settings, and write a row for each run."""
-    from wayshare.scenario.format_1 import former_scenario
     from wayshare.scenario.loader import load_scenario
+    from wayshare.scenario.plan_reading import former_scenario
     from wayshare.study.rows import FAILED
     from wayshare.study.sweep import make_sweep
     from wayshare.study.table import Table

@@ -12,6 +12,7 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from wayshare.files.cells import Row, cell_text
+from wayshare.files.rules import TODAY, Rules
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import names_text
 
@@ -64,6 +65,7 @@ class Reading:
     left_out: list[LeftOut] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
+    rules: Rules = TODAY
 
     def choose(
         self,
@@ -161,13 +163,14 @@ def _nested(choices: Mapping[str, str]) -> dict[str, Any]:
     return nested
 
 
-def stated_reading(statement: str | Mapping[str, Any], owner: str) -> Reading:
+def stated_reading(statement: str | Mapping[str, Any], owner: str, rules: Rules = TODAY) -> Reading:
     """The reading to begin with, where a scenario's key `owner` has a path, or {"file": path} and choices."""
     if isinstance(statement, str):
-        return Reading(statement)
+        return Reading(statement, rules=rules)
     if not isinstance(source := statement.get("file"), str):
         raise InputError(f'"{owner}" is an object without a "file". Give the path there, beside the choices.')
-    return Reading(source, stated_choices({key: value for key, value in statement.items() if key != "file"}, owner))
+    choices = {key: value for key, value in statement.items() if key != "file"}
+    return Reading(source, stated_choices(choices, owner), rules=rules)
 
 
 def stated_choices(statement: Mapping[str, Any], owner: str) -> dict[str, str]:

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
-from wayshare.files import format_1
+from wayshare.files.rules import TODAY, Rules
 from wayshare.roads import limits
 from wayshare.roads.area import Area, Shop
 from wayshare.roads.snapping import snapped
@@ -30,10 +30,10 @@ class Site(NamedTuple):
     lon: float
 
 
-def finished_map(area: Area, sites: Iterable[Site] = ()) -> Area:
+def finished_map(area: Area, sites: Iterable[Site] = (), rules: Rules = TODAY) -> Area:
     area = largest_part(area)
     limits.refuse_network(len(area.ids), len(area.streets))
-    return with_shops(_thinned(area), list(sites)) if area.geographic else area
+    return with_shops(_thinned(area), list(sites), rules) if area.geographic else area
 
 
 def largest_part(area: Area) -> Area:
@@ -88,11 +88,11 @@ def _thinned(area: Area) -> Area:
     return replace(area, streets=streets, given=area.given.round(6))
 
 
-def with_shops(area: Area, sites: list[Site]) -> Area:
+def with_shops(area: Area, sites: list[Site], rules: Rules = TODAY) -> Area:
     limits.refuse_above(limits.MAX_SHOPS, len(sites), "shops")
     shops = []
     for name, kind, lat, lon in sites:
-        junction, metres = area.nearest(lat, lon) if format_1.in_force() else snapped(area, lat, lon, area.modes)
+        junction, metres = snapped(area, lat, lon, area.modes) if rules.snaps_to_streets else area.nearest(lat, lon)
         if metres <= FARTHEST_SHOP:
             shops.append(Shop(name, kind, round(lat, 6), round(lon, 6), junction))
     notices = area.notices

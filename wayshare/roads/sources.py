@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from wayshare.files.reading import Reading, stated_reading
+from wayshare.files.rules import TODAY, Rules
 from wayshare.roads.area import Area
 from wayshare.roads.graphs import area_from_graph
 from wayshare.roads.home import data_folder
@@ -32,18 +33,22 @@ __all__ = [
 BUNDLED: Mapping[str, str] = {"gothenburg": "Gothenburg, Sweden", "coquimbo": "Coquimbo and La Serena, Chile"}
 
 
-def open_network(spec: str | dict[str, Any], folder: Path | None, modes: Sequence[Mode] = ()) -> Area:
-    return read_network(spec, folder, modes)[0]
+def open_network(
+    spec: str | dict[str, Any], folder: Path | None, modes: Sequence[Mode] = (), rules: Rules = TODAY
+) -> Area:
+    return read_network(spec, folder, modes, rules)[0]
 
 
-def read_network(spec: Any, folder: Path | None, modes: Sequence[Mode] = ()) -> tuple[Area, Reading | None]:
+def read_network(
+    spec: Any, folder: Path | None, modes: Sequence[Mode] = (), rules: Rules = TODAY
+) -> tuple[Area, Reading | None]:
     """The area, and how it was read if it is a file's. `spec` may be {"file": path} with that reading's choices.
 
     Paths are relative to `folder`. Without a folder, as for an upload, no file but a bundled map is ever read.
     """
     if not isinstance(spec, str) and not (isinstance(spec, dict) and "file" in spec):
         return area_from_dict(spec), None
-    reading = stated_reading(spec, "network")
+    reading = stated_reading(spec, "network", rules)
     spec = reading.source
     if spec.lower() in BUNDLED:
         return bundled_area(spec.lower(), timed=bool(modes)), None

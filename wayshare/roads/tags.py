@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from wayshare.files import format_1
-from wayshare.roads import format_1_tags
 from wayshare.roads.streets import CYCLEWAYS, FOOTWAYS, MOTORWAYS
 from wayshare.roads.times import signed_limit
 from wayshare.solvers.routing.modes import Mode
@@ -49,8 +47,6 @@ WAY_KEYS = frozenset(
 
 def is_open(tags: Mapping[str, str], mode: Mode) -> bool:
     """Whether the public may travel a way. A way without a class is taken to be a road."""
-    if format_1.in_force():
-        return format_1_tags.is_open(tags, mode)
     road_class = tags.get("highway", "")
     if road_class in NOT_ROADS or tags.get("area") == "yes" or _bars(_first(tags, _ACCESS_KEYS[mode])):
         return False
@@ -69,8 +65,6 @@ def barred_classes(modes: Sequence[Mode]) -> list[str]:
 
 def direction(tags: Mapping[str, str], mode: Mode) -> int:
     """1 if a way may only be travelled as it is drawn, -1 if only against that, and 0 if both ways."""
-    if format_1.in_force():
-        return format_1_tags.direction(tags, mode)
     forward, backward = (_first(tags, keys) for keys in _SIDE_KEYS[mode])
     if _bars(forward) or _bars(backward):
         return -1 if _bars(forward) else 1
@@ -84,7 +78,7 @@ def direction(tags: Mapping[str, str], mode: Mode) -> int:
 def allows_stops(tags: Mapping[str, str]) -> bool:
     """Whether a trip may start or end along a way: not on a motorway or a road like one, nor in a tunnel."""
     closed = tags.get("highway") in MOTORWAYS or tags.get("highway") == "trunk_link" or _is_expressway(tags)
-    return format_1.in_force() or not (closed or tags.get("tunnel", "no").lower() in ("yes", "true", "t", "1"))
+    return not (closed or tags.get("tunnel", "no").lower() in ("yes", "true", "t", "1"))
 
 
 def _is_expressway(tags: Mapping[str, str]) -> bool:

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInf
 
 from wayshare.files.clock import parse_clock
 from wayshare.roads.area import Area
-from wayshare.scenario.places import junction_of
+from wayshare.scenario.places import Placing
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import DAY, clock_text
 from wayshare.solvers.routing.modes import Mode
@@ -77,7 +77,8 @@ def _after(seconds: float, earliest: float) -> float:
 
 def _place(value: Any, info: ValidationInfo) -> int:
     assert info.context, "validate with the area as context"
-    return junction_of(info.context["area"], value, info.context.get("modes", ()))
+    placing: Placing = info.context.get("placing") or Placing()
+    return placing.junction_of(info.context["area"], value, info.context.get("modes", ()))
 
 
 Place = Annotated[int, PlainValidator(_place), Holds.PLACE]

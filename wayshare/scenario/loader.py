@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.files.reading import Reading
+from wayshare.files.rules import TODAY, Rules
 from wayshare.problems import PROBLEMS
 from wayshare.roads.area import Area
 from wayshare.roads.estimates import refuse_missing
@@ -20,6 +21,7 @@ from wayshare.scenario.fields import Document, Holds, ScenarioObject, shown
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import measure_faults, modes_of, placed_modes
 from wayshare.scenario.messages import explain, suggestion
+from wayshare.scenario.places import Placing
 from wayshare.scenario.tables.named import with_tables
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import FORMAT
@@ -71,19 +73,24 @@ def check_format(document: Any, noun: str) -> Document:
     return document
 
 
-def read_scenario(document: Any, *, folder: Path | None = None, area: Area | None = None) -> Scenario:
+def read_scenario(
+    document: Any, *, folder: Path | None = None, area: Area | None = None, placing: Placing | None = None
+) -> Scenario:
     """Check a scenario, and report all its faults at once.
 
     Files that it names are sought in `folder`; without one, as for an upload, no file is read.
     An `area` takes the place of its "network". Of a bundled map, the twin that suits the scenario's modes is used.
+    `placing` is for reading it as it was read when a plan was made.
     """
+    placing = placing or Placing()
+    rules = placing.rules
     document = check_format(document, "scenario")
     notices = list[str]()
     readings = list[Reading]()
     if "problem" not in document and ("shipments" in document or "jobs" in document):
         from wayshare.scenario.vroom.reading import from_vroom
 
-        document, reading = from_vroom(document, area)
+        document, reading = from_vroom(document, area, rules)
         readings.append(reading)
         area = None if "network" in document else area
     name = document.get("problem")
@@ -96,25 +103,26 @@ def read_scenario(document: Any, *, folder: Path | None = None, area: Area | Non
     if area is None:
         if document.get("network") is None:
             raise InputError(f'The scenario has no "network". Name a file or a bundled map: {", ".join(BUNDLED)}.')
-        area, of_network = read_network(document["network"], folder, modes)
+        area, of_network = read_network(document["network"], folder, modes, rules)
         readings += [of_network] if of_network else []
         notices += area.notices if of_network else ()
     area = suited(area, modes)
     optional = {key for key, column in columns(kind.model).items() if column.part and not column.required}
     document = {key: value for key, value in document.items() if value is not None or key not in optional}
+    others = _other_networks(document, folder, rules)
     if kind.widen:
-        area = kind.widen(document, area, folder)
-    document, from_tables, tables = with_tables(document, folder, area)
+        area = kind.widen(document | others, area, folder)
+    document, from_tables, tables = with_tables(document, folder, area, rules)
     readings += from_tables
     modes = modes_of(document)  # a table of carriers may bring more
     if spec and file_name(spec) and area.modes and not set(modes) <= set(area.modes) and modes != first_modes:
-        area = open_network(spec, folder, modes)
+        area = open_network(spec, folder, modes, rules)
     refuse_missing(area, modes)
     if modes and not area.modes:
         notices.append(estimate_notice(area.streets, modes))
     faults = _repeated_ids(document) + measure_faults(kind.model, document)
     try:
-        model = kind.model.model_validate(document, context=_context(kind.model, document, area))
+        model = kind.model.model_validate(document | others, context=_context(kind.model, document, area, placing))
     except ValidationError as error:
         messages = [explain(kind.model, document, found) for found in error.errors()]
         if not faults and all(_lacks_place(kind.model, found) for found in error.errors()):
@@ -133,11 +141,23 @@ def file_name(network: Any) -> str:
     return name if isinstance(name, str) else ""
 
 
-def _context(model: type[ScenarioObject], document: Document, area: Area) -> dict[str, Any]:
-    """What the validators of places need."""
+def _other_networks(document: Document, folder: Path | None, rules: Rules) -> Document:
+    """The further networks that a scenario names, written out, if they are not to be read by today's rules."""
+    named = [key for key, spec in document.items() if key.endswith("_network") and file_name(spec)]
+    return {key: open_network(document[key], folder, (), rules).to_dict() for key in named if rules is not TODAY}
+
+
+def _context(model: type[ScenarioObject], document: Document, area: Area, placing: Placing) -> dict[str, Any]:
+    """What the validators need."""
     placed = placed_modes(document)
     keys = {item: key for key, item in item_lists(model).items()}
-    return {"area": area, "modes": placed("", {}), "modes_of": lambda cls, item: placed(keys.get(cls, ""), item)}
+    return {
+        "area": area,
+        "rules": placing.rules,
+        "placing": placing,
+        "modes": placed("", {}),
+        "modes_of": lambda cls, item: placed(keys.get(cls, ""), item),
+    }
 
 
 def _repeated_ids(document: Document) -> list[str]:
@@ -150,5 +170,5 @@ def _repeated_ids(document: Document) -> list[str]:
     ]
 
 
-def load_scenario(path: Path, *, area: Area | None = None) -> Scenario:
-    return read_scenario(parse_json(read_bytes(path), path.name), folder=path.parent, area=area)
+def load_scenario(path: Path, *, area: Area | None = None, placing: Placing | None = None) -> Scenario:
+    return read_scenario(parse_json(read_bytes(path), path.name), folder=path.parent, area=area, placing=placing)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from wayshare.files import format_1
+from wayshare.files.rules import TODAY, Rules
 from wayshare.problems import PROBLEMS
 from wayshare.roads.area import Area
 from wayshare.roads.graphs import TRAVEL_TIME, area_from_graph, timed_area_from_graph
@@ -17,7 +17,7 @@ from wayshare.solvers.routing.modes import Mode
 _TIME = re.compile(r"((travel|drive|driving|walk|walking|bike|cycling)_?)?(time|duration|seconds)(_(s|secs?|seconds))?")
 
 
-def on_graph(document: Any, graph: Any, weight: str) -> tuple[Any, Area, list[str]]:
+def on_graph(document: Any, graph: Any, weight: str, rules: Rules = TODAY) -> tuple[Any, Area, list[str]]:
     """The scenario, which need not be sound, with the graph as its area; and what the caller should be warned of."""
     if not (
         isinstance(document, dict) and isinstance(document.get("problem"), str) and document["problem"] in PROBLEMS
@@ -25,7 +25,7 @@ def on_graph(document: Any, graph: Any, weight: str) -> tuple[Any, Area, list[st
         return document, area_from_graph(graph, weight), []
     model = kind_of(document["problem"]).model
     warnings = []
-    is_time = _TIME.fullmatch(str(weight).lower()) is not None and not format_1.in_force()
+    is_time = _TIME.fullmatch(str(weight).lower()) is not None and rules.timed_weights
     if is_time and document.get("mode") is None:
         if measure_faults(model, driving := document | {"mode": Mode.DRIVE.value}):
             warnings.append(

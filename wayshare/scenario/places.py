@@ -7,15 +7,16 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from wayshare.files import format_1
+from wayshare.files.rules import TODAY, Rules
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
-from wayshare.roads.snapping import MAX_SNAP, Snapped, snapped
+from wayshare.roads.snapping import MAX_SNAP, SHARED_WITHIN, Snapped, snapped
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import SnappedPlace
 from wayshare.solvers.core.wording import length_text
 from wayshare.solvers.routing.modes import Mode
 
-__all__ = ["MAX_SNAP", "Located", "Written", "junction_of", "located", "snap", "written"]
+__all__ = ["MAX_SNAP", "Located", "Placing", "Written", "junction_of", "located", "snap", "written"]
 
 Written = str | dict[str, float]
 
@@ -34,7 +35,7 @@ def snap(area: Area, lat: float, lon: float, modes: Sequence[Mode] = ()) -> int:
         return area.nearest(lat, lon)[0]
     junction, gap = _snapped(area, lat, lon, modes)
     if gap <= MAX_SNAP:
-        return area.nearest(lat, lon)[0] if format_1.in_force() else junction
+        return junction
     if _snapped(area, lon, lat, modes).gap <= MAX_SNAP:
         raise InputError(f"has lat {lat} and lon {lon}, which look swapped. Swap them.")
     if gap == math.inf:
@@ -67,6 +68,28 @@ def junction_of(area: Area, place: Any, modes: Sequence[Mode] = ()) -> int:
     if not area.geographic:
         raise InputError("has lat and lon, but this network's junctions have none. Give a junction id.")
     return snap(area, place["lat"], place["lon"], modes)
+
+
+class Placing:
+    """How a scenario is read: by which `rules`, and with which places already snapped, as a plan records them."""
+
+    def __init__(self, rules: Rules = TODAY, places: Sequence[SnappedPlace] = ()) -> None:
+        self.rules = rules
+        self._recorded = {(place.lat, place.lon, frozenset(place.modes)): place.junction for place in places}
+
+    def junction_of(self, area: Area, place: Any, modes: Sequence[Mode] = ()) -> int:
+        """A recorded junction holds unless it is so much further than the rules' own that no snapping could give it."""
+        junction = junction_of(area, place, modes if self.rules.joins_depots else [*modes])
+        if isinstance(place, str):
+            return junction
+        point = place["lat"], place["lon"]
+        if not self.rules.snaps_to_streets:
+            return area.nearest(*point)[0]
+        name = self._recorded.get((*point, frozenset(modes)))
+        if name is None or (recorded := area.network.index.get(name, junction)) == junction:
+            return junction
+        further = distances(point, area.given[recorded]) - distances(point, area.given[junction])
+        return recorded if further <= SHARED_WITHIN else junction
 
 
 def _is_number(value: Any) -> bool:

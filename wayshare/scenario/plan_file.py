@@ -9,7 +9,7 @@ from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.scenario.loader import check_format
 from wayshare.scenario.messages import explain_by_path
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.plan import FORMAT, Leg, Plan, Route, Status, Stop, Unit, Unserved
+from wayshare.solvers.core.plan import FORMAT, Leg, Plan, Route, SnappedPlace, Status, Stop, Unit, Unserved
 
 _Moment = Annotated[float, Field(ge=-1e15, le=1e15)]
 
@@ -55,6 +55,13 @@ class _Unserved(_PlanObject):
     cause: str | None = None
 
 
+class _Place(_PlanObject):
+    lat: float
+    lon: float
+    modes: list[str] = []
+    junction: str
+
+
 class _Plan(_PlanObject):
     status: Status
     cost: float
@@ -73,6 +80,8 @@ class _Plan(_PlanObject):
     method: str = ""
     seconds: float = 0.0
     seal: str = ""
+    reading_rules: int | None = None
+    snapped: list[_Place] = []
 
     def plan(self, usual_format: int) -> Plan:
         parts: dict[str, Any] = {
@@ -81,6 +90,7 @@ class _Plan(_PlanObject):
             "baseline": self.baseline and self.baseline.plan(FORMAT),
             "vans_only": self.vans_only and self.vans_only.plan(FORMAT),
             "format": self.format or usual_format,
+            "snapped": tuple(SnappedPlace(x.lat, x.lon, tuple(x.modes), x.junction) for x in self.snapped),
         }
         return Plan(**dict(self) | parts)
 

@@ -16,8 +16,8 @@ from wayshare.report.view import Report
 from wayshare.report.why import helps
 from wayshare.scenario.edits import items_of
 from wayshare.scenario.fields import Document
-from wayshare.scenario.format_1 import checked_scenario
 from wayshare.scenario.loader import Scenario, read_scenario
+from wayshare.scenario.plan_reading import checked_scenario
 from wayshare.solvers.core import run
 from wayshare.solvers.core.budget import Progress
 from wayshare.solvers.core.errors import InputError, InvalidPlan, NoPlanFound

@@ -17,6 +17,7 @@ from typing import Any
 from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.files.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES, MAX_UNPACKED_BYTES, check_size
 from wayshare.files.reading import Reading
+from wayshare.files.rules import Rules
 from wayshare.files.text import decode_text
 from wayshare.roads.area import Area
 from wayshare.roads.network_json import area_from_dict
@@ -112,7 +113,7 @@ def _read(path: Path, scratch: Path, reading: Reading, modes: Sequence[Mode]) ->
         return _read_json(parse_json(_bytes(path, name), name), reading, modes)
     if kind in ("osm", "pbf"):
         reading.remarks.append(_OSM_RULES)
-        return _read_osm(path, kind, name, modes)
+        return _read_osm(path, kind, name, modes, reading.rules)
     if kind == "graphml":
         from wayshare.roads.readers.saved_graph import read_graphml
 
@@ -202,14 +203,14 @@ def _links_key(document: dict[str, Any]) -> str | None:
     return next((key for key, links in lists.items() if isinstance(links[0], dict) and "source" in links[0]), None)
 
 
-def _read_osm(path: Path, kind: str, name: str, modes: Sequence[Mode]) -> Area:
+def _read_osm(path: Path, kind: str, name: str, modes: Sequence[Mode], rules: Rules) -> Area:
     from wayshare.roads.readers import osm
 
     with path.open("rb") as file:
         file.seek(max(path.stat().st_size - _ENDING, 0))
         if kind == "osm" and (remark := re.search(rb"<remark>(.*?)</remark>", file.read(), re.DOTALL)):
             osm.refuse_remark(remark[1].decode(errors="replace"), f'"{name}"')
-    return osm.read_osm(path, kind, name, modes)
+    return osm.read_osm(path, kind, name, modes, rules)
 
 
 def _read_json(document: object, reading: Reading, modes: Sequence[Mode]) -> Area:
@@ -218,7 +219,7 @@ def _read_json(document: object, reading: Reading, modes: Sequence[Mode]) -> Are
         from wayshare.roads.readers.osm import read_overpass
 
         reading.remarks.append(_OSM_RULES)
-        return read_overpass(document, name, modes)
+        return read_overpass(document, name, modes, reading.rules)
     if isinstance(document, dict) and document.get("type") in _GEOJSON_TYPES:
         from wayshare.roads.readers import gis, lines
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from wayshare.files import format_1
 from wayshare.files.reading import Basis, Reading
+from wayshare.files.rules import Rules
 from wayshare.roads.readers.codes import (
     MOST_CODES,
     NO_ROAD,
@@ -55,11 +55,11 @@ def first_of(text: str) -> str:
     return match[2] if match else text
 
 
-def attributes_of(table: pd.DataFrame) -> list[Tags]:
+def attributes_of(table: pd.DataFrame, rules: Rules) -> list[Tags]:
     """Each feature's filled cells by their headers in lower case, with the tags that GDAL packs into one cell."""
     headers = [str(header).lower() for header in table.columns]
     features = []
-    bags = () if format_1.in_force() else _BAGS
+    bags = _BAGS if rules.gis_codes else ()
     for _, *values in table.itertuples(name=None):
         cells = {}
         packed = {}

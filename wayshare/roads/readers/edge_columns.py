@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from wayshare.files import format_1
 from wayshare.files.cells import Row, Sheet, cell_text
 from wayshare.files.reading import Basis, Reading
+from wayshare.files.rules import Rules
 from wayshare.roads.readers.codes import MOST_CODES, plain, tells_direction
 
 TITLE_ROWS = 20
@@ -81,9 +81,9 @@ class Header(NamedTuple):
         return {cell_text(row.cells[column]) for row in self.rows if column < len(row.cells)} - {""}
 
 
-def guess_header(sheet: Sheet) -> Header | None:
+def guess_header(sheet: Sheet, rules: Rules) -> Header | None:
     """The first row that names both ends and a length."""
-    spellings = _FIRST_SPELLINGS if format_1.in_force() else _SPELLINGS
+    spellings = _SPELLINGS if rules.edge_exports else _FIRST_SPELLINGS
     for above, row in enumerate(sheet.rows[:TITLE_ROWS], 1):
         titles = list(map(cell_text, row.cells))
         at = {plain(title): column for column, title in reversed(list(enumerate(titles)))}
@@ -110,7 +110,7 @@ def chosen_header(guess: Header, reading: Reading, basis: Basis = Basis.EVIDENT)
         if role == "length" and plain(name) in _LOOSE_LENGTHS:
             sure = Basis.DOUBTFUL
             why = "No column is called a length."
-        elif not role and not {"oneway", "reverse_cost"} & {*roles.values(), *columns} and not format_1.in_force():
+        elif not role and not {"oneway", "reverse_cost"} & {*roles.values(), *columns} and reading.rules.edge_exports:
             codes = guess.texts(column)
             if found := tells_direction(name, codes) if len(codes) <= MOST_CODES else None:
                 role = "oneway"

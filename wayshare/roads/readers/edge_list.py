@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wayshare.files import format_1
 from wayshare.files.cells import Broken, Cell, DecimalMark, Row, cell_text
 from wayshare.files.numbers import parse_number
 from wayshare.files.reading import Basis, Reading
@@ -50,14 +49,14 @@ def read_edge_list(
     header: Header, decimal: DecimalMark, reading: Reading, modes: Sequence[Mode], beside: gmns.Beside
 ) -> Area:
     limits.refuse_network(0, len(header.rows))
-    is_gmns = gmns.is_link_table(header.titles) and not format_1.in_force()
+    is_gmns = gmns.is_link_table(header.titles) and reading.rules.edge_exports
     others = gmns.companions(beside, reading) if is_gmns else gmns.Companions()
     nodes: Nodes = {}
     roads = _roads(header, decimal, reading, nodes)
     nodes |= {node["id"]: node for node in others.nodes if node["id"] in nodes}
     _place(list(nodes.values()), others.crs, header, reading)
     named = unit_in(header.titles[header.columns["length"]]) or others.unit
-    metres = choose_unit(named, reading, *(_unit_by_coordinates(roads, nodes) if not format_1.in_force() else ()))
+    metres = choose_unit(named, reading, *(_unit_by_coordinates(roads, nodes) if reading.rules.edge_exports else ()))
     usable = [road for road in roads if road.modes & set(modes or [Mode.DRIVE])]
     if not usable:
         raise no_roads(reading.source, modes)

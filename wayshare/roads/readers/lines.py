@@ -9,19 +9,19 @@ import numpy as np
 import pyproj
 import shapely
 
-from wayshare.files import format_1
 from wayshare.files.cells import Row
 from wayshare.files.reading import Basis, Reading
 from wayshare.roads import limits
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
 from wayshare.roads.maps import Site, finished_map
+from wayshare.roads.profiles import Profile, profile_of
 from wayshare.roads.readers import format_1_attributes
 from wayshare.roads.readers.attributes import END_KEYS, OSM_IDS, Tags, attributes_of, first_of, place_tags, road_tags
 from wayshare.roads.readers.codes import NO_ROAD, class_of
 from wayshare.roads.readers.joining import GAP, join_crossings, join_loose_ends
 from wayshare.roads.readers.ways import Numbers, Segments, Way, area_from_ways, doing, no_roads
-from wayshare.roads.tags import OSM_CREDIT, SIGNAL, is_open, shop_kind, shop_name
+from wayshare.roads.tags import OSM_CREDIT, SIGNAL, shop_kind, shop_name
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
@@ -41,7 +41,7 @@ def area_from_layers(layers: Sequence[gpd.GeoDataFrame], reading: Reading, modes
     sites = []
     signals = []
     for layer, has_roads in zip(layers, _road_layers(layers, reading)):
-        cells = attributes_of(layer.drop(columns=layer.geometry.name))
+        cells = attributes_of(layer.drop(columns=layer.geometry.name), reading.rules)
         placed = _in_degrees(layer, name)
         for shape, tags, is_line in zip(placed, cells, np.isin(shapely.get_type_id(placed), LINE_TYPES).tolist()):
             if shape is None or shape.is_empty:
@@ -57,9 +57,10 @@ def area_from_layers(layers: Sequence[gpd.GeoDataFrame], reading: Reading, modes
         raise InputError(f'"{name}" has no lines. Use a file in which the roads are lines, not points or polygons.')
     headers = list(dict.fromkeys(header for cells in lines[:5] for header in cells))
     reading.show_rows(Row(0, [*row]) for row in (headers, *([x.get(h, "") for h in headers] for x in lines[:5])))
-    lines = format_1_attributes.road_tags(lines) if format_1.in_force() else road_tags(lines, reading)
+    lines = road_tags(lines, reading) if reading.rules.gis_codes else format_1_attributes.road_tags(lines)
+    profile = profile_of(reading.rules)
     classed = any("highway" in tags for tags in lines)
-    kept = [number for number, tags in enumerate(lines) if _open_to(tags, modes, classed=classed)]
+    kept = [number for number, tags in enumerate(lines) if _open_to(tags, modes, profile, classed=classed)]
     notices = []
     if left := len(lines) - len(kept):
         notices.append(
@@ -70,7 +71,9 @@ def area_from_layers(layers: Sequence[gpd.GeoDataFrame], reading: Reading, modes
     roads = [lines[number] for number in kept]
     area = _area(np.array(shapes, object)[kept], roads, signals, reading, modes, classed=classed)
     return finished_map(
-        replace(area, attribution=OSM_CREDIT * _from_osm(roads), notices=(*notices, *area.notices)), sites
+        replace(area, attribution=OSM_CREDIT * _from_osm(roads), notices=(*notices, *area.notices)),
+        sites,
+        reading.rules,
     )
 
 
@@ -80,7 +83,7 @@ def _road_layers(layers: Sequence[gpd.GeoDataFrame], reading: Reading) -> list[b
     linear = [
         t for t, x in zip(titles, layers) if np.isin(shapely.get_type_id(x.geometry.to_numpy()), LINE_TYPES).any()
     ]
-    if len(linear) < 2 or format_1.in_force():
+    if len(linear) < 2 or not reading.rules.gis_codes:
         return [True] * len(layers)
     other = {title for title in linear if class_of(title) == NO_ROAD and not re.search("(?<!rail)road|street", title)}
     named = {title for title in linear if _ROAD_LAYER.search(title)} - other
@@ -135,8 +138,11 @@ def _area(
         notices += [f"Joined {count_text(count, 'loose end')} to a line within {GAP:g} m."] if count else []
         segments, points, count = join_crossings(segments, points, levels, reading)
         notices += [f"The lines are not split where they cross: made {count_text(count, 'junction')}."] if count else []
+    profile = profile_of(reading.rules)
     ways = [
-        Way.of({k: first_of(x) for k, x in line.items()}, modes, _open_to(line, modes, classed=classed))
+        Way.of(
+            {k: first_of(x) for k, x in line.items()}, modes, _open_to(line, modes, profile, classed=classed), profile
+        )
         for line in tags
     ]
     lit = np.flatnonzero(np.isin(_spots(points[:, ::-1]), _spots(shapely.get_coordinates(signals))))
@@ -181,11 +187,13 @@ def _in_degrees(layer: gpd.GeoDataFrame, name: str) -> np.ndarray:
     return shapes
 
 
-def _open_to(tags: Tags, modes: Sequence[Mode], *, classed: bool) -> list[Mode]:
+def _open_to(tags: Tags, modes: Sequence[Mode], profile: Profile, *, classed: bool) -> list[Mode]:
     """In a file without classes, every line is a road for all."""
-    return [mode for mode in modes or [Mode.DRIVE] if not classed or ("highway" in tags and _is_open(tags, mode))]
+    return [
+        mode for mode in modes or [Mode.DRIVE] if not classed or ("highway" in tags and _is_open(tags, mode, profile))
+    ]
 
 
-def _is_open(tags: Tags, mode: Mode) -> bool:
+def _is_open(tags: Tags, mode: Mode, profile: Profile) -> bool:
     """A line that is merged from several classes is open if all of them are."""
-    return all(is_open({**tags, "highway": part}, mode) for part in re.findall(r"\w+", tags["highway"].lower()))
+    return all(profile.is_open({**tags, "highway": part}, mode) for part in re.findall(r"\w+", tags["highway"].lower()))

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 import osmium
 
+from wayshare.files.rules import TODAY, Rules
 from wayshare.roads import limits
 from wayshare.roads.area import Area
 from wayshare.roads.maps import Site, finished_map
 from wayshare.roads.network_json import shown
+from wayshare.roads.profiles import profile_of
 from wayshare.roads.readers.ways import Segments, Way, area_from_ways, no_roads
-from wayshare.roads.tags import OSM_CREDIT, PLACE_KEYS, SIGNAL, is_open, shop_kind, shop_name
+from wayshare.roads.tags import OSM_CREDIT, PLACE_KEYS, SIGNAL, shop_kind, shop_name
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
 from wayshare.solvers.routing.modes import Mode
@@ -24,7 +26,9 @@ from wayshare.solvers.routing.modes import Mode
 class _Extract:
     """The roads and shops of a file. Ways come first, so that only the points they use need be kept."""
 
-    def __init__(self, modes: Sequence[Mode]) -> None:
+    def __init__(self, modes: Sequence[Mode], rules: Rules) -> None:
+        self.rules = rules
+        self.profile = profile_of(rules)
         self.modes = modes
         self.ways: list[Way] = []
         self.nodes = array("q")
@@ -39,14 +43,14 @@ class _Extract:
         return bool(shop_kind(tags) or self._open_to(tags))
 
     def _open_to(self, tags: Mapping[str, str]) -> list[Mode]:
-        return [mode for mode in self.modes or [Mode.DRIVE] if "highway" in tags and is_open(tags, mode)]
+        return [mode for mode in self.modes or [Mode.DRIVE] if "highway" in tags and self.profile.is_open(tags, mode)]
 
     def add_way(self, tags: Mapping[str, str], nodes: Sequence[int]) -> None:
         if kind := shop_kind(tags):
             self.outlines.append((shop_name(tags), kind, nodes))
             limits.refuse_above(limits.MAX_SHOPS, len(self.outlines), "shops")
         else:
-            self.ways.append(Way.of(tags, self.modes, self._open_to(tags)))
+            self.ways.append(Way.of(tags, self.modes, self._open_to(tags), self.profile))
             self.nodes.extend(nodes)
             self.sizes.append(len(nodes))
             limits.refuse_points(len(self.nodes) + len(self.ways))
@@ -87,12 +91,12 @@ class _Extract:
                 self.sites.append(Site(title, kind, *points[at[found]].mean(axis=0).tolist()))
         signals = np.flatnonzero(np.isin(ids, self.signals))
         area = area_from_ways(self.ways, segments, points, ids, self.modes, signals=signals)
-        return finished_map(replace(area, attribution=OSM_CREDIT, notices=tuple(notices)), self.sites)
+        return finished_map(replace(area, attribution=OSM_CREDIT, notices=tuple(notices)), self.sites, self.rules)
 
 
-def read_osm(path: Path, kind: str, name: str, modes: Sequence[Mode]) -> Area:
+def read_osm(path: Path, kind: str, name: str, modes: Sequence[Mode], rules: Rules = TODAY) -> Area:
     """`kind` is "osm" for XML, or "pbf". The file may be in any order, and may have negative ids, as editors save."""
-    extract = _Extract(modes)
+    extract = _Extract(modes, rules)
     file = osmium.io.File(str(path.resolve()), kind)
 
     def objects(entity: osmium.osm.osm_entity_bits, *keys: str) -> Iterable[Any]:
@@ -133,9 +137,9 @@ def refuse_remark(remark: object, source: str) -> None:
         )
 
 
-def read_overpass(reply: dict[str, Any], name: str, modes: Sequence[Mode]) -> Area:
+def read_overpass(reply: dict[str, Any], name: str, modes: Sequence[Mode], rules: Rules = TODAY) -> Area:
     refuse_remark(reply.get("remark"), f'"{name}"')
-    extract = _Extract(modes)
+    extract = _Extract(modes, rules)
     for element in reply["elements"]:
         try:
             _add_element(extract, element)

@@ -68,7 +68,7 @@ def _area(graph: Any, reading: Reading, modes: Sequence[Mode]) -> Area:
         area = timed_area_from_graph(graph, weight, TRAVEL_TIME, sorted(modes, key=list(Mode).index))
     else:
         area = area_from_graph(graph, weight)
-    return finished_map(map_with_modes(area, modes)) if area.geographic else area
+    return finished_map(map_with_modes(area, modes), rules=reading.rules) if area.geographic else area
 
 
 def _restore_types(data: dict[str, Any]) -> None:

@@ -34,7 +34,7 @@ def read_table(data: bytes, reading: Reading, modes: Sequence[Mode], beside: Bes
     rows = sheet.rows
     first = sheet.rows[0].cells
     reading.show_rows(rows)
-    header = guess_header(sheet)
+    header = guess_header(sheet, reading.rules)
     basis = Basis.EVIDENT
     if not header and not any(key.startswith("columns.") for key in reading.stated):
         if matrix := _unlabelled_matrix(sheet):

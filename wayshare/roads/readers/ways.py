@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from wayshare.roads import limits
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
+from wayshare.roads.profiles import Profile
 from wayshare.roads.streets import LONGEST_EDGE, Streets
-from wayshare.roads.tags import allows_stops, direction, street_name
+from wayshare.roads.tags import street_name
 from wayshare.roads.times import WAITS, junction_waits, priorities, running_kmh
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
@@ -31,14 +32,14 @@ class Way(NamedTuple):
     allows_stops: bool = True
 
     @classmethod
-    def of(cls, tags: Mapping[str, str], modes: Sequence[Mode], open_to: Sequence[Mode]) -> "Way":
+    def of(cls, tags: Mapping[str, str], modes: Sequence[Mode], open_to: Sequence[Mode], profile: Profile) -> "Way":
         """Without `modes`, it has the directions for driving."""
         speeds = []
         for mode in modes or [Mode.DRIVE]:
-            kmh, oneway = (running_kmh(tags, mode), direction(tags, mode)) if mode in open_to else (0, 0)
+            kmh, oneway = (running_kmh(tags, mode), profile.direction(tags, mode)) if mode in open_to else (0, 0)
             speeds.append((kmh if oneway >= 0 else 0.0, kmh if oneway <= 0 else 0.0))
         name = street_name(tags.get("name", ""), tags.get("ref", ""))
-        return cls(name, tags.get("highway", ""), tuple(speeds), allows_stops(tags))
+        return cls(name, tags.get("highway", ""), tuple(speeds), profile.allows_stops(tags))
 
 
 class Segments(NamedTuple):

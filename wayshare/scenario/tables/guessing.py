@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from wayshare.files import format_1
 from wayshare.files.cells import Cell, cell_text
 from wayshare.files.dates import parse_dated
 from wayshare.files.reading import Basis
+from wayshare.files.rules import Rules
 from wayshare.files.spans import parse_spans
 from wayshare.scenario.columns import columns, keys_holding
 from wayshare.scenario.fields import Document, Holds, Item
@@ -70,6 +70,7 @@ class Guesser:
     found: dict[int, Found]
     rows: int
     on_map: bool
+    rules: Rules
     guesses: dict[int, Guess] = field(default_factory=dict)
 
     def guess_all(self) -> dict[int, Guess]:
@@ -98,7 +99,7 @@ class Guesser:
 
     def _meanings(self, column: Found) -> Iterator[tuple[Rank, str, str | None]]:
         """The likeliest first."""
-        former = format_1.in_force()
+        former = not self.rules.loose_headers
         word = plain(column.header)
         known = words.spellings(self.model, former=former)
         found = list[tuple[Rank, str, str | None]]()
@@ -181,16 +182,16 @@ class Guesser:
     def _place_or_time(self, column: Found) -> Guess | None:
         """Beside coordinates, "From" may as well hold an address."""
         word = plain(column.header)
-        keys = list(PLACE_OR_TIME.get(word if format_1.in_force() else words.without_filler(word), ()))
+        keys = list(PLACE_OR_TIME.get(words.without_filler(word) if self.rules.loose_headers else word, ()))
         for key in (key for key in keys if key in columns(self.model) and not self._has(key)):
             if key == keys[0] or any(_is_time(cell_text(cell)) for cell in column.cells):
                 return Guess(key, Basis.EVIDENT)
-            if column.all(_is_number) and word in PLACE_OR_TIME and not format_1.in_force():
+            if column.all(_is_number) and word in PLACE_OR_TIME and self.rules.loose_headers:
                 return Guess(CONSTRAINT, Basis.DOUBTFUL, "Its numbers may be times.")
         return None
 
     def _by_cells(self, column: Found) -> Guess | None:
-        if format_1.in_force():
+        if not self.rules.loose_headers:
             return None
         if WINDOW in words.titles(self.model) and not self._has("latest") and column.all(_is_window):
             return Guess(WINDOW, Basis.DOUBTFUL, "Its cells look like windows of time.")

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from wayshare.files import format_1
 from wayshare.files.cells import Cell, Row, Sheet, cell_text
 from wayshare.files.limits import TITLE_ROWS, check_count
 from wayshare.files.reading import Basis, Reading
+from wayshare.files.rules import Rules
 from wayshare.scenario.columns import columns
 from wayshare.scenario.fields import Document, Holds, Item, shown
 from wayshare.scenario.measures import applies
@@ -54,13 +54,13 @@ def _letters(position: int) -> str:
     return (_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
 
 
-def _known(row: Row, model: type[Item]) -> int:
+def _known(row: Row, model: type[Item], rules: Rules) -> int:
     words = {plain(cell_text(cell)) for cell in row.cells[:_MOST_COLUMNS]}
-    return sum(word in spellings(model, former=format_1.in_force()) or word in PLACE_OR_TIME for word in words)
+    return sum(word in spellings(model, former=not rules.loose_headers) or word in PLACE_OR_TIME for word in words)
 
 
-def fits(sheet: Sheet, model: type[Item]) -> bool:
-    return any(_known(row, model) >= 2 for row in sheet.rows[:TITLE_ROWS])
+def fits(sheet: Sheet, model: type[Item], rules: Rules) -> bool:
+    return any(_known(row, model, rules) >= 2 for row in sheet.rows[:TITLE_ROWS])
 
 
 def find_header(
@@ -79,7 +79,7 @@ def find_header(
     keys = {at: f"columns.{x.header if x.header and times[x.header] == 1 else _letters(at)}" for at, x in found.items()}
     options = {key: title for key, title in titles(model).items() if applies(key, document, of_item=True)} | _LEFT_OUT
     stated = {at: Guess(reading.stated[key], Basis.STATED) for at, key in keys.items() if key in reading.stated}
-    guesses = Guesser(model, document, found, len(header.body), on_map, stated).guess_all()
+    guesses = Guesser(model, document, found, len(header.body), on_map, reading.rules, stated).guess_all()
     faults = []
     for at, choice in keys.items():
         guess = guesses[at]
@@ -109,12 +109,14 @@ def _header_row(sheet: Sheet, model: type[Item], reading: Reading) -> Header:
     """The row that names most keys; or else the first full one, unless that has numbers, as an item does."""
     first = sheet.rows[:TITLE_ROWS]
     filled = [sum(cell != "" for cell in row.cells) for row in first]
-    row = max(first, key=lambda row: _known(row, model))
+    row = max(first, key=lambda row: _known(row, model, reading.rules))
     guess = str(row.number)
     basis = Basis.EVIDENT if row is first[0] else Basis.HARMLESS
-    if _known(row, model) < 2:
+    if _known(row, model, reading.rules) < 2:
         row = next(row for row, count in zip(first, filled) if 2 * count > max(filled))
-        is_item = any(re.fullmatch(r"[\d.,:+-]+", cell_text(cell)) for cell in row.cells) and not _known(row, model)
+        is_item = any(re.fullmatch(r"[\d.,:+-]+", cell_text(cell)) for cell in row.cells) and not _known(
+            row, model, reading.rules
+        )
         guess = _NO_HEADERS if is_item else str(row.number)
         basis = Basis.HARMLESS
     options = {str(each.number): f"row {each.number}" for each in first} | {_NO_HEADERS: "none"}

@@ -5,6 +5,7 @@ from pathlib import Path
 from wayshare.files.json_file import read_bytes
 from wayshare.files.limits import MAX_ITEMS, MAX_TABLE_BYTES, check_count
 from wayshare.files.reading import Reading, stated_reading
+from wayshare.files.rules import TODAY, Rules
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import item_lists
 from wayshare.scenario.fields import Document, shown
@@ -13,7 +14,9 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import refuse
 
 
-def with_tables(document: Document, folder: Path | None, area: Area) -> tuple[Document, list[Reading], list[Path]]:
+def with_tables(
+    document: Document, folder: Path | None, area: Area, rules: Rules = TODAY
+) -> tuple[Document, list[Reading], list[Path]]:
     """The scenario with its tables read in, their readings and their paths. Without a folder, none is read."""
     files = dict[str, tuple[bytes, Reading]]()
     faults = list[str]()
@@ -30,7 +33,7 @@ def with_tables(document: Document, folder: Path | None, area: Area) -> tuple[Do
             )
         elif is_named and folder:
             try:
-                reading = stated_reading(document[key], key)
+                reading = stated_reading(document[key], key, rules)
                 paths.append(folder / reading.source.replace("\\", "/"))
                 files[key] = read_bytes(paths[-1], MAX_TABLE_BYTES), reading
             except InputError as error:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
-from wayshare.files import format_1
 from wayshare.files.cells import Sheet
 from wayshare.files.dates import Dated
 from wayshare.files.limits import MAX_ITEMS, check_count
@@ -52,6 +51,7 @@ def read_tables(files: Mapping[str, File], document: Document, area: Area, *, ad
     """
     lists = item_lists(kind_of(document["problem"]).model)
     document = document if adding else _without(document, list(files))
+    one_calendar = all(file.reading.rules.one_calendar for file in files.values())
     own_times = list(_times(document, lists))
     numbers = [float(time) for time in own_times if type(time) in (int, float) and 0 < time < 1e300]
     tables = dict[str, _Table]()
@@ -68,15 +68,13 @@ def read_tables(files: Mapping[str, File], document: Document, area: Area, *, ad
     if calendar and calendar.plain_days:
         document = later(document, calendar.plain_days)
     for key, table in tables.items():
-        own = (
-            calendar_of({key: dated[key]}, {}, has_plain_times=False) if key in dated and format_1.in_force() else None
-        )
+        own = calendar_of({key: dated[key]}, {}, has_plain_times=False) if key in dated and not one_calendar else None
         try:
             document = document | {key: [*document.get(key, []), *_items(table, key, document, area, own or calendar)]}
         except InputError as error:
             faults += error.messages
     refuse(faults)
-    return document if format_1.in_force() else _remembering(document, files, calendar, list(dated))
+    return _remembering(document, files, calendar, list(dated)) if one_calendar else document
 
 
 def _part(document: Document, key: str, kind: type) -> Document:
@@ -140,7 +138,7 @@ def _choose(sheets: list[Sheet], key: str, model: type[Item], reading: Reading) 
     if len(sheets) == 1:
         return sheets[0]
     titled = [x for x in sheets if plain(x.title) in (plain(key), plain(model.noun), plain(model.noun + "s"))]
-    likely = titled or [sheet for sheet in sheets if fits(sheet, model)] or sheets
+    likely = titled or [sheet for sheet in sheets if fits(sheet, model, reading.rules)] or sheets
     basis = Basis.DOUBTFUL if len(likely) > 1 else Basis.EVIDENT if titled else Basis.HARMLESS
     title = reading.choose(
         "sheet", "sheet", "" if len(likely) > 1 else likely[0].title, {x.title: x.title for x in sheets}, basis

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
-from wayshare.files import format_1
 from wayshare.files.cells import Broken, Cell, DecimalMark, cell_text
 from wayshare.files.clock import parse_clock
 from wayshare.files.dates import Dated, parse_dated
 from wayshare.files.numbers import parse_number
 from wayshare.files.reading import Basis, Reading
+from wayshare.files.rules import Rules
 from wayshare.files.spans import parse_spans
 from wayshare.scenario.columns import keys_holding
 from wayshare.scenario.fields import Holds, Item
@@ -65,6 +65,7 @@ class Times:
     ) -> None:
         self._header = header
         self._decimal = decimal
+        self._rules = reading.rules
         self._keys = keys_holding(model, Holds.TIME)
         self._parsed: dict[Cell, Moment] = {}
         cells = [cell for key, cell in self._cells() if key not in (DATE, END_DATE, *header.units)]
@@ -78,7 +79,7 @@ class Times:
         self._may_be_hours = False
         self._whole_days = {key for key in self._keys if all(map(_is_midnight, header.cells(key)))}
         if numbers:
-            guess, basis = _guess(numbers, padded, others, on_map=on_map)
+            guess, basis = _guess(numbers, padded, others, self._rules, on_map=on_map)
             self._numbers = reading.choose("numbers", "bare times", guess, _NUMBERS, basis)
             has_clock_times = any(not isinstance(moment, float) for moment in moments)
             is_open = "numbers" not in reading.stated and guess in ("seconds", "hhmm") and on_map and not padded
@@ -102,7 +103,7 @@ class Times:
 
     def moment(self, cell: Cell, key: str) -> Moment:
         value = self._as_written(cell)
-        if isinstance(cell, datetime) and key in self._whole_days and not format_1.in_force():
+        if isinstance(cell, datetime) and key in self._whole_days and self._rules.numbers_as_dates:
             return Dated.of(cell)._replace(seconds=None)
         if type(value) is not float:
             return float(value) if isinstance(value, float) else value
@@ -126,7 +127,7 @@ class Times:
         return self._parsed[text]
 
     def _parse(self, text: str, cell: Cell) -> Moment:
-        if not (format_1.in_force() and text.isdigit()) and (dated := parse_dated(text)):
+        if (self._rules.numbers_as_dates or not text.isdigit()) and (dated := parse_dated(text)):
             return dated
         if isinstance(cell, float) or re.fullmatch(r"[+-]?[\d.,' ]+([eE][+-]?\d+)?", text):
             return parse_number(cell, self._decimal)
@@ -139,14 +140,14 @@ def _is_midnight(cell: Cell) -> bool:
     return isinstance(cell, datetime) and not Dated.of(cell).seconds
 
 
-def _guess(numbers: list[float], padded: int, others: list[float], *, on_map: bool) -> tuple[str, Basis]:
+def _guess(numbers: list[float], padded: int, others: list[float], rules: Rules, *, on_map: bool) -> tuple[str, Basis]:
     """`padded` is the length of a number with a leading zero. On a drawn graph trips take seconds, so 800 is 800."""
     least = min(numbers)
     most = max(numbers)
     has_decimals = any(number % 1 for number in numbers)
     if on_map and most < 2 and has_decimals:
         return "days", Basis.DOUBTFUL
-    if format_1.in_force():
+    if not rules.numbers_as_dates:
         return "seconds", Basis.EVIDENT
     if padded:
         return "hhmm" if padded == 4 else "hhmmss", Basis.EVIDENT

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from datetime import UTC, datetime
 
-from wayshare.files import format_1
 from wayshare.files.reading import Basis, Reading, stated_choices
+from wayshare.files.rules import TODAY, Rules
 from wayshare.roads.area import Area
 from wayshare.scenario.fields import Document, shown
 from wayshare.scenario.vroom.model import Input, Named, Step, Vehicle, parsed
@@ -15,10 +15,10 @@ from wayshare.solvers.core.wording import DAY, count_text
 _TIMESTAMPS = 365 * DAY  # later times than this are counted from 1970
 
 
-def from_vroom(document: Document, area: Area | None) -> tuple[Document, Reading]:
+def from_vroom(document: Document, area: Area | None, rules: Rules = TODAY) -> tuple[Document, Reading]:
     """The relay scenario, and how the file was read. The scenario has no "network" if it lies in `area`."""
     given = parsed(document)
-    reading = Reading("", stated_choices(given.reading, "reading"))
+    reading = Reading("", stated_choices(given.reading, "reading"), rules=rules)
     tasks = tasks_of(given, reading)
     spots = [spot for vehicle in given.vehicles for spot in (vehicle.first, vehicle.last) if spot]
     spots += [spot for task in tasks for spot in (task.origin, task.destination)]
@@ -28,7 +28,7 @@ def from_vroom(document: Document, area: Area | None) -> tuple[Document, Reading
     with_setup = _counts_setup(given, reading)
     parcels: list[Document] = [
         {"id": label, "origin": roads.place(task.origin), "destination": roads.place(task.destination)}
-        | {"size": (task.amount[dimension:] or [0])[0], **_windows(task, midnight), **_stops(task, with_setup)}
+        | {"size": (task.amount[dimension:] or [0])[0], **_windows(task, midnight), **_stops(task, with_setup, rules)}
         for label, task in zip(_names([(task.noun, task.named) for task in tasks]), tasks)
     ]
     room = sum(parcel["size"] for parcel in parcels)
@@ -37,7 +37,7 @@ def from_vroom(document: Document, area: Area | None) -> tuple[Document, Reading
     for label, vehicle in zip(labels, given.vehicles):
         if _has_time(vehicle, roads):
             capacity = (vehicle.capacity[dimension:] or [room])[0]
-            carriers.append({"id": label, **_carrier(vehicle, roads, midnight), "capacity": capacity})
+            carriers.append({"id": label, **_carrier(vehicle, roads, midnight, rules), "capacity": capacity})
         else:
             reading.leave_out(f"{shown(label)} (it has no time to reach its own end)")
     tell_the_rest(given, reading)
@@ -70,13 +70,13 @@ def _has_time(vehicle: Vehicle, roads: Roads) -> bool:
     return not 0 <= closes - opens < roads.seconds(vehicle.profile, vehicle.first, vehicle.last) / vehicle.speed_factor
 
 
-def _carrier(vehicle: Vehicle, roads: Roads, midnight: float) -> Document:
+def _carrier(vehicle: Vehicle, roads: Roads, midnight: float, rules: Rules) -> Document:
     start = vehicle.first or vehicle.last
     end = vehicle.last or vehicle.first
     assert start and end
     carrier: Document = {"origin": roads.place(start), "destination": roads.place(end)}
     carrier |= zip(("earliest", "latest"), _since(midnight, vehicle.time_window or []))
-    if not format_1.in_force():  # which made it a round trip
+    if rules.vroom_open_ends:
         carrier |= {key: True for key, spot in (("open_start", vehicle.first), ("open_end", vehicle.last)) if not spot}
     if len(set(roads.modes.values())) > 1:
         carrier["mode"] = roads.modes[vehicle.profile].value
@@ -105,10 +105,10 @@ def _steps(task: Task) -> tuple[Step | None, Step | None]:
     return task.pickup, task.delivery
 
 
-def _stops(task: Task, with_setup: bool) -> Document:
+def _stops(task: Task, with_setup: bool, rules: Rules) -> Document:
     """A stop at a relay point, which VROOM does not know, takes as long as the longer of the two."""
     pickup, drop = (step.service + step.setup * with_setup if step else 0 for step in _steps(task))
-    if pickup == drop == 0 or format_1.in_force():
+    if pickup == drop == 0 or not rules.vroom_stops:
         return {}
     ends = {} if pickup == drop else {"pickup_seconds": pickup, "delivery_seconds": drop}
     return {"service_seconds": max(pickup, drop), **ends}
@@ -127,7 +127,7 @@ def _counts_setup(given: Input, reading: Reading) -> bool:
 
 def _midnight(given: Input, reading: Reading) -> float:
     """Where times are timestamps, the start of their first day; else 0."""
-    steps = given.steps[: 2 * len(given.shipments)] if format_1.in_force() else given.steps
+    steps = given.steps if reading.rules.vroom_jobs else given.steps[: 2 * len(given.shipments)]
     windows = [window for step in steps for window in step.time_windows]
     windows += [vehicle.time_window for vehicle in given.vehicles if vehicle.time_window]
     first = min((start for start, _ in windows if start > 0), default=0)

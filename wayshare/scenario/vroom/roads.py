@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wayshare.files import format_1
 from wayshare.files.limits import MAX_EDGES, check_count
 from wayshare.files.reading import Basis, Reading
 from wayshare.roads.area import Area
@@ -78,7 +77,7 @@ def _mode(profile: str, guess: Mode, basis: Basis, reading: Reading, why: str = 
 
 
 def _modes_on_a_map(given: Input, profiles: list[str], reading: Reading) -> dict[str, Mode]:
-    named = any("profile" in vehicle.model_fields_set for vehicle in given.vehicles) and not format_1.in_force()
+    named = any("profile" in vehicle.model_fields_set for vehicle in given.vehicles) and reading.rules.vroom_times
     options = {"profiles": "those of each profile's mode", "steady": f"a steady {_STEADY_KMH:g} km/h"}
     guess, why = ("profiles", "It gives no durations.") if named else ("steady", "It gives no durations or profile.")
     if reading.choose("times", "travel times", guess, options, Basis.DOUBTFUL, why) == "steady":
@@ -117,7 +116,7 @@ def _from_matrices(given: Input, profiles: list[str], spots: list[Spot], on_glob
         if metres is None:
             raise InputError('The VROOM file\'s "matrices" have neither "durations" nor "distances". Add one of them.')
         return on(metres, {})._replace(modes=_modes_on_a_map(given, profiles, reading))
-    if format_1.in_force():  # one mean speed stood for the durations
+    if not reading.rules.vroom_times:  # one mean speed stood for the durations
         metres = seconds * _STEADY_KMH / 3.6 if metres is None else metres
         mean = 3.6 * metres.sum() / seconds.sum() if seconds.any() and metres.any() else _STEADY_KMH
         return on(metres, {})._replace(kmh=float(np.clip(mean, 0.01, 10_000)))

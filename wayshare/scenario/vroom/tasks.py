@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from wayshare.files import format_1
 from wayshare.files.reading import Basis, Reading
 from wayshare.scenario.fields import shown
 from wayshare.scenario.vroom.model import Input, Job, Named, Shipment, Spot, Step, VroomObject
@@ -32,7 +31,7 @@ def tasks_of(given: Input, reading: Reading) -> list[Task]:
         for x in given.shipments
         if x.pickup.spot and x.delivery.spot
     ]
-    if not given.jobs or format_1.in_force():
+    if not given.jobs or not reading.rules.vroom_jobs:
         return tasks
     options = {"parcels": "parcels from or to the depot", "left out": "left out"}
     wanted = reading.choose("jobs", "jobs", "parcels", options, Basis.EVIDENT) == "parcels"
@@ -80,7 +79,7 @@ def _tightness(given: Input, tasks: list[Task]) -> list[float]:
 def kept_dimension(given: Input, tasks: list[Task], reading: Reading) -> int:
     """A parcel has one size, so of several amounts the tightest is kept."""
     tightness = _tightness(given, tasks)
-    if len(tightness) < 2 or format_1.in_force():
+    if len(tightness) < 2 or not reading.rules.vroom_tightest_amount:
         return 0
     options = {str(n + 1): f"number {n + 1}" for n in range(len(tightness))}
     basis = Basis.DOUBTFUL if sum(map(bool, tightness)) > 1 else Basis.HARMLESS

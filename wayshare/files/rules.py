@@ -1,0 +1,64 @@
+"""The rules by which a scenario's files are read and its places snapped: today's, and those of each earlier format.
+
+A plan is checked by the rules with which it was made. They are passed down: a file's reader finds them in its
+`Reading`, and a validator in its context. To change how a file is read, add a field whose default is the new way, and
+give the old way to the earlier records. Once rules are released, changing them needs a new record and number.
+"""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """`number` is what a plan records. The defaults are today's."""
+
+    number: int = 3
+
+    # Places
+    snaps_to_streets: bool = True  # and not to the nearest junction
+    joins_depots: bool = True  # what has a depot's coordinates is where the depot is
+
+    # Maps and networks
+    tags: int = 3  # which edition of the meanings of OpenStreetMap's tags, in `roads/profiles.py`
+    gis_codes: bool = True  # GIS layers are told apart, and their codes and packed tags are read
+    edge_exports: bool = True  # an edge list may be one of GMNS or pgRouting, in any unit
+    timed_weights: bool = True  # a graph's weight that is named as a time holds seconds
+
+    # Tables
+    loose_headers: bool = True  # a column is also known by a loose header, or by its cells
+    numbers_as_dates: bool = True  # a bare number may be a clock time or a date, and a date a whole day
+    one_calendar: bool = True  # all tables count from one day, which the scenario keeps
+
+    # VROOM
+    vroom_jobs: bool = True
+    vroom_times: bool = True  # durations and profiles count, and not one mean speed
+    vroom_stops: bool = True  # stops take time
+    vroom_open_ends: bool = True  # a vehicle without a start or an end makes no round trip
+    vroom_tightest_amount: bool = True  # and not the first
+
+
+TODAY = Rules()
+FORMAT_2 = replace(
+    TODAY,
+    number=2,
+    joins_depots=False,
+    tags=2,
+)
+FORMAT_1 = replace(
+    FORMAT_2,
+    number=1,
+    snaps_to_streets=False,
+    tags=1,
+    gis_codes=False,
+    edge_exports=False,
+    timed_weights=False,
+    loose_headers=False,
+    numbers_as_dates=False,
+    one_calendar=False,
+    vroom_jobs=False,
+    vroom_times=False,
+    vroom_stops=False,
+    vroom_open_ends=False,
+    vroom_tightest_amount=False,
+)
+BY_NUMBER = {rules.number: rules for rules in (FORMAT_1, FORMAT_2, TODAY)}
