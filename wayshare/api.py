@@ -41,7 +41,9 @@ def solve(
 
     loaded = _scenario(scenario, graph, weight, warn=True)
     in_hand = None if start is None else _plan(start)
-    plan = run(loaded.problem, method, time_limit=time_limit, seed=seed, iterations=iterations, options=options, start=in_hand)
+    plan = run(
+        loaded.problem, method, time_limit=time_limit, seed=seed, iterations=iterations, options=options, start=in_hand
+    )
     return recorded(loaded, plan)
 
 
@@ -63,7 +65,9 @@ def _plan(source: Plan | Source) -> Plan:
     return load_plan(Path(source)) if isinstance(source, str | os.PathLike) else read_plan(_as_dict(source))
 
 
-def _scenario(source: Source, graph: Any, weight: str, *, warn: bool = False, placing: "Placing | None" = None) -> "Scenario":
+def _scenario(
+    source: Source, graph: Any, weight: str, *, warn: bool = False, placing: "Placing | None" = None
+) -> "Scenario":
     from wayshare.files.json_file import parse_json, read_bytes
     from wayshare.files.rules import TODAY
     from wayshare.scenario.loader import read_scenario

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import wayshare
 from wayshare.cli import main
 from wayshare.roads.geometry import distances
 from wayshare.roads.snapping import snapped
@@ -16,7 +17,7 @@ from wayshare.roads.sources import open_network
 from wayshare.scenario.loader import load_scenario, read_scenario
 from wayshare.scenario.places import junction_of, located, written
 from wayshare.scenario.plan_file import read_plan
-from wayshare.scenario.plan_reading import checked_scenario
+from wayshare.scenario.plan_reading import checked_scenario, recorded
 from wayshare.server import solving
 from wayshare.solvers.core.errors import InputError, InvalidPlan
 from wayshare.solvers.routing.modes import Mode
@@ -141,3 +142,28 @@ def test_a_plan_of_format_1_checks_where_its_map_file_now_reads_differently(tmp_
     plan = read_plan(former_plan(["1", "2", "3", "4"], 333.6))
     assert checked_scenario(partial(read_scenario, document, folder=tmp_path), plan).area.ids == ["1", "2", "3", "4"]
     assert read_scenario(document, folder=tmp_path).area.ids == ["1", "4"]
+
+
+def test_a_new_plan_records_its_places_and_opens_with_them_where_they_would_now_snap_elsewhere():
+    nodes = [{"id": name, **at(0, east)} for name, east in (("a", 0), ("b", 1), ("c", 2), ("far", 9))]
+    network = {"nodes": nodes, "edges": [["a", "b", 100], ["b", "c", 100], ["c", "far", 700]]}
+
+    def scenario(origin):
+        carriers = [{"id": "Ann", "origin": origin, "destination": "c"}]
+        return {"problem": "relay", "network": network, "carriers": carriers, "parcels": []}
+
+    def snapped_to(junction, path, cost):
+        snapped = [at(0, 0.4) | {"modes": [], "junction": junction}]
+        return former_plan(path, cost) | {"format": 3, "reading_rules": 3, "snapped": snapped}
+
+    document = scenario(at(0, 0.4))
+    plan = read_plan(former_plan(["a", "b", "c"], 200) | {"format": 3})
+    saved = recorded(read_scenario(document), plan).to_dict()
+    assert (saved["reading_rules"], saved["snapped"]) == (3, snapped_to("a", [], 0)["snapped"])
+    assert read_plan(saved).to_dict() == saved
+    with pytest.warns(UserWarning, match='would now go elsewhere: "Ann"'):
+        wayshare.check(document, snapped_to("b", ["b", "c"], 100))
+    with pytest.raises(InvalidPlan):
+        wayshare.check(document, snapped_to("far", ["far", "c"], 700))
+    with pytest.raises(InvalidPlan):
+        wayshare.check(scenario(at(0, 0.9)), saved)

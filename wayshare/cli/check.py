@@ -1,6 +1,7 @@
 """`wayshare check`."""
 
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -16,8 +17,11 @@ def command(
 ) -> None:
     """Check that a plan keeps its scenario's rules and costs what it says. Exits with 1 if not."""
     try:
-        check(scenario, plan)
+        with warnings.catch_warnings(record=True, action="always", category=UserWarning) as doubts:
+            check(scenario, plan)
     except InvalidPlan as fault:
         print(f"The plan is not valid. {fault}", file=sys.stderr)
         raise typer.Exit(1) from None
+    for doubt in doubts or ():
+        print(doubt.message, file=sys.stderr)
     print("The plan and its baseline are valid, and cost what they say.")

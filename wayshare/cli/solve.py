@@ -41,6 +41,7 @@ def command(
     from wayshare.report.steps import currency_of
     from wayshare.report.summary import summary
     from wayshare.scenario.loader import load_scenario
+    from wayshare.scenario.plan_reading import recorded
     from wayshare.solvers.core.run import run
 
     options = dict(map(parse_option, option or []))
@@ -63,5 +64,5 @@ def command(
     if out:
         if stop.is_set() and found_nothing(loaded, plan):
             spare_file(out)
-        write_file(out, json.dumps(plan.to_dict(), ensure_ascii=False).encode())
+        write_file(out, json.dumps(recorded(loaded, plan).to_dict(), ensure_ascii=False).encode())
     print(summary(describe(loaded, plan)))

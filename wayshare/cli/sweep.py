@@ -4,6 +4,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,17 +14,19 @@ import typer
 from wayshare.cli.demand import StateOption, ZonesOption, load_zones
 from wayshare.cli.output import INTERRUPTED, check_writable
 from wayshare.cli.progress import interruptible
+from wayshare.files.rules import FORMAT_1, FORMAT_2
 from wayshare.files.writing import sole_writer
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
 
 if TYPE_CHECKING:
+    from wayshare.scenario.loader import Scenario
     from wayshare.study.rows import Row
     from wayshare.study.sweep import Run, Sweep, Value
 
-_FORMAT_1 = (
-    "An earlier Wayshare began this table, so any random trips are drawn uniformly, as then. Typed places may now snap "
-    "to other junctions, and a map file may give other roads: for rows that are all alike, name another file for --out."
+_BEGUN_EARLIER = (
+    "An earlier Wayshare began this table, and read its files or drew its trips otherwise. The sweep goes on as it "
+    "began, as far as it can: for rows that are all by today's rules, name another file for --out."
 )
 
 WorkersOption = Annotated[int | None, typer.Option(min=1, help="Local processes. By default one a core.")]
@@ -75,26 +78,32 @@ def command(
     check_scheduler(scheduler)
     loaded = load_scenario(scenario)
     check_writable(out, scenario, *loaded.files, *(zones or ()))
-    sweep = make_sweep(
-        loaded,
-        parse_vary(vary or []),
-        folder=scenario.resolve().parent,
-        random=random,
-        method=method,
-        time_limit=time_limit,
-        seed=seed,
-        iterations=iterations,
-        zones=load_zones(zones, state, loaded.area),
-    )
 
-    def former() -> "Sweep | None":
-        then = None if zones else former_scenario(lambda: load_scenario(scenario))
-        return sweep.as_format_1(then.area) if then else None
+    def sweep_of(read: "Scenario") -> "Sweep":
+        return make_sweep(
+            read,
+            parse_vary(vary or []),
+            folder=scenario.resolve().parent,
+            random=random,
+            method=method,
+            time_limit=time_limit,
+            seed=seed,
+            iterations=iterations,
+            zones=load_zones(zones, state, read.area),
+        )
+
+    sweep = sweep_of(loaded)
+
+    def former() -> Iterator["Sweep"]:
+        if then := former_scenario(partial(load_scenario, scenario), FORMAT_2):
+            yield sweep_of(then)
+        if not zones and (then := former_scenario(partial(load_scenario, scenario), FORMAT_1)):
+            yield sweep.as_format_1(then.area)
 
     with sole_writer(out):
         table = Table(out, sweep, former)
         if table.sweep is not sweep:
-            notify(_FORMAT_1)
+            notify(_BEGUN_EARLIER)
             sweep = table.sweep
         for notice in loaded.notices:
             notify(notice)

@@ -8,6 +8,7 @@ from wayshare.report.verdict import left_out, money_verdict, proof, verdict, wor
 from wayshare.report.view import Presentation, Report, Side
 from wayshare.report.why import why_no_gain
 from wayshare.scenario.loader import Scenario
+from wayshare.scenario.plan_reading import recorded
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Problem
 
@@ -25,6 +26,7 @@ def warm_up_alternatives(problem: Problem) -> None:
 
 def describe(scenario: Scenario, plan: Plan, *, alternative_seconds: float = 0.0) -> Report:
     """Given `alternative_seconds`, the problem's other ways of making the same trips are solved too."""
+    plan = recorded(scenario, plan)
     problem = scenario.problem
     module = import_module(f"wayshare.report.{problem.name}")
     presentation = look_of(problem.name)

@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from wayshare.files.sheet_writing import Rows, csv_bytes
@@ -17,10 +17,10 @@ from wayshare.study.sweep import Sweep
 class Table:
     """Opens the file, or begins it. `statuses` has the status of each run that the file holds, by id.
 
-    If its rows are not the sweep's, they may be of its `former` self, which then is the table's `sweep`.
+    If its rows are not the sweep's, they may be of one of its `former` selves, which then is the table's `sweep`.
     """
 
-    def __init__(self, path: Path, sweep: Sweep, former: Callable[[], Sweep | None] = lambda: None) -> None:
+    def __init__(self, path: Path, sweep: Sweep, former: Callable[[], Iterable[Sweep]] = tuple) -> None:
         self._path = path
         self.sweep = sweep
         self.statuses: dict[str, str] = {}
@@ -40,7 +40,7 @@ class Table:
         self._write(_lines([row.cells(self.sweep)]))
         self.statuses[row.run.id] = row.status
 
-    def _read(self, data: bytes, head: Sequence[str], former: Callable[[], Sweep | None]) -> dict[str, str]:
+    def _read(self, data: bytes, head: Sequence[str], former: Callable[[], Iterable[Sweep]]) -> dict[str, str]:
         try:
             rows = [row for row in csv.reader(io.StringIO(data.decode("utf-8-sig"), newline="")) if any(row)]
         except (UnicodeError, csv.Error):
@@ -48,7 +48,7 @@ class Table:
         ids = {row[-1] for row in rows[1:]}
         sound = rows[:1] == [head] and all(len(row) == len(head) for row in rows)
         if sound and not _has_runs(self.sweep, ids):
-            self.sweep = former() or self.sweep
+            self.sweep = next((then for then in former() if _has_runs(then, ids)), self.sweep)
         if not (sound and _has_runs(self.sweep, ids)):
             raise InputError(
                 f'"{self._path}" holds something other than runs of this sweep, and is left as it is. '
