@@ -1,12 +1,14 @@
 """XLSX files, read row by row so that the limits hold."""
 
 import io
+import posixpath
 import re
 import warnings
 import zipfile
 from bisect import bisect_left
 from datetime import date, datetime, time, timedelta
 from typing import Any
+from xml.etree import ElementTree
 
 from openpyxl import load_workbook
 from openpyxl.utils import column_index_from_string
@@ -62,10 +64,11 @@ def _check_markup(archive: zipfile.ZipFile, name: str) -> None:
 def _sheets(book: Any, archive: zipfile.ZipFile, name: str, most_rows: int) -> list[Sheet]:
     sheets = []
     seen = 0
+    paths = _sheet_paths(archive)
     for sheet in book.worksheets:
         if sheet.sheet_state != "visible":
             continue
-        markup = archive.read(sheet._worksheet_path)
+        markup = archive.read(paths[sheet.title])
         formulas = {(int(row), _column(letters)) for letters, row in _FORMULA_CELL.findall(markup)}
         sheet.reset_dimensions()  # some programs state a wrong size, and rows beyond it would be lost
         rows = []
@@ -79,6 +82,28 @@ def _sheets(book: Any, archive: zipfile.ZipFile, name: str, most_rows: int) -> l
         _fill_merged(rows, markup, name)
         sheets.append(Sheet(rows, find_decimal_mark(rows, ""), sheet.title))
     return sheets
+
+
+def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Where each sheet's markup is, by its title. Row by row, openpyxl tells neither formulas nor merged cells."""
+    book = next(path for kind, path in _links(archive, "").values() if kind.endswith("/officeDocument"))
+    links = _links(archive, book)
+    return {
+        sheet.attrib["name"]: links[value][1]
+        for sheet in ElementTree.fromstring(archive.read(book)).iterfind("{*}sheets/{*}sheet")
+        for key, value in sheet.attrib.items()
+        if key.endswith("}id") and value in links
+    }
+
+
+def _links(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
+    """The kind and the path of each part to which a part of the archive refers, by the id of the link."""
+    folder, name = posixpath.split(part)
+    links = {}
+    for link in ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels"))):
+        path = posixpath.normpath(posixpath.join(folder, link.attrib["Target"]))
+        links[link.attrib["Id"]] = link.attrib["Type"], path.lstrip("/")
+    return links
 
 
 def _column(letters: bytes) -> int:
