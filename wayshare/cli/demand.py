@@ -18,33 +18,42 @@ if TYPE_CHECKING:
 
 ZonesOption = Annotated[
     list[Path] | None,
-    typer.Option(metavar="FILE", help="Weighted zones or points, or an origin-destination table after its zones."),
+    typer.Option(metavar="FILE", help="Weighted zones or points, or a table of trips. Give both if it names them."),
 ]
 StateOption = Annotated[
-    list[str] | None, typer.Option(metavar="KEY=VALUE", help="How to read the last file, such as weight=households.")
+    list[str] | None, typer.Option(metavar="[FILE:]KEY=VALUE", help="How to read a file, such as columns.n=weight.")
 ]
 
 
 def load_zones(paths: list[Path] | None, state: list[str] | None, area: "Area") -> "Zones | None":
-    """Each file may name the zones of the one before it. How they were read goes to standard error."""
+    """How the files were read goes to standard error."""
     from wayshare.files.json_file import read_bytes
     from wayshare.files.reading import Reading
     from wayshare.scenario.demand.drawing import bundled_zones
-    from wayshare.scenario.demand.reading import read_demand
+    from wayshare.scenario.demand.reading import read_files
 
     if not paths:
         if state:
             raise InputError("--state says how to read a file. Give that file with --zones.")
         return None
-    if unfit := [text for text in state or () if "=" not in text]:
-        raise InputError(f'--state is "{unfit[0]}". Write KEY=VALUE, such as weight=households.')
-    zones = bundled_zones(area)
-    stated = dict(text.split("=", 1) for text in state or ())
-    for path in paths:
-        reading = Reading(path.name, stated if path == paths[-1] else {})
-        zones = read_demand(read_bytes(path), reading, area, zones)
+    stated = _stated(state or [], paths)
+    files = [(read_bytes(path), Reading(path.name, stated[path])) for path in paths]
+    zones = read_files(files, area, bundled_zones(area))
+    for _, reading in files:
         print("\n".join(map(printable, reading.lines())), file=sys.stderr)
     return zones
+
+
+def _stated(texts: list[str], paths: list[Path]) -> dict[Path, dict[str, str]]:
+    """From KEY=VALUE for the last file, and FILE:KEY=VALUE for any."""
+    stated: dict[Path, dict[str, str]] = {path: {} for path in paths}
+    for text in texts:
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f'--state is "{text}". Write KEY=VALUE, such as columns.households=weight.')
+        path = next((path for path in paths if key.startswith(f"{path.name}:")), paths[-1])
+        stated[path][key.removeprefix(f"{path.name}:")] = value
+    return stated
 
 
 def _numbers(option: str, texts: list[str], keys: list[str]) -> dict[str, float]:

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from pathlib import Path
 
 import geopandas as gpd
 import pytest
@@ -11,7 +12,7 @@ from typer.testing import CliRunner
 from wayshare.cli import app
 from wayshare.files.reading import Reading
 from wayshare.roads.sources import open_network
-from wayshare.scenario.demand.reading import read_demand
+from wayshare.scenario.demand.reading import read_demand, read_files
 from wayshare.scenario.demand.settings import Demand
 from wayshare.scenario.demand.town import Town
 from wayshare.scenario.loader import load_scenario
@@ -97,3 +98,68 @@ def test_the_command_writes_a_scenario_that_finds_its_network(tmp_path):
     assert scenario.document["network"] == "../roads.json"
     assert {(c.mode, c.earliest, c.max_detour) for c in scenario.problem.carriers} == {("walk", 17 * 3600, 120)}
     assert {scenario.area.ids[parcel.destination] for parcel in scenario.problem.parcels} <= {"a", "d"}
+
+
+CASES = Path(__file__).parents[2] / "cases/files-2"
+
+
+@pytest.mark.parametrize("case", sorted(folder.name for folder in CASES.glob("demand-*")))
+def test_all_trips_of_an_ordinary_table_go_from_end_to_end(case, tmp_path):
+    files = sorted((path for path in (CASES / case).iterdir() if path.stem != "town"), reverse="before" not in case)
+    options = [word for path in files for word in ("--zones", str(path))] + ["--count", "carriers=10,parcels=1"]
+    result = CliRunner().invoke(
+        app, ["demand", str(CASES / case / "town.json"), *options, "--out", tmp_path / "a.json"]
+    )
+    assert result.exit_code == 0, result.output
+    scenario = load_scenario(tmp_path / "a.json")
+    assert {(carrier.origin, carrier.destination) for carrier in scenario.problem.carriers} == {(0, 3)}
+
+
+CODES = "OBJECTID,Zona,lat,lon\n1,03,57.7,11.9\n2,01,57.7,11.91\n3,02,57.7,11.93\nTotal,,,\n"
+
+
+def pairs(text, **stated):
+    zones, notices = read(text, read(CODES)[0], **stated)
+    places = shapely.get_coordinates(zones.shapes)[:, 0].tolist()
+    return {(places[a], places[b]): trips for a, b, trips in zip(*zones.flows) if trips}, " ".join(notices)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "w_geocode,h_geocode,S000,SA01\n2,3,7,1",
+        "Unnamed: 0,hour,Quelle,Ziel,Menge\n0,8,3.0,2.0,7",
+        "year,zona_a,zona_b,personas\n1,03,02,7",
+        "PULocationID;DOLocationID;count\n3;2;7\n264;2;1\nTotal;;8",
+        "von/nach,1,2,3,Zusammen\n1,–,0,0,0\n2,0,–,0,0\n3,0,7,–,7\nZusammen,0,7,0,7",
+        "Ort,3,2\n3,0,7\n2,0,0",
+        "3,2,7\n3,1,0",
+        "from,to,n\nPOINT (11.9 57.7),POINT (11.93 57.7),7\n,POINT (11.93 57.7),1",
+    ],
+)
+def test_other_spellings_of_one_flow(table):
+    assert pairs(table)[0] == {(11.9, 11.93): 7}
+
+
+def test_a_taxis_record_is_one_trip_whatever_its_fare():
+    headers = (
+        "pickup_datetime,passenger_count,pickup_longitude,pickup_latitude,dropoff_longitude,dropoff_latitude,extra"
+    )
+    assert pairs(f"{headers}\n2026-03-02 08:01:07,4,11.9,57.7,11.93,57.7,9")[0] == {(11.9, 11.93): 1}
+
+
+def test_each_choice_can_be_stated_and_a_rival_column_of_names_is_told():
+    table = "p,q,r,s\n3,2,7,5"
+    assert '"OBJECTID" has these names too' in pairs(table)[1]
+    assert pairs(table, names="OBJECTID")[0] == {(11.93, 11.91): 7}
+    assert pairs(table, **{"columns.q": "origin", "columns.s": "weight"})[0] == {(11.93, 11.9): 5}
+    assert pairs(table, weight="none")[0] == {(11.9, 11.93): 1}
+    zones = read("p,q\n57.7,11.9", **{"columns.p": "at_lat", "columns.q": "at_lon"})[0]
+    assert shapely.get_coordinates(zones.shapes).tolist() == [[11.9, 57.7]]
+
+
+@pytest.mark.parametrize("earlier", [CODES, "from,to\na,d", "from,to\nHere,There"])
+def test_a_file_that_is_not_used_is_named(earlier):
+    files = [(earlier.encode(), Reading("old.csv")), (POINTS.encode(), Reading("new.csv"))]
+    assert read_files(files, AREA, None).name == "new.csv"
+    assert 'It replaces "old.csv", which is not used.' in files[1][1].remarks

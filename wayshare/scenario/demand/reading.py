@@ -1,159 +1,111 @@
 """Weighted zones or points, and origin-destination tables, from users' files."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
-from wayshare.files.reading import Basis, Reading
+from wayshare.files.reading import Reading
 from wayshare.roads.area import Area
 from wayshare.scenario.demand.columns import Columns, file_columns
-from wayshare.scenario.demand.zones import FARTHEST, Flows, Zones, cover
-from wayshare.scenario.fields import shown
-from wayshare.solvers.core.arrays import Floats, Ints
+from wayshare.scenario.demand.flows import read_flows
+from wayshare.scenario.demand.roles import Layout, Roles, layout_of, roles_of
+from wayshare.scenario.demand.zones import FARTHEST, Zones, cover
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.wording import count_text, length_text, names_text
+from wayshare.solvers.core.wording import count_text, length_text
 
-_RESIDENTS = (
-    "weight",
-    "population",
-    "pop",
-    "residents",
-    "inhabitants",
-    "households",
-    "poblacion",
-    "befolkning",
-    "人口",
-)
-_JOBS = ("jobs", "employment", "employees", "workplaces", "attraction", "attractions")
-_TRIPS = ("trips", "flow", "count", "volume", "demand", "weight", "value", "total")
-_NO_WEIGHTS = ("id", "fid", "objectid", "zone", "taz", "no", "number", "name", "label", "area", "length", "perimeter")
-_LATITUDE = ("lat", "latitude", "y")
-_LONGITUDE = ("lon", "lng", "long", "longitude", "x")
-_PLACE = ("", "zone", "zoneid", "id", "taz", "name", "junction")
-_NONE = "none"
-_ORIGIN = ("origin", "from", "o", "start", "source")
-_DESTINATION = ("destination", "to", "d", "end", "dest", "target")
+File = tuple[bytes, Reading]
+_ASKED_AT_NEED = ("weight", "jobs", "encoding", "separator", "decimal")
+_MOSTLY_DISTINCT = 0.9  # of the labels in a column that names zones; a zone in several parts has several rows
 
 
-def _joined(ends: Sequence[str], parts: Sequence[str]) -> list[str]:
-    return [word for end in ends for part in parts for word in (end + part, part + end)]
+def read_demand(data: bytes, reading: Reading, area: Area, zones: Zones | None = None) -> Zones:
+    """An origin-destination table may name these `zones`."""
+    return read_files([(data, reading)], area, zones)
 
 
-def _points(table: Columns, ends: Sequence[str] = ("",)) -> Floats | None:
-    """A row's [x, y], if the table has columns for them."""
-    across, up = (table.find(_joined(ends, words)) for words in (_LONGITUDE, _LATITUDE))
-    return np.c_[table.coordinates(across), table.coordinates(up)] if across and up else None
+def read_files(files: Sequence[File], area: Area, known: Zones | None) -> Zones:
+    """The last file counts. With it goes the table of trips that names its zones, or the zones that it names.
+
+    `known` are the zones that a table may name if no file has any. The last reading tells of files that are not used.
+    """
+    tables = [file_columns(data, reading, geographic=area.geographic) for data, reading in files]
+    layouts = [layout_of(table) for table in tables]
+    places = [table for table, layout in zip(tables, layouts) if layout is Layout.ZONES][-1:]
+    trips = [(table, layout) for table, layout in zip(tables, layouts) if layout is not Layout.ZONES][-1:]
+    last = tables[-1]
+    zones = _zones(places[0]) if places else known
+    found = zones
+    used = places
+    for table, layout in trips:
+        try:
+            flows = read_flows(table, layout, area, zones)
+        except InputError as refusal:
+            if table is last:
+                raise
+            last.reading.remarks += refusal.messages[:1]
+            continue
+        names_zones = zones is not None and flows.shapes is zones.shapes
+        if names_zones or table is last:
+            found = flows
+            used = [table, *places] if names_zones else [table]
+    assert found is not None
+    for table in tables:
+        if table in used:
+            table.reading.refuse_unasked(_ASKED_AT_NEED)
+        else:
+            last.reading.remarks.append(f'It replaces "{table.name}", which is not used.')
+    _tell_what_is_off_the_map(found, area, used[0].reading)
+    return found
 
 
-def _column(table: Columns, key: str, label: str, guess: str | None, basis: Basis, why: str = "") -> str | None:
-    options = {title: shown(title) for title in (*table.numeric, *filter(None, [guess]))} | {_NONE: "no column"}
-    if (chosen := table.reading.choose(key, label, guess or _NONE, options, basis, why, free=True)) == _NONE:
-        return None
-    if not (title := chosen if chosen in table.cells else table.find([chosen])):
-        raise InputError(f'"{table.name}" has no column {shown(chosen)}. It has {table.listed(table.cells)}.')
-    return title
-
-
-def _weight_column(table: Columns, known: Sequence[str], taken: Sequence[str] = ()) -> str | None:
-    """The column with a usual title, or else the first that could hold weights. Without one, all rows weigh alike."""
-    usual = table.find(known)
-    unfit = {table.find([word]) for word in (*_NO_WEIGHTS, *_LATITUDE, *_LONGITUDE, *taken)}
-    fit = [title for title in table.numeric if title not in unfit and not title.lower().endswith(("id", "code"))]
-    basis = Basis.DOUBTFUL if fit and not usual else Basis.EVIDENT
-    why = f'No column is called "{known[0]}", and this is the first with numbers.'
-    return _column(table, "weight", "weights", usual or next(iter(fit), None), basis, why)
+def try_reading(files: Sequence[File], area: Area, known: Zones | None) -> tuple[Zones | InputError, list[Reading]]:
+    """For a process of its own, from which the readings must come back after a refusal too."""
+    readings = [reading for _, reading in files]
+    try:
+        return read_files(files, area, known), readings
+    except InputError as refusal:
+        return refusal, readings
 
 
 def _zones(table: Columns) -> Zones:
-    shapes = table.shapes
-    if shapes is None:
-        if (points := _points(table)) is None:
-            raise InputError(
-                f'"{table.name}" has neither zones nor trips: its columns are {table.listed(table.cells)}. Give '
-                '"lat", "lon" and "weight"; or "origin", "destination" and "trips"; or the same zones across and down.'
-            )
-        shapes = shapely.points(points)
-    title = _weight_column(table, _RESIDENTS, _JOBS)
-    jobs = _column(table, "jobs", "attraction", table.find(_JOBS), Basis.EVIDENT)
+    roles = roles_of(table)
+    table = table.without_totals()
+    shapes = _shapes(table, roles)
+    texts = {title: table.texts(title) for title in table.cells if title not in (roles.get("at"), roles.get("jobs"))}
+    is_guessed = {choice.key for choice in table.reading.doubts}
+    labels = {
+        title: each
+        for title, each in texts.items()
+        if len(set(each)) >= _MOSTLY_DISTINCT * len(each)
+        and (title not in roles.values() or f"columns.{title}" in is_guessed)
+    }
     zones = Zones(
         name=table.name,
         shapes=shapes,
-        residents=table.weights(title) if title else np.ones(len(shapes)),
-        jobs=table.weights(jobs) if jobs else None,
-        labels=tuple(texts for key in table.cells if key not in (title, jobs) and _distinct(texts := table.texts(key))),
+        residents=table.weights(roles["weight"]) if "weight" in roles else np.ones(len(shapes)),
+        jobs=table.weights(roles["jobs"]) if "jobs" in roles else None,
+        labels=labels,
     )
     noun = "point" if (shapely.get_dimensions(shapes) == 0).all() else "zone"
-    how = f"weighted by {shown(title)}" if title else "which weigh alike"
+    how = f"weighted by {table.label(roles['weight'])}" if "weight" in roles else "which weigh alike"
     table.reading.remarks.append(f"It has {count_text(len(zones), noun)}, {how}.")
     return zones
 
 
-def _distinct(texts: Sequence[str]) -> bool:
-    return len(set(texts)) == len(texts)
-
-
-def _named_ends(names: list[str], file: str, area: Area, zones: Zones | None) -> tuple[Zones, Ints, str]:
-    """The zones or junctions that a table's names mean, each name's number, and which of the two they are."""
-    labellings = zones.labels if zones else ()
-    ways = [{label: number for number, label in enumerate(labels)} for labels in labellings]
-    index = max([*ways, area.network.index], key=lambda way: sum(name in way for name in set(names)))
-    junctions = index is area.network.index
-    if unknown := [shown(name) for name in dict.fromkeys(names) if name not in index]:
-        among = f'zone of "{zones.name}" and no junction' if zones else "junction, and there are no zones"
-        raise InputError(
-            f'"{file}" names {names_text(unknown, most=4)}, which is no {among}. Open the file with its zones '
-            'first, or give "origin_lat", "origin_lon", "destination_lat" and "destination_lon".'
-        )
-    numbers = np.array([index[name] for name in names], np.int32)
-    if zones and not junctions:
-        return replace(zones, name=file), numbers, f'the zones of "{zones.name}"'
-    return *_at_points(area.points[numbers, ::-1], file), "junctions"
-
-
-def _at_points(points: Floats, file: str) -> tuple[Zones, Ints]:
-    distinct, numbers = np.unique(points, axis=0, return_inverse=True)
-    return Zones(name=file, shapes=shapely.points(distinct), residents=np.ones(len(distinct))), numbers.astype(np.int32)
-
-
-def _matrix(table: Columns) -> tuple[list[str], Floats] | None:
-    """All the origins' names and then all the destinations', and the trips, if the table is a matrix."""
-    corner, *across = table.cells
-    down = table.texts(corner)
-    if not across or 2 * len(set(across) & set(down)) <= len(across):
-        return None
-    trips = np.concatenate([table.weights(title) for title in across])
-    return [*down * len(across), *(title for title in across for _ in down)], trips
-
-
-def _flows(table: Columns, area: Area, zones: Zones | None) -> Zones | None:
-    starts = _points(table, _ORIGIN)
-    ends = _points(table, _DESTINATION)
-    origin, destination = (table.find(_joined(words, _PLACE)) for words in (_ORIGIN, _DESTINATION))
-    trips = None
-    if starts is not None and ends is not None:
-        (found, numbers) = _at_points(np.r_[starts, ends], table.name)
-        between = "points"
-    elif origin and destination:
-        found, numbers, between = _named_ends(
-            [*table.texts(origin), *table.texts(destination)], table.name, area, zones
-        )
-    elif matrix := _matrix(table):
-        (found, numbers, between) = _named_ends(matrix[0], table.name, area, zones)
-        trips = matrix[1]
-    else:
-        return None
-    how = ", with origins down and destinations across"
-    if trips is None:
-        taken = _joined((*_ORIGIN, *_DESTINATION), (*_PLACE, *_LATITUDE, *_LONGITUDE))
-        title = _weight_column(table, _TRIPS, taken)
-        trips = table.weights(title) if title else np.ones(len(numbers) // 2)
-        how = f", weighted by {shown(title)}" if title else ", with one trip for each row"
-    flows = Flows(numbers[: len(trips)], numbers[len(trips) :], trips)
-    pairs = count_text(int(np.count_nonzero(trips)), "origin-destination pair")
-    table.reading.remarks.append(f"It has {pairs} between {between}{how}.")
-    return replace(found, flows=flows)
+def _shapes(table: Columns, roles: Roles) -> NDArray[Any]:
+    if table.shapes is not None:
+        return table.shapes
+    if "at_lat" in roles and "at_lon" in roles:
+        return np.asarray(shapely.points(table.coordinates(roles["at_lon"]), table.coordinates(roles["at_lat"])))
+    if "at" in roles:
+        return table.written_shapes(roles["at"])
+    raise InputError(
+        f'"{table.name}" does not say where its zones are: its columns are {table.listed()}. '
+        'Say which hold the latitude and the longitude, or call them "lat" and "lon".'
+    )
 
 
 def _tell_what_is_off_the_map(zones: Zones, area: Area, reading: Reading) -> None:
@@ -172,20 +124,3 @@ def _tell_what_is_off_the_map(zones: Zones, area: Area, reading: Reading) -> Non
         places = count_text(int((~on_map).sum()), "place")
         far = length_text(FARTHEST)
         reading.remarks.append(f"Left out {places} more than {far} from the streets, with {lost:.1%} of the weight.")
-
-
-def read_demand(data: bytes, reading: Reading, area: Area, zones: Zones | None = None) -> Zones:
-    """An origin-destination table may name these `zones`."""
-    table = file_columns(data, reading, geographic=area.geographic)
-    found = (table.shapes is None and _flows(table, area, zones)) or _zones(table)
-    reading.refuse_unasked()
-    _tell_what_is_off_the_map(found, area, reading)
-    return found
-
-
-def try_reading(data: bytes, reading: Reading, area: Area, zones: Zones | None) -> tuple[Zones | InputError, Reading]:
-    """For a process of its own, from which the reading must come back after a refusal too."""
-    try:
-        return read_demand(data, reading, area, zones), reading
-    except InputError as refusal:
-        return refusal, reading

@@ -1,7 +1,8 @@
 """Weighted zones or points, with or without the trips between them, and how they lie on a map."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -25,7 +26,7 @@ class Flows(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Zones:
-    """`shapes` are Shapely's, with x for longitude. `labels` has each way to name the zones, such as their ids.
+    """`shapes` are Shapely's, with x for longitude. `labels` has each column that names the zones, by its title.
 
     Trips follow `flows` if there are any. Else they join `residents` and `jobs`, or what the map tells of those.
     """
@@ -34,7 +35,7 @@ class Zones:
     shapes: NDArray[Any]
     residents: Floats
     jobs: Floats | None = None
-    labels: tuple[tuple[str, ...], ...] = ()
+    labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     flows: Flows | None = None
 
     def __len__(self) -> int:

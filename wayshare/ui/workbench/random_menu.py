@@ -1,6 +1,7 @@
 """Random scenario: one click draws a town's demand, and a menu beside it says how."""
 
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import time
 from functools import partial
@@ -69,41 +70,73 @@ def _draw(draft: Draft) -> None:
     draft.request = request
 
 
-class _Upload(NamedTuple):
-    """The last file, kept so that it can be read in another way. `known` are the zones that it may name."""
+class _Uploads(NamedTuple):
+    """The last file, after the zones or trips that may go with it. They are kept to be read in another way."""
 
-    data: bytes
-    known: Zones | None
-    reading: Reading
+    files: tuple[tuple[bytes, Reading], ...] = ()
     faults: tuple[str, ...] = ()
 
 
-def _read(area: Area, upload: _Upload, stated: dict[str, str]) -> None:
-    """A refused file changes no demand. It is read in a process of its own, as maps are."""
+def _uploads() -> _Uploads:
+    uploads: _Uploads = current_visitor().extras.get("zone-upload", _Uploads())
+    return uploads
+
+
+def _holds_zones(reading: Reading) -> bool | None:
+    """False for trips, and None for a file that could not be opened."""
+    return reading.choices["holds"].value == "zones" if "holds" in reading.choices else None
+
+
+def _read(area: Area, files: Sequence[tuple[bytes, Reading]]) -> None:
+    """A refused file changes no demand. The files are read in a process of their own, as maps are."""
     from wayshare.scenario.demand.reading import try_reading
 
     extras = current_visitor().extras
-    reading = Reading(upload.reading.source, stated)
+    readings = [Reading(reading.source, reading.stated) for _, reading in files]
+    contents = [data for data, _ in files]
     try:
-        check_size(len(upload.data), reading.source, settings().upload_bytes)
-        task = partial(try_reading, upload.data, reading, area, upload.known)
-        outcome, reading = call(task, "Reading the zones", _READING_SECONDS)
+        check_size(len(contents[-1]), readings[-1].source, settings().upload_bytes)
+        task = partial(try_reading, list(zip(contents, readings)), area, bundled_zones(area))
+        outcome, readings = call(task, "Reading the zones", _READING_SECONDS)
     except InputError as refusal:
         outcome = refusal
     if isinstance(outcome, Zones):
         extras["zones"] = area.name, outcome
-    extras["zone-upload"] = upload._replace(reading=reading, faults=getattr(outcome, "messages", ()))
+    extras["zone-upload"] = _Uploads(tuple(zip(contents, readings)), getattr(outcome, "messages", ()))
 
 
 def _take(area: Area, key: str) -> None:
+    """Of the earlier files, the last with zones and the last with trips stay, so that either may come first."""
     if (file := st.session_state.get(key)) is not None:
         st.session_state["zone-uploads"] = st.session_state.get("zone-uploads", 0) + 1
-        _read(area, _Upload(file.getvalue(), own_zones(area) or bundled_zones(area), Reading(file.name)), {})
+        latest = {_holds_zones(reading): (data, reading) for data, reading in _uploads().files}
+        kept = [earlier for holds_zones, earlier in latest.items() if holds_zones is not None]
+        _read(area, [*kept, (file.getvalue(), Reading(file.name))])
+
+
+def _restate(area: Area, position: int, stated: dict[str, str]) -> None:
+    files = list(_uploads().files)
+    data, reading = files[position]
+    files[position] = data, Reading(reading.source, stated)
+    _read(area, files)
 
 
 def _forget() -> None:
     for key in ("zones", "zone-upload"):
         current_visitor().extras.pop(key, None)
+
+
+def _readings(area: Area, key: str) -> None:
+    """That of the last file, and folded away, that of the file which may go with it."""
+    files, faults = _uploads()
+    note(faults, "error")
+    *earlier, last = (reading for _, reading in files)
+    reading_panel(last, partial(_restate, area, len(earlier)), key)
+    for position, reading in enumerate(earlier):
+        if _holds_zones(last) is not None and _holds_zones(reading) == (not _holds_zones(last)):
+            label = "How the zones were read" if _holds_zones(reading) else "How the trips were read"
+            with st.expander(label, expanded=bool(reading.doubts)):
+                reading_panel(reading, partial(_restate, area, position), f"{key}-{position}")
 
 
 def _source(area: Area) -> None:
@@ -119,14 +152,13 @@ def _source(area: Area) -> None:
             text(f"Drawn from the density of residential streets{' and the shops' if area.shops else ''} on the map.")
     st.file_uploader(
         "Weighted zones or points, or an origin-destination table",
-        type=["geojson", "json", "gpkg", "csv", "tsv", "txt", "xlsx"],
+        type=["geojson", "json", "gpkg", "zip", "csv", "tsv", "txt", "xlsx"],
         key=key,
         on_change=while_shown(partial(_take, area, key)),
         max_upload_size=max(settings().upload_bytes // MEGABYTE, 1),
     )
-    if upload := current_visitor().extras.get("zone-upload"):
-        note(upload.faults, "error")
-        reading_panel(upload.reading, partial(_read, area, upload), key)
+    if _uploads().files:
+        _readings(area, key)
 
 
 def _people(draft: Draft, choices: _Choices) -> None:
