@@ -11,9 +11,7 @@ workbench(
         name="delegation",
         tagline="Small vehicles ride in large ones.",
         tools=(
-            Tool(
-                "large", "Large", "local_shipping", ("Click where a large vehicle starts.", _WHERE_TO), {"capacity": 3}
-            ),
+            Tool("large", "Large", "local_shipping", ("Click where a large vehicle starts.", _WHERE_TO)),
             Tool("small", "Small", "smart_toy", ("Click where a small vehicle starts.", _WHERE_TO)),
             Tool(
                 "closed_to_large",

@@ -1,6 +1,5 @@
 """The relay page."""
 
-from wayshare.scenario.relay.tidying import tidy
 from wayshare.ui.areas.use import shops_button
 from wayshare.ui.relay.sites import sites_panel
 from wayshare.ui.workbench.layout import workbench
@@ -12,7 +11,6 @@ workbench(
         tagline="People on their own trips pass parcels on.",
         beside_tools=shops_button,
         panels={"Where to put a relay point": sites_panel},
-        tidy=tidy,
         tools=(
             Tool("carriers", "Carrier", "person", ("Click where a carrier starts.", "Now click where they are going.")),
             Tool("parcels", "Parcel", "package_2", ("Click where a parcel waits.", "Now click where it must go.")),

@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from wayshare.roads.sources import bundled_area
-from wayshare.scenario.defaults import default_costs, default_van
 from wayshare.scenario.demand.drawing import demand_like, in_district
 from wayshare.scenario.demand.town import Town, named
 from wayshare.scenario.fields import Document
@@ -17,7 +16,7 @@ LOCKERS = 12
 CANDIDATES = 48
 VANS = 12
 HEAD = {
-    "format": 2,
+    "format": 3,
     "problem": "relay",
     "title": "Coquimbo: a day against the vans",
     "description": "An invented day in Coquimbo and La Serena: 300 parcels, 300 people on their own trips, vans and a "
@@ -28,7 +27,7 @@ HEAD = {
 def study() -> Document:
     area = bundled_area("coquimbo", timed=True)
     modes = list(Mode)
-    settings = HEAD | {"network": "coquimbo", "mode": "drive", "objective": "money", "costs": default_costs("drive")}
+    settings = HEAD | {"network": "coquimbo", "mode": "drive", "objective": "money", "defaults": "europe"}
     settings |= {"service_seconds": 60}
     people = {Mode.DRIVE: 50, Mode.BIKE: 35, Mode.WALK: 15}
     demand = replace(demand_like(settings, area), first=8 * 3600, last=17 * 3600, shares=people)
@@ -38,7 +37,7 @@ def study() -> Document:
     depot, *sites = (town.place(site, modes) for site in town.sites(1 + LOCKERS + CANDIDATES, modes))
     shift = {"earliest": "08:00", "latest": "19:00"}
     return settings | {
-        "vans": [{"id": "Van", "depot": depot, "count": VANS} | default_van() | shift],
+        "vans": [{"id": "Van", "depot": depot, "count": VANS} | shift],
         "relay_points": named("Locker", [{"at": site} for site in sites[:LOCKERS]]),
         "candidates": named("Candidate", [{"at": site} for site in sites[LOCKERS:]]),
         "carriers": drawn["carriers"],

@@ -13,10 +13,10 @@ from pathlib import Path
 
 from benchmarks.common import in_child, print_table
 from wayshare.roads.sources import bundled_area
-from wayshare.scenario.defaults import with_default_costs
 from wayshare.scenario.demand.drawing import fresh_scenario
 from wayshare.scenario.demand.settings import Demand
 from wayshare.scenario.loader import read_scenario
+from wayshare.scenario.rates import with_costs
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.run import run
 from wayshare.solvers.relay.problem import Relay
@@ -37,7 +37,7 @@ def crowd(parcels: int, seed: int, *, plain: bool = False) -> Relay:
         "parcels": [],
     }
     if not plain:
-        settings = with_default_costs(settings | {"objective": "money", "service_seconds": 60})
+        settings = with_costs(settings | {"objective": "money", "service_seconds": 60})
     demand = replace(_DEMAND, shares={Mode.DRIVE: 100}) if plain else _DEMAND
     counts = {"parcels": parcels, "carriers": 2 * parcels, "relay_points": max(parcels // _PARCELS_FOR_A_POINT, 10)}
     document = fresh_scenario(settings, bundled_area("gothenburg"), seed, counts, demand=demand)

@@ -60,4 +60,6 @@ def test_pairs_and_groups_follow_a_new_name_and_go_with_a_traveller():
 def test_every_preset_is_recognised_after_any_other():
     presets = (FRIENDS, TAXIS, ONE_FARE, CUSTOM)
     for first in presets:
-        assert [preset_of(with_preset(with_preset(FORK, first), then)) for then in presets] == list(presets)
+        area = read_scenario(FORK).area
+        before = with_preset(FORK, first, area).document
+        assert [preset_of(with_preset(before, then, area).document) for then in presets] == list(presets)

@@ -49,7 +49,7 @@ def test_travellers_merge_if_that_saves_more_seconds_than_it_costs(method, merge
     keys = {"travellers": travellers, "destination": "C", "speed_factor": 2, "merge_seconds": merge_seconds}
     report = told("confluence", method, **keys)
     assert values(report.together, "cost", "group_distance") == [cost, metres]
-    assert values(report.together, "money", "co2") == [metres / 2000, metres / 10_000]
+    assert values(report.together, "money", "co2") == [cost / 100, metres / 10_000]
     assert values(report.apart, "cost", "money", "co2") == [900, 9, 1.8]
 
 

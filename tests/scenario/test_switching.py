@@ -3,15 +3,12 @@
 import pytest
 
 from wayshare.problems import PROBLEMS
-from wayshare.scenario import defaults
 from wayshare.scenario.cells import cell_of, value_of
 from wayshare.scenario.columns import columns
 from wayshare.scenario.editor_keys import offered
-from wayshare.scenario.edits import new_item, with_item_values
 from wayshare.scenario.examples import examples
 from wayshare.scenario.loader import read_scenario
 from wayshare.scenario.relay.model import CarrierItem, ParcelItem, RelayModel
-from wayshare.scenario.relay.tidying import tidy
 from wayshare.scenario.switching import switched, with_time_enough
 from wayshare.solvers.routing.modes import Mode
 
@@ -30,12 +27,12 @@ def test_a_limit_keeps_the_time_that_it_allows():
     assert (timed, notices) == (RELAY | {"mode": "bike", "carriers": carriers}, ())
     assert switched(timed, Mode.WALK).document == timed | {"mode": "walk"}
     carriers = [ANN | {"max_detour": 889}, BO | {"max_detour": 889, "speed_kmh": 32}]
-    assert switched(timed, None) == (RELAY | {"speed_kmh": 16, "carriers": carriers}, ())
+    assert switched(timed, None) == (RELAY | {"speed_kmh": 16, "priced_as": "bike", "carriers": carriers}, ())
 
 
 def test_a_carrier_s_own_mode_becomes_its_speed():
     steady = switched(RELAY | {"mode": "drive", "carriers": [ANN | {"mode": "walk"}, BO]}, None).document
-    assert (steady["speed_kmh"], steady["carriers"]) == (25, [ANN | {"speed_kmh": 5}, BO])
+    assert (steady["speed_kmh"], steady["carriers"]) == (25, [ANN | {"speed_kmh": 5, "priced_as": "walk"}, BO])
 
 
 @pytest.mark.parametrize(
@@ -71,39 +68,12 @@ def test_only_who_has_become_too_slow_gets_a_later_deadline():
     assert "Ann (08:40)" in notice
 
 
-def test_a_depot_brings_the_objective_and_the_default_costs():
-    before = RELAY | {"mode": "bike", "carriers": [ANN | {"mode": "drive"}, BO]}
-    after = tidy(before, before | {"vans": [new_item(before, "vans", ["A"])]}, AREA)
-    after = tidy(after, after | {"vans": [*after["vans"], new_item(after, "vans", ["B"])]}, AREA)
-    problem = read_scenario(after).problem
-    assert problem.objective == "money"
-    assert {x.id: x.per_hour for x in problem.carriers if not x.id.endswith("2")} == {
-        "Ann": 19.91,
-        "Bo": 12.41,
-        "Van A 1": 39.3,
-        "Van B 1": 39.3,
-    }
-    assert defaults.uses_defaults(after)
-    own = before | {"costs": {"per_hour": 7}}
-    assert tidy(own, own | {"vans": [new_item(own, "vans", ["A"])]}, AREA)["costs"] == {"per_hour": 7}
-
-
-def test_default_pay_follows_the_mode_and_chosen_pay_stays():
-    def pay(document):
-        return [carrier.per_hour for carrier in read_scenario(document).problem.carriers]
-
-    def edited(document, name, **values):
-        return tidy(document, with_item_values(document, "carriers", name, values), AREA)
-
-    paid = defaults.with_default_costs(RELAY | {"mode": "bike"})
-    assert pay(edited(paid, "Ann", mode="drive")) == [19.91, 12.41]
-    assert pay(edited(paid, "Ann", per_hour=19.91)) == [19.91, 12.41]
-    assert pay(switched(edited(paid, "Ann", mode="walk"), Mode.DRIVE).document) == [12.41, 19.91]
-    assert pay(switched(edited(paid, "Ann", per_hour=5), Mode.DRIVE).document) == [5, 19.91]
-
-
-def test_a_new_relay_point_never_closes():
-    assert new_item(RELAY, "relay_points", ["A"]) == {"id": "Relay point 1", "at": "A"}
+def test_walkers_with_a_free_destination_get_time_to_meet():
+    """Bo lives 25 minutes' walk from Ann. She has the less time, so he walks to her."""
+    travellers = [{"id": "Ann", "origin": "A", "latest": "00:05"}, {"id": "Bo", "origin": "B", "latest": "00:10"}]
+    document = {"problem": "confluence", "mode": "walk", "travellers": travellers}
+    retimed = with_time_enough(document, AREA).document
+    assert [item["latest"] for item in retimed["travellers"]] == ["00:05", "00:40"]
 
 
 def test_editors_offer_the_keys_that_apply_and_those_that_are_set():

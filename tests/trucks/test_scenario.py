@@ -122,8 +122,8 @@ def test_a_cell_of_the_matrix_changes_its_own_loads_only():
     area = SCENARIO.area
     assert list(place_names(DOCUMENT, area).values()) == ["Mill", "Port", "Depot"]
     logs, salt = DOCUMENT["loads"]
-    assert with_truckloads(DOCUMENT, area, A, B, 5)["loads"] == [logs | {"count": 5}, salt]
-    assert with_truckloads(DOCUMENT, area, A, B, 0)["loads"] == [salt]
-    assert truckloads(with_truckloads(DOCUMENT, area, B, C, 4), area) == {(A, B): 2, (B, A): 1, (B, C): 4}
+    assert with_truckloads(DOCUMENT, area, A, B, 5, 0)["loads"] == [logs | {"count": 5}, salt]
+    assert with_truckloads(DOCUMENT, area, A, B, 0, 0)["loads"] == [salt]
+    assert truckloads(with_truckloads(DOCUMENT, area, B, C, 4, 0), area) == {(A, B): 2, (B, A): 1, (B, C): 4}
     twice = DOCUMENT | {"loads": [logs, logs | {"id": "More logs"}]}
-    assert [load["count"] for load in with_truckloads(twice, area, A, B, 3)["loads"]] == [2, 1]
+    assert [load["count"] for load in with_truckloads(twice, area, A, B, 3, 0)["loads"]] == [2, 1]

@@ -76,7 +76,7 @@ def test_a_depot_brings_the_answer_against_vans(page, server):
     scenario = bench.saved()
     plan = bench.saved("plan")
     wayshare.check(scenario, plan)
-    assert scenario["costs"]["per_hour"] == 12.41
+    assert (scenario["format"], scenario["defaults"], set(scenario["vans"][0])) == (3, "europe", {"id", "depot"})
     page.get_by_text("By van alone", exact=True).first.click()
     expect(page.locator(".ws-figures").nth(1)).to_contain_text(f"€{plan['vans_only']['cost']:.2f}")
     bench.solved()

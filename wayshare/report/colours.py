@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from wayshare.report.view import Presentation, Report
+from wayshare.scenario.defaults import filled
 from wayshare.scenario.fields import Document
 
 # Okabe and Ito's colours, then some of Paul Tol's: told apart with colour blindness, and seen on light and dark.
@@ -22,5 +23,5 @@ def colours(document: Document, presentation: Presentation, report: Report | Non
     own = [item["id"] for key in presentation.movers for item in document.get(key, [])]
     sides = report.sides if report else ()
     colour = _assign([*own, *(line.mover for side in sides for line in side.lines)])
-    fleets = [van["id"] for van in document.get("vans") or () if van.get("count") not in (None, 1)]
+    fleets = [van["id"] for van in filled(document).get("vans") or () if van.get("count") not in (None, 1)]
     return colour | {f"{name} 1": colour[name] for name in fleets}

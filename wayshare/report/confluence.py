@@ -1,6 +1,7 @@
 """A confluence plan in words: who meets whom, where and when, and what each one's way costs."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -8,6 +9,7 @@ from wayshare.report.costs import Travel, with_costs
 from wayshare.report.steps import party_flow, place, rides, stretch_text, wait_steps
 from wayshare.report.view import Event, Figure, Flow, Itinerary, Line, Presentation, Side, Step
 from wayshare.scenario.loader import Scenario
+from wayshare.scenario.rates import payee_of
 from wayshare.solvers.confluence.problem import Confluence, Traveller
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Leg, Plan
@@ -192,12 +194,11 @@ def _figures(problem: Confluence, plan: Plan, journeys: list[Journey], stretches
     return figures
 
 
-def _travel(mode: Mode | None, stretch: Stretch) -> Travel:
-    """A group that drives shares one car."""
+def _travels(problem: Confluence, mode: Mode, stretch: Stretch) -> Iterator[Travel]:
+    """A group that drives shares one car. Each merge is paid as the travel that it costs in the plan."""
     size = len(stretch.leg.riders)
-    return Travel(
-        mode, stretch.seconds, stretch.metres, size * stretch.alpha, 1 if mode in (None, Mode.DRIVE) else size
-    )
+    yield Travel(mode, stretch.seconds, stretch.metres, size * stretch.alpha, 1 if mode is Mode.DRIVE else size)
+    yield Travel(mode, (len(stretch.parts) - 1) * problem.merge_cost / problem.speed, 0.0)
 
 
 def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
@@ -206,12 +207,13 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     assert isinstance(problem, Confluence)
     stretches = {id(stretch): stretch for journey in journeys for stretch in journey.stretches}
     events = [_merge(stretch) for stretch in stretches.values() if len(stretch.parts) > 1]
+    mode = payee_of(scenario.document).mode
     figures = with_costs(
         _figures(problem, plan, journeys, list(stretches.values())),
         scenario,
-        (_travel(problem.mode, stretch) for stretch in stretches.values()),
+        (travel for stretch in stretches.values() for travel in _travels(problem, mode, stretch)),
         at=3,
-        paid_for="each traveller's time on the way, times their group's alpha",
+        paid_for="each traveller's time on the way, times their group's alpha, and any merge costs",
     )
     if problem.destination is None and plan.destination is not None and journeys:
         best = "The best destination for going alone" if is_baseline else "The best destination"

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from wayshare.report.view import Figure
-from wayshare.scenario.fields import CostsPart
 from wayshare.scenario.loader import Scenario
+from wayshare.scenario.rates import Payee, costs_of, currency_of, has_costs, payee_of, rate_of
 from wayshare.solvers.routing.modes import Mode
 
 
@@ -23,14 +23,18 @@ def with_costs(
     figures: Sequence[Figure], scenario: Scenario, travels: Iterable[Travel], *, at: int, paid_for: str
 ) -> tuple[Figure, ...]:
     """The figures, and if the scenario has `costs`, money and CO2 from place `at` on. `paid_for` explains the money."""
-    if scenario.document.get("costs") is None:
+    document = scenario.document
+    if not has_costs(document):
         return tuple(figures)
-    costs = CostsPart.model_validate(scenario.document["costs"])
+    costs = costs_of(document)
+    usual = payee_of(document)
     travels = list(travels)
-    money = costs.per_hour * sum(x.seconds * x.paid for x in travels) / 3600
-    grams = sum(costs.co2(x.mode) * x.vehicles * x.metres for x in travels) / 1000
+    money = rate_of(costs, usual, "per_hour") * sum(x.seconds * x.paid for x in travels) / 3600
+    per_km = {mode: rate_of(costs, Payee(mode) if mode else usual, "co2_g_per_km") for mode in (None, *Mode)}
+    grams = sum(per_km[x.mode] * x.vehicles * x.metres for x in travels) / 1000
+    currency = currency_of(document)
     priced = (
-        Figure("money", "Money", money, "money", help=f"The pay an hour, for {paid_for}.", currency=costs.currency),
+        Figure("money", "Money", money, "money", help=f"The pay an hour, for {paid_for}.", currency=currency),
         Figure("co2", "CO2", grams / 1000, "kg", help="Each mode's grams a kilometre, for all that is travelled."),
     )
     return *figures[:at], *priced, *figures[at:]

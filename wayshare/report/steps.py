@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from wayshare.report.view import Counts, Step
 from wayshare.roads.area import Area
+from wayshare.scenario import rates
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.measures import modes_of
 from wayshare.solvers.core.plan import Leg, Plan
@@ -32,7 +33,7 @@ def stopping_places(scenario: Scenario) -> NDArray[np.bool_]:
 
 
 def currency_of(scenario: Scenario) -> str:
-    return str((scenario.document.get("costs") or {}).get("currency") or "")
+    return rates.currency_of(scenario.document)
 
 
 def way_text(problem: Problem, route: str, leg: Leg) -> str:

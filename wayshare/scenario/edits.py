@@ -1,16 +1,16 @@
 """Changes to a scenario document. Each returns a new one and shares the rest with the old, so undo is cheap."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import count
 from typing import Any
 
 from wayshare.roads.area import Area
 from wayshare.roads.sources import bundled_name
 from wayshare.scenario.columns import columns, item_lists, keys_holding
-from wayshare.scenario.fields import Document, Holds, Item, seconds_of, time_text
+from wayshare.scenario.fields import Document, Holds, Item
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import format_of
-from wayshare.scenario.places import Written
+from wayshare.scenario.rates import with_costs
 
 MORNING = 8 * 3600
 
@@ -33,18 +33,16 @@ def free_name(noun: str, taken: set[str]) -> str:
     return next(name for number in count(1) if (name := f"{noun.capitalize()} {number}") not in taken)
 
 
-def new_item(document: Document, key: str, places: Sequence[Written]) -> Document:
-    """An item for a list. A trip can start when the first of the others does, or in the morning, and has no end."""
-    model = lists_of(document)[key]
-    others = items_of(document)
-    item: Document = {"id": free_name(model.noun, {other["id"] for other in others})}
-    item |= zip(keys_holding(model, Holds.PLACE), places)
-    timed = [name for name, other in lists_of(document).items() if {"earliest", "origin"} <= columns(other).keys()]
-    if key in timed:
-        starts = [seconds_of(other, "earliest") or 0.0 for name in timed for other in document.get(name, [])]
-        if start := min(starts, default=MORNING):
-            item["earliest"] = time_text(start)
-    return item
+def with_setting(document: Document, path: tuple[str, ...], value: Any) -> Document:
+    """With the value at the end of a path of keys. The aim of money brings costs."""
+    changed = _with_value(document, path, value)
+    return with_costs(changed) if path == ("objective",) and value == "money" else changed
+
+
+def _with_value(part: Document, path: tuple[str, ...], value: Any) -> Document:
+    key = path[0]
+    rest = path[1:]
+    return with_values(part, {key: _with_value(part.get(key) or {}, rest, value) if rest else value})
 
 
 def with_item_values(document: Document, key: str, name: str, values: Mapping[str, Any]) -> Document:

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInf
 
 from wayshare.files.clock import parse_clock
 from wayshare.roads.area import Area
+from wayshare.scenario.defaults import filled, for_mode
 from wayshare.scenario.places import Placing
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import DAY, clock_text
@@ -81,12 +82,36 @@ def _place(value: Any, info: ValidationInfo) -> int:
     return placing.junction_of(info.context["area"], value, info.context.get("modes", ()))
 
 
+def _by_mode(least: float, most: float) -> PlainValidator:
+    """For one number, or an object with one for each mode."""
+    wanted = f"a number from {least:g} to {most:,.0f}"
+
+    def is_sound(number: Any) -> bool:
+        return isinstance(number, int | float) and not isinstance(number, bool) and least <= number <= most
+
+    def read(value: Any) -> dict[str, float]:
+        if is_sound(value):
+            return {mode.value: float(value) for mode in Mode}
+        if not isinstance(value, dict):
+            raise ValueError(f'is {shown(value)}. Give {wanted}, or one for each mode, such as {{"drive": 2}}.')
+        for mode, number in value.items():
+            if mode not in tuple(Mode):
+                raise ValueError(f"has the unknown mode {shown(mode)}. Use one of: {', '.join(Mode)}.")
+            if number is not None and not is_sound(number):
+                raise ValueError(f"is {shown(number)} for {Mode(mode).doing}. Give {wanted}.")
+        return {mode: float(number) for mode, number in value.items() if number is not None}
+
+    return PlainValidator(read)
+
+
 Place = Annotated[int, PlainValidator(_place), Holds.PLACE]
 Time = Annotated[float, PlainValidator(_time), Holds.TIME]
 Amount = Annotated[float, Field(ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST)]
 Speed = Annotated[float, Field(ge=0.01, le=10_000)]
 SpeedFactor = Annotated[float, Field(ge=0.01, le=100)]
+AmountByMode = Annotated[dict[str, float], _by_mode(0, LARGEST)]
+FactorByMode = Annotated[dict[str, float], _by_mode(0.01, 100)]
 ModeName = Literal["drive", "bike", "walk"]
 
 
@@ -154,21 +179,15 @@ class TripItem(Window, Travelling):
         return {key: getattr(self, key) for key in ("id", "origin", "destination", "earliest", "latest")}
 
 
-class EmissionsPart(ScenarioObject):
-    drive: Amount = Field(0, title="Driving (g/km)")
-    bike: Amount = Field(0, title="Cycling (g/km)")
-    walk: Amount = Field(0, title="Walking (g/km)")
+class RatesPart(ScenarioObject):
+    per_hour: AmountByMode = Field({}, title="Pay an hour", description="For travel and stops, not for waiting.")
+    co2_g_per_km: AmountByMode = Field({}, title="CO2 (g/km)")
 
 
-class CostsPart(ScenarioObject):
+class CostsPart(RatesPart):
     currency: str = Field("", max_length=20, title="Currency", description="A label, such as EUR.")
-    per_hour: Amount = Field(0, title="Pay an hour", description="For travel and stops, not for waiting.")
     per_handoff: Amount = Field(0, title="Fee for a handoff")
-    co2_g_per_km: EmissionsPart | None = Field(None, title="CO2")
-
-    def co2(self, mode: Mode | None) -> float:
-        """Grams a kilometre. Without a mode, everyone is on the roads for driving."""
-        return float(getattr(self.co2_g_per_km, mode or Mode.DRIVE, 0.0))
+    vans: RatesPart | None = Field(None, title="Vans")
 
 
 class CalendarPart(ScenarioObject):
@@ -193,23 +212,31 @@ class ScenarioModel(ScenarioObject):
         description="Whose roads and travel times apply. If empty: a steady speed, as in the papers.",
     )
     speed_kmh: Speed = Field(30, title="Speed (km/h)", description="How fast everything moves, unless it has its own.")
-    speed_factor: SpeedFactor = Field(
-        1, title="Speed factor", description="Divides every road's time: 2 is twice as fast."
+    speed_factor: FactorByMode = Field(
+        {}, title="Speed factor", description="Divides every road's time: 2 is twice as fast."
     )
+    priced_as: ModeName | None = Field(
+        None, title="Pay and CO2 as for", description="At a steady speed, whose rates count. If empty: driving's."
+    )
+    defaults: Literal["europe"] | None = Field(None, title="Defaults")
     costs: CostsPart | None = Field(None, title="Costs")
     calendar: CalendarPart | None = None
     left_out: dict[str, list[str]] = Field({})  # by list or file: the constraints that its reading could not keep
+
+    @model_validator(mode="before")
+    @classmethod
+    def _apply_defaults(cls, data: Any) -> Any:
+        return filled(data) if isinstance(data, dict) else data
+
+    def factor(self, mode: Mode | None) -> float:
+        """By which the roads' times for a mode are divided."""
+        return float(for_mode(self.speed_factor, mode, 1.0))
 
     def speed(self, own_kmh: float | None = None) -> float:
         """In metres a second; or 1 with a mode, whose roads are measured in seconds."""
         return 1.0 if self.mode else (own_kmh or self.speed_kmh) / 3.6
 
-    @property
-    def tariff(self) -> CostsPart:
-        """`costs`, in which all is free if the scenario has none."""
-        return self.costs or CostsPart.model_validate({})
-
     def roads(self, area: Area) -> dict[str, Any]:
         """The arguments of a `Problem` that say on which roads it is posed."""
         mode = Mode(self.mode) if self.mode else None
-        return {"network": area.network_for(mode, self.speed_factor), "mode": mode}
+        return {"network": area.network_for(mode, self.factor(mode)), "mode": mode}

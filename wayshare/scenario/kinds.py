@@ -46,6 +46,7 @@ class Kind:
     draw: Callable[[Town, Document, Mapping[str, int]], Document]
     usual_counts: Mapping[str, int]
     usual_if_any: Mapping[str, int] = field(default_factory=dict)  # for a scenario that has some already
+    new_items: Mapping[str, Document] = field(default_factory=dict)  # by list: what one that is added starts with
     trips: tuple[str, ...]
     usual_detour: float | None = None  # seconds
     mixes_modes: bool = False  # whether each of those who set out has a mode of their own

@@ -22,6 +22,7 @@ COUNTERPARTS = {
 _INSTEAD_WITH_A_MODE = {key: f'Give "{other}" instead' for key, other in COUNTERPARTS.items()} | {
     "prices": 'Give "costs" and the objective "money" instead',
     "drones": "Leave it out",
+    "priced_as": "Leave it out",
     "small_network": 'Give "small_mode" instead',
 }
 _ONLY_WITH_A_MODE = {*COUNTERPARTS.values(), "small_mode", "small_cost"}
@@ -29,6 +30,8 @@ _NEW_IN_FORMAT_2 = _ONLY_WITH_A_MODE | {
     *("mode", "service_seconds", "max_handoffs", "costs", "vans", "per_hour", "fixed", "open_start", "open_end"),
     *("pickup_seconds", "delivery_seconds", "pickup_windows", "delivery_windows", "calendar", "left_out"),
 }
+_NEW_IN_FORMAT_3 = {"defaults", "priced_as", "per_parcel"}
+_SITES = ("relay_points", "candidates")
 _MODES = ", ".join(f'"{mode}"' for mode in Mode)
 
 
@@ -39,11 +42,17 @@ def applies(key: str, document: Mapping[str, Any], *, of_item: bool = False) -> 
     return key not in _INSTEAD_WITH_A_MODE
 
 
+def _listed(document: Mapping[str, Any], key: str) -> list[Document]:
+    """A list that is still the name of a table counts as one item of which nothing is known."""
+    items = document.get(key) or []
+    return [item for item in items if isinstance(item, dict)] if isinstance(items, list) else [{}]
+
+
 def modes_of(document: Mapping[str, Any]) -> tuple[Mode, ...]:
     """The modes that a scenario uses, its own first; none if it has no mode. It need not be sound."""
-    carriers = document.get("carriers")
-    named = [document.get("mode"), document.get("small_mode"), Mode.DRIVE if document.get("vans") else None]
-    named += [item.get("mode") for item in carriers if isinstance(item, dict)] if isinstance(carriers, list) else []
+    named = [document.get("mode"), document.get("small_mode")]
+    named += [item.get("mode") or Mode.DRIVE for item in _listed(document, "vans")]
+    named += [item.get("mode") for item in _listed(document, "carriers")]
     return tuple(dict.fromkeys(Mode(name) for name in named if name in tuple(Mode))) if named[0] else ()
 
 
@@ -55,7 +64,11 @@ def placed_modes(document: Mapping[str, Any]) -> Callable[[str, Mapping[str, Any
     every = modes_of(document)
 
     def of(key: str, item: Mapping[str, Any]) -> tuple[Mode, ...]:
-        own = {"carriers": item.get("mode"), "vans": Mode.DRIVE, "small": document.get("small_mode")}
+        own = {
+            "carriers": item.get("mode"),
+            "vans": item.get("mode") or Mode.DRIVE,
+            "small": document.get("small_mode"),
+        }
         if not every or key not in (*own, "large", "closed_to_large"):
             return every
         return (Mode(name),) if (name := own.get(key)) and name in tuple(Mode) else every[:1]
@@ -100,19 +113,28 @@ def measure_faults(model: type[ScenarioObject], document: Document) -> list[str]
     return faults
 
 
+def _needs_format_3(owner: str, part: Document) -> bool:
+    costs = part["costs"] if isinstance(part.get("costs"), dict) else {}
+    return bool(
+        part.keys() & _NEW_IN_FORMAT_3
+        or part.get("lines")
+        or (owner in _SITES and "fixed" in part)
+        or (owner == "vans" and part.keys() & {"mode", "speed_factor"})
+        or isinstance(part.get("speed_factor"), dict)
+        or isinstance(costs.get("per_hour"), dict)
+        or isinstance(costs.get("co2_g_per_km"), int | float)
+        or "vans" in costs
+    )
+
+
+def _needs_format_2(owner: str, part: Document) -> bool:
+    hours = owner in _SITES and part.keys() & {"earliest", "latest"}
+    return bool(hours or part.keys() & _NEW_IN_FORMAT_2 or part.get("objective") == "money" or part.get("size") == 0)
+
+
 def format_of(model: type[ScenarioObject], document: Document) -> int:
     """The oldest format that can hold a scenario, so that older versions open all that they can."""
-    return max(_format_of_part(owner, part) for owner, _, part in _parts(model, document))
-
-
-def _format_of_part(owner: str, part: Document) -> int:
-    is_site = owner in ("relay_points", "candidates")
-    costs = part["costs"] if isinstance(part.get("costs"), dict) else {}
-    by_mode = isinstance(costs.get("per_hour"), dict) or isinstance(part.get("speed_factor"), dict)
-    has_rent = is_site and "fixed" in part
-    if by_mode or has_rent or part.get("lines") or "per_parcel" in part or (owner == "vans" and "mode" in part):
+    parts = [(owner, part) for owner, _, part in _parts(model, document)]
+    if any(_needs_format_3(*each) for each in parts):
         return 3
-    has_hours = is_site and part.keys() & {"earliest", "latest"}
-    if has_hours or part.keys() & _NEW_IN_FORMAT_2 or part.get("objective") == "money" or part.get("size") == 0:
-        return 2
-    return 1
+    return 2 if any(_needs_format_2(*each) for each in parts) else 1

@@ -4,17 +4,21 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from wayshare.roads.area import Area
+from wayshare.roads.estimates import refuse_missing
 from wayshare.roads.sources import suited
-from wayshare.roads.times import USUAL_KMH
+from wayshare.roads.times import USUAL_KMH, estimate_notice
 from wayshare.scenario.change_of_area import with_places
 from wayshare.scenario.columns import columns
-from wayshare.scenario.defaults import with_pay_for_mode
+from wayshare.scenario.defaults import for_mode
 from wayshare.scenario.edits import lists_of, with_values
-from wayshare.scenario.fields import Document, ScenarioObject, time_text
+from wayshare.scenario.fields import LARGEST, Document, ScenarioObject, time_text
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import read_scenario
 from wayshare.scenario.measures import COUNTERPARTS, applies, modes_of
+from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import TOLERANCE, Problem
 from wayshare.solvers.core.wording import names_text
@@ -36,7 +40,7 @@ class Switched(NamedTuple):
 def switched(document: Document, mode: Mode | None) -> Switched:
     """The scenario need not be sound. From one mode to another, limits are in seconds already."""
     if bool(document.get("mode")) == bool(mode):
-        return Switched(with_pay_for_mode(with_values(document, {"mode": mode and mode.value}), document))
+        return Switched(with_values(document, {"mode": mode and mode.value}))
     model = kind_of(document["problem"]).model
     changed = _timed(document, mode) if mode else _steady(document)
     lost = dict.fromkeys(_titles_not_applying(model, changed, changed))
@@ -53,12 +57,12 @@ def switched(document: Document, mode: Mode | None) -> Switched:
     notices = (
         (f"Left out, as {way} has no place for it: {names_text(list(lost))}. Undo brings it back.",) if lost else ()
     )
-    return Switched(with_pay_for_mode(result, document), notices)
+    return Switched(result, notices)
 
 
 def _titles_not_applying(model: type[ScenarioObject], part: Document, document: Document) -> Iterator[str]:
     for key, column in columns(model).items():
-        if part.get(key) and not applies(key, document, of_item=part is not document):
+        if part.get(key) and key != "priced_as" and not applies(key, document, of_item=part is not document):
             yield column.title
 
 
@@ -85,15 +89,20 @@ def _timed(document: Document, mode: Mode) -> Document:
 
 
 def _steady(document: Document) -> Document:
-    """Each one's speed is the usual one for its mode."""
+    """Each one's speed is the usual one for its mode, and its pay and CO2 stay those of that mode."""
     limits = {seconds: metres for metres, seconds in _LIMITS.items()}
 
     def speed_of(part: Document, mode: str | None = None) -> float:
-        factor = part.get("speed_factor") or document.get("speed_factor") or 1
-        return float(round(USUAL_KMH[Mode(part.get("mode") or mode or document["mode"])] * factor, 2))
+        mode = part.get("mode") or mode or document["mode"]
+        factor = for_mode(part.get("speed_factor"), mode) or for_mode(document.get("speed_factor"), mode, 1)
+        return float(round(USUAL_KMH[Mode(mode)] * factor, 2))
+
+    def priced_as(part: Document, usual: str) -> str | None:
+        return None if part.get("mode") == usual else part.get("mode")
 
     def steady(part: Document, speed: float, shown: bool) -> Document:
-        values = {"mode": None, "speed_factor": None, "speed_kmh": speed if shown else None}
+        values: Document = {"mode": None, "speed_factor": None, "speed_kmh": speed if shown else None}
+        values["priced_as"] = priced_as(part, Mode.DRIVE if part is document else document["mode"])
         return with_values(_converted(part, limits, speed / 3.6), values)
 
     usual = speed_of(document)
@@ -117,6 +126,16 @@ def on_suited_area(document: Document, area: Area) -> tuple[Document, Area]:
     return (document, area) if twin is area else (with_places(document, kept), twin)
 
 
+def in_mode(document: Document, area: Area, mode: Mode | None) -> tuple[Switched, Area]:
+    """All that a switch takes: the keys, the map, and time enough. Raises InputError if the map lacks the mode."""
+    converted = switched(document, mode)
+    document, area = on_suited_area(converted.document, area)
+    refuse_missing(area, modes_of(document))
+    retimed = with_time_enough(document, area)
+    estimated = (estimate_notice(area.streets, modes_of(document)),) if mode and not area.modes else ()
+    return Switched(retimed.document, converted.notices + retimed.notices + estimated), area
+
+
 def with_time_enough(document: Document, area: Area) -> Switched:
     """Those who have become too slow for their own trip get a later deadline. Cargo keeps its own."""
     try:
@@ -136,22 +155,38 @@ def with_time_enough(document: Document, area: Area) -> Switched:
 
 
 def _later_deadlines(problem: Problem) -> Iterator[tuple[str, float]]:
+    movers = [x for key in ("carriers", "travellers", "vehicles") for x in getattr(problem, key, ())]
+    hurried = [
+        mover
+        for mover in movers
+        if mover.latest < math.inf and not getattr(mover, "open_start", False) and not getattr(mover, "open_end", False)
+    ]
+    if not hurried or len(movers) > _MOST_RETIMED:
+        return
+    meeting = getattr(problem, "destination", None)  # travellers share one
+    if meeting is None and hasattr(problem, "travellers"):
+        meeting = _least_late_meeting(problem, movers)
+    for mover in hurried:
+        seconds = _seconds_from(problem, mover)[getattr(mover, "destination", meeting)]
+        if mover.latest + TOLERANCE < mover.earliest + seconds < math.inf:
+            yield mover.id, math.ceil((mover.earliest + _SPARE * seconds) / _ROUND) * _ROUND
+
+
+def _seconds_from(problem: Problem, mover: Any) -> Floats:
+    """How long a mover takes from its origin to each junction."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 
-    movers = [x for key in ("carriers", "travellers", "vehicles") for x in getattr(problem, key, ())]
-    if len(movers) <= _MOST_RETIMED:
-        for mover in movers:
-            given = vars(problem) | vars(mover)  # travellers share one destination and one speed
-            if (
-                mover.latest == math.inf
-                or given["destination"] is None
-                or given.get("open_start")
-                or given.get("open_end")
-            ):
-                continue
-            first, other, length = problem.network_of(mover.id).out
-            reach = dijkstra(csr_array((length, other, first), (len(first) - 1,) * 2), indices=mover.origin)
-            seconds = reach[given["destination"]] / given["speed"]
-            if mover.latest + TOLERANCE < mover.earliest + seconds < math.inf:
-                yield mover.id, math.ceil((mover.earliest + _SPARE * seconds) / _ROUND) * _ROUND
+    first, other, length = problem.network_of(mover.id).out
+    reach = dijkstra(csr_array((length, other, first), (len(first) - 1,) * 2), indices=mover.origin)
+    speed = (vars(problem) | vars(mover))["speed"]  # travellers share one
+    return np.asarray(reach / speed)
+
+
+def _least_late_meeting(problem: Problem, travellers: list[Any]) -> int:
+    """The junction, of those that all can reach, at which the latest of them is least late."""
+    lateness = np.full(len(problem.network.ids), -math.inf)
+    for traveller in travellers:
+        arrival = traveller.earliest + _seconds_from(problem, traveller)
+        lateness = np.maximum(lateness, arrival - min(traveller.latest, LARGEST))
+    return int(lateness.argmin())

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from wayshare.roads.area import Area
 from wayshare.roads.sources import suited
-from wayshare.scenario.edits import with_values
+from wayshare.scenario.adding import first_start
+from wayshare.scenario.edits import emptied, items_of, with_values
 from wayshare.scenario.fields import Document
 from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.scenario.places import Written
@@ -22,6 +23,7 @@ from wayshare.solvers.core.plan import Plan
 
 UNDO_STEPS = 50
 _PLANS_KEPT = 3  # of earlier versions, for Undo to start from
+_READINGS = ("table", "opened")  # the extras that tell how a file was read, and so outlast a new solve
 OVERTAKEN = "The scenario was changed in another tab, and this one now shows that. Make your edit again."
 
 
@@ -38,6 +40,7 @@ class Draft:
 
     `result`, `faults` and `extras` belong to the current `version`, and are dropped by any change.
     `alerts` say why the visitor's last action was refused, and `notices` what else came of it.
+    `day_start` is when a new trip can set out. It is fixed when a scenario is opened, so that no edit bears on another.
     """
 
     def __init__(self, document: Document, area: Area) -> None:
@@ -45,6 +48,7 @@ class Draft:
         self.id = secrets.token_hex(8)
         self.lock = threading.RLock()
         self.document, self.area = on_suited_area(_bare(document), area)
+        self.day_start = first_start(self.document)
         self.request = Request()
         self._has_own_time_limit = False
         self._in_hand: Plan | None = None  # the plan that the next solve starts from
@@ -52,7 +56,7 @@ class Draft:
         self.version = self.frame = 0  # the map zooms to fit when `frame` changes
         self.tool: str | None = None
         self.follow: str | None = None
-        self.history: deque[tuple[Document, Area]] = deque(maxlen=UNDO_STEPS)
+        self.history: deque[tuple[Document, Area, float]] = deque(maxlen=UNDO_STEPS)
         self.job: Job | None = None
         self.posed: Scenario | None = None  # what was last given to a solver
         self._reset()
@@ -82,9 +86,14 @@ class Draft:
         if document != self.document or area not in (None, self.area):
             self._become(with_values(document, {"title": None, "description": None}), area or self.area)
 
+    def clear(self) -> None:
+        self.change(emptied(self.document))
+        self.day_start = first_start(self.document)
+
     def open(self, document: Document, area: Area, notices: tuple[str, ...] = ()) -> None:
         """Another scenario altogether, which can be undone. If the solver refuses it, the former one comes back."""
         self._become(document, area)
+        self.day_start = first_start(self.document)
         self.request = replace(self.request, method="auto", options={})
         self.frame = self.frame + 1
         self.follow = None
@@ -94,7 +103,7 @@ class Draft:
 
     def _become(self, document: Document, area: Area) -> None:
         document, area = on_suited_area(document, area)
-        self.history.append((self.document, self.area))
+        self.history.append((self.document, self.area, self.day_start))
         self.frame += self._is_elsewhere(area)
         self.document = _bare(document)
         self.area = area
@@ -109,7 +118,7 @@ class Draft:
             self.pending = self.pending[:-1]
         elif self.history:
             problem = self.document["problem"]
-            (self.document, area) = self.history.pop()
+            self.document, area, self.day_start = self.history.pop()
             self.frame += self._is_elsewhere(area)
             self.area = area
             if problem != self.document["problem"]:
@@ -120,7 +129,9 @@ class Draft:
         """Solve again, in this way."""
         self._has_own_time_limit |= request.time_limit != self.request.time_limit
         self.request = replace(request, time_limit=min(request.time_limit, settings().time_limit))
+        readings = {key: self.extras[key] for key in _READINGS if key in self.extras}
         self._reset()
+        self.extras |= readings
 
     def search_longer(self) -> None:
         """Go on from the result, which stays on show, for three times as long."""
@@ -164,7 +175,7 @@ class Draft:
                 self._collect(self.job)
 
     def _start(self) -> None:
-        if not self._started:
+        if not self._started and items_of(self.document):
             self._started = True
             try:
                 self.posed = self.scenario()

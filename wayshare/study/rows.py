@@ -9,6 +9,7 @@ from typing import Any
 from wayshare.report.describe import look_of
 from wayshare.scenario.edits import lists_of
 from wayshare.scenario.loader import Scenario
+from wayshare.scenario.rates import is_in_money
 from wayshare.solvers.core.plan import Plan, Unit
 from wayshare.solvers.core.run import warm_up
 from wayshare.study.sweep import Run, Sweep, Value
@@ -55,7 +56,7 @@ class Row:
 
 def _columns(sweep: Sweep) -> list[str]:
     document = sweep.document
-    units = document.get("mode") or "money" in (document.get("objective"), *sweep.vary.get("objective", ()))
+    units = document.get("mode") or is_in_money(document) or "money" in sweep.vary.get("objective", ())
     return [
         *COLUMNS[:-2],
         *(_WITH_UNITS if units else ()),

@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from wayshare.scenario.fields import Document
+from wayshare.scenario.rates import currency_of
 from wayshare.study.rows import FAILED, Row
 from wayshare.study.sweep import Value
 
@@ -18,7 +19,7 @@ class Spread(NamedTuple):
 
 
 def currency(document: Document) -> str:
-    return str((document.get("costs") or {}).get("currency") or "")
+    return currency_of(document)
 
 
 def like_for_like(row: Row) -> bool:

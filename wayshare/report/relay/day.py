@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from wayshare.report.steps import currency_of, place
 from wayshare.scenario.loader import Scenario
+from wayshare.scenario.rates import has_costs
 from wayshare.solvers.core.plan import Leg, Plan, Route, Stop
 from wayshare.solvers.core.problem import TOLERANCE, Trip
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
@@ -130,7 +131,7 @@ class Day:
         self.area = scenario.area
         self.problem = scenario.problem
         self.plan = plan
-        self.has_costs = self.problem.unit == "money" or bool(scenario.document.get("costs"))
+        self.has_costs = self.problem.unit == "money" or has_costs(scenario.document)
         self.currency = currency_of(scenario)
         self.reasons = {entry.id: entry.reason for entry in plan.unserved}
         self._stores = {self.area.ids[point.at]: point.id for point in self.problem.relay_points}

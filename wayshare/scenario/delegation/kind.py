@@ -9,12 +9,14 @@ from wayshare.scenario.fields import Document
 from wayshare.scenario.kinds import Kind
 from wayshare.solvers.delegation.problem import Delegation
 
+_NEW_LARGE = {"capacity": 3}
+
 
 def draw(town: Town, settings: Document, counts: Mapping[str, int]) -> Document:
     drawn = {}
     if "large" in counts:
         trips = town.movers("Large vehicle", counts["large"], mode_of(settings), settings)
-        drawn["large"] = [trip | town.sample("large", {"capacity": 3}, mode_of(settings)) for trip in trips]
+        drawn["large"] = [trip | town.sample("large", _NEW_LARGE, mode_of(settings)) for trip in trips]
     if "small" in counts:
         drawn["small"] = town.movers("Small vehicle", counts["small"], mode_of(settings, "small_mode"), settings)
     return drawn
@@ -27,6 +29,7 @@ KIND = Kind(
     build=build,
     draw=draw,
     usual_counts={"large": 2, "small": 5},
+    new_items={"large": _NEW_LARGE},
     trips=("large", "small"),
     sweep_parameters=(
         parameters.each("large", "capacity", "Capacity of each large vehicle", 1, 2, 3, 4),

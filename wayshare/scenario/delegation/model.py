@@ -116,7 +116,7 @@ def build(model: DelegationModel, area: Area, folder: Path | None) -> Delegation
     paths = None if model.small_network is None else overlay(area, model.small_network, folder).small
     small_mode = Mode(model.small_mode) if model.small_mode else None
     if small_mode not in (None, usual["mode"]):
-        paths = area.network_for(small_mode, model.speed_factor)
+        paths = area.network_for(small_mode, model.factor(small_mode))
     return Delegation(
         **usual,
         small_mode=small_mode,

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from wayshare.roads.area import Area
 from wayshare.roads.times import USUAL_KMH
+from wayshare.scenario.defaults import for_mode
 from wayshare.scenario.demand import density
 from wayshare.scenario.demand.density import Bounds
 from wayshare.scenario.demand.settings import Demand
@@ -160,7 +161,7 @@ class Town:
 
             paths = Router(self.area.network_for(mode)).paths(list(zip(origins, destinations)))
             for trip, start, path in zip(trips, starts.tolist(), paths):
-                end = start + path.length / speed_of(settings) + demand.detour + spare
+                end = start + path.length / speed_of(settings, mode) + demand.detour + spare
                 trip["latest"] = time_text((end // 60 + 1) * 60)
         return trips
 
@@ -195,9 +196,11 @@ def mode_of(settings: Document, key: str = "mode") -> Mode | None:
     return Mode(settings.get(key) or settings["mode"]) if settings.get("mode") else None
 
 
-def speed_of(settings: Document) -> float:
-    """In lengths of the scenario's network a second."""
-    return float(settings.get("speed_factor") or 1 if settings.get("mode") else (settings.get("speed_kmh") or 30) / 3.6)
+def speed_of(settings: Document, mode: Mode | None = None) -> float:
+    """In lengths of the network a second: for a mode, or for the scenario's own."""
+    if settings.get("mode"):
+        return float(for_mode(settings.get("speed_factor"), mode or settings["mode"], 1))
+    return float((settings.get("speed_kmh") or 30) / 3.6)
 
 
 def named(noun: str, items: Sequence[Document]) -> list[Document]:

@@ -5,43 +5,46 @@ from itertools import accumulate
 from pathlib import Path
 
 from wayshare.roads.area import Area
+from wayshare.scenario.fields import Document
+from wayshare.scenario.rates import Payee, rate_of
 from wayshare.scenario.relay.model import MOST_VANS, CarrierItem, ParcelItem, RelayModel, VanItem
 from wayshare.solvers.core.problem import refuse
 from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint, Span
 from wayshare.solvers.routing.modes import Mode
 
 
-def _carrier(model: RelayModel, item: CarrierItem) -> Carrier:
-    costs = model.tariff
+def _carrier(model: RelayModel, item: CarrierItem, costs: Document) -> Carrier:
     mode = model.mode and Mode(item.mode or model.mode)
+    payee = Payee(mode or Mode(item.priced_as or model.priced_as or Mode.DRIVE))
     return Carrier(
         **item.trip(),
-        speed=(item.speed_factor or model.speed_factor) if mode else model.speed(item.speed_kmh),
+        speed=(item.speed_factor or model.factor(mode)) if mode else model.speed(item.speed_kmh),
         mode=mode,
         capacity=item.capacity,
         max_detour=item.max_detour_seconds if mode else item.max_detour,
         open_start=item.open_start,
         open_end=item.open_end,
-        per_hour=_either(item.per_hour, costs.per_hour),
+        per_hour=_either(item.per_hour, rate_of(costs, payee, "per_hour")),
         fixed=item.fixed,
-        co2_g_per_km=costs.co2(mode),
+        co2_g_per_km=rate_of(costs, payee, "co2_g_per_km"),
     )
 
 
-def _vans(model: RelayModel, item: VanItem) -> list[Carrier]:
-    costs = model.tariff
+def _vans(model: RelayModel, item: VanItem, costs: Document) -> list[Carrier]:
+    mode = Mode(item.mode) if model.mode else None
+    payee = Payee(Mode(item.mode), van=True)
     van = Carrier(
         id=item.id,
         origin=item.depot,
         destination=item.depot,
         earliest=item.earliest,
         latest=item.latest,
-        speed=model.speed_factor if model.mode else model.speed(),
-        mode=Mode.DRIVE if model.mode else None,
+        speed=(item.speed_factor or model.factor(mode)) if mode else model.speed(),
+        mode=mode,
         capacity=item.capacity,
-        per_hour=_either(item.per_hour, costs.per_hour),
+        per_hour=_either(item.per_hour, rate_of(costs, payee, "per_hour")),
         fixed=item.fixed,
-        co2_g_per_km=_either(item.co2_g_per_km, costs.co2(Mode.DRIVE)),
+        co2_g_per_km=_either(item.co2_g_per_km, rate_of(costs, payee, "co2_g_per_km")),
         van=True,
     )
     return [replace(van, id=name) for name in item.routes]
@@ -98,7 +101,10 @@ def build(model: RelayModel, area: Area, _folder: Path | None) -> Relay:
     refuse(_van_faults(model))
     usual_points = 0 if model.relay_points else 2
     mode = Mode(model.mode) if model.mode else None
-    carriers = (*(_carrier(model, item) for item in model.carriers), *(v for x in model.vans for v in _vans(model, x)))
+    costs = model.costs.model_dump() if model.costs else {}
+    people = [_carrier(model, item, costs) for item in model.carriers]
+    vans = [van for item in model.vans for van in _vans(model, item, costs)]
+    carriers = (*people, *vans)
     return Relay(
         network=area.network_for(mode),
         mode=mode,
@@ -110,7 +116,7 @@ def build(model: RelayModel, area: Area, _folder: Path | None) -> Relay:
         points_per_parcel=usual_points if model.points_per_parcel is None else model.points_per_parcel,
         handoff_seconds=model.handoff_seconds,
         max_handoffs=model.max_handoffs,
-        per_handoff=model.tariff.per_handoff,
+        per_handoff=costs.get("per_handoff", 0.0),
         rules=model.rules,
         objective=model.objective,
         prices=Prices(**dict(model.prices)) if model.prices else None,

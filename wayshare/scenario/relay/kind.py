@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from wayshare.scenario import parameters
-from wayshare.scenario.defaults import with_pay_by_mode
 from wayshare.scenario.demand.town import Town, mode_of, named, speed_of, trip_metres
 from wayshare.scenario.fields import Document, seconds_of, time_text
 from wayshare.scenario.kinds import Kind, Source, SweepParameter
 from wayshare.scenario.measures import modes_of
+from wayshare.scenario.rates import is_in_money
 from wayshare.scenario.relay.building import build
 from wayshare.scenario.relay.model import RelayModel
 from wayshare.solvers.relay.problem import Relay
@@ -40,8 +40,7 @@ def _carriers(town: Town, settings: Document, count: int) -> list[Document]:
     }
     carriers = [trips[mode].pop() | ({"mode": mode.value} if mode and mode != usual else {}) | limit for mode in modes]
     carriers = named("Carrier", [town.sample("carriers", {}, mode) | carrier for mode, carrier in zip(modes, carriers)])
-    paid: list[Document] = with_pay_by_mode(settings | {"carriers": carriers})["carriers"]
-    return [{key: carrier[key] for key in ("id", "origin", "destination")} | carrier for carrier in paid]
+    return [{key: carrier[key] for key in ("id", "origin", "destination")} | carrier for carrier in carriers]
 
 
 def _parcels(town: Town, count: int, modes: list[Mode | None]) -> list[Document]:
@@ -85,10 +84,6 @@ def _with_fee(document: Document, fee: float, _: Source) -> Document:
     return document | {"costs": (document.get("costs") or {}) | {"per_handoff": fee}}
 
 
-def _in_money(document: Document) -> bool:
-    return document.get("objective") == "money"
-
-
 KIND = Kind(
     model=RelayModel,
     problem=Relay,
@@ -113,9 +108,9 @@ KIND = Kind(
         SweepParameter("detour_minutes", "Detour that people have time for (min)", (2, 5, 10, 20), _with_detour),
         parameters.SERVICE,
         parameters.setting("max_handoffs", "Most handoffs of a parcel", 0, 1, 2, 3),
-        SweepParameter("per_handoff", "Fee for a handoff", (0, 0.25, 0.5, 1), _with_fee, _in_money),
-        replace(parameters.each("carriers", "per_hour", "Carriers' pay an hour", 5, 10, 15, 25), fits=_in_money),
-        replace(parameters.each("carriers", "fixed", "Carriers' fixed pay", 0, 0.5, 1, 2), fits=_in_money),
+        SweepParameter("per_handoff", "Fee for a handoff", (0, 0.25, 0.5, 1), _with_fee, is_in_money),
+        replace(parameters.each("carriers", "per_hour", "Carriers' pay an hour", 5, 10, 15, 25), fits=is_in_money),
+        replace(parameters.each("carriers", "fixed", "Carriers' fixed pay", 0, 0.5, 1, 2), fits=is_in_money),
         replace(parameters.each("vans", "count", "Vans at each depot", 1, 2, 4, 8), fits=lambda x: bool(x.get("vans"))),
     ),
 )

@@ -34,6 +34,9 @@ class _Carrying(Window):
 class CarrierItem(_Carrying, TripItem):
     noun: ClassVar[str] = "carrier"
     mode: ModeName | None = Field(None, title="Mode", description="If it differs from the scenario's.")
+    priced_as: ModeName | None = Field(
+        None, title="Pay and CO2 as for", description="At a steady speed, if it differs from the scenario's."
+    )
     max_detour: Amount = Field(math.inf, title="Max detour (m)", description="Beyond its own shortest trip.")
     max_detour_seconds: Amount = Field(math.inf, title="Max detour (s)", description="Beyond its own quickest trip.")
     speed_kmh: Speed | None = Field(None, title="Speed (km/h)", description="If it differs from the scenario's.")
@@ -51,7 +54,11 @@ class _Based(Item):
 
 class VanItem(_Carrying, _Based):
     noun: ClassVar[str] = "van"
-    co2_g_per_km: Amount | None = Field(None, title="CO2 (g/km)", description="If it differs from that of driving.")
+    mode: ModeName = Field("drive", title="Mode", description="Cycling makes it a cargo bike.")
+    speed_factor: SpeedFactor | None = Field(
+        None, title="Speed factor", description="If it differs from the scenario's."
+    )
+    co2_g_per_km: Amount | None = Field(None, title="CO2 (g/km)", description="If it differs from the scenario's.")
 
     @property
     def routes(self) -> list[str]:

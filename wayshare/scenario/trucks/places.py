@@ -7,7 +7,7 @@ from collections import Counter
 from typing import Any
 
 from wayshare.roads.area import Area
-from wayshare.scenario.edits import new_item
+from wayshare.scenario.adding import with_items
 from wayshare.scenario.fields import Document
 from wayshare.scenario.measures import modes_of
 from wayshare.scenario.places import junction_of, written
@@ -75,13 +75,15 @@ def truckloads(document: Document, area: Area) -> Counter[Pair]:
     return cells
 
 
-def with_truckloads(document: Document, area: Area, origin: int, destination: int, total: int) -> Document:
+def with_truckloads(
+    document: Document, area: Area, origin: int, destination: int, total: int, start: float
+) -> Document:
     """Set a cell. Its last load takes the difference, so that the others keep their counts and all their windows."""
     loads = list(document.get("loads", []))
     own = [at for at, load in enumerate(loads) if _pair(document, area, load) == (origin, destination)]
     if total and not own:
-        fresh = new_item(document, "loads", [written(area, end, modes_of(document)) for end in (origin, destination)])
-        loads.append(fresh | {"count": total})
+        ends = {key: written(area, end, modes_of(document)) for key, end in zip(_ENDS, (origin, destination))}
+        return with_items(document, "loads", [ends | {"count": total}], start)
     for at in own:
         count = total if at == own[-1] else min(total, _count(loads[at]))
         total -= count

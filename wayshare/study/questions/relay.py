@@ -4,14 +4,15 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from statistics import fmean
 
+from wayshare.report.assumptions import hourly_text
 from wayshare.report.view import money_text
-from wayshare.scenario.defaults import CAUTION, default_van, uses_defaults, with_default_costs
 from wayshare.scenario.demand.town import mode_of
 from wayshare.scenario.edits import free_name, items_of, with_values
 from wayshare.scenario.fields import Document
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.measures import modes_of
 from wayshare.scenario.places import written
+from wayshare.scenario.rates import caution, costs_of, rates_in_use, with_costs, with_defaults
 from wayshare.solvers.core.wording import count_text, names_text
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.routing.modes import Mode
@@ -43,24 +44,17 @@ def _depot(scenario: Scenario) -> int:
 
 
 def _rates(document: Document) -> str:
-    costs = document["costs"]
-    money = partial(money_text, currency=currency(document))
-
-    def hourly(key: str) -> str:
-        rates = {(item if item.get("per_hour") is not None else costs).get("per_hour") or 0 for item in document[key]}
-        low = min(rates or {costs.get("per_hour") or 0})
-        high = max(rates or {costs.get("per_hour") or 0})
-        return money(low) if low == high else f"{money(low)} to {money(high)}"
-
-    fee = f"A handoff costs {money(costs.get('per_handoff') or 0)}, unless that is what varies."
-    caution = f" {CAUTION}" if uses_defaults(document) else ""
-    return f"An hour costs {hourly('vans')} by van, and {hourly('carriers')} of a carrier's detour. {fee}{caution}"
+    fee = money_text(costs_of(document).get("per_handoff") or 0, currency(document))
+    return (
+        f"An hour costs {hourly_text(document, van=True)} by van, and {hourly_text(document, van=False)} of a "
+        f"carrier's detour. A handoff costs {fee}, unless that is what varies. {caution(document)}"
+    ).strip()
 
 
 def _setup(scenario: Scenario) -> Setup:
     """The scenario's parcels stay, as they are known; the crowd is not, and is drawn."""
     changes = {"objective": "money", "prices": None, "rules": None, "candidates": None}
-    document = with_default_costs(with_values(scenario.document, changes))
+    document = with_costs(with_values(scenario.document, changes))
     parcels = max(len(document["parcels"]), _FEWEST_PARCELS)
     counts = {"carriers": max(len(document["carriers"]), 2 * _FEWEST_PARCELS)}
     if len(document["parcels"]) < _FEWEST_PARCELS:
@@ -71,7 +65,7 @@ def _setup(scenario: Scenario) -> Setup:
         fleet = 1 + parcels // _PARCELS_FOR_A_VAN
         place = written(scenario.area, depot, [Mode.DRIVE] if mode_of(document) else [])
         name = free_name("assumed van", {item["id"] for item in items_of(document)})
-        document |= {"vans": [{"id": name, "depot": place, "count": min(fleet, 1000)} | default_van()]}
+        document = with_defaults(document) | {"vans": [{"id": name, "depot": place, "count": min(fleet, 1000)}]}
         said.append(f"The scenario has no vans, so as many as are needed start from {scenario.area.place_name(depot)}.")
     if points := len(document.get("relay_points") or ()):
         said.append(f"Parcels may change hands at its {count_text(points, 'relay point')}.")
@@ -97,7 +91,9 @@ def _carrier_counts(setup: Setup) -> list[float]:
 
 def _fees(setup: Setup) -> list[float]:
     """The pay for some minutes, which suits any currency."""
-    hour = setup.document["costs"].get("per_hour") or max(van.get("per_hour") or 1 for van in setup.document["vans"])
+    people = rates_in_use(setup.document, "per_hour", van=False)
+    vans = rates_in_use(setup.document, "per_hour", van=True)
+    hour = max(people) or max(vans) or 1
     return [_round(hour * minutes / 60) for minutes in (0, 1, 2.5, 5)]
 
 

@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Sequence
 
 import streamlit as st
 
+from wayshare.roads.area import Area
 from wayshare.scenario.edits import with_values
 from wayshare.scenario.fields import Document
-from wayshare.scenario.switching import switched
+from wayshare.scenario.switching import Switched, switched, with_time_enough
 from wayshare.server.draft import Draft
 from wayshare.solvers.routing.modes import Mode
 from wayshare.ui.binding import bind, set_key
@@ -43,24 +43,33 @@ def curve(document: Document, sizes: int) -> list[float]:
     return [alpha[min(size, len(alpha)) - 1] if alpha else round(1 / size, 4) for size in range(1, sizes + 1)]
 
 
-def with_preset(document: Document, preset: str, modes: Sequence[Mode] = ()) -> Document:
-    """Custom starts as the present curve, written out. `modes` are the map's, if it has times."""
+def with_preset(document: Document, preset: str, area: Area) -> Switched:
+    """Custom starts as the present curve, written out."""
     if preset == CUSTOM:
-        return document | {"alpha": curve(document, min(document.get("seats") or _SIZES_DRAWN, 30))}
+        return Switched(document | {"alpha": curve(document, min(document.get("seats") or _SIZES_DRAWN, 30))})
     if preset == FRIENDS:
-        return with_values(_going(document, Mode.WALK, modes), {"alpha": list(_FRIENDS_ALPHA), "seats": None})
+        return _going(with_values(document, {"alpha": list(_FRIENDS_ALPHA), "seats": None}), Mode.WALK, area)
     if preset == TAXIS:
-        return with_values(_going(document, Mode.DRIVE, modes), {"alpha": None, "seats": 4})
-    return with_values(document, {"alpha": None, "seats": None})
+        return _going(with_values(document, {"alpha": None, "seats": 4}), Mode.DRIVE, area)
+    return Switched(with_values(document, {"alpha": None, "seats": None}))
 
 
-def _going(document: Document, mode: Mode, modes: Sequence[Mode]) -> Document:
+def _going(document: Document, mode: Mode, area: Area) -> Switched:
     """On foot or by car, in the scenario's own way of measuring, and if the map has roads for that."""
     if document.get("mode"):
-        return switched(document, mode).document if mode in (modes or Mode) else document
-    if mode is Mode.WALK:
-        return document | {"speed_kmh": _WALKING_KMH}
-    return with_values(document, {"speed_kmh": None}) if document.get("speed_kmh") == _WALKING_KMH else document
+        document = switched(document, mode).document if mode in (area.modes or Mode) else document
+    elif mode is Mode.WALK:
+        document = document | {"speed_kmh": _WALKING_KMH, "priced_as": mode.value}
+    else:
+        speed = document.get("speed_kmh")
+        document = with_values(document, {"speed_kmh": None if speed == _WALKING_KMH else speed, "priced_as": None})
+    return with_time_enough(document, area)
+
+
+def _choose(draft: Draft, preset: str) -> None:
+    document, notices = with_preset(draft.document, preset, draft.area)
+    draft.change(document)
+    draft.notices = notices
 
 
 def _set_alpha(draft: Draft, written: str) -> None:
@@ -115,9 +124,7 @@ def sharing_controls(draft: Draft) -> None:
     if draft.tool == "destination" and document.get("destination") is not None:
         tip = "Take the flag away, and have the best destination chosen too."
         st.button("Choose for me", help=tip, on_click=set_key, args=(draft, "destination", None))
-    choice = bind(
-        "confluence-preset", preset, lambda name: draft.change(with_preset(draft.document, name, draft.area.modes))
-    )
+    choice = bind("confluence-preset", preset, lambda name: _choose(draft, name))
     st.selectbox("Who travels", list(_MEANINGS), label_visibility="collapsed", width=220, **choice)
     with st.popover("Discount", icon=":material/trending_down:", key="discount-menu", on_change="rerun"):
         if st.session_state.get("discount-menu"):

@@ -56,9 +56,9 @@ wayshare.form = (() => {
     return Object.assign(row("ws-choice", ...buttons), { role: "radiogroup", ariaLabel: title });
   }
 
-  function number({ key, title, usual, per, hint, min, max, step }, item, set) {
+  function number({ key, title, usual, per, min, max, step }, item, set) {
     const given = item[key] ?? usual, value = given === null ? "" : Number((given / per).toPrecision(per === 1 ? 15 : 4));
-    const field = input("number", { value, min: min ?? "", max: max ?? "", step, placeholder: hint });
+    const field = input("number", { value, min: min ?? "", max: max ?? "", step, placeholder: item.hints[key] ?? "not set" });
     field.onchange = () => field.reportValidity() && set({ [key]: field.value === "" ? null : per * field.value });
     return labelled(title, field);
   }

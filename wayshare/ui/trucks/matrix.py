@@ -34,7 +34,8 @@ def _commit(draft: Draft, junctions: list[int]) -> None:
             origin = junctions[int(row)]
             destination = junctions[int(column)]
             if origin != destination:
-                document = with_truckloads(document, draft.area, origin, destination, max(int(total or 0), 0))
+                count = max(int(total or 0), 0)
+                document = with_truckloads(document, draft.area, origin, destination, count, draft.day_start)
     draft.change(document)
     st.session_state[_SLOT] = matrix._replace(made=draft.document)
 

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from wayshare.problems import FIRST_PAGE, PROBLEM_PAGES
+from wayshare.scenario.defaults import filled
 from wayshare.scenario.edits import lists_of
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.wording import count_text, names_text
@@ -18,7 +19,7 @@ _TABS = {"Questions": sweep_tab, "Pin and compare": pin_tab}
 def _contents(draft: Draft) -> str:
     lists = lists_of(draft.document).items()
     sizes = {key: len(draft.document.get(key) or ()) for key, _ in lists}
-    sizes["vans"] = sum(van.get("count") or 1 for van in draft.document.get("vans") or ())
+    sizes["vans"] = sum(van.get("count") or 1 for van in filled(draft.document).get("vans") or ())
     counts = [count_text(sizes[key], model.noun) for key, model in lists if sizes[key]]
     return (names_text(counts) or "nothing yet") + (f", in {draft.area.name}" if draft.area.name else "")
 

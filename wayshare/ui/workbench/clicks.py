@@ -5,14 +5,16 @@ from typing import Any
 
 from wayshare.report.describe import look_of
 from wayshare.report.picture import NOTICEABLE
-from wayshare.scenario import edits
+from wayshare.scenario import edits, rates
+from wayshare.scenario.adding import with_items
 from wayshare.scenario.cells import choice_text
-from wayshare.scenario.columns import Column, columns
+from wayshare.scenario.columns import Column, columns, keys_holding
+from wayshare.scenario.defaults import for_mode
 from wayshare.scenario.editor_keys import MONEY_KEYS, offered
 from wayshare.scenario.fields import Document, Holds, seconds_of, time_text
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import COUNTERPARTS, placed_modes
-from wayshare.scenario.places import Written, located, snap, written
+from wayshare.scenario.places import Written, junction_of, located, snap, written
 from wayshare.scenario.switching import with_time_enough
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.errors import InputError
@@ -35,13 +37,12 @@ def _field(column: Column, document: Document) -> dict[str, Any]:
     """A limit on travel is shown in minutes: `per` is what one of the shown units is worth."""
     if column.choices:
         choices = [[choice, choice_text(choice)] for choice in column.choices]
-        return {"key": column.key, "title": column.title, "choices": choices, "usual": document.get(column.key)}
+        usual = column.default or document.get(column.key)
+        return {"key": column.key, "title": column.title, "choices": choices, "usual": usual}
     minutes = column.key in COUNTERPARTS.values() and column.title.endswith("(s)")
     title, per = (column.title.replace("(s)", "(min)"), 60) if minutes else (column.title, 1)
     limits = {"min": column.least, "max": column.most, "step": 1 if column.holds is Holds.WHOLE else "any"}
-    inherited = document.get(column.key, (document.get("costs") or {}).get(column.key))
-    hint = f"{inherited:g}" if isinstance(inherited, int | float) else "not set"
-    return {"key": column.key, "title": title, "usual": column.default, "per": per, "hint": hint, **limits}
+    return {"key": column.key, "title": title, "usual": column.default, "per": per, **limits}
 
 
 def _popup_columns(shown: dict[str, Column]) -> list[Column]:
@@ -49,6 +50,14 @@ def _popup_columns(shown: dict[str, Column]) -> list[Column]:
     numbers = [column for column in shown.values() if column.holds in (Holds.NUMBER, Holds.WHOLE)]
     plain, money = ([x for x in numbers if (x.key in MONEY_KEYS) == wanted][:2] for wanted in (False, True))
     return [*(column for column in shown.values() if column.choices), *plain, *money]
+
+
+def _inherited(document: Document, key: str, item: Document, column: Column) -> Any:
+    """What counts for an item that has no value of its own."""
+    payee = rates.payee_of(document, item, van=key == "vans")
+    if column.key in rates.RATES:
+        return rates.rate_of(rates.costs_of(document), payee, column.key)
+    return for_mode(document.get(column.key), payee.mode)
 
 
 def popups(draft: Draft) -> dict[str, Any]:
@@ -63,7 +72,9 @@ def popups(draft: Draft) -> dict[str, Any]:
         fields[key] = {"window": window, "inputs": [_field(column, document) for column in own]}
         for item in document.get(key, []):
             times = {"earliest": seconds_of(item, "earliest"), "latest": seconds_of(item, "latest")}
-            items.append({"list": key, "id": item["id"], **times, **{c.key: item.get(c.key) for c in own}})
+            values = {column.key: item.get(column.key) for column in own}
+            hints = {column.key: _inherited(document, key, item, column) for column in own if not column.choices}
+            items.append({"list": key, "id": item["id"], **times, **values, "hints": hints})
     return {"fields": fields, "items": items}
 
 
@@ -95,12 +106,15 @@ def _click(page: Page, draft: Draft, event: Mapping[str, Any]) -> None:
     document = draft.document
     places = [*draft.pending, _place(draft, event, tool.key)]
     draft.alerts = ()
+    modes = tool_modes(page, draft)
+    if len({junction_of(draft.area, place, modes) for place in places}) < len(places):
+        return  # a double click: a trip of no length is of no use, so its end is still awaited
     draft.pending = places if len(places) < len(tool.prompts) else []
     if draft.pending:
         return
     if tool.key in edits.lists_of(document):
-        item = edits.new_item(document, tool.key, places) | dict(tool.defaults)
-        page.edit(draft, document | {tool.key: [*document.get(tool.key, []), item]})
+        said = dict(zip(keys_holding(edits.lists_of(document)[tool.key], Holds.PLACE), places))
+        page.edit(draft, with_items(document, tool.key, [said], draft.day_start))
     else:
         page.edit(draft, document | {tool.key: places[0]})
 
@@ -108,9 +122,7 @@ def _click(page: Page, draft: Draft, event: Mapping[str, Any]) -> None:
 def _values(draft: Draft, event: Mapping[str, Any]) -> dict[str, Any]:
     values = dict(event["values"])
     for key in {"earliest", "latest"} & set(values):
-        values[key] = None if values[key] is None else time_text(values[key])
-    if "mode" in values and values["mode"] == draft.document.get("mode"):
-        values["mode"] = None  # so that it follows the scenario's
+        values[key] = time_text(values[key]) if isinstance(values[key], int | float) else values[key]
     if "id" in values:
         values["id"] = str(values["id"]).strip().encode(errors="replace").decode() or event["id"]
         if values["id"] != event["id"] and any(item["id"] == values["id"] for item in edits.items_of(draft.document)):

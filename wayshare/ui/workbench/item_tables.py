@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from wayshare.scenario.adding import usual_values, with_rows
 from wayshare.scenario.cells import cell_of, choice_text, is_editable, value_of
 from wayshare.scenario.columns import Column, columns, keys_holding
 from wayshare.scenario.editor_keys import offered
-from wayshare.scenario.edits import free_name, items_of, lists_of, with_values
+from wayshare.scenario.edits import lists_of, with_values
 from wayshare.scenario.fields import Document, Holds, Item
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import modes_of, placed_modes
@@ -29,47 +30,43 @@ class _Table(NamedTuple):
     form: tuple[object, ...]  # its columns, and whether rows can be added
 
 
-def _config(column: Column) -> Any:
+def _config(column: Column, usual: Any) -> Any:
+    """A new row starts with `usual`."""
+    title = column.title
     tip = column.help or None
     match column.holds:
         case Holds.NUMBER | Holds.WHOLE:
             step = 1 if column.holds is Holds.WHOLE else None
-            return st.column_config.NumberColumn(column.title, help=tip, min_value=column.least, step=step)
+            return st.column_config.NumberColumn(title, help=tip, default=usual, min_value=column.least, step=step)
         case Holds.FLAG:
-            return st.column_config.CheckboxColumn(column.title, help=tip)
+            return st.column_config.CheckboxColumn(title, help=tip)
         case Holds.CHOICE:
-            return st.column_config.SelectboxColumn(
-                column.title, help=tip, options=column.choices, format_func=choice_text
-            )
-    return st.column_config.TextColumn(column.title, help=tip)
+            return st.column_config.SelectboxColumn(title, help=tip, options=column.choices, format_func=choice_text)
+    return st.column_config.TextColumn(title, help=tip, default=usual)
 
 
 def _commit(page: Page, draft: Draft, key: str, slot: str) -> None:
     table: _Table = st.session_state[slot]
     changes = st.session_state[table.key]
-    model = lists_of(draft.document)[key]
-    fields = columns(model)
+    fields = columns(lists_of(draft.document)[key])
     if table.made != draft.document.get(key, []):
         draft.alerts = (OVERTAKEN,)
         return
 
-    def edited(item: Document, cells: dict[str, Any]) -> Document:
-        modes = placed_modes(draft.document)(key, item)
-        values = {
-            name: value_of(draft.area, fields[name], cell, modes) for name, cell in cells.items() if name in fields
-        }
-        return with_values(item, values)
+    def values_of(item: Document, cells: dict[str, Any]) -> Document:
+        modes = placed_modes(draft.document)(key, item | cells)
+        return {name: value_of(draft.area, fields[name], cell, modes) for name, cell in cells.items() if name in fields}
 
     rows = {int(row): cells for row, cells in changes["edited_rows"].items()}
-    items = [edited(x, rows.get(row, {})) for row, x in enumerate(table.base) if row not in changes["deleted_rows"]]
-    items += [item for cells in changes["added_rows"] if (item := edited({}, cells))]
-    taken = {item["id"] for item in (*items_of(draft.document | {key: []}), *items) if "id" in item}
-    for row, item in enumerate(items):
-        if "id" not in item:
-            items[row] = {"id": free_name(model.noun, taken), **item}
-            taken.add(items[row]["id"])
-    page.edit(draft, draft.document | {key: items})
-    st.session_state[slot] = table._replace(made=items)
+    kept = [
+        {"id": item["id"]} | with_values(item, values_of(item, rows.get(row, {})))  # an emptied name stays
+        for row, item in enumerate(table.base)
+        if row not in changes["deleted_rows"]
+    ]
+    added = [values_of({}, cells) for cells in changes["added_rows"]]
+    document = with_rows(draft.document, key, kept, added, draft.day_start)
+    page.edit(draft, document)
+    st.session_state[slot] = table._replace(made=[*kept, *document[key][len(kept) :]])
 
 
 def _table(page: Page, draft: Draft, key: str, model: type[Item]) -> None:
@@ -96,13 +93,14 @@ def _table(page: Page, draft: Draft, key: str, model: type[Item]) -> None:
             for name, column in fields.items()
         }
     )
+    usual = usual_values(draft.document, key, draft.day_start)
     st.data_editor(
         frame,
         key=table.key,
         num_rows="dynamic" if adds else "delete",
         hide_index=True,
         placeholder="",
-        column_config={name: _config(column) for name, column in fields.items()},
+        column_config={name: _config(column, usual.get(name)) for name, column in fields.items()},
         on_change=while_shown(partial(_commit, page, draft, key, slot)),
     )
 

@@ -2,10 +2,7 @@
 
 import streamlit as st
 
-from wayshare.roads.estimates import refuse_missing
-from wayshare.roads.times import estimate_notice
-from wayshare.scenario.measures import modes_of
-from wayshare.scenario.switching import on_suited_area, switched, with_time_enough
+from wayshare.scenario.switching import in_mode
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
@@ -22,17 +19,13 @@ _CHOICES: dict[str, tuple[Mode | None, str]] = {
 def _switch(draft: Draft, key: str) -> None:
     mode = _CHOICES[st.session_state[key]][0]
     if mode != draft.document.get("mode"):
-        converted = switched(draft.document, mode)
-        document, area = on_suited_area(converted.document, draft.area)
         try:
-            refuse_missing(area, modes_of(document))
+            (document, notices), area = in_mode(draft.document, draft.area, mode)
         except InputError as refusal:
             draft.alerts = refusal.messages
             return
-        retimed = with_time_enough(document, area)
-        draft.change(retimed.document, area)
-        estimated = (estimate_notice(area.streets, modes_of(document)),) if mode and not area.modes else ()
-        draft.notices = converted.notices + retimed.notices + estimated
+        draft.change(document, area)
+        draft.notices = notices
 
 
 def mode_control(draft: Draft, key: str) -> None:

@@ -19,7 +19,6 @@ class Tool:
     label: str
     icon: str
     prompts: tuple[str, ...]
-    defaults: Mapping[str, object] = field(default_factory=dict)
     joins: tuple[str, ...] = ()
 
 

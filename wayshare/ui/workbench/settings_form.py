@@ -9,17 +9,21 @@ import streamlit as st
 
 from wayshare.scenario.cells import choice_text
 from wayshare.scenario.columns import Column, columns
-from wayshare.scenario.defaults import CAUTION, uses_defaults, with_default_costs
+from wayshare.scenario.defaults import for_mode
 from wayshare.scenario.editor_keys import offered
-from wayshare.scenario.edits import with_values
+from wayshare.scenario.edits import with_setting
 from wayshare.scenario.fields import Document, Holds, seconds_of, time_text
 from wayshare.scenario.kinds import kind_of
+from wayshare.scenario.measures import modes_of
+from wayshare.scenario.rates import with_figure
 from wayshare.server.draft import Draft
 from wayshare.settings import settings
 from wayshare.ui.binding import bind
 from wayshare.ui.workbench.page import Page
+from wayshare.ui.workbench.rates_table import rates_table
 
 _PLAIN = (Holds.NUMBER, Holds.WHOLE, Holds.FLAG, Holds.CHOICE, Holds.TIME)
+_SET_ELSEWHERE = ("format", "mode", "calendar", "costs", "defaults")
 _METHOD_HELP = (
     "Auto gives a good plan at once, then a proof if there is time. Exact seeks the proof, and heuristic only a "
     "good plan. The others are the papers' own methods, for small scenarios."
@@ -71,14 +75,8 @@ def _leaves(fields: Iterable[Column], values: Document, *path: str) -> Iterator[
             yield (*path, column.key), column, values.get(column.key)
 
 
-def _with_value(part: Document, path: tuple[str, ...], value: Any) -> Document:
-    key = path[0]
-    rest = path[1:]
-    return with_values(part, {key: _with_value(part.get(key) or {}, rest, value) if rest else value})
-
-
 def _set(page: Page, draft: Draft, path: tuple[str, ...], value: Any) -> None:
-    page.edit(draft, _with_value(draft.document, path, value))
+    page.edit(draft, with_setting(draft.document, path, value))
 
 
 def _controls(page: Page, draft: Draft, name: str, fields: Iterable[Column], *owner: str) -> None:
@@ -91,24 +89,30 @@ def _controls(page: Page, draft: Draft, name: str, fields: Iterable[Column], *ow
 
 
 def _part(page: Page, draft: Draft, name: str, column: Column) -> None:
-    """An optional object, such as prices. Costs start from the defaults."""
+    """An optional object, such as prices."""
     assert column.part
-    fields = dict(columns(column.part))
-    is_costs = column.key == "costs"
-    if "carriers" not in draft.document:
-        fields.pop("per_handoff", None)
+    fields = columns(column.part)
 
     def switch(on: bool) -> None:
-        if on and is_costs:
-            page.edit(draft, with_default_costs(draft.document))
-        else:
-            _set(page, draft, (column.key,), {key: 1 for key, x in fields.items() if x.required} if on else None)
+        _set(page, draft, (column.key,), {key: 1 for key, x in fields.items() if x.required} if on else None)
 
     is_on = draft.document.get(column.key) is not None
     if st.toggle(column.title, help=column.help or None, **bind(f"{name}-{column.key}", is_on, switch)) and is_on:
-        if is_costs and uses_defaults(draft.document):
-            st.caption(CAUTION)
         _controls(page, draft, name, fields.values(), column.key)
+
+
+def _speed_factors(draft: Draft, name: str, column: Column) -> None:
+    """One for each mode that the scenario uses, so that a rush hour slows no walker."""
+    modes = modes_of(draft.document)
+
+    def change(mode: str, value: float | None) -> None:
+        draft.change(with_figure(draft.document, (column.key, mode), value))
+
+    for cell, mode in zip(st.columns(max(len(modes), 2), vertical_alignment="bottom"), modes):
+        field = replace(column, title=f"{column.title}, {mode.doing}", holds=Holds.NUMBER, default=1, least=0.01)
+        with cell:
+            factor = for_mode(draft.document.get(column.key), mode)
+            control(f"{name}-{column.key}-{mode}", field, factor, partial(change, mode.value))
 
 
 def _solver(draft: Draft, name: str) -> None:
@@ -140,8 +144,11 @@ def settings_form(page: Page, draft: Draft) -> None:
     name = f"{draft.document['problem']}-setting"
     model = kind_of(draft.document["problem"]).model
     shown = offered(draft.document, model, [draft.document])
-    fields = [column for key, column in shown.items() if key not in ("format", "mode", "calendar", *page.own_settings)]
+    fields = [column for key, column in shown.items() if key not in (*_SET_ELSEWHERE, *page.own_settings)]
     _controls(page, draft, name, [column for column in fields if column.holds in _PLAIN and len(column.choices) != 1])
+    if draft.document.get("mode"):
+        _speed_factors(draft, name, shown["speed_factor"])
+    rates_table(draft, name)
     for column in fields:
         if column.part and not column.many:
             _part(page, draft, name, column)

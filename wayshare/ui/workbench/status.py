@@ -7,7 +7,7 @@ import streamlit as st
 
 from wayshare.report.progress import progress_text
 from wayshare.report.steps import currency_of
-from wayshare.scenario.defaults import CAUTION, uses_defaults
+from wayshare.scenario.rates import caution
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.wording import count_text
 from wayshare.ui.style import note_html
@@ -96,9 +96,8 @@ def status(draft: Draft, lacking: str | None) -> None:
         _line(draft, lacking)
 
     watch()
-    about = draft.document.get("description") or (
-        f"{CAUTION} Change them under Settings." if uses_defaults(draft.document) else ""
-    )
+    assumed = caution(draft.document)
+    about = draft.document.get("description") or (assumed and f"{assumed} Change them under Settings.")
     why = [draft.result.report.why] if draft.result and draft.result.report.why and not draft.busy else []
     notes = note_html(why) + note_html(draft.alerts, "error") + note_html(draft.faults, "error")
     notes += note_html(draft.notices)

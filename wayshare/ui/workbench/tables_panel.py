@@ -8,17 +8,19 @@ import streamlit as st
 from wayshare.files.limits import MAX_TABLE_BYTES, check_size
 from wayshare.files.reading import Reading
 from wayshare.roads.sources import suited
+from wayshare.scenario.adding import with_table
 from wayshare.scenario.columns import columns
-from wayshare.scenario.edits import items_of, lists_of
-from wayshare.scenario.fields import Document, shown
+from wayshare.scenario.defaults import usual_van
+from wayshare.scenario.edits import lists_of
+from wayshare.scenario.fields import Document, time_text
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import modes_of
-from wayshare.scenario.tables.reading import File, read_tables
+from wayshare.scenario.tables.reading import File
 from wayshare.scenario.tables.writing import Extension, table_bytes, template_bytes
 from wayshare.server.draft import Draft
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.wording import count_text, names_text
+from wayshare.solvers.core.wording import count_text
 from wayshare.ui.binding import while_shown
 from wayshare.ui.reading_panel import reading_panel
 from wayshare.ui.style import note, text
@@ -53,18 +55,28 @@ def _read(page: Page, draft: Draft, upload: _Upload, stated: dict[str, str]) -> 
     kept = before.get(key, []) if upload.adding else []
     try:
         check_size(len(upload.file.data), name, settings().upload_bytes)
-        document = read_tables({key: upload.file}, before, suited(draft.area, modes_of(before)), adding=upload.adding)
-        taken = {item.get("id") for item in items_of(before | {key: kept})}
-        items = document[key][len(kept) :]
-        if clashes := [shown(item["id"]) for item in items if item["id"] in taken]:
-            raise InputError(f'"{name}" has names that are in use already: {names_text(clashes)}. Change them.')
+        area = suited(draft.area, modes_of(before))
+        document = with_table(before, key, upload.file, area, draft.day_start, adding=upload.adding)
     except InputError as refusal:
         draft.extras["table"] = upload._replace(faults=refusal.messages)
         return
     page.edit(draft, document)
     draft.frame += 1
-    read = count_text(len(items), lists_of(document)[key].noun)
-    draft.extras["table"] = upload._replace(news=f'Read {read} from "{name}".')
+    items = document[key][len(kept) :]
+    news = f'Read {count_text(len(items), lists_of(document)[key].noun)} from "{name}".'
+    draft.extras["table"] = upload._replace(news=news + _usual_text(document, key, items, draft.day_start))
+
+
+def _usual_text(document: Document, key: str, items: list[Document], start: float) -> str:
+    """What was assumed for empty cells, where a file that a scenario names would have had something else."""
+    if key == "vans" and not all("count" in item and "capacity" in item for item in items):
+        usual = usual_van(document)
+        return (
+            f" Unless it says otherwise, a row is {count_text(usual['count'], 'van')} of capacity {usual['capacity']}."
+        )
+    if start and any(item.get("earliest") == time_text(start) for item in items):
+        return f" A row with no Earliest can start at {time_text(start)}, as one that is clicked can."
+    return ""
 
 
 def _news(page: Page, draft: Draft, upload: _Upload, key: str) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from wayshare.problems import PROBLEM_PAGES, problems_on
-from wayshare.scenario.edits import emptied, items_of
+from wayshare.scenario.edits import items_of
 from wayshare.scenario.examples import examples
 from wayshare.server.draft import Draft
 from wayshare.ui.binding import bind
@@ -29,7 +29,7 @@ def menus(page: Page, draft: Draft) -> None:
         heading(PROBLEM_PAGES[page.name], page.tagline)
         idle = not draft.history and not draft.pending
         st.button("Undo", icon=":material/undo:", disabled=idle, on_click=draft.undo)
-        st.button("Clear", icon=":material/delete:", on_click=lambda: draft.change(emptied(draft.document)))
+        st.button("Clear", icon=":material/delete:", on_click=draft.clear)
         titles = [example.title for example in examples(*problems_on(page.name))]
         st.menu_button("Examples", titles, key=f"{page.name}-examples", on_click=_open_example, args=(page, draft))
         random_menu(draft)
