@@ -6,6 +6,7 @@ from wayshare.logs import start_logging
 from wayshare.problems import FIRST_PAGE, PROBLEM_PAGES
 from wayshare.server.preparing import prepare_workers
 from wayshare.ui.binding import numbered_run
+from wayshare.ui.serving import send_downloads
 from wayshare.ui.session import go_to, identify_visitor
 from wayshare.ui.style import UI_STATIC, apply_style
 
@@ -21,6 +22,7 @@ page = st.navigation([start, *pages], position="top")
 st.set_page_config(page_title=f"{page.title} · Wayshare")
 st.logo(UI_STATIC / "logo.svg")
 apply_style()
+send_downloads()
 identify_visitor()
 with numbered_run():
     page.run()

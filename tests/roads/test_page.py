@@ -111,9 +111,16 @@ def test_a_maps_reading_is_shown_and_can_be_corrected(page, app):
     page.get_by_role("heading", name="Areas").scroll_into_view_if_needed()
     areas.idle()
     screenshot(page, "areas-reading")
+    page.goto(f"{app[0]}/areas?v=forgotten")  # as after a restart
+    areas.press("Dismiss")
+    areas.select("Areas that open offline", "wege · your file")
+    expect(areas.left).to_have_attribute("data-plan", "none")
+    screenshot(page, "areas-kept")
     with page.expect_download() as saved:
         areas.press("Save as a JSON network")
     assert json.loads(saved.value.path().read_bytes())["edges"][0][:3] == ["Mill", "Quay", 2000]
+    areas.press("Forget it")
+    assert "wege" not in offered(page)
 
 
 def test_a_file_is_private_and_replaces_no_work_unasked(page, new_page, app, tmp_path):

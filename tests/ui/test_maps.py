@@ -55,7 +55,7 @@ def test_both_maps_show_one_view_however_a_scenario_is_opened(page, server, tmp_
         frames = [frame for frame in page.main_frame.child_frames if not frame.is_detached()]
         held.append(route) if held is not None and [route.request.frame] == frames[:1] else route.continue_()
 
-    page.route("**/media/**", hold_left)  # so that the right map is ready long before the left
+    page.route("**/*.served/*", hold_left)  # so that the right map is ready long before the left
     page.goto(f"{server}/delegation")
     expect(bench.right).to_have_attribute("data-plan", re.compile("."))
     waiting = held

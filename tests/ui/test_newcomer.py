@@ -14,6 +14,8 @@ def test_drafts_that_a_reload_loses_are_not_lost_in_silence(page, server):
     page.reload()
     expect(bench.status).to_contain_text("Click the map to begin")
     expect(notice).to_have_count(0)
+    page.goto(server + "/relay")  # without the visitor's id, as from a bookmark
+    expect(bench.status).to_contain_text("Click the map to begin")
     page.context.clear_cookies(name="wayshare")  # the server now gets what a proxy that drops it would pass on
     page.reload()
     expect(notice).to_contain_text(re.compile('"wayshare" did not reach the server.*ask the host to pass it on'))

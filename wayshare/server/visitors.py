@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 @dataclass(eq=False)
 class Visitor:
     id: str
+    browser: str = ""  # the value of the cookie that marks it
     drafts: dict[str, "Draft"] = field(default_factory=dict)  # by page
     extras: dict[str, Any] = field(default_factory=dict)
 
@@ -53,6 +54,11 @@ class Visitors:
                 self._shed_weight(now)
             return found
 
+    def last_in(self, browser: str) -> str | None:
+        """The id of the visitor who was seen last in this browser."""
+        with self._lock:
+            return next((id for id, (known, _) in reversed(self._known.items()) if known.browser == browser), None)
+
     def _shed_weight(self, now: float) -> None:
         for id, (known, seen) in self._known.items():
             if seen >= self._weighed - self._weigh_every:  # a visitor's work grows just after they are seen
@@ -75,3 +81,7 @@ _visitors = Visitors(settings().visitors)
 def visitor(id: str | None) -> Visitor:
     """The visitor of this server with this id, or else a new one, whose `id` the page must put in its URL."""
     return _visitors.find(id)
+
+
+def last_visitor_in(browser: str) -> str | None:
+    return _visitors.last_in(browser)

@@ -12,8 +12,6 @@ import folium
 import streamlit as st
 from branca.element import MacroElement
 from jinja2 import Template
-from streamlit import runtime
-from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
 from wayshare.report.assets import MAP_SCRIPTS, MAP_STYLES, STATIC, leaflet_folder
@@ -21,6 +19,7 @@ from wayshare.report.picture import as_json, backdrop, paths
 from wayshare.roads.area import Area
 from wayshare.settings import settings
 from wayshare.solvers.routing.modes import Mode
+from wayshare.ui.serving import folder_url, url_of
 from wayshare.ui.style import UI_STATIC
 
 _backdrops: WeakKeyDictionary[Area, bytes] = WeakKeyDictionary()
@@ -39,11 +38,6 @@ class _Call(MacroElement):
         return ""
 
 
-def url_of(data: bytes, slot: str) -> str:
-    """Serve JSON to this visitor's maps until something else takes the slot. The URL is relative to a map's frame."""
-    return "../.." + runtime.get_instance().media_file_mgr.add(data, "application/json", f"wayshare-{slot}")
-
-
 def _paths_url(area: Area, modes: Sequence[Mode], slot: str) -> str | None:
     """Apart from the roads, so that a change of someone's mode does not fetch those again."""
     known = _paths.setdefault(area, {})
@@ -54,9 +48,8 @@ def _paths_url(area: Area, modes: Sequence[Mode], slot: str) -> str | None:
 
 
 def _links() -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
-    """Components that are never drawn serve the three folders of scripts and styles."""
     folders = {"leaflet": leaflet_folder(), "report": STATIC, "ui": UI_STATIC}
-    leaflet, report, ui = (f"../{declare_component(name, path=path).name}/" for name, path in folders.items())
+    leaflet, report, ui = (folder_url(name, path) for name, path in folders.items())
     scripts = [leaflet + "leaflet.js", *(report + name for name in MAP_SCRIPTS)]
     scripts += [ui + name for name in ("popup.js", "editor.js", "areas.js", "bridge.js")]
     styles = [leaflet + "leaflet.css", *(report + name for name in MAP_STYLES), ui + "frame.css"]

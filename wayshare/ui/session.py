@@ -8,10 +8,11 @@ import streamlit as st
 from wayshare.roads.home import data_folder
 from wayshare.scenario.examples import examples
 from wayshare.server.draft import Draft
-from wayshare.server.visitors import Visitor, visitor
+from wayshare.server.visitors import Visitor, last_visitor_in, visitor
 from wayshare.ui.style import note
 
 _COOKIE = "wayshare"
+_COOKIE_SECONDS = 365 * 86_400  # from the last visit; the maps that a visitor opened are kept under it
 _ASK_FOR_LINK = "If someone sent you the address, ask them for a link from Share."
 _NOT_YOURS = f"The drafts at this address belong to another browser, so you have new ones. {_ASK_FOR_LINK}"
 _NO_COOKIE = (
@@ -33,16 +34,20 @@ def through_app() -> None:
 
 
 def _first_sight() -> Visitor:
-    """Who has opened this tab. If the drafts that its URL names cannot be theirs, the state's `lost` says why."""
+    """Who has opened this tab. If the drafts that its URL names cannot be theirs, the state's `lost` says why.
+
+    A URL that names none leads to the drafts that this browser had last. A shared link gets new ones.
+    """
     state = st.session_state
     cookies = st.context.cookies
     wanted = st.query_params.get("v")
     mark = cookies.get(_COOKIE, "")
     state.browser = mark if mark.isascii() and mark.isalnum() else secrets.token_hex(16)
-    found = visitor(wanted)
+    is_plain = not wanted and "share" not in st.query_params
+    found = visitor(last_visitor_in(state.browser) if is_plain else wanted)
     if wanted and found.id != wanted:
         state.lost = _FORGOTTEN
-    if found.extras.get("browser", state.browser) != state.browser and cookies:
+    if found.browser not in ("", state.browser) and cookies:
         found = visitor(None)
         state.lost = _NOT_YOURS if mark else _NO_COOKIE
     return found
@@ -65,14 +70,14 @@ def identify_visitor() -> None:
     """
     state = st.session_state
     found = visitor(state.visitor) if "visitor" in state else _first_sight()
-    found.extras.setdefault("browser", state.browser)
+    found.browser = found.browser or state.browser
     state.visitor = found.id
     state.framed = True
     _tell_of_loss()
     if st.query_params.get("v") != found.id:
         st.query_params["v"] = found.id
     with st.container(key="unseen-cookie"):
-        cookie = f"{_COOKIE}={state.browser}; path=/; max-age=2592000; samesite=lax"
+        cookie = f"{_COOKIE}={state.browser}; path=/; max-age={_COOKIE_SECONDS}; samesite=lax"
         st.html(f'<script>document.cookie = "{cookie}"</script>', unsafe_allow_javascript=True)
     for draft in found.drafts.values():
         if draft.job:
@@ -82,6 +87,7 @@ def identify_visitor() -> None:
 def current_visitor() -> Visitor:
     found = visitor(st.session_state.get("visitor"))
     st.session_state.visitor = found.id
+    found.browser = found.browser or st.session_state.get("browser", found.id)
     return found
 
 

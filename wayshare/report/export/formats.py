@@ -14,18 +14,16 @@ class Format(NamedTuple):
 
     title: str
     help: str
-    mime: str
     writer: str
 
 
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 FORMATS = {
-    "html": Format("Report", "The maps and all figures. Opens with no internet.", "text/html", "page.html"),
-    "xlsx": Format("Excel", "Figures, itineraries, legs and stops, a sheet each.", _XLSX, "itineraries.xlsx"),
-    "csv": Format("CSV", "The itineraries, a row for each step.", "text/csv", "itineraries.csv"),
-    "geojson": Format("GeoJSON", "Legs, stops and places, for web maps.", "application/geo+json", "gis.geojson"),
-    "gpkg": Format("GeoPackage", "The same in layers, for a GIS.", "application/geopackage+sqlite3", "gis.geopackage"),
-    "gpx": Format("GPX", "A track for each route, for a navigator.", "application/gpx+xml", "gpx.gpx"),
+    "html": Format("Report", "The maps and all figures. Opens with no internet.", "page.html"),
+    "xlsx": Format("Excel", "Figures, itineraries, legs and stops, a sheet each.", "itineraries.xlsx"),
+    "csv": Format("CSV", "The itineraries, a row for each step.", "itineraries.csv"),
+    "geojson": Format("GeoJSON", "Legs, stops and places, for web maps.", "gis.geojson"),
+    "gpkg": Format("GeoPackage", "The same in layers, for a GIS.", "gis.geopackage"),
+    "gpx": Format("GPX", "A track for each route, for a navigator.", "gpx.gpx"),
 }
 
 

@@ -16,8 +16,9 @@ from wayshare.ui.areas import sources
 from wayshare.ui.areas.state import DOWNLOAD, FILE, READY, Choice, Task, Upload, current_choice
 from wayshare.ui.areas.use import area_card
 from wayshare.ui.binding import bind
-from wayshare.ui.leaflet import draw_map, url_of
+from wayshare.ui.leaflet import draw_map
 from wayshare.ui.reading_panel import reading_panel
+from wayshare.ui.serving import url_of
 from wayshare.ui.session import current_visitor, through_app
 from wayshare.ui.style import UI_STATIC, heading, note, text
 

@@ -13,6 +13,7 @@ from wayshare.roads.boxes import PRESETS, Box, Place, labels
 from wayshare.roads.online.download import SILENCE, WHOLE, download
 from wayshare.roads.online.search import MAX_LETTERS, POLICY, search
 from wayshare.roads.sources import BUNDLED, bundled_area
+from wayshare.server.own_maps import MOST_EACH
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
@@ -25,7 +26,7 @@ PATIENCE = f"A silent server is given up on after {SILENCE:g} s, and a slow one 
 
 def ready(choice: Choice) -> None:
     offers: list[tuple[str, str, Callable[[], Area | None]]] = []
-    offers += [(area.name, "your file", partial(_itself, area)) for area in choice.files]
+    offers += [(own.name, "your file", partial(choice.open_own, own)) for own in choice.own_maps()]
     offers += [(title, "bundled", partial(bundled_area, name)) for name, title in BUNDLED.items()]
     for saved in store.saved_areas():
         offers.append((saved.name, f"downloaded {saved.day}", partial(store.load, saved.box, saved.mode)))
@@ -40,7 +41,7 @@ def ready(choice: Choice) -> None:
         if label in openers and (area := openers[label]()):
             choice.show(area)
         elif label:
-            choice.alerts = ("That area is no longer on the disk. Download it again.",)
+            choice.alerts = ("That area is no longer on the disk. Download it, or open its file, again.",)
 
     st.selectbox(
         "Areas that open offline",
@@ -49,10 +50,10 @@ def ready(choice: Choice) -> None:
         placeholder="Choose an area…",
         **bind("area-ready", shown, choose),
     )
-
-
-def _itself(area: Area) -> Area:
-    return area
+    if choice.area in choice.files:
+        with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
+            st.caption("Kept on the server, for this browser alone.", width="content")
+            st.button("Forget it", type="tertiary", on_click=choice.forget, args=(choice.area,))
 
 
 def _modes(choice: Choice) -> None:
@@ -176,5 +177,5 @@ def files(choice: Choice) -> None:
         "- **Graphs:** GraphML, NetworkX's JSON, a JSON network\n"
         "- **GIS lines:** GeoJSON, GeoPackage, a zipped shapefile\n"
         "- **CSV or XLSX:** columns `from`, `to` and `length`; a distance matrix; zipped GMNS\n\n"
-        "Other visitors never see your file in their lists."
+        f"The server keeps your last {MOST_EACH} maps, for this browser alone."
     )

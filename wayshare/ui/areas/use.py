@@ -23,6 +23,7 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text, names_text
 from wayshare.solvers.routing.modes import Mode
 from wayshare.ui.areas.state import Choice
+from wayshare.ui.serving import download_button
 from wayshare.ui.session import draft_of, go_to
 from wayshare.ui.style import note, text
 
@@ -66,7 +67,7 @@ def _save_button(label: str, name: str, contents: Callable[[], dict[str, Any]]) 
     def data() -> str:
         return json.dumps(contents(), ensure_ascii=False, separators=(",", ":"))
 
-    st.download_button(label, data, name, "application/json", on_click="ignore", icon=":material/download:")
+    download_button(label, data, name)
 
 
 def _use(choice: Choice, page: str) -> None:

@@ -6,15 +6,15 @@ wayshare.bridge = (() => {
   const fetched = new Map();
   let view, link, editor, tileLayer, ready, latest, shown = {};
 
-  /** While the page is being run again, the server may let go of a file for a moment. */
+  /** A connection that fails for a moment must not leave the map empty. */
   async function fetchJson(url, tries = 12) {
-    const reply = await fetch(url);
-    if (reply.ok || tries === 1) return reply.json();
+    const reply = await fetch(url).catch(() => null);
+    if (reply?.ok || reply?.status === 404 || tries === 1) return reply.json();
     await new Promise((resume) => setTimeout(resume, 400));
     return fetchJson(url, tries - 1);
   }
 
-  /** The server drops a file once a newer one has taken its place; an update that names the newer one then follows. */
+  /** The server drops a file once newer ones have taken its place; an update that names the newest then follows. */
   async function load(slot, url) {
     if (!url) return null;
     if (fetched.get(slot)?.url !== url) fetched.set(slot, { url, data: fetchJson(url) });

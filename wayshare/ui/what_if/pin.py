@@ -18,7 +18,8 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import names_text
 from wayshare.study.compare import edits, winners_and_losers
 from wayshare.study.sweep import make_sweep, sweepable
-from wayshare.ui.leaflet import draw_map, url_of
+from wayshare.ui.leaflet import draw_map
+from wayshare.ui.serving import url_of
 from wayshare.ui.session import current_visitor
 from wayshare.ui.style import note, text
 from wayshare.ui.workbench.maps import beneath_maps

@@ -16,6 +16,7 @@ from wayshare.study.background import BackgroundSweep
 from wayshare.study.questions.asking import QUESTIONS, Inquiry, pose
 from wayshare.study.questions.question import Question
 from wayshare.ui.binding import bind
+from wayshare.ui.serving import download_button
 from wayshare.ui.session import current_visitor
 from wayshare.ui.style import note
 from wayshare.ui.what_if.results import progress, start, watch
@@ -134,14 +135,13 @@ def questions(draft: Draft) -> None:
         rows = work.rows
         st.html(answer_html(inquiry.answer(rows)))
         with progress(work, rows, "question"):
-            st.download_button(
+            download_button(
                 "Download report",
                 partial(_report, draft, asked),
                 f"{draft.document['problem']}-answers.html",
-                "text/html",
                 help="All the answers so far, their assumptions, and the scenario's plan. It opens with no internet.",
                 icon=":material/description:",
-                on_click="ignore",
+                in_fragment=True,
                 disabled=not rows,
             )
 

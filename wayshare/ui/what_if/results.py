@@ -17,6 +17,7 @@ from wayshare.study.rows import FAILED, Row, header
 from wayshare.study.summary import currency, like_for_like
 from wayshare.study.sweep import Run, Sweep, sweepable
 from wayshare.ui.binding import while_shown
+from wayshare.ui.serving import download_button
 from wayshare.ui.session import current_visitor, go_to
 from wayshare.ui.style import note, text
 from wayshare.ui.workbench.maps import result_maps
@@ -102,13 +103,11 @@ def progress(work: BackgroundSweep, rows: list[Row], name: str) -> DeltaGenerato
             key=key,
             on_change=while_shown(lambda: _open(work, st.session_state[key])),
         )
-        st.download_button(
+        download_button(
             "Download table",
             lambda: csv_bytes([header(sweep), *(row.cells(sweep) for row in work.rows)]),
             f"{sweep.document['problem']}-sweep.csv",
-            "text/csv",
-            icon=":material/download:",
-            on_click="ignore",
+            in_fragment=True,
             key=f"{name}-table",
         )
     return controls

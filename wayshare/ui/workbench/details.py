@@ -11,6 +11,7 @@ from wayshare.report.colours import colours
 from wayshare.report.summary import itinerary_text
 from wayshare.server.draft import Draft
 from wayshare.server.solving import Result
+from wayshare.ui.serving import download_button
 from wayshare.ui.style import text
 from wayshare.ui.workbench.item_tables import item_tables
 from wayshare.ui.workbench.page import Page
@@ -55,9 +56,7 @@ def _itineraries(result: Result, follow: str | None) -> None:
         markup.itinerary_cards(itineraries, colours(result.scenario.document, report.presentation, report), most=24)
     )
     if follow and itineraries:
-        data = itinerary_text(itineraries[0])
-        icon = ":material/download:"
-        st.download_button("Save this itinerary", data, "itinerary.txt", "text/plain", on_click="ignore", icon=icon)
+        download_button("Save this itinerary", lambda: itinerary_text(itineraries[0]), "itinerary.txt")
     else:
         text("Follow one, to save its itinerary and hand it on.", style="ws-quiet")
 

@@ -7,6 +7,7 @@ import streamlit as st
 
 from wayshare.report.export.formats import FORMATS, caveat, export, obstacle
 from wayshare.server.draft import Draft
+from wayshare.ui.serving import download_button
 from wayshare.ui.style import text
 from wayshare.ui.what_if.questions import answers_for
 
@@ -21,13 +22,13 @@ def export_panel(draft: Draft) -> None:
     cells = [cell for _ in range(0, len(FORMATS), _PER_ROW) for cell in st.columns(_PER_ROW)]
     for cell, (extension, form) in zip(cells, FORMATS.items()):
         reason = obstacle(extension, scenario.area)
-        cell.download_button(
-            form.title,
-            partial(export, scenario, report, extension),
-            f"{scenario.problem.name}-result.{extension}",
-            form.mime,
-            help=reason or f"{form.help} {caveat(extension, scenario.area)}",
-            disabled=bool(reason),
-            on_click="ignore",
-            width="stretch",
-        )
+        with cell:
+            download_button(
+                form.title,
+                partial(export, scenario, report, extension),
+                f"{scenario.problem.name}-result.{extension}",
+                icon=None,
+                help=reason or f"{form.help} {caveat(extension, scenario.area)}",
+                disabled=bool(reason),
+                width="stretch",
+            )

@@ -22,6 +22,7 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.ui.areas.state import current_choice
 from wayshare.ui.binding import while_shown
 from wayshare.ui.reading_panel import reading_panel
+from wayshare.ui.serving import download_button
 from wayshare.ui.session import draft_of
 from wayshare.ui.workbench.page import Page
 
@@ -95,10 +96,7 @@ def _save_button(label: str, name: str, contents: Callable[[], Any] | None) -> N
     def data() -> str:
         return json.dumps(contents() if contents else None, ensure_ascii=False)
 
-    icon = ":material/download:"
-    st.download_button(
-        label, data, name, "application/json", on_click="ignore", icon=icon, disabled=not contents, width="stretch"
-    )
+    download_button(label, data, name, disabled=not contents, width="stretch")
 
 
 def file_menu(page: Page, draft: Draft) -> None:

@@ -18,7 +18,8 @@ from wayshare.scenario.places import junction_of
 from wayshare.server.draft import Draft
 from wayshare.server.solving import Result
 from wayshare.solvers.core.errors import InputError
-from wayshare.ui.leaflet import draw_map, url_of
+from wayshare.ui.leaflet import draw_map
+from wayshare.ui.serving import url_of
 from wayshare.ui.session import current_visitor
 from wayshare.ui.style import text
 from wayshare.ui.workbench.clicks import apply_event, popups, tool_modes, tool_of

@@ -23,6 +23,7 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
 from wayshare.ui.binding import while_shown
 from wayshare.ui.reading_panel import reading_panel
+from wayshare.ui.serving import download_button
 from wayshare.ui.style import note, text
 from wayshare.ui.workbench.page import Page
 
@@ -119,10 +120,4 @@ def tables_panel(page: Page, draft: Draft) -> None:
             ("This list", key, partial(table_bytes, draft.document, key)),
         ):
             for extension in get_args(Extension):
-                st.download_button(
-                    f"{label} ({extension.upper()})",
-                    partial(write, extension),
-                    f"{name}.{extension}",
-                    icon=":material/download:",
-                    on_click="ignore",
-                )
+                download_button(f"{label} ({extension.upper()})", partial(write, extension), f"{name}.{extension}")
