@@ -16,7 +16,7 @@ from wayshare.solvers.core.problem import TOLERANCE
 
 Wait = tuple[int, int, float]
 
-_SECONDS_TO_SHIFT = 0.5  # for the linear program, which a crowd of thousands needs a tenth of
+_SECONDS_TO_SHIFT = 0.5  # for the linear program, which a plan of thousands of trips needs a tenth of
 
 
 class Deadlock(Exception):
@@ -40,14 +40,16 @@ class _PrecedenceGraph:
     def earliest(self, ready: Sequence[float]) -> list[float]:
         starts = list(ready)
         for later in self.order:
-            starts[later] = max([starts[later], *(starts[task] + gap for task, gap in self.before[later].items())])
+            starts[later] = max(
+                [starts[later], *(starts[task] + seconds for task, seconds in self.before[later].items())]
+            )
         return starts
 
     def latest(self, due: Sequence[float]) -> list[float]:
         starts = list(due)
         for later in reversed(self.order):
-            for task, gap in self.before[later].items():
-                starts[task] = min(starts[task], starts[later] - gap)
+            for task, seconds in self.before[later].items():
+                starts[task] = min(starts[task], starts[later] - seconds)
         return starts
 
     def waits_on_the_way(self, journey: Sequence[int], starts: Sequence[float]) -> bool:
@@ -94,10 +96,10 @@ def _least_waiting(
     for journey in journeys:
         cost[journey[0]] -= 1
         cost[journey[-1]] += 1 + 0.5 / len(journeys)  # all ends together weigh less than one mover's wait
-    tasks, laters, gaps = zip(*((a, b, gap) for b, before in graph.before.items() for a, gap in before.items()))
+    tasks, laters, lags = zip(*((a, b, seconds) for b, before in graph.before.items() for a, seconds in before.items()))
     program = Program()
-    rows = np.arange(len(gaps))
+    rows = np.arange(len(lags))
     program.add(len(cost), cost, low=earliest, high=due, integer=False)
-    program.require(len(gaps), (rows, laters, 1), (rows, tasks, -1), low=gaps)
+    program.require(len(lags), (rows, laters, 1), (rows, tasks, -1), low=lags)
     answer = program.solve(Budget(seconds=_SECONDS_TO_SHIFT))
     return answer.values.tolist() if answer.proven and answer.values is not None else None

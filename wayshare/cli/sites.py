@@ -19,7 +19,7 @@ def command(
     afresh: Annotated[bool, typer.Option("--afresh", help="Choose them in place of the present ones.")] = False,
     out: Annotated[Path | None, typer.Option(help="Write the scenario with the chosen places.")] = None,
     time_limit: Annotated[
-        float | None, typer.Option(help="Seconds in all: 10, or with --count up to 45 for a crowd.")
+        float | None, typer.Option(help="Seconds in all: 10, or with --count up to 45 for many parcels.")
     ] = None,
     seed: Annotated[int, typer.Option(help="Seed of the search.")] = 0,
 ) -> None:

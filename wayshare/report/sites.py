@@ -61,7 +61,7 @@ def warm_up(scenario: Scenario) -> None:
 
 
 def usual_seconds(scenario: Scenario) -> float:
-    """The time to take for choosing: more for a crowd, but less than a minute."""
+    """The time to take for choosing: more for many parcels, but less than a minute."""
     return min(max(len(_relay(scenario).parcels) / 6, 10), 45)
 
 

@@ -8,7 +8,7 @@ from wayshare.solvers.confluence.exact import timed, untimed
 from wayshare.solvers.confluence.exact.backtrack import best_solution
 from wayshare.solvers.confluence.exact.pruning import Jobs
 from wayshare.solvers.confluence.exact.rules import Rules
-from wayshare.solvers.confluence.exact.table import ROW, WIDTH, Candidates, Layout, empty_table, find_pairs
+from wayshare.solvers.confluence.exact.table import WIDTH, Candidates, Layout, Row, empty_table, find_pairs
 from wayshare.solvers.confluence.instance import Instance
 from wayshare.solvers.confluence.rates import seats_of
 from wayshare.solvers.confluence.solution import NONE, Result, Solution
@@ -81,7 +81,7 @@ class _TableFiller:
     def _singles(self) -> Jobs:
         parties = self.instance.parties
         count = len(self.instance)
-        rows = np.zeros(count, ROW)
+        rows = np.zeros(count, Row.dtype)
         rows["mask"] = 1 << np.arange(count)
         rows["key"] = parties.key
         rows["size"] = parties.size
@@ -120,7 +120,7 @@ class _TableFiller:
         starts = np.flatnonzero(np.diff(unions, prepend=0))
         if len(masks) + len(starts) > _MOST_ROWS:
             raise _GaveUp
-        rows = np.zeros(len(starts), ROW)
+        rows = np.zeros(len(starts), Row.dtype)
         rows["mask"] = unions[starts]
         return Jobs(rows, np.append(starts, len(pairs)).astype(np.int32), pairs.take(order, axis=0))
 
@@ -144,6 +144,8 @@ class _TableFiller:
             raise _GaveUp
         rows = jobs.rows[(jobs.rows["end"] > jobs.rows["begin"]) | (jobs.rows["arrival"] < np.inf)]
         # As plain integers, records are copied much faster.
-        self.table = self.table._replace(rows=np.concatenate([filled.view(np.int64), rows.view(np.int64)]).view(ROW))
+        self.table = self.table._replace(
+            rows=np.concatenate([filled.view(np.int64), rows.view(np.int64)]).view(Row.dtype)
+        )
         live = np.flatnonzero(rows["end"] > rows["begin"])
         self.levels.append((len(filled) + live[np.argsort(rows["reduced_cost"][live])]).astype(np.int32))

@@ -1,25 +1,26 @@
 """The pruning rules of `rules.py`, as they bear on the row that is being filled."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from wayshare.solvers.confluence.exact.rules import Rules
+from wayshare.solvers.confluence.exact.table import Row
 from wayshare.solvers.confluence.rates import MASK_BITS, rate_of
-from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.arrays import Floats, Ints, Long, Record, Records
 from wayshare.solvers.core.kernel import inlined, inner
 
-_TERMS = np.dtype(
-    [
-        ("rate", "f8"),
-        ("own", "f8"),  # rule 1: what the members pay at least for their shortest ways,
-        ("share", "f8"),  # and for a metre
-        ("marginal_rate", "f8"),  # rule 2
-        ("separate", "f8"),  # rule 2: the row's own, or infinite where the rule does not hold
-        ("tag_along", "f8"),  # rule 3
-        ("members", "i8"),  # how many of `Pruning.members` are set
-    ]
-)
+
+class _RuleValues(Record):
+    """The numbers with which the rules are applied to one row."""
+
+    rate: float
+    own: float  # rule 1: the least that the members pay for their shortest ways
+    share: float  # rule 1: the least that they pay for a metre
+    marginal_rate: float  # rule 2
+    separate: float  # rule 2: the row's own, or infinite where the rule does not hold
+    tag_along: float  # rule 3
+    members: Long  # how many of `Pruning.members` are set
 
 
 class Pruning(NamedTuple):
@@ -31,7 +32,7 @@ class Pruning(NamedTuple):
 
 
 def new_pruning() -> Pruning:
-    return Pruning(np.zeros(1, _TERMS), np.empty(MASK_BITS, np.int32), np.empty(MASK_BITS))
+    return Pruning(np.zeros(1, _RuleValues.dtype), np.empty(MASK_BITS, np.int32), np.empty(MASK_BITS))
 
 
 class Jobs(NamedTuple):
@@ -43,7 +44,7 @@ class Jobs(NamedTuple):
 
 
 @inner
-def _inherit(row: Any, rows: Records, pairs: Ints) -> None:
+def _inherit(row: Row, rows: Records, pairs: Ints) -> None:
     """What a group takes from its parts. Both can be handed on, unless each is handed to the other."""
     one = rows[pairs[0, 0]]
     other = rows[pairs[0, 1]]
@@ -71,7 +72,7 @@ def _cap(rules: Rules, mask: int, member: int) -> float:
 
 
 @inner
-def open_row(rules: Rules, rows: Records, row: Any, pairs: Ints, pruning: Pruning) -> None:
+def open_row(rules: Rules, rows: Records, row: Row, pairs: Ints, pruning: Pruning) -> None:
     """Work out a new row's group from the pairs that form it, and set the terms for pruning its labels."""
     row.arrival = row.separate = row.tag_along = row.reduced_cost = np.inf
     if len(pairs):
@@ -94,7 +95,7 @@ def open_row(rules: Rules, rows: Records, row: Any, pairs: Ints, pruning: Prunin
 
 
 @inlined
-def tighten(rules: Rules, row: Any, pruning: Pruning) -> None:
+def tighten(rules: Rules, row: Row, pruning: Pruning) -> None:
     """Bring the terms up to date with what has been learnt of the row."""
     terms = pruning.terms[0]
     row.separate = min(row.separate, row.arrival)
@@ -124,7 +125,7 @@ def may_go_on(rules: Rules, pruning: Pruning, junction: int, cost: float) -> boo
 
 
 @inlined
-def evaluate(rules: Rules, row: Any, pruning: Pruning, junction: int, cost: float) -> None:
+def evaluate(rules: Rules, row: Row, pruning: Pruning, junction: int, cost: float) -> None:
     """Learn from a place where the group can form: the ways from there to the destination and to others' origins."""
     terms = pruning.terms[0]
     rest = rules.to_destination[junction]
@@ -143,7 +144,7 @@ def evaluate(rules: Rules, row: Any, pruning: Pruning, junction: int, cost: floa
 
 
 @inlined
-def needs_labels(rules: Rules, row: Any) -> bool:
+def needs_labels(rules: Rules, row: Row) -> bool:
     """A group that nobody can join has only its arrival, if the destination is fixed."""
     by_size = rules.rates.by_size
     return bool(rules.destination < 0 or (row.mask + 1 < 1 << len(rules.origin) and by_size[row.size + 1] < np.inf))

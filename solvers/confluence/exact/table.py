@@ -10,30 +10,30 @@ import numpy as np
 
 from wayshare.solvers.confluence.rates import Keys
 from wayshare.solvers.confluence.solution import NONE
-from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.arrays import Floats, Ints, Long, Record, Records
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, lean_kernel
 from wayshare.solvers.routing.network import Arcs, Network
 
 WIDTH = 16  # junctions in a block
 
-ROW = np.dtype(
-    [
-        ("mask", "i8"),
-        ("key", "i8"),
-        ("conflicts", "i8"),  # who may not join
-        ("due", "f8"),
-        ("arrival", "f8"),  # what it costs to bring the members to a fixed destination as one group,
-        ("arrival_source", "i8"),  # having formed at this junction
-        ("separate", "f8"),  # what some way of bringing all members to the destination costs
-        ("tag_along", "f8"),  # what some way of handing them to others costs,
-        ("hosts", "i8"),  # namely to these
-        ("reduced_cost", "f8"),  # the least by which a label's cost exceeds the members' part of the lower bound
-        ("size", "i8"),
-        ("begin", "i8"),
-        ("end", "i8"),
-    ]
-)
+
+class Row(Record):
+    """A group that is worth forming. Its entries in the table are `begin:end`."""
+
+    mask: Long
+    key: Long
+    conflicts: Long  # who may not join
+    due: float
+    arrival: float  # what it costs to bring the members to a fixed destination as one group
+    arrival_source: Long  # the junction where the group forms for that
+    separate: float  # what some way of bringing all members to the destination costs
+    tag_along: float  # what some way of handing them to others costs
+    hosts: Long  # those others
+    reduced_cost: float  # the least by which a label's cost exceeds the members' part of the lower bound
+    size: Long
+    begin: Long
+    end: Long
 
 
 class Layout(NamedTuple):
@@ -63,7 +63,7 @@ def empty_table(entries: int, *, timed: bool) -> Table:
     cost = np.empty(shape)
     source = np.empty(shape, np.int32)
     time = np.empty((entries * timed, WIDTH))
-    return Table(np.empty(0, ROW), np.empty(entries, np.int32), cost, source, time)
+    return Table(np.empty(0, Row.dtype), np.empty(entries, np.int32), cost, source, time)
 
 
 def layout_of(network: Network) -> Layout:

@@ -1,6 +1,6 @@
 """Filling rows under time windows: a junction keeps every label that no other dominates in cost and time."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +16,9 @@ from wayshare.solvers.confluence.exact.pruning import (
     tighten,
 )
 from wayshare.solvers.confluence.exact.rules import Rules
-from wayshare.solvers.confluence.exact.table import WIDTH, Layout, Table
+from wayshare.solvers.confluence.exact.table import WIDTH, Layout, Row, Table
 from wayshare.solvers.confluence.solution import NONE
-from wayshare.solvers.core.arrays import Floats, Ints, Records
+from wayshare.solvers.core.arrays import Floats, Ints, Record, Records
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.integers import int64
@@ -28,10 +28,16 @@ from wayshare.solvers.routing.network import Arcs, Network
 _LABELS_PER_ELEMENT = 32  # room in one row, for each junction and arc,
 _SPARE_LABELS = 100_000  # and besides
 
-# `next` chains the labels of one junction. `rank` is how many were settled there before it, or NONE.
-_LABEL = np.dtype(
-    [("cost", "f8"), ("time", "f8"), ("junction", "i4"), ("source", "i4"), ("next", "i4"), ("rank", "i4")]
-)
+
+class _Label(Record):
+    """`next` chains the labels of one junction. `rank` is how many were settled there before it, or NONE."""
+
+    cost: float
+    time: float
+    junction: int
+    source: int
+    next: int
+    rank: int
 
 
 class Workspace(NamedTuple):
@@ -53,7 +59,7 @@ def new_workspace(network: Network, layout: Layout) -> Workspace:
     room = _SPARE_LABELS + _LABELS_PER_ELEMENT * (len(network) + len(network.out.other))
     return Workspace(
         new_pruning(),
-        np.empty(room, _LABEL),
+        np.empty(room, _Label.dtype),
         np.zeros(1, np.int32),
         np.full(junctions, NONE, np.int32),
         np.zeros(junctions, np.int32),
@@ -129,7 +135,7 @@ def _add_label(workspace: Workspace, junction: int, cost: float, time: float, so
 
 
 @inner
-def _merge(layout: Layout, rules: Rules, table: Table, one: Any, other: Any, workspace: Workspace) -> None:
+def _merge(layout: Layout, rules: Rules, table: Table, one: Row, other: Row, workspace: Workspace) -> None:
     """Add a label for each two labels of these rows at one junction: the costs add up, and the later time counts."""
     terms = workspace.pruning.terms[0]
     due = min(one.due, other.due)

@@ -3,7 +3,7 @@
 Indices in the hot loops are cast to unsigned, which spares Numba its test for negative ones.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,7 @@ from wayshare.solvers.confluence.exact.pruning import (
     tighten,
 )
 from wayshare.solvers.confluence.exact.rules import Rules
-from wayshare.solvers.confluence.exact.table import WIDTH, Layout, Table
+from wayshare.solvers.confluence.exact.table import WIDTH, Layout, Row, Table
 from wayshare.solvers.confluence.solution import NONE
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag
@@ -103,7 +103,7 @@ def fill_rows(
 
 
 @inlined
-def _merge(table: Table, one: Any, other: Any, workspace: Workspace) -> None:
+def _merge(table: Table, one: Row, other: Row, workspace: Workspace) -> None:
     """Lower the row to the sum of these two, in the blocks that they share."""
     left = one.begin
     right = other.begin
@@ -123,7 +123,7 @@ def _merge(table: Table, one: Any, other: Any, workspace: Workspace) -> None:
 
 
 @inner
-def _evaluate_all(layout: Layout, rules: Rules, row: Any, fee: float, workspace: Workspace) -> float:
+def _evaluate_all(layout: Layout, rules: Rules, row: Row, fee: float, workspace: Workspace) -> float:
     """Charge the merges, drop those that fail the rules, and return the least cost of the rest."""
     least = np.inf
     for block in range(len(workspace.touched)):

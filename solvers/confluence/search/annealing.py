@@ -53,7 +53,7 @@ _SPARE_DEAD_STEPS = 200  # the forest is compacted once dead steps outnumber liv
 # A search's reach is the number of junctions that it may settle.
 _REACH = 6  # the usual one, in units of the network's junctions for each traveller,
 _LEAST_REACH = 200.0  # but at least so many
-_CROWDED_REACH = 0.35  # in the same units, for a first solution where seats are few
+_FEW_SEATS_REACH = 0.35  # in the same units, for a first solution where seats are few
 _CONSTRUCTION_REACH = 8  # times the usual one, while there are few legs to meet
 _RUIN_REACH = 4  # times the usual one
 
@@ -78,8 +78,8 @@ def construct(instance: Instance, arcs: Arcs, order: Ints, seed: int, flag: Flag
 
     Where seats are few, only groups close by are joined: a small gain far away would take a seat from a neighbour.
     """
-    crowded = seats_of(instance.rates) < len(instance)
-    reach = _CROWDED_REACH * len(instance.network) / len(instance) if crowded else _usual_reach(instance)
+    few_seats = seats_of(instance.rates) < len(instance)
+    reach = _FEW_SEATS_REACH * len(instance.network) / len(instance) if few_seats else _usual_reach(instance)
     schedule = _Schedule(seed, 1, 0.0, 1.0, reach)
     return _run(instance, loose_forest(instance), new_workspace(instance, arcs), order, schedule, flag) or alone(
         instance

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wayshare.solvers.core.arrays import Floats, Ints, Records, record
+from wayshare.solvers.core.arrays import Floats, Ints, Record, Records
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import halted, inlined, lean_kernel
@@ -32,9 +32,26 @@ _MOST_VEHICLES = 7
 _MOST_LABELS = 2**20  # of up to 190 bytes each; also the size of the hash table
 _ENOUGH = -1  # stands for any set of riders that meets `min_riders`
 
-_VEHICLE = record("destination capacity min_riders", "latest pace")
-_LABEL = record("parent host riders arc next", "cost")
-"""In the step from `parent`, the `host` drove an `arc` with a set of `riders`. `next` has the same hash, or is 0."""
+
+class _Vehicle(Record):
+    """`pace` is 1 / speed."""
+
+    destination: int
+    capacity: int
+    min_riders: int
+    latest: float
+    pace: float
+
+
+class _Label(Record):
+    """In the step from `parent`, the `host` drove an `arc` with a set of `riders`."""
+
+    parent: int
+    host: int
+    riders: int
+    arc: int
+    next: int  # another label with the same hash, or 0
+    cost: float
 
 
 class _Data(NamedTuple):
@@ -70,7 +87,7 @@ def label(instance: Instance, upper_bound: float, budget: Budget) -> Solution:
     vehicles = problem.vehicles
     larges = len(problem.large)
     labels = _Labels(
-        records=np.zeros(most, _LABEL),
+        records=np.zeros(most, _Label.dtype),
         states=np.zeros((most, len(vehicles) + 2 * larges), np.int32),
         times=np.zeros((most, len(vehicles))),
         buckets=np.zeros(most, np.int32),
@@ -90,7 +107,7 @@ def _data(instance: Instance) -> _Data:
     problem = instance.problem
     everywhere = np.arange(len(instance.problem.network), dtype=np.int32)
     larges = len(problem.large)
-    vehicles = np.zeros(len(problem.vehicles), _VEHICLE)
+    vehicles = np.zeros(len(problem.vehicles), _Vehicle.dtype)
     for field in ("destination", "latest"):
         vehicles[field] = [getattr(vehicle, field) for vehicle in problem.vehicles]
     vehicles["pace"] = [1 / vehicle.speed for vehicle in problem.vehicles]

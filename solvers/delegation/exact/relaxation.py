@@ -34,11 +34,11 @@ def add_flows(program: Program, problem: Delegation, flows: Flows, *, priced: bo
         own = flows.of(number)
         aboard = rides & (flows.large == number)
         # Seats need a row only on arcs that more small vehicles might ride than fit.
-        crowded = np.bincount(host_rows[aboard], minlength=len(rides)) > large.capacity
-        row = np.cumsum(crowded) - 1
-        counted = aboard & crowded[host_rows]
-        seats = row[crowded], used[crowded], -min(large.capacity, len(problem.small))
-        program.require(int(crowded.sum()), seats, (row[host_rows[counted]], used[counted], 1), high=0)
+        overfull = np.bincount(host_rows[aboard], minlength=len(rides)) > large.capacity
+        row = np.cumsum(overfull) - 1
+        counted = aboard & overfull[host_rows]
+        seats = row[overfull], used[overfull], -min(large.capacity, len(problem.small))
+        program.require(int(overfull.sum()), seats, (row[host_rows[counted]], used[counted], 1), high=0)
         if problem.rules == "paper":
             junctions, entering = np.unique(flows.head[own], return_inverse=True)
             program.require(len(junctions), (entering, used[own], 1), high=1)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wayshare.solvers.core.arrays import Floats, Ints, Records, record
+from wayshare.solvers.core.arrays import Floats, Ints, Record, Records
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.core.problem import TOLERANCE
@@ -22,12 +22,29 @@ from wayshare.solvers.delegation.search.stops import Fleet, Routes, Workspace, a
 HEAP_ROOM_PER_LAYER = 8  # a search ends before the heap has less room than this, which is about what one state pushes
 _SEAT_COST = 1e-5  # of a unit of distance aboard: of equal journeys, take the one that leaves most room
 
-LABEL = record("stamp source boarded", "cost time")
-"""It holds if its `stamp` is the current one. Alone, `source` is the state in which the vehicle last got off (or -1).
-Aboard, it is the junction of boarding, and `boarded` is the layer of boarding."""
 
-LEG = record("start goal first last onward", "direct pace earliest latest")
-"""From junction `start` at stop `first` to junction `goal` at stop `last`; `onward` is the next one's layer, or 0."""
+class Label(Record):
+    """The cheapest way found to a state. It holds if its `stamp` is the current one."""
+
+    stamp: int
+    source: int  # alone: the state in which the vehicle last got off, or -1. Aboard: the junction of boarding
+    boarded: int  # the layer of boarding
+    cost: float
+    time: float
+
+
+class HostLeg(Record):
+    """From junction `start` at stop `first` to junction `goal` at stop `last`."""
+
+    start: int
+    goal: int
+    first: int
+    last: int
+    onward: int  # the layer of the host's next leg, or 0
+    direct: float
+    pace: float
+    earliest: float
+    latest: float
 
 
 class Labelling(NamedTuple):

@@ -7,9 +7,9 @@ import numpy as np
 
 from wayshare.solvers.core.arrays import Ints
 from wayshare.solvers.delegation.problem import Delegation, Large
-from wayshare.solvers.delegation.search.insertion import HEAP_ROOM_PER_LAYER, LABEL, LEG, Labelling
+from wayshare.solvers.delegation.search.insertion import HEAP_ROOM_PER_LAYER, HostLeg, Label, Labelling
 from wayshare.solvers.delegation.search.reduced_graph import ReducedGraph
-from wayshare.solvers.delegation.search.stops import STOP, VEHICLE, Fleet, Routes, Workspace
+from wayshare.solvers.delegation.search.stops import Fleet, FleetVehicle, Routes, Stop, Workspace
 
 _MOST_RIDES = 5  # of one small vehicle, beyond its share of those that `min_riders` asks for
 
@@ -41,7 +41,7 @@ def new_state(problem: Delegation, junctions: Ints, graph: ReducedGraph) -> Sear
     size = len(junctions)
     larges = fleet.larges
     vehicles = fleet.vehicles
-    stops = np.zeros(2 * larges + 2 * fleet.most_rides * smalls, STOP)
+    stops = np.zeros(2 * larges + 2 * fleet.most_rides * smalls, Stop.dtype)
     stops["at"][: 2 * larges] = np.r_[vehicles["origin"][:larges], vehicles["destination"][:larges]]
     stops["host"][: 2 * larges] = np.tile(np.arange(larges), 2)
     stops["rider"][: 2 * larges] = -1
@@ -51,8 +51,8 @@ def new_state(problem: Delegation, junctions: Ints, graph: ReducedGraph) -> Sear
     arcs = len(graph.roads.other) + len(graph.hops.other) + size + 1
     heap = min(layers * arcs, _MOST_HEAP_ENTRIES) + HEAP_ROOM_PER_LAYER * layers + 2 * size
     labelling = Labelling(
-        labels=np.zeros(layers * size, LABEL),
-        legs=np.zeros(layers, LEG),
+        labels=np.zeros(layers * size, Label.dtype),
+        legs=np.zeros(layers, HostLeg.dtype),
         layer_of=np.zeros(len(stops), np.int32),
         awaited=np.zeros((len(stops), larges), np.int32),
         heap_keys=np.empty(heap),
@@ -80,7 +80,7 @@ def cloned(routes: Routes) -> Routes:
 
 
 def _fleet(problem: Delegation, junctions: Ints) -> Fleet:
-    vehicles = np.zeros(len(problem.vehicles), VEHICLE)
+    vehicles = np.zeros(len(problem.vehicles), FleetVehicle.dtype)
     for row, vehicle in zip(vehicles, problem.vehicles):
         row["origin"], row["destination"] = junctions.searchsorted([vehicle.origin, vehicle.destination])
         row["earliest"] = vehicle.earliest

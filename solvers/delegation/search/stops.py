@@ -6,18 +6,41 @@ Between stops everyone takes a shortest path. The list is a topological order, s
 
 from typing import NamedTuple
 
-from wayshare.solvers.core.arrays import Floats, Ints, Records, record
+from wayshare.solvers.core.arrays import Floats, Ints, Long, Record, Records
 from wayshare.solvers.core.kernel import inner
 
-VEHICLE = record(
-    "", "earliest latest pace time added_cost", "origin destination capacity min_riders at last missing_riders"
-)
-"""`pace` is 1 / speed. `evaluate` fills in `missing_riders`, and the `added_cost` beyond the large vehicles' own trips.
-`at`, `last` and `time` are the vehicle's junction, stop and clock during a pass over the list."""
 
-STOP = record("at host rider change before after load position", "leg_length earliest latest")
-"""`change` is 1 for boarding and -1 for getting off. `evaluate` fills in the host's stops `before` and `after` (or -1),
-its `load` on leaving, the `leg_length` from the stop before, the `position` in the list, and the `earliest` time."""
+class FleetVehicle(Record):
+    """`at`, `last` and `time` are its junction, stop and clock during a pass over the list."""
+
+    earliest: float
+    latest: float
+    pace: float  # 1 / speed
+    time: float
+    added_cost: float  # beyond the large vehicles' own trips; `evaluate` fills it in
+    origin: Long
+    destination: Long
+    capacity: Long
+    min_riders: Long
+    at: Long
+    last: Long
+    missing_riders: Long  # `evaluate` fills it in
+
+
+class Stop(Record):
+    """`evaluate` fills in all from `before` on, but for `latest`."""
+
+    at: int
+    host: int
+    rider: int
+    change: int  # 1 for boarding, and -1 for getting off
+    before: int  # the host's stop before this one, or -1
+    after: int
+    load: int  # on leaving
+    position: int  # in the list
+    leg_length: float  # from the stop before
+    earliest: float
+    latest: float
 
 
 class Routes(NamedTuple):

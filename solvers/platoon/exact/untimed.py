@@ -41,7 +41,7 @@ def windows_of(problem: Platoon, corridors: Corridors) -> Windows:
 def slots_of(corridors: Corridors, windows: Windows) -> Numbers:
     """Number the entries so that two can be in one platoon only if they get the same: one arc, and chained windows.
 
-    With times replaced by their ranks, all arcs' windows lie on one line, where a slot begins at each gap.
+    With times replaced by their ranks, all arcs' windows lie on one line, where a slot begins after each break.
     """
     ranks = np.unique(np.concatenate(windows), return_inverse=True)[1]
     opens, closes = ranks.reshape(2, -1) + corridors.arc.astype(np.int64) * len(ranks)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wayshare.solvers.core.arrays import Floats, Ints, Records, record
+from wayshare.solvers.core.arrays import Floats, Ints, Long, Record, Records
 from wayshare.solvers.core.kernel import inner
 from wayshare.solvers.platoon.corridors import Corridors
 from wayshare.solvers.platoon.instance import Instance
@@ -14,15 +14,49 @@ from wayshare.solvers.routing.network import Arcs
 
 MOST_REMOVED = 6  # vehicles that one iteration takes out and inserts again
 
-_VEHICLE = record("origin destination passes_done next_waiting", "earliest latest shortest time")
-"""Its trip and that trip's `shortest` length. While timing: how far it has come, when, and who else waits there."""
-_PASS = record("size present first_waiting next_on_arc", "earliest latest")
-"""Its `size` in vehicles (0 if it is unused), and the window of its departure. Lists of vehicles that wait for a pass,
-and of passes on an arc, end with -1."""
-_ARC = record("first_pass", "lead_price remaining", "stamp")
-"""An arc in the corridor of the vehicle being inserted: what leading costs a metre, and how far it then has to go."""
-_LABEL = record("tail arc joined", "cost time", "stamp")
-"""The cheapest way found to a junction: its last arc, and the pass `joined` on that, or -1."""
+
+class _Vehicle(Record):
+    """Its trip; and while passes are timed, how far it has come, when, and who else waits there."""
+
+    origin: int
+    destination: int
+    passes_done: int
+    next_waiting: int
+    earliest: float
+    latest: float
+    shortest: float  # the length of its own trip
+    time: float
+
+
+class _Pass(Record):
+    """The lists of vehicles that wait for a pass, and of passes on an arc, end with -1."""
+
+    size: int  # in vehicles; 0 if it is unused
+    present: int
+    first_waiting: int
+    next_on_arc: int
+    earliest: float  # departure
+    latest: float
+
+
+class _Arc(Record):
+    """An arc in the corridor of the vehicle being inserted."""
+
+    first_pass: int
+    lead_price: float  # what leading costs a metre
+    remaining: float  # how far the vehicle then has to go
+    stamp: Long
+
+
+class _Label(Record):
+    """The cheapest way found to a junction, by its last arc."""
+
+    tail: int
+    arc: int
+    joined: int  # the pass that it joins on that arc, or -1
+    cost: float
+    time: float
+    stamp: Long
 
 
 class SearchData(NamedTuple):
@@ -93,7 +127,7 @@ def routes_alone(instance: Instance, corridors: Corridors) -> Routes:
 
 def new_state(instance: Instance, routes: Routes) -> SearchState:
     problem = instance.problem
-    vehicles = np.zeros(len(problem.vehicles), _VEHICLE)
+    vehicles = np.zeros(len(problem.vehicles), _Vehicle.dtype)
     arcs = len(problem.network.out.other)
     for name in ("origin", "destination", "earliest", "latest"):
         vehicles[name] = [getattr(vehicle, name) for vehicle in problem.vehicles]
@@ -103,9 +137,9 @@ def new_state(instance: Instance, routes: Routes) -> SearchState:
         current=routes.copy(),
         trial=routes.copy(),
         vehicles=vehicles,
-        passes=np.zeros(len(routes.arc), _PASS),
-        arcs=np.zeros(arcs, _ARC),
-        labels=np.zeros(len(problem.network), _LABEL),
+        passes=np.zeros(len(routes.arc), _Pass.dtype),
+        arcs=np.zeros(arcs, _Arc.dtype),
+        labels=np.zeros(len(problem.network), _Label.dtype),
         keys=np.empty(arcs + 1),
         items=np.empty(arcs + len(vehicles) + 1, np.int32),
         removed=np.zeros(MOST_REMOVED + 1, np.int32),

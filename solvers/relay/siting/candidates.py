@@ -16,7 +16,7 @@ from wayshare.solvers.relay.search import heuristic
 from wayshare.solvers.relay.search.direct import heuristic as direct
 from wayshare.solvers.relay.solution import Solution, handoffs, rank, totals
 
-CROWD = 40  # parcels, from which one search takes too long to be spent on a small question
+MANY_PARCELS = 40  # parcels, from which one search takes too long to be spent on a small question
 TRIAL = 100  # iterations for each parcel, in a search that judges one change
 
 # candidates; between these, two for each parcel
@@ -71,7 +71,7 @@ class Candidates(NamedTuple):
 
 def goes_direct(problem: Relay) -> bool:
     """Whether the search without handoffs gives the first plan. A few parcels are not worth compiling it for."""
-    return direct.suits(problem) and len(problem.parcels) >= CROWD
+    return direct.suits(problem) and len(problem.parcels) >= MANY_PARCELS
 
 
 def warm_up(problem: Relay) -> None:

@@ -19,7 +19,7 @@ from wayshare.solvers.relay.problem import Relay, RelayPoint
 from wayshare.solvers.relay.search import heuristic
 from wayshare.solvers.relay.search.direct import heuristic as direct
 from wayshare.solvers.relay.siting.candidates import (
-    CROWD,
+    MANY_PARCELS,
     TRIAL,
     Candidates,
     Mask,
@@ -42,10 +42,10 @@ _CLOSING = 0.35
 _INTERCHANGES = 0.6
 _WITH_CHOSEN = 0.12
 _ORDERING = 0.55
-_MOST_TRIED = 5  # closings, to find the least missed of a crowd's relay points
+_MOST_TRIED = 5  # closings, to find the least missed relay point, with many parcels
 _FIRST_EFFORT = 0.3  # of a full search, for the first plan
-_REPAIR = 0.3  # of a search of a crowd, for the parcels alone that have lost their relay point
-_KEPT = 0.7  # the share of a crowd's relay points that stays open after a round
+_REPAIR = 0.3  # of a search among many parcels, for only those that have lost their relay point
+_KEPT = 0.7  # the share of the relay points that stays open after a round, with many parcels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +68,7 @@ class _Plans:
         self.candidates = candidates
         self.instance = candidates.instance
         self.places = Open(candidates.places) - set(self.instance.hubs.tolist())
-        self.crowd = len(self.instance.chains) >= CROWD
+        self.is_large = len(self.instance.chains) >= MANY_PARCELS
         self._found: dict[Open, Solution] = {Open(): first}
 
     def best(self, places: Open) -> Solution:
@@ -93,7 +93,7 @@ class _Plans:
         instance = self.candidates.opened(places)
         closed = self.places - places
         start = without_handoffs_at(instance, before, closed)
-        if not self.crowd:
+        if not self.is_large:
             budget = replace(budget, iterations=budget.iterations or TRIAL * len(instance.chains))
         elif goes_direct(instance.problem) and not instance.has_relay_points:
             return direct.search(instance, budget, start=start)
@@ -106,18 +106,18 @@ class _Plans:
 
 
 def _less_one(plans: _Plans, places: Open, budget: Budget) -> Open:
-    """Without the place that is least missed: each is closed in turn. Of a crowd's many, only the least used are."""
-    quietest = sorted(sorted(places), key=plans.uses(places).__getitem__)[: _MOST_TRIED if plans.crowd else None]
+    """Without the place that is least missed: each is closed in turn. With many parcels, only the least used."""
+    quietest = sorted(sorted(places), key=plans.uses(places).__getitem__)[: _MOST_TRIED if plans.is_large else None]
     for done, place in enumerate(quietest):
         plans.improve(places - {place}, budget.part(1 / (len(quietest) - done)), like=places)
     return min((places - {place} for place in quietest), key=plans.rank)
 
 
 def _closed_down(plans: _Plans, places: Open, count: int, budget: Budget) -> Open:
-    """In a crowd, the least used close several at a time, but for the last one. The rounds share the time."""
+    """With many parcels, the least used close several at a time, but for the last. The rounds share the time."""
     sizes = [len(places)]
     while sizes[-1] > count:
-        sizes.append(min(sizes[-1] - 1, max(int(sizes[-1] * _KEPT), count + 1)) if plans.crowd else sizes[-1] - 1)
+        sizes.append(min(sizes[-1] - 1, max(int(sizes[-1] * _KEPT), count + 1)) if plans.is_large else sizes[-1] - 1)
     for done, size in enumerate(sizes[1:], 1):
         share = budget.part(1 / (len(sizes) - done))
         if size == len(places) - 1:
@@ -172,7 +172,7 @@ def choose_sites(
         return Choice(among=len(candidates.places))
     plans = _Plans(candidates, first_plan(instance, budget.part(_FIRST_PLAN), _FIRST_EFFORT))
     places = _closed_down(plans, plans.improve(plans.places, budget.part(_ALL_OPEN)), count, budget.part(_CLOSING))
-    if not plans.crowd:
+    if not plans.is_large:
         places = _interchanged(plans, places, budget.part(_INTERCHANGES))
     ladder = _ladder(plans, plans.improve(places, budget.part(_WITH_CHOSEN)), budget.part(_ORDERING))
     _evened(plans, ladder, budget)

@@ -11,7 +11,7 @@ from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.problem import Relay, RelayPoint
 from wayshare.solvers.relay.search import heuristic
 from wayshare.solvers.relay.siting.candidates import (
-    CROWD,
+    MANY_PARCELS,
     TRIAL,
     Candidates,
     Mask,
@@ -30,7 +30,7 @@ _FIRST_EFFORT = 0.3
 _ALL_SHARE = 0.15
 _ALL_EFFORT = 0.05
 
-_FOCUS = 12  # parcels of a crowd that are planned again for one candidate
+_FOCUS = 12  # parcels, of many, that are planned again for one candidate
 _APART = 0.1  # proposed sites are at least this share of a mean parcel's way from each other
 
 
@@ -68,7 +68,7 @@ def rank_sites(
 
 def _focus(instance: Instance, solution: Solution, place: int) -> list[int]:
     """The parcels that a relay point is likeliest to help: it is near their way, and they now cost a detour."""
-    if len(instance.chains) < CROWD:
+    if len(instance.chains) < MANY_PARCELS:
         return []
     tables = instance.tables
     origin = instance.origin
@@ -103,8 +103,8 @@ def _try_in_turn(candidates: Candidates, budget: Budget) -> list[Site]:
         if budget.spent and found is not best:
             break  # the plan without it may have had less care
         trials.append((place, found, best))
-    crowd = len(instance.chains) >= CROWD  # whose plan keeps improving elsewhere, so each trial has its own
-    return [candidates.site(place, found, without if crowd else best) for place, found, without in trials]
+    is_large = len(instance.chains) >= MANY_PARCELS  # then the plan keeps improving, so each trial has its own
+    return [candidates.site(place, found, without if is_large else best) for place, found, without in trials]
 
 
 def _trial(candidates: Candidates, place: int, best: Solution, budget: Budget) -> tuple[Solution, Solution]:

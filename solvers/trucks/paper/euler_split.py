@@ -71,7 +71,7 @@ def joining_hauls(instance: Instance, hauls: Sequence[Haul]) -> list[Haul]:
     """
     size = len(instance.junctions)
     part = weak_components(size, [haul.start for haul in hauls], [haul.end for haul in hauls])
-    gap = np.full(size, np.inf)
+    to_joined = np.full(size, np.inf)
     nearest = np.zeros(size, int)
     joined = part == 0
     added: list[Haul] = []
@@ -79,9 +79,9 @@ def joining_hauls(instance: Instance, hauls: Sequence[Haul]) -> list[Haul]:
     while not joined.all():
         for facility in np.flatnonzero(part == part[newcomer]):
             there_and_back = instance.distance[facility] + instance.distance[:, facility]
-            nearest[there_and_back < gap] = facility
-            gap = np.minimum(gap, there_and_back)
-        newcomer = int(np.where(joined, np.inf, gap).argmin())
+            nearest[there_and_back < to_joined] = facility
+            to_joined = np.minimum(to_joined, there_and_back)
+        newcomer = int(np.where(joined, np.inf, to_joined).argmin())
         added += [Haul(int(nearest[newcomer]), newcomer), Haul(newcomer, int(nearest[newcomer]))]
         joined |= part == part[newcomer]
     return added

@@ -25,7 +25,7 @@ _LONGEST_RUN = 8.0
 _SHORTEST_RUN = {"delegation": 6}  # seconds, if not 1: it may meet at any junction, so even a few vehicles take long
 _PATIENCE = 60.0  # seconds that a run may come to on a machine that is too slow for its own
 _DRAWS = 5
-_DRAWS_OF_A_CROWD = 3
+_DRAWS_OF_LONG_RUNS = 3
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ def pose(
         read_scenario(setup.document, folder=folder, area=scenario.area),
         {question.varies: values},
         folder=folder,
-        random=draws or min(_DRAWS if usual < _LONGEST_RUN / 2 else _DRAWS_OF_A_CROWD, most_runs // len(values)),
+        random=draws or min(_DRAWS if usual < _LONGEST_RUN / 2 else _DRAWS_OF_LONG_RUNS, most_runs // len(values)),
         method="heuristic",
         time_limit=usual if seconds is None else seconds,
         seed=seed,
