@@ -19,10 +19,12 @@ from wayshare.solvers.confluence.paper.naive import naive
 from wayshare.solvers.confluence.problem import Confluence, Traveller
 from wayshare.solvers.confluence.rates import MASK_BITS, seats_of
 from wayshare.solvers.confluence.search.heuristic import Search
-from wayshare.solvers.confluence.solution import Result, alone, plan_of
+from wayshare.solvers.confluence.solution import Result, Solution, alone, plan_of
+from wayshare.solvers.confluence.start import surviving_solution
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.settling import Gains
 from wayshare.solvers.routing.network import Network
 
 _PAPER_METHODS: dict[str, Callable[[Instance, Budget], Result]] = {"naive": naive, "dp": dp, "greedy": greedy}
@@ -59,12 +61,13 @@ def solve(problem: Confluence, method: str, budget: Budget, start: Plan | None =
     if seats_of(instance.rates) < 2:
         return replace(baseline, baseline=baseline)
     if method in _PAPER_METHODS:
-        result = _PAPER_METHODS[method](instance, budget)
+        plan = plan_of(problem, instance, _PAPER_METHODS[method](instance, budget))
     else:
         writing = 2 * (budget.elapsed - began) + _PATH_SECONDS * len(instance) * len(instance.network)
         working = replace(budget, seconds=budget.seconds - min(writing, budget.remaining / 4))
-        result = _search_and_prove(instance, method, working)
-    plan = plan_of(problem, instance, result)
+        gains = Gains()
+        in_hand = surviving_solution(problem, instance, start) if start else apart
+        plan = gains.judged(plan_of(problem, instance, _search_and_prove(instance, method, working, in_hand, gains)))
     if method == "dp":
         _refuse_lateness(problem, plan)
     budget.report(plan.cost, plan.bound)
@@ -86,17 +89,20 @@ def _refuse_lateness(problem: Confluence, plan: Plan) -> None:
             )
 
 
-def _search_and_prove(instance: Instance, method: str, budget: Budget) -> Result:
+def _search_and_prove(instance: Instance, method: str, budget: Budget, in_hand: Solution, gains: Gains) -> Result:
     layout = layout_of(instance.network)
     count = len(instance)
     if _is_tiny(count, instance.network):
-        start = alone(instance)
+        apart = alone(instance)
         with budget.alarm() as flag:
-            return prove(instance, layout, start, rules_of(instance, start.cost), flag)
-    search = Search(instance, layout, budget.seed)
+            result = prove(instance, layout, apart, rules_of(instance, apart.cost), flag)
+        return result if result.proven or result.solution.cost <= in_hand.cost else result._replace(solution=in_hand)
+    search = Search(instance, layout, budget.seed, gains)
     first = replace(budget, seconds=max(budget.seconds, _FIRST_SOLUTION_OVERRUN * budget.elapsed))
     with first.alarm() as flag:
         search.begin(first, flag)
+    if in_hand.cost < search.incumbent.cost:
+        search.consider(in_hand, budget)
     if count <= MASK_BITS and (method == "exact" or (method == "auto" and _is_hopeful(instance))):
         if count > _QUICK or (not instance.one_fare and len(instance.network) << count > _QUICK_TABLE):
             with (part := budget.part(_SEARCH_SHARE)).alarm() as flag:
@@ -200,7 +206,7 @@ def _warm_by_solving(method: str, timed: bool, free: bool) -> None:
 @cache
 def _warm_search() -> None:
     toy = build(_toy())
-    Search(toy, layout_of(toy.network), 0).begin(Budget(), np.zeros(1, np.int32))
+    Search(toy, layout_of(toy.network), 0, Gains()).begin(Budget(), np.zeros(1, np.int32))
 
 
 @cache

@@ -95,7 +95,7 @@ class Program:
         row_lower, row_upper = (np.concatenate(parts) for parts in zip(*self._limits))
         return cost, low, high, integer, matrix, row_lower, row_upper
 
-    def solve(self, budget: Budget) -> Answer:
+    def solve(self, budget: Budget, *, cutoff: float = math.inf) -> Answer:
         """Branch and bound by HiGHS. It is told to end early enough to be in time, or is not started."""
         if not self.variables:
             return Answer(np.empty(0), 0.0, True)
@@ -107,7 +107,7 @@ class Program:
         model = Model()
         model.add_columns(cost, low=low, high=high)
         model.add_rows(matrix, low=row_lower, high=row_upper)
-        return model.solve_integer(budget, integer=integer)
+        return model.solve_integer(budget, integer=integer, cutoff=cutoff)
 
 
 class Model:

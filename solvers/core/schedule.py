@@ -40,9 +40,8 @@ class _PrecedenceGraph:
     def earliest(self, ready: Sequence[float]) -> list[float]:
         starts = list(ready)
         for later in self.order:
-            starts[later] = max(
-                [starts[later], *(starts[task] + seconds for task, seconds in self.before[later].items())]
-            )
+            for task, seconds in self.before[later].items():
+                starts[later] = max(starts[later], starts[task] + seconds)
         return starts
 
     def latest(self, due: Sequence[float]) -> list[float]:

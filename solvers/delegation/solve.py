@@ -10,6 +10,7 @@ from wayshare.solvers.core.errors import InputError, NoPlanFound
 from wayshare.solvers.core.moves import margin
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import refuse
+from wayshare.solvers.core.settling import Gains
 from wayshare.solvers.core.wording import count_text, names_text
 from wayshare.solvers.delegation.instance import Instance, build
 from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
@@ -71,7 +72,8 @@ def solve(problem: Delegation, method: str, budget: Budget, start: Plan | None =
     elif method in _PAPER:
         solution = _by_paper(instance, method, budget)
     else:
-        solution = _search_and_prove(instance, method, budget)
+        gains = Gains()
+        return gains.judged(_plan_of(instance, _search_and_prove(instance, method, budget, start, gains), method))
     return _plan_of(instance, solution, method)
 
 
@@ -84,7 +86,7 @@ def _plan_of(instance: Instance, solution: Solution, method: str) -> Plan:
     return replace(plan, stats=solution.stats, baseline=baseline)
 
 
-def _search_and_prove(instance: Instance, method: str, budget: Budget) -> Solution:
+def _search_and_prove(instance: Instance, method: str, budget: Budget, start: Plan | None, gains: Gains) -> Solution:
     """Where the program is small, its root node often proves a short search's plan, so the long one waits for it."""
     from wayshare.solvers.delegation.exact.flows import arc_count, candidates
     from wayshare.solvers.delegation.search.heuristic import search
@@ -97,7 +99,8 @@ def _search_and_prove(instance: Instance, method: str, budget: Budget) -> Soluti
     all_flows = arc_count(problem.large_ways) * larges * (1 + smalls) + arc_count(problem.small_ways) * smalls
     root_first = all_flows <= min(most_flows, _MOST_FLOWS["auto"])
     share = 0.5 if problem.has_min_riders and all_flows <= _MOST_FLOWS["auto"] else _SEARCH_SHARE  # it may find no plan
-    moves = search(instance, budget.part(share), _PATIENCE_PER_SMALL * smalls if root_first else _FULL_PATIENCE)
+    patience = _PATIENCE_PER_SMALL * smalls if root_first else _FULL_PATIENCE
+    moves = search(instance, budget.part(share), patience, start=start, gains=gains)
     if moves is None:  # nobody is refused while the proof might find a plan
         most_flows = max(most_flows, _MOST_FLOWS["auto"])
     if not most_flows or budget.spent or cost_of(moves) <= lower_bound + margin(lower_bound):
@@ -117,7 +120,7 @@ def _search_and_prove(instance: Instance, method: str, budget: Budget) -> Soluti
             proof.offer(labelled.moves)
             proof.raise_bound(labelled.lower_bound)
     if root_first and not proof.is_complete:
-        proof.offer(search(instance, budget.part(0.5).quiet(), _FULL_PATIENCE))
+        proof.offer(search(instance, budget.part(0.5).quiet(), _FULL_PATIENCE, start=start, gains=gains))
     proof.run(budget)
     return Solution(proof.incumbent, proof.lower_bound, proof.stats)
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.settling import Gains
 from wayshare.solvers.trucks.flow import Flow
 from wayshare.solvers.trucks.instance import Instance, Route
 from wayshare.solvers.trucks.transport import Transport
@@ -28,6 +29,7 @@ class Incumbent:
         self.routes = routes
         self.cost = self.instance.driven(routes)
         self.least_trucks = max(self.instance.trucks_for(self.instance.loaded), _energetic_bound(self.instance), 1)
+        self.gains = Gains()
         self._budget = budget
         self._unserved = unserved
         self._lock = threading.Lock()
@@ -70,7 +72,12 @@ class Incumbent:
             if (trucks, cost + rounding_error(cost)) < (self.trucks, self.cost):
                 self.routes = valid
                 self.cost = cost
+                self.gains.note(0, cost, trucks)
                 self.report()
+
+    def note_effort(self, effort: float) -> None:
+        with self._lock:
+            self.gains.note(effort, self.cost, self.trucks)
 
     def report(self) -> None:
         service = self.instance.service_in_lengths

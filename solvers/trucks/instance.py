@@ -17,7 +17,7 @@ from wayshare.solvers.core.plan import Unserved
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.routing.router import Router
 from wayshare.solvers.trucks.problem import MOST_TRUCKLOADS, Load, Trucks
-from wayshare.solvers.trucks.reasons import obstacle
+from wayshare.solvers.trucks.reasons import why_unserved
 
 Route = list[int]
 MOST_FACILITIES = 10_000  # their distance table takes 800 MB
@@ -132,8 +132,8 @@ def build(problem: Trucks) -> Instance:
     for load in moving:
         a = facility[load.origin]
         b = facility[load.destination]
-        if reason := obstacle(problem, load, distance.item(0, a), distance.item(a, b), distance.item(b, 0)):
-            unserved.append(Unserved(load.id, reason, load.count))
+        if entry := why_unserved(problem, load, distance.item(0, a), distance.item(a, b), distance.item(b, 0)):
+            unserved.append(entry)
         else:
             loads.append(load)
     if unserved:

@@ -16,7 +16,7 @@ from wayshare.solvers.core.threads import side_by_side
 from wayshare.solvers.routing import router
 from wayshare.solvers.routing.network import Network
 from wayshare.solvers.trucks.baseline import first_fit, round_trips
-from wayshare.solvers.trucks.exact.proof import MOST_IN_CIRCUIT, prove
+from wayshare.solvers.trucks.exact.proof import prove
 from wayshare.solvers.trucks.exact.subtours import violated_subtours
 from wayshare.solvers.trucks.flow import flow_of
 from wayshare.solvers.trucks.incumbent import Incumbent
@@ -25,6 +25,7 @@ from wayshare.solvers.trucks.paper.euler_split import euler_split
 from wayshare.solvers.trucks.problem import TOURS, Load, Trucks
 from wayshare.solvers.trucks.search.heuristic import STEPS_PER_ITERATION, Search
 from wayshare.solvers.trucks.solution import idle_plan, plan_of
+from wayshare.solvers.trucks.start import surviving_routes
 
 _MOST_CLIENTS = 600  # beyond that, PyVRP's table of truckloads by truckloads costs more than it brings
 _FIRST_STEPS = 30_000  # of the search, before a second thread starts
@@ -43,15 +44,12 @@ _BASELINE_SHARE = 0.15  # for packing the round trips, which also get what a pro
 
 
 def warm_up(problem: Trucks, method: str) -> None:
-    """The large libraries are loaded only for problems that may outlast the proof by route enumeration."""
+    """PyVRP is loaded only for problems that may outlast the proof by route enumeration."""
     router.warm_up(problem.network, len(facilities(problem.depot, problem.loads)))
     _compile(method)
     truckloads = sum(load.count for load in problem.loads)
     if method == "heuristic" or (method == "auto" and truckloads > _ALWAYS_ENUMERATED):
         import_module("wayshare.solvers.trucks.search.vrp")
-    limits = problem.max_distance, problem.shift_end, *(load.latest for load in problem.loads)
-    if method in ("auto", "exact") and _ALWAYS_ENUMERATED < truckloads <= MOST_IN_CIRCUIT and min(limits) < math.inf:
-        import_module("wayshare.solvers.trucks.exact.circuit")
 
 
 def warm_up_all() -> None:
@@ -86,13 +84,20 @@ def solve(problem: Trucks, method: str, budget: Budget, start: Plan | None = Non
     trips = round_trips(instance)
     by_clock = budget.iterations is None
     alone = Incumbent(flow_of(trips), first_fit(trips), budget.quiet(), 0)
+    if start and method != "euler-split":
+        shared.offer(surviving_routes(instance, start, working))
+        alone.offer(surviving_routes(trips, start.baseline, working) if start.baseline else alone.routes)
+    first = shared.routes
     shared.find_bounds(working.part(_BOUNDS_SHARE) if instance.has_windows and by_clock else budget)
     _pack(alone, shared, method, working.part(_BASELINE_SHARE if by_clock else 1.0))
-    _improve(shared, paper, method, working)
+    _improve(shared, first, method, working)
     if by_clock:
         _pack(alone, shared, method, working)
     shared.offer(alone.routes)  # without its returns to the depot, the baseline is a plan too
-    return plan_of(problem, shared, alone)
+    plan = plan_of(problem, shared, alone)
+    if method == "euler-split":
+        return plan
+    return replace(shared.gains.judged(plan), baseline=plan.baseline and alone.gains.judged(plan.baseline))
 
 
 def first_plan(problem: Trucks, budget: Budget) -> Plan:
@@ -118,7 +123,7 @@ class _Until(threading.Event):
         return super().is_set() or self._condition()
 
 
-def _improve(incumbent: Incumbent, paper: list[Route], method: str, budget: Budget) -> None:
+def _improve(incumbent: Incumbent, first: list[Route], method: str, budget: Budget) -> None:
     """A short search first, which settles most small problems. Then it goes on beside the proof, or beside PyVRP."""
     stop = budget.stop
     budget = replace(budget, stop=_Until(lambda: stop.is_set() or incumbent.proven))
@@ -146,7 +151,7 @@ def _improve(incumbent: Incumbent, paper: list[Route], method: str, budget: Budg
         if method != "exact" and incumbent.instance.truckloads <= _MOST_CLIENTS and budget.iterations != 0:
             from wayshare.solvers.trucks.search.vrp import improve
 
-            improve(incumbent, paper, searching)
+            improve(incumbent, first, searching)
         elif budget.iterations is None:
             Search(incumbent, searching, budget.seed + 1).run()
 

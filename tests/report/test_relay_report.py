@@ -126,11 +126,23 @@ def test_a_gap_is_quoted_on_the_detour():
     assert _report(plan=unproven | {"bound": 800}).proof == "Best found, not proven."
 
 
-@pytest.mark.parametrize(("bound", "is_open"), [(2.5, True), (None, True), (2.7, False)])
-def test_a_lead_that_the_bounds_do_not_secure_is_said_to_be_open(bound, is_open):
-    proof = _report(vans_only={"status": "feasible", "bound": bound}).proof
-    assert proof.endswith("Its lead over “By van alone” is less than the searches leave open.") == is_open
-    assert proof.endswith("so the gain may be smaller.") != is_open
+def _against_vans(**keys):
+    return _report(vans_only={"status": "feasible", "bound": None} | keys)
+
+
+def test_a_lead_within_the_noise_is_a_tie():
+    lead = _report().vans_only.plan.cost - _report().plan.cost
+    assert "It is a tie with “By van alone”" in _against_vans(settled=True, noise=1.01 * lead).verdict
+    assert _against_vans(settled=True, noise=0.99 * lead).verdict == _report().verdict
+
+
+def test_no_saving_is_quoted_from_a_part_that_has_plainly_not_settled():
+    rough = _against_vans(settled=False)
+    assert "by van" not in rough.verdict
+    assert rough.verdict.endswith("The search for “By van alone” had not settled, so no saving is quoted against it.")
+    nearly = _against_vans(settled=False, noise=0.001)
+    assert nearly.verdict == _report().verdict
+    assert nearly.proof.endswith("“By van alone” had not settled, so the gain may be smaller.")
 
 
 def test_a_constraint_that_was_left_out_stands_beside_the_proof():

@@ -13,15 +13,15 @@ from tests.trucks.generators import (
 )
 from tests.trucks.oracle import best, held_karp
 from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.trucks.exact.arc_flow import arc_flow
 from wayshare.solvers.trucks.exact.branch_and_cut import branch_and_cut
-from wayshare.solvers.trucks.exact.circuit import circuit
 from wayshare.solvers.trucks.exact.partition import partition
 from wayshare.solvers.trucks.exact.subtours import violated_subtours
 
 pytestmark = pytest.mark.kernels
 
 
-@pytest.mark.parametrize("settle", [partition, circuit])
+@pytest.mark.parametrize("settle", [partition, arc_flow])
 def test_each_proof_finds_the_best_plan_unaided(settle):
     for seed in range(200, 270):
         problem = random_problem(seed, pairs=5) if seed < 250 else dead_end_problem(seed)

@@ -32,6 +32,7 @@ def command(
     seed: Annotated[int, typer.Option(help="Seed of the search.")] = 0,
     iterations: Annotated[int | None, typer.Option(help="Search this long, so that a seed repeats its plan.")] = None,
     option: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="An option of the method.")] = None,
+    start: Annotated[Path | None, typer.Option(metavar="PLAN", help="Go on from as much of it as still fits.")] = None,
     out: Annotated[Path | None, typer.Option(help="Write the plan to this file.")] = None,
 ) -> None:
     """Solve a scenario, with and without cooperation. Ctrl-C keeps the best plan so far."""
@@ -41,11 +42,13 @@ def command(
     from wayshare.report.steps import currency_of
     from wayshare.report.summary import summary
     from wayshare.scenario.loader import load_scenario
+    from wayshare.scenario.plan_file import load_plan
     from wayshare.scenario.plan_reading import recorded
     from wayshare.solvers.core.run import run
 
     options = dict(map(parse_option, option or []))
     loaded = load_scenario(scenario)
+    in_hand = load_plan(start) if start else None
     if out:
         check_writable(out, scenario, *loaded.files)
     for notice in loaded.notices:
@@ -58,6 +61,7 @@ def command(
             seed=seed,
             iterations=iterations,
             options=options,
+            start=in_hand,
             stop=stop,
             on_progress=on_progress,
         )

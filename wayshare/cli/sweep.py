@@ -3,7 +3,8 @@
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -80,7 +81,7 @@ def command(
     check_writable(out, scenario, *loaded.files, *(zones or ()))
 
     def sweep_of(read: "Scenario") -> "Sweep":
-        return make_sweep(
+        made = make_sweep(
             read,
             parse_vary(vary or []),
             folder=scenario.resolve().parent,
@@ -91,6 +92,7 @@ def command(
             iterations=iterations,
             zones=load_zones(zones, state, read.area),
         )
+        return replace(made, has_settled_column=not _lacks_settled_column(out))
 
     sweep = sweep_of(loaded)
 
@@ -110,17 +112,31 @@ def command(
         if table.statuses:
             notify(f"Resuming after {count_text(len(table.statuses), 'run')}.")
         runs = [run for run in sweep.runs() if run.id not in table.statuses]
+        unsettled = 0
         with interruptible() as stop:
             for row in solved_rows(sweep, runs, stop, workers, scheduler):
                 table.add(row)
+                unsettled += row.settled is False
                 notify(f"{len(table.statuses):,} of {len(sweep):,}: {_row_text(row)}")
     failures = sum(status == FAILED for status in table.statuses.values())
     print(f"{out} holds {len(table.statuses):,} of {count_text(len(sweep), 'run')}.")
+    if unsettled:
+        print(f"{unsettled:,} had too little time to settle, so do not compare their figures. Raise --time-limit.")
     if failures:
         print(f'{failures:,} failed: the column "error" says why.')
     if len(table.statuses) < len(sweep):
         print("Run the same command to go on.")
         raise typer.Exit(INTERRUPTED)
+
+
+def _lacks_settled_column(table: Path) -> bool:
+    """Whether an earlier release began it. What is wrong with the file is left for `Table` to say."""
+    with suppress(OSError):
+        if table.is_file():
+            with table.open("rb") as file:
+                head = file.readline(100_000).rstrip()
+            return head.endswith(b",error,run") and not head.endswith(b",settled,error,run")
+    return False
 
 
 def solved_rows(

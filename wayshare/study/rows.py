@@ -20,7 +20,7 @@ COLUMNS = (
     *("seed", "cost", "baseline_cost", "unserved", "baseline_unserved", "status", "seconds"),
     *("baseline_status", "cargo", "error", "run"),
 )
-# Sweeps with a mode or money have more, before "error". Others keep the columns of format 1, so that they resume.
+# Sweeps with a mode or money have more, before "error".
 _WITH_UNITS = ("unit",)
 _WITH_VANS = ("handoffs", "vans_only_cost", "vans_only_unserved", "co2_kg", "baseline_co2_kg", "vans_only_co2_kg")
 
@@ -47,6 +47,7 @@ class Row:
     co2_kg: float | None = None
     baseline_co2_kg: float | None = None
     vans_only_co2_kg: float | None = None
+    settled: bool | None = None  # False if a part lacked time so plainly that the run is not compared
 
     def cells(self, sweep: Sweep) -> list[Value | None]:
         """Under the sweep's `header`."""
@@ -61,6 +62,7 @@ def _columns(sweep: Sweep) -> list[str]:
         *COLUMNS[:-2],
         *(_WITH_UNITS if units else ()),
         *(_WITH_VANS if document.get("vans") else ()),
+        *(["settled"] if sweep.has_settled_column else []),
         *COLUMNS[-2:],
     ]
 
@@ -106,6 +108,7 @@ def solve_run(
         co2_kg=_co2(plan),
         baseline_co2_kg=_co2(plan.baseline),
         vans_only_co2_kg=_co2(plan.vans_only),
+        settled=not sweep.lacked_time(plan),
     ), plan
 
 

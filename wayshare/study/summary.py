@@ -22,9 +22,14 @@ def currency(document: Document) -> str:
     return currency_of(document)
 
 
+def is_telling(row: Row) -> bool:
+    """Whether it was solved, and had the time to tell something about its scenario."""
+    return row.status != FAILED and row.settled is not False
+
+
 def like_for_like(row: Row) -> bool:
     """Whether both sides served as much, without which their costs say nothing about a saving."""
-    return row.status != FAILED and row.unserved == row.baseline_unserved
+    return is_telling(row) and row.unserved == row.baseline_unserved
 
 
 def cost(row: Row, baseline: bool) -> float | None:
@@ -35,7 +40,7 @@ def cost(row: Row, baseline: bool) -> float | None:
 def served(row: Row, baseline: bool) -> float | None:
     """The share of the cargo that is served; None if there is no cargo."""
     left = row.baseline_unserved if baseline else row.unserved
-    return 1 - left / row.cargo if row.cargo and left is not None else None
+    return 1 - left / row.cargo if is_telling(row) and row.cargo and left is not None else None
 
 
 def saving(row: Row, baseline: bool = False) -> float | None:

@@ -27,6 +27,7 @@ from wayshare.scenario.messages import suggestion
 from wayshare.solvers.core import run as solving
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.settling import is_rough
 
 Value = bool | float | str
 MOST_RUNS = 100_000
@@ -66,7 +67,8 @@ class Sweep:
     time_limit: float
     seed: int
     iterations: int | None
-    longest: float = 0.0  # seconds up to which a run gets twice the time, if it ran out before anything was served
+    longest: float = 0.0  # seconds up to which a run goes on for twice the time, while it has plainly not settled
+    has_settled_column: bool = True  # a table that an earlier release began has none
 
     @property
     def kind(self) -> Kind:
@@ -103,13 +105,16 @@ class Sweep:
     def solve(self, scenario: Scenario, run: Run, stop: threading.Event) -> Plan:
         limits: dict[str, Any] = {"seed": run.seed, "iterations": self.iterations, "stop": stop}
         seconds = self.time_limit
-        while True:
-            plan = solving.run(scenario.problem, self.method, time_limit=seconds, **limits)
-            part = plan.vans_only or plan
-            served = not part.unserved or any(leg.riders for route in part.routes for leg in route.legs)
-            if served or stop.is_set() or not 0 < seconds / 2 < plan.seconds or 2 * seconds > self.longest:
-                return plan
+        plan = solving.run(scenario.problem, self.method, time_limit=seconds, **limits)
+        while self.lacked_time(plan) and 0 < 2 * seconds <= self.longest and not stop.is_set():
             seconds *= 2
+            plan = solving.run(scenario.problem, self.method, time_limit=seconds, start=plan, **limits)
+        return plan
+
+    def lacked_time(self, plan: Plan) -> bool:
+        """A run that did all the `iterations` that were asked for did not, however few they were."""
+        was_timed = self.iterations is None or plan.seconds > self.time_limit / 2
+        return was_timed and any(is_rough(part) for part in (plan, plan.baseline, plan.vans_only) if part)
 
     def as_format_1(self, area: Area) -> "Sweep":
         """The sweep that the same command made of a scenario of format 1, on the `area` as it was then read."""

@@ -13,6 +13,7 @@ from wayshare.solvers.confluence.search.neighbourhoods import recentre, solve_ne
 from wayshare.solvers.confluence.search.subproblem import Piece, grafted, grown, subproblem
 from wayshare.solvers.confluence.solution import ROOT, Result, Solution, alone, rounding
 from wayshare.solvers.core.budget import Budget, Flag
+from wayshare.solvers.core.settling import Gains
 from wayshare.solvers.core.threads import THREADS, side_by_side
 
 _FIRST_BOUND_SHARE = 0.6  # of the time, at most, for the first dual ascent
@@ -29,13 +30,15 @@ _LEAST_PIECES = 2  # exact neighbourhoods in an epoch,
 _ITERATIONS_PER_PIECE = 150  # and one more for so many iterations
 _SPLIT_FROM = 60  # travellers, from which the threads anneal a half each,
 _SPLIT_FROM_GROUPS = 8  # if so many groups arrive
+_LEAST_TELLING = 4  # iterations a traveller, before which a lack of gains tells nothing
 _ELITE = 4  # solutions kept for recombination
 
 
 class Search:
     """`incumbent` is the best solution so far, and no solution costs less than `lower_bound`."""
 
-    def __init__(self, instance: Instance, layout: Layout, seed: int) -> None:
+    def __init__(self, instance: Instance, layout: Layout, seed: int, gains: Gains) -> None:
+        self._gains = gains
         self.instance = instance
         self.layout = layout
         self.rng = np.random.default_rng(seed)
@@ -76,6 +79,7 @@ class Search:
         """Run epochs until the search has stalled, and for `patience` more iterations a traveller."""
         count = len(self.instance)
         planned = budget.iterations
+        self._gains.note(0, self.incumbent.cost)
         while not (budget.spent or self.result.proven):
             growths = min(self._epochs, _MOST_GROWTHS_OF_ONE_TREE if self._one_tree else _MOST_GROWTHS)
             iterations = int(count * _EPOCH_GROWTH**growths) + _EXTRA_ITERATIONS
@@ -90,6 +94,7 @@ class Search:
                 break
             began = budget.elapsed
             self._epoch(iterations, budget, flag)
+            self._gains.note(0 if budget.spent else iterations / (_LEAST_TELLING * count), self.incumbent.cost)
             self._seconds_per_iteration = (budget.elapsed - began) / iterations
 
     @property

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.moves import Move
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.delegation.instance import AirRouter, Instance
 from wayshare.solvers.routing.network import Arcs, Network
@@ -49,7 +50,8 @@ class ReducedGraph(NamedTuple):
 class Reduction:
     """The choice of a reduced graph. `junctions` are the network's numbers of its junctions, in rising order."""
 
-    def __init__(self, instance: Instance, budget: Budget, *, coarse: bool = False) -> None:
+    def __init__(self, instance: Instance, first: list[Move], budget: Budget, *, coarse: bool = False) -> None:
+        """The graph holds the `first` moves, from which the search starts."""
         self._instance = instance
         samples = _COARSE_SAMPLES if coarse else _FEW_JUNCTIONS
         large = instance.large_router
@@ -57,8 +59,8 @@ class Reduction:
         size = len(instance.problem.network)
         ends = np.unique([end for trip in instance.own_trips for end in (trip.path[0], trip.path[-1])]).astype(np.int32)
         self._marked = np.full(size, size <= _FEW_JUNCTIONS)
-        for trip in instance.own_trips:
-            self._marked[list(trip.path)] = True
+        for move in (*instance.own_trips, *first):
+            self._marked[list(move.path)] = True
         if size > _FEW_JUNCTIONS:
             ends = np.union1d(ends, _access_junctions(instance, ends))
             if not coarse:
@@ -67,8 +69,9 @@ class Reduction:
             for router in [large] if small is large or isinstance(small, AirRouter) else [large, small]:
                 _mark_paths(router, ends, nearest, self._marked, budget)
         inside = _induced(large.network, self._marked)
-        kept = self._marked & (_neighbours(inside) != 2)
+        kept = ~np.isin(_neighbours(inside), (0, 2))  # nobody can board where no large vehicle comes
         kept[ends] = True
+        kept[[end for move in first for end in (move.path[0], move.path[-1])]] = True
         if small is not large or size <= _FEW_JUNCTIONS:  # a flight or a footpath may meet a road anywhere along it
             kept[np.flatnonzero(self._marked)[:: max(int(self._marked.sum()) // samples, 1)]] = True
         self.junctions = np.flatnonzero(kept).astype(np.int32)

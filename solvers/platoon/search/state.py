@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from wayshare.solvers.core.arrays import Floats, Ints, Long, Record, Records
 from wayshare.solvers.core.kernel import inner
+from wayshare.solvers.core.moves import Move
 from wayshare.solvers.platoon.corridors import Corridors
 from wayshare.solvers.platoon.instance import Instance
-from wayshare.solvers.routing.network import Arcs
+from wayshare.solvers.routing.network import Arcs, Network
 
 MOST_REMOVED = 6  # vehicles that one iteration takes out and inserts again
 
@@ -112,16 +113,21 @@ def copy_routes(first: Ints, source: Routes, target: Routes) -> None:
             target.passes[position] = source.passes[position]
 
 
-def routes_alone(instance: Instance, corridors: Corridors) -> Routes:
-    """Each vehicle on its shortest path, with passes of its own."""
-    network = instance.problem.network
+def routes_of(network: Network, corridors: Corridors, moves: list[Move]) -> Routes:
+    """Each arc of each move is a pass. Every vehicle must keep to its corridor, and drive no arc twice."""
     size = len(corridors.arc) + 1
-    counts = np.array([len(trip.path) - 1 for trip in instance.alone], np.int32)
-    pairs = np.array([pair for trip in instance.alone for pair in pairwise(trip.path)], np.int64).reshape(-1, 2)
+    pairs = np.array([pair for move in moves for pair in pairwise(move.path)], np.int64).reshape(-1, 2)
+    counts = np.zeros(len(corridors.first) - 1, np.int32)
     routes = Routes(np.zeros(size, np.int32), counts, np.zeros(size, np.int32), np.array([len(pairs)], np.int32))
     routes.arc[: len(pairs)] = network.arcs(pairs[:, 0], pairs[:, 1])
-    for start, end, count in zip(corridors.first, np.cumsum(counts), counts):
-        routes.passes[start : start + count] = np.arange(end - count, end)
+    made = 0
+    for party, path, _ in moves:
+        passes = np.arange(made, made + len(path) - 1)
+        made += len(passes)
+        for vehicle in party:
+            start = corridors.first[vehicle] + counts[vehicle]
+            routes.passes[start : start + len(passes)] = passes
+            counts[vehicle] += len(passes)
     return routes
 
 

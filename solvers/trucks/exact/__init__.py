@@ -1,1 +1,1 @@
-"""The proofs: branch and cut, set partitioning over enumerated routes, and CP-SAT. `proof.py` chooses among them."""
+"""The proofs: branch and cut, set partitioning over enumerated routes, and arc flows. `proof.py` chooses."""

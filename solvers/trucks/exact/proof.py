@@ -1,6 +1,7 @@
 """Proofs: first of the fewest trucks, then of the least distance with that many."""
 
 from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.trucks.exact.arc_flow import arc_flow
 from wayshare.solvers.trucks.exact.branch_and_cut import branch_and_cut
 from wayshare.solvers.trucks.exact.partition import partition
 from wayshare.solvers.trucks.incumbent import Incumbent
@@ -8,7 +9,7 @@ from wayshare.solvers.trucks.search.heuristic import Search
 
 _MOST_COMPONENTS = 2500  # for branch and cut, whose separation works on a dense matrix of components
 _MOST_LOADS = 400  # for route enumeration
-MOST_IN_CIRCUIT = 80  # truckloads, for CP-SAT
+_MOST_IN_ARC_FLOW = 80  # truckloads
 
 # the most time for branch and cut on a fleet, where it may only give a bound
 _FLEET_SHARE = 0.3
@@ -44,9 +45,7 @@ def _by_routes(incumbent: Incumbent, budget: Budget) -> None:
         incumbent.cheapest(trucks, budget)
         if trucks < incumbent.least_trucks or partition(incumbent, trucks, budget):
             continue
-        if incumbent.instance.truckloads > MOST_IN_CIRCUIT or budget.spent:
+        if incumbent.instance.truckloads > _MOST_IN_ARC_FLOW or budget.spent:
             return
-        from wayshare.solvers.trucks.exact.circuit import circuit
-
-        if not circuit(incumbent, trucks, budget):
+        if not arc_flow(incumbent, trucks, budget):
             return

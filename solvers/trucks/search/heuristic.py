@@ -39,6 +39,7 @@ class Search:
         self.rng = np.random.default_rng(seed)
         self.steps = _FIRST_STEPS + _FIRST_STEPS_PER_TRUCKLOAD * incumbent.instance.truckloads
         self.spent_steps = 0
+        self._least_telling = self.steps  # before so many, a lack of gains tells nothing
         self._neighbourhood: tuple[int, Neighbourhood] | None = None
         self._stride = incumbent.trucks
         self._pace = _FIRST_PACE
@@ -146,6 +147,7 @@ class Search:
         if not feasible or goal < math.inf:
             self._pace = steps / max(budget.elapsed - began, 1e-6)
         self.spent_steps += steps
+        incumbent.note_effort(0 if self.budget.spent else steps / self._least_telling)
         incumbent.offer(found)
         if not feasible and goal == math.inf:
             self._too_few = found

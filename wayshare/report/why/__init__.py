@@ -8,6 +8,7 @@ from importlib import import_module
 
 from wayshare.report.view import Figure, Side, gain
 from wayshare.scenario.loader import Scenario
+from wayshare.solvers.core.settling import is_rough
 
 
 def helps(ours: Side, theirs: Side) -> bool:
@@ -21,7 +22,9 @@ def helps(ours: Side, theirs: Side) -> bool:
 
 
 def why_no_gain(scenario: Scenario, together: Side, apart: Side) -> str:
-    """Empty if cooperation helps."""
+    """Empty if cooperation helps. A search that has not settled tells nothing about the scenario."""
     if helps(together, apart):
         return ""
+    if is_rough(together.plan):
+        return "The search had too little time to tell whether cooperation helps here. Give it more."
     return str(import_module(f"wayshare.report.why.{scenario.problem.name}").why(scenario, together))

@@ -1,6 +1,7 @@
 """Why no handoff pays, or why the vans take everything."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -28,6 +29,10 @@ class _Inquiry:
         self.scenario = scenario
         self.problem = problem
         self.offers = Offers(problem, together)
+        self.cargo_of = defaultdict[str, set[str]](set)
+        for stop in together.cargo_stops:
+            self.cargo_of[stop.route].update(stop.cargo)
+        self.idle_vans = sum(carrier.van and not self.cargo_of[carrier.id] for carrier in problem.carriers)
         moving = (parcel for parcel in problem.parcels if parcel.origin != parcel.destination)
         self.weighed = list(islice(moving, _WEIGHED))
         costs = {parcel: self.offers.present_cost(parcel) for parcel in self.weighed}
@@ -48,9 +53,15 @@ class _Inquiry:
         assert offer.point
         return f"at {offer.point.id}" if offer.point.id else at(self.scenario.area.place_name(offer.point.at))
 
+    def is_worth_naming(self, offer: Offer) -> bool:
+        """An offer by someone who is busy calls for one more carrier, which is no advice while vans stand idle."""
+        return not (self.idle_vans and any(self.cargo_of[x.id] - {offer.parcel.id} for x in offer.carriers))
+
     def least_hindered(self, offers: Sequence[Offer]) -> tuple[Offer, list[Obstacle]] | None:
         """Of those that would pay."""
-        paying = sorted((x for x in offers if self.saving(x) > _MARGIN), key=lambda x: x.cost)
+        paying = sorted(
+            (x for x in offers if self.saving(x) > _MARGIN and self.is_worth_naming(x)), key=lambda x: x.cost
+        )
         timed = [x for parcel in self.costs for x in islice((y for y in paying if y.parcel is parcel), _TIMED)]
         judged = ((offer, self.offers.obstacles(offer)) for offer in timed)
         return min(judged, key=lambda pair: (len(pair[1]), -self.saving(pair[0])), default=None)
@@ -120,9 +131,14 @@ class _Inquiry:
             offer, obstacles = found
             return blocked(f"Giving {offer.parcel.id} to {offer.carriers[0].id} would {self.gain(offer)}", obstacles)
         if not offers:
-            return "No carrier was found who can reach a parcel. Add one whose trip passes both its ends."
-        remedy = "Lower the carriers' pay, or add carriers whose trips pass the parcels' ends."
-        return f"{self.nearest_miss(offers, 'the cheapest carrier found')} {remedy}"
+            remedy = "" if self.idle_vans else " Add one whose trip passes both its ends."
+            return f"No carrier was found who can reach a parcel.{remedy}"
+        nearest = sorted(offers, key=self.saving, reverse=True)[:_TIMED]
+        offer, obstacles = min(((x, self.offers.obstacles(x)) for x in nearest), key=lambda pair: len(pair[1]))
+        if obstacles:  # then no pay would be low enough
+            return blocked(f"{offer.carriers[0].id} comes nearest to taking {offer.parcel.id}", obstacles)
+        more = "" if self.idle_vans else ", or add carriers whose trips pass the parcels' ends"
+        return f"{self.nearest_miss([offer], 'the cheapest carrier found')} Lower the carriers' pay{more}."
 
 
 def why(scenario: Scenario, together: Side) -> str:
@@ -131,6 +147,8 @@ def why(scenario: Scenario, together: Side) -> str:
     if all(parcel.origin == parcel.destination for parcel in problem.parcels):
         return "There is no parcel to carry. Add one that goes further than any one carrier does."
     vans = {carrier.id for carrier in problem.carriers if carrier.van}
+    if vans and len(vans) == len(problem.carriers) and (idle := vans - {x.route for x in together.cargo_stops}):
+        return f"The scenario has only vans, and {len(idle):,} of the {len(vans):,} stay at the depot."
     if vans and vans >= {halt.route for halt in together.cargo_stops}:
         return f"No carrier takes part. {_Inquiry(scenario, problem, together).no_carrier()}"
     if len(problem.carriers) < 2:

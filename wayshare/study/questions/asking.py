@@ -14,6 +14,7 @@ from wayshare.solvers.core.wording import clock_text, count_text, duration_text,
 from wayshare.study.questions import others, relay
 from wayshare.study.questions.question import Curve, Question, Setup, value_text
 from wayshare.study.rows import FAILED, Row
+from wayshare.study.summary import is_telling
 from wayshare.study.sweep import MOST_RUNS, Sweep, make_sweep, sweepable
 
 QUESTIONS = {"relay": relay.QUESTIONS, **others.QUESTIONS}
@@ -40,7 +41,7 @@ class Inquiry:
         """From the rows that there are so far."""
         question = self.question
         sweep = self.sweep
-        solved = [row for row in rows if row.status != FAILED]
+        solved = [row for row in rows if is_telling(row)]
         measure = question.measure(sweep, solved)
         values = [float(value) for value in sweep.vary[question.varies]]
         measured = [(row, figure) for row in solved if (figure := measure(row)) is not None]
@@ -90,7 +91,9 @@ class Inquiry:
         seconds = max([self.sweep.time_limit, *(round(row.seconds or 0) for row in rows)])
         yield f"Each run is the best plan found in up to {seconds:g} s, and is not proven."
         if unlike:
-            yield f"Left out: {count_text(unlike, 'run')} that served too little to be compared. More time may help."
+            yield f"Left out: {count_text(unlike, 'run')} that served too little to be compared."
+        if unsettled := sum(row.settled is False for row in rows):
+            yield f"Left out: {count_text(unsettled, 'run')} whose search had not settled. More time may help."
         if failed := [row for row in rows if row.status == FAILED]:
             yield f"Left out: {count_text(len(failed), 'run')} that failed. {failed[0].error[:300]}"
 

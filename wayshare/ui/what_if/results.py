@@ -14,7 +14,7 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
 from wayshare.study.background import BackgroundSweep
 from wayshare.study.rows import FAILED, Row, header
-from wayshare.study.summary import currency, like_for_like
+from wayshare.study.summary import currency, is_telling, like_for_like
 from wayshare.study.sweep import Run, Sweep, sweepable
 from wayshare.ui.binding import while_shown
 from wayshare.ui.serving import download_button
@@ -131,11 +131,13 @@ def _charts(work: BackgroundSweep, rows: list[Row]) -> None:
                 st.vega_lite_chart(data, spec, key=key, on_select=while_shown(partial(pick, key)), width="stretch")
             else:
                 text(plot.title, "h4")
-                text("In no run did both sides serve the same, so there is nothing to compare.", style="ws-quiet")
-    unlike = sum(row.status != FAILED and not like_for_like(row) for row in rows)
+                text("No run has figures that can be compared.", style="ws-quiet")
+    unlike = sum(is_telling(row) and not like_for_like(row) for row in rows)
     words = ["A dot is a run, a bar spans the random scenarios, and a line joins their means."] if sweep.random else []
     if unlike:
         words.append(f"Cost and saving leave out {count_text(unlike, 'run')} in which one side served more.")
+    if unsettled := sum(row.settled is False for row in rows):
+        words.append(f"Left out: {count_text(unsettled, 'run')} whose search had not settled. Give each run more time.")
     text(" ".join(words), style="ws-quiet")
     st.html(means_table(sweep, rows, presentation))
 
