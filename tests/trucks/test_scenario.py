@@ -100,7 +100,7 @@ def test_the_report_has_figures_balances_and_run_sheets(plan):
 
 
 def test_a_gap_in_trucks_is_said_before_one_in_distance(plan):
-    unproven = replace(plan.baseline, status="feasible", baseline=plan.baseline)
+    unproven = replace(plan.baseline, status="feasible", settled=None, baseline=plan.baseline)
     assert describe(SCENARIO, unproven).proof.endswith("it has 3 trucks, and any plan needs at least 1.")
 
 
