@@ -116,7 +116,7 @@ def with_modes(plain: Area, lines: list[Line]) -> Area:
     segments = Segments.along(along, np.repeat(np.arange(len(lines)), [len(names) for _, names, _ in lines]))
     known = dict(zip(map(tuple, plain.given.tolist()), plain.ids))
     keep = np.flatnonzero([tuple(point) in known for point in points.round(6).tolist()])
-    area = finished_map(area_from_ways(ways, segments, points, np.arange(len(points)), modes, keep=keep))
+    area = finished_map(area_from_ways(ways, segments, points, np.arange(len(points)), modes, FORMAT_2, keep=keep))
     fresh = map(str, count(len(plain.ids)))
     ids = [known.pop(tuple(point), "") or next(fresh) for point in area.given.tolist()]
     return replace(area, name=plain.name, attribution=plain.attribution, ids=ids)

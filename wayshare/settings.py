@@ -19,7 +19,7 @@ class Settings:
     tiles: str | None  # a URL with {z}, {x} and {y}; None draws the roads alone
     tiles_credit: str
     home: Path  # downloaded areas, shared links and caches
-    overpass_url: str  # as OSMnx takes it, without "/interpreter"
+    overpass_url: str  # without "/interpreter"
     nominatim_url: str
     downloads: bool  # whether visitors may search for places and download areas
     time_limit: float  # the longest solve that a visitor may ask for, in seconds

@@ -64,6 +64,12 @@ def test_a_plan_still_checks_against_its_scenario(plan):
     wayshare.check(plan.with_name(plan.name.replace(".plan", "")), plan)
 
 
+@pytest.mark.parametrize("name", ["relay-map-file", "relay-modes", "relay-vans", "relay-edge-list", "confluence-modes"])
+def test_those_plans_need_the_rules_of_their_own_format(name):
+    with pytest.raises(wayshare.InvalidPlan):
+        wayshare.check(SECOND / f"{name}.json", contents(SECOND / f"{name}.plan.json") | {"format": 3})
+
+
 @pytest.fixture
 def use_home(tmp_path, monkeypatch):
     return lambda saved: monkeypatch.setenv("WAYSHARE_HOME", str(shutil.copytree(saved / "home", tmp_path / "home")))

@@ -33,7 +33,7 @@ def test_a_line_follows_the_shortest_street_in_either_direction():
 
 def test_distance_is_to_the_street_and_not_to_its_junctions():
     area = inline(nodes=NODES, edges=[BENT])
-    assert snapped(area, 0.011, 0.01).gap == pytest.approx(111.2, abs=0.1)
+    assert snapped(area, 0.011, 0.01).metres == pytest.approx(111.2, abs=0.1)
     assert area.nearest(0.011, 0.01)[1] > 1500
 
 

@@ -1,12 +1,10 @@
 import json
 import math
 import os
-import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-import osmnx as ox
 import pytest
 
 from tests.roads import town
@@ -22,10 +20,7 @@ from wayshare.workers import isolated
 
 @pytest.fixture
 def fetch_here(services, monkeypatch):
-    """Without a child process, which would import OSMnx for each test. What OSMnx changes is put back."""
-    monkeypatch.setattr(socket, "getaddrinfo", socket.getaddrinfo)
-    for name, value in list(vars(ox.settings).items()):
-        monkeypatch.setattr(ox.settings, name, value)
+    """Without a child process, which is slow to start."""
     monkeypatch.setattr(isolated, "call", lambda task, *_: task())
     return lambda *modes, silence=1, **options: download(Place("", town.BOX), modes, silence=silence, **options)
 
@@ -90,6 +85,23 @@ def test_shops_that_failed_are_asked_for_again_and_their_failure_is_not_saved(se
         area = fetch_here(Mode.WALK)
         assert len(area.shops) == 2 and "shops" not in " ".join(area.notices)
     assert ["convenience" in request.text for request in services.requests] == [False, True, True]
+
+
+def test_downloading_again_keeps_the_saved_shops_if_theirs_is_the_query_that_fails(services, fetch_here):
+    shops = fetch_here().shops
+    services.shop_fault = 504
+    services.elements = town.elements([*town.ROADS, ([1, 5], {"highway": "residential", "name": "New Street"})])
+    assert "earlier download are kept" in fetch_here(refresh=True).notices[-2]
+    saved = store.find(town.BOX, ())
+    assert [shop[:4] for shop in saved.shops] == [shop[:4] for shop in shops] != []
+    assert "New Street" in saved.streets.names and "shops" not in " ".join(saved.notices)
+
+
+def test_lockers_that_also_take_parcels_in_are_asked_for_and_outlines_have_a_centre(services, fetch_here, monkeypatch):
+    locker = {"type": "way", "id": 9, "center": {"lat": 35.002, "lon": 135.002}}
+    monkeypatch.setattr(town, "SHOPS", [locker | {"tags": {"vending": "parcel_pickup;parcel_mail_in"}}])
+    assert [shop.kind for shop in fetch_here().shops] == ["parcel_locker"]
+    assert '["vending"~"parcel_pickup"]' in services.requests[1].text
 
 
 @pytest.mark.parametrize("modes", [(), (Mode.BIKE,), tuple(Mode)])

@@ -11,11 +11,12 @@ import pytest
 
 import wayshare
 from wayshare.cli import main
+from wayshare.files.rules import FORMAT_2
 from wayshare.roads.geometry import distances
 from wayshare.roads.snapping import snapped
 from wayshare.roads.sources import open_network
 from wayshare.scenario.loader import load_scenario, read_scenario
-from wayshare.scenario.places import junction_of, located, written
+from wayshare.scenario.places import Placing, junction_of, located, written
 from wayshare.scenario.plan_file import read_plan
 from wayshare.scenario.plan_reading import checked_scenario, recorded
 from wayshare.server import solving
@@ -167,3 +168,15 @@ def test_a_new_plan_records_its_places_and_opens_with_them_where_they_would_now_
         wayshare.check(document, snapped_to("far", ["far", "c"], 700))
     with pytest.raises(InvalidPlan):
         wayshare.check(scenario(at(0, 0.9)), saved)
+
+
+@pytest.mark.parametrize(("depot", "origin"), [("yard", at(1, 0)), (at(1.2, 0), at(1.23, 0))])
+def test_cargo_at_a_depot_stays_there_though_walkers_cannot_come(depot, origin):
+    nodes = [{"id": "a", **at(0, 0)}, {"id": "b", **at(0, 1)}, {"id": "yard", **at(1, 0)}]
+    edges = [["a", "b", 111, {"seconds": {"drive": 9, "walk": 80}}], ["a", "yard", 111, {"seconds": {"drive": 9}}]]
+    document = {"problem": "relay", "network": {"nodes": nodes, "edges": edges}, "mode": "walk", "objective": "money"}
+    document |= {"carriers": [], "vans": [{"id": "Van", "depot": depot}]}
+    document["parcels"] = [{"id": "Books", "origin": origin, "destination": at(0.8, 0)}]
+    [books] = read_scenario(document).problem.parcels
+    assert (books.origin, books.destination) == (2, 0)
+    assert read_scenario(document, placing=Placing(FORMAT_2)).problem.parcels[0].origin == 0

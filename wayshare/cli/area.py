@@ -10,6 +10,7 @@ import typer
 from wayshare.cli.output import check_writable, write_file
 from wayshare.files.reading import Reading
 from wayshare.report.summary import printable
+from wayshare.roads.online.policy import NOMINATIM_RULES, POLICY
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 
@@ -26,7 +27,7 @@ MODE = (
     "If left out: a map's roads for driving, without times."
 )
 READ = "State one of the choices by which a file is read, such as unit=mi or columns.Von=from. May be repeated."
-SEARCH = "Look SOURCE up with Nominatim. Its usage policy: https://operations.osmfoundation.org/policies/nominatim/"
+SEARCH = f"Look SOURCE up with Nominatim. {NOMINATIM_RULES} Its usage policy: {POLICY}"
 
 
 def command(
@@ -82,7 +83,7 @@ def _local(reading: Reading, modes: tuple[Mode, ...]) -> "Area | None":
     finally:  # also after a refusal, since stating a choice may be its remedy
         is_open = bool(reading.doubts) or (sys.exception() is not None and bool(reading.choices))
         hint = ["To state a choice, add --read CHOICE=VALUE, such as --read unit=km or --read columns.Von=from."]
-        for line in reading.lines() + hint * is_open:
+        for line in reading.lines() + (hint if is_open else []):
             print(printable(line), file=sys.stderr)
 
 

@@ -20,6 +20,12 @@ class Rules:
 
     # Maps and networks
     tags: int = 3  # which edition of the meanings of OpenStreetMap's tags, in `roads/profiles.py`
+    ferries_and_squares: bool = True  # ferries are timed, and squares are crossed
+    deletions: bool = True  # what an editor marks as deleted is gone
+    junctions_at_bridges: bool = True  # a map without modes has one too wherever the right to stop changes
+    gis_levels: bool = True  # the ends of GIS lines have levels, and lines without a class may be closed
+    own_times: bool = True  # a network's column of travel times or speeds is used
+    long_matrices: bool = True  # an edge list may have the headers of a matrix with a row for each pair
     gis_codes: bool = True  # GIS layers are told apart, and their codes and packed tags are read
     edge_exports: bool = True  # an edge list may be one of GMNS or pgRouting, in any unit
     timed_weights: bool = True  # a graph's weight that is named as a time holds seconds
@@ -43,6 +49,12 @@ FORMAT_2 = replace(
     number=2,
     joins_depots=False,
     tags=2,
+    ferries_and_squares=False,
+    deletions=False,
+    junctions_at_bridges=False,
+    gis_levels=False,
+    own_times=False,
+    long_matrices=False,
 )
 FORMAT_1 = replace(
     FORMAT_2,

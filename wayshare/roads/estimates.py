@@ -41,14 +41,16 @@ def with_modes(area: Area, modes: Sequence[Mode]) -> Area:
     return replace(area, streets=streets.subset(np.flatnonzero(used)), notices=(*area.notices, *notices))
 
 
-def map_with_modes(area: Area, modes: Sequence[Mode]) -> Area:
-    """As `with_modes`, for a street map: walkers go both ways, and long streets get junctions along them."""
+def map_with_modes(area: Area, modes: Sequence[Mode], *, walks_estimated: bool) -> Area:
+    """As `with_modes`, for a street map: walkers go both ways, and long streets get junctions along them.
+
+    Walkers keep to the edges' directions only if the times for walking are the network's own.
+    """
     if not modes:
         return area
-    estimated = not area.modes
     area = with_modes(area, modes)
     streets = area.streets
-    if estimated and Mode.WALK in modes and area.directed:
+    if walks_estimated and Mode.WALK in modes and area.directed:
         back = streets.subset(np.flatnonzero(streets.one_way() & area.edges_for(Mode.WALK))).reversed()
         area = replace(area, streets=streets.joined(replace(back, seconds={Mode.WALK: back.seconds[Mode.WALK]})))
     return area if np.isnan(area.given).any() else _cut(area)

@@ -22,21 +22,21 @@ Flags = NDArray[np.bool_]
 
 class Snapped(NamedTuple):
     junction: int
-    gap: float  # metres from the point to the street
+    metres: float  # from the point to the street
 
 
 def snapped(area: Area, lat: float, lon: float, modes: Sequence[Mode] = ()) -> Snapped:
-    """For a mover of one mode, or for something that movers of several must reach. The gap may exceed `MAX_SNAP`."""
+    """For a mover of one mode, or for something that movers of several must reach. It may be beyond `MAX_SNAP`."""
     junction, metres = area.nearest(lat, lon)
     movers: list[Mode | None] = [*sorted(set(modes))] or [None]
     usable = [area.junctions_for(mode)[junction] for mode in movers]
     if metres <= EXACTLY and all(usable):
         return Snapped(junction, metres)
-    if len(movers) > 1 and (found := _index(area, movers, "shared").nearest(lat, lon)).gap <= SHARED_WITHIN:
+    if len(movers) > 1 and (found := _index(area, movers, "shared").nearest(lat, lon)).metres <= SHARED_WITHIN:
         return found
     if metres <= EXACTLY and any(usable):
         return Snapped(junction, metres)
-    if (found := _index(area, movers, "stops").nearest(lat, lon)).gap <= MAX_SNAP:
+    if (found := _index(area, movers, "stops").nearest(lat, lon)).metres <= MAX_SNAP:
         return found
     found = _index(area, movers, "roads").nearest(lat, lon)  # as on a network of motorways alone
     return found if found.junction >= 0 else Snapped(junction, metres)

@@ -10,6 +10,7 @@ from typing import Any
 from wayshare.scenario.columns import item_lists
 from wayshare.scenario.fields import Document, ScenarioObject, shown
 from wayshare.scenario.messages import item_name
+from wayshare.scenario.places import Movers
 from wayshare.solvers.routing.modes import Mode
 
 # Each key of the papers' way, and what takes its place beside a mode.
@@ -59,7 +60,8 @@ def modes_of(document: Mapping[str, Any]) -> tuple[Mode, ...]:
 def placed_modes(document: Mapping[str, Any]) -> Callable[[str, Mapping[str, Any]], tuple[Mode, ...]]:
     """A function from a list's key and one of its items to the modes by which that item's places snap.
 
-    A mover has its own mode. All else, and the scenario's own places (under the key ""), has all the scenario's.
+    A mover has its own mode. All else, and the scenario's own places (under the key ""), has all the scenario's,
+    unless it lies at a depot.
     """
     every = modes_of(document)
 
@@ -73,6 +75,11 @@ def placed_modes(document: Mapping[str, Any]) -> Callable[[str, Mapping[str, Any
             return every
         return (Mode(name),) if (name := own.get(key)) and name in tuple(Mode) else every[:1]
 
+    vans = document.get("vans")
+    if len(every) > 1 and isinstance(vans, list):
+        every = Movers(every)
+        depots = {str(van.get("depot")): van for van in vans if isinstance(van, dict)}
+        every.depots = [(van.get("depot"), of("vans", van)) for van in depots.values()]
     return of
 
 

@@ -1,7 +1,6 @@
 """Runs one call in a process of its own, which can be ended at a deadline, at a memory limit or on request.
 
-OSMnx keeps its settings in globals and patches `socket`, and a hostile file may crash a C library. None of that
-should reach a server that others are using.
+A download may never end, and a hostile file may crash a C library. Neither should reach a server that others are using.
 """
 
 import pickle

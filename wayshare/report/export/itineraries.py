@@ -11,8 +11,11 @@ _STEP_HEADERS: list[Value] = ["id", "kind", "time", "step"]
 _UNITS = {"metres": " (m)", "seconds": " (s)", "kg": " (kg)"}
 
 
-def csv(_scenario: Scenario, report: Report) -> bytes:
+def csv(scenario: Scenario, report: Report) -> bytes:
+    """The map's credit has a column, so that every row stays a step."""
     rows = [[name, *step] for name, side in features.sides(report).items() for step in _steps(side)]
+    if credit := scenario.area.attribution:
+        return csv_bytes([["side", *_STEP_HEADERS, "map data"], *([*row, credit] for row in rows)])
     return csv_bytes([["side", *_STEP_HEADERS], *rows])
 
 

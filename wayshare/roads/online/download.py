@@ -20,6 +20,7 @@ from wayshare.workers import isolated
 
 SILENCE = 45.0  # seconds without a byte from the server
 WHOLE = 6  # times as long, for one reply and for what is made of it
+OLD_SHOPS = "The streets are new, but the shops did not come, so those of the earlier download are kept."
 
 _Result = TypeVar("_Result")
 
@@ -53,8 +54,13 @@ def download(
         area = with_shops(area, ask(partial(_shops, service, place.box)))
         for_now = []
     except InputError as failure:  # its reason holds for this moment alone, so it is not saved
-        area = replace(area, notices=(*area.notices, store.NO_SHOPS))
-        for_now = [str(failure)]
+        saved = store.find(place.box, modes) if refresh else None
+        if saved and store.NO_SHOPS not in saved.notices:
+            area = with_shops(area, [Site(shop.name, shop.kind, shop.lat, shop.lon) for shop in saved.shops])
+            for_now = [OLD_SHOPS, str(failure)]
+        else:
+            area = replace(area, notices=(*area.notices, store.NO_SHOPS))
+            for_now = [str(failure)]
     try:
         store.save(place.box, store.label(modes), area)
     except OSError as error:

@@ -18,7 +18,6 @@ from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
 from wayshare.workers import isolated
 
-POLICY = "https://operations.osmfoundation.org/policies/nominatim/"
 SILENCE = 10.0  # seconds; a search is over within three times that, its turn included
 PAUSE = 1.0
 MAX_LETTERS = 200

@@ -1,7 +1,7 @@
 """The attributes of GIS features as OpenStreetMap tags, whichever program wrote them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -17,12 +17,13 @@ from wayshare.roads.readers.codes import (
     plain,
     tells_direction,
 )
+from wayshare.roads.readers.levels import LEVEL_KEYS, end_level_columns
+from wayshare.roads.readers.own_times import may_matter, measure_in
 from wayshare.roads.tags import PLACE_KEYS, WAY_KEYS
 
 Tags = dict[str, str]
 
 OSM_IDS = {"osmid", "osm_id", "@id"}
-LEVEL_KEYS = ("bridge", "tunnel", "layer")
 END_KEYS = "from_node", "to_node"
 
 _KEYS = {*WAY_KEYS, *PLACE_KEYS, *OSM_IDS, *LEVEL_KEYS, "brand", "branch", "operator"}
@@ -37,6 +38,7 @@ _CLASS_HEADER = re.compile(
 _NO_ROAD_KEYS = ("waterway", "railway", "barrier", "aerialway", "boundary", "power")
 _LIMIT_HEADER = re.compile(r"(max)(height|weight|width)|restrict.*|closed|private|no(car|truck|entry)s?|alloweduses")
 _BAGS = ("other_tags", "all_tags", "tags")  # columns that hold many tags each
+_PACKED = {*_KEYS, "route", "barrier", "locked"}
 _HSTORE = re.compile(r'"((?:[^"\\]|\\.)*)"\s*(?:=>|:)\s*"((?:[^"\\]|\\.)*)"')
 _KNOWN_SHARE = 0.5  # of a column's cells that must be words for classes, for it to be taken for one by them alone
 
@@ -66,7 +68,8 @@ def attributes_of(table: pd.DataFrame, rules: Rules) -> list[Tags]:
         for header, value in zip(headers, values):
             if header in bags and isinstance(value, Mapping | str):
                 pairs = value.items() if isinstance(value, Mapping) else _HSTORE.findall(value)
-                packed = {key: re.sub(r"\\(.)", r"\1", text_of(text)) for key, text in pairs if key in _KEYS}
+                known = _PACKED if rules.gis_levels else _KEYS
+                packed = {key: re.sub(r"\\(.)", r"\1", text_of(text)) for key, text in pairs if key in known}
             elif text := text_of(value):
                 cells[header] = text
         features.append(packed | cells)
@@ -80,8 +83,8 @@ def place_tags(cells: Tags) -> Tags:
     return cells | {key: kind} if key else cells
 
 
-def road_tags(lines: Sequence[Tags], reading: Reading) -> list[Tags]:
-    """The lines' tags. If any has a class, those without one are no roads."""
+def road_tags(lines: Sequence[Tags], reading: Reading, timed: Collection[str] = ()) -> list[Tags]:
+    """The lines' tags. If any has a class, those without one are no roads. The `timed` columns are kept as they are."""
     values: dict[str, dict[str, int]] = {}
     for cells in lines:
         for header, text in cells.items():
@@ -89,6 +92,9 @@ def road_tags(lines: Sequence[Tags], reading: Reading) -> list[Tags]:
             if (text := first_of(text)) in counts or len(counts) <= MOST_CODES:
                 counts[text] = counts.get(text, 0) + 1
     keys = {header: _key(header, values) for header in values}
+    keys |= {header: header for header in timed}
+    if reading.rules.gis_levels:
+        keys |= end_level_columns(values, reading)
     class_column = _class_column(values, reading)
     oneway_column = _oneway_column(values, keys, reading)
     classes = choose_classes(values.get(class_column, {}), reading)
@@ -98,6 +104,7 @@ def road_tags(lines: Sequence[Tags], reading: Reading) -> list[Tags]:
         values,
         reading,
         bool(oneway_column),
+        bool(timed),
     )
     roads = []
     for cells in lines:
@@ -108,7 +115,7 @@ def road_tags(lines: Sequence[Tags], reading: Reading) -> list[Tags]:
             tags["highway"] = "road"
         if direction := directions.get(first_of(cells.get(oneway_column, ""))):
             tags |= (
-                {"access": "no"}
+                {"access": "no", "impassable": "yes"}
                 if direction == "closed"
                 else {"oneway": {"forward": "yes", "backward": "-1"}.get(direction, "no")}
             )
@@ -167,9 +174,13 @@ def _oneway_column(values: Mapping[str, Mapping[str, int]], keys: Mapping[str, s
 
 
 def _tell_unused(
-    headers: Sequence[str], values: Mapping[str, Mapping[str, int]], reading: Reading, has_directions: bool
+    headers: Sequence[str],
+    values: Mapping[str, Mapping[str, int]],
+    reading: Reading,
+    has_directions: bool,
+    has_times: bool,
 ) -> None:
-    """A column that may hold classes, limits or directions is a constraint, unless the user has chosen another."""
+    """A column that may hold classes, limits, times or directions is a constraint, unless another is used."""
     classless = not reading.choices["class_column"].value and "class_column" not in reading.stated
     for header in headers:
         directs = (
@@ -178,5 +189,6 @@ def _tell_unused(
         matters = (
             directs or _LIMIT_HEADER.fullmatch(plain(header)) or (classless and _CLASS_HEADER.fullmatch(plain(header)))
         )
+        is_measure = reading.rules.own_times and may_matter(header) and not (has_times and measure_in(header))
         if header not in _NO_ROAD_KEYS:
-            reading.leave_out(f'the column "{header}"', constraint=bool(matters))
+            reading.leave_out(f'the column "{header}"', constraint=bool(matters or is_measure))

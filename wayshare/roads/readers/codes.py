@@ -100,6 +100,10 @@ def choose_directions(header: str, codes: Collection[str], reading: Reading) -> 
             guess = "forward" if word == "t" else "both"
             basis = Basis.DOUBTFUL
             why = 'Without a "B", "T" and "F" look like true and false, not "to" and "from".'
+        elif word == "reversible" and reading.rules.gis_levels:
+            guess = "closed"
+            basis = Basis.DOUBTFUL
+            why = "Such a road's direction depends on the time of day."
         elif word == "n" and words & {"ft", "tf"}:
             basis = Basis.DOUBTFUL
             why = 'Beside "FT" and "TF", some files mean "closed" by it.'

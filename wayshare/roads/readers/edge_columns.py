@@ -1,13 +1,15 @@
 """What each column of an edge list holds, and in which unit."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from wayshare.files.cells import Row, Sheet, cell_text
 from wayshare.files.reading import Basis, Reading
 from wayshare.files.rules import Rules
 from wayshare.roads.readers.codes import MOST_CODES, plain, tells_direction
+from wayshare.roads.readers.own_times import NEEDS_A_MODE, may_matter, measure_in, usual_owner
+from wayshare.solvers.routing.modes import Mode
 
 TITLE_ROWS = 20
 METRES_IN = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048, "yd": 0.9144}
@@ -54,6 +56,17 @@ _SPELLINGS = _FIRST_SPELLINGS | {
     "cost": ["cost"],
     "uses": ["alloweduses", "modes"],
 }
+_MORE_ENDS = {
+    "from": (*ENDS["from"], "o", "orig", "input", "von", "de", "origen", "origine", "från", "van", "出発地"),
+    "to": (*ENDS["to"], "d", "dest", "nach", "a", "à", "vers", "destino", "ziel", "till", "naar", "到着地", "目的地"),
+}
+_END_NOUNS = ("", "id", "oid", "fid", "no", "name", "code", "index", "zone", "zoneid", "taz", "node", "nodeid", "point")
+_TOTALS = [f"{whole}{word}" for whole in ("total", "network") for word in (*_SPELLINGS["length"], *UNIT_OF)]
+_LONG_SPELLINGS = _SPELLINGS | {
+    **{end: [*_SPELLINGS[end], *(a + b for a in words for b in _END_NOUNS)] for end, words in _MORE_ENDS.items()},
+    "length": [*_TOTALS, *_SPELLINGS["length"]],
+}
+TIME_ROLES = {f"{mode}_{what}": (mode, what == "speed") for what in ("time", "speed") for mode in Mode}
 ROLES = {
     "": "left out",
     "from": "from",
@@ -65,8 +78,10 @@ ROLES = {
     "uses": "allowed uses",
     "name": "street name",
     "class": "class",
+    **{role: f"{'speed' if is_speed else 'time'} for {mode.doing}" for role, (mode, is_speed) in TIME_ROLES.items()},
     **{f"{end}_{axis}": f"{end} {axis}" for end in ENDS for axis in AXES},
 }
+_NUMBER = re.compile(r"-?[\d.,' ]+(e[+-]?\d+)?|n/?a|nan|null", re.IGNORECASE)
 _LIMIT_HEADER = re.compile(r"max(height|weight|width)|restrict.*|closed|private|access")
 
 
@@ -84,6 +99,7 @@ class Header(NamedTuple):
 def guess_header(sheet: Sheet, rules: Rules) -> Header | None:
     """The first row that names both ends and a length."""
     spellings = _SPELLINGS if rules.edge_exports else _FIRST_SPELLINGS
+    spellings = _LONG_SPELLINGS if rules.long_matrices else spellings
     for above, row in enumerate(sheet.rows[:TITLE_ROWS], 1):
         titles = list(map(cell_text, row.cells))
         at = {plain(title): column for column, title in reversed(list(enumerate(titles)))}
@@ -95,21 +111,25 @@ def guess_header(sheet: Sheet, rules: Rules) -> Header | None:
     return None
 
 
-def chosen_header(guess: Header, reading: Reading, basis: Basis = Basis.EVIDENT) -> Header:
+def chosen_header(guess: Header, reading: Reading, modes: Sequence[Mode], basis: Basis) -> Header:
     """With the roles that the user states in place of those that were guessed."""
     roles = {column: role for role, column in guess.columns.items()}
     names = [
         title if title and guess.titles.index(title) == n else f"column {n + 1}" for n, title in enumerate(guess.titles)
     ]
     stated = {reading.stated.get(f"columns.{name}") for name in names}
+    timed = _time_roles(guess, modes) if reading.rules.own_times else {}
     columns: dict[str, int] = {}
     for column, name in enumerate(names):
         role = roles.get(column, "")
         sure = basis
         why = ""
-        if role == "length" and plain(name) in _LOOSE_LENGTHS:
+        if role == "length" and plain(name).removeprefix("total").removeprefix("network") in _LOOSE_LENGTHS:
             sure = Basis.DOUBTFUL
             why = "No column is called a length."
+        elif column in timed:
+            role, sure = timed[column]
+            why = "Its header does not say whose they are."
         elif not role and not {"oneway", "reverse_cost"} & {*roles.values(), *columns} and reading.rules.edge_exports:
             codes = guess.texts(column)
             if found := tells_direction(name, codes) if len(codes) <= MOST_CODES else None:
@@ -117,16 +137,41 @@ def chosen_header(guess: Header, reading: Reading, basis: Basis = Basis.EVIDENT)
                 sure = found
                 why = "It seems to give each road's direction."
         role = "" if role in stated else role
-        if role := reading.choose(f"columns.{name}", f'"{name}"', role, ROLES, sure if role else Basis.HARMLESS, why):
+        if not role:
+            sure = Basis.DOUBTFUL if may_matter(name) else Basis.HARMLESS
+            why = NEEDS_A_MODE if measure_in(name) and not modes else "It may hold times, money or levels."
+        role = reading.choose(f"columns.{name}", f'"{name}"', role, ROLES, sure, why)
+        if role in TIME_ROLES and TIME_ROLES[role][0] not in modes:
+            reading.remarks.append(
+                f'"{name}" is not used, since the network is not read for {TIME_ROLES[role][0].doing}.'
+            )
+        elif role:
             columns[role] = column
         elif _LIMIT_HEADER.fullmatch(plain(name)) and f"columns.{name}" not in reading.stated:
             reading.leave_out(f'the column "{name}"', constraint=True)
     return Header(columns, names, guess.rows)
 
 
+def _time_roles(header: Header, modes: Sequence[Mode]) -> dict[int, tuple[str, Basis]]:
+    """By column. Each mode has at most one, and a time comes before a speed."""
+    found = {}
+    for at, title in enumerate(header.titles):
+        measure = measure_in(title) if modes and at not in header.columns.values() else None
+        if measure and (cells := header.texts(at)) and all(map(_NUMBER.fullmatch, cells)):
+            found[at] = measure
+    roles = {}
+    served = set()
+    for at, measure in sorted(found.items(), key=lambda pair: (pair[1].is_speed, pair[1].mode is None)):
+        mode, basis = usual_owner(measure, modes)
+        if mode in modes and mode not in served:
+            roles[at] = f"{mode}_{'speed' if measure.is_speed else 'time'}", basis
+            served.add(mode)
+    return roles
+
+
 def unit_in(title: str) -> str | None:
     """The unit that a header such as "length_ft" or "km" names."""
-    word = plain(title)
+    word = plain(title).removeprefix("total")
     stems: Collection[str] = [stem + joint for stem in (*_LENGTHS, *_MORE_LENGTHS) for joint in ("", "in")]
     last = re.split(r"[\W_]+", title.lower().strip(" )]"))[-1]
     return next(

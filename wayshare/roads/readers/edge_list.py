@@ -17,8 +17,10 @@ from wayshare.roads.graphs import to_lat_lon
 from wayshare.roads.network_json import area_from_dict, refuse, shown
 from wayshare.roads.readers import gmns
 from wayshare.roads.readers.codes import choose_directions
-from wayshare.roads.readers.edge_columns import AXES, ENDS, METRES_IN, Header, choose_unit, unit_in
+from wayshare.roads.readers.edge_columns import AXES, ENDS, METRES_IN, TIME_ROLES, Header, choose_unit, unit_in
+from wayshare.roads.readers.own_times import own_seconds
 from wayshare.roads.readers.ways import no_roads
+from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
 from wayshare.solvers.routing.modes import Mode
@@ -43,6 +45,7 @@ class _Road(NamedTuple):
     backward: float | None
     details: dict[str, str]
     modes: set[Mode]
+    times: dict[str, float | None]  # by role
 
 
 def read_edge_list(
@@ -52,6 +55,8 @@ def read_edge_list(
     is_gmns = gmns.is_link_table(header.titles) and reading.rules.edge_exports
     others = gmns.companions(beside, reading) if is_gmns else gmns.Companions()
     nodes: Nodes = {}
+    if not reading.rules.own_times and "reverse_cost" not in header.columns:
+        header = header._replace(columns={role: at for role, at in header.columns.items() if role != "cost"})
     roads = _roads(header, decimal, reading, nodes)
     nodes |= {node["id"]: node for node in others.nodes if node["id"] in nodes}
     _place(list(nodes.values()), others.crs, header, reading)
@@ -65,11 +70,29 @@ def read_edge_list(
     arcs, directed = _arcs(usable, header, reading)
     edges = [[road.tail, road.head, (road.forward or 0.0) * metres, road.details] for road in arcs]
     area = area_from_dict({"directed": directed, "nodes": list(nodes.values()), "edges": edges})
-    if "uses" not in header.columns or not modes:
+    if not (modes and header.columns.keys() & {"uses", *TIME_ROLES}):
         return area
-    seconds = {mode: np.where([mode in road.modes for road in arcs], area.weights(mode), np.inf) for mode in modes}
-    reading.remarks.append("Travel times are estimated from the roads' classes, or else from a usual speed.")
+    seconds = {mode: _seconds(area, arcs, header, reading, mode) for mode in modes}
     return replace(area, streets=replace(area.streets, seconds=seconds))
+
+
+def _seconds(area: Area, arcs: Sequence[_Road], header: Header, reading: Reading, mode: Mode) -> Floats:
+    """A mode's own times, and estimates where it has none."""
+    seconds = area.weights(mode)
+    roles = [role for role, (owner, _) in TIME_ROLES.items() if owner is mode and role in header.columns]
+    for role in reversed(roles):  # a time replaces a speed
+        title = header.titles[header.columns[role]]
+        values = np.array([road.times[role] for road in arcs], float)
+        own = own_seconds(title, values, area.streets.lengths, mode, reading, is_speed=TIME_ROLES[role][1])
+        seconds = np.where(np.isnan(own) | np.isinf(seconds), seconds, own.clip(max=limits.LONGEST_ROAD))
+    if not roles:
+        reading.remarks.append(f"Times for {mode.doing} are estimated from the roads' classes, or else a usual speed.")
+    return np.where([mode in road.modes for road in arcs], seconds, np.inf)
+
+
+def _time_in(cell: Cell, decimal: DecimalMark) -> float | None:
+    """None for none. pgRouting writes a closed direction's time below 0."""
+    return None if cell_text(cell).lower() in ("", "na", "n/a", "nan", "null") else abs(parse_number(cell, decimal))
 
 
 def junction_in(cell: Cell) -> str:
@@ -115,6 +138,8 @@ def _values(row: Row, header: Header, decimal: DecimalMark) -> dict[str, Any]:
                 values[role] = junction_in(cell)
             elif role == "length":
                 values[role] = parse_number(cell, decimal) if is_cost else length_in(cell, decimal)
+            elif role in TIME_ROLES:
+                values[role] = _time_in(cell, decimal)
             elif role in ("name", "class", "oneway", "uses"):
                 values[role] = cell_text(cell)
             else:
@@ -141,9 +166,12 @@ def _road(values: Mapping[str, Any], directions: Mapping[str, str], nodes: Nodes
         backward = backward if "cost" in values else back
         opens[0] &= cost is not None and cost >= 0
         opens[1] &= back is not None and back >= 0 and not (back == _CLOSED_FROM and cost != back)
+    elif (values.get("cost") or 0) < 0:
+        opens = [False, False]
+    times = {role: values[role] for role in TIME_ROLES if role in values}
     details = {key: values[key] for key in ("name", "class") if key in values}
     lengths = forward if opens[0] else None, backward if opens[1] else None
-    return _Road(values["from"], values["to"], *lengths, details, gmns.allowed_modes(values.get("uses", "")))
+    return _Road(values["from"], values["to"], *lengths, details, gmns.allowed_modes(values.get("uses", "")), times)
 
 
 def _place(nodes: list[dict[str, Any]], crs: str, header: Header, reading: Reading) -> None:
@@ -179,6 +207,7 @@ def _arcs(roads: list[_Road], header: Header, reading: Reading) -> tuple[list[_R
 
     if {"oneway", "reverse_cost"} & header.columns.keys():
         return [arc for road in roads for arc in (road, back(road)) if arc.forward is not None], True
+    roads = [road for road in roads if road.forward is not None]
     pairs = {road[:2] for road in roads if road.tail != road.head}
     lone = [road for road in roads if (road.head, road.tail) not in pairs]
     guess = "both" if len(lone) == len(roads) else "arcs" if 2 * len(lone) < len(roads) else "paired"

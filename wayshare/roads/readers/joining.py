@@ -11,7 +11,7 @@ from wayshare.roads.readers.ways import Numbers, Segments
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
 
-GAP = 1.0  # metres
+LOOSE_END = 1.0  # metres
 SHARE_OF_BRIDGES = 0.2  # where lines are split at junctions, crossings without one are far rarer than this
 OVERLAPS = 20  # for each segment; a street map has about four
 BATCH = 200
@@ -24,8 +24,11 @@ class Joined(NamedTuple):
     joins: int
 
 
-def join_loose_ends(segments: Segments, points: Floats, levels: Floats) -> Joined:
-    """Lead each other line within `GAP` of a dead end through that end, unless that line passes over or under it."""
+def join_loose_ends(segments: Segments, points: Floats, levels: Floats, heights: Floats) -> Joined:
+    """Lead each other line within `LOOSE_END` of a dead end through that end, unless that line passes over or under it.
+
+    `levels` is by line, and `heights` has the level of each end by its point.
+    """
     flat = _flat(points)
     at = np.r_[segments.tails, segments.heads]
     loose = np.flatnonzero(np.bincount(at)[at] == 1)
@@ -33,10 +36,10 @@ def join_loose_ends(segments: Segments, points: Floats, levels: Floats) -> Joine
     own = loose % len(segments.ways)
     lines = _lines(segments, flat)
     tips = shapely.points(flat[ends])
-    end, near = _overlapping(shapely.box(*(flat[ends] - GAP).T, *(flat[ends] + GAP).T), lines)
-    other = (segments.ways[near] != segments.ways[own[end]]) & shapely.dwithin(tips[end], lines[near], GAP)
+    end, near = _overlapping(shapely.box(*(flat[ends] - LOOSE_END).T, *(flat[ends] + LOOSE_END).T), lines)
+    other = (segments.ways[near] != segments.ways[own[end]]) & shapely.dwithin(tips[end], lines[near], LOOSE_END)
     theirs = levels[segments.ways[near]]
-    other &= (theirs == 0) | (theirs == levels[segments.ways[own[end]]])
+    other &= (theirs == heights[ends[end]]) | (theirs == levels[segments.ways[own[end]]])
     return Joined(_led_through(segments, flat, near[other], ends[end[other]]), points, len(np.unique(end[other])))
 
 

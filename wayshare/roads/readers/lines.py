@@ -1,7 +1,7 @@
 """Layers of GIS features as a map: lines are roads, and points or outlines with a shop's tags are shops."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import geopandas as gpd
@@ -11,6 +11,7 @@ import shapely
 
 from wayshare.files.cells import Row
 from wayshare.files.reading import Basis, Reading
+from wayshare.files.rules import Rules
 from wayshare.roads import limits
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
@@ -19,9 +20,12 @@ from wayshare.roads.profiles import Profile, profile_of
 from wayshare.roads.readers import format_1_attributes
 from wayshare.roads.readers.attributes import END_KEYS, OSM_IDS, Tags, attributes_of, first_of, place_tags, road_tags
 from wayshare.roads.readers.codes import NO_ROAD, class_of
-from wayshare.roads.readers.joining import GAP, join_crossings, join_loose_ends
+from wayshare.roads.readers.joining import LOOSE_END, join_crossings, join_loose_ends
+from wayshare.roads.readers.levels import end_levels, level_of
+from wayshare.roads.readers.line_times import time_columns, with_own_times
+from wayshare.roads.readers.obstacles import hours_notices, with_barriers
 from wayshare.roads.readers.ways import Numbers, Segments, Way, area_from_ways, doing, no_roads
-from wayshare.roads.tags import OSM_CREDIT, SIGNAL, shop_kind, shop_name
+from wayshare.roads.tags import OSM_CREDIT, SIGNAL, is_conditional, shop_kind, shop_name
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
@@ -31,7 +35,7 @@ LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTR
 
 _ROAD_LAYER = re.compile(r"road|street|highway|edge|link|stra(ss|ß)e|route|calle|道路")
 _SAME_JUNCTION = 25.0  # metres between two ends that name one junction; further apart, the names are something else
-_YES = ("yes", "y", "true", "t", "1", "viaduct")
+_FERRY = re.compile(r"ferry|ferries|fähre|färja|ferri|traghetto|transbordador|フェリー|航路", re.IGNORECASE)
 
 
 def area_from_layers(layers: Sequence[gpd.GeoDataFrame], reading: Reading, modes: Sequence[Mode]) -> Area:
@@ -39,7 +43,7 @@ def area_from_layers(layers: Sequence[gpd.GeoDataFrame], reading: Reading, modes
     shapes = []
     lines = []
     sites = []
-    signals = []
+    marked = list[tuple[shapely.Geometry, Tags]]()
     for layer, has_roads in zip(layers, _road_layers(layers, reading)):
         cells = attributes_of(layer.drop(columns=layer.geometry.name), reading.rules)
         placed = _in_degrees(layer, name)
@@ -51,25 +55,30 @@ def area_from_layers(layers: Sequence[gpd.GeoDataFrame], reading: Reading, modes
             elif is_line and has_roads:
                 shapes.append(shape)
                 lines.append(tags)
-            elif not is_line and SIGNAL in tags.items():
-                signals.append(shape)
+            elif not is_line and (SIGNAL in tags.items() or "barrier" in tags):
+                marked.append((shape, tags))
     if not lines:
         raise InputError(f'"{name}" has no lines. Use a file in which the roads are lines, not points or polygons.')
     headers = list(dict.fromkeys(header for cells in lines[:5] for header in cells))
     reading.show_rows(Row(0, [*row]) for row in (headers, *([x.get(h, "") for h in headers] for x in lines[:5])))
-    lines = road_tags(lines, reading) if reading.rules.gis_codes else format_1_attributes.road_tags(lines)
-    profile = profile_of(reading.rules)
+    is_ferry = [any(map(_FERRY.fullmatch, cells.values())) for cells in lines]
+    timed = time_columns(lines, reading, modes) if reading.rules.own_times else {}
+    lines = road_tags(lines, reading, timed) if reading.rules.gis_codes else format_1_attributes.road_tags(lines)
     classed = any("highway" in tags for tags in lines)
-    kept = [number for number, tags in enumerate(lines) if _open_to(tags, modes, profile, classed=classed)]
+    kept = [number for number, tags in enumerate(lines) if _open_to(tags, modes, reading.rules, classed=classed)]
     notices = []
     if left := len(lines) - len(kept):
         notices.append(
             f"Left out {left:,} of {count_text(len(lines), 'line')}, which are not roads for {doing(modes)}."
         )
+    if ferries := sum(is_ferry) - sum(is_ferry[number] for number in kept):
+        notices.append(f"Among them, {count_text(ferries, 'ferry', 'ferries')}: a GIS file's ferries are not taken.")
+    movers = modes or [Mode.DRIVE]
+    notices += hours_notices(sum(any(is_conditional(lines[number], x) for x in movers) for number in kept), 0)
     if any(layer.crs is None for layer in layers):
         notices.append("The file names no coordinate system. Its numbers were read as longitude and latitude.")
     roads = [lines[number] for number in kept]
-    area = _area(np.array(shapes, object)[kept], roads, signals, reading, modes, classed=classed)
+    area = _area(np.array(shapes, object)[kept], roads, marked, timed, reading, modes, classed=classed)
     return finished_map(
         replace(area, attribution=OSM_CREDIT * _from_osm(roads), notices=(*notices, *area.notices)),
         sites,
@@ -104,63 +113,96 @@ def _from_osm(roads: Sequence[Tags]) -> bool:
 def _area(
     shapes: np.ndarray,
     roads: list[Tags],
-    signals: list[shapely.Geometry],
+    marked: Sequence[tuple[shapely.Geometry, Tags]],
+    timed: Mapping[str, tuple[Mode, bool]],
     reading: Reading,
     modes: Sequence[Mode],
     *,
     classed: bool,
 ) -> Area:
-    """Lines meet where they share a point. Those of OpenStreetMap, or that name their junctions, need no more."""
+    """Lines meet where they share a point. Those of OpenStreetMap, or that name their junctions, need no more.
+
+    `marked` has the signals and barriers.
+    """
     parts, owners = shapely.get_parts(shapes, return_index=True)
     corners, part_of = shapely.get_coordinates(parts, return_index=True)
+    rules = reading.rules
     tags = [roads[road] for road in owners.tolist()]
+    single = [{key: first_of(text) for key, text in line.items()} for line in tags]
     from_osm = _from_osm(roads)
     is_end = (np.diff(part_of, prepend=-1) != 0) | (np.diff(part_of, append=-1) != 0)
     spots, numbers = np.unique(_spots(corners), return_inverse=True)
     points = np.c_[spots.real, spots.imag]
-    levels = np.array([_level(line) for line in tags], float)
+    levels = np.array([level_of(line) for line in single], float)
+    heights = np.zeros(len(points))
     named = None if from_osm else _named_ends(tags, points[numbers[is_end]])
     if not from_osm:
         # On one spot, only corners with the same mark are one point: a bridge does not meet the road beneath it.
-        marks = np.where(is_end, 0, levels[part_of] if named is None else -1 - part_of)
+        marks = levels[part_of] if named is None else -1 - part_of
+        marks[is_end] = _levels_at_ends(single, owners, part_of[is_end]) if named is None else 0
         if named is not None:
             firsts, same = np.unique(named, return_index=True, return_inverse=True)[1:]
             marks[is_end] = 1 + same
             numbers[is_end] = numbers[is_end][firsts][same]
         pairs, numbers = np.unique(numbers + 1j * marks, return_inverse=True)
         points = points[pairs.real.astype(np.intp)]
+        heights = pairs.imag
     segments = Segments.along(numbers, part_of)
     notices = []
     if not len(segments.ways):
         raise no_roads(reading.source, modes)
     if not from_osm and named is None:
-        segments, points, count = join_loose_ends(segments, points, levels)
-        notices += [f"Joined {count_text(count, 'loose end')} to a line within {GAP:g} m."] if count else []
+        segments, points, count = join_loose_ends(segments, points, levels, heights)
+        notices += [f"Joined {count_text(count, 'loose end')} to a line within {LOOSE_END:g} m."] if count else []
         segments, points, count = join_crossings(segments, points, levels, reading)
         notices += [f"The lines are not split where they cross: made {count_text(count, 'junction')}."] if count else []
-    profile = profile_of(reading.rules)
+    profile = profile_of(rules)
     ways = [
-        Way.of(
-            {k: first_of(x) for k, x in line.items()}, modes, _open_to(line, modes, profile, classed=classed), profile
-        )
-        for line in tags
+        Way.of(own, modes, _open_to(line, modes, rules, classed=classed), profile) for own, line in zip(single, tags)
     ]
-    lit = np.flatnonzero(np.isin(_spots(points[:, ::-1]), _spots(shapely.get_coordinates(signals))))
+    if rules.gis_levels and not from_osm:
+        ways = [way._replace(allows_stops=False) if level > 0 else way for way, level in zip(ways, levels)]
+    if timed:
+        metres = np.bincount(
+            owners[segments.ways], distances(points[segments.tails], points[segments.heads]), len(roads)
+        )
+        ways = with_own_times(ways, owners, roads, metres.astype(float), timed, reading, modes)
+    places = _spots(points[:, ::-1])
+    signals = shapely.get_coordinates([shape for shape, own in marked if SIGNAL in own.items()])
+    lit = np.flatnonzero(np.isin(places, _spots(signals)))
+    barred = with_barriers(ways, segments, points, _stopped(marked, places, profile, modes), modes)
     keep = None if classed else numbers[is_end]
-    area = area_from_ways(ways, segments, points, np.arange(len(points)), modes, keep=keep, signals=lit)
-    return replace(area, ids=[str(number) for number in range(len(area.ids))], notices=tuple(notices))
+    ids = np.arange(len(barred.points))
+    area = area_from_ways(barred.ways, barred.segments, barred.points, ids, modes, rules, keep=keep, signals=lit)
+    return replace(area, ids=[str(number) for number in range(len(area.ids))], notices=(*notices, *barred.notices))
+
+
+def _levels_at_ends(parts: Sequence[Tags], owners: Numbers, part_of_end: Numbers) -> Floats:
+    """A feature's two levels are those of its first part's start and its last part's end."""
+    levels = np.array([end_levels(tags) for tags in parts]).reshape(-1, 2)
+    between = levels.mean(axis=1)
+    starts = np.where(np.diff(owners, prepend=-1) != 0, levels[:, 0], between)
+    ends = np.where(np.diff(owners, append=-1) != 0, levels[:, 1], between)
+    return np.where(np.diff(part_of_end, prepend=-1) != 0, starts[part_of_end], ends[part_of_end])
+
+
+def _stopped(
+    marked: Sequence[tuple[shapely.Geometry, Tags]], places: np.ndarray, profile: Profile, modes: Sequence[Mode]
+) -> dict[int, list[Mode]]:
+    """The modes that a barrier stops, by the point of a line on which it stands."""
+    by_spot = {
+        _spots(shapely.get_coordinates(shape)).item(0): [
+            mode for mode in modes or [Mode.DRIVE] if profile.barrier_stops(tags, mode)
+        ]
+        for shape, tags in marked
+        if shape.geom_type == "Point"
+    }
+    return {point: by_spot[places.item(point)] for point in np.flatnonzero(np.isin(places, list(by_spot))).tolist()}
 
 
 def _spots(corners: Floats) -> np.ndarray:
     """Longitudes and latitudes, to a centimetre, as complex numbers, which NumPy sorts much faster than rows."""
     return np.asarray(corners[:, 1].round(7) + 1j * corners[:, 0].round(7))
-
-
-def _level(tags: Tags) -> float:
-    """0 on the ground."""
-    if re.fullmatch(r"-?[1-9]\d?", layer := first_of(tags.get("layer", ""))):
-        return float(layer)
-    return float(tags.get("bridge", "").lower() in _YES) - float(tags.get("tunnel", "").lower() in _YES)
 
 
 def _named_ends(lines: Sequence[Tags], ends: Floats) -> Numbers | None:
@@ -187,13 +229,15 @@ def _in_degrees(layer: gpd.GeoDataFrame, name: str) -> np.ndarray:
     return shapes
 
 
-def _open_to(tags: Tags, modes: Sequence[Mode], profile: Profile, *, classed: bool) -> list[Mode]:
-    """In a file without classes, every line is a road for all."""
-    return [
-        mode for mode in modes or [Mode.DRIVE] if not classed or ("highway" in tags and _is_open(tags, mode, profile))
-    ]
+def _open_to(tags: Tags, modes: Sequence[Mode], rules: Rules, *, classed: bool) -> list[Mode]:
+    """In a file without classes, every line is a road, for all whom its other tags do not bar."""
+    movers = modes or [Mode.DRIVE]
+    if classed:
+        return [mode for mode in movers if "highway" in tags and _is_open(tags, mode, profile_of(rules))]
+    return [mode for mode in movers if not rules.gis_levels or profile_of(rules).is_open(tags, mode)]
 
 
 def _is_open(tags: Tags, mode: Mode, profile: Profile) -> bool:
     """A line that is merged from several classes is open if all of them are."""
-    return all(profile.is_open({**tags, "highway": part}, mode) for part in re.findall(r"\w+", tags["highway"].lower()))
+    parts = re.findall(r"\w+", tags["highway"].lower())
+    return all(profile.is_open(profile.classed({**tags, "highway": part}), mode) for part in parts)

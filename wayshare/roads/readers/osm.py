@@ -1,131 +1,110 @@
 """OpenStreetMap data: XML and PBF through osmium, and Overpass JSON."""
 
 import math
+import mmap
+import re
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import osmium
 
 from wayshare.files.rules import TODAY, Rules
-from wayshare.roads import limits
 from wayshare.roads.area import Area
-from wayshare.roads.maps import Site, finished_map
 from wayshare.roads.network_json import shown
-from wayshare.roads.profiles import profile_of
-from wayshare.roads.readers.ways import Segments, Way, area_from_ways, no_roads
-from wayshare.roads.tags import OSM_CREDIT, PLACE_KEYS, SIGNAL, shop_kind, shop_name
+from wayshare.roads.readers.extract import Extract
+from wayshare.roads.tags import PLACE_KEYS, SIGNAL, WALKED_TAGS, shop_kind
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
 from wayshare.solvers.routing.modes import Mode
 
+_SERVICE = ("highway", "service")
+_DELETED = re.compile(rb"""\saction\s*=\s*["']delete["']""")
+_KIND_AND_ID = re.compile(rb"""<([nwr])(?:ode|ay|elation)\b[^<>]*?\sid\s*=\s*["'](-?\d{1,19})["']""")
+_LONGEST_TAG = 2000  # bytes
 
-class _Extract:
-    """The roads and shops of a file. Ways come first, so that only the points they use need be kept."""
 
-    def __init__(self, modes: Sequence[Mode], rules: Rules) -> None:
-        self.rules = rules
-        self.profile = profile_of(rules)
-        self.modes = modes
-        self.ways: list[Way] = []
-        self.nodes = array("q")
-        self.sizes = array("q")
-        self.outlines: list[tuple[str, str, Sequence[int]]] = []
-        self.sites: list[Site] = []
-        self.point_ids = array("q")
-        self.positions = array("d")
-        self.signals: list[int] = []
+class _File:
+    """Passes over a file's objects, without those that it marks as deleted."""
 
-    def wants(self, tags: Mapping[str, str]) -> bool:
-        return bool(shop_kind(tags) or self._open_to(tags))
+    def __init__(self, path: Path, kind: str, rules: Rules) -> None:
+        name = str(path.resolve())
+        # On Windows, libosmium cannot open a path that has letters beyond the system's code page.
+        self._data = None if name.isascii() else path.read_bytes()
+        self._source = osmium.io.File(name, kind) if self._data is None else osmium.io.FileBuffer(self._data, kind)
+        self._rules = rules
+        self.deleted = _deleted(path) if kind == "osm" and rules.deletions else set()
 
-    def _open_to(self, tags: Mapping[str, str]) -> list[Mode]:
-        return [mode for mode in self.modes or [Mode.DRIVE] if "highway" in tags and self.profile.is_open(tags, mode)]
+    def objects(self, entity: osmium.osm.osm_entity_bits, only: Any = None) -> Iterator[Any]:
+        """`only` is one of osmium's filters."""
+        processor = osmium.FileProcessor(self._source, entity)
+        item: Any
+        for item in processor.with_filter(only) if only else processor:
+            is_gone = self.deleted and (item.type_str(), item.id) in self.deleted
+            if not is_gone and (item.visible or not self._rules.deletions):
+                yield item
 
-    def add_way(self, tags: Mapping[str, str], nodes: Sequence[int]) -> None:
-        if kind := shop_kind(tags):
-            self.outlines.append((shop_name(tags), kind, nodes))
-            limits.refuse_above(limits.MAX_SHOPS, len(self.outlines), "shops")
-        else:
-            self.ways.append(Way.of(tags, self.modes, self._open_to(tags), self.profile))
-            self.nodes.extend(nodes)
-            self.sizes.append(len(nodes))
-            limits.refuse_points(len(self.nodes) + len(self.ways))
 
-    def add_shop(self, tags: Mapping[str, str], lat: float, lon: float) -> None:
-        if (kind := shop_kind(tags)) and abs(lat) <= 90 and abs(lon) <= 180:
-            self.sites.append(Site(shop_name(tags), kind, lat, lon))
-            limits.refuse_above(limits.MAX_SHOPS, len(self.sites), "shops")
-
-    def add_point(self, node: int, lat: float, lon: float) -> None:
-        if abs(lat) <= 90 and abs(lon) <= 180:
-            self.point_ids.append(node)
-            self.positions.extend((lat, lon))
-
-    def used_nodes(self) -> set[int]:
-        return set(self.nodes).union(*(nodes for _, _, nodes in self.outlines))
-
-    def area(self, name: str) -> Area:
-        if not self.ways:
-            raise no_roads(name, self.modes)
-        ids, firsts = np.unique(self.point_ids, return_index=True)
-        points = np.reshape(self.positions, (-1, 2))[firsts]
-        owners = np.repeat(np.arange(len(self.ways)), self.sizes)
-        present = np.isin(self.nodes, ids)
-        segments = Segments.along(np.where(present, ids.searchsorted(self.nodes), -1), owners)
-        segments = segments.where((segments.tails >= 0) & (segments.heads >= 0))
-        if not len(segments.ways):
-            raise InputError(
-                f'"{name}" has roads, but not the nodes that say where they are. Export it with its nodes.'
-            )
-        notices = []
-        if clipped := len(np.unique(owners[~present])):
-            notices.append(f"{count_text(clipped, 'way')} ran past the file's border; the parts inside it are kept.")
-        for title, kind, nodes in self.outlines:
-            corners = np.unique(np.array(nodes, np.int64))
-            at = ids.searchsorted(corners).clip(max=len(ids) - 1)
-            if (found := ids[at] == corners).any():
-                self.sites.append(Site(title, kind, *points[at[found]].mean(axis=0).tolist()))
-        signals = np.flatnonzero(np.isin(ids, self.signals))
-        area = area_from_ways(self.ways, segments, points, ids, self.modes, signals=signals)
-        return finished_map(replace(area, attribution=OSM_CREDIT, notices=tuple(notices)), self.sites, self.rules)
+def _deleted(path: Path) -> set[tuple[str, int]]:
+    """The first letter of the kind, and the id, of what an editor saved with action="delete". Osmium does not tell."""
+    found = set()
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        if text.find(b"delete") >= 0:
+            for at in [match.start() for match in _DELETED.finditer(text)]:
+                start = text.rfind(b"<", max(at - _LONGEST_TAG, 0), at)
+                if start >= 0 and (match := _KIND_AND_ID.match(text[start : at + _LONGEST_TAG])):
+                    found.add((match[1].decode(), int(match[2])))
+    return found
 
 
 def read_osm(path: Path, kind: str, name: str, modes: Sequence[Mode], rules: Rules = TODAY) -> Area:
     """`kind` is "osm" for XML, or "pbf". The file may be in any order, and may have negative ids, as editors save."""
-    extract = _Extract(modes, rules)
-    file = osmium.io.File(str(path.resolve()), kind)
-
-    def objects(entity: osmium.osm.osm_entity_bits, *keys: str) -> Iterable[Any]:
-        processor = osmium.FileProcessor(file, entity)
-        return processor.with_filter(osmium.filter.KeyFilter(*keys)) if keys else processor
-
+    extract = Extract(modes, rules)
     try:
-        for way in objects(osmium.osm.WAY, "highway", *PLACE_KEYS):
-            if extract.wants(tags := dict(way.tags)) and len(nodes := way.nodes):
-                extract.add_way(tags, [node.ref for node in nodes])
-                if nodes[0].location.valid():
-                    for node in nodes:  # Overpass's "out geom"
-                        if node.location.valid():
-                            extract.add_point(node.ref, node.lat, node.lon)
-        for node in objects(osmium.osm.NODE, *PLACE_KEYS):
-            if node.location.valid():
-                extract.add_shop(node.tags, node.lat, node.lon)
-        signals = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(osmium.filter.TagFilter(SIGNAL))
-        extract.signals = [node.id for node in signals] if modes else []
-        used = extract.used_nodes()
-        if used:
-            for node in objects(osmium.osm.NODE):
-                if node.id in used and (location := node.location).valid():
-                    extract.add_point(node.id, location.lat, location.lon)
+        _gather(_File(path, kind, rules), extract)
     except InputError:
         raise
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise InputError(f'"{name}" is damaged or cut short ({str(error)[:150]}). Download it again.') from None
     return extract.area(name)
+
+
+def _gather(file: _File, extract: Extract) -> None:
+    with_keys = osmium.filter.KeyFilter
+
+    def nodes_of(way: Any) -> list[int]:
+        if len(nodes := way.nodes) and nodes[0].location.valid():
+            for node in nodes:  # Overpass's "out geom"
+                if node.location.valid():
+                    extract.add_point(node.ref, node.lat, node.lon)
+        return [node.ref for node in nodes]
+
+    for way in file.objects(osmium.osm.WAY, with_keys("highway", "route", *WALKED_TAGS, *PLACE_KEYS)):
+        if extract.wants(tags := dict(way.tags)) and len(way.nodes):
+            extract.add_way(tags, nodes_of(way))
+    service_roads = file.objects(osmium.osm.WAY, osmium.filter.TagFilter(_SERVICE))
+    extract.add_quays((dict(way.tags), nodes_of(way)) for way in service_roads)
+    relations = file.objects(osmium.osm.RELATION, with_keys("highway", *WALKED_TAGS)) if extract.has_squares else ()
+    squares = [
+        (tags, [member.ref for member in relation.members if member.type == "w"])
+        for relation in relations
+        if extract.is_square(tags := dict(relation.tags))
+    ]
+    if members := {member for _, ways in squares for member in ways}:
+        only = osmium.filter.IdFilter(members) if min(members) > 0 and max(members) < 2**33 else None
+        rings = {way.id: nodes_of(way) for way in file.objects(osmium.osm.WAY, only) if way.id in members}
+        for tags, ways in squares:
+            extract.add_square(tags, [rings[way] for way in ways if rings.get(way)])
+    for node in file.objects(osmium.osm.NODE, with_keys(SIGNAL[0], "barrier", *PLACE_KEYS)):
+        position = (node.lat, node.lon) if node.location.valid() else (math.nan, math.nan)
+        extract.add_node(node.id, dict(node.tags), *position)
+    if used := extract.used_nodes():
+        for node in file.objects(osmium.osm.NODE):
+            if node.id in used and (location := node.location).valid():
+                extract.add_point(node.id, location.lat, location.lon)
+    if file.deleted:
+        extract.notices.append(f"Left out {count_text(len(file.deleted), 'object')} that the file marks as deleted.")
 
 
 def refuse_remark(remark: object, source: str) -> None:
@@ -139,31 +118,39 @@ def refuse_remark(remark: object, source: str) -> None:
 
 def read_overpass(reply: dict[str, Any], name: str, modes: Sequence[Mode], rules: Rules = TODAY) -> Area:
     refuse_remark(reply.get("remark"), f'"{name}"')
-    extract = _Extract(modes, rules)
+    extract = Extract(modes, rules)
+    ways = dict[int, tuple[Mapping[str, str], Sequence[int]]]()
+    squares = list[tuple[Mapping[str, str], list[int]]]()
     for element in reply["elements"]:
         try:
-            _add_element(extract, element)
+            tags = {key: str(value) for key, value in element.get("tags", {}).items()}
+            _add_element(extract, element, tags)
+            if element["type"] == "way" and element.get("nodes"):
+                ways[element.get("id")] = tags, array("q", element["nodes"])
+            elif element["type"] == "relation" and extract.is_square(tags):
+                squares.append((tags, [int(x["ref"]) for x in element.get("members", ()) if x["type"] == "way"]))
         except InputError:
             raise
         except (KeyError, TypeError, AttributeError, OverflowError, ValueError):
             raise InputError(
                 f'"{name}" has an element that is not as Overpass writes them: {shown(element)}. Download it again.'
             ) from None
+    extract.add_quays(way for way in ways.values() if _SERVICE in way[0].items())
+    for own, members in squares:
+        extract.add_square(own, [ways[member][1] for member in members if member in ways])
     return extract.area(name)
 
 
-def _add_element(extract: _Extract, element: dict[str, Any]) -> None:
-    tags = {key: str(value) for key, value in element.get("tags", {}).items()}
+def _add_element(extract: Extract, element: dict[str, Any], tags: Mapping[str, str]) -> None:
     if element["type"] == "node":
         position = element.get("lat", math.nan), element.get("lon", math.nan)
         extract.add_point(element["id"], *position)
-        extract.add_shop(tags, *position)
-        if SIGNAL in tags.items():
-            extract.signals.append(element["id"])
+        extract.add_node(element["id"], tags, *position)
     elif "center" in element and shop_kind(tags):
         extract.add_shop(tags, element["center"]["lat"], element["center"]["lon"])
-    elif element["type"] == "way" and extract.wants(tags):
-        extract.add_way(tags, array("q", element.get("nodes", ())))
+    elif element["type"] == "way":
+        if extract.wants(tags):
+            extract.add_way(tags, array("q", element.get("nodes", ())))
         for node, point in zip(element.get("nodes", ()), element.get("geometry", ())):
             if point:
                 extract.add_point(node, point["lat"], point["lon"])

@@ -1,12 +1,14 @@
 """Graphs as OSMnx and NetworkX save them: GraphML, or JSON with nodes and links."""
 
 import ast
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
 import networkx as nx
+import numpy as np
 import shapely
 
 from wayshare.files.reading import Basis, Reading
@@ -16,6 +18,8 @@ from wayshare.roads.estimates import map_with_modes
 from wayshare.roads.graphs import TRAVEL_TIME, area_from_graph, timed_area_from_graph
 from wayshare.roads.maps import finished_map
 from wayshare.roads.readers.edge_columns import choose_unit
+from wayshare.roads.readers.own_times import NEEDS_A_MODE, measure_in, own_seconds, usual_owner
+from wayshare.roads.readers.ways import doing
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 
@@ -63,12 +67,50 @@ def _area(graph: Any, reading: Reading, modes: Sequence[Mode]) -> Area:
     if metres != 1:
         for data in edges:
             data |= {weight: data[weight] * metres} if type(data.get(weight)) in (int, float) else {}
-    # Its times are for driving. Walkers would need edges against its one-way streets, which only an estimate adds.
-    if TRAVEL_TIME in numbers and Mode.DRIVE in modes and Mode.WALK not in modes:
-        area = timed_area_from_graph(graph, weight, TRAVEL_TIME, sorted(modes, key=list(Mode).index))
+    if reading.rules.own_times:
+        time = _with_own_times(edges, weight, reading, modes)
+    else:
+        time = Mode.DRIVE if TRAVEL_TIME in numbers and Mode.DRIVE in modes and Mode.WALK not in modes else None
+    if time:
+        owner_first = sorted(modes, key=lambda mode: (mode is not time, list(Mode).index(mode)))
+        area = timed_area_from_graph(graph, weight, TRAVEL_TIME, owner_first)
     else:
         area = area_from_graph(graph, weight)
-    return finished_map(map_with_modes(area, modes), rules=reading.rules) if area.geographic else area
+    if not area.geographic:
+        return area
+    return finished_map(map_with_modes(area, modes, walks_estimated=time is not Mode.WALK), rules=reading.rules)
+
+
+def _with_own_times(edges: list[dict[str, Any]], weight: str, reading: Reading, modes: Sequence[Mode]) -> Mode | None:
+    """Put the edges' own seconds under `TRAVEL_TIME`, and give the mode whose they are; None if they have none."""
+    keys = dict.fromkeys(str(key) for data in edges for key, value in data.items() if type(value) in (int, float))
+    found = {key: x for key in keys if key != weight and (x := measure_in(key))}
+    if not found and "time" not in reading.stated:
+        return None
+    if not modes:
+        reading.remarks.append(f'"{next(iter(found), "time")}" is not used. {NEEDS_A_MODE}')
+        return None
+    is_street_map = "highway" in edges[0]
+    owners = {key: usual_owner(x, modes, is_street_map=is_street_map)[0] for key, x in found.items()}
+    usable = [key for key in found if owners[key] in modes]
+    guess = min(usable, key=lambda key: (found[key].is_speed, key != TRAVEL_TIME), default="")
+    is_sure = bool(guess) and (is_street_map or usual_owner(found[guess], modes)[1] is Basis.EVIDENT)
+    options = {key: f'"{key}"' for key in keys} | {"": "none"}
+    why = "It does not say whose they are." if guess else f"Those that it has seem not to be for {doing(modes)}."
+    basis = Basis.EVIDENT if is_sure else Basis.DOUBTFUL
+    if not (key := reading.choose("time", "attribute with the time or speed", guess, options, basis, why)):
+        return None
+    mode = owners[key] if key in usable else modes[0]
+    if key != TRAVEL_TIME:
+        values, metres = (np.array([_amount(data.get(name)) for data in edges]) for name in (key, weight))
+        seconds = own_seconds(key, values, metres, mode, reading, is_speed=key in found and found[key].is_speed)
+        for data, own in zip(edges, seconds.tolist()):
+            data[TRAVEL_TIME] = own
+    return mode
+
+
+def _amount(value: Any) -> float:
+    return float(value) if type(value) in (int, float) and abs(value) < 1e300 else math.nan
 
 
 def _restore_types(data: dict[str, Any]) -> None:
@@ -77,7 +119,7 @@ def _restore_types(data: dict[str, Any]) -> None:
         if not isinstance(text, str):
             continue
         with suppress(ValueError, SyntaxError, TypeError, shapely.errors.ShapelyError):
-            if key in ("x", "y", "lat", "lon", TRAVEL_TIME, *WEIGHTS):
+            if key in ("x", "y", "lat", "lon", *WEIGHTS) or measure_in(str(key)):
                 data[key] = float(text)
             elif key in ("name", "ref", "highway") and text.startswith("['") and len(text) < 2000:
                 data[key] = ast.literal_eval(text)

@@ -47,7 +47,7 @@ def read_table(data: bytes, reading: Reading, modes: Sequence[Mode], beside: Bes
         columns = {"from": 0, "to": 1, "length": 2} if len(first) == 3 else {}
         header = Header(columns, [""] * len(first), rows)
         basis = Basis.DOUBTFUL
-    header = chosen_header(header or Header({}, list(map(cell_text, first)), rows[1:]), reading, basis)
+    header = chosen_header(header or Header({}, list(map(cell_text, first)), rows[1:]), reading, modes, basis)
     if {"from", "to", "length"} <= header.columns.keys():
         return read_edge_list(header, sheet.decimal, reading, modes, beside)
     raise InputError(

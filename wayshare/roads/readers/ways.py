@@ -4,20 +4,21 @@ The rule for a junction is that of OSMnx's `simplify_graph`, applied to arrays, 
 NetworkX graph take gigabytes.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from wayshare.files.rules import TODAY, Rules
 from wayshare.roads import limits
 from wayshare.roads.area import Area
 from wayshare.roads.geometry import distances
 from wayshare.roads.profiles import Profile
 from wayshare.roads.streets import LONGEST_EDGE, Streets
-from wayshare.roads.tags import street_name
-from wayshare.roads.times import WAITS, junction_waits, priorities, running_kmh
+from wayshare.roads.tags import road_class_for_cars, street_name
+from wayshare.roads.times import WAITS, junction_waits, priorities
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
@@ -30,16 +31,28 @@ class Way(NamedTuple):
     road_class: str
     speeds: tuple[tuple[float, float], ...]  # for each mode, km/h as it is drawn and against that; 0 if it is closed
     allows_stops: bool = True
+    timed: tuple[int, ...] = ()  # the positions of the modes whose speeds are its own, and include all waits
 
     @classmethod
     def of(cls, tags: Mapping[str, str], modes: Sequence[Mode], open_to: Sequence[Mode], profile: Profile) -> "Way":
         """Without `modes`, it has the directions for driving."""
         speeds = []
         for mode in modes or [Mode.DRIVE]:
-            kmh, oneway = (running_kmh(tags, mode), profile.direction(tags, mode)) if mode in open_to else (0, 0)
-            speeds.append((kmh if oneway >= 0 else 0.0, kmh if oneway <= 0 else 0.0))
+            oneway = profile.direction(tags, mode) if mode in open_to else None
+            forward = profile.kmh(tags, mode, "forward") if oneway in (0, 1) else 0.0
+            backward = profile.kmh(tags, mode, "backward") if oneway in (0, -1) else 0.0
+            speeds.append((forward, backward))
         name = street_name(tags.get("name", ""), tags.get("ref", ""))
-        return cls(name, tags.get("highway", ""), tuple(speeds), profile.allows_stops(tags))
+        road_class = road_class_for_cars(tags) if Mode.DRIVE in open_to else tags.get("highway", "")
+        return cls(name, road_class, tuple(speeds), profile.allows_stops(tags))
+
+    def at_speed(self, kmh: float, positions: Collection[int]) -> "Way":
+        """With a speed of its own for the modes in these positions, wherever it is open to them."""
+        speeds = list(self.speeds)
+        for at in positions:
+            forward, backward = speeds[at]
+            speeds[at] = (kmh if forward else 0.0, kmh if backward else 0.0)
+        return self._replace(speeds=tuple(speeds), timed=(*self.timed, *positions))
 
 
 class Segments(NamedTuple):
@@ -56,6 +69,10 @@ class Segments(NamedTuple):
 
     def where(self, chosen: Numbers | NDArray[np.bool_]) -> "Segments":
         return Segments(self.tails[chosen], self.heads[chosen], self.ways[chosen])
+
+    def joined(self, rows: Sequence[tuple[int, int, int]]) -> "Segments":
+        """With more, each given as its tail, head and way."""
+        return Segments(*map(np.concatenate, zip(self, np.array(rows, np.intp).reshape(-1, 3).T)))
 
 
 def no_roads(name: str, modes: Sequence[Mode]) -> InputError:
@@ -76,18 +93,25 @@ def area_from_ways(
     points: Floats,
     ids: NDArray[np.int64],
     modes: Sequence[Mode] = (),
+    rules: Rules = TODAY,
     *,
     keep: Numbers | None = None,
     signals: Numbers | None = None,
+    names: Mapping[int, str] | None = None,
 ) -> Area:
-    """`ids` name the points. Those in `keep` become junctions even where the road only passes through.
+    """`ids` name the points, and `names` any after those. Points in `keep` are junctions even where a road only passes.
 
     With `modes` the edges have times, summed over their segments, and a junction at least every `LONGEST_EDGE`.
     """
     stops = np.array([way.allows_stops for way in ways])
-    names = dict[int, str]()
+    labels = dict(names or {})
+
+    def name_of(point: int) -> str:
+        return labels.get(point) or str(ids.item(point))
+
     if modes:
-        segments, points, names = _subdivided(segments, points, ids, stops)
+        segments, points, added = _subdivided(segments, points, name_of, stops)
+        labels |= added
     arcs, kmh = _arcs(ways, segments, len(points))
     metres = distances(points[arcs.tails], points[arcs.heads])
     is_junction = ~_passed_through(arcs, len(points))
@@ -95,11 +119,14 @@ def area_from_ways(
         is_junction[keep] = True
     if is_junction[arcs.tails].sum() < 2:  # a plain ring
         is_junction[:] = True
+    if modes or rules.junctions_at_bridges:
+        rights = np.c_[kmh > 0, stops[arcs.ways]]
+        is_junction[arcs.heads[(rights != rights[_onward(arcs)]).any(axis=1)]] = True
     if modes:
-        rules = np.c_[kmh > 0, stops[arcs.ways]]
-        is_junction[arcs.heads[(rules != rules[_onward(arcs)]).any(axis=1)]] = True
         is_junction[_cuts(arcs, is_junction, metres * stops[arcs.ways])] = True
-    seconds = {mode: _seconds(ways, arcs, metres, kmh[:, column], signals, mode) for column, mode in enumerate(modes)}
+    seconds = {
+        mode: _seconds(ways, arcs, metres, kmh[:, column], signals, mode, column) for column, mode in enumerate(modes)
+    }
     order, first = _chains(arcs, is_junction)
     arcs = arcs.where(order)
     metres = metres[order]
@@ -119,12 +146,12 @@ def area_from_ways(
         {mode: np.add.reduceat(seconds[mode][order], first[:-1]).round(2) for mode in Mode if mode in modes},
         np.flatnonzero(2 * np.add.reduceat(metres * stops[arcs.ways], first[:-1]) < lengths),
     )
-    junction_ids = [names.get(point) or str(ids.item(point)) for point in junctions.tolist()]
+    junction_ids = [name_of(point) for point in junctions.tolist()]
     return Area(junction_ids, streets, points[junctions], directed=True, geographic=True)
 
 
 def _subdivided(
-    segments: Segments, points: Floats, ids: NDArray[np.int64], stops: NDArray[np.bool_]
+    segments: Segments, points: Floats, name_of: Callable[[int], str], stops: NDArray[np.bool_]
 ) -> tuple[Segments, Floats, dict[int, str]]:
     """With new points along each segment that is longer than an edge may be, and the names of those points."""
     metres = distances(points[segments.tails], points[segments.heads])
@@ -132,8 +159,7 @@ def _subdivided(
     limits.refuse_network(int((pieces[pieces > 1] - 1).sum()), 0)
     numbers: dict[tuple[int, int, int], int] = {}
     added = list[Floats]()
-    along = list[tuple[int, int]]()
-    owners = list[int]()
+    along = list[tuple[int, int, int]]()
     for tail, head, way, count in zip(*(column[pieces > 1].tolist() for column in (*segments, pieces))):
         low, high = sorted((tail, head))
         for step in range(1, count):
@@ -141,11 +167,9 @@ def _subdivided(
                 numbers[low, high, step] = len(points) + len(added)
                 added.append(points[low] + (points[high] - points[low]) * step / count)
         chain = [low, *(numbers[low, high, step] for step in range(1, count)), high]
-        along += pairwise(chain if low == tail else chain[::-1])
-        owners += [way] * count
-    new = (*np.array(along, np.intp).reshape(-1, 2).T, np.array(owners, np.intp))
-    segments = Segments(*map(np.concatenate, zip(segments.where(pieces <= 1), new)))
-    names = {number: f"{ids[low]}_{ids[high]}_{step}" for (low, high, step), number in numbers.items()}
+        along += [(*ends, way) for ends in pairwise(chain if low == tail else chain[::-1])]
+    segments = segments.where(pieces <= 1).joined(along)
+    names = {number: f"{name_of(low)}_{name_of(high)}_{step}" for (low, high, step), number in numbers.items()}
     return segments, np.r_[points, np.reshape(added, (-1, 2))], names
 
 
@@ -165,12 +189,13 @@ def _arcs(ways: Sequence[Way], segments: Segments, size: int) -> tuple[Segments,
 
 
 def _seconds(
-    ways: Sequence[Way], arcs: Segments, metres: Floats, kmh: Floats, signals: Numbers | None, mode: Mode
+    ways: Sequence[Way], arcs: Segments, metres: Floats, kmh: Floats, signals: Numbers | None, mode: Mode, position: int
 ) -> Floats:
     """A signal's wait takes the place of any other at its point."""
     waits = junction_waits(arcs.tails, arcs.heads, priorities([way.road_class for way in ways])[arcs.ways], mode)
     if signals is not None:
         waits[np.isin(arcs.heads, signals)] = WAITS[mode].signal
+    waits[np.array([position in way.timed for way in ways])[arcs.ways]] = 0
     return np.asarray(np.divide(3.6 * metres, kmh, out=np.full(len(kmh), np.inf), where=kmh > 0) + waits)
 
 

@@ -11,7 +11,8 @@ from wayshare.roads import store
 from wayshare.roads.area import Area
 from wayshare.roads.boxes import PRESETS, Box, Place, labels
 from wayshare.roads.online.download import SILENCE, WHOLE, download
-from wayshare.roads.online.search import MAX_LETTERS, POLICY, search
+from wayshare.roads.online.policy import NOMINATIM_RULES, POLICY
+from wayshare.roads.online.search import MAX_LETTERS, search
 from wayshare.roads.sources import BUNDLED, bundled_area
 from wayshare.server.own_maps import MOST_EACH
 from wayshare.settings import settings
@@ -82,6 +83,7 @@ def _search(choice: Choice) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.toggle("Search by name", **bind("area-search", choice.may_search, partial(setattr, choice, "may_search")))
         st.caption(f"[Nominatim's usage policy]({POLICY})", width="content")
+    st.caption(NOMINATIM_RULES)
     if not choice.may_search:
         return
     with st.form("area-words", border=False), st.container(horizontal=True, gap="xsmall"):
