@@ -107,7 +107,7 @@ def test_two_chosen_together_beat_the_two_that_are_best_alone():
     together = [site.junction for site in choice.sites]
     best = {name: oracle.best(replace(problem, relay_points=points(at))) for name, at in enumerate([alone, together])}
     assert sorted(alone) == [4, 5] and together[1] == 8 and best[1] < best[0]
-    assert choice.cost_before - sum(site.saved for site in choice.sites) == pytest.approx(best[1][1])
+    assert choice.before.cost - sum(site.saved for site in choice.sites) == pytest.approx(best[1][1])
 
 
 def test_two_that_help_only_as_a_pair_are_found():

@@ -1,13 +1,16 @@
-"""Where relay points should go, in words."""
+"""Where relay points should go, in words, and against the plan as it stands."""
 
 import threading
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from wayshare.report.relay import side
 from wayshare.report.steps import currency_of, stopping_places
-from wayshare.report.view import amount_text
+from wayshare.report.view import amount_text, by_key
+from wayshare.report.why import helps
 from wayshare.roads.geometry import distances
 from wayshare.scenario.change_of_area import unused_shops
 from wayshare.scenario.edits import free_name, items_of
@@ -15,10 +18,14 @@ from wayshare.scenario.fields import Document
 from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.scenario.measures import modes_of
 from wayshare.scenario.places import written
+from wayshare.solvers.core import run
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.seal import is_sealed_for
+from wayshare.solvers.core.settling import is_rough
 from wayshare.solvers.core.wording import count_text, distance_text, names_text
-from wayshare.solvers.relay.problem import Relay
+from wayshare.solvers.relay.problem import Relay, RelayPoint
 
 if TYPE_CHECKING:
     from wayshare.solvers.relay.siting.candidates import Site
@@ -26,26 +33,33 @@ if TYPE_CHECKING:
 
 MOST_CHOSEN = 100
 _MOST_SHOPS = 300
+_PRESENT_SHARE = 0.2  # of the time, for the plan as it stands, if none is in hand
+_MORE_TIME = "Give it more time."
 _UNPROVEN = "The gains are between the best plans found, and are not proven."
 _WHEN_THEY_HELP = "Relay points help where people have little time for detours, and parcels go further than they do."
 
 
 class Ranked(NamedTuple):
-    """`gain` is empty for a place that brings nothing. `fullest` is how many parcels it holds at one time."""
+    """`gain` is empty for a place that brings nothing. `fullest` is how many parcels it holds at one time.
+
+    A place that was judged alone has the checked `plan` that brings its gain.
+    """
 
     junction: int
     name: str
     gain: str
     handoffs: int = 0
     fullest: int = 0
+    plan: Plan | None = None
 
 
 class Ranking(NamedTuple):
-    """Where the sites were chosen together, `adopted` is the scenario with them all."""
+    """Where the sites were chosen together, `adopted` is the scenario with them all, and `plan` its checked plan."""
 
     sites: tuple[Ranked, ...]
     verdict: str
     adopted: Document | None = None
+    plan: Plan | None = None
 
 
 def _relay(scenario: Scenario) -> Relay:
@@ -58,6 +72,7 @@ def warm_up(scenario: Scenario) -> None:
     from wayshare.solvers.relay.siting import candidates
 
     candidates.warm_up(_relay(scenario))
+    run.warm_up(scenario.problem, "heuristic")
 
 
 def usual_seconds(scenario: Scenario) -> float:
@@ -69,8 +84,8 @@ def _gains(site: "Site", scenario: Scenario) -> str:
     def parts() -> Iterator[str]:
         if site.more_profit > 0 and problem.objective == "profit":
             yield f"raises the profit by {amount_text(site.more_profit, 'money', currency)}"
-        if site.more_delivered > 0:
-            yield f"delivers {count_text(site.more_delivered, 'more parcel')}"
+        if more := site.more_delivered:
+            yield f"delivers {count_text(abs(more), 'more parcel' if more > 0 else 'fewer parcel')}"
         if site.largest_detour_cut > 0.05 and problem.objective == "fairness":
             yield f"cuts the largest detour by {distance_text(site.largest_detour_cut, problem.measure)}"
         if (size := amount_text(abs(site.saved), problem.unit, currency)) != amount_text(0, problem.unit, currency):
@@ -85,13 +100,54 @@ def _sentence(words: str) -> str:
     return f"{words[0].upper()}{words[1:]}." if words else ""
 
 
-def rank(scenario: Scenario, seconds: float, stop: threading.Event, seed: int = 0) -> Ranking:
+def _as_it_stands(scenario: Scenario, budget: Budget, in_hand: Plan | None) -> Plan:
+    problem = _relay(scenario)
+    if in_hand and is_sealed_for(problem, in_hand):
+        return in_hand
+    seconds = _PRESENT_SHARE * budget.remaining
+    return run.run(problem, "heuristic", time_limit=seconds, seed=budget.seed, start=in_hand, stop=budget.stop)
+
+
+def _checked(problem: Relay, plan: Plan, present: Plan) -> Plan:
+    """With the present plan's other parts, on which relay points have no bearing."""
+    whole = replace(plan, problem=problem.name, baseline=present.baseline, vans_only=present.vans_only)
+    run.check(problem, whole)
+    return whole
+
+
+def _beats(scenario: Scenario, one: Plan, other: Plan) -> bool:
+    return helps(side(scenario, one, False), side(scenario, other, False))
+
+
+def _change(scenario: Scenario, after: Plan, before: Plan) -> str:
+    """'saves 14 min (3%)', or 'delivers 2 more parcels and adds 3 min'."""
+    from wayshare.solvers.relay.siting.candidates import Site
+
+    new, old = (by_key(side(scenario, plan, False).figures) for plan in (after, before))
+    total = Site(
+        junction=0,
+        more_delivered=before.unserved_count - after.unserved_count,
+        saved=before.cost - after.cost,
+        largest_detour_cut=old["largest_detour"].value - new["largest_detour"].value,
+        more_profit=new["profit"].value - old["profit"].value if "profit" in new else 0.0,
+    )
+    words = _gains(total, scenario) or "changes next to nothing"
+    if total.saved > 0 and not total.more_delivered and words.startswith("saves"):
+        words += f" ({amount_text(total.saved / before.cost, 'share')})"
+    return words
+
+
+def rank(
+    scenario: Scenario, seconds: float, stop: threading.Event, seed: int = 0, *, in_hand: Plan | None = None
+) -> Ranking:
     """Rank the scenario's candidates, or if it has none, places that the solver proposes. Call `warm_up` first."""
     from wayshare.solvers.relay.siting.ranking import rank_sites
 
     problem = _relay(scenario)
     budget = Budget(seconds=seconds, stop=stop, seed=seed)
-    names = {candidate.at: candidate.id for candidate in reversed(problem.candidates)}
+    present = _as_it_stands(scenario, budget, in_hand)
+    offered = {candidate.at: candidate for candidate in reversed(problem.candidates)}
+    names = {junction: candidate.id for junction, candidate in offered.items()}
     found = rank_sites(
         problem, budget, problem.candidates or None, allowed=None if names else stopping_places(scenario)
     )
@@ -100,12 +156,23 @@ def rank(scenario: Scenario, seconds: float, stop: threading.Event, seed: int = 
         gain = _gains(site, scenario)
         gain += f", with a handoff of {names_text(site.parcels, most=3)}" if gain else ""
         name = names.get(site.junction) or scenario.area.place_name(site.junction)
-        sites.append(Ranked(site.junction, name, _sentence(gain)))
+        if plan := found.plans.get(site.junction):
+            point = offered.get(site.junction) or RelayPoint(id=name, at=site.junction)
+            plan = _checked(replace(problem, relay_points=(*problem.relay_points, point)), plan, present)
+        sites.append(Ranked(site.junction, name, _sentence(gain), plan=plan))
     verdict = f"Tried {count_text(found.tried, 'candidate' if names else 'proposed place')}, one at a time."
     if found.untried:
         verdict += f" There was no time for {len(found.untried):,} more."
-    helps = any(site.gain for site in sites) or not found.tried
-    return Ranking(tuple(sites), f"{verdict} {_UNPROVEN if helps else 'None was found to help.'}")
+    if any(site.gain for site in sites):
+        weaker = [site for site in sites if site.plan and not _beats(scenario, site.plan, present)]
+        sites = [site._replace(gain="", plan=None) if site in weaker else site for site in sites]
+    if any(site.gain for site in sites):
+        verdict += f" {_UNPROVEN}"
+    elif found.untried or is_rough(present):
+        verdict += f" It ended before any was found to help. {_MORE_TIME}"
+    elif found.tried:
+        verdict += " None was found to help."
+    return Ranking(tuple(sites), verdict)
 
 
 def _near_shops(scenario: Scenario) -> list[Document]:
@@ -149,33 +216,40 @@ def _chosen(choice: "Choice", scenario: Scenario) -> Iterator[Ranked]:
         yield Ranked(site.junction, name, gain, holding.handoffs, holding.fullest)
 
 
-def _together(choice: "Choice", scenario: Scenario, count: int, among: str) -> str:
-    from wayshare.solvers.relay.siting.candidates import Site
-
-    if not choice.sites:
-        return f"No gain was found among {among}. {_WHEN_THEY_HELP}"
-    keys = ("more_delivered", "saved", "largest_detour_cut", "more_profit")
-    sums: dict[str, Any] = {key: sum(getattr(site, key) for site in choice.sites) for key in keys}
-    total = Site(junction=0, **sums)
-    gains = _gains(total, scenario) or "brings next to nothing"
-    if total.saved > 0 and not total.more_delivered and gains.startswith("saves"):
-        gains += f" ({amount_text(total.saved / choice.cost_before, 'share')})"
-    fewer = " No more were found to help." if len(choice.sites) < count else ""
-    return f"Opening {len(choice.sites)} of {among} {gains}.{fewer} {_UNPROVEN}"
+def _together(scenario: Scenario, choice: "Choice", standing: Plan, opening: str, replaced: list[str]) -> str:
+    """First what adopting does to the plan as it stands, and then what the places bring against having none."""
+    assert choice.plan and choice.before
+    change = _change(scenario, choice.plan, standing)
+    if not replaced:
+        return f"{opening} {change}."
+    worse = "makes the plan worse: it " if _beats(scenario, standing, choice.plan) else ""
+    without = choice.before
+    if standing.baseline and _beats(scenario, standing.baseline, without):
+        without = standing.baseline
+    against = f"Against doing without those, it {_change(scenario, choice.plan, without)}."
+    return f"{opening} in place of {names_text(replaced)} {worse}{change}. {against}"
 
 
 def choose(
-    scenario: Scenario, count: int, seconds: float, stop: threading.Event, seed: int = 0, *, afresh: bool = False
+    scenario: Scenario,
+    count: int,
+    seconds: float,
+    stop: threading.Event,
+    seed: int = 0,
+    *,
+    afresh: bool = False,
+    in_hand: Plan | None = None,
 ) -> Ranking:
     """Choose relay points together: among the candidates, or else the map's shops, or else proposed places.
 
-    `afresh` makes the present relay points candidates too. Call `warm_up` first.
+    `afresh` makes the present relay points candidates too. `in_hand` is the plan on show. Call `warm_up` first.
     """
     from wayshare.solvers.relay.siting.choosing import choose_sites
 
     if not 1 <= count <= MOST_CHOSEN:
         raise InputError(f"The number of relay points to choose is {count}. Give one from 1 to {MOST_CHOSEN}.")
     budget = Budget(seconds=seconds, stop=stop, seed=seed)
+    standing = _as_it_stands(scenario, budget, in_hand)
     document = scenario.document
     present = document.get("relay_points") or []
     own = document.get("candidates") or []
@@ -187,14 +261,20 @@ def choose(
     trial = document | {"candidates": [*freed, *others], "points_per_parcel": dividing_points}
     replaced = ["the present relay points"] if freed else []
     replaced += ["the dividing points"] if _relay(scenario).points_per_parcel > dividing_points else []
-    scenario = read_scenario(trial, area=scenario.area)
-    problem = _relay(scenario)
+    tried = read_scenario(trial, area=scenario.area)
+    problem = _relay(tried)
     choice = choose_sites(
-        problem, budget, count, problem.candidates, allowed=None if others else stopping_places(scenario)
+        problem, budget, count, problem.candidates, allowed=None if others else stopping_places(tried)
     )
     if stop.is_set() or (choice.among and not choice.plan):
-        return Ranking((), "It ended before the places could be compared fairly. Give it more time.")
+        return Ranking((), f"It ended before the places could be compared fairly. {_MORE_TIME}")
     among = count_text(choice.among, "candidate" if own else "place" if freed or not others else "shop")
-    adopted = _adopted(document, scenario, [site.junction for site in choice.sites]) if choice.sites else None
-    against = f" They are measured against doing without {names_text(replaced)}." if replaced and adopted else ""
-    return Ranking(tuple(_chosen(choice, scenario)), _together(choice, scenario, count, among) + against, adopted)
+    if not (choice.sites and choice.plan and (replaced or _beats(scenario, choice.plan, standing))):
+        if choice.lacked_time:
+            return Ranking((), f"The time ran out before a gain was found among {among}. {_MORE_TIME}")
+        return Ranking((), f"No gain was found among {among}. {_WHEN_THEY_HELP}")
+    adopted = _adopted(document, tried, [site.junction for site in choice.sites])
+    plan = _checked(_relay(read_scenario(adopted, area=scenario.area)), choice.plan, standing)
+    verdict = _together(scenario, choice, standing, f"Opening {len(choice.sites)} of {among}", replaced)
+    fewer = " No more were found to help." if len(choice.sites) < count else ""
+    return Ranking(tuple(_chosen(choice, tried)), f"{verdict}{fewer} {_UNPROVEN}", adopted, plan)

@@ -151,14 +151,17 @@ def _solve(control: Control, scenario: Scenario, request: Request, start: Plan |
     )
 
 
-def rank_sites(control: Control, scenario: Scenario, seconds: float) -> sites.Ranking:
+def rank_sites(control: Control, scenario: Scenario, in_hand: Plan | None, seconds: float) -> sites.Ranking:
     control.warm_up(scenario.problem.name, partial(sites.warm_up, scenario))
-    return sites.rank(scenario, seconds, control.stop)
+    return sites.rank(scenario, seconds, control.stop, in_hand=in_hand)
 
 
-def choose_sites(control: Control, scenario: Scenario, count: int, afresh: bool, most_seconds: float) -> sites.Ranking:
+def choose_sites(
+    control: Control, scenario: Scenario, in_hand: Plan | None, count: int, afresh: bool, most_seconds: float
+) -> sites.Ranking:
     control.warm_up(scenario.problem.name, partial(sites.warm_up, scenario))
-    return sites.choose(scenario, count, min(sites.usual_seconds(scenario), most_seconds), control.stop, afresh=afresh)
+    seconds = min(sites.usual_seconds(scenario), most_seconds)
+    return sites.choose(scenario, count, seconds, control.stop, afresh=afresh, in_hand=in_hand)
 
 
 def admit(control: Control, scenario: Scenario, plan: Plan) -> Result | InputError:

@@ -4,7 +4,7 @@ On the flows of two large vehicles the simplex method takes thousands of slow, d
 gradient method needs only products with the matrix, and its duals lie in the middle of the optimal ones, which rules
 out more flows. It is run with Halpern's anchoring, reflection and restarts.
 
-Lu and Yang, "Restarted Halpern PDHG for program programming". The step sizes are from Pock and Chambolle, "Diagonal
+Lu and Yang, "Restarted Halpern PDHG for linear programming". The step sizes are from Pock and Chambolle, "Diagonal
 preconditioning for first order primal-dual algorithms in convex optimization".
 """
 

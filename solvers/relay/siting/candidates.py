@@ -1,5 +1,6 @@
 """Candidates as places of an instance that can be opened and closed, and what opening one brings."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -9,12 +10,14 @@ from numpy.typing import NDArray
 
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import Plan, Unserved
 from wayshare.solvers.relay import tables
 from wayshare.solvers.relay.instance import Instance, build
 from wayshare.solvers.relay.problem import Relay, RelayPoint
 from wayshare.solvers.relay.search import heuristic
 from wayshare.solvers.relay.search.direct import heuristic as direct
 from wayshare.solvers.relay.solution import Solution, handoffs, rank, totals
+from wayshare.solvers.relay.timetable import to_plan
 
 MANY_PARCELS = 40  # parcels, from which one search takes too long to be spent on a small question
 TRIAL = 100  # iterations for each parcel, in a search that judges one change
@@ -51,6 +54,11 @@ class Candidates(NamedTuple):
 
     def opened(self, places: Collection[int]) -> Instance:
         return replace(self.instance, hubs=np.union1d(self.instance.hubs, list(places)).astype(np.int32))
+
+    def plan(self, places: Collection[int], solution: Solution) -> Plan:
+        """With these places open. It is for a search to start from, so its reasons are not worked out."""
+        plan = to_plan(self.opened(places), solution, defaultdict(str))
+        return replace(plan, unserved=tuple(Unserved(entry.id, "It is not in this plan.") for entry in plan.unserved))
 
     def site(self, place: int, found: Solution, without: Solution) -> Site:
         instance = self.instance

@@ -8,7 +8,7 @@ are improved in turns, each from its neighbour's, and last from the most down to
 gained by luck reaches the others too.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, product
@@ -29,8 +29,7 @@ from wayshare.solvers.relay.siting.candidates import (
     measure,
     without_handoffs_at,
 )
-from wayshare.solvers.relay.solution import Solution, best_of, handoffs, rank, totals
-from wayshare.solvers.relay.timetable import to_plan
+from wayshare.solvers.relay.solution import Solution, best_of, handoffs, rank
 
 Open = frozenset[int]  # places
 
@@ -38,10 +37,12 @@ Open = frozenset[int]  # places
 _SOLVING = 0.95
 _FIRST_PLAN = 0.15
 _ALL_OPEN = 0.18
+_ALL_OPEN_AGAIN = 0.4, 0.7
 _CLOSING = 0.35
 _INTERCHANGES = 0.6
 _WITH_CHOSEN = 0.12
 _ORDERING = 0.55
+_NEARLY_SPENT = 0.1  # a search that left less of its time was fitted to the clock
 _MOST_TRIED = 5  # closings, to find the least missed relay point, with many parcels
 _FIRST_EFFORT = 0.3  # of a full search, for the first plan
 _REPAIR = 0.3  # of a search among many parcels, for only those that have lost their relay point
@@ -52,13 +53,15 @@ _KEPT = 0.7  # the share of the relay points that stays open after a round, with
 class Choice:
     """Each of the `sites` has what it adds to those before it. There are fewer than asked for if no more help.
 
-    `plan` is with them all, and `cost_before` with none. `among` counts the candidates.
+    `plan` is with them all, and `before` with none. `among` counts the candidates. With `lacked_time`, the search with
+    all of them open was ended by the clock.
     """
 
     sites: tuple[Site, ...] = ()
     among: int
     plan: Plan | None = None
-    cost_before: float = 0.0
+    before: Plan | None = None
+    lacked_time: bool = False
 
 
 class _Plans:
@@ -103,6 +106,18 @@ class _Plans:
 
     def _uses(self, solution: Solution) -> Counter[int]:
         return Counter(place for _, place in handoffs(self.instance, solution) if place in self.places)
+
+
+def _with_all_open(plans: _Plans, budget: Budget) -> tuple[Open, bool]:
+    """The places in use, and whether the clock ended the search. Until one is used, such a search gets more time."""
+    for share in (_ALL_OPEN, *_ALL_OPEN_AGAIN):
+        turn = budget.part(share)
+        allowed = turn.remaining
+        used = plans.improve(plans.places, turn)
+        lacked_time = turn.spent or turn.remaining < _NEARLY_SPENT * allowed
+        if used or not lacked_time:
+            break
+    return used, lacked_time
 
 
 def _less_one(plans: _Plans, places: Open, budget: Budget) -> Open:
@@ -171,7 +186,8 @@ def choose_sites(
     if not (instance.complete and candidates.places):
         return Choice(among=len(candidates.places))
     plans = _Plans(candidates, first_plan(instance, budget.part(_FIRST_PLAN), _FIRST_EFFORT))
-    places = _closed_down(plans, plans.improve(plans.places, budget.part(_ALL_OPEN)), count, budget.part(_CLOSING))
+    places, lacked_time = _with_all_open(plans, budget)
+    places = _closed_down(plans, places, count, budget.part(_CLOSING))
     if not plans.is_large:
         places = _interchanged(plans, places, budget.part(_INTERCHANGES))
     ladder = _ladder(plans, plans.improve(places, budget.part(_WITH_CHOSEN)), budget.part(_ORDERING))
@@ -182,6 +198,7 @@ def choose_sites(
     return Choice(
         sites=tuple(map(candidates.site, order, solutions[1:], solutions)),
         among=len(candidates.places),
-        plan=to_plan(candidates.opened(order), solutions[-1], defaultdict(str)),
-        cost_before=totals(instance, solutions[0]).cost,
+        plan=candidates.plan(order, solutions[-1]),
+        before=candidates.plan([], solutions[0]),
+        lacked_time=lacked_time,
     )

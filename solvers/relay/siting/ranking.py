@@ -1,12 +1,13 @@
 """Each candidate judged alone, by planning with it and without it."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.problem import Relay, RelayPoint
 from wayshare.solvers.relay.search import heuristic
@@ -31,16 +32,21 @@ _ALL_SHARE = 0.15
 _ALL_EFFORT = 0.05
 
 _FOCUS = 12  # parcels, of many, that are planned again for one candidate
+_MOST_PLANS = 12
 _APART = 0.1  # proposed sites are at least this share of a mean parcel's way from each other
 
 
 @dataclass(frozen=True, kw_only=True)
 class Siting:
-    """The `sites`, best first, and how many candidates were `tried`. `untried` lists those there was no time for."""
+    """The `sites`, best first, and how many candidates were `tried`. `untried` lists those there was no time for.
+
+    `plans` has the plan with each of the best useful sites, by its junction.
+    """
 
     sites: tuple[Site, ...]
     tried: int
     untried: tuple[int, ...]
+    plans: Mapping[int, Plan]
 
 
 def rank_sites(
@@ -58,12 +64,19 @@ def rank_sites(
     """
     candidates = measure(problem, budget, points, allowed)
     place = {candidates.instance.junctions.item(place): place for place in candidates.places}
-    sites = _try_in_turn(candidates, budget.quiet())
+    solutions = _try_in_turn(candidates, budget.quiet())
+    sites = list(solutions)
     tried = {site.junction for site in sites}
     sites.sort(key=lambda site: _worth(problem, site), reverse=True)
     if points is None:
         sites = _spread_out(candidates.instance, [site for site in sites if site.parcels], place)[:most]
-    return Siting(sites=tuple(sites), tried=len(tried), untried=tuple(j for j in place if j not in tried))
+    useful = [site for site in sites if site.parcels][:_MOST_PLANS]
+    return Siting(
+        sites=tuple(sites),
+        tried=len(tried),
+        untried=tuple(junction for junction in place if junction not in tried),
+        plans={site.junction: candidates.plan([place[site.junction]], solutions[site]) for site in useful},
+    )
 
 
 def _focus(instance: Instance, solution: Solution, place: int) -> list[int]:
@@ -85,11 +98,11 @@ def _focus(instance: Instance, solution: Solution, place: int) -> list[int]:
     return list((way_round - detour / 2).argsort()[:_FOCUS].tolist())
 
 
-def _try_in_turn(candidates: Candidates, budget: Budget) -> list[Site]:
+def _try_in_turn(candidates: Candidates, budget: Budget) -> dict[Site, Solution]:
     """Judge candidates until the time is up, first those that a plan with all of them at once uses most."""
     instance, places = candidates
     if not (instance.complete and places):
-        return []
+        return {}
     best = first_plan(instance, budget.part(_FIRST_SHARE), _FIRST_EFFORT)
     everywhere = heuristic.search(
         candidates.opened(places), budget.part(_ALL_SHARE), relays=True, start=best, effort=_ALL_EFFORT
@@ -104,7 +117,7 @@ def _try_in_turn(candidates: Candidates, budget: Budget) -> list[Site]:
             break  # the plan without it may have had less care
         trials.append((place, found, best))
     is_large = len(instance.chains) >= MANY_PARCELS  # then the plan keeps improving, so each trial has its own
-    return [candidates.site(place, found, without if is_large else best) for place, found, without in trials]
+    return {candidates.site(place, found, without if is_large else best): found for place, found, without in trials}
 
 
 def _trial(candidates: Candidates, place: int, best: Solution, budget: Budget) -> tuple[Solution, Solution]:

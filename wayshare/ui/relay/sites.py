@@ -25,8 +25,9 @@ _SHOWN = 12
 
 
 def _start(draft: Draft, task: Callable[..., Ranking], *arguments: object) -> None:
+    in_hand = draft.result.report.plan if draft.result else None
     try:
-        job = queue().submit(f"{draft.id}-sites", task, draft.scenario(), *arguments)
+        job = queue().submit(f"{draft.id}-sites", task, draft.scenario(), in_hand, *arguments)
     except InputError as refusal:
         draft.alerts = refusal.messages
     else:
@@ -45,7 +46,7 @@ def _add(draft: Draft, site: Ranked) -> None:
     changes = {"relay_points": [*points, own or {"id": name, "at": place}]}
     if own:
         changes["candidates"] = [item for item in candidates if item is not own]
-    draft.change(({} if points else {"points_per_parcel": 2}) | document | changes)
+    draft.adopt(({} if points else {"points_per_parcel": 2}) | document | changes, site.plan)
 
 
 def _show_on_map(draft: Draft, sites: list[Ranked]) -> None:
@@ -74,7 +75,7 @@ def _choice(draft: Draft, choice: Ranking) -> None:
     head = "Numbered on the left map", "What it adds to those above", "Handoffs", "Parcels at its fullest"
     st.html(markup.table(head, rows))
     label = "Adopt it" if len(rows) == 1 else f"Adopt these {len(rows)}"
-    st.button(label, type="primary", icon=":material/add:", on_click=draft.change, args=(choice.adopted,))
+    st.button(label, type="primary", icon=":material/add:", on_click=draft.adopt, args=(choice.adopted, choice.plan))
 
 
 @st.fragment(run_every=0.4)

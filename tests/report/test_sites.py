@@ -1,0 +1,51 @@
+"""What siting says is measured against the plan as it stands, and adopting gives what it promised."""
+
+import threading
+
+import pytest
+
+from wayshare.report import sites
+from wayshare.scenario.loader import read_scenario
+from wayshare.solvers.core.run import run
+
+STREET = {
+    "problem": "relay",
+    "network": {"edges": [[str(n), str(n + 1), 100] for n in range(10)]},
+    "carriers": [{"id": "Ann", "origin": "0", "destination": "5"}, {"id": "Bo", "origin": "5", "destination": "10"}],
+    "parcels": [{"id": "p", "origin": "0", "destination": "10"}],
+    "candidates": [{"id": "Kiosk", "at": "3"}],
+}
+
+
+def chosen(seconds=60, **keys):
+    scenario = read_scenario(STREET | keys)
+    sites.warm_up(scenario)
+    return sites.choose(scenario, 1, seconds, threading.Event(), in_hand=run(scenario.problem, time_limit=60))
+
+
+def test_adopting_gives_what_was_promised():
+    choice = chosen(points_per_parcel=0)
+    assert choice.verdict.startswith("Opening 1 of 1 candidate saves 600 m (30%).")
+    adopted = run(read_scenario(choice.adopted).problem, "heuristic", iterations=20, start=choice.plan)
+    assert choice.plan.baseline.cost - choice.plan.cost == pytest.approx(600)
+    assert adopted.baseline.cost - adopted.cost == pytest.approx(600)
+
+
+def test_a_choice_that_is_worse_than_the_plan_on_show_says_so_first():
+    choice = chosen(candidates=[{"id": "Kiosk", "at": "2"}])
+    assert choice.verdict.startswith(
+        "Opening 1 of 1 candidate in place of the dividing points makes the plan worse: it adds"
+    ), choice.verdict
+    assert "Against doing without those, it saves" in choice.verdict
+
+
+def test_a_lack_of_time_is_not_blamed_on_the_town():
+    assert chosen(0).verdict.endswith("Give it more time.")
+    assert chosen(candidates=[{"id": "End", "at": "10"}]).verdict.startswith("No gain was found")
+
+
+def test_a_ranked_place_comes_with_its_plan():
+    scenario = read_scenario(STREET | {"points_per_parcel": 0})
+    sites.warm_up(scenario)
+    (site,) = sites.rank(scenario, 60, threading.Event()).sites
+    assert (site.gain, site.plan.cost) == ("Saves 600 m, with a handoff of p.", pytest.approx(1400))
