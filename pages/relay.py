@@ -1,6 +1,7 @@
 """The relay page."""
 
 from wayshare.ui.areas.use import shops_button
+from wayshare.ui.relay.paper_rules import paper_rules_button
 from wayshare.ui.relay.sites import sites_panel
 from wayshare.ui.workbench.layout import workbench
 from wayshare.ui.workbench.page import Page, Tool
@@ -9,6 +10,7 @@ workbench(
     Page(
         name="relay",
         tagline="People on their own trips pass parcels on.",
+        settings=paper_rules_button,
         beside_tools=shops_button,
         panels={"Where to put a relay point": sites_panel},
         tools=(

@@ -29,6 +29,7 @@ workbench(
                 joins=("facilities", "depot"),
             ),
         ),
+        own_settings=("max_distance", "max_driving_seconds"),
         beside_tools=limit_control,
         panels={"Fleet": fleet, "From/to matrix": load_matrix},
         tidy=loads_follow,

@@ -1,6 +1,7 @@
 """Distances, times and lists as people say them, for messages and reasons."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Literal
 
@@ -46,6 +47,11 @@ def names_text(names: Sequence[str], *, most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def plural_of(noun: str) -> str:
+    """'parcels' or 'facilities'."""
+    return re.sub(r"(?<=[^aeiou])y$", "ie", noun) + "s"
+
+
 def count_text(count: int, noun: str, plural: str = "") -> str:
     """'1 parcel' or '3 parcels'."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    return f"{count:,} {noun if count == 1 else plural or plural_of(noun)}"

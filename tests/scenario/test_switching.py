@@ -9,7 +9,9 @@ from wayshare.scenario.editor_keys import offered
 from wayshare.scenario.examples import examples
 from wayshare.scenario.loader import read_scenario
 from wayshare.scenario.relay.model import CarrierItem, ParcelItem, RelayModel
-from wayshare.scenario.switching import switched, with_time_enough
+from wayshare.scenario.relay.paper import as_in_the_papers
+from wayshare.scenario.switching import in_modes_of, switched, with_time_enough
+from wayshare.solvers.relay.paper.methods import refuse_other_rules
 from wayshare.solvers.routing.modes import Mode
 
 ANN = {"id": "Ann", "origin": "A", "destination": "B", "earliest": "08:00", "latest": "08:10"}
@@ -74,6 +76,23 @@ def test_walkers_with_a_free_destination_get_time_to_meet():
     document = {"problem": "confluence", "mode": "walk", "travellers": travellers}
     retimed = with_time_enough(document, AREA).document
     assert [item["latest"] for item in retimed["travellers"]] == ["00:05", "00:40"]
+
+
+def test_on_a_map_without_their_mode_movers_take_one_that_it_has():
+    roads = {"edges": [["A", "B", 2000, {"seconds": {"bike": 450, "walk": 1500}}]]}
+    area = read_scenario(RELAY | {"network": roads}).area
+    lists = {"carriers": [ANN | {"mode": "walk"}, BO], "vans": [{"id": "Van", "depot": "A"}]}
+    document = in_modes_of(RELAY | lists | {"mode": "drive", "objective": "money"}, area)
+    assert [carrier.mode for carrier in read_scenario(document, area=area).problem.carriers] == ["walk", "bike", "bike"]
+
+
+@pytest.mark.parametrize("title", ["Figure 1", "Against the vans"])
+def test_the_paper_s_rules_let_its_method_run(title):
+    scenario = next(example for example in examples("relay") if title in example.title).open()
+    document = as_in_the_papers(scenario.document).document
+    refuse_other_rules(read_scenario(document, area=scenario.area).problem, "search-tree")
+    assert as_in_the_papers(document).document == document
+    assert document["points_per_parcel"] == 1
 
 
 def test_editors_offer_the_keys_that_apply_and_those_that_are_set():

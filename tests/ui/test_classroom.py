@@ -18,7 +18,9 @@ def test_stepping_through_a_lesson_on_a_projector(new_page, server, lesson):
     page.locator(".st-key-lesson").get_by_text(lesson.capitalize()).click()
     steps = [step for part in parts_of(lesson) for step in part.steps()]
     for number, step in enumerate(steps):
-        if number:
+        if number == 1:
+            page.keyboard.press("ArrowRight")  # the lesson that was clicked does not keep the key
+        elif number:
             page.get_by_role("button", name="Next").click()
         shows(page, step)
         sliders = page.locator(".st-key-cr-dials").bounding_box()

@@ -6,14 +6,15 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from wayshare.report.costs import Travel, with_costs
-from wayshare.report.steps import party_flow, place, rides, stretch_text, wait_steps
+from wayshare.report.steps import at, is_wait, party_flow, place, rides, span_text, stretch_text, wait_steps
 from wayshare.report.view import Event, Figure, Flow, Itinerary, Line, Presentation, Side, Step
+from wayshare.roads.area import Area
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.rates import payee_of
 from wayshare.solvers.confluence.problem import Confluence, Traveller
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Leg, Plan
-from wayshare.solvers.core.wording import clock_text, duration_text, names_text
+from wayshare.solvers.core.wording import clock_text, names_text
 from wayshare.solvers.routing.modes import Mode
 
 PRESENTATION = Presentation(
@@ -124,26 +125,26 @@ def journeys_of(scenario: Scenario, plan: Plan) -> list[Journey]:
 def _merge(stretch: Stretch) -> Event:
     first, *others = stretch.parts
     joining = names_text([name for part in others for name in part])
-    when = f"at {stretch.start} at {clock_text(stretch.leg.depart)}"
+    when = f"{at(stretch.start)} at {clock_text(stretch.leg.depart)}"
     text = f"{names_text(first)} {'meet' if len(first) > 1 else 'meets'} {joining} {when}."
     return Event(
         "merge", stretch.leg.path[0], text, stretch.leg.riders, stretch.leg.depart, str(len(stretch.leg.riders))
     )
 
 
-def _itinerary(problem: Confluence, journey: Journey, going: dict[int, Step]) -> Itinerary:
+def _itinerary(problem: Confluence, area: Area, journey: Journey, going: dict[int, Step]) -> Itinerary:
     """`going` has the step for each stretch, which all its members share."""
     traveller = journey.traveller
     steps = []
     if journey.stretches:
-        if traveller.earliest and journey.leave - traveller.earliest >= 1:
-            held = duration_text(journey.leave - traveller.earliest)
+        if traveller.earliest and is_wait(area, journey.leave - traveller.earliest):
+            held = span_text(traveller.earliest, journey.leave)
             steps.append(Step(traveller.earliest, f"Wait {held} before leaving, so as to meet the others on time."))
         steps.append(Step(journey.leave, f"Leave from {journey.stretches[0].start}."))
     for before, stretch in pairwise([None, *journey.stretches]):
         assert stretch
         if before:
-            steps += wait_steps(before.leg.arrive, stretch.leg.depart)
+            steps += wait_steps(area, before.leg.arrive, stretch.leg.depart)
         if len(stretch.parts) > 1:
             own = before.leg.riders if before else (traveller.id,)
             met = [name for part in stretch.parts if part != own for name in part]
@@ -159,7 +160,7 @@ def _itinerary(problem: Confluence, journey: Journey, going: dict[int, Step]) ->
 
 def _going(problem: Confluence, stretch: Stretch) -> Step:
     size = len(stretch.leg.riders)
-    way = stretch_text(problem, stretch.metres, stretch.seconds)
+    way = stretch_text(problem, stretch.metres, stretch.leg.depart, stretch.leg.arrive)
     company = f", {size} together" if size > 1 else ""
     return Step(stretch.leg.depart, f"Go {way} to {stretch.end}{company}.")
 
@@ -230,14 +231,14 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
                 x.route,
                 x.leg,
                 x.leader,
-                f"{names_text(x.leg.riders)}, {stretch_text(problem, x.metres, x.seconds)}",
+                f"{names_text(x.leg.riders)}, {stretch_text(problem, x.metres, x.leg.depart, x.leg.arrive)}",
                 width=len(x.leg.riders),
                 flow=party_flow(x.leg),
             )
             for x in stretches.values()
         ),
         events=tuple(events),
-        itineraries=tuple(_itinerary(problem, journey, going) for journey in journeys),
+        itineraries=tuple(_itinerary(problem, scenario.area, journey, going) for journey in journeys),
     )
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from wayshare.report import platoon
 from wayshare.report.costs import Travel, with_costs
-from wayshare.report.steps import place, rides, stretch_text, wait_steps
+from wayshare.report.steps import VERBS, at, place, rides, stretch_text, wait_steps
 from wayshare.report.view import Counts, Event, Figure, Flow, Itinerary, Line, Presentation, Side, Step
 from wayshare.scenario.delegation.ways import closed_ways
 from wayshare.scenario.loader import Scenario
@@ -131,7 +131,7 @@ class _Describer:
                 yield Line(small.id, leg, small.id, text, dashed=True, length=metres, flow=Counts(plain=1))
 
     def _at(self, junction: str, time: float) -> str:
-        return f"at {place(self.area, junction)} at {clock_text(time)}"
+        return f"{at(place(self.area, junction))} at {clock_text(time)}"
 
     def events(self) -> Iterator[Event]:
         for name, own in self.rides.items():
@@ -156,7 +156,7 @@ class _Describer:
                     yield Event("alight", end, text, (name, ride.host), leaves)
 
     def _way(self, metres: float, first: Leg, last: Leg) -> str:
-        return f"{stretch_text(self.problem, metres, last.arrive - first.depart)} to {place(self.area, last.path[-1])}"
+        return f"{stretch_text(self.problem, metres, first.depart, last.arrive)} to {place(self.area, last.path[-1])}"
 
     def _itinerary(
         self, vehicle: Vehicle, noun: str, parts: list[tuple[Leg, Leg, list[Step]]], *figures: Figure
@@ -167,19 +167,20 @@ class _Describer:
         if parts:
             steps = [Step(parts[0][0].depart, f"Set out from {place(self.area, parts[0][0].path[0])}."), *parts[0][2]]
             for (_, last, _), (first, _, own) in pairwise(parts):
-                steps += wait_steps(last.arrive, first.depart) + own
+                steps += wait_steps(self.area, last.arrive, first.depart) + own
             steps.append(Step(parts[-1][1].arrive, "Arrive."))
         return Itinerary(vehicle.id, noun, tuple(steps), (*self._own_figures(vehicle), *figures))
 
     def large_itinerary(self, large: Large) -> Itinerary:
         own = [seat for seat in self.seats if seat.host == large.id]
+        verb = VERBS[self.problem.mode or Mode.DRIVE]
         parts = []
         for leg in self.legs[large.id]:
             on = [s.rider for s in own if s.first is leg]
             off = [s.rider for s in own if s.last is leg]
             load = f"{len(leg.riders)} of {large.capacity} aboard" if leg.riders else "empty"
             steps = [Step(leg.depart, f"Take {names_text(on)} aboard.")] if on else []
-            steps.append(Step(leg.depart, f"Drive {self._way(self.metres[large.id, leg], leg, leg)}, {load}."))
+            steps.append(Step(leg.depart, f"{verb} {self._way(self.metres[large.id, leg], leg, leg)}, {load}."))
             parts.append((leg, leg, steps + ([Step(leg.arrive, f"Let {names_text(off)} off.")] if off else [])))
         riders = Figure("riders", "Riders", len({seat.rider for seat in own}), "count", "neither")
         fullest = Figure(
@@ -188,8 +189,8 @@ class _Describer:
         return self._itinerary(large, "large vehicle", parts, riders, fullest)
 
     def small_itinerary(self, small: Vehicle) -> Itinerary:
-        on_roads = self.problem.mode_of(small.id) in (None, Mode.DRIVE)
-        verb = "Fly" if isinstance(self.problem.small_ways, Air) else "Drive" if on_roads else "Go"
+        flies = isinstance(self.problem.small_ways, Air)
+        verb = "Fly" if flies else VERBS[self.problem.mode_of(small.id) or Mode.DRIVE]
         own = self.rides[small.id]
         parts = [
             (leg, leg, [Step(leg.depart, f"{verb} {self._way(self.metres[small.id, leg], leg, leg)}.")])
@@ -293,6 +294,7 @@ def alternatives(scenario: Scenario, _plan: Plan, seconds: float) -> tuple[Side,
     return (
         Side(
             title=platoon.PRESENTATION.together,
+            look=platoon.PRESENTATION,
             plan=plan,
             figures=figures,
             objective=figures[0],

@@ -8,6 +8,7 @@ from wayshare.report.verdict import left_out, money_verdict, proof, verdict, wor
 from wayshare.report.view import Presentation, Report, Side
 from wayshare.report.why import why_no_gain
 from wayshare.scenario.loader import Scenario
+from wayshare.scenario.page_words import PageWords, page_words
 from wayshare.scenario.plan_reading import recorded
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Problem
@@ -31,11 +32,14 @@ def describe(scenario: Scenario, plan: Plan, *, alternative_seconds: float = 0.0
     module = import_module(f"wayshare.report.{problem.name}")
     presentation = look_of(problem.name)
     assert plan.baseline, "a checked plan has a baseline"
-    together = _with_modes(problem, module.side(scenario, plan, False))
-    apart = _with_modes(problem, module.side(scenario, plan.baseline, True))
+    words = page_words(scenario.document, scenario.area)
+    together = _finished(problem, words, module.side(scenario, plan, False))
+    apart = _finished(problem, words, module.side(scenario, plan.baseline, True))
     vans_only = None
     if plan.vans_only:
-        vans_only = replace(_with_modes(problem, module.side(scenario, plan.vans_only, True)), title="By van alone")
+        vans_only = replace(
+            _finished(problem, words, module.side(scenario, plan.vans_only, True)), title="By van alone"
+        )
     solves_more = alternative_seconds and hasattr(module, "alternatives")
     alternatives = module.alternatives(scenario, plan, alternative_seconds) if solves_more else ()
     return Report(
@@ -43,7 +47,7 @@ def describe(scenario: Scenario, plan: Plan, *, alternative_seconds: float = 0.0
         together=together,
         apart=apart,
         vans_only=vans_only,
-        alternatives=tuple(_with_modes(problem, side) for side in alternatives),
+        alternatives=tuple(_finished(problem, words, side) for side in alternatives),
         verdict=money_verdict(together, apart, vans_only)
         if problem.unit == "money"
         else verdict(presentation, together, apart, problem.unit),
@@ -55,7 +59,9 @@ def describe(scenario: Scenario, plan: Plan, *, alternative_seconds: float = 0.0
     )
 
 
-def _with_modes(problem: Problem, side: Side) -> Side:
+def _finished(problem: Problem, words: PageWords, side: Side) -> Side:
+    """With its reasons in the page's words, and a mode for each line."""
+    side = replace(side, reasons={entry.id: words(entry.reason) for entry in side.plan.unserved})
     if not problem.mode:
         return side
     return replace(side, lines=tuple(replace(x, mode=x.mode or problem.mode_of(x.route)) for x in side.lines))

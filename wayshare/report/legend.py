@@ -35,8 +35,11 @@ def _nouns(document: Document, presentation: Presentation) -> dict[str, str]:
 
 
 def _signs(presentation: Presentation, sides: Sequence[Side]) -> dict[str, str]:
-    shown = {event.sign for side in sides for event in side.events}
-    return {sign: text for sign, text in presentation.signs.items() if sign in shown}
+    signs = dict[str, str]()
+    for side in sides:
+        shown = {event.sign for event in side.events}
+        signs |= {sign: text for sign, text in (side.look or presentation).signs.items() if sign in shown}
+    return signs
 
 
 def _of_few(document: Document, presentation: Presentation, sides: Sequence[Side]) -> Iterator[Entry]:
@@ -47,11 +50,16 @@ def _of_few(document: Document, presentation: Presentation, sides: Sequence[Side
     if any("destination" in columns(lists[key]) for key in nouns if key in lists):
         yield "ws-pin ws-end", "destination"
     yield from ((f"ws-sign ws-{sign}", text) for sign, text in _signs(presentation, sides).items())
-    yield from (
-        ("ws-stroke", presentation.solid),
-        ("ws-stroke ws-dashed", presentation.dashed),
-        ("ws-stroke ws-wide", presentation.wide),
-    )
+    yield from _strokes(presentation, "")
+    for side in sides:
+        if side.look:
+            yield from _strokes(side.look, f"{side.title.lower()}: ")
+
+
+def _strokes(presentation: Presentation, where: str) -> Iterator[Entry]:
+    """`where` names the map on which they mean that."""
+    meanings = {"": presentation.solid, " ws-dashed": presentation.dashed, " ws-wide": presentation.wide}
+    return ((f"ws-stroke{style}", where + text) for style, text in meanings.items() if text)
 
 
 def _of_crowd(document: Document, presentation: Presentation, sides: Sequence[Side]) -> Iterator[Entry]:

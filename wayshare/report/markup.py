@@ -80,7 +80,10 @@ def comparison(report: Report) -> str:
     """All the figures of all the sides."""
     found = [by_key(side.figures) for side in report.sides]
     rows = [
-        (escape(figure.label), *(escape(own[key].text) if key in own else "" for own in found))
+        (
+            escape(figure.label),
+            *(escape(own[key].text) if key in own and own[key].is_like(figure) else "" for own in found),
+        )
         for key, figure in found[0].items()
     ]
     rows.append(("Proven best", *("yes" if side.plan.status == "optimal" else "no" for side in report.sides)))
@@ -115,8 +118,8 @@ def notes(report: Report) -> str:
     return "".join(f'<p class="ws-quiet">{escape(note)}</p>' for note in report.notes)
 
 
-def _reasons(entries: Sequence[Unserved]) -> str:
-    rows = "".join(f"<li><b>{escape(x.id)}</b>: {escape(x.reason)}</li>" for x in entries[:_MOST_REASONS])
+def _reasons(side: Side, entries: Sequence[Unserved]) -> str:
+    rows = "".join(f"<li><b>{escape(x.id)}</b>: {escape(side.reasons[x.id])}</li>" for x in entries[:_MOST_REASONS])
     return f"<ul>{rows}</ul>{_more(len(entries), _MOST_REASONS)}"
 
 
@@ -128,10 +131,10 @@ def unserved(side: Side, presentation: Presentation) -> str:
         return ""
     causes = (
         f'<details class="ws-cause" style="--share:{100 * group.amount / max(total, 1):.0f}%">'
-        f"<summary><b>{group.amount:,}</b> {escape(group.cause)}</summary>{_reasons(group.entries)}</details>"
+        f"<summary><b>{group.amount:,}</b> {escape(group.cause)}</summary>{_reasons(side, group.entries)}</details>"
         for group in by_cause(entries)
     )
-    body = _reasons(entries) if len(entries) <= _FEW_REASONS else "".join(causes)
+    body = _reasons(side, entries) if len(entries) <= _FEW_REASONS else "".join(causes)
     title = escape(f"{side.title}: {count_text(total, presentation.cargo)} not delivered")
     return f'<div class="ws-note ws-warn"><b>{title}</b>{body}</div>'
 

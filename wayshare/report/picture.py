@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from wayshare.report.colours import NEUTRAL, colours
+from wayshare.report.steps import at
 from wayshare.report.symbols import mode_of, symbol_of
 from wayshare.report.view import Presentation, Side
 from wayshare.roads.area import Area
@@ -103,7 +104,8 @@ def markers(document: Document, area: Area, presentation: Presentation) -> list[
         except InputError:
             continue
         label = item["id"] if name else noun
-        role = {"origin": " starts at", "destination": " is bound for"}.get(key, ":") if name else ":"
+        where = area.place_name(junction)
+        roles = {"origin": f" starts {at(where)}", "destination": f" is bound for {where}"} if name else {}
         mode = mode_of(document, presentation, name, item)
         symbol = symbol_of(document, presentation, name or key, item if name else {})
         found.append(
@@ -115,7 +117,7 @@ def markers(document: Document, area: Area, presentation: Presentation) -> list[
                 "point": point(area, junction),
                 "symbol": symbol,
                 "colour": colour.get(label, NEUTRAL) if name else NEUTRAL,
-                "text": f"{label}{role} {area.place_name(junction)}" + (f", {mode.doing}" if mode else ""),
+                "text": label + roles.get(key, f": {where}") + (f", {mode.doing}" if mode else ""),
                 **_moved(item[key], metres, modes),
             }
         )
@@ -172,7 +174,7 @@ def side_picture(side: Side, area: Area, presentation: Presentation, colour: Map
             [halt.start, halt.end, halt.route, *halt.cargo] for halt in side.cargo_stops if halt.end > halt.start
         ],
         "events": events,
-        "unserved": [[entry.id, entry.reason] for entry in side.plan.unserved],
+        "unserved": list(side.reasons.items()),
         "holdings": [[x.name, f"It holds {count_text(x.fullest, 'parcel')} at its fullest."] for x in side.holdings],
         "closed": [area.line(path) for path in side.closed],
         "absent": side.absent,

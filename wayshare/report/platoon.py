@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
 from wayshare.report.costs import Travel, with_costs
-from wayshare.report.steps import party_flow, place, rides, stretch_text, wait_steps
+from wayshare.report.steps import VERBS, at, party_flow, place, rides, stretch_text, wait_steps
 from wayshare.report.view import Event, Figure, Flow, Itinerary, Line, Presentation, Side, Step
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.plan import Leg, Plan
 from wayshare.solvers.core.problem import Problem, Trip
 from wayshare.solvers.core.wording import clock_text, names_text
 from wayshare.solvers.platoon.problem import Platoon
+from wayshare.solvers.routing.modes import Mode
 
 PRESENTATION = Presentation(
     together="In platoons",
@@ -91,10 +92,10 @@ class Describer:
             end = leg.path[-1]
             came, go = ({links.get((name, leg)) for name in leg.riders} for links in (before, after))
             if len(came) > 1 or None in came:
-                text = f"{who} form a platoon at {place(self._area, start)} at {clock_text(leg.depart)}."
+                text = f"{who} form a platoon {at(place(self._area, start))} at {clock_text(leg.depart)}."
                 yield Event("merge", start, text, leg.riders, leg.depart)
             if len(go) > 1:
-                text = f"The platoon of {who} splits at {place(self._area, end)} at {clock_text(leg.arrive)}."
+                text = f"The platoon of {who} splits {at(place(self._area, end))} at {clock_text(leg.arrive)}."
                 yield Event("split", end, text, leg.riders, leg.arrive)
 
     def itinerary(self, trip: Trip, noun: str) -> Itinerary:
@@ -102,23 +103,23 @@ class Describer:
         steps = []
         for before, leg in zip((None, *legs), legs):
             if before:
-                steps += wait_steps(before.arrive, leg.depart)
+                steps += wait_steps(self._area, before.arrive, leg.depart)
             else:
                 steps.append(Step(leg.depart, f"Set out from {place(self._area, leg.path[0])}."))
             leader, *followers = leg.riders
             verb = (
-                "Drive"
+                VERBS[self._problem.mode_of(trip.id) or Mode.DRIVE]
                 if not followers
                 else f"Lead {names_text(followers)}"
                 if leader == trip.id
                 else f"Follow {leader}"
             )
-            way = stretch_text(self._problem, self.metres[leg], leg.arrive - leg.depart)
+            way = stretch_text(self._problem, self.metres[leg], leg.depart, leg.arrive)
             steps.append(Step(leg.depart, f"{verb} for {way} to {place(self._area, leg.path[-1])}."))
         steps.append(Step(legs[-1].arrive, "Arrive.") if legs else Step(trip.earliest, "It is already there."))
         lengths = [leg.arrive - leg.depart if self._problem.mode else self.metres[leg] for leg in legs]
         paid = sum(length * (1 if leg.riders[0] == trip.id else self._eta) for length, leg in zip(lengths, legs))
-        driven = Figure("distance", "Driven", sum(self.metres[leg] for leg in legs), better="neither")
+        driven = Figure("distance", "Distance", sum(self.metres[leg] for leg in legs), better="neither")
         return Itinerary(trip.id, noun, tuple(steps), (cost_figure(self._problem, paid * self._price(trip.id)), driven))
 
 
@@ -131,7 +132,7 @@ def side(scenario: Scenario, plan: Plan, is_baseline: bool) -> Side:
     seconds = sum((leg.arrive - leg.depart) * len(leg.riders) for leg in metres)
     figures = (
         cost_figure(problem, plan.cost, f"Going behind another vehicle counts as {problem.eta:g} of going alone."),
-        Figure("distance", "Driven", driven, better="neither"),
+        Figure("distance", "Distance", driven, better="neither"),
         Figure("followed", "As a follower", max(driven - sum(metres.values()), 0.0), better="neither"),
         Figure(
             "longest_platoon", "Longest platoon", max((len(x.riders) for x in metres), default=0), "count", "neither"

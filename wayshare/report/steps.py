@@ -1,5 +1,6 @@
 """Pieces that the problems' reports share."""
 
+import math
 from collections import defaultdict
 
 import numpy as np
@@ -13,8 +14,11 @@ from wayshare.scenario.measures import modes_of
 from wayshare.solvers.core.plan import Leg, Plan
 from wayshare.solvers.core.problem import Problem
 from wayshare.solvers.core.wording import duration_text, length_text
+from wayshare.solvers.routing.modes import Mode
 
 Ride = tuple[str, int, Leg]  # the route, the leg's position in it, and the leg
+VERBS = {Mode.DRIVE: "Drive", Mode.BIKE: "Cycle", Mode.WALK: "Walk"}
+_SHORTEST_WAIT = 30  # seconds
 
 
 def party_flow(leg: Leg) -> Counts:
@@ -36,19 +40,34 @@ def currency_of(scenario: Scenario) -> str:
     return rates.currency_of(scenario.document)
 
 
+def at(place: str) -> str:
+    """A junction without a street's name is called 'near Vasagatan'."""
+    return place if place.startswith("near ") else f"at {place}"
+
+
+def span_text(start: float, end: float) -> str:
+    """How long something takes. From a minute on, it is what lies between the two clock times as they are shown."""
+    minutes = math.floor(end / 60 + 1e-8) - math.floor(start / 60 + 1e-8)
+    return duration_text(end - start if end - start < 60 else 60 * minutes)
+
+
 def way_text(problem: Problem, route: str, leg: Leg) -> str:
     """'1.20 km', or with a mode '1.20 km (4 min)'."""
-    return stretch_text(problem, problem.network_of(route).path_metres(leg.path), leg.arrive - leg.depart)
+    return stretch_text(problem, problem.network_of(route).path_metres(leg.path), leg.depart, leg.arrive)
 
 
-def stretch_text(problem: Problem, metres: float, seconds: float) -> str:
+def stretch_text(problem: Problem, metres: float, depart: float, arrive: float) -> str:
     """As `way_text`, for what has been measured."""
-    return f"{length_text(metres)} ({duration_text(seconds)})" if problem.mode else length_text(metres)
+    return f"{length_text(metres)} ({span_text(depart, arrive)})" if problem.mode else length_text(metres)
 
 
-def wait_steps(since: float, until: float) -> list[Step]:
-    """A step for a wait that is long enough to notice."""
-    return [Step(since, f"Wait {duration_text(until - since)}.")] if until - since >= 1 else []
+def is_wait(area: Area, seconds: float) -> bool:
+    """Whether it is long enough to notice. On a drawn graph a whole trip may take seconds."""
+    return seconds >= (_SHORTEST_WAIT if area.geographic else 1)
+
+
+def wait_steps(area: Area, since: float, until: float) -> list[Step]:
+    return [Step(since, f"Wait {span_text(since, until)}.")] if is_wait(area, until - since) else []
 
 
 def rides(plan: Plan) -> dict[str, list[Ride]]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache
 
 from wayshare.report.costs import Travel, with_costs
-from wayshare.report.steps import place, stretch_text, wait_steps
+from wayshare.report.steps import at, place, stretch_text, wait_steps
 from wayshare.report.view import (
     CargoStop,
     Counts,
@@ -47,7 +47,7 @@ _BOUND_HELP = "Proven: no plan that serves as much does with less."
 
 class _Describer:
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        area = scenario.area
+        area = self.area = scenario.area
         problem = scenario.problem
         assert isinstance(problem, Trucks)
         self.problem = problem
@@ -73,7 +73,7 @@ class _Describer:
         return self.loads[leg.riders[0]].service_seconds if leg.riders else 0.0
 
     def drive(self, leg: Leg) -> str:
-        way = stretch_text(self.problem, self.length(leg.path), leg.arrive - leg.depart)
+        way = stretch_text(self.problem, self.length(leg.path), leg.depart, leg.arrive)
         return f"{way} from {self.where(leg.path[0])} to {self.where(leg.path[-1])}"
 
     def lines(self) -> Iterator[Line]:
@@ -90,8 +90,8 @@ class _Describer:
                 if service := self.service(leg):
                     (start, *_, end) = leg.path
                     cargo = leg.riders
-                    loads = f"{route.id} loads {cargo[0]} at {self.where(start)}."
-                    unloads = f"{route.id} unloads {cargo[0]} at {self.where(end)}."
+                    loads = f"{route.id} takes on {cargo[0]} {at(self.where(start))}."
+                    unloads = f"{route.id} delivers {cargo[0]} {at(self.where(end))}."
                     yield CargoStop(route.id, start, leg.depart - service, leg.depart, loads, cargo)
                     yield CargoStop(route.id, end, leg.arrive, leg.arrive + service, unloads, cargo)
 
@@ -117,9 +117,9 @@ class _Describer:
         now = route.legs[0].depart - self.service(route.legs[0])
         for leg in route.legs:
             service = self.service(leg)
-            yield from wait_steps(now, leg.depart - service)
+            yield from wait_steps(self.area, now, leg.depart - service)
             if service:
-                yield Step(leg.depart - service, f"Load {leg.riders[0]} ({duration_text(service)}).")
+                yield Step(leg.depart - service, f"Take on {leg.riders[0]} ({duration_text(service)}).")
             yield Step(leg.depart, f"{f'Haul {leg.riders[0]}' if leg.riders else 'Run empty'}, {self.drive(leg)}.")
             if service:
                 yield Step(leg.arrive, f"Unload ({duration_text(service)}).")

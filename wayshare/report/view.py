@@ -107,6 +107,10 @@ class Figure:
     def text(self) -> str:
         return amount_text(self.value, self.unit, self.currency) + ("" if self.of is None else f" of {self.of:,}")
 
+    def is_like(self, other: "Figure") -> bool:
+        """Whether one can be taken from the other. A cost is metres in one scenario, and seconds in another."""
+        return (self.key, self.unit, self.currency) == (other.key, other.unit, other.currency)
+
     def change_text(self, change: float) -> str:
         """The size of a change in this figure. That of a share is in points."""
         size = amount_text(abs(change), self.unit, self.currency)
@@ -119,7 +123,9 @@ class Figure:
 
 
 def gain(ours: Figure, theirs: Figure) -> float:
-    """By how much one figure is better than another; 0 if they differ by rounding alone, or neither is better."""
+    """By how much one figure is better than another; 0 if they differ by rounding alone, or cannot be ranked."""
+    if (ours.unit, ours.currency) != (theirs.unit, theirs.currency):
+        return 0.0
     change = {"less": -1, "more": 1, "neither": 0}[ours.better] * (ours.value - theirs.value)
     return change if abs(change) > 1e-6 + 1e-9 * abs(ours.value) else 0.0
 
@@ -216,6 +222,7 @@ class Side:
 
     `objective` is the figure that the solver made best, after serving the most.
     `closed` are paths that some may not use, and `absent` are the movers who have no part in this way.
+    `reasons` say in the page's words why each id is not served. A side with a `look` is drawn as another problem is.
     """
 
     title: str
@@ -229,6 +236,8 @@ class Side:
     holdings: tuple[Holding, ...] = ()
     closed: tuple[tuple[str, ...], ...] = ()
     absent: tuple[str, ...] = ()
+    reasons: Mapping[str, str] = field(default_factory=dict)
+    look: Presentation | None = None
     proof: str = ""  # how sure the plan is, where the gap in cost alone would not tell
 
     @property
@@ -245,7 +254,7 @@ class Side:
         """Of those who have the same figure on both sides."""
         ours = self.own_figures
         theirs = other.own_figures
-        return {who: (ours[who], theirs[who]) for who in ours if who in theirs and ours[who].key == theirs[who].key}
+        return {who: (ours[who], theirs[who]) for who in ours if who in theirs and ours[who].is_like(theirs[who])}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -136,6 +136,21 @@ def in_mode(document: Document, area: Area, mode: Mode | None) -> tuple[Switched
     return Switched(retimed.document, converted.notices + retimed.notices + estimated), area
 
 
+def in_modes_of(document: Document, area: Area) -> Document:
+    """Whoever has a mode for which the area has no roads takes the first for which it has."""
+    if not (area.modes and document.get("mode")):
+        return document
+
+    def possible(part: Document, key: str, unsaid: str | None = None) -> Document:
+        return part if part.get(key, unsaid) in (None, *area.modes) else part | {key: area.modes[0].value}
+
+    result = possible(possible(document, "mode"), "small_mode")
+    for key, unsaid in (("carriers", None), ("vans", Mode.DRIVE)):
+        if document.get(key):
+            result = result | {key: [possible(item, "mode", unsaid) for item in document[key]]}
+    return result
+
+
 def with_time_enough(document: Document, area: Area) -> Switched:
     """Those who have become too slow for their own trip get a later deadline. Cargo keeps its own."""
     try:

@@ -3,13 +3,14 @@
 from typing import Any
 
 from wayshare.report.view import Side, gain
+from wayshare.scenario.cells import choice_text
 from wayshare.scenario.columns import columns, item_lists
 from wayshare.scenario.fields import shown
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.wording import names_text
 
-_NO_EFFECT = ("format", "problem", "network", "title", "description")
+_NO_EFFECT = ("format", "problem", "network", "title", "description", "priced_as")
 
 
 def winners_and_losers(before: Side, after: Side) -> tuple[list[str], list[str]]:
@@ -32,11 +33,19 @@ def edits(before: Scenario, after: Scenario) -> list[str]:
             continue
         if key in item_lists(model):
             found += _item_edits(old or [], new or [])
+        elif key == "defaults":
+            found.append("Costs changed")
         elif any(isinstance(value, dict | list) for value in (old, new)):
             found.append(f"{column.title} changed")
         else:
-            found.append(f"{column.title}: {' → '.join('not set' if x is None else shown(x) for x in (old, new))}")
-    return found
+            found.append(f"{column.title}: {' → '.join(_value_text(x) for x in (old, new))}")
+    return list(dict.fromkeys(found))
+
+
+def _value_text(value: Any) -> str:
+    if value is None:
+        return "not set"
+    return choice_text(value) if isinstance(value, str) else shown(value)
 
 
 def _item_edits(before: list[Any], after: list[Any]) -> list[str]:

@@ -105,10 +105,13 @@ def _move(by: int) -> None:
 
 def classroom_page() -> None:
     st.html(f"<style>{_sheet()}</style>")
+    with st.container(key="unseen-arrows"):
+        st.html(f"<script>{(UI_STATIC / 'classroom.js').read_text('utf-8')}</script>", unsafe_allow_javascript=True)
     lesson, part, step = _place()
     parts = parts_of(lesson)
     values = _values(lesson, part)
-    _choosers(lesson, parts, part)
+    with st.container(key="cr-choosers"):
+        _choosers(lesson, parts, part)
     with st.container(key="cr-step"):
         steps = _steps(lesson, part, values)
         step = min(step, len(steps) - 1)

@@ -13,6 +13,7 @@ from wayshare.report.view import by_key
 from wayshare.scenario.delegation.ways import overlay, without_small_streets
 from wayshare.scenario.edits import with_values
 from wayshare.scenario.measures import applies
+from wayshare.scenario.page_words import AboutAFile
 from wayshare.server.draft import Draft
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
@@ -84,7 +85,7 @@ def _take_network(draft: Draft, key: str) -> None:
         area = overlay(draft.area, network, None).area
         draft.change(with_values(draft.document, {"small_network": network, "drones": None}), area)
     except InputError as refusal:
-        draft.alerts = refusal.messages
+        draft.alerts = tuple(map(AboutAFile, refusal.messages))
     st.session_state["settings-menu"] = False
 
 
@@ -105,5 +106,5 @@ def small_network(draft: Draft) -> None:
         key=key,
         on_change=while_shown(lambda: _take_network(draft, key)),
         max_upload_size=max(settings().upload_bytes // 2**20, 1),
-        help="Footpaths, say, as a JSON network: `wayshare area` makes one of any map. They board at shared junctions.",
+        help="Footpaths, say, saved as a network on the Areas page. They board at shared junctions.",
     )

@@ -8,7 +8,7 @@ import streamlit as st
 
 from wayshare.files.reading import Basis, Choice, Reading
 from wayshare.ui.binding import while_shown
-from wayshare.ui.style import note, text
+from wayshare.ui.style import note, text, words_of_page
 
 Restate = Callable[[dict[str, str]], None]
 _MOST_CHOICES = 80
@@ -32,7 +32,7 @@ def reading_panel(reading: Reading, restate: Restate, key: str) -> None:
                 for choice in group:
                     _control(reading, choice, restate, f"{key}-{choice.key}-{choice.value}")
     for remark in (*reading.remarks, *reading.omissions(constraint=False)):
-        text(remark, style="ws-quiet")
+        text(words_of_page()(remark), style="ws-quiet")
 
 
 def _first_rows(rows: list[list[str]]) -> str:

@@ -9,6 +9,8 @@ from typing import Literal
 import streamlit as st
 
 from wayshare.report.assets import PAGE_SCRIPTS, PAGE_STYLES, STATIC
+from wayshare.scenario.page_words import PageWords, page_words
+from wayshare.server.draft import Draft
 
 UI_STATIC = Path(__file__).parent / "static"
 _MOST_MESSAGES = 200
@@ -20,6 +22,7 @@ def _joined(shared: tuple[str, ...], own: str) -> str:
 
 
 def apply_style() -> None:
+    st.session_state.spoken_of = None
     st.html(f"<style>{_joined(PAGE_STYLES, 'app.css')}</style>")
     with st.container(key="unseen-script"):
         st.html(f"<script>{_joined(PAGE_SCRIPTS, 'app.js')}</script>", unsafe_allow_javascript=True)
@@ -34,12 +37,23 @@ def heading(title: str, tagline: str) -> None:
     st.html(f'<header class="ws-heading"><h1>{escape(title)}</h1><p>{escape(tagline)}</p></header>')
 
 
+def speak_of(draft: Draft) -> None:
+    """For the rest of this run, notes are about this draft, and name its keys as its controls do."""
+    st.session_state.spoken_of = draft
+
+
+def words_of_page() -> PageWords:
+    draft = st.session_state.get("spoken_of")
+    return page_words(draft.document, draft.area) if draft else PageWords({})
+
+
 def note_html(messages: Sequence[str], tone: Literal["info", "warn", "error"] = "info") -> str:
     if not messages:
         return ""
     more = [f"and {len(messages) - _MOST_MESSAGES:,} more"] if len(messages) > _MOST_MESSAGES else []
-    lines = "".join(f"<li>{escape(line)}</li>" for line in (*messages[:_MOST_MESSAGES], *more))
-    body = escape(messages[0]) if len(messages) == 1 else f"<ul>{lines}</ul>"
+    told = list(map(words_of_page(), messages[:_MOST_MESSAGES]))
+    lines = "".join(f"<li>{escape(line)}</li>" for line in (*told, *more))
+    body = escape(told[0]) if len(messages) == 1 else f"<ul>{lines}</ul>"
     return f'<div class="ws-note ws-{tone}" role="{"alert" if tone == "error" else "status"}">{body}</div>'
 
 

@@ -12,6 +12,7 @@ from wayshare.report.legend import legend
 from wayshare.report.view import Report
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.measures import modes_of
+from wayshare.scenario.page_words import page_words
 
 _HERE = Path(__file__).parent
 _MOST_ITINERARIES = 2000
@@ -37,7 +38,7 @@ def html(scenario: Scenario, report: Report) -> bytes:
         title=escape(document.get("title") or f"{scenario.problem.name.capitalize()} plan"),
         description=escape(document.get("description") or ""),
         verdict=escape(report.verdict),
-        proof=escape(f"{report.standing} {report.why}".strip()),
+        proof=escape(f"{report.standing} {page_words(scenario.document, scenario.area)(report.why)}".strip()),
         answers="".join(map(answer_html, report.answers)),
         notes=markup.notes(report),
         maps="".join(

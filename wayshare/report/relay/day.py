@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from wayshare.report.steps import currency_of, place
 from wayshare.scenario.loader import Scenario
+from wayshare.scenario.page_words import page_words
 from wayshare.scenario.rates import has_costs
 from wayshare.solvers.core.plan import Leg, Plan, Route, Stop
 from wayshare.solvers.core.problem import TOLERANCE, Trip
@@ -133,7 +134,8 @@ class Day:
         self.plan = plan
         self.has_costs = self.problem.unit == "money" or has_costs(scenario.document)
         self.currency = currency_of(scenario)
-        self.reasons = {entry.id: entry.reason for entry in plan.unserved}
+        words = page_words(scenario.document, scenario.area)
+        self.reasons = {entry.id: words(entry.reason) for entry in plan.unserved}
         self._stores = {self.area.ids[point.at]: point.id for point in self.problem.relay_points}
         self.tours = {tour.carrier.id: tour for tour in self._tours()}
         self.rides = self._rides()

@@ -4,14 +4,11 @@ from collections.abc import Iterator
 
 from wayshare.report.relay.day import Call, Day, Tour
 from wayshare.report.relay.figures import carrier_figures
-from wayshare.report.steps import wait_steps, way_text
+from wayshare.report.steps import VERBS, at, wait_steps, way_text
 from wayshare.report.view import CargoStop, Counts, Event, Figure, Itinerary, Line, Step
 from wayshare.solvers.core.plan import Leg
 from wayshare.solvers.core.wording import clock_text, duration_text, names_text
 from wayshare.solvers.relay.problem import Parcel
-from wayshare.solvers.routing.modes import Mode
-
-_VERBS = {None: "Go", Mode.DRIVE: "Drive", Mode.BIKE: "Cycle", Mode.WALK: "Walk"}
 
 
 def _with(leg: Leg) -> str:
@@ -32,14 +29,14 @@ def lines(day: Day) -> Iterator[Line]:
 def cargo_stops(day: Day) -> Iterator[CargoStop]:
     for call in (call for tour in day.tours.values() for call in tour.calls):
         verb = "picks up" if call.pickup else "leaves" if call.partner else "delivers"
-        text = f"{call.carrier} {verb} {call.parcel} at {day.where(call.junction)}."
+        text = f"{call.carrier} {verb} {call.parcel} {at(day.where(call.junction))}."
         yield CargoStop(call.carrier, call.junction, call.start, call.end, text, (call.parcel,))
 
 
 def handoffs(day: Day) -> Iterator[Event]:
     for drop, pickup in day.handoffs:
         text = (
-            f"{drop.carrier} leaves {drop.parcel} at {day.where(drop.junction)} at {clock_text(drop.start)}, and "
+            f"{drop.carrier} leaves {drop.parcel} {at(day.where(drop.junction))} at {clock_text(drop.start)}, and "
             f"{pickup.carrier} takes it on at {clock_text(pickup.start)}."
         )
         yield Event("handoff", drop.junction, text, (drop.parcel, drop.carrier, pickup.carrier), drop.start)
@@ -51,7 +48,7 @@ def _call_text(day: Day, call: Call) -> str:
         left = f", which {call.partner.carrier} left here" if call.partner else ""
         return f"Pick up {call.parcel}{left}{lasting}."
     if call.partner:
-        return f"Leave {call.parcel} at {day.where(call.junction)} for {call.partner.carrier}{lasting}."
+        return f"Leave {call.parcel} {at(day.where(call.junction))} for {call.partner.carrier}{lasting}."
     return f"Deliver {call.parcel}{lasting}."
 
 
@@ -64,10 +61,10 @@ def of_carrier(day: Day, tour: Tour) -> Itinerary:
         if free is None:
             steps.append(Step(start, f"Set out from {day.where(tour.legs[0].path[0])}."))
         else:
-            steps += wait_steps(free, start)
+            steps += wait_steps(day.area, free, start)
         if isinstance(part, Leg):
             way = f"{way_text(day.problem, carrier.id, part)} to {day.where(part.path[-1])}"
-            steps.append(Step(start, f"{_VERBS[carrier.mode]} {way}{_with(part)}."))
+            steps.append(Step(start, f"{VERBS[carrier.mode] if carrier.mode else 'Go'} {way}{_with(part)}."))
         else:
             steps.append(Step(start, _call_text(day, part)))
         free = end
@@ -79,9 +76,9 @@ def of_parcel(day: Day, parcel: Parcel) -> Itinerary:
     rides = day.rides[parcel.id]
     steps = []
     for pickup, drop in rides:
-        steps.append(Step(pickup.start, f"{pickup.carrier} picks it up at {day.where(pickup.junction)}."))
-        verb = "leaves it at" if drop.partner else "delivers it to"
-        steps.append(Step(drop.start, f"{drop.carrier} {verb} {day.where(drop.junction)}."))
+        steps.append(Step(pickup.start, f"{pickup.carrier} picks it up {at(day.where(pickup.junction))}."))
+        verb = "leaves" if drop.partner else "delivers"
+        steps.append(Step(drop.start, f"{drop.carrier} {verb} it {at(day.where(drop.junction))}."))
     if not rides:
         reason = day.reasons.get(parcel.id)
         steps.append(Step(parcel.earliest, f"Not delivered. {reason}" if reason else "It is already there."))

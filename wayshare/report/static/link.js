@@ -18,6 +18,7 @@ wayshare.Link = class {
     view.on("tell", ({ what, value }) => {
       if (what === "difference") shared.difference = value;
       for (const { view: other } of this.others()) other.obey(what, value);
+      if (what === "follow") this.reveal();
     });
   }
 
@@ -55,8 +56,19 @@ wayshare.Link = class {
     if (!shared.bounds) this.fit(extent ?? view.roads.bounds);
     else if (joins) this.quietly(() => map.setView(shared.centre, shared.zoom, { animate: false }));
     if (!shared.touched && !view.isCrowd && extent && !map.getBounds().contains(extent)) this.fit(wayshare.boxOf([...shared.bounds, ...extent]));
+    this.reveal();
     view.draw();
     for (const link of this.others()) link.view.compareWith(link.pictures());
+  }
+
+  /** Someone who is newly followed is brought into view, once. */
+  reveal() {
+    const { shared, view, map } = this, points = view.followed();
+    if (this.revealed === view.follow || (view.follow !== null && !points.length)) return;
+    this.revealed = view.follow;
+    if (!points.length || map.getBounds().contains(wayshare.boxOf(points))) return;
+    shared.touched = true;
+    this.fit(wayshare.boxOf([...points, ...this.others().flatMap((link) => link.view.followed())]));
   }
 
   fit(bounds = this.shared.bounds) {

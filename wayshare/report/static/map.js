@@ -124,6 +124,13 @@ wayshare.View = class extends L.Evented {
     return wayshare.boxOf([...this.core(places), ...this.landmarks.map(({ point }) => point)]);
   }
 
+  /** The places and the ways of the one who is followed. */
+  followed() {
+    const { follow, markers, picture } = this;
+    const ways = (picture?.lines ?? []).filter(({ who }) => who.includes(follow)).flatMap(({ points }) => points);
+    return [...markers.filter(({ id }) => id === follow).map(({ point }) => point), ...ways];
+  }
+
   /** The box of the places nearest to the median, in the map's own shape. A few far trips would squeeze the rest into a corner. */
   core(places) {
     const { MOST, WORTH } = wayshare.View, size = this.map.getSize(), spots = places.map((place) => this.map.project(place, 0));

@@ -74,13 +74,21 @@ wayshare.Pins = class {
   add(point, face, text, classes, zIndexOffset) {
     const turn = this.taken.get(`${point}`) ?? 0;
     this.taken.set(`${point}`, turn + 1);
-    const [dx, dy] = turn ? [Math.sin(turn * 1.05 - 0.2), -Math.cos(turn * 1.05 - 0.2)].map((x) => x * (turn > 6 ? 36 : 21)) : [0, 0];
+    const [dx, dy] = turn ? [Math.sin(turn * 1.05 - 0.2), -Math.cos(turn * 1.05 - 0.2)].map((x) => x * (turn > 6 ? 36 : 21)) : this.offDisc(point);
     const className = ["ws-marker", ...classes.filter(Boolean)].join(" ");
     const icon = L.divIcon({ html: face, className, iconSize: [26, 26], iconAnchor: [13 - dx, 13 - dy] });
     const pin = L.marker(point, { icon, keyboard: false, zIndexOffset }).addTo(this.layer);
     Object.assign(pin.getElement(), { role: "img", ariaLabel: text });
     this.view.explain(pin, text);
     return pin;
+  }
+
+  /** In a crowd, a pin stands on top of the disc that it would hide. Gives its shift in pixels. */
+  offDisc(point) {
+    const { map, crowd } = this.view, at = map.project(point);
+    const disc = crowd.discs.find((one) => map.project(one.getLatLng()).distanceTo(at) < one.getRadius() + 8);
+    if (!disc) return [0, 0];
+    return [0, map.project(disc.getLatLng()).y - at.y - disc.getRadius() - 12];
   }
 
   /** A sign that would hide a pin at a junction close by steps aside, so that the pin can still be dragged. */

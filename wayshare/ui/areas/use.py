@@ -2,15 +2,14 @@
 
 import json
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from wayshare.problems import PROBLEM_PAGES
 from wayshare.roads.area import Area
-from wayshare.roads.estimates import refuse_missing
 from wayshare.roads.sources import suited
 from wayshare.roads.summary import area_summary
 from wayshare.scenario.change_of_area import moved, unused_shops, with_shops
@@ -18,6 +17,7 @@ from wayshare.scenario.demand.drawing import fresh_scenario
 from wayshare.scenario.edits import emptied, items_of, with_network, with_values
 from wayshare.scenario.fields import Document
 from wayshare.scenario.measures import modes_of
+from wayshare.scenario.switching import in_modes_of, with_time_enough
 from wayshare.server.draft import Draft
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text, names_text
@@ -73,37 +73,56 @@ def _save_button(label: str, name: str, contents: Callable[[], dict[str, Any]]) 
 def _use(choice: Choice, page: str) -> None:
     """A scenario that fits the area moves to it. Else an untouched example is replaced, and anything else asks."""
     draft = draft_of(page)
-    area = suited(choice.area, modes := modes_of(draft.document))
-    if suited(draft.area, modes).key == area.key:
+    modes = modes_of(draft.document)
+    if suited(draft.area, modes).key == suited(choice.area, modes).key:
         go_to(page)
-    try:
-        refuse_missing(area, modes)
-    except InputError as refusal:
-        if draft.history:
-            note([f"Your {PROBLEM_PAGES[page]} scenario cannot move here. {refusal}"], "error")
-            return
-        _start_afresh(page, area)
-    document, outside = moved(draft.document, draft.area, area)
-    if items_of(document) and not outside:
-        _open(page, document, area, f"Your scenario is now on {area.name}. {UNDO}")
-    if draft.history and outside:
+    move = _move(draft, choice.area)
+    if items_of(move.document) and not move.outside and not move.lacking:
+        _open(page, move.document, move.area, f"Your scenario is now on {move.area.name}. {UNDO}")
+    if draft.history and (move.outside or move.lacking):
         choice.asking = page
     else:
-        _start_afresh(page, area)
+        _start_afresh(page, choice.area)
+
+
+class _Move(NamedTuple):
+    """A scenario as it would be on another area: what would lie `outside` it, and the modes that it is `lacking`."""
+
+    document: Document
+    area: Area
+    outside: Sequence[str]
+    lacking: list[Mode]
+
+
+def _move(draft: Draft, chosen: Area) -> _Move:
+    modes = modes_of(draft.document)
+    area = suited(chosen, modes)
+    document, outside = moved(in_modes_of(draft.document, area), draft.area, area)
+    return _Move(document, area, outside, [mode for mode in modes if area.modes and mode not in area.modes])
 
 
 def _ask(choice: Choice, page: str) -> None:
     draft = draft_of(page)
-    if not (outside := moved(draft.document, draft.area, choice.area)[1]):
+    move = _move(draft, choice.area)
+    scenario = f"your {PROBLEM_PAGES[page]} scenario"
+    if move.outside:
+        lie = "lies" if len(move.outside) == 1 else "lie"
+        question = f"In {scenario}, {names_text(move.outside, most=4)} {lie} outside this area. Replace it?"
+    elif move.lacking:
+        lacking = names_text([mode.doing for mode in move.lacking])
+        question = f"This area has no roads for {lacking}, which {scenario} uses. Change the mode?"
+    else:
         choice.asking = None
         return
-    lie = "lies" if len(outside) == 1 else "lie"
-    question = f"{names_text(outside, most=4)} {lie} outside this area. Replace it? Undo would bring it back."
-    note([f"In your {PROBLEM_PAGES[page]} scenario, {question}"], "warn")
+    note([f"{question} Undo would bring it back."], "warn")
     with st.container(horizontal=True, gap="xsmall"):
-        if st.button("Replace it"):
+        if move.outside and st.button("Replace it"):
             choice.asking = None
             _start_afresh(page, choice.area)
+        if not move.outside and st.button(f"Move it, with {move.area.modes[0].doing}"):
+            choice.asking = None
+            document, notices = with_time_enough(move.document, move.area)
+            _open(page, document, move.area, " ".join([f"Your scenario is now on {move.area.name}.", *notices, UNDO]))
         _save_button("Save it first", f"{page}-scenario.json", partial(with_network, draft.document, draft.area))
         st.button("Keep it", on_click=setattr, args=(choice, "asking", None))
 
@@ -111,9 +130,8 @@ def _ask(choice: Choice, page: str) -> None:
 def _start_afresh(page: str, area: Area) -> None:
     document = with_values(emptied(draft_of(page).document), {"small_network": None})  # it lay over the old area
     notice = f"The area is now {area.name}. {UNDO}"
-    area = suited(area, modes := modes_of(document))
-    if area.modes and not set(modes) <= set(area.modes):
-        document = with_values(document, {"mode": area.modes[0].value, "small_mode": None})
+    area = suited(area, modes_of(document))
+    document = in_modes_of(document, area)
     if st.session_state.get("area-random", True):
         try:
             document = fresh_scenario(document, area, secrets.randbits(31))

@@ -8,6 +8,7 @@ import streamlit as st
 
 from wayshare.report import markup
 from wayshare.report.confluence import Journey, journeys_of
+from wayshare.report.steps import at
 from wayshare.roads.area import Area
 from wayshare.scenario.confluence.kind import without_strangers
 from wayshare.scenario.fields import Document
@@ -29,7 +30,7 @@ def follow_names(before: Document, after: Document, _area: Area) -> Document:
 
 def _row(journey: Journey, alone: Journey, clock: Callable[[float], str], measure: Measure) -> list[markup.Cell]:
     meetings = [
-        escape(f"{clock(stretch.leg.depart)} {names_text(journey.met(stretch), most=3)}, at {stretch.start}")
+        escape(f"{clock(stretch.leg.depart)} {names_text(journey.met(stretch), most=3)}, {at(stretch.start)}")
         for stretch in journey.meetings[:_MOST_MEETINGS]
     ]
     if len(journey.meetings) > _MOST_MEETINGS:

@@ -26,6 +26,14 @@ wayshare.Editor = class {
     Object.assign(this, { state, scene });
     if (state.seen.client === this.client) this.unseen = this.unseen.filter(({ n }) => n > state.seen.n);
     this.drawWaiting();
+    if (this.popup?.isOpen() && !this.unseen.length) this.updateForm();
+  }
+
+  /** After an Undo, a refusal, or an edit elsewhere. The form of a marker that has gone is closed. */
+  updateForm() {
+    const marker = this.form.show(this.scene);
+    if (!marker) this.view.map.closePopup();
+    else if (!this.popup.getLatLng().equals(marker.point)) this.popup.setLatLng(marker.point);
   }
 
   click({ lat, lng }) {
@@ -72,10 +80,10 @@ wayshare.Editor = class {
     });
     pin.on("click", () => {
       if (this.halfPlaced() || this.state.tool.joins.includes(list || key)) return this.click(pin.getLatLng());
-      const form = wayshare.form(marker, this.scene, (event) => this.send({ list, key, ...event }), () => this.view.map.closePopup());
+      this.form = wayshare.form(marker, this.scene, (event) => this.send({ list, key, ...event }), () => this.view.map.closePopup());
       const room = { minWidth: 250, maxWidth: 250, maxHeight: this.view.map.getSize().y - 70, autoPanPadding: [6, 6] };
       const options = { closeOnClick: false, offset: [0, -6], ...room };
-      this.popup = L.popup(options).setLatLng(pin.getLatLng()).setContent(form).openOn(this.view.map);
+      this.popup = L.popup(options).setLatLng(pin.getLatLng()).setContent(this.form.element).openOn(this.view.map);
     });
   }
 

@@ -9,7 +9,7 @@ from wayshare.server.draft import Draft
 from wayshare.solvers.core.wording import count_text, names_text
 from wayshare.ui.binding import bind
 from wayshare.ui.session import current_visitor, draft_of, go_to
-from wayshare.ui.style import heading, text
+from wayshare.ui.style import heading, speak_of, text
 from wayshare.ui.what_if.pin import pin_tab
 from wayshare.ui.what_if.sweep import sweep_tab
 
@@ -28,6 +28,7 @@ def what_if_page() -> None:
     extras = current_visitor().extras
     page = extras.setdefault("page", FIRST_PAGE)
     draft = draft_of(page)
+    speak_of(draft)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="ws-menus"):
         heading("What-if", "Ask a question, or change a setting and see what follows.")
         st.segmented_control(

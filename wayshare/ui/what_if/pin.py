@@ -86,6 +86,8 @@ def _map(key: str, result: Result, side: Side, against: Side | None, shared: Map
 
 def _who(before: Side, after: Side) -> str:
     winners, losers = winners_and_losers(before, after)
+    if not after.own_figures_beside(before):
+        return ""
     if not winners and not losers:
         return "<b>Nobody gains or loses.</b>"
     parts = (("Gains", winners), ("Loses", losers))
@@ -99,6 +101,8 @@ def _compare(pinned: Result, current: Result) -> None:
     st.html(f'<p class="ws-text ws-changes"><b>Changed:</b> {escape(changed)}. {_who(before, after)}</p>')
     if before.plan.unserved_count != after.plan.unserved_count:
         note(["The two leave different amounts undelivered, so their costs are not like for like."], "warn")
+    if not after.objective.is_like(before.objective):
+        note(["The two are measured in different ways, so only the figures that they share are compared."], "warn")
     figures, people = st.columns(2, gap="large")
     figures.html(markup.comparison(replace(current.report, together=after, apart=before, alternatives=())))
     for table in markup.shares(after, before):

@@ -1,6 +1,5 @@
 """The questions, and under them the form for any sweep."""
 
-import re
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -13,6 +12,7 @@ from wayshare.server.draft import Draft
 from wayshare.settings import settings
 from wayshare.solvers.core.errors import InputError
 from wayshare.study.background import BackgroundSweep
+from wayshare.study.listing import listed
 from wayshare.study.sweep import make_sweep, parse_value
 from wayshare.ui.binding import bind
 from wayshare.ui.session import current_visitor
@@ -46,8 +46,8 @@ def _studies() -> dict[str, _Study]:
 
 def _run(study: _Study, draft: Draft) -> None:
     keys = [key for key in (study.first, study.second) if key]
-    vary = {key: [parse_value(word) for word in re.findall(r"[^\s,;、，]+", study.values[key])] for key in keys}
     try:
+        vary = {key: [parse_value(word) for word in listed(study.values[key])] for key in keys}
         if not items_of(draft.document):
             raise InputError('The scenario is empty. Choose "Edit on the map", and place some trips first.')
         sweep = make_sweep(

@@ -3,15 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
 from wayshare.report.describe import look_of
 from wayshare.report.picture import NOTICEABLE
 from wayshare.scenario import edits, rates
 from wayshare.scenario.adding import with_items
-from wayshare.scenario.cells import choice_text
+from wayshare.scenario.cells import choice_text, value_of
 from wayshare.scenario.columns import Column, columns, keys_holding
 from wayshare.scenario.defaults import for_mode
 from wayshare.scenario.editor_keys import MONEY_KEYS, offered
-from wayshare.scenario.fields import Document, Holds, seconds_of, time_text
+from wayshare.scenario.fields import Document, Holds, Time, seconds_of, time_text
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import COUNTERPARTS, placed_modes
 from wayshare.scenario.places import Written, junction_of, located, snap, written
@@ -119,10 +121,24 @@ def _click(page: Page, draft: Draft, event: Mapping[str, Any]) -> None:
         page.edit(draft, document | {tool.key: places[0]})
 
 
+def _time(draft: Draft, column: Column, given: str | float | None) -> Any:
+    """A slider gives seconds. What is typed is read as a table's cell is, and refused at once if it is no time."""
+    if not isinstance(given, str):
+        return None if given is None else time_text(given)
+    value = value_of(draft.area, column, given)
+    if value is not None:
+        try:
+            TypeAdapter(Time).validate_python(value)
+        except ValidationError as error:
+            raise InputError(f'"{column.title}" {error.errors()[0]["ctx"]["error"]}') from None
+    return value
+
+
 def _values(draft: Draft, event: Mapping[str, Any]) -> dict[str, Any]:
     values = dict(event["values"])
+    fields = columns(edits.lists_of(draft.document)[event["list"]])
     for key in {"earliest", "latest"} & set(values):
-        values[key] = time_text(values[key]) if isinstance(values[key], int | float) else values[key]
+        values[key] = _time(draft, fields[key], values[key])
     if "id" in values:
         values["id"] = str(values["id"]).strip().encode(errors="replace").decode() or event["id"]
         if values["id"] != event["id"] and any(item["id"] == values["id"] for item in edits.items_of(draft.document)):
@@ -132,6 +148,7 @@ def _values(draft: Draft, event: Mapping[str, Any]) -> dict[str, Any]:
 
 def _set(page: Page, draft: Draft, key: str, event: Mapping[str, Any]) -> None:
     values = _values(draft, event)
+    draft.alerts = ()
     notices = tuple[str, ...]()
     document = edits.with_item_values(draft.document, key, event["id"], values)
     if "mode" in values:

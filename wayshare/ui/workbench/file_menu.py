@@ -14,6 +14,7 @@ from wayshare.roads.area import Area
 from wayshare.scenario.edits import with_network
 from wayshare.scenario.fields import Document
 from wayshare.scenario.loader import Unfinished, file_name, read_scenario
+from wayshare.scenario.page_words import AboutAFile
 from wayshare.scenario.plan_file import read_plan
 from wayshare.server.draft import Draft
 from wayshare.server.shares import open_share, share
@@ -80,7 +81,7 @@ def _open_upload(draft: Draft, key: str) -> None:
         else:
             _open_scenario(document, draft.area)
     except InputError as refusal:
-        draft.alerts = refusal.messages
+        draft.alerts = tuple(map(AboutAFile, refusal.messages))
 
 
 def open_link(draft: Draft) -> None:

@@ -110,7 +110,8 @@ def item_tables(page: Page, draft: Draft) -> None:
 
     model = kind_of(draft.document["problem"]).model
     places = 'a street, a crossing such as "street / street", or "lat, lon"' if draft.area.geographic else "a junction"
-    text(f"A place is {places}. Times are such as 08:30; an empty one is no limit.", style="ws-quiet")
+    times = "Times are such as 08:30. An empty one is no limit, and one before Earliest is on the next day."
+    text(f"A place is {places}. {times}", style="ws-quiet")
     if any(len(draft.document.get(key, [])) > _LONG for key in lists_of(draft.document)):
         text("Click a long table's heading to sort it. The lens at its top right searches it.", style="ws-quiet")
     for key in keys_holding(model, Holds.PLACE):

@@ -5,6 +5,7 @@ import streamlit as st
 from wayshare.scenario.edits import items_of
 from wayshare.server.draft import Draft
 from wayshare.ui.session import current_visitor, draft_of, go_to, through_app
+from wayshare.ui.style import speak_of
 from wayshare.ui.workbench.details import details
 from wayshare.ui.workbench.file_menu import open_link, opened_panel
 from wayshare.ui.workbench.maps import editable_maps
@@ -22,6 +23,7 @@ def _lacking(page: Page, draft: Draft) -> str | None:
 def workbench(page: Page) -> None:
     through_app()
     draft = draft_of(page.name)
+    speak_of(draft)
     current_visitor().extras["page"] = page.name  # what-if studies the page that was seen last
     open_link(draft)
     if (wanted := st.session_state.pop("go_to", page.name)) != page.name:
