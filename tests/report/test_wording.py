@@ -61,5 +61,5 @@ def test_seconds_are_not_taken_from_metres():
     keys = {"travellers": [{"id": "Ann", "origin": "C"}], "destination": "A"}
     steady = told("confluence", **keys).together
     timed = told("confluence", mode="drive", **keys).together
-    assert "ws-change" not in markup.headline(steady, timed)
+    assert steady.objective.signed_change(timed.objective) == ""
     assert (markup.shares(steady, timed), winners_and_losers(timed, steady)) == ([], ([], []))

@@ -12,7 +12,10 @@ def type_in(field, text):
 
 def test_a_form_follows_undo_and_the_rates_are_in_one_table(page, server):
     bench = Workbench(page, server + "/relay")
-    bench.example("Against the vans")
+    bench.tool("Depot")
+    bench.click((57.7035, 11.945))
+    bench.tool("Carrier")
+    bench.solved()
     bench.marker("Ann starts").click()
     earliest, latest = (bench.left.get_by_role("textbox", name=name) for name in ("Earliest", "Latest"))
     type_in(earliest, "8h30")
@@ -43,8 +46,8 @@ def test_a_form_follows_undo_and_the_rates_are_in_one_table(page, server):
     assert [saved["carriers"][0][key] for key in ("earliest", "latest", "per_hour")] == ["08:00", "7:30", 15]
 
     bench.left.evaluate("() => void wayshare.view.map.setView([57.68, 12.05], 16, {animate: false})")
-    bench.select("Follow", "Paint")
-    for end in ("Paint starts", "Paint is bound"):
+    bench.select("Follow", "Books")
+    for end in ("Books starts", "Books is bound"):
         expect(bench.marker(end)).to_be_in_viewport()
 
     bench.example("Figure 1")

@@ -6,7 +6,7 @@ becomes the label of its control, and a remedy that needs JSON or a command is l
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from wayshare.roads.area import Area
 from wayshare.scenario.cells import choice_text
@@ -35,7 +35,8 @@ class AboutAFile(str):
     """A message about a JSON file that the user must mend in an editor. It keeps the file's keys."""
 
 
-class PageWords(NamedTuple):
+@dataclass(frozen=True)
+class PageWords:
     """`labels` has the page's word for each key and choice."""
 
     labels: Mapping[str, str]
