@@ -58,7 +58,7 @@ def test_a_robot_rides_on_the_road_and_walks_the_footway(method):
     report = told("delegation", method, large=[VAN], small=[ROBOT], small_mode="walk", small_cost=0.25)
     assert values(report.together, "cost", "distance", "travel", "money", "co2") == [1300, 12_500, 1600, 13, 1.2005]
     assert values(report.apart, "cost", "money", "co2") == [3300, 33, 1.2125]
-    assert report.together.itineraries[1].steps[-2].text == "Go 500 m (7 min) to D."
+    assert report.together.itineraries[1].steps[-2].text == "Walk 500 m (7 min) to D."
 
 
 def test_a_closed_road_makes_the_van_go_round_and_only_like_vehicles_form_platoons():
@@ -87,7 +87,7 @@ def test_trucks_are_paid_for_loading_and_the_run_sheet_says_so():
     assert values(report.together, "trucks", "travel", "loading", "money", "co2") == [1, 2400, 720, 31.2, 2.4]
     assert values(report.apart, "trucks", "empty_travel", "empty_distance", "money") == [2, 2400, 24_000, 55.2]
     assert [(step.time, step.text) for step in report.together.itineraries[0].steps[:3]] == [
-        (0, "Load sand (5 min)."),
+        (0, "Take on sand (5 min)."),
         (300, "Haul sand, 12.0 km (20 min) from the depot to C."),
         (1500, "Unload (5 min)."),
     ]

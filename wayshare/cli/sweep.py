@@ -40,6 +40,7 @@ def check_scheduler(address: str | None) -> None:
 
 
 def parse_vary(texts: list[str]) -> dict[str, list["Value"]]:
+    from wayshare.study.listing import listed
     from wayshare.study.sweep import parse_value
 
     vary: dict[str, list[Value]] = {}
@@ -47,7 +48,7 @@ def parse_vary(texts: list[str]) -> dict[str, list["Value"]]:
         key, _, values = (part.strip() for part in text.partition("="))
         if not key or not values:
             raise InputError(f'--vary is "{text}". Write KEY=VALUES, such as speed_kmh=15,20,30.')
-        vary.setdefault(key, []).extend(parse_value(value) for value in values.split(",") if value.strip())
+        vary.setdefault(key, []).extend(parse_value(value) for value in listed(values))
     return vary
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import combinations
 
+from wayshare.report.steps import at
 from wayshare.report.view import Side
 from wayshare.report.why.pairs import Mover, Sharing, best_sharing, first_in_time, mover_on, some_of
-from wayshare.report.why.sentences import Obstacle, at, blocked
+from wayshare.report.why.sentences import Obstacle, blocked
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.confluence.problem import Confluence, Traveller
 from wayshare.solvers.core.problem import Trip

@@ -7,10 +7,10 @@ from itertools import islice
 
 import numpy as np
 
-from wayshare.report.steps import currency_of, stopping_places
+from wayshare.report.steps import at, currency_of, stopping_places
 from wayshare.report.view import Side, amount_text
 from wayshare.report.why.offers import Offer, Offers
-from wayshare.report.why.sentences import Obstacle, at, blocked, facts
+from wayshare.report.why.sentences import Obstacle, blocked, facts
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.relay.instance import dividing_points

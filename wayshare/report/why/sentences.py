@@ -14,11 +14,6 @@ class Obstacle(NamedTuple):
     remedy: str
 
 
-def at(place: str) -> str:
-    """A junction without a street's name is called 'near Vasagatan'."""
-    return place if place.startswith("near ") else f"at {place}"
-
-
 def too_late(
     who: str, time: float, limit: float, setting: str | None = None, verb: str = "arrive"
 ) -> Iterator[Obstacle]:
