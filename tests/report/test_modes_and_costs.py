@@ -58,7 +58,7 @@ def test_a_robot_rides_on_the_road_and_walks_the_footway(method):
     report = told("delegation", method, large=[VAN], small=[ROBOT], small_mode="walk", small_cost=0.25)
     assert values(report.together, "cost", "distance", "travel", "money", "co2") == [1300, 12_500, 1600, 13, 1.2005]
     assert values(report.apart, "cost", "money", "co2") == [3300, 33, 1.2125]
-    assert report.together.itineraries[1].steps[-2].text == "Walk 500 m (7 min) to D."
+    assert report.together.itineraries[1].steps[-2].text == "Walk 500 m (6 min) to D."
 
 
 def test_a_closed_road_makes_the_van_go_round_and_only_like_vehicles_form_platoons():

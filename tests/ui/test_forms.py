@@ -1,5 +1,8 @@
 """Markers' forms, Settings and the tables keep in touch with the scenario."""
 
+import json
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser import Workbench, screenshot
@@ -56,3 +59,20 @@ def test_a_form_follows_undo_and_the_rates_are_in_one_table(page, server):
     expect(bench.alert).to_contain_text('Set "Rules" to "Paper"')
     bench.press("Use the paper's rules")
     expect(bench.status).to_contain_text("Proven best")
+
+
+def test_a_scenario_moves_to_a_map_without_its_mode(page, server):
+    ends = [(57.696, 11.931), (57.706, 11.994)]
+    bench = Workbench(page, server + "/relay")
+    bench.clear()
+    bench.click(*ends)
+    nodes = [{"id": name, "lat": lat, "lon": lon} for name, (lat, lon) in zip("AB", ends)]
+    roads = json.dumps({"nodes": nodes, "edges": [["A", "B", 4000, {"seconds": {"drive": 400}}]]}).encode()
+    page.get_by_role("link", name="Areas").click()
+    page.get_by_text("Open a file", exact=True).click()
+    page.locator("input[type=file]").set_input_files({"name": "road.json", "mimeType": "text/json", "buffer": roads})
+    bench.press("Relay")
+    expect(page.get_by_text("no roads for cycling")).to_be_visible()
+    screenshot(page, "areas-other-mode")
+    bench.press("Move it, with driving")
+    expect(bench.marker(re.compile("Carrier 1 starts .*, driving"))).to_be_visible()
