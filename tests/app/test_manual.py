@@ -24,9 +24,14 @@ def blocks(language):
     return [pytest.param(code, id=name) for name, code in found]
 
 
+NO_CLOCK = {"iterations": 20, "time_limit": 600}  # the search ends by a count, and the proof when it is done
+
+
 @pytest.mark.parametrize("code", blocks("python"))
 def test_python_example(code, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
+    solve = wayshare.solve
+    monkeypatch.setattr(wayshare, "solve", lambda *given, **options: solve(*given, **options | NO_CLOCK))
     exec(code, {})
     assert "optimal" in capsys.readouterr().out
 
@@ -35,7 +40,7 @@ def test_python_example(code, monkeypatch, capsys):
     "code", [b for b in blocks("json") if '"network"' in b.values[0] and ".csv" not in b.values[0]]
 )
 def test_scenario_example(code):
-    assert wayshare.solve(json.loads(code), time_limit=0.5).unserved == ()
+    assert wayshare.solve(json.loads(code), method="heuristic", **NO_CLOCK).unserved == ()
 
 
 def test_links():

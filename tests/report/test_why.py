@@ -30,9 +30,14 @@ def scenario(problem, roads, **keys):
     return {"problem": problem, "network": {"edges": edges}, "speed_kmh": 3.6, **keys}
 
 
+def solved(problem):
+    """The search ends by a count, and the proof when it is done, however busy the machine is."""
+    return run(problem, iterations=20, time_limit=600)
+
+
 def report_of(document):
     read = read_scenario(document)
-    return describe(read, run(read.problem))
+    return describe(read, solved(read.problem))
 
 
 ANN = trip("Ann", "AH")
@@ -143,7 +148,7 @@ def told(problem):
     everywhere = np.ones(len(problem.network), bool)
     area = SimpleNamespace(ids=network.ids, network=network, place_name=network.ids.__getitem__)
     area.stops = lambda _: everywhere
-    return describe(SimpleNamespace(problem=problem, area=area, document={}, left_out=()), run(problem, time_limit=2))
+    return describe(SimpleNamespace(problem=problem, area=area, document={}, left_out=()), solved(problem))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Functions for workers to run."""
 
 import os
+import threading
 import time
 from functools import partial
 from pathlib import Path
@@ -19,13 +20,13 @@ def pid(control):
 
 def until_stopped(control):
     control.report(os.getpid())
-    control.stop.wait(60)
+    control.stop.wait()
     return "best so far"
 
 
 def deaf(control):
     control.report(os.getpid())
-    time.sleep(60)
+    threading.Event().wait()
 
 
 def refuse(control):
@@ -42,7 +43,7 @@ def crash(control):
 
 def hoard(control):
     held = b"x" * 300_000_000
-    time.sleep(60)
+    threading.Event().wait()
     return len(held)
 
 
@@ -54,7 +55,7 @@ def note(control, path):
     for word in ("in", "out"):
         with Path(path).open("a") as file:
             file.write(f"{word} {os.getpid()}\n")
-        time.sleep(0.1)
+        _wait_for(control, Path(path).with_suffix(".go"))
 
 
 def load_until(control, path):

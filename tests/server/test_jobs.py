@@ -1,3 +1,5 @@
+"""The queue, with real workers and a clock that only the test moves."""
+
 import subprocess
 import sys
 import time
@@ -11,16 +13,35 @@ from wayshare.server.jobs import CRASHED, UNSTOPPABLE, JobQueue, Patience
 from wayshare.solvers.core.errors import InputError
 from wayshare.workers.worker import OUT_OF_MEMORY
 
+PATIENCE = Patience()
+HUNG = 300  # seconds, after which a test gives up waiting
+
+
+class Clock:
+    now = 1.0
+
+    def __call__(self):
+        return self.now
+
+
+def let_pass(jobs, seconds, *touching):
+    """Move the queue's clock on, and have it act on that. Someone still asks after the jobs in `touching`."""
+    with jobs._lock:
+        jobs.clock.now += seconds
+        for job in touching:
+            job.touch()
+        jobs.make_round()
+
 
 def until(holds):
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + HUNG
     while not holds():
         assert time.monotonic() < deadline
         time.sleep(0.01)
 
 
 def finished(job):
-    assert job.wait(60)
+    assert job.wait(HUNG)
     return job
 
 
@@ -33,8 +54,8 @@ def started(job):
 def make():
     made = []
 
-    def make(workers=1, length=10, worker_bytes=10**10, **patience):
-        made.append(JobQueue(workers, length, worker_bytes, Patience(**patience)))
+    def make(workers=1, length=10, worker_bytes=10**10):
+        made.append(JobQueue(workers, length, worker_bytes, clock=Clock()))
         return made[-1]
 
     yield make
@@ -89,32 +110,40 @@ def test_a_newer_job_cancels_the_running_one(make):
     ("task", "message"), [(tasks.crash, CRASHED), (tasks.hoard, OUT_OF_MEMORY), (tasks.deaf, UNSTOPPABLE)]
 )
 def test_a_lost_worker_costs_one_message(make, task, message):
-    jobs = make(worker_bytes=250_000_000, grace=0.2)
+    jobs = make(worker_bytes=250_000_000)
     doomed = jobs.submit("a", task)
     following = jobs.submit("b", tasks.echo, 1)
     if task is tasks.deaf:
         started(doomed).stop()
+        let_pass(jobs, PATIENCE.grace + 1)
     assert (finished(doomed).state, doomed.error) == ("failed", (message,))
     assert finished(following).result == 1
 
 
 def test_an_abandoned_job_stops_and_keeps_its_best(make):
-    jobs = make(untouched=0.5)
-    running = jobs.submit("a", tasks.until_stopped)
+    jobs = make()
+    running = started(jobs.submit("a", tasks.until_stopped))
     waiting = jobs.submit("b", tasks.echo, 1)
-    until(lambda: running.touch() or waiting.state == "cancelled")
-    assert not running.stopped
+    let_pass(jobs, PATIENCE.untouched + 1, running)
+    assert (waiting.state, running.stopped) == ("cancelled", False)
+    let_pass(jobs, PATIENCE.untouched + 1)
     until(lambda: running.state == "done")
     assert running.result == "best so far"
 
 
 def test_a_quick_job_does_not_wait_for_long_ones(make):
-    jobs = make(workers=2, quick=0.1)
+    jobs = make(workers=2)
     oldest = started(jobs.submit("a", tasks.until_stopped))
+    let_pass(jobs, 1)
     youngest = started(jobs.submit("b", tasks.until_stopped))
-    assert finished(jobs.submit("c", tasks.echo, 1)).result == 1
+    quick = jobs.submit("c", tasks.echo, 1)
+    let_pass(jobs, PATIENCE.quick / 2)
+    assert (quick.state, youngest.state) == ("waiting", "running")
+    let_pass(jobs, PATIENCE.quick)
+    assert finished(quick).result == 1
     started(youngest)
     assert (oldest.state, youngest.state, youngest.stopped) == ("running", "running", False)
+    let_pass(jobs, PATIENCE.quick + 1)
     assert finished(jobs.submit("c", tasks.echo, 2)).result == 2
     assert (oldest.state, oldest.place, youngest.state) == ("waiting", 1, "running")  # nobody gives way twice
     oldest.stop()
@@ -127,6 +156,10 @@ def test_workers_prepare_once_each_and_take_turns(make, tmp_path):
     notes.touch()
     for _ in range(2):
         jobs.prepare(tasks.note, str(notes))
+    until(notes.read_text)
+    jobs.make_round()
+    assert len(jobs._runs()) == 1
+    notes.with_suffix(".go").touch()
     until(lambda: len(notes.read_text().splitlines()) == 4)
     words = notes.read_text().split()
     assert words[::2] == ["in", "out"] * 2
@@ -135,9 +168,10 @@ def test_workers_prepare_once_each_and_take_turns(make, tmp_path):
 
 def test_loading_outlasts_a_stop(make, tmp_path):
     signal = tmp_path / "loaded"
-    loading = started(make(grace=0.05).submit("a", tasks.load_until, str(signal)))
+    jobs = make()
+    loading = started(jobs.submit("a", tasks.load_until, str(signal)))
     loading.stop()
-    time.sleep(0.3)
+    let_pass(jobs, PATIENCE.grace + 1)
     assert loading.warming
     signal.touch()
     assert finished(loading).result == "warm"
@@ -173,7 +207,7 @@ def test_workers_end_with_a_killed_server():
         "from tests.server import tasks; from wayshare.server.jobs import queue; import time\n"
         "job = queue().submit('a', tasks.deaf)\n"
         "while not job.progress: time.sleep(0.01)\n"
-        "print(job.progress, flush=True); time.sleep(60)"
+        "print(job.progress, flush=True); time.sleep(3600)"
     )
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as server:
         worker = psutil.Process(int(server.stdout.readline()))

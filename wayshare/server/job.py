@@ -17,7 +17,7 @@ Done, failed and cancelled are final. Only the queue changes a state, under its 
 
 import logging
 import threading
-import time
+from collections.abc import Callable
 from itertools import count
 from typing import Any, Literal, Protocol
 
@@ -30,6 +30,8 @@ _numbers = count(1)
 
 
 class _Queue(Protocol):
+    clock: Callable[[], float]
+
     def place(self, job: "Job") -> int: ...
 
     def end_early(self, job: "Job", *, keep: bool) -> None: ...
@@ -52,7 +54,7 @@ class Job:
         self.number = next(_numbers)
         self.owner = owner
         self.bundle = bundle
-        self.touched = time.monotonic()
+        self.touched = queue.clock()
         self._queue = queue
         self._over = threading.Event()
 
@@ -67,7 +69,7 @@ class Job:
 
     def touch(self) -> None:
         """Say that someone still wants the result."""
-        self.touched = time.monotonic()
+        self.touched = self._queue.clock()
 
     def wait(self, seconds: float | None = None) -> bool:
         """Whether the job is over, after waiting at most that long."""

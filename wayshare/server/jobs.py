@@ -78,9 +78,9 @@ class _Worker:
     prepared: set[bytes] = field(default_factory=set)
     dying_of: str | None = None
 
-    def ask_to_stop(self) -> None:
+    def ask_to_stop(self, now: float) -> None:
         if self.process and self.run and self.run.asked_to_stop is None:
-            self.run.asked_to_stop = time.monotonic()
+            self.run.asked_to_stop = now
             self.process.tell("stop")
 
     def kill(self, reason: str) -> None:
@@ -92,8 +92,16 @@ class _Worker:
 class JobQueue:
     """Workers start when they are first needed."""
 
-    def __init__(self, workers: int, length: int, worker_bytes: int, patience: Patience | None = None) -> None:
+    def __init__(
+        self,
+        workers: int,
+        length: int,
+        worker_bytes: int,
+        patience: Patience | None = None,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
         self.workers = workers
+        self.clock = clock
         self._length = length
         self._worker_bytes = worker_bytes
         self._patience = patience or Patience()
@@ -151,7 +159,7 @@ class JobQueue:
                 job.enter("cancelled")
             for worker in self._workers:
                 if worker.run and worker.run.job is job:
-                    worker.ask_to_stop()
+                    worker.ask_to_stop(self.clock())
             self._dispatch()
 
     def _runs(self) -> list[_Run]:
@@ -227,7 +235,7 @@ class JobQueue:
                 run.working_since = None
                 run.job.warming = True
             elif run and kind == "working":
-                run.working_since = time.monotonic()
+                run.working_since = self.clock()
                 run.job.warming = False
             elif run and kind == "deferred":
                 self._defer(worker, run.job)
@@ -250,7 +258,7 @@ class JobQueue:
 
     def _defer(self, worker: _Worker, job: Job) -> None:
         worker.run = None
-        worker.last_used = time.monotonic()
+        worker.last_used = self.clock()
         job.enter("cancelled" if job.stopped else "waiting")
         if not job.over:
             self._waiting.insert(0, job)
@@ -262,7 +270,7 @@ class JobQueue:
             if not done:
                 self._preparations[run.bundle.packed] = None
         elif worker.process:
-            worker.last_used = time.monotonic()
+            worker.last_used = self.clock()
         if job.over:
             return
         job.result = outcome if done else None
@@ -276,14 +284,18 @@ class JobQueue:
 
     def _supervise(self) -> None:
         while not self._closed.wait(_WATCH_SECONDS):
-            with self._lock:
-                now = time.monotonic()
-                for job in self._jobs():
-                    if job.owner is not None and now - job.touched > self._patience.untouched:
-                        job.stop()
-                for worker in self._workers:
-                    self._watch(worker, now)
-                self._preempt(now)
+            self.make_round()
+
+    def make_round(self) -> None:
+        """Stop the abandoned jobs, end the workers that are past their limits, and make room for a quick job."""
+        with self._lock:
+            now = self.clock()
+            for job in self._jobs():
+                if job.owner is not None and now - job.touched > self._patience.untouched:
+                    job.stop()
+            for worker in self._workers:
+                self._watch(worker, now)
+            self._preempt(now)
 
     def _watch(self, worker: _Worker, now: float) -> None:
         run = worker.run
@@ -305,7 +317,7 @@ class JobQueue:
         for worker in self._workers:
             if youngest and worker.run is youngest:
                 youngest.preempting = True
-                worker.ask_to_stop()
+                worker.ask_to_stop(now)
 
 
 _queue: JobQueue | None = None
