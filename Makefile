@@ -1,17 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-bounds lint
+.PHONY: run test test-quick test-bounds lint
 
 run: .venv/app-installed
 	$(BIN)/wayshare $(ARGS)
 
+# Three processes keep two cores busy, since a browser test often waits.
 test: .venv/dev-installed
 	@command -v chromium-headless-shell || command -v chromium || command -v chromium-browser \
 		|| $(BIN)/playwright install chromium \
 		|| echo "Chromium could not be installed, so the browser tests will be skipped."
 	$(BIN)/wayshare prepare
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+
+test-quick: .venv/dev-installed
+	$(BIN)/wayshare prepare
+	$(BIN)/pytest -n 2 --dist worksteal -m "not browser and not slow" $(ARGS)
 
 # Kernels do not check their indexes. This compiles them again with the checks on, apart from the usual cache.
 test-bounds: .venv/dev-installed

@@ -14,6 +14,24 @@ from wayshare.cli import main
 NO_BROWSER = "NO CHROMIUM, SO THE BROWSER TESTS WERE SKIPPED. Install Chromium, or run `playwright install chromium`."
 
 
+def pytest_configure(config):
+    """The tests start many processes. Each would otherwise compile our source anew, and start BLAS's threads."""
+    config.addinivalue_line("markers", "browser: opens Chromium; set on every test that uses the fixture")
+    config.addinivalue_line("markers", "slow: takes seconds, mostly to start processes; `make test-quick` skips it")
+    sys.dont_write_bytecode = False
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m chooses
+def pytest_collection_modifyitems(items):
+    """Browser tests are marked, and go first: they are the longest, and their waits leave a core to the others."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")
+    items.sort(key=lambda item: not item.get_closest_marker("browser"))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_home(tmp_path_factory):
     """No test reads the user's settings or folder, and none can reach a real service by default."""
@@ -53,9 +71,15 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def server(browser, tmp_path_factory):
+def server_folder(tmp_path_factory):
+    """Holds the home and the log of `server`."""
+    return tmp_path_factory.mktemp("server")
+
+
+@pytest.fixture(scope="session")
+def server(browser, server_folder):
     """The URL of one app that the tests share. Each test is a visitor of its own."""
-    with serving(tmp_path_factory.mktemp("server")) as url:
+    with serving(server_folder) as url:
         yield url
 
 

@@ -59,6 +59,7 @@ def test_a_graph_is_solved_on_its_own_times_and_nodes():
 
 
 @pytest.mark.parametrize("imports", ["solvers, wayshare", "wayshare, solvers"])
+@pytest.mark.slow
 def test_a_users_own_solvers_module_is_left_alone(imports, tmp_path):
     (tmp_path / "solvers.py").write_text("MINE = 'mine'")
     script = f"import {imports}\nprint(solvers.MINE, wayshare.solve({str(WORKED / 'relay-handoff.json')!r}).cost)"

@@ -12,6 +12,8 @@ import pytest
 from tests.server import tasks
 from wayshare.server.jobs import CRASHED, JobQueue
 
+pytestmark = pytest.mark.slow
+
 HANDOFF = str(Path(__file__).parent.parent / "cases/worked/relay-handoff.json")
 
 

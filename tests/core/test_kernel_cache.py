@@ -46,6 +46,7 @@ def start(folder, first=""):
     return float(value), bool(int(hits))
 
 
+@pytest.mark.slow
 def test_a_later_start_uses_the_cache_until_a_constant_in_a_module_without_kernels_changes(tmp_path):
     write(tmp_path)
     assert start(tmp_path) == (125.5, False)
@@ -58,6 +59,7 @@ def test_a_later_start_uses_the_cache_until_a_constant_in_a_module_without_kerne
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it limits the size of files, as Unix does")
+@pytest.mark.slow
 def test_a_full_disk_neither_ends_a_run_nor_leaves_old_code_under_a_new_key(tmp_path):
     full_disk = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2048, 2048))"
     write(tmp_path)

@@ -10,6 +10,8 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+import pytest
+
 import wayshare.solvers
 from wayshare.problems import PROBLEM_PAGES
 from wayshare.scenario.examples import examples
@@ -18,6 +20,8 @@ from wayshare.solvers.core import run
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.uncompiled import cached_only
 from wayshare.workers import isolated
+
+pytestmark = pytest.mark.slow
 
 WORKED = sorted((Path(__file__).parents[1] / "cases/worked").glob("*.json"))
 
@@ -54,12 +58,17 @@ def test_small_scenarios_get_valid_plans_with_nothing_compiled_and_first_example
         assert (plan.unserved_count, plan.cost) < (plan.baseline.unserved_count, 0.9 * plan.baseline.cost), plan.problem
 
 
+def is_on_disk(kernel):
+    folder = Path(kernel._cache.cache_path)
+    return any(folder.glob(f"{kernel.__module__.rpartition('.')[2]}-{kernel.__name__}-*.nbc"))
+
+
 def kernels_not_on_disk():
     with cached_only():
         for problem in small_examples():
             for method in ("auto", "exact", "heuristic"):
                 run.warm_up(problem, method)
-    missing = {kernel.__name__ for kernel in kernels() if not kernel._cache._cache_file._load_index()}
+    missing = {kernel.__name__ for kernel in kernels() if not is_on_disk(kernel)}
     return missing - {"halted"}  # only kernels call it, and each holds a copy
 
 

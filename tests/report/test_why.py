@@ -11,6 +11,7 @@ from tests.confluence.generators import random_problem as random_confluence
 from tests.platoon.generators import random_platoon
 from tests.relay.awkward import awkward_problem
 from tests.trucks.generators import random_problem as random_trucks
+from wayshare.files.rules import TODAY
 from wayshare.report.describe import describe
 from wayshare.report.summary import summary
 from wayshare.scenario.demand.drawing import fresh_scenario
@@ -148,7 +149,8 @@ def told(problem):
     everywhere = np.ones(len(problem.network), bool)
     area = SimpleNamespace(ids=network.ids, network=network, place_name=network.ids.__getitem__)
     area.stops = lambda _: everywhere
-    return describe(SimpleNamespace(problem=problem, area=area, document={}, left_out=()), solved(problem))
+    plan = replace(solved(problem), reading_rules=TODAY.number)  # there is no document whose places could be recorded
+    return describe(SimpleNamespace(problem=problem, area=area, document={}, left_out=()), plan)
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,8 @@ from benchmarks.app.load import visit
 from benchmarks.app.server import running
 from benchmarks.app.visitor import Visitor
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def app(tmp_path_factory):

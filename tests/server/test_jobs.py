@@ -182,6 +182,7 @@ def deferred(job):
     return job
 
 
+@pytest.mark.slow
 def test_a_job_waits_for_the_compiler_without_a_worker(make, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     jobs = make(workers=1)
@@ -196,6 +197,7 @@ def test_a_job_waits_for_the_compiler_without_a_worker(make, tmp_path, monkeypat
     assert finished(third).result == (6, True)
 
 
+@pytest.mark.slow
 def test_a_worker_compiles_for_itself_if_the_compiler_fails(make, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     (signal := tmp_path / "signal").write_text("die")

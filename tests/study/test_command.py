@@ -12,6 +12,8 @@ from wayshare.scenario.loader import read_scenario
 from wayshare.study.background import BackgroundSweep
 from wayshare.study.questions.asking import QUESTIONS, pose
 
+pytestmark = pytest.mark.slow
+
 MANY = ("--vary", "points_per_parcel=0,1,2", "--random", "20")
 
 

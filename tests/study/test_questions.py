@@ -92,6 +92,7 @@ def test_every_question_makes_sound_scenarios_within_a_hosts_limits(problem, mod
         assert sweep.time_limit == 0.5
 
 
+@pytest.mark.slow
 def test_the_command_answers_and_writes_the_report(tmp_path):
     (tmp_path / "town.json").write_text(json.dumps(TOWN | {"costs": {"currency": "<i>", "per_hour": 5}}))
     options = ["--question", "carriers", "--draws", "1", "--iterations", "20", "--workers", "1", "--out", "report.html"]

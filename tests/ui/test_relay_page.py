@@ -194,26 +194,26 @@ def test_stop_keeps_the_best_plan_of_a_crowd_and_one_parcel_can_be_followed(page
     screenshot(page, "relay-crowd")
 
 
-def test_visitors_keep_apart_and_a_shared_link_outlasts_a_restart(new_page, tmp_path):
-    with serving(tmp_path) as url:
-        sender = Workbench(new_page(), url)  # the bare address leads to the relay page
-        sender.marker("Ann starts").click()
-        sender.left.get_by_role("button", name="Delete").click()
-        sender.solved()
-        onlooker = Workbench(new_page(), sender.page.url)
-        expect(onlooker.marker("Ann starts")).to_be_visible()
-        sender.press("Share")
-        link = sender.page.get_by_test_id("stCode").inner_text().strip()
-        onlooker.page.goto(link)
-        onlooker.solved()
-        expect(onlooker.marker("Ann starts")).to_have_count(0)
-        onlooker.clear()
-        sender.page.reload()
-        expect(sender.marker("Bo starts")).to_be_visible()
-        for bench in (sender, onlooker):
-            bench.page.close()
-    with serving(tmp_path) as restarted:  # here the first request is for a page's own path
-        recipient = Workbench(new_page(), link.replace(url, restarted))
+def test_visitors_keep_apart_and_a_shared_link_outlasts_a_restart(new_page, server, server_folder, tmp_path):
+    sender = Workbench(new_page(), server)  # the bare address leads to the relay page
+    sender.marker("Ann starts").click()
+    sender.left.get_by_role("button", name="Delete").click()
+    sender.solved()
+    onlooker = Workbench(new_page(), sender.page.url)
+    expect(onlooker.marker("Ann starts")).to_be_visible()
+    sender.press("Share")
+    link = sender.page.get_by_test_id("stCode").inner_text().strip()
+    onlooker.page.goto(link)
+    onlooker.solved()
+    expect(onlooker.marker("Ann starts")).to_have_count(0)
+    onlooker.clear()
+    sender.page.reload()
+    expect(sender.marker("Bo starts")).to_be_visible()
+    for bench in (sender, onlooker):
+        bench.page.close()
+    home = str(server_folder / "home")
+    with serving(tmp_path, WAYSHARE_HOME=home) as restarted:  # here the first request is for a page's own path
+        recipient = Workbench(new_page(), link.replace(server, restarted))
         expect(recipient.marker("Bo starts")).to_be_visible()
         expect(recipient.marker("Ann starts")).to_have_count(0)
         expect(recipient.page.get_by_role("link", name="What-if")).to_be_visible()
