@@ -108,6 +108,7 @@ def test_a_shared_link_with_modes_and_vans(use_home):
     ],
     ids=short,
 )
+@pytest.mark.slow
 def test_a_half_done_sweep_resumes(table, scenario, options, tmp_path):
     out = Path(shutil.copy(table, tmp_path))
     command = [sys.executable, "-m", "wayshare", "sweep", table.with_name(scenario), *options, "--time-limit", "2"]

@@ -19,8 +19,7 @@ from wayshare.server.solving import result_of
 def test_every_example_is_solved_and_told(example):
     scenario = example.open()
     saved = edits.with_network(scenario.document, scenario.area)
-    iterations = 50 if len(edits.items_of(scenario.document)) < 200 else 2
-    report = result_of(scenario, wayshare.solve(saved, method="heuristic", iterations=iterations)).report
+    report = result_of(scenario, wayshare.solve(saved, method="heuristic", iterations=50)).report
     assert scenario.document["description"]
     assert report.presentation.together.lower() in report.verdict.lower()
     for side in report.sides:

@@ -17,6 +17,8 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 from wayshare.workers import isolated
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def fetch_here(services, monkeypatch):

@@ -18,7 +18,7 @@ from wayshare.solvers.trucks.exact.branch_and_cut import branch_and_cut
 from wayshare.solvers.trucks.exact.partition import partition
 from wayshare.solvers.trucks.exact.subtours import violated_subtours
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.slow]
 
 
 @pytest.mark.parametrize("settle", [partition, arc_flow])
