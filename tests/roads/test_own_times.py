@@ -8,6 +8,7 @@ import pytest
 from tests.roads import town
 from tests.roads.test_modes import ALL, BIKE, DRIVE, WALK, least
 from wayshare.roads.readers.own_times import measure_in
+from wayshare.solvers.core.errors import InputError
 
 
 @pytest.mark.parametrize(
@@ -17,6 +18,7 @@ from wayshare.roads.readers.own_times import measure_in
         ("Fahrzeit (min)", "2", False),
         ("Total_Minutes", "2", False),
         ("所要時間(分)", "2", False),
+        ("time_s", "１２０", False),
         ("cost_s", "120", False),
         ("speed_kph", "30", False),
         ("Total_TravelTime", "2", True),
@@ -29,6 +31,11 @@ def test_an_edge_lists_times(read, header, cell, is_doubt):
     assert [least(area.network_for(DRIVE), *ends) for ends in ("BA", "BC")] == pytest.approx([120, 72])
     assert least(area.network_for(WALK), "A", "B") == 720
     assert bool(read.reading.doubts) == is_doubt
+
+
+def test_a_spoilt_time_is_refused_by_its_row(read):
+    with pytest.raises(InputError, match='row 3, column "minutes"'):
+        read("a.csv", "from,to,length,minutes\nA,B,1,2\nB,C,1,about 5\n", [DRIVE])
 
 
 def test_headers_that_name_no_time():
@@ -44,6 +51,8 @@ def test_each_mode_may_have_a_column_and_one_that_is_not_used_is_a_doubt(read):
     assert [doubt.key for doubt in read.reading.doubts] == ["columns.bike_min", "columns.walk_min", "columns.toll"]
     area = read("a.csv", text, [BIKE], **{"columns.toll": "bike_time", "units.toll": "h"})
     assert least(area.network_for(BIKE), "A", "B") == 7200
+    read("a.csv", text, **{"columns.toll": "bike_time", "units.toll": "h"})
+    assert '"toll" is not used' in read.reading.remarks[0] and '"units.toll" is stated' in read.reading.remarks[1]
 
 
 def test_a_column_that_is_stated_to_close_roads_does(read):

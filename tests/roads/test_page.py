@@ -65,6 +65,7 @@ def test_draw_search_download_and_solve(page, app):
     choose(areas, "Walking")
 
     expect(page.get_by_role("link", name="usage policy")).to_be_visible()
+    expect(page.get_by_text("no bulk or automated searching")).to_be_visible()
     expect(page.get_by_role("button", name="Search", exact=True)).to_have_count(0)
     choose(areas, "Search by name")
     page.get_by_placeholder("Shibuya, Tokyo").press_sequentially("Testville")

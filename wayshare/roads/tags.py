@@ -35,7 +35,8 @@ _CONDITIONAL_KEYS = {
     mode: [f"{key}:conditional" for key in (*keys, *ONEWAY_KEYS[mode], *(() if mode is Mode.WALK else ["oneway"]))]
     for mode, keys in ACCESS_KEYS.items()
 }
-_NO = ("", "no", "n", "false", "f", "0")
+_YES = ("yes", "true", "t", "1")
+_BRIDGES = {*_YES, "y", "viaduct", "aqueduct", "cantilever", "covered", "movable", "trestle", "suspension"}
 WAY_KEYS = frozenset(
     {"highway", "area", "service", "name", "ref", "oneway", "junction", "motorroad", "tunnel", "surface"}
 ).union(
@@ -126,8 +127,7 @@ def allows_stops(tags: Mapping[str, str]) -> bool:
     """Whether a trip may start or end along a way: not on a motorway or the like, a bridge, a tunnel or a ferry."""
     if tags.get("highway") in (*MOTORWAYS, "trunk_link", FERRY) or _is_expressway(tags):
         return False
-    is_bridge = tags.get("bridge", "").lower() not in (*_NO, "boardwalk")
-    return not is_bridge and tags.get("tunnel", "no").lower() not in ("yes", "true", "t", "1")
+    return tags.get("bridge", "").lower() not in _BRIDGES and tags.get("tunnel", "").lower() not in _YES
 
 
 def _is_expressway(tags: Mapping[str, str]) -> bool:

@@ -46,6 +46,7 @@ def test_csv_keeps_a_formula_as_text_and_marks_its_encoding(tmp_path):
     assert data.startswith(b"\xef\xbb\xbf")
     assert rows[1][:4] == ["plan", "'=1+1", "carrier", "23:45:00"]
     assert JAPANESE in [row[1] for row in rows]
+    assert [rows[0][-1], rows[-1][-1]] == ["map data", SCENARIO["network"]["attribution"]]
     assert not any(cell.startswith("=") for row in rows for cell in row)
 
 

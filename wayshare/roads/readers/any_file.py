@@ -64,6 +64,7 @@ _TEXT_MARKS = {
 _ENDING = 4096
 _CLASSES_TOLD = 8
 _USUAL_CHOICES = ("encoding", "separator", "decimal")  # a file may be saved again in a form that needs none
+_OF_TIMES = re.compile(r"time|(times|units)\..+")  # choices that are asked for with some modes only
 _OSM_RULES = "Each mode's roads and one-way streets come from OpenStreetMap's tags. Turn restrictions are not modelled."
 
 
@@ -80,7 +81,9 @@ def read_area(path: Path, modes: Sequence[Mode] = (), reading: Reading | None = 
             area = _read(path, Path(scratch), reading, modes)
     except OSError as error:
         raise InputError(f'"{name}" cannot be read: {error.strerror or error}. Check its name and place.') from None
-    reading.refuse_unasked(_USUAL_CHOICES)
+    idle = [key for key in reading.stated if _OF_TIMES.fullmatch(key) and key not in reading.choices]
+    reading.remarks += [f'"{key[:80]}" is stated, but no such times are read for these modes.' for key in idle]
+    reading.refuse_unasked([*_USUAL_CHOICES, *idle])
     reading.remarks += _contents(area)
     title = re.sub(rf"(\.({'|'.join(EXTENSIONS)}|shp|overpass))+$", "", name, flags=re.IGNORECASE)
     left_out = (*area.left_out, *reading.constraints)

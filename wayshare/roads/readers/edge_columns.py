@@ -81,7 +81,7 @@ ROLES = {
     **{role: f"{'speed' if is_speed else 'time'} for {mode.doing}" for role, (mode, is_speed) in TIME_ROLES.items()},
     **{f"{end}_{axis}": f"{end} {axis}" for end in ENDS for axis in AXES},
 }
-_NUMBER = re.compile(r"-?[\d.,' ]+(e[+-]?\d+)?|n/?a|nan|null", re.IGNORECASE)
+_NUMBER = re.compile(r"-?[\d.,．，'’\s]+([eE][+-]?\d+)?")
 _LIMIT_HEADER = re.compile(r"max(height|weight|width)|restrict.*|closed|private|access")
 
 
@@ -157,7 +157,7 @@ def _time_roles(header: Header, modes: Sequence[Mode]) -> dict[int, tuple[str, B
     found = {}
     for at, title in enumerate(header.titles):
         measure = measure_in(title) if modes and at not in header.columns.values() else None
-        if measure and (cells := header.texts(at)) and all(map(_NUMBER.fullmatch, cells)):
+        if measure and (cells := header.texts(at)) and any(map(_NUMBER.fullmatch, cells)):
             found[at] = measure
     roles = {}
     served = set()

@@ -161,7 +161,8 @@ def _area(
         Way.of(own, modes, _open_to(line, modes, rules, classed=classed), profile) for own, line in zip(single, tags)
     ]
     if rules.gis_levels and not from_osm:
-        ways = [way._replace(allows_stops=False) if level > 0 else way for way, level in zip(ways, levels)]
+        ground = max(np.median(levels), 0)  # some files count from 1
+        ways = [way._replace(allows_stops=False) if level > ground else way for way, level in zip(ways, levels)]
     if timed:
         metres = np.bincount(
             owners[segments.ways], distances(points[segments.tails], points[segments.heads]), len(roads)
