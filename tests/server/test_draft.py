@@ -55,6 +55,7 @@ def upload(draft, key, rows, adding=True):
     lines = [",".join(rows[0]), *(",".join(map(str, row.values())) for row in rows)]
     file = File("\n".join(lines).encode(), Reading("sheet.csv"))
     draft.change(with_table(draft.document, key, file, draft.area, draft.day_start, adding=adding))
+    return file.reading
 
 
 def set_value(rng, draft, key, name, field, value):
@@ -155,7 +156,7 @@ def test_two_like_vans_are_uploaded_alike(document, adding):
 def test_an_uploaded_deadline_is_not_put_off_to_the_next_day():
     draft = Draft(PLAIN, AREA)
     rows = [{"origin": "A", "destination": "B", "latest": latest} for latest in ("07:00", "09:00")]
-    upload(draft, "parcels", rows)
+    assert '"Earliest" is 07:30 for 1 row without it, as for a click.' in upload(draft, "parcels", rows).remarks
     assert [(x.earliest / 3600, x.latest / 3600) for x in draft.scenario().problem.parcels] == [(0, 7), (7.5, 9)]
 
 

@@ -1,19 +1,20 @@
 """New items for a scenario's lists. A click, a row and an upload all come through `with_items`, and make the same."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, product
 from string import ascii_uppercase
 
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import columns, keys_holding
+from wayshare.scenario.defaults import filled
 from wayshare.scenario.edits import MORNING, free_name, items_of, lists_of, with_values
 from wayshare.scenario.fields import Document, Holds, seconds_of, shown, time_text
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.rates import with_defaults
 from wayshare.scenario.tables.reading import File, read_tables
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.wording import names_text
+from wayshare.solvers.core.wording import count_text, names_text
 
 
 def _trip_lists(document: Document) -> list[str]:
@@ -85,7 +86,17 @@ def with_table(document: Document, key: str, file: File, area: Area, start: floa
     if clashes:
         free = (name for number in count(1) if (name := f"{noun.capitalize()} {number}") not in taken)
         rows = [row | {"id": next(free)} if numbered.fullmatch(row["id"]) else row for row in rows]
-    return with_items(before, key, rows, start)
+    result = with_items(before, key, rows, start)
+    file.reading.remarks.extend(_assumed(result, key, rows))
+    return result
+
+
+def _assumed(document: Document, key: str, rows: Sequence[Document]) -> Iterator[str]:
+    """What the last items of a list have that their `rows` did not give."""
+    items = filled(document)[key][len(document[key]) - len(rows) :]
+    for name, column in columns(lists_of(document)[key]).items():
+        if values := [item[name] for item, row in zip(items, rows) if name in item and name not in row]:
+            yield f'"{column.title}" is {values[0]} for {count_text(len(values), "row")} without it, as for a click.'
 
 
 def with_rows(

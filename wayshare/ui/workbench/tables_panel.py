@@ -10,9 +10,8 @@ from wayshare.files.reading import Reading
 from wayshare.roads.sources import suited
 from wayshare.scenario.adding import with_table
 from wayshare.scenario.columns import columns
-from wayshare.scenario.defaults import usual_van
 from wayshare.scenario.edits import lists_of
-from wayshare.scenario.fields import Document, time_text
+from wayshare.scenario.fields import Document
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import modes_of
 from wayshare.scenario.tables.reading import File
@@ -63,21 +62,8 @@ def _read(page: Page, draft: Draft, upload: _Upload, stated: dict[str, str]) -> 
         return
     page.edit(draft, document)
     draft.frame += 1
-    items = document[key][len(kept) :]
-    news = f'Read {count_text(len(items), lists_of(document)[key].noun)} from "{name}".'
-    draft.extras["table"] = upload._replace(news=news + _usual_text(document, key, items, draft.day_start))
-
-
-def _usual_text(document: Document, key: str, items: list[Document], start: float) -> str:
-    """What was assumed for empty cells, where a file that a scenario names would have had something else."""
-    if key == "vans" and not all("count" in item and "capacity" in item for item in items):
-        usual = usual_van(document)
-        return (
-            f" Unless it says otherwise, a row is {count_text(usual['count'], 'van')} of capacity {usual['capacity']}."
-        )
-    if start and any(item.get("earliest") == time_text(start) for item in items):
-        return f" A row with no Earliest can start at {time_text(start)}, as one that is clicked can."
-    return ""
+    read = count_text(len(document[key]) - len(kept), lists_of(document)[key].noun)
+    draft.extras["table"] = upload._replace(news=f'Read {read} from "{name}".')
 
 
 def _news(page: Page, draft: Draft, upload: _Upload, key: str) -> None:
