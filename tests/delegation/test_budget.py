@@ -1,6 +1,13 @@
 """However soon the time runs out, no long step of the proof begins after that, and the plan and its bound hold."""
 
 from itertools import count
+from dataclasses import replace
+from random import Random
+from tests.delegation.generators import noisy_grid, planted
+from tests.delegation.oracle import random_delegation
+from wayshare.solvers.delegation.instance import build
+from wayshare.solvers.delegation.search.easy_rides import easy_rides
+from wayshare.solvers.delegation.solution import cost_of, to_plan
 
 import numpy as np
 import pytest
@@ -8,7 +15,7 @@ from scipy.sparse import csr_array
 
 from tests.budgets import Frozen, StopAfter, calls_after_stop
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.run import run
+from wayshare.solvers.core.run import check, run
 from wayshare.solvers.delegation.exact import bounding, branching, cuts, flows
 from wayshare.solvers.delegation.exact.first_order import LinearProgram, Point, PrimalDual
 from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
@@ -59,3 +66,21 @@ def test_the_first_order_method_stops_after_the_step_that_it_is_in():
         return np.concatenate(solver.point).tolist()
 
     assert point(100, Budget(seconds=0)) == point(1, Budget()) != point(100, Budget())
+
+
+def test_the_first_plan_has_the_rides_that_need_no_detour():
+    grid = Network.from_edges(noisy_grid(Random(0))[1])
+    instance = build(planted(grid, 3, 1, Random(0)))
+    assert cost_of(easy_rides(instance, Budget())) == pytest.approx(instance.lower_bound)
+
+
+def test_easy_rides_keep_every_rule():
+    ridden = 0
+    for seed in range(150):
+        problem = random_delegation(seed)
+        if problem.large and problem.small and not problem.has_min_riders:
+            instance = build(problem)
+            plan = to_plan(instance.problem, easy_rides(instance, Budget()), 0.0)
+            check(problem, replace(plan, baseline=to_plan(instance.problem, instance.own_trips, 0.0)))
+            ridden += plan.cost < cost_of(instance.own_trips)
+    assert ridden > 10

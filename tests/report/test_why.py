@@ -181,3 +181,24 @@ def test_a_van_and_a_robot_in_a_city_meet_off_both_their_ways(seed):
     drawn = fresh_scenario(example.document, example.area, seed)
     read = read_scenario(drawn | {"large": drawn["large"][:1], "small": drawn["small"][:1]}, area=example.area)
     assert describe(read, run(read.problem, "heuristic", iterations=20, time_limit=600)).why == ""
+
+
+def test_lower_pay_is_not_advised_where_a_limit_is_in_the_way():
+    limited = [carrier | {"max_detour": 100} for carrier in (ANN, BO)]
+    vans = [{"id": "Van", "depot": "A", "per_hour": 3.6}]
+    why = report_of(PAID | {"carriers": limited, "vans": vans, "costs": {"per_hour": 36, "per_handoff": 20}}).why
+    assert "of detour, over a limit of 100 m" in why and "pay" not in why
+
+
+@pytest.mark.parametrize("carriers", [[], [trip("Cy", "SH")]])
+def test_no_carrier_is_to_be_added_while_vans_stand_idle(carriers):
+    vans = [{"id": "Van", "depot": "A", "per_hour": 3.6, "count": 3}]
+    why = report_of(PAID | {"carriers": carriers, "vans": vans}).why
+    assert why and "add " not in why.lower()
+
+
+def test_a_search_without_time_gives_no_advice_about_the_scenario():
+    read = read_scenario(PLATOON)
+    report = describe(read, run(read.problem, time_limit=0))
+    assert report.verdict == "The search ended before it found a gain from cooperation."
+    assert report.why.startswith("The search had too little time")

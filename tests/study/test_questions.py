@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import threading
 
 import pytest
 
@@ -12,6 +13,8 @@ from wayshare.report.answers import answer_html
 from wayshare.roads.sources import open_network
 from wayshare.scenario.demand.drawing import fresh_scenario
 from wayshare.scenario.loader import read_scenario
+from wayshare.solvers.core import run as solving
+from wayshare.solvers.core.plan import Plan
 from wayshare.study.questions.asking import QUESTIONS, pose
 from wayshare.study.rows import Row
 
@@ -102,3 +105,30 @@ def test_the_command_answers_and_writes_the_report(tmp_path):
     report = (tmp_path / "report.html").read_text("utf-8")
     assert "cheaper than by van alone (in 1 draw)" in report and "The trips are invented" in report
     assert "5.00 &lt;i&gt;" in report and "5.00 <i>" not in report
+
+
+def test_a_run_that_lacked_time_is_left_out_and_only_then_may_time_help():
+    def figures(seats, seed):
+        fixed = {"baseline_cost": 100, "unserved": 0, "baseline_unserved": 0}
+        return fixed | {"cost": 100 if seed else 60, "settled": not seed}
+
+    answer = answered(QUESTIONS["confluence"][1], MEETING, figures)
+    assert "40% cheaper than going alone (in 1 draw)" in answer.sentence
+    assert answer.assumptions[-1] == "Left out: 5 runs whose search had not settled. More time may help."
+    depot = {"problem": "trucks", "network": GRID, "depot": "0-0", "loads": []}
+    short = answered(QUESTIONS["trucks"][1], depot, lambda hours, _: {"unserved": hours < 2, "routes": 3})
+    assert short.assumptions[-1] == "Left out: 2 runs that served too little to be compared."
+
+
+def test_a_run_that_lacked_time_goes_on_from_its_plan(monkeypatch):
+    calls = []
+
+    def run(problem, method, *, time_limit, start=None, **_):
+        calls.append((time_limit, start and start.cost))
+        return Plan(status="feasible", cost=time_limit, routes=(), settled=time_limit > 3)
+
+    monkeypatch.setattr(solving, "run", run)
+    sweep = pose(QUESTIONS["confluence"][1], read_scenario(MEETING), seconds=1).sweep
+    first = next(sweep.runs())
+    assert sweep.solve(sweep.scenario(first), first, threading.Event()).settled
+    assert calls == [(1, None), (2, 1), (4, 2)]

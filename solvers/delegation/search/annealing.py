@@ -32,6 +32,10 @@ _NO_CORRIDOR_CHANCE = 0.1  # that it searches everywhere, as it always does with
 _FEW_JUNCTIONS = 150
 _NARROWEST_CORRIDOR = 1.2  # otherwise its corridor is from this to 1 more
 
+_ALL_HOSTS_CHANCE = 0.05  # that it tries all hosts, as it always does with up to `_FEW_HOSTS`
+_FEW_HOSTS = 8
+_NEAREST_HOSTS = 4  # otherwise it tries so many
+
 # tries in a step; more without revisits, or while riders are missing
 _PERTURBATIONS = 2
 _PERTURBATIONS_IF_TIGHT = 8
@@ -57,7 +61,9 @@ def _draw_parameters(graph: ReducedGraph, fleet: Fleet, is_last: bool, greedy: b
     everywhere = forced >= 0 or len(graph.distance) <= _FEW_JUNCTIONS or np.random.random() < _NO_CORRIDOR_CHANCE
     forbidden = random_index(fleet.larges) if fleet.larges > 1 and np.random.random() < _FORBIDDEN_HOST_CHANCE else -1
     corridor = np.inf if everywhere else _NARROWEST_CORRIDOR + np.random.random()
-    return InsertionParameters(1.0 if greedy else weight, corridor, -1 if greedy else forbidden, forced)
+    tries_all = forced >= 0 or fleet.larges <= _FEW_HOSTS or np.random.random() < _ALL_HOSTS_CHANCE
+    hosts = fleet.larges if tries_all else _NEAREST_HOSTS
+    return InsertionParameters(1.0 if greedy else weight, corridor, -1 if greedy else forbidden, forced, hosts)
 
 
 @inner

@@ -20,6 +20,7 @@ from wayshare.solvers.delegation.search.reduced_graph import ReducedGraph
 from wayshare.solvers.delegation.search.stops import Fleet, Routes, Workspace, add, first_stop
 
 HEAP_ROOM_PER_LAYER = 8  # a search ends before the heap has less room than this, which is about what one state pushes
+_HOST_NOISE = 1.0  # the share by which a host's remoteness may be raised, so that others get their turn
 _SEAT_COST = 1e-5  # of a unit of distance aboard: of equal journeys, take the one that leaves most room
 
 
@@ -54,6 +55,7 @@ class Labelling(NamedTuple):
     legs: Records  # for each layer
     layer_of: Ints  # for each stop, the layer of the leg that starts there, or 0
     awaited: Ints  # [stop, host]: the position of the host's last stop that the stop must wait for
+    remoteness: Floats  # for each host, from the small vehicle's trip
     heap_keys: Floats
     heap_items: Ints
     stamp: Ints  # its one entry numbers the searches, so that labels need no clearing
@@ -66,6 +68,51 @@ class InsertionParameters(NamedTuple):
     corridor: float  # the small vehicle drives only where its own way would be at most so many times its shortest
     forbidden_host: int  # or -1
     forced_host: int  # it takes exactly one ride, in this one; or -1
+    most_hosts: int  # only so many of the hosts that suit it best are tried
+
+
+@inner
+def _is_open(fleet: Fleet, routes: Routes, number: int, small: int, parameters: InsertionParameters) -> bool:
+    """Whether the leg that starts at this stop has a free seat, a host that may be used, and a time that may suit."""
+    stop = routes.stops[number]
+    rider = fleet.vehicles[small]
+    if stop["after"] < 0 or stop["load"] >= fleet.vehicles[stop["host"]]["capacity"]:
+        return False
+    forced = parameters.forced_host
+    allowed = stop["host"] == forced if forced >= 0 else stop["host"] != parameters.forbidden_host
+    in_time = stop["earliest"] <= rider["latest"] and routes.stops[stop["after"]]["latest"] >= rider["earliest"]
+    return bool(allowed and in_time)
+
+
+@inner
+def _choose_hosts(
+    graph: ReducedGraph, fleet: Fleet, routes: Routes, remoteness: Floats, small: int, parameters: InsertionParameters
+) -> float:
+    """Set each host's `remoteness` from a small vehicle's trip, and return the most that a host worth trying has.
+
+    It is what the small vehicle would drive if it rode between the host's best two stops, with some noise.
+    """
+    rider = fleet.vehicles[small]
+    alone = graph.small_distance
+    for host in range(fleet.larges):
+        to_board = np.inf
+        least = np.inf
+        number = host
+        while number >= 0:
+            stop = routes.stops[number]
+            least = min(least, to_board + alone[stop["at"], rider["destination"]])
+            is_open = _is_open(fleet, routes, number, small, parameters)
+            to_board = min(to_board, alone[rider["origin"], stop["at"]]) if is_open else np.inf
+            number = stop["after"]
+        remoteness[host] = least * (1 + _HOST_NOISE * np.random.random())
+    cutoff = -1.0
+    for _ in range(parameters.most_hosts):
+        following = np.inf
+        for host in range(fleet.larges):
+            if cutoff < remoteness[host] < following:
+                following = remoteness[host]
+        cutoff = following
+    return cutoff
 
 
 @inner
@@ -74,7 +121,9 @@ def _open_layers(
 ) -> int:
     """Give a layer to each leg that might serve, and return the number of layers."""
     stops = routes.stops
-    rider = fleet.vehicles[small]
+    remoteness = labelling.remoteness
+    is_choosy = parameters.most_hosts < fleet.larges
+    cutoff = _choose_hosts(graph, fleet, routes, remoteness, small, parameters) if is_choosy else np.inf
     layer_of = labelling.layer_of
     layers = 1
     for position in range(routes.size[0] - 1, -1, -1):  # backwards, so that the next leg has its layer already
@@ -82,12 +131,9 @@ def _open_layers(
         stop = stops[number]
         host = fleet.vehicles[stop["host"]]
         layer_of[number] = 0
-        if stop["after"] < 0 or stop["load"] >= host["capacity"] or layers == len(labelling.legs):
-            continue
-        last = stops[stop["after"]]
-        forced = parameters.forced_host
-        allowed = stop["host"] == forced if forced >= 0 else stop["host"] != parameters.forbidden_host
-        if allowed and stop["earliest"] <= rider["latest"] and last["latest"] >= rider["earliest"]:
+        is_tried = remoteness[stop["host"]] <= cutoff and layers < len(labelling.legs)
+        if is_tried and _is_open(fleet, routes, number, small, parameters):
+            last = stops[stop["after"]]
             leg = labelling.legs[layers]
             leg["first"] = number
             leg["last"] = stop["after"]

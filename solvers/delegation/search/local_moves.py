@@ -12,6 +12,8 @@ from wayshare.solvers.routing.network import Arcs
 
 _MOST_HOPS = 2  # by which a stop is shifted
 _SHIFT_TOGETHER_CHANCE = 0.7  # that the other stops at its junction go with it
+_FEW_STOPS = 6  # of a route, up to which they may go anywhere
+_LEEWAY = 1.0  # with more, by how many mean stops' costs a way to the next stop may be dearer than the present one
 _AT_A_STOP_CHANCE = 0.5  # that a short ride starts where its host stops anyway, and not at a random junction
 
 
@@ -82,7 +84,8 @@ def relocate_stops(graph: ReducedGraph, fleet: Fleet, routes: Routes, workspace:
     """Put all stops of one large vehicle where they cost least together, and say whether that is a gain.
 
     The stops form a chain, so dynamic programming is exact: after each stop, `cost[v]` is the least cost so far with
-    the large vehicle at v. Times are ignored here; the caller evaluates the result.
+    the large vehicle at v. On a long route, only ways that keep near the present one are followed. Times are ignored
+    here; the caller evaluates the result.
     """
     stops = routes.stops
     cost = workspace.cost
@@ -95,13 +98,20 @@ def relocate_stops(graph: ReducedGraph, fleet: Fleet, routes: Routes, workspace:
         cost[here] = graph.distance[stops[host]["at"], here]
     number = stops[host]["after"]
     destination = stops[fleet.larges + host]["at"]
+    so_far = stops[number]["leg_length"]  # what the present route costs up to the stop
     for step in range(count):
         there = _own_end(fleet, routes, number)
         boards = stops[number]["change"] > 0
         for here in range(len(cost)):
             cost[here] += alone[there, here] if boards else alone[here, there]
-        _multi_source_dijkstra(graph, workspace, sources[step], graph.distance_to[destination], present_cost)
+        at = stops[number]["at"]
         number = stops[number]["after"]
+        so_far += (alone[there, at] if boards else alone[at, there]) + stops[number]["leg_length"]
+        if count <= _FEW_STOPS:
+            _multi_source_dijkstra(graph, workspace, sources[step], graph.distance_to[destination], present_cost)
+        else:
+            limit = so_far + _LEEWAY * present_cost / count
+            _multi_source_dijkstra(graph, workspace, sources[step], graph.distance_to[stops[number]["at"]], limit)
     if not cost[destination] < present_cost - 1e-6:
         return False
     here = destination

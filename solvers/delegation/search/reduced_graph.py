@@ -24,7 +24,7 @@ from wayshare.solvers.routing.stretch import best_stretch
 
 _FEW_JUNCTIONS = 300  # a network of so few is used as it is
 _PATHS = 2400  # about so many paths join the ends of the trips...
-_FEWEST_PATHS = 6  # ...but at least so many start at each
+_FEWEST_PATHS = 3  # ...but at least so many start at each
 
 # a coarse graph's paths from each end, and its junctions along all paths
 _COARSE_PATHS = 3

@@ -55,6 +55,7 @@ def new_state(problem: Delegation, junctions: Ints, graph: ReducedGraph) -> Sear
         legs=np.zeros(layers, HostLeg.dtype),
         layer_of=np.zeros(len(stops), np.int32),
         awaited=np.zeros((len(stops), larges), np.int32),
+        remoteness=np.zeros(larges),
         heap_keys=np.empty(heap),
         heap_items=np.empty(heap, np.int32),
         stamp=np.zeros(1, np.int32),
