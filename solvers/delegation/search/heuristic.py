@@ -144,9 +144,10 @@ def _run_epochs(
     done_at_last_gain = 0
     with budget.alarm() as flag:
         for epoch in count():
-            temperature = min(highest_temperature, (best_cost - lower_bound) / smalls / 2)  # cooler as the gap closes
-            if smalls > _FEW_SMALL:  # a short epoch has no time to cool down from the full heat
-                temperature *= steps / (_LONGEST_EPOCH * smalls)
+            # A short epoch of many vehicles has no time to cool down from the full heat.
+            heat = 1.0 if smalls <= _FEW_SMALL else steps / (_LONGEST_EPOCH * smalls)
+            gap = best_cost - lower_bound
+            temperature = min(heat * highest_temperature, gap / smalls / 2)  # cooler as the gap closes
             jobs = []
             for thread, seed in enumerate(rng.integers(2**31, size=THREADS).tolist()):
                 restarts = not epoch or (smalls <= _FEW_SMALL and (thread or epoch % _EPOCHS_PER_RETURN))
