@@ -16,7 +16,7 @@ _PLAINLY = 0.03  # with more noise than this share, a result is not fit to be co
 
 
 class _Mark(NamedTuple):
-    count: int
+    level: int
     cost: float
     effort: float
 
@@ -31,11 +31,11 @@ class Gains:
         self.effort = 0.0
         self._marks: list[_Mark] = []
 
-    def note(self, effort: float, cost: float, count: int = 0) -> None:
-        """After so much more effort, it has found this cost. `count` comes before cost: unserved cargo, or trucks."""
+    def note(self, effort: float, cost: float, level: int = 0) -> None:
+        """After so much more effort, it has found this cost. `level` comes before cost: unserved cargo, or trucks."""
         self.effort += effort
-        if not self._marks or (count, cost) < self._marks[-1][:2]:
-            self._marks.append(_Mark(count, cost, self.effort))
+        if not self._marks or (level, cost) < self._marks[-1][:2]:
+            self._marks.append(_Mark(level, cost, self.effort))
 
     def note_pieces(self, pieces: Sequence["Gains"]) -> None:
         """Separate searches whose costs add up, taken as one that is as long as the shortest."""
@@ -57,7 +57,7 @@ class Gains:
         noise = abs(halfway.cost - last.cost)
         if part.bound is not None:
             noise = min(noise, max(part.cost - part.bound, 0.0))
-        settled = halfway.count == last.count and noise <= SETTLED_SHARE * abs(part.cost)
+        settled = halfway.level == last.level and noise <= SETTLED_SHARE * abs(part.cost)
         return replace(part, settled=bool(settled), noise=float(noise))
 
 

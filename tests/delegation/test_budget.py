@@ -1,24 +1,24 @@
 """However soon the time runs out, no long step of the proof begins after that, and the plan and its bound hold."""
 
-from itertools import count
 from dataclasses import replace
+from itertools import count
 from random import Random
-from tests.delegation.generators import noisy_grid, planted
-from tests.delegation.oracle import random_delegation
-from wayshare.solvers.delegation.instance import build
-from wayshare.solvers.delegation.search.easy_rides import easy_rides
-from wayshare.solvers.delegation.solution import cost_of, to_plan
 
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
 from tests.budgets import Frozen, StopAfter, calls_after_stop
+from tests.delegation.generators import noisy_grid, planted
+from tests.delegation.oracle import random_delegation
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import check, run
 from wayshare.solvers.delegation.exact import bounding, branching, cuts, flows
 from wayshare.solvers.delegation.exact.first_order import LinearProgram, Point, PrimalDual
+from wayshare.solvers.delegation.instance import build
 from wayshare.solvers.delegation.problem import Delegation, Large, Vehicle
+from wayshare.solvers.delegation.search.easy_rides import easy_rides
+from wayshare.solvers.delegation.solution import cost_of, to_plan
 from wayshare.solvers.delegation.solve import solve
 from wayshare.solvers.routing.network import Network
 
