@@ -1,4 +1,4 @@
-"""What a crowd's maps are given, and what is written beneath them."""
+"""What an overview's maps are given, and what is written beneath them."""
 
 import json
 
@@ -8,7 +8,7 @@ import wayshare
 from wayshare.report import markup
 from wayshare.report.causes import OTHER, by_cause
 from wayshare.report.legend import legend
-from wayshare.report.picture import CROWD, backdrop, is_crowd
+from wayshare.report.picture import OVERVIEW_TRIPS, backdrop, is_overview
 from wayshare.roads.sources import BUNDLED, bundled_area
 from wayshare.scenario.loader import read_scenario
 from wayshare.server.solving import result_of
@@ -66,11 +66,11 @@ def test_the_flows_add_up_to_the_kilometres_of_each_kind(document, together, apa
         assert len(picture["corners"]) == 3
 
 
-def test_a_crowd_is_told_by_its_trips_and_has_a_legend_of_its_own():
+def test_an_overview_is_told_by_its_trips_and_has_a_legend_of_its_own():
     few = {"problem": "trucks", "depot": "A", "loads": [trip("l", "A", "B", count=3)]}
-    many = few | {"loads": [trip("l", "A", "B", count=10 * CROWD)]}
+    many = few | {"loads": [trip("l", "A", "B", count=10 * OVERVIEW_TRIPS)]}
     unsound = few | {"loads": [trip("l", "A", "B", count="many")]}
-    assert [is_crowd(document) for document in (few, many, unsound)] == [False, True, False]
+    assert [is_overview(document) for document in (few, many, unsound)] == [False, True, False]
     many |= {"network": ROAD}
     scenario = read_scenario(many)
     report = result_of(scenario, wayshare.solve(many, method="heuristic", iterations=1), 0).report

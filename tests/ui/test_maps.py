@@ -1,4 +1,4 @@
-"""The two maps: one view however a scenario is opened, a crowd's flows, and finding one's way."""
+"""The two maps: one view however a scenario is opened, an overview's flows, and finding one's way."""
 
 import json
 import re
@@ -7,7 +7,7 @@ from collections import Counter
 from playwright.sync_api import expect
 
 from tests.browser import Workbench, screenshot
-from wayshare.report.picture import CROWD
+from wayshare.report.picture import OVERVIEW_TRIPS
 from wayshare.roads.sources import bundled_area
 from wayshare.scenario.demand.uniform import Sampler
 from wayshare.scenario.kinds import random_document
@@ -18,8 +18,8 @@ VIEW = """() => {
   const sharp = [...document.querySelectorAll("canvas")].every(({ style }) => !style.transform.includes("."));
   return { zoom: map.getZoom(), x, y, seen, sharp };
 }"""
-CROWD_DRAWN = """() => {
-  const { crowd: { bands, strokes, left, discs } } = wayshare.view;
+OVERVIEW_DRAWN = """() => {
+  const { overview: { bands, strokes, left, discs } } = wayshare.view;
   const totals = bands.map(({ total }) => total), widths = strokes.map(({ options }) => options.weight);
   return { totals, widths, left: left.length, handoffs: discs.reduce((sum, { size }) => sum + size, 0) };
 }"""
@@ -104,15 +104,15 @@ def test_both_maps_show_one_view_however_a_scenario_is_opened(page, server, tmp_
     expect(bench.left.locator(".leaflet-control-scale")).to_have_count(0)
 
 
-def test_a_crowd_draws_its_flows_and_its_tables_can_be_sorted_and_searched(page, server, tmp_path):
-    counts = {"carriers": CROWD // 2, "parcels": CROWD // 2, "relay_points": 6}
+def test_an_overview_draws_its_flows_and_its_tables_can_be_sorted_and_searched(page, server, tmp_path):
+    counts = {"carriers": OVERVIEW_TRIPS // 2, "parcels": OVERVIEW_TRIPS // 2, "relay_points": 6}
     settings = {"problem": "relay", "network": "gothenburg"}
-    crowd = random_document(settings, Sampler(bundled_area("gothenburg"), 1), counts)
-    for parcel in crowd["parcels"][:4]:
+    many = random_document(settings, Sampler(bundled_area("gothenburg"), 1), counts)
+    for parcel in many["parcels"][:4]:
         parcel["size"] = 99
-    for carrier in crowd["carriers"]:
+    for carrier in many["carriers"]:
         carrier["capacity"] = 5
-    (tmp_path / "crowd.json").write_text(json.dumps(crowd))
+    (tmp_path / "crowd.json").write_text(json.dumps(many))
     bench = Workbench(page, f"{server}/relay")
     bench.press("Settings")
     page.get_by_label("Time limit").fill("1")
@@ -132,7 +132,7 @@ def test_a_crowd_draws_its_flows_and_its_tables_can_be_sorted_and_searched(page,
         for leg in (leg for route in part["routes"] for leg in route["legs"]):
             for ends in zip(leg["path"], leg["path"][1:]):
                 parcels[frozenset(ends)] += len(leg["with"])
-        drawn = side.evaluate(CROWD_DRAWN)
+        drawn = side.evaluate(OVERVIEW_DRAWN)
         assert set(drawn["totals"]) == set(parcels.values()) - {0}
         assert max(drawn["widths"]) > 1.5 * min(drawn["widths"])
         assert drawn["left"] == len(part["unserved"])
@@ -141,7 +141,7 @@ def test_a_crowd_draws_its_flows_and_its_tables_can_be_sorted_and_searched(page,
 
     bench.left.get_by_role("button", name="Difference").click()
     expect(bench.right.get_by_role("button", name="Difference")).to_have_attribute("aria-pressed", "true")
-    assert bench.right.evaluate("() => wayshare.view.crowd.left.length") <= len(plan["baseline"]["unserved"]) - 4
+    assert bench.right.evaluate("() => wayshare.view.overview.left.length") <= len(plan["baseline"]["unserved"]) - 4
     leg = next(leg for route in plan["baseline"]["routes"] for leg in route["legs"])
     time = (leg["depart"] + leg["arrive"]) / 2
     bench.left.get_by_label("Time", exact=True).evaluate("(x, time) => (x.value = time, x.oninput())", time)
@@ -151,8 +151,8 @@ def test_a_crowd_draws_its_flows_and_its_tables_can_be_sorted_and_searched(page,
     table.get_by_role("button", name="Without relays").click()
     detours = table.locator("tbody td:nth-child(3)").evaluate_all("cells => cells.map((x) => Number(x.dataset.value))")
     assert detours == sorted(detours, reverse=True) != sorted(detours)
-    table.get_by_role("searchbox").fill(crowd["carriers"][-1]["id"].upper())
-    expect(table.get_by_role("rowheader")).to_have_text([crowd["carriers"][-1]["id"]])
+    table.get_by_role("searchbox").fill(many["carriers"][-1]["id"].upper())
+    expect(table.get_by_role("rowheader")).to_have_text([many["carriers"][-1]["id"]])
     expect(table.locator("output")).to_have_text(f"1 of {counts['carriers']} rows")
 
 

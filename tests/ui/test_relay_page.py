@@ -165,15 +165,15 @@ def test_the_table_edits_by_keyboard_and_a_random_scenario_fills_the_map(page, s
     expect(bench.left).to_have_attribute("data-plan", "drawn")
 
 
-def test_stop_keeps_the_best_plan_of_a_crowd_and_one_parcel_can_be_followed(page, server, tmp_path):
+def test_stop_keeps_the_best_plan_of_many_and_one_parcel_can_be_followed(page, server, tmp_path):
     from wayshare.roads.sources import bundled_area
     from wayshare.scenario.demand.uniform import Sampler
     from wayshare.scenario.kinds import random_document
 
     settings = {"problem": "relay", "network": "gothenburg"}
     counts = {"carriers": 200, "parcels": 100, "relay_points": 15}
-    crowd = random_document(settings, Sampler(bundled_area("gothenburg"), 1), counts)
-    (tmp_path / "crowd.json").write_text(json.dumps(crowd))
+    many = random_document(settings, Sampler(bundled_area("gothenburg"), 1), counts)
+    (tmp_path / "crowd.json").write_text(json.dumps(many))
     bench = Workbench(page, server + "/relay")
     bench.press("Settings")
     page.get_by_label("Time limit").fill("600")

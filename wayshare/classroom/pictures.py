@@ -39,14 +39,16 @@ def stroke(points: Sequence[complex], style: str, *, curved: bool = False) -> st
     return f'<path class="cr-line {style}" d="M{first}{"Q" if curved else "L"}{" ".join(rest)}"/>'
 
 
-def arrow(start: complex, end: complex, style: str, *, bend: float = 0, gap: float = 21) -> tuple[str, list[complex]]:
-    """An arrow that stops `gap` short of its ends and swings `bend` to its right; and spots for its label."""
+def arrow(
+    start: complex, end: complex, style: str, *, bend: float = 0, margin: float = 21
+) -> tuple[str, list[complex]]:
+    """An arrow that stops `margin` short of its ends and swings `bend` to its right; and spots for its label."""
     right = (end - start) / abs(end - start) * 1j
     pull = (start + end) / 2 + 2 * bend * right
     out = (pull - start) / abs(pull - start)
     back = (pull - end) / abs(pull - end)
-    tail = start + out * gap
-    tip = end + back * gap
+    tail = start + out * margin
+    tip = end + back * margin
     head = stroke([tip, tip + back * (12 + 5.5j), tip + back * (12 - 5.5j)], "cr-head")
     shaft = stroke([tail, pull, tip + back * 10], "", curved=True)
     along = [(1 - t) ** 2 * tail + 2 * t * (1 - t) * pull + t**2 * tip for t in (0.5, 0.36, 0.64, 0.22)]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from html import escape
 
-from wayshare.report.picture import is_crowd
+from wayshare.report.picture import is_overview
 from wayshare.report.symbols import symbols_of
 from wayshare.report.view import Counts, Presentation, Side
 from wayshare.roads.area import Area
@@ -19,7 +19,7 @@ _PATHS = {Mode.BIKE: "cycleway", Mode.WALK: "footway"}
 
 
 def legend(document: Document, area: Area, presentation: Presentation, sides: Sequence[Side]) -> str:
-    entries = list((_of_crowd if is_crowd(document) else _of_few)(document, presentation, sides))
+    entries = list((_of_overview if is_overview(document) else _of_few)(document, presentation, sides))
     modes = modes_of(document) if area.modes else ()
     entries += [(f"ws-stroke ws-{way}", way) for mode, way in _PATHS.items() if mode in modes]
     spans = (f'<span><i class="{style}"></i>{escape(text)}</span>' for style, text in entries if text)
@@ -62,7 +62,7 @@ def _strokes(presentation: Presentation, where: str) -> Iterator[Entry]:
     return ((f"ws-stroke{style}", where + text) for style, text in meanings.items() if text)
 
 
-def _of_crowd(document: Document, presentation: Presentation, sides: Sequence[Side]) -> Iterator[Entry]:
+def _of_overview(document: Document, presentation: Presentation, sides: Sequence[Side]) -> Iterator[Entry]:
     flow = presentation.flow
     lists = item_lists(kind_of(document["problem"]).model)
     for number, kind in enumerate(Counts._fields):

@@ -20,7 +20,7 @@ from wayshare.solvers.core.wording import count_text, length_text, names_text
 from wayshare.solvers.routing.modes import Mode
 
 _LABELLED = 40  # a drawn graph up to this size shows its junctions' names and its lengths
-CROWD = 50  # from so many trips on, single routes hide each other, and flows are drawn instead
+OVERVIEW_TRIPS = 50  # from so many trips on, single routes hide each other, and flows are drawn instead
 _PER_TRIP = {"place": 20, "truckload": 10}  # so many of these clutter a map as one trip does
 NOTICEABLE = 15  # metres by which a place moves to its junction
 
@@ -77,7 +77,7 @@ def _moved(place: Any, metres: float, modes: Sequence[Mode]) -> dict[str, Any]:
     return {"given": [place["lat"], place["lon"]], "moved": text}
 
 
-def is_crowd(document: Document) -> bool:
+def is_overview(document: Document) -> bool:
     """The scenario need not be sound."""
     trips = 0.0
     for name, model in item_lists(kind_of(document["problem"]).model).items():
@@ -85,12 +85,12 @@ def is_crowd(document: Document) -> bool:
         travels = "origin" in columns(model)
         trips += len(items) / (1 if travels else _PER_TRIP["place"])
         trips += sum(x["count"] - 1 for x in items if travels and type(x.get("count")) is int) / _PER_TRIP["truckload"]
-    return trips >= CROWD
+    return trips >= OVERVIEW_TRIPS
 
 
 def scene(document: Document, area: Area, presentation: Presentation) -> dict[str, Any]:
     """What all the maps of a scenario show, with or without a plan."""
-    return {"markers": markers(document, area, presentation), "isCrowd": is_crowd(document)}
+    return {"markers": markers(document, area, presentation), "isOverview": is_overview(document)}
 
 
 def markers(document: Document, area: Area, presentation: Presentation) -> list[dict[str, Any]]:

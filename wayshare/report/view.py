@@ -56,7 +56,7 @@ class Counts(NamedTuple):
 
 @dataclass(frozen=True)
 class Flow:
-    """What a crowd's map counts along the streets, with the words for each kind of `Counts`."""
+    """What an overview's map counts along the streets, with the words for each kind of `Counts`."""
 
     noun: str  # "parcel"
     plain: str  # "with one carrier"
@@ -183,7 +183,7 @@ class Holding:
 class Event:
     """Something that gets a marker at a junction: `text` says who, what and when. `badge` replaces the sign's icon.
 
-    In a crowd, the sizes of the events at a junction add up to the area of its disc.
+    In an overview, the sizes of the events at a junction add up to the area of its disc.
     """
 
     sign: Sign

@@ -9,7 +9,7 @@ wayshare.counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${coun
 wayshare.clock = (seconds) =>
   [seconds / 3600 % 24, seconds / 60 % 60].map((part) => String(Math.floor(part + 1e-9)).padStart(2, "0")).join(":");
 
-/** The canvases' colours, on light and on dark. report.css has those of a crowd again, for the legend. */
+/** The canvases' colours, on light and on dark. report.css has those of an overview again, for the legend. */
 wayshare.INKS = [
   { paper: "#f6f5f1", text: "#39414b", more: "#8145b5", hired: "#c1b6e5", plain: "#1f6fb2", marked: "#f08a00", left: "#c2143c", gained: "#00875f", idle: "#7d8691", faded: "#b9c0c8" },
   { paper: "#181c22", text: "#c3cad3", more: "#9a6fd0", hired: "#4b446b", plain: "#3f8fd0", marked: "#d98a1c", left: "#f0506e", gained: "#25b587", idle: "#98a1ac", faded: "#414b58" },

@@ -55,7 +55,7 @@ wayshare.Link = class {
     const extent = focus ?? view.extent();
     if (!shared.bounds) this.fit(extent ?? view.roads.bounds);
     else if (joins) this.quietly(() => map.setView(shared.centre, shared.zoom, { animate: false }));
-    if (!shared.touched && !view.isCrowd && extent && !map.getBounds().contains(extent)) this.fit(wayshare.boxOf([...shared.bounds, ...extent]));
+    if (!shared.touched && !view.isOverview && extent && !map.getBounds().contains(extent)) this.fit(wayshare.boxOf([...shared.bounds, ...extent]));
     this.reveal();
     view.draw();
     for (const link of this.others()) link.view.compareWith(link.pictures());

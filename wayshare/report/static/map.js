@@ -1,7 +1,7 @@
 /* Draws what picture.py makes on a Leaflet map. Each part of the picture has a script of its own.
  *
  *   const link = new wayshare.Link(new wayshare.View(map), shared, side);
- *   link.show(frame, { roads, markers, isCrowd, picture, span });
+ *   link.show(frame, { roads, markers, isOverview, picture, span });
  */
 
 /** [[south, west], [north, east]] */
@@ -10,14 +10,14 @@ wayshare.boxOf = (points) =>
 
 wayshare.View = class extends L.Evented {
   static STORES = 15; // more relay points than this are scenery: small, beneath the rest, and not zoomed to
-  static MOST = 0.9; // the share of a crowd's places that the view is fitted to
+  static MOST = 0.9; // the share of an overview's places that the view is fitted to
   static WORTH = 1.25; // but it takes in all, unless that is so many times as wide
 
-  /** Fires "pin" and "sign" with each marker that it draws, and "pick" or "spot" on a click on a crowd's mark, for an editor. */
+  /** Fires "pin" and "sign" with each marker that it draws, and "pick" or "spot" on a click on an overview's mark, for an editor. */
   constructor(map) {
     super();
     Object.assign(this, { map, markers: [], landmarks: [], streets: [], scenery: new Set(), picture: null, others: [], follow: null, hover: null });
-    Object.assign(this, { isCrowd: false, dark: false, inks: wayshare.INKS[0], drawn: {} });
+    Object.assign(this, { isOverview: false, dark: false, inks: wayshare.INKS[0], drawn: {} });
     const container = map.getContainer();
     container.classList.add("ws-map");
     // Leaflet takes the focus on each press. That would scroll a half-visible map from under the pointer.
@@ -29,7 +29,7 @@ wayshare.View = class extends L.Evented {
     L.DomEvent.disableClickPropagation(map.zoomControl.getContainer().appendChild(home)).on(home, "click", (event) => (L.DomEvent.stop(event), this.fire("home")));
     this.backdrop = new wayshare.Backdrop(this);
     this.finder = new wayshare.Finder(this);
-    this.crowd = new wayshare.Crowd(this);
+    this.overview = new wayshare.Overview(this);
     this.routes = new wayshare.Routes(this);
     this.pins = new wayshare.Pins(this);
     map.on("moveend", () => this.pins.arrange()); // before the streets' names, which give way to the pins'
@@ -46,7 +46,7 @@ wayshare.View = class extends L.Evented {
     if (this.roads) this.draw();
   }
 
-  /** Any of: roads, paths (cycleways and footways, or null), markers, isCrowd, picture (null for no plan), span, others (the linked
+  /** Any of: roads, paths (cycleways and footways, or null), markers, isOverview, picture (null for no plan), span, others (the linked
    * maps' pictures), difference, follow (the id that is picked out, or null), and uncovered (show covered starts). */
   take(changes) {
     Object.assign(this, changes, { hover: null });
@@ -70,11 +70,11 @@ wayshare.View = class extends L.Evented {
     }
     this.drawn = { roads, paths, picture };
     this.tip.hidden = true;
-    this.map.getContainer().classList.toggle("ws-crowd", this.isCrowd);
+    this.map.getContainer().classList.toggle("ws-overview", this.isOverview);
     this.player.movers.load();
     this.player.setSpan(this.span ?? null);
     this.player.setTime(this.player.time);
-    this.crowd.draw();
+    this.overview.draw();
     this.routes.draw();
     this.pins.draw();
     this.names.sheet.redraw();
@@ -83,7 +83,7 @@ wayshare.View = class extends L.Evented {
   compareWith(others) {
     if (others.length === this.others.length && others.every((other, n) => other === this.others[n])) return;
     this.others = others;
-    if (this.isCrowd) this.crowd.draw(), this.names.sheet.redraw();
+    if (this.isOverview) this.overview.draw(), this.names.sheet.redraw();
   }
 
   /** Do something here, and on the linked maps. */
@@ -104,7 +104,7 @@ wayshare.View = class extends L.Evented {
     else this.take({ [what]: value }), this.draw();
   }
 
-  /** For a map without an editor: a click on a crowd's mark follows it, and one elsewhere lets go. */
+  /** For a map without an editor: a click on an overview's mark follows it, and one elsewhere lets go. */
   followOnClick() {
     this.on("pick", ({ id }) => this.tell("follow", id));
     this.map.on("click", () => this.follow !== null && this.tell("follow", null));
@@ -120,7 +120,7 @@ wayshare.View = class extends L.Evented {
     if (!this.roads.geographic) return null;
     const places = this.markers.filter((marker) => !this.scenery.has(marker)).map(({ point }) => point);
     if (places.length < 2) return null;
-    if (!this.isCrowd) return wayshare.boxOf([...places, ...(this.picture?.corners ?? [])]);
+    if (!this.isOverview) return wayshare.boxOf([...places, ...(this.picture?.corners ?? [])]);
     return wayshare.boxOf([...this.core(places), ...this.landmarks.map(({ point }) => point)]);
   }
 
@@ -143,14 +143,14 @@ wayshare.View = class extends L.Evented {
   fit(bounds) {
     const { geographic } = this.roads, side = Math.min(this.map.getSize().x / 14, 46);
     const margins = { paddingTopLeft: [geographic ? Math.max(side, 40) : 70, geographic ? 52 : 34], paddingBottomRight: [side, 56] };
-    this.map.fitBounds(bounds, { ...(this.isCrowd ? { paddingTopLeft: [18, 30], paddingBottomRight: [18, 46] } : margins), animate: false, maxZoom: geographic ? 16 : 30 });
+    this.map.fitBounds(bounds, { ...(this.isOverview ? { paddingTopLeft: [18, 30], paddingBottomRight: [18, 46] } : margins), animate: false, maxZoom: geographic ? 16 : 30 });
   }
 
   /** The boxes on the map, in pixels, that a street's name must keep off. */
   occupied() {
     const container = this.map.getContainer(), { left, top } = container.getBoundingClientRect();
     const elements = [...container.querySelectorAll(".ws-marker, .ws-name, .ws-label, .leaflet-control")].map((one) => one.getBoundingClientRect());
-    const marks = [...this.crowd.discs, ...this.crowd.left, ...this.crowd.gained].map((mark) => [this.map.latLngToContainerPoint(mark.getLatLng()), mark.getRadius()]);
+    const marks = [...this.overview.discs, ...this.overview.left, ...this.overview.gained].map((mark) => [this.map.latLngToContainerPoint(mark.getLatLng()), mark.getRadius()]);
     return [
       ...elements.filter(({ width }) => width).map((box) => L.bounds([box.left - left, box.top - top], [box.right - left, box.bottom - top])),
       ...marks.map(([at, radius]) => L.bounds(at.subtract([radius, radius]), at.add([radius, radius]))),

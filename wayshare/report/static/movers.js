@@ -62,7 +62,7 @@ wayshare.Movers = class {
     const present = this.tracks.filter(({ since, until }) => since <= time && time <= until)
       .map((track) => [track, track.legs[wayshare.Movers.last(track.legs.length, (n) => track.legs[n].depart <= time)]]);
     this.shown = present.length;
-    if (view.isCrowd) return this.paintCrowd(pen, present);
+    if (view.isOverview) return this.paintOverview(pen, present);
     for (const [{ cargo }, leg] of present) {
       const { x, y } = this.stretch(leg, time, time)[0];
       pen.beginPath();
@@ -74,7 +74,7 @@ wayshare.Movers = class {
   }
 
   /** Each has a tail, and the colour of its leg's flow. What is carried shows only while it waits. */
-  paintCrowd(pen, present) {
+  paintOverview(pen, present) {
     const { time, view: { inks, follow } } = this, { KINDS } = wayshare;
     const movers = new Map(["idle", ...KINDS].map((kind) => [kind, []])), halos = [], piles = new Map();
     const circle = ({ x, y }, radius) => (pen.beginPath(), pen.arc(x, y, radius, 0, 2 * Math.PI), pen);

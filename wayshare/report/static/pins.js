@@ -1,7 +1,7 @@
 /* The markers that can be pointed at and dragged: pins for places, with their names, and signs for a plan's events. */
 wayshare.Pins = class {
   static NAMED = 44; // up to this many have their names beside them; more are drawn small, so that the routes still show
-  static CLOSE = 30; // a crowd's dots become pins once no more than this many are in view
+  static CLOSE = 30; // an overview's dots become pins once no more than this many are in view
 
   constructor(view) {
     Object.assign(this, { view, pins: [], signs: [], close: [] });
@@ -17,8 +17,8 @@ wayshare.Pins = class {
   }
 
   closeUp() {
-    const { isCrowd, markers, map } = this.view, bounds = map.getBounds();
-    const inView = isCrowd ? markers.filter(({ point, covered }) => !covered && bounds.contains(point)) : [];
+    const { isOverview, markers, map } = this.view, bounds = map.getBounds();
+    const inView = isOverview ? markers.filter(({ point, covered }) => !covered && bounds.contains(point)) : [];
     return inView.length <= wayshare.Pins.CLOSE && inView.length < markers.length / 10 ? inView : [];
   }
 
@@ -33,9 +33,9 @@ wayshare.Pins = class {
 
   /** The markers that get a pin. */
   chosen(company) {
-    const { markers, landmarks, isCrowd, uncovered, follow } = this.view, { NAMED } = wayshare.Pins;
+    const { markers, landmarks, isOverview, uncovered, follow } = this.view, { NAMED } = wayshare.Pins;
     const open = markers.filter((marker) => !marker.covered || (uncovered && !marker.end));
-    if (!isCrowd) return open;
+    if (!isOverview) return open;
     const followed = ({ id }) => id === follow || (company.size <= NAMED / 2 && company.has(id));
     const landmark = (marker) => landmarks.includes(marker) || (uncovered && marker.symbol === "site");
     return open.filter((marker) => landmark(marker) || followed(marker) || this.close.includes(marker));
@@ -55,11 +55,11 @@ wayshare.Pins = class {
       const text = [marker.text, marker.moved, holdings.get(marker.id), reason && `Not delivered. ${reason}`].filter(Boolean).join("\n");
       const faded = marker.list && ((follow !== null && !company.has(marker.id)) || absent.has(marker.id));
       const pin = this.add(marker.point, face, text, [reason && "ws-unserved", faded && "ws-faded", small && "ws-small"], scenery ? -1000 : marker.end ? 0 : 100);
-      if (!view.isCrowd) pin.on("mouseover mouseout", ({ type }) => view.setHover(type === "mouseover" ? marker.id : null));
+      if (!view.isOverview) pin.on("mouseover mouseout", ({ type }) => view.setHover(type === "mouseover" ? marker.id : null));
       view.fire("pin", { pin, marker });
       return [pin, marker];
     });
-    const events = wayshare.gathered((picture?.events ?? []).filter(({ sign, who }) => !view.isCrowd || sign === "goal" || who.includes(follow)));
+    const events = wayshare.gathered((picture?.events ?? []).filter(({ sign, who }) => !view.isOverview || sign === "goal" || who.includes(follow)));
     this.signs = events.map(({ point, sign, badge, who, text }) => {
       const classes = [follow !== null && who.length && !who.includes(follow) && "ws-faded", events.length > 70 && "ws-small"];
       const pin = this.add(point, wayshare.element("i", `ws-sign ws-${sign}`, badge), text, classes, 200);
@@ -83,10 +83,10 @@ wayshare.Pins = class {
     return pin;
   }
 
-  /** In a crowd, a pin stands on top of the disc that it would hide. Gives its shift in pixels. */
+  /** In an overview, a pin stands on top of the disc that it would hide. Gives its shift in pixels. */
   offDisc(point) {
-    const { map, crowd } = this.view, at = map.project(point);
-    const disc = crowd.discs.find((one) => map.project(one.getLatLng()).distanceTo(at) < one.getRadius() + 8);
+    const { map, overview } = this.view, at = map.project(point);
+    const disc = overview.discs.find((one) => map.project(one.getLatLng()).distanceTo(at) < one.getRadius() + 8);
     if (!disc) return [0, 0];
     return [0, map.project(disc.getLatLng()).y - at.y - disc.getRadius() - 12];
   }
@@ -97,7 +97,7 @@ wayshare.Pins = class {
     const { map } = this.view, pins = this.pins.map(([pin]) => map.project(pin.getLatLng()));
     for (const sign of this.signs) {
       const at = map.project(sign.getLatLng()), pin = pins.find((other) => other.distanceTo(at) < 20);
-      const gap = pin?.distanceTo(at), shift = gap ? at.subtract(pin).multiplyBy(20 / gap - 1) : { x: 0, y: 0 };
+      const apart = pin?.distanceTo(at), shift = apart ? at.subtract(pin).multiplyBy(20 / apart - 1) : { x: 0, y: 0 };
       sign.getElement().style.translate = `${shift.x}px ${shift.y}px`;
     }
   }

@@ -1,6 +1,6 @@
 /* Playback: the button, the slider and the plan's clock. */
 wayshare.Player = class {
-  static SECONDS = [16, 60]; // that a whole plan takes to play, and a crowd's
+  static SECONDS = [16, 60]; // that a whole plan takes to play, and an overview's
   static TAIL = 0.5; // seconds of playing that a mover's tail covers
 
   constructor(view) {
@@ -29,7 +29,7 @@ wayshare.Player = class {
 
   /** The plan's seconds for each second of playing. */
   get speed() {
-    return this.span ? (this.span[1] - this.span[0]) / wayshare.Player.SECONDS[Number(this.view.isCrowd)] : 0;
+    return this.span ? (this.span[1] - this.span[0]) / wayshare.Player.SECONDS[Number(this.view.isOverview)] : 0;
   }
 
   setPlaying(playing) {
@@ -57,7 +57,7 @@ wayshare.Player = class {
     this.slider.value = time ?? this.span?.[0] ?? 0;
     this.clock.textContent = wayshare.clock(time ?? this.span?.[0] ?? 0);
     this.back.hidden = time === null;
-    this.view.map.getContainer().classList.toggle("ws-moment", time !== null && this.view.isCrowd);
+    this.view.map.getContainer().classList.toggle("ws-moment", time !== null && this.view.isOverview);
     Object.assign(this.movers, { time, tail: wayshare.Player.TAIL * this.speed }).sheet.redraw();
   }
 };

@@ -1,4 +1,4 @@
-/* Single routes as lines, in their movers' colours: all of a small plan's, and of a crowd those that are followed. */
+/* Single routes as lines, in their movers' colours: all of a small plan's, and of an overview those that are followed. */
 wayshare.Routes = class {
   constructor(view) {
     this.view = view;
@@ -7,11 +7,11 @@ wayshare.Routes = class {
 
   /** The lines that can be seen, and whether each is one of those picked out. */
   visible() {
-    const { picture, hover, follow, isCrowd } = this.view, lines = picture?.lines ?? [], chosen = hover ?? follow;
+    const { picture, hover, follow, isOverview } = this.view, lines = picture?.lines ?? [], chosen = hover ?? follow;
     const own = lines.filter((line) => line.who.includes(chosen));
-    if (!own.length) return isCrowd ? [] : lines.map((line) => [line, true]);
+    if (!own.length) return isOverview ? [] : lines.map((line) => [line, true]);
     const partners = new Set(own.map((line) => line.route));
-    const others = lines.filter((line) => !line.who.includes(chosen) && (!isCrowd || partners.has(line.route)));
+    const others = lines.filter((line) => !line.who.includes(chosen) && (!isOverview || partners.has(line.route)));
     return [...others.map((line) => [line, false]), ...own.map((line) => [line, true])];
   }
 
@@ -35,7 +35,7 @@ wayshare.Routes = class {
     }
     this.drawNumbers((view.picture?.lines ?? []).filter((line) => line.number && line.route === view.follow));
     this.drawWishes();
-    if (!view.isCrowd) this.drawTethers();
+    if (!view.isOverview) this.drawTethers();
   }
 
   /** The followed route's legs in order. A way that is driven several times lists all its numbers. */
@@ -60,7 +60,7 @@ wayshare.Routes = class {
     const unserved = new Map(view.picture?.unserved), starts = new Map();
     for (const marker of view.markers) {
       if (!marker.end) starts.set(marker.id, marker.point);
-      else if (starts.has(marker.id) && (view.isCrowd ? marker.id === view.follow : true) && (!view.picture || unserved.has(marker.id))) {
+      else if (starts.has(marker.id) && (view.isOverview ? marker.id === view.follow : true) && (!view.picture || unserved.has(marker.id))) {
         const style = { renderer: view.canvas, color: marker.colour, weight: 2, opacity: 0.7, dashArray: "1 6", interactive: false };
         L.polyline([starts.get(marker.id), marker.point], style).addTo(this.layer);
       }

@@ -39,7 +39,7 @@ wayshare.StreetNames = class {
   static ASIDE = 9; // pixels between a street and its name, so that a route on it stays in sight
   static CELL = 8; // pixels, of the grid on which routes are kept clear
   static LONGEST = 36; // characters; and one letter or a bare number tells nothing
-  static OVER = 0.3; // the share of a name that may lie over a crowd's flows, which are everywhere
+  static OVER = 0.3; // the share of a name that may lie over an overview's flows, which are everywhere
 
   constructor(view) {
     Object.assign(this, { view, placed: [], hidden: false });
@@ -115,14 +115,14 @@ wayshare.StreetNames = class {
     Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle", lineJoin: "round" });
     Object.assign(pen, { fillStyle: inks.text, strokeStyle: inks.paper, lineWidth: 3 });
     for (const street of view.streets) {
-      if (this.placed.length >= size.x * size.y / ROOM / (view.isCrowd ? 1.5 : 1)) break;
+      if (this.placed.length >= size.x * size.y / ROOM / (view.isOverview ? 1.5 : 1)) break;
       if (!inView.intersects(street.bounds) || this.placed.some(({ name }) => name === street.name)) continue;
       const text = street.name.length > LONGEST ? `${street.name.slice(0, LONGEST - 1)}…` : street.name;
       const across = map.project(street.bounds.getSouthWest()).distanceTo(map.project(street.bounds.getNorthEast()));
       if (across < 4 * text.length || /^(\w|\d+)$/.test(text)) continue;
       for (const spot of this.spots(street, pen.measureText(text).width, frame)) {
         const over = spot.dots.filter((dot) => routes.has(this.cell(dot))).length / spot.dots.length;
-        if (over > (view.isCrowd ? OVER : 0) || !spot.dots.every(free)) continue;
+        if (over > (view.isOverview ? OVER : 0) || !spot.dots.every(free)) continue;
         this.placed.push({ name: street.name, ...spot });
         pen.save();
         pen.translate(spot.centre.x, spot.centre.y);

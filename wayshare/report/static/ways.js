@@ -32,12 +32,12 @@ wayshare.Way = L.Polyline.extend({
     const steps = part.slice(1).map((corner, n) => corner.distanceTo(part[n]));
     const length = steps.reduce((sum, step) => sum + step, 0);
     if (length < 36) return;
-    const gap = length / Math.ceil(length / 110), size = 4 + this.options.weight / 2;
-    let next = gap / 2;
+    const spacing = length / Math.ceil(length / 110), size = 4 + this.options.weight / 2;
+    let next = spacing / 2;
     Object.assign(pen, { fillStyle: this.options.color, strokeStyle: this.options.casing, lineWidth: 1 });
     pen.setLineDash([]);
     steps.forEach((step, n) => {
-      for (; next < step; next += gap) {
+      for (; next < step; next += spacing) {
         const ahead = part[n + 1].subtract(part[n]).divideBy(step), at = part[n].add(ahead.multiplyBy(next));
         pen.beginPath();
         for (const [along, across] of [[1, 0], [-0.8, 0.85], [-0.8, -0.85]]) {

@@ -50,7 +50,7 @@ wayshare.Editor = class {
     return this.state && (this.state.pending.length + clicks) % this.state.tool.clicks > 0;
   }
 
-  /** A crowd's marks cover much of its map, so a tool that was chosen to put down a single place takes a click on them too. */
+  /** An overview's marks cover much of its map, so a tool that was chosen to put down a single place takes a click on them too. */
   placing() {
     return this.halfPlaced() || (this.state?.tool.chosen && this.state.tool.clicks === 1);
   }

@@ -15,7 +15,7 @@ wayshare.Mark = L.CircleMarker.extend({
   },
 });
 
-wayshare.Crowd = class {
+wayshare.Overview = class {
   static THIN = 1.2; // pixels, of the least flow
   static WIDE = 9; // pixels, of a busy street on either side
   static GROWTH = 0.7; // width goes as this power of the flow, so that one parcel can be seen beside fifty
@@ -30,18 +30,18 @@ wayshare.Crowd = class {
     this.choice = wayshare.control(map, "topright", Object.assign(element("div", "ws-switch"), { hidden: true }));
     this.choice.append(...["Flows", "Difference"].map((text, n) => Object.assign(element("button", "", text), { onclick: () => view.tell("difference", n > 0) })));
     this.key = wayshare.control(map, "topright", Object.assign(element("div", "ws-key"), { hidden: true }));
-    map.on("zoomend resize", () => view.isCrowd && view.drawn.picture === view.picture && (this.draw(), view.pins.draw())); // sizes are in pixels
+    map.on("zoomend resize", () => view.isOverview && view.drawn.picture === view.picture && (this.draw(), view.pins.draw())); // sizes are in pixels
   }
 
   draw() {
-    const { view } = this, { picture, isCrowd } = view, other = picture && view.others[0];
+    const { view } = this, { picture, isOverview } = view, other = picture && view.others[0];
     const difference = Boolean(view.difference && other);
     this.layer.clearLayers();
     Object.assign(this, { bands: [], strokes: [], discs: [], left: [], gained: [], quiet: view.follow !== null });
-    this.choice.hidden = !isCrowd || !other;
+    this.choice.hidden = !isOverview || !other;
     this.key.hidden = true;
     [...this.choice.children].forEach((button, n) => (button.ariaPressed = `${difference === n > 0}`));
-    if (!isCrowd) return;
+    if (!isOverview) return;
     if (picture) difference ? this.drawDifference(other) : this.drawFlows();
     if (!difference) this.drawPlaces();
     if (picture && !difference) this.drawDiscs();
@@ -66,7 +66,7 @@ wayshare.Crowd = class {
 
   /** A street's width tells its whole flow, and each kind lies within the one before it. */
   drawBands(segments, busy, kinds, told, most) {
-    const { view } = this, { THIN, WIDE, GROWTH } = wayshare.Crowd, room = Math.min(view.map.getSize().x / 600, 1);
+    const { view } = this, { THIN, WIDE, GROWTH } = wayshare.Overview, room = Math.min(view.map.getSize().x / 600, 1);
     const unit = Math.min(room * WIDE / busy ** GROWTH, 1.3), width = (count) => Math.min(Math.max(unit * count ** GROWTH, THIN), 2 * WIDE);
     this.bands = wayshare.flows.bands(segments);
     for (const { counts, lines } of this.bands) for (const [kind, weight] of this.stripes(counts, width)) {
@@ -86,7 +86,7 @@ wayshare.Crowd = class {
    * A van's load would leave nothing to be seen of a carrier's, so it is only a pale bed for the rest. */
   stripes(counts, width) {
     if (counts.length === 1) return [[0, width(counts[0])]];
-    const { STRIPE } = wayshare.Crowd, [hired, plain, marked] = counts, bed = hired ? [[0, width(hired + plain + marked)]] : [];
+    const { STRIPE } = wayshare.Overview, [hired, plain, marked] = counts, bed = hired ? [[0, width(hired + plain + marked)]] : [];
     if (!plain && !marked) return bed;
     const whole = width(plain + marked), core = whole * marked / (plain + marked);
     if (Math.min(core, (whole - core) / 2) >= STRIPE) return [...bed, [1, whole], [2, core]];
@@ -118,7 +118,7 @@ wayshare.Crowd = class {
 
   /** A disc's area tells how much happens there. The smallest lie on top. */
   drawDiscs() {
-    const { picture, map, markers } = this.view, { LARGEST, COVER } = wayshare.Crowd, size = map.getSize(), holdings = new Map(picture.holdings);
+    const { picture, map, markers } = this.view, { LARGEST, COVER } = wayshare.Overview, size = map.getSize(), holdings = new Map(picture.holdings);
     const stores = new Map(markers.filter(({ id }) => holdings.has(id)).map(({ id, point }) => [`${point}`, `${id}. ${holdings.get(id)}\n`]));
     const events = wayshare.gathered(picture.events.filter(({ sign }) => sign !== "goal")).sort((a, b) => b.size - a.size)
       .map((event) => ({ ...event, text: (stores.get(`${event.point}`) ?? "") + event.text }));
