@@ -150,7 +150,7 @@ def told(problem):
     area = SimpleNamespace(ids=network.ids, network=network, place_name=network.ids.__getitem__)
     area.stops = lambda _: everywhere
     plan = replace(solved(problem), reading_rules=TODAY.number)  # there is no document whose places could be recorded
-    return describe(SimpleNamespace(problem=problem, area=area, document={}, left_out=()), plan)
+    return describe(SimpleNamespace(problem=problem, area=area, document={"problem": problem.name}, left_out=()), plan)
 
 
 @pytest.mark.parametrize(
