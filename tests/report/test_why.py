@@ -147,7 +147,7 @@ def told(problem):
     """The report of a generated problem, whose junctions are known by their ids."""
     network = problem.network
     everywhere = np.ones(len(problem.network), bool)
-    area = SimpleNamespace(ids=network.ids, network=network, place_name=network.ids.__getitem__)
+    area = SimpleNamespace(geographic=False, ids=network.ids, network=network, place_name=network.ids.__getitem__)
     area.stops = lambda _: everywhere
     plan = replace(solved(problem), reading_rules=TODAY.number)  # there is no document whose places could be recorded
     return describe(SimpleNamespace(problem=problem, area=area, document={"problem": problem.name}, left_out=()), plan)
