@@ -1,6 +1,7 @@
 """The types of the arrays that solvers pass around. A kernel is compiled anew for each other type that it is given."""
 
-from typing import Annotated, Any, ClassVar, get_args, get_type_hints
+from collections import namedtuple
+from typing import Annotated, Any, ClassVar, Self, get_args, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,12 +26,32 @@ class Record:
     """
 
     dtype: ClassVar[np.dtype[Any]]
+    _tuple: ClassVar[Any]
 
     def __init_subclass__(cls) -> None:
         hints = get_type_hints(cls, include_extras=True)
-        del hints["dtype"]
+        del hints["dtype"], hints["_tuple"]
         fields = [(name, _PLAIN.get(hint) or get_args(hint)[1]) for name, hint in hints.items()]
         cls.dtype = np.dtype(fields, align=True)
+        cls._tuple = namedtuple(cls.__name__, hints)  # type: ignore[misc]
+
+    @classmethod
+    def extending(cls, records: Records) -> Records:
+        """An array of this class from one of a class that it extends. The further fields are 0."""
+        extended = np.zeros(len(records), cls.dtype)
+        for name in records.dtype.names or ():
+            extended[name] = records[name]
+        return extended
+
+    @classmethod
+    def rows(cls, records: Records) -> list[Self]:
+        """A copy of each record with the same attributes, for Python to read as a kernel does."""
+        return list(map(cls._tuple._make, records.tolist()))
+
+    @classmethod
+    def columns(cls, records: Records) -> Any:
+        """All the records as one whose attributes are arrays, so that a formula for one serves them all at once."""
+        return cls._tuple._make(records[name] for name in cls._tuple._fields)
 
 
 def record(ints: str, floats: str = "", longs: str = "") -> np.dtype[Any]:

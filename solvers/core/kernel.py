@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit, types
 from numba.extending import intrinsic, register_jitable
 
@@ -58,3 +59,9 @@ def halted(flag: Flag) -> bool:
 @stands_in_for(halted)
 def _halted(flag: Flag) -> bool:
     return bool(flag[0])
+
+
+@inlined
+def wide(number: int) -> int:
+    """An integer as one of 64 bits. Numba's `int` keeps the 32 of a record's field, and compiles a callee for each."""
+    return np.int64(number)  # type: ignore[return-value]

@@ -60,6 +60,11 @@ def earliest_starts(ready: Sequence[float], waits: Iterable[Wait]) -> list[float
     return _PrecedenceGraph(len(ready), waits).earliest(ready)
 
 
+def latest_starts(due: Sequence[float], waits: Iterable[Wait]) -> list[float]:
+    """When each task must start at the latest, for all to start by their own `due` times."""
+    return _PrecedenceGraph(len(due), waits).latest(due)
+
+
 def just_in_time(
     ready: Sequence[float], due: Sequence[float], waits: Iterable[Wait], journeys: Iterable[Sequence[int]]
 ) -> list[float]:

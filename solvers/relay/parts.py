@@ -6,21 +6,31 @@ handed down with its proof. Where two parts allow the same, they are one, and no
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.core.plan import Plan, Status
+from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.settling import Gains
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.reasons import explain
-from wayshare.solvers.relay.solution import Solution, Stop, handoffs, idle, rank, totals, undelivered
+from wayshare.solvers.relay.solution import (
+    NO_NEGATIVE_PRICE,
+    Solution,
+    Stop,
+    handoffs,
+    idle,
+    rank,
+    totals,
+    undelivered,
+    without_parcels,
+)
 from wayshare.solvers.relay.timetable import to_plan
 
 _SAMPLE = 40  # routes that are turned into a plan, to learn how long that will take for all
 
-# about, and for all of one part's, whose work is capped
-_SECONDS_FOR_A_REASON = 0.003
-_SECONDS_FOR_REASONS = 0.6
+_SECONDS_FOR_A_REASON = 0.003  # about
+_SECONDS_FOR_REASONS = 0.6  # for all of one part's, whose work is capped
 
 
 @dataclass(eq=False)
@@ -31,16 +41,24 @@ class Part:
     carriers: Sequence[int]
     relays: bool
     solution: Solution
+    gains: Gains = field(default_factory=Gains)
 
     @property
     def proven(self) -> bool:
         return self.solution.status == "optimal"
+
+    @property
+    def has_bounds(self) -> bool:
+        return NO_NEGATIVE_PRICE.covers(self.instance.problem, relays=self.relays)
 
     def follow(self, new: Solution) -> None:
         """Take a solution that is no worse. It inherits the bound, since serving more never costs less."""
         status = "optimal" if self.proven else new.status
         bound = max(self.solution.bound or 0.0, new.bound or 0.0)
         self.solution = Solution(new.stops, status, bound, max(self.solution.least_unserved, new.least_unserved))
+        if self.gains.effort:
+            total = totals(self.instance, self.solution)
+            self.gains.note(0, total.cost, total.unserved)
 
     def stops_of(self, other: "Part") -> tuple[tuple[Stop, ...], ...] | None:
         """Another part's solution as one of this part, if that allows it."""
@@ -50,25 +68,36 @@ class Part:
         stops = tuple(busy.pop(number, ()) for number in self.carriers)
         return None if busy else stops
 
+    def what_it_allows_of(self, other: "Part") -> Solution:
+        """Another part's solution, less the parcels that have a handoff or a carrier which this part may not use."""
+        routes = dict(zip(other.carriers, other.solution.stops))
+        own = Solution(tuple(routes.pop(number, ()) for number in self.carriers))
+        barred = {stop.parcel for stops in routes.values() for stop in stops}
+        if not self.relays:
+            barred.update(parcel for parcel, _ in handoffs(other.instance, other.solution))
+        return without_parcels(own, barred)
+
     def to_plan(self, budget: Budget | None = None) -> Plan:
         """Only `distance` and `money` have bounds, as the others do not seek the least cost."""
         instance = self.instance
         solution = self.solution
         bound = None
         stats = {}
-        if instance.problem.objective in ("distance", "money"):
+        if instance.problem.objective in ("distance", "money") and self.has_bounds:
             bound = max(totals(instance, solution).cost if self.proven else instance.own_cost, solution.bound or 0.0)
             least = len(undelivered(instance, solution)) if self.proven else solution.least_unserved
             stats = {"least_unserved": least, "own_cost": instance.own_cost}
         reasons = explain(instance, solution, relays=self.relays, budget=budget)
         plan = to_plan(instance, replace(solution, bound=bound), reasons)
-        return replace(plan, stats=plan.stats | stats)
+        return self.gains.judged(replace(plan, stats=plan.stats | stats))
 
 
 def _part(instance: Instance, carriers: Sequence[int], *, relays: bool = False) -> Part:
     nothing = idle(instance)
-    status: Status = "feasible" if undelivered(instance, nothing) else "optimal"
-    return Part(instance, carriers, relays, Solution(nothing.stops, status))
+    part = Part(instance, carriers, relays, nothing)
+    if part.has_bounds and not undelivered(instance, nothing):
+        part.solution = Solution(nothing.stops, "optimal")
+    return part
 
 
 class Parts:
@@ -97,8 +126,13 @@ class Parts:
             if rank(above.instance, offer) < rank(above.instance, above.solution):
                 above.follow(offer)
         for below in self.distinct[:level]:
-            if (stops := below.stops_of(part)) is not None:
+            if (stops := below.stops_of(part)) is not None and not below.proven:
                 below.follow(replace(part.solution, stops=stops))
+
+    def offer(self, part: Part, solution: Solution) -> None:
+        """Likewise, if the solution is better than its own."""
+        if rank(part.instance, solution) < rank(part.instance, part.solution):
+            self.take(part, solution)
 
     def heard(self, part: Part, budget: Budget) -> Budget:
         """The budget for work on a part. Only the plan's costs are reported."""
@@ -114,14 +148,13 @@ class Parts:
         sample = sorted(range(len(stops)), key=lambda number: -len(stops[number]))[:: len(stops) // _SAMPLE + 1]
         kept = [{stop.parcel for stop in stops[number][: _SAMPLE // 4]} for number in sample]
         routes = tuple(tuple(stop for stop in stops[n] if stop.parcel in parcels) for n, parcels in zip(sample, kept))
-        # so that none is left
-        few = replace(instance.with_carriers(sample), chains=())
+        few = replace(instance.with_carriers(sample), chains=())  # with no parcels, so that none is left
         began = time.thread_time()
-        to_plan(few, Solution(routes), {})
+        to_plan(few, Solution(routes))
         return (time.thread_time() - began) / (len(routes) + sum(map(len, routes)))
 
     def finishing_seconds(self) -> tuple[float, float]:
-        """About how long all parts' paths and timetables will take, and their reasons. Nothing, but for a crowd."""
+        """About how long all parts' paths and timetables will take, and their reasons; 0 unless there are many."""
         if not (each := self._seconds_for_a_drive):
             return 0.0, 0.0
         drives = sum(len(part.carriers) + sum(map(len, part.solution.stops)) for part in self.distinct)

@@ -12,6 +12,7 @@ from typing import ClassVar, Literal
 
 from wayshare.solvers.core.plan import Unit
 from wayshare.solvers.core.problem import COMMON_METHODS, Methods, Problem, Trip
+from wayshare.solvers.relay.features import features_of
 from wayshare.solvers.routing.modes import Mode
 from wayshare.solvers.routing.network import Network
 
@@ -22,8 +23,8 @@ Span = tuple[float, float]
 class Carrier(Trip):
     """With `open_start` it begins at its first stop, and with `open_end` it ends at its last: it has no own trip.
 
-    Under the objective `money` it is paid `per_hour` for its detour and its stops, and `fixed` if it carries anything.
-    A `van` is a carrier who drives from its depot and back, and needs no route if it is not used.
+    Under the objective `money` it is paid `per_hour` for its detour and its stops, `per_parcel` for each pickup,
+    and `fixed` if it carries anything. A `van` goes from its depot and back, and needs no route if it is not used.
     """
 
     speed: float
@@ -34,6 +35,7 @@ class Carrier(Trip):
     open_end: bool = False
     per_hour: float = 0.0
     fixed: float = 0.0
+    per_parcel: float = 0.0
     co2_g_per_km: float = 0.0
     van: bool = False
 
@@ -42,18 +44,20 @@ class Carrier(Trip):
 class Parcel(Trip):
     """Its first pickup starts from `earliest` to `pickup_by`, and its last drop from `deliver_from` to `latest`.
 
-    Where it has several windows, neither starts strictly inside one of its `gaps`, which lie between them, in order.
+    Where it has several windows, neither starts strictly inside one of its *closures*: the times between them, in
+    order. `set_by_windows` names those of the four limits that come from its windows, for a reason to name them so.
     The two take `pickup_seconds` and `delivery_seconds`, and each drop and pickup at a relay point `relay_seconds`.
     """
 
     size: float = 1.0
     pickup_by: float = math.inf
     deliver_from: float = 0.0
-    pickup_gaps: tuple[Span, ...] = ()
-    delivery_gaps: tuple[Span, ...] = ()
+    pickup_closures: tuple[Span, ...] = ()
+    delivery_closures: tuple[Span, ...] = ()
     pickup_seconds: float = 0.0
     delivery_seconds: float = 0.0
     relay_seconds: float = 0.0
+    set_by_windows: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,6 +121,11 @@ class Relay(Problem):
     @property
     def unit(self) -> Unit:
         return "money" if self.objective == "money" else self.measure
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """What it uses, as `features.py` names it."""
+        return features_of(self)
 
     def network_for(self, mode: Mode | None) -> Network:
         return self.networks.get(mode, self.network)

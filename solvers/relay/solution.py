@@ -1,12 +1,20 @@
 """The form in which every relay method answers: who picks up and puts down what, and in which order."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple
 
+from wayshare.solvers.core.causes import Cause
 from wayshare.solvers.core.plan import Status
+from wayshare.solvers.relay import rules
+from wayshare.solvers.relay.features import FORMAT_2, Knowledge
 from wayshare.solvers.relay.instance import Instance
+from wayshare.solvers.relay.rules import Window
+
+# The features with which no plan costs less than everyone's own trips. That is the least of all bounds.
+NO_NEGATIVE_PRICE = Knowledge(FORMAT_2 | {"carriers.per_parcel"})
+_NOTHING = 1e-5  # metres or seconds
 
 
 class Stop(NamedTuple):
@@ -29,6 +37,13 @@ class Solution:
     status: Status = "feasible"
     bound: float | None = None
     least_unserved: int = 0
+
+
+class Reason(NamedTuple):
+    """Why a parcel is not delivered."""
+
+    cause: Cause
+    text: str
 
 
 class Totals(NamedTuple):
@@ -63,11 +78,16 @@ def handoffs(instance: Instance, solution: Solution) -> list[tuple[int, int]]:
     return [(stop.parcel, stop.place) for stop in pickups if is_handoff(instance, stop)]
 
 
-def service_seconds(instance: Instance, stop: Stop) -> float:
+def window_of(instance: Instance, stop: Stop) -> Window:
     parcel = instance.problem.parcels[stop.parcel]
     if is_handoff(instance, stop):
-        return parcel.relay_seconds
-    return parcel.pickup_seconds if stop.pick else parcel.delivery_seconds
+        return rules.handoff_window(parcel, instance.point_at(stop.place))
+    return rules.pickup_window(parcel) if stop.pick else rules.delivery_window(parcel)
+
+
+def without_parcels(solution: Solution, parcels: Container[int]) -> Solution:
+    """Leaving stops out breaks no limit, since distances are those of shortest paths."""
+    return Solution(tuple(tuple(stop for stop in stops if stop.parcel not in parcels) for stops in solution.stops))
 
 
 def steps(instance: Instance, carrier: int, stops: Sequence[Stop]) -> list[float]:
@@ -78,25 +98,34 @@ def steps(instance: Instance, carrier: int, stops: Sequence[Stop]) -> list[float
 
 
 def totals(instance: Instance, solution: Solution) -> Totals:
-    cost = instance.own_cost + instance.handoff_fee * len(handoffs(instance, solution))
-    loaded = 0.0
-    largest = 0.0
-    for carrier, stops in enumerate(solution.stops):
+    problem = instance.problem
+    routes_cost = 0.0
+    all_detours = 0.0
+    all_loaded = 0.0
+    largest_detour = 0.0
+    for number, (carrier, stops) in enumerate(zip(instance.carrier_rows, solution.stops)):
         if stops:
-            lengths = steps(instance, carrier, stops)
+            lengths = steps(instance, number, stops)
+            length = sum(lengths)
             aboard = accumulate(1 if stop.pick else -1 for stop in stops)
-            detour = sum(lengths) - instance.own.item(carrier)
-            seconds = sum(service_seconds(instance, s) for s in stops)
-            cost += instance.rate.item(carrier) * detour + instance.stop_rate.item(carrier) * seconds
-            cost += instance.fixed.item(carrier)
-            loaded += sum(length for length, parcels in zip(lengths[1:], aboard) if parcels)
-            largest = max(largest, instance.scale.item(carrier) * detour)
-    income = pay = 0.0
-    if prices := instance.problem.prices:
+            loaded = sum(step for step, parcels in zip(lengths[1:], aboard) if parcels)
+            seconds = sum(window_of(instance, stop).seconds for stop in stops) if carrier.stop_rate else 0.0
+            routes_cost += rules.route_cost(carrier, length, loaded, seconds, len(stops) // 2)
+            detour = carrier.scale * (length - carrier.own)
+            all_detours += detour
+            all_loaded += loaded
+            largest_detour = max(largest_detour, detour)
+    if problem.objective == "money":
+        cost = routes_cost + rules.handoff_fee(problem) * len(handoffs(instance, solution))
+    else:
+        cost = instance.own_cost + all_detours
+    income = 0.0
+    pay = 0.0
+    if prices := problem.prices:
         moved = sorted({stop.parcel for stops in solution.stops for stop in stops})
         income = float(instance.income[moved].sum())
-        pay = prices.pay_for(loaded, cost - loaded, instance.own_cost)
-    return Totals(len(undelivered(instance, solution)), cost, largest, income, pay)
+        pay = prices.pay_for(all_loaded, cost - all_loaded, instance.own_cost)
+    return Totals(len(undelivered(instance, solution)), cost, largest_detour, income, pay)
 
 
 def rank(instance: Instance, solution: Solution) -> tuple[float, ...]:
@@ -112,3 +141,16 @@ def rank(instance: Instance, solution: Solution) -> tuple[float, ...]:
 def best_of(instance: Instance, *solutions: Solution) -> Solution:
     """The first of equals."""
     return min(solutions, key=lambda solution: rank(instance, solution))
+
+
+def judged_on_its_face(instance: Instance, solution: Solution) -> Solution:
+    """The same stops, which are optimal if all is delivered at no extra cost: no price is negative.
+
+    Under `profit` it may be better to decline a parcel, so that proves nothing there.
+    """
+    total = totals(instance, solution)
+    rate = instance.carriers["rate"].max(initial=0.0)
+    is_free = not total.unserved and total.cost - instance.own_cost <= _NOTHING * rate
+    if is_free and NO_NEGATIVE_PRICE.covers(instance.problem, relays=True) and instance.problem.objective != "profit":
+        return Solution(solution.stops, "optimal", instance.own_cost)
+    return Solution(solution.stops)

@@ -9,8 +9,9 @@ from dataclasses import replace
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Option
-from wayshare.solvers.relay import tables
-from wayshare.solvers.relay.exact import bounds, proof
+from wayshare.solvers.relay import lone_parcel, tables
+from wayshare.solvers.relay.exact import proof
+from wayshare.solvers.relay.exact.formulation import circling_junctions
 from wayshare.solvers.relay.exact.packing import proof as packing
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.paper import methods as paper
@@ -19,19 +20,20 @@ from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search import heuristic
 from wayshare.solvers.relay.search.direct import heuristic as direct
-from wayshare.solvers.relay.solution import undelivered
+from wayshare.solvers.relay.solution import Solution, undelivered
+from wayshare.solvers.relay.start import solution_from
 
 _PAPER_METHODS = ("enumerate", "search-tree")
 _FEW_PARCELS = 12  # up to here, a proof usually comes sooner than a long search would end
 _UNCOMPILED_ITERATIONS = 10
 _FIRST_TRY = 3.0  # seconds for a proof, before a longer search is made
 
-# by which the parts share a round; relays take longest to find
+_FINISHING_MARGIN = 2.0  # the factor on the time that paths are expected to take
+
+# The weights by which the parts share a round. Relays take longest to find.
 _VANS_WEIGHT = 2
 _BASELINE_WEIGHT = 3
 _PLAN_WEIGHT = 7
-
-_FINISHING_MARGIN = 2.0  # the factor on the time that paths are expected to take
 
 # Shares of the time that is left when a step begins.
 _SOLVING = 0.97  # at most
@@ -40,18 +42,13 @@ _FIRST_ANSWER = 0.7  # at most; it mostly takes a moment
 _FIRST_TRY_PLAN = 0.6
 _FIRST_TRY_BELOW = 0.4
 _SHORT_ROUND = 0.1
-
-# the less hope for a proof, the longer
-_SEARCH_IN_EXACT = 0.2
+_MAIN_ROUND = 0.85  # the rest is for what the parts can learn from each other
+_SEARCH_IN_EXACT = 0.2  # the less hope there is for a proof, the longer is the search before it
 _SEARCH_OF_FEW = 0.4
 _SEARCH_OF_MANY = 0.75
-
 _PACKING = 0.85  # it ends far sooner if it gives up
-
-# and at most
-_BOUNDING = 0.05
-_BOUNDING_SECONDS = 1.5
-
+_BOUNDING = 0.03
+_BOUNDING_SECONDS = 1.0  # at most
 _SIDE_PROOF = 0.3  # a proof that comes before a paper's method
 
 
@@ -69,15 +66,16 @@ def _packs(problem: Relay, method: str) -> bool:
     return method in ("auto", "exact") and not _is_few(problem) and packing.within_reach(problem)
 
 
-def _search(parts: Parts, part: Part, budget: Budget, effort: float = 1.0) -> None:
-    if part.proven:
-        return
+def _searched(part: Part, budget: Budget, start: Solution, effort: float, heat: float = 1.0) -> Solution:
     instance = part.instance
-    budget = parts.heard(part, budget)
     if not part.relays and _goes_direct(instance.problem):
-        parts.take(part, direct.search(instance, budget, start=part.solution, effort=effort))
-    else:
-        parts.take(part, heuristic.search(instance, budget, relays=part.relays, start=part.solution, effort=effort))
+        return direct.search(instance, budget, start=start, effort=effort, heat=heat, gains=part.gains)
+    return heuristic.search(instance, budget, relays=part.relays, start=start, effort=effort, gains=part.gains)
+
+
+def _search(parts: Parts, part: Part, budget: Budget, effort: float = 1.0) -> None:
+    if not part.proven:
+        parts.take(part, _searched(part, parts.heard(part, budget), part.solution, effort))
 
 
 def _prove(parts: Parts, part: Part, budget: Budget, *, bounded: bool = True) -> None:
@@ -111,6 +109,13 @@ def _improve(parts: Parts, part: Part, method: str, budget: Budget) -> None:
         _search(parts, part, budget)
 
 
+def _take_over(parts: Parts, start: Plan) -> None:
+    """Each part begins from its namesake in a plan in hand."""
+    for part, given in (parts.vans_only, start.vans_only), (parts.baseline, start.baseline), (parts.plan, start):
+        if part and given:
+            parts.offer(part, solution_from(part.instance, given, relays=part.relays))
+
+
 def _first_answers(parts: Parts, budget: Budget) -> None:
     """Every part has an answer before any has a second, so that a stop at any time leaves a fair set."""
     for part in parts.distinct:
@@ -121,19 +126,23 @@ def _first_answers(parts: Parts, budget: Budget) -> None:
         _search(parts, parts.plan, sooner.part(_FIRST_ANSWER), effort=0)
 
 
-def _bounding_seconds(problem: Relay, method: str, budget: Budget) -> float:
-    """A few parcels get their bounds from the proof."""
+def _bounding_seconds(parts: Parts, method: str, budget: Budget) -> float:
+    """A few parcels get their bounds from the proof. Where all are delivered, there is nothing to bound."""
+    problem = parts.plan.instance.problem
     is_wanted = method != "heuristic" and not _is_few(problem) and problem.objective in ("distance", "money")
-    return min(_BOUNDING * budget.remaining, _BOUNDING_SECONDS) if is_wanted else 0.0
+    leaves_some = any(undelivered(part.instance, part.solution) for part in parts.distinct)
+    return min(_BOUNDING * budget.remaining, _BOUNDING_SECONDS) if is_wanted and leaves_some else 0.0
 
 
-def _bound(parts: Parts, method: str, budget: Budget) -> None:
-    """It comes last, as a bound on the cost is the higher the more parcels are delivered."""
+def _bound(parts: Parts, budget: Budget) -> None:
+    """Count the parcels that no plan delivers, as they have no way even on their own."""
     for part, share in _round(parts, parts.unproven, budget):
         instance = part.instance
-        solution = part.solution
-        on_cost = _packs(instance.problem, method) and (solution.bound or 0.0) <= instance.own_cost
-        part.follow(bounds.with_bounds(instance, share, solution, relays=part.relays, on_cost=on_cost))
+        may_circle = part.relays and circling_junctions(instance)  # which a lone parcel's ways never do
+        if lone_parcel.KNOWS.covers(instance.problem, relays=part.relays) and not may_circle:
+            left = undelivered(instance, part.solution)
+            hopeless = lone_parcel.count_hopeless(instance, share, left, relays=part.relays)
+            part.follow(replace(part.solution, least_unserved=hopeless))
 
 
 def _by_clock(parts: Parts, method: str, budget: Budget) -> None:
@@ -148,7 +157,8 @@ def _by_clock(parts: Parts, method: str, budget: Budget) -> None:
     cut_short = []
     for part, share in _round(parts, parts.unproven, budget):
         _improve(parts, part, method, share)
-        cut_short += [part] if share.spent else []
+        if share.spent:
+            cut_short.append(part)
     for part, share in _round(parts, cut_short, budget):  # the plan has left some time over
         _improve(parts, part, method, share)
 
@@ -206,12 +216,14 @@ def solve(problem: Relay, method: str, budget: Budget, start: Plan | None = None
         return _by_paper(parts, method, budget.part(_SOLVING), options)
     if not instance.complete:
         return parts.to_plan()
+    if start:
+        _take_over(parts, start)
     _first_answers(parts, budget)
     paths, reasons = parts.finishing_seconds()
     budget = replace(budget, seconds=budget.seconds - _FINISHING_MARGIN * paths)
     solving = budget.part(_SOLVING, at_most=budget.remaining - min(reasons, _REASONS * budget.remaining))
-    bounding = _bounding_seconds(problem, method, solving)
+    bounding = _bounding_seconds(parts, method, solving)
     searching = replace(solving, seconds=solving.seconds - bounding)
     (_by_clock if budget.iterations is None else _by_iterations)(parts, method, searching)
-    _bound(parts, method, solving.part(at_most=bounding))
+    _bound(parts, solving.part(at_most=bounding))
     return parts.to_plan(budget)

@@ -41,7 +41,10 @@ def _with_money(rng, problem):
     keys = {"capacity": rng.choice([1, 2, 9]), "latest": rng.choice([math.inf, 50, 90]), "fixed": rng.choice([0, 15])}
     van = Carrier(id="", origin=depot, destination=depot, speed=1.0, van=True, per_hour=3600 * 3, **keys)
     carriers = *paid[: len(paid) - (count > 1)], *(replace(van, id=f"van {n + 1}") for n in range(count))
-    return replace(problem, carriers=carriers, per_handoff=rng.choice([0, 1, 2]))
+    fee = rng.choice([0, 1, 2])
+    bonuses = random.Random(repr(carriers))
+    bonus = {True: bonuses.choice([0, 1]), False: bonuses.choice([0, 0, 3])}
+    return replace(problem, carriers=tuple(replace(c, per_parcel=bonus[c.van]) for c in carriers), per_handoff=fee)
 
 
 def _with_modes(rng, problem):
@@ -72,7 +75,7 @@ def _carrier(rng, problem, carrier):
     return replace(carrier, latest=latest, open_start=rng.random() < 0.1, open_end=rng.random() < 0.1)
 
 
-def _gaps(rng, opens, closes):
+def _closures(rng, opens, closes):
     """One or two spans inside a window, which make it several."""
     moments = range(int(opens), int(min(closes, opens + 45)) + 1)
     cuts = sorted(rng.sample(moments, rng.choice([2, 2, 4]))) if len(moments) > 4 and rng.random() < 0.3 else []
@@ -86,8 +89,8 @@ def _parcel(rng, parcel, slow):
     return replace(
         parcel,
         size=0 if rng.random() < 0.1 else parcel.size,
-        pickup_gaps=_gaps(rng, parcel.earliest, parcel.pickup_by),
-        delivery_gaps=_gaps(rng, parcel.deliver_from, parcel.latest),
+        pickup_closures=_closures(rng, parcel.earliest, parcel.pickup_by),
+        delivery_closures=_closures(rng, parcel.deliver_from, parcel.latest),
         **times,
     )
 
@@ -107,3 +110,15 @@ def _relay_points(rng, problem):
             RelayPoint(id=f"r{number}", at=at, **hours if junctions.count(at) > 1 or rng.random() < 0.4 else {})
         )
     return tuple(points)
+
+
+def with_shared_ends(seed, problem):
+    """Most parcels now start at one of two junctions, or end at one."""
+    rng = random.Random(f"shared {seed}")
+    busy = [problem.carriers[-1].origin, problem.parcels[0].origin]
+    ends = rng.choice([["origin"], ["destination"], ["origin", "origin", "destination"]])
+    parcels = [
+        replace(parcel, **{rng.choice(ends): busy[rng.random() < 0.2]}) if rng.random() < 0.9 else parcel
+        for parcel in problem.parcels
+    ]
+    return replace(problem, parcels=tuple(parcels))

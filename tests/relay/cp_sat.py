@@ -58,7 +58,7 @@ def _add_route(model: Any, instance: Instance, number: int, all_legs: list[_Leg]
         way = home, *(place for leg in legs for place in (leg.start, leg.end)), home
         length = sum(distance[step] for step in pairwise(way))
         fits = all(instance.problem.parcels[leg.parcel].size <= carrier.capacity for leg in legs)
-        return fits and length < math.inf and length <= instance.reach[number] + 1e-6
+        return fits and length < math.inf and length <= instance.carrier_rows[number].reach
 
     legs = [leg for leg in all_legs if can_take(leg)]
     idle = model.new_bool_var("idle")

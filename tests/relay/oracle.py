@@ -35,7 +35,7 @@ class Driven(NamedTuple):
     length: float
     loaded: float
     seconds: float
-    used: bool
+    pickups: int
     steps: tuple = ()
 
 
@@ -67,7 +67,10 @@ def key(problem, unserved, driven, own, income, handoffs):
         return (round(prices.loaded * loaded + prices.empty * empty - income, 5),)
     if problem.objective == "money":
         hours = [((d.length - alone) / c.speed + d.seconds) / 3600 for c, d, alone in zip(carriers, driven, own)]
-        pay = sum(c.per_hour * paid + c.fixed * d.used for c, d, paid in zip(carriers, driven, hours))
+        pay = sum(
+            c.per_hour * paid + c.fixed * bool(d.pickups) + c.per_parcel * d.pickups
+            for c, d, paid in zip(carriers, driven, hours)
+        )
         return unserved, round(pay + problem.per_handoff * handoffs, 5)
     scales = [1 / carrier.speed if problem.mode else 1 for carrier in carriers]
     largest = max((scale * (d.length - alone) for scale, d, alone in zip(scales, driven, own)), default=0)
@@ -99,23 +102,23 @@ def score(problem, plan):
             at_end = parcels[name].pickup_seconds if pickup else parcels[name].delivery_seconds
             seconds += at_end if start == (min if pickup else max)(times) else parcels[name].relay_seconds
         loaded = sum(length for length, leg in zip(lengths, legs) if leg.riders)
-        driven.append(Driven(sum(lengths) if route else alone, loaded, seconds, bool(stops)))
+        driven.append(Driven(sum(lengths) if route else alone, loaded, seconds, len(stops) // 2))
     income = sum(income_of(problem, p, distances[problem.mode]) for p in problem.parcels if p.id not in left)
     return key(problem, len(left), driven, own, income, len(pickups) - len({name for _, name in pickups}))
 
 
-def _windows(opens, gaps, closes):
-    moments = [opens, *(moment for gap in gaps for moment in gap), closes]
+def _windows(opens, closures, closes):
+    moments = [opens, *(moment for closure in closures for moment in closure), closes]
     return tuple((max(a, opens), min(b, closes)) for a, b in zip(moments[::2], moments[1::2]))
 
 
 def _rides(number, parcel, via):
     """The pickup and the drop of each ride of a journey through these relay points."""
-    first = parcel.origin, parcel.pickup_seconds, _windows(parcel.earliest, parcel.pickup_gaps, parcel.pickup_by)
+    first = parcel.origin, parcel.pickup_seconds, _windows(parcel.earliest, parcel.pickup_closures, parcel.pickup_by)
     last = (
         parcel.destination,
         parcel.delivery_seconds,
-        _windows(parcel.deliver_from, parcel.delivery_gaps, parcel.latest),
+        _windows(parcel.deliver_from, parcel.delivery_closures, parcel.latest),
     )
     places = first, *((junction, parcel.relay_seconds, (hours,)) for junction, hours in via), last
     return [
@@ -169,7 +172,7 @@ def drive(problem, distances, carrier, stops):
     ends_here = carrier.open_end or (carrier.open_start and not stops)
     steps.append(0 if ends_here else distance[here][carrier.destination])
     allowed = own_trip(carrier, distances) + carrier.max_detour * (carrier.speed if problem.mode else 1) + EPS
-    driven = Driven(sum(steps), loaded, sum(stop.seconds for stop in stops), bool(stops), tuple(steps))
+    driven = Driven(sum(steps), loaded, sum(stop.seconds for stop in stops), len(stops) // 2, tuple(steps))
     return driven if driven.length < math.inf and driven.length <= allowed else None
 
 

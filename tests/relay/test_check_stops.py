@@ -46,7 +46,7 @@ def plan(ann=(0, 15), bo=(18, 81), cost=70, idle_cost=70, **parts):
     [
         (problem(), plan()),
         (problem(bo={"latest": 88}, parcel={"pickup_by": 0, "latest": 81, "deliver_from": 81}), plan()),
-        (problem(parcel={"delivery_gaps": ((10, 81), (81, 99))}, max_handoffs=1), plan()),
+        (problem(parcel={"delivery_closures": ((10, 81), (81, 99))}, max_handoffs=1), plan()),
         (problem(bo={"origin": 0, "open_start": True}, ann={"destination": 0, "open_end": True}), plan()),
         (problem(relay_points=(replace(KIOSK, latest=16), replace(KIOSK, earliest=0))), plan()),
         # Ann's 8 s of stops at 0.10 a second, her 2, and the fee.
@@ -76,7 +76,7 @@ def test_valid_plans_pass(given, answer):
         (problem(parcel={"earliest": 1}), plan(), 'before its "earliest"'),
         (problem(parcel={"latest": 85}), plan(bo=(18, 86)), 'after its "latest"'),
         (problem(parcel={"deliver_from": 82}), plan(), 'before its "deliver_from"'),
-        (problem(parcel={"delivery_gaps": ((80, 82),)}), plan(), '"delivery_windows"'),
+        (problem(parcel={"delivery_closures": ((80, 82),)}), plan(), '"delivery_windows"'),
         (problem(bo={"open_start": True, "max_detour": 59}), plan(), '"max_detour_seconds"'),
         (problem(objective="money"), plan(cost=2, idle_cost=0), "the routes cost 2.80"),
         (problem(more=[VAN]), plan(), 'no "vans_only"'),

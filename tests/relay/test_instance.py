@@ -10,6 +10,7 @@ from tests.relay.towns import carrier, parcel, street
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.relay.instance import build, dividing_points
+from wayshare.solvers.relay.problem import RelayPoint
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search.heuristic import search
 from wayshare.solvers.relay.timetable import to_plan
@@ -32,17 +33,33 @@ def test_every_carrier_that_cannot_make_its_own_trip_is_refused():
     assert '"cut off" has no road' in lost
 
 
+def in_reach(instance):
+    """Whether each carrier can call at each place on its way."""
+    table = instance.tables[0]
+    return [
+        [table[c.home, place] + table[place, c.home] <= c.reach for place in range(instance.places)]
+        for c in instance.carrier_rows[:2]
+    ]
+
+
+def test_relay_points_at_one_junction_keep_their_names_unless_one_is_needless():
+    hours = {"early": (0, 100), "brief": (20, 30), "late": (90, 500)}
+    points = tuple(RelayPoint(id=name, at=5, earliest=start, latest=end) for name, (start, end) in hours.items())
+    instance = build(replace(street([carrier("a", 0, 1)], [parcel("p", 0, 9)]), relay_points=points), Budget())
+    assert sorted(instance.point_at(hub).id for hub in instance.hubs) == ["early", "late"]
+
+
 def test_a_dead_end_is_out_of_the_reach_of_a_carrier_without_limits():
     one_way = Network.from_edges([("a", "b", 1), ("b", "c", 1)], directed=True)
     instance = build(replace(street([carrier("Ann", 0, 1)], [parcel("p", 1, 2)]), network=one_way), Budget())
-    assert instance.in_reach.tolist() == [[True, False]]
+    assert in_reach(instance) == [[True, False]]
 
 
 def test_carriers_who_make_the_same_trip_share_a_row_though_their_windows_differ():
     carriers = [carrier("a", 0, 1, latest=60), *[carrier("b", 0, 1)] * 19_000]
     instance = build(street(carriers, [parcel("p", 5, 9)]), Budget())
     assert instance.tables.shape == (1, 3, 3)
-    assert instance.in_reach[:2].tolist() == [[False, False], [True, True]]
+    assert in_reach(instance)[:2] == [[False, False], [True, True]]
 
 
 def test_a_problem_too_large_for_memory_is_refused():

@@ -1,6 +1,5 @@
 """Baselines by listing and packing routes, against branch and price, which brute force vouches for."""
 
-from collections import defaultdict
 from dataclasses import replace
 
 import pytest
@@ -34,7 +33,7 @@ def cases(objective, seeds):
 def test_packing_agrees_with_branch_and_price(objective, seeds=range(12)):
     for seed, instance, optimum, packed in cases(objective, seeds):
         assert (packed.status, rank(instance, packed)) == ("optimal", rank(instance, optimum)), seed
-        plan = to_plan(instance, packed, defaultdict(lambda: "?"))
+        plan = to_plan(instance, packed)
         check(instance.problem, replace(plan, baseline=plan))
 
 

@@ -74,7 +74,7 @@ def test_paper_methods_keep_open_ends_and_sizes_of_nothing(method, seeds=range(1
     lifted = {f"{kind}_seconds": 0 for kind in ("pickup", "delivery", "relay")}
     solved = 0
     for seed in seeds:
-        problem = with_keys(awkward_problem(seed, rules="paper"), pickup_gaps=(), delivery_gaps=(), **lifted)
+        problem = with_keys(awkward_problem(seed, rules="paper"), pickup_closures=(), delivery_closures=(), **lifted)
         first, *others = problem.carriers
         carriers = replace(first, open_start=seed % 2 == 0, open_end=seed % 3 == 0), *others
         problem = replace(problem, carriers=carriers, max_handoffs=None, points_per_parcel=1)
@@ -150,7 +150,7 @@ def test_with_no_time_the_baseline_comes_back_unproven(method):
         (replace(two_parcels(2, 2, 2), objective="fairness"), "search-tree", 'Set "objective" to "distance"'),
         (replace(two_parcels(2, 2, 2), max_handoffs=1), "enumerate", 'Remove "max_handoffs"'),
         (with_keys(two_parcels(2, 2, 2), relay_seconds=5), "search-tree", 'Remove "service_seconds"'),
-        (with_keys(two_parcels(2, 2, 2), delivery_gaps=((5, 9),)), "enumerate", 'Remove "delivery_windows"'),
+        (with_keys(two_parcels(2, 2, 2), delivery_closures=((5, 9),)), "enumerate", 'Remove "delivery_windows"'),
         (two_parcels(2, 2, 0), "enumerate", "no carriers"),
     ],
 )

@@ -1,6 +1,5 @@
 """The exact solver against brute force and CP-SAT, and on cases whose answers can be worked out by hand."""
 
-from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -31,7 +30,7 @@ def proven(problem):
     def part(problem, relays):
         instance = build(problem, Budget())
         solution = prove(instance, Budget(), relays=relays, start=idle(instance))
-        return to_plan(instance, solution, defaultdict(lambda: "?"))
+        return to_plan(instance, solution)
 
     vans_only = part(vans_alone(problem), False) if vans_alone(problem).carriers else None
     check(problem, plan := replace(part(problem, True), baseline=part(problem, False), vans_only=vans_only))
@@ -285,7 +284,7 @@ def test_a_proof_that_is_cut_short_keeps_a_valid_bound(monkeypatch):
             patch.setattr(master.Master, "solve", counted)
             for left in (0, 2, 5):  # noqa: B007
                 solution = prove(instance, Budget(), relays=True, start=idle(instance))
-                plan = to_plan(instance, solution, defaultdict(str))
+                plan = to_plan(instance, solution)
                 assert solution.status == "feasible" or score(problem, plan) == score(problem, optimum)
                 assert (solution.bound or 0) <= min(plan.cost, optimum.cost) + 1e-6
                 bounds += solution.status == "feasible" and solution.bound is not None

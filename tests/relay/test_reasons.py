@@ -11,9 +11,9 @@ import wayshare
 from tests.relay import oracle
 from tests.relay.awkward import awkward_problem
 from tests.relay.towns import awkward, carrier, parcel, searched, street
-from wayshare.report.causes import OTHER, cause_of
 from wayshare.scenario.loader import load_scenario
 from wayshare.solvers.core.budget import Budget
+from wayshare.solvers.core.causes import Cause
 from wayshare.solvers.relay import reasons
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import Prices
@@ -50,7 +50,7 @@ def test_what_rules_a_parcel_out_is_named_on_both_sides(problem, words):
     plan = searched(problem)
     assert words in plan.unserved[0].reason
     assert words in plan.baseline.unserved[0].reason
-    assert cause_of(plan.unserved[0].reason) != OTHER
+    assert plan.unserved[0].cause in set(Cause) - {Cause.OUT_OF_TIME}
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def test_why_no_relay_works(keys, words):
     plan = searched(street([FIRST, SECOND], [parcel("p", 0, 10)], **keys))
     assert words in plan.unserved[0].reason
     assert "no one carrier can take it all the way" in plan.baseline.unserved[0].reason
-    assert OTHER not in {cause_of(side.unserved[0].reason) for side in (plan, plan.baseline)}
+    assert plan.baseline.unserved[0].cause == Cause.NO_THROUGH_CARRIER
 
 
 def test_the_earliest_arrival_counts_relays_only_where_they_are_allowed():
@@ -79,10 +79,10 @@ def test_the_earliest_arrival_counts_relays_only_where_they_are_allowed():
 def test_the_parcel_that_takes_its_only_carrier_is_named(status, verdict):
     instance = build(street([ALONG], [parcel("p", 0, 10), parcel("q", 0, 10)]), Budget())
     solution = replace(search(instance, Budget(), relays=True, effort=0), status=status)
-    [(left, reason)] = explain(instance, solution, relays=True).items()
+    [(left, (cause, reason))] = explain(instance, solution, relays=True).items()
     assert f'without carrier "Ann", who is taken by "{"qp"[left]}"' in reason
     assert verdict in reason
-    assert cause_of(reason) == "Its carriers are needed for others"
+    assert cause == Cause.NEEDED_FOR_OTHERS
 
 
 def test_a_carrier_is_not_called_the_only_one_when_there_are_two():
@@ -95,19 +95,39 @@ def test_a_declined_parcel_is_told_its_loss():
     plan = searched(street([carrier("Ann", 0, 0)], [parcel("p", 1, 3)], objective="profit", prices=prices))
     assert "lose 420.00: it brings an income of 60.00" in plan.unserved[0].reason
     assert "costs 480.00 in pay" in plan.unserved[0].reason
-    assert cause_of(plan.unserved[0].reason) == "It would lose money"
+    assert plan.unserved[0].cause == Cause.LOSES_MONEY
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"pickup_windows": [[0, 60]]}, 'the end of its "pickup_windows" at 00:01'),
+        ({"pickup_windows": [[0, 90]], "pickup_by": 60}, 'its "pickup_by" of 00:01'),
+        ({"delivery_windows": [[0, 300]]}, 'after the end of its "delivery_windows" at 00:05'),
+    ],
+)
+def test_a_reason_names_the_key_that_the_parcel_has(keys, words):
+    scenario = {
+        "format": 2,
+        "problem": "relay",
+        "speed_kmh": 3.6,
+        "network": {"edges": [["a", "b", 120], ["b", "c", 480]]},
+        "carriers": [{"id": "Ann", "origin": "a", "destination": "c"}],
+        "parcels": [{"id": "p", "origin": "b", "destination": "c", **keys}],
+    }
+    assert words in wayshare.solve(scenario).unserved[0].reason
 
 
 def test_nothing_is_called_impossible_when_the_work_runs_out(monkeypatch):
     monkeypatch.setattr(reasons, "_WORK", 0)
     instance = build(street([FIRST, SECOND], [parcel("p", 0, 10)], points=[5]), Budget())
-    assert "found in the time" in explain(instance, idle(instance), relays=True)[0]
+    assert "found in the time" in explain(instance, idle(instance), relays=True)[0].text
 
 
 def test_a_reason_says_so_when_the_work_runs_out_before_every_limit_is_known(monkeypatch):
     monkeypatch.setattr(reasons, "_WORK", 0)
     instance = build(street([ALONG], [parcel("p", 0, 10, size=2)]), Budget())
-    reason = explain(instance, idle(instance), relays=True)[0]
+    reason = explain(instance, idle(instance), relays=True)[0].text
     assert "above every carrier's capacity" in reason and "to find every limit" in reason
 
 
@@ -127,7 +147,7 @@ def test_worked_reasons(case, named):
 )
 def test_reasons_know_stops_and_hours(case, words):
     instance = build(load_scenario(Path(__file__).parents[1] / f"cases/worked/relay-{case}.json").problem, Budget())
-    assert words in explain(instance, idle(instance), relays=True)[0]
+    assert words in explain(instance, idle(instance), relays=True)[0].text
 
 
 def for_all(items, **keys):
@@ -146,8 +166,8 @@ LIFTS = {
     '"handoff_seconds"': lambda problem: replace(problem, handoff_seconds=0),
     '"max_handoffs"': lambda problem: replace(problem, max_handoffs=None),
     '"service_seconds"': for_all("parcels", pickup_seconds=0, delivery_seconds=0, relay_seconds=0),
-    '"pickup_windows"': for_all("parcels", pickup_gaps=()),
-    '"delivery_windows"': for_all("parcels", delivery_gaps=()),
+    '"pickup_windows"': for_all("parcels", pickup_closures=()),
+    '"delivery_windows"': for_all("parcels", delivery_closures=()),
     "opening hours": for_all("relay_points", earliest=0, latest=math.inf),
 }
 
@@ -167,7 +187,7 @@ def test_lifting_the_limits_that_a_reason_names_delivers_the_parcel_and_each_is_
     for seed in range(SEEDS):
         problem = draw(seed, parcels=1, rules=rules)
         instance = build(problem, Budget())
-        for reason in explain(instance, idle(instance), relays=relays).values():
+        for _, reason in explain(instance, idle(instance), relays=relays).values():
             named = {words for words in LIFTS if words in reason}
             counts[len(named)] += 1
             if re.search("[Nn]o road|No carrier's roads", reason):

@@ -73,6 +73,6 @@ def test_with_no_time_left_only_some_of_a_great_many_parcels_are_looked_into(mon
     def named(seconds):
         texts = reasons.explain(instance, idle(instance), relays=False, budget=Budget(seconds=seconds))
         assert len(texts) == 20
-        return sum("capacity" in text for text in texts.values())
+        return sum("capacity" in reason.text for reason in texts.values())
 
     assert (named(0), named(1000)) == (4, 20)

@@ -87,6 +87,6 @@ def test_carriers_and_vans_take_from_the_scenario_what_they_do_not_say():
         ({"pickup_windows": [[10, 30]], "earliest": 40}, (40, 30, ())),
     ],
 )
-def test_several_windows_become_two_ends_and_the_gaps_between(keys, window):
+def test_several_windows_become_two_ends_and_the_closures_between(keys, window):
     [parcel] = relay(parcel=keys).problem.parcels
-    assert (parcel.earliest, parcel.pickup_by, parcel.pickup_gaps) == window
+    assert (parcel.earliest, parcel.pickup_by, parcel.pickup_closures) == window

@@ -34,7 +34,7 @@ def test_a_matrix_keeps_its_durations_service_and_windows():
     (carrier,) = scenario.problem.carriers
     (parcel, job) = scenario.problem.parcels
     assert (carrier.id, carrier.capacity, carrier.latest, carrier.mode) == ("Vehicle 1", 4, 900, "drive")
-    assert (parcel.size, parcel.earliest, parcel.pickup_gaps, parcel.pickup_by) == (3, 10, ((200, 500),), 600)
+    assert (parcel.size, parcel.earliest, parcel.pickup_closures, parcel.pickup_by) == (3, 10, ((200, 500),), 600)
     assert (parcel.deliver_from, parcel.latest, parcel.pickup_seconds, parcel.delivery_seconds) == (300, 400, 60, 0)
     assert (job.id, job.origin, job.destination, job.size) == ("Job 9", 0, 1, 0)
     assert scenario.problem.network.path_length(["1", "0"]) == 70

@@ -96,7 +96,8 @@ class _Replay:
             return length * scale
         own = 0.0 if is_open or not carrier.per_hour else roads.shortest(carrier, length)
         seconds = (length - own) / carrier.speed + sum(stop.seconds for stop in stops.values())
-        return carrier.per_hour * seconds / 3600 + (carrier.fixed if stops else 0.0)
+        pickups = sum(is_pickup for *_, is_pickup in stops)
+        return carrier.per_hour * seconds / 3600 + carrier.per_parcel * pickups + (carrier.fixed if stops else 0.0)
 
     def _service(self, parcel: Parcel, leg: Drive, *, pickup: bool) -> Service:
         key = leg.route, leg.position, parcel.id, pickup
@@ -121,8 +122,10 @@ class _Replay:
         for holds, fault, limit in limits:
             if not holds:
                 raise InvalidPlan(f'"{parcel.id}" {fault} of {clock_text(limit, exact=True)}.')
-        require(not _in_gap(pickup.first_start, parcel.pickup_gaps), f'"{parcel.id}" misses its "pickup_windows".')
-        require(not _in_gap(handed_over, parcel.delivery_gaps), f'"{parcel.id}" misses its "delivery_windows".')
+        require(
+            not _is_closed(pickup.first_start, parcel.pickup_closures), f'"{parcel.id}" misses its "pickup_windows".'
+        )
+        require(not _is_closed(handed_over, parcel.delivery_closures), f'"{parcel.id}" misses its "delivery_windows".')
 
     def _check_handoffs(self, parcel: Parcel, allowed: bool) -> int:
         """Returns how many it has."""
@@ -165,5 +168,5 @@ def _as_driven(carrier: Carrier, drives: Sequence[Drive]) -> Carrier:
     return replace(carrier, origin=origin, destination=drives[-1].path[-1] if carrier.open_end else carrier.destination)
 
 
-def _in_gap(start: float, gaps: Sequence[Span]) -> bool:
-    return any(closes + SLACK < start < opens - SLACK for closes, opens in gaps)
+def _is_closed(start: float, closures: Sequence[Span]) -> bool:
+    return any(closes + SLACK < start < opens - SLACK for closes, opens in closures)

@@ -20,9 +20,8 @@ class Service(NamedTuple):
     seconds: float
 
 
-Key = tuple[
-    str, int, str, bool
-]  # the route, the leg that follows a pickup or comes before a drop, the parcel, a pickup?
+# The route, the leg that follows a pickup or comes before a drop, the parcel, and whether it is a pickup.
+Key = tuple[str, int, str, bool]
 
 
 def services(

@@ -4,5 +4,5 @@ The master problem partitions pickups and drops among the carriers' routes, whic
 time. Carriers' waiting for each other is relaxed, and restored by branching. See Barnhart, Johnson, Nemhauser,
 Savelsbergh and Vance, "Branch-and-price: column generation for solving huge integer programs".
 
-Beyond its reach, `packing/` proves crowds without handoffs, and `bounds.py` gives bounds for the rest.
+Beyond its reach, `packing/` proves plans without handoffs for carriers who have little time to spare.
 """

@@ -13,7 +13,8 @@ import numpy as np
 
 from wayshare.solvers.relay.exact.columns import Route
 from wayshare.solvers.relay.exact.master import INTEGER_TOLERANCE, FractionalSolution
-from wayshare.solvers.relay.exact.model import Model, Restrictions, first_start, is_drop, set_bit
+from wayshare.solvers.relay.exact.model import Event, Model, Restrictions, is_drop, set_bit
+from wayshare.solvers.relay.rules import CarrierRules, next_start
 
 # The most fractional choice is branched on, after these weights. Who does a parcel's first pickup or last drop has 1.
 _SERVED_WEIGHT = 2.0  # whether a parcel is delivered
@@ -135,30 +136,31 @@ def branch_on_timetable(model: Model, node: Restrictions, routes: list[Route]) -
     The first handoff that comes too late is cut at a moment in between. One child then rules out the taker's route, and
     the other rules out the bringer's or moves the failure to a handoff further back.
     """
-    places = node.events["place"].tolist()
-    seconds = node.events["seconds"].tolist()
+    carriers = CarrierRules.rows(node.carriers)
+    stops = {route.carrier: Event.rows(node.events[route.events]) for route in routes}
     available = dict.fromkeys(range(0, model.first_transfer_event, 2), -math.inf)  # [pickup]: when its parcel is there
-    progress = {route.carrier: (0, node.carriers["earliest"].item(route.carrier)) for route in routes}
+    progress = {route.carrier: (0, carriers[route.carrier].earliest) for route in routes}
     waiting: dict[int, int] = {}
     moved = True
     while moved:  # each carrier in turn goes on until it needs a parcel that has not been brought
         moved = False
         waiting = {}
         for route in routes:
-            (done, time) = progress[route.carrier]
-            carrier = node.carriers[route.carrier]
+            done, time = progress[route.carrier]
+            carrier = carriers[route.carrier]
+            own = stops[route.carrier]
             for at, event in enumerate(route.events[done:], done):
                 if not is_drop(event) and event not in available:
                     waiting[route.carrier] = event
                     break
                 if route.starts_call[at]:
-                    here = places[route.events[at - 1]] if at else carrier["home"]
-                    time += model.graph.distance.item(carrier["table"], here, places[event]) * carrier["pace"]
+                    here = own[at - 1].place if at else carrier.home
+                    time += model.graph.distance.item(carrier.table, here, own[at].place) * carrier.pace
                 if not is_drop(event):
                     if available[event] > route.times[at]:
                         return _on_time(node, event // 2, (available[event] + route.times[at]) / 2)
                     time = max(time, available[event])
-                time = first_start(model.graph.gaps, node.events[event], time) + seconds[event]
+                time = next_start(model.graph.closures, own[at], time) + own[at].seconds
                 if is_drop(event):
                     available.setdefault(event - 1, time + model.handoff_seconds)
                 progress[route.carrier] = (at + 1, time)

@@ -8,9 +8,10 @@ import numpy as np
 from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.relay.exact.labels import CYCLES_PER_CARRIER, ROUTES_PER_CARRIER, make_workspace
-from wayshare.solvers.relay.exact.model import Bools, Model, Restrictions, is_drop, set_bit
+from wayshare.solvers.relay.exact.model import Bools, Event, Model, Restrictions, is_drop, set_bit
 from wayshare.solvers.relay.exact.pool import Pool, screen
 from wayshare.solvers.relay.exact.pricing import price
+from wayshare.solvers.relay.rules import CarrierRules, drive_cost, drop_cost, pickup_cost
 
 _GROWTH = 3  # a full pool grows to this many times what is needed
 _ROWS_PER_COLUMN = 40  # room made for each column that pricing may add; few are found, so longer ones fit too
@@ -67,23 +68,26 @@ class Columns:
         """Add known routes, each a carrier and its events."""
         root = self._model.root
         distance = self._model.graph.distance
-        stops = root.events[["place", "seconds", "fee"]].tolist()
+        carriers = CarrierRules.rows(root.carriers)
         costs = []
         starts_call = []
         for number, events in routes:
-            carrier = root.carriers[number]
-            here = carrier["home"]
-            cost = carrier["fixed"] if events else 0.0
+            carrier = carriers[number]
+            here = carrier.home
+            cost = 0.0
             aboard = 0
-            for event in events:
-                place, seconds, fee = stops[event]
-                starts_call.append(place != here)
-                if starts_call[-1]:
-                    cost += carrier["loaded_rate" if aboard else "empty_rate"] * distance[carrier["table"], here, place]
-                cost += carrier["stop_rate"] * seconds + fee
-                here = place
-                aboard = aboard + (-1 if is_drop(event) else 1)
-            costs.append(cost + carrier["empty_rate"] * distance[carrier["table"], here, carrier["home"]])
+            for position, (index, event) in enumerate(zip(events, Event.rows(root.events[list(events)]))):
+                starts_call.append(event.place != here)
+                if event.place != here:
+                    cost += drive_cost(carrier, distance.item(carrier.table, here, event.place), aboard > 0)
+                here = event.place
+                if is_drop(index):
+                    cost += drop_cost(carrier, event.seconds)
+                    aboard -= 1
+                else:
+                    cost += pickup_cost(carrier, event.seconds, position == 0) + event.fee
+                    aboard += 1
+            costs.append(cost + drive_cost(carrier, distance.item(carrier.table, here, carrier.home), False))
             starts_call.append(False)  # beside the carrier's row
         start = self.pool.first.item(self.size)
         self.append([[*events, self._events + carrier] for carrier, events in routes], costs)

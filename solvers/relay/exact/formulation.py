@@ -13,10 +13,10 @@ from itertools import compress
 import numpy as np
 
 from wayshare.solvers.core.arrays import Floats, Ints, Records
-from wayshare.solvers.relay.exact.model import EVENT, LEG, Bools, Graph, Model, Restrictions, as_bitsets
+from wayshare.solvers.relay import rules
+from wayshare.solvers.relay.exact.model import Bools, Event, Graph, LoneLeg, Model, Restrictions, as_bitsets
 from wayshare.solvers.relay.exact.propagation import tighten
-from wayshare.solvers.relay.instance import GRACE, Instance, carrier_limits
-from wayshare.solvers.relay.problem import Span
+from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.solution import Stop
 
 
@@ -26,8 +26,8 @@ def _ends_worth_a_handoff(instance: Instance, parcel: int) -> dict[int, bool]:
     It cannot if the carrier who takes the parcel on, or who brings it, could as well make the end's own stop.
     """
     trip = instance.problem.parcels[parcel]
-    first = trip.pickup_by < math.inf or trip.pickup_gaps or trip.pickup_seconds > trip.relay_seconds
-    last = trip.deliver_from > 0 or trip.delivery_gaps or trip.delivery_seconds > trip.relay_seconds
+    first = trip.pickup_by < math.inf or trip.pickup_closures or trip.pickup_seconds > trip.relay_seconds
+    last = trip.deliver_from > 0 or trip.delivery_closures or trip.delivery_seconds > trip.relay_seconds
     return {trip.origin: bool(first), trip.destination: bool(last)}
 
 
@@ -64,27 +64,26 @@ def _transfer_places(instance: Instance, parcel: int, *, circling: bool) -> list
     return [hub for hub in hubs if circling or hub not in (chain[0], chain[-1])]
 
 
-def list_events(instance: Instance, parcels: list[int], *, relays: bool, circling: bool) -> tuple[Records, Floats]:
-    """The events of these parcels, at the instance's places, and their gaps."""
+def _list_events(instance: Instance, parcels: list[int], *, relays: bool, circling: bool) -> tuple[Records, Floats]:
+    """The events of these parcels, at the instance's places, and their closures."""
+    problem = instance.problem
     ends = []
     transfers = []
-    gaps = list[Span]()
     for number, parcel in enumerate(parcels):
-        trip = instance.problem.parcels[parcel]
+        trip = problem.parcels[parcel]
         chain = instance.chains[parcel]
-        for place, opens, closes, between, seconds in (
-            (chain[0], trip.earliest, trip.pickup_by, trip.pickup_gaps, trip.pickup_seconds),
-            (chain[-1], trip.deliver_from, trip.latest, trip.delivery_gaps, trip.delivery_seconds),
-        ):
-            gaps += [(start + GRACE, end) for start, end in between]
-            window = len(gaps) - len(between), len(gaps), opens, closes + GRACE
-            ends.append((number, place, *window, trip.size, seconds, 0.0))
+        ends.append((number, chain[0], rules.pickup_window(trip)))
+        ends.append((number, chain[-1], rules.delivery_window(trip)))
         if relays:
             for place in _transfer_places(instance, parcel, circling=circling):
-                hours = instance.opens.item(place), instance.closes.item(place) + GRACE
-                event = number, place, 0, 0, *hours, trip.size, trip.relay_seconds
-                transfers += [(*event, instance.handoff_fee), (*event, 0.0)]
-    return np.array(ends + transfers, EVENT), np.array(gaps, np.float64).reshape(-1, 2)
+                event = number, place, rules.handoff_window(trip, instance.point_at(place))
+                transfers += [event, event]
+    spaces = [rules.space_of(problem, problem.parcels[parcel]) for parcel in parcels]
+    stops, closures = rules.stop_records((place, window, spaces[number]) for number, place, window in ends + transfers)
+    events = Event.extending(stops)
+    events["parcel"] = [number for number, _, _ in ends + transfers]
+    events["fee"][len(ends) :: 2] = rules.handoff_fee(problem)
+    return events, closures
 
 
 def _forbids(instance: Instance, events: Records, parcels: int) -> Bools:
@@ -117,14 +116,14 @@ def _legs(instance: Instance, parcels: list[int], events: Records, carriers: Rec
     end = events["place"][drop]
     table = carriers["table"][:, None]
     home = carriers["home"][:, None]
-    sizes = events["size"][pickup]
+    sizes = instance.sizes[parcels][events["parcel"][pickup]]
     out = distance[table, home, start]
     ride = distance[table, start, end]
     back = distance[table, end, home]
     length = out + ride + back  # [carrier, ride]
     in_reach = (length < np.inf) & (length <= carriers["max_length"][:, None])  # a limit of infinity stops nothing
     who, which = (in_reach & (sizes <= carriers["capacity"][:, None])).nonzero()
-    legs = np.empty(len(who), LEG)
+    legs = np.empty(len(who), LoneLeg.dtype)
     pace = carriers["pace"][who]
     legs["carrier"] = who
     legs["pickup"] = pickup[which]
@@ -164,15 +163,13 @@ def _own_places(instance: Instance, events: Records, carriers: Records) -> Ints:
 def make_model(instance: Instance, *, relays: bool, circling: bool = False) -> Model:
     """The events that some journey of some parcel could use. Without `relays` there are no transfers."""
     problem = instance.problem
-    carriers = carrier_limits(instance)
+    carriers = instance.carriers.copy()
     handoff = float(instance.problem.handoff_seconds)
     parcels = [parcel for parcel, chain in enumerate(instance.chains) if len(chain) > 1]
-    events, gaps = list_events(instance, parcels, relays=relays, circling=circling)
+    events, closures = _list_events(instance, parcels, relays=relays, circling=circling)
     stops = [Stop(parcels[p], place, e % 2 == 0) for e, (p, place) in enumerate(events[["parcel", "place"]].tolist())]
     distance = _distances(instance, _own_places(instance, events, carriers), circling=circling)
     legs = _legs(instance, parcels, events, carriers, distance)
-    if problem.rules == "paper":  # sizes have decided the legs; from here on, any one parcel fills a carrier
-        carriers["capacity"] = events["size"] = 1.0
     allowed = np.ones((len(carriers), len(events)), np.bool_)
     tighten(legs, events, allowed, len(parcels), handoff)
     events, legs, allowed, kept = _without_unusable(events, legs, allowed)
@@ -183,10 +180,10 @@ def make_model(instance: Instance, *, relays: bool, circling: bool = False) -> M
     return Model(
         parcels=parcels,
         stops=list(compress(stops, kept)),
-        graph=Graph(distance, by_place, gaps),
+        graph=Graph(distance, by_place, closures),
         root=Restrictions(events, allowed, forbids, np.ones(len(events) // 2, np.bool_), carriers),
         legs=legs,
         handoff_seconds=handoff,
         max_handoffs=math.inf if problem.max_handoffs is None else problem.max_handoffs,
-        income=instance.income[parcels] * (problem.objective == "profit"),
+        income=instance.income[parcels] if problem.objective == "profit" else np.zeros(len(parcels)),
     )

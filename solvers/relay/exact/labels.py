@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wayshare.solvers.core.arrays import Ints, Records, record
+from wayshare.solvers.core.arrays import Ints, Long, Record, Records
 from wayshare.solvers.core.kernel import inlined
 from wayshare.solvers.relay.exact.model import Bitsets
 
@@ -17,18 +17,41 @@ CYCLES_PER_CARRIER = 24  # and the most negative cycles
 _MAX_LABELS = 500_000  # for one carrier; pricing that needs more gives no bound
 _MAX_BUCKET_BITS = 16  # the hash table is cleared for each carrier, so it must stay small
 
-# state           twice the vertex, plus one if it departs; -1 at home
-# violation       an event that it did though that was forbidden, or -1
-# slot            its last event, in `Workspace.events`
-# cost            less the duals of the events so far
-# aboard, handled a bit for each parcel that it holds, and for each that it has picked up or dropped in this call
-# parent          the label of the event before; label 0 is the departure from home
-LABEL = record("state violation dominated slot", "cost time length load", "aboard handled parent next_in_bucket")
-# A place where the carrier being priced is allowed the events `Workspace.events[first:end]`. `drops` and `pickups` have
-# a bit for each parcel.
-VERTEX = record("place first end", "to_home arrive_by smallest_size", "drops pickups")
-# The events after the label `since`, up to the label `end`. Their `cost` is less the duals of their events.
-PATH = record("since end", "cost")
+
+class Label(Record):
+    state: int  # twice the vertex, plus one if it departs; -1 at home
+    violation: int  # an event that it did though that was forbidden, or -1
+    dominated: int
+    slot: int  # its last event, in `Workspace.events`
+    cost: float  # less the duals of the events so far
+    time: float
+    length: float
+    load: float
+    aboard: Long  # a bit for each parcel that it holds
+    handled: Long  # a bit for each parcel that it has picked up or dropped in this call
+    parent: Long  # the label of the event before; label 0 is the departure from home
+    next_in_bucket: Long
+
+
+class Vertex(Record):
+    """A place where the carrier being priced is allowed the events `Workspace.events[first:end]`."""
+
+    place: int
+    first: int
+    end: int
+    to_home: float
+    arrive_by: float
+    least_space: float  # of those events' parcels
+    drops: Long  # a bit for each parcel
+    pickups: Long
+
+
+class Path(Record):
+    """The events after the label `since`, up to the label `end`."""
+
+    since: int
+    end: int
+    cost: float  # less the duals of its events
 
 
 class Workspace(NamedTuple):
@@ -44,14 +67,14 @@ class Workspace(NamedTuple):
 
 def make_workspace(events: int, words: int) -> Workspace:
     return Workspace(
-        labels=np.empty(_MAX_LABELS, LABEL),
+        labels=np.empty(_MAX_LABELS, Label.dtype),
         forbidden=np.empty((_MAX_LABELS, words), np.int64),
         buckets=np.empty(1 << min((events**2 // 2).bit_length(), _MAX_BUCKET_BITS), np.int64),
-        vertices=np.empty(events, VERTEX),
+        vertices=np.empty(events, Vertex.dtype),
         events=np.empty(events, np.int32),
         critical=np.zeros((1, words), np.int64),
-        routes=np.empty(ROUTES_PER_CARRIER + 1, PATH),
-        cycles=np.empty(CYCLES_PER_CARRIER, PATH),
+        routes=np.empty(ROUTES_PER_CARRIER + 1, Path.dtype),
+        cycles=np.empty(CYCLES_PER_CARRIER, Path.dtype),
     )
 
 

@@ -13,8 +13,9 @@ import numpy as np
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.relay.exact.columns import Columns, Route
-from wayshare.solvers.relay.exact.model import Model, Restrictions
+from wayshare.solvers.relay.exact.model import Event, Model, Restrictions
 from wayshare.solvers.relay.exact.simplex import LinearProgram, empty_basis, optimise
+from wayshare.solvers.relay.rules import CarrierRules, drive_cost, drop_cost, pickup_cost
 
 INTEGER_TOLERANCE = 1e-6  # a value this near to 0 or 1 counts as that
 
@@ -40,23 +41,23 @@ def _artificial_rides(model: Model, longest: float) -> tuple[list[list[int]], Fl
     legs = model.legs
     legs = legs[np.unique(legs["pickup"] * len(events) + legs["drop"], return_index=True)[1]]
     legs = legs[np.maximum(legs["pickup"], legs["drop"]) >= model.first_transfer_event]
-    pickup = events[legs["pickup"]]
-    drop = events[legs["drop"]]
-    carrier = model.root.carriers[legs["carrier"]]
-    there = model.graph.distance[carrier["table"], pickup["place"], drop["place"]]
-    back = model.graph.distance[carrier["table"], drop["place"], pickup["place"]].clip(
-        0, longest
-    )  # it may have no road
-    stops = carrier["stop_rate"] * (pickup["seconds"] + drop["seconds"]) + pickup["fee"]
+    pickup = Event.columns(events[legs["pickup"]])
+    drop = Event.columns(events[legs["drop"]])
+    carrier = CarrierRules.columns(model.root.carriers[legs["carrier"]])
+    there = model.graph.distance[carrier.table, pickup.place, drop.place]
+    back = model.graph.distance[carrier.table, drop.place, pickup.place]
+    back = back.clip(0, longest)  # it may have no road
+    drives = drive_cost(carrier, there, True) + drive_cost(carrier, back, False)
+    stops = pickup_cost(carrier, pickup.seconds, False) + pickup.fee + drop_cost(carrier, drop.seconds)
     rides = np.column_stack((legs["pickup"], legs["drop"]))
-    return rides.tolist(), carrier["loaded_rate"] * there + carrier["empty_rate"] * back + stops
+    return rides.tolist(), drives + stops
 
 
 def _dearest_drive(model: Model, longest: float) -> float:
-    carriers = model.root.carriers
+    carriers = CarrierRules.columns(model.root.carriers)
     events = model.root.events
-    drives = np.maximum(carriers["empty_rate"], carriers["loaded_rate"]) * longest + carriers["fixed"]
-    return float((drives + carriers["stop_rate"] * events["seconds"].max()).max() + events["fee"].max())
+    drives = np.maximum(drive_cost(carriers, longest, False), drive_cost(carriers, longest, True))
+    return float((drives + pickup_cost(carriers, events["seconds"].max(), True)).max() + events["fee"].max())
 
 
 class Master:
@@ -181,7 +182,7 @@ class Master:
             self._usable = self._usable[~ruled_out[self._usable]]
             return True
         used = used[self._penalties[used] > 0]
-        if (used < self._rows).any():  # the whole identity at once, or the gap would only move to another row
+        if (used < self._rows).any():  # the whole identity at once, or the shortfall would only move to another row
             used = np.union1d(used, self._artificial[: self._rows])
         if ((used >= self._rows) & (used < len(self._artificial))).any():
             self._penalties[self._rows : len(self._artificial)] *= _RIDE_GROWTH

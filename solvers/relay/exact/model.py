@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wayshare.solvers.core.arrays import Floats, Ints, Records, record
+from wayshare.solvers.core.arrays import Floats, Ints, Record, Records
 from wayshare.solvers.core.kernel import inlined
+from wayshare.solvers.relay.rules import StopRules
 from wayshare.solvers.relay.solution import Stop
 
 Bools = NDArray[np.bool_]
@@ -23,11 +24,22 @@ Bitsets = NDArray[np.int64]  # each row is a set of events, 64 to a word
 
 MAX_BITS = 62  # a label keeps its parcels in one signed word
 
-# An event starts from `opens` to `closes`, but inside none of `Graph.gaps[first_gap:end_gap]`, and takes `seconds`.
-EVENT = record("parcel place first_gap end_gap", "opens closes size seconds fee")
-# One parcel's ride with a carrier that does nothing else. The carrier can be at the pickup by `ready`, and must start
-# the drop by `due`. `seconds` pass between the two starts. `length` is that of its whole route.
-LEG = record("carrier pickup drop", "ready seconds due length")
+
+class Event(StopRules):
+    parcel: int
+    fee: float  # for the handoff, on a transfer's pickup
+
+
+class LoneLeg(Record):
+    """One parcel's ride with a carrier that does nothing else."""
+
+    carrier: int
+    pickup: int
+    drop: int
+    ready: float  # the carrier can be at the pickup by then
+    seconds: float  # from the start of the pickup to the start of the drop
+    due: float  # the drop must start by then, for the carrier to be home in time
+    length: float  # of its whole route
 
 
 class Restrictions(NamedTuple):
@@ -37,7 +49,7 @@ class Restrictions(NamedTuple):
     allowed: Bools  # [carrier, event]
     forbids: Bitsets  # [event]: the events that the same carrier may not do afterwards
     optional: Bools  # [pair]: whether it may go unused
-    carriers: Records  # as from `carrier_limits`
+    carriers: Records  # their `CarrierRules`
 
     def copy(self) -> "Restrictions":
         return Restrictions._make(array.copy() for array in self)
@@ -48,7 +60,7 @@ class Graph(NamedTuple):
 
     distance: Floats  # [table, place, place]; the diagonal is the way round the block, from one call to the next
     by_place: Ints  # the events by place, drops first
-    gaps: Floats  # a row for each, with its start and its end; those of one event are in order
+    closures: Floats  # of the events
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,26 +86,6 @@ class Model:
 @inlined
 def is_drop(event: int) -> bool:
     return bool(event & 1)
-
-
-@inlined
-def first_start(gaps: Floats, event: Records, time: float) -> float:
-    """The soonest that an event can start from then on, if it is not too late. Starting later never helps."""
-    time = max(time, float(event["opens"]))
-    for gap in range(event["first_gap"], event["end_gap"]):
-        if gaps[gap, 0] < time < gaps[gap, 1]:
-            time = gaps[gap, 1]
-    return time
-
-
-@inlined
-def last_start(gaps: Floats, event: Records, time: float) -> float:
-    """The latest that an event can start by then, if it is not too soon."""
-    time = min(time, float(event["closes"]))
-    for gap in range(event["end_gap"] - 1, event["first_gap"] - 1, -1):
-        if gaps[gap, 0] < time < gaps[gap, 1]:
-            time = gaps[gap, 0]
-    return time
 
 
 @inlined

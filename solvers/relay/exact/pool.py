@@ -6,8 +6,9 @@ import numpy as np
 
 from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.kernel import inner, lean_kernel
-from wayshare.solvers.relay.exact.labels import Workspace, departs
-from wayshare.solvers.relay.exact.model import Bools, Graph, Restrictions, first_start, has_bit, is_drop, last_start
+from wayshare.solvers.relay.exact.labels import Path, Workspace, departs
+from wayshare.solvers.relay.exact.model import Bools, Graph, Restrictions, has_bit, is_drop
+from wayshare.solvers.relay.rules import last_start, next_start
 
 NO_CARRIER = -1  # in place of a carrier's row, for a cycle
 
@@ -24,17 +25,17 @@ class Pool(NamedTuple):
 
 
 @inner
-def _count_events(labels: Records, path: Records) -> int:
+def _count_events(labels: Records, path: Path) -> int:
     count = 0
-    at = path["end"]
-    while at != path["since"]:
+    at = path.end
+    while at != path.since:
         count = count + 1
         at = labels[at].parent
     return count
 
 
 @inner
-def store_path(space: Workspace, duals: Floats, pool: Pool, column: int, path: Records, row: int | np.int64) -> bool:
+def store_path(space: Workspace, duals: Floats, pool: Pool, column: int, path: Path, row: int | np.int64) -> bool:
     """Write a route of the carrier with this `row`, or a cycle. False if the pool has no room for it.
 
     Labels lead backward, so it is written from its end. Any event of a cycle will do as its violation: the lowest.
@@ -43,12 +44,12 @@ def store_path(space: Workspace, duals: Floats, pool: Pool, column: int, path: R
     end = pool.first[column] + _count_events(space.labels, path)
     if end >= len(pool.rows):
         return False
-    at = path["end"]
-    cost = path["cost"]
+    at = path.end
+    cost = path.cost
     violation = space.labels[at].violation if is_route else len(duals)
     pool.first[column + 1] = end + is_route
     pool.rows[end] = row
-    while at != path["since"]:
+    while at != path.since:
         event = space.events[space.labels[at].slot]
         at = space.labels[at].parent
         end = end - 1
@@ -78,8 +79,9 @@ def _is_feasible(graph: Graph, node: Restrictions, pool: Pool, first: int, end: 
             here = event.place
             length = length + step
             time = time + step * carrier.pace
-        start = first_start(graph.gaps, event, time)
-        pool.times[at] = time = start + event.seconds
+        start = next_start(graph.closures, event, time)
+        time = start + event.seconds
+        pool.times[at] = time
         if not node.allowed[number, index] or start > event.closes:
             return False
         for before in range(first, at):
@@ -101,7 +103,7 @@ def _note_latest_pickups(graph: Graph, node: Restrictions, pool: Pool, first: in
         latest -= graph.distance[carrier.table, event.place, there] * carrier.pace if ends_call else 0.0
         there = event.place
         ends_call = pool.starts_call[at]
-        latest = last_start(graph.gaps, event, latest - event.seconds)
+        latest = last_start(graph.closures, event, latest - event.seconds)
         if not is_drop(pool.rows[at]):
             pool.times[at] = latest
 

@@ -22,6 +22,7 @@ from wayshare.solvers.relay.exact.extension import extend_by_drive, extend_by_ev
 from wayshare.solvers.relay.exact.labels import Workspace, departs, vertex_of
 from wayshare.solvers.relay.exact.model import Bitsets, Graph, Restrictions
 from wayshare.solvers.relay.exact.pool import NO_CARRIER, Pool, store_path
+from wayshare.solvers.relay.rules import drive_cost
 
 # After a negative cycle there is no bound to be had. Labelling goes on for more cycles, until there are twice as many
 # labels and this many more.
@@ -97,10 +98,9 @@ def _label_routes(
     vertices, has_deadline = list_vertices(graph, node, space, number)
     criteria = Criteria(exact, exact and has_deadline, exact and carrier.max_length < math.inf, eps)
     _reset(space, carrier.earliest)
-    # an extension writes no more, unchecked
     at = -1
     size = 1
-    max_size = len(labels) - 2 * len(node.events)
+    max_size = len(labels) - 2 * len(node.events)  # an extension writes no more, unchecked
     while at + 1 < size:
         at += 1
         label = labels[at]
@@ -117,7 +117,7 @@ def _label_routes(
             if not label.aboard:
                 here = space.vertices[vertex_of(label.state)].place if at else carrier.home
                 to_home = graph.distance[carrier.table, here, carrier.home]
-                _keep_route(space.routes, at, label.cost + carrier.empty_rate * to_home)
+                _keep_route(space.routes, at, label.cost + drive_cost(carrier, to_home, False))
             end = extend_by_drive(graph, carrier, space, at, vertices, size)
         size = keep_undominated(labels, space.forbidden, space.critical, space.buckets, size, end, criteria)
     return bool(space.cycles[0].cost == math.inf)

@@ -14,9 +14,13 @@ from wayshare.solvers.relay.exact.model import MAX_BITS, Model
 from wayshare.solvers.relay.exact.simplex import MAX_ROWS
 from wayshare.solvers.relay.exact.tree import Goal, Unproven, explore
 from wayshare.solvers.relay.exact.unpaid import without_wandering
-from wayshare.solvers.relay.instance import GRACE, Instance, toy_instance
+from wayshare.solvers.relay.features import FORMAT_2, Knowledge
+from wayshare.solvers.relay.instance import Instance, toy_instance
 from wayshare.solvers.relay.problem import Relay
+from wayshare.solvers.relay.rules import GRACE, CarrierRules, drive_cost, pickup_cost
 from wayshare.solvers.relay.solution import Solution, idle, totals
+
+KNOWS = Knowledge(FORMAT_2 | {"carriers.per_parcel"})
 
 # Beyond these, counted before the unusable ones are left out, even making the model takes too much time and memory.
 _MAX_EVENTS = 3000
@@ -46,7 +50,7 @@ class _Proof:
         self.lower_bound = -math.inf
         self.master = Master(model, flag, stabilise=instance.problem.rules == "free")
         # The master pays for whole routes, and the objective `money` only for what they add to the own trips.
-        self.offset = instance.own_cost - float(model.root.carriers["empty_rate"] @ instance.own)
+        self.offset = instance.own_cost - float(model.root.carriers["rate"] @ instance.own)
         # Where a transfer is at its parcel's own end, two events make the same stop, and the lower is meant.
         event_of = {stop: event for event, stop in reversed(list(enumerate(model.stops)))}
         known: list[tuple[int, list[int]]] = [(carrier, []) for carrier in range(len(start.stops))]
@@ -103,7 +107,7 @@ class _Proof:
         legs = self.model.legs
         carriers = root.carriers
         events = root.events
-        max_length = instance.own + (max_detour + GRACE) / instance.scale
+        max_length = instance.own + (max_detour + GRACE) / carriers["scale"]
         carriers["max_length"] = np.minimum(carriers["max_length"], max_length)
         legs = legs[legs["length"] <= max_length[legs["carrier"]]]
         root.optional[: len(model.parcels)] = unserved != 0
@@ -111,13 +115,15 @@ class _Proof:
             # Only a bound that reaches the cutoff shows a node to be infeasible, so that must be finite. No route is
             # longer than its carrier's reach, or has more calls than there are events.
             longest_route = (len(events) + 1) * self.master.longest_drive
-            driving = carriers["empty_rate"] @ np.minimum(max_length, instance.reach + GRACE).clip(0, longest_route)
-            stopping = carriers["stop_rate"].max() * events["seconds"].sum() + events["fee"].sum()
-            cutoff = driving + stopping + carriers["fixed"].sum() + _CUTOFF_CLEARANCE * self.master.tolerance
+            lengths = np.minimum(max_length, carriers["reach"]).clip(0, longest_route)
+            each = CarrierRules.columns(carriers)
+            driving = drive_cost(each, lengths, False).sum()
+            stopping = pickup_cost(each, events["seconds"].mean(), False).max() * len(events) + events["fee"].sum()
+            cutoff = driving + stopping + each.fixed.sum() + _CUTOFF_CLEARANCE * self.master.tolerance
         elif instance.problem.objective != "profit":  # no leg may cost more than all together
             who = legs["carrier"]
             spare = cutoff + self.offset - instance.own_cost + self.master.tolerance
-            legs = legs[carriers["empty_rate"][who] * (legs["length"] - instance.own[who]) <= spare]
+            legs = legs[carriers["rate"][who] * (legs["length"] - instance.own[who]) <= spare]
         return Goal(root, legs, unserved, float(cutoff))
 
     def _improve(
@@ -169,10 +175,11 @@ def within_reach(problem: Relay) -> bool:
 
 
 def fits(instance: Instance, *, relays: bool) -> bool:
-    """Likewise, once the places are known."""
+    """Likewise, once the places are known; and whether the proof knows all that the problem has."""
     pairs = [1 + relays * max(len(instance.hubs), len(chain) - 2) for chain in instance.chains]
     legs = len(instance.problem.carriers) * sum(count**2 for count in pairs)
-    return instance.complete and within_reach(instance.problem) and 2 * sum(pairs) <= _MAX_EVENTS and legs <= _MAX_LEGS
+    is_small = within_reach(instance.problem) and 2 * sum(pairs) <= _MAX_EVENTS and legs <= _MAX_LEGS
+    return instance.complete and is_small and KNOWS.covers(instance.problem, relays=relays)
 
 
 def _model_if_small(instance: Instance, *, relays: bool, circling: bool) -> Model | None:
@@ -201,9 +208,11 @@ def _attempt(
 
 def _prove(instance: Instance, budget: Budget, start: Solution, *, relays: bool, bounded: bool) -> Solution:
     problem = instance.problem
+    relays = relays and instance.has_relay_points
+    if not KNOWS.covers(problem, relays=relays):
+        return Solution(start.stops)
     if not problem.carriers:
         return Solution(start.stops, "optimal")
-    relays = relays and instance.has_relay_points
     circling = relays and bool(circling_junctions(instance))
     best, circles = _attempt(instance, budget, start, relays=relays, circling=circling, bounded=bounded)
     if circles:  # find the best without circling; what circles may not beat that one

@@ -12,14 +12,24 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wayshare.solvers.core.arrays import Floats, Ints, Records, record
+from wayshare.solvers.core.arrays import Floats, Ints, Record, Records
 from wayshare.solvers.core.kernel import inner
-from wayshare.solvers.relay.instance import GRACE, Instance, carrier_limits
+from wayshare.solvers.relay.instance import Instance
+from wayshare.solvers.relay.rules import GRACE
 from wayshare.solvers.relay.solution import Solution, Stop
 
-# A leg goes from the place `start` to `end`. It starts between `opens` and `closes`, and its drop comes no
-# sooner than `stay` and by `due`.
-_LEG = record("parcel start end follows", "length size opens closes due stay")
+
+class _Leg(Record):
+    parcel: int
+    start: int
+    end: int
+    follows: int
+    length: float
+    size: float
+    opens: float  # it starts from then
+    closes: float  # and by then
+    due: float  # its drop comes by then
+    stay: float  # and no sooner than then
 
 
 class Model(NamedTuple):
@@ -51,9 +61,8 @@ class Timetable(NamedTuple):
 
 
 def cut_into_legs(instance: Instance) -> Model:
-    # there are no modes
     problem = instance.problem
-    distance = instance.tables[0]
+    distance = instance.tables[0]  # there are no modes
     legs = list[tuple[float, ...]]()
     for number, (parcel, chain) in enumerate(zip(problem.parcels, instance.chains)):
         for start, end in pairwise(chain):
@@ -62,7 +71,7 @@ def cut_into_legs(instance: Instance) -> Model:
             window = parcel.earliest, parcel.pickup_by + GRACE if first else math.inf, parcel.latest + GRACE
             way = number, start, end, -1 if first else len(legs) - 1, distance[start, end]
             legs.append((*way, parcel.size, *window, parcel.deliver_from if last else -math.inf))
-    return Model(np.array(legs, _LEG), carrier_limits(instance), distance, float(problem.handoff_seconds))
+    return Model(np.array(legs, _Leg.dtype), instance.carriers, distance, float(problem.handoff_seconds))
 
 
 def assign(model: Model, orders: Sequence[Sequence[int]] = ()) -> Assignment:

@@ -1,7 +1,7 @@
 """The papers' methods as the command line offers them: what they accept, and what they answer."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
@@ -9,13 +9,24 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import Option
 from wayshare.solvers.core.wording import count_text
+from wayshare.solvers.relay.features import FORMAT_1, OTHER_OBJECTIVES, Knowledge
 from wayshare.solvers.relay.instance import Instance, toy_instance
 from wayshare.solvers.relay.paper.enumeration import count_assignments, enumerate_all
 from wayshare.solvers.relay.paper.legs import cut_into_legs, to_solution
 from wayshare.solvers.relay.paper.search_tree import Pruning, search_tree
 from wayshare.solvers.relay.problem import Relay
-from wayshare.solvers.relay.solution import Solution, idle, totals, undelivered
+from wayshare.solvers.relay.solution import Reason, Solution, idle, totals, undelivered
 
+# They plan by distance, where pay and emissions change nothing.
+_UNWEIGHED = {"per_handoff", *(f"carriers.{name}" for name in ("per_hour", "per_parcel", "fixed", "co2_g_per_km"))}
+KNOWS = Knowledge(FORMAT_1 - OTHER_OBJECTIVES - {"rules: free"} | _UNWEIGHED)
+
+# The scenario's key for each field whose name is another.
+_KEYS = {
+    "relay_seconds": "service_seconds",
+    "pickup_closures": "pickup_windows",
+    "delivery_closures": "delivery_windows",
+}
 _MAX_ASSIGNMENTS = 5 * 10**9  # they grow as a factorial, so `enumerate` refuses what it could not finish
 _MAX_LEGS = 60  # far beyond what `search-tree` finishes
 
@@ -27,25 +38,14 @@ def refuse_other_rules(problem: Relay, method: str) -> None:
                 f'Method "{method}" is a paper\'s own, and "{key}" is "{value}". '
                 f'Set "{key}" to "{needed}", or use the method "auto".'
             )
-    for key in _keys_beyond_the_papers(problem):
+    for feature in sorted(KNOWS.lacks(problem, relays=True), key=lambda name: name != "parcels.relay_seconds"):
+        if feature == "max_handoffs" and (problem.max_handoffs or 0) >= problem.points_per_parcel:
+            continue  # no parcel has more points than that
+        field = feature.rpartition(".")[2]
+        key = _KEYS.get(field, field)
         raise InputError(
             f'Method "{method}" is a paper\'s own, and knows no "{key}". Remove "{key}", or use the method "auto".'
         )
-
-
-def _keys_beyond_the_papers(problem: Relay) -> Iterator[str]:
-    """Those that would change the plan. Relay points' hours do not, as the paper's rules use no named relay points."""
-    if problem.max_handoffs is not None and problem.max_handoffs < problem.points_per_parcel:
-        yield "max_handoffs"
-    for parcel in problem.parcels:
-        values = {
-            "service_seconds": parcel.relay_seconds,
-            "pickup_seconds": parcel.pickup_seconds,
-            "delivery_seconds": parcel.delivery_seconds,
-            "pickup_windows": parcel.pickup_gaps,
-            "delivery_windows": parcel.delivery_gaps,
-        }
-        yield from (key for key, value in values.items() if value)
 
 
 def refuse_hopeless(instance: Instance, method: str) -> None:
@@ -60,12 +60,12 @@ def refuse_hopeless(instance: Instance, method: str) -> None:
         raise InputError(f'There are {size}, and "{method}" stops at {_MAX_LEGS} legs. {remedy}')
 
 
-def undeliverable(instance: Instance, method: str, reasons: Mapping[int, str]) -> InputError:
+def undeliverable(instance: Instance, method: str, reasons: Mapping[int, Reason]) -> InputError:
     names = {number: instance.problem.parcels[number].id for number in reasons}
     return InputError(
         f'Method "{method}" needs every parcel to be delivered, and no plan does that. '
         'Change or remove the parcels below, or use the method "auto".',
-        *(f'Parcel "{names[number]}": {reason}' for number, reason in reasons.items()),
+        *(f'Parcel "{names[number]}": {reason.text}' for number, reason in reasons.items()),
     )
 
 

@@ -18,31 +18,23 @@ from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.insertion import insert
 from wayshare.solvers.relay.search.ruin import choose_ruin, enlist, largest_detour
 from wayshare.solvers.relay.search.sharing import CHANGES, GAIN, ITERATIONS, Shared, settle
-from wayshare.solvers.relay.search.state import State, Workspace
-from wayshare.solvers.relay.search.timing import mark_stale, retime, set_terms, withdraw
+from wayshare.solvers.relay.search.state import State
+from wayshare.solvers.relay.search.timing import mark_stale, retime, set_rules, withdraw
+from wayshare.solvers.relay.search.workspace import Workspace
 
 _TRIES = 6  # to insert one parcel
 _THOROUGH = 2  # divided by the number of parcels, the share of iterations whose insertions look on long after a find
 
-# that are extended, and one more for each leg that a parcel may have
-_LABELS_TO_FIND = 12
+_LABELS_TO_FIND = 12  # that an insertion extends, and one more for each leg that a parcel may have
 _LABELS_IF_THOROUGH = 32
-
 _LEEWAY = 0.6  # usual prices by which a way may at first exceed the parcel's last one
-
-# if it may cost so many usual prices, the chance to look beyond the listed hops
-_DEAR = 3
-_BEYOND_LISTS = 0.5
-
-_WIDER = 4  # the factor on an insertion's leeway, after a try that found nothing within it
-
-# the second, after a try that ran out among cheap ways to nowhere
+_WIDER = 4  # the factor on that, after a try that found nothing within it
+_DEAR = 3  # usual prices, from which a way is dear
+_BEYOND_LISTS = 0.5  # the chance to look beyond the listed hops for a dear way
 _GOAL_WEIGHT = 0.25
-_GOAL_WEIGHT_WHEN_LOST = 4.0
-
-# the second, after a way whose legs made each other late
+_GOAL_WEIGHT_WHEN_LOST = 4.0  # after a try that ran out among cheap ways to nowhere
 _BLINK_RATE = 0.01
-_BLINK_RATE_AFTER_CLASH = 0.3
+_BLINK_RATE_AFTER_CLASH = 0.3  # after a way whose legs made each other late
 
 # The chance that one more parcel goes an odd way is `_ODD_WAYS` divided by the number of parcels, within these limits.
 _ODD_WAYS = 16
@@ -76,9 +68,10 @@ def _rise(data: SearchData, state: State, accepted: State, workspace: Workspace)
     rise = 0.0
     for at in range(workspace.counts[0].touched):
         rise += state.carriers[workspace.touched[at]].price - accepted.carriers[workspace.touched[at]].price
-    for at in range(workspace.counts[0].removed if insertion.toll else 0):
-        number = workspace.removed[at]
-        rise += insertion.toll * (max(state.parcels[number].legs, 1) - max(accepted.parcels[number].legs, 1))
+    if insertion.toll:
+        for at in range(workspace.counts[0].removed):
+            number = workspace.removed[at]
+            rise += insertion.toll * (max(state.parcels[number].legs, 1) - max(accepted.parcels[number].legs, 1))
     if data.fair:
         insertion.largest_detour = largest_detour(state)
         rise += insertion.fairness_weight * (insertion.largest_detour - largest_detour(accepted))
@@ -161,16 +154,15 @@ def _recreate(data: SearchData, state: State, shared: Shared, workspace: Workspa
     insertion = workspace.insertion[0]
     removed = workspace.counts[0].removed
     greedy = margin == math.inf
-    # how many may still be left out
     accepted = shared.accepted
-    spare = 0
+    spare = 0  # how many may still be left out
     rescuing = removed > 0 and not greedy and not state.parcels[workspace.removed[0]].legs
     for at in range(removed):
         parcel = state.parcels[workspace.removed[at]]
         if insertion.declining and not parcel.legs:
             margin += parcel.income
         if not parcel.legs:
-            spare = spare + 1
+            spare += 1
             parcel.excess = math.inf
         withdraw(state, workspace, parcel.number)
     if not retime(data, state, workspace):
@@ -224,7 +216,7 @@ def _iterate(
         for number in range(len(state.carriers)):
             mark_stale(workspace, number)
         for number in range(len(state.parcels)):
-            set_terms(state.nodes, data.places, state.parcels[number])
+            set_rules(data, state.nodes, state.parcels[number])
     elif quoting or (epoch.fill and not iteration):
         for number in range(iteration, iteration + 1 if quoting else len(state.parcels)):
             if not state.parcels[number].legs:

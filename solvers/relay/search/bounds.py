@@ -6,29 +6,30 @@ the destination, bound it from above as soon as a label reaches that hub in time
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from wayshare.solvers.core.arrays import Records
 from wayshare.solvers.core.kernel import inlined, inner
+from wayshare.solvers.relay.rules import drop_cost, pickup_cost, spare_length
 from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.nearby_hubs import drive_slot
-from wayshare.solvers.relay.search.state import State, Workspace
-from wayshare.solvers.relay.search.timing import EPSILON, LOAD_EPSILON, is_idle, is_touched
+from wayshare.solvers.relay.search.state import Parcel, State
+from wayshare.solvers.relay.search.timing import is_idle, is_touched
+from wayshare.solvers.relay.search.workspace import Workspace
 
-# the rows of the workspace's `offers` that have these; a hub's row has its last legs
+# The rows of the workspace's `offers` that have these. A hub's own row has the last legs from there.
 LAST_CALLS = -1
 LAST_LEGS = -2
 
-_LONGEST_RIDE = 4  # gaps of a route that a last leg is followed back
+_LONGEST_RIDE = 4  # nodes of a route along which a last leg is followed back
 
 
 @inlined
 def offer_from(workspace: Workspace, row: int, time: float) -> float:
     """The least price of an offer that can start so late."""
     for at in range(workspace.offered[row]):
-        if workspace.offers[row, at].latest + EPSILON >= time:
+        if workspace.offers[row, at].latest >= time:
             return float(workspace.offers[row, at].price)
     return math.inf
 
@@ -50,7 +51,7 @@ def _add_offer(offers: Records, count: int, latest: float, price: float, carrier
             latest = other_latest
             price = other_price
             carrier = other
-            at = at + 1
+            at += 1
     if at < len(offers):
         offers[at].latest = latest
         offers[at].price = price
@@ -72,17 +73,17 @@ def least_with(workspace: Workspace, carrier: int, pickup: float) -> float:
 
 @inner
 def _least_added(data: SearchData, state: State, number: int, place: int) -> float:
-    """The least that a call at a place adds to a route, in a gap with room, whatever the time."""
+    """The least that a call at a place adds to a route, where it has room, whatever the time."""
     carrier = state.carriers[number]
     node = state.nodes[2 * number]
     least = math.inf
     while True:
         after = state.nodes[node.next]
         distance = data.tables[carrier.table]
-        if node.load + data.least_load <= carrier.room + LOAD_EPSILON:
+        if node.load + data.least_space <= carrier.room:
             least = min(least, distance[node.place, place] + distance[place, after.place] - node.step)
         if after.parcel < 0:
-            return least if carrier.own + carrier.detour + least <= carrier.reach + EPSILON else math.inf
+            return least if least <= spare_length(carrier) else math.inf
         node = after
 
 
@@ -96,7 +97,7 @@ def least_call(
     """
     carrier = state.carriers[number]
     known = workspace.known[at]
-    rate = carrier.rate + min(data.loaded_extra, 0.0)
+    rate = min(carrier.rate, carrier.loaded_rate)
     if known.key != carrier.key:
         rough = rate * (data.near[at].detour - carrier.detour)
         if rough >= most or number != carrier.kind or is_touched(workspace, number) or rate <= 0:
@@ -108,19 +109,19 @@ def least_call(
 
 @inner
 def _offer_last_legs(
-    data: SearchData, state: State, workspace: Workspace, parcel: Any, gap: int, latest: float
+    data: SearchData, state: State, workspace: Workspace, parcel: Parcel, position: int, latest: float
 ) -> None:
-    """Offer the legs from hubs to a delivery that starts by `latest`, in the gap after this node."""
-    node = state.nodes[gap]
+    """Offer the legs from hubs to a delivery that starts by `latest`, after the node `position`."""
+    node = state.nodes[position]
     carrier = state.carriers[node.carrier]
     after = state.nodes[node.next]
     place = parcel.destination
     distance = data.tables[carrier.table]
     pace = carrier.pace
     delivery = distance[node.place, place] + distance[place, after.place] - node.step
-    base = carrier.stop_rate * (parcel.relay_seconds + parcel.delivery_seconds)
-    base += carrier.fixed * is_idle(state, node.carrier)
-    most = min(carrier.reach - carrier.own - carrier.detour, (workspace.insertion[0].dearest_leg - base) / carrier.rate)
+    base = pickup_cost(carrier, parcel.relay_seconds, is_idle(state, node.carrier))
+    base += drop_cost(carrier, data.ends[2 * parcel.number + 1].seconds)
+    most = min(spare_length(carrier), (workspace.insertion[0].dearest_leg - base) / carrier.rate)
     for ride in range(_LONGEST_RIDE):
         slot = drive_slot(data, workspace, carrier, node.place, after.place)
         for at in range(workspace.drives[slot].calls):
@@ -137,33 +138,29 @@ def _offer_last_legs(
             if added <= most and node.early + there * pace <= start:
                 _offer(workspace, call.place, start, base + carrier.rate * added, node.carrier)
                 _offer(workspace, LAST_LEGS, start, base + carrier.rate * added, node.carrier)
-        latest = min(latest - (node.step if ride else distance[node.place, place]) * pace - node.service, node.late)
+        latest = min(latest - (node.step if ride else distance[node.place, place]) * pace - node.seconds, node.late)
         after = node
         node = state.nodes[node.prev]
-        if after.parcel < 0 or node.load + parcel.load > carrier.room + LOAD_EPSILON:
+        if after.parcel < 0 or node.load + parcel.space > carrier.room:
             break
 
 
 @inner
-def _list_calls(data: SearchData, state: State, workspace: Workspace, parcel: Any, last: bool) -> tuple[int, float]:
+def _list_calls(data: SearchData, state: State, workspace: Workspace, parcel: Parcel, last: bool) -> tuple[int, float]:
     """The number of calls at the parcel's origin or, if `last`, its destination, and the least price of one.
 
-    Their gaps go on the `stack`, and their prices and latest starts to the `riders`.
+    The nodes before them go on the `stack`, and their prices and latest starts to the `riders`.
     """
     insertion = workspace.insertion[0]
     calls = 0
     callers = 0
     least = math.inf
     most = insertion.limit
-    place = parcel.origin
-    service = parcel.pickup_seconds
-    opens = parcel.earliest
-    closes = min(parcel.pickup_by, parcel.latest)
-    if last:
-        place = parcel.destination
-        service = parcel.delivery_seconds
-        opens = max(opens, parcel.deliver_from)
-        closes = parcel.latest
+    end = data.ends[2 * parcel.number + last]
+    place = end.place
+    service = end.seconds
+    opens = max(end.opens, parcel.earliest)
+    closes = min(end.closes, parcel.latest)
     for at in range(int(data.first[place]), int(data.first[place + 1])):
         near = data.near[at]
         twin = near.item if near.latest >= opens and near.soonest <= closes else -1
@@ -172,20 +169,20 @@ def _list_calls(data: SearchData, state: State, workspace: Workspace, parcel: An
             number = twin
             carrier = state.carriers[twin]
             onward = 2 * twin
-            rate = carrier.rate + min(data.loaded_extra, 0.0)
+            rate = min(carrier.rate, carrier.loaded_rate)
             distance = data.tables[carrier.table]
             twin = carrier.twin
             detour = least_call(data, state, workspace, at, number, int(place), most)
-            if rate > 0 and carrier.stop_rate * service + detour >= most:
+            if rate > 0 and drop_cost(carrier, service) + detour >= most:
                 continue
             idle = is_idle(state, number)
             own = math.inf
-            base = carrier.stop_rate * service + carrier.fixed * idle
+            base = pickup_cost(carrier, service, idle)
             while onward != 2 * number + 1:
-                gap = onward
+                position = onward
                 node = state.nodes[onward]
                 onward = node.next
-                if node.load + parcel.load > carrier.room + LOAD_EPSILON:
+                if node.load + parcel.space > carrier.room:
                     continue
                 after = state.nodes[onward]
                 there = distance[node.place, place]
@@ -193,22 +190,25 @@ def _list_calls(data: SearchData, state: State, workspace: Workspace, parcel: An
                 added = there + back - node.step
                 price = base + rate * added
                 latest = min(after.late - back * carrier.pace - service, closes)
-                if carrier.own + carrier.detour + added > carrier.reach + EPSILON or (price >= most and rate > 0):
+                if added > spare_length(carrier) or (price >= most and rate > 0):
                     continue
-                if max(node.early + there * carrier.pace, opens) <= latest + EPSILON:
+                if max(node.early + there * carrier.pace, opens) <= latest:
                     least = min(least, price)
                     if insertion.meeting:
                         most = min(most, least + insertion.leeway)
                     own = min(own, price)
                     if not (idle and had_idle):
-                        workspace.stack[calls] = gap
-                        calls = calls + 1
-                        workspace.riders[gap].time = latest
-                        workspace.riders[gap].price = price
-            (workspace.delivering if last else workspace.fetching)[number] = own
+                        workspace.stack[calls] = position
+                        calls += 1
+                        workspace.riders[position].time = latest
+                        workspace.riders[position].price = price
+            if last:
+                workspace.delivering[number] = own
+            else:
+                workspace.fetching[number] = own
             if own < math.inf and not (last or (idle and had_idle)):
                 workspace.callers[callers] = number
-                callers = callers + 1
+                callers += 1
             had_idle += idle
     if not last:
         workspace.counts[0].fetchers = callers
@@ -216,7 +216,7 @@ def _list_calls(data: SearchData, state: State, workspace: Workspace, parcel: An
 
 
 @inner
-def look_back(data: SearchData, state: State, workspace: Workspace, parcel: Any) -> None:
+def look_back(data: SearchData, state: State, workspace: Workspace, parcel: Parcel) -> None:
     """Make a parcel's offers. If it is `meeting`, its way may cost the `leeway` more than its two cheapest calls."""
     insertion = workspace.insertion[0]
     last_of_all = -math.inf
@@ -224,11 +224,12 @@ def look_back(data: SearchData, state: State, workspace: Workspace, parcel: Any)
     workspace.delivering[:] = math.inf
     workspace.offered[:] = 0
     insertion.narrowed = False
-    for last in range(not insertion.meeting, 2):
-        calls, least = _list_calls(data, state, workspace, parcel, last == 1)
+    for end in range(0 if insertion.meeting else 1, 2):  # one loop for both, so that the listing is compiled once
+        calls, least = _list_calls(data, state, workspace, parcel, end == 1)
         if not calls:
             return
-        first = first if last else least
+        if end == 0:
+            first = least
     if insertion.meeting and first + least + insertion.leeway < insertion.limit:
         insertion.limit = first + least + insertion.leeway
         insertion.narrowed = True

@@ -7,14 +7,16 @@ from functools import cache
 import numpy as np
 
 from wayshare.solvers.core.budget import Budget, Flag
+from wayshare.solvers.core.settling import Gains
 from wayshare.solvers.relay.instance import Instance, toy_instance
 from wayshare.solvers.relay.search.annealing import Epoch
-from wayshare.solvers.relay.search.chain import Chain
 from wayshare.solvers.relay.search.data import make_data
+from wayshare.solvers.relay.search.driver import Driver
 from wayshare.solvers.relay.search.runs import Runs
 from wayshare.solvers.relay.search.solutions import from_solution, to_solution
 from wayshare.solvers.relay.search.state import empty_state
-from wayshare.solvers.relay.solution import Solution, best_of, idle
+from wayshare.solvers.relay.search.threads import Annealing
+from wayshare.solvers.relay.solution import Solution, best_of, idle, judged_on_its_face
 
 _SMALL = 300  # parcels x (carriers + hubs), up to which an epoch is never cut short
 
@@ -37,17 +39,6 @@ def _alarm(instance: Instance, budget: Budget) -> Iterator[Flag]:
             yield flag
 
 
-def _report(instance: Instance, budget: Budget, runs: Runs) -> None:
-    if budget.on_progress:
-        budget.report(instance.own_cost + runs.extra_cost, None, runs.unserved)
-
-
-def _answer(instance: Instance, runs: Runs, rival: Solution) -> Solution:
-    """The search's solution, or the rival if that is as good. No plan is shorter than everyone's own trip."""
-    stops = best_of(instance, rival, to_solution(runs.incumbent)).stops
-    return Solution(stops, "optimal", instance.own_cost) if runs.optimal else Solution(stops)
-
-
 def search(
     instance: Instance,
     budget: Budget,
@@ -56,22 +47,25 @@ def search(
     start: Solution | None = None,
     effort: float = 1.0,
     focus: Sequence[int] = (),
+    gains: Gains | None = None,
 ) -> Solution:
     """A good solution, never worse than `start`. Without `relays`, no parcel is put down on the way.
 
     `effort` scales how long it goes on without a gain; at 0 it gives its first answer. With `focus`, it changes only
-    those parcels and their rivals. It is called optimal only when all is delivered at no extra cost.
+    those parcels and their rivals. It is the last resort, so it takes every problem, and must learn every feature.
     """
     data = make_data(instance, budget, relays=relays) if _searchable(instance) else None
     if data is None or (start and budget.spent and not _is_small(instance)):
         return Solution((start or idle(instance)).stops)
+    if len(focus):
+        data = data._replace(focus=np.array(focus, np.int32))
     with _alarm(instance, budget) as flag:
-        runs = Runs(instance, data._replace(focus=np.array(focus, np.int32)) if len(focus) else data, budget, flag)
-        runs.begin(start)
-        _report(instance, budget, runs)
-        for _ in runs.epochs(effort):
-            _report(instance, budget, runs)
-    return _answer(instance, runs, start or idle(instance))
+        runs = Runs(instance, data, budget, flag)
+        done = runs.first_answer(start)
+        driver = Driver(runs, runs.schedule(effort), budget, gains or Gains(), done)
+        if effort:
+            driver.drive()
+    return judged_on_its_face(instance, best_of(instance, start or idle(instance), to_solution(runs.incumbent)))
 
 
 def extra_pay(instance: Instance, solution: Solution, parcels: list[int], *, relays: bool) -> dict[int, float]:
@@ -83,7 +77,7 @@ def extra_pay(instance: Instance, solution: Solution, parcels: list[int], *, rel
     if state is None:
         return {}
     pays = np.full(len(state.parcels), np.inf)
-    Chain(data, state, threads=1, seed=0).start(state, Epoch(len(pays), quotes=pays), np.zeros(1, np.int32))
+    Annealing(data, state, threads=1, seed=0).start(state, Epoch(len(pays), quotes=pays), np.zeros(1, np.int32))
     return {number: pays.item(number) * data.price_unit for number in parcels if pays[number] < np.inf}
 
 

@@ -6,34 +6,35 @@ by one sum and one comparison. After Dibbelt, Pajor, Strasser and Wagner, "Conne
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from wayshare.solvers.core.heap import pop, push
 from wayshare.solvers.core.kernel import inlined, inner
+from wayshare.solvers.relay.rules import drop_cost, next_start, pickup_cost, spare_length
 from wayshare.solvers.relay.search.bounds import LAST_CALLS, LAST_LEGS, offer_from
 from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.labels import START, dominated, keep_label, mark_the_past, moves_on, uses
 from wayshare.solvers.relay.search.nearby_hubs import drive_slot
-from wayshare.solvers.relay.search.state import State, Workspace
-from wayshare.solvers.relay.search.timing import EPSILON, LOAD_EPSILON, is_idle, is_touched, next_start
+from wayshare.solvers.relay.search.state import Parcel, State
+from wayshare.solvers.relay.search.timing import EPSILON, is_drop, is_idle, is_touched
+from wayshare.solvers.relay.search.workspace import Hop, Workspace
 
 
 @inner
 def _cheapest_calls(data: SearchData, state: State, workspace: Workspace, number: int) -> int:
-    """Fill `choice` with the calls at hubs that add least to a route, in gaps with room. Returns how many."""
+    """Fill `choice` with the calls at hubs that add least to a route, where it has room. Returns how many."""
     carrier = state.carriers[number]
     choice = workspace.choice
     count = 0
-    most = carrier.reach - carrier.own - carrier.detour + EPSILON
-    gap = 2 * number
+    most = spare_length(carrier)
+    position = 2 * number
     nth = 0
     stretch = 0
     size = len(choice)
-    while gap != 2 * number + 1:
-        node = state.nodes[gap]
-        if node.load + data.least_load > carrier.room + LOAD_EPSILON:
+    while position != 2 * number + 1:
+        node = state.nodes[position]
+        if node.load + data.least_space > carrier.room:
             stretch += 1
         else:
             slot = drive_slot(data, workspace, carrier, node.place, state.nodes[node.next].place)
@@ -50,13 +51,13 @@ def _cheapest_calls(data: SearchData, state: State, workspace: Workspace, number
                 new.place = call.place
                 new.added = call.added
                 new.onward = call.onward
-                new.gap = gap
+                new.after = position
                 new.nth = nth
                 new.stretch = stretch
                 if count == size:
                     most = choice[count - 1].added
-        gap = node.next
-        nth = nth + 1
+        position = node.next
+        nth += 1
     return count
 
 
@@ -68,21 +69,21 @@ def _list_hops(data: SearchData, state: State, workspace: Workspace, number: int
     hops = workspace.hops[row]
     count = 0
     calls = _cheapest_calls(data, state, workspace, number)
-    most = carrier.reach - carrier.own - carrier.detour + EPSILON
+    most = spare_length(carrier)
     size = len(hops)
     for first in range(calls):
         pick = workspace.choice[first]
-        onward = nodes[pick.gap].next
-        if onward & 1 and nodes[onward].place == pick.place:
+        onward = nodes[pick.after].next
+        if is_drop(onward) and nodes[onward].place == pick.place:
             continue
         for second in range(calls):
             drop = workspace.choice[second]
             if drop.stretch != pick.stretch or drop.nth < pick.nth or drop.place == pick.place:
                 continue
             added = pick.added + drop.added
-            if drop.gap == pick.gap:
+            if drop.after == pick.after:
                 added = pick.added - pick.onward + data.tables[carrier.table, pick.place, drop.place] + drop.onward
-            elif not drop.gap & 1 and nodes[drop.gap].place == drop.place:
+            elif not is_drop(drop.after) and nodes[drop.after].place == drop.place:
                 continue
             if added < most:
                 at = min(count, size - 1)
@@ -93,8 +94,8 @@ def _list_hops(data: SearchData, state: State, workspace: Workspace, number: int
                 hop = hops[at]
                 hop.start = pick.place
                 hop.end = drop.place
-                hop.pick_after = pick.gap
-                hop.drop_after = drop.gap
+                hop.pick_after = pick.after
+                hop.drop_after = drop.after
                 hop.added = added
                 if count == size:
                     most = hops[count - 1].added
@@ -115,38 +116,35 @@ def _row(data: SearchData, state: State, workspace: Workspace, number: int) -> i
 
 
 @inlined
-def _ride(data: SearchData, state: State, parcel: Any, hop: Any, ready: float) -> float:
+def _ride(data: SearchData, state: State, parcel: Parcel, hop: Hop, ready: float) -> float:
     """When a parcel that is `ready` for a hop has been put down; infinite if that is too late, or it does not fit."""
     node = state.nodes[hop.pick_after]
     carrier = state.carriers[node.carrier]
     distance = data.tables[carrier.table]
     here = hop.start
-    gap = hop.pick_after
+    position = hop.pick_after
     time = max(ready, node.early + distance[node.place, here] * carrier.pace)
-    if time > data.places[here].closes + EPSILON:
+    if time > data.places[here].closes:
         return math.inf
     time += parcel.relay_seconds
-    while node.load + parcel.load <= carrier.room + LOAD_EPSILON:
+    while node.load + parcel.space <= carrier.room:
         after = state.nodes[node.next]
-        if gap == hop.drop_after:
+        if position == hop.drop_after:
             time = max(time + distance[here, hop.end] * carrier.pace, data.places[hop.end].opens) + parcel.relay_seconds
-            return (
-                float(time)
-                if time + distance[hop.end, after.place] * carrier.pace <= after.late + EPSILON
-                else math.inf
-            )
+            is_in_time = time + distance[hop.end, after.place] * carrier.pace <= after.late
+            return float(time) if is_in_time else math.inf
         time += distance[here, after.place] * carrier.pace
-        if time > after.late + EPSILON:
+        if time > after.late:
             break
-        time = max(next_start(data.gaps, after.gap, after.gap_end, time) + after.service, after.early)
-        gap = node.next
+        time = max(next_start(data.closures, after, time) + after.seconds, after.early)
+        position = node.next
         node = after
         here = after.place
     return math.inf
 
 
 @inner
-def _try_hop(data: SearchData, state: State, workspace: Workspace, parcel: Any, hop: Any, price: float) -> None:
+def _try_hop(data: SearchData, state: State, workspace: Workspace, parcel: Parcel, hop: Hop, price: float) -> None:
     """Extend each label at its start by a hop that costs `price`."""
     insertion = workspace.insertion[0]
     labels = workspace.labels
@@ -168,7 +166,7 @@ def _try_hop(data: SearchData, state: State, workspace: Workspace, parcel: Any, 
             continue
         leg.time = _ride(data, state, parcel, hop, label.time) + data.handoff
         leg.legs = label.legs + 1
-        if leg.time > min(data.places[hop.end].closes + EPSILON, parcel.latest) or leg.time + left == math.inf:
+        if leg.time > min(data.places[hop.end].closes, parcel.latest) or leg.time + left == math.inf:
             continue
         if leg.price + offer_from(workspace, LAST_CALLS, leg.time + parcel.relay_seconds + left) >= insertion.limit:
             continue
@@ -188,7 +186,7 @@ def _try_hop(data: SearchData, state: State, workspace: Workspace, parcel: Any, 
 
 
 @inner
-def scan_hops(data: SearchData, state: State, workspace: Workspace, parcel: Any) -> None:
+def scan_hops(data: SearchData, state: State, workspace: Workspace, parcel: Parcel) -> None:
     """Take the labels on by hops. They wait in the heap by their times, until the scan comes to carriers so late."""
     insertion = workspace.insertion[0]
     counts = workspace.counts[0]
@@ -208,14 +206,15 @@ def scan_hops(data: SearchData, state: State, workspace: Workspace, parcel: Any)
             counts.open = pop(workspace.keys, workspace.items, counts.open)
             cheapest[label.place] = min(cheapest[label.place], label.price)
             least = min(least, label.price)
-        price = insertion.handoff_price + 2 * carrier.stop_rate * parcel.relay_seconds
+        price = insertion.handoff_price + pickup_cost(carrier, parcel.relay_seconds, False)
+        price += drop_cost(carrier, parcel.relay_seconds)
         rest = offer_from(workspace, LAST_LEGS, carrier.earliest)
         if least + price + rest >= insertion.limit or carrier.capacity < parcel.size:
             continue
         if (carrier.fixed or carrier.twin >= 0 or carrier.kind == idle_kind) and is_idle(state, number):
             if carrier.kind == idle_kind:
                 continue
-            price = price + carrier.fixed
+            price += carrier.fixed
             idle_kind = carrier.kind
         row = _row(data, state, workspace, number)
         most = insertion.limit - rest

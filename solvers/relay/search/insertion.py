@@ -8,7 +8,6 @@ A leg's test does not show how the legs of one way delay each other, so the way 
 """
 
 import math
-from typing import Any
 
 from wayshare.solvers.core.heap import pop
 from wayshare.solvers.core.kernel import inner
@@ -17,15 +16,16 @@ from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.hops import scan_hops
 from wayshare.solvers.relay.search.labels import BEST, START, mark_the_past
 from wayshare.solvers.relay.search.legs import try_carrier
-from wayshare.solvers.relay.search.state import State, Workspace
-from wayshare.solvers.relay.search.timing import EPSILON, is_idle, mark_stale, set_terms, splice
+from wayshare.solvers.relay.search.state import Parcel, State
+from wayshare.solvers.relay.search.timing import is_idle, mark_stale, set_rules, splice
+from wayshare.solvers.relay.search.workspace import Label, Workspace
 
 _LABELS_ONCE_FOUND = 4  # that are extended in all, if a way is known by then
 
 
 @inner
 def _list_fetchers(
-    data: SearchData, state: State, workspace: Workspace, parcel: Any, label: Any, deadline: float
+    data: SearchData, state: State, workspace: Workspace, parcel: Parcel, label: Label, deadline: float
 ) -> None:
     """List the carriers that are near a label, free at about its time, and big enough.
 
@@ -50,7 +50,7 @@ def _list_fetchers(
 
 
 @inner
-def _extend(data: SearchData, state: State, workspace: Workspace, parcel: Any, leg: Any, closing: bool) -> None:
+def _extend(data: SearchData, state: State, workspace: Workspace, parcel: Parcel, leg: Label, closing: bool) -> None:
     """Extend the label `leg.parent` by each carrier that may fetch it, or only by the one that offered a last leg."""
     insertion = workspace.insertion[0]
     label = workspace.labels[leg.parent]
@@ -58,10 +58,9 @@ def _extend(data: SearchData, state: State, workspace: Workspace, parcel: Any, l
     counts.stamp += 1
     leg.legs = label.legs + 1
     mark_the_past(state, workspace, leg.parent)
-    deadline = (
-        workspace.offers[LAST_CALLS, workspace.offered[LAST_CALLS] - 1].latest - data.to_go[parcel.goal, label.place]
-    )
-    deadline = min(deadline, data.places[label.place].closes if label.legs else parcel.pickup_by) + EPSILON
+    last_delivery = workspace.offers[LAST_CALLS, workspace.offered[LAST_CALLS] - 1].latest
+    closes = data.places[label.place].closes if label.legs else data.ends[2 * parcel.number].closes
+    deadline = min(last_delivery - data.to_go[parcel.goal, label.place], closes)
     if closing:
         workspace.callers[0] = insertion.closing
         workspace.fetching[insertion.closing] = 0.0
@@ -75,7 +74,7 @@ def _extend(data: SearchData, state: State, workspace: Workspace, parcel: Any, l
 
 
 @inner
-def _apply_best_way(data: SearchData, state: State, workspace: Workspace, parcel: Any) -> None:
+def _apply_best_way(data: SearchData, state: State, workspace: Workspace, parcel: Parcel) -> None:
     """Put the legs of the best way into their routes."""
     label = workspace.labels[BEST]
     parcel.legs = label.legs
@@ -86,7 +85,7 @@ def _apply_best_way(data: SearchData, state: State, workspace: Workspace, parcel
         splice(state.nodes, pick, label.pick_after, parent.place)
         mark_stale(workspace, label.carrier)
         label = parent
-    set_terms(state.nodes, data.places, parcel)
+    set_rules(data, state.nodes, parcel)
 
 
 @inner
@@ -98,16 +97,15 @@ def insert(data: SearchData, state: State, workspace: Workspace, number: int) ->
     insertion = workspace.insertion[0]
     look_back(data, state, workspace, parcel)
     ends = insertion.least
-    # the last label is scratch, for the leg being tried
     start = labels[START]
-    leg = labels[len(labels) - 1]
+    leg = labels[len(labels) - 1]  # the last label is scratch, for the leg being tried
     start.place = parcel.origin
     start.legs = 0
     start.time = parcel.earliest
     start.price = 0.0
     start.peak = insertion.largest_detour
     labels[BEST].legs = 0
-    counts.insertions = counts.insertions + 1
+    counts.insertions += 1
     insertion.least = math.inf
     insertion.promising = BEST
     insertion.completion_offered = False

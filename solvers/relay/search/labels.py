@@ -5,18 +5,17 @@ another at its place is dropped. So is one whose price, with the least that the 
 """
 
 import math
-from typing import Any
 
 from wayshare.solvers.core.arrays import Records
 from wayshare.solvers.core.heap import push
 from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.relay.search.data import SearchData
-from wayshare.solvers.relay.search.state import State, Workspace
-from wayshare.solvers.relay.search.timing import EPSILON
+from wayshare.solvers.relay.search.state import Parcel, State
+from wayshare.solvers.relay.search.timing import EPSILON, is_drop
+from wayshare.solvers.relay.search.workspace import Label, Workspace
 
-# the labels of the best whole way, and of the parcel at its origin
-BEST = 0
-START = 1
+BEST = 0  # the label of the best whole way
+START = 1  # and that of the parcel at its origin
 
 
 @inlined
@@ -32,7 +31,7 @@ def dominated(workspace: Workspace, place: int, time: float, price: float, legs:
 
 
 @inlined
-def moves_on(places: Records, parcel: Any, start: int, end: int, final: bool) -> bool:
+def moves_on(places: Records, parcel: Parcel, start: int, end: int, final: bool) -> bool:
     """A leg leaves its junction, never returns to the parcel's origin, and reaches its destination only to deliver."""
     junction = places[end].junction
     back = junction == places[start].junction or junction == places[parcel.origin].junction
@@ -70,27 +69,35 @@ def _link(workspace: Workspace, number: int, capped: bool) -> None:
     workspace.label_at[new.place] = number
 
 
-@inner
-def keep_label(
-    data: SearchData, workspace: Workspace, leg: Any, place: int, time: float, price: float, peak: float, key: float
-) -> None:
-    """Make a label of a leg that ends at a place."""
-    insertion = workspace.insertion[0]
-    counts = workspace.counts[0]
-    final = place < 0
-    if not final and counts.labels == len(workspace.labels) - 1:
-        return
-    number = BEST if final else counts.labels
+@inlined
+def _write_label(workspace: Workspace, number: int, leg: Label, place: int, time: float, price: float) -> Label:
     workspace.labels[number] = leg
-    label = workspace.labels[number]
-    label.place = -1 - place if final else place
+    label: Label = workspace.labels[number]
+    label.place = place
     label.time = time
     label.price = price
-    label.peak = peak
-    if final:
-        insertion.limit = price
-        insertion.promising = BEST
+    return label
+
+
+@inner
+def keep_whole_way(workspace: Workspace, leg: Label, place: int, time: float, price: float, peak: float) -> None:
+    """Make a leg that delivers the parcel the end of the best way. Any other must now cost less."""
+    _write_label(workspace, BEST, leg, place, time, price).peak = peak
+    workspace.insertion[0].limit = price
+    workspace.insertion[0].promising = BEST
+
+
+@inner
+def keep_label(
+    data: SearchData, workspace: Workspace, leg: Label, place: int, time: float, price: float, peak: float, key: float
+) -> None:
+    """Make a label of a leg that ends at a hub, and see whether a listed last leg completes it."""
+    insertion = workspace.insertion[0]
+    counts = workspace.counts[0]
+    number = counts.labels
+    if number == len(workspace.labels) - 1:
         return
+    _write_label(workspace, number, leg, place, time, price).peak = peak
     _link(workspace, number, data.capped)
     counts.open = push(workspace.keys, workspace.items, counts.open, key, number)
     counts.labels = number + 1
@@ -98,7 +105,7 @@ def keep_label(
         offer = workspace.offers[place, at]
         if price + offer.price + 2 * EPSILON > insertion.limit:
             break
-        if offer.latest + EPSILON >= time and not uses(workspace, number, offer.carrier):
+        if offer.latest >= time and not uses(workspace, number, offer.carrier):
             insertion.limit = price + offer.price + 2 * EPSILON
             insertion.promising = number
             insertion.completion_offered = True
@@ -107,7 +114,7 @@ def keep_label(
 
 
 @inlined
-def dominated_in_route(workspace: Workspace, leg: Any, capped: bool) -> bool:
+def dominated_in_route(workspace: Workspace, leg: Label, capped: bool) -> bool:
     """Whether a leg that is as good has come as far in this route. It has tried all the drops that lie ahead."""
     rider = workspace.riders[leg.drop_after]
     insertion = workspace.counts[0].insertions
@@ -139,9 +146,9 @@ def mark_the_past(state: State, workspace: Workspace, number: int) -> None:
             at = workspace.stack[waiting]
             while nodes[at].parcel >= 0 and workspace.marks[at] != stamp and nodes[at].late >= time - EPSILON:
                 workspace.marks[at] = stamp
-                if nodes[at].link >= 0 and not at & 1:
+                if nodes[at].link >= 0 and not is_drop(at):
                     workspace.stack[waiting] = nodes[at].link
                     waiting += 1
                 at = nodes[at].prev
-        workspace.marks[nodes[label.drop_after].next] = stamp  # two legs in one gap would not add up
+        workspace.marks[nodes[label.drop_after].next] = stamp  # two legs between the same two nodes would not add up
         label = workspace.labels[label.parent]

@@ -1,18 +1,16 @@
 """The hubs near a drive from one place to the next. The same drives come up again and again, so they are kept."""
 
-from typing import Any
-
 from wayshare.solvers.core.arrays import Floats, Records
 from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.relay.search.data import SearchData
-from wayshare.solvers.relay.search.state import Workspace
-from wayshare.solvers.relay.search.timing import EPSILON
+from wayshare.solvers.relay.search.state import Route
+from wayshare.solvers.relay.search.workspace import Drive, Workspace
 
 _HASH = 7919, 104729  # primes
 
 
 @inner
-def _list_calls(distance: Floats, hubs: Records, drive: Any, calls: Records, most: float) -> None:
+def _list_calls(distance: Floats, hubs: Records, drive: Drive, calls: Records, most: float) -> None:
     """List the hubs at which a call adds at most so much to a drive, least first."""
     drive.calls = 0
     for hub in hubs:
@@ -30,7 +28,7 @@ def _list_calls(distance: Floats, hubs: Records, drive: Any, calls: Records, mos
 
 
 @inlined
-def drive_slot(data: SearchData, workspace: Workspace, carrier: Any, start: int, end: int) -> int:
+def drive_slot(data: SearchData, workspace: Workspace, carrier: Route, start: int, end: int) -> int:
     """The row of the workspace's `drives` and `calls` for a drive."""
     slot = (start * _HASH[0] + end * _HASH[1] + carrier.kind) & (len(workspace.drives) - 1)
     drive = workspace.drives[slot]
@@ -40,6 +38,6 @@ def drive_slot(data: SearchData, workspace: Workspace, carrier: Any, start: int,
         drive.end = end
         drive.kind = carrier.kind
         hubs = data.near[data.first[row] : data.first[row + 1]]
-        most = carrier.reach - carrier.own + EPSILON
+        most = carrier.reach - carrier.own
         _list_calls(data.tables[carrier.table], hubs, drive, workspace.calls[slot], most)
     return int(slot)

@@ -5,21 +5,20 @@ It removes strings of neighbouring stops from routes that pass near each other, 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from wayshare.solvers.core.annealing import random_index
 from wayshare.solvers.core.kernel import inner
 from wayshare.solvers.relay.search.data import SearchData
-from wayshare.solvers.relay.search.state import State, Workspace
+from wayshare.solvers.relay.search.state import Parcel, State
 from wayshare.solvers.relay.search.timing import is_idle
+from wayshare.solvers.relay.search.workspace import Workspace
 
 _MOST_REMOVED = 11  # parcels in one iteration
 
-# the first parcel is the costliest of up to so many
-_LARGEST_TOURNAMENT = 10
-_PARCELS_PER_ENTRANT = 4
+_LARGEST_TOURNAMENT = 10  # the first parcel is the costliest of up to so many
+_PARCELS_PER_ENTRANT = 4  # and of no more than one in so many
 
 _RESCUED_FIRST = 0.8  # the chance that an undelivered first parcel goes in before those that made room for it
 _MISSES = 20  # failures in a row to make room for a parcel, beyond which it is drawn less and less often
@@ -28,7 +27,7 @@ _OWN_CARRIER = 0.4  # the chance that a string comes from a carrier of a listed 
 _LONGEST_LOOK = 500  # parcels that are drawn in search of an undelivered one
 _WORST_CARRIER_FIRST = 0.3  # under fairness, the chance to start from the carrier with the largest detour
 _MEAN_SKIPPED = 6  # nearer carriers that are passed over before one gives up a string
-# Divided by the number of parcels, these are chances: a small problem gains more from blind choices than a crowd.
+# Divided by the number of parcels, these are chances: a small problem gains more from blind choices than a large one.
 _SCATTERED = 5  # that all are drawn at random, related or not
 _UNDELIVERED_JOINS = 20  # that an undelivered parcel which is drawn joins in
 
@@ -95,7 +94,7 @@ def _undelivered_parcel(data: SearchData, state: State, otherwise: int) -> int:
 
 
 @inner
-def _busy_carrier_near(data: SearchData, state: State, parcel: Any, place: int) -> int:
+def _busy_carrier_near(data: SearchData, state: State, parcel: Parcel, place: int) -> int:
     """One of the nearest that have stops and are out within the parcel's window; -1 if there is none."""
     chosen = -1
     skip = int(-_MEAN_SKIPPED * math.log(1 - np.random.random()))
@@ -145,7 +144,7 @@ def _enlist_string(data: SearchData, state: State, workspace: Workspace, wanted:
     while length and counts.removed < wanted and nodes[at].parcel >= 0:
         enlist(state, workspace, int(nodes[at].parcel))
         at = nodes[at].next
-        length = length - 1
+        length -= 1
 
 
 @inner
@@ -184,7 +183,7 @@ def choose_ruin(data: SearchData, state: State, workspace: Workspace, rescue: fl
             to = at
             while to and _length(data, state, workspace.removed[to - 1]) < _length(data, state, number):
                 workspace.removed[to] = workspace.removed[to - 1]
-                to = to - 1
+                to -= 1
             workspace.removed[to] = number
     if not state.parcels[first].legs and np.random.random() < _RESCUED_FIRST:
         for at in range(counts.removed):

@@ -13,13 +13,14 @@ from wayshare.solvers.core.kernel import inner
 from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.lock import acquire, release
 from wayshare.solvers.relay.search.ruin import largest_detour
-from wayshare.solvers.relay.search.state import State, Workspace
+from wayshare.solvers.relay.search.state import State
 from wayshare.solvers.relay.search.timing import clear
+from wayshare.solvers.relay.search.workspace import Workspace
 
 GAIN = 1e-6  # metres by which a state must be better to count as better
 _DECLINING = 10 * GAIN  # metres that a declined parcel costs beyond its income, so that one which breaks even is taken
 
-# in `Shared.counts`
+# The entries of `Shared.counts`.
 CHANGES = 0
 ITERATIONS = 1
 
@@ -29,9 +30,7 @@ class Shared(NamedTuple):
 
     accepted: State
     incumbent: State
-    score: (
-        Floats  # of the incumbent: its undelivered parcels, largest detour and price, where the objective counts them
-    )
+    score: Floats  # the incumbent's undelivered parcels, largest detour and price, where the objective counts them
     counts: Ints  # of all changes to the accepted state, and of this epoch's iterations
     lock: Ints
 
@@ -68,8 +67,10 @@ def _is_record(data: SearchData, state: State, score: Floats) -> bool:
     price = 0.0
     for number in range(len(state.parcels)):
         if not state.parcels[number].legs:
-            missed += not data.may_decline
-            price += data.may_decline * (state.parcels[number].income + _DECLINING)
+            if data.may_decline:
+                price += state.parcels[number].income + _DECLINING
+            else:
+                missed += 1
     for number in range(len(state.carriers)):
         price += state.carriers[number].price
     largest = largest_detour(state) if data.fair else 0.0
@@ -91,8 +92,9 @@ def settle(data: SearchData, state: State, shared: Shared, workspace: Workspace,
     changed = False
     acquire(shared.lock)
     overtaken = counts.changes != shared.counts[CHANGES]
-    for at in range(counts.touched if keep and not overtaken else 0):
-        changed |= state.carriers[workspace.touched[at]].key != accepted.carriers[workspace.touched[at]].key
+    if keep and not overtaken:
+        for at in range(counts.touched):
+            changed |= state.carriers[workspace.touched[at]].key != accepted.carriers[workspace.touched[at]].key
     shared.counts[CHANGES] += changed
     shared.counts[ITERATIONS] += 1
     counts.changes = shared.counts[CHANGES]

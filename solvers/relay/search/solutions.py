@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from wayshare.solvers.relay import rules
+from wayshare.solvers.relay.instance import Instance
+from wayshare.solvers.relay.rules import CarrierRules
 from wayshare.solvers.relay.search.data import SearchData
-from wayshare.solvers.relay.search.state import State
+from wayshare.solvers.relay.search.state import Route, State
 from wayshare.solvers.relay.solution import Solution, Stop
 
 
@@ -18,6 +21,17 @@ def to_solution(state: State) -> Solution:
             at = onward[at]
         routes.append(tuple(stops))
     return Solution(tuple(routes))
+
+
+def cost_of(instance: Instance, state: State) -> float:
+    """In the problem's unit, so without the token pay and the tie-breaks that are in the state's prices."""
+    routes = Route.columns(state.carriers)
+    if instance.problem.objective != "money":
+        return instance.own_cost + max(float(routes.scale @ routes.detour), 0.0)
+    carriers = CarrierRules.columns(instance.carriers)
+    pay = rules.route_cost(carriers, routes.length, 0.0, routes.seconds, routes.stops // 2)
+    handoffs = (state.parcels["legs"] - 1).clip(0).sum()
+    return max(float(pay.sum() + rules.handoff_fee(instance.problem) * handoffs), 0.0)
 
 
 def _legs(solution: Solution) -> dict[tuple[int, int], int]:

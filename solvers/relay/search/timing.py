@@ -5,33 +5,30 @@ again, then each route whose handoff that has moved, and so on. Slack soon absor
 """
 
 import math
-from typing import Any
 
-from wayshare.solvers.core.arrays import Floats, Records
+from wayshare.solvers.core.arrays import Records
 from wayshare.solvers.core.kernel import inlined, inner
+from wayshare.solvers.relay.rules import copy_stop, keeps_limits, last_start, next_start, route_cost, set_handoff
 from wayshare.solvers.relay.search.data import SearchData
-from wayshare.solvers.relay.search.state import State, Workspace
+from wayshare.solvers.relay.search.state import Parcel, State
+from wayshare.solvers.relay.search.workspace import Workspace
 
-EPSILON = 5e-7  # metres or seconds
-LOAD_EPSILON = 1e-9  # so that sizes such as 0.1 + 0.2 fit a capacity of 0.3
+EPSILON = 5e-7  # two prices or times that differ by less are the same
 
-# of the hash of a route; their product fits in 63 bits
+# Of the hash of a route. Their product fits in 63 bits.
 _KEY_BASE = 1_000_003
 _KEY_PRIME = 2**43 - 57
 
-# bits of the workspace's `flags`
+# The bits of the workspace's `flags`.
 _STALE = 1
 _TOUCHED = 2
 _QUEUED = 4
 
 
 @inlined
-def next_start(gaps: Floats, gap: int, gap_end: int, time: float) -> float:
-    """The first moment from `time` on that is in none of these gaps."""
-    for at in range(gap, gap_end):
-        if gaps[at, 0] + EPSILON < time < gaps[at, 1]:
-            time = gaps[at, 1]
-    return time
+def is_drop(node: int) -> bool:
+    """Whether a node is a drop, or the end of a route."""
+    return bool(node & 1)
 
 
 @inlined
@@ -76,34 +73,20 @@ def splice(nodes: Records, number: int, after: int, place: int) -> None:
 
 
 @inner
-def set_terms(nodes: Records, places: Records, parcel: Any) -> None:
+def set_rules(data: SearchData, nodes: Records, parcel: Parcel) -> None:
     """Give the nodes of a parcel's legs their windows, service times and links. They are yet to be timed."""
     last = parcel.node + 2 * parcel.legs - 1
     for at in range(parcel.node, last + 1):
         node = nodes[at]
-        node.link = -1
         node.early = -math.inf
         node.late = math.inf
-        if at == parcel.node:
-            node.opens = parcel.earliest
-            node.closes = parcel.pickup_by
-            node.service = parcel.pickup_seconds
-            node.gap = parcel.gap
-            node.gap_end = parcel.delivery_gap
-        elif at == last:
-            node.opens = parcel.deliver_from
-            node.closes = parcel.latest
-            node.service = parcel.delivery_seconds
-            node.gap = parcel.delivery_gap
-            node.gap_end = parcel.gap_end
+        if at == parcel.node or at == last:
+            copy_stop(node, data.ends[2 * parcel.number + is_drop(at)])
+            node.link = -1
         else:
-            hub = places[node.place]
-            node.opens = hub.opens
-            node.closes = hub.closes
-            node.service = parcel.relay_seconds
-            node.link = at + 1 if at & 1 else at - 1
-            node.gap = 0
-            node.gap_end = 0
+            set_handoff(node, data.places[node.place], parcel.relay_seconds)
+            node.space = parcel.space
+            node.link = at + 1 if is_drop(at) else at - 1
 
 
 @inner
@@ -131,51 +114,55 @@ def _takes_back(data: SearchData, nodes: Records, pick: int) -> bool:
 
 @inner
 def _evaluate(data: SearchData, state: State, number: int) -> bool:
-    """Set a route's loads, detour and price, and say whether it is within its carrier's reach."""
+    """Set a route's loads, detour and price, and say whether it is within its carrier's limits."""
     nodes = state.nodes
     carrier = state.carriers[number]
     node = nodes[2 * number]
+    stops = 0
+    handoff_halves = 0
     length = 0.0
+    loaded = 0.0
     seconds = 0.0
-    price = 0.0
     key = 1
     while True:
         onward = nodes[node.next]
         node.step = data.tables[carrier.table, node.place, onward.place]
         length += node.step
         if node.aboard:
-            price += data.loaded_extra * node.step
+            loaded += node.step
         if onward.parcel < 0:
             break
-        seconds += onward.service
+        stops += 1
+        seconds += onward.seconds
         key = ((key * _KEY_BASE + int(node.next)) % _KEY_PRIME * _KEY_BASE + int(onward.place)) % _KEY_PRIME
-        sign = 1 - 2 * (node.next & 1)
+        sign = 1 - 2 * is_drop(node.next)
         onward.aboard = node.aboard + sign
-        onward.load = node.load + sign * state.parcels[onward.parcel].load
+        onward.load = node.load + sign * onward.space
         if onward.link >= 0:
-            price += data.handoff_price / 2
+            handoff_halves += 1
             if nodes[onward.link].carrier == number and _takes_back(data, nodes, node.next):
                 length = math.inf
         node = onward
+    carrier.stops = stops
+    carrier.length = length
     carrier.detour = length - carrier.own
     carrier.seconds = seconds
     carrier.key = key
-    price += carrier.rate * carrier.detour + carrier.stop_rate * seconds
-    carrier.price = 0.0 if is_idle(state, number) else price + carrier.fixed
-    return bool(length <= carrier.reach + EPSILON)
+    carrier.price = route_cost(carrier, length, loaded, seconds, stops // 2) + data.handoff_price * handoff_halves / 2
+    return keeps_limits(carrier)
 
 
 @inlined
 def _earliest(data: SearchData, nodes: Records, at: int, pace: float) -> bool:
     """Set a node's earliest time from those that it waits for, and say whether a partner must hear of it."""
     node = nodes[at]
-    before = nodes[nodes[at].prev]
-    start = max(before.early + before.step * pace, node.opens)
+    before = nodes[node.prev]
+    start = before.early + before.step * pace
     old = node.early
-    if node.link >= 0 and not at & 1:
+    if node.link >= 0 and not is_drop(at):
         start = max(start, nodes[node.link].early + data.handoff)
-    node.early = next_start(data.gaps, node.gap, node.gap_end, start) + node.service
-    return bool(node.link >= 0 and at & 1 == 1 and node.early != old)
+    node.early = next_start(data.closures, node, start) + node.seconds
+    return bool(node.link >= 0 and is_drop(at) and node.early != old)
 
 
 @inlined
@@ -184,13 +171,10 @@ def _latest(data: SearchData, nodes: Records, at: int, pace: float) -> bool:
     node = nodes[at]
     leave = nodes[node.next].late - node.step * pace if node.parcel >= 0 else math.inf
     old = node.late
-    if node.link >= 0 and at & 1:
+    if node.link >= 0 and is_drop(at):
         leave = min(leave, nodes[node.link].late - data.handoff)
-    node.late = min(node.closes, leave - node.service)
-    for gap in range(node.gap_end - 1, node.gap - 1, -1):
-        if data.gaps[gap, 0] < node.late < data.gaps[gap, 1] - EPSILON:
-            node.late = data.gaps[gap, 0]
-    return bool(node.link >= 0 and at & 1 == 0 and node.late != old)
+    node.late = last_start(data.closures, node, leave - node.seconds)
+    return bool(node.link >= 0 and not is_drop(at) and node.late != old)
 
 
 @inner
@@ -210,12 +194,13 @@ def _spread(data: SearchData, state: State, workspace: Workspace, forward: bool)
     while waiting:
         number = queue[done % len(queue)]
         flags[number] &= ~_QUEUED
-        done = done + 1
-        waiting = waiting - 1
+        done += 1
+        waiting -= 1
         pace = state.carriers[number].pace
         at = nodes[2 * number].next if forward else 2 * number + 1
         while at != 2 * number and done <= len(nodes) * len(queue):
-            if _earliest(data, nodes, at, pace) if forward else _latest(data, nodes, at, pace):
+            moves_partner = _earliest(data, nodes, at, pace) if forward else _latest(data, nodes, at, pace)
+            if moves_partner:
                 partner = nodes[nodes[at].link].carrier
                 if not flags[partner] & _QUEUED:
                     _touch(workspace, partner)
@@ -241,7 +226,7 @@ def retime(data: SearchData, state: State, workspace: Workspace) -> bool:
         node = nodes[2 * workspace.stale[at]]
         while node.next != 2 * workspace.stale[at]:
             node = nodes[node.next]
-            if node.early - node.service > node.late + 2 * EPSILON:
+            if node.early - node.seconds > node.late:
                 return False
     while counts.stale:
         counts.stale -= 1

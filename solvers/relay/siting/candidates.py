@@ -1,6 +1,5 @@
 """Candidates as places of an instance that can be opened and closed, and what opening one brings."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -10,13 +9,13 @@ from numpy.typing import NDArray
 
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.plan import Plan, Unserved
+from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.relay import tables
 from wayshare.solvers.relay.instance import Instance, build
 from wayshare.solvers.relay.problem import Relay, RelayPoint
 from wayshare.solvers.relay.search import heuristic
 from wayshare.solvers.relay.search.direct import heuristic as direct
-from wayshare.solvers.relay.solution import Solution, handoffs, rank, totals
+from wayshare.solvers.relay.solution import Solution, handoffs, rank, totals, without_parcels
 from wayshare.solvers.relay.timetable import to_plan
 
 MANY_PARCELS = 40  # parcels, from which one search takes too long to be spent on a small question
@@ -57,8 +56,7 @@ class Candidates(NamedTuple):
 
     def plan(self, places: Collection[int], solution: Solution) -> Plan:
         """With these places open. It is for a search to start from, so its reasons are not worked out."""
-        plan = to_plan(self.opened(places), solution, defaultdict(str))
-        return replace(plan, unserved=tuple(Unserved(entry.id, "It is not in this plan.") for entry in plan.unserved))
+        return to_plan(self.opened(places), solution)
 
     def site(self, place: int, found: Solution, without: Solution) -> Site:
         instance = self.instance
@@ -101,9 +99,9 @@ def first_plan(instance: Instance, budget: Budget, effort: float) -> Solution:
 
 
 def without_handoffs_at(instance: Instance, solution: Solution, closed: Collection[int]) -> Solution:
-    """The solution less the parcels that change hands at these places. Leaving stops out breaks no limit."""
+    """The solution less the parcels that change hands at these places."""
     users = {parcel for parcel, place in handoffs(instance, solution) if place in closed}
-    return Solution(tuple(tuple(stop for stop in stops if stop.parcel not in users) for stops in solution.stops))
+    return without_parcels(solution, users)
 
 
 def measure(problem: Relay, budget: Budget, points: Sequence[RelayPoint] | None, allowed: Mask | None) -> Candidates:
@@ -123,13 +121,12 @@ def measure(problem: Relay, budget: Budget, points: Sequence[RelayPoint] | None,
     instance = build(problem, budget, spare=list(by_junction), routers=routers)
     first_place = {junction: place for place, junction in reversed(list(enumerate(instance.junctions.tolist())))}
     places = [first_place[at] for at in by_junction]
-    opens = instance.opens.copy()
-    closes = instance.closes.copy()
-    for place, point in zip(places, by_junction.values()):
+    numbers = instance.point_numbers.copy()
+    for number, place in enumerate(places, len(problem.relay_points)):
         if place not in instance.hubs:
-            opens[place] = point.earliest
-            closes[place] = point.latest
-    return Candidates(replace(instance, opens=opens, closes=closes), places)
+            numbers[place] = number
+    with_all = replace(problem, relay_points=(*problem.relay_points, *by_junction.values()))
+    return Candidates(replace(instance, problem=with_all, point_numbers=numbers), places)
 
 
 def _propose(problem: Relay, routers: tables.Routers, allowed: Mask | None, seed: int) -> list[int]:

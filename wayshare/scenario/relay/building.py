@@ -52,8 +52,9 @@ def _vans(model: RelayModel, item: VanItem, costs: Document) -> list[Carrier]:
 
 def _parcel(model: RelayModel, item: ParcelItem) -> Parcel:
     service = _either(item.service_seconds, model.service_seconds)
-    earliest, pickup_by, pickup_gaps = _within(item.pickup_windows, item.earliest, item.pickup_by)
-    deliver_from, latest, delivery_gaps = _within(item.delivery_windows, item.deliver_from, item.latest)
+    earliest, pickup_by, pickup_closures = _within(item.pickup_windows, item.earliest, item.pickup_by)
+    deliver_from, latest, delivery_closures = _within(item.delivery_windows, item.deliver_from, item.latest)
+    limits = {"earliest": earliest, "pickup_by": pickup_by, "deliver_from": deliver_from, "latest": latest}
     return Parcel(
         id=item.id,
         origin=item.origin,
@@ -63,11 +64,12 @@ def _parcel(model: RelayModel, item: ParcelItem) -> Parcel:
         size=item.size,
         pickup_by=pickup_by,
         deliver_from=deliver_from,
-        pickup_gaps=pickup_gaps,
-        delivery_gaps=delivery_gaps,
+        pickup_closures=pickup_closures,
+        delivery_closures=delivery_closures,
         pickup_seconds=_either(item.pickup_seconds, service),
         delivery_seconds=_either(item.delivery_seconds, service),
         relay_seconds=service,
+        set_by_windows=frozenset(key for key, time in limits.items() if time != getattr(item, key)),
     )
 
 
@@ -76,7 +78,7 @@ def _either(own: float | None, usual: float) -> float:
 
 
 def _within(windows: list[list[float]], first: float, last: float) -> tuple[float, float, tuple[Span, ...]]:
-    """What sorted windows leave of the time from `first` to `last`: its two ends, and the gaps between them."""
+    """What sorted windows leave of the time from `first` to `last`: its two ends, and the closures between them."""
     if not windows:
         return first, last, ()
     spans = [(max(start, first), min(end, last)) for start, end in windows]

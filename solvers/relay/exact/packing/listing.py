@@ -12,37 +12,68 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wayshare.solvers.core.arrays import Floats, Ints, Records, record
+from wayshare.solvers.core.arrays import Floats, Ints, Long, Record, Records
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, inlined, inner, lean_kernel
-from wayshare.solvers.relay.exact.model import Bitsets, first_start, is_drop
+from wayshare.solvers.relay.exact.model import Bitsets, is_drop
+from wayshare.solvers.relay.rules import CarrierRules, drive_cost, drop_cost, next_start, pickup_cost
 
 MAX_STOPS = 24  # a carrier with time for more has far too many routes to list
 _BANDS = 16  # of the extra length, in the bound on what a node may still gain
 
-# the size of the memo, and how many of its entries a node is compared with
-_MEMO_BITS = 16
-_MEMO_WAYS = 12
+_MEMO_BITS = 16  # of the memo's size
+_MEMO_WAYS = 12  # entries of the memo that a node is compared with
 
 
-# After the `event`: `options` has its `drops` and then its pickups, up to `size`, and `tried` of them are done with.
-# `key` stands for the events so far, and `load_key` for the parcels aboard.
-_NODE = record("event place drops size tried", "time length load value", "key load_key")
-_MEMO = record("carrier", "time length value", "key state")
-_ROUTE = record("carrier stops", "length value", "key")
-# What is asked for one carrier: the routes below a value of `limit`, of the parcels `candidates[first:end]`. The answer
-# has the `least` value of those, which is at most the limit, or minus infinity if there were too many to try.
-REQUEST = record("first end", "limit least")
+class _Node(Record):
+    """A route up to the end of its `event`. Its row of `options` has its drops, and then its pickups."""
+
+    event: int
+    place: int
+    drops: int
+    size: int  # the number of its options
+    tried: int  # how many of those are done with
+    time: float
+    length: float
+    load: float
+    value: float
+    key: Long  # stands for the events so far
+    load_key: Long  # and for the parcels aboard
 
 
-class Crowd(NamedTuple):
+class _Memo(Record):
+    carrier: int  # its number plus one, so that 0 is an empty entry
+    time: float
+    length: float
+    value: float
+    key: Long
+    state: Long  # stands for the last event and the parcels aboard
+
+
+class _Route(Record):
+    carrier: int
+    stops: int
+    length: float
+    value: float
+    key: Long
+
+
+class Request(Record):
+    """What is asked for one carrier: the routes below a value of `limit`, of the parcels `candidates[first:end]`."""
+
+    first: int
+    end: int
+    limit: float
+    least: float  # the answer: their least value, at most the limit; minus infinity if there were too many to try
+
+
+class Data(NamedTuple):
     """Parcel p has the events 2p and 2p + 1. There is one carrier of each kind."""
 
     tables: Floats
     events: Records
-    gaps: Floats
+    closures: Floats
     carriers: Records
-    own: Floats  # [carrier]
 
 
 class Workspace(NamedTuple):
@@ -57,40 +88,40 @@ class Workspace(NamedTuple):
     buckets: Ints  # a hash table of the routes by key, or -1
 
 
-def make_workspace(crowd: Crowd, routes: int) -> Workspace:
+def make_workspace(data: Data, routes: int) -> Workspace:
     """For one call of `list_routes`, with room for so many routes."""
-    keys = np.random.default_rng(0).integers(-(2**63), 2**63, 2 * len(crowd.events) + len(crowd.carriers))
+    keys = np.random.default_rng(0).integers(-(2**63), 2**63, 2 * len(data.events) + len(data.carriers))
     return Workspace(
-        nodes=np.zeros(MAX_STOPS + 1, _NODE),
-        options=np.empty((MAX_STOPS + 1, len(crowd.events) // 2), np.int32),
+        nodes=np.zeros(MAX_STOPS + 1, _Node.dtype),
+        options=np.empty((MAX_STOPS + 1, len(data.events) // 2), np.int32),
         bands=np.empty(_BANDS),
         keys=keys,
-        memo=np.zeros((1 << _MEMO_BITS) + _MEMO_WAYS, _MEMO),
+        memo=np.zeros((1 << _MEMO_BITS) + _MEMO_WAYS, _Memo.dtype),
         delivered=np.empty(((1 << _MEMO_BITS) + _MEMO_WAYS, MAX_STOPS // 2 + 1), np.int32),
-        routes=np.empty(routes, _ROUTE),
+        routes=np.empty(routes, _Route.dtype),
         orders=np.empty((routes, MAX_STOPS), np.int32),
         buckets=np.full(2 << routes.bit_length(), -1, np.int32),
     )
 
 
 @inlined
-def _list_drops(crowd: Crowd, carrier: Records, space: Workspace, depth: int) -> tuple[float, int]:
+def _list_drops(data: Data, carrier: CarrierRules, space: Workspace, depth: int) -> tuple[float, int]:
     """Write the node's drops. Returns the longest way home through one, infinite if it is too late, and its place."""
     node = space.nodes[depth]
     before = space.nodes[depth - 1]
-    table = crowd.tables[carrier["table"]]
+    table = data.tables[carrier.table]
     node.drops = 0
-    longest = table[node.place, carrier["home"]]
+    longest = table[node.place, carrier.home]
     furthest = node.place
     for slot in range(before.drops + (not is_drop(node.event))):
         index = space.options[depth - 1, slot] if slot < before.drops else node.event + 1
         if index != node.event:
-            drop = crowd.events[index]
+            drop = data.events[index]
             space.options[depth, node.drops] = index
             there = table[node.place, drop.place]
-            back = table[drop.place, carrier["home"]]
-            start = max(node.time + there * carrier["pace"], drop.opens)
-            if start > min(drop.closes, carrier["latest"] - back * carrier["pace"] - drop.seconds):
+            back = table[drop.place, carrier.home]
+            start = max(node.time + there * carrier.pace, drop.opens)
+            if start > min(drop.closes, carrier.latest - back * carrier.pace - drop.seconds):
                 return math.inf, furthest
             if there + back >= longest:
                 longest = there + back
@@ -100,20 +131,20 @@ def _list_drops(crowd: Crowd, carrier: Records, space: Workspace, depth: int) ->
 
 
 @inlined
-def _way_with(crowd: Crowd, carrier: Records, node: Records, index: int, also: int) -> float:
+def _way_with(data: Data, carrier: CarrierRules, node: _Node, index: int, also: int) -> float:
     """A lower bound on the way home with one more parcel, past the place `also`. Infinite if that is too late."""
-    table = crowd.tables[carrier["table"]]
-    home = carrier["home"]
-    pace = carrier["pace"]
-    pickup = crowd.events[index]
-    drop = crowd.events[index + 1]
-    here = node["place"]
+    table = data.tables[carrier.table]
+    home = carrier.home
+    pace = carrier.pace
+    pickup = data.events[index]
+    drop = data.events[index + 1]
+    here = node.place
     out = table[here, pickup.place]
     ride = table[pickup.place, drop.place]
     back = table[drop.place, home]
-    start = max(node["time"] + out * pace, pickup.opens)
+    start = max(node.time + out * pace, pickup.opens)
     end = max(start + pickup.seconds + ride * pace, drop.opens)
-    if start > pickup.closes or end > min(drop.closes, carrier["latest"] - back * pace - drop.seconds):
+    if start > pickup.closes or end > min(drop.closes, carrier.latest - back * pace - drop.seconds):
         return math.inf
     first = table[here, also] + table[also, pickup.place] + ride + back
     between = out + table[pickup.place, also] + table[also, drop.place] + back
@@ -121,7 +152,7 @@ def _way_with(crowd: Crowd, carrier: Records, node: Records, index: int, also: i
 
 
 @inlined
-def _open(crowd: Crowd, carrier: Records, space: Workspace, prizes: Floats, depth: int) -> float:
+def _open(data: Data, carrier: CarrierRules, space: Workspace, prizes: Floats, depth: int) -> float:
     """Write a node's options, and return a lower bound on the value of any route through it.
 
     A route with several more parcels is at least as long as with any one. So if its length falls in some band, it gains
@@ -129,11 +160,11 @@ def _open(crowd: Crowd, carrier: Records, space: Workspace, prizes: Floats, dept
     """
     node = space.nodes[depth]
     before = space.nodes[depth - 1]
-    rate = carrier["empty_rate"]
-    way, also = _list_drops(crowd, carrier, space, depth)
+    rate = carrier.rate
+    way, also = _list_drops(data, carrier, space, depth)
     node.size = node.drops
     node.tried = 0
-    room = min(carrier["max_length"] - node.length, (carrier["latest"] - node.time) / carrier["pace"])
+    room = min(carrier.max_length - node.length, (carrier.latest - node.time) / carrier.pace)
     if way > room or way == math.inf:
         return math.inf
     width = (room - way) / _BANDS if way < room < math.inf else 0.0
@@ -141,10 +172,11 @@ def _open(crowd: Crowd, carrier: Records, space: Workspace, prizes: Floats, dept
         space.bands[band] = 0.0
     for slot in range(before.drops, before.size):
         index = space.options[depth - 1, slot]
-        longer = _way_with(crowd, carrier, node, index, also) if index != node.event else math.inf
+        longer = _way_with(data, carrier, node, index, also) if index != node.event else math.inf
         if longer <= room and longer < math.inf:
             space.options[depth, node.size] = index
-            space.bands[min(max(int((longer - way) / width), 0), _BANDS - 1) if width else 0] += prizes[index >> 1]
+            band = min(max(int((longer - way) / width), 0), _BANDS - 1) if width else 0
+            space.bands[band] += prizes[index >> 1]
             node.size += 1
     gain = total = 0.0
     for band in range(_BANDS):
@@ -154,36 +186,39 @@ def _open(crowd: Crowd, carrier: Records, space: Workspace, prizes: Floats, dept
 
 
 @inlined
-def _step(crowd: Crowd, carrier: Records, space: Workspace, prizes: Floats, depth: int, index: int) -> bool:
+def _step(data: Data, carrier: CarrierRules, space: Workspace, prizes: Floats, depth: int, index: int) -> bool:
     """Write the node at this depth, as its parent with one more event, unless that breaks a limit."""
     before = space.nodes[depth - 1]
     node = space.nodes[depth]
-    event = crowd.events[index]
-    node.load = before.load - event.size if is_drop(index) else before.load + event.size
-    if node.load > carrier["capacity"]:
+    event = data.events[index]
+    node.load = before.load - event.space if is_drop(index) else before.load + event.space
+    if node.load > carrier.room:
         return False
-    step = crowd.tables[carrier["table"], before.place, event.place]
-    start = first_start(crowd.gaps, event, before.time + step * carrier["pace"])
+    step = data.tables[carrier.table, before.place, event.place]
+    start = next_start(data.closures, event, before.time + step * carrier.pace)
     node.event = index
     node.place = event.place
     node.time = start + event.seconds
     node.length = before.length + step
-    node.value = before.value + carrier["empty_rate"] * step + carrier["stop_rate"] * event.seconds
-    node.value -= 0.0 if is_drop(index) else prizes[index >> 1]
+    node.value = before.value + drive_cost(carrier, step, False)
+    if is_drop(index):
+        node.value += drop_cost(carrier, event.seconds)
+    else:
+        node.value += pickup_cost(carrier, event.seconds, depth == 1) - prizes[index >> 1]
     node.key = before.key ^ space.keys[index]
     node.load_key = before.load_key ^ space.keys[index | 1]
     return bool(start <= event.closes)
 
 
 @inlined
-def _could_take_any(crowd: Crowd, carrier: Records, space: Workspace, depth: int, entry: int) -> bool:
+def _could_take_any(data: Data, carrier: CarrierRules, space: Workspace, depth: int, entry: int) -> bool:
     """Whether a node might still take one of the parcels that an entry of the memo has delivered."""
     node = space.nodes[depth]
     for pickup in space.delivered[entry]:
         if pickup < 0:
             break
-        way = _way_with(crowd, carrier, node, pickup, node.place)
-        is_open = way < math.inf and node.length + way <= carrier["max_length"]
+        way = _way_with(data, carrier, node, pickup, node.place)
+        is_open = way < math.inf and node.length + way <= carrier.max_length
         for before in range(1, depth + 1 if is_open else 0):
             is_open &= space.nodes[before].event != pickup
         if is_open:
@@ -192,14 +227,14 @@ def _could_take_any(crowd: Crowd, carrier: Records, space: Workspace, depth: int
 
 
 @inlined
-def _is_dominated(crowd: Crowd, space: Workspace, number: int, depth: int, margin: float) -> bool:
+def _is_dominated(data: Data, space: Workspace, number: int, depth: int, margin: float) -> bool:
     """Whether an earlier node can go on as this one can, with the same parcels or for a value lower by `margin`.
 
     If not, the memo notes this one: in place of one that it beats or of another carrier's, or else of any.
     """
     node = space.nodes[depth]
-    carrier = crowd.carriers[number]
-    state = node.load_key ^ space.keys[len(crowd.events) + node.event]
+    carrier = data.carriers[number]
+    state = node.load_key ^ space.keys[len(data.events) + node.event]
     first = state & ((1 << _MEMO_BITS) - 1)
     spare = first + node.key % _MEMO_WAYS
     for entry in range(first, first + _MEMO_WAYS):
@@ -209,7 +244,7 @@ def _is_dominated(crowd: Crowd, space: Workspace, number: int, depth: int, margi
         elif seen.time > node.time or seen.length > node.length:
             spare = entry if seen.value >= node.value and seen.time >= node.time else spare
         elif seen.key == node.key or (
-            seen.value + margin <= node.value and not _could_take_any(crowd, carrier, space, depth, entry)
+            seen.value + margin <= node.value and not _could_take_any(data, carrier, space, depth, entry)
         ):
             return True
     seen = space.memo[spare]
@@ -253,8 +288,8 @@ def _keep(space: Workspace, number: int, depth: int, length: float, value: float
 
 
 @inner
-def _leave_home(crowd: Crowd, space: Workspace, number: int, candidates: Ints) -> None:
-    carrier = crowd.carriers[number]
+def _leave_home(data: Data, space: Workspace, number: int, candidates: Ints) -> None:
+    carrier = data.carriers[number]
     root = space.nodes[0]
     root.place = carrier.home
     root.drops = 0
@@ -263,15 +298,15 @@ def _leave_home(crowd: Crowd, space: Workspace, number: int, candidates: Ints) -
     root.time = carrier.earliest
     root.length = 0.0
     root.load = 0.0
-    root.key = root.load_key = space.keys[2 * len(crowd.events) + number]
-    root.value = carrier.fixed - carrier.empty_rate * crowd.own[number]
+    root.key = root.load_key = space.keys[2 * len(data.events) + number]
+    root.value = -drive_cost(carrier, carrier.own, False)
     for slot in range(len(candidates)):
         space.options[0, slot] = 2 * candidates[slot]
 
 
 @lean_kernel
 def list_routes(
-    crowd: Crowd,
+    data: Data,
     space: Workspace,
     prizes: Floats,
     requests: Records,
@@ -287,11 +322,11 @@ def list_routes(
     """
     size = 0
     for number in range(len(requests)):
-        carrier = crowd.carriers[number]
+        carrier = data.carriers[number]
         request = requests[number]
         depth = 0
         nodes = 0
-        _leave_home(crowd, space, number, candidates[request.first : request.end])
+        _leave_home(data, space, number, candidates[request.first : request.end])
         limit = request.limit
         request.least = limit
         while depth >= 0:
@@ -304,16 +339,16 @@ def list_routes(
                 break
             node.tried = node.tried + 1
             child = space.nodes[depth + 1]
-            if not _step(crowd, carrier, space, prizes, depth + 1, space.options[depth, node.tried - 1]):
+            if not _step(data, carrier, space, prizes, depth + 1, space.options[depth, node.tried - 1]):
                 continue
             nodes += 1
-            if _is_dominated(crowd, space, number, depth + 1, gap):
+            if _is_dominated(data, space, number, depth + 1, gap):
                 continue
-            if _open(crowd, carrier, space, prizes, depth + 1) >= limit:
+            if _open(data, carrier, space, prizes, depth + 1) >= limit:
                 continue
             depth += 1
-            back = crowd.tables[carrier.table, child.place, carrier.home]
-            value = child.value + carrier.empty_rate * back
+            back = data.tables[carrier.table, child.place, carrier.home]
+            value = child.value + drive_cost(carrier, back, False)
             if not child.drops and value < limit:
                 size = _keep(space, number, depth, child.length + back, value, size)
                 request.least = min(request.least, value)

@@ -12,9 +12,12 @@ from wayshare.solvers.core.plan import Status
 from wayshare.solvers.relay.exact.packing.relaxation import Duals, Relaxation
 from wayshare.solvers.relay.exact.packing.routes import Lister, Routes
 from wayshare.solvers.relay.exact.unpaid import without_wandering
+from wayshare.solvers.relay.features import FORMAT_2, OTHER_OBJECTIVES, Knowledge
 from wayshare.solvers.relay.instance import Instance, toy_instance
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.solution import Solution, best_of, idle, totals, undelivered
+
+KNOWS = Knowledge(FORMAT_2 - OTHER_OBJECTIVES | {"carriers.per_parcel"})
 
 _MAX_PAIRS = 1_000_000  # of a carrier and a parcel
 _SECONDS_PER_PAIR = 6e-5  # about what a first packing takes for each such pair in reach; with less, none is begun
@@ -22,13 +25,11 @@ _MAX_ROUTES = 60_000  # that HiGHS is given to pack
 _MAX_NODES = 5_000_000  # in listing one carrier's routes
 _PENALTY = 10.0  # in the relaxation, for a parcel too few, in units of the dearest route known
 
-# the first is in units of the mean cost of a parcel
-_FIRST_GAP = 0.4
+_FIRST_GAP = 0.4  # in units of the mean cost of a parcel
 _GAP_GROWTH = 2.5
 
-# for each parcel, and of the time left: a packing before there is a bound
-_FIRST_ROUTES = 8
-_FIRST_PACKING_SHARE = 0.4
+_FIRST_ROUTES = 8  # for each parcel, in the packing that comes before there is a bound
+_FIRST_PACKING_SHARE = 0.4  # of the time that is left
 
 _TOLERANCE = 1e-7  # a solution must be better by this share of the cost to count as better
 _PACKING_SHARE = 0.8  # of the time that is left; the rest is kept for the bound on what the packing delivers
@@ -38,10 +39,10 @@ _LONGEST_START = 16  # stops; a carrier with time for more has too many routes t
 def within_reach(problem: Relay) -> bool:
     """Whether it is worth a try, as far as can be told before anything is measured.
 
-    It takes a crowd: mostly different trips, each with a limit. A fleet from one depot has long routes.
+    The carriers must mostly make different trips, each with a limit. A fleet from one depot has long routes.
     """
     carriers = problem.carriers
-    if problem.objective not in ("distance", "money") or not 0 < len(carriers) * len(problem.parcels) <= _MAX_PAIRS:
+    if not KNOWS.covers(problem, relays=False) or not 0 < len(carriers) * len(problem.parcels) <= _MAX_PAIRS:
         return False
     trips = {(c.origin, c.destination) for c in carriers if min(c.latest, c.max_detour) < math.inf}
     return 2 * len(trips) > len(carriers)
@@ -140,6 +141,8 @@ class _Proof:
 
 
 def _prove(instance: Instance, budget: Budget, start: Solution) -> Solution:
+    if not KNOWS.covers(instance.problem, relays=False):
+        return start
     if not instance.complete or max(map(len, start.stops), default=math.inf) > _LONGEST_START:
         return start
     with budget.alarm() as flag:
@@ -157,7 +160,7 @@ def _prove(instance: Instance, budget: Budget, start: Solution) -> Solution:
 def prove(instance: Instance, budget: Budget, *, start: Solution) -> Solution:
     """The best solution without handoffs, or else the best found with its bounds.
 
-    It takes the objectives `distance` and `money`, and gives up soon where a carrier has too many routes.
+    It gives up soon where a carrier has too many routes.
     """
     return without_wandering(_prove, instance, budget, start)
 

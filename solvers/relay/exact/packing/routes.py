@@ -9,9 +9,9 @@ from scipy.sparse import csr_array
 
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.budget import Flag
-from wayshare.solvers.relay.exact.formulation import list_events
-from wayshare.solvers.relay.exact.packing.listing import MAX_STOPS, REQUEST, Crowd, list_routes, make_workspace
-from wayshare.solvers.relay.instance import Instance, carrier_limits
+from wayshare.solvers.relay.exact.packing.listing import MAX_STOPS, Data, Request, list_routes, make_workspace
+from wayshare.solvers.relay.instance import Instance
+from wayshare.solvers.relay.rules import CarrierRules, route_cost, without_pay
 from wayshare.solvers.relay.solution import Solution, Stop, steps
 
 
@@ -39,30 +39,21 @@ class Lister:
         self.instance = instance
         self._flag = flag
         self.parcels = len(instance.chains)
-        self._first, self._kinds, self.counts = np.unique(instance.kinds, return_inverse=True, return_counts=True)
-        events, gaps = list_events(instance, list(range(self.parcels)), relays=False, circling=False)
-        carriers = carrier_limits(instance)[self._first]
-        own = instance.own[self._first]
+        kinds = instance.carriers["kind"]
+        self._first, self._kinds, self.counts = np.unique(kinds, return_inverse=True, return_counts=True)
+        events, closures = instance.ends
+        carriers = instance.carriers[self._first]
         tables = instance.tables
         start = instance.origin
         end = instance.destination
-        table = carriers["table"][:, None]
-        home = carriers["home"][:, None]
-        length = tables[table, home, start] + tables[table, start, end] + tables[table, end, home]
-        longest = np.minimum(carriers["max_length"], (carriers["latest"] - carriers["earliest"]) / carriers["pace"])
-        near = (
-            (length <= longest[:, None])
-            & (length < np.inf)
-            & np.array([len(chain) > 1 for chain in instance.chains], np.bool_)
-        )
-        self._who, self._which = (near & (events["size"][::2] <= carriers["capacity"][:, None])).nonzero()
-        self._detours = length[self._who, self._which] - own[self._who]
-        if instance.problem.rules == "paper":  # sizes have had their say; from here on, any one parcel fills a carrier
-            carriers["capacity"] = events["size"] = 1.0
-        self._crowd = Crowd(instance.tables, events, gaps, carriers, own)
-        free = carriers.copy()
-        free["empty_rate"] = free["stop_rate"] = free["fixed"] = 0.0
-        self._free_crowd = self._crowd._replace(carriers=free)
+        each = CarrierRules.columns(carriers[:, None])
+        length = tables[each.table, each.home, start] + tables[each.table, start, end]
+        length += tables[each.table, end, each.home]
+        can_take = (length <= each.reach) & (instance.sizes <= each.capacity) & (start != end)
+        self._who, self._which = can_take.nonzero()
+        self._detours = length[self._who, self._which] - carriers["own"][self._who]
+        self._data = Data(tables, events, closures, carriers)
+        self._free_data = self._data._replace(carriers=without_pay(carriers))
         self.pairs = len(self._who)
         self.in_reach = len(np.unique(self._which))
         self.widest = int(np.bincount(self._who, minlength=1).max())  # the most parcels that one kind has in reach
@@ -78,31 +69,33 @@ class Lister:
         gap: float = 0.0,
         breadth: int = 0,
     ) -> tuple[Routes, Floats]:
-        """Routes with a value below each kind's limit, and the least values, as `listing.REQUEST` has them.
+        """Routes with a value below each kind's limit, and the least values, as `listing.Request` has them.
 
         With no `gap` this is pricing, for which a `breadth` says how many of the most promising parcels are tried.
         """
-        crowd = self._crowd if costed else self._free_crowd
-        worth = prizes[self._which] - crowd.carriers["empty_rate"][self._who] * self._detours
+        data = self._data if costed else self._free_data
+        worth = prizes[self._which] - data.carriers["rate"][self._who] * self._detours
         order = np.lexsort((self._detours, -worth, self._who))
         order = order if gap else order[prizes[self._which[order]] > 0]
         first = self._who[order].searchsorted(np.arange(len(limits) + 1))
-        requests = np.empty(len(limits), REQUEST)
+        requests = np.empty(len(limits), Request.dtype)
         requests["first"] = first[:-1]
         requests["limit"] = limits
         requests["end"] = np.minimum(first[1:], first[:-1] + (breadth or self.parcels))
-        space = make_workspace(crowd, room)
+        space = make_workspace(data, room)
         candidates = self._which[order].astype(np.int32)
-        size = list_routes(crowd, space, prizes, requests, candidates, gap, max_nodes, self._flag)
+        size = list_routes(data, space, prizes, requests, candidates, gap, max_nodes, self._flag)
         found = space.routes[:size]
         orders = np.where(np.arange(MAX_STOPS) < found["stops"][:, None], space.orders[:size], np.int32(-1))
-        return Routes(found["carrier"], orders, found["length"] - crowd.own[found["carrier"]]), requests["least"]
+        return Routes(found["carrier"], orders, found["length"] - data.carriers["own"][found["carrier"]]), requests[
+            "least"
+        ]
 
     def costs(self, routes: Routes) -> Floats:
-        carriers = self._crowd.carriers[routes.kind]
-        seconds = np.r_[self._crowd.events["seconds"], 0.0]
-        stops = carriers["stop_rate"] * seconds[routes.orders].sum(axis=1)
-        return np.asarray(carriers["empty_rate"] * routes.detour + stops + carriers["fixed"])
+        carriers = CarrierRules.columns(self._data.carriers[routes.kind])
+        seconds = np.r_[self._data.events["seconds"], 0.0][routes.orders].sum(axis=1)
+        pickups = (routes.orders >= 0).sum(axis=1) // 2
+        return np.asarray(route_cost(carriers, carriers.own + routes.detour, 0.0, seconds, pickups))
 
     def entries(self, routes: Routes) -> csr_array:
         """A row for each route, with its factors in the packing's rows."""
@@ -127,7 +120,7 @@ class Lister:
     def solution_of(self, routes: Routes) -> Solution:
         stops: list[Sequence[Stop]] = [()] * len(self._kinds)
         free = self._kinds.copy()
-        places = self._crowd.events["place"].tolist()
+        places = self._data.events["place"].tolist()
         for kind, order in zip(routes.kind.tolist(), routes.orders.tolist()):
             number = int((free == kind).argmax())
             free[number] = -1

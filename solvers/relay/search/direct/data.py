@@ -1,36 +1,63 @@
 """What the search without handoffs reads, and never changes.
 
-Visits are numbered: 2p is parcel p's pickup and 2p + 1 its drop; then come each carrier's start and its end.
+Visits are numbered: 2p is parcel p's pickup and 2p + 1 its drop. Then come each carrier's start and its end, and last
+the shared stops, which a search takes into use as it needs them.
 """
 
+import weakref
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wayshare.solvers.core.arrays import Floats, Ints, Records, record
+from wayshare.solvers.core.arrays import Floats, Ints, Long, Record, Records
 from wayshare.solvers.core.budget import Flag
-from wayshare.solvers.core.kernel import halted, inlined, lean_kernel
-from wayshare.solvers.relay.instance import GRACE, Instance
+from wayshare.solvers.core.kernel import halted, lean_kernel
+from wayshare.solvers.relay import rules
+from wayshare.solvers.relay.instance import Instance
+from wayshare.solvers.relay.rules import RouteRules, StopRules, next_start, route_cost
 
-# A visit starts from `ready` to `due`, outside the gaps from `gap` to `gap_end`, and changes the load by `size`.
-# The rest is the state's: the soonest that the carrier `leaves`, the `latest` that it may arrive, the `load` and the
-# `leg` to the next visit. `after_cut` and `least_drop` are scratch space, for the ruin and the insertion.
-VISIT = record(
-    "place next previous carrier gap gap_end after_cut", "leaves latest leg load ready due service size least_drop"
-)
-# `slot` is its position in the state's `members`. `saved` and `tried` hold the number of the last step that did so.
-CARRIER = record(
-    "kind table start stops slot", "pace capacity reach own rate stop_rate fixed length cost", "saved tried"
-)
-OPTION = record("kind", "cost")  # a kind of carrier that can deliver a parcel, and the cost if it carries nothing else
+NONE = -1  # in place of a visit, or of a group
 
-_LEAST_RATE = 1e-9  # for unpaid carriers, so that they too take the shortest way
-_CAPACITY_SLACK = 1 + 1e-12  # so that sizes which fill a carrier exactly still fit after rounding
+_LEAST_GROUP = 8  # parcels that must start or end at one place, for their stops there to be shared
 _NEIGHBOURS = 64
 _MOST_COMPARED = 40_000_000  # pairs of visits, in seeking neighbours; of more, an even sample is taken
 _WAIT_WEIGHT = 0.2  # what a second of waiting between two visits adds to their distance, in seconds of travel
-_MOST_COPIED = 20_000_000  # entries of the tables, up to which a transposed copy is worth its memory
+_MOST_COPIED = 40_000_000  # entries of the tables, up to which a transposed copy is worth its memory
+
+
+class Visit(StopRules):
+    """A stop, or either end of a route. Its `space` is negative for a drop, and so is what it adds to the load."""
+
+    next: int
+    previous: int
+    carrier: int
+    group: int  # of a shared stop, and of each end that may join one: even for pickups, odd for drops. Else NONE
+    stops: int  # the pickups or drops that it stands for
+    shared: int  # the shared stop that has its parcel's other end; of a shared stop, the one before it in the route
+    leaves: float  # the soonest that the carrier goes on
+    latest: float  # the latest that it may arrive
+    leg: float  # the length of the drive to the next visit
+    load: float  # on that drive
+
+
+class Route(RouteRules):
+    """A carrier, with what its route adds up to. Here its `kind` is a position in the list of kinds."""
+
+    start: int  # its first visit; the next number is its last
+    visits: int  # between those two
+    last_shared: int  # its last shared stop, or NONE
+    slot: int  # its position in the state's `members`
+    cost: float
+    saved: Long  # the number of the last iteration that saved it
+    tried: Long  # and of the last insertion that tried it
+
+
+class Option(Record):
+    """A kind of carrier that can deliver a parcel."""
+
+    kind: int
+    cost: float  # if it carries nothing else
 
 
 class Tuning(NamedTuple):
@@ -48,8 +75,13 @@ class Tuning(NamedTuple):
     unserved_first: float = 0.5  # the chance that those are inserted before the ones taken out
     afresh: float = 0.02  # the chance that the first parcel goes to an idle carrier, whatever that costs
     near: int = 8  # neighbours of each end of a parcel, whose routes are tried first
+    near_in_rounds: int = 24  # likewise, of the one end of its own that a parcel of a group has
+    long_route: int = 50  # visits, beyond which only the positions beside a parcel's neighbours are tried
+    near_in_long: int = 16  # and the number of those, for each end
     enough_routes: int = 40  # once a parcel has a position, no more routes than this are tried
     seed_draws: int = 2  # further draws for a ruin's seed, while that is a served parcel
+    reload: float = 0.02  # the chance that a new shared stop is tried in a route that has one to join
+    reverse: float = 0.1  # the chance that a ruin which begins in a round turns a part of it round
 
 
 TUNING = Tuning()
@@ -60,127 +92,118 @@ class Data(NamedTuple):
 
     tables: Floats
     inward: Floats  # [table, to, from], so that the ways into one place lie side by side
-    gaps: Floats
+    visits: Records  # as they are in no route
+    routes: Records  # likewise
+    closures: Floats
+    binds: NDArray[np.bool_]  # for each end, whether its window is narrower than the widest of its group
     alone: Floats  # [parcel, kind]: the cost of the option, or infinity
     options: Records
     option_start: Ints
     cargo: Ints
     cargo_start: Ints
-    neighbours: Ints  # of each parcel's visit, nearest first, from itself on
+    neighbours: Ints  # of each end that is in no group, nearest first, from itself on
     orders: Floats  # each row has a key from 0 to 1 for each parcel, by which parcels may be sorted for insertion
     tuning: Tuning
 
 
-@inlined
-def start_at(gaps: Floats, visit: Records, arrival: float) -> float:
-    """The soonest that a visit starts after an arrival. The caller compares it with `due`."""
-    start = max(arrival, visit["ready"])
-    for gap in range(visit["gap"], visit["gap_end"]):
-        if gaps[gap, 0] < start < gaps[gap, 1]:
-            start = gaps[gap, 1]
-    return start  # type: ignore[return-value]
+def _routes(instance: Instance) -> Records:
+    routes = Route.extending(rules.with_token_pay(instance.problem, instance.carriers))
+    routes["kind"] = np.unique(routes["kind"], return_inverse=True)[1]
+    routes["start"] = 2 * len(instance.chains) + 2 * np.arange(len(routes))
+    return routes
 
 
-@inlined
-def latest_start(gaps: Floats, visit: Records, limit: float) -> float:
-    """The latest that a visit can start, up to `limit`."""
-    start = min(limit, visit["due"])
-    for gap in range(visit["gap"], visit["gap_end"]):
-        if gaps[gap, 0] < start < gaps[gap, 1]:
-            start = gaps[gap, 0]
-    return start  # type: ignore[return-value]
+def _groups(ends: Records) -> Ints:
+    """The group of each end: the pickups at one place, or the drops, if there are many and each has one window.
+
+    A parcel is in one group at most, the larger. So it always has a visit of its own, by which it can be found.
+    """
+    keys = 2 * ends["place"] + np.arange(len(ends)) % 2
+    may_share = ends["first_closure"] == ends["end_closure"]
+    sizes = np.bincount(keys, may_share)[keys] * may_share
+    is_larger = np.column_stack((sizes[::2] >= sizes[1::2], sizes[::2] < sizes[1::2])).ravel()
+    return np.where(is_larger & (sizes >= _LEAST_GROUP), keys, NONE).astype(np.int32)
 
 
-def make_carriers(instance: Instance) -> Records:
-    problem = instance.problem
-    carriers = np.zeros(len(problem.carriers), CARRIER)
-    carriers["kind"] = np.unique(instance.kinds, return_inverse=True)[1]
-    carriers["start"] = 2 * len(problem.parcels) + 2 * np.arange(len(carriers))
-    carriers["capacity"] = [carrier.capacity * _CAPACITY_SLACK for carrier in problem.carriers]
-    carriers["rate"] = np.maximum(instance.rate, _LEAST_RATE)
-    carriers["reach"] = instance.reach + GRACE / np.maximum(instance.scale, 1.0)
-    for field in ("table", "pace", "own", "stop_rate", "fixed"):
-        carriers[field] = getattr(instance, field)
-    return carriers
+def _binds(ends: Records, groups: Ints) -> NDArray[np.bool_]:
+    keys = groups - NONE
+    finishes = ends["closes"] + ends["seconds"]
+    first_start = np.full(keys.max() + 1, np.inf)
+    last_finish = np.full(keys.max() + 1, -np.inf)
+    np.minimum.at(first_start, keys, ends["opens"])
+    np.maximum.at(last_finish, keys, finishes)
+    return np.asarray((ends["opens"] > first_start[keys]) | (finishes < last_finish[keys]))
 
 
-def make_visits(instance: Instance) -> tuple[Records, Floats]:
-    """The visits, and their gaps."""
-    rows: list[tuple[float, ...]] = []
-    gaps: list[tuple[float, float]] = []
-    for p, origin, destination in zip(
-        instance.problem.parcels, instance.origin.tolist(), instance.destination.tolist()
-    ):
-        for own_gaps, *row in (
-            (p.pickup_gaps, origin, p.earliest, p.pickup_by, p.pickup_seconds, p.size),
-            (p.delivery_gaps, destination, p.deliver_from, p.latest, p.delivery_seconds, -p.size),
-        ):
-            rows.append((len(gaps), len(gaps) + len(own_gaps), *row))
-            gaps += [(start + GRACE, end) for start, end in own_gaps]
-    for carrier, home in zip(instance.problem.carriers, instance.homes.tolist()):
-        rows += [(0, 0, home, carrier.earliest, carrier.latest, 0, 0)] * 2
-    visits = np.zeros(len(rows), VISIT)
-    for field, column in zip(("gap", "gap_end", "place", "ready", "due", "service", "size"), np.array(rows).T):
-        visits[field] = column
-    visits["due"] += GRACE
-    visits["leaves"] = visits["ready"]
-    visits["latest"] = visits["due"]
-    return visits, np.array(gaps, np.float64).reshape(-1, 2)
+def _visits(ends: Records, groups: Ints, routes: Records) -> Records:
+    """There are two shared stops for each parcel of a group: an iteration reuses none that it has given up."""
+    own = Visit.extending(ends)
+    own["space"][1::2] *= -1
+    own["group"] = groups
+    own["stops"] = 1
+    homes = np.zeros(2 * len(routes), Visit.dtype)
+    homes["place"] = routes["home"].repeat(2)
+    homes["opens"] = routes["earliest"].repeat(2)
+    homes["closes"] = routes["latest"].repeat(2)
+    homes["group"] = NONE
+    spare = np.zeros(2 * np.count_nonzero(groups != NONE), Visit.dtype)
+    visits = np.concatenate((own, homes, spare), dtype=Visit.dtype)
+    visits["shared"] = NONE
+    visits["leaves"] = visits["opens"]
+    visits["latest"] = visits["closes"]
+    return visits
 
 
 @lean_kernel
-def _price_alone(tables: Floats, gaps: Floats, visits: Records, kinds: Records, alone: Floats, flag: Flag) -> None:
+def _price_alone(tables: Floats, closures: Floats, visits: Records, kinds: Records, alone: Floats, flag: Flag) -> None:
     """Fill in what each parcel costs with each kind of carrier as its only load, where that keeps every limit."""
     for parcel in range(len(alone)):
         pickup = visits[2 * parcel]
         drop = visits[2 * parcel + 1]
-        if pickup["place"] == drop["place"] or halted(flag):
+        if pickup.place == drop.place or halted(flag):
             continue
         for kind in range(len(kinds)):
             carrier = kinds[kind]
-            home = visits[carrier["start"]]
-            table = carrier["table"]
-            pace = carrier["pace"]
-            if home["ready"] > drop["due"] or pickup["ready"] > home["due"] or pickup["size"] > carrier["capacity"]:
+            if carrier.earliest > drop.closes or pickup.opens > carrier.latest or pickup.space > carrier.room:
                 continue
-            out = tables[table, home["place"], pickup["place"]]
-            back = tables[table, drop["place"], home["place"]]
-            ride = tables[table, pickup["place"], drop["place"]]
-            picked = start_at(gaps, pickup, home["ready"] + out * pace)
-            dropped = start_at(gaps, drop, picked + pickup["service"] + ride * pace)
-            in_time = picked <= pickup["due"] and dropped <= drop["due"]
-            if (
-                in_time
-                and dropped + drop["service"] + back * pace <= home["due"]
-                and out + ride + back <= carrier["reach"]
-            ):
-                cost = carrier["rate"] * max(out + ride + back - carrier["own"], 0.0) + carrier["fixed"]
-                alone[parcel, kind] = cost + carrier["stop_rate"] * (pickup["service"] + drop["service"])
+            out = tables[carrier.table, carrier.home, pickup.place]
+            ride = tables[carrier.table, pickup.place, drop.place]
+            back = tables[carrier.table, drop.place, carrier.home]
+            picked = next_start(closures, pickup, carrier.earliest + out * carrier.pace)
+            dropped = next_start(closures, drop, picked + pickup.seconds + ride * carrier.pace)
+            home = dropped + drop.seconds + back * carrier.pace
+            in_time = picked <= pickup.closes and dropped <= drop.closes and home <= carrier.latest
+            if in_time and out + ride + back - carrier.own <= rules.spare_length(carrier):
+                length = max(out + ride + back, carrier.own)
+                alone[parcel, kind] = route_cost(carrier, length, ride, pickup.seconds + drop.seconds, 1)
 
 
 @lean_kernel
-def _find_neighbours(table: Floats, pace: float, visits: Records, nearest: Ints, apart: Floats, flag: Flag) -> None:
+def _find_neighbours(
+    table: Floats, pace: float, visits: Records, among: Ints, nearest: Ints, apart: Floats, flag: Flag
+) -> None:
     """Two visits are near if one can soon follow the other, with little waiting and without being late.
 
     The measure is that of Vidal, Crainic, Gendreau and Prins, "A hybrid genetic algorithm with adaptive diversity
     management for a large class of vehicle routing problems with time-windows".
     """
-    count = len(nearest)
+    count = len(among)
     last = nearest.shape[1] - 1
     step = count * count // _MOST_COMPARED // 2 * 2 + 1  # odd, so that it meets both pickups and drops
-    for number in range(count):
+    for index in range(count):
         if halted(flag):
             return
+        number = among[index]
         visit = visits[number]
         for rank in range(1, last + 1):
             apart[rank] = np.inf
         for offset in range(1, count, step):
-            candidate = number + offset - (count if number + offset >= count else 0)
+            candidate = among[index + offset - (count if index + offset >= count else 0)]
             other = visits[candidate]
-            seconds = table[visit["place"], other["place"]] * pace
+            seconds = table[visit.place, other.place] * pace
             if seconds < apart[last]:
-                between = max(other["ready"] - visit["due"], visit["ready"] - other["due"])
-                late = seconds - max(other["due"] - visit["ready"], visit["due"] - other["ready"])
+                between = max(other.opens - visit.closes, visit.opens - other.closes)
+                late = seconds - max(other.closes - visit.opens, visit.closes - other.opens)
                 seconds += _WAIT_WEIGHT * max(between - seconds, 0.0) + max(late, 0.0)
                 rank = last + 1
                 while rank > 1 and seconds < apart[rank - 1]:
@@ -193,49 +216,50 @@ def _find_neighbours(table: Floats, pace: float, visits: Records, nearest: Ints,
                     nearest[number, rank] = candidate
 
 
-def _neighbours(instance: Instance, visits: Records, flag: Flag) -> Ints:
+def _neighbours(instance: Instance, visits: Records, groups: Ints, flag: Flag) -> Ints:
     """By the roads of the commonest kind of carrier. A visit with too few fills its row with itself."""
-    count = 2 * len(instance.origin)
-    carrier = int(np.bincount(instance.kinds).argmax())
-    nearest = np.arange(count, dtype=np.int32).repeat(min(_NEIGHBOURS, count)).reshape(count, -1)
-    _find_neighbours(
-        instance.distances_of(carrier), instance.pace.item(carrier), visits, nearest, np.zeros(count), flag
-    )
+    count = len(groups)
+    carrier = instance.carrier_rows[int(np.bincount(instance.carriers["kind"]).argmax())]
+    among = np.flatnonzero(groups == NONE).astype(np.int32)
+    nearest = np.arange(count, dtype=np.int32).repeat(min(_NEIGHBOURS, len(among))).reshape(count, -1)
+    _find_neighbours(instance.tables[carrier.table], carrier.pace, visits, among, nearest, np.zeros(count), flag)
     return nearest
+
+
+_transposed: dict[int, Floats] = {}  # by the identity of the tables, for as long as those live
 
 
 def _inward(instance: Instance) -> Floats:
     """The copy has a spare column: then neither it nor the view is contiguous, and one compilation serves both."""
-    view = instance.tables[:, :, : instance.places].transpose(0, 2, 1)
+    tables = instance.tables
+    view = tables[:, :, : instance.places].transpose(0, 2, 1)
     if view.size > _MOST_COPIED:
         return view
-    copy = np.empty((*view.shape[:2], view.shape[2] + 1))[:, :, :-1]
-    copy[:] = view
-    return copy
+    if id(tables) not in _transposed:
+        copy = np.empty((*view.shape[:2], view.shape[2] + 1))[:, :, :-1]
+        copy[:] = view
+        _transposed[id(tables)] = copy
+        weakref.finalize(tables, _transposed.pop, id(tables), None)
+    return _transposed[id(tables)]
 
 
 def _starts(counts: NDArray[np.intp]) -> Ints:
     return np.concatenate(([0], counts.cumsum())).astype(np.int32)
 
 
-def _orders(visits: Records, alone: Floats, possible: NDArray[np.bool_]) -> Floats:
+def _orders(ends: Records, alone: Floats, possible: NDArray[np.bool_]) -> Floats:
     """The largest, dearest, cheapest, most urgent, least flexible or least wanted first; or any, which is all 0."""
-    pickups = visits[0 : 2 * len(alone) : 2]
-    drops = visits[1 : 2 * len(alone) : 2]
+    pickups = ends[::2]
+    deadlines = ends["closes"][1::2]
     cost = alone.min(axis=1)
-    keys = [-pickups["size"], -cost, -cost, cost, drops["due"], drops["due"] - pickups["ready"], possible.sum(axis=1)]
+    keys = [-pickups["space"], -cost, -cost, cost, deadlines, deadlines - pickups["opens"], possible.sum(axis=1)]
     ranks = [np.sort(key).searchsorted(key) / len(key) for key in keys]
     return np.array(ranks + [np.zeros(len(alone))] * 5)
 
 
-def make_data(instance: Instance, visits: Records, gaps: Floats, carriers: Records, flag: Flag) -> Data:
-    """If the flag is raised meanwhile, some parcels have no options, and so stay undelivered."""
-    kinds = carriers[np.unique(instance.kinds)]
-    alone = np.full((len(instance.origin), len(kinds)), np.inf)
-    _price_alone(instance.tables, gaps, visits, kinds, alone, flag)
+def _options(alone: Floats, option_start: Ints, flag: Flag) -> Records:
     possible = alone < np.inf
-    option_start = _starts(possible.sum(axis=1))
-    options = np.empty(option_start[-1], OPTION)
+    options = np.empty(option_start[-1], Option.dtype)
     options["kind"] = possible.nonzero()[1]
     options["cost"] = alone[possible]
     for parcel in np.flatnonzero(np.diff(option_start) > 1):
@@ -243,16 +267,44 @@ def make_data(instance: Instance, visits: Records, gaps: Floats, carriers: Recor
             break
         own = options[option_start[parcel] : option_start[parcel + 1]]
         own[:] = own.take(own["cost"].argsort(kind="stable"))
+    return options
+
+
+def _make_data(instance: Instance, flag: Flag) -> Data:
+    ends, closures = instance.ends
+    groups = _groups(ends)
+    routes = _routes(instance)
+    routes["length"] = routes["own"]
+    visits = _visits(ends, groups, routes)
+    kinds = routes[np.unique(instance.carriers["kind"])]
+    alone = np.full((len(instance.chains), len(kinds)), np.inf)
+    _price_alone(instance.tables, closures, visits, kinds, alone, flag)
+    possible = alone < np.inf
+    option_start = _starts(possible.sum(axis=1))
     return Data(
         tables=instance.tables,
         inward=_inward(instance),
-        gaps=gaps,
+        visits=visits,
+        routes=routes,
+        closures=closures,
+        binds=_binds(ends, groups),
         alone=alone,
-        options=options,
+        options=_options(alone, option_start, flag),
         option_start=option_start,
         cargo=possible.T.nonzero()[1].astype(np.int32),
         cargo_start=_starts(possible.sum(axis=0)),
-        neighbours=_neighbours(instance, visits, flag),
-        orders=_orders(visits, alone, possible),
+        neighbours=_neighbours(instance, visits, groups, flag),
+        orders=_orders(ends, alone, possible),
         tuning=TUNING,
     )
+
+
+def make_data(instance: Instance, flag: Flag) -> Data:
+    """It is made once for all searches. If the flag is raised meanwhile, some parcels have no options."""
+    if _make_data in instance.derived:
+        data: Data = instance.derived[_make_data]
+        return data
+    data = _make_data(instance, flag)
+    if not flag[0]:
+        instance.derived[_make_data] = data
+    return data

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wayshare.solvers.core.arrays import Floats, Records
-from wayshare.solvers.relay.search.direct.data import Data
-from wayshare.solvers.relay.search.direct.state import ELSEWHERE, UNSERVED, Routes
+from wayshare.solvers.relay.search.direct.data import NONE, Data
+from wayshare.solvers.relay.search.direct.state import ELSEWHERE, UNSERVED
+from wayshare.solvers.relay.search.direct.storing import Routes
 
 Mask = NDArray[np.bool_]
 
@@ -17,12 +18,13 @@ _FAR = 1e9  # in place of an infinite distance or time
 
 def _positions(data: Data, visits: Records, carriers: Records, rng: np.random.Generator) -> Floats:
     """Where each visit lies along a random line: from one visit to another or, if carriers' hours differ, in time."""
-    hours = visits["ready"][carriers["start"]]
+    hours = visits["opens"][carriers["start"]]
     if hours.min() < hours.max() and rng.random() < 0.5:
-        ready = visits["ready"]
-        due = visits["due"]
+        ready = visits["opens"]
+        due = visits["closes"]
         return np.asarray(ready + rng.random() * np.where(due < np.inf, due - ready, 0.0))
-    ends = visits["place"][rng.integers(len(data.neighbours), size=2)]
+    own = np.flatnonzero(visits["group"][: len(data.neighbours)] == NONE)
+    ends = visits["place"][rng.choice(own, size=2)]
     first, second = np.minimum(data.tables[rng.choice(carriers["table"]), ends], _FAR)
     places = np.minimum(visits["place"], len(first) - 1)
     return np.asarray((first - second)[places])

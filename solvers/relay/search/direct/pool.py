@@ -11,24 +11,29 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, hstack, identity, vstack
 
-from wayshare.solvers.core.arrays import Floats, Ints, Records, record
+from wayshare.solvers.core.arrays import Floats, Ints, Long, Record, Records
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.highs import Model, Numbers, Status
 from wayshare.solvers.core.kernel import inlined
 from wayshare.solvers.relay.search.direct.data import Data
-from wayshare.solvers.relay.search.direct.state import State
+from wayshare.solvers.relay.search.direct.state import State, is_end
+from wayshare.solvers.relay.search.direct.storing import list_route
 
 _LONGEST = 12  # stops of a route that is kept
 _SHORT_SHARE = 0.5  # of the incumbent's stops, which must be in such routes
 
-# for each parcel, and in all
-_SLOTS_EACH = 256
-_MOST_SLOTS = 1 << 18
-
-_ENTRY = record("kind stops", "cost", "key")
+_SLOTS_EACH = 256  # of the pool, for each parcel
+_MOST_SLOTS = 1 << 18  # and in all
 _PRICED_AT_ONCE = 500  # columns that join the linear program in one round
 _COLUMNS_EACH = 5  # for each parcel, in the integer program
 _NEGATIVE = -1e-7  # a reduced cost that counts, in mean costs of a route
+
+
+class _Entry(Record):
+    kind: int
+    stops: int
+    cost: float
+    key: Long
 
 
 class Pool(NamedTuple):
@@ -37,13 +42,15 @@ class Pool(NamedTuple):
     entries: Records
     visits: Ints  # of each entry, in order
     keys: NDArray[np.int64]  # random, for each visit; an entry's key is their sum, plus its kind
+    following: Ints  # scratch
 
 
 def make_pool(data: Data) -> Pool:
     parcels = len(data.alone)
     slots = min(_SLOTS_EACH * parcels, _MOST_SLOTS)
     keys = np.random.default_rng(0).integers(2**56, size=2 * parcels)
-    return Pool(np.zeros(slots, _ENTRY), np.zeros((slots, _LONGEST), np.int32), keys)
+    following = np.zeros(len(data.visits), np.int32)
+    return Pool(np.zeros(slots, _Entry.dtype), np.zeros((slots, _LONGEST), np.int32), keys, following)
 
 
 def suits(stops: Sequence[int]) -> bool:
@@ -52,25 +59,28 @@ def suits(stops: Sequence[int]) -> bool:
 
 
 @inlined
-def remember(pool: Pool, state: State, number: int) -> None:
+def remember(data: Data, pool: Pool, state: State, number: int) -> None:
     carrier = state.carriers[number]
-    if not 0 < carrier["stops"] <= _LONGEST:
+    if not 0 < carrier.stops <= _LONGEST:
         return
-    at = carrier["start"]
-    key = carrier["kind"]
-    for _ in range(carrier["stops"]):
-        at = state.visits[at]["next"]
-        key += pool.keys[at]
+    at = carrier.start
+    key = carrier.kind
+    for _ in range(carrier.visits):
+        at = state.visits[at].next
+        if is_end(data, at):
+            key += pool.keys[at]
     slot = key % len(pool.entries)
     entry = pool.entries[slot]
-    if entry["key"] != key or carrier["cost"] < entry["cost"]:
-        entry["key"] = key
-        entry["kind"] = carrier["kind"]
-        entry["stops"] = carrier["stops"]
-        entry["cost"] = carrier["cost"]
-        at = carrier["start"]
-        for index in range(carrier["stops"]):
-            pool.visits[slot, index] = at = state.visits[at]["next"]
+    if entry.key != key or carrier.cost < entry.cost:
+        entry.key = key
+        entry.kind = carrier.kind
+        entry.stops = carrier.stops
+        entry.cost = carrier.cost
+        list_route(data, state, number, pool.following)
+        at = carrier.start
+        for index in range(carrier.stops):
+            at = pool.following[at]
+            pool.visits[slot, index] = at
 
 
 class Column(NamedTuple):
@@ -86,7 +96,7 @@ def _gather(pools: list[Pool], incumbent: list[Column]) -> tuple[Records, Ints]:
     order = order[entries["cost"][order].argsort(kind="stable")]
     order = order[np.unique(entries["key"][order], return_index=True)[1]]
     rows = np.concatenate([pool.visits for pool in pools])[order]
-    own = np.array([(kind, len(visits), cost, 0) for kind, cost, visits in incumbent], _ENTRY)
+    own = np.array([(kind, len(visits), cost, 0) for kind, cost, visits in incumbent], _Entry.dtype)
     visits = [column.visits for column in incumbent] + [rows[np.arange(_LONGEST) < entries["stops"][order, None]]]
     return np.concatenate((own, entries[order])), np.concatenate(visits)
 

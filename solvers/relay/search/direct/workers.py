@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wayshare.solvers.core.arrays import Floats
+from wayshare.solvers.core.arrays import Floats, Records
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.threads import THREADS
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.search.direct import halves
 from wayshare.solvers.relay.search.direct.annealing import Epoch, anneal
-from wayshare.solvers.relay.search.direct.data import make_carriers, make_data, make_visits
-from wayshare.solvers.relay.search.direct.pool import Column, make_pool, recombine
-from wayshare.solvers.relay.search.direct.state import ELSEWHERE, UNSERVED, Routes, make_state
+from wayshare.solvers.relay.search.direct.data import NONE, make_data
+from wayshare.solvers.relay.search.direct.pool import Column, make_pool, recombine, suits
+from wayshare.solvers.relay.search.direct.state import ELSEWHERE, UNSERVED, make_state
+from wayshare.solvers.relay.search.direct.storing import Routes
 from wayshare.solvers.relay.solution import Solution, Stop
 
 NO_COST = 1e-9
@@ -43,16 +44,19 @@ class Workers:
         self._budget = budget
         self._flag = flag
         self._helper = helper
-        (self._visits, gaps) = make_visits(instance)
-        self._carriers = make_carriers(instance)
-        self._data = make_data(instance, self._visits, gaps, self._carriers, flag)
-        self._states = [make_state(self._visits, self._carriers) for _ in range(THREADS)]
+        self._data = make_data(instance, flag)
+        self._carriers = self._data.routes
+        self._visits = self._data.visits[: 2 * (len(instance.chains) + len(self._carriers))]
+        self._states = [make_state(self._data) for _ in range(THREADS)]
         self._pools = [make_pool(self._data) for _ in range(THREADS)]
         self._rng = np.random.default_rng(budget.seed)
         self._staying = int(sum(instance.origin == instance.destination))
         self.parcels = self._rng.permutation(np.flatnonzero(np.diff(self._data.option_start)).astype(np.int32))
         self.weights = np.ones((THREADS, len(instance.origin)))  # of the parcels' penalties
         self.top_penalty = _OUT_OF_REACH * float(self._data.options["cost"].max(initial=NO_COST))
+        self.own_cost = instance.own_cost
+        self.size = len(instance.chains) + len(self._carriers)
+        self.in_rounds = 2 * np.count_nonzero(self._visits["group"] != NONE) > len(instance.chains)
         self.incumbent = Found(len(instance.origin), np.inf, self._linked([()] * len(self._carriers)))
 
     @property
@@ -69,6 +73,25 @@ class Workers:
         """How many each of the incumbent's routes has, without the idle carriers."""
         carriers = self.incumbent.routes.carrier[: 2 * len(self._instance.origin)]
         return list(np.unique(carriers[carriers >= 0], return_counts=True)[1].tolist())
+
+    @property
+    def unserved(self) -> int:
+        return self.incumbent.unserved - self._staying
+
+    @property
+    def has_short_routes(self) -> bool:
+        return suits(self.stops)
+
+    @property
+    def driving_cost(self) -> float:
+        """What the incumbent's detours cost, without its stops and fixed pay."""
+        routes = self._priced()
+        return float(routes["rate"] @ (routes["length"] - routes["own"]))
+
+    def _priced(self) -> Records:
+        """The incumbent's `Route`s."""
+        self._work(0, self.incumbent.routes, self.weights[0], Epoch(0), _lowered())
+        return self._states[0].carriers
 
     def solution(self) -> Solution:
         places = self._visits["place"].tolist()
@@ -97,9 +120,8 @@ class Workers:
 
     def recombine(self, budget: Budget) -> None:
         """Try the best solution that can be made of the routes met so far."""
-        self._work(0, self.incumbent.routes, self.weights[0], Epoch(0), _lowered())  # prices its routes
         kinds = self._carriers["kind"]
-        costs = self._states[0].carriers["cost"].tolist()
+        costs = self._priced()["cost"].tolist()
         own = [Column(*column) for column in zip(kinds.tolist(), costs, self._listed()) if column[2]]
         chosen = defaultdict[int, list[list[int]]](list)
         seen = set[int]()
@@ -157,7 +179,6 @@ class Workers:
     def _offer(self, found: Found) -> None:
         if found.score < self.incumbent.score:
             self.incumbent = found
-            self._budget.report(self._instance.own_cost + found.cost, None, found.unserved - self._staying)
 
 
 def _lowered() -> Flag:

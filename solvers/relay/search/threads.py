@@ -9,10 +9,11 @@ from wayshare.solvers.core.threads import side_by_side
 from wayshare.solvers.relay.search.annealing import Epoch, anneal
 from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.sharing import ITERATIONS, make_shared
-from wayshare.solvers.relay.search.state import State, make_workspace
+from wayshare.solvers.relay.search.state import State
+from wayshare.solvers.relay.search.workspace import make_workspace
 
 
-class Chain:
+class Annealing:
     def __init__(self, data: SearchData, empty: State, *, threads: int, seed: int) -> None:
         self._data = data
         self._shared = make_shared(empty)
@@ -25,9 +26,9 @@ class Chain:
         return self._shared.incumbent
 
     @property
-    def score(self) -> list[float]:
+    def score(self) -> tuple[float, ...]:
         """The incumbent's. It is rounded, so that noise in a sum decides nothing."""
-        return list(self._shared.score.round(5).tolist())
+        return tuple(self._shared.score.round(5).tolist())
 
     @property
     def left(self) -> NDArray[np.bool_]:
@@ -37,8 +38,7 @@ class Chain:
     def start(self, state: State, epoch: Epoch, flag: Flag) -> bool:
         """Go to a state, time it, and work for an epoch on one thread. False if it has no timetable."""
         state = state.copy()
-        # so that every route counts as changed
-        state.carriers["key"] = 0
+        state.carriers["key"] = 0  # so that every route counts as changed
         self.incumbent.carriers["change"] = -1
         self._shared = self._shared._replace(accepted=state.copy())
         self._states = [state]
@@ -60,6 +60,6 @@ class Chain:
         side_by_side(lambda thread: self._anneal(thread, epoch, flag), range(len(self._states)))
 
     def _anneal(self, thread: int, epoch: Epoch, flag: Flag) -> bool:
-        self._seed = seed = hash((self._seed, thread))
+        seed = self._seed = hash((self._seed, thread))
         epoch = epoch._replace(seed=seed % 2**31)
         return anneal(self._data, self._states[thread], self._shared, self._workspaces[thread], epoch, flag)

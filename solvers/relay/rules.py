@@ -1,0 +1,303 @@
+"""Relay's rules as the solvers read them: when a stop may start, how far a route may go, and what it costs.
+
+The searches, the proofs, the reasons and the reports all call this module. Only the checker has the rules again.
+
+Each limit in a record already holds a little `GRACE`, so that rounding cannot break it, and every comparison with it is
+exact. The steps are inlined into kernels. From Python they take `Record.rows` or, for many at once, `Record.columns`.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wayshare.solvers.core.arrays import Floats, Record, Records
+from wayshare.solvers.core.kernel import inlined
+from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint, Span
+
+GRACE = TOLERANCE / 2  # metres or seconds
+NO_LIMIT = 1e18  # a reach that every road is within. It is finite, so that a way with no road is never within it
+NO_POINT = -1  # in place of a relay point's number
+_CAPACITY_SLACK = 1 + 1e-12  # so that sizes which fill a carrier exactly still fit after rounding
+_PRICES = ("rate", "loaded_rate", "stop_rate", "per_parcel", "fixed")  # the fields of a carrier that are prices
+_TOKEN_PAY = 1e-3  # for an hour, as a share of the least rate or fee that there is
+_PROFIT_TIE_BREAK = 1e-7  # the weight of travel beside profit, as a share of the highest price
+
+
+# Carriers and their routes
+
+
+class CarrierRules(Record):
+    """Lengths are in the units of the carrier's own table of distances, and prices in those of the objective."""
+
+    kind: int  # the first carrier that differs from this one by name alone
+    table: int
+    home: int  # the row of its origin in that table, and the column of its destination
+    earliest: float
+    latest: float
+    pace: float  # seconds for a unit of length
+    scale: float  # a unit of length in the problem's measure, by which detours are judged
+    own: float  # the length of its own shortest trip
+    max_length: float  # by its limit on detours; it may be infinite
+    reach: float  # the longest route that this limit and its window allow, if its stops take no time
+    capacity: float  # the largest parcel that it takes
+    room: float  # for the `space` of all that is aboard: its capacity, or one parcel under the paper's rules
+    rate: float  # for a unit of length with nothing aboard
+    loaded_rate: float
+    stop_rate: float  # for a second at a stop
+    per_parcel: float  # for each pickup
+    fixed: float  # if it carries anything
+
+
+class RouteRules(CarrierRules):
+    """A carrier with the totals of its present route, which a search keeps up to date."""
+
+    stops: int
+    length: float
+
+
+@inlined
+def keeps_limits(route: RouteRules) -> bool:
+    """Whether a whole route is within its carrier's limits. Times and loads are judged stop by stop."""
+    return route.length <= route.reach
+
+
+@inlined
+def spare_length(route: RouteRules) -> float:
+    """How much longer a route may get by taking one more parcel. It is negative if the route may take none."""
+    return route.reach - route.length
+
+
+@inlined
+def drive_cost(carrier: CarrierRules, length: Any, is_loaded: bool) -> Any:
+    return length * (carrier.loaded_rate if is_loaded else carrier.rate)
+
+
+@inlined
+def pickup_cost(carrier: CarrierRules, seconds: Any, is_first: bool) -> Any:
+    """What a pickup costs beside the way to it. The first of a route brings the fixed pay with it."""
+    return carrier.stop_rate * seconds + carrier.per_parcel + carrier.fixed * is_first
+
+
+@inlined
+def drop_cost(carrier: CarrierRules, seconds: Any) -> Any:
+    return carrier.stop_rate * seconds
+
+
+@inlined
+def route_cost(carrier: CarrierRules, length: Any, loaded: Any, seconds: Any, pickups: Any) -> Any:
+    """What a route costs beyond the carrier's own trip: the sum of the three steps above.
+
+    It has a parcel aboard for `loaded` of its `length`, and its stops take `seconds` in all.
+    """
+    driving = carrier.rate * (length - carrier.own) + (carrier.loaded_rate - carrier.rate) * loaded
+    return driving + carrier.stop_rate * seconds + carrier.per_parcel * pickups + carrier.fixed * (pickups > 0)
+
+
+def handoff_fee(problem: Relay) -> float:
+    return float(problem.per_handoff) if problem.objective == "money" else 0.0
+
+
+def carrier_records(problem: Relay, own: Floats) -> Records:
+    """The `CarrierRules` of a problem whose carriers' own trips are so long. Their tables and homes are left at 0."""
+
+    def each(field: str) -> Floats:
+        return np.array([getattr(carrier, field) for carrier in problem.carriers], np.float64)
+
+    first_of_kind: dict[Carrier, int] = {}
+    records = np.zeros(len(own), CarrierRules.dtype)
+    carriers = CarrierRules.columns(records)
+    carriers.kind[:] = [first_of_kind.setdefault(replace(c, id=""), n) for n, c in enumerate(problem.carriers)]
+    carriers.pace[:] = 1 / each("speed")
+    carriers.scale[:] = carriers.pace if problem.mode else 1.0
+    carriers.own[:] = own
+    carriers.earliest[:] = each("earliest")
+    carriers.latest[:] = np.maximum(each("latest"), carriers.earliest + own * carriers.pace) + GRACE
+    carriers.max_length[:] = own + (each("max_detour") + GRACE) / carriers.scale
+    in_time = (carriers.latest - carriers.earliest) / carriers.pace
+    carriers.reach[:] = np.minimum(in_time, carriers.max_length).clip(own, NO_LIMIT)
+    carriers.capacity[:] = each("capacity") * _CAPACITY_SLACK
+    carriers.room[:] = 1.0 if problem.rules == "paper" else carriers.capacity
+    if problem.objective == "money":
+        carriers.stop_rate[:] = each("per_hour") / 3600
+        carriers.rate[:] = carriers.loaded_rate[:] = carriers.stop_rate * carriers.pace
+        carriers.per_parcel[:] = each("per_parcel")
+        carriers.fixed[:] = each("fixed")
+    elif problem.objective == "profit" and problem.prices:
+        carriers.rate[:] = problem.prices.empty
+        carriers.loaded_rate[:] = problem.prices.loaded
+    else:
+        carriers.rate[:] = carriers.loaded_rate[:] = carriers.scale
+    return records
+
+
+def without_pay(records: Records) -> Records:
+    records = records.copy()
+    for price in _PRICES:
+        records[price] = 0.0
+    return records
+
+
+def in_units_of(unit: float, records: Records) -> Records:
+    """The same carriers, with every price divided by `unit`."""
+    records = records.copy()
+    for price in _PRICES:
+        records[price] /= unit
+    return records
+
+
+def with_token_pay(problem: Relay, records: Records) -> Records:
+    """The same carriers, but nobody's travel is free. An unpaid route costs the same however far it wanders."""
+    records = records.copy()
+    carriers = CarrierRules.columns(records)
+    if problem.objective == "profit" and (prices := problem.prices):
+        token: Any = _PROFIT_TIE_BREAK * (max(prices.income, prices.loaded, prices.empty) or 1.0)
+    else:
+        amounts = np.r_[3600 * carriers.stop_rate, carriers.per_parcel, carriers.fixed, handoff_fee(problem)]
+        hourly = _TOKEN_PAY * float(min(amounts[amounts > 0], default=1.0))
+        token = np.where(carriers.rate > 0, 0.0, hourly / 3600 * carriers.pace)
+    carriers.rate[:] += token
+    carriers.loaded_rate[:] += token
+    return records
+
+
+# Stops
+
+
+class Window(NamedTuple):
+    """A stop starts from `opens` to `closes`, but strictly inside none of its `closures`. It then takes `seconds`."""
+
+    opens: Any
+    closes: Any
+    seconds: Any
+    closures: tuple[Span, ...] = ()
+
+    def with_grace(self) -> "Window":
+        closures = tuple((start + GRACE, end) for start, end in self.closures)
+        return Window(self.opens, self.closes + GRACE, self.seconds, closures)
+
+    def next_starts(self, times: Any) -> Any:
+        """`next_start`, for an array of times."""
+        times = np.maximum(times, self.opens)
+        for start, end in self.closures:
+            times = np.where((start < times) & (times < end), end, times)
+        return times
+
+
+def pickup_window(parcel: Parcel) -> Window:
+    return Window(parcel.earliest, parcel.pickup_by, parcel.pickup_seconds, parcel.pickup_closures)
+
+
+def delivery_window(parcel: Parcel) -> Window:
+    return Window(parcel.deliver_from, parcel.latest, parcel.delivery_seconds, parcel.delivery_closures)
+
+
+def handoff_window(parcel: Parcel, point: RelayPoint | None) -> Window:
+    """Of both the drop and the pickup. A dividing point, which is no `point`, is always open."""
+    return Window(point.earliest if point else 0.0, point.latest if point else math.inf, parcel.relay_seconds)
+
+
+def space_of(problem: Relay, parcel: Parcel) -> float:
+    """What it takes of a carrier's `room`."""
+    return 1.0 if problem.rules == "paper" else parcel.size
+
+
+class StopRules(Record):
+    """A `Window` at a place. Its closures are the rows from `first_closure` up to `end_closure` of one array."""
+
+    place: int
+    first_closure: int
+    end_closure: int
+    opens: float
+    closes: float
+    seconds: float
+    space: float  # of its parcel
+
+
+@inlined
+def next_start(closures: Floats, stop: StopRules, time: float) -> float:
+    """The soonest that a stop can start from then on. The caller compares that with `closes`.
+
+    Starting later never helps, so this is also the best start.
+    """
+    time = max(time, stop.opens)
+    for row in range(stop.first_closure, stop.end_closure):
+        if closures[row, 0] < time < closures[row, 1]:
+            time = closures[row, 1]
+    return time
+
+
+@inlined
+def last_start(closures: Floats, stop: StopRules, time: float) -> float:
+    """The latest that a stop can start by then. The caller compares that with an arrival, or with `opens`."""
+    time = min(time, stop.closes)
+    for row in range(stop.end_closure - 1, stop.first_closure - 1, -1):
+        if closures[row, 0] < time < closures[row, 1]:
+            time = closures[row, 0]
+    return time
+
+
+@inlined
+def copy_stop(target: StopRules, source: StopRules) -> None:
+    """Either may be a record with more fields."""
+    target.place = source.place
+    target.first_closure = source.first_closure
+    target.end_closure = source.end_closure
+    target.opens = source.opens
+    target.closes = source.closes
+    target.seconds = source.seconds
+    target.space = source.space
+
+
+def stop_records(stops: Iterable[tuple[int, Window, float]]) -> tuple[Records, Floats]:
+    """The `StopRules` for each place, window and space, and the array of their closures."""
+    rows = []
+    closures = list[Span]()
+    for place, window, space in stops:
+        window = window.with_grace()
+        first = len(closures)
+        closures += window.closures
+        rows.append((place, first, len(closures), window.opens, window.closes, window.seconds, space))
+    return np.array(rows, StopRules.dtype), np.array(closures, np.float64).reshape(-1, 2)
+
+
+# Relay points
+
+
+class PointRules(Record):
+    """A place, and the terms on which parcels change hands there if it is a hub."""
+
+    junction: int
+    point: int  # its number among the problem's relay points; `NO_POINT` for a dividing point, or a parcel's end
+    opens: float  # the drop and the pickup of a handoff both start from then
+    closes: float
+
+
+@inlined
+def set_handoff(stop: StopRules, point: PointRules, seconds: float) -> None:
+    """Give either half of a handoff its `handoff_window`."""
+    stop.first_closure = 0
+    stop.end_closure = 0
+    stop.opens = point.opens
+    stop.closes = point.closes
+    stop.seconds = seconds
+
+
+def is_needless(point: RelayPoint, other: RelayPoint | None) -> bool:
+    """Whether another relay point at the same junction, or a dividing point, serves every handoff as well."""
+    return other is None or (other.earliest <= point.earliest and point.latest <= other.latest)
+
+
+def point_records(problem: Relay, junctions: Sequence[int], points: Sequence[int]) -> Records:
+    """The `PointRules` of places at these junctions, each with the number of its relay point."""
+    rows = []
+    for junction, number in zip(junctions, points):
+        if number == NO_POINT:
+            rows.append((junction, number, 0.0, math.inf))
+        else:
+            point = problem.relay_points[number]
+            rows.append((junction, number, point.earliest, point.latest + GRACE))
+    return np.array(rows, PointRules.dtype)
