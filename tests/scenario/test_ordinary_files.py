@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import wayshare
+from wayshare.scenario.loader import load_scenario
 
 CASES = Path(__file__).parent.parent / "cases/files"
 LAMP_STAYS = {"carried": {"Books"}, "unserved": {"Lamp"}}
@@ -31,15 +32,60 @@ RIGHT = {
 @pytest.mark.filterwarnings("ignore:.*Check this guess")
 @pytest.mark.parametrize("case", RIGHT)
 def test_an_ordinary_file_gives_the_right_plan(case):
-    plan = wayshare.solve(CASES / case / ("vroom.json" if case.startswith("vroom") else "scenario.json"))
+    found = outcome(CASES / case / ("vroom.json" if case.startswith("vroom") else "scenario.json"))
+    assert {key: found[key] for key in RIGHT[case]} == RIGHT[case]
+
+
+BOOKS_STAY = {"carried": set(), "unserved": {"Books"}}
+MORE_RIGHT = {
+    "hours-always-open": BOOKS_GO,
+    "hours-equal-ends": BOOKS_GO,
+    "hours-every-day": BOOKS_GO,
+    "hours-with-weekdays": BOOKS_GO,
+    "table-due-at-midnight": BOOKS_GO,
+    "table-nine-to-five": BOOKS_STAY,
+    "table-ready-date": BOOKS_STAY,
+    "table-same-brand": BOOKS_GO,
+    "table-two-dates": BOOKS_GO,
+    "vans-cost-per-day": {"cost": 70},
+    "vroom-job-at-depot": {"unserved": {"Job 7"}, "carried": {"Job 8"}},
+    "vroom-no-tasks": {"unserved": {"Job 5"}},
+    "windows-next-morning": BOOKS_GO,
+    "windows-over-midnight": BOOKS_GO,
+}
+MORE_CASES = CASES.with_name("files-2")
+
+
+@pytest.mark.filterwarnings("ignore:.*Check this guess")
+@pytest.mark.parametrize("case", MORE_RIGHT)
+def test_hours_dates_and_limits_give_the_right_plan(case):
+    found = outcome(MORE_CASES / case / "scenario.json")
+    assert {key: found[key] for key in MORE_RIGHT[case]} == MORE_RIGHT[case]
+
+
+@pytest.mark.parametrize(
+    ("case", "what"),
+    [
+        ("vans-cost-per-km", 'column "cost per km" of "vans.csv"'),
+        ("vans-end-elsewhere", 'column "end location" of "vans.csv"'),
+        ("vroom-window-singular", '"time_window" (a task has "time_windows")'),
+    ],
+)
+def test_what_could_change_the_answer_is_named_as_a_constraint(case, what):
+    scenario = load_scenario(MORE_CASES / case / "scenario.json")
+    assert scenario.left_out == [what]
+    assert "harmless" not in " ".join(scenario.notices)
+
+
+def outcome(path):
+    plan = wayshare.solve(path)
     legs = [leg for route in plan.to_dict()["routes"] for leg in route["legs"]]
-    found = {
+    return {
         "carried": {rider for leg in legs for rider in leg["with"]},
         "unserved": {entry.id for entry in plan.unserved},
         "cost": round(plan.cost, 1),
-        "arrive": round(max(leg["arrive"] for leg in legs), 1),
+        "arrive": round(max(leg["arrive"] for leg in legs), 1) if legs else None,
     }
-    assert {key: found[key] for key in RIGHT[case]} == RIGHT[case]
 
 
 def test_a_slip_in_a_header_is_refused():

@@ -167,3 +167,21 @@ def test_stated_choices_are_kept_and_a_reading_can_be_repeated(tmp_path):
 def test_an_encoding_can_be_stated():
     data = "id,origin,destination\n仓库,1,2".encode("gbk")
     assert read_table(data, "a.csv", RELAY, "parcels", AREA, encoding="gb18030").items[0]["id"] == "仓库"
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "said"),
+    [
+        ("phone", "555", "as seemingly harmless"),
+        ("created_at", "2026-03-01 10:00", "as seemingly harmless"),
+        ("Bereit", "2.3.2026", "though a constraint"),
+        ("cutoff hour", "14", "though a constraint"),
+        ("via", "Mill", "though a constraint"),
+        ("price", "12", "as not understood"),
+        ("floor", "4", "as not understood"),
+    ],
+)
+def test_a_column_is_called_harmless_only_on_evidence(header, cell, said):
+    reading = one("parcels", header, cell)[1]
+    assert f'"a.csv": Left out, {said}: column "{header}".' in reading.lines()
+    assert bool(reading.doubts) == (header not in ("phone", "created_at", "floor"))

@@ -146,7 +146,7 @@ def test_zones_are_drawn_from_lockers_adopted_and_an_answer_goes_into_the_report
     (tmp_path / "trips.csv").write_text("from,to,people,cars\nB,H,5,0\nA,H,0,1\n")
     bench.press("How to draw")
     page.get_by_test_id("stPopoverBody").locator("input[type=file]").set_input_files(tmp_path / "trips.csv")
-    expect(page.get_by_text('weights as "people"')).to_be_visible()
+    expect(page.get_by_text('column "people" as Trips')).to_be_visible()
     enter(bench, "Carriers", "2")
     screenshot(page, "random-scenario")
     page.get_by_test_id("stPopoverBody").get_by_role("button", name="Draw").click()

@@ -9,10 +9,11 @@ _CLOCK = re.compile(
     r"(?P<before>午前|午後)?(?P<hours>\d{1,3})"
     r"(?::(?P<minutes>\d\d)(?::(?P<seconds>\d\d(?:[.,]\d{1,9})?))?"
     r"|[h時](?:(?P<named_minutes>\d\d?)分?(?:(?P<named_seconds>\d\d?)秒)?)?"
-    r"|(?:\.(?P<dotted_minutes>\d\d))?(?=[ap]))"
+    r"|(?:\.(?P<dotted_minutes>\d\d))?(?=[ap]|uhr))"
     r"(?:(?P<after>[ap])\.?m\.?|uhr|h)?",
     re.ASCII,
 )
+_NAMED = {"midnight": 0.0, "mitternacht": 0.0, "minuit": 0.0, "medianoche": 0.0, "noon": 43_200.0, "正午": 43_200.0}
 
 
 def parse_clock(text: str) -> float:
@@ -23,6 +24,8 @@ def parse_clock(text: str) -> float:
     plain = re.sub(r"(?<!\d)\s+|\s+(?![\d\s])", "", unicodedata.normalize("NFKC", text[:100]).lower()).replace(
         "時半", "時30分"
     )
+    if plain in _NAMED:
+        return _NAMED[plain]
     match = _CLOCK.fullmatch(plain) if len(text) <= 100 else None
     if match is None:
         raise InputError(f'"{text[:40]}" is not a clock time. Write it like 08:30 or 8:30 AM.')

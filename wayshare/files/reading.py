@@ -18,6 +18,7 @@ from wayshare.solvers.core.wording import names_text
 
 _FIRST_ROWS = 6
 _FIRST_COLUMNS = 40
+_HARMLESS = "as seemingly harmless"
 
 
 class Basis(Enum):
@@ -49,10 +50,14 @@ class Choice(NamedTuple):
 
 
 class LeftOut(NamedTuple):
-    """`what` is a noun phrase. Without a `constraint`, the plan may be one that the file's author cannot use."""
+    """`what` is a noun phrase. Without a `constraint`, the plan may be one that the file's author cannot use.
+
+    Anything else is called harmless, which needs evidence; where there is none, it is `unknown`.
+    """
 
     what: str
     constraint: bool
+    unknown: bool = False
 
 
 @dataclass
@@ -92,8 +97,8 @@ class Reading:
     def _name(self) -> str:
         return f'"{self.source}"' if self.source else "The file"
 
-    def leave_out(self, what: str, *, constraint: bool = False) -> None:
-        self.left_out.append(LeftOut(what, constraint))
+    def leave_out(self, what: str, *, constraint: bool = False, unknown: bool = False) -> None:
+        self.left_out.append(LeftOut(what, constraint, unknown))
 
     def show_rows(self, rows: Iterable[Row]) -> None:
         first = [row.cells[:_FIRST_COLUMNS] for row, _ in zip(rows, range(_FIRST_ROWS))]
@@ -115,7 +120,7 @@ class Reading:
     @property
     def constraints(self) -> list[str]:
         """Those that were left out."""
-        return [what for what, constraint in self.left_out if constraint]
+        return [part.what for part in self.left_out if part.constraint]
 
     def statement(self) -> dict[str, Any]:
         """What a scenario file says to repeat this reading: the file, and each choice that is not evident."""
@@ -123,13 +128,13 @@ class Reading:
         return {"file": self.source} | _nested(made)
 
     def omissions(self, *, constraint: bool) -> list[str]:
-        """A sentence on the constraints that were left out, or on the rest; none if there is nothing to say."""
-        things = names_text([part.what for part in self.left_out if part.constraint == constraint], most=30)
-        return (
-            [f"Left out, {'though a constraint' if constraint else 'as seemingly harmless'}: {things}."]
-            if things
-            else []
-        )
+        """A sentence on the constraints that were left out, or those on the rest; none if there is nothing to say."""
+        groups = dict[str, list[str]]()
+        for part in self.left_out:
+            if part.constraint == constraint:
+                how = "though a constraint" if constraint else "as not understood" if part.unknown else _HARMLESS
+                groups.setdefault(how, []).append(part.what)
+        return [f"Left out, {how}: {names_text(things, most=30)}." for how, things in groups.items()]
 
     def warnings(self) -> list[str]:
         """The guesses that could change the answer, each with the way to change it, and the constraints left out."""

@@ -34,6 +34,12 @@ class Rules:
     loose_headers: bool = True  # a column is also known by a loose header, or by its cells
     numbers_as_dates: bool = True  # a bare number may be a clock time or a date, and a date a whole day
     one_calendar: bool = True  # all tables count from one day, which the scenario keeps
+    newer_headers: bool = True  # the keys and the words of format 3 are known, such as "ready date"
+    end_dates: bool = True  # all that happens at a row's end falls on its end date
+    late_ends: bool = True  # "9-5" ends in the afternoon, and a deadline of midnight ends the day
+    windows_narrow: bool = True  # a window counts beside a column for one of its ends
+    daily_hours: bool = True  # hours may name days, or be "24/7", and those of a relay point hold on every day
+    needs_evidence: bool = True  # what is left out of a table or a VROOM file is a constraint if it may be one
 
     # VROOM
     vroom_jobs: bool = True
@@ -41,12 +47,22 @@ class Rules:
     vroom_stops: bool = True  # stops take time
     vroom_open_ends: bool = True  # a vehicle without a start or an end makes no round trip
     vroom_tightest_amount: bool = True  # and not the first
+    vroom_visits: bool = True  # a task that starts where it ends needs a vehicle, and one that may take none is idle
+    vroom_distances: bool = True  # each profile has its own
 
 
 TODAY = Rules()
 FORMAT_2 = replace(
     TODAY,
     number=2,
+    newer_headers=False,
+    end_dates=False,
+    late_ends=False,
+    needs_evidence=False,
+    windows_narrow=False,
+    daily_hours=False,
+    vroom_visits=False,
+    vroom_distances=False,
     joins_depots=False,
     tags=2,
     ferries_and_squares=False,

@@ -13,13 +13,20 @@ Span = tuple[str, str]  # its two ends as they are written; an open one is ""
 _BETWEEN = re.compile(r" ?(?:[~〜–—−ー‐/至到]|--?|\.\.+|から|(?<= )(?:to|until|till|bis|tot|à|a|and)(?= )) ?")
 _WORDS = {"午前中": "08:00-12:00", "午前": "08:00-12:00", "午後": "12:00-18:00"}  # as Japan's parcel firms use them
 _ANY_TIME = {"指定なし", "指定無し", "なし", "終日", "any", "anytime", "any time", "all day", "none", "-", "n/a"}
+_ALWAYS = re.compile(
+    r"(open |ouvert |abierto )?(24 ?(h|hrs?|hours?|std\.?|stunden|horas|heures|ore|uur|timmar|時間|小时|시간)"
+    r"( a day| ?/ ?24| ?/ ?7| open| geöffnet|営業)?|24 ?[/x×*-] ?7(/365)?|24/24|7 ?[/x×] ?24|always( open)?|non-?stop|"
+    r"a?round the clock|rund um die uhr|durchgehend( geöffnet)?|immer( geöffnet)?|dygnet runt|siempre|daily|年中無休)"
+    r"(,? (et )?7j?/7)?"
+)
 _NUMBER = re.compile(r"\d+(\.\d+)?( ?s)?")
 _LONGEST = 3000
 
 
-def parse_spans(text: str) -> list[Span]:
+def parse_spans(text: str, *, knows_always: bool = True) -> list[Span]:
+    """There is no span if any time will do. Unless it `knows_always`, '24/7' runs from 24:00 to 07:00."""
     plain = " ".join(unicodedata.normalize("NFKC", text[:_LONGEST]).lower().split())
-    if not plain or plain in _ANY_TIME:
+    if not plain or plain in _ANY_TIME or (knows_always and _ALWAYS.fullmatch(plain)):
         return []
     if len(text) <= _LONGEST:
         for parts in ([plain], re.split(r" ?(?:[;,、|&]| and | or ) ?", plain)):

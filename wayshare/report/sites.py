@@ -191,8 +191,8 @@ def _near_shops(scenario: Scenario) -> list[Document]:
 
 def _adopted(document: Document, scenario: Scenario, junctions: Sequence[int]) -> Document:
     """The `document` with relay points at these junctions. A candidate of the `scenario` keeps its name and hours."""
-    items = zip(_relay(scenario).candidates, scenario.document["candidates"])
-    known = {point.at: item for point, item in reversed(list(items))}
+    items = {item["id"]: item for item in scenario.document["candidates"]}
+    known = {point.at: items[point.id] for point in reversed(_relay(scenario).candidates)}
     taken = {item["id"] for item in (*items_of(document), *known.values())}
     points = []
     for junction in junctions:

@@ -8,13 +8,13 @@ import numpy as np
 
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import Column
-from wayshare.scenario.fields import Holds, time_text
+from wayshare.scenario.fields import LARGEST, Holds, time_text
+from wayshare.scenario.hours import written_windows
 from wayshare.scenario.places import Written, junction_of, written
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 
 _COORDINATES = re.compile(r"(-?\d+(?:\.\d+)?)\s*°?([NS]?)[,;\s]+(-?\d+(?:\.\d+)?)\s*°?([EW]?)")
-_WINDOW = re.compile(r"\s*([\d:]+)\s*(?:-|–|to)\s*([\d:]+)\s*")
 
 
 def choice_text(choice: object) -> str:
@@ -27,7 +27,8 @@ def is_editable(column: Column) -> bool:
 
 
 def _time_cell(time: Any) -> str:
-    return time if isinstance(time, str) else time_text(time)
+    """An end that is open is left empty."""
+    return time if isinstance(time, str) else time_text(time) if time < LARGEST else ""
 
 
 def cell_of(area: Area, column: Column, value: Any, modes: Sequence[Mode] = ()) -> Any:
@@ -53,8 +54,10 @@ def value_of(area: Area, column: Column, cell: Any, modes: Sequence[Mode] = ()) 
     if column.holds is Holds.PLACE:
         return typed_place(area, str(cell).strip(), modes)
     if column.many:
-        windows = [_WINDOW.fullmatch(text) for text in re.split("[,;]", cell)]
-        return [list(found.groups()) for found in windows if found] if all(windows) else cell
+        try:
+            return written_windows(cell) or None
+        except InputError:
+            return cell  # the scenario's check then says what is wrong with it
     return int(cell) if column.holds is Holds.WHOLE else cell.strip() if isinstance(cell, str) else cell
 
 

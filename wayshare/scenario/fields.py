@@ -21,6 +21,7 @@ from wayshare.solvers.routing.modes import Mode
 
 Document = dict[str, Any]  # a scenario as JSON holds it
 LARGEST = 1e10  # of any number in a scenario; beyond it, rounding would exceed a checker's slack
+ENDS = ("latest", "pickup_by")  # the times that end a window
 
 
 class Holds(Enum):
@@ -36,14 +37,14 @@ class Holds(Enum):
     OTHER = "other"
 
 
-class _ClockTime(float):
+class ClockTime(float):
     """Seconds that were written as a clock time, and so may mean the next day."""
 
 
-def _time(value: Any) -> float:
+def read_time(value: Any) -> float:
     if isinstance(value, str):
         try:
-            return _ClockTime(parse_clock(value))
+            return ClockTime(parse_clock(value))
         except InputError:
             pass
     elif isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= LARGEST:
@@ -60,10 +61,10 @@ def shown(value: Any) -> str:
 def seconds_of(item: Mapping[str, Any], key: str) -> float | None:
     """One of the times of an item in a document, by the next-day rule; None if it has none that can be read."""
     try:
-        seconds = _time(item.get(key))
+        seconds = read_time(item.get(key))
     except ValueError:
         return None
-    return _after(seconds, 0.0 if key == "earliest" else seconds_of(item, "earliest") or 0.0)
+    return _after(key, seconds, 0.0 if key == "earliest" else seconds_of(item, "earliest") or 0.0)
 
 
 def time_text(seconds: float) -> str:
@@ -72,8 +73,10 @@ def time_text(seconds: float) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{second:02}" if second else "")
 
 
-def _after(seconds: float, earliest: float) -> float:
-    return float(seconds) + (DAY if isinstance(seconds, _ClockTime) and seconds < earliest else 0)
+def _after(key: str, seconds: float, earliest: float) -> float:
+    """A clock time before `earliest` is on the next day, and a deadline of midnight is the end of the day."""
+    is_later = seconds < earliest or (key in ENDS and not seconds)
+    return float(seconds) + (DAY if isinstance(seconds, ClockTime) and is_later else 0)
 
 
 def _place(value: Any, info: ValidationInfo) -> int:
@@ -105,13 +108,14 @@ def _by_mode(least: float, most: float) -> PlainValidator:
 
 
 Place = Annotated[int, PlainValidator(_place), Holds.PLACE]
-Time = Annotated[float, PlainValidator(_time), Holds.TIME]
+Time = Annotated[float, PlainValidator(read_time), Holds.TIME]
 Amount = Annotated[float, Field(ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST)]
 Speed = Annotated[float, Field(ge=0.01, le=10_000)]
 SpeedFactor = Annotated[float, Field(ge=0.01, le=100)]
 AmountByMode = Annotated[dict[str, float], _by_mode(0, LARGEST)]
 FactorByMode = Annotated[dict[str, float], _by_mode(0.01, 100)]
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 ModeName = Literal["drive", "bike", "walk"]
 
 
@@ -139,8 +143,8 @@ class Window(ScenarioObject):
     @model_validator(mode="after")
     def _roll_over(self) -> Self:
         for key, value in list(vars(self).items()):
-            if isinstance(value, _ClockTime):
-                vars(self)[key] = _after(value, self.earliest)
+            if isinstance(value, ClockTime):
+                vars(self)[key] = _after(key, value, self.earliest)
         if self.latest < self.earliest:
             raise ValueError(
                 f'has "latest" at {clock_text(self.latest, exact=True)}, before its "earliest" of '
@@ -194,6 +198,7 @@ class CalendarPart(ScenarioObject):
     """What the dated times of tables are counted from."""
 
     date: str | None = Field(None, max_length=10, title="Date")
+    weekday: Weekday | None = Field(None, title="Day of the week", description="Without a date. If empty: Monday.")
     time_zone: str | None = Field(None, max_length=60, title="Time zone")
     lists: list[str] = Field([], title="Lists with dates")
 

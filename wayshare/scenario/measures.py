@@ -131,6 +131,8 @@ def _needs_format_3(owner: str, part: Document) -> bool:
         or isinstance(costs.get("per_hour"), dict)
         or isinstance(costs.get("co2_g_per_km"), int | float)
         or "vans" in costs
+        or any(isinstance(part.get(key), str) for key in ("hours", "pickup_windows", "delivery_windows"))
+        or (isinstance(part.get("calendar"), dict) and part["calendar"].get("weekday"))
     )
 
 

@@ -163,3 +163,10 @@ def test_a_file_that_is_not_used_is_named(earlier):
     files = [(earlier.encode(), Reading("old.csv")), (POINTS.encode(), Reading("new.csv"))]
     assert read_files(files, AREA, None).name == "new.csv"
     assert 'It replaces "old.csv", which is not used.' in files[1][1].remarks
+
+
+def test_a_stated_choice_is_applied_or_refused():
+    table = "p,q,o_lat,o_lon,d_lat,d_lon\n3,2,57.7,11.91,57.7,11.91"
+    assert pairs(table, **{"columns.p": "origin", "columns.q": "destination"})[0] == {(11.9, 11.93): 1}
+    with pytest.raises(InputError, match='no choice "weight"'):
+        pairs("Ort,3,2\n3,0,7\n2,0,0", weight="2")

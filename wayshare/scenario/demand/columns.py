@@ -73,9 +73,10 @@ class Columns:
         return bool(np.isfinite(numbers).sum() > len(faults))
 
     def without_totals(self) -> "Columns":
-        """Without a last row of sums, which says so and lacks a place."""
+        """Without a last row of sums, which says so in its first cell, or in any if some are empty."""
         last = [cell_text(cells[-1]) for cells in self.cells.values()]
-        if self.shapes is not None or len(self.rows) < 2 or "" not in last or not any(map(is_total, last)):
+        says_so = any(map(is_total, last if "" in last else last[:1]))
+        if self.shapes is not None or len(self.rows) < 2 or not says_so:
             return self
         self.reading.leave_out("the totals")
         return replace(self, cells={title: cells[:-1] for title, cells in self.cells.items()}, rows=self.rows[:-1])

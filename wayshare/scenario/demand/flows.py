@@ -44,7 +44,7 @@ def read_flows(table: Columns, layout: Layout, area: Area, zones: Zones | None) 
 def _points(table: Columns, roles: Roles, end: str) -> Floats | None:
     """Each row's [x, y] at this end, from two columns or from one; NaN where it has none."""
     if f"{end}_lat" in roles and f"{end}_lon" in roles:
-        return np.c_[tuple(table.coordinates(roles[f"{end}_{axis}"], may_lack=True) for axis in ("lon", "lat"))]
+        return np.column_stack([table.coordinates(roles[f"{end}_{axis}"], may_lack=True) for axis in ("lon", "lat")])
     points = [values.point(text) for text in table.texts(roles[end])] if end in roles else []
     if not any(points):
         return None

@@ -17,7 +17,8 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text, length_text
 
 File = tuple[bytes, Reading]
-_ASKED_AT_NEED = ("weight", "jobs", "encoding", "separator", "decimal")
+_ASKED_AT_NEED = ("encoding", "separator", "decimal")
+_SHORT_FORMS = ("weight", "jobs")  # of "columns", which a matrix does not have
 _MOSTLY_DISTINCT = 0.9  # of the labels in a column that names zones; a zone in several parts has several rows
 
 
@@ -34,7 +35,9 @@ def read_files(files: Sequence[File], area: Area, known: Zones | None) -> Zones:
     tables = [file_columns(data, reading, geographic=area.geographic) for data, reading in files]
     layouts = [layout_of(table) for table in tables]
     places = [table for table, layout in zip(tables, layouts) if layout is Layout.ZONES][-1:]
-    trips = [(table, layout) for table, layout in zip(tables, layouts) if layout is not Layout.ZONES][-1:]
+    trips: list[tuple[Columns, Layout]] = [
+        (table, layout) for table, layout in zip(tables, layouts) if layout is not Layout.ZONES
+    ][-1:]
     last = tables[-1]
     zones = _zones(places[0]) if places else known
     found = zones
@@ -52,9 +55,9 @@ def read_files(files: Sequence[File], area: Area, known: Zones | None) -> Zones:
             found = flows
             used = [table, *places] if names_zones else [table]
     assert found is not None
-    for table in tables:
+    for table, layout in zip(tables, layouts):
         if table in used:
-            table.reading.refuse_unasked(_ASKED_AT_NEED)
+            table.reading.refuse_unasked(_ASKED_AT_NEED if layout is Layout.MATRIX else _ASKED_AT_NEED + _SHORT_FORMS)
         else:
             last.reading.remarks.append(f'It replaces "{table.name}", which is not used.')
     _tell_what_is_off_the_map(found, area, used[0].reading)

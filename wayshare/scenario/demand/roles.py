@@ -58,9 +58,13 @@ def layout_of(table: Columns) -> Layout:
 
 
 def roles_of(table: Columns, names: Names | None = None) -> Roles:
-    """Of a list of trips, whose places may have these `names`; without them, of zones."""
+    """Of a list of trips, whose places may have these `names`; without them, of zones.
+
+    Coordinates would overrule a column that is stated to hold the place, so none are guessed beside it.
+    """
     options = _OF_TRIPS if names else _OF_ZONES if table.shapes is None else _WEIGHING
     guesses, unwanted = _stated(table, options)
+    unwanted |= {f"{guess.key}_{axis}" for guess in guesses.values() for axis in ("lat", "lon")}
     _by_headers(table, [key for key in options if key not in unwanted], guesses)
     if names:
         _ends_by_cells(table, names, guesses)

@@ -36,7 +36,7 @@ class _Zone(Item):
 
 @cache
 def _meanings() -> dict[str, Meaning]:
-    found = {}
+    found: dict[str, Meaning] = {}
     for model in (Travelling, _Zone):
         found |= {word: meanings[0] for word, meanings in spellings(model).items() if meanings[0].key != "id"}
     found |= {word: Meaning(Rank.SYNONYM, keys[0]) for word, keys in PLACE_OR_TIME.items()}

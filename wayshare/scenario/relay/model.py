@@ -1,9 +1,9 @@
 """The keys of a relay scenario."""
 
 import math
-from typing import Annotated, ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from wayshare.scenario.fields import (
     Amount,
@@ -18,11 +18,9 @@ from wayshare.scenario.fields import (
     TripItem,
     Window,
 )
+from wayshare.scenario.hours import Hours, Windows, after, first_pickup
 
 MOST_VANS = 1000
-_MOST_WINDOWS = 100
-
-Windows = Annotated[list[Annotated[list[Time], Field(min_length=2, max_length=2)]], Field(max_length=_MOST_WINDOWS)]
 
 
 class _Carrying(Window):
@@ -78,13 +76,11 @@ class ParcelItem(TripItem):
     pickup_windows: Windows = Field([], title="Pickup windows", description="Its first pickup starts in one of these.")
     delivery_windows: Windows = Field([], title="Delivery windows", description="Its last drop starts in one of these.")
 
-    @field_validator("pickup_windows", "delivery_windows")
-    @classmethod
-    def _in_order(cls, windows: list[list[float]]) -> list[list[float]]:
-        for number, (start, end) in enumerate(windows, 1):
-            if end < start:
-                raise ValueError(f"has a window, number {number}, that ends before it starts. Swap its two times.")
-        return sorted(windows)
+    @model_validator(mode="after")
+    def _place_windows(self) -> Self:
+        self.pickup_windows = after(self.pickup_windows, self.earliest)
+        self.delivery_windows = after(self.delivery_windows, first_pickup(self.earliest, self.pickup_windows))
+        return self
 
 
 class _Placed(Item):
@@ -95,6 +91,11 @@ class RelayPointItem(Window, _Placed):
     noun: ClassVar[str] = "relay point"
     earliest: Time = Field(0.0, title="Opens", description="No parcel is dropped or picked up here before this.")
     latest: Time = Field(math.inf, title="Closes", description="No drop or pickup starts here after this.")
+    hours: Hours | None = Field(
+        None,
+        title="Hours",
+        description="On every day: 9-5, or Mo-Fr 08:00-12:00,14:00-18:00. Without a date, the first day is a Monday.",
+    )
 
 
 class CandidateItem(RelayPointItem):

@@ -6,12 +6,14 @@ from datetime import UTC, date, datetime, time, tzinfo
 from typing import Any, NamedTuple
 
 from wayshare.files.dates import Dated, parse_zone
+from wayshare.files.hours import WEEKDAYS
 from wayshare.files.reading import Basis, Reading
 from wayshare.scenario.columns import item_lists, keys_holding
-from wayshare.scenario.fields import Document, Holds, seconds_of, shown, time_text
+from wayshare.scenario.fields import LARGEST, Document, Holds, seconds_of, shown, time_text
+from wayshare.scenario.hours import windows_of
 from wayshare.scenario.kinds import kind_of
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.wording import DAY
+from wayshare.solvers.core.wording import DAY, names_text
 
 _ORDERS = {"day_first": "day first (2/3 is 2 March)", "month_first": "month first (2/3 is 3 February)"}
 _MOST_DAYS_OFFERED = 31
@@ -82,6 +84,15 @@ def _for_all(readings: Sequence[Reading], key: str, label: str, guess: str, opti
     return value
 
 
+def stated_weekday(readings: Sequence[Reading]) -> str | None:
+    """The day of the week that tables without dates state for all, by its name or by a date."""
+    days = [reading.stated["weekday"] for reading in readings if reading.stated.get("weekday") in WEEKDAYS]
+    days += [WEEKDAYS[_date(reading.stated["date"]).weekday()] for reading in readings if "date" in reading.stated]
+    if len(set(days)) > 1:
+        raise InputError(f"The tables state the days {names_text(sorted(set(days)))} for the scenario. Keep one.")
+    return days[0] if days else None
+
+
 def _date(text: str) -> date:
     try:
         return date.fromisoformat(text)
@@ -125,12 +136,10 @@ def later(document: Document, days: int) -> Document:
             return part
         times = {key: seconds for key in keys if (seconds := seconds_of(part, key)) is not None}
         changed: Document = {key: written(seconds + days * DAY) for key, seconds in times.items()}
-        for key in (key for key in part if key.endswith("_windows") and isinstance(part[key], list)):
-            changed[key] = [[end(x) for x in span] if isinstance(span, list) else span for span in part[key]]
+        for key in (key for key in part if key.endswith("_windows")):
+            if windows := windows_of(part, key):
+                changed[key] = [[written(min(end + days * DAY, LARGEST)) for end in window] for window in windows]
         return part | changed
-
-    def end(value: Any) -> Any:
-        return moved({"earliest": value}, ["earliest"])["earliest"]
 
     lists = {
         key: [moved(item, keys_holding(model, Holds.TIME)) for item in document[key]]

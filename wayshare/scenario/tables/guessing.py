@@ -7,14 +7,17 @@ from typing import NamedTuple
 
 from wayshare.files.cells import Cell, cell_text
 from wayshare.files.dates import parse_dated
+from wayshare.files.hours import parse_week
 from wayshare.files.reading import Basis
 from wayshare.files.rules import Rules
 from wayshare.files.spans import parse_spans
+from wayshare.roads.area import Area
 from wayshare.scenario.columns import columns, keys_holding
 from wayshare.scenario.fields import Document, Holds, Item
 from wayshare.scenario.measures import applies
 from wayshare.scenario.tables import values, words
-from wayshare.scenario.tables.words import DATE, END_DATE, PLACE_OR_TIME, WINDOW, Rank, plain
+from wayshare.scenario.tables.leftovers import Leftover, leftover
+from wayshare.scenario.tables.words import DATE, DATES, END_DATE, HOURS, PLACE_OR_TIME, START_DATE, WINDOW, Rank, plain
 from wayshare.solvers.core.errors import InputError
 
 UNUSED = "unused"
@@ -35,13 +38,17 @@ class Found(NamedTuple):
 
 
 class Guess(NamedTuple):
-    """`unit` is the one that the header names. `slip` is the key for which the header seems a slip of the pen."""
+    """`unit` is the one that the header names. `slip` is the key for which the header seems a slip of the pen.
+
+    A column that is left out is `unknown` if nothing shows it to be harmless.
+    """
 
     key: str
     basis: Basis
     why: str = ""
     unit: str | None = None
     slip: str = ""
+    unknown: bool = False
 
 
 def _is_number(text: str) -> bool:
@@ -61,6 +68,20 @@ def _is_window(text: str) -> bool:
         return False
 
 
+def _is_hours(text: str) -> bool:
+    """A window, hours by the day of the week, or a way to say "always open"."""
+    try:
+        week = parse_week(text)
+    except InputError:
+        return False
+    has_days = week.count(week[0]) < len(week) or re.match(r"[^\W\d]{2}.*\d:\d", text) is not None
+    return _is_window(text) or has_days or (week[0] == [] and "24" in text)
+
+
+def _has_date(text: str) -> bool:
+    return bool(parse_dated(text) or re.match(r"\d{4}[-/]\d\d?[-/]", text))
+
+
 @dataclass
 class Guesser:
     """`guesses` is by position, and begins with what the user stated."""
@@ -69,7 +90,7 @@ class Guesser:
     document: Document
     found: dict[int, Found]
     rows: int
-    on_map: bool
+    area: Area
     rules: Rules
     guesses: dict[int, Guess] = field(default_factory=dict)
 
@@ -92,7 +113,7 @@ class Guesser:
         return any(guess.key in keys for guess in self.guesses.values())
 
     def _has(self, key: str) -> bool:
-        return self._gives(key, f"{key}_lat", f"{key}_lon", *([WINDOW] if key in ("earliest", "latest") else []))
+        return self._gives(key, f"{key}_lat", f"{key}_lon", *([WINDOW, HOURS] if key in ("earliest", "latest") else []))
 
     def _applies(self, key: str) -> bool:
         return applies(key, self.document, of_item=True)
@@ -101,7 +122,7 @@ class Guesser:
         """The likeliest first."""
         former = not self.rules.loose_headers
         word = plain(column.header)
-        known = words.spellings(self.model, former=former)
+        known = words.spellings(self.model, self.rules)
         found = list[tuple[Rank, str, str | None]]()
         for stem, last in [] if former else values.cuts_before_unit(column.header):
             for rank, key in (*known.get(stem + "s", ()), *known.get(stem, ())):
@@ -114,39 +135,62 @@ class Guesser:
         named = [(rank, key, next((unit for _, x, unit in found if x == key), None)) for rank, key in whole]
         for rank, key, unit in sorted(named + found, key=lambda meaning: not self._applies(meaning[1])):
             is_time = key in keys_holding(self.model, Holds.TIME) and not former
-            if is_time and rank and column.all(_is_window):
+            if is_time and rank and self._has_windows(column):
                 own = "pickup_windows" if key == "earliest" else "delivery_windows"
                 yield rank, own if own in columns(self.model) and rank is Rank.LOOSE else WINDOW, None
             else:
                 yield rank, key, unit
 
+    def _has_windows(self, column: Found) -> bool:
+        return column.all(_is_hours if self.rules.newer_headers else _is_window)
+
     def _tells_apart(self, column: Found) -> bool:
         return len(set(map(cell_text, column.cells))) == self.rows
 
-    def _order(self, rank: Rank, key: str, column: Found) -> tuple[bool, bool, Rank]:
-        """Dates come after the times that may have their own. Of several ids, one that tells the rows apart."""
-        return key in (DATE, END_DATE), key == "id" and rank > Rank.KEY and not self._tells_apart(column), rank
+    def _order(self, rank: Rank, key: str, column: Found) -> tuple[bool, bool, bool, Rank]:
+        """Dates come after the times that may have their own, and that of a delivery last.
+
+        Of several ids, one that tells the rows apart comes first.
+        """
+        is_of_delivery = key == DATE and self.rules.newer_headers and words.names_the_end(column.header)
+        repeats = key == "id" and rank > Rank.KEY and not self._tells_apart(column)
+        return key in DATES, is_of_delivery, repeats, rank
 
     def _by_header(self, column: Found, rank: Rank, key: str, unit: str | None) -> Guess:
         if not self._applies(key):
             lacks = "has no mode" if self.document.get("mode") is None else "has a mode"
             if rank is Rank.LOOSE or not column.cells:
-                return Guess(UNUSED, Basis.HARMLESS)
+                return Guess(UNUSED, Basis.HARMLESS, unknown=True)
             return Guess(CONSTRAINT, Basis.DOUBTFUL, f'The scenario {lacks}, so "{key}" does not apply.')
+        is_of_delivery = key == DATE and self.rules.newer_headers and words.names_the_end(column.header)
+        if is_of_delivery and self._gives(DATE, START_DATE):
+            key = END_DATE
         if self._gives(key) or (key == WINDOW and self._has("earliest") and self._has("latest")):
-            is_label = key == "id" or key.removesuffix("_lat").removesuffix("_lon") in self._places or not column.cells
-            if rank is Rank.KEY and any(g.key == key and g.basis is Basis.EVIDENT for g in self.guesses.values()):
-                return Guess(key, Basis.EVIDENT)  # which is refused
-            return (
-                Guess(UNUSED, Basis.HARMLESS)
-                if is_label
-                else Guess(CONSTRAINT, Basis.DOUBTFUL, f'Another column gives "{key}".')
-            )
-        if (rank is Rank.LOOSE or key in (DATE, END_DATE)) and (other := self._objection(column, key)):
+            return self._second(column, rank, key)
+        is_unsure = rank is Rank.LOOSE or key in DATES or (key == "id" and rank is Rank.SYNONYM and self.rows)
+        if is_unsure and (other := self._objection(column, key)):
             return other
         if rank is Rank.LOOSE and key != "id" and not key.endswith(("_lat", "_lon")):
             return Guess(key, Basis.DOUBTFUL, "Its header may mean other things too.", unit)
         return Guess(key, Basis.HARMLESS if rank is Rank.LOOSE else Basis.EVIDENT, "", unit)
+
+    def _second(self, column: Found, rank: Rank, key: str) -> Guess:
+        """For a column whose key another gives."""
+        givers = {at: guess for at, guess in self.guesses.items() if guess.key == key}
+        if rank is Rank.KEY and any(guess.basis is Basis.EVIDENT for guess in givers.values()):
+            return Guess(key, Basis.EVIDENT)  # which is refused
+        if self.rules.needs_evidence:
+            is_label = key in self._places and not column.all(self._is_place)
+            is_label |= any(self.found[at].cells == column.cells for at in givers)
+        else:
+            is_label = key.removesuffix("_lat").removesuffix("_lon") in self._places
+        if is_label or key == "id" or not column.cells:
+            return Guess(UNUSED, Basis.HARMLESS)
+        return Guess(CONSTRAINT, Basis.DOUBTFUL, f'Another column gives "{key}".')
+
+    def _is_place(self, text: str) -> bool:
+        """A number may be a junction's by chance."""
+        return (text in self.area.network.index and not _is_number(text)) or values.point(text) is not None
 
     @property
     def _places(self) -> list[str]:
@@ -155,22 +199,29 @@ class Guesser:
     def _objection(self, column: Found, key: str) -> Guess | None:
         """What a column is taken for instead, if its cells do not bear out a loose header."""
         if key in ("size", "count") and plain(column.header) == "amount" and self._is_money(column):
-            return Guess(UNUSED, Basis.DOUBTFUL, f'It looks like money, and not like a "{key}".')
-        if key in (DATE, END_DATE):
-            timed = [self.found[at] for at, x in self.guesses.items() if x.key in ("earliest", "latest", WINDOW)]
-            if any(
-                other.all(lambda text: parse_dated(text) or re.match(r"\d{4}[-/]\d\d?[-/]", text)) for other in timed
-            ):
-                return Guess(UNUSED, Basis.HARMLESS)
+            return Guess(UNUSED, Basis.DOUBTFUL, f'It looks like money, and not like a "{key}".', unknown=True)
+        if key in DATES:
+            if other := self._beside_dated_times(key):
+                return other
             fits = column.all(lambda text: parse_dated(text) or re.fullmatch(r"[3-7]\d{4}(\.\d+)?", text))
             return None if fits or not column.cells else Guess(CONSTRAINT, Basis.DOUBTFUL, "It has no whole dates.")
         if key == "id":
             fits = self._tells_apart(column)
         elif key.endswith(("_lat", "_lon")):
-            fits = self.on_map and column.all(lambda text: re.fullmatch(r"[+-]?1?\d?\d([.,]\d+)?", text))
+            fits = self.area.geographic and column.all(lambda text: re.fullmatch(r"[+-]?1?\d?\d([.,]\d+)?", text))
         else:
             fits = key != "mode" or column.all(values.mode_named)
-        return None if fits else Guess(UNUSED, Basis.DOUBTFUL if key == "mode" else Basis.HARMLESS)
+        return None if fits else Guess(UNUSED, Basis.DOUBTFUL if key == "mode" else Basis.HARMLESS, unknown=key != "id")
+
+    def _beside_dated_times(self, key: str) -> Guess | None:
+        """A column of dates adds nothing to an end whose times have their own."""
+        timed = {guess.key: self.found[at] for at, guess in self.guesses.items()}
+        dated = {end for end in ("earliest", "latest", WINDOW) if end in timed and timed[end].all(_has_date)}
+        if not dated:
+            return None
+        if not self.rules.newer_headers or dated & {WINDOW, "latest" if key == END_DATE else "earliest"}:
+            return Guess(UNUSED, Basis.HARMLESS)
+        return Guess(CONSTRAINT, Basis.DOUBTFUL, "The deadlines have dates of their own.") if key == DATE else None
 
     def _is_money(self, column: Found) -> bool:
         has_currency = any(plain(other.header) in _CURRENCY for other in self.found.values())
@@ -193,7 +244,7 @@ class Guesser:
     def _by_cells(self, column: Found) -> Guess | None:
         if not self.rules.loose_headers:
             return None
-        if WINDOW in words.titles(self.model) and not self._has("latest") and column.all(_is_window):
+        if WINDOW in words.titles(self.model) and not self._has("latest") and self._has_windows(column):
             return Guess(WINDOW, Basis.DOUBTFUL, "Its cells look like windows of time.")
         free = [key for key in self._places if not self._has(key)]
         if free and column.all(lambda text: text[:1].isalpha() and values.point(text)):
@@ -205,8 +256,13 @@ class Guesser:
         word = plain(column.header)
         timed = column.all(_is_time)
         numeric = column.all(_is_number)
+        kind = leftover(column.header, column.all, self._is_place, places=len(self._places))
         for key, field_ in columns(self.model).items():
             if self._has(key) or not self._applies(key) or len(key) < 4 or not column.cells:
+                continue
+            if key == HOURS or not words.is_known(key, self.model, self.rules):
+                continue
+            if kind is Leftover.MONEY and key == "co2_g_per_km":
                 continue
             fits = {Holds.TIME: timed or numeric, Holds.NUMBER: numeric, Holds.WHOLE: numeric}.get(field_.holds, True)
             if fits and words.is_slip(word, plain(key)):
@@ -218,7 +274,20 @@ class Guesser:
                 and key not in self._places
             ):
                 return Guess(CONSTRAINT, Basis.DOUBTFUL, f'It may be "{key}" in some other unit.')
-        lacks_times = "latest" in columns(self.model) and not (self._has("earliest") and self._has("latest"))
-        if column.cells and (words.names_a_constraint(column.header) or (timed and lacks_times)):
+        if not column.cells:
+            return Guess(UNUSED, Basis.HARMLESS)
+        if words.names_a_constraint(column.header):
             return Guess(CONSTRAINT, Basis.HARMLESS)
-        return Guess(UNUSED, Basis.HARMLESS)
+        if not self.rules.needs_evidence:
+            lacks_times = "latest" in columns(self.model) and not (self._has("earliest") and self._has("latest"))
+            return Guess(CONSTRAINT if timed and lacks_times else UNUSED, Basis.HARMLESS)
+        if kind in (Leftover.LABEL, Leftover.UNKNOWN):
+            return Guess(UNUSED, Basis.HARMLESS, unknown=kind is Leftover.UNKNOWN)
+        why = f"It seems to hold {kind.value}, which could change the answer."
+        counts = kind is not Leftover.MONEY or self._counts_money
+        return Guess(CONSTRAINT if counts else UNUSED, Basis.DOUBTFUL, why, unknown=True)
+
+    @property
+    def _counts_money(self) -> bool:
+        """Vans go only with the least money, whatever the scenario says before they are added."""
+        return self.document.get("objective") in ("money", "profit") or "depot" in columns(self.model)

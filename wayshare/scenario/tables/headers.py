@@ -1,25 +1,24 @@
-"""Which row of a table has its headers, and which column holds which key."""
+"""Which column of a table holds which key."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 
 from wayshare.files.cells import Cell, Row, Sheet, cell_text
 from wayshare.files.limits import TITLE_ROWS, check_count
 from wayshare.files.reading import Basis, Reading
 from wayshare.files.rules import Rules
+from wayshare.roads.area import Area
 from wayshare.scenario.columns import columns
 from wayshare.scenario.fields import Document, Holds, Item, shown
 from wayshare.scenario.measures import applies
 from wayshare.scenario.tables import values
 from wayshare.scenario.tables.guessing import CONSTRAINT, UNUSED, Found, Guess, Guesser
+from wayshare.scenario.tables.layout import MOST_COLUMNS, column_names, header_and_body, letters
 from wayshare.scenario.tables.words import PLACE_OR_TIME, plain, spellings, titles
 from wayshare.solvers.core.problem import refuse
 
-_MOST_COLUMNS = 1000
 _LEFT_OUT = {UNUSED: "left out", CONSTRAINT: "left out, though a constraint"}
 _MOST_MINUTES = 30  # a stop that is no longer than this, in no unit, is likelier in minutes than in seconds
-_NO_HEADERS = "none"
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Header:
 
     def label(self, position: int) -> str:
         """'"Capacity"', or 'D' for a column without a header."""
-        return shown(self.text(position)) if self.text(position) else _letters(position)
+        return shown(self.text(position)) if self.text(position) else letters(position)
 
     def gives(self, key: str) -> bool:
         return key in self.at or f"{key}_lat" in self.at or f"{key}_lon" in self.at
@@ -50,36 +49,29 @@ class Header:
         return [cell for row in self.body if (cell := self.cell(row, key)) != ""] if key in self.at else []
 
 
-def _letters(position: int) -> str:
-    return (_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
-
-
 def _known(row: Row, model: type[Item], rules: Rules) -> int:
-    words = {plain(cell_text(cell)) for cell in row.cells[:_MOST_COLUMNS]}
-    return sum(word in spellings(model, former=not rules.loose_headers) or word in PLACE_OR_TIME for word in words)
+    words = {plain(cell_text(cell)) for cell in row.cells[:MOST_COLUMNS]}
+    return sum(word in spellings(model, rules) or word in PLACE_OR_TIME for word in words)
 
 
 def fits(sheet: Sheet, model: type[Item], rules: Rules) -> bool:
     return any(_known(row, model, rules) >= 2 for row in sheet.rows[:TITLE_ROWS])
 
 
-def find_header(
-    sheet: Sheet, model: type[Item], document: Document, reading: Reading, name: str, *, on_map: bool
-) -> Header:
+def find_header(sheet: Sheet, model: type[Item], document: Document, reading: Reading, name: str, area: Area) -> Header:
     """`name` is the table's in a refusal."""
-    header = _header_row(sheet, model, reading)
+    header = Header(*header_and_body(sheet, lambda row: _known(row, model, reading.rules), reading))
     cells: dict[int, list[Cell]] = {at: [] for at, cell in enumerate(header.row.cells) if cell != ""}
     for row in header.body:
         for at, cell in enumerate(row.cells):
             if cell != "":
                 cells.setdefault(at, []).append(cell)
-        check_count(len(cells), "columns", reading.source, _MOST_COLUMNS)
+        check_count(len(cells), "columns", reading.source, MOST_COLUMNS)
     found = {at: Found(header.text(at), cells[at]) for at in sorted(cells)}
-    times = Counter(column.header for column in found.values())
-    keys = {at: f"columns.{x.header if x.header and times[x.header] == 1 else _letters(at)}" for at, x in found.items()}
+    keys = {at: f"columns.{title}" for at, title in column_names({at: x.header for at, x in found.items()}).items()}
     options = {key: title for key, title in titles(model).items() if applies(key, document, of_item=True)} | _LEFT_OUT
     stated = {at: Guess(reading.stated[key], Basis.STATED) for at, key in keys.items() if key in reading.stated}
-    guesses = Guesser(model, document, found, len(header.body), on_map, reading.rules, stated).guess_all()
+    guesses = Guesser(model, document, found, len(header.body), area, reading.rules, stated).guess_all()
     faults = []
     for at, choice in keys.items():
         guess = guesses[at]
@@ -91,7 +83,7 @@ def find_header(
                 "If not, remove the column."
             )
         elif key in _LEFT_OUT and found[at].cells:
-            reading.leave_out(label, constraint=key == CONSTRAINT)
+            reading.leave_out(label, constraint=key == CONSTRAINT, unknown=guess.unknown)
         elif key not in _LEFT_OUT and header.at.setdefault(key, at) != at:
             faults.append(
                 f'the columns {header.label(header.at[key])} and {header.label(at)} both give "{key}". Keep one.'
@@ -102,32 +94,6 @@ def find_header(
     if faults and not header.at:
         faults = [f"no header is known. Say what each column holds, or name them: {', '.join(columns(model))}."]
     refuse([f"{name}, row {max(header.row.number, 1)}: {fault}" for fault in faults])
-    return header
-
-
-def _header_row(sheet: Sheet, model: type[Item], reading: Reading) -> Header:
-    """The row that names most keys; or else the first full one, unless that has numbers, as an item does."""
-    first = sheet.rows[:TITLE_ROWS]
-    filled = [sum(cell != "" for cell in row.cells) for row in first]
-    row = max(first, key=lambda row: _known(row, model, reading.rules))
-    guess = str(row.number)
-    basis = Basis.EVIDENT if row is first[0] else Basis.HARMLESS
-    if _known(row, model, reading.rules) < 2:
-        row = next(row for row, count in zip(first, filled) if 2 * count > max(filled))
-        is_item = any(re.fullmatch(r"[\d.,:+-]+", cell_text(cell)) for cell in row.cells) and not _known(
-            row, model, reading.rules
-        )
-        guess = _NO_HEADERS if is_item else str(row.number)
-        basis = Basis.HARMLESS
-    options = {str(each.number): f"row {each.number}" for each in first} | {_NO_HEADERS: "none"}
-    chosen = reading.choose("header_row", "headers", guess, options, basis)
-    above = next((n for n, each in enumerate(first) if str(each.number) == chosen), -1)
-    letters = Row(0, [_letters(at) for at in range(min(max(len(each.cells) for each in first), _MOST_COLUMNS))])
-    header = Header(sheet.rows[above] if above >= 0 else Row(0, [""] * len(letters.cells)), sheet.rows[above + 1 :])
-    reading.show_rows([header.row if above >= 0 else letters, *header.body[:10]])
-    if above > 0:
-        title = next(cell_text(cell) for cell in sheet.rows[0].cells if cell != "")
-        reading.leave_out(f"what stands above row {header.row.number} ({shown(title)})")
     return header
 
 

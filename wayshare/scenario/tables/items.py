@@ -18,7 +18,7 @@ from wayshare.scenario.places import Written
 from wayshare.scenario.tables import values
 from wayshare.scenario.tables.headers import Header
 from wayshare.scenario.tables.row_times import RowTimes
-from wayshare.scenario.tables.words import WINDOW
+from wayshare.scenario.tables.words import HOURS, WINDOW
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import names_text
 from wayshare.solvers.routing.modes import Mode
@@ -62,7 +62,8 @@ class ItemReader:
         times = self.times.of(row, fault)
         for key, column in columns(self.model).items():
             try:
-                value = times.get(key) if column.holds is Holds.TIME or column.many else self._value(row, column)
+                is_timed = column.holds is Holds.TIME or column.many or key == HOURS
+                value = times.get(key) if is_timed else self._value(row, column)
             except InputError as error:
                 fault(key, error)
             else:
@@ -72,7 +73,7 @@ class ItemReader:
 
     def _where(self, row: Row, key: str) -> str:
         keys = [found for found in (key, f"{key}_lat", f"{key}_lon") if found in self.header.at]
-        keys = keys or ([WINDOW] if WINDOW in self.header.at and key in ("earliest", "latest") else [])
+        keys = keys or ([WINDOW] if WINDOW in self.header.at and key in ("earliest", "latest", HOURS) else [])
         keys = [found for found in keys if self.header.cell(row, found) != ""] or keys
         labels = names_text([self.header.label(self.header.at[found]) for found in keys]) or f'"{key}"'
         return f"row {row.number}, column {labels}"

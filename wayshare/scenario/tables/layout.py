@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 
 from wayshare.files.cells import Cell, Row, Sheet, cell_text
+from wayshare.files.limits import TITLE_ROWS
 from wayshare.files.reading import Basis, Reading
 from wayshare.scenario.fields import shown
 
-TITLE_ROWS = 50  # the header is sought among these
 MOST_COLUMNS = 1000
 _NO_HEADERS = "none"
 

@@ -14,17 +14,20 @@ from wayshare.scenario.columns import columns, item_lists, keys_holding
 from wayshare.scenario.fields import Document, Holds, Item, shown
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import placed_modes
-from wayshare.scenario.tables.calendar import Calendar, Dates, calendar_of, later
+from wayshare.scenario.tables.calendar import Calendar, Dates, calendar_of, later, stated_weekday
 from wayshare.scenario.tables.headers import Header, find_header, fits
 from wayshare.scenario.tables.items import ItemReader
 from wayshare.scenario.tables.row_times import RowTimes
 from wayshare.scenario.tables.times import Times
-from wayshare.scenario.tables.words import DATE, plain
+from wayshare.scenario.tables.words import DATE, START_DATE, plain
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import refuse
 from wayshare.solvers.core.wording import names_text
 
-_ASKED_AT_NEED = ("sheet", "encoding", "separator", "decimal", "numbers", "date", "date_order", "time_zone")
+_ASKED_AT_NEED = (
+    *("sheet", "encoding", "separator", "decimal", "numbers"),
+    *("date", "date_order", "time_zone", "weekday", "early_ends"),
+)
 
 
 class File(NamedTuple):
@@ -67,6 +70,8 @@ def read_tables(files: Mapping[str, File], document: Document, area: Area, *, ad
     calendar = calendar_of(dated, known, has_plain_times=has_plain_times) if dated else None
     if calendar and calendar.plain_days:
         document = later(document, calendar.plain_days)
+    if not calendar and (weekday := stated_weekday([x.reading for x in files.values() if x.reading.rules.daily_hours])):
+        document = document | {"calendar": _part(document, "calendar", object) | {"weekday": weekday}}
     for key, table in tables.items():
         own = calendar_of({key: dated[key]}, {}, has_plain_times=False) if key in dated and not one_calendar else None
         try:
@@ -125,12 +130,12 @@ def _opened(file: File, key: str, model: type[Item], document: Document, area: A
     sheets = read_sheets(file.data, source, most_rows=MAX_ITEMS, reading=reading)
     sheet = _choose(sheets, key, model, reading)
     name = f'"{source}"' if len(sheets) == 1 else f'"{source}", sheet "{sheet.title}"'
-    header = find_header(sheet, model, document, reading, name, on_map=area.geographic)
+    header = find_header(sheet, model, document, reading, name, area)
     check_count(len(header.body), "rows", source, MAX_ITEMS)
     times = Times(header, model, sheet.decimal, reading, numbers, on_map=area.geographic)
     moments = [moment for _, moment in times.moments()]
     dates = [moment for moment in moments if isinstance(moment, Dated)]
-    is_plain = len(dates) < len(moments) and DATE not in header.at
+    is_plain = len(dates) < len(moments) and not header.at.keys() & {DATE, START_DATE}
     return _Table(name, model, sheet, header, times, Dates(reading, dates), is_plain)
 
 
@@ -156,7 +161,8 @@ def _items(table: _Table, key: str, document: Document, area: Area, calendar: Ca
     reading.refuse_unasked(_ASKED_AT_NEED)
     sites = (x for other in lists if other != key and "at" in columns(lists[other]) for x in _listed(document, other))
     named = {str(site.get("id")): site["at"] for site in sites if "at" in site}
-    times = RowTimes(key, table.model, table.header, table.times, calendar)
+    known = _part(document, "calendar", str)
+    times = RowTimes(key, table.model, table.header, table.times, calendar, known, reading, bool(table.dates.dates))
     reader = ItemReader(
         table.model, table.sheet, table.header, times, area, named, partial(placed_modes(document), key)
     )

@@ -9,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 from wayshare.files.cells import Broken, Cell, DecimalMark, cell_text
 from wayshare.files.clock import parse_clock
 from wayshare.files.dates import Dated, parse_dated
+from wayshare.files.hours import WEEKDAYS, Week, parse_week
 from wayshare.files.numbers import parse_number
 from wayshare.files.reading import Basis, Reading
 from wayshare.files.rules import Rules
@@ -17,12 +18,12 @@ from wayshare.scenario.columns import keys_holding
 from wayshare.scenario.fields import Holds, Item
 from wayshare.scenario.tables.headers import Header
 from wayshare.scenario.tables.values import DURATIONS
-from wayshare.scenario.tables.words import DATE, END_DATE, WINDOW
+from wayshare.scenario.tables.words import DATES, HOURS, WINDOW
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import DAY
 
 Moment = float | timedelta | Dated  # seconds, a clock time, or a date
-WINDOWS = (WINDOW, "pickup_windows", "delivery_windows")
+_WINDOWS = (WINDOW, HOURS, "pickup_windows", "delivery_windows")
 
 _NUMBERS = {
     "seconds": "seconds from midnight",
@@ -35,6 +36,7 @@ _NUMBERS = {
     "unix": "Unix times in seconds",
     "unix_ms": "Unix times in milliseconds",
 }
+_CLOCKS = ("hhmm", "hhmmss", "hours", "days")  # in which 0 is midnight on a clock
 _MOST_HOURS = 48
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
 _UNIX_ZERO = datetime(1970, 1, 1, tzinfo=UTC)
@@ -68,7 +70,7 @@ class Times:
         self._rules = reading.rules
         self._keys = keys_holding(model, Holds.TIME)
         self._parsed: dict[Cell, Moment] = {}
-        cells = [cell for key, cell in self._cells() if key not in (DATE, END_DATE, *header.units)]
+        cells = [cell for key, cell in self._cells() if key not in (*DATES, *header.units)]
         moments = []
         for cell in cells:
             with suppress(InputError):
@@ -86,12 +88,19 @@ class Times:
             self._may_be_hours = is_open and (has_clock_times or guess == "hhmm" or max(numbers) <= _MOST_HOURS)
 
     def _cells(self) -> Iterator[tuple[str, Cell]]:
-        for key in (*self._keys, DATE, END_DATE):
+        for key in (*self._keys, *DATES):
             yield from ((key, cell) for cell in self._header.cells(key))
-        for key in WINDOWS:
+        for key in _WINDOWS:
             for cell in self._header.cells(key):
                 with suppress(InputError):
-                    yield from ((key, end) for span in parse_spans(cell_text(cell)) for end in span if end)
+                    spans = dict.fromkeys(span for day in self.week(cell) for span in day or ())
+                    yield from ((key, end) for span in spans for end in span if end)
+
+    def week(self, cell: Cell) -> Week:
+        """The windows that a cell gives for each day of the week."""
+        if self._rules.daily_hours:
+            return parse_week(cell_text(cell))
+        return [parse_spans(cell_text(cell), knows_always=False)] * len(WEEKDAYS)
 
     def moments(self) -> list[tuple[str, Moment]]:
         """All that can be read, with their keys."""
@@ -107,11 +116,12 @@ class Times:
             return Dated.of(cell)._replace(seconds=None)
         if type(value) is not float:
             return float(value) if isinstance(value, float) else value
-        numbers = "excel" if key in (DATE, END_DATE) else self._header.units.get(key, self._numbers)
+        numbers = "excel" if key in DATES else self._header.units.get(key, self._numbers)
         if self._may_be_hours and key not in self._header.units and 0 < value <= _MOST_HOURS:
             raise InputError(f'"{cell_text(cell)}" could be hours or seconds. Write it with a colon, like 08:30.')
+        is_midnight = value == 0 and numbers in _CLOCKS and self._rules.late_ends
         try:
-            return _converted(value, numbers) if value > 0 else value
+            return _converted(value, numbers) if value > 0 or is_midnight else value
         except (OverflowError, ValueError):
             raise InputError(f'"{cell_text(cell)[:40]}" is none of {_NUMBERS[numbers]}. Write it like 08:30.') from None
 

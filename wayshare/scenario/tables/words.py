@@ -7,6 +7,7 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
+from wayshare.files.rules import TODAY, Rules
 from wayshare.scenario.columns import columns, keys_holding
 from wayshare.scenario.fields import Holds, Item
 from wayshare.scenario.tables import format_1_words
@@ -14,8 +15,16 @@ from wayshare.scenario.tables import format_1_words
 # Columns that give no one key: both ends of the window, and the days on which the row's clock times fall.
 WINDOW = "window"
 DATE = "date"
+START_DATE = "start_date"
 END_DATE = "end_date"
-_BESIDE_TIMES = {WINDOW: "Time window (both ends)", DATE: "Date", END_DATE: "Date of the end"}
+DATES = (DATE, START_DATE, END_DATE)
+HOURS = "hours"  # a relay point's key, whose cells are read as windows are
+_BESIDE_TIMES = {
+    WINDOW: "Time window (both ends)",
+    DATE: "Date",
+    START_DATE: "Date of the start",
+    END_DATE: "Date of the end",
+}
 
 _SYNONYMS = {
     "origin": "collection, pick up, startort, origen, origine, von, från, 集荷場所, 集荷地, 発地",
@@ -73,6 +82,27 @@ _LOOSE = {
     "datum, fecha, 日付, 配達日, 配送日, 指定日, 配達希望日",
     END_DATE: "due date, arrival date, dropoff date",
 }
+# Loose words that came with format 3, and its keys. A plan of an earlier format is checked without them.
+_NEWER = {
+    START_DATE: "ready date, date ready, ready on, ready day, release date, available date, date available, "
+    "availability date, available on, earliest date, from date, date from, begin date, collection date, ship date, "
+    "dispatch date, loading date, abholdatum, startdatum, bereitstellungsdatum, fecha de recogida, fecha inicio, "
+    "date d'enlèvement, date de départ, 集荷日, 出荷日, 発送日, 出発日, 開始日",
+    END_DATE: "date due, due on, due day, deadline date, latest date, to date, date to, finish date, drop date, "
+    "required date, promised date, fälligkeitsdatum, enddatum, fecha límite, date limite, 到着日, 終了日, 期日, 期限日",
+    DATE: "date of delivery, deliver date, lieferdatum, liefertag, zustelldatum, fecha de entrega, date de livraison, "
+    "leveransdatum, お届け日, 納品日",
+    "earliest": "abholzeit, hora de recogida, 集荷時間",
+    "latest": "lieferzeit, zustellzeit, hora de entrega, 配達時間",
+    "fixed": "cost per day, costs per day, daily cost, day cost, day rate, daily rate, rate per day, price per day, "
+    "pay per day, daily pay, daily fee, fee per day, cost day, per day, daily rent, rent per day, cost per shift, "
+    "cost per tour, cost per route, tagessatz, tagespauschale, kosten pro tag, coste por día, coût par jour, "
+    "日額, 日給, 日当",
+    WINDOW: "opening times, hours of operation, operating hours, store hours, horaires, horário, orari, openingstijden",
+}
+_NEWER_KEYS = {"relay point": ("fixed",), "candidate": ("fixed",), "van": ("mode", "speed_factor")}
+_NEWER_EVERYWHERE = (START_DATE, HOURS, "per_parcel", "priced_as")
+_AT_THE_END = re.compile("deliver|liefer|zustell|entrega|livraison|leverans|配達|配送|届|納品|指定")
 PLACE_OR_TIME = {  # a place if no other column gives it, else a time
     **dict.fromkeys(("from", "start"), ("origin", "earliest")),
     **dict.fromkeys(("to", "end"), ("destination", "latest")),
@@ -121,6 +151,16 @@ def names_a_constraint(header: str) -> bool:
     return _CONSTRAINT.search(" ".join(words_of(header))) is not None
 
 
+def names_the_end(header: str) -> bool:
+    """Whether a date is that of a delivery. Alone, it is the day of the whole row."""
+    return _AT_THE_END.search(plain(header)) is not None
+
+
+def is_known(key: str, model: type[Item], rules: Rules) -> bool:
+    """Whether tables could have this key under these rules."""
+    return rules.newer_headers or key not in (*_NEWER_EVERYWHERE, *_NEWER_KEYS.get(model.noun, ()))
+
+
 def without_filler(word: str) -> str:
     """'startstationlatitude' is 'startlatitude'."""
     return _FILLER.sub("", word)
@@ -138,8 +178,9 @@ def titles(model: type[Item]) -> dict[str, str]:
 
 
 @cache
-def spellings(model: type[Item], *, former: bool = False) -> dict[str, list[Meaning]]:
-    """What each plain header may mean, the likeliest first. The `former` ones are those of format 1."""
+def spellings(model: type[Item], rules: Rules = TODAY) -> dict[str, list[Meaning]]:
+    """What each plain header may mean, the likeliest first."""
+    former = not rules.loose_headers
     found: dict[str, list[Meaning]] = {}
 
     def add(words: list[str], rank: Rank, key: str) -> None:
@@ -149,7 +190,10 @@ def spellings(model: type[Item], *, former: bool = False) -> dict[str, list[Mean
     places = keys_holding(model, Holds.PLACE)
     fields = columns(model)
     for key in format_1_words.keys(model) if former else [*fields, *(_BESIDE_TIMES if "latest" in fields else ())]:
+        if not is_known(key, model, rules):
+            continue
         loose = [] if former else _LOOSE.get(key, "").split(", ")
+        loose += _NEWER.get(key, "").split(", ") if rules.newer_headers else []
         words = [*format_1_words.SYNONYMS.get(key, "").split(", "), *([fields[key].title] if key in fields else [])]
         words += [] if former else _SYNONYMS.get(key, "").split(", ")
         if key == "id":
@@ -162,7 +206,7 @@ def spellings(model: type[Item], *, former: bool = False) -> dict[str, list[Mean
             for axis, names in _AXES.items():
                 add(_joined(stems, names + (() if former else _MORE_AXES[axis])), Rank.KEY, f"{key}_{axis}")
                 add([] if former else _joined(stems, ("y" if axis == "lat" else "x",)), Rank.LOOSE, f"{key}_{axis}")
-        add([key], Rank.KEY, key)
+        add([] if key == START_DATE else [key], Rank.KEY, key)  # a "start date" alone is the day of the whole row
         add([word for word in words if word not in loose], Rank.SYNONYM, key)
         add(loose, Rank.LOOSE, key)
     return {word: sorted(meanings, key=lambda meaning: meaning.rank) for word, meanings in found.items()}

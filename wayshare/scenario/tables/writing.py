@@ -9,7 +9,7 @@ from wayshare.roads.area import Area
 from wayshare.scenario.columns import Column
 from wayshare.scenario.editor_keys import offered
 from wayshare.scenario.edits import lists_of
-from wayshare.scenario.fields import Document, Holds, seconds_of, time_text
+from wayshare.scenario.fields import ENDS, Document, Holds, seconds_of, time_text
 from wayshare.scenario.places import written
 
 Extension = Literal["csv", "xlsx"]
@@ -39,7 +39,8 @@ def _value(item: Mapping[str, Any], column: Column) -> Value:
         value: Value = item.get(column.key)
         return value
     is_clock_time = (seconds_of(item, "earliest") or 0) <= seconds < 1000 * 3600  # else it would mean the next day
-    return timedelta(seconds=seconds) if is_clock_time else _seconds_text(seconds)
+    is_midnight_end = column.key in ENDS and not seconds  # which would mean the end of the day
+    return timedelta(seconds=seconds) if is_clock_time and not is_midnight_end else _seconds_text(seconds)
 
 
 def _seconds_text(seconds: float) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from wayshare.files.limits import MAX_EDGES, check_count
 from wayshare.scenario.vroom.model import Input
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
@@ -28,18 +29,28 @@ def part_in_use(matrices: Mapping[str, Any], key: str, rows: list[int]) -> Float
     except (TypeError, LookupError):
         pass
     raise InputError(
-        f'The VROOM file\'s "{key}" do not cover its places. Give at least {rows[-1] + 1} rows, '
+        f'The VROOM file\'s "{key}" do not cover its places. Give at least {max(rows) + 1} rows, '
         "each of as many numbers from 0."
     )
 
 
-def edges_of(rows: list[int], metres: Floats, seconds: Mapping[Mode, Floats]) -> list[list[Any]]:
-    ids = list(map(str, rows))
+def edges_of(ids: list[str], metres: Floats, seconds: Mapping[Mode, Floats]) -> list[list[Any]]:
     times = {mode.value: matrix.tolist() for mode, matrix in seconds.items()}
     return [
         [ids[a], ids[b], length, *([{"seconds": {mode: each[a][b] for mode, each in times.items()}}] if times else [])]
         for a, line in enumerate(metres.tolist())
         for b, length in enumerate(line)
+    ]
+
+
+def edges_by_mode(ids: list[str], metres: Mapping[Mode, Floats], seconds: Mapping[Mode, Floats]) -> list[list[Any]]:
+    """An edge has one length, so modes whose distances differ have edges of their own."""
+    alike = dict[bytes, list[Mode]]()
+    for mode in seconds:
+        alike.setdefault(metres[mode].tobytes(), []).append(mode)
+    check_count(len(ids) ** 2 * len(alike), "pairs of places", "matrices", MAX_EDGES)
+    return [
+        edge for modes in alike.values() for edge in edges_of(ids, metres[modes[0]], {x: seconds[x] for x in modes})
     ]
 
 

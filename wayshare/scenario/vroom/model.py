@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError
 from pydantic_core import PydanticCustomError
 
 from wayshare.files.limits import MAX_ITEMS, check_count
@@ -12,10 +12,13 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import refuse
 
 
-def _name(value: Any) -> int | str:
+def _whole(value: Any) -> Any:
     """A program that has only floats writes 1 as 1.0."""
-    if isinstance(value, float) and value.is_integer():
-        return int(value)
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _name(value: Any) -> int | str:
+    value = _whole(value)
     if isinstance(value, int | str) and not isinstance(value, bool):
         return value
     raise PydanticCustomError("name", "Give a whole number, or text in quotes")
@@ -23,19 +26,24 @@ def _name(value: Any) -> int | str:
 
 _Name = Annotated[int | str, PlainValidator(_name)]
 Window = Annotated[list[Amount], Field(min_length=2, max_length=2)]
-_Point = Annotated[list[Annotated[float, Field(ge=-LARGEST, le=LARGEST)]], Field(min_length=2, max_length=2)]
-_Index = Annotated[int, Field(ge=0)]
+_Point = Annotated[list[Annotated[float, Field(ge=-LARGEST, le=LARGEST)]], Field(min_length=2, max_length=3)]
+_Index = Annotated[int, Field(ge=0), BeforeValidator(_whole)]
 _Amounts = Annotated[list[Amount], Field(max_length=100)]
 
 
 class Spot(NamedTuple):
-    """A place as VROOM gives it: by (lat, lon) or (y, x), by its row in a matrix, or by both."""
+    """A place as VROOM gives it: by (lat, lon) or (y, x), by its row in a matrix, or by both.
+
+    A `twin` is a junction of its own at the same place, so that a parcel between the two needs a vehicle.
+    """
 
     point: tuple[float, float] | None
     row: int | None
+    twin: bool = False
 
 
 def _spot(lon_lat: list[float] | None, row: int | None) -> Spot | None:
+    """A third coordinate is a height."""
     return Spot((lon_lat[1], lon_lat[0]) if lon_lat else None, row) if lon_lat or row is not None else None
 
 

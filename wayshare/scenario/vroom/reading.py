@@ -9,8 +9,8 @@ from wayshare.roads.area import Area
 from wayshare.scenario.fields import Document, shown
 from wayshare.scenario.vroom.model import Input, Named, Step, Vehicle, parsed
 from wayshare.scenario.vroom.roads import Roads, roads_for
-from wayshare.scenario.vroom.tasks import Task, kept_dimension, tasks_of, tell_the_rest
-from wayshare.solvers.core.wording import DAY, count_text
+from wayshare.scenario.vroom.tasks import Task, kept_dimension, takes_no_task, tasks_of, tell_the_rest, with_a_visit
+from wayshare.solvers.core.wording import DAY, count_text, names_text
 
 _TIMESTAMPS = 365 * DAY  # later times than this are counted from 1970
 
@@ -19,7 +19,7 @@ def from_vroom(document: Document, area: Area | None, rules: Rules = TODAY) -> t
     """The relay scenario, and how the file was read. The scenario has no "network" if it lies in `area`."""
     given = parsed(document)
     reading = Reading("", stated_choices(given.reading, "reading"), rules=rules)
-    tasks = tasks_of(given, reading)
+    tasks = [with_a_visit(task) if rules.vroom_visits else task for task in tasks_of(given, reading)]
     spots = [spot for vehicle in given.vehicles for spot in (vehicle.first, vehicle.last) if spot]
     spots += [spot for task in tasks for spot in (task.origin, task.destination)]
     roads = roads_for(given, spots or [step.spot for step in given.steps if step.spot], area, reading)
@@ -31,11 +31,17 @@ def from_vroom(document: Document, area: Area | None, rules: Rules = TODAY) -> t
         | {"size": (task.amount[dimension:] or [0])[0], **_windows(task, midnight), **_stops(task, with_setup, rules)}
         for label, task in zip(_names([(task.noun, task.named) for task in tasks]), tasks)
     ]
+    unvisited = [shown(parcel["id"]) for parcel in parcels if parcel["origin"] == parcel["destination"]]
+    if unvisited and rules.vroom_visits:
+        names = names_text(unvisited, most=4)
+        reading.leave_out(f"the vehicle, window and service time for {names} (no way to go)", constraint=True)
     room = sum(parcel["size"] for parcel in parcels)
     carriers = []
     labels = _names([("Vehicle", vehicle) for vehicle in given.vehicles], [parcel["id"] for parcel in parcels])
     for label, vehicle in zip(labels, given.vehicles):
-        if _has_time(vehicle, roads):
+        if rules.vroom_visits and takes_no_task(vehicle):
+            reading.remarks.append(f'{shown(label)} stays unused, since its "max_tasks" is 0.')
+        elif _has_time(vehicle, roads):
             capacity = (vehicle.capacity[dimension:] or [room])[0]
             carriers.append({"id": label, **_carrier(vehicle, roads, midnight, rules), "capacity": capacity})
         else:

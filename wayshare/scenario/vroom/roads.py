@@ -14,7 +14,7 @@ from wayshare.roads.sources import BUNDLED, bundled_area
 from wayshare.roads.times import USUAL_KMH
 from wayshare.scenario.fields import shown
 from wayshare.scenario.places import Written, snap
-from wayshare.scenario.vroom.matrices import edges_of, has_shortcuts, matrices_of, part_in_use
+from wayshare.scenario.vroom.matrices import edges_by_mode, edges_of, has_shortcuts, matrices_of, part_in_use
 from wayshare.scenario.vroom.model import Input, Spot
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.errors import InputError
@@ -63,8 +63,11 @@ def roads_for(given: Input, spots: list[Spot], area: Area | None, reading: Readi
     name = reading.choose("roads", "roads", next(iter(options)), options, Basis.DOUBTFUL if why else Basis.EVIDENT, why)
     if name in BUNDLED:
         return Roads(name, _coordinates, modes)
-    ids = {point: str(number) for number, point in enumerate(points)}
-    return Roads(_straight_lines(points), lambda spot: ids[spot.point or points[0]], modes)
+    places = [(point, False) for point in points]
+    places += dict.fromkeys((spot.point or points[0], True) for spot in spots if spot.twin)
+    ids = {place: str(number) for number, place in enumerate(places)}
+    network = _straight_lines([point for point, _ in places])
+    return Roads(network, lambda spot: ids[spot.point or points[0], spot.twin], modes)
 
 
 def _usual_mode(profile: str) -> Mode:
@@ -98,43 +101,78 @@ def _holds(area: Area, points: Iterable[tuple[float, float]]) -> bool:
 
 def _from_matrices(given: Input, profiles: list[str], spots: list[Spot], on_globe: bool, reading: Reading) -> Roads:
     points = {spot.row or 0: spot.point for spot in sorted(spots, key=lambda spot: spot.point is not None)}
-    rows = sorted(points)
+    places = [Spot(None, row) for row in sorted(points)]
+    places += dict.fromkeys(Spot(None, spot.row, True) for spot in spots if spot.twin)
+    rows = [place.row or 0 for place in places]
+    ids = [_row(place) for place in places]
     check_count(len(rows) ** 2 * len(profiles), "pairs of places", "matrices", MAX_EDGES * len(Mode))
     check_count(len(rows) ** 2, "pairs of places", "matrices", MAX_EDGES)
     own = {profile: found for profile in profiles if (found := matrices_of(given, profile))}
     for key in {key: None for found in own.values() for key in found if key not in ("durations", "distances")}:
-        reading.leave_out(f"the matrix {shown(key)}", constraint=key == "costs")
-    first = next(iter(own.values()))
-    metres, seconds = (part_in_use(first, key, rows) for key in ("distances", "durations"))
+        reading.leave_out(f"the matrix {shown(key)}", constraint=key == "costs", unknown=True)
     axes = _axes(list(points.values()), on_globe, reading)
-    nodes = [{"id": str(row), **dict(zip(axes, points[row] or ()))} for row in rows]
+    nodes = [{"id": name, **dict(zip(axes, points[row] or ()))} for name, row in zip(ids, rows)]
 
-    def on(lengths: Floats, times: Mapping[Mode, Floats]) -> Roads:
-        return Roads({"directed": True, "nodes": nodes, "edges": edges_of(rows, lengths, times)}, _row, {})
+    def on(edges: list[list[Any]]) -> Roads:
+        return Roads({"directed": True, "nodes": nodes, "edges": edges}, _row, {})
 
-    if seconds is None:
+    lengths, durations = _parts_in_use(own, rows, reading)
+    metres = next(iter(lengths.values()), None)
+    if not durations:
         if metres is None:
             raise InputError('The VROOM file\'s "matrices" have neither "durations" nor "distances". Add one of them.')
-        return on(metres, {})._replace(modes=_modes_on_a_map(given, profiles, reading))
+        return on(edges_of(ids, metres, {}))._replace(modes=_modes_on_a_map(given, profiles, reading))
+    first, seconds = next(iter(durations.items()))
     if not reading.rules.vroom_times:  # one mean speed stood for the durations
         metres = seconds * _STEADY_KMH / 3.6 if metres is None else metres
         mean = 3.6 * metres.sum() / seconds.sum() if seconds.any() and metres.any() else _STEADY_KMH
-        return on(metres, {})._replace(kmh=float(np.clip(mean, 0.01, 10_000)))
-    modes, times = _timed_modes({x: part_in_use(own.get(x, {}), "durations", rows) for x in profiles}, seconds, reading)
+        return on(edges_of(ids, metres, {}))._replace(kmh=float(np.clip(mean, 0.01, 10_000)))
+    modes, times = _timed_modes({profile: durations.get(profile) for profile in profiles}, seconds, reading)
     if metres is None:
-        kmh = USUAL_KMH[modes[next(iter(own))]]
+        kmh = USUAL_KMH[modes[first]]
         metres = seconds * kmh / 3.6
         reading.remarks.append(f"It has no distances, so the lengths shown are what {kmh:g} km/h covers in the time.")
     if any(map(has_shortcuts, times.values())):
         reading.remarks.append("Where a way by another of its places is quicker than the matrix says, that is taken.")
     at = {row: number for number, row in enumerate(rows)}
-    return on(metres, times)._replace(
+    return on(edges_by_mode(ids, _lengths_by_mode(lengths, metres, modes, reading), times))._replace(
         modes=modes, seconds=lambda profile, a, b: float(times[modes[profile]][at[a.row or 0], at[b.row or 0]])
     )
 
 
+def _parts_in_use(
+    own: Mapping[str, Mapping[str, Any]], rows: list[int], reading: Reading
+) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """The distances and the durations, by profile. Distances that differ need durations, so usual speeds give them."""
+
+    def parts(key: str, profiles: Iterable[str]) -> dict[str, Floats]:
+        return {x: part for x in profiles if (part := part_in_use(own[x], key, rows)) is not None}
+
+    first = next(iter(own))
+    if not reading.rules.vroom_distances:
+        return parts("distances", [first]), parts("durations", own) if "durations" in own[first] else {}
+    lengths = parts("distances", own)
+    durations = parts("durations", own)
+    if durations or len({matrix.tobytes() for matrix in lengths.values()}) > 1:
+        for profile in (profile for profile in lengths if profile not in durations):
+            kmh = USUAL_KMH[_usual_mode(profile)]
+            durations[profile] = lengths[profile] / kmh * 3.6
+            reading.remarks.append(f"The profile {shown(profile)} has no durations, so it goes at {kmh:g} km/h.")
+    return lengths, durations
+
+
+def _lengths_by_mode(
+    lengths: Mapping[str, Floats], usual: Floats, modes: Mapping[str, Mode], reading: Reading
+) -> dict[Mode, Floats]:
+    by_mode = dict[Mode, Floats]()
+    for profile, matrix in lengths.items():
+        if not np.array_equal(by_mode.setdefault(modes[profile], matrix), matrix):
+            reading.remarks.append(f"The lengths shown for {shown(profile)} are those of another profile of its mode.")
+    return dict.fromkeys(modes.values(), usual) | by_mode
+
+
 def _row(spot: Spot) -> str:
-    return str(spot.row)
+    return f"{spot.row} again" if spot.twin else str(spot.row)
 
 
 def _axes(points: list[tuple[float, float] | None], on_globe: bool, reading: Reading) -> tuple[str, ...]:

@@ -4,13 +4,17 @@ from typing import NamedTuple
 
 from wayshare.files.reading import Basis, Reading
 from wayshare.scenario.fields import shown
-from wayshare.scenario.vroom.model import Input, Job, Named, Shipment, Spot, Step, VroomObject
+from wayshare.scenario.tables.words import is_slip, names_a_constraint, plain
+from wayshare.scenario.vroom.model import Input, Job, Named, Shipment, Spot, Step, Vehicle, VroomObject
 from wayshare.solvers.core.wording import count_text
 
 _CONSTRAINTS = {
     *("breaks", "max_tasks", "max_travel_time", "max_distance", "steps", "costs", "priority"),
     *("service_per_type", "setup_per_type"),
 }
+_HARMLESS = {"options", "description", "type", "name", "id", "comment", "notes", "color", "colour", "metadata"}
+_WHERE = {"time_window": 'a task has "time_windows"', "time_windows": 'a vehicle has one "time_window"'}
+_KEYS = _CONSTRAINTS | {key for model in (Input, Vehicle, Job, Shipment) for key in model.model_fields} - _HARMLESS
 
 
 class Task(NamedTuple):
@@ -49,6 +53,18 @@ def tasks_of(given: Input, reading: Reading) -> list[Task]:
     if any(any(task.amount) for task in of_jobs) and any(_tightness(given, tasks + of_jobs)):
         reading.leave_out("that a vehicle calls at its depot only once for jobs", constraint=True)
     return tasks + of_jobs
+
+
+def with_a_visit(task: Task) -> Task:
+    """A parcel that is already where it should be would be served with no vehicle."""
+    has_one_row = task.origin.row is not None and task.origin.row == task.destination.row
+    if has_one_row or task.origin == task.destination:
+        return task._replace(destination=task.destination._replace(twin=True))
+    return task
+
+
+def takes_no_task(vehicle: Vehicle) -> bool:
+    return (vehicle.model_extra or {}).get("max_tasks") == 0
 
 
 def _job_tasks(job: Job, start: Spot | None, end: Spot | None) -> list[Task]:
@@ -99,6 +115,32 @@ def tell_the_rest(given: Input, reading: Reading) -> None:
     needed = {skill for task in asking for skill in task.skills}
     if needed or any(vehicle.skills for vehicle in given.vehicles):
         reading.leave_out('"skills"', constraint=any(not needed <= set(x.skills) for x in given.vehicles))
-    parts: list[VroomObject] = [given, *given.vehicles, *given.shipments, *given.steps]
-    for key in dict.fromkeys(key for part in parts for key, value in (part.model_extra or {}).items() if value):
-        reading.leave_out(shown(key), constraint=key in _CONSTRAINTS)
+    vehicles = [x for x in given.vehicles if not (reading.rules.vroom_visits and takes_no_task(x))]
+    parts: list[VroomObject] = [given, *vehicles, *given.shipments, *given.steps]
+    extras = [extra for part in parts for extra in (part.model_extra or {}).items()]
+    if reading.rules.needs_evidence:
+        for key in dict.fromkeys(key for key, value in extras if _says_something(key, value)):
+            _tell_of_key(key, reading)
+    else:
+        for key in dict.fromkeys(key for key, value in extras if value):
+            reading.leave_out(shown(key), constraint=key in _CONSTRAINTS)
+
+
+def _tell_of_key(key: str, reading: Reading) -> None:
+    """One that is misspelt, or on the wrong object, was meant to constrain."""
+    meant = "" if key in _KEYS else next((own for own in sorted(_KEYS) if _resembles(key, own)), "")
+    if meant or (key in _KEYS and key not in _CONSTRAINTS):
+        hint = f'is it "{meant}"?' if meant else _WHERE.get(key, "VROOM has it on another kind of object")
+        reading.leave_out(f"{shown(key)} ({hint})", constraint=True)
+    else:
+        constraint = key in _CONSTRAINTS or names_a_constraint(key)
+        reading.leave_out(shown(key), constraint=constraint, unknown=key not in _HARMLESS)
+
+
+def _says_something(key: str, value: object) -> bool:
+    """A limit of 0 is a limit, but a priority of 0 is none."""
+    return value not in (None, "", [], {}) and not (key == "priority" and value == 0)
+
+
+def _resembles(key: str, own: str) -> bool:
+    return key not in _HARMLESS and len(own) > 3 and is_slip(plain(key), plain(own))

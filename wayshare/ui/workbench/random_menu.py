@@ -135,7 +135,7 @@ def _readings(area: Area, key: str) -> None:
     for position, reading in enumerate(earlier):
         if _holds_zones(last) is not None and _holds_zones(reading) == (not _holds_zones(last)):
             label = "How the zones were read" if _holds_zones(reading) else "How the trips were read"
-            with st.expander(label, expanded=bool(reading.doubts)):
+            with st.expander(label, expanded=bool(reading.doubts or reading.stated)):
                 reading_panel(reading, partial(_restate, area, position), f"{key}-{position}")
 
 
