@@ -37,6 +37,19 @@ class Route:
 
 
 @dataclass(frozen=True)
+class Ride:
+    """A parcel on a run of a line. The run, and the calls at which it gets `on` and `off`, count from 0."""
+
+    parcel: str
+    line: str
+    run: int
+    on: int
+    off: int
+    depart: float
+    arrive: float
+
+
+@dataclass(frozen=True)
 class Unserved:
     """Cargo that is left out, and why. `count` is given for truck loads.
 
@@ -75,6 +88,7 @@ class Plan:
     cost: float
     routes: tuple[Route, ...]
     unserved: tuple[Unserved, ...] = ()
+    rides: tuple[Ride, ...] = ()
     bound: float | None = None
     destination: str | None = None
     stats: dict[str, Any] = field(default_factory=dict)
@@ -123,8 +137,15 @@ class Plan:
         if self.noise is not None:
             side["noise"] = float(self.noise)
         side["routes"] = [_route(route) for route in self.routes]
+        if self.rides:
+            side["rides"] = [_ride(ride) for ride in self.rides]
         side["unserved"] = [_unserved(entry) for entry in self.unserved]
         return side
+
+
+def _ride(ride: Ride) -> dict[str, Any]:
+    where = {"line": ride.line, "run": ride.run, "from": ride.on, "to": ride.off}
+    return {"parcel": ride.parcel, **where, "depart": float(ride.depart), "arrive": float(ride.arrive)}
 
 
 def _unserved(entry: Unserved) -> dict[str, Any]:

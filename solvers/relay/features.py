@@ -9,14 +9,11 @@ A method that does not know a feature is passed over. It gives no proof, no boun
 
 from collections.abc import Iterator, Sequence
 from dataclasses import MISSING, dataclass, fields, is_dataclass
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from wayshare.solvers.relay.problem import Relay
+from typing import Any, Protocol
 
 _BY_VALUE = ("objective", "rules")
 _LABELS = ("candidates", "parcels.set_by_windows")  # they change no plan
-_FOR_HANDOFFS = ("relay_points",)  # these, and their items' fields, mean nothing to a plan without handoffs
+_FOR_HANDOFFS = ("relay_points", "lines")  # these, and their items' fields, mean nothing to a plan without handoffs
 
 
 def _named(prefix: str, names: str) -> frozenset[str]:
@@ -54,7 +51,7 @@ def _used(prefix: str, items: Sequence[Any]) -> Iterator[str]:
                 yield prefix + field.name
 
 
-def features_of(problem: "Relay") -> frozenset[str]:
+def features_of(problem: Any) -> frozenset[str]:
     found = set(_used("", [problem])) - {*_BY_VALUE, *_LABELS}
     for name in list(found):
         value = getattr(problem, name)
@@ -64,18 +61,23 @@ def features_of(problem: "Relay") -> frozenset[str]:
     return frozenset(found.difference(_LABELS))
 
 
+class _Problem(Protocol):
+    @property
+    def features(self) -> frozenset[str]: ...
+
+
 @dataclass(frozen=True)
 class Knowledge:
     """The features that one method heeds."""
 
     features: frozenset[str]
 
-    def lacks(self, problem: "Relay", *, relays: bool) -> list[str]:
+    def lacks(self, problem: _Problem, *, relays: bool) -> list[str]:
         """The problem's features that it would overlook, in a plan with `relays` or in one without."""
         unknown = problem.features - self.features
-        if not relays or problem.rules == "paper":  # whose handoffs are at dividing points alone
+        if not relays or "rules: paper" in problem.features:  # whose handoffs are at dividing points alone
             return sorted(name for name in unknown if name.partition(".")[0] not in _FOR_HANDOFFS)
         return sorted(unknown)
 
-    def covers(self, problem: "Relay", *, relays: bool) -> bool:
+    def covers(self, problem: _Problem, *, relays: bool) -> bool:
         return not self.lacks(problem, relays=relays)

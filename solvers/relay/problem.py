@@ -8,7 +8,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, NamedTuple
 
 from wayshare.solvers.core.plan import Unit
 from wayshare.solvers.core.problem import COMMON_METHODS, Methods, Problem, Trip
@@ -62,12 +62,36 @@ class Parcel(Trip):
 
 @dataclass(frozen=True, kw_only=True)
 class RelayPoint:
-    """The drop and the pickup of a handoff here both start from `earliest` to `latest`."""
+    """The drop and the pickup of a handoff here both start from `earliest` to `latest`.
+
+    Under the objective `money` its rent, `fixed`, is paid once if any parcel changes hands here. Several with the same
+    `id` are one relay point that is open at several times, and has one rent.
+    """
 
     id: str
     at: int
     earliest: float = 0.0
     latest: float = math.inf
+    fixed: float = 0.0
+
+
+class Call(NamedTuple):
+    """A run at one of its stops. A parcel may get off if it `arrives`, and on if it `departs`."""
+
+    arrives: float | None
+    departs: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """A bus, tram, train or ferry that runs anyway. Each run has a `Call` for each of its relay points."""
+
+    id: str
+    calls_at: tuple[str, ...]  # the relay points' ids, in order
+    junctions: tuple[int, ...]  # and where they are
+    runs: tuple[tuple[Call, ...], ...]
+    capacity: float = math.inf  # the sizes that one run holds between two calls
+    per_parcel: float = 0.0  # for each ride, under the objective `money`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +133,7 @@ class Relay(Problem):
     parcels: tuple[Parcel, ...]
     relay_points: tuple[RelayPoint, ...] = ()
     candidates: tuple[RelayPoint, ...] = ()  # places to rank for one more relay point; no plan uses them
+    lines: tuple[Line, ...] = ()
     points_per_parcel: int = 0
     handoff_seconds: float = 0.0
     rules: Literal["free", "paper"] = "free"
