@@ -31,7 +31,7 @@ def relay(carrier=None, parcel=None, **keys):
         ({"carrier": {"max_detour_seconds": 0}}, 'Carrier "Ann".* give "max_detour" instead'),
         ({"vans": [{"id": "Van", "depot": "A"}]}, 'Set "objective" to "money"'),
         ({"objective": "money", "vans": [{"id": "V", "depot": "A", "count": 2}], "carrier": {"id": "V 2"}}, "Rename"),
-        ({"parcel": {"pickup_windows": [["09:00", "08:00"]]}}, 'Parcel "Box": "pickup_windows".* ends before'),
+        ({"parcel": {"pickup_windows": [[36_000, 32_400]]}}, 'Parcel "Box": "pickup_windows".* ends before'),
     ],
 )
 def test_a_refusal_names_the_remedy(keys, message):

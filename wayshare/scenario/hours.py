@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from wayshare.files.hours import HALF_A_DAY, WEEKDAYS, Seconds, clock_seconds, parse_week, weekly_hours
+from wayshare.files.hours import WEEKDAYS, Seconds, clock_seconds, parse_week, weekly_hours
 from wayshare.scenario.fields import LARGEST, ClockTime, Time, read_time, seconds_of, shown, time_text
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import DAY
@@ -35,10 +35,10 @@ def _pairs(value: Any) -> Any:
 
 
 def _over_midnight(windows: list[list[float]]) -> list[list[float]]:
-    """A window that starts after noon may end on the next day, and midnight is the end of a day."""
+    """A clock time before its window's start is on the next day, and midnight is the end of a day."""
     for number, window in enumerate(windows, 1):
         start, end = window
-        if isinstance(end, ClockTime) and (not end or (end < start and start >= HALF_A_DAY)):
+        if isinstance(end, ClockTime) and (end < start or not end):
             window[1] = ClockTime(end + DAY)
         if window[1] < start:
             raise ValueError(f"has a window, number {number}, that ends before it starts. Swap its two times.")

@@ -35,7 +35,7 @@ def read_files(files: Sequence[File], area: Area, known: Zones | None) -> Zones:
     tables = [file_columns(data, reading, geographic=area.geographic) for data, reading in files]
     layouts = [layout_of(table) for table in tables]
     places = [table for table, layout in zip(tables, layouts) if layout is Layout.ZONES][-1:]
-    trips: list[tuple[Columns, Layout]] = [
+    trips: Sequence[tuple[Columns, Layout]] = [
         (table, layout) for table, layout in zip(tables, layouts) if layout is not Layout.ZONES
     ][-1:]
     last = tables[-1]

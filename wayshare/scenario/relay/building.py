@@ -8,8 +8,9 @@ from wayshare.roads.area import Area
 from wayshare.scenario.fields import Document
 from wayshare.scenario.rates import Payee, rate_of
 from wayshare.scenario.relay.model import MOST_VANS, CarrierItem, ParcelItem, RelayModel, VanItem
+from wayshare.scenario.relay.points import points_of
 from wayshare.solvers.core.problem import refuse
-from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, RelayPoint, Span
+from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, Span
 from wayshare.solvers.routing.modes import Mode
 
 
@@ -113,8 +114,8 @@ def build(model: RelayModel, area: Area, _folder: Path | None) -> Relay:
         networks={other: area.network_for(other) for other in {carrier.mode for carrier in carriers} - {mode}},
         carriers=carriers,
         parcels=tuple(_parcel(model, item) for item in model.parcels),
-        relay_points=tuple(RelayPoint(**dict(item)) for item in model.relay_points),
-        candidates=tuple(RelayPoint(**dict(item)) for item in model.candidates),
+        relay_points=points_of(model, model.relay_points, carriers),
+        candidates=points_of(model, model.candidates, carriers),
         points_per_parcel=usual_points if model.points_per_parcel is None else model.points_per_parcel,
         handoff_seconds=model.handoff_seconds,
         max_handoffs=model.max_handoffs,

@@ -11,8 +11,8 @@ from wayshare.scenario.fields import Document, seconds_of, time_text
 from wayshare.scenario.kinds import Kind, Source, SweepParameter
 from wayshare.scenario.measures import modes_of
 from wayshare.scenario.rates import is_in_money
+from wayshare.scenario.relay.building import build
 from wayshare.scenario.relay.model import RelayModel
-from wayshare.scenario.relay.points import build_with_points
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.routing.modes import Mode
 
@@ -87,7 +87,7 @@ def _with_fee(document: Document, fee: float, _: Source) -> Document:
 KIND = Kind(
     model=RelayModel,
     problem=Relay,
-    build=build_with_points,
+    build=build,
     draw=draw,
     usual_counts={"carriers": 24, "parcels": 8, "relay_points": 0},
     usual_if_any={"relay_points": 8},

@@ -1,30 +1,15 @@
 """From relay points with their hours to the solvers' points, each of which is open for one span of time."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
 
-from wayshare.roads.area import Area
 from wayshare.scenario.hours import days_between, first_weekday, open_spans
-from wayshare.scenario.relay.building import build
 from wayshare.scenario.relay.model import RelayModel, RelayPointItem
-from wayshare.solvers.relay.problem import Carrier, Relay, RelayPoint
+from wayshare.solvers.relay.problem import Carrier, RelayPoint
 
 
-def build_with_points(model: RelayModel, area: Area, folder: Path | None) -> Relay:
-    """The points come last, since their spans depend on the carriers' times."""
-    bare: dict[str, object] = {"relay_points": [], "candidates": []}
-    if model.relay_points:
-        bare["points_per_parcel"] = model.points_per_parcel or 0
-    problem = build(model.model_copy(update=bare), area, folder)
-    return replace(
-        problem,
-        relay_points=_points(model, model.relay_points, problem.carriers),
-        candidates=_points(model, model.candidates, problem.carriers),
-    )
-
-
-def _points(model: RelayModel, items: Sequence[RelayPointItem], carriers: Sequence[Carrier]) -> tuple[RelayPoint, ...]:
+def points_of(
+    model: RelayModel, items: Sequence[RelayPointItem], carriers: Sequence[Carrier]
+) -> tuple[RelayPoint, ...]:
     """One for each span of time in which a point is open."""
     busy = list({(carrier.earliest, carrier.latest) for carrier in carriers})
     times = [time for span in busy for time in span]
