@@ -77,7 +77,7 @@ def test_a_saved_plan_gives_its_routes_and_its_claims(name):
             assert all(new.stats[key] >= old.stats[key] for key in old.stats if key.startswith("least_"))
 
 
-@pytest.mark.parametrize("name", [name for name in SMALL if name != "relay"])
+@pytest.mark.parametrize("name", SMALL)
 def test_anyones_plan_gives_its_routes(name):
     for problem, before in solved(name, range(40)):
         after = run(problem, "heuristic", start=replace(before, seal=""), iterations=0)

@@ -6,12 +6,13 @@ import pytest
 
 import wayshare
 from wayshare.report import markup
-from wayshare.report.causes import OTHER, by_cause
+from wayshare.report.causes import OTHER, TITLES, by_cause
 from wayshare.report.legend import legend
 from wayshare.report.picture import OVERVIEW_TRIPS, backdrop, is_overview
 from wayshare.roads.sources import BUNDLED, bundled_area
 from wayshare.scenario.loader import read_scenario
 from wayshare.server.solving import result_of
+from wayshare.solvers.core.causes import Cause
 from wayshare.solvers.core.plan import Unserved
 
 ROAD = {"edges": [["A", "B", 1000], ["B", "C", 1000]]}
@@ -80,13 +81,18 @@ def test_an_overview_is_told_by_its_trips_and_has_a_legend_of_its_own():
 
 def test_causes_count_truckloads_and_no_name_can_pass_for_a_cause():
     entries = [
-        Unserved("a", 'On its own it could go with "Its size of", but that carrier is needed for "b".'),
-        Unserved("b", "It is out of range: its round trip is long.", 3),
-        Unserved("c", "It is out of range: its round trip is longer.", 2),
+        Unserved(
+            "a",
+            'On its own it could go with "Its size of", but that carrier is needed for "b".',
+            cause="needed_for_others",
+        ),
+        Unserved("b", "It is out of range: its round trip is long.", 3, "out_of_range"),
+        Unserved("c", "It is out of range: its round trip is longer.", 2, "out_of_range"),
         Unserved("d", "Something that a planner wrote. There is no road."),
     ]
     counted = [(group.cause, group.amount) for group in by_cause(entries)]
     assert counted == [("Out of a truck's range", 5), ("Its carriers are needed for others", 1), (OTHER, 1)]
+    assert TITLES.keys() == set(Cause)
 
 
 def test_only_a_long_table_has_a_search_box_and_it_has_all_its_rows():

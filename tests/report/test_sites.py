@@ -26,7 +26,7 @@ def chosen(seconds=60, **keys):
 def test_adopting_gives_what_was_promised():
     choice = chosen(points_per_parcel=0)
     assert choice.verdict.startswith("Opening 1 of 1 candidate saves 600 m (30%).")
-    adopted = run(read_scenario(choice.adopted).problem, "heuristic", iterations=20, start=choice.plan)
+    adopted = run(read_scenario(choice.adopted).problem, "heuristic", iterations=0, start=choice.plan)
     assert choice.plan.baseline.cost - choice.plan.cost == pytest.approx(600)
     assert adopted.baseline.cost - adopted.cost == pytest.approx(600)
 

@@ -10,7 +10,7 @@ import pytest
 
 from tests.trucks.generators import grid_problem, small_problems
 from tests.trucks.oracle import best
-from wayshare.report.causes import OTHER, cause_of
+from wayshare.report.causes import TITLES
 from wayshare.solvers.core.errors import InputError, InvalidPlan
 from wayshare.solvers.core.run import check, run
 from wayshare.solvers.core.schedule import just_in_time
@@ -100,7 +100,7 @@ def test_a_load_out_of_reach_gets_its_reason_and_the_rest_is_planned(load, limit
     (entry,) = plan.unserved
     assert (entry.id, entry.count, plan.cost, plan.baseline.unserved) == ("hard", 3, 120, plan.unserved)
     assert words in entry.reason
-    assert cause_of(entry.reason) != OTHER
+    assert entry.cause in TITLES
 
 
 def test_limits_are_inclusive():

@@ -1,53 +1,45 @@
-"""The reasons for undelivered cargo, grouped by their cause.
+"""The reasons for undelivered cargo, grouped by their cause."""
 
-A plan file holds each reason only as a sentence, so the cause is told from how the sentence begins. No name that a user
-gave stands there. A new sentence in relay's or trucks' `reasons.py` needs a pattern here.
-"""
-
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from wayshare.solvers.core.causes import Cause
 from wayshare.solvers.core.plan import Unserved
 
-OTHER = "Other reasons"
-_BEGINNINGS = {
-    "No road leads there": r"There is no road|No road takes|No carrier's roads",
-    "There are no carriers": r"There are no carriers",
-    "Too large for any carrier": r"Its size of",
-    "Due for pickup before it is ready": r"It must be picked up before",
-    "Out of every carrier's reach": r"Its \w+ is out of the reach",
-    "No carrier comes by in time": r"No carrier (with room for it )?can be at",
-    "No one carrier goes all the way": r"Carriers can reach each of its ends, but no one",
-    "No chain of carriers links its ends": r"Carriers can reach each of its ends, but no chain",
-    "It would arrive too late": r"The earliest it could arrive|(Starting|Leaving) at its|With a truck that starts",
-    "A limit stands in its way": r"It could go",
-    "Its carriers are needed for others": r"Every carrier that can|It cannot go without|On its own it could",
-    "It would lose money": r"It is declined",
-    "No better plan includes it": r"No plan that includes it",
-    "No way was found in the time": r"No way to deliver it|The time ran out",
-    "Out of a truck's range": r"It is out of range",
-    "Back after the shift ends": r"Its truck would be back",
+OTHER = "Other reasons"  # also all those of a plan that gives no causes
+TITLES: dict[str | None, str] = {
+    Cause.NO_ROAD: "No road leads there",
+    Cause.NO_CARRIERS: "There are no carriers",
+    Cause.TOO_LARGE: "Too large for any carrier",
+    Cause.NEVER_READY: "Due for pickup before it is ready",
+    Cause.OUT_OF_REACH: "Out of every carrier's reach",
+    Cause.NO_PICKUP_IN_TIME: "No carrier comes by in time",
+    Cause.NO_THROUGH_CARRIER: "No one carrier goes all the way",
+    Cause.NO_CHAIN: "No chain of carriers links its ends",
+    Cause.TOO_LATE: "It would arrive too late",
+    Cause.LIMIT: "A limit stands in its way",
+    Cause.NEEDED_FOR_OTHERS: "Its carriers are needed for others",
+    Cause.LOSES_MONEY: "It would lose money",
+    Cause.NO_BETTER_PLAN: "No better plan includes it",
+    Cause.OUT_OF_TIME: "No way was found in the time",
+    Cause.OUT_OF_RANGE: "Out of a truck's range",
+    Cause.AFTER_SHIFT: "Back after the shift ends",
 }
 
 
 class Group(NamedTuple):
-    """`amount` counts parcels or truckloads."""
+    """`cause` is its title, and `amount` counts parcels or truckloads."""
 
     cause: str
     amount: int
     entries: list[Unserved]
 
 
-def cause_of(reason: str) -> str:
-    return next((cause for cause, pattern in _BEGINNINGS.items() if re.match(pattern, reason)), OTHER)
-
-
 def by_cause(unserved: Iterable[Unserved]) -> list[Group]:
     """The commonest cause first."""
     found = defaultdict[str, list[Unserved]](list)
     for entry in unserved:
-        found[cause_of(entry.reason)].append(entry)
+        found[TITLES.get(entry.cause, OTHER)].append(entry)
     groups = (Group(cause, sum(1 if x.count is None else x.count for x in own), own) for cause, own in found.items())
     return sorted(groups, key=lambda group: -group.amount)

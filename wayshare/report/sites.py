@@ -149,7 +149,11 @@ def rank(
     offered = {candidate.at: candidate for candidate in reversed(problem.candidates)}
     names = {junction: candidate.id for junction, candidate in offered.items()}
     found = rank_sites(
-        problem, budget, problem.candidates or None, allowed=None if names else stopping_places(scenario)
+        problem,
+        budget,
+        problem.candidates or None,
+        allowed=None if names else stopping_places(scenario),
+        in_hand=present,
     )
     sites = []
     for site in found.sites:
@@ -163,9 +167,6 @@ def rank(
     verdict = f"Tried {count_text(found.tried, 'candidate' if names else 'proposed place')}, one at a time."
     if found.untried:
         verdict += f" There was no time for {len(found.untried):,} more."
-    if any(site.gain for site in sites):
-        weaker = [site for site in sites if site.plan and not _beats(scenario, site.plan, present)]
-        sites = [site._replace(gain="", plan=None) if site in weaker else site for site in sites]
     if any(site.gain for site in sites):
         verdict += f" {_UNPROVEN}"
     elif found.untried or is_rough(present):
@@ -264,7 +265,7 @@ def choose(
     tried = read_scenario(trial, area=scenario.area)
     problem = _relay(tried)
     choice = choose_sites(
-        problem, budget, count, problem.candidates, allowed=None if others else stopping_places(tried)
+        problem, budget, count, problem.candidates, allowed=None if others else stopping_places(tried), in_hand=standing
     )
     if stop.is_set() or (choice.among and not choice.plan):
         return Ranking((), f"It ended before the places could be compared fairly. {_MORE_TIME}")

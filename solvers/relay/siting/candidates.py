@@ -15,7 +15,8 @@ from wayshare.solvers.relay.instance import Instance, build
 from wayshare.solvers.relay.problem import Relay, RelayPoint
 from wayshare.solvers.relay.search import heuristic
 from wayshare.solvers.relay.search.direct import heuristic as direct
-from wayshare.solvers.relay.solution import Solution, handoffs, rank, totals, without_parcels
+from wayshare.solvers.relay.solution import Solution, best_of, handoffs, rank, totals, without_parcels
+from wayshare.solvers.relay.start import solution_from
 from wayshare.solvers.relay.timetable import to_plan
 
 MANY_PARCELS = 40  # parcels, from which one search takes too long to be spent on a small question
@@ -88,13 +89,14 @@ def warm_up(problem: Relay) -> None:
         direct.warm_up()
 
 
-def first_plan(instance: Instance, budget: Budget, effort: float) -> Solution:
-    """A plan with no candidate open."""
-    if not goes_direct(instance.problem):
-        return heuristic.search(instance, budget, relays=True, effort=effort)
-    if not instance.has_relay_points:
-        return direct.search(instance, budget, effort=effort)
-    start = direct.search(instance, budget.part(0.5), effort=effort)
+def first_plan(instance: Instance, budget: Budget, effort: float, in_hand: Plan | None) -> Solution:
+    """A plan with no candidate open. It is no worse than what still holds of the plan in hand, or of its baseline."""
+    parts = [part for part in (in_hand, in_hand and in_hand.baseline) if part]
+    start = best_of(instance, *(solution_from(instance, part, relays=True) for part in parts)) if parts else None
+    if goes_direct(instance.problem) and not instance.has_relay_points:
+        return direct.search(instance, budget, start=start, effort=effort)
+    if goes_direct(instance.problem) and not start:
+        start = direct.search(instance, budget.part(0.5), effort=effort)
     return heuristic.search(instance, budget, relays=True, start=start, effort=effort)
 
 

@@ -178,6 +178,7 @@ def choose_sites(
     points: Sequence[RelayPoint] | None = None,
     *,
     allowed: Mask | None = None,
+    in_hand: Plan | None = None,
 ) -> Choice:
     """Up to `count` of the `points`, or of places that it proposes. `budget.iterations` limits each search."""
     candidates = measure(problem, budget, points, allowed)
@@ -185,7 +186,7 @@ def choose_sites(
     budget = budget.part(_SOLVING).quiet()
     if not (instance.complete and candidates.places):
         return Choice(among=len(candidates.places))
-    plans = _Plans(candidates, first_plan(instance, budget.part(_FIRST_PLAN), _FIRST_EFFORT))
+    plans = _Plans(candidates, first_plan(instance, budget.part(_FIRST_PLAN), _FIRST_EFFORT, in_hand))
     places, lacked_time = _with_all_open(plans, budget)
     places = _closed_down(plans, places, count, budget.part(_CLOSING))
     if not plans.is_large:

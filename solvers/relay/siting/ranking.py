@@ -56,6 +56,7 @@ def rank_sites(
     *,
     allowed: Mask | None = None,
     most: int = 8,
+    in_hand: Plan | None = None,
 ) -> Siting:
     """Rank places by what one more relay point there would save or make deliverable; all else stays as it is.
 
@@ -64,7 +65,7 @@ def rank_sites(
     """
     candidates = measure(problem, budget, points, allowed)
     place = {candidates.instance.junctions.item(place): place for place in candidates.places}
-    solutions = _try_in_turn(candidates, budget.quiet())
+    solutions = _try_in_turn(candidates, budget.quiet(), in_hand)
     sites = list(solutions)
     tried = {site.junction for site in sites}
     sites.sort(key=lambda site: _worth(problem, site), reverse=True)
@@ -98,12 +99,12 @@ def _focus(instance: Instance, solution: Solution, place: int) -> list[int]:
     return list((way_round - detour / 2).argsort()[:_FOCUS].tolist())
 
 
-def _try_in_turn(candidates: Candidates, budget: Budget) -> dict[Site, Solution]:
+def _try_in_turn(candidates: Candidates, budget: Budget, in_hand: Plan | None) -> dict[Site, Solution]:
     """Judge candidates until the time is up, first those that a plan with all of them at once uses most."""
     instance, places = candidates
     if not (instance.complete and places):
         return {}
-    best = first_plan(instance, budget.part(_FIRST_SHARE), _FIRST_EFFORT)
+    best = first_plan(instance, budget.part(_FIRST_SHARE), _FIRST_EFFORT, in_hand)
     everywhere = heuristic.search(
         candidates.opened(places), budget.part(_ALL_SHARE), relays=True, start=best, effort=_ALL_EFFORT
     )
