@@ -220,14 +220,17 @@ def _chosen(choice: "Choice", scenario: Scenario) -> Iterator[Ranked]:
 def _together(scenario: Scenario, choice: "Choice", standing: Plan, opening: str, replaced: list[str]) -> str:
     """First what adopting does to the plan as it stands, and then what the places bring against having none."""
     assert choice.plan and choice.before
+    if not replaced:  # what more search has gained without the places is not theirs
+        without = choice.before if _beats(scenario, choice.before, standing) else standing
+        return f"{opening} {_change(scenario, choice.plan, without)}."
     change = _change(scenario, choice.plan, standing)
-    if not replaced:
-        return f"{opening} {change}."
     worse = "makes the plan worse: it " if _beats(scenario, standing, choice.plan) else ""
     without = choice.before
     if standing.baseline and _beats(scenario, standing.baseline, without):
         without = standing.baseline
     against = f"Against doing without those, it {_change(scenario, choice.plan, without)}."
+    if standing.settled is False and not worse:
+        against = f"The present plan had not settled, so some of that is owed to more search. {against}"
     return f"{opening} in place of {names_text(replaced)} {worse}{change}. {against}"
 
 
@@ -276,6 +279,9 @@ def choose(
         return Ranking((), f"No gain was found among {among}. {_WHEN_THEY_HELP}")
     adopted = _adopted(document, tried, [site.junction for site in choice.sites])
     plan = _checked(_relay(read_scenario(adopted, area=scenario.area)), choice.plan, standing)
+    assert choice.before and standing.baseline
+    if not (kept or dividing_points) and _beats(scenario, choice.before, standing.baseline):
+        plan = replace(plan, baseline=choice.before)  # or else the next solve would credit that gain to the places
     verdict = _together(scenario, choice, standing, f"Opening {len(choice.sites)} of {among}", replaced)
     fewer = " No more were found to help." if len(choice.sites) < count else ""
     return Ranking(tuple(_chosen(choice, tried)), f"{verdict}{fewer} {_UNPROVEN}", adopted, plan)
