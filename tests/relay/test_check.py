@@ -117,3 +117,23 @@ def test_a_detour_is_found_in_a_crowd_where_landmarks_spare_most_searches():
     routes[77] = Route("c77", (Leg(("A", "S", "H"), 0, 12),))
     with pytest.raises(InvalidPlan, match='"c77" travels 12 m'):
         check(problem, replace(fair, cost=1202, routes=tuple(routes), baseline=fair))
+
+
+def kiosk(name, rent, **keys):
+    return replace(PROBLEM.relay_points[0], id=name, fixed=rent, **keys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "rent"),
+    [
+        ({"relay_points": (kiosk("Dear", 5), kiosk("Cheap", 3))}, 3),
+        ({"relay_points": (kiosk("Dear", 5), kiosk("Cheap, but shut", 3, latest=5))}, 5),
+        ({"relay_points": (kiosk("On a dividing point", 5),), "points_per_parcel": 1}, 0),
+    ],
+)
+def test_a_handoff_pays_the_lowest_rent_that_is_open_to_it(keys, rent):
+    problem = changed(objective="money", **keys)
+    unused = replace(IDLE, cost=0)
+    check(problem, replace(side(cost=rent), baseline=unused))
+    with pytest.raises(InvalidPlan, match='"cost" is'):
+        check(problem, replace(side(cost=rent + 1), baseline=unused))

@@ -124,3 +124,13 @@ def test_confluence_s_money_counts_the_merges_that_its_time_does():
     found = figures(document | {"mode": "drive", "merge_seconds": 30, "costs": {"per_hour": 3600}})
     assert found["merge_points"] == 1
     assert found["money"] == pytest.approx(found["cost"])
+
+
+def test_an_own_piece_rate_or_rent_comes_before_that_of_the_costs():
+    carriers = [CARRIERS[0] | {"per_parcel": 0}, CARRIERS[1]]
+    points = [{"id": "Shop", "at": "A", "fixed": 0}, {"id": "Locker", "at": "B"}]
+    costs = {"per_parcel": 2, "rent": 7}
+    document = RELAY | {"carriers": carriers, "relay_points": points, "costs": costs, "objective": "money"}
+    assert each(document, "per_parcel") == {"Ann": 0, "Bo": 2}
+    assert [point.fixed for point in read_scenario(document).problem.relay_points] == [0, 7]
+    assert figures(document | {"carriers": carriers[1:], "parcels": [{"id": "Books"} | TRIP]})["money"] == 2

@@ -5,7 +5,16 @@ from functools import partial
 
 from wayshare.report.view import money_text
 from wayshare.scenario.fields import Document
-from wayshare.scenario.rates import caution, costs_of, currency_of, movers_of, payees_in_use, rate_of, rates_in_use
+from wayshare.scenario.rates import (
+    caution,
+    costs_of,
+    currency_of,
+    movers_of,
+    payees_in_use,
+    rate_of,
+    rates_in_use,
+    rent_of,
+)
 
 
 def _range(values: set[float], text: Callable[[float], str]) -> str:
@@ -28,8 +37,14 @@ def assumptions(document: Document) -> str:
         said.append(f"vans at {hourly_text(document, van=True)} an hour and {emitted} g of CO2 a km")
     if any(item.get("fixed") for item, _ in movers_of(document)):
         said.append("fixed pay as the scenario gives it")
+    money = partial(money_text, currency=currency_of(document))
+    for van, who in (False, "carriers"), (True, "vans"):
+        if any(piece_rates := rates_in_use(document, "per_parcel", van=van)) and document.get(who):
+            said.append(f"{_range(piece_rates, money)} a parcel to {who}")
+    if any(rents := {rent_of(document, point) for point in document.get("relay_points") or ()}):
+        said.append(f"{_range(rents, money)} a day for a relay point in use")
     if costs.get("per_handoff") and "carriers" in document:
-        said.append(f"{money_text(costs['per_handoff'], currency_of(document))} a handoff")
+        said.append(f"{money(costs['per_handoff'])} a handoff")
     for payee in payees_in_use(document):
         if not payee.van and (grams := rate_of(costs, payee, "co2_g_per_km")):
             said.append(f"{grams:g} g a km for {payee.mode.doing}")

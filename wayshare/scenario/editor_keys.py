@@ -9,7 +9,7 @@ from wayshare.scenario.fields import Document, Item, ScenarioObject
 from wayshare.scenario.measures import applies
 from wayshare.scenario.rates import has_costs, is_in_money
 
-MONEY_KEYS = ("per_hour", "fixed", "co2_g_per_km")
+MONEY_KEYS = ("per_hour", "fixed", "per_parcel", "co2_g_per_km")
 _RARE = (
     "open_start",
     "open_end",

@@ -185,12 +185,14 @@ class TripItem(Window, Travelling):
 
 class RatesPart(ScenarioObject):
     per_hour: AmountByMode = Field({}, title="Pay an hour", description="For travel and stops, not for waiting.")
+    per_parcel: AmountByMode = Field({}, title="Pay a parcel", description="For each pickup, at relay points too.")
     co2_g_per_km: AmountByMode = Field({}, title="CO2 (g/km)")
 
 
 class CostsPart(RatesPart):
     currency: str = Field("", max_length=20, title="Currency", description="A label, such as EUR.")
     per_handoff: Amount = Field(0, title="Fee for a handoff")
+    rent: Amount = Field(0, title="Rent of a relay point", description="For the day, unless it has its own.")
     vans: RatesPart | None = Field(None, title="Vans")
 
 

@@ -130,7 +130,7 @@ def _needs_format_3(owner: str, part: Document) -> bool:
         or isinstance(part.get("speed_factor"), dict)
         or isinstance(costs.get("per_hour"), dict)
         or isinstance(costs.get("co2_g_per_km"), int | float)
-        or "vans" in costs
+        or costs.keys() & {"vans", "per_parcel", "rent"}
         or any(isinstance(part.get(key), str) for key in ("hours", "pickup_windows", "delivery_windows"))
         or (isinstance(part.get("calendar"), dict) and part["calendar"].get("weekday"))
     )

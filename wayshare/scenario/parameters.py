@@ -21,13 +21,13 @@ def setting(key: str, title: str, *values: float) -> SweepParameter:
     )
 
 
-def each(items: str, key: str, title: str, *values: float) -> SweepParameter:
-    """Sets a key of every item in a list."""
+def each(items: str, key: str, title: str, *values: float, name: str = "") -> SweepParameter:
+    """Sets a key of every item in a list. It needs a `name` where another list has that key too."""
 
     def apply(document: Document, value: float, _: Source) -> Document:
         return document | {items: [item | {key: _plain(value)} for item in document.get(items, [])]}
 
-    return SweepParameter(key, title, values, apply, partial(applies, key, of_item=True))
+    return SweepParameter(name or key, title, values, apply, partial(applies, key, of_item=True))
 
 
 def count(items: str, title: str, *values: float) -> SweepParameter:

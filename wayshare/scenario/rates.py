@@ -11,7 +11,7 @@ from wayshare.scenario.defaults import filled, for_mode, has_defaults, over
 from wayshare.scenario.fields import Document
 from wayshare.solvers.routing.modes import Mode
 
-RATES = ("per_hour", "co2_g_per_km")
+RATES = ("per_hour", "per_parcel", "co2_g_per_km")
 _VAN_TITLES = {Mode.DRIVE: "Vans", Mode.BIKE: "Cargo bikes", Mode.WALK: "Handcarts"}
 _NOTHING = {mode.value: 0 for mode in Mode}
 _SILENT_COSTS = {"currency": "", "per_hour": _NOTHING, "per_handoff": 0, "co2_g_per_km": _NOTHING}
@@ -75,6 +75,12 @@ def rates_in_use(document: Document, key: str, *, van: bool) -> set[float]:
     movers = [(item, payee) for item, payee in movers_of(document) if payee.van == van]
     movers = movers or [({}, payee_of(document, van=van))]
     return {rate_of(costs, payee, key) if item.get(key) is None else item[key] for item, payee in movers}
+
+
+def rent_of(document: Document, point: Document | None = None) -> float:
+    """Of a relay point or a candidate; without one, of those that have no rent of their own."""
+    own = (point or {}).get("fixed")
+    return float((costs_of(document).get("rent") or 0.0) if own is None else own)
 
 
 def payees_in_use(document: Document) -> list[Payee]:
@@ -151,7 +157,8 @@ def with_defaults(document: Document) -> Document:
         result["costs"] = over(_SILENT_COSTS, costs)
 
     def as_it_was(van: Document) -> Any:
-        rates = {key: rate_of(costs, payee_of(document, van, van=True), key) for key in RATES} if costs else {}
+        payee = payee_of(document, van, van=True)
+        rates = {key: rate_of(costs, payee, key) for key in defaults.COSTS["vans"]} if costs else {}
         return van | over({"count": 1, "capacity": 1} | rates, van)
 
     if document.get("vans"):

@@ -7,8 +7,8 @@ import numpy as np
 
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.problem import TOLERANCE, Trip
-from wayshare.solvers.core.replay import Ruler
-from wayshare.solvers.relay.problem import Parcel, Relay, Span
+from wayshare.solvers.core.replay import SLACK, Ruler
+from wayshare.solvers.relay.problem import Parcel, Relay, RelayPoint
 from wayshare.solvers.routing.modes import Mode
 
 _LANDMARKS = 12
@@ -25,10 +25,10 @@ class Roads:
         self._open: set[int] = set()  # the dividing points that are known so far
         self._own: dict[str, set[int]] = {}
         self._shortest: dict[tuple[int, int], float] = {}
-        self._hours: dict[int, list[Span]] = {}
+        self._points: dict[int, list[RelayPoint]] = {}
         if problem.rules == "free":
             for point in problem.relay_points:
-                self._hours.setdefault(point.at, []).append((point.earliest, point.latest))
+                self._points.setdefault(point.at, []).append(point)
 
     def has_shorter_way(self, trip: Trip, length: float) -> bool:
         """Whether the trip can be made in less than `length`."""
@@ -42,9 +42,21 @@ class Roads:
             self._shortest |= {ends: length} if length < math.inf else {}
         return min(self._shortest.get(ends, most), most)
 
-    def hours_at(self, junction: int) -> list[Span]:
-        """Those of each relay point there."""
-        return self._hours.get(junction, [])
+    def has_relay_point(self, junction: int) -> bool:
+        return junction in self._points
+
+    def open_point(self, junction: int, drop: float, pickup: float) -> RelayPoint | None:
+        """Of the relay points there that are open at both times, the first with the lowest rent."""
+        points = self._points.get(junction, [])
+        open_points = [x for x in points if x.earliest - SLACK <= drop and pickup <= x.latest + SLACK]
+        return min(open_points, key=lambda point: point.fixed, default=None)
+
+    def rent_due(self, junction: int, parcel: Parcel, drop: float, pickup: float) -> dict[str, float]:
+        """For a handoff, by the relay point's id. A dividing point is free, also where a relay point stands on it."""
+        point = self.open_point(junction, drop, pickup)
+        if point and point.fixed and not self.is_dividing_point(junction, parcel):
+            return {point.id: point.fixed}
+        return {}
 
     def is_dividing_point(self, junction: int, parcel: Parcel) -> bool:
         """Whether the junction is one at which this parcel may be put down."""

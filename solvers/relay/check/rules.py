@@ -47,6 +47,7 @@ class _Replay:
         everything = [drive for drives in self.drives.values() for drive in drives]
         self.journeys = journeys(everything, {parcel.id: parcel.origin for parcel in problem.parcels})
         self.services: dict[Key, Service] = {}
+        self.rents: dict[str, float] = {}  # of the relay points in use
 
     def cost(self, *, handoffs_allowed: bool) -> float:
         costs = [self._check_carrier(carrier) for carrier in self.carriers]
@@ -56,6 +57,8 @@ class _Replay:
                 self._check_ends(parcel)
                 handoffs = self._check_handoffs(parcel, handoffs_allowed)
                 costs.append(self.problem.per_handoff * handoffs if self.problem.objective == "money" else 0.0)
+        if self.problem.objective == "money":
+            costs += self.rents.values()
         return math.fsum(costs)
 
     def _unserved(self) -> set[str]:
@@ -141,12 +144,11 @@ class _Replay:
             require(allowed, f"{label}, but this part has no relays.")
             drop = self._service(parcel, before, pickup=False)
             pickup = self._service(parcel, after, pickup=True)
-            hours = roads.hours_at(junction)
-            is_open = any(a - SLACK <= drop.first_start and pickup.first_start <= b + SLACK for a, b in hours)
-            if not is_open and not roads.is_dividing_point(junction, parcel):
-                raise InvalidPlan(
-                    f"{label}, " + ("where no relay point is open." if hours else "which is no relay point for it.")
-                )
+            times = drop.first_start, pickup.first_start
+            if not roads.open_point(junction, *times) and not roads.is_dividing_point(junction, parcel):
+                require(roads.has_relay_point(junction), f"{label}, which is no relay point for it.")
+                raise InvalidPlan(f"{label}, where no relay point is open.")
+            self.rents |= roads.rent_due(junction, parcel, *times)
             if pickup.first_start < drop.first_start + drop.seconds + problem.handoff_seconds - SLACK:
                 raise InvalidPlan(
                     f'{label} for less than the "handoff_seconds" of {duration_text(problem.handoff_seconds)}.'

@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -91,7 +92,8 @@ class Tour:
         calls = self.calls
         carrier = self.carrier
         seconds = self.detour_seconds + sum(call.seconds for call in calls)
-        return carrier.fixed + carrier.per_hour * seconds / 3600 if calls else 0.0
+        pickups = sum(call.pickup for call in calls)
+        return carrier.fixed + carrier.per_hour * seconds / 3600 + carrier.per_parcel * pickups if calls else 0.0
 
 
 def _stops_from_legs(legs: Sequence[Leg]) -> Iterator[Stop]:
@@ -150,6 +152,21 @@ class Day:
     def handoffs(self) -> list[tuple[Call, Call]]:
         """Each drop at a relay point, and the pickup that follows it."""
         return [(a.drop, b.pickup) for rides in self.rides.values() for a, b in pairwise(rides)]
+
+    @cached_property
+    def rents(self) -> dict[str, float]:
+        """By their ids, those of the relay points that are in use and have one."""
+        problem = self.problem
+        rents: dict[str, float] = {}
+        if any(point.fixed for point in problem.relay_points):
+            from wayshare.solvers.relay.check.roads import Roads
+
+            roads = Roads(problem, problem.mode)
+            parcels = {parcel.id: parcel for parcel in problem.parcels}
+            for drop, pickup in self.handoffs:
+                junction = problem.network.index[drop.junction]
+                rents |= roads.rent_due(junction, parcels[drop.parcel], drop.start, pickup.start)
+        return rents
 
     def _tours(self) -> Iterator[Tour]:
         problem = self.problem

@@ -74,8 +74,9 @@ def _costs(day: Day, served: int) -> list[Figure]:
     vans = [tour for tour in busy if tour.carrier.van]
     crowd = [tour for tour in busy if not tour.carrier.van]
     fees = day.problem.per_handoff * len(day.handoffs)
-    total = sum(tour.pay for tour in busy) + fees
-    figures = [_money(day, "money", "Total cost", total, help="Pay for detours and stops, and fees for handoffs.")]
+    rents = sum(day.rents.values())
+    total = sum(tour.pay for tour in busy) + fees + rents
+    figures = [_money(day, "money", "Total cost", total, help="All pay, the fees for handoffs, and any rents.")]
     if any(carrier.co2_g_per_km for carrier in day.problem.carriers):
         kg = sum(tour.extra_metres * tour.carrier.co2_g_per_km for tour in busy) / 1e6
         figures.append(Figure("co2", "CO2", kg, "kg", help=f"Of {_EXTRA.lower()}"))
@@ -84,8 +85,12 @@ def _costs(day: Day, served: int) -> list[Figure]:
         _money(day, "per_parcel", "Cost a parcel", total / served if served else 0.0),
         _money(day, "carriers_pay", "Carriers' pay", sum(tour.pay for tour in crowd), "neither"),
         _money(day, "fees", "Fees for handoffs", fees, "neither"),
-        Figure("carriers_used", "Carriers who take part", len(crowd), "count", "neither"),
     ]
+    if any(point.fixed for point in day.problem.relay_points):
+        figures.append(_money(day, "rents", "Rents of relay points", rents, "neither"))
+    figures.append(Figure("carriers_used", "Carriers who take part", len(crowd), "count", "neither"))
+    earned = sum(tour.pay for tour in crowd) / max(len(crowd), 1)
+    figures.append(_money(day, "earned", "Pay of each, on average", earned, "neither"))
     if any(carrier.van for carrier in day.problem.carriers):
         by_van = {call.parcel for tour in vans for call in tour.calls}
         figures += [

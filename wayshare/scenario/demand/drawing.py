@@ -26,7 +26,7 @@ from wayshare.scenario.measures import modes_of
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 
-_SAMPLED = ("capacity", "size", "per_hour", "fixed", "service_seconds")
+_SAMPLED = ("capacity", "size", "per_hour", "fixed", "per_parcel", "service_seconds")
 _MOST_SAMPLES = 50
 _FEWEST_FOR_BOUNDS = 4  # places
 

@@ -27,6 +27,7 @@ def _carrier(model: RelayModel, item: CarrierItem, costs: Document) -> Carrier:
         open_end=item.open_end,
         per_hour=_either(item.per_hour, rate_of(costs, payee, "per_hour")),
         fixed=item.fixed,
+        per_parcel=_either(item.per_parcel, rate_of(costs, payee, "per_parcel")),
         co2_g_per_km=rate_of(costs, payee, "co2_g_per_km"),
     )
 
@@ -45,6 +46,7 @@ def _vans(model: RelayModel, item: VanItem, costs: Document) -> list[Carrier]:
         capacity=item.capacity,
         per_hour=_either(item.per_hour, rate_of(costs, payee, "per_hour")),
         fixed=item.fixed,
+        per_parcel=_either(item.per_parcel, rate_of(costs, payee, "per_parcel")),
         co2_g_per_km=_either(item.co2_g_per_km, rate_of(costs, payee, "co2_g_per_km")),
         van=True,
     )

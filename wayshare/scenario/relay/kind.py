@@ -84,6 +84,12 @@ def _with_fee(document: Document, fee: float, _: Source) -> Document:
     return document | {"costs": (document.get("costs") or {}) | {"per_handoff": fee}}
 
 
+def _price(items: str, key: str, title: str, *values: float, name: str = "") -> SweepParameter:
+    """A price of every item in a list, for a scenario in money that has such items."""
+    parameter = parameters.each(items, key, title, *values, name=name)
+    return replace(parameter, fits=lambda x: is_in_money(x) and (items == "carriers" or bool(x.get(items))))
+
+
 KIND = Kind(
     model=RelayModel,
     problem=Relay,
@@ -109,8 +115,13 @@ KIND = Kind(
         parameters.SERVICE,
         parameters.setting("max_handoffs", "Most handoffs of a parcel", 0, 1, 2, 3),
         SweepParameter("per_handoff", "Fee for a handoff", (0, 0.25, 0.5, 1), _with_fee, is_in_money),
-        replace(parameters.each("carriers", "per_hour", "Carriers' pay an hour", 5, 10, 15, 25), fits=is_in_money),
-        replace(parameters.each("carriers", "fixed", "Carriers' fixed pay", 0, 0.5, 1, 2), fits=is_in_money),
+        _price("carriers", "per_hour", "Carriers' pay an hour", 5, 10, 15, 25),
+        _price("carriers", "fixed", "Carriers' fixed pay", 0, 0.5, 1, 2),
         replace(parameters.each("vans", "count", "Vans at each depot", 1, 2, 4, 8), fits=lambda x: bool(x.get("vans"))),
+        _price("carriers", "per_parcel", "Carriers' pay a parcel", 0, 0.5, 1, 2),
+        _price("relay_points", "fixed", "Rent of each relay point", 0, 2, 5, 10, name="rent"),
+        _price("vans", "per_hour", "Vans' cost an hour", 20, 30, 40, 50, name="van_per_hour"),
+        _price("vans", "fixed", "Vans' fixed cost", 0, 20, 40, 80, name="van_fixed"),
+        _price("vans", "per_parcel", "Vans' cost a parcel", 0, 0.25, 0.5, 1, name="van_per_parcel"),
     ),
 )

@@ -27,6 +27,7 @@ class _Carrying(Window):
     capacity: Amount = Field(1, title="Capacity", description="The total size of the parcels it holds at one time.")
     per_hour: Amount | None = Field(None, title="Pay an hour", description="If it differs from the scenario's.")
     fixed: Amount = Field(0, title="Fixed pay", description="What it gets if it carries anything.")
+    per_parcel: Amount | None = Field(None, title="Pay a parcel", description="For each pickup, at relay points too.")
 
 
 class CarrierItem(_Carrying, TripItem):
@@ -96,6 +97,7 @@ class RelayPointItem(Window, _Placed):
         title="Hours",
         description="On every day: 9-5, or Mo-Fr 08:00-12:00,14:00-18:00. Without a date, the first day is a Monday.",
     )
+    fixed: Amount | None = Field(None, title="Rent", description="For the day, if any parcel changes hands here.")
 
 
 class CandidateItem(RelayPointItem):
@@ -143,7 +145,7 @@ class RelayModel(ScenarioModel):
         "distance",
         title="Aim",
         description="Distance: the least in total. Fairness: the smallest largest detour. Profit: income less pay. "
-        "Money: the least pay and fees.",
+        "Money: the least pay, fees and rents.",
     )
     prices: PricesPart | None = Field(None, title="Prices")
 

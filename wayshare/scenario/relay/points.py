@@ -19,8 +19,15 @@ def points_of(
     days = days_between(times)
     weekday = first_weekday(dict(model.calendar or {})) or 0
     spans = {hours: open_spans(hours, weekday, days, busy) for hours in {item.hours or "24/7" for item in items}}
+    usual_rent = model.costs.rent if model.costs else 0.0
     return tuple(
-        RelayPoint(id=item.id, at=item.at, earliest=max(opens, item.earliest), latest=min(closes, item.latest))
+        RelayPoint(
+            id=item.id,
+            at=item.at,
+            earliest=max(opens, item.earliest),
+            latest=min(closes, item.latest),
+            fixed=usual_rent if item.fixed is None else item.fixed,
+        )
         for item in items
         for opens, closes in spans[item.hours or "24/7"]
         if opens <= item.latest and item.earliest <= closes

@@ -129,7 +129,7 @@ class Guesser:
                 is_time = key in keys_holding(self.model, Holds.TIME)
                 if unit := values.unit_named(last, values.DURATIONS if is_time else values.units_of(key)):
                     found.append((max(rank, Rank.SYNONYM), key, unit))
-                elif key in ("size", "capacity", "per_hour", "fixed") and values.is_label(last):
+                elif key in ("size", "capacity", "per_hour", "fixed", "per_parcel") and values.is_label(last):
                     found.append((Rank.LOOSE, key, None))
         whole = known.get(word) or ([] if former else known.get(words.without_filler(word), []))
         named = [(rank, key, next((unit for _, x, unit in found if x == key), None)) for rank, key in whole]

@@ -87,7 +87,7 @@ def amount(cell: Cell, key: str, unit: str | None, decimal: DecimalMark) -> floa
         named = [(number, name) for number, word in parts if (name := unit_named(plain(word), units))]
         if len(named) == len(parts) and "".join(map("".join, parts)) == text.replace(" ", ""):
             return round(sum(parse_number(number, decimal) * units[name][0] for number, name in named), 6)
-    if key in ("per_hour", "fixed") and isinstance(cell, str):
+    if key in ("per_hour", "fixed", "per_parcel") and isinstance(cell, str):
         cell = _MONEY.sub("", cell).strip()
     number = parse_number(cell, decimal)
     factor = units[unit][0] if unit else 1

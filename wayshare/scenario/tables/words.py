@@ -64,6 +64,8 @@ _SYNONYMS = {
     "per_hour": "hourly rate, hourly pay, hourly wage, hourly cost, pay per hour, cost per hour, rate per hour, "
     "wage per hour, stundenlohn, 時給",
     "fixed": "fixed cost, fixed fee, flat fee, base pay, fixkosten, 固定費",
+    "per_parcel": "pay per parcel, cost per parcel, fee per parcel, rate per parcel, price per parcel, per package, "
+    "pay per package, pay per delivery, per delivery, pay per pickup, piece rate, stücklohn, 個建て",
     "co2_g_per_km": "co2, emissions, co2 per km",
 }
 # Words that may as well mean something else.
@@ -97,7 +99,7 @@ _NEWER = {
     "fixed": "cost per day, costs per day, daily cost, day cost, day rate, daily rate, rate per day, price per day, "
     "pay per day, daily pay, daily fee, fee per day, cost day, per day, daily rent, rent per day, cost per shift, "
     "cost per tour, cost per route, tagessatz, tagespauschale, kosten pro tag, coste por día, coût par jour, "
-    "日額, 日給, 日当",
+    "miete, alquiler, loyer, hyra, 賃料, 日額, 日給, 日当",
     WINDOW: "opening times, hours of operation, operating hours, store hours, horaires, horário, orari, openingstijden",
 }
 _NEWER_KEYS = {"relay point": ("fixed",), "candidate": ("fixed",), "van": ("mode", "speed_factor")}

@@ -57,6 +57,8 @@ def _popup_columns(shown: dict[str, Column]) -> list[Column]:
 def _inherited(document: Document, key: str, item: Document, column: Column) -> Any:
     """What counts for an item that has no value of its own."""
     payee = rates.payee_of(document, item, van=key == "vans")
+    if column.key == "fixed" and key in ("relay_points", "candidates"):
+        return rates.rent_of(document)
     if column.key in rates.RATES:
         return rates.rate_of(rates.costs_of(document), payee, column.key)
     return for_mode(document.get(column.key), payee.mode)

@@ -16,8 +16,7 @@ from wayshare.solvers.routing.modes import Mode
 from wayshare.ui.binding import bind
 from wayshare.ui.style import note, text
 
-_HEADS = {"per_hour": "Pay an hour", "co2_g_per_km": "CO2 (g/km)"}
-_WIDTHS = (1, 1.2, 1.2)
+_HEADS = {"per_hour": "Pay an hour", "per_parcel": "Pay a parcel", "co2_g_per_km": "CO2 (g/km)"}
 
 
 def _payees(document: Document) -> list[Payee]:
@@ -49,13 +48,14 @@ def _figure(draft: Draft, name: str, label: str, path: tuple[str, ...], value: f
 
 def _table(draft: Draft, name: str) -> None:
     costs = rates.costs_of(draft.document)
-    for cell, head in zip(st.columns(_WIDTHS)[1:], _HEADS.values()):
-        cell.caption(head)
+    keys = [key for key in RATES if key != "per_parcel" or "carriers" in draft.document]
+    for cell, key in zip(st.columns(1 + len(keys))[1:], keys):
+        cell.caption(_HEADS[key])
     for payee in _payees(draft.document):
-        first, *cells = st.columns(_WIDTHS, vertical_alignment="center")
+        first, *cells = st.columns(1 + len(keys), vertical_alignment="center")
         with first:
             text(payee.title)
-        for cell, key in zip(cells, RATES):
+        for cell, key in zip(cells, keys):
             with cell:
                 label = f"{_HEADS[key]}, {payee.title.lower()}"
                 _figure(draft, name, label, payee.path(key), rates.rate_of(costs, payee, key), labelled=False)
@@ -88,12 +88,14 @@ def rates_table(draft: Draft, name: str) -> None:
         st.caption("Grey figures are European defaults, and no facts about this town. Type over them.")
     _table(draft, name)
     _own_rates(draft)
-    left, right = st.columns(2)
+    left, middle, right = st.columns(3)
     currency = bind(
         f"{name}-currency", rates.currency_of(document), lambda typed: _set(draft, ("costs", "currency"), typed.strip())
     )
     left.text_input("Currency", max_chars=20, **currency)
     if "carriers" in document:
         fee = rates.costs_of(document).get("per_handoff") or 0
-        with right:
+        with middle:
             _figure(draft, name, "Fee for a handoff", ("costs", "per_handoff"), fee, labelled=True)
+        with right:
+            _figure(draft, name, "Rent of a relay point", ("costs", "rent"), rates.rent_of(document), labelled=True)
