@@ -19,6 +19,7 @@ def test_the_public_names_are_these():
         "InvalidPlan",
         "Leg",
         "Plan",
+        "Ride",
         "Route",
         "Stop",
         "Unserved",

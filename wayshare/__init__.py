@@ -2,6 +2,6 @@
 
 from wayshare.api import check, solve
 from wayshare.solvers.core.errors import InputError, InvalidPlan
-from wayshare.solvers.core.plan import Leg, Plan, Route, Stop, Unserved
+from wayshare.solvers.core.plan import Leg, Plan, Ride, Route, Stop, Unserved
 
-__all__ = ["InputError", "InvalidPlan", "Leg", "Plan", "Route", "Stop", "Unserved", "check", "solve"]
+__all__ = ["InputError", "InvalidPlan", "Leg", "Plan", "Ride", "Route", "Stop", "Unserved", "check", "solve"]

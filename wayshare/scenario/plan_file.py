@@ -9,7 +9,7 @@ from wayshare.files.json_file import parse_json, read_bytes
 from wayshare.scenario.loader import check_format
 from wayshare.scenario.messages import explain_by_path
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.plan import FORMAT, Leg, Plan, Route, SnappedPlace, Status, Stop, Unit, Unserved
+from wayshare.solvers.core.plan import FORMAT, Leg, Plan, Ride, Route, SnappedPlace, Status, Stop, Unit, Unserved
 
 _Moment = Annotated[float, Field(ge=-1e15, le=1e15)]
 
@@ -48,6 +48,16 @@ class _Route(_PlanObject):
         return Route(self.id, legs, tuple(stops))
 
 
+class _Ride(_PlanObject):
+    parcel: str
+    line: str
+    run: int
+    on: int = Field(alias="from")
+    off: int = Field(alias="to")
+    depart: _Moment
+    arrive: _Moment
+
+
 class _Unserved(_PlanObject):
     id: str
     reason: str = ""
@@ -67,6 +77,7 @@ class _Plan(_PlanObject):
     cost: float
     routes: list[_Route]
     unserved: list[_Unserved] = []
+    rides: list[_Ride] = []
     bound: float | None = None
     destination: str | None = None
     stats: dict[str, Any] = {}
@@ -87,6 +98,7 @@ class _Plan(_PlanObject):
         parts: dict[str, Any] = {
             "routes": tuple(route.route() for route in self.routes),
             "unserved": tuple(Unserved(**dict(entry)) for entry in self.unserved),
+            "rides": tuple(Ride(**dict(ride)) for ride in self.rides),
             "baseline": self.baseline and self.baseline.plan(FORMAT),
             "vans_only": self.vans_only and self.vans_only.plan(FORMAT),
             "format": self.format or usual_format,

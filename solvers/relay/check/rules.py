@@ -9,6 +9,7 @@ from wayshare.solvers.core.errors import InvalidPlan
 from wayshare.solvers.core.plan import Plan, Route
 from wayshare.solvers.core.replay import SLACK, Drive, check_sides, check_trip, journeys, measure, require, routes_by_id
 from wayshare.solvers.core.wording import clock_text, distance_text, duration_text
+from wayshare.solvers.relay.check.rides import ridden
 from wayshare.solvers.relay.check.roads import Roads
 from wayshare.solvers.relay.check.stops import Key, Service, services
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, Span
@@ -44,13 +45,16 @@ class _Replay:
             require(carrier.id in self.routes, f'carrier "{carrier.id}" has no route. Idle carriers have one too.')
         self.drives = {c.id: measure(problem.network_for(c.mode), self.routes[c.id], c.speed) for c in carriers}
         self.parcels = {parcel.id: parcel for parcel in problem.parcels}
-        everything = [drive for drives in self.drives.values() for drive in drives]
+        self.rides = ridden(problem, plan.rides)
+        everything = [drive for drives in (*self.drives.values(), self.rides.legs) for drive in drives]
         self.journeys = journeys(everything, {parcel.id: parcel.origin for parcel in problem.parcels})
-        self.services: dict[Key, Service] = {}
+        self.services: dict[Key, Service] = dict(self.rides.services)
         self.rents: dict[str, float] = {}  # of the relay points in use
 
     def cost(self, *, handoffs_allowed: bool) -> float:
         costs = [self._check_carrier(carrier) for carrier in self.carriers]
+        require(handoffs_allowed or not self.plan.rides, "a parcel rides a line, but this part uses none.")
+        costs.append(self.rides.fares if self.problem.objective == "money" else 0.0)
         unserved = self._unserved()
         for parcel in self.problem.parcels:
             if parcel.id not in unserved and (parcel.origin != parcel.destination or self.journeys[parcel.id]):

@@ -9,7 +9,7 @@ from wayshare.solvers.core.replay import SLACK, Drive, require
 from wayshare.solvers.core.wording import clock_text, duration_text
 from wayshare.solvers.relay.problem import Carrier, Parcel
 
-_SIZE_SLACK = 1e-9  # the share by which sizes such as 0.1 + 0.2 may seem to pass a capacity
+SIZE_SLACK = 1e-9  # the share by which sizes such as 0.1 + 0.2 may seem to pass a capacity
 
 
 class Service(NamedTuple):
@@ -57,7 +57,7 @@ def services(
                     )
             found[carrier.id, leg.position, parcel, pickup] = service
             aboard ^= {parcel}
-            if pickup and (load := sum(parcels[name].size for name in aboard)) > carrier.capacity * (1 + _SIZE_SLACK):
+            if pickup and (load := sum(parcels[name].size for name in aboard)) > carrier.capacity * (1 + SIZE_SLACK):
                 raise InvalidPlan(
                     f'leg {leg.position + 1} of "{carrier.id}" begins with a size of {load:g}, above its "capacity" of '
                     f"{carrier.capacity:g}."

@@ -7,10 +7,11 @@ from pathlib import Path
 from wayshare.roads.area import Area
 from wayshare.scenario.fields import Document
 from wayshare.scenario.rates import Payee, rate_of
+from wayshare.scenario.relay.lines import line_faults, running_times
 from wayshare.scenario.relay.model import MOST_VANS, CarrierItem, ParcelItem, RelayModel, VanItem
 from wayshare.scenario.relay.points import points_of
 from wayshare.solvers.core.problem import refuse
-from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, Span
+from wayshare.solvers.relay.problem import Carrier, Line, Parcel, Prices, Relay, Span
 from wayshare.solvers.routing.modes import Mode
 
 
@@ -102,6 +103,13 @@ def _van_faults(model: RelayModel) -> list[str]:
     ]
 
 
+def _lines(model: RelayModel, carriers: tuple[Carrier, ...]) -> tuple[Line, ...]:
+    junctions = {point.id: point.at for point in model.relay_points}
+    lists = carriers, model.vans, model.parcels, model.relay_points, model.candidates
+    refuse(list(line_faults(model.lines, junctions, [item.id for items in lists for item in items])))
+    return tuple(part.line(junctions) for part in model.lines)
+
+
 def build(model: RelayModel, area: Area, _folder: Path | None) -> Relay:
     refuse(_van_faults(model))
     usual_points = 0 if model.relay_points else 2
@@ -110,14 +118,17 @@ def build(model: RelayModel, area: Area, _folder: Path | None) -> Relay:
     people = [_carrier(model, item, costs) for item in model.carriers]
     vans = [van for item in model.vans for van in _vans(model, item, costs)]
     carriers = (*people, *vans)
+    lines = _lines(model, carriers)
+    busy = list({*((carrier.earliest, carrier.latest) for carrier in carriers), *running_times(lines)})
     return Relay(
         network=area.network_for(mode),
         mode=mode,
         networks={other: area.network_for(other) for other in {carrier.mode for carrier in carriers} - {mode}},
         carriers=carriers,
         parcels=tuple(_parcel(model, item) for item in model.parcels),
-        relay_points=points_of(model, model.relay_points, carriers),
-        candidates=points_of(model, model.candidates, carriers),
+        relay_points=points_of(model, model.relay_points, busy),
+        candidates=points_of(model, model.candidates, busy),
+        lines=lines,
         points_per_parcel=usual_points if model.points_per_parcel is None else model.points_per_parcel,
         handoff_seconds=model.handoff_seconds,
         max_handoffs=model.max_handoffs,

@@ -19,6 +19,7 @@ from wayshare.scenario.fields import (
     Window,
 )
 from wayshare.scenario.hours import Hours, Windows, after, first_pickup
+from wayshare.scenario.relay.lines import MOST_LINES, LinePart
 
 MOST_VANS = 1000
 
@@ -119,6 +120,7 @@ class RelayModel(ScenarioModel):
     relay_points: list[RelayPointItem] = Field([])
     vans: list[VanItem] = Field([])
     candidates: list[CandidateItem] = Field([], title="Candidates for a relay point")
+    lines: list[LinePart] = Field([], max_length=MOST_LINES)
     points_per_parcel: int | None = Field(
         None,
         ge=0,
@@ -156,5 +158,9 @@ class RelayModel(ScenarioModel):
         if self.vans and self.objective != "money":
             raise ValueError(
                 f'has "vans" and the objective "{self.objective}". Set "objective" to "money", or remove them.'
+            )
+        if self.lines and self.rules == "paper":
+            raise ValueError(
+                'has "lines", which the paper\'s rules do not know. Set "rules" to "free", or remove them.'
             )
         return self

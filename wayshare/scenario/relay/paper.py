@@ -7,7 +7,7 @@ from wayshare.scenario.relay.model import RelayModel
 from wayshare.scenario.switching import Switched, switched
 from wayshare.solvers.core.wording import names_text
 
-_BEYOND_THE_PAPERS = ("vans", "service_seconds", "max_handoffs")
+_BEYOND_THE_PAPERS = ("vans", "lines", "service_seconds", "max_handoffs")
 
 
 def as_in_the_papers(document: Document) -> Switched:

@@ -4,14 +4,11 @@ from collections.abc import Sequence
 
 from wayshare.scenario.hours import days_between, first_weekday, open_spans
 from wayshare.scenario.relay.model import RelayModel, RelayPointItem
-from wayshare.solvers.relay.problem import Carrier, RelayPoint
+from wayshare.solvers.relay.problem import RelayPoint, Span
 
 
-def points_of(
-    model: RelayModel, items: Sequence[RelayPointItem], carriers: Sequence[Carrier]
-) -> tuple[RelayPoint, ...]:
-    """One for each span of time in which a point is open."""
-    busy = list({(carrier.earliest, carrier.latest) for carrier in carriers})
+def points_of(model: RelayModel, items: Sequence[RelayPointItem], busy: Sequence[Span]) -> tuple[RelayPoint, ...]:
+    """One for each span of time in which a point is open. `busy` has the times when anyone could call there."""
     times = [time for span in busy for time in span]
     for parcel in model.parcels:
         times += [parcel.earliest, parcel.pickup_by, parcel.deliver_from, parcel.latest]
