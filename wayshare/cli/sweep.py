@@ -3,10 +3,9 @@
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -35,8 +34,10 @@ SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Ru
 
 
 def check_scheduler(address: str | None) -> None:
-    if address is not None and not find_spec("distributed"):
-        raise InputError('--scheduler needs Dask. Install Wayshare with its "cluster" extra.')
+    if address is not None:
+        from wayshare.study.spreading import needs_dask
+
+        needs_dask("--scheduler")
 
 
 def parse_vary(texts: list[str]) -> dict[str, list["Value"]]:
@@ -143,18 +144,13 @@ def _lacks_settled_column(table: Path) -> bool:
 def solved_rows(
     sweep: "Sweep", runs: list["Run"], stop: threading.Event, workers: int | None, scheduler: str | None
 ) -> Iterator["Row"]:
-    if runs and scheduler is not None:
-        from wayshare.study.cluster import run_on_cluster
+    from wayshare.settings import cores
+    from wayshare.study.rows import SweepWork
+    from wayshare.study.spreading import spreading
 
-        yield from run_on_cluster(sweep, runs, stop, scheduler, notify)
-    elif runs:
-        from wayshare.server.jobs import JobQueue
-        from wayshare.settings import cores, settings
-        from wayshare.study.local import run_on_queue
-
-        lanes = min(workers or cores(), len(runs))
-        with closing(JobQueue(lanes, lanes, settings().worker_bytes)) as jobs:
-            yield from (row for row, _ in run_on_queue(sweep, runs, stop, jobs, lanes))
+    if runs:
+        with spreading(stop, min(workers or cores(), len(runs)), scheduler, notify) as spread:
+            yield from (row for row, _ in spread(SweepWork(sweep), runs))
 
 
 def _row_text(row: "Row") -> str:

@@ -1,4 +1,4 @@
-"""A sweep on a Dask cluster. It goes to each worker once, as a plugin, and a task then names only its run."""
+"""Runs on a Dask cluster. What they share goes to each worker once, as a plugin, and a task then names only its run."""
 
 import secrets
 import threading
@@ -12,8 +12,7 @@ from typing import Any
 from distributed import Client, KilledWorker, Reschedule, WorkerPlugin, get_worker
 
 from wayshare.solvers.core.errors import InputError
-from wayshare.study.rows import Row, failed, solve_run
-from wayshare.study.sweep import Run, Sweep
+from wayshare.study.work import AnyOutcome, AnyRun, Named, Work
 
 _AHEAD = 2000  # tasks that the scheduler holds at one time
 
@@ -21,8 +20,8 @@ _AHEAD = 2000  # tasks that the scheduler holds at one time
 class _Carried(WorkerPlugin):
     """Unlike scattered data, a plugin outlives any worker, and reaches those that join later."""
 
-    def __init__(self, sweep: Sweep) -> None:
-        self.sweep = sweep
+    def __init__(self, work: Work[Any, Any]) -> None:
+        self.work = work
 
     def setup(self, worker: Any) -> None:
         self.stop = threading.Event()
@@ -31,25 +30,29 @@ class _Carried(WorkerPlugin):
         self.stop.set()
 
 
-def _solve(name: str, run: Run) -> Row:
+def _solve(name: str, run: Named) -> Any:
     carried: Any = get_worker().plugins[name]
-    row = solve_run(carried.sweep, run, carried.stop)[0]
+    outcome = carried.work.outcome(run, carried.stop, None)
     if carried.stop.is_set():  # the worker is closing: the run was cut short, and another must do it
         raise Reschedule
-    return row
+    return outcome
 
 
 def run_on_cluster(
-    sweep: Sweep, runs: Sequence[Run], stop: threading.Event, address: str, notify: Callable[[str], object]
-) -> Iterator[Row]:
-    """Rows as they come. The scheduler gives the runs of a worker that is lost to another."""
+    work: Work[AnyRun, AnyOutcome],
+    runs: Sequence[AnyRun],
+    stop: threading.Event,
+    address: str,
+    notify: Callable[[str], object],
+) -> Iterator[AnyOutcome]:
+    """Outcomes as they come. The scheduler gives the runs of a worker that is lost to another."""
     name = f"wayshare-{secrets.token_hex(8)}"
     with _connect(address) as client:
         if not client.nthreads():
             notify(f"The scheduler at {address} has no workers yet. Waiting for one.")
         try:
-            _carry(client, sweep, name)
-            yield from _rows(client, name, runs, stop)
+            _carry(client, work, name)
+            yield from _outcomes(client, name, work, runs, stop)
         except (CancelledError, OSError):
             raise InputError(f"The scheduler at {address} was lost. Run the same command to go on.") from None
         finally:
@@ -70,17 +73,19 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _carry(client: Any, sweep: Sweep, name: str) -> None:
+def _carry(client: Any, work: Work[Any, Any], name: str) -> None:
     try:
-        client.register_plugin(_Carried(sweep), name=name)
+        client.register_plugin(_Carried(work), name=name)
     except (ImportError, AttributeError) as error:
-        raise InputError(f"A worker cannot load the sweep: {error}. Install the same Wayshare on each.") from None
+        raise InputError(f"A worker cannot load the work: {error}. Install the same Wayshare on each.") from None
 
 
-def _rows(client: Any, name: str, runs: Sequence[Run], stop: threading.Event) -> Iterator[Row]:
+def _outcomes(
+    client: Any, name: str, work: Work[AnyRun, AnyOutcome], runs: Sequence[AnyRun], stop: threading.Event
+) -> Iterator[AnyOutcome]:
     waiting = iter(runs)
     finished = SimpleQueue[Any]()
-    running: dict[Any, Run] = {}
+    running: dict[Any, AnyRun] = {}
     while not stop.is_set():
         for run in islice(waiting, _AHEAD - len(running)):
             future = client.submit(_solve, name, run, key=f"{name}-{run.id}")
@@ -92,14 +97,14 @@ def _rows(client: Any, name: str, runs: Sequence[Run], stop: threading.Event) ->
             raise CancelledError
         with suppress(Empty):
             future = finished.get(timeout=0.1)
-            yield _row(future, running.pop(future))
+            yield _outcome(future, work, running.pop(future))
 
 
-def _row(future: Any, run: Run) -> Row:
+def _outcome(future: Any, work: Work[AnyRun, AnyOutcome], run: AnyRun) -> AnyOutcome:
     try:
-        row: Row = future.result()
+        outcome: AnyOutcome = future.result()
     except KilledWorker:
-        return failed(run, ["Every worker that took this run died. It may need more memory than they have."])
+        return work.failure(run, ["Every worker that took this run died. It may need more memory than they have."])
     except KeyError:
-        raise InputError("A worker could not load the sweep. Install the same Wayshare on each.") from None
-    return row
+        raise InputError("A worker could not load the work. Install the same Wayshare on each.") from None
+    return outcome

@@ -1,4 +1,4 @@
-"""A sweep on this machine's worker processes. Each run is a job, so a crash costs one row, and others get turns."""
+"""Runs on this machine's worker processes. Each run is a job, so a crash costs one run, and others get turns."""
 
 import secrets
 import threading
@@ -7,37 +7,32 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from wayshare.server.jobs import JobQueue
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.core.plan import Plan
-from wayshare.study.rows import Row, failed, solve_run
-from wayshare.study.sweep import Run, Sweep
+from wayshare.study.work import AnyOutcome, AnyRun, Work
 from wayshare.workers.worker import Control
 
-Outcome = tuple[Row, Plan | None]
 
-
-def _solve(control: Control, sweep: Sweep, run: Run, keep_plan: bool) -> Outcome:
-    row, plan = solve_run(sweep, run, control.stop, control)
-    return row, plan if keep_plan else None
+def _solve(control: Control, work: Work[AnyRun, AnyOutcome], run: AnyRun) -> AnyOutcome:
+    return work.outcome(run, control.stop, control)
 
 
 def run_on_queue(
-    sweep: Sweep, runs: Sequence[Run], stop: threading.Event, jobs: JobQueue, lanes: int, *, keep_plans: bool = False
-) -> Iterator[Outcome]:
+    work: Work[AnyRun, AnyOutcome], runs: Sequence[AnyRun], stop: threading.Event, jobs: JobQueue, lanes: int
+) -> Iterator[AnyOutcome]:
     """Outcomes as they come, from `lanes` runs at a time. A run that `stop` cuts short has none.
 
     Closing the iterator sets `stop`.
     """
     owner = secrets.token_hex(8)
 
-    def solve(run: Run) -> Outcome | None:
+    def solve(run: AnyRun) -> AnyOutcome | None:
         job = None
         while not stop.is_set():
             try:
-                job = job or jobs.submit(f"{owner} {run.id}", _solve, sweep, run, keep_plans)
+                job = job or jobs.submit(f"{owner} {run.id}", _solve, work, run)
             except InputError:  # the queue is full
                 stop.wait(1)
             if job and job.wait(0.1):
-                outcome: Outcome = job.result or (failed(run, job.error), None)
+                outcome: AnyOutcome = job.result or work.failure(run, job.error)
                 return None if job.stopped or stop.is_set() else outcome
         if job:
             job.cancel()

@@ -112,6 +112,21 @@ def solve_run(
     ), plan
 
 
+@dataclass(frozen=True)
+class SweepWork:
+    """A sweep as `Work`."""
+
+    sweep: Sweep
+    keeps_plans: bool = False
+
+    def outcome(self, run: Run, stop: threading.Event, control: Control | None) -> tuple[Row, Plan | None]:
+        row, plan = solve_run(self.sweep, run, stop, control)
+        return row, plan if self.keeps_plans else None
+
+    def failure(self, run: Run, messages: Iterable[str]) -> tuple[Row, None]:
+        return failed(run, messages), None
+
+
 def _co2(part: Plan | None) -> float | None:
     return round(part.stats["co2_kg"], 3) if part and "co2_kg" in part.stats else None
 

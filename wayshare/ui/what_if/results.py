@@ -12,7 +12,7 @@ from wayshare.server.draft import Draft
 from wayshare.server.jobs import queue
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.wording import count_text
-from wayshare.study.background import BackgroundSweep
+from wayshare.study.background import Background, BackgroundSweep
 from wayshare.study.rows import FAILED, Row, header
 from wayshare.study.summary import currency, is_telling, like_for_like
 from wayshare.study.sweep import Run, Sweep, sweepable
@@ -25,8 +25,8 @@ from wayshare.ui.workbench.maps import result_maps
 _POLL = 1.0  # seconds
 
 
-def start(work: BackgroundSweep) -> None:
-    """A visitor has one sweep running at a time."""
+def start(work: Background) -> None:
+    """A visitor has one study running at a time."""
     extras = current_visitor().extras
     if (other := extras.get("sweeping")) and other is not work:
         other.stop()
@@ -142,7 +142,7 @@ def _charts(work: BackgroundSweep, rows: list[Row]) -> None:
     st.html(means_table(sweep, rows, presentation))
 
 
-def watch(work: BackgroundSweep, draw: Callable[[], None]) -> None:
+def watch(work: Background, draw: Callable[[], None]) -> None:
     """While the sweep runs, this part alone is drawn again."""
     work.wait(0.1)
     drawn = work.running, st.session_state.get("sweep-choices")
