@@ -6,6 +6,8 @@ from pathlib import Path
 
 from wayshare.roads.sources import bundled_area
 from wayshare.scenario.demand.drawing import demand_like, in_district
+from wayshare.scenario.demand.firm import depot_for
+from wayshare.scenario.demand.settings import LOCKER_SECONDS, USUAL_ORIGINS
 from wayshare.scenario.demand.town import Town, named
 from wayshare.scenario.fields import Document
 from wayshare.scenario.kinds import random_document
@@ -15,12 +17,14 @@ COUNTS = {"carriers": 300, "parcels": 300}
 LOCKERS = 12
 CANDIDATES = 48
 VANS = 12
+WILLING_PERCENT = 10
+RENT = 5
 HEAD = {
     "format": 3,
     "problem": "relay",
     "title": "Coquimbo: a day against the vans",
-    "description": "An invented day in Coquimbo and La Serena: 300 parcels, 300 people on their own trips, vans and a "
-    "dozen lockers. Only the streets and the population zones are real. What-if asks what it takes to beat the vans.",
+    "description": "An invented day in Coquimbo and La Serena: 300 parcels, most from one depot, 300 people on "
+    "their own trips, vans and a dozen lockers. Only the streets and the population zones are real.",
 }
 
 
@@ -28,16 +32,16 @@ def study() -> Document:
     area = bundled_area("coquimbo", timed=True)
     modes = list(Mode)
     settings = HEAD | {"network": "coquimbo", "mode": "drive", "objective": "money", "defaults": "europe"}
-    settings |= {"service_seconds": 60}
+    settings |= {"costs": {"rent": RENT}, "service_seconds": LOCKER_SECONDS, "willing_percent": WILLING_PERCENT}
     people = {Mode.DRIVE: 50, Mode.BIKE: 35, Mode.WALK: 15}
     demand = replace(demand_like(settings, area), first=8 * 3600, last=17 * 3600, shares=people)
-    demand = replace(demand, samples={"carriers": ({"capacity": 3},)})
+    demand = replace(demand, samples={"carriers": ({"capacity": 3},)}, origins=USUAL_ORIGINS)
     town = Town(area, 0, in_district(demand, settings, area, COUNTS))
+    depot = depot_for(settings, area, town.homes(COUNTS["parcels"], modes))
+    settings["vans"] = [{"id": "Van", "depot": depot, "count": VANS, "earliest": "08:00", "latest": "19:00"}]
     drawn = random_document(settings, town, COUNTS)
-    depot, *sites = (town.place(site, modes) for site in town.sites(1 + LOCKERS + CANDIDATES, modes))
-    shift = {"earliest": "08:00", "latest": "19:00"}
+    sites = [town.place(site, modes) for site in town.sites(LOCKERS + CANDIDATES, modes)]
     return settings | {
-        "vans": [{"id": "Van", "depot": depot, "count": VANS} | shift],
         "relay_points": named("Locker", [{"at": site} for site in sites[:LOCKERS]]),
         "candidates": named("Candidate", [{"at": site} for site in sites[LOCKERS:]]),
         "carriers": drawn["carriers"],

@@ -14,6 +14,7 @@ from wayshare.solvers.core.wording import count_text, names_text
 
 if TYPE_CHECKING:
     from wayshare.roads.area import Area
+    from wayshare.scenario.demand.settings import Demand
     from wayshare.scenario.demand.zones import Zones
 
 ZonesOption = Annotated[
@@ -79,6 +80,36 @@ def _times(text: str) -> dict[str, float]:
         raise InputError(f'--depart is "{text}". Write two clock times, such as 07:30-09:00.') from None
 
 
+def _with_firm(demand: "Demand", origin: list[str] | None, door: float | None, loading: float | None) -> "Demand":
+    from wayshare.scenario.demand.settings import USUAL_ORIGINS
+
+    times = {key: value for key, value in (("door_seconds", door), ("loading_seconds", loading)) if value is not None}
+    origins = _numbers("--origin", origin or [], list(USUAL_ORIGINS)) or demand.origins
+    chosen: dict[str, Any] = times | {"origins": origins or ({"shops": 100} if times else {})}
+    return replace(demand, **chosen)
+
+
+def _with_willing(
+    document: dict[str, Any], counts: dict[str, float], asked: int | None, willing: float | None
+) -> dict[str, Any]:
+    """The scenario with its willing share. The number of carriers goes into `counts`."""
+    from wayshare.scenario.demand.settings import people_asked, willing_of
+
+    percent = document.get("willing_percent") if willing is None else willing
+    if percent is None:
+        if asked is not None:
+            raise InputError("--asked needs the share of people who are willing. Give --willing too, such as 10.")
+        return document
+    if asked is not None and "carriers" in counts:
+        raise InputError("--asked and --count both give the number of carriers. Leave one of them out.")
+    if asked is None:  # the same people as now, if the scenario says how many they are
+        asked = people_asked(document)
+    carriers = willing_of(asked or 0, percent)
+    if asked is not None:
+        counts.setdefault("carriers", carriers)
+    return document | {"willing_percent": percent}
+
+
 def command(
     scenario: Annotated[Path, typer.Argument(help="A scenario file, for its map and settings. Lists may be empty.")],
     out: Annotated[Path, typer.Option(help="Where to write the new scenario.")],
@@ -88,6 +119,13 @@ def command(
     share: Annotated[list[str] | None, typer.Option(metavar="MODE=N", help="Such as drive=60,bike=30,walk=10.")] = None,
     depart: Annotated[str | None, typer.Option(metavar="FROM-UNTIL", help="When people set out.")] = None,
     detour: Annotated[float | None, typer.Option(metavar="MINUTES", help="The detour that they accept.")] = None,
+    asked: Annotated[int | None, typer.Option(metavar="N", help="People who are asked to carry parcels.")] = None,
+    willing: Annotated[float | None, typer.Option(metavar="PERCENT", help="The share of them who would.")] = None,
+    origin: Annotated[
+        list[str] | None, typer.Option(metavar="KIND=N", help="Where parcels start: depot=80,shops=15,anywhere=5.")
+    ] = None,
+    door: Annotated[float | None, typer.Option(metavar="SECONDS", help="How long a stop at a door takes.")] = None,
+    loading: Annotated[float | None, typer.Option(metavar="SECONDS", help="To load one parcel at the depot.")] = None,
     radius: Annotated[float | None, typer.Option(metavar="KM", help="How far from the centre they may be.")] = None,
     seed: Annotated[int, typer.Option(help="Seed of the draw.")] = 0,
 ) -> None:
@@ -120,6 +158,11 @@ def command(
         chosen["shares"] = {Mode(mode): part for mode, part in _numbers("--share", share, list(Mode)).items()}
     counts = _numbers("--count", count or [], list(kind.usual_counts))
     demand = replace(demand_like(document, area, load_zones(zones, state, area)), **chosen)
+    if origin or (asked, willing, door, loading) != (None,) * 4:
+        if document["problem"] != "relay":
+            raise InputError("--asked, --willing, --origin, --door and --loading are for a relay. Leave them out.")
+        demand = _with_firm(demand, origin, door, loading)
+        document = _with_willing(document, counts, asked, willing)
     drawn = fresh_scenario(document, area, seed, counts, demand=demand, radius=radius and 1000 * radius)
     about = {"description": f"Invented: drawn at random, with the seed {seed}."}
     write_scenario(out, drawn | about, area, scenario)

@@ -99,8 +99,9 @@ def command(
     sweep = sweep_of(loaded)
 
     def former() -> Iterator["Sweep"]:
+        yield sweep.as_format_2()
         if then := former_scenario(partial(load_scenario, scenario), FORMAT_2):
-            yield sweep_of(then)
+            yield sweep_of(then).as_format_2()
         if not zones and (then := former_scenario(partial(load_scenario, scenario), FORMAT_1)):
             yield sweep.as_format_1(then.area)
 

@@ -18,6 +18,7 @@ _RARE = (
     "pickup_windows",
     "delivery_windows",
     "priced_as",
+    "willing_percent",
 )
 
 

@@ -31,7 +31,7 @@ _NEW_IN_FORMAT_2 = _ONLY_WITH_A_MODE | {
     *("mode", "service_seconds", "max_handoffs", "costs", "vans", "per_hour", "fixed", "open_start", "open_end"),
     *("pickup_seconds", "delivery_seconds", "pickup_windows", "delivery_windows", "calendar", "left_out"),
 }
-_NEW_IN_FORMAT_3 = {"defaults", "priced_as", "per_parcel"}
+_NEW_IN_FORMAT_3 = {"defaults", "priced_as", "per_parcel", "willing_percent"}
 _SITES = ("relay_points", "candidates")
 _MODES = ", ".join(f'"{mode}"' for mode in Mode)
 

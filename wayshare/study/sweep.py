@@ -116,6 +116,10 @@ class Sweep:
         was_timed = self.iterations is None or plan.seconds > self.time_limit / 2
         return was_timed and any(is_rough(part) for part in (plan, plan.baseline, plan.vans_only) if part)
 
+    def as_format_2(self) -> "Sweep":
+        """The sweep as it was before drawn parcels could start at a depot."""
+        return replace(self, demand=replace(self.demand, origins={})) if isinstance(self.demand, Demand) else self
+
     def as_format_1(self, area: Area) -> "Sweep":
         """The sweep that the same command made of a scenario of format 1, on the `area` as it was then read."""
         return replace(self, demand=Uniform(area, box_around(self.document, area)))

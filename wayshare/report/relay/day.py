@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from wayshare.report.steps import currency_of, place
+from wayshare.scenario.demand.settings import people_asked
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.page_words import page_words
 from wayshare.scenario.rates import has_costs
@@ -135,6 +136,7 @@ class Day:
         self.problem = scenario.problem
         self.plan = plan
         self.has_costs = self.problem.unit == "money" or has_costs(scenario.document)
+        self.asked = people_asked(scenario.document)
         self.currency = currency_of(scenario)
         words = page_words(scenario.document, scenario.area)
         self.reasons = {entry.id: words(entry.reason) for entry in plan.unserved}

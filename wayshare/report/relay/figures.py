@@ -88,6 +88,8 @@ def _costs(day: Day, served: int) -> list[Figure]:
     ]
     if any(point.fixed for point in day.problem.relay_points):
         figures.append(_money(day, "rents", "Rents of relay points", rents, "neither"))
+    if day.asked is not None:
+        figures.append(Figure("asked", "People asked", day.asked, "count", "neither"))
     figures.append(Figure("carriers_used", "Carriers who take part", len(crowd), "count", "neither"))
     earned = sum(tour.pay for tour in crowd) / max(len(crowd), 1)
     figures.append(_money(day, "earned", "Pay of each, on average", earned, "neither"))

@@ -86,6 +86,11 @@ def homes(area: Area) -> Floats:
     return np.asarray(_frontage(area)[0])
 
 
+def built_up(area: Area) -> Floats:
+    """How thickly residential streets lie around each junction."""
+    return _around(area, homes(area), _QUARTER)
+
+
 def attractions(area: Area, residents: Floats) -> Floats:
     """A weight for each junction: main streets among many residents, and the map's shops."""
     weights = _frontage(area)[1] * _around(area, residents, _QUARTER) * _around(area, residents, _DISTRICT)

@@ -13,10 +13,12 @@ from wayshare.files.reading import Reading
 from wayshare.roads.area import Area
 from wayshare.roads.home import data_folder
 from wayshare.roads.sources import bundled_area, bundled_name, suited
+from wayshare.scenario.adding import with_items
 from wayshare.scenario.columns import columns, keys_holding
 from wayshare.scenario.demand import density
 from wayshare.scenario.demand.density import Bounds
-from wayshare.scenario.demand.settings import Demand, whole_count
+from wayshare.scenario.demand.firm import depot_for, firm_like
+from wayshare.scenario.demand.settings import LOCKER_SECONDS, Demand, whole_count
 from wayshare.scenario.demand.town import Town, mode_of, speed_of, trip_metres, weights_of
 from wayshare.scenario.demand.zones import Zones
 from wayshare.scenario.edits import emptied, items_of, lists_of
@@ -28,6 +30,8 @@ from wayshare.solvers.routing.modes import Mode
 
 _SAMPLED = ("capacity", "size", "per_hour", "fixed", "per_parcel", "service_seconds")
 _MOST_SAMPLES = 50
+_KEPT = ("vans", "relay_points", "candidates", "lines")  # by a new draw
+_CUSTOMERS = 300  # homes that are drawn to place a depot among
 _FEWEST_FOR_BOUNDS = 4  # places
 
 # a centre reaches so many usual trips each way, and holds so many trips
@@ -70,6 +74,7 @@ def demand_like(document: Document, area: Area, zones: Zones | None = None) -> D
         zones=zones or bundled_zones(area),
         bounds=None if zones else box_around(document, area),
         samples={key: _samples(document.get(key) or [], mode if key == kind.trips[0] else None) for key in kind.trips},
+        **firm_like(document),
     )
 
 
@@ -129,6 +134,17 @@ def usual_counts(document: Document) -> dict[str, int]:
     return {key: max(count, len(document.get(key) or ())) for key, count in usual.items()}
 
 
+def _as_a_firm(settings: Document, town: Town) -> Document:
+    """With a depot if parcels start at one, and with a time for a stop at a locker."""
+    demand = town.demand
+    if demand.origins.get("depot") and not settings.get("vans"):
+        depot = depot_for(settings, town.area, town.homes(_CUSTOMERS, [mode_of(settings)]))
+        settings = with_items(settings, "vans", [{"depot": depot}], 0)
+    if demand.door_seconds and settings.get("service_seconds") is None:
+        settings = settings | {"service_seconds": min(LOCKER_SECONDS, demand.door_seconds)}
+    return settings
+
+
 def fresh_scenario(
     document: Document,
     area: Area,
@@ -138,13 +154,16 @@ def fresh_scenario(
     demand: Demand | None = None,
     radius: float | None = None,
 ) -> Document:
-    """A new scenario with this one's settings and vans. A place that it leaves to the solver stays so."""
+    """A new scenario with this one's settings, vans, relay points and candidates.
+
+    A place that it leaves to the solver stays so. If parcels are to start at a depot and it has none, it gets one.
+    """
     model = kind_of(document["problem"]).model
     area = suited(area, modes_of(document))
     wanted = usual_counts(document) | {key: whole_count(key, count) for key, count in (counts or {}).items()}
     town = Town(area, seed, in_district(demand or demand_like(document, area), document, area, wanted, radius))
-    vans = {"vans": document["vans"]} if document.get("vans") else {}
-    drawn = random_document(emptied(document) | vans, town, wanted)
+    settings = emptied(document) | {key: document[key] for key in _KEPT if document.get(key)}
+    drawn = random_document(_as_a_firm(settings, town) if town.demand.origins else settings, town, wanted)
     optional = [key for key in keys_holding(model, Holds.PLACE) if not columns(model)[key].required]
     left_open = [key for key in optional if items_of(document) and document.get(key) is None]
     return {key: value for key, value in drawn.items() if key not in left_open}

@@ -9,7 +9,7 @@ No draw is ever judged by a solver.
 import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,7 @@ from wayshare.solvers.routing.modes import Mode
 
 Junctions = NDArray[np.intp]
 Modes = Sequence[Mode | None]
+_Name = TypeVar("_Name")
 
 _USUAL_TRIP = 12 * 60  # seconds, as the crow flies
 _CHOICES = 64  # attractions that one trip chooses among
@@ -137,10 +138,12 @@ class Town:
         return np.where(back, others, homes), np.where(back, homes, others)
 
     def modes(self, count: int, usual: Mode | None) -> list[Mode | None]:
-        """By the shares, as nearly as whole numbers allow, and shuffled."""
+        """Those of so many carriers."""
         shares = self.demand.shares
-        if not (usual and shares):
-            return [usual] * count
+        return [*self.by_shares(shares, count)] if usual and shares else [usual] * count
+
+    def by_shares(self, shares: Mapping[_Name, float], count: int) -> list[_Name]:
+        """So many of their names: by the shares, as nearly as whole numbers allow, and shuffled."""
         names = list(shares)
         running = np.cumsum(list(shares.values()))
         marks = (np.arange(count) + self.rng.random()) / max(count, 1) * running[-1]

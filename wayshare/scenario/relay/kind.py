@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from wayshare.scenario import parameters
+from wayshare.scenario.demand.firm import from_origins
 from wayshare.scenario.demand.town import Town, mode_of, named, speed_of, trip_metres
+from wayshare.scenario.edits import free_name, items_of
 from wayshare.scenario.fields import Document, seconds_of, time_text
 from wayshare.scenario.kinds import Kind, Source, SweepParameter
 from wayshare.scenario.measures import modes_of
@@ -43,12 +43,25 @@ def _carriers(town: Town, settings: Document, count: int) -> list[Document]:
     return [{key: carrier[key] for key in ("id", "origin", "destination")} | carrier for carrier in carriers]
 
 
-def _parcels(town: Town, count: int, modes: list[Mode | None]) -> list[Document]:
-    """From shops and workplaces to homes. All are ready when the first people set out."""
+def _parcels(town: Town, settings: Document, count: int, modes: list[Mode | None]) -> list[Document]:
+    """To homes, from shops and workplaces or as the demand says. All are ready when the first people set out."""
     times = {"earliest": time_text(town.demand.first), "latest": time_text(town.demand.last + _DUE)}
-    ends = np.transpose(town.trips(count, modes, _PARCEL_REACH * max(map(trip_metres, modes)), homeward=1)).tolist()
-    trips = [{"origin": town.place(a, modes), "destination": town.place(b, modes)} for a, b in ends]
-    return named("Parcel", [trip | times | town.sample("parcels", {}) for trip in trips])
+    shops, homes = town.trips(count, modes, _PARCEL_REACH * max(map(trip_metres, modes)), homeward=1)
+    trips = [{"origin": town.place(a, modes), "destination": town.place(b, modes)} for a, b in zip(shops, homes)]
+    parcels = [trip | times | town.sample("parcels", {}) for trip in trips]
+    if town.demand.origins:
+        parcels = [parcel | change for parcel, change in zip(parcels, from_origins(town, settings, homes, modes))]
+    return named("Parcel", parcels)
+
+
+def _relay_points(town: Town, settings: Document, count: int, modes: list[Mode | None]) -> list[Document]:
+    """The scenario's own come first, and new ones are drawn only where those are too few."""
+    points = list(settings.get("relay_points") or ())[:count]
+    taken = {item["id"] for item in items_of(settings)}
+    for site in town.sites(count - len(points), modes).tolist():
+        points.append({"id": free_name("relay point", taken), "at": town.place(site, modes)})
+        taken.add(points[-1]["id"])
+    return points
 
 
 def draw(town: Town, settings: Document, counts: Mapping[str, int]) -> Document:
@@ -56,12 +69,11 @@ def draw(town: Town, settings: Document, counts: Mapping[str, int]) -> Document:
     modes: list[Mode | None] = [*modes_of(settings), *shared] or [None]
     drawn = {}
     if "parcels" in counts:
-        drawn["parcels"] = _parcels(town, counts["parcels"], modes)
+        drawn["parcels"] = _parcels(town, settings, counts["parcels"], modes)
     if "carriers" in counts:
         drawn["carriers"] = _carriers(town, settings, counts["carriers"])
     if "relay_points" in counts:
-        sites = town.sites(counts["relay_points"], modes).tolist()
-        drawn["relay_points"] = named("Relay point", [{"at": town.place(site, modes)} for site in sites])
+        drawn["relay_points"] = _relay_points(town, settings, counts["relay_points"], modes)
     return drawn
 
 

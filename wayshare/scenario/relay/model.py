@@ -149,6 +149,9 @@ class RelayModel(ScenarioModel):
         description="Distance: the least in total. Fairness: the smallest largest detour. Profit: income less pay. "
         "Money: the least pay, fees and rents.",
     )
+    willing_percent: float | None = Field(
+        None, gt=0, le=100, title="Willing (%)", description="The carriers are this share of the people who were asked."
+    )
     prices: PricesPart | None = Field(None, title="Prices")
 
     @model_validator(mode="after")

@@ -6,13 +6,15 @@ from statistics import fmean
 
 from wayshare.report.assumptions import hourly_text
 from wayshare.report.view import money_text
+from wayshare.scenario.demand.firm import depot_for
 from wayshare.scenario.demand.town import mode_of
 from wayshare.scenario.edits import free_name, items_of, with_values
 from wayshare.scenario.fields import Document
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.measures import modes_of
-from wayshare.scenario.places import written
+from wayshare.scenario.places import junction_of
 from wayshare.scenario.rates import caution, costs_of, rates_in_use, with_costs, with_defaults
+from wayshare.scenario.relay.model import MOST_VANS
 from wayshare.solvers.core.wording import count_text, names_text
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.routing.modes import Mode
@@ -27,20 +29,17 @@ _BEATS = 0.05  # the crowd may leave all to the vans, so it never costs more: it
 _PAYS = 0.01  # the saving below which handoffs are said to pay no longer
 
 
-def _depot(scenario: Scenario) -> int:
-    """The junction nearest to the middle of the trips, among those where vans may stop and from which they get back."""
-    import numpy as np
-
-    from wayshare.scenario.demand.density import connected, metres_per_unit
-
+def with_assumed_vans(document: Document, scenario: Scenario, parcels: int) -> tuple[Document, str]:
+    """With enough vans for so many parcels, at a depot among the scenario's trips; and the name of that place."""
     problem = scenario.problem
     area = scenario.area
     assert isinstance(problem, Relay)
-    mode = Mode.DRIVE if problem.mode else None
     ends = [end for trip in problem.parcels or problem.carriers for end in (trip.origin, trip.destination)]
-    middle = (area.points[ends] if ends else area.points).mean(axis=0)
-    away = np.linalg.norm((area.points - middle) * metres_per_unit(area), axis=1)
-    return int(np.lexsort((away, ~area.stops(mode), ~connected(area.network_for(mode))))[0])
+    depot = depot_for(document, area, ends)
+    name = free_name("assumed van", {item["id"] for item in items_of(document)})
+    vans = {"id": name, "depot": depot, "count": min(1 + parcels // _PARCELS_FOR_A_VAN, MOST_VANS)}
+    junction = junction_of(area, depot, [Mode.DRIVE] if mode_of(document) else [])
+    return with_defaults(document) | {"vans": [vans]}, area.place_name(junction)
 
 
 def _rates(document: Document) -> str:
@@ -61,12 +60,8 @@ def _setup(scenario: Scenario) -> Setup:
         counts["parcels"] = parcels
     said = [] if "parcels" in counts else [f"Every draw has the scenario's own {count_text(parcels, 'parcel')}."]
     if not document.get("vans"):
-        depot = _depot(scenario)
-        fleet = 1 + parcels // _PARCELS_FOR_A_VAN
-        place = written(scenario.area, depot, [Mode.DRIVE] if mode_of(document) else [])
-        name = free_name("assumed van", {item["id"] for item in items_of(document)})
-        document = with_defaults(document) | {"vans": [{"id": name, "depot": place, "count": min(fleet, 1000)}]}
-        said.append(f"The scenario has no vans, so as many as are needed start from {scenario.area.place_name(depot)}.")
+        document, place = with_assumed_vans(document, scenario, parcels)
+        said.append(f"The scenario has no vans, so as many as are needed start from {place}.")
     if points := len(document.get("relay_points") or ()):
         said.append(f"Parcels may change hands at its {count_text(points, 'relay point')}.")
     if not modes_of(document):

@@ -15,7 +15,7 @@ from wayshare.roads.area import Area
 from wayshare.roads.sources import suited
 from wayshare.scenario.columns import columns
 from wayshare.scenario.demand.drawing import bundled_zones, demand_like, fresh_scenario, usual_counts
-from wayshare.scenario.demand.settings import MOST_ITEMS
+from wayshare.scenario.demand.settings import MOST_ITEMS, Demand, willing_of
 from wayshare.scenario.demand.zones import Zones
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.measures import modes_of
@@ -32,6 +32,8 @@ from wayshare.workers.isolated import call
 
 _MENU = "random-menu"
 _READING_SECONDS = 60
+_USUAL_WILLING = 10  # percent
+_ORIGIN_LABELS = {"depot": "From a depot (%)", "shops": "From shops (%)", "anywhere": "From anywhere (%)"}
 
 
 @dataclass
@@ -41,6 +43,8 @@ class _Choices:
     counts: dict[str, int] = field(default_factory=dict)
     demand: dict[str, Any] = field(default_factory=dict)
     radius_km: float | None = None
+    asked: int | None = None
+    willing_percent: float | None = None
 
 
 def _choices(draft: Draft) -> _Choices:
@@ -54,6 +58,10 @@ def own_zones(area: Area) -> Zones | None:
     return zones if name == area.name else None
 
 
+def _willing_percent(draft: Draft) -> float:
+    return float(_choices(draft).willing_percent or draft.document.get("willing_percent") or _USUAL_WILLING)
+
+
 def _draw(draft: Draft) -> None:
     choices = _choices(draft)
     request = draft.request
@@ -62,9 +70,12 @@ def _draw(draft: Draft) -> None:
         demand = replace(demand_like(draft.document, draft.area, own_zones(draft.area)), **choices.demand)
         radius = None if choices.radius_km is None else 1000 * choices.radius_km
         seed = secrets.randbits(31)
-        draft.open(
-            fresh_scenario(draft.document, draft.area, seed, choices.counts, demand=demand, radius=radius), draft.area
-        )
+        document = draft.document
+        counts = dict(choices.counts)
+        if choices.asked is not None:
+            document = document | {"willing_percent": _willing_percent(draft)}
+            counts["carriers"] = willing_of(choices.asked, _willing_percent(draft))
+        draft.open(fresh_scenario(document, draft.area, seed, counts, demand=demand, radius=radius), draft.area)
     except InputError as refusal:
         draft.alerts = refusal.messages
     draft.request = request
@@ -188,16 +199,46 @@ def _people(draft: Draft, choices: _Choices) -> None:
             cell.number_input(f"{mode.doing.capitalize()} (%)", 0, 100, step=10, **kept)
 
 
+def _firm(draft: Draft, choices: _Choices) -> None:
+    now = vars(demand_like(draft.document, draft.area)) | choices.demand
+    origins = dict.fromkeys(_ORIGIN_LABELS, 0) | (now["origins"] or {"shops": 100})
+
+    def keep_origin(origin: str, share: int) -> None:
+        choices.demand["origins"] = origins | {origin: share}
+
+    def keep_seconds(key: str, seconds: float | None) -> None:
+        choices.demand |= {"origins": origins, key: getattr(Demand, key) if seconds is None else seconds}
+
+    for cell, (origin, label) in zip(st.columns(3), _ORIGIN_LABELS.items()):
+        kept = bind(f"random-origin-{origin}", origins[origin], partial(keep_origin, origin))
+        cell.number_input(label, 0, 100, step=10, **kept)
+    cells = st.columns(4)
+    for cell, (key, label) in zip(cells, {"door_seconds": "At a door (s)", "loading_seconds": "Loading (s)"}.items()):
+        kept = bind(f"random-{key}", float(now[key]) if now["origins"] else None, partial(keep_seconds, key))
+        cell.number_input(label, 0.0, float(DAY), None, 10.0, "%g", placeholder=f"{now[key]:g}", **kept)
+    kept = bind("random-asked", choices.asked, partial(setattr, choices, "asked"))
+    about = "With a number here, the carriers are the willing share of these people."
+    cells[2].number_input("People asked", 0, 100 * MOST_ITEMS, None, 100, help=about, **kept)
+    kept = bind("random-willing", _willing_percent(draft), partial(setattr, choices, "willing_percent"))
+    cells[3].number_input("Willing (%)", 0.01, 100.0, step=1.0, format="%g", disabled=choices.asked is None, **kept)
+
+
 def _form(draft: Draft) -> None:
     problem = draft.document["problem"]
     choices = _choices(draft)
     kind = kind_of(problem)
     counts = usual_counts(draft.document) | choices.counts
+    if choices.asked is not None:
+        counts["carriers"] = round(choices.asked * _willing_percent(draft) / 100)
     for cell, (key, count) in zip(st.columns(len(counts)), counts.items()):
         kept = bind(f"{problem}-random-{key}", min(count, MOST_ITEMS), partial(choices.counts.__setitem__, key))
-        cell.number_input(columns(kind.model)[key].title, 0, MOST_ITEMS, **kept)
+        follows_asked = key == "carriers" and choices.asked is not None
+        cell.number_input(columns(kind.model)[key].title, 0, MOST_ITEMS, disabled=follows_asked, **kept)
     if kind.timed:
         _people(draft, choices)
+    if problem == "relay":
+        with st.expander("As a parcel firm has it", expanded=bool(draft.document.get("vans"))):
+            _firm(draft, choices)
     left, right = st.columns([2, 1], vertical_alignment="bottom")
     if draft.area.geographic:
         kept = bind(f"{problem}-random-radius", choices.radius_km, partial(setattr, choices, "radius_km"))
