@@ -39,6 +39,7 @@ from wayshare.solvers.routing.modes import Mode
 
 MAPS = Path(__file__).parent / "maps"
 COQUIMBO_CREDIT = f"{OSM_CREDIT}; from the Coquimbo model of AequilibraE, © AequilibraE Developers"
+FEED_CREDIT = "the Coquimbo model of AequilibraE (© AequilibraE Developers)"
 ZONE_TOLERANCE = 2e-4  # degrees: about 20 m
 
 Line = tuple[dict[str, str], list[Any], list[tuple[float, float]]]  # tags, a name for each point, and its [lon, lat]
@@ -71,6 +72,7 @@ def coquimbo(wheel: Path) -> tuple[nx.MultiDiGraph, list[Line]]:
     with zipfile.ZipFile(wheel) as outer, tempfile.TemporaryDirectory() as folder:
         with zipfile.ZipFile(io.BytesIO(outer.read("aequilibrae/reference_files/coquimbo.zip"))) as model:
             database = model.extract("project_database.sqlite", folder)
+            save_feed(model.read("gtfs_coquimbo.zip"))
             links, zones = (gpd.read_file(database, layer=layer) for layer in ("links", "zones"))
         licence = outer.read("aequilibrae-1.7.2.dist-info/licenses/LICENSE.TXT")
     (MAPS / "coquimbo.LICENSE.txt").write_bytes(licence)
@@ -89,6 +91,14 @@ def coquimbo(wheel: Path) -> tuple[nx.MultiDiGraph, list[Line]]:
         bends = [(link.Index, bend) for bend in range(len(corners) - 2)]
         lines.append((tags | {"maxspeed": str(link.speed_ab)}, [ends[0], *bends, ends[1]], corners))
     return graph, lines
+
+
+def save_feed(feed: bytes) -> None:
+    """As it is, with the package's credit added where GTFS has a place for it."""
+    path = MAPS / "coquimbo-gtfs.zip"
+    path.write_bytes(feed)
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr(zipfile.ZipInfo("attributions.txt"), f"organization_name,is_producer\n{FEED_CREDIT},1\n")
 
 
 def save_zones(zones: gpd.GeoDataFrame) -> None:

@@ -69,6 +69,8 @@ WORKED = {
 REFUSED = {
     "far-from-the-map": ["zelda", "363.0 km"],
     "latitude-and-longitude-swapped": ["zelda", "swap"],
+    "line-calls-nowhere": ["Tram", "kiosk K"],
+    "line-runs-backwards": ["Tram", "runs"],
     "metres-with-a-mode": ["Zelda", "max_detour_seconds"],
     "misspelt-key": ["zelda", '"lastest"', '"latest"'],
     "negative-length": ["-5"],

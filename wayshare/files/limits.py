@@ -6,6 +6,7 @@ MEGABYTE = 1_000_000
 MAX_FILE_BYTES = 200 * MEGABYTE  # a scenario, a plan or a map
 MAX_TABLE_BYTES = 20 * MEGABYTE  # a CSV or XLSX file
 MAX_UNPACKED_BYTES = 1000 * MEGABYTE  # a zipped or compressed map
+MAX_UNPACKED_FEED_BYTES = 2000 * MEGABYTE  # a GTFS feed
 MAX_UNPACKED_TABLE_BYTES = 100 * MEGABYTE  # an XLSX file, which is a zip archive
 MAX_NESTING = 50  # lists and objects inside each other in JSON
 MAX_JSON_VALUES = 20_000_000

@@ -36,6 +36,11 @@ def read_workbook(data: bytes, name: str, most_rows: int) -> list[Sheet]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions that it skips
+            if any(member.lower().endswith("stop_times.txt") for member in archive.namelist()):
+                raise InputError(
+                    f'"{name}" is a GTFS feed, not a table. Open it under Lines on the relay page, '
+                    'or name it as a "feed" in a scenario\'s "lines".'
+                )
             unpacked = sum(member.file_size for member in archive.infolist())
             check_size(unpacked, name, MAX_UNPACKED_TABLE_BYTES, unpacked=True)
             _check_markup(archive, name)

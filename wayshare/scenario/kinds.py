@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from wayshare.files.reading import Reading
 from wayshare.roads.area import Area
 from wayshare.scenario.demand.town import Town
 from wayshare.scenario.demand.uniform import DRAWS, Sampler
@@ -38,6 +39,7 @@ class Kind:
     `trips` are the lists of `usual_counts` that are demand, first those who set out; the others are fixed places.
     A parameter's position in `sweep_parameters` seeds its draws, so new ones go last.
     `widen(document, area, folder)` adds to the area any further streets that the scenario brings.
+    `read_files(document, folder, area)` writes out what its own kinds of files hold, with their readings and paths.
     """
 
     model: type[ScenarioModel]
@@ -53,6 +55,7 @@ class Kind:
     timed: bool = True  # whether their times are drawn
     sweep_parameters: tuple[SweepParameter, ...]
     widen: Callable[[Document, Area, Path | None], Area] | None = None
+    read_files: Callable[[Document, Path | None, Area], tuple[Document, list[Reading], list[Path]]] | None = None
 
     def parameters_for(self, document: Document) -> dict[str, SweepParameter]:
         return {parameter.key: parameter for parameter in self.sweep_parameters if parameter.fits(document)}

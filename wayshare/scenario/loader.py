@@ -36,8 +36,8 @@ class Scenario:
     area: Area
     problem: Problem
     notices: tuple[str, ...] = ()
-    files: tuple[Path, ...] = ()  # those that it names: its networks and tables
-    readings: tuple[Reading, ...] = ()  # of its tables, or of a VROOM file; their lines are among the notices
+    files: tuple[Path, ...] = ()  # those that it names: its networks, tables and feeds
+    readings: tuple[Reading, ...] = ()  # of its tables and feeds, or of a VROOM file; their lines are among the notices
 
     @property
     def left_out(self) -> list[str]:
@@ -118,6 +118,10 @@ def read_scenario(
     if spec and file_name(spec) and area.modes and not set(modes) <= set(area.modes) and modes != first_modes:
         area = open_network(spec, folder, modes, rules)
     refuse_missing(area, modes)
+    if kind.read_files:
+        document, from_files, paths = kind.read_files(document, folder, area)
+        readings += from_files
+        tables += paths
     if modes and not area.modes:
         notices.append(estimate_notice(area.streets, modes))
     faults = _repeated_ids(document) + measure_faults(kind.model, document)

@@ -12,6 +12,7 @@ from wayshare.scenario.kinds import Kind, Source, SweepParameter
 from wayshare.scenario.measures import modes_of
 from wayshare.scenario.rates import is_in_money
 from wayshare.scenario.relay.building import build
+from wayshare.scenario.relay.feeds.named import with_feeds
 from wayshare.scenario.relay.model import RelayModel
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.routing.modes import Mode
@@ -106,6 +107,7 @@ KIND = Kind(
     model=RelayModel,
     problem=Relay,
     build=build,
+    read_files=with_feeds,
     draw=draw,
     usual_counts={"carriers": 24, "parcels": 8, "relay_points": 0},
     usual_if_any={"relay_points": 8},

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from wayshare.scenario.fields import Amount, ScenarioObject, read_time, shown
+from wayshare.scenario.fields import Amount, ScenarioObject, read_time, shown, time_text
 from wayshare.solvers.core.wording import clock_text, count_text
 from wayshare.solvers.relay.problem import Call, Line
 
@@ -37,6 +37,15 @@ def read_call(entry: Any) -> Call:
     if len(entry) != 2:
         raise ValueError(f"is {shown(entry)}. Give one time, or two as [arrives, departs].")
     return Call(*map(_time, entry))
+
+
+@lru_cache(maxsize=1 << 16)
+def _text(seconds: float | None) -> str | None:
+    return None if seconds is None else time_text(seconds)
+
+
+def written_call(arrives: float | None, departs: float | None) -> str | list[str | None] | None:
+    return _text(arrives) if arrives == departs else [_text(arrives), _text(departs)]
 
 
 def _run(entries: Any, number: int) -> tuple[Call, ...]:
