@@ -13,7 +13,7 @@ from typing import Any, Protocol
 
 _BY_VALUE = ("objective", "rules")
 _LABELS = ("candidates", "parcels.set_by_windows")  # they change no plan
-_FOR_HANDOFFS = ("relay_points", "lines")  # these, and their items' fields, mean nothing to a plan without handoffs
+_MONEY_ONLY = ("relay_points.fixed",)  # and this none under another objective
 
 
 def _named(prefix: str, names: str) -> frozenset[str]:
@@ -38,6 +38,7 @@ FORMAT_2 = (
     | _named("relay_points.", "earliest latest")
     | _named("objective: ", "money")
 )
+LINES = {"lines"} | _named("lines.", "id calls_at junctions runs capacity per_parcel")
 # These do not seek the most parcels for the least cost.
 OTHER_OBJECTIVES = _named("objective: ", "fairness profit")
 
@@ -58,6 +59,8 @@ def features_of(problem: Any) -> frozenset[str]:
         if isinstance(value, tuple) and all(map(is_dataclass, value)):
             found.update(_used(f"{name}.", value))
     found.update(f"{name}: {getattr(problem, name)}" for name in _BY_VALUE)
+    if problem.objective != "money":
+        found.difference_update(_MONEY_ONLY)
     return frozenset(found.difference(_LABELS))
 
 
@@ -75,9 +78,10 @@ class Knowledge:
     def lacks(self, problem: _Problem, *, relays: bool) -> list[str]:
         """The problem's features that it would overlook, in a plan with `relays` or in one without."""
         unknown = problem.features - self.features
-        if not relays or "rules: paper" in problem.features:  # whose handoffs are at dividing points alone
-            return sorted(name for name in unknown if name.partition(".")[0] not in _FOR_HANDOFFS)
-        return sorted(unknown)
+        unused = {"relay_points"} if "rules: paper" in problem.features else set()  # they have dividing points alone
+        if not relays:
+            unused = {"relay_points", "lines"}
+        return sorted(name for name in unknown if name.partition(".")[0] not in unused)
 
     def covers(self, problem: _Problem, *, relays: bool) -> bool:
         return not self.lacks(problem, relays=relays)

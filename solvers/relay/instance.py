@@ -11,7 +11,9 @@ from wayshare.solvers.core.arrays import Floats, Ints, Records
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.problem import own_trip_faults, refuse
 from wayshare.solvers.relay import rules
-from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint
+from wayshare.solvers.relay.dividing import dividing_points, may_divide
+from wayshare.solvers.relay.lines import Lines, make_lines
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint, Span
 from wayshare.solvers.relay.rules import NO_POINT, CarrierRules
 from wayshare.solvers.relay.tables import Routers, measure, open_routers
 from wayshare.solvers.routing.network import Network
@@ -64,9 +66,9 @@ class Instance:
 
     @property
     def has_relay_points(self) -> bool:
-        """Whether any parcel could change hands."""
+        """Whether any parcel could change hands, or go by a line."""
         has_points = len(self.hubs) or any(len(chain) > 2 for chain in self.chains)
-        return bool(has_points) and self.problem.max_handoffs != 0
+        return (bool(has_points) and self.problem.max_handoffs != 0) or len(self.lines.patterns) > 0
 
     @cached_property
     def carriers(self) -> Records:
@@ -83,17 +85,30 @@ class Instance:
     @cached_property
     def points(self) -> Records:
         """The `PointRules` of each place."""
-        return rules.point_records(self.problem, self.junctions.tolist(), self.point_numbers.tolist())
+        return self._points[0]
+
+    @cached_property
+    def _points(self) -> tuple[Records, list[Span]]:
+        return rules.point_records(self.junctions.tolist(), self.point_numbers.tolist(), self.problem)
+
+    @cached_property
+    def lines(self) -> Lines:
+        """A parcel that must keep to its shortest path, under the paper's rules, takes none."""
+        lines = self.problem.lines if self.problem.rules == "free" else ()
+        return make_lines(self.problem, lines, self.junctions, self.hubs)
 
     @cached_property
     def ends(self) -> tuple[Records, Floats]:
-        """The `StopRules` of parcel p's first pickup, at 2p, and of its last drop, at 2p + 1; and their closures."""
+        """The `StopRules` of parcel p's first pickup, at 2p, and of its last drop, at 2p + 1.
+
+        With them come the closures, of these and of the `points`.
+        """
         stops = []
         for parcel, chain in zip(self.problem.parcels, self.chains):
             space = rules.space_of(self.problem, parcel)
             stops.append((chain[0], rules.pickup_window(parcel), space))
             stops.append((chain[-1], rules.delivery_window(parcel), space))
-        return rules.stop_records(stops)
+        return rules.stop_records(stops, self._points[1])
 
     @cached_property
     def own_cost(self) -> float:
@@ -123,23 +138,11 @@ class Instance:
         return replace(self, problem=problem, table=self.table[at], homes=self.homes[at], own=self.own[at])
 
 
-def dividing_points(path: Sequence[int], along: Floats, count: int) -> list[int]:
-    """The junctions of a path nearest to the marks that cut it into `count` + 1 equal parts, without its ends.
-
-    `along` is the distance to each junction of the path. A tie goes to the earlier junction.
-    """
-    if len(path) < 3 or not count:
-        return []
-    marks = along[-1] * np.arange(1, count + 1) / (count + 1)
-    after = along.searchsorted(marks).clip(1, len(path) - 1)
-    nearest = after - (marks - along[after - 1] <= along[after] - marks)
-    return [path[at] for at in dict.fromkeys(nearest.tolist()) if 0 < at < len(path) - 1]
-
-
 class _Places:
     """Numbers the places as they come."""
 
     def __init__(self, problem: Relay) -> None:
+        self._problem = problem
         self._points = problem.relay_points
         self._at: dict[int, list[int]] = {}
         self.junctions: list[int] = []
@@ -149,13 +152,18 @@ class _Places:
         return self._at[junction][0] if junction in self._at else self._add(junction)
 
     def open_points(self) -> None:
-        """Make a hub of each relay point that is not needless. Those with the longest hours come first."""
-        points = sorted(enumerate(self._points), key=lambda pair: (pair[1].earliest - pair[1].latest, pair[1].earliest))
-        for number, point in points:
+        """Make a hub of each relay point that is not needless: the cheapest first, and then the longest open."""
+
+        def merit(number: int) -> tuple[float, ...]:
+            point = self._points[number]
+            return rules.rent(self._problem, point), point.earliest - point.latest, point.earliest
+
+        for number in sorted(range(len(self._points)), key=merit):
+            point = self._points[number]
             first = self.number(point.at)
             numbers = [self.hubs[place] for place in self._at[point.at] if place in self.hubs]
             others = [None if other == NO_POINT else self._points[other] for other in numbers]
-            if not any(rules.is_needless(point, other) for other in others):
+            if not any(rules.is_needless(self._problem, point, other) for other in others):
                 self.hubs[self._add(point.at) if others else first] = number
 
     def _add(self, junction: int) -> int:
@@ -176,6 +184,10 @@ def build(problem: Relay, budget: Budget, *, spare: Sequence[int] = (), routers:
         chains.append(tuple(map(places.number, dict.fromkeys([parcel.origin, *between, parcel.destination]))))
     if problem.rules == "free":
         places.hubs = {place: NO_POINT for chain in chains for place in chain[1:-1]}
+        lengths = [path.length for path in paths]
+        for point in problem.relay_points:
+            if count and rules.rent(problem, point) and may_divide(problem, routers[problem.mode], point.at, lengths):
+                places.hubs[places.number(point.at)] = NO_POINT
         places.open_points()
     for junction in spare:
         places.number(junction)

@@ -5,27 +5,33 @@ The reasons rest on this, and so does the bound on the parcels that can be deliv
 
 import heapq
 import math
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wayshare.solvers.core.arrays import Floats, Records
 from wayshare.solvers.core.budget import Budget
-from wayshare.solvers.relay.features import FORMAT_2, Knowledge
+from wayshare.solvers.relay.features import FORMAT_2, LINES, Knowledge
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.lone_leg import Lengths, keeps_all, time_leg
+from wayshare.solvers.relay.lone_rides import LoneRide, arrivals_from
 from wayshare.solvers.relay.problem import Span
-from wayshare.solvers.relay.rules import GRACE, NO_LIMIT, CarrierRules, Window
+from wayshare.solvers.relay.rules import GRACE, NO_LIMIT, CarrierRules, Window, point_window
 
-KNOWS = Knowledge(FORMAT_2 | {"carriers.per_parcel"})  # a price changes no way
+_PRICES = {"carriers.per_parcel", "relay_points.fixed"}  # they change no way
+KNOWS = Knowledge(FORMAT_2 | LINES | _PRICES | {"relay_points.closures"})
+
+BY_LINE = -1  # in place of a leg's carrier
 
 Numbers = NDArray[np.intp]
 
 # Work is counted in entries of an array.
 _WORK_AT_A_PLACE = 15_000  # of looking at a place at all
 _WORK_AT_A_JUNCTION = 10  # of a shortest-path search
+_WORK_OF_A_RIDE = 3000  # of looking at one pattern of a line, from one call to another
 _WORK_FOR_A_BOUND = 3e7
 
 
@@ -55,6 +61,7 @@ class Limits(NamedTuple):
     handoff: float = 0.0
     max_handoffs: float = math.inf
     hours: bool = False  # whether the relay points' hours hold
+    timetables: bool = False  # whether a parcel must wait for a run of a line
     detour_limits: bool = False  # whether the carriers' limits on detours hold
     windows: bool = False  # whether the carriers' windows hold
 
@@ -68,11 +75,19 @@ class Limits(NamedTuple):
 
 
 class Way(NamedTuple):
-    """When the parcel arrives, and for each leg its carrier and the place where it starts."""
+    """When the parcel arrives, and for each leg its carrier, or `BY_LINE`, and the place where it starts."""
 
     arrival: float
     carriers: tuple[int, ...] = ()
     places: tuple[int, ...] = ()
+    rides: tuple[LoneRide, ...] = ()
+
+    def then(self, place: int, mover: int | LoneRide, arrival: float) -> "Way":
+        """With one more leg, from that place."""
+        places = *self.places, place
+        if isinstance(mover, LoneRide):
+            return Way(arrival, (*self.carriers, BY_LINE), places, (*self.rides, mover))
+        return Way(arrival, (*self.carriers, mover), places, self.rides)
 
 
 class _Branch(NamedTuple):
@@ -81,6 +96,10 @@ class _Branch(NamedTuple):
     carrier: int
     place: int
     only: bool
+
+
+_Branches = tuple[_Branch, ...]
+_Leg = tuple[int, float, int | LoneRide]  # where it ends, when the parcel can go on from there, and who takes it
 
 
 def _lifted(carriers: Records, *, windows: bool, detour_limits: bool) -> Records:
@@ -101,18 +120,23 @@ class WayFinder:
         self.relays = relays
         self.work = work
         given = instance.problem.carriers
-        self.capacity = np.array([carrier.capacity for carrier in given], np.float64)
+        self.has_lines = relays and len(instance.lines.patterns) > 0
+        lines = instance.problem.lines if self.has_lines else ()
+        self.capacity = np.array([mover.capacity for mover in (*given, *lines)], np.float64)
         self._has_windows = any(carrier.earliest > 0 or carrier.latest < math.inf for carrier in given)
         self._has_detour_limits = any(carrier.max_detour < math.inf for carrier in given)
         points = instance.points
-        self._has_hours = relays and bool(((points["opens"] > 0) | (points["closes"] < math.inf)).any())
+        self._has_closures = points["first_closure"] < points["end_closure"]
+        self._has_hours = relays and bool(
+            ((points["opens"] > 0) | (points["closes"] < math.inf) | self._has_closures).any()
+        )
         self._carriers = {
             (windows, detour_limits): _lifted(instance.carriers, windows=windows, detour_limits=detour_limits)
             for windows in (False, True)
             for detour_limits in (False, True)
         }
         self._columns = {key: CarrierRules.columns(records) for key, records in self._carriers.items()}
-        self._least_pace = instance.carriers["pace"].min(initial=math.inf)
+        self._least_pace = min(instance.carriers["pace"].tolist(), default=1.0)
         self._out_in_full: dict[int, Floats] = {}
 
     def limits(self, number: int) -> Limits:
@@ -131,6 +155,7 @@ class WayFinder:
             handoff=problem.handoff_seconds if self.relays else 0.0,
             max_handoffs=math.inf if problem.max_handoffs is None or not self.relays else problem.max_handoffs,
             hours=self._has_hours,
+            timetables=self.has_lines,
             detour_limits=self._has_detour_limits,
             windows=self._has_windows,
         )
@@ -145,13 +170,16 @@ class WayFinder:
         fits &= (arrival <= end + GRACE) & (np.maximum(arrival, start) + back * carriers.pace <= carriers.latest)
         return np.flatnonzero(fits)
 
+    def is_on_a_line(self, place: int) -> bool:
+        return self.has_lines and self.instance.junctions[place] in self.instance.lines.junctions
+
     def way(self, number: int, limits: Limits, *, soonest: bool = False, without: int | None = None) -> Way | None:
         """A way that can be driven, or the `soonest`, perhaps `without` one carrier. None proves that there is none.
 
         No way needs a carrier twice, as that carrier could keep the parcel in between. But the relaxed search may use
         one twice, and so get round its limits. This then branches on where that carrier picks the parcel up.
         """
-        queue: list[tuple[float, tuple[_Branch, ...], Way]] = []
+        queue: list[tuple[float, _Branches, Way]] = []
 
         def explore(*branches: _Branch) -> None:
             if way := self._relaxed_way(number, limits, branches, soonest):
@@ -163,14 +191,15 @@ class WayFinder:
             explore(_Branch(without, -1, only=True))
         while queue:
             _, branches, way = heapq.heappop(queue)
-            twice = next((leg for leg, carrier in enumerate(way.carriers) if way.carriers.count(carrier) > 1), None)
+            carried = [(leg, carrier) for leg, carrier in enumerate(way.carriers) if carrier != BY_LINE]
+            twice = next((leg for leg, carrier in carried if way.carriers.count(carrier) > 1), None)
             if twice is None:
                 return way
             for only in True, False:
                 explore(*branches, _Branch(way.carriers[twice], way.places[twice], only))
         return None
 
-    def _relaxed_way(self, number: int, limits: Limits, branches: tuple[_Branch, ...], soonest: bool) -> Way | None:
+    def _relaxed_way(self, number: int, limits: Limits, branches: _Branches, soonest: bool) -> Way | None:
         """A search over places in which each leg is judged as if it were all that its carrier did.
 
         For the `soonest` way it is A*. Otherwise it heads straight for the destination, and corrects labels as it goes.
@@ -179,7 +208,7 @@ class WayFinder:
         goal = self.instance.chains[number][-1]
         deadline = limits.delivery.closes
         # When the parcel can go on from each place: a row for each number of legs so far, where that is limited.
-        counted = limits.max_handoffs < len(self.capacity) - 1
+        counted = limits.max_handoffs < (len(self.instance.hubs) if self.has_lines else len(self.capacity) - 1)
         ready = np.full((int(limits.max_handoffs) + 2 if counted else 1, self.instance.places), math.inf)
         queue = [(0.0, origin, Way(limits.earliest))]
         while queue:
@@ -190,43 +219,80 @@ class WayFinder:
             pickup = self._hours(place, limits) if legs else limits.pickup
             if way.arrival > min(ready[legs if counted else 0, place], pickup.closes, deadline):
                 continue
-            who = self.callers(place, limits, way.arrival, min(pickup.closes, deadline))
-            for branch in branches:
-                if branch.only != (branch.place == place):
-                    who = who[who != branch.carrier]
-            if not len(who):
-                continue
             onward = ready[legs + 1 :] if counted else ready
-            ends = np.array([goal], np.intp)
-            times = self._drops(limits, who, place, way.arrival, pickup, ends, limits.delivery)
-            if self.relays and legs < limits.max_handoffs:
-                points = self._relay_points(number, limits, place, way.arrival, who, onward[0])
-                drops = self._drops(limits, who, place, way.arrival, pickup, points, self._hours(points, limits))
-                ends = np.r_[ends, points]
-                times = np.hstack((times, drops + limits.service.relay + limits.handoff))
-            first = times.min(axis=0)
-            rest, guess = self._to_go(ends, goal)
-            gains = (first < onward[0, ends]) & (rest < math.inf) & (first + rest <= deadline)
-            for at in gains.nonzero()[0].tolist():
-                end = ends.item(at)
-                carrier = who.item(times[:, at].argmin())
-                time = first.item(at)
-                onward[:, end] = np.minimum(onward[:, end], time)
-                longer = Way(time, (*way.carriers, carrier), (*way.places, place))
-                heapq.heappush(queue, (time + rest.item(at) if soonest else guess.item(at), end, longer))
+            legs_on = self._by_carriers(number, limits, place, way, pickup, branches, onward[0])
+            if self.has_lines:
+                legs_on += self._by_lines(number, limits, place, way, pickup)
+            rests, guesses = self._to_go(np.array([end for end, _, _ in legs_on], np.intp), goal)
+            for (end, time, mover), rest, guess in zip(legs_on, rests.tolist(), guesses.tolist()):
+                if time < onward[0, end] and rest < math.inf and time + rest <= deadline:
+                    onward[:, end] = np.minimum(onward[:, end], time)
+                    heapq.heappush(queue, (time + rest if soonest else guess, end, way.then(place, mover, time)))
         return None
 
-    def _hours(self, places: Any, limits: Limits) -> Window:
-        """The window of a handoff at a place, or at each of several."""
+    def _by_carriers(
+        self, number: int, limits: Limits, place: int, way: Way, pickup: Window, branches: _Branches, ready: Floats
+    ) -> list[_Leg]:
+        """The soonest leg to each place that a carrier could bring the parcel to before it is `ready` there."""
+        who = self.callers(place, limits, way.arrival, min(pickup.closes, limits.latest))
+        for branch in branches:
+            if branch.only != (branch.place == place):
+                who = who[who != branch.carrier]
+        if not len(who):
+            return []
+        ends = np.array([self.instance.chains[number][-1]], np.intp)
+        times = self._drops(limits, who, place, way.arrival, pickup, ends, limits.delivery)
+        if self.relays and len(way.carriers) < limits.max_handoffs:
+            for points, hours in self._by_hours(
+                self._relay_points(number, limits, place, way.arrival, who, ready), limits
+            ):
+                drops = self._drops(limits, who, place, way.arrival, pickup, points, hours)
+                ends = np.r_[ends, points]
+                times = np.hstack((times, drops + limits.service.relay + limits.handoff))
+        first = times.min(axis=0)
+        gains = first < ready[ends]
+        return list(zip(ends[gains].tolist(), first[gains].tolist(), who[times.argmin(axis=0)][gains].tolist()))
+
+    def _by_lines(self, number: int, limits: Limits, place: int, way: Way, pickup: Window) -> list[_Leg]:
+        instance = self.instance
+        origin = instance.chains[number][0]
+        goal = instance.chains[number][-1]
+        passed = instance.junctions[[place, origin]].tolist()
+        hubs_junctions = instance.junctions[instance.hubs]
+        legs = list[_Leg]()
+        rides = arrivals_from(instance.lines, place, way.arrival, pickup, limits.size, timetables=limits.timetables)
+        for arrivals in rides:
+            self._spend(_WORK_OF_A_RIDE)
+            if arrivals.junction == instance.junctions[goal]:
+                if found := arrivals.first_within(limits.delivery):
+                    legs.append((goal, *found))
+            elif arrivals.junction not in passed and len(way.carriers) < limits.max_handoffs:
+                for hub in instance.hubs[hubs_junctions == arrivals.junction].tolist():
+                    if found := arrivals.first_within(self._hours(hub, limits)):
+                        legs.append((hub, found[0] + limits.handoff, found[1]))
+        return legs
+
+    def _hours(self, place: int, limits: Limits) -> Window:
+        """The window of a handoff there."""
+        point = self.instance.point_at(place) if limits.hours else None
+        return point_window(point)._replace(seconds=limits.service.relay).with_grace()
+
+    def _by_hours(self, places: Numbers, limits: Limits) -> Iterator[tuple[Numbers, Window]]:
+        """The places with their windows: all that have no closure at once, as arrays, and then each other one."""
         if not limits.hours:
-            return Window(0.0, math.inf, limits.service.relay)
+            yield places, Window(0.0, math.inf, limits.service.relay)
+            return
         points = self.instance.points
-        return Window(points["opens"][places], points["closes"][places], limits.service.relay)
+        plain = places[~self._has_closures[places]]
+        yield plain, Window(points["opens"][plain], points["closes"][plain], limits.service.relay)
+        for place in places[self._has_closures[places]].tolist():
+            yield np.array([place], np.intp), self._hours(place, limits)
 
     def _to_go(self, places: Numbers, goal: int) -> tuple[Floats, Floats]:
-        """The least seconds from each place to the goal, and a guess. Modes in turn may beat each of them alone."""
+        """The least seconds from each place to the goal, and a guess. Modes or lines may beat any one mode."""
         guess = self.instance.tables[:, places, goal].min(axis=0) * self._least_pace
-        return guess if len(self.instance.tables) == 1 else np.zeros(len(places)), guess
+        is_bound = len(self.instance.tables) == 1 and not self.has_lines
+        return guess if is_bound else np.zeros(len(places)), guess
 
     def _relay_points(
         self, number: int, limits: Limits, place: int, time: float, who: Numbers, ready: Floats

@@ -55,7 +55,8 @@ class Part:
         """Take a solution that is no worse. It inherits the bound, since serving more never costs less."""
         status = "optimal" if self.proven else new.status
         bound = max(self.solution.bound or 0.0, new.bound or 0.0)
-        self.solution = Solution(new.stops, status, bound, max(self.solution.least_unserved, new.least_unserved))
+        least_unserved = max(self.solution.least_unserved, new.least_unserved)
+        self.solution = Solution(new.stops, status, bound, least_unserved, new.rides)
         if self.gains.effort:
             total = totals(self.instance, self.solution)
             self.gains.note(0, total.cost, total.unserved)
@@ -63,18 +64,19 @@ class Part:
     def stops_of(self, other: "Part") -> tuple[tuple[Stop, ...], ...] | None:
         """Another part's solution as one of this part, if that allows it."""
         busy = {number: stops for number, stops in zip(other.carriers, other.solution.stops) if stops}
-        if other.relays > self.relays and handoffs(other.instance, other.solution):
+        if other.relays > self.relays and (other.solution.rides or handoffs(other.instance, other.solution)):
             return None
         stops = tuple(busy.pop(number, ()) for number in self.carriers)
         return None if busy else stops
 
     def what_it_allows_of(self, other: "Part") -> Solution:
-        """Another part's solution, less the parcels that have a handoff or a carrier which this part may not use."""
+        """Another part's solution, less the parcels with a handoff, a ride or a carrier that this part forbids."""
         routes = dict(zip(other.carriers, other.solution.stops))
         own = Solution(tuple(routes.pop(number, ()) for number in self.carriers))
         barred = {stop.parcel for stops in routes.values() for stop in stops}
         if not self.relays:
             barred.update(parcel for parcel, _ in handoffs(other.instance, other.solution))
+            barred.update(ride.parcel for ride in other.solution.rides)
         return without_parcels(own, barred)
 
     def to_plan(self, budget: Budget | None = None) -> Plan:

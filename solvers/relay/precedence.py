@@ -8,11 +8,11 @@ from typing import NamedTuple
 from wayshare.solvers.core.schedule import Wait, earliest_starts
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.rules import GRACE, Window
-from wayshare.solvers.relay.solution import Solution, Stop, is_handoff, steps, window_of
+from wayshare.solvers.relay.solution import Ride, Solution, Stop, is_handoff, steps, window_of
 
 
 class Task(NamedTuple):
-    """A carrier's setting out, one of its stops, or its arrival."""
+    """A carrier's setting out, one of its stops, or its arrival; or either end of a ride, which has a fixed time."""
 
     junction: int
     travel: float  # seconds from the task before
@@ -21,7 +21,10 @@ class Task(NamedTuple):
 
 
 class Precedence(NamedTuple):
-    """Tasks are numbered by their positions in `tasks`. Each waits for the one before it in its route."""
+    """Tasks are numbered by their positions in `tasks`. Each waits for the one before it in its route.
+
+    The two ends of each ride follow the last route, in the order of the solution's rides.
+    """
 
     tasks: list[Task]
     routes: list[range]  # of each carrier
@@ -71,6 +74,21 @@ def _tasks(instance: Instance, number: int, stops: Sequence[Stop]) -> list[Task]
     return [setting_out, *calls, arrival]
 
 
+def ride_times(instance: Instance, ride: Ride) -> tuple[float, float]:
+    run = instance.problem.lines[ride.line].runs[ride.run]
+    departs = run[ride.on].departs
+    arrives = run[ride.off].arrives
+    assert departs is not None and arrives is not None
+    return departs, arrives
+
+
+def _ride_tasks(instance: Instance, ride: Ride) -> list[Task]:
+    return [
+        Task(instance.junctions.item(stop.place), 0.0, Window(time, time, 0.0), stop)
+        for stop, time in zip(ride.stops, ride_times(instance, ride))
+    ]
+
+
 def precedence_graph(instance: Instance, solution: Solution) -> Precedence:
     tasks = list[Task]()
     routes = []
@@ -78,6 +96,8 @@ def precedence_graph(instance: Instance, solution: Solution) -> Precedence:
         first = len(tasks)
         tasks += _tasks(instance, number, stops)
         routes.append(range(first, len(tasks)))
+    for ride in solution.rides:
+        tasks += _ride_tasks(instance, ride)
     halves = {task.stop: at for at, task in enumerate(tasks) if task.stop and is_handoff(instance, task.stop)}
     handoffs = [(drop, halves[stop._replace(pick=True)]) for stop, drop in halves.items() if not stop.pick]
     waits = [(a, b, tasks[a].window.seconds + tasks[b].travel) for route in routes for a, b in pairwise(route)]

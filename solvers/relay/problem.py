@@ -62,16 +62,17 @@ class Parcel(Trip):
 
 @dataclass(frozen=True, kw_only=True)
 class RelayPoint:
-    """The drop and the pickup of a handoff here both start from `earliest` to `latest`.
+    """The drop and the pickup of a handoff here both start from `earliest` to `latest`, and inside none of its
+    `closures`. A parcel may lie here while it is closed.
 
-    Under the objective `money` its rent, `fixed`, is paid once if any parcel changes hands here. Several with the same
-    `id` are one relay point that is open at several times, and has one rent.
+    Under the objective `money` its rent, `fixed`, is paid once if any parcel changes hands here.
     """
 
     id: str
     at: int
     earliest: float = 0.0
     latest: float = math.inf
+    closures: tuple[Span, ...] = ()
     fixed: float = 0.0
 
 

@@ -14,7 +14,9 @@ from wayshare.solvers.core.causes import Cause
 from wayshare.solvers.core.problem import TOLERANCE
 from wayshare.solvers.core.wording import clock_text, count_text, duration_text, names_text
 from wayshare.solvers.relay.instance import Instance
-from wayshare.solvers.relay.lone_parcel import KNOWS, Limits, TooMuchWork, Way, WayFinder
+from wayshare.solvers.relay.lone_parcel import BY_LINE, KNOWS, Limits, TooMuchWork, Way, WayFinder
+from wayshare.solvers.relay.lone_rides import LoneRide
+from wayshare.solvers.relay.rules import room_on
 from wayshare.solvers.relay.search.heuristic import extra_pay
 from wayshare.solvers.relay.solution import Reason, Solution, undelivered
 
@@ -31,6 +33,7 @@ _LIMITS: dict[str, Callable[[Any], str]] = {
     "size": lambda size: f'a lack of "capacity" for its size of {size:g}',
     "max_handoffs": lambda most: f'the limit of {count_text(most, "handoff")} ("max_handoffs")',
     "hours": lambda _: "the opening hours on its way",
+    "timetables": lambda _: "the timetables of the lines",
     "detour_limits": lambda _: 'the carriers\' detour limits ("{max_detour}")',
     "pickup_by": lambda time: f'its "pickup_by" of {_clock(time)}',
     "deliver_from": lambda time: f'its "deliver_from" of {_clock(time)}',
@@ -109,10 +112,10 @@ def _limit_text(finder: WayFinder, number: int, name: str) -> str:
 
 def _nothing_to_try(finder: WayFinder, number: int) -> Reason | None:
     problem = finder.instance.problem
-    if finder.instance.direct[number] == math.inf and not problem.networks:  # another mode might have one
+    if finder.instance.direct[number] == math.inf and not (problem.networks or finder.has_lines):  # they might have one
         road = f"road for {problem.mode.doing}" if problem.mode else "road"
         return Reason(Cause.NO_ROAD, f"There is no {road} from its origin to its destination.")
-    if not problem.carriers:
+    if not (problem.carriers or finder.has_lines):
         return Reason(Cause.NO_CARRIERS, "There are no carriers. Add one.")
     if not finder.instance.complete:
         return Reason(Cause.OUT_OF_TIME, "The time ran out before the search began. Allow more time.")
@@ -120,18 +123,19 @@ def _nothing_to_try(finder: WayFinder, number: int) -> Reason | None:
 
 
 def _ends(finder: WayFinder, number: int) -> Iterator[tuple[str, int, list[int]]]:
-    """For each end of a parcel's way: its name, its place, and the carriers that can be there within the window."""
+    """For each of a parcel's ends that no line serves: its name, its place, and who can be there in its window."""
     chain = finder.instance.chains[number]
     limits = finder.limits(number)
     for name, place in ("origin", chain[0]), ("destination", chain[-1]):
-        yield name, place, finder.callers(place, limits, limits.earliest, limits.latest).tolist()
+        if not finder.is_on_a_line(place):
+            yield name, place, finder.callers(place, limits, limits.earliest, limits.latest).tolist()
 
 
 def _plain_obstacle(finder: WayFinder, number: int) -> Reason | None:
     """What rules a parcel out at a glance, though more may be in its way."""
     limits = finder.limits(number)
     largest = finder.capacity.max()
-    if limits.size > finder.instance.carriers["capacity"].max():
+    if limits.size > largest + TOLERANCE:
         text = f"Its size of {limits.size:g} is above every carrier's capacity; the largest is {largest:g}."
         return Reason(Cause.TOO_LARGE, text)
     if limits.pickup.closes < limits.earliest:
@@ -198,6 +202,7 @@ def _obstacle(finder: WayFinder, number: int) -> Reason:
     with suppress(TooMuchWork):
         if names == ["latest"] and (way := finder.way(number, _lift(limits, names), soonest=True)):
             late = _limit_text(finder, number, "latest")
+            late += _last_ride(finder, way)
             return Reason(
                 Cause.TOO_LATE, f"The earliest it could arrive{alone} is {_clock(way.arrival)}, after {late}."
             )
@@ -205,7 +210,8 @@ def _obstacle(finder: WayFinder, number: int) -> Reason:
         plain = _missing_link(finder, number)
     listed = names_text([_limit_text(finder, number, name) for name in names], most=len(names))
     hours = _hours(finder, number, _lift(limits, names)) if "hours" in names else ""
-    remedy = f"It could go{alone} if it were not for {listed}{hours}."
+    missed = _missed_run(finder, number, _lift(limits, names)) if "timetables" in names else ""
+    remedy = f"It could go{alone} if it were not for {listed}{hours}.{missed}"
     return Reason(plain.cause, f"{plain.text} {remedy}") if plain else Reason(Cause.LIMIT, remedy)
 
 
@@ -228,9 +234,54 @@ def _hours(finder: WayFinder, number: int, lifted: Limits) -> str:
         way = finder.way(number, lifted) or Way(0)
         for point in filter(None, map(finder.instance.point_at, way.places[1:])):
             hours = {"opens": point.earliest, "closes": point.latest}
-            if times := [f"{verb} at {_clock(time)}" for verb, time in hours.items() if 0 < time < math.inf]:
+            times = [f"{verb} at {_clock(time)}" for verb, time in hours.items() if 0 < time < math.inf]
+            times = [f"is shut from {_clock(start)} to {_clock(end)}" for start, end in point.closures[:3]] or times
+            if times:
                 said.append(f"{point.id} {' and '.join(times)}")
     return f": {'; '.join(said)}" if said else ""
+
+
+def _run_text(finder: WayFinder, ride: LoneRide) -> str:
+    """'"Tram 2" at 08:12 from "Locker A"'."""
+    line = finder.instance.problem.lines[ride.line]
+    return f'"{line.id}" at {_clock(line.runs[ride.run][ride.on].departs or 0.0)} from "{line.calls_at[ride.on]}"'
+
+
+def _last_ride(finder: WayFinder, way: Way) -> str:
+    return f"; the first run that it can catch is {_run_text(finder, way.rides[-1])}" if way.rides else ""
+
+
+def _missed_run(finder: WayFinder, number: int, lifted: Limits) -> str:
+    """Of the way that the parcel would take if lines ran at any time: the first line that does not run when needed."""
+    with suppress(TooMuchWork):
+        way = finder.way(number, lifted) or Way(0)
+        for ride in way.rides:
+            line = finder.instance.problem.lines[ride.line]
+            runs = [run for run in line.runs if run[ride.off].arrives is not None]
+            departures = [time for run in runs if (time := run[ride.on].departs) is not None]
+            stop = line.calls_at[ride.on]
+            there = f'It could be at "{stop}" by {_clock(ride.ready)}'
+            if max(departures) < ride.ready:
+                return f' {there}, but the last run of "{line.id}" leaves at {_clock(max(departures))}.'
+            if ride.run < 0:
+                following = min(time for time in departures if time >= ride.ready)
+                return f' {there}, but the next run of "{line.id}" leaves at {_clock(following)}.'
+    return ""
+
+
+def _full_run(finder: WayFinder, solution: Solution, number: int, way: Way) -> str:
+    """Said of a way of which a run has no room left; empty if all have."""
+    parcels = finder.instance.problem.parcels
+    for ride in way.rides:
+        same_run = [other for other in solution.rides if (other.line, other.run) == (ride.line, ride.run)]
+        for call in range(ride.on, ride.off):
+            aboard = [parcels[other.parcel] for other in same_run if other.on <= call < other.off]
+            if sum(parcel.size for parcel in (*aboard, parcels[number])) > room_on(
+                finder.instance.problem.lines[ride.line]
+            ):
+                others = _names(parcel.id for parcel in aboard)
+                return f"On its own it could go by {_run_text(finder, ride)}, but that run is full, with {others}."
+    return ""
 
 
 def _loss(instance: Instance, number: int, pay: float | None) -> Reason | None:
@@ -267,13 +318,16 @@ def _rivals(finder: WayFinder, solution: Solution, number: int, way: Way | None)
                     f"Every carrier that can reach its {name} in time has other parcels: {cargo(callers)}."
                 )
         return verdict
-    busy = [carrier for carrier in way.carriers if solution.stops[carrier]]
+    if full := _full_run(finder, solution, number, way):
+        return needed_for_others(full)
+    carriers = [carrier for carrier in way.carriers if carrier != BY_LINE]
+    busy = [carrier for carrier in carriers if solution.stops[carrier]]
     if not busy:
         return verdict
     with suppress(TooMuchWork):
         if len(busy) == 1 and not finder.way(number, finder.limits(number), without=busy[0]):
             name = problem.carriers[busy[0]].id
             return needed_for_others(f'It cannot go without carrier "{name}", who is taken by {cargo(busy)}.')
-    takers = _names(problem.carriers[carrier].id for carrier in way.carriers)
-    needed = "that carrier is" if len(way.carriers) == 1 else "they are"
+    takers = _names(problem.carriers[carrier].id for carrier in carriers)
+    needed = "that carrier is" if len(carriers) == 1 else "they are"
     return needed_for_others(f"On its own it could go with {takers}, but {needed} needed for {cargo(busy)}.")

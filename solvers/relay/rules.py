@@ -7,6 +7,7 @@ exact. The steps are inlined into kernels. From Python they take `Record.rows` o
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ import numpy as np
 from wayshare.solvers.core.arrays import Floats, Record, Records
 from wayshare.solvers.core.kernel import inlined
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint, Span
+from wayshare.solvers.relay.problem import Carrier, Line, Parcel, Relay, RelayPoint, Span
 
 GRACE = TOLERANCE / 2  # metres or seconds
 NO_LIMIT = 1e18  # a reach that every road is within. It is finite, so that a way with no road is never within it
@@ -197,7 +198,7 @@ def delivery_window(parcel: Parcel) -> Window:
 
 def handoff_window(parcel: Parcel, point: RelayPoint | None) -> Window:
     """Of both the drop and the pickup. A dividing point, which is no `point`, is always open."""
-    return Window(point.earliest if point else 0.0, point.latest if point else math.inf, parcel.relay_seconds)
+    return point_window(point)._replace(seconds=parcel.relay_seconds)
 
 
 def space_of(problem: Relay, parcel: Parcel) -> float:
@@ -205,20 +206,25 @@ def space_of(problem: Relay, parcel: Parcel) -> float:
     return 1.0 if problem.rules == "paper" else parcel.size
 
 
-class StopRules(Record):
-    """A `Window` at a place. Its closures are the rows from `first_closure` up to `end_closure` of one array."""
+class Hours(Record):
+    """When something may start. Its closures are the rows from `first_closure` up to `end_closure` of one array."""
 
-    place: int
     first_closure: int
     end_closure: int
     opens: float
     closes: float
+
+
+class StopRules(Hours):
+    """A `Window` at a place."""
+
     seconds: float
     space: float  # of its parcel
+    place: int
 
 
 @inlined
-def next_start(closures: Floats, stop: StopRules, time: float) -> float:
+def next_start(closures: Floats, stop: Hours, time: float) -> float:
     """The soonest that a stop can start from then on. The caller compares that with `closes`.
 
     Starting later never helps, so this is also the best start.
@@ -231,7 +237,7 @@ def next_start(closures: Floats, stop: StopRules, time: float) -> float:
 
 
 @inlined
-def last_start(closures: Floats, stop: StopRules, time: float) -> float:
+def last_start(closures: Floats, stop: Hours, time: float) -> float:
     """The latest that a stop can start by then. The caller compares that with an arrival, or with `opens`."""
     time = min(time, stop.closes)
     for row in range(stop.end_closure - 1, stop.first_closure - 1, -1):
@@ -252,52 +258,94 @@ def copy_stop(target: StopRules, source: StopRules) -> None:
     target.space = source.space
 
 
-def stop_records(stops: Iterable[tuple[int, Window, float]]) -> tuple[Records, Floats]:
-    """The `StopRules` for each place, window and space, and the array of their closures."""
-    rows = []
-    closures = list[Span]()
-    for place, window, space in stops:
-        window = window.with_grace()
-        first = len(closures)
-        closures += window.closures
-        rows.append((place, first, len(closures), window.opens, window.closes, window.seconds, space))
+def _hours(window: Window, closures: list[Span]) -> tuple[int, int, float, float]:
+    """The fields of `Hours`. The window's closures are added to the list."""
+    window = window.with_grace()
+    first = len(closures)
+    closures += window.closures
+    return first, len(closures), window.opens, window.closes
+
+
+def stop_records(stops: Iterable[tuple[int, Window, float]], known: Iterable[Span] = ()) -> tuple[Records, Floats]:
+    """The `StopRules` for each place, window and space; and the array of the `known` closures, and then theirs."""
+    closures = list(known)
+    rows = [(*_hours(window, closures), window.seconds, space, place) for place, window, space in stops]
     return np.array(rows, StopRules.dtype), np.array(closures, np.float64).reshape(-1, 2)
 
 
 # Relay points
 
 
-class PointRules(Record):
-    """A place, and the terms on which parcels change hands there if it is a hub."""
+class PointRules(Hours):
+    """A place. If it is a hub, the drop and the pickup of a handoff both start within its hours."""
 
     junction: int
     point: int  # its number among the problem's relay points; `NO_POINT` for a dividing point, or a parcel's end
-    opens: float  # the drop and the pickup of a handoff both start from then
-    closes: float
 
 
 @inlined
 def set_handoff(stop: StopRules, point: PointRules, seconds: float) -> None:
     """Give either half of a handoff its `handoff_window`."""
-    stop.first_closure = 0
-    stop.end_closure = 0
+    stop.first_closure = point.first_closure
+    stop.end_closure = point.end_closure
     stop.opens = point.opens
     stop.closes = point.closes
     stop.seconds = seconds
 
 
-def is_needless(point: RelayPoint, other: RelayPoint | None) -> bool:
-    """Whether another relay point at the same junction, or a dividing point, serves every handoff as well."""
-    return other is None or (other.earliest <= point.earliest and point.latest <= other.latest)
+def point_window(point: RelayPoint | None) -> Window:
+    return Window(point.earliest, point.latest, 0.0, point.closures) if point else Window(0.0, math.inf, 0.0)
 
 
-def point_records(problem: Relay, junctions: Sequence[int], points: Sequence[int]) -> Records:
-    """The `PointRules` of places at these junctions, each with the number of its relay point."""
+def point_records(junctions: Sequence[int], numbers: Sequence[int], problem: Relay) -> tuple[Records, list[Span]]:
+    """The `PointRules` of places at these junctions, each with the number of its relay point; and their closures."""
+    closures = list[Span]()
     rows = []
-    for junction, number in zip(junctions, points):
-        if number == NO_POINT:
-            rows.append((junction, number, 0.0, math.inf))
-        else:
-            point = problem.relay_points[number]
-            rows.append((junction, number, point.earliest, point.latest + GRACE))
-    return np.array(rows, PointRules.dtype)
+    for junction, number in zip(junctions, numbers):
+        point = None if number == NO_POINT else problem.relay_points[number]
+        rows.append((*_hours(point_window(point), closures), junction, number))
+    return np.array(rows, PointRules.dtype), closures
+
+
+def rent(problem: Relay, point: RelayPoint) -> float:
+    return point.fixed if problem.objective == "money" else 0.0
+
+
+def is_needless(problem: Relay, point: RelayPoint, other: RelayPoint | None) -> bool:
+    """Whether another relay point at the same junction, or a dividing point, serves every handoff as well."""
+    if other is None:
+        return True
+    is_open = other.earliest <= point.earliest and point.latest <= other.latest and not other.closures
+    return is_open and rent(problem, other) <= rent(problem, point)
+
+
+def rents(problem: Relay, handoffs: Iterable[tuple[int, float, float]]) -> float:
+    """For handoffs, each with its junction and the starts of its two halves, where there is no dividing point.
+
+    Each is made at the cheapest relay point there that is open for it.
+    """
+    at_junction = defaultdict[int, list[RelayPoint]](list)
+    for point in problem.relay_points:
+        at_junction[point.at].append(point)
+    used = set[RelayPoint]()
+    for junction, *starts in handoffs:
+        points = [point for point in at_junction[junction] if all(_is_open(point, start) for start in starts)]
+        used.add(min(points or at_junction[junction], key=lambda point: point.fixed))
+    return sum(rent(problem, point) for point in used)
+
+
+def _is_open(point: RelayPoint, time: float) -> bool:
+    is_closed = any(start + TOLERANCE < time < end - TOLERANCE for start, end in point.closures)
+    return point.earliest - TOLERANCE <= time <= point.latest + TOLERANCE and not is_closed
+
+
+# Lines
+
+
+def room_on(line: Line) -> float:
+    """For the sizes of all that is on one run."""
+    return line.capacity * _CAPACITY_SLACK
+
+
+def fare(problem: Relay, line: Line) -> float:
+    return line.per_parcel if problem.objective == "money" else 0.0

@@ -1,19 +1,19 @@
 """The form in which every relay method answers: who picks up and puts down what, and in which order."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise, starmap
+from itertools import accumulate, chain, pairwise, starmap
 from typing import NamedTuple
 
 from wayshare.solvers.core.causes import Cause
 from wayshare.solvers.core.plan import Status
 from wayshare.solvers.relay import rules
-from wayshare.solvers.relay.features import FORMAT_2, Knowledge
+from wayshare.solvers.relay.features import FORMAT_2, LINES, Knowledge
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.rules import Window
 
 # The features with which no plan costs less than everyone's own trips. That is the least of all bounds.
-NO_NEGATIVE_PRICE = Knowledge(FORMAT_2 | {"carriers.per_parcel"})
+NO_NEGATIVE_PRICE = Knowledge(FORMAT_2 | LINES | {"carriers.per_parcel", "relay_points.fixed", "relay_points.closures"})
 _NOTHING = 1e-5  # metres or seconds
 
 
@@ -25,9 +25,25 @@ class Stop(NamedTuple):
     pick: bool
 
 
+class Ride(NamedTuple):
+    """A parcel goes from the place `start` to `end` on a run of a line, from one of its calls to a later one."""
+
+    parcel: int
+    line: int
+    run: int
+    on: int
+    off: int
+    start: int
+    end: int
+
+    @property
+    def stops(self) -> tuple[Stop, Stop]:
+        return Stop(self.parcel, self.start, True), Stop(self.parcel, self.end, False)
+
+
 @dataclass(frozen=True)
 class Solution:
-    """Each carrier's stops in order. A parcel is picked up at most once at any one place.
+    """Each carrier's stops in order, and the `rides` on lines. A parcel is picked up at most once at any one place.
 
     It is proven that no solution leaves fewer parcels than `least_unserved`, and that none which delivers as many as
     this one costs less than `bound`.
@@ -37,6 +53,14 @@ class Solution:
     status: Status = "feasible"
     bound: float | None = None
     least_unserved: int = 0
+    rides: tuple[Ride, ...] = ()
+
+    def without_claims(self) -> "Solution":
+        return Solution(self.stops, rides=self.rides)
+
+    def all_stops(self) -> Iterator[Stop]:
+        """Those of the routes, and of the rides."""
+        return chain(*self.stops, *(ride.stops for ride in self.rides))
 
 
 class Reason(NamedTuple):
@@ -63,8 +87,8 @@ def idle(instance: Instance) -> Solution:
 
 def undelivered(instance: Instance, solution: Solution) -> list[int]:
     """The parcels that have somewhere to go, and that nobody takes."""
-    moved = {stop.parcel for stops in solution.stops for stop in stops}
-    return [parcel for parcel, chain in enumerate(instance.chains) if len(chain) > 1 and parcel not in moved]
+    moved = {stop.parcel for stop in solution.all_stops()}
+    return [parcel for parcel, places in enumerate(instance.chains) if len(places) > 1 and parcel not in moved]
 
 
 def is_handoff(instance: Instance, stop: Stop) -> bool:
@@ -74,7 +98,7 @@ def is_handoff(instance: Instance, stop: Stop) -> bool:
 
 def handoffs(instance: Instance, solution: Solution) -> list[tuple[int, int]]:
     """The parcel and the place of each."""
-    pickups = (stop for stops in solution.stops for stop in stops if stop.pick)
+    pickups = (stop for stop in solution.all_stops() if stop.pick)
     return [(stop.parcel, stop.place) for stop in pickups if is_handoff(instance, stop)]
 
 
@@ -87,7 +111,8 @@ def window_of(instance: Instance, stop: Stop) -> Window:
 
 def without_parcels(solution: Solution, parcels: Container[int]) -> Solution:
     """Leaving stops out breaks no limit, since distances are those of shortest paths."""
-    return Solution(tuple(tuple(stop for stop in stops if stop.parcel not in parcels) for stops in solution.stops))
+    routes = tuple(tuple(stop for stop in stops if stop.parcel not in parcels) for stops in solution.stops)
+    return Solution(routes, rides=tuple(ride for ride in solution.rides if ride.parcel not in parcels))
 
 
 def steps(instance: Instance, carrier: int, stops: Sequence[Stop]) -> list[float]:
@@ -95,6 +120,11 @@ def steps(instance: Instance, carrier: int, stops: Sequence[Stop]) -> list[float
     table = instance.distances_of(carrier)
     home = instance.home(carrier)
     return list(starmap(table.item, pairwise([home, *(stop.place for stop in stops), home])))
+
+
+def rents_at(instance: Instance, places: Iterable[int]) -> float:
+    """Of the relay points at these places, each once."""
+    return sum(rules.rent(instance.problem, point) for point in filter(None, map(instance.point_at, set(places))))
 
 
 def totals(instance: Instance, solution: Solution) -> Totals:
@@ -116,13 +146,15 @@ def totals(instance: Instance, solution: Solution) -> Totals:
             all_loaded += loaded
             largest_detour = max(largest_detour, detour)
     if problem.objective == "money":
-        cost = routes_cost + rules.handoff_fee(problem) * len(handoffs(instance, solution))
+        places = [place for _, place in handoffs(instance, solution)]
+        fares = sum(rules.fare(problem, problem.lines[ride.line]) for ride in solution.rides)
+        cost = routes_cost + rules.handoff_fee(problem) * len(places) + fares + rents_at(instance, places)
     else:
         cost = instance.own_cost + all_detours
     income = 0.0
     pay = 0.0
     if prices := problem.prices:
-        moved = sorted({stop.parcel for stops in solution.stops for stop in stops})
+        moved = sorted({stop.parcel for stop in solution.all_stops()})
         income = float(instance.income[moved].sum())
         pay = prices.pay_for(all_loaded, cost - all_loaded, instance.own_cost)
     return Totals(len(undelivered(instance, solution)), cost, largest_detour, income, pay)
@@ -152,5 +184,5 @@ def judged_on_its_face(instance: Instance, solution: Solution) -> Solution:
     rate = instance.carriers["rate"].max(initial=0.0)
     is_free = not total.unserved and total.cost - instance.own_cost <= _NOTHING * rate
     if is_free and NO_NEGATIVE_PRICE.covers(instance.problem, relays=True) and instance.problem.objective != "profit":
-        return Solution(solution.stops, "optimal", instance.own_cost)
-    return Solution(solution.stops)
+        return Solution(solution.stops, "optimal", instance.own_cost, rides=solution.rides)
+    return solution.without_claims()

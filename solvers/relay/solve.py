@@ -195,7 +195,7 @@ def warm_up(problem: Relay, method: str) -> None:
     tables.warm_up(problem)
     if _goes_direct(problem):
         direct.warm_up()
-    if not _goes_direct(problem) or problem.relay_points or problem.points_per_parcel:
+    if not _goes_direct(problem) or problem.relay_points or problem.points_per_parcel or problem.lines:
         heuristic.warm_up()
     if method != "heuristic" and proof.within_reach(problem):
         proof.warm_up()

@@ -1,5 +1,6 @@
 """A plan in hand as a solution to start from. The scenario may have changed since, so only what still holds is kept."""
 
+import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
@@ -9,10 +10,11 @@ from wayshare.solvers.core.plan import Plan, Route
 from wayshare.solvers.core.schedule import Deadlock, earliest_starts
 from wayshare.solvers.relay import rules
 from wayshare.solvers.relay.instance import Instance
-from wayshare.solvers.relay.precedence import precedence_graph
+from wayshare.solvers.relay.precedence import precedence_graph, ride_times
 from wayshare.solvers.relay.rules import GRACE, RouteRules
-from wayshare.solvers.relay.solution import Solution, Stop, steps, without_parcels
+from wayshare.solvers.relay.solution import Ride, Solution, Stop, steps, window_of, without_parcels
 
+_NO_CARRIER = -1  # to blame for a fault of a ride
 _GENTLE_REPAIRS = 12  # rounds in which a route that breaks a limit loses one parcel; after those it loses all
 
 
@@ -40,6 +42,23 @@ def _calls(route: Route) -> Iterator[_Call]:
         time = leg.arrive if before else leg.depart
         for parcel in starts if starts.keys() == set(changing) else changing:
             yield _Call(parcel, parcel in onward, junction, starts.get(parcel, time))
+
+
+def _rides(instance: Instance, plan: Plan) -> Iterator[tuple[Ride, _Call, _Call]]:
+    """Those that a line still makes at the same times, each yet without its parcel and places; and their calls."""
+    problem = instance.problem
+    numbers = {line.id: number for number, line in enumerate(problem.lines) if problem.rules == "free"}
+    for ride in plan.rides:
+        line = problem.lines[numbers[ride.line]] if ride.line in numbers else None
+        if not line or not 0 <= ride.on < ride.off < len(line.junctions):
+            continue
+        times = [(run[ride.on].departs, run[ride.off].arrives) for run in line.runs]
+        if (ride.depart, ride.arrive) in times:
+            is_same_run = times[ride.run : ride.run + 1] == [(ride.depart, ride.arrive)]
+            run = ride.run if is_same_run else times.index((ride.depart, ride.arrive))
+            pickup = _Call(ride.parcel, True, problem.network.ids[line.junctions[ride.on]], ride.depart)
+            drop = _Call(ride.parcel, False, problem.network.ids[line.junctions[ride.off]], ride.arrive)
+            yield Ride(-1, numbers[ride.line], run, ride.on, ride.off, -1, -1), pickup, drop
 
 
 def _handoff_place(instance: Instance, parcel: int, junction: int, times: list[float]) -> int | None:
@@ -76,7 +95,7 @@ def _places(instance: Instance, parcel: int, calls: list[_Call], *, relays: bool
 def _strays(instance: Instance, solution: Solution) -> set[int]:
     """The parcels whose legs do not make one journey; or, under the paper's rules, go back along their path."""
     onward: dict[tuple[int, int], int] = {}
-    for stops in solution.stops:
+    for stops in (*solution.stops, *(ride.stops for ride in solution.rides)):
         picked = {}
         for parcel, place, pick in stops:
             if pick:
@@ -131,20 +150,39 @@ def _late(instance: Instance, solution: Solution) -> Iterator[tuple[int, int]]:
         at = next((at for at in route if at in faults), None)
         if at is not None and (stop := graph.tasks[at].stop or graph.tasks[at - 1].stop):
             yield number, stop.parcel
+    for at in faults:
+        if at >= sum(map(len, graph.routes)) and (stop := graph.tasks[at].stop):
+            yield _NO_CARRIER, stop.parcel
+
+
+def _unfit_rides(instance: Instance, solution: Solution) -> Iterator[tuple[int, int]]:
+    """Each parcel for which a run has no room, or which it would take or leave outside a window."""
+    loads = defaultdict[tuple[int, int, int], float](float)
+    for ride in solution.rides:
+        stretches = [(ride.line, ride.run, call) for call in range(ride.on, ride.off)]
+        for stretch in stretches:
+            loads[stretch] += instance.sizes.item(ride.parcel)
+        windows = [window_of(instance, stop).with_grace() for stop in ride.stops]
+        times = ride_times(instance, ride)
+        is_in_time = all(window.next_starts(time) == time <= window.closes for window, time in zip(windows, times))
+        if not is_in_time or max(map(loads.__getitem__, stretches)) > rules.room_on(instance.problem.lines[ride.line]):
+            yield _NO_CARRIER, ride.parcel
 
 
 def repaired(instance: Instance, solution: Solution) -> Solution:
     """The solution, less enough parcels that it keeps every limit."""
     rounds = 0
-    while faults := (
-        [*_overloading(instance, solution), *_beyond_limits(instance, solution)] or list(_late(instance, solution))
-    ):
+    while True:
+        faults = [fault for find in (_overloading, _beyond_limits, _unfit_rides) for fault in find(instance, solution)]
+        faults = faults or list(_late(instance, solution))  # timing takes longest, and needs every road to be there
+        if not faults:
+            return solution
         parcels = {parcel for _, parcel in faults}
         if rounds >= _GENTLE_REPAIRS:
-            parcels.update(stop.parcel for number, _ in faults for stop in solution.stops[number])
+            routes = [solution.stops[number] for number, _ in faults if number != _NO_CARRIER]
+            parcels.update(stop.parcel for stops in routes for stop in stops)
         solution = without_parcels(solution, parcels)
         rounds += 1
-    return solution
 
 
 def taken_back(instance: Instance, stops: tuple[Stop, ...]) -> Iterator[int]:
@@ -167,7 +205,8 @@ def solution_from(instance: Instance, plan: Plan, *, relays: bool) -> Solution:
     routes = {route.id: route for route in plan.routes}
     calls = [list(_calls(routes[carrier.id])) if carrier.id in routes else [] for carrier in problem.carriers]
     by_parcel = defaultdict[str, list[_Call]](list)
-    for call in (call for own in calls for call in own):
+    ridden = list(_rides(instance, plan)) if relays else []
+    for call in itertools.chain(*calls, *(ends for _, *ends in ridden)):
         by_parcel[call.parcel].append(call)
     known = {}
     for number, parcel in enumerate(problem.parcels):
@@ -177,7 +216,12 @@ def solution_from(instance: Instance, plan: Plan, *, relays: bool) -> Solution:
         tuple(Stop(known[name][0], known[name][1][at], pickup) for name, pickup, at, _ in own if name in known)
         for own in calls
     ]
-    solution = Solution(tuple(stops))
+    rides = []
+    for ride, pickup, drop in ridden:
+        if pickup.parcel in known:
+            number, places = known[pickup.parcel]
+            rides.append(ride._replace(parcel=number, start=places[pickup.junction], end=places[drop.junction]))
+    solution = Solution(tuple(stops), rides=tuple(rides))
     solution = repaired(instance, without_parcels(solution, _strays(instance, solution)))
     while idle_handoffs := {parcel for own in solution.stops for parcel in taken_back(instance, own)}:
         solution = without_parcels(solution, idle_handoffs)

@@ -6,9 +6,10 @@ from itertools import pairwise
 from wayshare.solvers.core import plan
 from wayshare.solvers.core.plan import Leg, Plan, Route, Unserved
 from wayshare.solvers.core.schedule import just_in_time
+from wayshare.solvers.relay import rules
 from wayshare.solvers.relay.instance import Instance
-from wayshare.solvers.relay.precedence import Task, precedence_graph
-from wayshare.solvers.relay.solution import Reason, Solution, totals, undelivered
+from wayshare.solvers.relay.precedence import Precedence, Task, precedence_graph, ride_times
+from wayshare.solvers.relay.solution import Reason, Ride, Solution, rents_at, totals, undelivered
 from wayshare.solvers.routing.modes import Mode
 
 Paths = Mapping[tuple[Mode | None, int, int], tuple[str, ...]]
@@ -64,6 +65,24 @@ def _stats(instance: Instance, routes: Sequence[Route], paths: Paths) -> dict[st
     return {"extra_km": round(extra, 6), "co2_kg": round(grams / 1000, 6)}
 
 
+def _ride(instance: Instance, ride: Ride) -> plan.Ride:
+    problem = instance.problem
+    names = problem.parcels[ride.parcel].id, problem.lines[ride.line].id
+    return plan.Ride(*names, ride.run, ride.on, ride.off, *ride_times(instance, ride))
+
+
+def _cost(instance: Instance, solution: Solution, graph: Precedence, starts: Sequence[float]) -> float:
+    """A plan does not say which relay point at a junction it uses, so its rents follow from its times."""
+    places = []
+    handoffs = []
+    for drop, pickup in graph.handoffs:
+        task = graph.tasks[drop]
+        if task.stop and instance.point_at(task.stop.place):
+            places.append(task.stop.place)
+            handoffs.append((task.junction, starts[drop], starts[pickup]))
+    return totals(instance, solution).cost + (rules.rents(instance.problem, handoffs) - rents_at(instance, places))
+
+
 def _unserved(instance: Instance, parcel: int, reasons: Mapping[int, Reason] | None) -> Unserved:
     name = instance.problem.parcels[parcel].id
     if reasons is None:
@@ -74,9 +93,9 @@ def _unserved(instance: Instance, parcel: int, reasons: Mapping[int, Reason] | N
 def to_plan(instance: Instance, solution: Solution, reasons: Mapping[int, Reason] | None = None) -> Plan:
     """A van that is not used gets no route. Raises Deadlock if carriers wait for each other in a ring."""
     problem = instance.problem
-    cost = totals(instance, solution).cost
     graph = precedence_graph(instance, solution)
     starts = just_in_time(*graph.windows_in_use(), graph.waits, graph.routes)
+    cost = _cost(instance, solution, graph, starts)
     tasks = [graph.tasks[route.start : route.stop] for route in graph.routes]
     paths = _paths(instance, tasks)
     routes = [
@@ -88,6 +107,7 @@ def to_plan(instance: Instance, solution: Solution, reasons: Mapping[int, Reason
         cost=cost,
         bound=None if solution.bound is None else min(solution.bound, cost),
         routes=tuple(route for carrier, route in zip(problem.carriers, routes) if route.stops or not carrier.van),
+        rides=tuple(sorted((_ride(instance, ride) for ride in solution.rides), key=lambda ride: ride.depart)),
         unserved=tuple(_unserved(instance, parcel, reasons) for parcel in undelivered(instance, solution)),
         stats=_stats(instance, routes, paths) if _has_stats(instance) else {},
     )

@@ -3,9 +3,10 @@
 import math
 import random
 from dataclasses import replace
+from itertools import accumulate
 
 from tests.relay.oracle import all_distances, random_problem
-from wayshare.solvers.relay.problem import Carrier, RelayPoint
+from wayshare.solvers.relay.problem import Call, Carrier, Line, RelayPoint
 from wayshare.solvers.routing.modes import Mode
 from wayshare.solvers.routing.network import Network
 
@@ -122,3 +123,42 @@ def with_shared_ends(seed, problem):
         for parcel in problem.parcels
     ]
     return replace(problem, parcels=tuple(parcels))
+
+
+def with_rents_and_closures(seed, problem):
+    """Each relay point has a junction of its own, and there are no dividing points."""
+    rng = random.Random(f"rents {seed}")
+    ends = {end for parcel in problem.parcels for end in (parcel.origin, parcel.destination)}
+    free = sorted(set(range(len(problem.network))) - ends)
+    points = [
+        RelayPoint(id=f"r{at}", at=at, fixed=rng.choice([0, 2, 5]), closures=_closures(rng, 0, 45))
+        for at in rng.sample(free, min(len(free), 3))
+    ]
+    return replace(problem, relay_points=tuple(points), points_per_parcel=0)
+
+
+def with_lines(seed, problem):
+    """Two lines, which may call at a parcel's end, or twice at one point. Their runs overtake, and skip calls."""
+    rng = random.Random(f"lines {seed}")
+    ends = [end for parcel in problem.parcels for end in (parcel.origin, parcel.destination)]
+    points = (*problem.relay_points, *(RelayPoint(id=f"end {at}", at=at) for at in set(rng.sample(ends, 2))))
+
+    def run(calls):
+        times = list(accumulate([rng.randint(0, 30), *(rng.randint(0, 4) for _ in range(2 * calls - 1))]))
+        times = [time if rng.random() < 0.9 else None for time in times]
+        return tuple(map(Call, times[::2], times[1::2]))
+
+    lines = []
+    for name in ("bus", "tram"):
+        stops = [*rng.sample(points, min(3, len(points))), *rng.sample(points, rng.randrange(2))]
+        lines.append(
+            Line(
+                id=name,
+                calls_at=tuple(point.id for point in stops),
+                junctions=tuple(point.at for point in stops),
+                runs=tuple(run(len(stops)) for _ in range(3)),
+                capacity=rng.choice([1, 2, math.inf]),
+                per_parcel=rng.choice([0, 1]),
+            )
+        )
+    return replace(problem, relay_points=points, lines=tuple(lines))

@@ -2,9 +2,10 @@
 
 import math
 import random
+from collections import Counter
 from dataclasses import replace
 from functools import cache, partial
-from itertools import combinations_with_replacement, pairwise, permutations
+from itertools import combinations, combinations_with_replacement, pairwise, permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from wayshare.solvers.relay.problem import Carrier, Parcel, Prices, Relay, Relay
 from wayshare.solvers.routing.network import Network
 
 EPS = 1e-6
-ALWAYS = (0, math.inf)
+ALWAYS = RelayPoint(id="", at=-1)
 
 
 class Task(NamedTuple):
@@ -27,6 +28,15 @@ class Task(NamedTuple):
     pick: bool
     seconds: float
     windows: tuple
+
+
+class Way(NamedTuple):
+    """A journey: the two tasks of each of its `rides` with carriers, and its `trips` on lines."""
+
+    rides: list
+    handoffs: int
+    points: frozenset
+    trips: tuple = ()  # line, run, on, off
 
 
 class Driven(NamedTuple):
@@ -57,7 +67,7 @@ def own_trip(carrier, distances):
     return 0 if carrier.open_start or carrier.open_end else distances[carrier.mode][carrier.origin][carrier.destination]
 
 
-def key(problem, unserved, driven, own, income, handoffs):
+def key(problem, unserved, driven, own, income, fees):
     """What the objective minimises."""
     carriers = problem.carriers
     if problem.objective == "profit":
@@ -71,7 +81,7 @@ def key(problem, unserved, driven, own, income, handoffs):
             c.per_hour * paid + c.fixed * bool(d.pickups) + c.per_parcel * d.pickups
             for c, d, paid in zip(carriers, driven, hours)
         )
-        return unserved, round(pay + problem.per_handoff * handoffs, 5)
+        return unserved, round(pay + fees, 5)
     scales = [1 / carrier.speed if problem.mode else 1 for carrier in carriers]
     largest = max((scale * (d.length - alone) for scale, d, alone in zip(scales, driven, own)), default=0)
     cost = sum(scale * d.length for scale, d in zip(scales, driven))
@@ -84,7 +94,7 @@ def income_of(problem, parcel, distance):
 
 
 def score(problem, plan):
-    """The key of any part of a plan, to compare with `best`."""
+    """The key of any part of a plan, to compare with `best`. It knows no lines and no rents."""
     distances = distances_by_mode(problem)
     routes = {route.id: route for route in plan.routes}
     left = {entry.id for entry in plan.unserved}
@@ -104,7 +114,8 @@ def score(problem, plan):
         loaded = sum(length for length, leg in zip(lengths, legs) if leg.riders)
         driven.append(Driven(sum(lengths) if route else alone, loaded, seconds, len(stops) // 2))
     income = sum(income_of(problem, p, distances[problem.mode]) for p in problem.parcels if p.id not in left)
-    return key(problem, len(left), driven, own, income, len(pickups) - len({name for _, name in pickups}))
+    handoffs = len(pickups) - len({name for _, name in pickups})
+    return key(problem, len(left), driven, own, income, problem.per_handoff * handoffs)
 
 
 def _windows(opens, closures, closes):
@@ -112,26 +123,51 @@ def _windows(opens, closures, closes):
     return tuple((max(a, opens), min(b, closes)) for a, b in zip(moments[::2], moments[1::2]))
 
 
-def _rides(number, parcel, via):
-    """The pickup and the drop of each ride of a journey through these relay points."""
+def _is_within(time, windows):
+    return any(opens - EPS <= time <= closes + EPS for opens, closes in windows)
+
+
+def _trips(problem, start, end):
+    """Each ride on a line from one stop of a journey to the next, with its times; each stop is a junction first."""
+    for number, line in enumerate(problem.lines):
+        for (run, calls), (on, off) in product(enumerate(line.runs), combinations(range(len(line.junctions)), 2)):
+            times = calls[on].departs, calls[off].arrives
+            is_way = (line.junctions[on], line.junctions[off]) == (start[0], end[0]) and None not in times
+            if is_way and _is_within(times[0], start[2]) and _is_within(times[1], end[2]):
+                yield (number, run, on, off), *times
+
+
+def _ways(problem, number, via, relays):
+    """The journeys through these relay points. A ride on a line becomes limits on the stops before and after it."""
+    parcel = problem.parcels[number]
     first = parcel.origin, parcel.pickup_seconds, _windows(parcel.earliest, parcel.pickup_closures, parcel.pickup_by)
-    last = (
-        parcel.destination,
-        parcel.delivery_seconds,
-        _windows(parcel.deliver_from, parcel.delivery_closures, parcel.latest),
-    )
-    places = first, *((junction, parcel.relay_seconds, (hours,)) for junction, hours in via), last
-    return [
-        (Task(number, ride, start[0], True, *start[1:]), Task(number, ride, end[0], False, *end[1:]))
-        for ride, (start, end) in enumerate(pairwise(places))
-    ]
+    delivery = _windows(parcel.deliver_from, parcel.delivery_closures, parcel.latest)
+    between = [(at, parcel.relay_seconds, _windows(x.earliest, x.closures, x.latest)) for at, x in via]
+    legs = list(pairwise([first, *between, (parcel.destination, parcel.delivery_seconds, delivery)]))
+    for choice in product(*([None, *(_trips(problem, *leg) if relays else ())] for leg in legs)):
+        lying = [-math.inf, *(trip[2] + problem.handoff_seconds if trip else -math.inf for trip in choice[:-1])]
+        due = [*(trip[1] - problem.handoff_seconds if trip else math.inf for trip in choice[1:]), math.inf]
+        if any(trip and trip[1] < ready for trip, ready in zip(choice, lying)):
+            continue
+        rides = []
+        for (start, end), trip, ready, by in zip(legs, choice, lying, due):
+            if not trip:
+                pickup = Task(
+                    number, len(rides), start[0], True, start[1], tuple((max(a, ready), b) for a, b in start[2])
+                )
+                drop = Task(
+                    number, len(rides), end[0], False, end[1], tuple((a, min(b, by - end[1])) for a, b in end[2])
+                )
+                rides.append((pickup, drop))
+        trips = tuple((*trip[0], parcel.size) for trip in choice if trip)
+        yield Way(rides, len(via), frozenset(point for _, point in via), trips)
 
 
 def ways_of(problem, relays, circling):
-    """For each parcel, every journey, as its rides."""
+    """For each parcel, every journey."""
     instance = build(problem, Budget())
     own = [[(instance.junctions.item(place), ALWAYS) for place in chain[1:-1]] for chain in instance.chains]
-    anywhere = sorted({(point.at, (point.earliest, point.latest)) for point in problem.relay_points}.union(*own))
+    anywhere = sorted({(point.at, point) for point in problem.relay_points}.union(*own), key=repr)
     for number, (parcel, points) in enumerate(zip(problem.parcels, own)):
         pool = [point for point in anywhere if circling or point[0] not in (parcel.origin, parcel.destination)]
         pool = pool if problem.rules == "free" else points
@@ -139,8 +175,20 @@ def ways_of(problem, relays, circling):
         vias = [via for count in range(most * relays + 1) for via in permutations(pool, count)]
         if problem.rules == "paper":
             vias = [via for via in vias if list(via) == sorted(via, key=points.index)]
-        ways = [_rides(number, parcel, via) for via in vias]
-        yield [way for way in ways if circling or all(pick.junction != drop.junction for pick, drop in way)]
+        ways = [way for via in vias for way in _ways(problem, number, via, relays)]
+        yield [way for way in ways if circling or all(pick.junction != drop.junction for pick, drop in way.rides)]
+
+
+def _fees(problem, ways):
+    """For the handoffs, relay points and lines of these journeys; None if a run has no room for them."""
+    loads = Counter()
+    for line, run, on, off, size in (trip for way in ways for trip in way.trips):
+        loads.update({(line, run, call): size for call in range(on, off)})
+    if any(load > problem.lines[line].capacity + EPS for (line, _, _), load in loads.items()):
+        return None
+    rents = sum(point.fixed for point in frozenset().union(*(way.points for way in ways)))
+    fares = sum(problem.lines[trip[0]].per_parcel for way in ways for trip in way.trips)
+    return problem.per_handoff * sum(way.handoffs for way in ways) + rents + fares
 
 
 def drive(problem, distances, carrier, stops):
@@ -227,14 +275,15 @@ def _best_of(problem, distances, ways):
     cheaper_loaded = problem.prices and problem.prices.loaded < problem.prices.empty
     driven_by = [cache(partial(drive, problem, distances, carrier)) for carrier in problem.carriers]
 
-    def extend(routes, number, rides, unserved, income, handoffs):
+    def extend(routes, number, rides, unserved, income, taken):
         nonlocal incumbent
         driven = [measure(stops) for measure, stops in zip(driven_by, routes)]
-        if None in driven:
+        fees = _fees(problem, taken)
+        if None in driven or fees is None:
             return
         last = not rides and number + 1 == len(problem.parcels)
         judged = [d._replace(loaded=d.length) for d in driven] if cheaper_loaded and not last else driven
-        so_far = key(problem, unserved, judged, own, income, handoffs)
+        so_far = key(problem, unserved, judged, own, income, fees)
         if so_far >= incumbent or not in_time(problem, routes, driven):
             return
         if last:
@@ -244,22 +293,24 @@ def _best_of(problem, distances, ways):
                 for i, j in combinations_with_replacement(range(len(stops) + 1), 2):
                     if all(stop.parcel != number for stop in stops[i:]):
                         grown = (*stops[:i], rides[0][0], *stops[i:j], rides[0][1], *stops[j:])
-                        extend((*routes[:c], grown, *routes[c + 1 :]), number, rides[1:], unserved, income, handoffs)
+                        extend((*routes[:c], grown, *routes[c + 1 :]), number, rides[1:], unserved, income, taken)
         elif (parcel := problem.parcels[number + 1]).origin == parcel.destination or not ways[number + 1]:
-            extend(routes, number + 1, [], unserved, income, handoffs)
+            extend(routes, number + 1, [], unserved, income, taken)
         else:
             for way in ways[number + 1]:
-                extend(routes, number + 1, way, unserved, income, handoffs + len(way) - 1)
-            extend(routes, number + 1, [], unserved + 1, income - incomes[number + 1], handoffs)
+                extend(routes, number + 1, way.rides, unserved, income, (*taken, way))
+            extend(routes, number + 1, [], unserved + 1, income - incomes[number + 1], taken)
 
     left = [n for n, parcel in enumerate(problem.parcels) if not ways[n] and parcel.origin != parcel.destination]
-    extend(((),) * len(own), -1, [], len(left), sum(incomes) - sum(incomes[n] for n in left), 0)
+    extend(((),) * len(own), -1, [], len(left), sum(incomes) - sum(incomes[n] for n in left), ())
     return incumbent
 
 
 def vans_alone(problem):
     """The problem whose best plan is the `vans_only` of this one."""
-    return replace(problem, carriers=tuple(carrier for carrier in problem.carriers if carrier.van), max_handoffs=0)
+    return replace(
+        problem, carriers=tuple(carrier for carrier in problem.carriers if carrier.van), max_handoffs=0, lines=()
+    )
 
 
 def random_problem(seed, *, rules="free", objective="distance", parcels=2, carriers=3, junctions=8, dead_ends=False):

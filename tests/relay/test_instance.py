@@ -9,7 +9,8 @@ from tests.relay.crowds import street_grid
 from tests.relay.towns import carrier, parcel, street
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
-from wayshare.solvers.relay.instance import build, dividing_points
+from wayshare.solvers.relay.dividing import dividing_points
+from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.problem import RelayPoint
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search.heuristic import search

@@ -152,7 +152,7 @@ def test_a_solution_survives_the_trip_through_a_search_state(crowd):
     instance = build(crowd, Budget())
     solution = search(instance, Budget(), relays=True, effort=0)
     data = make_data(instance, Budget(), relays=True)
-    back = to_solution(from_solution(solution, data, empty_state(instance, data)))
+    back = to_solution(data, from_solution(solution, data, empty_state(instance, data)))
     assert list(map(sorted, back.stops)) == list(map(sorted, solution.stops))
     assert rank(instance, back) == rank(instance, solution)
     assert rank(instance, search(instance, Budget(iterations=200), relays=True, start=solution)) < rank(

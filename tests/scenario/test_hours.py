@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+import wayshare
 from tests.scenario.test_table_readings import RELAY, one, scenario
 from tests.scenario.test_tables import AREA
 from wayshare.files.hours import week_text, weekly_hours
@@ -23,7 +24,9 @@ ALL_WEEK = RELAY | {"carriers": [{"id": "Ann", **TRIP, "latest": "168:00"}]}
 
 
 def in_hours(points):
-    return [(point.earliest / HOUR, point.latest / HOUR) for point in points]
+    [point] = points
+    moments = [point.earliest, *(moment for closure in point.closures for moment in closure), point.latest]
+    return [(opens / HOUR, closes / HOUR) for opens, closes in zip(moments[::2], moments[1::2])]
 
 
 @pytest.mark.parametrize(
@@ -75,13 +78,30 @@ def test_a_caller_finds_a_place_open_exactly_when_its_hours_say_so():
         text = week_text([rng.choice(["", "24/7", "08:00-12:00,14:00-18:00", "22:00-02:00"]) for _ in range(7)])
         weekday = rng.randrange(7)
         busy = [sorted(rng.uniform(0, 72 * HOUR) for _ in range(2)) for _ in range(2)]
-        spans = open_spans(text, weekday, range(3), busy)
+        spans = open_spans(text, weekday, range(3))
         week = weekly_hours(text)
         for moment in (rng.uniform(*span) for span in busy * 5):
             is_open = any(
                 a <= moment - day * 24 * HOUR <= b for day in range(-1, 3) for a, b in week[(weekday + day) % 7]
             )
             assert any(a <= moment <= b for a, b in spans) == is_open, text
+
+
+def test_a_parcel_may_lie_in_a_shop_over_lunch_and_waits_for_it_to_open():
+    document = {
+        "problem": "relay",
+        "network": {"edges": [["a", "b", 3000], ["b", "c", 3000]]},
+        "relay_points": [{"id": "Shop", "at": "b", "hours": "08:00-12:00,14:00-18:00"}],
+        "carriers": [
+            {"id": "Ann", "origin": "a", "destination": "b", "earliest": "11:00", "latest": "12:30", "max_detour": 0},
+            {"id": "Bo", "origin": "b", "destination": "c", "earliest": "13:00", "latest": "15:00", "max_detour": 0},
+        ],
+        "parcels": [{"id": "p", "origin": "a", "destination": "c"}],
+    }
+    plan = wayshare.solve(document)
+    assert (plan.status, plan.unserved, plan.routes[1].stops[0].start) == ("optimal", (), 14 * HOUR)
+    document["carriers"][1]["latest"] = "13:30"
+    assert "Shop is shut from 12:00 to 14:00" in wayshare.solve(document).unserved[0].reason
 
 
 def parcel(**keys):

@@ -104,11 +104,8 @@ def days_between(times: Iterable[float]) -> range:
     return range(start, min(max(last, first), start + _MOST_DAYS) + 1)
 
 
-def open_spans(hours: str, weekday: int, days: range, busy: Sequence[Seconds]) -> list[Seconds]:
-    """When a place is open on these `days`, of which day 0 is this `weekday`.
-
-    `busy` has the times during which somebody could call there. A closure that nobody could notice joins two spans.
-    """
+def open_spans(hours: str, weekday: int, days: range) -> list[Seconds]:
+    """When a place is open on these `days`, of which day 0 is this `weekday`."""
     week = weekly_hours(hours)
     if all(spans == [(0, DAY)] for spans in week):
         return [(0, math.inf)]
@@ -121,7 +118,7 @@ def open_spans(hours: str, weekday: int, days: range, busy: Sequence[Seconds]) -
     joined = every[:1]
     for opens, closes in every[1:]:
         opened, closed = joined[-1]
-        if opens - closed <= _MINUTE or not any(first < opens and closed < last for first, last in busy):
+        if opens - closed <= _MINUTE:
             joined[-1] = opened, max(closed, closes)
         else:
             joined.append((opens, closes))

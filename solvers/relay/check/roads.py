@@ -1,6 +1,7 @@
 """What the checker must know of the roads, found with as few shortest-path searches as it can."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,11 +9,19 @@ import numpy as np
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.problem import TOLERANCE, Trip
 from wayshare.solvers.core.replay import SLACK, Ruler
-from wayshare.solvers.relay.problem import Parcel, Relay, RelayPoint
+from wayshare.solvers.relay.problem import Parcel, Relay, RelayPoint, Span
 from wayshare.solvers.routing.modes import Mode
 
 _LANDMARKS = 12
 _MANY_TRIPS = 100  # from here on, landmarks save more searches than they cost
+
+
+def is_closed(start: float, closures: Sequence[Span]) -> bool:
+    return any(closes + SLACK < start < opens - SLACK for closes, opens in closures)
+
+
+def _is_open(point: RelayPoint, start: float) -> bool:
+    return point.earliest - SLACK <= start <= point.latest + SLACK and not is_closed(start, point.closures)
 
 
 class Roads:
@@ -48,7 +57,7 @@ class Roads:
     def open_point(self, junction: int, drop: float, pickup: float) -> RelayPoint | None:
         """Of the relay points there that are open at both times, the first with the lowest rent."""
         points = self._points.get(junction, [])
-        open_points = [x for x in points if x.earliest - SLACK <= drop and pickup <= x.latest + SLACK]
+        open_points = [x for x in points if _is_open(x, drop) and _is_open(x, pickup)]
         return min(open_points, key=lambda point: point.fixed, default=None)
 
     def rent_due(self, junction: int, parcel: Parcel, drop: float, pickup: float) -> dict[str, float]:

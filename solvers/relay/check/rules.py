@@ -10,9 +10,9 @@ from wayshare.solvers.core.plan import Plan, Route
 from wayshare.solvers.core.replay import SLACK, Drive, check_sides, check_trip, journeys, measure, require, routes_by_id
 from wayshare.solvers.core.wording import clock_text, distance_text, duration_text
 from wayshare.solvers.relay.check.rides import ridden
-from wayshare.solvers.relay.check.roads import Roads
+from wayshare.solvers.relay.check.roads import Roads, is_closed
 from wayshare.solvers.relay.check.stops import Key, Service, services
-from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, Span
+from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
 from wayshare.solvers.routing.modes import Mode
 
 
@@ -130,9 +130,9 @@ class _Replay:
             if not holds:
                 raise InvalidPlan(f'"{parcel.id}" {fault} of {clock_text(limit, exact=True)}.')
         require(
-            not _is_closed(pickup.first_start, parcel.pickup_closures), f'"{parcel.id}" misses its "pickup_windows".'
+            not is_closed(pickup.first_start, parcel.pickup_closures), f'"{parcel.id}" misses its "pickup_windows".'
         )
-        require(not _is_closed(handed_over, parcel.delivery_closures), f'"{parcel.id}" misses its "delivery_windows".')
+        require(not is_closed(handed_over, parcel.delivery_closures), f'"{parcel.id}" misses its "delivery_windows".')
 
     def _check_handoffs(self, parcel: Parcel, allowed: bool) -> int:
         """Returns how many it has."""
@@ -172,7 +172,3 @@ def _as_driven(carrier: Carrier, drives: Sequence[Drive]) -> Carrier:
         return replace(carrier, destination=carrier.origin)
     origin = drives[0].path[0] if carrier.open_start else carrier.origin
     return replace(carrier, origin=origin, destination=drives[-1].path[-1] if carrier.open_end else carrier.destination)
-
-
-def _is_closed(start: float, closures: Sequence[Span]) -> bool:
-    return any(closes + SLACK < start < opens - SLACK for closes, opens in closures)

@@ -20,7 +20,7 @@ from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.rules import GRACE, CarrierRules, drive_cost, pickup_cost
 from wayshare.solvers.relay.solution import Solution, idle, totals
 
-KNOWS = Knowledge(FORMAT_2 | {"carriers.per_parcel"})
+KNOWS = Knowledge(FORMAT_2 | {"carriers.per_parcel", "relay_points.closures"})
 
 # Beyond these, counted before the unusable ones are left out, even making the model takes too much time and memory.
 _MAX_EVENTS = 3000
@@ -210,7 +210,7 @@ def _prove(instance: Instance, budget: Budget, start: Solution, *, relays: bool,
     problem = instance.problem
     relays = relays and instance.has_relay_points
     if not KNOWS.covers(problem, relays=relays):
-        return Solution(start.stops)
+        return start.without_claims()
     if not problem.carriers:
         return Solution(start.stops, "optimal")
     circling = relays and bool(circling_junctions(instance))

@@ -14,6 +14,7 @@ from wayshare.solvers.core.annealing import acceptance_margin, cooled
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.budget import Flag
 from wayshare.solvers.core.kernel import halted, inner, lean_kernel
+from wayshare.solvers.relay.search.bookings import all_rents, cancel
 from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.insertion import insert
 from wayshare.solvers.relay.search.ruin import choose_ruin, enlist, largest_detour
@@ -58,6 +59,7 @@ class Epoch(NamedTuple):
     guided: bool = False  # whether any parcel may be left out, at the price of its `income`
     usual_price: float = math.inf  # of a parcel's way
     toll: float = 0.0  # on each handoff, beside its price
+    sharers: float = 1.0  # the parcels over which a rent is spread
     quotes: Floats = np.empty(0)  # if not empty, iteration p only notes here what adding parcel p would cost
 
 
@@ -72,6 +74,10 @@ def _rise(data: SearchData, state: State, accepted: State, workspace: Workspace)
         for at in range(workspace.counts[0].removed):
             number = workspace.removed[at]
             rise += insertion.toll * (max(state.parcels[number].legs, 1) - max(accepted.parcels[number].legs, 1))
+    if data.has_bookings:
+        rise += all_rents(data, state, insertion.sharers) - all_rents(data, accepted, insertion.sharers)
+        for number in workspace.removed[: workspace.counts[0].removed]:
+            rise += state.parcels[number].rides_price - accepted.parcels[number].rides_price
     if data.fair:
         insertion.largest_detour = largest_detour(state)
         rise += insertion.fairness_weight * (insertion.largest_detour - largest_detour(accepted))
@@ -138,7 +144,7 @@ def _reinsert(data: SearchData, state: State, workspace: Workspace, number: int,
             break
         if retime(data, state, workspace):
             break
-        withdraw(state, workspace, number)
+        withdraw(data, state, workspace, number)
         if not retime(data, state, workspace):
             return False
         blink_rate = _BLINK_RATE_AFTER_CLASH
@@ -164,7 +170,7 @@ def _recreate(data: SearchData, state: State, shared: Shared, workspace: Workspa
         if not parcel.legs:
             spare += 1
             parcel.excess = math.inf
-        withdraw(state, workspace, parcel.number)
+        withdraw(data, state, workspace, parcel.number)
     if not retime(data, state, workspace):
         return False
     odd = 0 if greedy else _odd_ways(state)
@@ -216,7 +222,8 @@ def _iterate(
         for number in range(len(state.carriers)):
             mark_stale(workspace, number)
         for number in range(len(state.parcels)):
-            set_rules(data, state.nodes, state.parcels[number])
+            cancel(data, state, state.parcels[number])
+            set_rules(data, state, state.parcels[number])
     elif quoting or (epoch.fill and not iteration):
         for number in range(iteration, iteration + 1 if quoting else len(state.parcels)):
             if not state.parcels[number].legs:
@@ -246,6 +253,7 @@ def anneal(data: SearchData, state: State, shared: Shared, workspace: Workspace,
     workspace.insertion[0].usual_price = epoch.usual_price
     workspace.insertion[0].handoff_price = data.handoff_price + epoch.toll
     workspace.insertion[0].toll = epoch.toll
+    workspace.insertion[0].sharers = epoch.sharers
     while True:
         iteration = int(shared.counts[ITERATIONS])
         if iteration >= epoch.iterations:

@@ -14,8 +14,8 @@ from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.relay.rules import drop_cost, pickup_cost, spare_length
 from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.nearby_hubs import drive_slot
-from wayshare.solvers.relay.search.state import Parcel, State
-from wayshare.solvers.relay.search.timing import is_idle, is_touched
+from wayshare.solvers.relay.search.state import RIDE, Parcel, State
+from wayshare.solvers.relay.search.timing import is_amid_call, is_idle, is_touched
 from wayshare.solvers.relay.search.workspace import Workspace
 
 # The rows of the workspace's `offers` that have these. A hub's own row has the last legs from there.
@@ -63,6 +63,12 @@ def _add_offer(offers: Records, count: int, latest: float, price: float, carrier
 def _offer(workspace: Workspace, row: int, latest: float, price: float, carrier: int | np.int32) -> None:
     if price < offer_from(workspace, row, latest):
         workspace.offered[row] = _add_offer(workspace.offers[row], workspace.offered[row], latest, price, carrier)
+
+
+@inlined
+def least_pickup(data: SearchData, parcel: Parcel) -> float:
+    """The least seconds that its next pickup at a hub takes. Boarding a line takes none."""
+    return 0.0 if len(data.lines.patterns) else parcel.relay_seconds
 
 
 @inlined
@@ -182,7 +188,7 @@ def _list_calls(data: SearchData, state: State, workspace: Workspace, parcel: Pa
                 position = onward
                 node = state.nodes[onward]
                 onward = node.next
-                if node.load + parcel.space > carrier.room:
+                if node.load + parcel.space > carrier.room or is_amid_call(state.nodes, carrier, position):
                     continue
                 after = state.nodes[onward]
                 there = distance[node.place, place]
@@ -224,9 +230,14 @@ def look_back(data: SearchData, state: State, workspace: Workspace, parcel: Parc
     workspace.delivering[:] = math.inf
     workspace.offered[:] = 0
     insertion.narrowed = False
+    has_departures = data.lines.first_boarding[parcel.origin] < data.lines.first_boarding[parcel.origin + 1]
+    has_arrivals = data.lines.has_arrivals[parcel.destination]
     for end in range(0 if insertion.meeting else 1, 2):  # one loop for both, so that the listing is compiled once
         calls, least = _list_calls(data, state, workspace, parcel, end == 1)
-        if not calls:
+        is_on_a_line = has_arrivals if end else has_departures
+        if is_on_a_line:
+            least = min(least, 0.0)
+        elif not calls:
             return
         if end == 0:
             first = least
@@ -235,6 +246,10 @@ def look_back(data: SearchData, state: State, workspace: Workspace, parcel: Parc
         insertion.narrowed = True
     insertion.least = first + least
     insertion.dearest_leg = insertion.limit - first - insertion.handoff_price
+    if has_arrivals:
+        last_of_all = parcel.latest
+        _offer(workspace, LAST_CALLS, last_of_all, 0.0, np.int32(RIDE))
+        _offer(workspace, LAST_LEGS, last_of_all, 0.0, np.int32(RIDE))
     for at in range(calls):
         call = workspace.riders[workspace.stack[at]]
         _offer(workspace, LAST_CALLS, call.time, call.price, np.int32(-1))

@@ -4,6 +4,7 @@ Prices are counted in `price_unit`, which is about what one unit of distance cos
 tuning numbers serve metres, seconds and money.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from wayshare.solvers.core.arrays import Floats, Ints, Record, Records
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay import rules
 from wayshare.solvers.relay.instance import Instance
+from wayshare.solvers.relay.lines import Lines, make_lines, quickest_rides
 from wayshare.solvers.relay.rules import GRACE, CarrierRules
 
 _KINDS_AT_A_PLACE = 1024  # of carriers that are tried there: the least out of their way
@@ -23,8 +25,9 @@ _FEW_BLOCKS = 4  # take a moment, and are made even if the time is up
 _LEGS_EACH = 8  # that a parcel has room for
 _LEGS_IN_ALL = 400  # or its share of so many, if that is more
 _HANDOFF_TIE_BREAK = 1e-4  # of two equal plans, the one with fewer handoffs wins
-_MOST_MIXING = 20_000_000  # sums that one round of `_to_go` may take
+_MOST_MIXING = 60_000_000  # sums that `_to_go` may take
 _MIXED_SHARE = 0.7  # of the time by the quickest single mode: a guess at what mixing them saves, if that takes more
+_SHARE_WITH_LINES = 0.3  # likewise, where a train may be far quicker than any carrier
 _ROUNDED_DOWN = 1 - 1e-6  # keeps a lower bound one in single precision
 
 
@@ -51,6 +54,10 @@ class SearchData(NamedTuple):
     chains: Ints  # each parcel's own places, from its destination back
     ends: Records  # as in the instance
     closures: Floats
+    lines: Lines
+    rents: Floats  # of each relay point
+    rented: Ints  # those that have one
+    has_bookings: bool  # whether there are lines or rents
     focus: Ints  # the parcels from which a ruin may start
     by_time: Ints  # the carriers, by the ends of their windows; like ones are together
     least_space: float  # of any parcel
@@ -103,28 +110,38 @@ def _near_lists(instance: Instance, hubs: Ints, budget: Budget) -> tuple[Ints, R
     return lengths.cumsum().astype(np.int32), np.concatenate(lists, dtype=Near.dtype)
 
 
-def _to_go(instance: Instance, hubs: Ints) -> NDArray[np.float32]:
-    """A parcel that changes modes at hubs may be quicker than by any one mode, and get where none leads."""
-    paces = {table: instance.carriers["pace"][instance.table == table].min() for table in set(instance.table.tolist())}
+def _quickest(instance: Instance, targets: Ints) -> NDArray[np.float32]:
+    """The least seconds to each target (a row) from each place, with any one carrier."""
+    paces = instance.carriers["pace"]
+    quickest = np.full((len(targets), instance.places), np.inf, np.float32)
+    for table in set(instance.table.tolist()):
+        pace = paces[instance.table == table].min() * _ROUNDED_DOWN
+        for at in range(0, len(targets), _BLOCK):
+            seconds = instance.tables[table][: instance.places, targets[at : at + _BLOCK]].T * pace
+            np.minimum(quickest[at : at + _BLOCK], seconds, out=quickest[at : at + _BLOCK])
+    return quickest
 
-    def quickest(targets: Ints) -> Floats:
-        each = [instance.tables[table][: instance.places, targets].T * pace for table, pace in paces.items()]
-        return np.asarray(np.min(each, axis=0))
 
-    goals = np.unique(instance.destination)
-    to_go = np.empty((len(goals), instance.places), np.float32)
-    for at in range(0, len(goals), _BLOCK):
-        to_go[at : at + _BLOCK] = quickest(goals[at : at + _BLOCK]) * _ROUNDED_DOWN
-    if len(paces) == 1 or not len(hubs):
+def _to_go(instance: Instance, hubs: Ints, lines: Lines) -> NDArray[np.float32]:
+    """A parcel that changes between modes and lines may be quicker than by any one, and get where none leads."""
+    to_go = _quickest(instance, np.unique(instance.destination))
+    rides = quickest_rides(lines)
+    if not rides and (len(set(instance.table.tolist())) == 1 or not len(hubs)):
         return to_go
-    if to_go.size * len(hubs) > _MOST_MIXING:
-        return np.nan_to_num(to_go * np.float32(_MIXED_SHARE), posinf=0.0, copy=False)
-    hops = (quickest(hubs) * _ROUNDED_DOWN).astype(np.float32)
-    before = np.zeros_like(to_go)
-    while (to_go != before).any():
-        before = to_go.copy()
-        for hub, hop in zip(hubs, hops):
-            np.minimum(to_go, to_go[:, hub, None] + hop, out=to_go)
+    served = np.flatnonzero(np.isin(instance.junctions, lines.junctions))
+    changes = np.union1d(hubs, served).astype(np.int32)
+    if (len(to_go) + len(changes)) * instance.places * len(changes) > _MOST_MIXING:
+        share = _SHARE_WITH_LINES if rides else _MIXED_SHARE
+        return np.nan_to_num(to_go * np.float32(share), posinf=0.0, copy=False)
+    hops = _quickest(instance, changes)
+    junctions = instance.junctions.tolist()
+    for (row, end), start in product(enumerate(changes.tolist()), served.tolist()):
+        ride = rides.get((junctions[start], junctions[end]), np.inf)
+        hops[row, start] = min(hops[row, start], ride * _ROUNDED_DOWN)
+    for row, change in enumerate(changes):  # as Floyd and Warshall do
+        np.minimum(hops, hops[:, change, None] + hops[row], out=hops)
+    for change, hop in zip(changes, hops):
+        np.minimum(to_go, to_go[:, change, None] + hop, out=to_go)
     return to_go
 
 
@@ -150,14 +167,20 @@ def _make_data(instance: Instance, budget: Budget, relays: bool) -> SearchData |
     unit = float(carriers["rate"].mean())
     loaded_extra = float(instance.carriers["loaded_rate"][0] - instance.carriers["rate"][0]) / unit
     ends, closures = instance.ends
+    lines = instance.lines if relays else make_lines(problem, (), instance.junctions, hubs)
+    rents = np.array([rules.rent(problem, point) if len(hubs) else 0.0 for point in problem.relay_points]) / unit
     return SearchData(
         instance.tables,
-        _to_go(instance, hubs),
+        _to_go(instance, hubs, lines),
         instance.points,
         *near_lists,
         chains=np.array([chain[::-1] + (-1,) * (longest - len(chain)) for chain in chains], np.int32),
         ends=ends,
         closures=closures,
+        lines=lines,
+        rents=rents,
+        rented=np.flatnonzero(rents).astype(np.int32),
+        has_bookings=bool(len(lines.patterns) or rents.any()),
         focus=np.arange(len(chains), dtype=np.int32),
         by_time=np.lexsort((carriers["kind"], carriers["latest"])).astype(np.int32),
         least_space=float(ends["space"].min()),

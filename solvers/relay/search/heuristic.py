@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from wayshare.solvers.core.budget import Budget, Flag
 from wayshare.solvers.core.settling import Gains
 from wayshare.solvers.relay.instance import Instance, toy_instance
+from wayshare.solvers.relay.problem import Carrier
 from wayshare.solvers.relay.search.annealing import Epoch
 from wayshare.solvers.relay.search.data import make_data
 from wayshare.solvers.relay.search.driver import Driver
@@ -27,6 +29,15 @@ def _searchable(instance: Instance) -> bool:
 
 def _is_small(instance: Instance) -> bool:
     return len(instance.problem.parcels) * (len(instance.problem.carriers) + len(instance.hubs)) <= _SMALL
+
+
+def _with_a_bystander(instance: Instance) -> Instance:
+    """The search needs a carrier, though lines alone may deliver. This one stays at a place, and has no room."""
+    at = instance.junctions.item(0) if instance.places else 0
+    bystander = Carrier(id="", origin=at, destination=at, speed=1.0, mode=instance.problem.mode, capacity=-1.0)
+    first = np.zeros(1, np.int32)
+    problem = replace(instance.problem, carriers=(bystander,))
+    return replace(instance, problem=problem, table=first, homes=first, own=np.zeros(1))
 
 
 @contextmanager
@@ -54,9 +65,13 @@ def search(
     `effort` scales how long it goes on without a gain; at 0 it gives its first answer. With `focus`, it changes only
     those parcels and their rivals. It is the last resort, so it takes every problem, and must learn every feature.
     """
+    if relays and instance.problem.lines and not instance.problem.carriers:
+        start = start and replace(start, stops=((),))
+        found = search(_with_a_bystander(instance), budget, relays=True, start=start, effort=effort, gains=gains)
+        return replace(found, stops=())
     data = make_data(instance, budget, relays=relays) if _searchable(instance) else None
     if data is None or (start and budget.spent and not _is_small(instance)):
-        return Solution((start or idle(instance)).stops)
+        return (start or idle(instance)).without_claims()
     if len(focus):
         data = data._replace(focus=np.array(focus, np.int32))
     with _alarm(instance, budget) as flag:
@@ -65,11 +80,13 @@ def search(
         driver = Driver(runs, runs.schedule(effort), budget, gains or Gains(), done)
         if effort:
             driver.drive()
-    return judged_on_its_face(instance, best_of(instance, start or idle(instance), to_solution(runs.incumbent)))
+    return judged_on_its_face(instance, best_of(instance, start or idle(instance), to_solution(data, runs.incumbent)))
 
 
 def extra_pay(instance: Instance, solution: Solution, parcels: list[int], *, relays: bool) -> dict[int, float]:
     """For each of some undelivered parcels that can be added to a solution, the least pay found that this adds."""
+    if not instance.problem.carriers:
+        return {}
     made = make_data(instance, Budget(), relays=relays)
     assert made
     data = made._replace(may_decline=False)

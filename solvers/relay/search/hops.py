@@ -10,14 +10,16 @@ import math
 import numpy as np
 
 from wayshare.solvers.core.heap import pop, push
-from wayshare.solvers.core.kernel import inlined, inner
+from wayshare.solvers.core.kernel import inlined, inner, wide
 from wayshare.solvers.relay.rules import drop_cost, next_start, pickup_cost, spare_length
-from wayshare.solvers.relay.search.bounds import LAST_CALLS, LAST_LEGS, offer_from
+from wayshare.solvers.relay.search.bookings import rent_for_one_more
+from wayshare.solvers.relay.search.bounds import LAST_CALLS, LAST_LEGS, least_pickup, offer_from
 from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.labels import START, dominated, keep_label, mark_the_past, moves_on, uses
 from wayshare.solvers.relay.search.nearby_hubs import drive_slot
+from wayshare.solvers.relay.search.rides import try_lines
 from wayshare.solvers.relay.search.state import Parcel, State
-from wayshare.solvers.relay.search.timing import EPSILON, is_drop, is_idle, is_touched
+from wayshare.solvers.relay.search.timing import EPSILON, is_amid_call, is_drop, is_idle, is_touched
 from wayshare.solvers.relay.search.workspace import Hop, Workspace
 
 
@@ -36,7 +38,7 @@ def _cheapest_calls(data: SearchData, state: State, workspace: Workspace, number
         node = state.nodes[position]
         if node.load + data.least_space > carrier.room:
             stretch += 1
-        else:
+        elif not is_amid_call(state.nodes, carrier, position):
             slot = drive_slot(data, workspace, carrier, node.place, state.nodes[node.next].place)
             for index in range(workspace.drives[slot].calls):
                 call = workspace.calls[slot, index]
@@ -124,13 +126,15 @@ def _ride(data: SearchData, state: State, parcel: Parcel, hop: Hop, ready: float
     here = hop.start
     position = hop.pick_after
     time = max(ready, node.early + distance[node.place, here] * carrier.pace)
+    time = next_start(data.closures, data.places[here], time)
     if time > data.places[here].closes:
         return math.inf
     time += parcel.relay_seconds
     while node.load + parcel.space <= carrier.room:
         after = state.nodes[node.next]
         if position == hop.drop_after:
-            time = max(time + distance[here, hop.end] * carrier.pace, data.places[hop.end].opens) + parcel.relay_seconds
+            time = next_start(data.closures, data.places[hop.end], time + distance[here, hop.end] * carrier.pace)
+            time += parcel.relay_seconds
             is_in_time = time + distance[hop.end, after.place] * carrier.pace <= after.late
             return float(time) if is_in_time else math.inf
         time += distance[here, after.place] * carrier.pace
@@ -153,6 +157,7 @@ def _try_hop(data: SearchData, state: State, workspace: Workspace, parcel: Parce
     onward = state.nodes[hop.pick_after].next
     after = state.nodes[onward]
     left = float(data.to_go[parcel.goal, hop.end])
+    price += rent_for_one_more(data, state, hop.end, insertion.sharers)
     while at >= 0:
         leg.parent = at
         label = labels[at]
@@ -168,7 +173,10 @@ def _try_hop(data: SearchData, state: State, workspace: Workspace, parcel: Parce
         leg.legs = label.legs + 1
         if leg.time > min(data.places[hop.end].closes, parcel.latest) or leg.time + left == math.inf:
             continue
-        if leg.price + offer_from(workspace, LAST_CALLS, leg.time + parcel.relay_seconds + left) >= insertion.limit:
+        if (
+            leg.price + offer_from(workspace, LAST_CALLS, leg.time + least_pickup(data, parcel) + left)
+            >= insertion.limit
+        ):
             continue
         if leg.legs >= data.most_legs or dominated(workspace, hop.end, leg.time, leg.price, leg.legs * data.capped):
             continue
@@ -187,7 +195,7 @@ def _try_hop(data: SearchData, state: State, workspace: Workspace, parcel: Parce
 
 @inner
 def scan_hops(data: SearchData, state: State, workspace: Workspace, parcel: Parcel) -> None:
-    """Take the labels on by hops. They wait in the heap by their times, until the scan comes to carriers so late."""
+    """Take the labels on by hops and rides. They wait in the heap by their times, until the scan has come so far."""
     insertion = workspace.insertion[0]
     counts = workspace.counts[0]
     cheapest = workspace.cheapest
@@ -199,13 +207,21 @@ def scan_hops(data: SearchData, state: State, workspace: Workspace, parcel: Parc
         label = workspace.labels[at]
         if label.time < math.inf and label.price + workspace.offers[LAST_LEGS, 0].price < insertion.limit:
             counts.open = push(workspace.keys, workspace.items, counts.open, label.time, at)
-    for number in data.by_time:
+    insertion.scanning = True
+    for index in range(len(data.by_time) + 1):  # the last turn is for the lines that run when every carrier is home
+        is_over = index == len(data.by_time)
+        number = data.by_time[index - is_over]
         carrier = state.carriers[number]
-        while counts.open and workspace.keys[0] <= carrier.latest:
-            label = workspace.labels[workspace.items[0]]
+        while counts.open and (is_over or workspace.keys[0] <= carrier.latest):
+            first = wide(workspace.items[0])
+            label = workspace.labels[first]
             counts.open = pop(workspace.keys, workspace.items, counts.open)
             cheapest[label.place] = min(cheapest[label.place], label.price)
             least = min(least, label.price)
+            if len(data.lines.patterns) and label.legs < data.most_legs:
+                try_lines(data, state, workspace, parcel, first)
+        if is_over:
+            break
         price = insertion.handoff_price + pickup_cost(carrier, parcel.relay_seconds, False)
         price += drop_cost(carrier, parcel.relay_seconds)
         rest = offer_from(workspace, LAST_LEGS, carrier.earliest)

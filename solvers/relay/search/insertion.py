@@ -3,6 +3,7 @@
 The parcel's two ends come first (`bounds.py`): the calls that routes can make there, and the last legs. Labels
 (`labels.py`) are then extended by one leg at a time (`legs.py`), in order of their price plus a `goal_weight` for the
 way still to go. Mostly only the start is extended so, and listed hops (`hops.py`) join the first legs to the last.
+Lines (`rides.py`) extend labels in both.
 
 A leg's test does not show how the legs of one way delay each other, so the way that wins is timed before it is kept.
 """
@@ -10,13 +11,14 @@ A leg's test does not show how the legs of one way delay each other, so the way 
 import math
 
 from wayshare.solvers.core.heap import pop
-from wayshare.solvers.core.kernel import inner
+from wayshare.solvers.core.kernel import inlined, inner, wide
 from wayshare.solvers.relay.search.bounds import LAST_CALLS, LAST_LEGS, least_call, least_with, look_back, offer_from
 from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.hops import scan_hops
 from wayshare.solvers.relay.search.labels import BEST, START, mark_the_past
 from wayshare.solvers.relay.search.legs import try_carrier
-from wayshare.solvers.relay.search.state import Parcel, State
+from wayshare.solvers.relay.search.rides import try_lines
+from wayshare.solvers.relay.search.state import RIDE, Node, Parcel, State
 from wayshare.solvers.relay.search.timing import is_idle, mark_stale, set_rules, splice
 from wayshare.solvers.relay.search.workspace import Label, Workspace
 
@@ -71,6 +73,16 @@ def _extend(data: SearchData, state: State, workspace: Workspace, parcel: Parcel
         number = leg.carrier = workspace.callers[at]
         if label.price + least_with(workspace, number, workspace.fetching[number]) < insertion.limit:
             try_carrier(data, state, workspace, parcel, leg, deadline)
+    if len(data.lines.patterns) and not closing:
+        try_lines(data, state, workspace, parcel, wide(leg.parent))
+
+
+@inlined
+def _board(node: Node, slot: int, place: int) -> None:
+    """Make a node one end of a ride."""
+    node.carrier = RIDE
+    node.slot = slot
+    node.place = place
 
 
 @inner
@@ -81,11 +93,15 @@ def _apply_best_way(data: SearchData, state: State, workspace: Workspace, parcel
     while label.legs:
         parent = workspace.labels[label.parent]
         pick = parcel.node + 2 * (label.legs - 1)
-        splice(state.nodes, pick + 1, label.drop_after, label.place)
-        splice(state.nodes, pick, label.pick_after, parent.place)
-        mark_stale(workspace, label.carrier)
+        if label.carrier == RIDE:
+            _board(state.nodes[pick], label.pick_after, parent.place)
+            _board(state.nodes[pick + 1], label.drop_after, label.place)
+        else:
+            splice(state.nodes, pick + 1, label.drop_after, label.place)
+            splice(state.nodes, pick, label.pick_after, parent.place)
+            mark_stale(workspace, label.carrier)
         label = parent
-    set_rules(data, state.nodes, parcel)
+    set_rules(data, state, parcel)
 
 
 @inner
@@ -107,6 +123,7 @@ def insert(data: SearchData, state: State, workspace: Workspace, number: int) ->
     labels[BEST].legs = 0
     counts.insertions += 1
     insertion.least = math.inf
+    insertion.scanning = False
     insertion.promising = BEST
     insertion.completion_offered = False
     workspace.items[0] = START
@@ -122,7 +139,8 @@ def insert(data: SearchData, state: State, workspace: Workspace, number: int) ->
             leg.parent = workspace.items[0]
             counts.open = pop(workspace.keys, workspace.items, counts.open)
         else:
-            if insertion.meeting and data.most_legs > 2 and workspace.offered[LAST_LEGS]:
+            has_middle = data.most_legs > 2 or len(data.lines.patterns) > 0
+            if insertion.meeting and has_middle and workspace.offered[LAST_LEGS]:
                 scan_hops(data, state, workspace, parcel)
             if insertion.promising == BEST:
                 break

@@ -10,7 +10,7 @@ from wayshare.solvers.core.arrays import Records
 from wayshare.solvers.core.heap import push
 from wayshare.solvers.core.kernel import inlined, inner
 from wayshare.solvers.relay.search.data import SearchData
-from wayshare.solvers.relay.search.state import Parcel, State
+from wayshare.solvers.relay.search.state import RIDE, Parcel, State
 from wayshare.solvers.relay.search.timing import EPSILON, is_drop
 from wayshare.solvers.relay.search.workspace import Label, Workspace
 
@@ -139,6 +139,9 @@ def mark_the_past(state: State, workspace: Workspace, number: int) -> None:
     label = workspace.labels[number]
     time = label.time
     while label.legs:
+        if label.carrier == RIDE:  # a run waits for nobody
+            label = workspace.labels[label.parent]
+            continue
         workspace.stack[0] = label.drop_after
         waiting = 1
         while waiting:
@@ -146,7 +149,7 @@ def mark_the_past(state: State, workspace: Workspace, number: int) -> None:
             at = workspace.stack[waiting]
             while nodes[at].parcel >= 0 and workspace.marks[at] != stamp and nodes[at].late >= time - EPSILON:
                 workspace.marks[at] = stamp
-                if nodes[at].link >= 0 and not is_drop(at):
+                if nodes[at].link >= 0 and not is_drop(at) and nodes[nodes[at].link].carrier != RIDE:
                     workspace.stack[waiting] = nodes[at].link
                     waiting += 1
                 at = nodes[at].prev

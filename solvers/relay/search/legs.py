@@ -9,12 +9,13 @@ import numpy as np
 
 from wayshare.solvers.core.kernel import inlined
 from wayshare.solvers.relay.rules import drive_cost, drop_cost, next_start, pickup_cost, spare_length
-from wayshare.solvers.relay.search.bounds import LAST_CALLS, least_with, offer_from
+from wayshare.solvers.relay.search.bookings import rent_for_one_more
+from wayshare.solvers.relay.search.bounds import LAST_CALLS, least_pickup, least_with, offer_from
 from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.labels import dominated, dominated_in_route, keep_label, keep_whole_way, moves_on
 from wayshare.solvers.relay.search.nearby_hubs import drive_slot
 from wayshare.solvers.relay.search.state import Parcel, State
-from wayshare.solvers.relay.search.timing import is_drop, is_idle
+from wayshare.solvers.relay.search.timing import is_amid_call, is_drop, is_idle
 from wayshare.solvers.relay.search.workspace import Label, Workspace
 
 _RIDE_BLINKS = 0.3  # times the blink rate: the chance that a ride ends early, so that a dearer pickup gets its turn
@@ -49,14 +50,15 @@ def _try_drop(
         left = 0.0
         rest = 0.0
     else:
-        done = max(arrival, data.places[place].opens) + parcel.relay_seconds
+        done = next_start(data.closures, data.places[place], arrival) + parcel.relay_seconds
         time = done + data.handoff
         closes = data.places[place].closes
         price += insertion.handoff_price + drop_cost(carrier, parcel.relay_seconds)
+        price += rent_for_one_more(data, state, place, insertion.sharers)
         left = float(data.to_go[parcel.goal, place])
         if dominated(workspace, place, time, price, leg.legs * data.capped) or left == math.inf:
             return
-        rest = offer_from(workspace, LAST_CALLS, time + parcel.relay_seconds + left)
+        rest = offer_from(workspace, LAST_CALLS, time + least_pickup(data, parcel) + left)
     is_late = time > closes or done + onward * carrier.pace > state.nodes[before.next].late
     if price + rest >= insertion.limit or is_late or not moves_on(data.places, parcel, parent.place, place, delivers):
         return
@@ -125,7 +127,8 @@ def _ride_on(data: SearchData, state: State, workspace: Workspace, parcel: Parce
     leg.price = base + drive_cost(carrier, fetched, node.aboard > 0)
     leg.peak = carrier.detour + fetched
     while True:
-        _try_drops(data, state, workspace, parcel, leg, fetched)
+        if leg.drop_after == leg.pick_after or not is_amid_call(state.nodes, carrier, leg.drop_after):
+            _try_drops(data, state, workspace, parcel, leg, fetched)
         following = state.nodes[node.next]
         arrival = leg.time + step * carrier.pace
         is_full = following.load + parcel.space > carrier.room
@@ -170,7 +173,7 @@ def try_carrier(
         before = nodes[at]
         onward = before.next
         after = nodes[onward]
-        if before.load + parcel.space > carrier.room or after.late < parent.time:
+        if before.load + parcel.space > carrier.room or after.late < parent.time or is_amid_call(nodes, carrier, at):
             continue
         there = distance[before.place, place]
         back = distance[place, after.place]
@@ -180,7 +183,10 @@ def try_carrier(
         if added > spare or parent.price + least >= insertion.limit:
             continue
         arrival = before.early + there * carrier.pace
-        time = max(arrival, parent.time) if parent.legs else next_start(data.closures, first_pickup, arrival)
+        if parent.legs:
+            time = next_start(data.closures, data.places[place], max(arrival, parent.time))
+        else:
+            time = next_start(data.closures, first_pickup, arrival)
         if time > deadline:
             break
         if time + seconds + back * carrier.pace > after.late or workspace.marks[onward] == workspace.counts[0].stamp:

@@ -78,7 +78,7 @@ def _as_legs(instance: Instance, solution: Solution, seed: int) -> tuple[Instanc
                 owners.append(stop.parcel)
         routes.append(tuple(stop._replace(parcel=numbers[at]) for at, stop in stops))
     origin, destination = np.array(ends, np.int32).reshape(-1, 2).T.copy()
-    problem = replace(instance.problem, parcels=tuple(legs))
+    problem = replace(instance.problem, parcels=tuple(legs), lines=())
     chains = tuple(ends)
     direct_lengths = np.full(len(legs), math.inf)
     of_legs = replace(
@@ -104,11 +104,11 @@ def _without_idle_handoffs(instance: Instance, stops: tuple[Stop, ...]) -> tuple
 def rerouted(instance: Instance, budget: Budget, solution: Solution, *, heat: float) -> Solution:
     """A solution that is no worse, in which each parcel changes hands where it did, or less often."""
     if not any(solution.stops) or budget.spent:
-        return Solution(solution.stops)
+        return solution.without_claims()
     of_legs, start, owners = _as_legs(instance, solution, budget.seed)
     found = direct.search(of_legs, budget.quiet(), start=start, heat=heat)
     if sum(map(len, found.stops)) < 2 * len(owners):
-        return Solution(solution.stops)
+        return solution.without_claims()
     routes = (tuple(stop._replace(parcel=owners[stop.parcel]) for stop in stops) for stops in found.stops)
-    joined = Solution(tuple(_without_idle_handoffs(instance, stops) for stops in routes))
-    return best_of(instance, Solution(solution.stops), repaired(instance, joined))
+    joined = Solution(tuple(_without_idle_handoffs(instance, stops) for stops in routes), rides=solution.rides)
+    return best_of(instance, solution.without_claims(), repaired(instance, joined))

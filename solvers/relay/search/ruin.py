@@ -9,10 +9,11 @@ import math
 import numpy as np
 
 from wayshare.solvers.core.annealing import random_index
-from wayshare.solvers.core.kernel import inner
+from wayshare.solvers.core.kernel import inlined, inner
+from wayshare.solvers.relay.rules import NO_POINT
 from wayshare.solvers.relay.search.data import SearchData
-from wayshare.solvers.relay.search.state import Parcel, State
-from wayshare.solvers.relay.search.timing import is_idle
+from wayshare.solvers.relay.search.state import RIDE, Parcel, State
+from wayshare.solvers.relay.search.timing import is_amid_call, is_idle
 from wayshare.solvers.relay.search.workspace import Workspace
 
 _MOST_REMOVED = 11  # parcels in one iteration
@@ -26,6 +27,8 @@ _LONGEST_FIRST = 0.5  # the chance that parcels go back in by the length of thei
 _OWN_CARRIER = 0.4  # the chance that a string comes from a carrier of a listed parcel, and not from one nearby
 _LONGEST_LOOK = 500  # parcels that are drawn in search of an undelivered one
 _WORST_CARRIER_FIRST = 0.3  # under fairness, the chance to start from the carrier with the largest detour
+_BY_HUB = 0.1  # with lines or rents, the chance to take out parcels that use one relay point
+_MOST_CLOSED = 30  # parcels that are taken out to close one
 _MEAN_SKIPPED = 6  # nearer carriers that are passed over before one gives up a string
 # Divided by the number of parcels, these are chances: a small problem gains more from blind choices than a large one.
 _SCATTERED = 5  # that all are drawn at random, related or not
@@ -114,6 +117,31 @@ def _busy_carrier_near(data: SearchData, state: State, parcel: Parcel, place: in
     return chosen
 
 
+@inlined
+def _is_in_bulk(state: State, at: int) -> bool:
+    """Whether a stop is one of several alike. Its neighbours there have nothing else in common with it."""
+    carrier = state.carriers[state.nodes[at].carrier]
+    return is_amid_call(state.nodes, carrier, at) or is_amid_call(state.nodes, carrier, state.nodes[at].prev)
+
+
+@inner
+def _enlist_users(data: SearchData, state: State, workspace: Workspace, first: Parcel, wanted: int) -> None:
+    """List parcels that are picked up where this one is, as they may share its rent, or be on its run.
+
+    If the place has a rent, it is all of them or none, so that the relay point may close.
+    """
+    place = state.nodes[first.node + 2 * random_index(first.legs)].place if first.legs else first.origin
+    point = data.places[place].point
+    if point != NO_POINT and data.rents[point] > 0:
+        wanted = _MOST_CLOSED if state.uses[point] <= _MOST_CLOSED else 0
+    offset = random_index(len(state.parcels))
+    for index in range(len(state.parcels)):
+        parcel = state.parcels[offset - index]
+        for at in range(parcel.node, parcel.node + 2 * parcel.legs, 2):
+            if state.nodes[at].place == place and workspace.counts[0].removed < wanted:
+                enlist(state, workspace, int(parcel.number))
+
+
 @inner
 def _enlist_string(data: SearchData, state: State, workspace: Workspace, wanted: int) -> None:
     """List a string of stops from a carrier that passes near a place of a listed parcel, around its nearest stop."""
@@ -123,7 +151,10 @@ def _enlist_string(data: SearchData, state: State, workspace: Workspace, wanted:
     place = parcel.origin if random_index(2) == 0 else parcel.destination
     carrier = -1
     if parcel.legs:
-        stop = nodes[parcel.node + random_index(2 * parcel.legs)]
+        at = parcel.node + random_index(2 * parcel.legs)
+        if nodes[at].carrier != RIDE and _is_in_bulk(state, at):
+            at ^= 1
+        stop = nodes[at]
         place = stop.place
         carrier = stop.carrier if np.random.random() < _OWN_CARRIER else -1
     if carrier < 0:
@@ -142,7 +173,8 @@ def _enlist_string(data: SearchData, state: State, workspace: Workspace, wanted:
         if nodes[nodes[at].prev].parcel >= 0:
             at = nodes[at].prev
     while length and counts.removed < wanted and nodes[at].parcel >= 0:
-        enlist(state, workspace, int(nodes[at].parcel))
+        if nodes[at].place == place or not _is_in_bulk(state, at):
+            enlist(state, workspace, int(nodes[at].parcel))
         at = nodes[at].next
         length -= 1
 
@@ -167,6 +199,8 @@ def choose_ruin(data: SearchData, state: State, workspace: Workspace, rescue: fl
     if np.random.random() < rescue:
         first = _undelivered_parcel(data, state, first)
     enlist(state, workspace, first)
+    if data.has_bookings and np.random.random() < _BY_HUB:
+        _enlist_users(data, state, workspace, state.parcels[first], wanted)
     scattered = np.random.random() * parcels < _SCATTERED
     for _ in range(2 * wanted):  # a try may add nothing
         if counts.removed >= wanted:

@@ -53,6 +53,9 @@ _MEMORY = 0.96  # the share of its absences that still count an epoch later
 _TOLL = 0.25  # mean prices for a handoff, when a run begins
 _TOLLED = 0.8  # the share of the run in which that fades
 
+_MOST_SHARERS = 100  # parcels over which a rent is spread, when a run begins
+_SHARED = 0.7  # the share of the run in which that falls to one
+
 _LIGHT = 2.0  # metres that a metre of the largest detour weighs, when a run begins
 _HEAVY = 2000.0  # and when it ends
 
@@ -123,7 +126,7 @@ class Runs:
             unserved = int((incumbent.parcels["legs"] == 0).sum()) - self._staying
             is_free = score[-1] < _NOTHING and incumbent.carriers["detour"].sum() < _NOTHING
             is_perfect = is_free and not unserved and not self._data.may_decline
-            self._best = Best(score, cost_of(self._instance, incumbent), unserved, is_perfect)
+            self._best = Best(score, cost_of(self._instance, self._data, incumbent), unserved, is_perfect)
         return self._best
 
     def first_answer(self, start: Solution | None) -> int:
@@ -132,7 +135,7 @@ class Runs:
         count = 1 if self._is_large else min(_FIRST_ANSWER_EACH * self._parcels, _FIRST_ANSWER)
         if self._budget.iterations is not None:
             count = max(min(count, self._budget.iterations), 1)
-        state = from_solution(start, self._data, self._empty) if start and any(start.stops) else None
+        state = from_solution(start, self._data, self._empty) if start and (any(start.stops) or start.rides) else None
         epoch = Epoch(count, _HEAVY, fill=True)
         if not (state and annealing.start(state, epoch, self._flag)):
             annealing.start(self._empty, epoch, self._flag)
@@ -140,12 +143,13 @@ class Runs:
 
     def begin_run(self) -> None:
         incumbent = self.incumbent
+        score = self._leader.score
         first, *others = self._annealings
         first.start(incumbent, Epoch(0), self._flag)
         for annealing in others:
             annealing.start(self._empty, Epoch(1, _HEAVY, fill=True), self._flag)
         carriers = incumbent.carriers
-        price = carriers["rate"] @ carriers["detour"] if self._data.may_decline else carriers["price"].sum()
+        price = carriers["rate"] @ carriers["detour"] if self._data.may_decline else score[-1]
         delivered = int(np.count_nonzero(incumbent.parcels["legs"]))
         self._mean_price = max(float(price), 0.0) / max(delivered, 1)
         self._is_guided = self._may_guide and self.best.unserved > 0
@@ -165,6 +169,7 @@ class Runs:
             guided=self._is_guided,
             usual_price=self._mean_price or math.inf,
             toll=self._mean_price * _TOLL * max(1 - stage.progress / _TOLLED, 0.0),
+            sharers=min(self._parcels, _MOST_SHARERS) ** max(1 - stage.progress / _SHARED, 0.0),
         )
         if self._is_large:
             whole = epoch._replace(iterations=THREADS * epoch.iterations, progress_each=epoch.progress_each / THREADS)

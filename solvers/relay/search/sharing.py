@@ -10,6 +10,7 @@ import numpy as np
 
 from wayshare.solvers.core.arrays import Floats, Ints
 from wayshare.solvers.core.kernel import inner
+from wayshare.solvers.relay.search.bookings import all_rents, copy_bookings
 from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.lock import acquire, release
 from wayshare.solvers.relay.search.ruin import largest_detour
@@ -51,8 +52,10 @@ def _copy_route(source: State, target: State, number: int) -> None:
 
 
 @inner
-def _catch_up(source: State, target: State) -> None:
+def _catch_up(data: SearchData, source: State, target: State) -> None:
     """Make `target` like `source`. Nodes that are in no route are left as they are."""
+    if data.has_bookings:
+        copy_bookings(data, source, target)
     for number in range(len(source.carriers)):
         if target.carriers[number].change != source.carriers[number].change:
             _copy_route(source, target, number)
@@ -64,8 +67,9 @@ def _catch_up(source: State, target: State) -> None:
 def _is_record(data: SearchData, state: State, score: Floats) -> bool:
     """Whether a state beats the score, which it then takes over."""
     missed = 0
-    price = 0.0
+    price = all_rents(data, state, 1.0)
     for number in range(len(state.parcels)):
+        price += state.parcels[number].rides_price
         if not state.parcels[number].legs:
             if data.may_decline:
                 price += state.parcels[number].income + _DECLINING
@@ -95,16 +99,21 @@ def settle(data: SearchData, state: State, shared: Shared, workspace: Workspace,
     if keep and not overtaken:
         for at in range(counts.touched):
             changed |= state.carriers[workspace.touched[at]].key != accepted.carriers[workspace.touched[at]].key
+        if data.has_bookings:
+            for number in range(len(state.parcels)):
+                changed |= state.parcels[number].key != accepted.parcels[number].key
     shared.counts[CHANGES] += changed
     shared.counts[ITERATIONS] += 1
     counts.changes = shared.counts[CHANGES]
     source, target = (state, accepted) if changed else (accepted, state)
+    if data.has_bookings:
+        copy_bookings(data, source, target)
     for at in range(counts.touched):
         state.carriers[workspace.touched[at]].change = counts.changes
         _copy_route(source, target, int(workspace.touched[at]))
     for at in range(counts.removed):
         target.parcels[workspace.removed[at]].legs = source.parcels[workspace.removed[at]].legs
     if overtaken or (changed and _is_record(data, state, shared.score)):
-        _catch_up(accepted, state if overtaken else shared.incumbent)
+        _catch_up(data, accepted, state if overtaken else shared.incumbent)
     release(shared.lock)
     clear(workspace)

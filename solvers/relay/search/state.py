@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wayshare.solvers.core.arrays import Long, Record, Records
+from wayshare.solvers.core.arrays import Floats, Ints, Long, Record, Records
 from wayshare.solvers.relay import rules
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.rules import RouteRules, StopRules
 from wayshare.solvers.relay.search.data import SearchData
+
+RIDE = -1  # in place of a carrier: the leg is on a line, and its two nodes are in no route
 
 
 class Node(StopRules):
@@ -22,6 +24,7 @@ class Node(StopRules):
     prev: int
     carrier: int
     parcel: int  # -1 at either end of a route
+    slot: int  # of a ride's node, among the lines' slots
     link: int  # the other half of a handoff, or -1
     aboard: int  # the number of parcels on the drive to the next node
     load: float  # the space that they take
@@ -57,6 +60,9 @@ class Parcel(Record):
     space: float
     income: float
     excess: float  # by how much its last way cost more than its two cheapest calls
+    fares: float  # in the problem's unit
+    rides_price: float  # its fares, and its rides' halves of its handoffs
+    key: Long  # a hash of its booked way, or 0
 
 
 class State(NamedTuple):
@@ -65,9 +71,11 @@ class State(NamedTuple):
     nodes: Records
     carriers: Records
     parcels: Records
+    uses: Ints  # the handoffs at each relay point, if there are bookings
+    ride_loads: Floats  # on each run, from each slot to the next
 
     def copy(self) -> "State":
-        return State(self.nodes.copy(), self.carriers.copy(), self.parcels.copy())
+        return State._make(array.copy() for array in self)
 
 
 def _routes(instance: Instance, data: SearchData) -> Records:
@@ -114,4 +122,4 @@ def empty_state(instance: Instance, data: SearchData) -> State:
     ends["closes"] = np.inf
     ends["closes"][1::2] = carriers["latest"]
     nodes["parcel"][len(ends) :] = parcels["number"].repeat(2 * data.most_legs)
-    return State(nodes, carriers, parcels)
+    return State(nodes, carriers, parcels, np.zeros(len(data.rents), np.int32), np.zeros(len(data.lines.slots)))

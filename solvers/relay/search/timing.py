@@ -8,12 +8,15 @@ import math
 
 from wayshare.solvers.core.arrays import Records
 from wayshare.solvers.core.kernel import inlined, inner
-from wayshare.solvers.relay.rules import copy_stop, keeps_limits, last_start, next_start, route_cost, set_handoff
+from wayshare.solvers.relay.rules import GRACE, copy_stop, keeps_limits, last_start, next_start, route_cost, set_handoff
+from wayshare.solvers.relay.search.bookings import book, cancel
 from wayshare.solvers.relay.search.data import SearchData
-from wayshare.solvers.relay.search.state import Parcel, State
+from wayshare.solvers.relay.search.state import RIDE, Parcel, Route, State
 from wayshare.solvers.relay.search.workspace import Workspace
 
 EPSILON = 5e-7  # two prices or times that differ by less are the same
+
+_LONG_ROUTE = 16  # stops
 
 # Of the hash of a route. Their product fits in 63 bits.
 _KEY_BASE = 1_000_003
@@ -34,6 +37,18 @@ def is_drop(node: int) -> bool:
 @inlined
 def is_idle(state: State, carrier: int) -> bool:
     return bool(state.nodes[2 * carrier].next == 2 * carrier + 1)
+
+
+@inlined
+def is_amid_call(nodes: Records, carrier: Route, at: int) -> bool:
+    """Whether a node of a long route and the next are both pickups at one place, or both drops.
+
+    That is the loading at a depot, or the unloading at a locker. It counts as one stop, and no other goes inside it.
+    """
+    if carrier.stops <= _LONG_ROUTE:
+        return False
+    node = nodes[at]
+    return bool(nodes[node.next].place == node.place and is_drop(node.next) == is_drop(at))
 
 
 @inlined
@@ -73,8 +88,9 @@ def splice(nodes: Records, number: int, after: int, place: int) -> None:
 
 
 @inner
-def set_rules(data: SearchData, nodes: Records, parcel: Parcel) -> None:
-    """Give the nodes of a parcel's legs their windows, service times and links. They are yet to be timed."""
+def set_rules(data: SearchData, state: State, parcel: Parcel) -> None:
+    """Give the nodes of a parcel's legs their windows, service times and links. Only a ride's have their times."""
+    nodes = state.nodes
     last = parcel.node + 2 * parcel.legs - 1
     for at in range(parcel.node, last + 1):
         node = nodes[at]
@@ -87,18 +103,26 @@ def set_rules(data: SearchData, nodes: Records, parcel: Parcel) -> None:
             set_handoff(node, data.places[node.place], parcel.relay_seconds)
             node.space = parcel.space
             node.link = at + 1 if is_drop(at) else at - 1
+        if node.carrier == RIDE:
+            slot = data.lines.slots[node.slot]
+            node.early = slot.arrives
+            node.late = slot.departs + GRACE
+    if data.has_bookings:
+        book(data, state, parcel)
 
 
 @inner
-def withdraw(state: State, workspace: Workspace, number: int) -> None:
+def withdraw(data: SearchData, state: State, workspace: Workspace, number: int) -> None:
     """Take a parcel out of all routes."""
     nodes = state.nodes
     parcel = state.parcels[number]
+    cancel(data, state, parcel)
     for at in range(parcel.node, parcel.node + 2 * parcel.legs):
         node = nodes[at]
-        nodes[node.prev].next = node.next
-        nodes[node.next].prev = node.prev
-        mark_stale(workspace, node.carrier)
+        if node.carrier != RIDE:
+            nodes[node.prev].next = node.next
+            nodes[node.next].prev = node.prev
+            mark_stale(workspace, node.carrier)
     parcel.legs = 0
 
 
@@ -202,7 +226,7 @@ def _spread(data: SearchData, state: State, workspace: Workspace, forward: bool)
             moves_partner = _earliest(data, nodes, at, pace) if forward else _latest(data, nodes, at, pace)
             if moves_partner:
                 partner = nodes[nodes[at].link].carrier
-                if not flags[partner] & _QUEUED:
+                if partner != RIDE and not flags[partner] & _QUEUED:
                     _touch(workspace, partner)
                     flags[partner] |= _QUEUED
                     queue[(done + waiting) % len(queue)] = partner

@@ -26,7 +26,7 @@ class Label(Record):
     sibling: int  # the next label at the same place, or -1
     legs: int
     carrier: int  # of the last leg
-    pick_after: int  # the node that its pickup follows
+    pick_after: int  # the node that its pickup follows, or the slot at which it boards
     drop_after: int  # and its drop
     time: float
     price: float
@@ -123,6 +123,7 @@ class Insertion(Record):
     declining: bool  # whether a parcel is worth only its `income`
     narrowed: bool  # whether the `leeway` has lowered the `limit`
     completion_offered: bool  # whether a last leg was found to complete a label
+    scanning: bool  # whether the heap is in order of time, for the scan of hops
     promising: int  # the label that is completed most cheaply so
     closing: int  # and the carrier of that last leg
     limit: float  # the way must cost less
@@ -131,6 +132,7 @@ class Insertion(Record):
     dearest_leg: float  # that is worth listing as a last leg
     usual_price: float  # of a parcel's way
     handoff_price: float  # with the toll
+    sharers: float  # the parcels over which a rent is spread
     toll: float  # on each handoff; it is no part of the objective
     blink_rate: float  # the chance that a leg is overlooked
     goal_weight: float  # draws labels towards the destination

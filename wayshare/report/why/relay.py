@@ -13,7 +13,7 @@ from wayshare.report.why.offers import Offer, Offers
 from wayshare.report.why.sentences import Obstacle, blocked, facts
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.problem import TOLERANCE
-from wayshare.solvers.relay.instance import dividing_points
+from wayshare.solvers.relay.dividing import dividing_points
 from wayshare.solvers.relay.problem import Parcel, Relay, RelayPoint
 from wayshare.solvers.routing.router import Router
 
