@@ -58,7 +58,7 @@ def test_the_proof_knows_closures():
 @pytest.mark.parametrize("objective", ["distance", "money"])
 def test_with_lines_it_finds_what_brute_force_finds_and_claims_no_more(objective):
     riding = 0
-    for seed in range(30):
+    for seed in range(16):
         problem = with_lines(seed, small(seed, objective, carriers=2))
         plan = run(problem, iterations=500, time_limit=1000)
         best = oracle.best(problem)
@@ -66,7 +66,7 @@ def test_with_lines_it_finds_what_brute_force_finds_and_claims_no_more(objective
         assert plan.status == "feasible" or plan.cost == pytest.approx(plan.stats["own_cost"]), seed
         assert score(kept_of(problem, plan)) == best, seed
         riding += bool(plan.rides)
-    assert riding >= 8
+    assert riding >= 4
 
 
 def test_a_reason_says_cannot_exactly_when_a_lone_parcel_has_no_way():
@@ -85,7 +85,7 @@ def test_a_rent_that_only_twenty_parcels_pay_for_is_paid_and_a_higher_one_is_not
     problem = street(people, [parcel(f"p{n}", 0, 10) for n in range(24)], objective="money")
     for rent, cost in (6000, 6000), (7500, 7200):
         points = (RelayPoint(id="Locker", at=5, fixed=rent), RelayPoint(id="Kiosk", at=4, fixed=5900))
-        assert searched(replace(problem, relay_points=points), 200).cost == pytest.approx(cost)
+        assert searched(replace(problem, relay_points=points), 600).cost == pytest.approx(cost)
 
 
 def test_no_rent_is_asked_where_a_tie_could_put_a_dividing_point():

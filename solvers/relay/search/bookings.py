@@ -10,6 +10,8 @@ from wayshare.solvers.relay.rules import NO_POINT
 from wayshare.solvers.relay.search.data import SearchData
 from wayshare.solvers.relay.search.state import RIDE, Parcel, State
 
+_CONCAVITY = 0.25
+
 # Of the hash of a way. Their product fits in 63 bits.
 _KEY_BASE = 1_000_003
 _KEY_PRIME = 2**43 - 57
@@ -68,11 +70,18 @@ def copy_bookings(data: SearchData, source: State, target: State) -> None:
             book(data, target, parcel)
 
 
+@inlined
+def _share_paid(uses: int, sharers: float) -> float:
+    """Of a rent, by so many parcels. The later ones pay a little less, so two half-used relay points become one."""
+    full = min(uses / sharers, 1.0)
+    return full * (1 + _CONCAVITY * (1 - full))
+
+
 @inner
 def all_rents(data: SearchData, state: State, sharers: float) -> float:
     total = 0.0
     for point in data.rented:
-        total += data.rents[point] * min(state.uses[point] / sharers, 1.0)
+        total += data.rents[point] * _share_paid(state.uses[point], sharers)
     return total
 
 
@@ -82,4 +91,5 @@ def rent_for_one_more(data: SearchData, state: State, place: int, sharers: float
     if not len(data.rented) or data.places[place].point == NO_POINT:
         return 0.0
     point = data.places[place].point
-    return float(data.rents[point] * max(min(sharers - state.uses[point], 1.0), 0.0) / sharers)
+    uses = state.uses[point]
+    return float(data.rents[point] * (_share_paid(uses + 1, sharers) - _share_paid(uses, sharers)))

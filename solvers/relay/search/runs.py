@@ -53,7 +53,8 @@ _MEMORY = 0.96  # the share of its absences that still count an epoch later
 _TOLL = 0.25  # mean prices for a handoff, when a run begins
 _TOLLED = 0.8  # the share of the run in which that fades
 
-_MOST_SHARERS = 100  # parcels over which a rent is spread, when a run begins
+_SHARERS_EACH = 4  # when a run begins, a rent is spread over so many times the parcels that there are
+_MOST_SHARERS = 300  # or over so many
 _SHARED = 0.7  # the share of the run in which that falls to one
 
 _LIGHT = 2.0  # metres that a metre of the largest detour weighs, when a run begins
@@ -169,7 +170,7 @@ class Runs:
             guided=self._is_guided,
             usual_price=self._mean_price or math.inf,
             toll=self._mean_price * _TOLL * max(1 - stage.progress / _TOLLED, 0.0),
-            sharers=min(self._parcels, _MOST_SHARERS) ** max(1 - stage.progress / _SHARED, 0.0),
+            sharers=min(_SHARERS_EACH * self._parcels, _MOST_SHARERS) ** max(1 - stage.progress / _SHARED, 0.0),
         )
         if self._is_large:
             whole = epoch._replace(iterations=THREADS * epoch.iterations, progress_each=epoch.progress_each / THREADS)
