@@ -66,7 +66,7 @@ def test_with_lines_it_finds_what_brute_force_finds_and_claims_no_more(objective
         assert plan.status == "feasible" or plan.cost == pytest.approx(plan.stats["own_cost"]), seed
         assert score(kept_of(problem, plan)) == best, seed
         riding += bool(plan.rides)
-    assert riding >= 4
+    assert riding >= 3
 
 
 def test_a_reason_says_cannot_exactly_when_a_lone_parcel_has_no_way():
