@@ -25,18 +25,23 @@ def itinerary_text(itinerary: Itinerary) -> str:
     return "\n".join(map(printable, (f"{itinerary.id} ({itinerary.noun}): {figures}".rstrip(": "), "", *steps, "")))
 
 
+def aligned(rows: list[tuple[str, ...]]) -> list[str]:
+    """A table's lines: names to the left, and figures to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return ["   ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+
+
 def summary(report: Report) -> str:
     plan = report.plan
     rows = [("", *(side.title for side in report.parts))]
     rows += [(row[0].label, *(figure.text for figure in row)) for row in report.figure_rows]
-    widths = [max(map(len, column)) for column in zip(*rows)]
     lines = [
         report.verdict,
         *filter(None, [report.why]),
         f"{report.standing} Method {plan.method}, {plan.seconds:.3g} s.",
         *report.notes,
         "",
-        *("   ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows),
+        *aligned(rows),
         *_some("On the way:", [event.text for event in report.together.events if event.time is not None]),
         *_some(
             "Relay points at their fullest:",
