@@ -143,6 +143,7 @@ class Relay(Problem):
     networks: Mapping[Mode | None, Network] = field(default_factory=dict)
     max_handoffs: int | None = None
     per_handoff: float = 0.0
+    margin_seconds: float = 0.0  # see `day/margin.py`
 
     @property
     def unit(self) -> Unit:

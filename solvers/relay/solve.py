@@ -10,6 +10,7 @@ from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Option
 from wayshare.solvers.relay import lone_parcel, tables
+from wayshare.solvers.relay.day.margin import with_margin
 from wayshare.solvers.relay.exact import proof
 from wayshare.solvers.relay.exact.formulation import circling_junctions
 from wayshare.solvers.relay.exact.packing import proof as packing
@@ -210,6 +211,8 @@ def first_plan(problem: Relay, budget: Budget) -> Plan:
 
 
 def solve(problem: Relay, method: str, budget: Budget, start: Plan | None = None, **options: Option) -> Plan:
+    if problem.margin_seconds:
+        return with_margin(problem, lambda stricter: solve(stricter, method, budget, start, **options))
     instance = build(problem, budget)
     parts = Parts(instance)
     if method in _PAPER_METHODS:

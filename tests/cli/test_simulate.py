@@ -31,6 +31,7 @@ def near(share, days):
         ("a-chain-needs-everyone", 0.2, 0, 0.8 * 0.8, 0.8 * 0.8),
         ("a-van-steps-in", 0.2, 0, 0.8 * 0.8, 1),
         ("late-for-the-deadline", 0, 10, 1 - exp(-0.5), 1 - exp(-0.5)),
+        ("the-next-tram", 0, 10, 1 - exp(-0.5), 1 - exp(-1.5)),
         ("the-second-waits", 0, 10, *[1 - exp(-1.5) * (1 - exp(-1) / 2)] * 2),
     ],
 )

@@ -144,7 +144,7 @@ class DayChecker:
     def _has_closures(self) -> bool:
         parcels = self._problem.parcels
         return any(parcel.pickup_closures or parcel.delivery_closures for parcel in parcels) or any(
-            getattr(point, "closures", ()) for point in self._problem.relay_points
+            point.closures for point in self._problem.relay_points
         )
 
     def _check_parcel(

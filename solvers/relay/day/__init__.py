@@ -4,4 +4,5 @@ Open `simulator.py` first. `work.py` reads a part of a plan as tasks, and `misha
 `as_planned.py` plays many days at once, with nobody's work changed. `repaired.py` plays one day event by event:
 `state.py` knows where everything is, `forecast.py` what will go wrong, and `repair.py` finds a parcel another way.
 That solves `remainder.py`, an instance of the carriers whom `neighbourhood.py` chooses. `outcome.py` sums the day up.
+`margin.py` makes plans that can take a knock.
 """

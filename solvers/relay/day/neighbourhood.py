@@ -14,6 +14,7 @@ import numpy as np
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.relay.day.state import Mover, State
 from wayshare.solvers.relay.problem import Call, Line
+from wayshare.solvers.relay.rules import room_on
 
 _EVERYONE = 24  # up to so many carriers, all are asked
 _NEAR_AN_END = 7  # people who are asked to fetch the parcel, and as many to deliver it
@@ -140,7 +141,7 @@ def lines_for(state: State, parcel: Stranded) -> list[tuple[Line, list[int]]]:
                 loads[task.ride.line, task.ride.run][stretch] += parcels[task.parcel].size
     found = []
     for line in state.problem.lines:
-        room = line.capacity * (1 + 1e-12) - parcels[parcel.parcel].size
+        room = room_on(line) - parcels[parcel.parcel].size
         runs = []
         numbers = []
         for number in _next_runs(line, parcel.ready):

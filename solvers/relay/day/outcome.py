@@ -74,10 +74,14 @@ def _fees(state: State, rides: list[Ride]) -> float:
     problem = state.problem
     if problem.objective != "money":
         return 0.0
-    pickups = list(state.handoffs(done_only=True))
-    points = {point for pickup in pickups if (point := state.instance.point_at(pickup.place))}
+    handoffs = list(state.handoffs())
+    rented = [
+        (state.instance.junctions.item(drop.place), drop.start, pickup.start)
+        for drop, pickup in handoffs
+        if state.instance.point_at(drop.place)
+    ]
     fares = {line.id: line.per_parcel for line in problem.lines}
-    return problem.per_handoff * len(pickups) + sum(x.fixed for x in points) + sum(fares[x.line] for x in rides)
+    return problem.per_handoff * len(handoffs) + rules.rents(problem, rented) + sum(fares[x.line] for x in rides)
 
 
 def _is_delivered(state: State, journey: list[Task]) -> bool:

@@ -119,7 +119,7 @@ def _relay_points(state: State, stranded: Stranded) -> tuple[RelayPoint, ...]:
     points = state.problem.relay_points
     if not any(point.fixed for point in points):
         return points
-    places = [task.place for task in state.handoffs(done_only=False) if task.parcel != stranded.parcel]
+    places = [drop.place for drop, _ in state.handoffs() if drop.parcel != stranded.parcel]
     places += [task.place for task in state.journeys[stranded.parcel][1 : state.progress[stranded.parcel] : 2]]
     in_use = set(state.instance.point_numbers[places].tolist())
     return tuple(replace(point, fixed=0.0) if number in in_use else point for number, point in enumerate(points))

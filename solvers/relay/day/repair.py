@@ -129,7 +129,7 @@ def _adopt(
         state.assign(mover, [task for task in mover.todo if task.parcel != parcel])
     adoption = _Adoption(state, left)
     changed += [mover for mover, stops in zip(movers, found.stops) if adoption.take_route(mover, stops)]
-    for ride in getattr(found, "rides", ()):
+    for ride in found.rides:
         line, numbers = lines[ride.line]
         depart = line.runs[ride.run][ride.on].departs
         arrive = line.runs[ride.run][ride.off].arrives
@@ -150,7 +150,8 @@ def _retime(state: State, changed: list[Mover]) -> list[Fault]:
         mover.sets_out = max(mover.carrier.earliest, state.now)
     faults = settle(state, (mover.number for mover in changed))
     for mover in (mover for mover in at_home if mover.todo):
-        mover.sets_out = max(mover.sets_out, mover.todo[0].start - mover.todo[0].travel)
+        margin = 0.0 if mover.carrier.van else state.problem.margin_seconds
+        mover.sets_out = max(mover.sets_out, mover.todo[0].start - mover.todo[0].travel - margin)
     return faults
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
-from wayshare.solvers.relay.day.work import ROUNDING, Drive, Task, Work, end_window, handoff_window
+from wayshare.solvers.relay.day.work import Drive, Task, Work, end_window, handoff_window, is_within
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.problem import Carrier
 from wayshare.solvers.relay.rules import Window
@@ -112,13 +112,12 @@ class State:
             window = end_window(self.instance, task.parcel, pick=task.pick)
         else:
             window = handoff_window(self.instance, task.parcel, task.place)
-        is_closed = any(closes + ROUNDING < task.start < opens - ROUNDING for closes, opens in window.closures)
-        return task.start <= window.closes + ROUNDING and not is_closed
+        return is_within(window, task.start)
 
-    def handoffs(self, *, done_only: bool) -> Iterator[Task]:
-        """The pickup of each."""
-        for journey, progress in zip(self.journeys, self.progress):
-            yield from journey[2 : progress if done_only else None : 2]
+    def handoffs(self) -> Iterator[tuple[Task, Task]]:
+        """The drop and the pickup of each that has been made, or is still to be."""
+        for journey in self.journeys:
+            yield from zip(journey[1::2], journey[2::2])
 
     def cut(self, parcel: int, first: int) -> set[int]:
         """Cancel a journey from the leg of its task `first` on. Returns the carriers whose work has changed.

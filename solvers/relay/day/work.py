@@ -66,6 +66,11 @@ def end_window(instance: Instance, parcel: int, *, pick: bool) -> Window:
     return (rules.pickup_window if pick else rules.delivery_window)(instance.problem.parcels[parcel])
 
 
+def is_within(window: Window, time: float) -> bool:
+    is_closed = any(closes + ROUNDING < time < opens - ROUNDING for closes, opens in window.closures)
+    return bool(window.opens - ROUNDING <= time <= window.closes + ROUNDING) and not is_closed
+
+
 def ride_tasks(ride: Ride, parcel: int, on: int, off: int) -> tuple[Task, Task]:
     """Getting on at one place and off at another, each at its one moment."""
     return (
@@ -121,6 +126,9 @@ class WorkReader:
                 driven = []
         times = [*(leg.depart for leg in route.legs[:1]), *(task.planned for task in tasks[:1])]
         sets_out = min(times, default=math.inf if carrier.van else carrier.earliest)
+        if tasks and not carrier.van:  # if its first stop is at home, the plan does not show that it is ready early
+            with_margin = tasks[0].planned - tasks[0].travel - self._problem.margin_seconds
+            sets_out = min(sets_out, max(with_margin, carrier.earliest))
         return Duty(sets_out, tasks, self._drive(number, driven))
 
     def _legs_and_tasks(self, number: int, route: Route) -> Iterator[Leg | Task]:
@@ -178,6 +186,7 @@ class WorkReader:
             point = self._instance.point_at(place)
             if not point:
                 return False, 0.0
-            return drop.start < point.earliest - ROUNDING or pickup.start > point.latest + ROUNDING, point.fixed
+            hours = rules.point_window(point)
+            return not (is_within(hours, drop.start) and is_within(hours, pickup.start)), point.fixed
 
         return min(self._places[self._instance.junctions.item(drop.place)], key=fault)

@@ -7,14 +7,14 @@ from functools import cache
 import numpy as np
 import pytest
 
-from tests.relay.awkward import awkward_problem
+from tests.relay.awkward import awkward_problem, with_lines, with_rents_and_closures
 from wayshare.solvers.core.errors import InvalidPlan
 from wayshare.solvers.core.plan import Leg, Stop
-from wayshare.solvers.core.run import run
+from wayshare.solvers.core.run import check, run
 from wayshare.solvers.relay.check.day import DayChecker
 from wayshare.solvers.relay.day.mishaps import Mishaps, chosen, drawn
 from wayshare.solvers.relay.day.simulator import Simulator, parts_of
-from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint
+from wayshare.solvers.relay.problem import Call, Carrier, Line, Parcel, Relay, RelayPoint
 from wayshare.solvers.routing.network import Network
 
 pytestmark = pytest.mark.kernels
@@ -27,6 +27,10 @@ SEEDS = range(40)
 def solved(seed):
     objective, rules = KINDS[seed % len(KINDS)]
     problem = awkward_problem(seed, objective=objective, rules=rules, carriers=5, parcels=4)
+    if rules == "free" and seed % 4 >= 2:
+        problem = with_rents_and_closures(seed, problem)
+    if rules == "free" and seed % 2:
+        problem = with_lines(seed, problem)
     plan = run(problem, "heuristic", iterations=20)
     return plan, Simulator(problem, plan)
 
@@ -195,3 +199,41 @@ def test_whoever_has_no_limit_does_not_wait_for_ever():
     mishaps = chosen(problem, ["Ann"], {})
     assert not simulator.as_planned("plan", mishaps).on_time.any()
     assert simulator.repaired("plan", mishaps).doings["Bo"] == [Leg(("H", "B"), 900, 1500)]
+
+
+def test_a_rent_is_paid_once_and_a_full_run_takes_no_more():
+    """Ann misses the first tram. The second is full with the flowers, so the books take the third."""
+    runs = tuple((Call(None, time), Call(time + 100, None)) for time in (700, 1300, 1900))
+    problem = Relay(
+        network=Network.from_edges([("A", "H", 600), ("H", "B", 600)]),
+        carriers=(Carrier(id="Ann", origin=0, destination=1, latest=650, speed=1),),
+        parcels=(
+            Parcel(id="books", origin=0, destination=2),
+            Parcel(id="flowers", origin=1, destination=2, earliest=1200, latest=1500),
+        ),
+        relay_points=(RelayPoint(id="kiosk", at=1, fixed=30), RelayPoint(id="stop", at=2)),
+        lines=(Line(id="tram", calls_at=("kiosk", "stop"), junctions=(1, 2), runs=runs, capacity=1, per_parcel=2),),
+        objective="money",
+    )
+    plan = run(problem, "heuristic", iterations=20)
+    rides = tuple(replace(x, run=0, depart=700, arrive=800) if x.parcel == "books" else x for x in plan.rides)
+    simulator = Simulator(problem, replace(plan, rides=rides))
+    mishaps = chosen(problem, [], {"Ann": 200})
+    day = simulator.repaired("plan", mishaps)
+    assert simulator.as_planned("plan", mishaps).on_time.tolist() == [[False, True]]
+    assert {ride.parcel: ride.run for ride in day.rides} == {"books": 2, "flowers": 1} and day.cost == 34
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_plan_with_a_margin_is_valid_without_it_and_takes_delays_within_it(seed):
+    plain = solved(seed)[1].problem
+    problem = replace(plain, margin_seconds=3)
+    plan = run(problem, "heuristic", iterations=10)
+    check(plain, plan)
+    assert plan.status == plan.baseline.status == "feasible" and plan.bound is None
+    simulator = Simulator(problem, plan)
+    own_trips = zip(problem.carriers, simulator.instance.own)
+    has_time = [c.id for c, own in own_trips if not c.van and c.latest - c.earliest - own / c.speed >= 3]
+    mishaps = chosen(problem, [], dict.fromkeys(has_time, 3))
+    assert simulator.as_planned("plan", mishaps).on_time.sum() == len(problem.parcels) - len(plan.unserved)
+    assert not simulator.repaired("plan", mishaps).incidents

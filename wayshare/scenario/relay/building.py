@@ -131,6 +131,7 @@ def build(model: RelayModel, area: Area, _folder: Path | None) -> Relay:
         lines=lines,
         points_per_parcel=usual_points if model.points_per_parcel is None else model.points_per_parcel,
         handoff_seconds=model.handoff_seconds,
+        margin_seconds=model.margin_seconds,
         max_handoffs=model.max_handoffs,
         per_handoff=costs.get("per_handoff", 0.0),
         rules=model.rules,

@@ -131,6 +131,9 @@ class RelayModel(ScenarioModel):
     handoff_seconds: Amount = Field(
         0, title="Handoff time (s)", description="The least time between putting a parcel down and picking it up."
     )
+    margin_seconds: Amount = Field(
+        0, title="Margin (s)", description="Carriers set out so much earlier, and each handoff gets as much slack."
+    )
     service_seconds: Amount = Field(
         0, title="Stop time (s)", description="How long each pickup and each drop takes, at relay points too."
     )
