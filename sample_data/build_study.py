@@ -18,6 +18,7 @@ LOCKERS = 12
 CANDIDATES = 48
 VANS = 12
 WILLING_PERCENT = 10
+RENT = 5
 HEAD = {
     "format": 3,
     "problem": "relay",
@@ -31,7 +32,7 @@ def study() -> Document:
     area = bundled_area("coquimbo", timed=True)
     modes = list(Mode)
     settings = HEAD | {"network": "coquimbo", "mode": "drive", "objective": "money", "defaults": "europe"}
-    settings |= {"service_seconds": LOCKER_SECONDS, "willing_percent": WILLING_PERCENT}
+    settings |= {"costs": {"rent": RENT}, "service_seconds": LOCKER_SECONDS, "willing_percent": WILLING_PERCENT}
     people = {Mode.DRIVE: 50, Mode.BIKE: 35, Mode.WALK: 15}
     demand = replace(demand_like(settings, area), first=8 * 3600, last=17 * 3600, shares=people)
     demand = replace(demand, samples={"carriers": ({"capacity": 3},)}, origins=USUAL_ORIGINS)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from wayshare.solvers.core.plan import Plan
 
 SETTLED_SHARE = 0.01  # of the cost: the most noise that a settled search has
-_PLAINLY = 0.03  # with more noise than this share, a result is not fit to be compared
+ROUGH_SHARE = 0.03  # with more noise than this share, a result is not fit to be compared
 
 
 class _Mark(NamedTuple):
@@ -76,7 +76,7 @@ def is_rough(part: Plan) -> bool:
     """Whether its search has plainly not settled, so that its figures tell of the time and not of the scenario."""
     if part.settled is not False:
         return False
-    tolerated = _PLAINLY * abs(part.cost - part.stats.get("own_cost", 0.0))
+    tolerated = ROUGH_SHARE * abs(part.cost - part.stats.get("own_cost", 0.0))
     serves_most = part.unserved_count <= part.stats.get("least_unserved", part.unserved_count)
     if serves_most and part.bound is not None and part.cost - part.bound <= tolerated:
         return False

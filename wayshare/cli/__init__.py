@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from wayshare.cli import area, ask, check, demand, export, prepare, serve, simulate, sites, solve, sweep
+from wayshare.cli import area, ask, brief, check, demand, export, prepare, serve, simulate, sites, solve, sweep
 from wayshare.logs import start_logging
 from wayshare.report.summary import printable
 from wayshare.solvers.core.errors import InputError
@@ -36,7 +36,7 @@ def _with_verbose(command: Callable[..., None]) -> Callable[..., None]:
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(_with_verbose(serve.command))
-for _module in (solve, check, export, demand, ask, sweep, simulate, sites, area, prepare):
+for _module in (solve, check, export, demand, brief, ask, sweep, simulate, sites, area, prepare):
     app.command(_module.__name__.rpartition(".")[2])(_with_verbose(_module.command))
 
 

@@ -2,7 +2,7 @@
 
 import base64
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
 from statistics import fmean
@@ -45,10 +45,9 @@ class Answer:
     assumptions: tuple[str, ...]
 
 
-def _ticks(chart: Chart) -> list[float]:
-    """Round values that span the draws, the target and 0."""
-    values = [0.0, chart.target or 0.0, *(value for draws in chart.draws for value in draws)]
-    span = max(max(values) - min(values), 0.01 if chart.shares else 4)
+def round_ticks(values: Sequence[float], least_span: float) -> list[float]:
+    """A few round numbers that span the values."""
+    span = max(max(values) - min(values), least_span)
     power = 10.0 ** math.floor(math.log10(span / 4))
     step = next(size * power for size in (1, 2, 5, 10) if span / (size * power) <= 5)
     low = math.floor(min(values) / step + 1e-6)
@@ -56,7 +55,8 @@ def _ticks(chart: Chart) -> list[float]:
 
 
 def _marks(chart: Chart) -> Iterator[str]:
-    ticks = _ticks(chart)
+    shown = [0.0, chart.target or 0.0, *(value for draws in chart.draws for value in draws)]
+    ticks = round_ticks(shown, 0.01 if chart.shares else 4)
     band = (_RIGHT - _LEFT) / len(chart.labels)
     colour = _BLUE
 

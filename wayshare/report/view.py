@@ -46,6 +46,12 @@ def amount_text(value: float, unit: Unit, currency: str = "") -> str:
     return f"{value:,.0f}"
 
 
+def percent_text(share: float) -> str:
+    """'12%', '−3.5%' or '0%'."""
+    size = amount_text(abs(share), "share").replace(".0%", "%")
+    return f"−{size}" if share < 0 and size != "0%" else size
+
+
 class Counts(NamedTuple):
     """How many move on a leg, by kind. `marked` is what the problem is about, and `hired` goes by van alone."""
 

@@ -27,6 +27,7 @@ from wayshare.scenario.messages import suggestion
 from wayshare.solvers.core import run as solving
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.problem import Problem
 from wayshare.solvers.core.settling import is_rough
 
 Value = bool | float | str
@@ -104,17 +105,10 @@ class Sweep:
 
     def solve(self, scenario: Scenario, run: Run, stop: threading.Event) -> Plan:
         limits: dict[str, Any] = {"seed": run.seed, "iterations": self.iterations, "stop": stop}
-        seconds = self.time_limit
-        plan = solving.run(scenario.problem, self.method, time_limit=seconds, **limits)
-        while self.lacked_time(plan) and 0 < 2 * seconds <= self.longest and not stop.is_set():
-            seconds *= 2
-            plan = solving.run(scenario.problem, self.method, time_limit=seconds, start=plan, **limits)
-        return plan
+        return settled_run(scenario.problem, self.method, self.time_limit, self.longest, **limits)
 
     def lacked_time(self, plan: Plan) -> bool:
-        """A run that did all the `iterations` that were asked for did not, however few they were."""
-        was_timed = self.iterations is None or plan.seconds > self.time_limit / 2
-        return was_timed and any(is_rough(part) for part in (plan, plan.baseline, plan.vans_only) if part)
+        return _lacked_time(plan, self.time_limit, self.iterations)
 
     def as_format_2(self) -> "Sweep":
         """The sweep as it was before drawn parcels could start at a depot."""
@@ -135,6 +129,25 @@ class Sweep:
         drawn = [self.demand.key, self.counts] if isinstance(self.demand, Demand) else []
         limits = self.method, self.time_limit, self.iterations
         return _digest(self.document, area.key, bool(self.random), *limits, *drawn)
+
+
+def _lacked_time(plan: Plan, seconds: float, iterations: int | None) -> bool:
+    """A run that did all the `iterations` that were asked for did not, however few they were."""
+    was_timed = iterations is None or plan.seconds > seconds / 2
+    return was_timed and any(is_rough(part) for part in (plan, plan.baseline, plan.vans_only) if part)
+
+
+def settled_run(problem: Problem, method: str, seconds: float, longest: float, **options: Any) -> Plan:
+    """Solve, and go on for twice the time while the search has plainly not settled, up to `longest` seconds."""
+    plan = solving.run(problem, method, time_limit=seconds, **options)
+    first = seconds
+    while _lacked_time(plan, first, options["iterations"]) and 0 < 2 * seconds <= longest:
+        if options["stop"].is_set():
+            break
+        seconds *= 2
+        options["start"] = plan
+        plan = solving.run(problem, method, time_limit=seconds, **options)
+    return plan
 
 
 def _digest(*parts: object) -> str:

@@ -98,6 +98,11 @@ class Inquiry:
             yield f"Left out: {count_text(len(failed), 'run')} that failed. {failed[0].error[:300]}"
 
 
+def usual_seconds(items: int, problem: str = "relay") -> float:
+    """For one run of a scenario with so many items."""
+    return min(max(round(items / _ITEMS_A_SECOND), _SHORTEST_RUN.get(problem, 1)), _LONGEST_RUN)
+
+
 def pose(
     question: Question,
     scenario: Scenario,
@@ -118,8 +123,7 @@ def pose(
     values = list(dict.fromkeys(question.values(setup)))[-most_runs:]
     counts = {key: int(max(values)) if key == question.varies else count for key, count in setup.counts.items()}
     items = sum(counts.get(key) or len(setup.document.get(key) or ()) for key in lists_of(setup.document))
-    shortest = _SHORTEST_RUN.get(scenario.problem.name, 1)
-    usual = min(max(round(items / _ITEMS_A_SECOND), shortest), _LONGEST_RUN, most_seconds)
+    usual = min(usual_seconds(items, scenario.problem.name), most_seconds)
     sweep = make_sweep(
         read_scenario(setup.document, folder=folder, area=scenario.area),
         {question.varies: values},

@@ -75,13 +75,14 @@ def _with_handoffs(scenario: Scenario) -> Setup:
     return Setup(document, setup.counts, setup.assumptions)
 
 
-def _round(value: float) -> float:
+def rounded(value: float) -> float:
+    """To one figure, or from 100 on to two."""
     return float(f"{value:.1g}" if value < 100 else f"{value:.2g}")
 
 
 def _carrier_counts(setup: Setup) -> list[float]:
     parcels = setup.counts.get("parcels") or len(setup.document["parcels"])
-    return [min(_round(parcels * share), 10_000) for share in (0.1, 0.25, 0.5, 1, 2)]
+    return [min(rounded(parcels * share), 10_000) for share in (0.1, 0.25, 0.5, 1, 2)]
 
 
 def _fees(setup: Setup) -> list[float]:
@@ -89,7 +90,7 @@ def _fees(setup: Setup) -> list[float]:
     people = rates_in_use(setup.document, "per_hour", van=False)
     vans = rates_in_use(setup.document, "per_hour", van=True)
     hour = max(people) or max(vans) or 1
-    return [_round(hour * minutes / 60) for minutes in (0, 1, 2.5, 5)]
+    return [rounded(hour * minutes / 60) for minutes in (0, 1, 2.5, 5)]
 
 
 def _by_van(sweep: Sweep, rows: Sequence[Row], row: Row) -> Row:

@@ -1,0 +1,157 @@
+"""Briefs whose right verdict works out on paper.
+
+The street runs from the depot A through H to B, and each half takes 100 s. A van costs a cent a second, so its round
+trip to B costs 4.00.
+"""
+
+import json
+import re
+import threading
+from dataclasses import replace
+
+import pytest
+
+from tests.study.scenarios import TOWN
+from wayshare.report.brief.page import brief_html
+from wayshare.scenario.loader import read_scenario
+from wayshare.solvers.core.errors import InputError
+from wayshare.study.brief.judging import Standing, leaders
+from wayshare.study.brief.making import Briefing, make_brief
+from wayshare.study.brief.schemes import SCHEMES
+from wayshare.study.spreading import spreading
+
+
+def street(**seconds):
+    return {"edges": [[a, b, 1000, {"seconds": {"drive": 100} | seconds}] for a, b in ("AH", "HB")]}
+
+
+def person(name, origin, destination, fixed):
+    return {"id": name, "origin": origin, "destination": destination, "max_detour_seconds": 0, "fixed": fixed}
+
+
+VAN = {"id": "Van", "depot": "A", "per_hour": 36, "capacity": 9}
+DAY = {
+    "problem": "relay",
+    "network": street(),
+    "mode": "drive",
+    "objective": "money",
+    "costs": {"currency": "EUR", "per_hour": 18},
+    "service_seconds": 0,
+    "vans": [VAN],
+    "carriers": [person("Ann", "A", "B", fixed=5)],
+    "parcels": [{"id": "Box", "origin": "A", "destination": "B"}],
+    "relay_points": [{"id": "Kiosk", "at": "H", "fixed": 1}],
+}
+
+
+def brief_of(changes=None, **options):
+    return make_brief(
+        read_scenario(DAY | (changes or {})),
+        **{"draws": 1, "workers": 0, "time_limit": 20, "iterations": 200} | options,
+    )
+
+
+def leading(brief):
+    return [heading.title for heading in brief.headings if heading.leads]
+
+
+def row(brief, label):
+    cells = next(row.cells for row in brief.rows if row.label == label)
+    return {heading.title: cell.text for heading, cell in zip(brief.headings, cells)}
+
+
+def turns(brief, title):
+    return next(panel.turns for panel in brief.panels if panel.title == title)
+
+
+def test_the_vans_win_until_their_hour_costs_as_much_as_the_crowd_asks():
+    brief = brief_of({"relay_points": [{"id": "Kiosk", "at": "H", "fixed": 9}]})
+    assert leading(brief) == ["Vans to the door"]
+    assert brief.verdict[0] == "The cheapest way to deliver this parcel is by vans to the door: €4.00 a parcel."
+    assert "saves nothing" in brief.verdict[1]
+    assert turns(brief, "A van, an hour") == pytest.approx([45], abs=0.2)  # 400 s for Ann's 5.00
+    assert turns(brief, "A fee for taking part") == pytest.approx([4], abs=0.05)
+    assert turns(brief, "A locker's rent, a day") == ()
+
+
+def test_the_crowd_wins():
+    brief = brief_of({"carriers": [person("Ann", "A", "B", fixed=3)], "willing_percent": 5})
+    assert leading(brief) == ["The crowd"]
+    assert "€3.00 a parcel, 25% less than the €4.00 of vans to the door" in brief.verdict[0]
+    assert row(brief, "They earn")["The crowd"] == "€3.00 each"
+    assert "of 1 willing, 20 asked" in brief_html(brief)
+
+
+def test_the_relays_win_until_the_rent_eats_their_gain():
+    carriers = [person("Ann", "A", "H", fixed=0.5), person("Bo", "H", "B", fixed=0.5)]
+    brief = brief_of({"carriers": carriers, "relay_points": [{"id": "Kiosk", "at": "H", "fixed": 1.5}]})
+    assert leading(brief) == ["The crowd with relays"]
+    assert list(row(brief, "Cost of a parcel").values()) == ["€4.00", "€4.00", "€4.00", "€2.50"]
+    assert turns(brief, "A locker's rent, a day") == pytest.approx([3], abs=0.1)
+
+
+def test_lockers_win_where_people_walk_far_enough_and_their_trips_are_shown():
+    parcels = [{"id": name, "origin": "A", "destination": "B", "delivery_seconds": 100} for name in "pq"]
+    brief = brief_of({"parcels": parcels, "carriers": [person("Ann", "A", "B", fixed=9)]}, walk=1000)
+    assert leading(brief) == ["Vans to lockers"]
+    costs = row(brief, "Cost of a parcel")
+    assert (costs["Vans to the door"], costs["Vans to lockers"]) == (
+        "€3.00",
+        "€1.50",
+    )  # 2.00 to H and back, and the rent
+    assert row(brief, "Recipients' own trips")["Vans to lockers"] == "2 walks"
+
+
+def test_a_cargo_bike_at_half_the_speed_and_half_the_rate_ties_with_the_van():
+    bike = {"id": "Bike", "depot": "A", "mode": "bike", "per_hour": 18}
+    brief = brief_of({"network": street(bike=200), "vans": [VAN, bike]})
+    assert leading(brief) == ["Vans to the door", "Cargo bikes"]
+    assert "a tie between vans to the door and cargo bikes" in brief.verdict[0]
+
+
+@pytest.mark.parametrize(("cost", "delivered", "expected"), [(9.8, 5, [0, 3]), (9.7, 5, [3]), (5, 4, [0])])
+def test_a_lead_within_the_noise_is_a_tie_and_delivering_less_is_no_lead(cost, delivered, expected):
+    vans = Standing(cost=10, noise=0.2, delivered=5, is_used=True)
+    standings = {SCHEMES[0]: vans, SCHEMES[3]: replace(vans, cost=cost, delivered=delivered)}
+    assert leaders(standings) == [SCHEMES[number] for number in expected]
+
+
+def test_what_a_bare_scenario_lacks_is_marked_as_our_default_and_a_stopped_brief_goes_on():
+    briefing = Briefing(read_scenario(TOWN | {"carriers": [], "speed_kmh": 20}), draws=2, iterations=5, time_limit=0.05)
+    stop = threading.Event()
+    with spreading(stop, workers=0) as spread:
+        briefing.go_on(spread, lambda done, _: done == 3 and stop.set())
+        assert "unfinished: it rests on 3 of" in briefing.brief().cautions[0]
+        stop.clear()
+        briefing.go_on(spread)
+    brief = briefing.brief()
+    assert not [caution for caution in brief.cautions if "unfinished" in caution or "failed" in caution]
+    assert [premise.label for premise in brief.premises if premise.is_own] == ["Parcels", "Speed"]
+    assert "Cargo bikes are left out" in brief.method and len(brief.panels) == 8
+
+
+def test_a_users_words_stay_text_and_the_page_asks_for_nothing():
+    page = brief_html(brief_of({"title": "<script>x</script> $title", "costs": {"currency": "<b>"}}))
+    assert "&lt;script&gt;x&lt;/script&gt; $title" in page and "4.00 &lt;b&gt;" in page
+    assert not re.search("<script|src=|href=|url\\(", page)
+
+
+@pytest.mark.parametrize(
+    ("changes", "options", "words"),
+    [({"parcels": []}, {}, "no parcels"), ({}, {"draws": 0}, "draws is 0"), ({}, {"walk": -1}, "walk to a locker")],
+)
+def test_what_cannot_be_compared_is_refused(changes, options, words):
+    with pytest.raises(InputError, match=words):
+        brief_of(changes, **options)
+
+
+@pytest.mark.slow
+def test_the_command_writes_the_brief_and_shows_its_progress(command, tmp_path):
+    (tmp_path / "day.json").write_text(json.dumps(DAY))
+    code, said, progress = command(
+        "brief", tmp_path / "day.json", "--out", tmp_path / "brief.html", "--workers", "1", "--iterations", "20"
+    )
+    assert code == 0 and said.startswith("The cheapest way")
+    assert re.search(r"(\d+) of \1 runs", progress)
+    assert "Over all days drawn" in (tmp_path / "brief.html").read_text("utf-8")
+    assert command("brief", tmp_path / "day.json", "--out", tmp_path / "brief.pdf")[0] == 2
