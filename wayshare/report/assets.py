@@ -4,7 +4,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 STATIC = Path(__file__).parent / "static"
-_PARTS = "base backdrop streets finder ways routes pins flows overview movers player link map"
+_PARTS = "base backdrop streets finder ways transit routes pins flows overview movers player link map"
 MAP_SCRIPTS = tuple(f"{part}.js" for part in _PARTS.split())
 PAGE_SCRIPTS = ("tables.js",)
 MAP_STYLES = ("symbols.css", "map.css")

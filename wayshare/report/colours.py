@@ -18,10 +18,11 @@ def _assign(names: Iterable[str]) -> dict[str, str]:
 def colours(document: Document, presentation: Presentation, report: Report | None = None) -> dict[str, str]:
     """The scenario's own movers come first, so that their colours do not depend on the plan.
 
-    The first of a depot's several vans has the colour of the depot's marker.
+    The first of a depot's several vans has the colour of the depot's marker, and a run that of its line.
     """
-    own = [item["id"] for key in presentation.movers for item in document.get(key, [])]
+    own = [item["id"] for key in presentation.movers for item in document.get(key) or ()]
     sides = report.sides if report else ()
     colour = _assign([*own, *(line.mover for side in sides for line in side.lines)])
     fleets = [van["id"] for van in filled(document).get("vans") or () if van.get("count") not in (None, 1)]
+    colour |= {line.route: colour[line.mover] for side in sides for line in side.lines if line.run is not None}
     return colour | {f"{name} 1": colour[name] for name in fleets}

@@ -4,6 +4,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from wayshare.report.assumptions import assumptions
+from wayshare.report.transit import timetable_credit
 from wayshare.report.verdict import left_out, money_verdict, proof, verdict, worse_off
 from wayshare.report.view import Presentation, Report, Side
 from wayshare.report.why import why_no_gain
@@ -56,12 +57,14 @@ def describe(scenario: Scenario, plan: Plan, *, alternative_seconds: float = 0.0
         left_out=left_out(scenario.left_out),
         worse_off=worse_off(together, apart),
         assumptions=assumptions(scenario.document),
+        credit=timetable_credit(scenario.document),
     )
 
 
 def _finished(problem: Problem, words: PageWords, side: Side) -> Side:
-    """With its reasons in the page's words, and a mode for each line."""
+    """With its reasons in the page's words, and a mode for each line along the streets."""
     side = replace(side, reasons={entry.id: words(entry.reason) for entry in side.plan.unserved})
     if not problem.mode:
         return side
-    return replace(side, lines=tuple(replace(x, mode=x.mode or problem.mode_of(x.route)) for x in side.lines))
+    lines = (x if x.points else replace(x, mode=x.mode or problem.mode_of(x.route)) for x in side.lines)
+    return replace(side, lines=tuple(lines))

@@ -20,6 +20,7 @@ _PATHS = {Mode.BIKE: "cycleway", Mode.WALK: "footway"}
 
 def legend(document: Document, area: Area, presentation: Presentation, sides: Sequence[Side]) -> str:
     entries = list((_of_overview if is_overview(document) else _of_few)(document, presentation, sides))
+    entries += [("ws-stroke ws-line", "bus or tram line")] if document.get("lines") else []
     modes = modes_of(document) if area.modes else ()
     entries += [(f"ws-stroke ws-{way}", way) for mode, way in _PATHS.items() if mode in modes]
     spans = (f'<span><i class="{style}"></i>{escape(text)}</span>' for style, text in entries if text)
@@ -51,6 +52,8 @@ def _of_few(document: Document, presentation: Presentation, sides: Sequence[Side
         yield "ws-pin ws-end", "destination"
     yield from ((f"ws-sign ws-{sign}", text) for sign, text in _signs(presentation, sides).items())
     yield from _strokes(presentation, "")
+    if any(side.plan.rides for side in sides):
+        yield "ws-stroke ws-ride", "parcel on a line"
     for side in sides:
         if side.look:
             yield from _strokes(side.look, f"{side.title.lower()}: ")

@@ -194,9 +194,8 @@ def timeline(side: Side, colour: Mapping[str, str], span: tuple[float, float], f
 
     def bars(name: str) -> Iterable[str]:
         for line in rows[name][:300]:
-            yield bar(
-                line.leg.depart, line.leg.arrive, line.text, "ws-dashed" if line.dashed else "", colour[line.mover]
-            )
+            kind = "ws-dashed" if line.dashed else "" if line.run is None else "ws-ride"
+            yield bar(line.leg.depart, line.leg.arrive, line.text, kind, colour[line.mover])
         yield from (bar(halt.start, halt.end, halt.text, "ws-halt") for halt in cargo_stops[name][:300])
 
     def signs(name: str) -> Iterable[str]:

@@ -8,7 +8,8 @@ from typing import Any
 from wayshare.report.colours import NEUTRAL, colours
 from wayshare.report.steps import at
 from wayshare.report.symbols import mode_of, symbol_of
-from wayshare.report.view import Presentation, Side
+from wayshare.report.transit import Way, drawn_lines
+from wayshare.report.view import Line, Presentation, Side
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import columns, item_lists, keys_holding
 from wayshare.scenario.fields import Document, Holds
@@ -90,7 +91,8 @@ def is_overview(document: Document) -> bool:
 
 def scene(document: Document, area: Area, presentation: Presentation) -> dict[str, Any]:
     """What all the maps of a scenario show, with or without a plan."""
-    return {"markers": markers(document, area, presentation), "isOverview": is_overview(document)}
+    lines = list(drawn_lines(document, area))
+    return {"markers": markers(document, area, presentation), "lines": lines, "isOverview": is_overview(document)}
 
 
 def markers(document: Document, area: Area, presentation: Presentation) -> list[dict[str, Any]]:
@@ -128,6 +130,10 @@ def markers(document: Document, area: Area, presentation: Presentation) -> list[
     return found
 
 
+def _way(line: Line) -> tuple[tuple[str, ...], Mode | None, Way]:
+    return line.leg.path, line.mode, line.points
+
+
 def side_picture(side: Side, area: Area, presentation: Presentation, colour: Mapping[str, str]) -> dict[str, Any]:
     """Thousands of lines may drive one path, so each gives the number of its `way`, which lists numbers of `corners`.
 
@@ -135,13 +141,13 @@ def side_picture(side: Side, area: Area, presentation: Presentation, colour: Map
     """
     corners: dict[tuple[float, ...], int] = {}
     lanes = {name: number for number, name in enumerate(colour)}
-    ways = {way: number for number, way in enumerate(dict.fromkeys((x.leg.path, x.mode) for x in side.lines))}
+    ways = {way: number for number, way in enumerate(dict.fromkeys(map(_way, side.lines)))}
     lines = [
         {
             "route": line.route,
             "who": list(dict.fromkeys((line.route, line.mover, *line.leg.riders))),
             "riders": line.leg.riders,
-            "way": ways[line.leg.path, line.mode],
+            "way": ways[_way(line)],
             "depart": round(line.leg.depart, 2),
             "arrive": round(line.leg.arrive, 2),
             "colour": colour[line.mover],
@@ -153,6 +159,7 @@ def side_picture(side: Side, area: Area, presentation: Presentation, colour: Map
             "flow": line.flow,
             "trips": line.trips,
         }
+        | ({} if line.run is None else {"line": line.mover, "run": line.run})
         for line in side.lines
     ]
     events = [
@@ -167,12 +174,16 @@ def side_picture(side: Side, area: Area, presentation: Presentation, colour: Map
         for event in side.events
     ]
     return {
-        "ways": [[corners.setdefault(tuple(x), len(corners)) for x in area.line(path, mode)] for path, mode in ways],
+        "ways": [
+            [corners.setdefault(tuple(x), len(corners)) for x in points or area.line(path, mode)]
+            for path, mode, points in ways
+        ],
         "corners": list(corners),
         "lines": lines,
-        "halts": [
+        "cargo_stops": [
             [halt.start, halt.end, halt.route, *halt.cargo] for halt in side.cargo_stops if halt.end > halt.start
         ],
+        "vehicles": side.vehicles,
         "events": events,
         "unserved": list(side.reasons.items()),
         "holdings": [[x.name, f"It holds {count_text(x.fullest, 'parcel')} at its fullest."] for x in side.holdings],

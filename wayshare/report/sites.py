@@ -18,6 +18,7 @@ from wayshare.scenario.fields import Document
 from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.scenario.measures import modes_of
 from wayshare.scenario.places import written
+from wayshare.scenario.relay.line_edits import called_at
 from wayshare.solvers.core import run
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError
@@ -246,7 +247,8 @@ def choose(
 ) -> Ranking:
     """Choose relay points together: among the candidates, or else the map's shops, or else proposed places.
 
-    `afresh` makes the present relay points candidates too. `in_hand` is the plan on show. Call `warm_up` first.
+    `afresh` makes the present relay points candidates too, but for those at which lines call.
+    `in_hand` is the plan on show. Call `warm_up` first.
     """
     from wayshare.solvers.relay.siting.choosing import choose_sites
 
@@ -258,7 +260,9 @@ def choose(
     present = document.get("relay_points") or []
     own = document.get("candidates") or []
     others = own or _near_shops(scenario)
-    kept, freed = ([], present) if afresh else (present, [])
+    stops = called_at(document)
+    freed = [point for point in present if afresh and point["id"] not in stops]
+    kept = [point for point in present if not afresh or point["id"] in stops]
     document = document | {"relay_points": kept, "candidates": [*freed, *own]}
     # Placing relay points turns the dividing points off, unless the scenario asks for them. So no side has them.
     dividing_points: int = document.get("points_per_parcel") or 0

@@ -53,11 +53,14 @@ def percent_text(share: float) -> str:
 
 
 class Counts(NamedTuple):
-    """How many move on a leg, by kind. `marked` is what the problem is about, and `hired` goes by van alone."""
+    """How many move on a leg, by kind. `marked` is what the problem is about, `hired` goes by van alone, and
+    `riding` is on a bus or a tram.
+    """
 
     hired: int = 0
     plain: int = 0
     marked: int = 0
+    riding: int = 0
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,7 @@ class Flow:
     plain: str  # "with one carrier"
     marked: str  # "by relay"
     hired: str = ""
+    riding: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,6 +151,7 @@ class Line:
     `length` is given, in metres, where the route's roads may not tell it, as for a flight.
     It is drawn along the streets of its `mode`, which is its route's unless it is given.
     `flow` is how many it moves of the look's `Flow`, and `trips` how much traffic it makes.
+    A stretch of a timetabled `run` keeps to no streets, and has its own `points`.
     """
 
     route: str
@@ -160,6 +165,16 @@ class Line:
     mode: Mode | None = None
     flow: Counts = field(default_factory=Counts)
     trips: int = 1
+    run: int | None = None
+    points: tuple[tuple[float, ...], ...] = ()
+
+
+class Vehicle(NamedTuple):
+    """A run of one of the scenario's lines. `passing` has the number of each call, and when it is there."""
+
+    line: str
+    run: int
+    passing: tuple[tuple[int, float], ...]
 
 
 @dataclass(frozen=True)
@@ -236,6 +251,7 @@ class Side:
     figures: tuple[Figure, ...]
     objective: Figure
     lines: tuple[Line, ...]
+    vehicles: tuple[Vehicle, ...] = ()
     cargo_stops: tuple[CargoStop, ...] = ()
     events: tuple[Event, ...] = ()
     itineraries: tuple[Itinerary, ...] = ()
@@ -279,6 +295,7 @@ class Report:
     worse_off: str = ""
     answers: tuple[Answer, ...] = ()  # to What-if's questions about the scenario
     assumptions: str = ""  # the rates behind its money and CO2
+    credit: str = ""  # whose timetables its lines keep
 
     @property
     def standing(self) -> str:
@@ -287,7 +304,7 @@ class Report:
 
     @property
     def notes(self) -> list[str]:
-        return [note for note in (self.worse_off, self.assumptions) if note]
+        return [note for note in (self.worse_off, self.assumptions, self.credit) if note]
 
     @property
     def plan(self) -> Plan:

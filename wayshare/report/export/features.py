@@ -1,20 +1,25 @@
 """A report as flat records with geometry: what the GIS formats, GPX and the sheet of legs have in common."""
 
 from collections.abc import Iterator
+from itertools import groupby
 from typing import NamedTuple
 
 from wayshare.report.view import Report, Side
+from wayshare.roads.area import Area
 from wayshare.scenario.columns import item_lists, keys_holding
 from wayshare.scenario.fields import Holds
 from wayshare.scenario.kinds import kind_of
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.measures import placed_modes
 from wayshare.scenario.places import junction_of
+from wayshare.solvers.core.plan import Leg
 from wayshare.solvers.core.wording import clock_text
 from wayshare.solvers.routing.modes import Mode
 
 
 class LegRecord(NamedTuple):
+    """A stretch of a timetabled run keeps to no streets, and has its own `points`."""
+
     side: str
     route: str
     leg: int
@@ -28,6 +33,10 @@ class LegRecord(NamedTuple):
     metres: float
     mode: Mode | None
     path: tuple[str, ...]
+    points: tuple[tuple[float, ...], ...] = ()
+
+    def corners(self, area: Area) -> list[list[float]]:
+        return [list(point) for point in self.points] or area.line(self.path, self.mode)
 
 
 class StopRecord(NamedTuple):
@@ -77,12 +86,18 @@ def legs(scenario: Scenario, report: Report) -> Iterator[LegRecord]:
         told = {(line.route, line.leg): line.length for line in side.lines if line.length is not None}
         for route in side.plan.routes:
             for number, leg in enumerate(route.legs, 1):
-                start, end = (area.place_name(area.network.index[leg.path[at]]) for at in (0, -1))
-                times = clock_text(leg.depart), clock_text(leg.arrive), round(leg.depart, 3), round(leg.arrive, 3)
                 metres = told.get((route.id, leg))
-                metres = round(problem.network_of(route.id).path_metres(leg.path) if metres is None else metres, 3)
-                mode = problem.mode_of(route.id)
-                yield LegRecord(name, route.id, number, leg.riders, start, end, *times, metres, mode, leg.path)
+                metres = problem.network_of(route.id).path_metres(leg.path) if metres is None else metres
+                yield _record(area, name, route.id, number, leg, metres)._replace(mode=problem.mode_of(route.id))
+        for run, stretches in groupby((line for line in side.lines if line.run is not None), lambda line: line.route):
+            for number, line in enumerate(stretches, 1):
+                yield _record(area, name, run, number, line.leg, line.length or 0.0)._replace(points=line.points)
+
+
+def _record(area: Area, side: str, route: str, number: int, leg: Leg, metres: float) -> LegRecord:
+    start, end = (area.place_name(area.network.index[leg.path[at]]) for at in (0, -1))
+    times = clock_text(leg.depart), clock_text(leg.arrive), round(leg.depart, 3), round(leg.arrive, 3)
+    return LegRecord(side, route, number, leg.riders, start, end, *times, round(metres, 3), None, leg.path)
 
 
 def stops(report: Report) -> Iterator[StopRecord]:

@@ -21,24 +21,28 @@ _NO_ROOM = "it seems to be full"
 def _layers(scenario: Scenario, report: Report) -> dict[str, list[Feature]]:
     area = scenario.area
     return {
-        "legs": [_feature(area, record._asdict()) for record in features.legs(scenario, report)],
+        "legs": [_leg_feature(area, record) for record in features.legs(scenario, report)],
         "stops": [_feature(area, record._asdict()) for record in features.stops(report)],
         "places": [_feature(area, record._asdict()) for record in features.places(scenario, report)],
         "events": [_feature(area, record._asdict()) for record in features.events(report)],
     }
 
 
+def _leg_feature(area: Area, leg: features.LegRecord) -> Feature:
+    geometry = {"type": "LineString", "coordinates": [point[::-1] for point in leg.corners(area)]}
+    properties = {key: value for key, value in leg._asdict().items() if key not in ("riders", "path", "points")}
+    return {"type": "Feature", "geometry": geometry, "properties": properties | {"with": ", ".join(leg.riders)}}
+
+
 def _feature(area: Area, properties: dict[str, Any]) -> Feature:
-    geometry: dict[str, Any]
-    if "path" in properties:
-        line = area.line(properties.pop("path"), properties["mode"])
-        geometry = {"type": "LineString", "coordinates": [point[::-1] for point in line]}
-        properties["with"] = ", ".join(properties.pop("riders"))
-    else:
-        geometry = {"type": "Point", "coordinates": area.line([properties["junction"]])[0][::-1]}
-        if "id" in properties:  # GIS programs take a property called "id" for a unique key
-            properties = {"item": properties.pop("id"), **properties}
+    geometry = {"type": "Point", "coordinates": area.line([properties["junction"]])[0][::-1]}
+    if "id" in properties:  # GIS programs take a property called "id" for a unique key
+        properties = {"item": properties.pop("id"), **properties}
     return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _credit(scenario: Scenario, report: Report) -> str:
+    return ". ".join(filter(None, [scenario.area.attribution, report.credit]))
 
 
 def geojson(scenario: Scenario, report: Report) -> bytes:
@@ -47,7 +51,7 @@ def geojson(scenario: Scenario, report: Report) -> bytes:
         for layer, found in _layers(scenario, report).items()
         for feature in found
     ]
-    collection = {"type": "FeatureCollection", "attribution": scenario.area.attribution, "features": listed}
+    collection = {"type": "FeatureCollection", "attribution": _credit(scenario, report), "features": listed}
     return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode()
 
 
@@ -65,7 +69,7 @@ def geopackage(scenario: Scenario, report: Report) -> bytes:
             frame = geopandas.GeoDataFrame.from_features(layers[layer], columns=None if layers[layer] else ["geometry"])
             frame = frame.set_crs("EPSG:4326") if area.geographic else frame
             try:
-                frame.to_file(path, layer=layer, layer_metadata={"DESCRIPTION": area.attribution})
+                frame.to_file(path, layer=layer, layer_metadata={"DESCRIPTION": _credit(scenario, report)})
             except (DataLayerError, DataSourceError) as error:  # GDAL's words are pages of SQL
                 raise OSError(_NO_ROOM) from error
         _check_whole(path, layers)

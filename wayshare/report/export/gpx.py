@@ -17,7 +17,9 @@ def gpx(scenario: Scenario, report: Report) -> bytes:
     area = scenario.area
     root = Element("gpx", version="1.1", creator="Wayshare", xmlns="http://www.topografix.com/GPX/1/1")
     title = scenario.document.get("title") or report.together.title
-    _describe(SubElement(root, "metadata"), title, f"{report.verdict} {area.attribution}".strip())
+    _describe(
+        SubElement(root, "metadata"), title, " ".join(filter(None, [report.verdict, area.attribution, report.credit]))
+    )
     for place in features.places(scenario, report):
         name = f"{place.id}: {place.role}" if place.role not in ("at", place.kind) else place.id
         _describe(_point(root, "wpt", area.line([place.junction])[0]), name, place.name)
@@ -32,7 +34,7 @@ def gpx(scenario: Scenario, report: Report) -> bytes:
         _describe(track, route, "\n".join(map(_leg_text, legs)))
         for leg in legs:
             segment = SubElement(track, "trkseg")
-            for point in area.line(leg.path, leg.mode):
+            for point in leg.corners(area):
                 _point(segment, "trkpt", point)
     indent(root, " ")
     return bytes(tostring(root, "utf-8", xml_declaration=True))

@@ -30,7 +30,7 @@ def xlsx(scenario: Scenario, report: Report) -> bytes:
     titles = ("Itineraries", "Baseline itineraries", "Vans-only itineraries")
     sheets = {title: [_STEP_HEADERS, *_steps(side)] for title, side in zip(titles, report.parts)}
     sheets |= {"Figures": figures, "Legs": _legs(scenario, report), "Unserved": unserved}
-    further = {"Stops": _stops(report), "Relay points": _holdings(report.together)}
+    further = {"Stops": _stops(report), "Rides": _rides(scenario, report), "Relay points": _holdings(report.together)}
     return xlsx_bytes(sheets | {title: rows for title, rows in further.items() if rows[1:]})
 
 
@@ -47,6 +47,15 @@ def _stops(report: Report) -> list[list[Value]]:
     rows: list[list[Value]] = [["side", "route", "cargo", "start", "end", "stop"]]
     for stop in features.stops(report):
         rows.append([stop.side, stop.route, stop.cargo, _time(stop.start_seconds), _time(stop.end_seconds), stop.text])
+    return rows
+
+
+def _rides(scenario: Scenario, report: Report) -> list[list[Value]]:
+    calls_at = {line["id"]: line["calls_at"] for line in scenario.document.get("lines") or ()}
+    rows: list[list[Value]] = [["parcel", "line", "from", "to", "depart", "arrive"]]
+    for ride in sorted(report.plan.rides, key=lambda ride: ride.depart):
+        points = calls_at[ride.line]
+        rows.append([ride.parcel, ride.line, points[ride.on], points[ride.off], _time(ride.depart), _time(ride.arrive)])
     return rows
 
 

@@ -1,4 +1,4 @@
-"""What happens in a relay plan: each carrier's tour, each parcel's rides, and the handoffs between them."""
+"""What happens in a relay plan: each carrier's tour, each parcel's stages, and the handoffs between them."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
@@ -12,15 +12,19 @@ from wayshare.scenario.demand.settings import people_asked
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.page_words import page_words
 from wayshare.scenario.rates import has_costs
-from wayshare.solvers.core.plan import Leg, Plan, Route, Stop
+from wayshare.solvers.core.plan import Leg, Plan, Ride, Route, Stop
 from wayshare.solvers.core.problem import TOLERANCE, Trip
+from wayshare.solvers.core.wording import clock_text
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay
 from wayshare.solvers.routing.network import Network
 
 
 @dataclass(eq=False)
 class Call:
-    """A pickup or a drop, which lasts `seconds`. At a relay point it has the handoff's other half as its `partner`."""
+    """A pickup or a drop, which lasts `seconds`. At a relay point it has the handoff's other half as its `partner`.
+
+    Where it begins or ends a `ride`, its `carrier` is the name of the run.
+    """
 
     carrier: str
     parcel: str
@@ -29,14 +33,20 @@ class Call:
     start: float
     seconds: float = 0.0
     partner: "Call | None" = None
+    ride: Ride | None = None
+
+    @property
+    def who(self) -> str:
+        """For a sentence that has the time already."""
+        return self.ride.line if self.ride else self.carrier
 
     @property
     def end(self) -> float:
         return self.start + self.seconds
 
 
-class Ride(NamedTuple):
-    """A parcel's unbroken time with one carrier."""
+class Stage(NamedTuple):
+    """A parcel's unbroken time with one carrier, or on one run."""
 
     pickup: Call
     drop: Call
@@ -142,9 +152,12 @@ class Day:
         self.reasons = {entry.id: words(entry.reason) for entry in plan.unserved}
         self._stores = {self.area.ids[point.at]: point.id for point in self.problem.relay_points}
         self.tours = {tour.carrier.id: tour for tour in self._tours()}
-        self.rides = self._rides()
+        self.lines = {line.id: line for line in self.problem.lines}
+        self.written_lines = {line["id"]: line for line in scenario.document.get("lines") or ()}
+        self.run_names = self._run_names()
+        self.stages = self._stages()
         for parcel in self.problem.parcels:
-            self._join(parcel, self.rides[parcel.id])
+            self._join(parcel, self.stages[parcel.id])
         self.direct = shortest_ways(self.problem.network, self.problem.parcels) if self.problem.prices else {}
 
     def where(self, junction: str) -> str:
@@ -153,7 +166,7 @@ class Day:
     @property
     def handoffs(self) -> list[tuple[Call, Call]]:
         """Each drop at a relay point, and the pickup that follows it."""
-        return [(a.drop, b.pickup) for rides in self.rides.values() for a, b in pairwise(rides)]
+        return [(a.drop, b.pickup) for stages in self.stages.values() for a, b in pairwise(stages)]
 
     @cached_property
     def rents(self) -> dict[str, float]:
@@ -184,28 +197,51 @@ class Day:
             ways = {leg: Way(network.path_length(leg.path), network.path_metres(leg.path)) for leg in route.legs}
             yield Tour(carrier, list(_parts(route)), ways, own.get(carrier.id, Way()))
 
-    def _rides(self) -> dict[str, list[Ride]]:
-        rides = defaultdict[str, list[Ride]](list)
+    def _run_names(self) -> dict[tuple[str, int], str]:
+        """Of each run that has a parcel: its line, and when it first calls."""
+        names = {}
+        taken = set(self.tours)
+        for line, number in sorted({(ride.line, ride.run) for ride in self.plan.rides}):
+            first = next(time for call in self.lines[line].runs[number] for time in call[::-1] if time is not None)
+            name = f"{line}, {clock_text(first)}"
+            names[line, number] = f"{name} (run {number + 1})" if name in taken else name
+            taken.add(name)
+        return names
+
+    def _stage_of(self, ride: Ride) -> Stage:
+        run = self.run_names[ride.line, ride.run]
+        junctions = self.lines[ride.line].junctions
+        return Stage(
+            Call(run, ride.parcel, True, self.area.ids[junctions[ride.on]], ride.depart, ride=ride),
+            Call(run, ride.parcel, False, self.area.ids[junctions[ride.off]], ride.arrive, ride=ride),
+        )
+
+    def _stages(self) -> dict[str, list[Stage]]:
+        stages = defaultdict[str, list[Stage]](list)
         pickups = {}
         for call in (call for tour in self.tours.values() for call in tour.calls):
             if call.pickup:
                 pickups[call.parcel] = call
             else:
-                rides[call.parcel].append(Ride(pickups[call.parcel], call))
-        for found in rides.values():
-            found.sort(key=lambda ride: (ride.pickup.start, ride.drop.start))
-        return rides
+                stages[call.parcel].append(Stage(pickups[call.parcel], call))
+        for ride in self.plan.rides:
+            stages[ride.parcel].append(self._stage_of(ride))
+        for found in stages.values():
+            found.sort(key=lambda stage: (stage.pickup.start, stage.drop.start))
+        return stages
 
     @staticmethod
-    def _join(parcel: Parcel, rides: list[Ride]) -> None:
-        """Only the order of a parcel's rides tells which calls are at its ends, and so how long each takes."""
-        for before, after in pairwise(rides):
+    def _join(parcel: Parcel, stages: list[Stage]) -> None:
+        """Only the order of a parcel's stages tells which calls are at its ends, and so how long each takes."""
+        for before, after in pairwise(stages):
             before.drop.partner = after.pickup
             after.pickup.partner = before.drop
             before.drop.seconds = after.pickup.seconds = parcel.relay_seconds
-        if rides:
-            first = rides[0].pickup
-            last = rides[-1].drop
+        if stages:
+            first = stages[0].pickup
+            last = stages[-1].drop
             first.seconds = parcel.pickup_seconds
             last.seconds = parcel.delivery_seconds
             last.start = max(last.start, parcel.deliver_from)  # a route without stops does not say when
+        for call in (call for stage in stages for call in stage if call.ride):
+            call.seconds = 0.0

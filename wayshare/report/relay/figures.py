@@ -27,7 +27,16 @@ def figures_of(day: Day) -> tuple[Figure, ...]:
     }
     ordered = [*groups.get(problem.objective, ()), *(figure for group in groups.values() for figure in group)]
     handoffs = Figure("handoffs", "Handoffs", len(day.handoffs), "count", "neither")
-    return served, *by_key(ordered).values(), handoffs
+    return served, *by_key(ordered).values(), handoffs, *_riding(day)
+
+
+def _riding(day: Day) -> list[Figure]:
+    rides = day.plan.rides
+    figures = [
+        Figure("by_line", "Parcels that ride a line", len({ride.parcel for ride in rides}), "count", "neither"),
+        Figure("runs_used", "Runs with a parcel", len(day.run_names), "count", "neither"),
+    ]
+    return figures if day.lines else []
 
 
 def _travel(day: Day) -> list[Figure]:
@@ -75,8 +84,11 @@ def _costs(day: Day, served: int) -> list[Figure]:
     crowd = [tour for tour in busy if not tour.carrier.van]
     fees = day.problem.per_handoff * len(day.handoffs)
     rents = sum(day.rents.values())
-    total = sum(tour.pay for tour in busy) + fees + rents
-    figures = [_money(day, "money", "Total cost", total, help="All pay, the fees for handoffs, and any rents.")]
+    fares = sum(day.lines[ride.line].per_parcel for ride in day.plan.rides)
+    total = sum(tour.pay for tour in busy) + fees + rents + fares
+    figures = [
+        _money(day, "money", "Total cost", total, help="All pay, the fees for handoffs, and any rents and fares.")
+    ]
     if any(carrier.co2_g_per_km for carrier in day.problem.carriers):
         kg = sum(tour.extra_metres * tour.carrier.co2_g_per_km for tour in busy) / 1e6
         figures.append(Figure("co2", "CO2", kg, "kg", help=f"Of {_EXTRA.lower()}"))
@@ -88,6 +100,8 @@ def _costs(day: Day, served: int) -> list[Figure]:
     ]
     if any(point.fixed for point in day.problem.relay_points):
         figures.append(_money(day, "rents", "Rents of relay points", rents, "neither"))
+    if any(line.per_parcel for line in day.problem.lines):
+        figures.append(_money(day, "fares", "Fares of lines", fares, "neither"))
     if day.asked is not None:
         figures.append(Figure("asked", "People asked", day.asked, "count", "neither"))
     figures.append(Figure("carriers_used", "Carriers who take part", len(crowd), "count", "neither"))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from wayshare.report.relay.day import Call, Day, Tour
 from wayshare.report.relay.figures import carrier_figures
+from wayshare.report.relay.runs import ride_text
 from wayshare.report.steps import VERBS, at, wait_steps, way_text
 from wayshare.report.view import CargoStop, Counts, Event, Figure, Itinerary, Line, Step
 from wayshare.solvers.core.plan import Leg
@@ -20,7 +21,7 @@ def lines(day: Day) -> Iterator[Line]:
         mode = tour.carrier.mode
         for leg in tour.legs:
             text = f"{name}, {mode.doing}" if mode else name
-            relayed = sum(len(day.rides[parcel]) > 1 for parcel in leg.riders)
+            relayed = sum(len(day.stages[parcel]) > 1 for parcel in leg.riders)
             direct = len(leg.riders) - relayed
             flow = Counts(hired=direct, marked=relayed) if tour.carrier.van else Counts(plain=direct, marked=relayed)
             yield Line(name, leg, name, text + (_with(leg) or ", empty"), dashed=not leg.riders, mode=mode, flow=flow)
@@ -36,8 +37,8 @@ def cargo_stops(day: Day) -> Iterator[CargoStop]:
 def handoffs(day: Day) -> Iterator[Event]:
     for drop, pickup in day.handoffs:
         text = (
-            f"{drop.carrier} leaves {drop.parcel} {at(day.where(drop.junction))} at {clock_text(drop.start)}, and "
-            f"{pickup.carrier} takes it on at {clock_text(pickup.start)}."
+            f"{drop.who} leaves {drop.parcel} {at(day.where(drop.junction))} at {clock_text(drop.start)}, and "
+            f"{pickup.who} takes it on at {clock_text(pickup.start)}."
         )
         yield Event("handoff", drop.junction, text, (drop.parcel, drop.carrier, pickup.carrier), drop.start)
 
@@ -45,8 +46,11 @@ def handoffs(day: Day) -> Iterator[Event]:
 def _call_text(day: Day, call: Call) -> str:
     lasting = f" ({duration_text(call.seconds)})" if call.seconds else ""
     if call.pickup:
-        left = f", which {call.partner.carrier} left here" if call.partner else ""
+        left = f", which {call.partner.who} left here" if call.partner else ""
         return f"Pick up {call.parcel}{left}{lasting}."
+    if call.partner and call.partner.ride:
+        run = f"{call.partner.who}, which leaves at {clock_text(call.partner.start)}"
+        return f"Leave {call.parcel} {at(day.where(call.junction))}{lasting} for {run}."
     if call.partner:
         return f"Leave {call.parcel} {at(day.where(call.junction))} for {call.partner.carrier}{lasting}."
     return f"Deliver {call.parcel}{lasting}."
@@ -73,17 +77,22 @@ def of_carrier(day: Day, tour: Tour) -> Itinerary:
 
 
 def of_parcel(day: Day, parcel: Parcel) -> Itinerary:
-    rides = day.rides[parcel.id]
+    stages = day.stages[parcel.id]
     steps = []
-    for pickup, drop in rides:
+    for pickup, drop in stages:
+        if pickup.ride:
+            steps.append(Step(pickup.start, ride_text(day, pickup.ride)))
+            point = day.lines[pickup.ride.line].calls_at[pickup.ride.off]
+            steps.append(Step(drop.start, f"It is {'put off' if drop.partner else 'delivered'} at {point}."))
+            continue
         steps.append(Step(pickup.start, f"{pickup.carrier} picks it up {at(day.where(pickup.junction))}."))
         verb = "leaves" if drop.partner else "delivers"
         steps.append(Step(drop.start, f"{drop.carrier} {verb} it {at(day.where(drop.junction))}."))
-    if not rides:
+    if not stages:
         reason = day.reasons.get(parcel.id)
         steps.append(Step(parcel.earliest, f"Not delivered. {reason}" if reason else "It is already there."))
     figures = (
         Figure("served", "Delivered", parcel.id not in day.reasons, "count", "more", of=1),
-        Figure("handoffs", "Handoffs", max(len(rides) - 1, 0), "count", "neither"),
+        Figure("handoffs", "Handoffs", max(len(stages) - 1, 0), "count", "neither"),
     )
     return Itinerary(parcel.id, "parcel", tuple(steps), figures)

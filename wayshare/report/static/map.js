@@ -29,6 +29,7 @@ wayshare.View = class extends L.Evented {
     L.DomEvent.disableClickPropagation(map.zoomControl.getContainer().appendChild(home)).on(home, "click", (event) => (L.DomEvent.stop(event), this.fire("home")));
     this.backdrop = new wayshare.Backdrop(this);
     this.finder = new wayshare.Finder(this);
+    this.transit = new wayshare.Transit(this);
     this.overview = new wayshare.Overview(this);
     this.routes = new wayshare.Routes(this);
     this.pins = new wayshare.Pins(this);
@@ -46,8 +47,9 @@ wayshare.View = class extends L.Evented {
     if (this.roads) this.draw();
   }
 
-  /** Any of: roads, paths (cycleways and footways, or null), markers, isOverview, picture (null for no plan), span, others (the linked
-   * maps' pictures), difference, follow (the id that is picked out, or null), and uncovered (show covered starts). */
+  /** Any of: roads, paths (cycleways and footways, or null), markers, lines, offered (a feed's routes), isOverview, picture (null
+   * for no plan), span, others (the linked maps' pictures), difference, follow (the id that is picked out, or null), and
+   * uncovered (show covered starts). */
   take(changes) {
     Object.assign(this, changes, { hover: null });
     const stores = this.markers.filter(({ symbol }) => symbol === "store"), { picture } = this;
@@ -74,6 +76,7 @@ wayshare.View = class extends L.Evented {
     this.player.movers.load();
     this.player.setSpan(this.span ?? null);
     this.player.setTime(this.player.time);
+    this.transit.draw();
     this.overview.draw();
     this.routes.draw();
     this.pins.draw();

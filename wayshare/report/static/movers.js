@@ -60,17 +60,31 @@ wayshare.Movers = class {
     this.shown = 0;
     if (time === null) return;
     const present = this.tracks.filter(({ since, until }) => since <= time && time <= until)
-      .map((track) => [track, track.legs[wayshare.Movers.last(track.legs.length, (n) => track.legs[n].depart <= time)]]);
+      .map((track) => [track, track.legs[wayshare.Movers.last(track.legs.length, (n) => track.legs[n].depart <= time)]])
+      .filter(([{ name }, leg]) => leg.run === undefined || leg.route !== name || time <= leg.arrive); // a run goes on without its parcels
     this.shown = present.length;
+    this.paintVehicles(pen, present);
     if (view.isOverview) return this.paintOverview(pen, present);
     for (const [{ cargo }, leg] of present) {
       const { x, y } = this.stretch(leg, time, time)[0];
+      if (!cargo && leg.run !== undefined) {
+        wayshare.Transit.paintVehicle(pen, { x, y }, 10, leg.colour, "#fff");
+        continue;
+      }
       pen.beginPath();
       pen.arc(x, y, cargo ? 4.5 : 10, 0, 7);
       Object.assign(pen, { fillStyle: cargo ? "#ffd23f" : leg.colour, strokeStyle: cargo ? "#1d2329" : "#fff", lineWidth: 2 });
       pen.fill();
       pen.stroke();
     }
+  }
+
+  /** The buses and trams that have no parcel aboard. */
+  paintVehicles(pen, present) {
+    const { time, view: { inks, transit, isOverview } } = this;
+    const loaded = new Set(present.filter(([{ name }, leg]) => leg.route === name).map(([, { line, run }]) => `${run} ${line}`));
+    this.vehicles = transit.legsAt(time).filter(({ line, run }) => !loaded.has(`${run} ${line}`));
+    for (const leg of this.vehicles) wayshare.Transit.paintVehicle(pen, this.stretch(leg, time, time)[0], isOverview ? 3 : 4.5, inks.paper, inks.riding);
   }
 
   /** Each has a tail, and the colour of its leg's flow. What is carried shows only while it waits. */
@@ -106,7 +120,8 @@ wayshare.Movers = class {
         pen.stroke();
       }
       pen.globalAlpha = 1;
-      for (const [points, radius] of ofKind) disc(points.at(-1), radius, inks[kind], inks.paper);
+      const mark = kind === "riding" ? (...look) => wayshare.Transit.paintVehicle(pen, ...look) : disc;
+      for (const [points, radius] of ofKind) mark(points.at(-1), radius, inks[kind], inks.paper);
     }
     Object.assign(pen, { strokeStyle: inks.text, lineWidth: 2.5 });
     for (const at of halos) circle(at, 11).stroke();

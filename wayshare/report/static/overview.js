@@ -76,6 +76,9 @@ wayshare.Overview = class {
       view.explain(this.strokes.at(-1), told(counts));
     }
     for (const stroke of this.strokes.sort((a, b) => a.options.kind - b.options.kind)) stroke.addTo(this.layer);
+    for (const stroke of this.strokes.filter(({ options }) => kinds[options.kind] === "riding")) {
+      wayshare.Transit.sleepers(stroke.getLatLngs(), stroke.options).addTo(this.layer);
+    }
     const wedge = wayshare.element("i");
     wedge.style.cssText = `height: ${width(busy)}px; color: ${view.inks[kinds.length > 1 ? "idle" : kinds[0]]}`;
     this.key.replaceChildren(...(busy > 1 ? ["1"] : []), wedge, most);
@@ -86,7 +89,8 @@ wayshare.Overview = class {
    * A van's load would leave nothing to be seen of a carrier's, so it is only a pale bed for the rest. */
   stripes(counts, width) {
     if (counts.length === 1) return [[0, width(counts[0])]];
-    const { STRIPE } = wayshare.Overview, [hired, plain, marked] = counts, bed = hired ? [[0, width(hired + plain + marked)]] : [];
+    const { STRIPE } = wayshare.Overview, [hired, plain, marked, riding] = counts, bed = hired ? [[0, width(hired + plain + marked)]] : [];
+    if (riding) return [[3, width(riding) + 2 * STRIPE]];
     if (!plain && !marked) return bed;
     const whole = width(plain + marked), core = whole * marked / (plain + marked);
     if (Math.min(core, (whole - core) / 2) >= STRIPE) return [...bed, [1, whole], [2, core]];

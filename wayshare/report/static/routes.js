@@ -25,13 +25,15 @@ wayshare.Routes = class {
     const shown = this.visible(), many = shown.length > 300;
     shown.sort(([a, aLit], [b, bLit]) => aLit - bLit || b.width - a.width || b.dashed - a.dashed);
     for (const [line, lit] of shown) {
-      const weight = (line.dashed ? 2.2 : 2 + 2 * Math.min(line.width, 25) ** 0.7) * (many ? 0.55 : 1);
+      const isRide = line.run !== undefined;
+      const weight = (line.dashed ? 2.2 : isRide ? 6.5 : 2 + 2 * Math.min(line.width, 25) ** 0.7) * (many ? 0.55 : 1);
       const way = new wayshare.Way(line.points, {
         renderer: view.canvas, color: line.colour, weight, opacity: lit ? 1 : 0.18, dashArray: line.dashed ? "5 6" : null,
-        shift: many || line.width > 1 ? 0 : 1 + 2.6 * (line.lane % 3) + (line.number && line.dashed ? 4.5 : 0), arrows: lit && !many,
+        shift: many || isRide || line.width > 1 ? 0 : 1 + 2.6 * (line.lane % 3) + (line.number && line.dashed ? 4.5 : 0), arrows: lit && !many && !isRide,
         casing: lit && !many ? (view.dark ? view.inks.paper : "#fff") : null,
       });
       view.explain(way.addTo(this.layer), `${line.text}\n${wayshare.clock(line.depart)} to ${wayshare.clock(line.arrive)}`);
+      if (isRide) wayshare.Transit.sleepers(line.points, way.options).addTo(this.layer);
     }
     this.drawNumbers((view.picture?.lines ?? []).filter((line) => line.number && line.route === view.follow));
     this.drawWishes();

@@ -9,6 +9,7 @@ import numpy as np
 
 from wayshare.report.steps import at, currency_of, stopping_places
 from wayshare.report.view import Side, amount_text
+from wayshare.report.why.lines import about_lines
 from wayshare.report.why.offers import Offer, Offers
 from wayshare.report.why.sentences import Obstacle, blocked, facts
 from wayshare.scenario.loader import Scenario
@@ -146,6 +147,15 @@ def why(scenario: Scenario, together: Side) -> str:
     assert isinstance(problem, Relay)
     if all(parcel.origin == parcel.destination for parcel in problem.parcels):
         return "There is no parcel to carry. Add one that goes further than any one carrier does."
+    if not problem.lines:
+        return _about_carriers(scenario, problem, together)
+    lines = about_lines(problem, together.plan)
+    if together.plan.rides or len(problem.carriers) < 2:
+        return lines
+    return f"{lines} {_about_carriers(scenario, problem, together)}"
+
+
+def _about_carriers(scenario: Scenario, problem: Relay, together: Side) -> str:
     vans = {carrier.id for carrier in problem.carriers if carrier.van}
     if vans and len(vans) == len(problem.carriers) and (idle := vans - {x.route for x in together.cargo_stops}):
         return f"The scenario has only vans, and {len(idle):,} of the {len(vans):,} stay at the depot."

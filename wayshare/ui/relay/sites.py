@@ -11,6 +11,7 @@ from wayshare.roads.sources import suited
 from wayshare.scenario.edits import free_name, items_of
 from wayshare.scenario.measures import modes_of
 from wayshare.scenario.places import written
+from wayshare.scenario.relay.line_edits import called_at
 from wayshare.server import solving
 from wayshare.server.draft import Draft, Hint
 from wayshare.server.jobs import Job, queue
@@ -89,7 +90,7 @@ def _waiting(job: Job) -> None:
 
 def _controls(draft: Draft) -> None:
     extras = current_visitor().extras
-    present = len(draft.document.get("relay_points") or ())
+    present = len({point["id"] for point in draft.document.get("relay_points") or ()} - called_at(draft.document))
     own = len(draft.document.get("candidates") or ())
     idle = not draft.document.get("parcels")
     count = extras.get("sites-count", 3)

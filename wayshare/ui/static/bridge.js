@@ -63,8 +63,8 @@ wayshare.bridge = (() => {
       const stale = editor?.takeMoved() || [...slots, "follow", "frame"].some((key) => state[key] !== shown[key]);
       const uncovered = Boolean(state.tool?.joins.length); // while joining places, what starts there can be clicked too
       if (stale || uncovered !== view.uncovered) {
-        const { markers, isOverview = false } = scene, { span, follow } = state;
-        const changes = { roads, paths, markers, isOverview, picture: picture ?? null, span, follow, uncovered };
+        const { markers, lines, offered, isOverview = false } = scene, { span, follow } = state;
+        const changes = { roads, paths, markers, lines, offered, isOverview, picture: picture ?? null, span, follow, uncovered };
         link.show(`${state.frame} ${roads.geographic}`, changes, state.box && wayshare.around(state.box));
       }
       if (scene.shops) wayshare.drawArea(view, state, scene);

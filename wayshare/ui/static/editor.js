@@ -47,12 +47,12 @@ wayshare.Editor = class {
 
   halfPlaced() {
     const clicks = this.unseen.filter(({ type }) => type === "click").length;
-    return this.state && (this.state.pending.length + clicks) % this.state.tool.clicks > 0;
+    return this.state && (this.state.pending.length + clicks) % (this.state.tool.clicks ?? Infinity) > 0;
   }
 
   /** An overview's marks cover much of its map, so a tool that was chosen to put down a single place takes a click on them too. */
   placing() {
-    return this.halfPlaced() || (this.state?.tool.chosen && this.state.tool.clicks === 1);
+    return this.halfPlaced() || (this.state?.tool.chosen && (this.state.tool.clicks ?? 1) === 1);
   }
 
   /** A dot appears at once for each click that has not yet become an item. Numbered hints are drawn here too. */
@@ -64,6 +64,7 @@ wayshare.Editor = class {
     for (const point of this.state?.pending ?? []) {
       L.marker(point, { icon: dot("ws-waiting ws-pending"), interactive: false, keyboard: false, zIndexOffset: 900 }).addTo(this.layer);
     }
+    if (this.state?.pending.length > 1) L.polyline(this.state.pending, { color: this.view.inks.riding, dashArray: "6 7", interactive: false }).addTo(this.layer);
     for (const { point, badge, text } of this.state?.hints ?? []) {
       const icon = L.divIcon({ html: wayshare.element("i", "ws-sign ws-hint", badge), className: "ws-marker", iconSize: [26, 26], iconAnchor: [13, 26] });
       this.view.explain(L.marker(point, { icon, keyboard: false, zIndexOffset: 300 }).addTo(this.layer), text);

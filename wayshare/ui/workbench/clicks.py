@@ -111,9 +111,9 @@ def _click(page: Page, draft: Draft, event: Mapping[str, Any]) -> None:
     places = [*draft.pending, _place(draft, event, tool.key)]
     draft.alerts = ()
     modes = tool_modes(page, draft)
-    if len({junction_of(draft.area, place, modes) for place in places}) < len(places):
+    if len(places) > 1 and len({junction_of(draft.area, place, modes) for place in places[-2:]}) < 2:
         return  # a double click: a trip of no length is of no use, so its end is still awaited
-    draft.pending = places if len(places) < len(tool.prompts) else []
+    draft.pending = places if tool.finish or len(places) < len(tool.prompts) else []
     if draft.pending:
         return
     if tool.key in edits.lists_of(document):

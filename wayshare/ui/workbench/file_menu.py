@@ -48,7 +48,7 @@ def _open_scenario(document: Any, current: Area) -> None:
         told = {line for reading in scenario.readings for line in reading.lines()}
         doubts = [f"Check this guess, under the maps: {x.text}." for each in scenario.readings for x in each.doubts]
         _adopt(scenario.document, scenario.area, (*(line for line in scenario.notices if line not in told), *doubts))
-        if scenario.readings:  # an upload names no table, so it is a VROOM file
+        if "problem" not in document:  # a VROOM file
             again = partial(_restate, document, current)
             draft_of(PROBLEMS["relay"].page).extras["opened"] = scenario.readings[0], again
 

@@ -84,12 +84,17 @@ def editable_maps(page: Page, draft: Draft) -> None:
     tool = tool_of(page, draft)
     with draft.lock:
         if not (placed := draft.extras.get("scene")):
-            placed = draft.extras["scene"] = as_json(scene(draft.document, area, look_of(problem)) | popups(draft))
+            shown = scene(draft.document, area, look_of(problem)) | popups(draft) | page.scenery(draft)
+            placed = draft.extras["scene"] = as_json(shown)
     shared = {
         "scene": url_of(placed, f"{page.name}-scene"),
         "frame": draft.frame,
         "follow": draft.follow,
-        "tool": {"clicks": len(tool.prompts), "joins": tool.joins, "chosen": tool is not page.tools[0]},
+        "tool": {
+            "clicks": None if tool.finish else len(tool.prompts),
+            "joins": tool.joins,
+            "chosen": tool is not page.tools[0],
+        },
         "pending": [point(area, junction_of(area, place, tool_modes(page, draft))) for place in draft.pending],
     }
     hints = [{"point": point(area, hint.junction), "badge": hint.badge, "text": hint.text} for hint in draft.hints]

@@ -63,8 +63,10 @@ def tool_row(page: Page, draft: Draft) -> None:
         )
         mode_control(draft, f"{page.name}-mode")
         more = " Esc cancels." if draft.pending else " Drag a marker to move it, or click it to edit it."
-        st.html(f'<p class="ws-text ws-prompt">{tool.prompts[len(draft.pending)]}<span>{more}</span></p>')
-        if page.beside_tools:
+        st.html(f'<p class="ws-text ws-prompt">{tool.prompt(len(draft.pending))}<span>{more}</span></p>')
+        if tool.finish and len(draft.pending) > 1:
+            tool.finish(draft)
+        elif page.beside_tools:
             page.beside_tools(draft)
         _follow(page, draft)
 
