@@ -67,7 +67,7 @@ def keys_of(model):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_every_key_is_in_a_table(problem):
-    assert keys_of(kind_of(problem).model) - in_tables("formats", PROBLEMS[problem].page) == set()
+    assert keys_of(kind_of(problem).model) - in_tables("formats", "lines", PROBLEMS[problem].page) == set()
 
 
 def test_every_setting_and_flag_is_in_the_reference():

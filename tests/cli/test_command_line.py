@@ -58,6 +58,14 @@ WORKED = {
     "relay-pay-for-each-parcel": (9, 0),
     "relay-rent-is-too-high": (4, 0),
     "relay-two-parcels-share-the-rent": (5, 0),
+    "relay-by-tram": (600, 0),
+    "relay-locker-to-locker": (0, 0),
+    "relay-tram-goes-one-way": (600, 1),
+    "relay-tram-has-a-fare": (1.75, 0),
+    "relay-tram-is-full": (600, 1),
+    "relay-tram-is-missed": (600, 1),
+    "relay-tram-takes-nothing-on": (600, 1),
+    "relay-tram-then-bus": (600, 0),
     "relay-van-stays-at-home": (1.4, 0),
     "relay-van-takes-the-rest": (22, 0),
     "trucks-fractional-lengths": (5.4, 0),
@@ -87,12 +95,12 @@ REFUSED = {
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("worked/*.json")), ids=lambda path: path.stem)
 def test_worked_case(command, tmp_path, path):
-    has_rent = "-rent" in path.stem  # which no proof knows
-    limit = ["--iterations", "200"] if has_rent else []
+    is_unproven = "-rent" in path.stem or '"lines"' in path.read_text()  # no proof knows those
+    limit = ["--iterations", "200"] if is_unproven else []
     code, said, _ = command("solve", path, "--out", tmp_path / "plan.json", *limit)
     plan = json.loads((tmp_path / "plan.json").read_text())
     assert (code, plan["cost"], len(plan["unserved"])) == (0, pytest.approx(WORKED[path.stem][0]), WORKED[path.stem][1])
-    assert has_rent or (plan["status"] == "optimal" and "Proven best" in said)
+    assert is_unproven or (plan["status"] == "optimal" and "Proven best" in said)
     assert command("check", path, tmp_path / "plan.json")[0] == 0
 
 

@@ -77,6 +77,21 @@ def test_what_could_change_the_answer_is_named_as_a_constraint(case, what):
     assert "harmless" not in " ".join(scenario.notices)
 
 
+FEEDS = CASES.with_name("feeds")
+
+
+@pytest.mark.parametrize("case", sorted({path.name for path in FEEDS.iterdir()} - {"other-year"}))
+def test_one_parcel_rides_a_feeds_line_and_one_cannot(case):
+    plan = wayshare.solve(FEEDS / case / "scenario.json", iterations=20)
+    assert [entry.id for entry in plan.unserved] == ["stays"]
+    assert "goes" in {ride.parcel for ride in plan.rides}
+
+
+def test_a_feed_of_another_year_is_refused_with_its_own_dates():
+    with pytest.raises(wayshare.InputError, match="covers 2019-03-01 to 2019-11-30"):
+        load_scenario(FEEDS / "other-year/scenario.json")
+
+
 def outcome(path):
     plan = wayshare.solve(path)
     legs = [leg for route in plan.to_dict()["routes"] for leg in route["legs"]]

@@ -82,6 +82,16 @@ def test_the_crowd_wins():
     assert "of 1 willing, 20 asked" in brief_html(brief)
 
 
+def test_a_bus_wins_if_its_fare_and_the_rent_are_less_than_the_van():
+    points = [{"id": "Depot locker", "at": "A", "fixed": 0}, {"id": "Kiosk", "at": "H", "fixed": 1}]
+    bus = {"id": "Bus", "calls_at": ["Depot locker", "Kiosk"], "runs": [[0, 60]], "per_parcel": 0.25}
+    brief = brief_of({"carriers": [person("Bo", "H", "B", fixed=0.5)], "relay_points": points, "lines": [bus]})
+    assert leading(brief) == ["Buses and trams"]
+    assert row(brief, "Cost of a parcel")["Buses and trams"] == "€1.75"
+    assert row(brief, "On a bus or tram")["Buses and trams"] == "1 parcel"
+    assert len(brief.sketch.carried) == 2
+
+
 def test_the_relays_win_until_the_rent_eats_their_gain():
     carriers = [person("Ann", "A", "H", fixed=0.5), person("Bo", "H", "B", fixed=0.5)]
     brief = brief_of({"carriers": carriers, "relay_points": [{"id": "Kiosk", "at": "H", "fixed": 1.5}]})

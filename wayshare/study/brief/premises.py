@@ -106,6 +106,14 @@ def _times(basis: Basis) -> Iterator[Premise]:
         yield Premise("Traffic", "the map's usual speeds, with no jams", is_own=False)
 
 
+def _lines(basis: Basis, money: Callable[[float], str]) -> Iterator[Premise]:
+    if lines := basis.case.document.get("lines"):
+        runs = count_text(sum(len(line["runs"]) for line in lines), "run")
+        fares = span_text([line.get("per_parcel") or 0.0 for line in lines], money)
+        words = f"{count_text(len(lines), 'line')} with {runs}, always on time, at {fares} a ride"
+        yield Premise("Buses and trams", words, is_own=True)
+
+
 def premises(basis: Basis) -> tuple[Premise, ...]:
     money = partial(money_text, currency=rates.currency_of(basis.case.document))
-    return *_trips(basis), *_fleets(basis, money), *_prices(basis, money), *_times(basis)
+    return *_trips(basis), *_fleets(basis, money), *_lines(basis, money), *_prices(basis, money), *_times(basis)

@@ -110,6 +110,14 @@ POSINGS = (
         after="vans",
         effort=3,
     ),
+    Posing(
+        key="lines",
+        pose=lambda case, *_: Posed(case.document),
+        has=frozenset({"doors", "traffic", "sites", "crowd"}),
+        after="crowd",
+        effort=3,
+        fits=lambda case: bool(case.document.get("lines")),
+    ),
 )
 
 VANS = Scheme(
@@ -118,6 +126,17 @@ VANS = Scheme(
     phrase="vans to the door",
     colour="#555555",
     sources=(("vans", "plan"), ("crowd", "vans_only")),
+)
+
+LINES = Scheme(
+    title="Buses and trams",
+    name="buses and trams",
+    phrase="buses or trams between lockers, with vans and a paid crowd of people on their own trips for the rest",
+    colour="#8a6d00",
+    sources=(("lines", "plan"),),
+    takes=lambda tally: int(tally.figures["by_line"]),
+    idle="no ride pays",
+    has_crowd=True,
 )
 
 # The simplest come first: of several that tie, a brief names the first.
@@ -160,4 +179,5 @@ SCHEMES = (
         idle="no handoff pays",
         has_crowd=True,
     ),
+    LINES,
 )

@@ -81,6 +81,13 @@ def _lockers(column: Column) -> Cell:
     return Cell(f"{len(sizes):,}", f"of {span_text(sizes, '{:,}'.format)} {boxes}, {sum(sizes):,} in all")
 
 
+def _riding(column: Column) -> Cell:
+    figures = column.tally.figures
+    if not figures.get("by_line"):
+        return Cell()
+    return Cell(count_text(int(figures["by_line"]), "parcel"), f"on {count_text(int(figures['runs_used']), 'run')}")
+
+
 def _people(column: Column) -> Cell:
     figures = column.tally.figures
     if not column.scheme.has_crowd:
@@ -116,6 +123,7 @@ ROWS: dict[str, Callable[[Column], Cell]] = {
     "CO2 of a parcel": _co2,
     "Vehicles": _vehicles,
     "Lockers": _lockers,
+    "On a bus or tram": _riding,
     "People who take part": _people,
     "They earn": _earnings,
     "Recipients' own trips": _trips,

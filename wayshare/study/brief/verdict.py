@@ -7,7 +7,7 @@ from wayshare.scenario.rates import currency_of
 from wayshare.solvers.core.wording import count_text, names_text
 from wayshare.study.brief.basis import Case
 from wayshare.study.brief.judging import Sensitivity, Standings, Turn, contenders, is_tie, leaders, saving
-from wayshare.study.brief.schemes import VANS, Scheme
+from wayshare.study.brief.schemes import LINES, VANS, Scheme
 
 
 def _against_vans(scheme: Scheme, standings: Standings, currency: str) -> str:
@@ -42,7 +42,7 @@ def _rival(standings: Standings, case: Case) -> str:
     """The crowd is what a reader came to ask about. If it leads, the next best is told of."""
     ahead = leaders(standings)
     vans = standings[VANS]
-    crowds = [scheme for scheme in standings if scheme.has_crowd]
+    crowds = [scheme for scheme in standings if scheme.has_crowd and scheme is not LINES]
     if any(scheme.has_crowd for scheme in ahead):
         others = [scheme for scheme in contenders(standings) if scheme not in (*ahead, VANS)]
         if len(ahead) > 1:

@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 
 from wayshare.report.brief.content import Brief, Curve, Heading, Panel, Sketch
+from wayshare.report.relay.day import Day
+from wayshare.report.relay.runs import lines as ridden_lines
+from wayshare.report.transit import timetable_credit
 from wayshare.scenario.loader import read_scenario
 from wayshare.scenario.rates import caution
 from wayshare.solvers.core.errors import InputError
@@ -56,17 +59,21 @@ def _sketch(scheme: Scheme, basis: Basis, findings: Findings) -> Sketch:
     finding, name = source
     assert finding.plan and finding.document
     area = basis.area
-    problem = read_scenario(finding.document, area=area).problem
+    scenario = read_scenario(finding.document, area=area)
+    problem = scenario.problem
     assert isinstance(problem, Relay)
     vans = {carrier.id for carrier in problem.carriers if carrier.van}
-    routes = part_of(finding.plan, name).routes
+    part = part_of(finding.plan, name)
     ways = {
         (leg.path, problem.mode_of(route.id), route.id in vans)
-        for route in routes
+        for route in part.routes
         for leg in route.legs
         if leg.riders or route.id in vans
     }
     lines = [(area.line(path, mode), is_van) for path, mode, is_van in sorted(ways)]
+    if part.rides:
+        ridden = dict.fromkeys(line.points for line in ridden_lines(Day(scenario, part)))
+        lines += [([list(corner) for corner in way], False) for way in ridden]
     document = basis.case.document
 
     def point(junction: str) -> list[float]:
@@ -110,6 +117,7 @@ def _method(basis: Basis, days: int) -> Iterator[str]:
     if left_out := [what.rstrip(".") for things in (document.get("left_out") or {}).values() for what in things]:
         yield f"Not read from the files, so the plans may break it: {names_text(left_out)}."
     yield caution(document)
+    yield timetable_credit(document)
 
 
 def written(basis: Basis, findings: Findings, *, title: str, description: str, draws: int, runs: int) -> Brief:

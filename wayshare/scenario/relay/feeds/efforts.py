@@ -36,7 +36,7 @@ class Efforts:
         junctions = np.unique([*sites, *np.ravel(parcels), *(end for _, ends in carriers for end in ends)])
         self._between = _table(area, next(iter(modes_of(document)), None), junctions)
         self._carriers = [
-            (*junctions.searchsorted(ends), _ON_FOOT if (item.get("mode") or document.get("mode")) == Mode.WALK else 1)
+            (junctions.searchsorted(ends), _ON_FOOT if (item.get("mode") or document.get("mode")) == Mode.WALK else 1)
             for item, ends in carriers
         ]
         origins, destinations = junctions.searchsorted(parcels).T
@@ -49,7 +49,7 @@ class Efforts:
         between = self._between
         carried = between[starts, ends]
         least = np.full(carried.shape, np.inf if self._carriers else 0.0)
-        for home, goal, weight in self._carriers:
+        for (home, goal), weight in self._carriers:
             detour = between[home, starts] + carried + between[ends, goal] - between[home, goal]
             least = np.minimum(least, weight * np.maximum(detour, 0))
         return np.where(starts == ends, 0, _CARRIED * carried + least).astype(np.float32)
