@@ -1,4 +1,4 @@
-"""The example study of Coquimbo: its first question, and 5 lockers among 60. Whole commands, their start included.
+"""The example study of Coquimbo: its brief, its first question, and 5 lockers among 60. Whole commands are timed.
 
 With --chance, how often cooperation brings anything in the random scenarios of each page's first example.
 """
@@ -8,7 +8,9 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from statistics import fmean
+from tempfile import TemporaryDirectory
 
 from benchmarks.common import print_table
 from wayshare.problems import PROBLEMS
@@ -20,6 +22,7 @@ from wayshare.solvers.core.run import run, warm_up
 
 _STUDY = data_folder() / "examples/relay-9-coquimbo-study.json"
 _COMMANDS = {
+    "brief": (["brief", "--out", "brief.html"], 300),
     "question": (["ask", "--question", "carriers"], 120),
     "lockers": (["sites", "--count", "5", "--afresh"], 60),
 }
@@ -30,7 +33,9 @@ _ITERATIONS = {"relay": 2000, "confluence": 5, "delegation": 40, "platoon": 50, 
 def _timed(name: str) -> list[object]:
     (command, *options), aim = _COMMANDS[name]
     began = time.perf_counter()
-    subprocess.run([sys.executable, "-m", "wayshare", command, str(_STUDY), *options], check=True)
+    with TemporaryDirectory() as folder:
+        options = [str(Path(folder, option)) if option.endswith(".html") else option for option in options]
+        subprocess.run([sys.executable, "-m", "wayshare", command, str(_STUDY), *options], check=True)
     return [name, time.perf_counter() - began, aim]
 
 

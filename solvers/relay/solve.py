@@ -40,6 +40,7 @@ _PLAN_WEIGHT = 7
 _SOLVING = 0.97  # at most
 _REASONS = 0.2  # at most
 _FIRST_ANSWER = 0.7  # at most; it mostly takes a moment
+_MENDING = 0.3  # likewise
 _FIRST_TRY_PLAN = 0.6
 _FIRST_TRY_BELOW = 0.4
 _SHORT_ROUND = 0.1
@@ -110,11 +111,17 @@ def _improve(parts: Parts, part: Part, method: str, budget: Budget) -> None:
         _search(parts, part, budget)
 
 
-def _take_over(parts: Parts, start: Plan) -> None:
-    """Each part begins from its namesake in a plan in hand."""
+def _take_over(parts: Parts, start: Plan, budget: Budget) -> None:
+    """Each part begins from its namesake in a plan in hand.
+
+    One that has lost parcels by a change is mended first. Otherwise any answer that delivers all would replace it.
+    """
     for part, given in (parts.vans_only, start.vans_only), (parts.baseline, start.baseline), (parts.plan, start):
         if part and given:
-            parts.offer(part, solution_from(part.instance, given, relays=part.relays))
+            solution = solution_from(part.instance, given, relays=part.relays)
+            if any(solution.stops) and len(undelivered(part.instance, solution)) > given.unserved_count:
+                solution = _searched(part, budget.part(_MENDING).quiet(), solution, effort=0)
+            parts.offer(part, solution)
 
 
 def _first_answers(parts: Parts, budget: Budget) -> None:
@@ -220,7 +227,7 @@ def solve(problem: Relay, method: str, budget: Budget, start: Plan | None = None
     if not instance.complete:
         return parts.to_plan()
     if start:
-        _take_over(parts, start)
+        _take_over(parts, start, budget)
     _first_answers(parts, budget)
     paths, reasons = parts.finishing_seconds()
     budget = replace(budget, seconds=budget.seconds - _FINISHING_MARGIN * paths)

@@ -132,3 +132,23 @@ def test_a_run_that_lacked_time_goes_on_from_its_plan(monkeypatch):
     first = next(sweep.runs())
     assert sweep.solve(sweep.scenario(first), first, threading.Event()).settled
     assert calls == [(1, None), (2, 1), (4, 2)]
+
+
+@pytest.mark.parametrize(
+    ("gains", "opening"),
+    [
+        ((0.6, 0.3), "It takes 10 to 20 carriers, by the draw. With 20 carriers it is 9% cheaper"),
+        ((0.6, 0.1), "It takes 10 carriers or more: in 1 of 2 draws no number tried did. With 20 carriers it is 7%"),
+    ],
+)
+def test_where_the_draws_disagree_the_answer_is_a_range(gains, opening):
+    answer = answered(CARRIERS, TOWN, against_vans(lambda carriers, seed: 100 - carriers * gains[seed]))
+    assert answer.sentence.startswith(opening)
+
+
+def test_a_report_that_prices_the_vans_gets_no_second_price_from_an_answer():
+    town = TOWN | {"objective": "money", "vans": [{"id": "Van", "depot": "0-0"}]}
+    inquiry = pose(CARRIERS, read_scenario(town), draws=1)
+    rows = [Row(run, "feasible", **against_vans(lambda *_: 80)(0, 0)) for run in inquiry.sweep.runs()]
+    assert "5.00" in inquiry.answer(rows).sentence
+    assert "(in 1 draw). That is 40% less CO2." in inquiry.answer(rows, in_report=True).sentence

@@ -152,3 +152,20 @@ def test_zones_are_drawn_from_lockers_adopted_and_an_answer_goes_into_the_report
     page.get_by_test_id("stPopoverBody").get_by_role("button", name="Draw").click()
     bench.solved()
     assert [(carrier["origin"], carrier["destination"]) for carrier in bench.saved()["carriers"]] == [("B", "H")] * 2
+
+
+def test_a_brief_is_written_stopped_taken_up_again_and_printed_on_two_pages(page, server, tmp_path):
+    bench = opened(page, server, tmp_path)
+    enter(bench, "Seconds each", "0.05")
+    enter(bench, "Draws", "1")
+    page.get_by_role("button", name="Write the brief").click()
+    page.get_by_role("button", name="Stop").click()
+    page.get_by_role("button", name="Go on with the brief").click()
+    expect(page.get_by_role("button", name="Download the brief")).to_be_visible(timeout=120_000)
+    expect(page.frame_locator("iframe").locator(".verdict")).to_contain_text("this parcel")
+    screenshot(page, "what-if-brief")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the brief").click()
+    download.value.save_as(tmp_path / "brief.html")
+    page.goto((tmp_path / "brief.html").as_uri())
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True))) == 2

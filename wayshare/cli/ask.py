@@ -69,7 +69,9 @@ def command(
                 rows.append(row)
                 has_rows = True
                 notify(f"{inquiry.question.key}: {len(rows)} of {len(runs)}")
-            answers.append(answer := inquiry.answer(sorted(rows, key=lambda row: runs.index(row.run))))
+            rows.sort(key=lambda row: runs.index(row.run))
+            answers.append(inquiry.answer(rows, in_report=True))
+            answer = inquiry.answer(rows)
             lines = answer.question, answer.sentence, *(f"  - {line}" for line in answer.assumptions), ""
             print("\n".join(map(printable, lines)), flush=True)
         interrupted = stop.is_set()

@@ -22,7 +22,7 @@ def command(
         int | None, typer.Option(metavar="N", help="Its own day and others like it. By default 3.")
     ] = None,
     time_limit: Annotated[
-        float | None, typer.Option(help="Seconds for the vans' search; others in proportion. By default 1 to 8.")
+        float | None, typer.Option(help="Seconds for the vans' search; others in proportion. By default 1 to 6.")
     ] = None,
     walk: Annotated[float | None, typer.Option(metavar="METRES", help="The furthest walk to a locker: 500.")] = None,
     zones: ZonesOption = None,

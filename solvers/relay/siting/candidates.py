@@ -106,8 +106,13 @@ def without_handoffs_at(instance: Instance, solution: Solution, closed: Collecti
     return without_parcels(solution, users)
 
 
-def measure(problem: Relay, budget: Budget, points: Sequence[RelayPoint] | None, allowed: Mask | None) -> Candidates:
-    """Of `points` at one junction the first counts. It proposes more if there are none, or among those `allowed`."""
+def measure(
+    problem: Relay, budget: Budget, points: Sequence[RelayPoint] | None, allowed: Mask | None, rent: float
+) -> Candidates:
+    """Of `points` at one junction the first counts.
+
+    It proposes more if there are none, or among those `allowed`. Each of these has the `rent`.
+    """
     if problem.rules == "paper":
         raise InputError(
             'With "rules" set to "paper", a parcel changes hands only at its own dividing points, so a relay point '
@@ -118,7 +123,10 @@ def measure(problem: Relay, budget: Budget, points: Sequence[RelayPoint] | None,
     routers = tables.open_routers(problem, budget)
     proposed = [] if allowed is None and points is not None else _propose(problem, routers, allowed, budget.seed)
     by_junction: dict[int, RelayPoint] = {}
-    for point in (*(points or ()), *(RelayPoint(id="", at=junction) for junction in proposed)):
+    for point in (
+        *(points or ()),
+        *(RelayPoint(id=f"junction {junction}", at=junction, fixed=rent) for junction in proposed),
+    ):
         by_junction.setdefault(point.at, point)
     instance = build(problem, budget, spare=list(by_junction), routers=routers)
     first_place = {junction: place for place, junction in reversed(list(enumerate(instance.junctions.tolist())))}

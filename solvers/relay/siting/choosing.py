@@ -178,10 +178,11 @@ def choose_sites(
     points: Sequence[RelayPoint] | None = None,
     *,
     allowed: Mask | None = None,
+    rent: float = 0.0,
     in_hand: Plan | None = None,
 ) -> Choice:
     """Up to `count` of the `points`, or of places that it proposes. `budget.iterations` limits each search."""
-    candidates = measure(problem, budget, points, allowed)
+    candidates = measure(problem, budget, points, allowed, rent)
     instance = candidates.instance
     budget = budget.part(_SOLVING).quiet()
     if not (instance.complete and candidates.places):

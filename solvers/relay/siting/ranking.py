@@ -55,6 +55,7 @@ def rank_sites(
     points: Sequence[RelayPoint] | None = None,
     *,
     allowed: Mask | None = None,
+    rent: float = 0.0,
     most: int = 8,
     in_hand: Plan | None = None,
 ) -> Siting:
@@ -63,7 +64,7 @@ def rank_sites(
     Every one of the `points` that is tried is listed, useful or not. Without any it proposes its own, and lists the
     `most` useful of them that are not close together. `budget.iterations` limits each search.
     """
-    candidates = measure(problem, budget, points, allowed)
+    candidates = measure(problem, budget, points, allowed, rent)
     place = {candidates.instance.junctions.item(place): place for place in candidates.places}
     solutions = _try_in_turn(candidates, budget.quiet(), in_hand)
     sites = list(solutions)

@@ -10,6 +10,10 @@
     view.setDark(dark.matches);
     dark.addEventListener("change", () => view.setDark(dark.matches));
     view.followOnClick();
+    matchMedia("print").addEventListener("change", () => { // on paper the map has another size
+      const shown = map.getBounds();
+      map.invalidateSize({ animate: false }).fitBounds(shown, { animate: false });
+    });
     new wayshare.Link(view, shared, side).show(0, { ...scene, picture: pictures[side] });
     return view;
   });

@@ -12,10 +12,10 @@ from wayshare.report.legend import legend
 from wayshare.report.view import Report
 from wayshare.scenario.loader import Scenario
 from wayshare.scenario.measures import modes_of
-from wayshare.scenario.page_words import page_words
 
 _HERE = Path(__file__).parent
 _MOST_ITINERARIES = 2000
+_MOST_UNFOLDED = 24  # itineraries; more are shown, and printed, only if the reader opens them
 
 
 def html(scenario: Scenario, report: Report) -> bytes:
@@ -38,7 +38,9 @@ def html(scenario: Scenario, report: Report) -> bytes:
         title=escape(document.get("title") or f"{scenario.problem.name.capitalize()} plan"),
         description=escape(document.get("description") or ""),
         verdict=escape(report.verdict),
-        proof=escape(f"{report.standing} {page_words(scenario.document, scenario.area)(report.why)}".strip()),
+        proof=escape(report.standing),
+        findings="".join(f"<p><b>{escape(x.question)}</b> {escape(x.sentence)}</p>" for x in report.answers),
+        unfolded=" open" if len(report.together.itineraries) <= _MOST_UNFOLDED else "",
         answers="".join(map(answer_html, report.answers)),
         notes=markup.notes(report),
         maps="".join(

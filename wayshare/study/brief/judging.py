@@ -43,7 +43,7 @@ class Turn(NamedTuple):
 class Sensitivity:
     """The `standings` at each of the `values`, which rise from the assumption's low end to its high one.
 
-    If it `lacked_time`, a search at one of the ends hardly ran, and no `turns` are claimed.
+    If it `lacked_time`, a search at one of the ends was cut short with parcels left, and no `turns` are claimed.
     """
 
     assumption: Assumption

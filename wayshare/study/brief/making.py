@@ -27,6 +27,7 @@ from wayshare.study.work import Spread
 
 _DRAWS = 3
 _MOST_DRAWS = 100
+_LONGEST_USUAL = 6.0  # seconds for the vans, with which all runs together take a few minutes on two cores
 
 # The share of its time that a run gets if an assumption has changed. Another price leaves the plan in hand whole.
 _AT_ANOTHER_PRICE = 0.35
@@ -58,7 +59,8 @@ class Briefing:
         self.basis = basis_of(scenario, folder=folder, zones=zones, seed=seed, walk=walk)
         self.findings: dict[Key, Finding] = {}
         document = self.basis.case.document
-        usual = usual_seconds(sum(len(document[key]) for key in ("parcels", "carriers", "relay_points")))
+        items = sum(len(document[key]) for key in ("parcels", "carriers", "relay_points"))
+        usual = min(usual_seconds(items), _LONGEST_USUAL)
         self._scenario = scenario
         self._draws = draws or _DRAWS
         self._seconds = usual if time_limit is None else time_limit

@@ -10,6 +10,7 @@ from wayshare.scenario.fields import Document
 from wayshare.scenario.loader import read_scenario
 from wayshare.solvers.core import run as solving
 from wayshare.solvers.core.plan import Plan
+from wayshare.solvers.core.settling import is_rough
 from wayshare.study.brief.assumptions import ASSUMPTIONS
 from wayshare.study.brief.basis import Basis
 from wayshare.study.brief.schemes import POSINGS, SCHEMES, PartName
@@ -53,7 +54,7 @@ class Finding:
     document: Document | None = None
     plan: Plan | None = None
     error: str = ""
-    lacked_time: bool = False  # whether the clock ended a search that had hardly run
+    lacked_time: bool = False  # whether the clock ended its search before it delivered as much as its start
 
 
 def part_of(plan: Plan, name: PartName) -> Plan:
@@ -96,7 +97,6 @@ class BriefWork:
         parts = {part for scheme in SCHEMES for posing, part in scheme.sources if posing == key.posing}
         tallies = {part: tally_of(scenario, part_of(plan, part), posed.collections) for part in parts}
         if key.assumption:
-            was_timed = plan.seconds > run.seconds / 2
-            is_untold = any(part_of(plan, part).noise is None for part in parts - {"vans_only"})
-            return Finding(key, tallies, lacked_time=was_timed and is_untold)
+            has_lost = bool(run.start and plan.unserved_count > run.start.unserved_count)
+            return Finding(key, tallies, lacked_time=has_lost and is_rough(plan) and plan.seconds > run.seconds / 2)
         return Finding(key, tallies, posed.document, plan)

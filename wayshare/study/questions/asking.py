@@ -37,8 +37,8 @@ class Inquiry:
     setup: Setup
     sweep: Sweep
 
-    def answer(self, rows: Sequence[Row]) -> Answer:
-        """From the rows that there are so far."""
+    def answer(self, rows: Sequence[Row], *, in_report: bool = False) -> Answer:
+        """From the rows that there are so far. A report gets no advice, and no second price for its vans."""
         question = self.question
         sweep = self.sweep
         solved = [row for row in rows if is_telling(row)]
@@ -62,11 +62,12 @@ class Inquiry:
                 rows=[[row for row, _ in pairs] for pairs in found.values() if pairs],
                 figures=[list(figures) for figures in chart.draws if figures],
                 amount=lambda value: question.amount(value, sweep.document),
+                quotes_prices=not (in_report and self.setup.has_own_vans),
             )
             sentence, chart = question.conclude(curve)
         if 0 < len(rows) < len(sweep):
             sentence = f"So far, after {len(rows)} of {len(sweep)} runs. {sentence}"
-        said = (*self._drawn(), *self.setup.assumptions, *self._solved(rows, len(solved) - len(measured)))
+        said = (*self._drawn(), *self.setup.assumptions, *self._solved(rows, len(solved) - len(measured), in_report))
         return Answer(question.text, sentence, chart, said)
 
     def _drawn(self) -> Iterator[str]:
@@ -87,13 +88,14 @@ class Inquiry:
             shares = names_text([f"{share:g}% {mode.doing}" for mode, share in demand.shares.items()])
             yield f"They {names_text(words)}{f'; {shares}' if shares else ''}."
 
-    def _solved(self, rows: Sequence[Row], unlike: int) -> Iterator[str]:
+    def _solved(self, rows: Sequence[Row], unlike: int, in_report: bool) -> Iterator[str]:
+        advice = "" if in_report else " More time may help."
         seconds = max([self.sweep.time_limit, *(round(row.seconds or 0) for row in rows)])
         yield f"Each run is the best plan found in up to {seconds:g} s, and is not proven."
         if unlike:
             yield f"Left out: {count_text(unlike, 'run')} that served too little to be compared."
         if unsettled := sum(row.settled is False for row in rows):
-            yield f"Left out: {count_text(unsettled, 'run')} whose search had not settled. More time may help."
+            yield f"Left out: {count_text(unsettled, 'run')} whose search had not settled.{advice}"
         if failed := [row for row in rows if row.status == FAILED]:
             yield f"Left out: {count_text(len(failed), 'run')} that failed. {failed[0].error[:300]}"
 

@@ -22,6 +22,7 @@ class Setup:
     document: Document
     counts: Mapping[str, int]
     assumptions: tuple[str, ...] = ()
+    has_own_vans: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +35,7 @@ class Curve:
     rows: list[list[Row]]
     figures: list[list[float]]
     amount: Callable[[float], str]
+    quotes_prices: bool = True
 
     @property
     def means(self) -> list[float]:
@@ -88,6 +90,24 @@ def counted(noun: str) -> Callable[[float, Document], str]:
     return lambda value, _: count_text(int(value), noun)
 
 
+def _takes(curve: Curve, target: float, first: int) -> str:
+    """What it takes, up to the figure at `first`. It is a range if the draws reach the target at different values."""
+    reached: dict[int, int | None] = {}  # the first position, by the draw's seed
+    for position, (rows, figures) in enumerate(zip(curve.rows, curve.figures)):
+        for row, figure in zip(rows, figures):
+            if reached.get(row.run.seed) is None:
+                reached[row.run.seed] = position if figure >= target else None
+    positions = [first, *(position for position in reached.values() if position is not None)]
+    least = min(positions)
+    figure_at = f"With {curve.at(first)} it is"
+    if short := sum(position is None for position in reached.values()):
+        fell_short = f"in {short} of {len(reached)} draws no number tried did"
+        return f"It takes {curve.at(least)} or more: {fell_short}. {figure_at}"
+    if least < max(positions):
+        return f"It takes {value_text(curve.values[least])} to {curve.at(max(positions))}, by the draw. {figure_at}"
+    return f"It takes {curve.at(first)}:" if first else f"It takes no more than {curve.at(0)}, the least tried:"
+
+
 def reaches(curve: Curve, target: float, gain: str, detail: Callable[[int], str] = lambda _: "") -> Conclusion:
     """The first value at which the mean reaches a target. `gain` follows a figure, as in 'cheaper than by van'."""
     last = len(curve.values) - 1
@@ -97,9 +117,9 @@ def reaches(curve: Curve, target: float, gain: str, detail: Callable[[int], str]
         best = curve.means.index(max(curve.means))
         found = f"With {curve.at(best)}, the best of them, it is {curve.mean(best)} {gain} {curve.spread(best)}"
         return f"No number tried does. {found}, short of {curve.chart.text(target)}.{detail(best)}", curve.chart
-    takes = f"It takes {curve.at(first)}" if first else f"It takes no more than {curve.at(0)}, the least tried"
+    takes = _takes(curve, target, first)
     further = f" With {curve.at(last)} it is {curve.mean(last)}." if first < last else ""
-    return f"{takes}: {curve.mean(first)} {gain} {curve.spread(first)}.{detail(first)}{further}", curve.marked(first)
+    return f"{takes} {curve.mean(first)} {gain} {curve.spread(first)}.{detail(first)}{further}", curve.marked(first)
 
 
 def levels_off(curve: Curve, gain: str) -> Conclusion:

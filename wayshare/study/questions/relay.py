@@ -1,6 +1,7 @@
 """A relay's questions. All are in money against vans, which deliver what the crowd does not, so that runs compare."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from statistics import fmean
 
@@ -66,13 +67,13 @@ def _setup(scenario: Scenario) -> Setup:
         said.append(f"Parcels may change hands at its {count_text(points, 'relay point')}.")
     if not modes_of(document):
         said.append("It has no mode, so vans and carriers go at one steady speed, and all emit as cars or vans do.")
-    return Setup(document, counts, (*said, _rates(document)))
+    return Setup(document, counts, (*said, _rates(document)), has_own_vans=bool(scenario.document.get("vans")))
 
 
 def _with_handoffs(scenario: Scenario) -> Setup:
     setup = _setup(scenario)
     document = with_values(setup.document, {"max_handoffs": setup.document.get("max_handoffs") or None})
-    return Setup(document, setup.counts, setup.assumptions)
+    return replace(setup, document=document)
 
 
 def rounded(value: float) -> float:
@@ -124,12 +125,13 @@ def _beats_the_vans(curve: Curve) -> Conclusion:
         theirs = [_by_van(curve.sweep, every, row) for row in ours]
         cost = fmean(_each(row.cost, row, row.unserved) for row in ours)
         by_van = fmean(_each(row.vans_only_cost, row, row.vans_only_unserved) for row in theirs)
-        words = [f"That is {money(cost)} a parcel against {money(by_van)}"]
+        words = [f"{money(cost)} a parcel against {money(by_van)}"] if curve.quotes_prices else []
         if emitted := sum(row.vans_only_co2_kg or 0 for row in theirs):
             change = sum(row.co2_kg or 0 for row in ours) / emitted - 1
             words.append(f"{abs(change):.0%} {'less' if change < 0 else 'more'} CO2")
         left = max(row.vans_only_unserved or 0 for row in theirs)
-        return f" {', and '.join(words)}." + (f" Vans alone leave up to {count_text(left, 'parcel')}." if left else "")
+        figures = f" That is {', and '.join(words)}." if words else ""
+        return figures + (f" Vans alone leave up to {count_text(left, 'parcel')}." if left else "")
 
     return reaches(curve, _BEATS, "cheaper than by van alone", detail)
 

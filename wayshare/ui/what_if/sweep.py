@@ -17,6 +17,7 @@ from wayshare.study.sweep import make_sweep, parse_value
 from wayshare.ui.binding import bind
 from wayshare.ui.session import current_visitor
 from wayshare.ui.style import note, text
+from wayshare.ui.what_if.brief import brief
 from wayshare.ui.what_if.questions import questions
 from wayshare.ui.what_if.results import results, run_dialog, start, watch
 from wayshare.ui.workbench.random_menu import own_zones
@@ -105,6 +106,9 @@ def _form(study: _Study, draft: Draft) -> None:
 def sweep_tab(page: str, draft: Draft) -> None:
     problem = draft.document["problem"]
     study = _studies().setdefault(problem, _Study(kind_of(problem).sweep_parameters[0].key))
+    if problem == "relay":
+        with st.container(gap="xsmall"):
+            brief(draft)
     with st.container(gap="xsmall"):
         questions(draft)
     text("Or vary any setting", "h3", "ws-rule")
