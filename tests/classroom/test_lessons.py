@@ -83,3 +83,14 @@ def test_trucks_from_imbalance_to_packing():
         assert words in told("trucks", "euler")
     assert "1 empty haul of 4 km" in told("trucks", "euler", two_to_six=0, five_to_one=0)  # the paper's example
     assert "needs 1 truck, 38 km" in told("trucks", "euler", range=60)
+
+
+def test_a_chain_needs_everyone_and_a_margin_helps_only_against_delays():
+    def shares(**values):
+        found = re.search(r"the chain on (\d+)%.* chain is on time on (\d+)%", told("relay", "chains", **values))
+        return int(found[1]), int(found[2])
+
+    assert "0.8 × 0.8 × 0.8 = 51% of days" in told("relay", "chains")
+    assert shares(late=0) == pytest.approx((51, 51), abs=2)
+    tight, padded = shares(absent=0)
+    assert tight < 40 and padded > 85

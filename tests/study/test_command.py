@@ -9,7 +9,9 @@ import pytest
 
 from tests.study.scenarios import HANDOFF, TOWN, command, rows, sweep, timeless
 from wayshare.scenario.loader import read_scenario
+from wayshare.solvers.core.run import run
 from wayshare.study.background import BackgroundSweep
+from wayshare.study.days import simulate
 from wayshare.study.questions.asking import QUESTIONS, pose
 
 pytestmark = pytest.mark.slow
@@ -92,6 +94,10 @@ def test_dask_gives_the_same_rows_also_when_a_worker_is_killed(tmp_path, local, 
         inquiry = pose(QUESTIONS["relay"][0], read_scenario(TOWN), draws=1, iterations=20)
         (work := BackgroundSweep(inquiry.sweep)).start(jobs=None)
         assert work.wait(120) and "by van alone (in 1 draw)" in inquiry.answer(work.rows).sentence, work.error
+
+        scenario = read_scenario(TOWN)
+        plan = run(scenario.problem, "heuristic", iterations=20)
+        assert simulate(scenario, plan, days=10, scheduler=address) == simulate(scenario, plan, days=10)
 
         with process(command(tmp_path, TOWN, *MANY, "--scheduler", address), stderr=subprocess.PIPE) as running:
             read_until(running, "1 of 60")

@@ -15,6 +15,9 @@ from wayshare.cli.sweep import SchedulerOption, WorkersOption, check_scheduler, 
 from wayshare.report.summary import aligned, printable
 from wayshare.solvers.core.errors import InputError, InvalidPlan
 
+AbsentOption = Annotated[float, typer.Option(metavar="SHARE", help="The chance that a carrier does not come.")]
+LateOption = Annotated[float, typer.Option(metavar="MINUTES", help="How late carriers set out, on average.")]
+
 _WORTH_WORKERS = 10_000  # repaired days x (routes + parcels), below which other processes would only cost time
 _BETWEEN_REPORTS = 5.0  # seconds
 
@@ -34,8 +37,8 @@ def _progress() -> Callable[[int, int], None]:
 def command(
     scenario: Annotated[Path, typer.Argument(help="A relay scenario.")],
     plan: Annotated[Path, typer.Argument(help="A plan for it.")],
-    absent: Annotated[float, typer.Option(metavar="SHARE", help="The chance that a carrier does not come.")] = 0.1,
-    late: Annotated[float, typer.Option(metavar="MINUTES", help="How late the others set out, on average.")] = 5,
+    absent: AbsentOption = 0.1,
+    late: LateOption = 5,
     days: Annotated[int, typer.Option(metavar="N", help="The days to play.")] = 100,
     repaired: Annotated[int | None, typer.Option(metavar="N", help="Repair only so many of them.")] = None,
     seed: Annotated[int, typer.Option(help="The same seed gives the same days.")] = 0,

@@ -23,7 +23,10 @@ _BLUE = "#1f7fc4"
 
 @dataclass(frozen=True, kw_only=True)
 class Chart:
-    """For each of the `labels` along the axis, a figure from each draw. `answer` is the position of one to mark."""
+    """For each of the `labels` along the axis, a figure from each draw. `answer` is the position of one to mark.
+
+    `draw` is what a draw is called. The means of a curve are joined by a line.
+    """
 
     title: str
     axis: str
@@ -32,6 +35,8 @@ class Chart:
     shares: bool = True
     target: float | None = None
     answer: int | None = None
+    draw: str = "draw"
+    is_curve: bool = True
 
     def text(self, value: float) -> str:
         return f"{round(100 * value, 1 if abs(value) < 0.1 else 0) + 0.0:g}%" if self.shares else f"{round(value, 1):g}"
@@ -43,6 +48,7 @@ class Answer:
     sentence: str
     chart: Chart
     assumptions: tuple[str, ...]
+    table: tuple[tuple[str, ...], ...] = ()  # its header, and its rows
 
 
 def round_ticks(values: Sequence[float], least_span: float) -> list[float]:
@@ -84,9 +90,13 @@ def _marks(chart: Chart) -> Iterator[str]:
         if draws:
             means.append(f"{x},{y(fmean(draws))}")
             yield f'<path d="M{x} {y(min(draws))}V{y(max(draws))}" stroke="{colour}" stroke-width="10" opacity=".25"/>'
-            yield from (f'<circle cx="{x}" cy="{y(value)}" r="3.5" fill="{colour}" opacity=".7"/>' for value in draws)
+            if not chart.is_curve:
+                yield f'<path d="M{x - 18} {y(fmean(draws))}h36" stroke="{colour}" stroke-width="3"/>'
+            heights = dict.fromkeys(map(y, draws))
+            yield from (f'<circle cx="{x}" cy="{height}" r="3.5" fill="{colour}" opacity=".7"/>' for height in heights)
             yield words(x, y(max(draws)) - 9, chart.text(fmean(draws)), style=f'font-weight="700" fill="{colour}"')
-    yield f'<polyline points="{" ".join(means)}" fill="none" stroke="{colour}" stroke-width="2"/>'
+    if chart.is_curve:
+        yield f'<polyline points="{" ".join(means)}" fill="none" stroke="{colour}" stroke-width="2"/>'
 
 
 def _picture(chart: Chart) -> str:
@@ -99,13 +109,24 @@ def _picture(chart: Chart) -> str:
     return f'<img alt="{alt}" src="data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}">'
 
 
+def _table(rows: Sequence[Sequence[str]]) -> str:
+    def cells(row: Sequence[str], tag: str) -> str:
+        return f"<tr><th>{escape(row[0])}</th>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in row[1:])}</tr>"
+
+    if not rows:
+        return ""
+    parts = f"<thead>{cells(rows[0], 'th')}</thead><tbody>{''.join(cells(row, 'td') for row in rows[1:])}</tbody>"
+    return f'<div class="ws-scroll"><table class="ws-table">{parts}</table></div>'
+
+
 def answer_html(answer: Answer) -> str:
     """The sentence, and under it the chart beside the assumptions."""
-    key = "A dot is a draw, and the line joins their means."
+    means = "the line joins their means" if answer.chart.is_curve else "the bar is their mean"
+    key = f"A dot is a {answer.chart.draw}, and {means}."
     assumptions = "".join(f"<li>{escape(line)}</li>" for line in answer.assumptions)
     return (
         f'<section class="ws-answer"><h3>{escape(answer.question)}</h3>'
-        f'<p class="ws-sentence">{escape(answer.sentence)}</p>'
+        f'<p class="ws-sentence">{escape(answer.sentence)}</p>{_table(answer.table)}'
         f'<div><figure>{_picture(answer.chart)}<figcaption class="ws-quiet">{key}</figcaption></figure>'
         f"<aside><h4>Assumptions</h4><ul>{assumptions}</ul></aside></div></section>"
     )

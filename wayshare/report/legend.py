@@ -15,6 +15,7 @@ from wayshare.solvers.routing.modes import Mode
 
 Entry = tuple[str, str]  # a sample's classes, and what it means
 _HOLLOW = ("alight", "shortage", "split")  # signs that are white, and not yellow
+_PINNED = ("goal", "stranded", "stand-in")  # signs that an overview does not add up into discs
 _PATHS = {Mode.BIKE: "cycleway", Mode.WALK: "footway"}
 
 
@@ -72,7 +73,8 @@ def _of_overview(document: Document, presentation: Presentation, sides: Sequence
         if any(line.flow[number] for side in sides for line in side.lines):
             yield f"ws-flow ws-{kind}", f"{flow.noun}s {getattr(flow, kind)}"
     signs = _signs(presentation, sides)
-    yield "ws-sign ws-goal", signs.pop("goal", "")
+    for sign in _PINNED:
+        yield f"ws-sign ws-{sign}", signs.pop(sign, "")
     full, hollow = (" or ".join(signs[x] for x in signs if (x in _HOLLOW) == wanted) for wanted in (False, True))
     yield "ws-disc", full and f"{full} (larger for more)"
     yield "ws-disc ws-hollow", hollow

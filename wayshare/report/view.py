@@ -18,7 +18,7 @@ Better = Literal["less", "more", "neither"]
 Symbol = Literal[
     "person", "car", "bike", "walker", "parcel", "store", "van", "robot", "site", "maybe", "flag", "closed"
 ]
-Sign = Literal["handoff", "merge", "split", "board", "alight", "surplus", "shortage", "goal"]
+Sign = Literal["handoff", "merge", "split", "board", "alight", "surplus", "shortage", "goal", "stranded", "stand-in"]
 
 _CURRENCY_SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "JPY": "¥", "INR": "₹"}
 

@@ -15,6 +15,7 @@ from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.scenario.places import Written
 from wayshare.scenario.switching import on_suited_area
 from wayshare.server import solving
+from wayshare.server.broken_day import BrokenDay
 from wayshare.server.jobs import Job, queue
 from wayshare.server.solving import Request, Result, Update
 from wayshare.settings import settings
@@ -38,7 +39,7 @@ class Hint(NamedTuple):
 class Draft:
     """`document` has no "network", need not be sound, and is never changed in place: pass a new one to `change`.
 
-    `result`, `faults` and `extras` belong to the current `version`, and are dropped by any change.
+    `result`, `broken`, `faults` and `extras` belong to the current `version`, and are dropped by any change.
     `alerts` say why the visitor's last action was refused, and `notices` what else came of it.
     `day_start` is when a new trip can set out. It is fixed when a scenario is opened, so that no edit bears on another.
     """
@@ -58,6 +59,7 @@ class Draft:
         self.follow: str | None = None
         self.history: deque[tuple[Document, Area, float]] = deque(maxlen=UNDO_STEPS)
         self.job: Job | None = None
+        self.broken = BrokenDay(f"{self.id} day")
         self.posed: Scenario | None = None  # what was last given to a solver
         self._reset()
 
@@ -65,6 +67,7 @@ class Draft:
         with self.lock:
             if self.job:
                 self.job.cancel()
+            self.broken.clear()
             self.version += 1
             self.job = None
             self._started = False
@@ -116,6 +119,8 @@ class Draft:
     def undo(self) -> None:
         if self.pending:
             self.pending = self.pending[:-1]
+        elif self.broken.upsets:
+            self.mend()
         elif self.history:
             problem = self.document["problem"]
             self.document, area, self.day_start = self.history.pop()
@@ -147,6 +152,23 @@ class Draft:
             self.change(document)
             self._in_hand = plan or self._in_hand
 
+    def upset(self, carrier: str, late: float | None) -> None:
+        """Show the day on which a carrier is so many seconds late, or with None does not come."""
+        with self.lock:
+            self.broken.toggle(carrier, late)
+            self.extras.pop("scene", None)  # the carriers' forms show it
+
+    def mend(self) -> None:
+        """Show the plan again."""
+        with self.lock:
+            self.broken.clear()
+            self.extras.pop("scene", None)
+
+    @property
+    def shown(self) -> Result | None:
+        """What the maps show: the repaired day, if the visitor has broken one."""
+        return self.broken.result or self.result
+
     def scenario(self) -> Scenario:
         """Raises InputError if the draft is not sound."""
         return read_scenario(self.document, area=self.area)
@@ -173,6 +195,7 @@ class Draft:
             self._start()
             if self.job:
                 self._collect(self.job)
+            self.broken.refresh(self.result)
 
     def _start(self) -> None:
         if not self._started and items_of(self.document):

@@ -61,7 +61,10 @@ def usual_seconds(document: Document) -> float:
 
 
 def result_of(scenario: Scenario, plan: Plan, alternative_seconds: float = FIRST_PLAN_TIME / 2) -> Result:
-    report = describe(scenario, plan, alternative_seconds=alternative_seconds)
+    return with_pictures(scenario, describe(scenario, plan, alternative_seconds=alternative_seconds))
+
+
+def with_pictures(scenario: Scenario, report: Report) -> Result:
     colour = colours(scenario.document, report.presentation, report)
     pictures = (as_json(side_picture(side, scenario.area, report.presentation, colour)) for side in report.sides)
     return Result(scenario, report, tuple(pictures))

@@ -98,6 +98,7 @@ class Days:
     odds: Odds
     seed: int
     parcels: int
+    served: int  # by the plan, on a perfect day
     unit: Unit
     currency: str
     planned: dict[PartName, float]  # each part's cost on a perfect day
@@ -280,6 +281,7 @@ class Simulation:
             odds=work.odds,
             seed=work.seed,
             parcels=len(relay_of(work.scenario).parcels),
+            served=len(relay_of(work.scenario).parcels) - work.plan.unserved_count,
             unit=work.scenario.problem.unit,
             currency=currency_of(work.scenario),
             planned={name: part.cost for name, part in planned.items()},

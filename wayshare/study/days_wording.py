@@ -21,7 +21,7 @@ def share_text(share: float) -> str:
 
 def _ranged(values: Sequence[float], text: Callable[[float], str]) -> str:
     mean, low, high = map(text, range_of(values))
-    return mean if low == high == mean else f"{mean} ({low} to {high})"
+    return mean if low == high else f"{mean} ({low} to {high})"
 
 
 def odds_text(odds: Odds) -> str:
@@ -49,7 +49,7 @@ def table(days: Days) -> list[tuple[str, ...]]:
 def _against(days: Days, other: PartName) -> str:
     wins = share_text(days.wins(other))
     cheaper = share_text(days.is_cheaper(other))
-    words = f"They beat {_RIVALS[other]} on {wins} of days"
+    words = f"Relays beat {_RIVALS[other]} on {wins} of days"
     is_in_money = days.unit == "money"
     return (
         f"{words}, and cost less for a parcel on time on {cheaper}." if is_in_money and cheaper != wins else f"{words}."

@@ -1,5 +1,5 @@
 """The relay lesson, a module for each part."""
 
-from wayshare.classroom.relay import deadlock, tree, why
+from wayshare.classroom.relay import chains, deadlock, tree, why
 
-TOPICS = (why.TOPIC, deadlock.TOPIC, tree.TOPIC)
+TOPICS = (why.TOPIC, deadlock.TOPIC, tree.TOPIC, chains.TOPIC)

@@ -16,7 +16,7 @@ PRESENTATION = Presentation(
     movers=("carriers", "vans", "lines"),
     solid="with a parcel",
     dashed="empty",
-    signs={"handoff": "handoff"},
+    signs={"handoff": "handoff", "stranded": "the plan fails", "stand-in": "somebody steps in"},
     flow=Flow("parcel", "with one carrier", "by relay", "in one van", "on a line"),
 )
 

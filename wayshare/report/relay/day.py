@@ -34,6 +34,7 @@ class Call:
     seconds: float = 0.0
     partner: "Call | None" = None
     ride: Ride | None = None
+    delivers: bool = False
 
     @property
     def who(self) -> str:
@@ -104,7 +105,7 @@ class Tour:
         carrier = self.carrier
         seconds = self.detour_seconds + sum(call.seconds for call in calls)
         pickups = sum(call.pickup for call in calls)
-        return carrier.fixed + carrier.per_hour * seconds / 3600 + carrier.per_parcel * pickups if calls else 0.0
+        return (carrier.fixed if calls else 0.0) + carrier.per_hour * seconds / 3600 + carrier.per_parcel * pickups
 
 
 def _stops_from_legs(legs: Sequence[Leg]) -> Iterator[Stop]:
@@ -230,8 +231,7 @@ class Day:
             found.sort(key=lambda stage: (stage.pickup.start, stage.drop.start))
         return stages
 
-    @staticmethod
-    def _join(parcel: Parcel, stages: list[Stage]) -> None:
+    def _join(self, parcel: Parcel, stages: list[Stage]) -> None:
         """Only the order of a parcel's stages tells which calls are at its ends, and so how long each takes."""
         for before, after in pairwise(stages):
             before.drop.partner = after.pickup
@@ -241,7 +241,9 @@ class Day:
             first = stages[0].pickup
             last = stages[-1].drop
             first.seconds = parcel.pickup_seconds
-            last.seconds = parcel.delivery_seconds
-            last.start = max(last.start, parcel.deliver_from)  # a route without stops does not say when
+            last.delivers = last.junction == self.area.ids[parcel.destination]  # on a real day, it may not get there
+            last.seconds = parcel.delivery_seconds if last.delivers else parcel.relay_seconds
+            if last.delivers:
+                last.start = max(last.start, parcel.deliver_from)  # a route without stops does not say when
         for call in (call for stage in stages for call in stage if call.ride):
             call.seconds = 0.0

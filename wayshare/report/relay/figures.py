@@ -8,6 +8,7 @@ from wayshare.report.view import Better, Figure, Holding, by_key
 from wayshare.solvers.relay.problem import Prices, Relay
 
 _EXTRA = "All that is travelled beyond the carriers' own trips."
+_NOTHING = 1e-6  # of pay. On a real day, one who carries nothing may have made a detour in vain
 
 
 def objective_key(problem: Relay) -> str:
@@ -79,7 +80,7 @@ def _profit(day: Day, prices: Prices) -> list[Figure]:
 
 
 def _costs(day: Day, served: int) -> list[Figure]:
-    busy = [tour for tour in day.tours.values() if tour.calls]
+    busy = [tour for tour in day.tours.values() if tour.calls or tour.pay > _NOTHING]
     vans = [tour for tour in busy if tour.carrier.van]
     crowd = [tour for tour in busy if not tour.carrier.van]
     fees = day.problem.per_handoff * len(day.handoffs)

@@ -29,7 +29,7 @@ def lines(day: Day) -> Iterator[Line]:
 
 def cargo_stops(day: Day) -> Iterator[CargoStop]:
     for call in (call for tour in day.tours.values() for call in tour.calls):
-        verb = "picks up" if call.pickup else "leaves" if call.partner else "delivers"
+        verb = "picks up" if call.pickup else "delivers" if call.delivers else "leaves"
         text = f"{call.carrier} {verb} {call.parcel} {at(day.where(call.junction))}."
         yield CargoStop(call.carrier, call.junction, call.start, call.end, text, (call.parcel,))
 
@@ -53,6 +53,8 @@ def _call_text(day: Day, call: Call) -> str:
         return f"Leave {call.parcel} {at(day.where(call.junction))}{lasting} for {run}."
     if call.partner:
         return f"Leave {call.parcel} {at(day.where(call.junction))} for {call.partner.carrier}{lasting}."
+    if not call.delivers:
+        return f"Leave {call.parcel} {at(day.where(call.junction))}{lasting}."
     return f"Deliver {call.parcel}{lasting}."
 
 
@@ -83,14 +85,16 @@ def of_parcel(day: Day, parcel: Parcel) -> Itinerary:
         if pickup.ride:
             steps.append(Step(pickup.start, ride_text(day, pickup.ride)))
             point = day.lines[pickup.ride.line].calls_at[pickup.ride.off]
-            steps.append(Step(drop.start, f"It is {'put off' if drop.partner else 'delivered'} at {point}."))
+            steps.append(Step(drop.start, f"It is {'delivered' if drop.delivers else 'put off'} at {point}."))
             continue
         steps.append(Step(pickup.start, f"{pickup.carrier} picks it up {at(day.where(pickup.junction))}."))
-        verb = "leaves" if drop.partner else "delivers"
+        verb = "delivers" if drop.delivers else "leaves"
         steps.append(Step(drop.start, f"{drop.carrier} {verb} it {at(day.where(drop.junction))}."))
     if not stages:
         reason = day.reasons.get(parcel.id)
         steps.append(Step(parcel.earliest, f"Not delivered. {reason}" if reason else "It is already there."))
+    elif parcel.id in day.reasons:
+        steps.append(Step(steps[-1].time, f"Not delivered. {day.reasons[parcel.id]}"))
     figures = (
         Figure("served", "Delivered", parcel.id not in day.reasons, "count", "more", of=1),
         Figure("handoffs", "Handoffs", max(len(stages) - 1, 0), "count", "neither"),

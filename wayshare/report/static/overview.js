@@ -124,7 +124,7 @@ wayshare.Overview = class {
   drawDiscs() {
     const { picture, map, markers } = this.view, { LARGEST, COVER } = wayshare.Overview, size = map.getSize(), holdings = new Map(picture.holdings);
     const stores = new Map(markers.filter(({ id }) => holdings.has(id)).map(({ id, point }) => [`${point}`, `${id}. ${holdings.get(id)}\n`]));
-    const events = wayshare.gathered(picture.events.filter(({ sign }) => sign !== "goal")).sort((a, b) => b.size - a.size)
+    const events = wayshare.gathered(picture.events.filter(({ sign }) => !wayshare.Pins.PINNED.includes(sign))).sort((a, b) => b.size - a.size)
       .map((event) => ({ ...event, text: (stores.get(`${event.point}`) ?? "") + event.text }));
     const total = events.reduce((sum, event) => sum + event.size, 0);
     const unit = Math.min(LARGEST / Math.sqrt(events[0]?.size), Math.sqrt(COVER * size.x * size.y / Math.PI / total), 4);

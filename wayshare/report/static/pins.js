@@ -1,6 +1,7 @@
 /* The markers that can be pointed at and dragged: pins for places, with their names, and signs for a plan's events. */
 wayshare.Pins = class {
   static NAMED = 44; // up to this many have their names beside them; more are drawn small, so that the routes still show
+  static PINNED = ["goal", "stranded", "stand-in"]; // signs that an overview does not add up into discs
   static CLOSE = 30; // an overview's dots become pins once no more than this many are in view
 
   constructor(view) {
@@ -59,7 +60,7 @@ wayshare.Pins = class {
       view.fire("pin", { pin, marker });
       return [pin, marker];
     });
-    const events = wayshare.gathered((picture?.events ?? []).filter(({ sign, who }) => !view.isOverview || sign === "goal" || who.includes(follow)));
+    const events = wayshare.gathered((picture?.events ?? []).filter(({ sign, who }) => !view.isOverview || wayshare.Pins.PINNED.includes(sign) || who.includes(follow)));
     this.signs = events.map(({ point, sign, badge, who, text }) => {
       const classes = [follow !== null && who.length && !who.includes(follow) && "ws-faded", events.length > 70 && "ws-small"];
       const pin = this.add(point, wayshare.element("i", `ws-sign ws-${sign}`, badge), text, classes, 200);

@@ -81,7 +81,12 @@ wayshare.Editor = class {
     });
     pin.on("click", () => {
       if (this.halfPlaced() || this.state.tool.joins.includes(list || key)) return this.click(pin.getLatLng());
-      this.form = wayshare.form(marker, this.scene, (event) => this.send({ list, key, ...event }), () => this.view.map.closePopup());
+      const centre = this.view.map.getCenter();
+      const send = (event) => {
+        this.send({ list, key, ...event });
+        if (event.type === "upset") this.view.map.panTo(centre, { animate: false }); // the form may have pushed the routes out of sight
+      };
+      this.form = wayshare.form(marker, this.scene, send, () => this.view.map.closePopup());
       const room = { minWidth: 250, maxWidth: 250, maxHeight: this.view.map.getSize().y - 70, autoPanPadding: [6, 6] };
       const options = { closeOnClick: false, offset: [0, -6], ...room };
       this.popup = L.popup(options).setLatLng(pin.getLatLng()).setContent(this.form.element).openOn(this.view.map);

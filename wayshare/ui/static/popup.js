@@ -1,4 +1,5 @@
 /* The form that opens on a marker: its name, its time window on a slider, its mode and numbers, and Delete.
+ * A relay's carrier can also be made absent or late.
  *
  * It keeps no values of its own. Each control sends only what was changed in it, and shows the item as the server has it.
  * A control is `{ parts, show(item, scene) }`.
@@ -96,12 +97,21 @@ wayshare.form = (() => {
     return { parts: [labelled(title, field)], show };
   }
 
-  function controlsOf({ window: titles, inputs }, set) {
+  /** Buttons that break the day for this carrier. The one that is in force is pressed, and takes it back. */
+  function upsets(offered, upset) {
+    const buttons = offered.map(([key, title]) => Object.assign(element("button", "", title), { onclick: () => upset(key) }));
+    const show = (item) => buttons.forEach((button, n) => (button.ariaPressed = `${item.upset === offered[n][0]}`));
+    return { parts: [row("ws-upsets", ...buttons)], show };
+  }
+
+  function controlsOf({ window: titles, inputs, upsets: offered }, set, upset) {
+    const breaking = offered ? [upsets(offered, upset)] : [];
     const choices = inputs.filter((field) => field.choices).map((field) => choice(field, set));
     const times = titles.length ? [timeWindow(titles, set)] : [];
     const numbers = inputs.filter((field) => !field.choices).map((field) => number(field, set));
     const pairs = row("ws-pair", ...numbers.flatMap(({ parts }) => parts));
-    return { parts: [...[...choices, ...times].flatMap(({ parts }) => parts), pairs], all: [...choices, ...times, ...numbers] };
+    const whole = [...breaking, ...choices, ...times];
+    return { parts: [...whole.flatMap(({ parts }) => parts), pairs], all: [...whole, ...numbers] };
   }
 
   /** Gives the form's `element`, and `show(scene)`, which returns the form's marker in that scene, if it is still there. */
@@ -123,7 +133,7 @@ wayshare.form = (() => {
       scene = newScene;
       const item = scene.items.find((other) => other.list === list && other.id === id);
       if (item && JSON.stringify(scene.fields[list]) !== fields) {
-        const made = controlsOf(scene.fields[list], set);
+        const made = controlsOf(scene.fields[list], set, (upset) => (send({ type: "upset", id, upset }), close()));
         fields = JSON.stringify(scene.fields[list]);
         controls = made.all;
         body.replaceChildren(...made.parts);

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Literal
 
 import streamlit as st
 
@@ -15,10 +16,12 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.study.background import BackgroundSweep
 from wayshare.study.questions.asking import QUESTIONS, Inquiry, pose
 from wayshare.study.questions.question import Question
+from wayshare.study.questions.real_day import DAY_QUESTIONS, DayInquiry, DayQuestion
 from wayshare.ui.binding import bind
 from wayshare.ui.serving import download_button
 from wayshare.ui.session import current_visitor
 from wayshare.ui.style import note
+from wayshare.ui.what_if.real_day import day_answer, pose_day
 from wayshare.ui.what_if.results import progress, start, watch
 from wayshare.ui.workbench.random_menu import own_zones
 
@@ -31,6 +34,7 @@ class _Asked:
 
     scenario: object = None
     work: dict[str, tuple[Inquiry, BackgroundSweep]] = field(default_factory=dict)
+    days: dict[str, DayInquiry] = field(default_factory=dict)
     shown: str | None = None
     alerts: tuple[str, ...] = ()
 
@@ -42,7 +46,8 @@ def _asked(draft: Draft) -> _Asked:
 
 
 def _answers(asked: _Asked) -> tuple[Answer, ...]:
-    return tuple(inquiry.answer(work.rows) for inquiry, work in asked.work.values() if work.rows)
+    swept = (inquiry.answer(work.rows) for inquiry, work in asked.work.values() if work.rows)
+    return *swept, *filter(None, (inquiry.answer() for inquiry in asked.days.values()))
 
 
 def answers_for(draft: Draft) -> tuple[Answer, ...]:
@@ -79,6 +84,20 @@ def _ask(draft: Draft, question: Question) -> None:
     start(asked.work[question.key][1])
 
 
+def _ask_about_days(draft: Draft, question: DayQuestion) -> None:
+    asked = current_visitor().extras[f"asked-{draft.document['problem']}"] = _asked(draft)
+    try:
+        inquiry = pose_day(question, draft)
+    except InputError as refusal:
+        asked.alerts = refusal.messages
+        return
+    if question.key not in asked.days or asked.days[question.key].terms != inquiry.terms:
+        asked.days[question.key] = inquiry
+    asked.shown = question.key
+    asked.alerts = ()
+    start(asked.days[question.key])
+
+
 def _report(draft: Draft, asked: _Asked) -> bytes:
     """It shows the scenario's own plan too, which may have to be solved first."""
     draft.refresh()
@@ -101,6 +120,9 @@ def _buttons(draft: Draft, asked: _Asked) -> None:
         for question in QUESTIONS[problem]:
             lit = asked.shown in (None, question.key)
             st.button(question.text, type="primary" if lit else "secondary", on_click=_ask, args=(draft, question))
+        for about_days in DAY_QUESTIONS.get(problem, ()):
+            kind: Literal["primary", "secondary"] = "primary" if asked.shown in (None, about_days.key) else "secondary"
+            st.button(about_days.text, type=kind, on_click=_ask_about_days, args=(draft, about_days))
         st.space("stretch")
         effort = st.container(horizontal=True, gap="xsmall", width="content")
         most = settings().time_limit
@@ -122,6 +144,18 @@ def _invitation(draft: Draft) -> None:
                 st.rerun()
 
 
+def _download(draft: Draft, asked: _Asked, has_answer: bool) -> None:
+    download_button(
+        "Download report",
+        partial(_report, draft, asked),
+        f"{draft.document['problem']}-answers.html",
+        help="All the answers so far, their assumptions, and the scenario's plan. It opens with no internet.",
+        icon=":material/description:",
+        in_fragment=True,
+        disabled=not has_answer,
+    )
+
+
 def questions(draft: Draft) -> None:
     asked = _asked(draft)
     _buttons(draft, asked)
@@ -129,20 +163,16 @@ def questions(draft: Draft) -> None:
     if not asked.shown:
         _invitation(draft)
         return
+    if about_days := asked.days.get(asked.shown):
+        again = partial(_ask_about_days, draft, about_days.question)
+        day_answer(about_days, again, partial(_download, draft, asked))
+        return
     inquiry, work = asked.work[asked.shown]
 
     def draw() -> None:
         rows = work.rows
         st.html(answer_html(inquiry.answer(rows)))
         with progress(work, rows, "question"):
-            download_button(
-                "Download report",
-                partial(_report, draft, asked),
-                f"{draft.document['problem']}-answers.html",
-                help="All the answers so far, their assumptions, and the scenario's plan. It opens with no internet.",
-                icon=":material/description:",
-                in_fragment=True,
-                disabled=not rows,
-            )
+            _download(draft, asked, bool(rows))
 
     watch(work, draw)

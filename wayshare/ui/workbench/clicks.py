@@ -23,6 +23,9 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.routing.modes import Mode
 from wayshare.ui.workbench.page import Page, Tool
 
+# What can befall a relay's carrier: the button's words, and the seconds by which it is late, if it comes at all.
+_UPSETS = {"absent": ("Does not come", None), "late": ("Is 10 minutes late", 600.0)}
+
 
 def tools_of(page: Page, draft: Draft) -> dict[str, Tool]:
     """The page's tools that suit the draft's problem."""
@@ -69,16 +72,22 @@ def popups(draft: Draft) -> dict[str, Any]:
     document = draft.document
     fields = {}
     items = []
+    names = {late: name for name, (_, late) in _UPSETS.items()}
+    upsets = {carrier: {"upset": names[late]} for carrier, late in draft.broken.upsets.items()}
     for key, model in edits.lists_of(document).items():
         shown = offered(document, model, document.get(key, []))
         own = _popup_columns(shown)
         window = [shown[end].title for end in ("earliest", "latest") if end in shown]
         fields[key] = {"window": window, "inputs": [_field(column, document) for column in own]}
+        if key == "carriers":
+            fields[key]["upsets"] = [[name, title] for name, (title, _) in _UPSETS.items()]
         for item in document.get(key, []):
             times = {"earliest": seconds_of(item, "earliest"), "latest": seconds_of(item, "latest")}
             values = {column.key: item.get(column.key) for column in own}
             hints = {column.key: _inherited(document, key, item, column) for column in own if not column.choices}
-            items.append({"list": key, "id": item["id"], **times, **values, "hints": hints})
+            items.append(
+                {"list": key, "id": item["id"], **times, **values, "hints": hints, **upsets.get(item["id"], {})}
+            )
     return {"fields": fields, "items": items}
 
 
@@ -170,6 +179,8 @@ def apply_event(page: Page, draft: Draft, event: Mapping[str, Any]) -> None:
             draft.pending = []
         case "follow":
             draft.follow = event["id"]
+        case "upset" if any(item["id"] == event["id"] for item in document.get("carriers") or ()):
+            draft.upset(event["id"], _UPSETS[event["upset"]][1])
         case "move" if key:
             place = _place(draft, event, key)
             page.edit(draft, edits.with_item_values(document, key, event["id"], {event["key"]: place}))

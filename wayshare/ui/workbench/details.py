@@ -62,8 +62,8 @@ def _itineraries(result: Result, follow: str | None) -> None:
 
 
 def _with_result(draw: Callable[[Result, str | None], None], draft: Draft) -> None:
-    if draft.result:
-        draw(draft.result, draft.follow)
+    if draft.shown:
+        draw(draft.shown, draft.follow)
     else:
         text("This fills in once there is a plan.", style="ws-quiet")
 

@@ -29,10 +29,10 @@ def workbench(page: Page) -> None:
     if (wanted := st.session_state.pop("go_to", page.name)) != page.name:
         go_to(wanted)
     lacking = _lacking(page, draft)
-    fresh = not draft.busy
+    fresh = not (draft.busy or draft.broken.job)
     if not lacking:
         draft.refresh()
-        if fresh and draft.job and draft.job.wait(_MOMENT):
+        if fresh and (job := draft.job or draft.broken.job) and job.wait(_MOMENT):
             draft.refresh()
     menus(page, draft)
     tool_row(page, draft)
@@ -41,5 +41,5 @@ def workbench(page: Page) -> None:
     with st.container():  # always there, so that the tabs below keep their place
         opened_panel(draft)
     details(page, draft)
-    if fresh and draft.busy:
+    if fresh and (draft.busy or draft.broken.job):
         await_plan(draft)

@@ -111,8 +111,8 @@ def editable_maps(page: Page, draft: Draft) -> None:
             on_event=partial(_on_event, page, draft),
         )
 
-    _pair(page.name, draft.document, area, draft.result, draw)
-    st.html(f"<div>{markup.notes(draft.result.report) if draft.result else ''}</div>")
+    _pair(page.name, draft.document, area, draft.shown, draw)
+    st.html(f"<div>{markup.notes(draft.shown.report) if draft.shown else ''}</div>")
 
 
 def result_maps(key: str, result: Result) -> None:

@@ -35,6 +35,19 @@ def _doing(draft: Draft) -> str:
     return progress_text(progress, working, draft.posed.problem.unit, currency_of(draft.posed))
 
 
+def _broken_line(draft: Draft) -> None:
+    if result := draft.broken.result:
+        words = f'<strong class="ws-verdict">{escape(result.report.verdict)}</strong>'
+        words += f'<span class="ws-proof">{escape(result.report.proof)}</span>'
+    elif draft.broken.job:
+        words = '<span class="ws-busy">Repairing the day…</span>'
+    else:
+        words = '<strong class="ws-verdict">The day could not be repaired.</strong>'
+    with st.container(horizontal=True, vertical_alignment="center", key="ws-status"):
+        st.html(f'<div class="ws-status" role="status">{words}</div>')
+        st.button("Back to the plan", type="primary", icon=":material/undo:", on_click=draft.mend, key="mend")
+
+
 def _line(draft: Draft, lacking: str | None) -> None:
     result = draft.result
     parts = []
@@ -65,14 +78,15 @@ def _line(draft: Draft, lacking: str | None) -> None:
 
 def _shown(draft: Draft) -> tuple[object, ...]:
     """Each piece of news brings the first plan anew, so plans are told apart by how long they took."""
-    return draft.result and draft.result.report.plan.seconds, draft.busy, draft.version
+    broken = draft.broken.job, tuple(draft.broken.upsets.items())
+    return draft.result and draft.result.report.plan.seconds, draft.busy, draft.version, broken
 
 
 def await_plan(draft: Draft) -> None:
     """Draw the page again the moment that a quick plan comes, which is sooner than polling would notice it."""
     drawn = _shown(draft)
     until = time.monotonic() + _SLOW
-    while (job := draft.job) and time.monotonic() < until:
+    while (job := draft.job or draft.broken.job) and time.monotonic() < until:
         job.wait(0.02)
         st.session_state.get("visitor")  # reading the state lets Streamlit break in with the next click
         draft.refresh()
@@ -85,7 +99,7 @@ def status(draft: Draft, lacking: str | None) -> None:
     drawn = _shown(draft)
     first_draw = True
 
-    @st.fragment(run_every=_POLL if draft.busy else None)
+    @st.fragment(run_every=_POLL if draft.busy or draft.broken.job else None)
     def watch() -> None:
         nonlocal first_draw
         if not first_draw:
@@ -93,12 +107,15 @@ def status(draft: Draft, lacking: str | None) -> None:
             if _shown(draft) != drawn:
                 st.rerun()
         first_draw = False
-        _line(draft, lacking)
+        if draft.broken.upsets and draft.result:
+            _broken_line(draft)
+        else:
+            _line(draft, lacking)
 
     watch()
     assumed = caution(draft.document)
     about = draft.document.get("description") or (assumed and f"{assumed} Change them under Settings.")
-    why = [draft.result.report.why] if draft.result and draft.result.report.why and not draft.busy else []
+    why = [draft.shown.report.why] if draft.shown and draft.shown.report.why and not draft.busy else []
     notes = note_html(why) + note_html(draft.alerts, "error") + note_html(draft.faults, "error")
-    notes += note_html(draft.notices)
+    notes += note_html(draft.broken.error, "error") + note_html(draft.notices)
     st.html(f"<div class='ws-notes'>{f'<p class=ws-quiet>{escape(about)}</p>' if about else ''}{notes}</div>")

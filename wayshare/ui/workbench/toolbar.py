@@ -27,7 +27,7 @@ def _open_example(page: Page, draft: Draft) -> None:
 def menus(page: Page, draft: Draft) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="ws-menus"):
         heading(PROBLEM_PAGES[page.name], page.tagline)
-        idle = not draft.history and not draft.pending
+        idle = not (draft.history or draft.pending or draft.broken.upsets)
         st.button("Undo", icon=":material/undo:", disabled=idle, on_click=draft.undo)
         st.button("Clear", icon=":material/delete:", on_click=draft.clear)
         titles = [example.title for example in examples(*problems_on(page.name))]
@@ -72,7 +72,7 @@ def tool_row(page: Page, draft: Draft) -> None:
 
 
 def _follow(page: Page, draft: Draft) -> None:
-    itineraries = draft.result.report.together.itineraries if draft.result else ()
+    itineraries = draft.shown.report.together.itineraries if draft.shown else ()
     names = [itinerary.id for itinerary in itineraries] or list(
         dict.fromkeys(item["id"] for item in items_of(draft.document))
     )
