@@ -49,3 +49,17 @@ def test_a_ranked_place_comes_with_its_plan():
     sites.warm_up(scenario)
     (site,) = sites.rank(scenario, 60, threading.Event()).sites
     assert (site.gain, site.plan.cost) == ("Saves 600 m, with a handoff of p.", pytest.approx(1400))
+
+
+@pytest.mark.parametrize(("rent", "saving"), [(2, "saves 4.00"), (7, None)])
+def test_a_site_must_pay_its_rent_whether_it_is_offered_or_proposed(rent, saving):
+    """A handoff at 3 spares 600 m of detour, which is worth 6.00."""
+    money = {"objective": "money", "speed_kmh": 3.6, "costs": {"per_hour": 36}, "points_per_parcel": 0}
+    offered = chosen(**money, candidates=[{"id": "Kiosk", "at": "3", "fixed": rent}])
+    assert saving in offered.verdict if saving else offered.verdict.startswith("No gain was found")
+
+    far = [{"id": "Far", "at": "10", "fixed": rent}]
+    scenario = read_scenario(STREET | money | {"candidates": [], "relay_points": far})
+    best = sites.rank(scenario, 60, threading.Event()).sites[0]
+    assert best.gain.startswith(f"Saves {10 - rent}.00")
+    assert sites.choose(scenario, 1, 60, threading.Event()).adopted["relay_points"][-1]["fixed"] == rent

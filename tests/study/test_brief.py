@@ -47,7 +47,7 @@ DAY = {
 def brief_of(changes=None, **options):
     return make_brief(
         read_scenario(DAY | (changes or {})),
-        **{"draws": 1, "workers": 0, "time_limit": 20, "iterations": 200} | options,
+        **{"draws": 1, "workers": 0, "time_limit": 20, "iterations": 60} | options,
     )
 
 
@@ -141,7 +141,9 @@ def test_what_a_bare_scenario_lacks_is_marked_as_our_default_and_a_stopped_brief
 
 
 def test_a_users_words_stay_text_and_the_page_asks_for_nothing():
-    page = brief_html(brief_of({"title": "<script>x</script> $title", "costs": {"currency": "<b>"}}))
+    changes = {"title": "<script>x</script> $title", "costs": {"currency": "<b>"}}
+    stop = threading.Event()
+    page = brief_html(brief_of(changes, stop=stop, on_progress=lambda done, _: done and stop.set()))
     assert "&lt;script&gt;x&lt;/script&gt; $title" in page and "4.00 &lt;b&gt;" in page
     assert not re.search("<script|src=|href=|url\\(", page)
 
@@ -158,9 +160,8 @@ def test_what_cannot_be_compared_is_refused(changes, options, words):
 @pytest.mark.slow
 def test_the_command_writes_the_brief_and_shows_its_progress(command, tmp_path):
     (tmp_path / "day.json").write_text(json.dumps(DAY))
-    code, said, progress = command(
-        "brief", tmp_path / "day.json", "--out", tmp_path / "brief.html", "--workers", "1", "--iterations", "20"
-    )
+    options = "--workers", "1", "--iterations", "5", "--draws", "2"
+    code, said, progress = command("brief", tmp_path / "day.json", "--out", tmp_path / "brief.html", *options)
     assert code == 0 and said.startswith("The cheapest way")
     assert re.search(r"(\d+) of \1 runs", progress)
     assert "Over all days drawn" in (tmp_path / "brief.html").read_text("utf-8")

@@ -18,6 +18,7 @@ from wayshare.scenario.fields import Document
 from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.scenario.measures import modes_of
 from wayshare.scenario.places import written
+from wayshare.scenario.rates import like_other_sites, rent_of
 from wayshare.scenario.relay.line_edits import called_at
 from wayshare.solvers.core import run
 from wayshare.solvers.core.budget import Budget
@@ -149,11 +150,13 @@ def rank(
     present = _as_it_stands(scenario, budget, in_hand)
     offered = {candidate.at: candidate for candidate in reversed(problem.candidates)}
     names = {junction: candidate.id for junction, candidate in offered.items()}
+    rent = rent_of(scenario.document, like_other_sites(scenario.document))
     found = rank_sites(
         problem,
         budget,
         problem.candidates or None,
         allowed=None if names else stopping_places(scenario),
+        rent=rent,
         in_hand=present,
     )
     sites = []
@@ -162,7 +165,7 @@ def rank(
         gain += f", with a handoff of {names_text(site.parcels, most=3)}" if gain else ""
         name = names.get(site.junction) or scenario.area.place_name(site.junction)
         if plan := found.plans.get(site.junction):
-            point = offered.get(site.junction) or RelayPoint(id=name, at=site.junction)
+            point = offered.get(site.junction) or RelayPoint(id=name, at=site.junction, fixed=rent)
             plan = _checked(replace(problem, relay_points=(*problem.relay_points, point)), plan, present)
         sites.append(Ranked(site.junction, name, _sentence(gain), plan=plan))
     verdict = f"Tried {count_text(found.tried, 'candidate' if names else 'proposed place')}, one at a time."
@@ -179,7 +182,8 @@ def rank(
 
 def _near_shops(scenario: Scenario) -> list[Document]:
     """The map's shops that are not relay points yet; of very many, those nearest to where parcels start or end."""
-    shops = unused_shops(scenario.document, scenario.area)
+    usual = like_other_sites(scenario.document)
+    shops = [shop | usual for shop in unused_shops(scenario.document, scenario.area)]
     area = scenario.area
     ends = area.points[[end for parcel in _relay(scenario).parcels for end in (parcel.origin, parcel.destination)]]
 
@@ -191,15 +195,18 @@ def _near_shops(scenario: Scenario) -> list[Document]:
     return shops if len(shops) <= _MOST_SHOPS else sorted(shops, key=away)[:_MOST_SHOPS]
 
 
-def _adopted(document: Document, scenario: Scenario, junctions: Sequence[int]) -> Document:
-    """The `document` with relay points at these junctions. A candidate of the `scenario` keeps its name and hours."""
+def _adopted(document: Document, scenario: Scenario, junctions: Sequence[int], usual: Document) -> Document:
+    """The `document` with relay points at these junctions.
+
+    A candidate of the `scenario` keeps its name, hours and rent. Any other place gets the `usual` keys.
+    """
     items = {item["id"]: item for item in scenario.document["candidates"]}
     known = {point.at: items[point.id] for point in reversed(_relay(scenario).candidates)}
     taken = {item["id"] for item in (*items_of(document), *known.values())}
     points = []
     for junction in junctions:
         place = written(scenario.area, junction, modes_of(document))
-        points.append(known.get(junction) or {"id": free_name("relay point", taken), "at": place})
+        points.append(known.get(junction) or {"id": free_name("relay point", taken), "at": place} | usual)
         taken.add(points[-1]["id"])
     left = [item for item in document.get("candidates") or () if item not in points]
     return document | {"relay_points": [*document["relay_points"], *points], "candidates": left}
@@ -271,9 +278,10 @@ def choose(
     replaced += ["the dividing points"] if _relay(scenario).points_per_parcel > dividing_points else []
     tried = read_scenario(trial, area=scenario.area)
     problem = _relay(tried)
-    choice = choose_sites(
-        problem, budget, count, problem.candidates, allowed=None if others else stopping_places(tried), in_hand=standing
-    )
+    usual = like_other_sites(scenario.document)
+    allowed = None if others else stopping_places(tried)
+    rent = rent_of(document, usual)
+    choice = choose_sites(problem, budget, count, problem.candidates, allowed=allowed, rent=rent, in_hand=standing)
     if stop.is_set() or (choice.among and not choice.plan):
         return Ranking((), f"It ended before the places could be compared fairly. {_MORE_TIME}")
     among = count_text(choice.among, "candidate" if own else "place" if freed or not others else "shop")
@@ -281,7 +289,7 @@ def choose(
         if choice.lacked_time:
             return Ranking((), f"The time ran out before a gain was found among {among}. {_MORE_TIME}")
         return Ranking((), f"No gain was found among {among}. {_WHEN_THEY_HELP}")
-    adopted = _adopted(document, tried, [site.junction for site in choice.sites])
+    adopted = _adopted(document, tried, [site.junction for site in choice.sites], usual)
     plan = _checked(_relay(read_scenario(adopted, area=scenario.area)), choice.plan, standing)
     assert choice.before and standing.baseline
     if not (kept or dividing_points) and _beats(scenario, choice.before, standing.baseline):

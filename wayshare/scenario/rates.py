@@ -4,6 +4,7 @@ A mover's own rate comes first. A van then has those of `costs.vans`, and everyo
 The scenario need not be sound.
 """
 
+from statistics import median
 from typing import Any, NamedTuple
 
 from wayshare.scenario import defaults
@@ -81,6 +82,13 @@ def rent_of(document: Document, point: Document | None = None) -> float:
     """Of a relay point or a candidate; without one, of those that have no rent of their own."""
     own = (point or {}).get("fixed")
     return float((costs_of(document).get("rent") or 0.0) if own is None else own)
+
+
+def like_other_sites(document: Document) -> Document:
+    """The keys of a site that we propose. It has the usual rent, or else the median of the scenario's own sites."""
+    sites = [*(document.get("relay_points") or ()), *(document.get("candidates") or ())]
+    rent = median(rent_of(document, site) for site in sites) if sites else 0.0
+    return {"fixed": rent} if rent and not is_said(document, ("costs", "rent")) else {}
 
 
 def payees_in_use(document: Document) -> list[Payee]:

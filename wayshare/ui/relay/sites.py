@@ -11,6 +11,7 @@ from wayshare.roads.sources import suited
 from wayshare.scenario.edits import free_name, items_of
 from wayshare.scenario.measures import modes_of
 from wayshare.scenario.places import written
+from wayshare.scenario.rates import like_other_sites
 from wayshare.scenario.relay.line_edits import called_at
 from wayshare.server import solving
 from wayshare.server.draft import Draft, Hint
@@ -44,7 +45,7 @@ def _add(draft: Draft, site: Ranked) -> None:
     name = free_name("relay point", {item["id"] for item in items_of(document)})
     points = document.get("relay_points", [])
     place = written(suited(draft.area, modes_of(document)), site.junction, modes_of(document))
-    changes = {"relay_points": [*points, own or {"id": name, "at": place}]}
+    changes = {"relay_points": [*points, own or {"id": name, "at": place} | like_other_sites(document)]}
     if own:
         changes["candidates"] = [item for item in candidates if item is not own]
     draft.adopt(({} if points else {"points_per_parcel": 2}) | document | changes, site.plan)
