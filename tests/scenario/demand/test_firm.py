@@ -53,4 +53,5 @@ def test_a_draw_keeps_the_users_own_sites_and_adds_only_what_is_lacking():
     document = TOWN | {"relay_points": own, "candidates": [{"id": "Library", "at": "2-2"}]}
     result = fresh_scenario(document, AREA, 1, {"relay_points": 3})
     assert result["relay_points"][:2] == own and result["relay_points"][2]["id"] == "Relay point 2"
+    assert fresh_scenario(document, AREA, 1, {"relay_points": 1})["relay_points"] == own
     assert result["candidates"] == document["candidates"]

@@ -13,7 +13,6 @@ from wayshare.scenario.measures import modes_of
 from wayshare.scenario.rates import is_in_money
 from wayshare.scenario.relay.building import build
 from wayshare.scenario.relay.feeds.named import with_feeds
-from wayshare.scenario.relay.line_edits import called_at
 from wayshare.scenario.relay.model import RelayModel
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.routing.modes import Mode
@@ -57,9 +56,8 @@ def _parcels(town: Town, settings: Document, count: int, modes: list[Mode | None
 
 
 def _relay_points(town: Town, settings: Document, count: int, modes: list[Mode | None]) -> list[Document]:
-    """The scenario's own come first, and new ones are drawn only where those are too few. Lines keep theirs."""
-    stops = called_at(settings)
-    points = sorted(settings.get("relay_points") or (), key=lambda x: x["id"] not in stops)[: max(count, len(stops))]
+    """The scenario's own all stay, and new ones are drawn only where those are too few."""
+    points = list(settings.get("relay_points") or ())
     taken = {item["id"] for item in items_of(settings)}
     for site in town.sites(max(count - len(points), 0), modes).tolist():
         points.append({"id": free_name("relay point", taken), "at": town.place(site, modes)})

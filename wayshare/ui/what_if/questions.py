@@ -46,7 +46,7 @@ def _asked(draft: Draft) -> _Asked:
 
 
 def _answers(asked: _Asked) -> tuple[Answer, ...]:
-    swept = (inquiry.answer(work.rows) for inquiry, work in asked.work.values() if work.rows)
+    swept = (inquiry.answer(work.rows, in_report=True) for inquiry, work in asked.work.values() if work.rows)
     return *swept, *filter(None, (inquiry.answer() for inquiry in asked.days.values()))
 
 

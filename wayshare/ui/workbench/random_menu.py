@@ -231,9 +231,12 @@ def _form(draft: Draft) -> None:
     if choices.asked is not None:
         counts["carriers"] = round(choices.asked * _willing_percent(draft) / 100)
     for cell, (key, count) in zip(st.columns(len(counts)), counts.items()):
-        kept = bind(f"{problem}-random-{key}", min(count, MOST_ITEMS), partial(choices.counts.__setitem__, key))
+        least = min(len(draft.document.get(key) or ()), MOST_ITEMS) if key == "relay_points" else 0  # they all stay
+        kept = bind(
+            f"{problem}-random-{key}", min(max(count, least), MOST_ITEMS), partial(choices.counts.__setitem__, key)
+        )
         follows_asked = key == "carriers" and choices.asked is not None
-        cell.number_input(columns(kind.model)[key].title, 0, MOST_ITEMS, disabled=follows_asked, **kept)
+        cell.number_input(columns(kind.model)[key].title, least, MOST_ITEMS, disabled=follows_asked, **kept)
     if kind.timed:
         _people(draft, choices)
     if problem == "relay":
