@@ -13,6 +13,7 @@ from wayshare.solvers.core.plan import Plan
 
 SETTLED_SHARE = 0.01  # of the cost: the most noise that a settled search has
 ROUGH_SHARE = 0.03  # with more noise than this share, a result is not fit to be compared
+_STEPS_A_DOUBLING = 4
 
 
 class _Mark(NamedTuple):
@@ -36,6 +37,29 @@ class Gains:
         self.effort += effort
         if not self._marks or (level, cost) < self._marks[-1][:2]:
             self._marks.append(_Mark(level, cost, self.effort))
+
+    def note_run(self, effort: float, cost: float, level: int = 0) -> None:
+        """Likewise for a run of annealing, which shows what it has gained only as it ends.
+
+        Shorter runs would have ended in between. Each doubling of the effort is taken to bring an equal part.
+        """
+        before = self.effort
+        last = self._marks[-1] if self._marks else None
+        if last and 0 < before < effort and last.cost < math.inf:
+            growth = (before + effort) / before
+            steps = math.ceil(_STEPS_A_DOUBLING * math.log2(growth))
+            for step in range(1, steps):
+                share = step / steps
+                between = last.cost + share * (cost - last.cost), round(last.level + share * (level - last.level))
+                self.note(before * growth**share - self.effort, *between)
+        self.note(before + effort - self.effort, cost, level)
+
+    @property
+    def late_share(self) -> float:
+        """What the second half of the search gained, as a share of the cost; 1 if it served more."""
+        if not self._marks or self._halfway.level != self._marks[-1].level:
+            return 1.0
+        return (self._halfway.cost - self._marks[-1].cost) / (abs(self._marks[-1].cost) or 1.0)
 
     def note_pieces(self, pieces: Sequence["Gains"]) -> None:
         """Separate searches whose costs add up, taken as one that is as long as the shortest."""

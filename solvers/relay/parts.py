@@ -132,8 +132,8 @@ class Parts:
                 below.follow(replace(part.solution, stops=stops))
 
     def offer(self, part: Part, solution: Solution) -> None:
-        """Likewise, if the solution is better than its own."""
-        if rank(part.instance, solution) < rank(part.instance, part.solution):
+        """Likewise, unless the solution is worse than its own."""
+        if rank(part.instance, solution) <= rank(part.instance, part.solution):
             self.take(part, solution)
 
     def heard(self, part: Part, budget: Budget) -> Budget:

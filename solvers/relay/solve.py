@@ -5,10 +5,13 @@ Where a number of iterations is given, each part gets one search of that length,
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
+from statistics import geometric_mean
 
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.problem import Option
+from wayshare.solvers.core.settling import ROUGH_SHARE, SETTLED_SHARE
 from wayshare.solvers.relay import lone_parcel, tables
 from wayshare.solvers.relay.day.margin import with_margin
 from wayshare.solvers.relay.exact import proof
@@ -21,7 +24,8 @@ from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.reasons import explain
 from wayshare.solvers.relay.search import heuristic
 from wayshare.solvers.relay.search.direct import heuristic as direct
-from wayshare.solvers.relay.solution import Solution, undelivered
+from wayshare.solvers.relay.search.rerouting import rerouted
+from wayshare.solvers.relay.solution import Solution, totals, undelivered
 from wayshare.solvers.relay.start import solution_from
 
 _PAPER_METHODS = ("enumerate", "search-tree")
@@ -32,9 +36,15 @@ _FIRST_TRY = 3.0  # seconds for a proof, before a longer search is made
 _FINISHING_MARGIN = 2.0  # the factor on the time that paths are expected to take
 
 # The weights by which the parts share a round. Relays take longest to find.
-_VANS_WEIGHT = 2
+_VANS_WEIGHT = 3
 _BASELINE_WEIGHT = 3
-_PLAN_WEIGHT = 7
+_PLAN_WEIGHT = 5
+_MOST_FAVOURED = 1.6  # the factor on the weight of a part that gains faster than the others, or slower
+
+_CLOSE = 0.03  # the share of a baseline's cost, within which a plan's search starts from the baseline
+_WARM = 0.3  # the heat of a search that goes on from a good solution
+_MOSTLY_BY_VAN = 0.5  # the share of parcels from which a baseline's van rounds are worth handing down
+_LAST_WORD_SECONDS = 0.5  # at most, for handing down a plan when the time is up
 
 # Shares of the time that is left when a step begins.
 _SOLVING = 0.97  # at most
@@ -45,6 +55,8 @@ _FIRST_TRY_PLAN = 0.6
 _FIRST_TRY_BELOW = 0.4
 _SHORT_ROUND = 0.1
 _MAIN_ROUND = 0.85  # the rest is for what the parts can learn from each other
+_HANDING_DOWN = 0.75
+_REROUTING = 0.15
 _SEARCH_IN_EXACT = 0.2  # the less hope there is for a proof, the longer is the search before it
 _SEARCH_OF_FEW = 0.4
 _SEARCH_OF_MANY = 0.75
@@ -75,9 +87,24 @@ def _searched(part: Part, budget: Budget, start: Solution, effort: float, heat: 
     return heuristic.search(instance, budget, relays=part.relays, start=start, effort=effort, gains=part.gains)
 
 
-def _search(parts: Parts, part: Part, budget: Budget, effort: float = 1.0) -> None:
-    if not part.proven:
-        parts.take(part, _searched(part, parts.heard(part, budget), part.solution, effort))
+def _start_of_plan(parts: Parts) -> Solution:
+    """Where handoffs save little, they are quick to find again, and the baseline's routes have had more care."""
+    plan, baseline = (totals(part.instance, part.solution) for part in (parts.plan, parts.baseline))
+    saving = baseline.cost - plan.cost
+    is_close = plan.unserved == baseline.unserved and saving < _CLOSE * (baseline.cost - parts.plan.instance.own_cost)
+    return parts.baseline.solution if is_close and _goes_direct(parts.plan.instance.problem) else parts.plan.solution
+
+
+def _search(parts: Parts, part: Part, budget: Budget, effort: float = 1.0, heat: float = 1.0) -> None:
+    """A plan with handoffs is then rerouted, so that its routes are as good as those of the parts below."""
+    if part.proven:
+        return
+    reroutes = part.relays and effort == 1 and _goes_direct(part.instance.problem)
+    searching = budget.part(1 - _REROUTING) if reroutes and budget.iterations is None else budget
+    start = _start_of_plan(parts) if part.relays else part.solution
+    parts.offer(part, _searched(part, parts.heard(part, searching), start, effort, heat))
+    if reroutes and not part.proven:
+        parts.take(part, rerouted(part.instance, budget, part.solution, heat=_WARM))
 
 
 def _prove(parts: Parts, part: Part, budget: Budget, *, bounded: bool = True) -> None:
@@ -86,12 +113,34 @@ def _prove(parts: Parts, part: Part, budget: Budget, *, bounded: bool = True) ->
         parts.take(part, proof.prove(part.instance, budget, relays=part.relays, start=part.solution, bounded=bounded))
 
 
+def _weights(parts: Parts, among: list[Part]) -> dict[Part, float]:
+    """A part that is still gaining faster than the others gets more of the time."""
+    usual = {parts.vans_only: _VANS_WEIGHT, parts.baseline: _BASELINE_WEIGHT, parts.plan: _PLAN_WEIGHT}
+    rates = {part: min(max(part.gains.late_share, SETTLED_SHARE / 10), ROUGH_SHARE) for part in among}
+    mean = geometric_mean(rates.values()) if among else 1.0
+    return {part: usual[part] * min(max(rates[part] / mean, 1 / _MOST_FAVOURED), _MOST_FAVOURED) for part in among}
+
+
 def _round(parts: Parts, among: list[Part], budget: Budget) -> Iterator[tuple[Part, Budget]]:
     """Each unproven part with its share of the time, from the bottom up. What one leaves goes to the next."""
-    weights = {parts.vans_only: _VANS_WEIGHT, parts.baseline: _BASELINE_WEIGHT, parts.plan: _PLAN_WEIGHT}
+    weights = _weights(parts, among)
     for level, part in enumerate(among):
         if not (part.proven or budget.spent):
             yield part, budget.part(weights[part] / sum(weights[later] for later in among[level:] if not later.proven))
+
+
+def _hand_down(parts: Parts, budget: Budget, effort: float = 1.0) -> None:
+    """Give each part the routes of the one above, put back the parcels that it may not carry so, and search on.
+
+    Without this, whatever the plan's longer search had gained would be credited to its handoffs.
+    """
+    for above, below in pairwise(reversed(parts.distinct)):
+        start = below.what_it_allows_of(above)
+        carried = sum(map(len, start.stops)) / 2
+        is_worth_it = above.relays or carried >= _MOSTLY_BY_VAN * len(below.instance.chains)
+        if is_worth_it and not below.proven and start.stops != below.solution.stops:
+            share = budget if below is parts.distinct[0] else budget.part(_HANDING_DOWN)
+            parts.offer(below, _searched(below, share.quiet(), start, effort, _WARM))
 
 
 def _improve(parts: Parts, part: Part, method: str, budget: Budget) -> None:
@@ -126,9 +175,10 @@ def _take_over(parts: Parts, start: Plan, budget: Budget) -> None:
 
 def _first_answers(parts: Parts, budget: Budget) -> None:
     """Every part has an answer before any has a second, so that a stop at any time leaves a fair set."""
-    for part in parts.distinct:
-        if not part.relays:
-            _search(parts, part, budget.part(_FIRST_ANSWER), effort=0)
+    starts = {part: part.solution for part in parts.distinct}  # a baseline that grew from van rounds would keep them
+    for part, start in starts.items():
+        if not (part.relays or part.proven):
+            parts.offer(part, _searched(part, parts.heard(part, budget.part(_FIRST_ANSWER)), start, effort=0))
     if parts.plan.relays:  # in a city this takes seconds, which the paths may need
         sooner = replace(budget, seconds=budget.seconds - parts.finishing_seconds()[0])
         _search(parts, parts.plan, sooner.part(_FIRST_ANSWER), effort=0)
@@ -163,12 +213,20 @@ def _by_clock(parts: Parts, method: str, budget: Budget) -> None:
             first_try = _FIRST_TRY_PLAN if part is parts.plan else _FIRST_TRY_BELOW
             _prove(parts, part, budget.part(first_try, at_most=_FIRST_TRY), bounded=False)
     cut_short = []
-    for part, share in _round(parts, parts.unproven, budget):
+    main = budget.part(_MAIN_ROUND) if len(parts.unproven) > 1 else budget
+    for part, share in _round(parts, parts.unproven, main):
         _improve(parts, part, method, share)
         if share.spent:
             cut_short.append(part)
-    for part, share in _round(parts, cut_short, budget):  # the plan has left some time over
-        _improve(parts, part, method, share)
+    if budget.spent:  # it was stopped
+        _hand_down(parts, Budget(seconds=_LAST_WORD_SECONDS, seed=budget.seed), effort=0)
+    _hand_down(parts, budget)
+    below = [part for part in cut_short if not (part.relays or part.proven)]
+    if below and not main.spent:  # the plan has left time over
+        for part, share in _round(parts, below, budget):
+            _improve(parts, part, method, share)
+    elif below:
+        _search(parts, max(below, key=lambda part: part.gains.late_share), budget, heat=_WARM)
 
 
 def _by_iterations(parts: Parts, method: str, budget: Budget) -> None:
@@ -177,6 +235,7 @@ def _by_iterations(parts: Parts, method: str, budget: Budget) -> None:
     for part, share in _round(parts, parts.unproven, budget):
         if method != "heuristic" and proof.within_reach(part.instance.problem):
             _prove(parts, part, share)
+    _hand_down(parts, budget)
 
 
 def _by_paper(parts: Parts, method: str, budget: Budget, options: Mapping[str, Option]) -> Plan:

@@ -68,8 +68,9 @@ class Driver:
         self._schedule = schedule
         self._budget = budget
         self._gains = gains
-        self.done = 0
-        self._note(done)
+        self._noted = 0
+        self.done = done
+        self._note()
 
     def drive(self) -> None:
         if self._budget.iterations is None:
@@ -91,6 +92,7 @@ class Driver:
             left = limit - self.done
             has_room_for_two = left >= (1 + self._schedule.growth) * length
             self._run(length if has_room_for_two else left, self._budget)
+            self._note()
             length = self._longer(length)
 
     def _by_clock(self) -> None:
@@ -116,7 +118,7 @@ class Driver:
             annealing_seconds += seconds
             if not (is_trial or self._is_over):
                 annealer.end_run(budget.part(at_most=seconds))
-                self._note(0)
+            self._note()
             if annealer.best.score < before:
                 gained_at = self.done
             length = self._longer(length)
@@ -133,14 +135,19 @@ class Driver:
             count = int(min(schedule.epoch, length / schedule.epochs + 1, first + length - self.done))
             step = count / length or step
             self._annealer.epoch(Stage(count, progress, step))
-            self._note(count)
+            self.done += count
+            self._report()
             reached = (self.done - first) / length if length < math.inf else 1 - budget.remaining / seconds
             step = reached - progress
             progress = reached
 
-    def _note(self, iterations: int) -> None:
-        """Count some iterations, and tell of the best so far. A first run's length is the least that says anything."""
+    def _note(self) -> None:
+        """Record what a run has brought. A first run's length is the least that says anything."""
         best = self._annealer.best
-        self.done += iterations
-        self._gains.note(iterations / self._schedule.first_run, best.cost, best.unserved)
+        self._gains.note_run((self.done - self._noted) / self._schedule.first_run, best.cost, best.unserved)
+        self._noted = self.done
+        self._report()
+
+    def _report(self) -> None:
+        best = self._annealer.best
         self._budget.report(best.cost, None, best.unserved)

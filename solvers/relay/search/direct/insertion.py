@@ -12,7 +12,6 @@ from wayshare.solvers.relay.search.direct.state import State, assign, evaluate, 
 
 _OVERLONG = 1000  # visits of a route that takes so long to try that it is only a last resort
 _FREE = 1e-12  # a cost that is not worth trying to beat
-_SHORT_ROUTE = 8  # visits, up to which a new shared stop is always tried
 _TIE = 1e-9  # the share by which a new shared stop must be cheaper than joining one
 
 
@@ -20,7 +19,7 @@ _TIE = 1e-9  # the share by which a new shared stop must be cheaper than joining
 def _try(data: Data, state: State, parcel: int, number: int, best: Position, reloading: bool) -> Position:
     """The better of `best` and the route's best. No route with the parcel costs less than the parcel alone.
 
-    A long route that has a shared stop for the parcel to join gets another only when `reloading`.
+    A route that has a shared stop for the parcel to join gets another only when `reloading`.
     """
     carrier = state.carriers[number]
     is_last_resort = carrier.visits > _OVERLONG and best.pickup != NONE
@@ -28,7 +27,7 @@ def _try(data: Data, state: State, parcel: int, number: int, best: Position, rel
         return best
     if carrier.last_shared != NONE:
         best, can_join = best_join(data, state, parcel, number, best)
-        if can_join and not reloading and carrier.visits > _SHORT_ROUTE:
+        if can_join and not reloading:
             return best
         if can_join:
             best = Position(best.cost * (1 - _TIE) - _FREE, best.pickup, best.drop, best.joins)
@@ -115,11 +114,9 @@ def _is_worth_reloading(data: Data, state: State, parcel: int, best: Position) -
     for index in range(data.option_start[parcel], data.option_start[parcel + 1]):
         option = data.options[index]
         kind = state.kinds[option.kind]
-        if kind.idle > kind.first:
-            carrier = state.carriers[state.members[kind.first]]
-            may_be_long = carrier.visits > _SHORT_ROUTE or kind.idle > kind.first + 1
-            if may_be_long and option.cost - carrier.fixed < best.cost * (1 - _TIE):
-                return True
+        fixed = state.carriers[state.members[kind.first]].fixed
+        if kind.idle > kind.first and option.cost - fixed < best.cost * (1 - _TIE):
+            return True
     return False
 
 

@@ -12,6 +12,7 @@ from wayshare.solvers.relay.search.direct.state import (
     enqueue,
     evaluate,
     is_end,
+    is_grouped,
     is_unserved,
     own_visit,
     touch,
@@ -126,7 +127,8 @@ def ruin(data: Data, state: State, seed: int) -> int:
     if not is_short and visits[seed].shared != NONE:
         longest = data.tuning.longest_string  # the crowd's short routes would hide the rounds in the mean
     strings = 1 + int(np.random.random() * (4 * data.tuning.removed / (1 + longest) - 1))
-    is_chain = is_short and len(state.kinds) > 1 and np.random.random() < data.tuning.chain
+    chance = data.tuning.chain_in_group if is_grouped(data, parcel) else data.tuning.chain
+    is_chain = is_short and len(state.kinds) > 1 and np.random.random() < chance
     if is_chain:
         strings = 1 + random_index(data.tuning.longest_chain)
         longest = data.tuning.longest_string

@@ -17,8 +17,6 @@ _HOT = 0.6
 _COLD = 0.015
 _PENALTY = 20.0  # for an unserved parcel, at first
 _GROWTH = 0.01  # the share of that which each absence adds
-_ROUNDS_HOT = 0.6  # where most parcels share a stop, in mean costs of the drive from one delivery to the next
-_ROUNDS_COLD = 0.015
 
 _SPEED_TRIAL = 1000  # iterations
 _FIRST_RUN = 10  # iterations for each parcel
@@ -81,10 +79,10 @@ class Runs:
         self._cooling_from = 0.0 if workers.all_served else None
         self._hot = self._mean_cost * _HOT
         self._cold = self._mean_cost * _COLD
-        if workers.in_rounds:
+        if workers.in_rounds and not self._pooling:
             driving = max(workers.driving_cost, NO_COST) / max(workers.served, 1)
-            self._hot = driving * _ROUNDS_HOT
-            self._cold = driving * _ROUNDS_COLD
+            self._hot = driving * _HOT
+            self._cold = driving * _COLD
         self._hot = max(self._hot * self._heat, self._cold)
 
     def epoch(self, stage: Stage) -> None:

@@ -13,6 +13,7 @@ from wayshare.solvers.core.threads import THREADS
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.search.direct import halves
 from wayshare.solvers.relay.search.direct.annealing import Epoch, anneal
+from wayshare.solvers.relay.search.direct.clusters import first_order
 from wayshare.solvers.relay.search.direct.data import NONE, make_data
 from wayshare.solvers.relay.search.direct.pool import Column, make_pool, recombine, suits
 from wayshare.solvers.relay.search.direct.state import ELSEWHERE, UNSERVED, make_state
@@ -51,7 +52,8 @@ class Workers:
         self._pools = [make_pool(self._data) for _ in range(THREADS)]
         self._rng = np.random.default_rng(budget.seed)
         self._staying = int(sum(instance.origin == instance.destination))
-        self.parcels = self._rng.permutation(np.flatnonzero(np.diff(self._data.option_start)).astype(np.int32))
+        deliverable = self._rng.permutation(np.flatnonzero(np.diff(self._data.option_start)).astype(np.int32))
+        self.parcels = first_order(self._data, deliverable)
         self.weights = np.ones((THREADS, len(instance.origin)))  # of the parcels' penalties
         self.top_penalty = _OUT_OF_REACH * float(self._data.options["cost"].max(initial=NO_COST))
         self.own_cost = instance.own_cost
