@@ -47,7 +47,7 @@ DAY = {
 def brief_of(changes=None, **options):
     return make_brief(
         read_scenario(DAY | (changes or {})),
-        **{"draws": 1, "workers": 0, "time_limit": 20, "iterations": 60} | options,
+        **{"draws": 1, "workers": 0, "time_limit": 20, "iterations": 60, "absent": 0, "late": 0} | options,
     )
 
 
@@ -100,6 +100,24 @@ def test_the_relays_win_until_the_rent_eats_their_gain():
     assert turns(brief, "A locker's rent, a day") == pytest.approx([3], abs=0.1)
 
 
+def test_the_verdict_rests_on_the_cost_with_repairs():
+    """On paper Ann saves 1.00. She is absent on half the days, and the van then goes for 4.00."""
+    ann = {"carriers": [person("Ann", "A", "B", fixed=3)]}
+    brief = brief_of(ann, absent=0.5)
+    assert float(row(brief, "Cost of a parcel")["The crowd"][1:]) == pytest.approx(3.5, abs=0.11)
+    assert row(brief, "On a real day")["The crowd"] == "100% on time" and "if nobody steps in" in brief_html(brief)
+    assert turns(brief, "A fee for taking part") == pytest.approx([4], abs=0.1)
+
+
+def test_relays_that_win_on_paper_lose_on_real_days():
+    """Together they ask 3.50. But if Ann comes and Bo does not, she is paid, and the van goes all the same."""
+    carriers = [person("Ann", "A", "H", fixed=1.75), person("Bo", "H", "B", fixed=1.75) | {"earliest": 600}]
+    chain = {"carriers": carriers, "relay_points": [{"id": "Kiosk", "at": "H", "fixed": 0}]}
+    assert leading(brief_of(chain)) == ["The crowd with relays"]
+    brief = brief_of(chain, absent=0.5)
+    assert leading(brief) == ["Vans to the door"] and "more than vans to the door" in brief.verdict[1]
+
+
 def test_lockers_win_where_people_walk_far_enough_and_their_trips_are_shown():
     parcels = [{"id": name, "origin": "A", "destination": "B", "delivery_seconds": 100} for name in "pq"]
     brief = brief_of({"parcels": parcels, "carriers": [person("Ann", "A", "B", fixed=9)]}, walk=1000)
@@ -127,7 +145,14 @@ def test_a_lead_within_the_noise_is_a_tie_and_delivering_less_is_no_lead(cost, d
 
 
 def test_what_a_bare_scenario_lacks_is_marked_as_our_default_and_a_stopped_brief_goes_on():
-    briefing = Briefing(read_scenario(TOWN | {"carriers": [], "speed_kmh": 20}), draws=2, iterations=5, time_limit=0.05)
+    briefing = Briefing(
+        read_scenario(TOWN | {"carriers": [], "speed_kmh": 20}),
+        draws=2,
+        iterations=5,
+        time_limit=0.05,
+        absent=0,
+        late=0,
+    )
     stop = threading.Event()
     with spreading(stop, workers=0) as spread:
         briefing.go_on(spread, lambda done, _: done == 3 and stop.set())
@@ -136,7 +161,7 @@ def test_what_a_bare_scenario_lacks_is_marked_as_our_default_and_a_stopped_brief
         briefing.go_on(spread)
     brief = briefing.brief()
     assert not [caution for caution in brief.cautions if "unfinished" in caution or "failed" in caution]
-    assert [premise.label for premise in brief.premises if premise.is_own] == ["Parcels", "Speed"]
+    assert [premise.label for premise in brief.premises if premise.is_own] == ["Parcels", "A real day", "Speed"]
     assert "Cargo bikes are left out" in brief.method and len(brief.panels) == 8
 
 
@@ -160,7 +185,7 @@ def test_what_cannot_be_compared_is_refused(changes, options, words):
 @pytest.mark.slow
 def test_the_command_writes_the_brief_and_shows_its_progress(command, tmp_path):
     (tmp_path / "day.json").write_text(json.dumps(DAY))
-    options = "--workers", "1", "--iterations", "5", "--draws", "2"
+    options = "--workers", "1", "--iterations", "5", "--draws", "2", "--late", "0"
     code, said, progress = command("brief", tmp_path / "day.json", "--out", tmp_path / "brief.html", *options)
     assert code == 0 and said.startswith("The cheapest way")
     assert re.search(r"(\d+) of \1 runs", progress)

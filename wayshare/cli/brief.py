@@ -9,6 +9,7 @@ import typer
 from wayshare.cli.demand import StateOption, ZonesOption, load_zones
 from wayshare.cli.output import INTERRUPTED, check_writable, write_file
 from wayshare.cli.progress import interruptible
+from wayshare.cli.simulate import AbsentOption, LateOption
 from wayshare.cli.sweep import SchedulerOption, WorkersOption, check_scheduler, notify
 from wayshare.report.summary import printable
 from wayshare.solvers.core.errors import InputError
@@ -25,6 +26,8 @@ def command(
         float | None, typer.Option(help="Seconds for the vans' search; others in proportion. By default 1 to 6.")
     ] = None,
     walk: Annotated[float | None, typer.Option(metavar="METRES", help="The furthest walk to a locker: 500.")] = None,
+    absent: AbsentOption = 0.1,
+    late: LateOption = 5,
     zones: ZonesOption = None,
     state: StateOption = None,
     seed: Annotated[int, typer.Option(help="Seed of the draws and the searches.")] = 0,
@@ -51,6 +54,8 @@ def command(
             draws=draws,
             time_limit=time_limit,
             walk=walk,
+            absent=absent,
+            late=late,
             seed=seed,
             iterations=iterations,
             zones=load_zones(zones, state, loaded.area),

@@ -32,6 +32,8 @@ MOST_DAYS = 100_000
 _MOST_LATE = 24 * 60  # minutes
 _PLAYED_IN_A_RUN = 2_000_000  # days as planned x (carriers + parcels)
 _REPAIRED_IN_A_RUN = 600  # likewise, of repaired days
+_REPAIRED_IN_SECONDS = 6000  # likewise
+_ENOUGH_DAYS = 200
 _FRAGILE = 10  # handoffs that are named
 _CHEAPER = 1 - 1e-9
 
@@ -232,6 +234,11 @@ def relay_of(scenario: Scenario) -> Relay:
     if not isinstance(scenario.problem, Relay):
         raise InputError(f'Real days are simulated for the problem "relay", and this is "{scenario.problem.name}".')
     return scenario.problem
+
+
+def usual_repaired_days(problem: Relay, fewest: int) -> int:
+    """As many as take a few seconds, unless that is too few."""
+    return min(max(_REPAIRED_IN_SECONDS // (len(problem.carriers) + len(problem.parcels)), fewest), _ENOUGH_DAYS)
 
 
 class Simulation:

@@ -24,7 +24,12 @@ class Outcome:
     rides: tuple[Ride, ...]
     on_time: frozenset[str]
     cost: float
+    paid_hours: dict[str, float]  # of detours and stops
+    rents: float
     incidents: tuple[Incident, ...]
+
+    def has_carried(self, carrier: str) -> bool:
+        return any(isinstance(part, Stop) for part in self.doings.get(carrier, ()))
 
     def as_plan(self, reasons: Mapping[str, str]) -> Plan:
         """For a picture. It is no valid plan: people are late in it, and those with `reasons` may go half way."""
@@ -69,19 +74,25 @@ def _route_cost(state: State, mover: Mover) -> float:
     return float(rules.route_cost(carrier, mover.driven, 0.0, seconds, len(mover.done) // 2))
 
 
-def _fees(state: State, rides: list[Ride]) -> float:
-    """For handoffs, relay points and lines."""
-    problem = state.problem
-    if problem.objective != "money":
-        return 0.0
-    handoffs = list(state.handoffs())
+def _paid_hours(state: State, mover: Mover) -> float:
+    carrier = state.instance.carrier_rows[mover.number]
+    return float((mover.driven - carrier.own) * carrier.pace + sum(task.window.seconds for task in mover.done)) / 3600
+
+
+def _rents(state: State) -> float:
     rented = [
         (state.instance.junctions.item(drop.place), drop.start, pickup.start)
-        for drop, pickup in handoffs
+        for drop, pickup in state.handoffs()
         if state.instance.point_at(drop.place)
     ]
-    fares = {line.id: line.per_parcel for line in problem.lines}
-    return problem.per_handoff * len(handoffs) + rules.rents(problem, rented) + sum(fares[x.line] for x in rides)
+    return rules.rents(state.problem, rented) if state.problem.objective == "money" else 0.0
+
+
+def _fees(state: State, rides: list[Ride]) -> float:
+    """For handoffs and rides."""
+    problem = state.problem
+    fares = {line.id: rules.fare(problem, line) for line in problem.lines}
+    return rules.handoff_fee(problem) * len(list(state.handoffs())) + sum(fares[x.line] for x in rides)
 
 
 def _is_delivered(state: State, journey: list[Task]) -> bool:
@@ -94,6 +105,7 @@ def outcome_of(day: RepairedDay) -> Outcome:
     came = [mover for mover in came if mover.moves or mover.done or not mover.carrier.van]
     paths = _new_paths(state)
     rides = [task.ride for journey in state.journeys for task in journey[::2] if task.ride]
+    rents = _rents(state)
     parcels = zip(state.problem.parcels, state.journeys)
     return Outcome(
         doings={mover.carrier.id: list(_doings(state, mover, paths)) for mover in came},
@@ -104,6 +116,8 @@ def outcome_of(day: RepairedDay) -> Outcome:
             for parcel, journey in parcels
             if _is_delivered(state, journey) or (parcel.origin == parcel.destination and not journey)
         ),
-        cost=math.fsum(_route_cost(state, mover) for mover in came) + _fees(state, rides),
+        cost=math.fsum(_route_cost(state, mover) for mover in came) + _fees(state, rides) + rents,
+        paid_hours={mover.carrier.id: _paid_hours(state, mover) for mover in came},
+        rents=rents,
         incidents=tuple(day.incidents),
     )

@@ -18,6 +18,8 @@ from wayshare.solvers.relay.search import heuristic
 
 PartName = Literal["plan", "baseline", "vans_only"]
 
+_DAYS_KEPT = 32
+
 
 def parts_of(plan: Plan) -> dict[PartName, Plan]:
     parts: dict[PartName, Plan | None] = {"plan": plan, "baseline": plan.baseline, "vans_only": plan.vans_only}
@@ -42,7 +44,7 @@ class Simulator:
         reader = WorkReader(self.instance)
         self.work = {name: reader.read(part, vans_only=name == "vans_only") for name, part in parts.items()}
         self._checker = import_module("wayshare.solvers.relay.check.day").DayChecker(problem)
-        self._undisturbed: dict[PartName, Outcome] = {}
+        self._punctual: dict[tuple[PartName, bytes], Outcome] = {}  # days without delays, by who is absent
 
     def as_planned(self, part: PartName, mishaps: Mishaps) -> AsPlanned:
         return as_planned.play(self.problem, self.work[part], mishaps)
@@ -50,11 +52,13 @@ class Simulator:
     def repaired(self, part: PartName, mishaps: Mishaps) -> Outcome:
         """One day. Raises InvalidPlan if the checker finds that it breaks a rule."""
         carriers = list(self.work[part].duties)
-        if mishaps.absent[0, carriers].any() or mishaps.late[0, carriers].any():
+        if mishaps.late[0, carriers].any():
             return self._played(part, mishaps)
-        if part not in self._undisturbed:
-            self._undisturbed[part] = self._played(part, mishaps)
-        return self._undisturbed[part]
+        key = part, mishaps.absent[0, carriers].tobytes()
+        outcome = self._punctual.get(key) or self._played(part, mishaps)
+        if len(self._punctual) < _DAYS_KEPT:
+            self._punctual[key] = outcome
+        return outcome
 
     def _played(self, part: PartName, mishaps: Mishaps) -> Outcome:
         day = RepairedDay(self.instance, self.work[part], mishaps, relays=part == "plan")

@@ -26,6 +26,7 @@ from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import Problem
 from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.routing.modes import Mode
+from wayshare.study.days import Odds
 from wayshare.study.questions.relay import rounded, with_assumed_vans
 
 # Our defaults. All are assumed, not published.
@@ -67,6 +68,7 @@ class Basis:
     demand: Demand
     seed: int
     assumed: frozenset[str]
+    odds: Odds
 
     def town(self, draw: int) -> Town:
         return Town(self.area, self.seed + draw * _DRAWS_APART, self.demand)
@@ -170,7 +172,9 @@ def _assumed_bikes(document: Document, problem: Problem) -> tuple[Document, ...]
     return tuple(bikes)
 
 
-def basis_of(scenario: Scenario, *, folder: Path | None, zones: Zones | None, seed: int, walk: float | None) -> Basis:
+def basis_of(
+    scenario: Scenario, *, folder: Path | None, zones: Zones | None, seed: int, walk: float | None, odds: Odds
+) -> Basis:
     """`walk` is the furthest that a recipient walks to a locker, in metres."""
     if not isinstance(scenario.problem, Relay):
         raise InputError(
@@ -200,4 +204,4 @@ def basis_of(scenario: Scenario, *, folder: Path | None, zones: Zones | None, se
         assumed.add("bikes")
         bikes = _assumed_bikes(document, problem)
     case = Case(document=document, bikes=bikes, walk_metres=WALK_METRES if walk is None else walk)
-    return Basis(case=case, area=area, demand=demand, seed=seed, assumed=frozenset(assumed))
+    return Basis(case=case, area=area, demand=demand, seed=seed, assumed=frozenset(assumed), odds=odds)

@@ -121,8 +121,7 @@ def _variants(scheme: Scheme, findings: Findings, assumption: Assumption, value:
 
 def _repriced(tally: Tally, price: str, paid: float, value: float) -> float:
     """The cost of a plan that was made when the price was `paid`."""
-    spent = tally.spent[price]
-    return tally.cost + (value - paid) * (spent.money / paid if paid else spent.units)
+    return tally.cost + tally.spent[price].change(paid, value)
 
 
 def _by_price(

@@ -21,6 +21,7 @@ from wayshare.study.brief.judging import is_solved_again, tried
 from wayshare.study.brief.runs import BriefWork, Finding, Key, Run
 from wayshare.study.brief.schemes import POSINGS
 from wayshare.study.brief.writing import written
+from wayshare.study.days import USUAL_ABSENT, USUAL_LATE, Odds
 from wayshare.study.questions.asking import usual_seconds
 from wayshare.study.spreading import spreading
 from wayshare.study.work import Spread
@@ -46,6 +47,8 @@ class Briefing:
         draws: int | None = None,
         time_limit: float | None = None,
         walk: float | None = None,
+        absent: float = USUAL_ABSENT,
+        late: float = USUAL_LATE,
         seed: int = 0,
         iterations: int | None = None,
         zones: Zones | None = None,
@@ -56,7 +59,7 @@ class Briefing:
         if draws is not None and not 1 <= draws <= _MOST_DRAWS:
             raise InputError(f"The number of draws is {draws}. Give one from 1 to {_MOST_DRAWS}.")
         check_limits(time_limit or 0, seed, iterations)
-        self.basis = basis_of(scenario, folder=folder, zones=zones, seed=seed, walk=walk)
+        self.basis = basis_of(scenario, folder=folder, zones=zones, seed=seed, walk=walk, odds=Odds(absent, late))
         self.findings: dict[Key, Finding] = {}
         document = self.basis.case.document
         items = sum(len(document[key]) for key in ("parcels", "carriers", "relay_points"))
@@ -118,7 +121,9 @@ class Briefing:
         longest = min(_PATIENCE * seconds, self._most_seconds) if key == Key(key.posing) else 0.0
         guide = self._plan(posing.after, key.draw)
         start = self._plan(key.posing, 0) if key.assumption else None
-        return Run(key=key, seconds=seconds, longest=longest, guide=guide, start=start or guide)
+        tallies = self.findings[Key(key.posing)].tallies if key.assumption else {}
+        repairs = {part: tally.repairs for part, tally in tallies.items() if tally.repairs}
+        return Run(key=key, seconds=seconds, longest=longest, guide=guide, start=start or guide, repairs=repairs)
 
 
 class BackgroundBrief(Background):
@@ -139,6 +144,8 @@ def make_brief(
     draws: int | None = None,
     time_limit: float | None = None,
     walk: float | None = None,
+    absent: float = USUAL_ABSENT,
+    late: float = USUAL_LATE,
     seed: int = 0,
     iterations: int | None = None,
     zones: Zones | None = None,
@@ -154,6 +161,7 @@ def make_brief(
     `draws` counts the days: the scenario's own, and others that are drawn like it, from `zones` if there are any.
     `time_limit` is the seconds for the vans' search, and the other searches get theirs in proportion. `walk` is the
     furthest that a recipient walks to a locker, in metres. `folder` is where the scenario's map file is.
+    A crowd's cost is that of real days, on which each is `absent` with that probability, or `late` by so many minutes.
 
     The runs go to so many `workers`, or to a Dask `scheduler`. `on_progress` is told how many have ended, and of how
     many. Setting `stop` gives the brief as far as it has got.
@@ -163,6 +171,8 @@ def make_brief(
         draws=draws,
         time_limit=time_limit,
         walk=walk,
+        absent=absent,
+        late=late,
         seed=seed,
         iterations=iterations,
         zones=zones,

@@ -17,6 +17,7 @@ from wayshare.solvers.core.wording import clock_text, count_text, duration_text,
 from wayshare.solvers.routing.modes import Mode
 from wayshare.study.brief.assumptions import hourly, rents, stop_seconds
 from wayshare.study.brief.basis import BIKE_PARCELS, Basis
+from wayshare.study.days import Odds
 
 
 def _is_own_rate(document: Document, key: str, *, van: bool) -> bool:
@@ -35,6 +36,10 @@ def _trips(basis: Basis) -> Iterator[Premise]:
     if demand.detour is not None and any(x.keys() & {"max_detour", "max_detour_seconds"} for x in document["carriers"]):
         words.append(f"for {duration_text(demand.detour)} of detour")
     yield Premise("Willing people", ", ".join(words), "carriers" not in basis.assumed)
+    odds = basis.odds
+    mishaps = f"{100 * odds.absent:g}% stay away, and the rest are {odds.late:g} min late on average"
+    mishaps += "; a crowd's cost includes the repairs"
+    yield Premise("A real day", mishaps, is_own=odds != Odds())
     sites = count_text(len(document["relay_points"]), "site")
     is_drawn = "relay_points" in basis.assumed
     yield Premise("Lockers", sites + (", drawn at busy places" if is_drawn else " to choose from"), not is_drawn)

@@ -1,20 +1,23 @@
 """One run of a brief: a day, with at most one assumption changed, posed as one problem and solved."""
 
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from wayshare.scenario.fields import Document
-from wayshare.scenario.loader import read_scenario
+from wayshare.scenario.loader import Scenario, read_scenario
 from wayshare.solvers.core import run as solving
 from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.settling import is_rough
+from wayshare.solvers.relay.day import simulator
 from wayshare.study.brief.assumptions import ASSUMPTIONS
 from wayshare.study.brief.basis import Basis
+from wayshare.study.brief.repairs import at_another_price, simulated, with_repairs
 from wayshare.study.brief.schemes import POSINGS, SCHEMES, PartName
-from wayshare.study.brief.tally import Tally, tally_of
+from wayshare.study.brief.tally import Repairs, Tally, tally_of
+from wayshare.study.days import relay_of
 from wayshare.study.sweep import settled_run
 from wayshare.workers.worker import Control, explain
 
@@ -39,6 +42,7 @@ class Run:
     longest: float
     guide: Plan | None
     start: Plan | None
+    repairs: Mapping[PartName, Repairs] = field(default_factory=dict)  # on the own day, with no assumption changed
 
     @property
     def id(self) -> str:
@@ -92,11 +96,31 @@ class BriefWork:
         method = "auto" if len(posed.document["parcels"]) <= _FEW_PARCELS else "heuristic"
         if control:
             control.warm_up(scenario.problem.name, partial(solving.warm_up, scenario.problem, method))
+            if any(not carrier.van for carrier in relay_of(scenario).carriers):
+                control.warm_up(scenario.problem.name, partial(simulator.warm_up, relay_of(scenario)))
         limits = {"seed": basis.seed, "iterations": self.iterations, "stop": stop}
         plan = settled_run(scenario.problem, method, run.seconds, run.longest, start=run.start, **limits)
         parts = {part for scheme in SCHEMES for posing, part in scheme.sources if posing == key.posing}
         tallies = {part: tally_of(scenario, part_of(plan, part), posed.collections) for part in parts}
+        tallies |= dict(self._on_real_days(run, scenario, plan, tallies, stop))
         if key.assumption:
             has_lost = bool(run.start and plan.unserved_count > run.start.unserved_count)
             return Finding(key, tallies, lacked_time=has_lost and is_rough(plan) and plan.seconds > run.seconds / 2)
         return Finding(key, tallies, posed.document, plan)
+
+    def _on_real_days(
+        self, run: Run, scenario: Scenario, plan: Plan, tallies: Mapping[PartName, Tally], stop: threading.Event
+    ) -> Iterator[tuple[PartName, Tally]]:
+        """The parts that count on the crowd, with their repairs. Those of the own day serve for other assumptions."""
+        basis = self.basis
+        key = run.key
+        ready = cache(partial(simulator.Simulator, relay_of(scenario), plan))
+        price = next((each for each in ASSUMPTIONS if each.key == key.assumption and each.is_price), None)
+        for part, tally in tallies.items():
+            repairs = run.repairs.get(part)
+            if repairs and price:
+                repairs = at_another_price(repairs, price.key, price.value(basis.case), key.value)
+            if tally.crowd_pickups and not repairs and (basis.odds.absent or basis.odds.late):
+                repairs = simulated(ready(), part, tally, basis.odds, basis.seed, stop)
+            if tally.crowd_pickups and repairs:
+                yield part, with_repairs(tally, repairs)

@@ -15,6 +15,7 @@ from wayshare.study.brief.basis import Case
 from wayshare.study.brief.judging import Standings, is_tie, saving
 from wayshare.study.brief.schemes import VANS, Scheme
 from wayshare.study.brief.tally import Tally
+from wayshare.study.days_wording import share_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +64,15 @@ def _delivered(column: Column) -> Cell:
     if all(standing.delivered == parcels for standing in column.days[0].values()):
         return Cell()
     return Cell(f"{column.tally.delivered:,} of {parcels:,}")
+
+
+def _real_day(column: Column) -> Cell:
+    repairs = column.tally.repairs
+    if not repairs:
+        return Cell()
+    added = column.money(column.tally.each(repairs.extra))
+    unrepaired = f"{share_text(repairs.as_planned)} if nobody steps in; repairs are {added} of the cost"
+    return Cell(f"{share_text(repairs.on_time)} on time", unrepaired)
 
 
 def _co2(column: Column) -> Cell:
@@ -119,6 +129,7 @@ ROWS: dict[str, Callable[[Column], Cell]] = {
     "Cost of a parcel": _cost,
     "Saving against vans to the door": _saving,
     "Over all days drawn": _spread,
+    "On a real day": _real_day,
     "Parcels delivered": _delivered,
     "CO2 of a parcel": _co2,
     "Vehicles": _vehicles,

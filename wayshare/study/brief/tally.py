@@ -20,13 +20,32 @@ class Spent(NamedTuple):
     money: float = 0.0
     units: float = 0.0
 
+    def change(self, paid: float, value: float) -> float:
+        """What it costs more if the price, which was `paid`, has another value."""
+        return (value - paid) * (self.money / paid if paid else self.units)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repairs:
+    """Means over real days of a plan in which the crowd makes so many pickups. `extra` and `spent` are beyond its own.
+
+    `on_time` is the share of parcels with repairs, and `as_planned` without.
+    """
+
+    extra: float
+    noise: float
+    spent: Mapping[str, Spent]
+    on_time: float
+    as_planned: float
+    crowd_pickups: int
+
 
 @dataclass(frozen=True, kw_only=True)
 class Tally:
     """`figures` are the report's, by their keys. `cost` also has what the lockers cost from which people collect.
 
     `lockers` has, by junction, the most parcels that each holds at once. `walks` are one way, in metres.
-    `spent` is by the key of an assumption that is a price.
+    `spent` is by the key of an assumption that is a price. With `repairs`, it and the `cost` include those.
     """
 
     figures: Mapping[str, float]
@@ -38,6 +57,8 @@ class Tally:
     lockers: Mapping[str, int]
     walks: tuple[float, ...]
     spent: Mapping[str, Spent]
+    crowd_pickups: int
+    repairs: Repairs | None = None
 
     @property
     def delivered(self) -> int:
@@ -76,6 +97,7 @@ def tally_of(scenario: Scenario, part: Plan, collections: Sequence[Collection]) 
         noise=_noise(part),
         is_rough=is_rough(part),
         by_crowd=len({call.parcel for tour in crowd for call in tour.calls}),
+        crowd_pickups=sum(call.pickup for tour in crowd for call in tour.calls),
         handed_over=len({drop.parcel for drop, _ in day.handoffs}),
         lockers=dict(lockers),
         walks=tuple(collection.metres for collection in collected),

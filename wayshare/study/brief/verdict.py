@@ -53,13 +53,16 @@ def _rival(standings: Standings, case: Case) -> str:
         return f"Of the other schemes, the best is {others[0].name}, at {price} a parcel."
     if not crowds:
         return ""
-    best = min(crowds, key=lambda scheme: standings[scheme].cost)
     opening = "Paying people to take parcels along on their own trips"
-    if not any(standings[scheme].is_used for scheme in crowds):
+    if not (in_use := [scheme for scheme in crowds if standings[scheme].is_used]):
         return f"{opening} saves nothing: the vans do every parcel for less."
-    if is_tie(standings[best], vans):
+    best = min((standings[scheme] for scheme in in_use), key=lambda standing: standing.cost)
+    if is_tie(best, vans):
         return f"{opening} ties with vans to the door."
-    return f"{opening} saves {amount_text(saving(standings[best], vans) or 0.0, 'share')} against vans to the door."
+    if (share := saving(best, vans) or 0.0) < 0:
+        more = amount_text(-share, "share")
+        return f"{opening} costs {more} more than vans to the door, once some are late or stay away."
+    return f"{opening} saves {amount_text(share, 'share')} against vans to the door."
 
 
 def turn_text(found: Sensitivity, turn: Turn, case: Case) -> str:

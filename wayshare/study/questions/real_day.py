@@ -20,14 +20,13 @@ from wayshare.solvers.core.plan import Plan
 from wayshare.solvers.core.wording import count_text
 from wayshare.study import days_wording
 from wayshare.study.background import Background
-from wayshare.study.days import Days, Odds, Simulation, relay_of
+from wayshare.study.days import Days, Odds, Simulation, relay_of, usual_repaired_days
 from wayshare.study.days_wording import share_text
 from wayshare.study.work import Spread
 from wayshare.workers.worker import Control, explain
 
 _DAYS = 1000  # as planned
-_REPAIRED_DAYS = (20, 200)  # at least, and at most
-_REPAIRED_IN_ALL = 6000  # days x (carriers + parcels)
+_FEWEST_REPAIRED = 20
 _MARGINS = (0, 2, 5, 10, 15)  # minutes
 _SMALL = 60  # carriers and parcels, up to which a plan takes a moment
 _SECONDS_IF_SMALL = 1.0
@@ -141,7 +140,7 @@ def _margin_pays(by_margin: Mapping[float, Days]) -> _Conclusion:
         )
     assumptions = [
         "Carriers set out so much earlier, and each handoff gets as much slack. That helps against delays, and not "
-        "against absence. Set one with Margin, under Settings.",
+        "against absence. What they then have no time for goes to others, or to a van. Margin is under Settings.",
         days_wording.odds_text(first.odds),
         f"Each plan meets the same {count_text(first.days, 'day')}, and nobody steps in.",
     ]
@@ -195,12 +194,11 @@ class DayInquiry(Background):
             raise InputError(f"The number of draws is {draws}. Give 1 or more.")
         size = len(problem.carriers) + len(problem.parcels)
         usual = min(_SECONDS_IF_SMALL if size <= _SMALL else usual_seconds(scenario.document), most_seconds)
-        least, most = _REPAIRED_DAYS
         self.question = question
         self._solving = _Solving(scenario, usual if seconds is None else seconds, seed, iterations)
         solving.check_limits(self._solving.seconds, seed, iterations)
         self._odds = odds
-        self._repaired = 0 if question.margins else draws or min(max(_REPAIRED_IN_ALL // size, least), most)
+        self._repaired = 0 if question.margins else draws or usual_repaired_days(problem, _FEWEST_REPAIRED)
         self._margins = [_Margin(60.0 * minutes) for minutes in question.margins] or [_Margin(problem.margin_seconds)]
         self._simulations: dict[_Margin, Simulation] = {}
         self._is_solved_here = bool(question.margins) or not in_hand

@@ -12,6 +12,7 @@ from wayshare.study.brief.making import BackgroundBrief, Briefing
 from wayshare.ui.serving import download_button
 from wayshare.ui.session import current_visitor
 from wayshare.ui.style import note, text
+from wayshare.ui.what_if.real_day import chosen_odds
 from wayshare.ui.what_if.results import start, watch
 from wayshare.ui.workbench.random_menu import own_zones
 
@@ -21,10 +22,10 @@ _PREVIEW_HEIGHT = 620
 
 @dataclass
 class _Wanted:
-    """A visitor's brief of one scenario. `effort` is the draws and the seconds that it was begun with."""
+    """A visitor's brief of one scenario. `effort` is the draws, seconds and odds that it was begun with."""
 
     scenario: object
-    effort: tuple[int | None, float | None] = None, None
+    effort: tuple[object, ...] = ()
     work: BackgroundBrief | None = None
     page: str = ""
     alerts: tuple[str, ...] = ()
@@ -43,13 +44,20 @@ def _write(draft: Draft) -> None:
     limits = settings()
     draws = extras.get("question-draws")
     seconds = extras.get("question-seconds")
+    odds = chosen_odds()
     wanted = _wanted(draft)
-    if not wanted.work or wanted.work.error or wanted.effort != (draws, seconds):
-        wanted = extras["brief"] = _Wanted(wanted.scenario, (draws, seconds))
+    if not wanted.work or wanted.work.error or wanted.effort != (draws, seconds, odds):
+        wanted = extras["brief"] = _Wanted(wanted.scenario, (draws, seconds, odds))
         try:
             zones = own_zones(draft.area)
             briefing = Briefing(
-                draft.scenario(), draws=draws, time_limit=seconds, zones=zones, most_seconds=limits.time_limit
+                draft.scenario(),
+                draws=draws,
+                time_limit=seconds,
+                absent=odds.absent,
+                late=odds.late,
+                zones=zones,
+                most_seconds=limits.time_limit,
             )
             if len(briefing) > limits.sweep_runs:
                 runs = f"The brief takes {len(briefing):,} runs, and this server allows {limits.sweep_runs:,}."

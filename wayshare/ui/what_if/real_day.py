@@ -22,6 +22,10 @@ def _given(key: str) -> float:
     return float(current_visitor().extras.get(key, _USUAL[key]))
 
 
+def chosen_odds() -> Odds:
+    return Odds(_given("day-absent") / 100, _given("day-late"))
+
+
 def pose_day(question: DayQuestion, draft: Draft) -> DayInquiry:
     extras = current_visitor().extras
     limits = settings()
@@ -30,7 +34,7 @@ def pose_day(question: DayQuestion, draft: Draft) -> DayInquiry:
     return DayInquiry(
         question,
         draft.scenario(),
-        Odds(_given("day-absent") / 100, _given("day-late")),
+        chosen_odds(),
         in_hand=draft.result.report.plan if draft.result and not draft.busy else None,
         draws=draws and min(draws, limits.sweep_runs),
         seconds=None if seconds is None else min(seconds, limits.time_limit),
