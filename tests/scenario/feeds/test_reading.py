@@ -181,6 +181,7 @@ def test_a_loop_keeps_its_stops_in_order():
         (b"not a zip", {}, "not a zip file"),
         (zipped(stop_times=None), {}, "no GTFS feed"),
         (zipped(trips=None), {}, "no trips.txt"),
+        (zipped(stop_times=[CALLS]), {}, "has trips on 2026-05-12, but none with sound times"),
         (zipped(calendar=None), {}, "gives no date"),
         (zipped(stops=["stop_id,stop_lon", "A,12"]), {}, "stops.txt has no column stop_lat"),
         (zipped(stop_times=[CALLS, "a,eight,,A,1,,"]), {}, '"eight" as its arrival_time'),

@@ -50,7 +50,7 @@ class Panel:
 
 @dataclass(frozen=True, kw_only=True)
 class Sketch:
-    """One scheme on the map: its vehicles' `rounds`, the ways that the crowd has `carried` parcels, and its places."""
+    """One scheme on the map: its vehicles' `rounds`, the ways that others have `carried` parcels, and its places."""
 
     title: str
     area: Area
@@ -58,6 +58,7 @@ class Sketch:
     vehicle: str
     rounds: Sequence[Sequence[Point]]
     carried: Sequence[Sequence[Point]]
+    carriers: str  # who that is: "the crowd"
     doors: Sequence[Point]
     depots: Sequence[Point]
     lockers: Sequence[tuple[Point, int]]  # with their sizes

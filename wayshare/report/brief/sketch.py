@@ -79,7 +79,7 @@ def sketch_html(sketch: Sketch) -> str:
     if sketch.rounds:
         keys.append(f'<span><i style="background:{rounds_colour}"></i>{plural_of(sketch.vehicle)}</span>')
     if sketch.carried:
-        keys.append(f'<span><i style="background:{sketch.colour}"></i>the crowd, with parcels</span>')
+        keys.append(f'<span><i style="background:{sketch.colour}"></i>{sketch.carriers}, with parcels</span>')
     if sketch.lockers:
         keys.append(f'<span><i class="locker" style="border-color:{sketch.colour}"></i>a locker, and its boxes</span>')
     picture = f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="A map of the day">'

@@ -11,8 +11,8 @@ wayshare.clock = (seconds) =>
 
 /** The canvases' colours, on light and on dark. report.css has those of an overview again, for the legend. */
 wayshare.INKS = [
-  { paper: "#f6f5f1", text: "#39414b", more: "#8145b5", hired: "#c1b6e5", plain: "#1f6fb2", marked: "#f08a00", riding: "#0b6e6e", line: "#86b9cf", left: "#c2143c", gained: "#00875f", idle: "#7d8691", faded: "#b9c0c8" },
-  { paper: "#181c22", text: "#c3cad3", more: "#9a6fd0", hired: "#4b446b", plain: "#3f8fd0", marked: "#d98a1c", riding: "#2aa9a0", line: "#33586b", left: "#f0506e", gained: "#25b587", idle: "#98a1ac", faded: "#414b58" },
+  { paper: "#f6f5f1", text: "#39414b", more: "#8145b5", hired: "#c1b6e5", plain: "#1f6fb2", marked: "#f08a00", riding: "#0b6e6e", line: "#d9a0b6", left: "#c2143c", gained: "#00875f", idle: "#7d8691", faded: "#b9c0c8" },
+  { paper: "#181c22", text: "#c3cad3", more: "#9a6fd0", hired: "#4b446b", plain: "#3f8fd0", marked: "#d98a1c", riding: "#2aa9a0", line: "#6e4556", left: "#f0506e", gained: "#25b587", idle: "#98a1ac", faded: "#414b58" },
 ];
 
 wayshare.KINDS = ["hired", "plain", "marked", "riding"]; // of a line's flow, as `Counts` in view.py has them

@@ -76,9 +76,10 @@ wayshare.View = class extends L.Evented {
     this.player.movers.load();
     this.player.setSpan(this.span ?? null);
     this.player.setTime(this.player.time);
-    this.transit.draw();
+    this.transit.drawLines();
     this.overview.draw();
     this.routes.draw();
+    this.transit.drawOffered();
     this.pins.draw();
     this.names.sheet.redraw();
   }
@@ -86,7 +87,7 @@ wayshare.View = class extends L.Evented {
   compareWith(others) {
     if (others.length === this.others.length && others.every((other, n) => other === this.others[n])) return;
     this.others = others;
-    if (this.isOverview) this.overview.draw(), this.names.sheet.redraw();
+    if (this.isOverview) this.overview.draw(), this.transit.drawOffered(), this.names.sheet.redraw();
   }
 
   /** Do something here, and on the linked maps. */

@@ -30,7 +30,7 @@ wayshare.Overview = class {
     this.choice = wayshare.control(map, "topright", Object.assign(element("div", "ws-switch"), { hidden: true }));
     this.choice.append(...["Flows", "Difference"].map((text, n) => Object.assign(element("button", "", text), { onclick: () => view.tell("difference", n > 0) })));
     this.key = wayshare.control(map, "topright", Object.assign(element("div", "ws-key"), { hidden: true }));
-    map.on("zoomend resize", () => view.isOverview && view.drawn.picture === view.picture && (this.draw(), view.pins.draw())); // sizes are in pixels
+    map.on("zoomend resize", () => view.isOverview && view.drawn.picture === view.picture && (this.draw(), view.transit.drawOffered(), view.pins.draw())); // sizes are in pixels
   }
 
   draw() {

@@ -1,7 +1,7 @@
 /* Buses and trams: where the scenario's lines run, the routes of an open feed, rides, and the vehicles at one moment. */
 wayshare.Transit = class {
   constructor(view) {
-    Object.assign(this, { view, layer: L.layerGroup().addTo(view.map) });
+    Object.assign(this, { view, layer: L.layerGroup().addTo(view.map), onTop: L.layerGroup().addTo(view.map) });
   }
 
   /** A ride is drawn as a railway is: a band with pale dashes along it. */
@@ -9,17 +9,25 @@ wayshare.Transit = class {
     return L.polyline(points, { renderer, opacity, weight: Math.max(0.4 * weight, 1), color: "#fff", dashArray: "6 7", lineCap: "butt", interactive: false });
   }
 
-  draw() {
-    const { view } = this, style = { renderer: view.canvas, color: view.inks.riding };
+  /** They lie beneath the plan. */
+  drawLines() {
+    const { view } = this;
     this.layer.clearLayers();
     for (const { id, ways } of view.lines ?? []) {
-      view.explain(L.polyline(ways.flat(), { ...style, color: view.inks.line, weight: 3 }).addTo(this.layer), id);
+      view.explain(L.polyline(ways.flat(), { renderer: view.canvas, color: view.inks.line, weight: 3 }).addTo(this.layer), id);
     }
+  }
+
+  /** A feed's routes lie on top of it, with a pale rim. */
+  drawOffered() {
+    const { view } = this, style = { renderer: view.canvas, color: view.inks.riding };
+    this.onTop.clearLayers();
+    for (const { ways } of view.offered ?? []) L.polyline(ways, { ...style, color: view.inks.paper, weight: 7, interactive: false }).addTo(this.onTop);
     for (const { text, ways, stops } of view.offered ?? []) {
-      view.explain(L.polyline(ways, { ...style, weight: 2.5, opacity: 0.8 }).addTo(this.layer), text);
+      view.explain(L.polyline(ways, { ...style, weight: 3 }).addTo(this.onTop), text);
       for (const [name, ...point] of stops) {
         const dot = L.circleMarker(point, { ...style, radius: 2.5, weight: 1.2, fillColor: view.inks.paper, fillOpacity: 1 });
-        view.explain(dot.addTo(this.layer), name);
+        view.explain(dot.addTo(this.onTop), name);
       }
     }
   }

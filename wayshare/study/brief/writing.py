@@ -86,6 +86,7 @@ def _sketch(scheme: Scheme, basis: Basis, findings: Findings) -> Sketch:
         vehicle=scheme.vehicle,
         rounds=[line for line, is_van in lines if is_van],
         carried=[line for line, is_van in lines if not is_van],
+        carriers="lines and the crowd" if part.rides else "the crowd",
         doors=[point(parcel["destination"]) for parcel in document["parcels"]],
         depots=[point(van["depot"]) for van in finding.document["vans"]],
         lockers=[(point(junction), size) for junction, size in finding.tallies[name].lockers.items()],

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import Field, ValidationError
 
 from wayshare.files.json_file import read_bytes
+from wayshare.files.limits import check_count
 from wayshare.files.reading import Reading
 from wayshare.roads.area import Area
 from wayshare.scenario.columns import item_lists
@@ -14,6 +15,8 @@ from wayshare.scenario.messages import explain
 from wayshare.scenario.relay.feeds.bundled import BUNDLED_FEEDS, bundled_feed
 from wayshare.scenario.relay.model import RelayModel
 from wayshare.solvers.core.errors import InputError
+
+_MOST_FEEDS = 50
 
 
 class FeedPart(ScenarioObject):
@@ -68,6 +71,7 @@ def with_feeds(document: Document, folder: Path | None, area: Area) -> tuple[Doc
     from wayshare.scenario.relay.feeds import calling
     from wayshare.scenario.relay.feeds.timetable import day_of, read_timetable
 
+    check_count(sum(map(_names_feed, entries)), "feeds", "lines", _MOST_FEEDS)
     if not area.geographic:
         raise InputError(
             '"lines" names a feed, but the junctions have no lat and lon. Add them, or write the lines out.'

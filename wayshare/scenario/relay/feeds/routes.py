@@ -1,5 +1,6 @@
 """A feed's routes, by the names that a passenger would use."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -26,7 +27,7 @@ class Route(NamedTuple):
 
 
 def shortened(name: str) -> str:
-    name = " ".join(name.split())
+    name = " ".join(re.sub("[\x00-\x1f\x7f]", " ", name).split())
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 

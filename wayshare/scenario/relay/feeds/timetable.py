@@ -66,6 +66,11 @@ def read_timetable(
         trips = trips[trips["route_id"].isin(named_routes(list(known.values()), routes, archive.name))]
     points = stops[["lat", "lon"]].to_numpy(float)
     patterns = _patterns(archive, reading, trips, _calls(archive, reading, trips, stops), points, known)
+    if not patterns and trips["today"].any():
+        raise InputError(
+            f'"{archive.name}" has trips on {day}, but none with sound times at two stops that have a place. '
+            "Check its stop_times.txt and stops.txt."
+        )
     if not patterns:
         raise calendar.refusal(day) if routes is None else calendar.refusal(day, 'None of the "routes"')
     return Timetable(day, _credit(archive), [shortened(name) for name in stops["name"]], points, patterns)
@@ -109,8 +114,8 @@ def _calls(archive: Archive, reading: Reading, trips: pd.DataFrame, stops: pd.Da
     def sift(rows: pd.DataFrame) -> pd.DataFrame:
         rows = rows[rows["trip_id"].isin(ids)]
         sequence = pd.to_numeric(rows["stop_sequence"], errors="coerce")
-        if sequence.isna().any():
-            value = rows["stop_sequence"][sequence.isna()].iloc[0]
+        if (is_unsound := ~np.isfinite(sequence.to_numpy(float))).any():
+            value = rows["stop_sequence"][is_unsound].iloc[0]
             raise InputError(f'"{archive.name}" has "{value[:40]}" as a stop_sequence. Give a whole number.')
         columns = {
             "trip": ids.get_indexer(rows["trip_id"]).astype(np.int32),
