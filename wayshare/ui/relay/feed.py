@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from wayshare.files.limits import MEGABYTE, check_size
+from wayshare.files.limits import check_size
 from wayshare.files.reading import Reading
 from wayshare.roads.sources import bundled_name
 from wayshare.scenario.relay.feeds.bundled import BUNDLED_FEEDS, bundled_feed
@@ -23,7 +23,6 @@ from wayshare.workers import isolated
 if TYPE_CHECKING:
     from wayshare.scenario.relay.feeds.timetable import Timetable
 
-_READ_HERE = 2 * MEGABYTE  # a larger feed is read in a process of its own
 _READING_SECONDS = 180
 
 
@@ -59,8 +58,7 @@ def _read(draft: Draft, data: bytes, name: str, picked: tuple[str, ...], stated:
     task = partial(attempt, data, reading, day_of(draft.document))
     try:
         check_size(len(data), name, settings().upload_bytes)
-        is_small = len(data) <= _READ_HERE
-        outcome, reading = task() if is_small else isolated.call(task, f'Reading "{name}"', _READING_SECONDS)
+        outcome, reading = isolated.call(task, f'Reading "{name}"', _READING_SECONDS)
     except InputError as refusal:
         outcome = refusal
     if isinstance(outcome, InputError):
