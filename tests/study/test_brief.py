@@ -15,10 +15,12 @@ from tests.study.scenarios import TOWN
 from wayshare.report.brief.page import brief_html
 from wayshare.scenario.loader import read_scenario
 from wayshare.solvers.core.errors import InputError
+from wayshare.solvers.core.plan import Unserved
 from wayshare.study.brief.judging import Standing, leaders
 from wayshare.study.brief.making import Briefing, make_brief
 from wayshare.study.brief.schemes import SCHEMES
 from wayshare.study.spreading import spreading
+from wayshare.study.sweep import settled_run
 
 
 def street(**seconds):
@@ -191,3 +193,26 @@ def test_the_command_writes_the_brief_and_shows_its_progress(command, tmp_path):
     assert re.search(r"(\d+) of \1 runs", progress)
     assert "Over all days drawn" in (tmp_path / "brief.html").read_text("utf-8")
     assert command("brief", tmp_path / "day.json", "--out", tmp_path / "brief.pdf")[0] == 2
+
+
+def test_a_run_that_ends_before_it_has_a_plan_gets_more_time_and_is_never_a_price_of_nothing(monkeypatch):
+    def run(problem, method, seconds, longest, **options):
+        plan = settled_run(problem, method, 20, 0, **options)
+        nothing = {"routes": (), "unserved": (Unserved("Box", ""),), "cost": 0, "settled": False, "noise": None}
+        return plan if seconds >= needed else replace(plan, **nothing, seconds=seconds)
+
+    monkeypatch.setattr("wayshare.study.brief.runs.settled_run", run)
+    needed = 7
+    stop = threading.Event()
+    brief = brief_of(time_limit=1, stop=stop, on_progress=lambda done, _: done and stop.set())
+    assert row(brief, "Cost of a parcel") == {"Vans to the door": "€4.00"}
+    needed = 100
+    with pytest.raises(InputError, match="had no plan yet"):
+        brief_of(time_limit=1)
+
+
+def test_of_a_great_many_sites_those_near_the_doors_are_weighed():
+    sites = [{"id": f"Shop {number}", "at": "0-0"} for number in range(120)]
+    briefing = Briefing(read_scenario(TOWN | {"relay_points": [{"id": "Next door", "at": "5-4"}, *sites]}))
+    kept = briefing.basis.case.document["relay_points"]
+    assert (len(kept), kept[0]["id"]) == (100, "Next door")

@@ -58,7 +58,8 @@ def _marks(panel: Panel, ticks: Sequence[float]) -> Iterator[str]:
         for is_shown, stretch in groupby(zip(panel.values, curve.savings), key=lambda pair: pair[1] is not None):
             if is_shown:
                 points = " ".join(f"{x(value)},{y(saving or 0.0)}" for value, saving in stretch)
-                yield f'<polyline points="{points}" stroke="{curve.colour}"{dashes}/>'
+                name = f"<title>{escape(curve.title)}</title>"
+                yield f'<polyline points="{points}" stroke="{curve.colour}"{dashes}>{name}</polyline>'
     yield "</g></svg>"
 
 

@@ -43,8 +43,7 @@ def _table(brief: Brief) -> str:
 def _charts(brief: Brief) -> str:
     if not brief.panels:
         return "<p>No assumption has been varied yet.</p>"
-    curves = brief.panels[0].curves
-    keys = [f'<span><i style="background:{curve.colour}"></i>{escape(curve.title)}</span>' for curve in curves]
+    keys = [f'<span><i style="background:{x.colour}"></i>{escape(x.title)}</span>' for x in brief.headings[1:]]
     keys += ['<span><i class="own"></i>as assumed</span>', '<span><i class="turned"></i>another verdict</span>']
     ticks = shared_ticks(brief.panels)
     panels = "".join(panel_html(panel, ticks) for panel in brief.panels)

@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean
 
+import numpy as np
+
 from wayshare.roads.area import Area
 from wayshare.roads.sources import open_network
 from wayshare.scenario import defaults
+from wayshare.scenario.demand.density import metres_per_unit
 from wayshare.scenario.demand.drawing import demand_like, in_district
 from wayshare.scenario.demand.firm import start_at_a_depot
 from wayshare.scenario.demand.settings import DOOR_SECONDS, LOADING_SECONDS, LOCKER_SECONDS, Demand
@@ -21,6 +24,7 @@ from wayshare.scenario.loader import Scenario, file_name, read_scenario
 from wayshare.scenario.measures import modes_of, placed_modes
 from wayshare.scenario.places import junction_of
 from wayshare.scenario.rates import Payee, is_said, rates_in_use, with_defaults, with_figure
+from wayshare.scenario.relay.line_edits import called_at
 from wayshare.scenario.relay.model import MOST_VANS
 from wayshare.solvers.core.errors import InputError
 from wayshare.solvers.core.problem import Problem
@@ -38,6 +42,7 @@ _PARCELS_FOR_A_BIKE = 6  # few, so that the bikes can deliver everything; one th
 _PARCELS_FOR_A_SITE = 5
 _FEWEST_SITES = 8
 _MOST_SITES = 60
+_MOST_SITES_WEIGHED = 100  # of the scenario's own; more would slow every search
 
 _PLACES = {"parcels": ("origin", "destination"), "relay_points": ("at",), "vans": ("depot",)}
 _DRAWS_APART = 2**32  # between the seeds of what is drawn for the scenario's own day, and those of other days
@@ -68,6 +73,7 @@ class Basis:
     demand: Demand
     seed: int
     assumed: frozenset[str]
+    sites: int  # how many were on offer
     odds: Odds
 
     def town(self, draw: int) -> Town:
@@ -141,6 +147,22 @@ def _with_drawn(document: Document, town: Town, assumed: set[str]) -> Document:
     return random_document(document, town, counts) if counts else document
 
 
+def _with_likeliest_sites(document: Document, area: Area) -> Document:
+    """Of very many sites, as a map's shops are, those with the most doors near by. Those of a line stay too."""
+    sites = document["relay_points"]
+    if len(sites) <= _MOST_SITES_WEIGHED:
+        return document
+    metres = area.points * metres_per_unit(area)
+    doors = metres[[area.network.index[parcel["destination"]] for parcel in document["parcels"]]]
+
+    def nearness(site: Document) -> float:
+        away = np.linalg.norm(doors - metres[area.network.index[site["at"]]], axis=1)
+        return float(np.exp(-away / WALK_METRES).sum())
+
+    kept = {site["id"] for site in sorted(sites, key=nearness)[-_MOST_SITES_WEIGHED:]} | set(called_at(document))
+    return document | {"relay_points": [site for site in sites if site["id"] in kept]}
+
+
 def _with_rent(document: Document, assumed: set[str]) -> Document:
     if is_said(document, ("costs", "rent")) or any(x.get("fixed") is not None for x in document["relay_points"]):
         return document
@@ -197,6 +219,8 @@ def basis_of(
     if not demand.bounds:
         demand = in_district(demand, document, area, {key: len(document[key]) for key in ("parcels", "carriers")})
     document = _at_junctions(_with_drawn(document, Town(area, seed, demand), assumed), area)
+    offered = len(document["relay_points"])
+    document = _with_likeliest_sites(document, area)
     bikes = tuple(filter(_is_bike, document["vans"]))
     document = _with_rent(document | {"vans": [van for van in document["vans"] if not _is_bike(van)]}, assumed)
     problem = read_scenario(document, area=area).problem
@@ -204,4 +228,4 @@ def basis_of(
         assumed.add("bikes")
         bikes = _assumed_bikes(document, problem)
     case = Case(document=document, bikes=bikes, walk_metres=WALK_METRES if walk is None else walk)
-    return Basis(case=case, area=area, demand=demand, seed=seed, assumed=frozenset(assumed), odds=odds)
+    return Basis(case=case, area=area, demand=demand, seed=seed, assumed=frozenset(assumed), sites=offered, odds=odds)

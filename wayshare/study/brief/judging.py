@@ -43,7 +43,7 @@ class Turn(NamedTuple):
 class Sensitivity:
     """The `standings` at each of the `values`, which rise from the assumption's low end to its high one.
 
-    If it `lacked_time`, a search at one of the ends was cut short with parcels left, and no `turns` are claimed.
+    If it `lacked_time`, a search at one of the ends was cut short with parcels left, and it has only the vans.
     """
 
     assumption: Assumption
@@ -66,7 +66,10 @@ def best_source(scheme: Scheme, findings: Findings, draw: int = 0) -> tuple[Find
     """Of the parts that show a scheme on one day, the best."""
     found = [(findings.get(Key(posing, draw)), part) for posing, part in scheme.sources]
     solved = [(finding, part) for finding, part in found if finding and finding.tallies]
-    return min(solved, key=lambda each: _rank(standing_of(scheme, each[0].tallies[each[1]])), default=None)
+    best = min(solved, key=lambda each: _rank(standing_of(scheme, each[0].tallies[each[1]])), default=None)
+    if best and scheme.else_vans and not scheme.takes(best[0].tallies[best[1]]):
+        return best_source(VANS, findings, draw)
+    return best
 
 
 def tallies_of(findings: Findings, draw: int = 0) -> dict[Scheme, Tally]:
@@ -178,13 +181,15 @@ def sensitivity(findings: Findings, assumption: Assumption, case: Case) -> Sensi
     needed = [Key(x, 0, assumption.key, end) for x in posings if is_solved_again(x, assumption) for end in ends]
     if not ends or not all(key in findings and findings[key].tallies for key in needed):
         return None
+    lacked_time = any(findings[key].lacked_time for key in needed)
+    schemes = [VANS] if lacked_time else list(standings_of(findings))
     outward = [np.linspace(own, end, _STEPS + 1).tolist() for end in ends]
     values = sorted({value for way in outward for value in way})
     curves = {
         scheme: _by_price(scheme, findings, assumption, own, values)
         if assumption.is_price
         else _between(scheme, findings, assumption, case, values)
-        for scheme in standings_of(findings)
+        for scheme in schemes
     }
     standings = {x: {scheme: curve[n] for scheme, curve in curves.items()} for n, x in enumerate(values)}
     chosen = leaders(standings[own])[0]
@@ -193,12 +198,11 @@ def sensitivity(findings: Findings, assumption: Assumption, case: Case) -> Sensi
         named = (Turn(value, leaders(standings[value])[0]) for value in way)
         if turn := next((turn for turn in named if turn.scheme != chosen), None):
             turns.append(turn)
-    lacked_time = not assumption.is_price and any(findings[key].lacked_time for key in needed)
     return Sensitivity(
         assumption=assumption,
         own=own,
         values=values,
         standings=[*standings.values()],
-        turns=[] if lacked_time else turns,
+        turns=turns,
         lacked_time=lacked_time,
     )

@@ -35,6 +35,9 @@ _AT_ANOTHER_PRICE = 0.35
 _OTHERWISE = 0.7
 
 _PATIENCE = 2  # the scenario's own day goes on for so many times as long, if its search has plainly not settled
+_UTMOST = 60.0  # seconds that a run may come to, while it has no plan at all
+_SECONDS_A_JUNCTION = 5e-8  # in one search for shortest paths
+_LONGEST_PATHS = 6.0  # seconds; for more work than that, the router builds a hierarchy
 
 
 class Briefing:
@@ -92,7 +95,9 @@ class Briefing:
     def brief(self) -> Brief:
         document = self._scenario.document
         town = self.basis.area.name
-        title = document.get("title") or (f"Parcels in {town}" if town else "How to deliver these parcels")
+        title = document.get("title") or (
+            f"Parcels in {town[0].upper()}{town[1:]}" if town else "How to deliver these parcels"
+        )
         about = {"title": title, "description": document.get("description") or ""}
         return written(self.basis, dict(self.findings), **about, draws=self._draws, runs=len(self))
 
@@ -114,16 +119,31 @@ class Briefing:
         finding = self.findings.get(Key(posing, draw)) if posing else None
         return finding.plan if finding else None
 
+    def _seconds_for_paths(self, has_crowd: bool) -> float:
+        """About how long the shortest paths take, before a search can begin."""
+        document = self.basis.case.document
+        places = len(document["parcels"]) + (len(document["carriers"]) * 2 if has_crowd else 0)
+        return min(places * len(self.basis.area.ids) * _SECONDS_A_JUNCTION, _LONGEST_PATHS)
+
     def _run(self, key: Key) -> Run:
         posing = self._posings[key.posing]
         shares = {each.key: _AT_ANOTHER_PRICE if each.is_price else _OTHERWISE for each in ASSUMPTIONS}
-        seconds = min(self._seconds * posing.effort * shares.get(key.assumption, 1), self._most_seconds)
+        searching = self._seconds * posing.effort * shares.get(key.assumption, 1)
+        seconds = min(searching + self._seconds_for_paths("crowd" in posing.has), self._most_seconds)
         longest = min(_PATIENCE * seconds, self._most_seconds) if key == Key(key.posing) else 0.0
         guide = self._plan(posing.after, key.draw)
         start = self._plan(key.posing, 0) if key.assumption else None
         tallies = self.findings[Key(key.posing)].tallies if key.assumption else {}
         repairs = {part: tally.repairs for part, tally in tallies.items() if tally.repairs}
-        return Run(key=key, seconds=seconds, longest=longest, guide=guide, start=start or guide, repairs=repairs)
+        return Run(
+            key=key,
+            seconds=seconds,
+            longest=longest,
+            utmost=min(_UTMOST, self._most_seconds),
+            guide=guide,
+            start=start or guide,
+            repairs=repairs,
+        )
 
 
 class BackgroundBrief(Background):

@@ -21,7 +21,8 @@ from wayshare.study.days import Odds
 
 
 def _is_own_rate(document: Document, key: str, *, van: bool) -> bool:
-    return not any(key in path and ("vans" in path) == van for path in rates.assumed(document))
+    movers = [(item, payee) for item, payee in rates.movers_of(document) if payee.van == van]
+    return all(item.get(key) is not None or rates.is_said(document, payee.path(key)) for item, payee in movers)
 
 
 def _trips(basis: Basis) -> Iterator[Premise]:
@@ -41,6 +42,8 @@ def _trips(basis: Basis) -> Iterator[Premise]:
     mishaps += "; a crowd's cost includes the repairs"
     yield Premise("A real day", mishaps, is_own=odds != Odds())
     sites = count_text(len(document["relay_points"]), "site")
+    if basis.sites > len(document["relay_points"]):
+        sites = f"of {basis.sites:,}, the {sites} nearest to doors"
     is_drawn = "relay_points" in basis.assumed
     yield Premise("Lockers", sites + (", drawn at busy places" if is_drawn else " to choose from"), not is_drawn)
     yield Premise("Walk to a locker", f"up to {length_text(basis.case.walk_metres)}", "walk" not in basis.assumed)

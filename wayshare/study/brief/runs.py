@@ -35,11 +35,15 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """`guide` is the plan of the posing that this one comes after. Its search goes on up to `longest` seconds."""
+    """`guide` is the plan of the posing that this one comes after.
+
+    A search that has not settled goes on up to `longest` seconds, and one that has no plan yet up to `utmost`.
+    """
 
     key: Key
     seconds: float
     longest: float
+    utmost: float
     guide: Plan | None
     start: Plan | None
     repairs: Mapping[PartName, Repairs] = field(default_factory=dict)  # on the own day, with no assumption changed
@@ -63,6 +67,12 @@ class Finding:
 
 def part_of(plan: Plan, name: PartName) -> Plan:
     return plan if name == "plan" else getattr(plan, name)
+
+
+def _never_began(plan: Plan, seconds: float) -> bool:
+    """On a large map or a busy machine, the shortest paths alone may take all the time."""
+    is_empty = bool(plan.unserved) and not any(route.stops for route in plan.routes)
+    return is_empty and plan.settled is False and plan.noise is None and plan.seconds > seconds / 2
 
 
 @dataclass(frozen=True)
@@ -99,7 +109,13 @@ class BriefWork:
             if any(not carrier.van for carrier in relay_of(scenario).carriers):
                 control.warm_up(scenario.problem.name, partial(simulator.warm_up, relay_of(scenario)))
         limits = {"seed": basis.seed, "iterations": self.iterations, "stop": stop}
-        plan = settled_run(scenario.problem, method, run.seconds, run.longest, start=run.start, **limits)
+        seconds = run.seconds
+        plan = settled_run(scenario.problem, method, seconds, run.longest, start=run.start, **limits)
+        while _never_began(plan, seconds):
+            if stop.is_set() or not 0 < 2 * seconds <= run.utmost:
+                return self.failure(run, [f"In {seconds:.3g} s the search had no plan yet. Give it more time."])
+            seconds *= 2
+            plan = settled_run(scenario.problem, method, seconds, 0, start=run.start, **limits)
         parts = {part for scheme in SCHEMES for posing, part in scheme.sources if posing == key.posing}
         tallies = {part: tally_of(scenario, part_of(plan, part), posed.collections) for part in parts}
         tallies |= dict(self._on_real_days(run, scenario, plan, tallies, stop))

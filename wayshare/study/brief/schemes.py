@@ -61,6 +61,7 @@ class Scheme:
     sources: tuple[tuple[str, PartName], ...]
     takes: Callable[[Tally], int] = lambda tally: tally.delivered
     idle: str = "nothing is delivered"
+    else_vans: bool = False  # whether it is then just vans to the door, and shows their plan
     has_crowd: bool = False
     vehicle: str = "van"
 
@@ -150,6 +151,7 @@ SCHEMES = (
         sources=(("lockers", "plan"),),
         takes=lambda tally: len(tally.walks),
         idle="no locker pays its rent",
+        else_vans=True,
     ),
     Scheme(
         title="Cargo bikes",
