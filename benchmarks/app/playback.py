@@ -1,4 +1,4 @@
-"""The frame time of a crowd's playback on both maps, with all 500 carriers setting out within ten minutes."""
+"""The frame time of a large plan's playback on both maps, with all 500 carriers setting out within ten minutes."""
 
 import statistics
 from pathlib import Path
@@ -61,7 +61,7 @@ def main() -> None:
             slow = statistics.quantiles(whole, n=20)[-1]
             rows.append([name, most, statistics.median(script), statistics.median(whole), slow])
     head = ["", "On the left map", "Script (ms)", "Frame: median (ms)", "Frame: 95th percentile (ms)"]
-    print_table("Playing a crowd on both maps", head, rows)
+    print_table("Playing a large plan on both maps", head, rows)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Confluence: the proof beside the paper's DP, the heuristic beside its greedy and NetworkX.
 
-python -m benchmarks.confluence [exact] [heuristic] [crowd]
+python -m benchmarks.confluence [exact] [heuristic] [large]
 """
 
 import sys
@@ -71,7 +71,7 @@ def heuristic_rows(city: Network) -> Iterator[Row]:
         yield [*row, *([above(cost, ours.cost), seconds] if cost else ["", ""])]
 
 
-def crowd(kind: str) -> Row:
+def large(kind: str) -> Row:
     """1,000 travellers on a grid of 80,089 junctions, whose streets differ in length each way."""
     side = 283
     rng = np.random.default_rng(0)
@@ -94,11 +94,11 @@ def main(parts: list[str]) -> None:
     if "heuristic" in parts:
         head = ["Travellers", "Kind", "heuristic (m)", "s", "Bound", "greedy", "s", "steiner_tree", "s"]
         print_table("The heuristic in Gothenburg, and the others' costs against it", head, heuristic_rows(city))
-    if "crowd" in parts:
-        rows = ([*row, memory] for row, memory in (in_child(crowd, kind) for kind in ("one fare", "taxis of 4")))
+    if "large" in parts:
+        rows = ([*row, memory] for row, memory in (in_child(large, kind) for kind in ("one fare", "taxis of 4")))
         head = ["Kind", "Cost (m)", "Against going alone", "Bound", "s", "Peak MB"]
         print_table("1,000 travellers on 80,089 junctions", head, rows)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["exact", "heuristic", "crowd"])
+    main(sys.argv[1:] or ["exact", "heuristic", "large"])

@@ -16,7 +16,7 @@ _MOST_FOR_NAIVE = 3
 
 
 def _query(count: int, seed: int) -> Confluence:
-    """Section 5.1. A crowd has too many groups to list, so it gets one random alpha for each size of group."""
+    """Section 5.1. Many travellers have too many groups to list, so each size of group gets a random alpha."""
     problem = random_problem(bundled_area("gothenburg").network, count, seed)
     if count in _FEW:
         return with_random_alpha(problem, seed)

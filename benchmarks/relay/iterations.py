@@ -5,7 +5,7 @@ import time
 from statistics import geometric_mean
 
 from benchmarks.common import print_table
-from benchmarks.relay.crowds import crowd
+from benchmarks.relay.towns import town
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay.instance import build
 from wayshare.solvers.relay.search import heuristic
@@ -15,7 +15,7 @@ _ITERATIONS = 4000
 
 def _milliseconds(parcels: int, seed: int, *, plain: bool) -> float:
     """Of one iteration, on one thread, in a search that goes on from its first answer."""
-    instance = build(crowd(parcels, seed, plain=plain), Budget())
+    instance = build(town(parcels, seed, plain=plain), Budget())
     start = heuristic.search(instance, Budget(iterations=1), relays=True)
     began = time.process_time()
     heuristic.search(instance, Budget(iterations=_ITERATIONS), relays=True, start=start)

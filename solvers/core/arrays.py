@@ -52,9 +52,3 @@ class Record:
     def columns(cls, records: Records) -> Any:
         """All the records as one whose attributes are arrays, so that a formula for one serves them all at once."""
         return cls._tuple._make(records[name] for name in cls._tuple._fields)
-
-
-def record(ints: str, floats: str = "", longs: str = "") -> np.dtype[Any]:
-    """A record type from the names of its 32-bit integers, its floats and its 64-bit integers, in that order."""
-    kinds = {"i4": ints, "f8": floats, "i8": longs}
-    return np.dtype([(name, kind) for kind, names in kinds.items() for name in names.split()], align=True)

@@ -128,7 +128,7 @@ class Instance:
 
     @cached_property
     def derived(self) -> dict[object, Any]:
-        """Where a search keeps what it has worked out from this instance, for its next call."""
+        """Where a function keeps what it has worked out from this instance, for its next call."""
         return {}
 
     def with_carriers(self, numbers: Sequence[int]) -> "Instance":

@@ -134,7 +134,7 @@ def make_lines(problem: Relay, lines: Sequence[Line], junctions: Ints, hubs: Int
         boardings=np.array([boarding for own in by_place for boarding in own], Boarding.dtype),
         first_hub=_firsts(by_call),
         hubs=np.array([hub for own in by_call for hub in own], np.int32),
-        has_arrivals=np.isin(junctions, list(arrivals_at)),
+        has_arrivals=np.array([junction in arrivals_at for junction in junctions.tolist()], np.bool_),
     )
 
 

@@ -14,6 +14,7 @@ from wayshare.solvers.relay.rules import Window
 
 # The features with which no plan costs less than everyone's own trips. That is the least of all bounds.
 NO_NEGATIVE_PRICE = Knowledge(FORMAT_2 | LINES | {"carriers.per_parcel", "relay_points.fixed", "relay_points.closures"})
+_REMEMBERED = 6  # solutions whose totals are kept
 _NOTHING = 1e-5  # metres or seconds
 
 
@@ -128,6 +129,17 @@ def rents_at(instance: Instance, places: Iterable[int]) -> float:
 
 
 def totals(instance: Instance, solution: Solution) -> Totals:
+    """A solve compares the same few solutions again and again, so the instance remembers the last ones."""
+    recent: list[tuple[Solution, Totals]] = instance.derived.setdefault(totals, [])
+    for known, total in recent:
+        if known.stops is solution.stops and known.rides == solution.rides:
+            return total
+    total = _added_up(instance, solution)
+    recent[:] = [(solution, total), *recent[: _REMEMBERED - 1]]
+    return total
+
+
+def _added_up(instance: Instance, solution: Solution) -> Totals:
     problem = instance.problem
     routes_cost = 0.0
     all_detours = 0.0

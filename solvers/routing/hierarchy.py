@@ -3,7 +3,7 @@
 Inside, junctions go by their rank. Every shortest path climbs in rank and then descends, so one sweep up and one sweep
 down settle all distances from a source with no queue at all, and for many sources at once (Delling, Goldberg, Nowatzyk
 and Werneck, "PHAST: hardware-accelerated shortest path trees"). It is kept by hand because no library has it, and it
-makes a crowd's table 12 times as fast as SciPy's search.
+makes a table of thousands of places 12 times as fast as SciPy's search.
 """
 
 import math

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.relay.crowds import street_grid
+from tests.relay.grids import street_grid
 from tests.relay.towns import carrier, parcel, street
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError

@@ -7,7 +7,7 @@ import pytest
 
 from tests.relay import oracle
 from tests.relay.awkward import awkward_problem, with_lines, with_rents_and_closures
-from tests.relay.crowds import scattered, street_grid
+from tests.relay.grids import scattered, street_grid
 from tests.relay.test_start import kept_of
 from tests.relay.towns import carrier, parcel, searched, street
 from wayshare.solvers.core.causes import Cause

@@ -5,7 +5,7 @@ import pytest
 
 from tests.relay import oracle
 from tests.relay.awkward import awkward_problem
-from tests.relay.crowds import planted, scattered, street_grid
+from tests.relay.grids import planted, scattered, street_grid
 from tests.relay.towns import awkward, carrier, parcel, searched, street
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import check
@@ -26,13 +26,13 @@ PRICES = Prices(income=2.0, loaded=1.5, empty=1.0, own_trip_paid=False)
 
 
 @pytest.fixture(scope="module")
-def town():
+def grid():
     return street_grid(30)
 
 
 @pytest.fixture(scope="module")
-def crowd(town):
-    return scattered(town, 60)
+def town(grid):
+    return scattered(grid, 60)
 
 
 def carriers_of(plan, name):
@@ -84,9 +84,9 @@ def test_like_carriers_hand_a_parcel_on_to_each_other():
 
 def test_a_van_feeds_a_relay_point_when_that_pays():
     van = carrier("van", 0, 0, capacity=9, per_hour=3600, fixed=50, van=True)
-    crowd = [carrier(f"c{end}", 4, end, capacity=3, per_hour=3600, max_detour=0) for end in (9, 10)]
+    town = [carrier(f"c{end}", 4, end, capacity=3, per_hour=3600, max_detour=0) for end in (9, 10)]
     parcels = [parcel(f"p{n}", 0, 9 + n % 2) for n in range(6)]
-    plan = searched(street([*crowd, van], parcels, points=[4], objective="money", per_handoff=30), 2000)
+    plan = searched(street([*town, van], parcels, points=[4], objective="money", per_handoff=30), 2000)
     assert (plan.cost, plan.baseline.cost) == (50 + 480 + 6 * 30, 50 + 1200)
 
 
@@ -133,23 +133,23 @@ def test_empty_lists(carriers, parcels):
     assert (plan.cost, len(plan.unserved)) == (120 * carriers, parcels)
 
 
-def test_a_planted_crowd_is_solved_to_its_optimum(town):
-    problem, least = planted(town, 80)
+def test_a_planted_crowd_is_solved_to_its_optimum(grid):
+    problem, least = planted(grid, 80)
     plan = searched(problem, 5000)
     assert (plan.status, plan.unserved, plan.cost) == ("optimal", (), pytest.approx(least))
     assert plan.baseline.cost > least
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_the_same_seed_and_iterations_give_the_same_plan(crowd, objective):
-    problem = replace(crowd, objective=objective, prices=PRICES)
+def test_the_same_seed_and_iterations_give_the_same_plan(town, objective):
+    problem = replace(town, objective=objective, prices=PRICES)
     first, again, other = (searched(problem, 150, seed=seed).routes for seed in (1, 1, 2))
     assert first == again
     assert first != other
 
 
-def test_a_solution_survives_the_trip_through_a_search_state(crowd):
-    instance = build(crowd, Budget())
+def test_a_solution_survives_the_trip_through_a_search_state(town):
+    instance = build(town, Budget())
     solution = search(instance, Budget(), relays=True, effort=0)
     data = make_data(instance, Budget(), relays=True)
     back = to_solution(data, from_solution(solution, data, empty_state(instance, data)))
@@ -161,8 +161,8 @@ def test_a_solution_survives_the_trip_through_a_search_state(crowd):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_threads_that_race_on_one_annealing_leave_a_plan_that_keeps_every_rule(crowd, objective):
-    problem = replace(crowd, objective=objective, prices=PRICES)
+def test_threads_that_race_on_one_annealing_leave_a_plan_that_keeps_every_rule(town, objective):
+    problem = replace(town, objective=objective, prices=PRICES)
     instance = build(problem, Budget())
     stop = threading.Event()
     reports = []
@@ -178,8 +178,8 @@ def test_threads_that_race_on_one_annealing_leave_a_plan_that_keeps_every_rule(c
     check(problem, replace(plan, baseline=baseline))
 
 
-def test_a_stop_at_the_first_report_keeps_the_plan_that_was_reported(crowd):
-    instance = build(crowd, Budget())
+def test_a_stop_at_the_first_report_keeps_the_plan_that_was_reported(town):
+    instance = build(town, Budget())
     stop = threading.Event()
     reports = []
     budget = Budget(stop=stop, on_progress=lambda progress: (reports.append(progress), stop.set()))
@@ -188,8 +188,8 @@ def test_a_stop_at_the_first_report_keeps_the_plan_that_was_reported(crowd):
     assert handoffs(instance, plan)
 
 
-def test_a_crowd_whose_time_is_up_keeps_its_start(crowd):
-    instance = build(crowd, Budget())
+def test_a_town_whose_time_is_up_keeps_its_start(town):
+    instance = build(town, Budget())
     assert search(instance, Budget(seconds=0), relays=True, start=idle(instance)) == idle(instance)
 
 

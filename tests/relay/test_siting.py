@@ -5,7 +5,7 @@ import pytest
 
 from tests.relay import oracle
 from tests.relay.awkward import awkward_problem
-from tests.relay.crowds import planted, street_grid
+from tests.relay.grids import planted, street_grid
 from tests.relay.towns import awkward, carrier, parcel, street
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.errors import InputError

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.relay.crowds import scattered, street_grid
+from tests.relay.grids import scattered, street_grid
 from tests.relay.towns import carrier, parcel, street
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run

@@ -7,7 +7,7 @@ import pytest
 
 from tests.relay import oracle
 from tests.relay.awkward import awkward_problem
-from tests.relay.crowds import scattered, street_grid
+from tests.relay.grids import scattered, street_grid
 from tests.relay.towns import carrier, parcel, street
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.relay.crowds import street_grid
+from tests.relay.grids import street_grid
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.replay import Ruler
 from wayshare.solvers.routing import router as service

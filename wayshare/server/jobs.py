@@ -54,7 +54,7 @@ class Patience:
     """In seconds."""
 
     quick: float = 2.0  # a job that works for longer is a long one
-    grace: float = 40.0  # from a stop to a kill; on a busy machine, finishing a crowd's plan takes over 10
+    grace: float = 40.0  # from a stop to a kill; on a busy machine, finishing a large plan takes over 10
     warming: float = 300.0  # the same, while the job imports and loads
     untouched: float = 90.0  # until a job is abandoned; a hidden browser tab polls only once a minute
 

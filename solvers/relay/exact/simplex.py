@@ -1,7 +1,7 @@
 """The revised primal simplex method with a dense inverse, for a small linear program whose columns are sets of rows.
 
 It is written by hand because a proof solves thousands of these, each a few pivots from the last, where a library's
-overhead is most of the time: it is about 4 times as fast as HiGHS on them. The price is `MAX_ROWS`. No bound rests on
+overhead is most of the time; `benchmarks/relay/simplex.py` measures that. The price is `MAX_ROWS`. No bound rests on
 its accuracy: the duals are only ever used as Lagrange multipliers.
 """
 

@@ -1,8 +1,8 @@
-"""Whole relay solves on crowds in Gothenburg: what more time buys, and the memory that it takes.
+"""Whole relay solves on towns in Gothenburg: what more time buys, and the memory that it takes.
 
-    python -m benchmarks.relay.crowds [--parcels N ...] [--limits SECONDS ...] [--seed N]
+    python -m benchmarks.relay.towns [--parcels N ...] [--limits SECONDS ...] [--seed N]
 
-For a city, give `--parcels 2000 --limits 120 600`. A crowd is drawn as "Random scenario" draws it, and nothing is
+For a city, give `--parcels 2000 --limits 120 600`. A town is drawn as "Random scenario" draws it, and nothing is
 planted: two carriers for each parcel, who drive, cycle or walk, with stops of a minute and the default pay.
 """
 
@@ -26,7 +26,7 @@ _DEMAND = Demand(first=7 * 3600, last=11 * 3600, detour=300, shares={Mode.DRIVE:
 _PARCELS_FOR_A_POINT = 10
 
 
-def crowd(parcels: int, seed: int, *, plain: bool = False) -> Relay:
+def town(parcels: int, seed: int, *, plain: bool = False) -> Relay:
     """In a `plain` one, everyone drives, stops take no time, and the objective is `distance`."""
     settings = {
         "format": 2,
@@ -52,7 +52,7 @@ def _cell(part: Plan) -> str:
 
 
 def _solve(parcels: int, seed: int, limit: float) -> list[object]:
-    problem = crowd(parcels, seed)
+    problem = town(parcels, seed)
     plan = run(problem, time_limit=limit)
     assert plan.baseline
     return [parcels, len(problem.carriers), limit, _cell(plan), _cell(plan.baseline), plan.seconds]
@@ -72,7 +72,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     print_table(
-        "One crowd of each size: parcels left, and the cost in euros",
+        "One town of each size: parcels left, and the cost in euros",
         ["parcels", "carriers", "limit (s)", "with relays", "without", "seconds", "peak MB"],
         _rows(given.parcels, given.limits, given.seed),
     )

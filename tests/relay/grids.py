@@ -1,4 +1,4 @@
-"""Generated relay problems of any size: crowds whose optimum is known, and crowds drawn at random."""
+"""Generated relay problems of any size: towns whose optimum is known, and towns drawn at random."""
 
 from itertools import pairwise
 
