@@ -27,7 +27,7 @@ _SECONDS = 2.0  # for one proof
 
 class _Rival:
     def __init__(self, program: LinearProgram) -> None:
-        self.highs = highspy.Highs()
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("presolve", "off")
         self.highs.addRows(len(program.rhs), program.rhs, program.rhs, 0, *np.zeros((2, 0), np.int32), np.zeros(0))

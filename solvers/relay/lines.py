@@ -99,7 +99,7 @@ def _firsts(lists: Sequence[Sequence[object]]) -> Ints:
 
 def make_lines(problem: Relay, lines: Sequence[Line], junctions: Ints, hubs: Ints) -> Lines:
     """The arrays for these lines, where the places are at `junctions`."""
-    patterns = []
+    patterns = list[tuple[float, ...]]()
     tables = [np.zeros(0, Slot.dtype)]
     calls = list[int]()
     boardings_at = defaultdict[int, list[tuple[int, int]]](list)

@@ -122,7 +122,7 @@ class WayFinder:
         given = instance.problem.carriers
         self.has_lines = relays and len(instance.lines.patterns) > 0
         lines = instance.problem.lines if self.has_lines else ()
-        self.capacity = np.array([mover.capacity for mover in (*given, *lines)], np.float64)
+        self.capacity = np.array([*(c.capacity for c in given), *(line.capacity for line in lines)], np.float64)
         self._has_windows = any(carrier.earliest > 0 or carrier.latest < math.inf for carrier in given)
         self._has_detour_limits = any(carrier.max_detour < math.inf for carrier in given)
         points = instance.points

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wayshare.solvers.relay.lines import Boarding, Lines, Pattern, table_of
+from wayshare.solvers.relay.lines import Lines, Pattern, table_of
 from wayshare.solvers.relay.rules import Window
 
 
@@ -41,7 +41,7 @@ def arrivals_from(
     lines: Lines, place: int, ready: float, pickup: Window, size: float, *, timetables: bool
 ) -> Iterator[Arrivals]:
     """Without `timetables`, a line also has a run that leaves as soon as the parcel may."""
-    for number, call in Boarding.rows(lines.boardings[lines.first_boarding[place] : lines.first_boarding[place + 1]]):
+    for number, call in lines.boardings[lines.first_boarding[place] : lines.first_boarding[place + 1]].tolist():
         [pattern] = Pattern.rows(lines.patterns[number : number + 1])
         table = table_of(lines, pattern)
         departs = table["departs"][:, call]

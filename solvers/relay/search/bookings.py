@@ -46,9 +46,9 @@ def book(data: SearchData, state: State, parcel: Parcel) -> None:
     key = 1
     for at in range(parcel.node, parcel.node + 2 * parcel.legs):
         node = state.nodes[at]
-        key = (key * _KEY_BASE + node.place) % _KEY_PRIME
+        key = (key * _KEY_BASE + int(node.place)) % _KEY_PRIME
         if node.carrier == RIDE:
-            key = (key * _KEY_BASE + node.slot) % _KEY_PRIME
+            key = (key * _KEY_BASE + int(node.slot)) % _KEY_PRIME
             fare = data.lines.patterns[data.lines.slots[node.slot].pattern].fare / 2
             parcel.fares += fare
             parcel.rides_price += fare / data.price_unit + (data.handoff_price / 2 if node.link >= 0 else 0.0)

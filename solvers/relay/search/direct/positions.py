@@ -28,7 +28,7 @@ class Position(NamedTuple):
 @inlined
 def cost_of_stops(data: Data, carrier: Route, parcel: int) -> float:
     pickup = pickup_cost(carrier, data.visits[2 * parcel].seconds, carrier.stops == 0)
-    return pickup + drop_cost(carrier, data.visits[2 * parcel + 1].seconds)
+    return float(pickup + drop_cost(carrier, data.visits[2 * parcel + 1].seconds))
 
 
 @inlined
