@@ -11,6 +11,7 @@ from tests.study.scenarios import HANDOFF, TOWN, command, rows, sweep, timeless
 from wayshare.scenario.loader import read_scenario
 from wayshare.solvers.core.run import run
 from wayshare.study.background import BackgroundSweep
+from wayshare.study.brief.making import make_brief
 from wayshare.study.days import simulate
 from wayshare.study.questions.asking import QUESTIONS, pose
 
@@ -98,6 +99,9 @@ def test_dask_gives_the_same_rows_also_when_a_worker_is_killed(tmp_path, local, 
         scenario = read_scenario(TOWN)
         plan = run(scenario.problem, "heuristic", iterations=20)
         assert simulate(scenario, plan, days=10, scheduler=address) == simulate(scenario, plan, days=10)
+
+        brief = make_brief(read_scenario(TOWN), draws=1, iterations=5, scheduler=address)
+        assert len(brief.panels) == 8 and not any("failed" in caution for caution in brief.cautions)
 
         with process(command(tmp_path, TOWN, *MANY, "--scheduler", address), stderr=subprocess.PIPE) as running:
             read_until(running, "1 of 60")

@@ -166,5 +166,6 @@ def command(
     drawn = fresh_scenario(document, area, seed, counts, demand=demand, radius=radius and 1000 * radius)
     about = {"description": f"Invented: drawn at random, with the seed {seed}."}
     write_scenario(out, drawn | about, area, scenario)
-    made = [count_text(len(drawn[key]), item.noun) for key, item in lists_of(drawn).items() if drawn.get(key)]
+    nouns = {key: "depot" if key == "vans" else item.noun for key, item in lists_of(drawn).items()}
+    made = [count_text(len(drawn[key]), noun) for key, noun in nouns.items() if drawn.get(key)]
     print(printable(f"Wrote {out}: {names_text(made) or 'no trips'}."))
