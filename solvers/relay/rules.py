@@ -196,6 +196,21 @@ def delivery_window(parcel: Parcel) -> Window:
     return Window(parcel.deliver_from, parcel.latest, parcel.delivery_seconds, parcel.delivery_closures)
 
 
+def with_windows(parcel: Parcel, pickup: Window, drop: Window) -> Parcel:
+    """One leg of a parcel's journey, as a parcel of its own."""
+    return replace(
+        parcel,
+        earliest=pickup.opens,
+        pickup_by=pickup.closes,
+        pickup_seconds=pickup.seconds,
+        pickup_closures=pickup.closures,
+        deliver_from=drop.opens,
+        latest=drop.closes,
+        delivery_seconds=drop.seconds,
+        delivery_closures=drop.closures,
+    )
+
+
 def handoff_window(parcel: Parcel, point: RelayPoint | None) -> Window:
     """Of both the drop and the pickup. A dividing point, which is no `point`, is always open."""
     return point_window(point)._replace(seconds=parcel.relay_seconds)

@@ -17,8 +17,8 @@ from wayshare.solvers.relay.day.neighbourhood import Stranded
 from wayshare.solvers.relay.day.state import Mover, State, Status
 from wayshare.solvers.relay.day.work import Task, end_window, handoff_window
 from wayshare.solvers.relay.instance import Instance
-from wayshare.solvers.relay.problem import Carrier, Line, Parcel, RelayPoint
-from wayshare.solvers.relay.rules import NO_POINT, Window
+from wayshare.solvers.relay.problem import Carrier, Line, RelayPoint
+from wayshare.solvers.relay.rules import NO_POINT, Window, with_windows
 from wayshare.solvers.relay.solution import Solution, Stop
 
 _ABOARD = Window(0.0, math.inf, 0.0)
@@ -77,24 +77,6 @@ def _kept_windows(state: State, leg: Piece, inside: set[int]) -> tuple[Window, W
     if taken_on := state.neighbour(leg.drop, 1):
         closes = min(closes, taken_on.start - state.problem.handoff_seconds - drop.seconds)
     return pickup, drop._replace(closes=max(closes, leg.drop.start))
-
-
-def _parcel(whole: Parcel, pickup: Window, drop: Window) -> Parcel:
-    return Parcel(
-        id=whole.id,
-        origin=whole.origin,
-        destination=whole.destination,
-        size=whole.size,
-        earliest=pickup.opens,
-        pickup_by=pickup.closes,
-        pickup_seconds=pickup.seconds,
-        pickup_closures=pickup.closures,
-        deliver_from=drop.opens,
-        latest=drop.closes,
-        delivery_seconds=drop.seconds,
-        delivery_closures=drop.closures,
-        relay_seconds=whole.relay_seconds,
-    )
 
 
 def _carrier(state: State, mover: Mover, rest: float) -> Carrier:
@@ -169,7 +151,7 @@ def remainder(
     left = replace(
         problem,
         carriers=tuple(_carrier(state, mover, rest) for mover, rest in zip(movers, own.tolist())),
-        parcels=tuple(_parcel(problem.parcels[piece.drop.parcel], *pair) for piece, pair in zip(pieces, windows)),
+        parcels=tuple(with_windows(problem.parcels[piece.drop.parcel], *pair) for piece, pair in zip(pieces, windows)),
         relay_points=_relay_points(state, stranded),
         lines=tuple(lines),
         objective="money" if problem.objective == "money" else "distance",

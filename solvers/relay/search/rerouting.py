@@ -15,7 +15,7 @@ from wayshare.solvers.core.schedule import earliest_starts, latest_starts
 from wayshare.solvers.relay.instance import Instance
 from wayshare.solvers.relay.precedence import Precedence, precedence_graph
 from wayshare.solvers.relay.problem import Parcel
-from wayshare.solvers.relay.rules import GRACE, Window
+from wayshare.solvers.relay.rules import GRACE, Window, with_windows
 from wayshare.solvers.relay.search.direct import heuristic as direct
 from wayshare.solvers.relay.solution import Solution, Stop, best_of
 from wayshare.solvers.relay.start import repaired, taken_back
@@ -41,20 +41,6 @@ def _windows(graph: Precedence, handoff_seconds: float, rng: np.random.Generator
     return windows
 
 
-def _leg(instance: Instance, parcel: int, pickup: Window, drop: Window) -> Parcel:
-    return replace(
-        instance.problem.parcels[parcel],
-        earliest=pickup.opens,
-        pickup_by=pickup.closes,
-        pickup_seconds=pickup.seconds,
-        pickup_closures=pickup.closures,
-        deliver_from=drop.opens,
-        latest=drop.closes,
-        delivery_seconds=drop.seconds,
-        delivery_closures=drop.closures,
-    )
-
-
 def _as_legs(instance: Instance, solution: Solution, seed: int) -> tuple[Instance, Solution, list[int]]:
     """An instance whose parcels are the solution's legs, the solution as one of that, and each leg's own parcel."""
     graph = precedence_graph(instance, solution)
@@ -73,7 +59,7 @@ def _as_legs(instance: Instance, solution: Solution, seed: int) -> tuple[Instanc
             else:
                 first, place = pickups.pop(stop.parcel)
                 numbers[first] = numbers[at] = len(legs)
-                legs.append(_leg(instance, stop.parcel, windows[first], windows[at]))
+                legs.append(with_windows(instance.problem.parcels[stop.parcel], windows[first], windows[at]))
                 ends.append((place, stop.place))
                 owners.append(stop.parcel)
         routes.append(tuple(stop._replace(parcel=numbers[at]) for at, stop in stops))
