@@ -205,7 +205,7 @@ def test_a_run_that_ends_before_it_has_a_plan_gets_more_time_and_is_never_a_pric
     needed = 7
     stop = threading.Event()
     brief = brief_of(time_limit=1, stop=stop, on_progress=lambda done, _: done and stop.set())
-    assert row(brief, "Cost of a parcel") == {"Vans to the door": "€4.00"}
+    assert row(brief, "Cost of a parcel") == {"Vans to the door": "€4.00"} and not brief.panels
     needed = 100
     with pytest.raises(InputError, match="had no plan yet"):
         brief_of(time_limit=1)

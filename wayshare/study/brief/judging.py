@@ -179,7 +179,7 @@ def sensitivity(findings: Findings, assumption: Assumption, case: Case) -> Sensi
     ends = tried(assumption, case)
     posings = [key.posing for key, finding in findings.items() if key == Key(key.posing) and finding.tallies]
     needed = [Key(x, 0, assumption.key, end) for x in posings if is_solved_again(x, assumption) for end in ends]
-    if not ends or not all(key in findings and findings[key].tallies for key in needed):
+    if not needed or not all(key in findings and findings[key].tallies for key in needed):
         return None
     lacked_time = any(findings[key].lacked_time for key in needed)
     schemes = [VANS] if lacked_time else list(standings_of(findings))
