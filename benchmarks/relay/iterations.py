@@ -8,14 +8,15 @@ from benchmarks.common import print_table
 from benchmarks.relay.towns import town
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.relay.instance import build
+from wayshare.solvers.relay.problem import Relay
 from wayshare.solvers.relay.search import heuristic
 
 _ITERATIONS = 4000
 
 
-def _milliseconds(parcels: int, seed: int, *, plain: bool) -> float:
+def milliseconds(problem: Relay) -> float:
     """Of one iteration, on one thread, in a search that goes on from its first answer."""
-    instance = build(town(parcels, seed, plain=plain), Budget())
+    instance = build(problem, Budget())
     start = heuristic.search(instance, Budget(iterations=1), relays=True)
     began = time.process_time()
     heuristic.search(instance, Budget(iterations=_ITERATIONS), relays=True, start=start)
@@ -23,7 +24,7 @@ def _milliseconds(parcels: int, seed: int, *, plain: bool) -> float:
 
 
 def _row(parcels: int, seeds: int) -> list[object]:
-    pairs = [[_milliseconds(parcels, seed, plain=plain) for plain in (True, False)] for seed in range(seeds)]
+    pairs = [[milliseconds(town(parcels, seed, plain=plain)) for plain in (True, False)] for seed in range(seeds)]
     plain, full = map(geometric_mean, zip(*pairs))
     return [parcels, plain, full, full / plain]
 

@@ -30,7 +30,8 @@ class _Rival:
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("presolve", "off")
-        self.highs.addRows(len(program.rhs), program.rhs, program.rhs, 0, *np.zeros((2, 0), np.int32), np.zeros(0))
+        nothing = np.zeros(0, np.int32)
+        self.highs.addRows(len(program.rhs), program.rhs, program.rhs, 0, nothing, nothing, np.zeros(0))
         self.seconds = 0.0
 
     def solve(self, program: LinearProgram, usable: Ints) -> None:

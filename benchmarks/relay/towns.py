@@ -26,8 +26,11 @@ _DEMAND = Demand(first=7 * 3600, last=11 * 3600, detour=300, shares={Mode.DRIVE:
 _PARCELS_FOR_A_POINT = 10
 
 
-def town(parcels: int, seed: int, *, plain: bool = False) -> Relay:
-    """In a `plain` one, everyone drives, stops take no time, and the objective is `distance`."""
+def town(parcels: int, seed: int, *, plain: bool = False, **others: int) -> Relay:
+    """In a `plain` one, everyone drives, stops take no time, and the objective is `distance`.
+
+    `others` may give the numbers of `carriers` and `relay_points`.
+    """
     settings = {
         "format": 2,
         "problem": "relay",
@@ -40,7 +43,7 @@ def town(parcels: int, seed: int, *, plain: bool = False) -> Relay:
         settings = with_costs(settings | {"objective": "money", "service_seconds": 60})
     demand = replace(_DEMAND, shares={Mode.DRIVE: 100}) if plain else _DEMAND
     counts = {"parcels": parcels, "carriers": 2 * parcels, "relay_points": max(parcels // _PARCELS_FOR_A_POINT, 10)}
-    document = fresh_scenario(settings, bundled_area("gothenburg"), seed, counts, demand=demand)
+    document = fresh_scenario(settings, bundled_area("gothenburg"), seed, counts | others, demand=demand)
     problem = read_scenario(document, folder=Path.cwd()).problem
     assert isinstance(problem, Relay)
     return problem
