@@ -65,8 +65,9 @@ def explain(instance: Instance, solution: Solution, *, relays: bool, budget: Bud
     missed = undelivered(instance, solution)
     if not missed:
         return {}
-    if not KNOWS.covers(instance.problem, relays=relays):
-        return dict.fromkeys(missed, _NOT_FOUND)
+    if unknown := KNOWS.lacks(instance.problem, relays=relays):
+        key = unknown[0].rpartition(".")[2]
+        return dict.fromkeys(missed, Reason(Cause.OUT_OF_TIME, f'No way to deliver it was found; "{key}" may be why.'))
     finder = WayFinder(instance, relays, _WORK)
     reasons = {number: reason for number in missed if (reason := _nothing_to_try(finder, number))}
     # Work is short, so first settle for all whether they have a way on their own. Those left out here are unsettled.

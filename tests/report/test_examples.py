@@ -13,6 +13,7 @@ from wayshare.scenario import edits
 from wayshare.scenario.examples import examples
 from wayshare.server import solving
 from wayshare.server.solving import result_of
+from wayshare.solvers.core.settling import is_rough
 
 
 @pytest.mark.parametrize("example", examples(*PROBLEMS), ids=lambda example: example.file)
@@ -21,7 +22,10 @@ def test_every_example_is_solved_and_told(example):
     saved = edits.with_network(scenario.document, scenario.area)
     report = result_of(scenario, wayshare.solve(saved, method="heuristic", iterations=50)).report
     assert scenario.document["description"]
-    assert report.presentation.together.lower() in report.verdict.lower()
+    if is_rough(report.plan.baseline):
+        assert "no saving is quoted" in report.verdict
+    else:
+        assert report.presentation.together.lower() in report.verdict.lower()
     for side in report.sides:
         assert side.objective in side.figures
         for figures in (side.figures, *(itinerary.figures for itinerary in side.itineraries)):

@@ -31,14 +31,14 @@ def scenario(problem, roads, **keys):
     return {"problem": problem, "network": {"edges": edges}, "speed_kmh": 3.6, **keys}
 
 
-def solved(problem):
+def solved(problem, iterations=20):
     """The search ends by a count, and the proof when it is done, however busy the machine is."""
-    return run(problem, iterations=20, time_limit=600)
+    return run(problem, iterations=iterations, time_limit=600)
 
 
 def report_of(document):
     read = read_scenario(document)
-    return describe(read, solved(read.problem))
+    return describe(read, solved(read.problem, iterations=500))
 
 
 ANN = trip("Ann", "AH")
@@ -89,6 +89,16 @@ CASES = [
         PAID,
         {"costs": {"per_hour": 36, "per_handoff": 20}},
         "Bo takes Books all the way for 12.00, and the cheapest handoff found, at Kiosk, would cost 20.00.",
+    ),
+    (
+        PAID,
+        {"relay_points": [KIOSK | {"fixed": 20}]},
+        "Bo takes Books all the way for 12.00, and the cheapest handoff found, at Kiosk, would cost 20.00.",
+    ),
+    (
+        RELAY,
+        {"carriers": [ANN, BO | {"latest": "00:40"}], "margin_seconds": 1200},
+        'To see whether "margin_seconds" may be why, solve it without.',
     ),
     (
         PAID,

@@ -20,10 +20,13 @@ from wayshare.report.why.sentences import Obstacle, too_late
 from wayshare.solvers.core.arrays import Floats
 from wayshare.solvers.core.wording import distance_text
 from wayshare.solvers.relay import rules
+from wayshare.solvers.relay.features import FORMAT_2, LINES, Knowledge
 from wayshare.solvers.relay.lone_leg import Lengths, time_leg
 from wayshare.solvers.relay.problem import Carrier, Parcel, Relay, RelayPoint
 from wayshare.solvers.relay.rules import CarrierRules
 from wayshare.solvers.routing.router import Router
+
+KNOWS = Knowledge(FORMAT_2 | LINES | {"carriers.per_parcel", "relay_points.fixed", "relay_points.closures"})
 
 _WORK = 1_000_000  # carriers x junctions, which is some tenths of a second
 _FEWEST_CARRIERS = 4
@@ -84,10 +87,11 @@ class Offers:
         return Offer(cost.item(), parcel, (carrier,))
 
     def at_points(self, parcel: Parcel, points: Sequence[RelayPoint]) -> list[Offer]:
-        """Each pair of carriers, at the point where it costs least."""
+        """Each pair of carriers, at the point where their pay is least. The plan has no handoff, so its rent is due."""
         points = [point for point in points if point.at not in (parcel.origin, parcel.destination)]
         found = self._cheapest(parcel, np.array([point.at for point in points], np.intp), math.inf)
-        return [Offer(cost, parcel, pair, points[at]) for cost, pair, at in found]
+        rents = [point.fixed if self._problem.objective == "money" else 0.0 for point in points]
+        return [Offer(cost + rents[at], parcel, pair, points[at]) for cost, pair, at in found]
 
     def anywhere(self, parcel: Parcel, junctions: Junctions, below: float) -> list[Offer]:
         """Likewise at a new relay point, if that costs less than `below`."""

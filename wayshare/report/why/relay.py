@@ -10,10 +10,11 @@ import numpy as np
 from wayshare.report.steps import at, currency_of, stopping_places
 from wayshare.report.view import Side, amount_text
 from wayshare.report.why.lines import about_lines
-from wayshare.report.why.offers import Offer, Offers
+from wayshare.report.why.offers import KNOWS, Offer, Offers
 from wayshare.report.why.sentences import Obstacle, blocked, facts
 from wayshare.scenario.loader import Scenario
 from wayshare.solvers.core.problem import TOLERANCE
+from wayshare.solvers.core.wording import names_text
 from wayshare.solvers.relay.dividing import dividing_points
 from wayshare.solvers.relay.problem import Parcel, Relay, RelayPoint
 from wayshare.solvers.routing.router import Router
@@ -159,6 +160,9 @@ def _about_carriers(scenario: Scenario, problem: Relay, together: Side) -> str:
     vans = {carrier.id for carrier in problem.carriers if carrier.van}
     if vans and len(vans) == len(problem.carriers) and (idle := vans - {x.route for x in together.cargo_stops}):
         return f"The scenario has only vans, and {len(idle):,} of the {len(vans):,} stay at the depot."
+    if unknown := KNOWS.lacks(problem, relays=True):
+        keys = names_text([f'"{feature.rpartition(".")[2]}"' for feature in unknown])
+        return f"No handoff was found to pay. To see whether {keys} may be why, solve it without."
     if vans and vans >= {halt.route for halt in together.cargo_stops}:
         return f"No carrier takes part. {_Inquiry(scenario, problem, together).no_carrier()}"
     if len(problem.carriers) < 2:
