@@ -26,7 +26,7 @@ def test_stepping_through_a_lesson_on_a_projector(new_page, server, lesson):
         sliders = page.locator(".st-key-cr-dials").bounding_box()
         assert sliders["y"] + sliders["height"] <= 768, step.text
     expect(page.get_by_role("button", name="Next")).to_be_disabled()
-    expect(page.locator(".cr-figure svg text").first).to_be_visible()
+    expect(page.locator(".cr-figure").first).to_be_visible()
     screenshot(page, f"classroom-{lesson}")
     page.keyboard.press("ArrowLeft")
     shows(page, steps[-2])

@@ -11,6 +11,7 @@ def test_trips_wait_for_their_zones_and_their_columns_are_mapped(page, server):
             bench.press("How to draw")
 
     def upload(name, text):
+        expect(menu.locator("input[type=file]")).to_have_count(1)  # the one that was used goes a moment later
         menu.locator("input[type=file]").set_input_files(
             {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
         )
