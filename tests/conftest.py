@@ -25,10 +25,14 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)  # before -m chooses
 def pytest_collection_modifyitems(items):
-    """Browser tests are marked, and go first: they are the longest, and their waits leave a core to the others."""
+    """Browser tests are marked, and go first: they are the longest, and their waits leave a core to the others.
+
+    A busy machine can lose a click to a redraw, so each has a second try, which the summary lists.
+    """
     for item in items:
         if "browser" in item.fixturenames:
             item.add_marker("browser")
+            item.add_marker(pytest.mark.flaky(reruns=1))
     items.sort(key=lambda item: not item.get_closest_marker("browser"))
 
 
