@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-quick test-bounds lint
+.PHONY: run test test-long test-quick test-bounds lint
 
 run: .venv/app-installed
 	$(BIN)/wayshare $(ARGS)
@@ -12,7 +12,11 @@ test: .venv/dev-installed
 		|| $(BIN)/playwright install chromium \
 		|| echo "Chromium could not be installed, so the browser tests will be skipped."
 	$(BIN)/wayshare prepare
-	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 3 --dist worksteal -m "not long" $(ARGS)
+
+test-long: .venv/dev-installed
+	$(BIN)/wayshare prepare
+	$(BIN)/pytest -n 2 --dist loadfile -m long $(ARGS)
 
 test-quick: .venv/dev-installed
 	$(BIN)/wayshare prepare

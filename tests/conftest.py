@@ -18,6 +18,7 @@ def pytest_configure(config):
     """The tests start many processes. Each would otherwise compile our source anew, and start BLAS's threads."""
     config.addinivalue_line("markers", "browser: opens Chromium; set on every test that uses the fixture")
     config.addinivalue_line("markers", "slow: takes seconds, mostly to start processes; `make test-quick` skips it")
+    config.addinivalue_line("markers", "long: a long tour in the browser, which `make test` leaves to `make test-long`")
     sys.dont_write_bytecode = False
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

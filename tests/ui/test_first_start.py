@@ -1,8 +1,11 @@
 """The app on a computer where nothing is compiled."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import Workbench, screenshot, serving
+
+pytestmark = pytest.mark.long
 
 
 def test_pages_show_plans_while_the_solvers_compile(page, tmp_path):

@@ -1,9 +1,12 @@
 """Buses and trams on the relay page, with real clicks."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import Workbench, screenshot
 from wayshare.scenario.relay.feeds.bundled import bundled_feed
+
+pytestmark = pytest.mark.long
 
 DOOR = (-29.9135, -71.2465)
 

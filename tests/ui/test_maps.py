@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import Workbench, screenshot
@@ -11,6 +12,8 @@ from wayshare.report.picture import OVERVIEW_TRIPS
 from wayshare.roads.sources import bundled_area
 from wayshare.scenario.demand.uniform import Sampler
 from wayshare.scenario.kinds import random_document
+
+pytestmark = pytest.mark.long
 
 VIEW = """() => {
   const { map, markers } = wayshare.view, { x, y } = map.project(map.getCenter());

@@ -2,9 +2,12 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import Workbench, screenshot
+
+pytestmark = pytest.mark.long
 
 
 def test_drafts_that_a_reload_loses_are_not_lost_in_silence(page, server):

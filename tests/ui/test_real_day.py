@@ -1,8 +1,11 @@
 """Breaking a day on the map, and asking about many."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import Workbench, screenshot
+
+pytestmark = pytest.mark.long
 
 
 def upset(bench, carrier, button):

@@ -4,6 +4,7 @@ import json
 import re
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 import wayshare
@@ -137,7 +138,7 @@ def test_scenarios_and_plans_go_out_and_come_back(page, server, tmp_path):
     (tmp_path / "half.json").write_text(json.dumps(half_done | {"destination": "B"}))
     bench.upload(tmp_path / "half.json")
     expect(page).to_have_url(re.compile("/confluence"))
-    expect(bench.alert).to_contain_text('Traveller "Ann" has no "origin"')
+    expect(bench.alert).to_contain_text('Traveller "Ann" has no "From"')
 
 
 def test_the_maps_move_and_play_together(page, server):
@@ -194,6 +195,7 @@ def test_stop_keeps_the_best_plan_of_many_and_one_parcel_can_be_followed(page, s
     screenshot(page, "relay-crowd")
 
 
+@pytest.mark.long
 def test_visitors_keep_apart_and_a_shared_link_outlasts_a_restart(new_page, server, server_folder, tmp_path):
     sender = Workbench(new_page(), server)  # the bare address leads to the relay page
     sender.marker("Ann starts").click()

@@ -3,9 +3,12 @@ import math
 import random
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import Workbench, screenshot
+
+pytestmark = pytest.mark.long
 
 
 def test_a_template_is_filled_in_and_uploaded_and_a_bad_table_changes_nothing(page, server):

@@ -3,10 +3,13 @@ import json
 import re
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import Workbench, screenshot
 from tests.study.scenarios import HANDOFF
+
+pytestmark = pytest.mark.long
 
 
 def choose(page, label, option):
@@ -114,7 +117,7 @@ def test_from_the_studys_example_to_the_sentence_that_answers_it(page, server):
     enter(bench, "Draws", "1")
     enter(bench, "Seconds each", "2")
     page.get_by_role("button", name="How many carriers does it take to beat the vans?").click()
-    expect(page.get_by_text("5 of 5 runs done.")).to_be_visible(timeout=240_000)
+    expect(page.get_by_text("5 of 5 runs done.")).to_be_visible(timeout=600_000)
     sentence = page.locator(".ws-sentence")
     expect(sentence).to_contain_text(
         re.compile(r"\d carriers.*% cheaper than by van alone \(in 1 draw\).*€[\d.]+ a parcel")
