@@ -34,12 +34,13 @@ _SLOWER_THAN_A_CAR = 1.5
 _CAPACITY = 10
 
 
-def _driving_times(problem: Relay) -> Floats:
-    """Between the relay points, in seconds."""
+def _quickest_times(problem: Relay) -> Floats:
+    """Between the relay points, in seconds, by any mode."""
     instance = build(problem, Budget())
     place = {junction: number for number, junction in enumerate(instance.junctions.tolist())}
     places = [place[point.at] for point in problem.relay_points]
-    return np.min([table[np.ix_(places, places)] for table in instance.tables], axis=0)
+    by_mode = [table[np.ix_(places, places)] for table in instance.tables]
+    return np.asarray(np.min(by_mode, axis=0), np.float64)
 
 
 def _route(times: Floats, rng: np.random.Generator) -> list[int]:
@@ -67,7 +68,7 @@ def _line(name: str, points: list[RelayPoint], between: Floats, first: float) ->
 
 def town_with_lines(seed: int) -> Relay:
     problem = town(_PARCELS, seed, carriers=_CARRIERS, relay_points=_POINTS)
-    times = _driving_times(problem)
+    times = _quickest_times(problem)
     rng = np.random.default_rng(seed)
     lines = []
     for number in range(_ROUTES):
