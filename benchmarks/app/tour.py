@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def _tour(url: str, page: str) -> Iterator[list[object]]:
-    with closing(Visitor(url, page, patience=300)) as visitor:
+    with closing(Visitor(url, page, patience=900)) as visitor:
         visitor.draw()
         if not visitor.shows("ws-heading"):
             raise RuntimeError(f"/{page} has no heading.")
