@@ -22,6 +22,7 @@ from wayshare.roads.sources import bundled_area
 from wayshare.solvers.core.budget import Budget
 from wayshare.solvers.core.run import run
 from wayshare.solvers.core.threads import THREADS
+from wayshare.solvers.core.wording import count_text
 from wayshare.solvers.relay.check import check
 from wayshare.solvers.relay.instance import Instance, build
 from wayshare.solvers.relay.parts import Parts
@@ -148,7 +149,7 @@ def main() -> None:
     parser.add_argument("--large", type=int, default=3000, help="parcels of the plan with a crowd; 0 for none")
     given = parser.parse_args()
     print_table(
-        f"Our driving, and PyVRP's above it, as a geometric mean of {given.cases} cases",
+        f"Our driving, and PyVRP's above it, as a geometric mean of {count_text(given.cases, 'case')}",
         ["parcels", "kind", "Wayshare", "PyVRP"],
         _rows(given.parcels, given.cases, given.limit),
     )
